@@ -1,0 +1,1 @@
+"""Items, payment terms, and the tables they are read from and written to."""
