@@ -1,0 +1,127 @@
+"""Solve a batch from given starts, check every instance, and solve those that fail again in smaller company."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+import numpy as np
+
+from .ipopt import Effort, run_ipopt
+from .point import FEASIBLE, Point
+from .problem import Array, Batch
+
+
+class Status(IntEnum):
+    SOLVED = 0
+    INFEASIBLE = 1
+    FAILED = 2
+
+
+@dataclass
+class Solution:
+    """One result for each instance. `objective` is the minimised one, and infinite where there is none."""
+
+    x: Array
+    objective: Array
+    size: Array
+    status: Array
+
+    @classmethod
+    def blank(cls, x: Array, status: Status) -> "Solution":
+        return cls(x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status))
+
+    def take(self, which: Array) -> "Solution":
+        return Solution(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def put(self, where: Array, other: "Solution") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[where] = getattr(other, field.name)
+
+
+# Instances in one call, the effort, and the leeway of the check. A call's instances share one step length, so
+# the hard ones get fewer and fewer companions. The last rung accepts a slope of 1e-5, which costs about 1e-10.
+_LADDER = [
+    (500, Effort(1e-4, 30), 1),
+    (100, Effort(1e-4, 40), 1),
+    (20, Effort(1e-3, 60), 1),
+    (4, Effort(1e-5, 100), 1),
+    (1, Effort(1e-2, 300), 1),
+    (1, Effort(1e-6, 300), 10),
+    (1, Effort(1e-4, 300), 100),
+    (1, Effort(1e-8, 300), 100),
+]
+_PENALTY, _HIGHEST_PENALTY = 1e2, 1e6
+
+
+def penalties(point: Point, factor: Array | float = _PENALTY) -> Array:
+    """A price for breaking a row that exceeds what the objective could gain by it."""
+    return factor * (point.size + (np.abs(point.gradient()) * point.typical).sum(axis=1))
+
+
+def unreachable(batch: Batch, monotone: Sequence[int]) -> Array:
+    """Instances with crossed bounds, or with a monotone row that misses its bounds at every corner of the box."""
+    crossed = (batch.lower > batch.upper + 1e-12 * np.abs(batch.upper)).any(axis=1)
+    bounded = [c for c in monotone if np.isfinite(batch.lower[:, c]).any() or np.isfinite(batch.upper[:, c]).any()]
+    if not bounded or batch.problem.width > 6:
+        return crossed
+    sides = np.array(list(itertools.product([True, False], repeat=batch.problem.width)))
+    values = batch.rows(np.where(sides[:, None, :], *batch.box))[:, :, np.array(bounded) - batch.problem.width]
+    lower, upper = batch.lower[:, bounded], batch.upper[:, bounded]
+    short = values.max(axis=0) < lower - FEASIBLE * np.abs(lower)
+    over = values.min(axis=0) > upper + FEASIBLE * np.abs(upper)
+    return crossed | (short | over).any(axis=1)
+
+
+def solve_local(batch: Batch, start: Array, monotone: Sequence[int] = ()) -> Solution:
+    """The local optimum of each instance near its start; whole-number steps are ignored.
+
+    `monotone` names the columns that are monotone in every variable: their extremes lie in corners, which
+    proves many instances infeasible without a solve.
+    """
+    solution = Solution.blank(np.clip(start, *batch.box), Status.FAILED)
+    solution.status[unreachable(batch, monotone)] = Status.INFEASIBLE
+    batch.lower = np.minimum(batch.lower, batch.upper)
+    factor = np.full(len(batch), _PENALTY)
+    # The best feasible value seen: an answer must not be worse, nor may it be "infeasible".
+    record = np.full(len(batch), np.inf)
+    for company, effort, leeway in _LADDER:
+        waiting = np.flatnonzero(solution.status == Status.FAILED)
+        while len(waiting):
+            pieces = np.array_split(waiting, -(-len(waiting) // company))
+            waiting = np.concatenate([_attempt(batch, p, solution, factor, record, effort, leeway) for p in pieces])
+    return solution
+
+
+def _attempt(
+    batch: Batch, which: Array, solution: Solution, factor: Array, record: Array, effort: Effort, leeway: float
+) -> Array:
+    """One Ipopt call. Updates the arrays in place, and returns the instances to repeat with a higher penalty."""
+    before = Point(batch.take(which), solution.x[which])
+    if not before.finite.all():
+        which = which[before.finite]
+        return _attempt(batch, which, solution, factor, record, effort, leeway) if len(which) else which
+    record[which] = np.minimum(record[which], np.where(before.violation <= 0, before.objective, np.inf))
+    penalty = penalties(before, factor[which])
+    outcome = run_ipopt([before], [penalty], effort)
+    after, multipliers = Point(before.batch, outcome.x[0]), outcome.multipliers[0]
+    tolerance = 1e-8 * np.maximum(before.size, after.size)
+    stationary = after.stationary(multipliers, leeway)
+    feasible = after.violation <= FEASIBLE
+    solved = stationary & feasible & (after.objective <= record[which] + tolerance)
+    # A broken row whose multiplier has reached the penalty: either the penalty is too low, or it cannot be met.
+    paid = (np.abs(multipliers) * before.row_scale * (after.excess(after.rows) > FEASIBLE)).max(axis=1)
+    stuck = stationary & ~feasible & (paid > 0.9 * penalty)
+    repeat = stuck & (factor[which] < _HIGHEST_PENALTY)
+    factor[which[repeat]] *= 100
+    infeasible = stuck & ~repeat & np.isinf(record[which])
+
+    merit_before = before.objective + penalty * before.excess(before.rows).sum(axis=1)
+    merit_after = after.objective + penalty * before.excess(after.rows).sum(axis=1)
+    moved = after.finite & (merit_after <= merit_before + tolerance) & ~(stuck & np.isfinite(record[which]))
+    solution.x[which[moved]] = after.x[moved]
+    solution.status[which[infeasible]] = Status.INFEASIBLE
+    x = after.snapped(multipliers)
+    objective = (before.batch.weights * before.batch.rows(x)).sum(axis=1)
+    solution.put(which[solved], Solution(x, objective, after.size, np.full(len(x), Status.SOLVED)).take(solved))
+    return which[repeat]

@@ -1,0 +1,87 @@
+"""A batch at one point: its scales, and the test of optimality that each instance must pass by itself."""
+
+import numpy as np
+
+from .problem import Array, Batch
+
+FEASIBLE = 2e-9
+"""How far a row may lie outside its bounds, as a share of the bound."""
+STATIONARY = 1e-7
+"""The slope that may remain, in units of the objective's size for each typical size of a variable."""
+NEGLIGIBLE = 1e-9
+"""The gain that may remain between a point and a bound beside it, as a share of the objective's size."""
+
+
+def _add_up(values: Array, index: Array, width: int) -> Array:
+    """Sum each row's `values` into the places that `index` gives."""
+    places = (np.arange(len(values))[:, None] * width + index).ravel()
+    return np.bincount(places, values.ravel(), len(values) * width).reshape(len(values), width)
+
+
+class Point:
+    """Values, slopes and scales of every instance of `batch` at `x`."""
+
+    def __init__(self, batch: Batch, x: Array) -> None:
+        problem = batch.problem
+        self.batch, self.x = batch, x
+        self.rows = batch.rows(x)
+        self.slopes = problem.slopes(x, batch.constants)
+        self.objective = (batch.weights * self.rows).sum(axis=1)
+        scales = np.abs(problem.scales(x, batch.constants))
+        self.typical = np.maximum(scales[:, 1:], 1e-300)
+        amounts = np.abs(self.rows)
+        amounts[:, 0] = scales[:, 0]
+        reach = _add_up(np.abs(self.slopes) * self.typical[:, problem.slope_variable], problem.slope_row, problem.height)
+        # Where the objective passes through zero, its slope still says how large it is.
+        size = (np.abs(batch.weights) * np.maximum(amounts, 1e-6 * reach)).sum(axis=1)
+        self.size = np.where(size > 0, size, 1.0)
+        lower, upper = batch.band
+        nearest = np.abs(np.where(np.abs(self.rows - lower) <= np.abs(self.rows - upper), lower, upper))
+        usable = np.isfinite(nearest) & (nearest > 1e-6 * reach)
+        self.row_scale = np.where(usable, nearest, np.where(reach > 0, reach, 1.0))
+        self.reach = reach
+        self.violation = self.excess(self.rows).max(axis=1)
+        self.finite = np.isfinite(self.objective) & np.isfinite(self.slopes).all(axis=1) & np.isfinite(self.size)
+
+    def excess(self, rows: Array) -> Array:
+        """How far each row lies outside its bounds, in this point's scales."""
+        lower, upper = self.batch.band
+        return np.maximum(np.maximum(lower - rows, rows - upper), 0) / self.row_scale
+
+    def gradient(self, multipliers: Array | float = 0.0) -> Array:
+        """The gradient of the Lagrangian."""
+        problem = self.batch.problem
+        weights = (self.batch.weights + multipliers)[:, problem.slope_row]
+        return _add_up(self.slopes * weights, problem.slope_variable, problem.width)
+
+    def curvature(self) -> Array:
+        """The diagonal of the objective's Hessian."""
+        problem = self.batch.problem
+        curves = problem.curves(self.x, self.batch.constants, self.batch.weights)
+        diagonal = problem.curve_first == problem.curve_second
+        return np.nan_to_num(_add_up(curves[:, diagonal], problem.curve_first[diagonal], problem.width))
+
+    def _pull(self, multipliers: Array) -> tuple[Array, Array, Array]:
+        """For each variable: the scaled slope, the bound that lies downhill, and the scaled way to it."""
+        gradient = self.gradient(multipliers)
+        bound = np.where(gradient > 0, *self.batch.box)
+        return np.abs(gradient) * self.typical / self.size[:, None], bound, np.abs(bound - self.x) / self.typical
+
+    def stationary(self, multipliers: Array, leeway: float = 1.0) -> Array:
+        """Whether the Karush-Kuhn-Tucker conditions hold, apart from feasibility."""
+        slope, _, room = self._pull(multipliers)
+        # Large multipliers bring rounding errors of their own size.
+        leeways = leeway * (1 + 1e-3 * (np.abs(multipliers) * self.reach).sum(axis=1) / self.size)[:, None]
+        settled = (slope <= STATIONARY * leeways) | (slope * room <= NEGLIGIBLE * leeways)
+        lower, upper = self.batch.band
+        slack = np.where(multipliers > 0, upper - self.rows, self.rows - lower)
+        unused = np.abs(multipliers) * np.clip(slack, 0, self.reach) / self.size[:, None]
+        return self.finite & settled.all(axis=1) & (unused <= 10 * NEGLIGIBLE * leeways).all(axis=1)
+
+    def snapped(self, multipliers: Array) -> Array:
+        """The point with its variables put exactly on the bounds that hold them; Ipopt stops just short."""
+        slope, bound, room = self._pull(multipliers)
+        x = np.where(room < np.minimum(slope, 1e-6), bound, self.x)
+        rows = self.batch.rows(x)
+        harmless = self.excess(rows).max(axis=1) <= np.maximum(self.violation, FEASIBLE / 2)
+        return np.where((harmless & np.isfinite(rows[:, 0]))[:, None], x, self.x)

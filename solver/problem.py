@@ -1,0 +1,223 @@
+"""A Pyomo model compiled once, to be evaluated for many sets of parameter values."""
+
+import math
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
+
+import casadi
+import numpy as np
+import pyomo.core as pyo
+
+from ..errors import InputError
+from .translate import Translator
+
+Array = np.ndarray
+
+LOCK = threading.RLock()
+"""Held while models are compiled or solved: neither CasADi's graphs nor MUMPS are safe across threads."""
+
+
+class Bound(NamedTuple):
+    """A constraint, or a variable's own range, as limits on one column."""
+
+    name: str
+    column: int
+
+
+class Kernel:
+    """A CasADi function applied to every row of its arguments, without copies."""
+
+    def __init__(self, inputs: Sequence[casadi.SX], output: casadi.SX) -> None:
+        self._function = casadi.Function("kernel", list(inputs), [output])
+        self._width = output.nnz()
+        self._mapped: dict[tuple[int, ...], casadi.Function] = {}
+
+    def __call__(self, *arguments: Array) -> Array:
+        """The first argument may have a further leading axis, along which the others repeat."""
+        shape = arguments[0].shape[:-1]
+        result = np.empty((*shape, self._width))
+        if not result.size:
+            return result
+        with LOCK:
+            if shape not in self._mapped:
+                if len(self._mapped) > 32:
+                    self._mapped.clear()
+                mapped = self._function.map(shape[-1])
+                if len(shape) == 2:
+                    mapped = mapped.map(shape[0], [i > 0 for i in range(len(arguments))], [False])
+                self._mapped[shape] = mapped
+            buffer, run = self._mapped[shape].buffer()
+            held = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
+            for i, argument in enumerate(held):
+                if argument.size:
+                    buffer.set_arg(i, argument.data)
+            buffer.set_res(0, result.data)
+            run()
+        return result
+
+
+def _stack(parts: Sequence[Any]) -> casadi.SX:
+    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
+
+
+class Problem:
+    """A compiled model.
+
+    An instance has *columns*: its variables, then its *rows*. Row 0 is the objective, signed to be minimised;
+    then come the `measures` and the constraints' bodies. Constraints that are linear in one variable become bounds
+    on it, which Ipopt never crosses, so a fractional power is never taken of a negative number.
+
+    `size` is the amount of objective against which accuracy is judged, and `typical` the like for variables
+    that may be zero.
+    """
+
+    def __init__(
+        self,
+        model: Any,
+        *,
+        outputs: Mapping[str, Any] | None = None,
+        measures: Mapping[str, Any] | None = None,
+        size: Any = None,
+        typical: Sequence[tuple[Any, Any]] = (),
+    ) -> None:
+        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        if len(objectives) != 1:
+            raise InputError(f"the model needs exactly one active objective, and has {len(objectives)}")
+        self.sign = 1.0 if objectives[0].is_minimizing() else -1.0
+        outputs, measures = outputs or {}, measures or {}
+        with LOCK:
+            walk = Translator()
+            for variable in model.component_data_objects(pyo.Var, active=True):
+                walk(variable)
+            rows = [self.sign * walk(objectives[0].expr), *map(walk, measures.values())]
+            shown = [walk(output) for output in outputs.values()]
+            limits = self._place_constraints(model, walk, rows)
+            self.variables = [variable for variable, _ in walk.variables]
+            self.width = len(self.variables)
+            self.measures = {name: self.width + 1 + i for i, name in enumerate(measures)}
+            self.outputs = list(outputs)
+            hints = {id(variable): walk(hint) for variable, hint in typical}
+            scales = [rows[0] if size is None else walk(size)]
+            scales += [hints.get(id(v), symbol + 1e-3 * (size is None)) for v, symbol in walk.variables]
+            self.parameters = [parameter for parameter, _ in walk.parameters]
+            self._compile(walk, _stack(rows), _stack(scales), _stack(shown), _stack(limits))
+
+    def _place_constraints(self, model: Any, walk: Translator, rows: list[casadi.SX]) -> list[casadi.SX]:
+        """Fill `self.bounds`, add the rows that it needs, and return each bound's lower and upper limit."""
+
+        def limits_of(lower: Any, upper: Any) -> list[casadi.SX]:
+            return [walk(-math.inf if lower is None else lower), walk(math.inf if upper is None else upper)]
+
+        constraints = []
+        for constraint in model.component_data_objects(pyo.Constraint, active=True):
+            lower, body, upper = constraint.to_bounded_expression()
+            constraints.append((constraint.name, walk(body), limits_of(lower, upper)))
+        self.bounds = [Bound(variable.name, i) for i, (variable, _) in enumerate(walk.variables)]
+        limits = [limit for variable, _ in walk.variables for limit in limits_of(variable.lower, variable.upper)]
+        x = _stack([symbol for _, symbol in walk.variables])
+        slopes = casadi.jacobian(_stack([body for _, body, _ in constraints]), x).T
+        placed = {row.element_hash(): x.numel() + i for i, row in enumerate(rows) if i}
+        for i, (name, body, ends) in enumerate(constraints):
+            slope = slopes[:, i]
+            if slope.nnz() == 1 and slope.nz[0].is_constant() and (factor := float(slope.nz[0])):
+                column = slope.row()[0]
+                offset = casadi.substitute(body, x[column], casadi.SX(0))
+                ends = [(end - offset) / factor for end in (ends if factor > 0 else ends[::-1])]
+            elif (column := placed.get(body.element_hash())) is None:
+                column = placed[body.element_hash()] = x.numel() + len(rows)
+                rows.append(body)
+            self.bounds.append(Bound(name, column))
+            limits += ends
+        self.height = len(rows)
+        return limits
+
+    def _compile(self, walk: Translator, rows: Any, scales: Any, shown: Any, limits: Any) -> None:
+        x = _stack([symbol for _, symbol in walk.variables])
+        given = _stack([symbol for _, symbol in walk.parameters])
+        # What depends on the parameters alone is worked out once an instance, not at every step.
+        everything = casadi.vertcat(rows, scales, shown)
+        everything, symbols, constants = casadi.extract_parametric(everything, given)
+        # CasADi leaves a bare parameter in place, so it is passed on as it is.
+        bare = [given[i] for i, used in enumerate(casadi.which_depends(everything, given, 1, False)) if used]
+        symbols, constants = [*symbols, *bare], [*constants, *bare]
+        ends = [0, rows.numel(), rows.numel() + scales.numel(), everything.numel()]
+        rows, scales, shown = casadi.vertsplit(everything, ends)
+        fixed, weights = _stack(symbols), casadi.SX.sym("w", self.height)
+        by_row = casadi.jacobian(rows, x).T
+        hessian = casadi.tril(casadi.hessian(casadi.dot(weights, rows), x)[0])
+        self.slope_variable, self.slope_row = (np.array(i, dtype=int) for i in by_row.sparsity().get_triplet())
+        self.curve_first, self.curve_second = (np.array(i, dtype=int) for i in hessian.sparsity().get_triplet())
+        self.rows = Kernel([x, fixed], rows)
+        self.slopes = Kernel([x, fixed], by_row)
+        self.curves = Kernel([x, fixed, weights], hessian)
+        self.scales = Kernel([x, fixed], scales)
+        self._shown = Kernel([x, fixed], shown)
+        self._constants = Kernel([given], _stack(constants))
+        self._limits = Kernel([given], limits)
+
+    def column(self, name: str) -> int:
+        """The column of a variable, a measure or a constraint."""
+        return self.measures.get(name) or next(bound.column for bound in self.bounds if bound.name == name)
+
+    def batch(self, values: Mapping[str, Array], count: int) -> "Batch":
+        """`count` instances. A parameter that `values` does not name keeps the value it has in the model."""
+        given = np.empty((count, len(self.parameters)))
+        for i, parameter in enumerate(self.parameters):
+            given[:, i] = values[parameter.name] if parameter.name in values else pyo.value(parameter)
+        limits = self._limits(given).reshape(count, -1, 2)
+        lower = np.full((count, self.width + self.height), -np.inf)
+        upper = -lower
+        for i, bound in enumerate(self.bounds):
+            lower[:, bound.column] = np.fmax(lower[:, bound.column], limits[:, i, 0])
+            upper[:, bound.column] = np.fmin(upper[:, bound.column], limits[:, i, 1])
+        weights = np.zeros((count, self.height))
+        weights[:, 0] = 1
+        steps = np.zeros_like(lower)
+        steps[:, : self.width] = [variable.is_integer() for variable in self.variables]
+        return Batch(self, self._constants(given), lower, upper, weights, steps, limits)
+
+    def show(self, x: Array, batch: "Batch") -> dict[str, Array]:
+        """The `outputs` at the points `x`."""
+        return dict(zip(self.outputs, self._shown(x, batch.constants).T, strict=True))
+
+
+@dataclass
+class Batch:
+    """Instances of one problem, one in each row of the arrays.
+
+    Each minimises `weights` · rows, with its columns between `lower` and `upper`, and whole multiples of
+    `steps` where that is not 0. `limits` holds the two ends of each of the problem's `bounds`.
+    """
+
+    problem: Problem
+    constants: Array
+    lower: Array
+    upper: Array
+    weights: Array
+    steps: Array
+    limits: Array
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def take(self, which: Array) -> "Batch":
+        """A copy of some instances."""
+        return replace(self, **{field.name: getattr(self, field.name)[which] for field in fields(self)[1:]})
+
+    @property
+    def box(self) -> tuple[Array, Array]:
+        """The variables' bounds."""
+        return self.lower[:, : self.problem.width], self.upper[:, : self.problem.width]
+
+    @property
+    def band(self) -> tuple[Array, Array]:
+        """The rows' bounds."""
+        return self.lower[:, self.problem.width :], self.upper[:, self.problem.width :]
+
+    def rows(self, x: Array) -> Array:
+        return self.problem.rows(x, self.constants)
+
+    def columns(self, x: Array) -> Array:
+        return np.hstack([x, self.rows(x)])

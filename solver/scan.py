@@ -1,0 +1,102 @@
+"""Starting points for a local solver: the valleys of a coarse scan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .point import Point
+from .problem import Array, Batch
+
+_VALLEYS = 3
+_BROKEN = 1e3
+_AT_ONCE = 400
+
+
+class _Ranking:
+    """Orders points by their objective, and after all feasible ones, by how far they break their rows."""
+
+    def __init__(self, batch: Batch, guess: Array) -> None:
+        self.batch = batch
+        lower, upper = batch.band
+        self.bounded = np.flatnonzero((np.isfinite(lower) | np.isfinite(upper)).any(axis=0))
+        self.lower, self.upper = lower[:, self.bounded], upper[:, self.bounded]
+        self.scale = Point(batch, guess).row_scale[:, self.bounded] if len(self.bounded) else self.lower
+
+    def __call__(self, x: Array) -> Array:
+        rows = self.batch.rows(x.reshape(-1, *x.shape[-2:]))
+        rank = np.arcsinh(np.einsum("kir,ir->ki", rows, self.batch.weights))
+        if len(self.bounded):
+            rows = rows[:, :, self.bounded]
+            excess = np.log1p(np.maximum(np.maximum(self.lower - rows, rows - self.upper), 0) / self.scale).sum(axis=2)
+            rank = np.where(excess > 1e-9, _BROKEN + excess, rank)
+        return np.where(np.isnan(rank), np.inf, rank).reshape(x.shape[:-1])
+
+    def along(self, x: Array, variable: int, candidates: Array) -> tuple[Array, Array]:
+        """Move one variable of each point to the best of its candidates; also returns every candidate's rank."""
+        trial = np.repeat(x[None], len(candidates), axis=0)
+        trial[..., variable] = candidates if candidates.ndim == x.ndim else candidates[:, None]
+        ranks = self(trial)
+        return np.take_along_axis(trial, ranks.argmin(axis=0)[None, ..., None], axis=0)[0], ranks
+
+
+def _valleys(ranks: Array, positions: Array) -> tuple[Array, Array]:
+    """The lowest local minima along the first axis, as (place, instance). A repeated position counts once."""
+    edge = np.full((1, ranks.shape[1]), np.inf)
+    last_of_run = np.diff(positions, axis=0, append=edge) > 0
+    right = np.vstack([ranks[1:], edge])
+    left = np.vstack([edge, ranks[:-1]])
+    for i in range(1, len(ranks)):
+        left[i] = np.where(last_of_run[i - 1], left[i], left[i - 1])
+    depth = np.where(last_of_run & (ranks < left) & (ranks <= right), ranks, np.inf)
+    order = np.argsort(depth, axis=0, kind="stable")[:_VALLEYS]
+    wanted = np.isfinite(np.take_along_axis(depth, order, axis=0))
+    wanted[0] = True
+    return order[wanted], np.nonzero(wanted)[1]
+
+
+def _close_in(batch: Batch, x: Array) -> Array:
+    """A few rounds of compass search, so that Ipopt starts near the bottom of the valley."""
+    ranking, (lower, upper) = _Ranking(batch, x), batch.box
+    reach = np.full(x.shape, 0.4)
+    for _ in range(7):
+        typical = np.abs(batch.problem.scales(x, batch.constants)[:, 1:])
+        for variable in range(x.shape[1]):
+            here, step = x[:, variable], reach[:, variable] * typical[:, variable]
+            moves = [here, here + step, here - step / (1 + reach[:, variable])]
+            x, ranks = ranking.along(x, variable, np.clip(moves, lower[:, variable], upper[:, variable]))
+            reach[:, variable] *= np.where(ranks.argmin(axis=0) == 0, 0.35, 1.0)
+    return x
+
+
+def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Array]:
+    """Starts, and the instance that each belongs to.
+
+    `axes[j]` holds candidates for variable j, one column for each instance. The first variable is swept, with
+    the others set to their best at every stop; each valley of that profile gives a start. So does each further
+    valley along another variable through the best point.
+    """
+    starts, owners = [], []
+    for which in np.array_split(np.arange(len(batch)), -(-len(batch) // _AT_ONCE)):
+        part = batch.take(which)
+        lower, upper = part.box
+        grid = [np.sort(np.clip(axis[:, which], lower[:, j], upper[:, j]), axis=0) for j, axis in enumerate(axes)]
+        x = np.clip(guess[which], lower, upper)
+        ranking = _Ranking(part, x)
+        profile = np.repeat(x[None], len(grid[0]), axis=0)
+        profile[..., 0] = grid[0]
+        for variable in range(len(grid) - 1, 0, -1):
+            profile, _ = ranking.along(profile, variable, grid[variable])
+        ranks = ranking(profile)
+        place, owner = _valleys(ranks, grid[0])
+        found, whose = [profile[place, owner]], [owner]
+        best = profile[ranks.argmin(axis=0), np.arange(len(part))]
+        for variable in range(1, len(grid)):
+            place, owner = _valleys(ranking.along(best, variable, grid[variable])[1], grid[variable])
+            others = best[owner[len(part) :]]
+            others[:, variable] = grid[variable][place, owner][len(part) :]
+            found.append(others)
+            whose.append(owner[len(part) :])
+        owner = np.concatenate(whose)
+        starts.append(_close_in(part.take(owner), np.vstack(found)))
+        owners.append(which[owner])
+    return np.vstack(starts), np.concatenate(owners)

@@ -1,0 +1,86 @@
+"""Walk Pyomo expressions into CasADi, which supplies their exact derivatives."""
+
+import functools
+from typing import Any
+
+import casadi
+from pyomo.common.numeric_types import native_types
+from pyomo.core import expr as nodes
+from pyomo.core.expr import numeric_expr
+
+from ..errors import InputError
+
+_OPERATIONS = [
+    (nodes.SumExpression, casadi.OP_ADD),
+    (nodes.ProductExpression, casadi.OP_MUL),
+    (nodes.DivisionExpression, casadi.OP_DIV),
+    (nodes.PowExpression, casadi.OP_POW),
+    (numeric_expr.MaxExpression, casadi.OP_FMAX),
+    (numeric_expr.MinExpression, casadi.OP_FMIN),
+]
+_CIRCULAR = [arc + name + hyperbolic for arc in ("", "a") for name in ("sin", "cos", "tan") for hyperbolic in ("", "h")]
+_FUNCTIONS = {name: getattr(casadi, f"OP_{name.upper()}") for name in ("exp", "log", "sqrt", *_CIRCULAR)}
+_FUNCTIONS |= {"abs": casadi.OP_FABS, "neg": casadi.OP_NEG}
+
+
+@functools.cache
+def _operation(kind: type) -> int | None:
+    return next((operation for base, operation in _OPERATIONS if issubclass(kind, base)), None)
+
+
+class Translator:
+    """Translates the expressions of one model; free variables and mutable parameters become symbols."""
+
+    def __init__(self) -> None:
+        self.variables: list[tuple[Any, casadi.SX]] = []
+        self.parameters: list[tuple[Any, casadi.SX]] = []
+        # By identity, since Pyomo's own walkers expand shared nodes into trees. Holding the node keeps its id unique.
+        self._done: dict[int, tuple[Any, casadi.SX]] = {}
+        self._made: dict[Any, casadi.SX] = {}
+
+    def __call__(self, root: Any) -> casadi.SX:
+        done = self._done
+        stack = [root]
+        while stack:
+            node = stack[-1]
+            if id(node) in done:
+                stack.pop()
+            elif type(node) in native_types or not hasattr(node, "is_expression_type"):
+                done[id(node)] = (node, self._number(node))
+            elif not node.is_expression_type():
+                done[id(node)] = (node, self._leaf(node))
+            elif waiting := [child for child in node.args if id(child) not in done]:
+                stack.extend(reversed(waiting))
+            else:
+                done[id(node)] = (node, self._combine(node, [done[id(child)][1] for child in node.args]))
+        return done[id(root)][1]
+
+    def _number(self, value: Any) -> casadi.SX:
+        if (key := float(value)) not in self._made:
+            self._made[key] = casadi.SX(key)
+        return self._made[key]
+
+    def _apply(self, operation: int, *operands: casadi.SX) -> casadi.SX:
+        """Each distinct operation is made once. CasADi's operators would take ten times as long as these calls."""
+        if (key := (operation, *map(id, operands))) not in self._made:
+            self._made[key] = (casadi.SX.binary if len(operands) == 2 else casadi.SX.unary)(operation, *operands)
+        return self._made[key]
+
+    def _leaf(self, node: Any) -> casadi.SX:
+        if node.is_constant():
+            return self._number(node())
+        symbol = casadi.SX.sym("s")
+        free = node.is_variable_type() and not node.fixed
+        (self.variables if free else self.parameters).append((node, symbol))
+        return symbol
+
+    def _combine(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
+        if (operation := _operation(type(node))) is not None:
+            return functools.reduce(functools.partial(self._apply, operation), children or [self._number(0)])
+        if node.is_named_expression_type():
+            return children[0]
+        if node.getname() == "log10":
+            return self._apply(casadi.OP_DIV, self._apply(casadi.OP_LOG, *children), self._number(casadi.log(10)))
+        if node.getname() in _FUNCTIONS:
+            return self._apply(_FUNCTIONS[node.getname()], *children)
+        raise InputError(f"Ipopt needs smooth expressions, and '{node.getname()}' is not one")

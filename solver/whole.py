@@ -1,0 +1,85 @@
+"""Whole numbers by branch and bound, for all instances of a batch at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .local import Solution, Status, solve_local
+from .point import FEASIBLE
+from .problem import Array, Batch
+
+_DEEPEST = 200
+_MOST_NODES = 2000
+
+
+def best_of(owner: Array, value: Array) -> Array:
+    """For each distinct owner, in rising order, the position of its least value."""
+    order = np.lexsort((value, owner))
+    return order[np.flatnonzero(np.diff(owner[order], prepend=-1))]
+
+
+def round_bounds(batch: Batch) -> None:
+    """Pull the bounds of stepped columns in to whole multiples."""
+    stepped = batch.steps > 0
+    step = batch.steps[stepped]
+    batch.lower[stepped] = np.ceil(batch.lower[stepped] / step - 1e-9) * step
+    batch.upper[stepped] = np.floor(batch.upper[stepped] / step + 1e-9) * step
+
+
+def fractions(batch: Batch, x: Array) -> tuple[Array, Array]:
+    """Each column as a count of its steps, and how far that is from whole: 0 if it is, or has no step."""
+    stepped = batch.steps > 0
+    counts = np.where(stepped, batch.columns(x) / np.where(stepped, batch.steps, 1), 0)
+    off = np.abs(counts - np.round(counts))
+    return counts, np.where(off > 2 * FEASIBLE * np.maximum(np.abs(counts), 1), off, 0)
+
+
+def solve_whole(batch: Batch, starts: Array, owner: Array, monotone: Sequence[int] = ()) -> Solution:
+    """The best result of each instance over its starts; `owner` says whose each start is."""
+    width = batch.problem.width
+    best = Solution.blank(batch.box[0], Status.INFEASIBLE)
+    best.x[owner] = starts
+    failed, rescued = np.zeros(len(batch), dtype=bool), np.zeros(len(batch), dtype=bool)
+    nodes = batch.take(owner)
+    round_bounds(nodes)
+    for depth in range(_DEEPEST):
+        found = solve_local(nodes, starts, monotone)
+        solved = found.status == Status.SOLVED
+        if depth:
+            failed[owner[found.status == Status.FAILED]] = True
+        else:
+            failed = _lost_starts(len(batch), owner, found, nodes)
+            rescued[owner[solved]] = True
+            best.x[owner[~rescued[owner]]] = found.x[~rescued[owner]]
+        counts, off = fractions(nodes, found.x)
+        whole = np.flatnonzero(solved & ~off.any(axis=1))
+        found.x[whole] = np.where(nodes.steps[whole, :width] > 0, np.round(found.x[whole]), found.x[whole])
+        whole = whole[best_of(owner[whole], found.objective[whole])]
+        whole = whole[found.objective[whole] < best.objective[owner[whole]]]
+        best.put(owner[whole], found.take(whole))
+        promising = found.objective < best.objective[owner] - 1e-9 * found.size
+        split = np.flatnonzero(solved & off.any(axis=1) & promising)
+        crowded = np.bincount(owner[split], minlength=len(batch)) > _MOST_NODES
+        failed |= crowded
+        split = split[~crowded[owner[split]]]
+        if not len(split):
+            break
+        column = off[split].argmax(axis=1)
+        step, count, down = nodes.steps[split, column], counts[split, column], np.arange(len(split))
+        twice = np.tile(split, 2)
+        nodes, starts, owner = nodes.take(twice), found.x[twice], owner[twice]
+        nodes.upper[down, column] = np.floor(count) * step
+        nodes.lower[down + len(split), column] = np.ceil(count) * step
+    else:
+        failed[owner] = True
+    best.status[failed], best.objective[failed] = Status.FAILED, np.inf
+    return best
+
+
+def _lost_starts(count: int, owner: Array, found: Solution, nodes: Batch) -> Array:
+    """Instances that a failed start leaves in doubt: no other start did at least as well as that one had got."""
+    reached = np.full(count, np.inf)
+    np.minimum.at(reached, owner, found.objective)
+    last = (nodes.weights * nodes.rows(found.x)).sum(axis=1)
+    doubt = (found.status == Status.FAILED) & (np.isinf(reached[owner]) | (last < reached[owner]))
+    return np.bincount(owner[doubt], minlength=count) > 0
