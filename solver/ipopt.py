@@ -96,10 +96,12 @@ class _Stacked:
         self.deadline = np.inf
         # Independent instances each count in their own size; linked ones must share a unit.
         self.common = float(_flat([point.size for point in points]).mean()) if shared else None
-        units = [np.full_like(p.size, self.common) if self.common else p.size for p in points]
+        # While a row is badly broken, its penalty is the largest part of the objective.
+        units = [np.maximum(p.size, each * p.violation / 100) for p, each in zip(points, penalties, strict=True)]
+        units = [np.full_like(unit, self.common) for unit in units] if self.common else units
         self.unit = _flat([np.repeat(unit, p.rows.shape[1]) for p, unit in zip(points, units, strict=True)])
         self.weights = _flat([point.batch.weights for point in points]) / self.unit
-        self.scale = _flat([self._variable_scale(p, unit) for p, unit in zip(points, units, strict=True)])
+        self.scale = _flat([self._variable_scale(point) for point in points])
         self.width = len(self.scale)
         self._x_ends = np.cumsum([point.x.size for point in points])[:-1]
         self._row_ends = np.cumsum([point.rows.size for point in points])[:-1]
@@ -108,8 +110,8 @@ class _Stacked:
         self._at: Array | None = None
         self._cache: dict[str, Array] = {}
 
-    @staticmethod
-    def _variable_scale(point: Point, unit: Array) -> Array:
+    def _variable_scale(self, point: Point) -> Array:
+        unit = self.common or point.size
         stiffness = np.abs(point.curvature()) * point.typical**2 / point.size[:, None]
         return point.typical * np.sqrt((unit / point.size)[:, None] / np.clip(stiffness, 1, 1e6))
 

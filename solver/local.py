@@ -111,7 +111,7 @@ def _attempt(
     solved = stationary & feasible & (after.objective <= record[which] + tolerance)
     # A broken row whose multiplier has reached the penalty: either the penalty is too low, or it cannot be met.
     paid = (np.abs(multipliers) * before.row_scale * (after.excess(after.rows) > FEASIBLE)).max(axis=1)
-    stuck = stationary & ~feasible & (paid > 0.9 * penalty)
+    stuck = after.stationary(multipliers, 100 * leeway) & ~feasible & (paid > 0.9 * penalty)
     repeat = stuck & (factor[which] < _HIGHEST_PENALTY)
     factor[which[repeat]] *= 100
     infeasible = stuck & ~repeat & np.isinf(record[which])

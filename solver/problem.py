@@ -62,6 +62,22 @@ def _stack(parts: Sequence[Any]) -> casadi.SX:
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
 
 
+class Formulas:
+    """Pyomo expressions, compiled to be evaluated for columns named after their variables and parameters."""
+
+    def __init__(self, expressions: Sequence[Any]) -> None:
+        with LOCK:
+            walk = Translator()
+            output = _stack([walk(expression) for expression in expressions])
+            leaves = walk.variables + walk.parameters
+            self._names = [leaf.name for leaf, _ in leaves]
+            self._kernel = Kernel([_stack([symbol for _, symbol in leaves])], output)
+
+    def __call__(self, values: Mapping[str, Array]) -> Array:
+        """One row for each expression."""
+        return self._kernel(np.column_stack([values[name] for name in self._names])).T
+
+
 class Problem:
     """A compiled model.
 
@@ -157,9 +173,9 @@ class Problem:
         self._constants = Kernel([given], _stack(constants))
         self._limits = Kernel([given], limits)
 
-    def column(self, name: str) -> int:
-        """The column of a variable, a measure or a constraint."""
-        return self.measures.get(name) or next(bound.column for bound in self.bounds if bound.name == name)
+    def column(self, name: str) -> int | None:
+        """The column of a variable, a measure or a constraint, if the model has it."""
+        return self.measures.get(name) or next((bound.column for bound in self.bounds if bound.name == name), None)
 
     def batch(self, values: Mapping[str, Array], count: int) -> "Batch":
         """`count` instances. A parameter that `values` does not name keeps the value it has in the model."""

@@ -1,0 +1,1 @@
+"""The jobs: list cases, have them solved, and pick."""
