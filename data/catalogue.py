@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from .cells import Parsed, is_empty, parse_column
-from .item import COLUMNS, LARGEST, NEEDED, Item
+from .item import COLUMNS, LARGEST, NEEDED
 from .numbers import Percent
 from .terms import parse_terms
 
@@ -67,7 +67,7 @@ class Catalogue:
         values = self.values.get(name)
         return np.full(len(self), default) if values is None else np.where(np.isnan(values), default, values)
 
-    def fill(self, name: str, parsed: Parsed, source: np.ndarray | None = None, origin: str = "") -> None:
+    def fill(self, name: str, parsed: Parsed, source: np.ndarray | None = None) -> None:
         """Put values into a column's empty cells. `source` says which value each row takes; -1 is none."""
         source = np.arange(len(self)) if source is None else source
         empty = ~self.given(name) & (source >= 0)
@@ -76,7 +76,7 @@ class Catalogue:
         self.values[name] = np.where(empty, parsed.values[source], self.values.get(name, blank))
         if parsed.faults:
             for i in np.flatnonzero(empty & np.isin(source, list(parsed.faults))).tolist():
-                self.faults[i][name] = origin + parsed.faults[source[i]]
+                self.faults[i][name] = parsed.faults[source[i]]
 
     def take(self, which: np.ndarray) -> "Catalogue":
         """Some rows, with their faults and notes."""
@@ -91,10 +91,12 @@ class Catalogue:
 
     def complaint(self, position: int) -> str:
         """All faults of one row, each with its column and value."""
+        if "" in self.faults[position]:  # the cells are out of place, so their own faults mean nothing
+            return f"row {self.rows[position]} {self.faults[position]['']}"
         faults = [
             f"{name} (column '{self.headers[name]}'): {fault}"
             if self.headers.get(name, name) != name
-            else f"{name}: {fault}".removeprefix(": ")
+            else f"{name}: {fault}"
             for name, fault in self.faults[position].items()
         ]
         return f"row {self.rows[position]}, " * bool(self.rows[position]) + "; ".join(faults)
@@ -114,14 +116,12 @@ class Catalogue:
         return items
 
 
-def _range_faults(items: Catalogue) -> Iterator[tuple[str, np.ndarray, str]]:
+def range_faults(items: Catalogue) -> Iterator[tuple[str, np.ndarray, str]]:
+    """For each rule on one cell: its column, where it is broken, and what it asks."""
     for name, values in items.values.items():
         column = COLUMNS[name]
         if column.numeric:
-            low, high = column.ends
-            below = values < low if column.span[0] == "[" else values <= low
-            above = values > high if column.span[-1] == "]" else values >= high
-            yield name, below | above, f"must be {column.allowed}"
+            yield name, column.outside(values), f"must be {column.allowed}"
             # A steep Weibull curve over a few days has a huge scale when time is in years.
             largest, smallest = (1e200, 0) if name == "decay_scale" else (LARGEST, SMALLEST)
             yield name, np.abs(values) > largest, f"is beyond {largest:g}, the largest number that can be planned"
@@ -176,7 +176,7 @@ def check(items: Catalogue) -> Catalogue:
         for i in np.flatnonzero(~np.any([items.given(name) for name in names], axis=0)).tolist():
             if not any(name in items.faults[i] for name in ("", *names)):
                 items.faults[i][" or ".join(names)] = "is empty, and is needed"
-    for rules in (_range_faults, _pair_faults):
+    for rules in (range_faults, _pair_faults):
         # A clash between two cells is only worth naming where both could be read.
         faulty = set(items.faults) if rules is _pair_faults else set()
         for name, wrong, reason in rules(items):
@@ -205,10 +205,6 @@ def from_records(records: Sequence[Mapping[str, Any]], rows: Iterable[int]) -> C
         items.fill(name, parse_column([record.get(name) for record in records], COLUMNS[name]))
     items.values = {name: items.values[name] for name in COLUMNS if name in items.values}
     return check(items)
-
-
-def from_items(items: Sequence[Item]) -> Catalogue:
-    return from_records([item.given() for item in items], range(1, len(items) + 1))
 
 
 def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:

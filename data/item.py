@@ -28,6 +28,13 @@ class Column:
         low, high = self.span[1:-1].split(",")
         return float(low), float(high)
 
+    def outside(self, values: Any) -> Any:
+        """Where numbers lie outside the span."""
+        low, high = self.ends
+        return (values < low if self.span[0] == "[" else values <= low) | (
+            values > high if self.span[-1] == "]" else values >= high
+        )
+
     @property
     def allowed(self) -> str:
         """The range or the choices, in words."""
