@@ -49,6 +49,20 @@ def parameters(items: Columns) -> Columns:
     return p | search_ranges(p)
 
 
+def workload(items: Columns) -> tuple[np.ndarray, np.ndarray]:
+    """A rough measure of each item's work, and a number that items with the same models share."""
+    offers = [
+        len(terms.ways) * (1 + len(breaks or ()))
+        for terms, breaks in zip(items["terms"], items["price_breaks"], strict=True)
+    ]
+    scanned = [items["demand_shape"] != 1, items["stock_effect"] > 0, items["max_demand"] > 0]
+    scanned += [items["price_slope"] > 0, items["price_elasticity"] > 0]
+    others = [items[name] >= 0 for name in ("backorder_cost", "late_interest")]
+    others += [items[name] > 0 for name in ("decay_scale", "decay_start_days")]
+    kind = np.sum([flag * 2**i for i, flag in enumerate([*others, *scanned])], axis=0)
+    return np.array(offers) * (1 + 2 * np.sum([*scanned, items["pack_size"] > 0], axis=0)), kind
+
+
 def _offers(
     terms: Terms, unit_cost: float, breaks: Breaks | None, incremental: bool, credit_from: float
 ) -> Iterator[tuple[float, ...]]:

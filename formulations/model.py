@@ -174,7 +174,7 @@ def accuracy_hints(m: Any, structure: Structure) -> tuple[Expr, list[tuple[Any, 
     """The size of the costs that the cycle moves, and typical sizes of the decisions that may be 0."""
     turnover = (m.unit_cost * m.order_quantity + m.selling_price * m.sold_units) * m.orders_per_year
     size = m.cost_ordering + m.cost_holding + m.cost_backorders + 1e-6 * (turnover + m.cost_lost_sales)
-    typical: list[tuple[Any, Expr]] = []
+    typical: list[tuple[Any, Expr]] = [(m.stock_days, m.stock_days)]
     if structure.shortage:
         shortage = m.shortage_days * m.usual_days / (m.shortage_days + m.usual_days)
         typical += [(m.stock_days, m.stock_days + shortage), (m.shortage_days, m.cycle_days)]

@@ -165,7 +165,7 @@ def fixed(name: str, values: np.ndarray) -> Columns:
 
 def gather(count: int, parts: list[tuple[np.ndarray, Columns]]) -> Columns:
     """One table from the tables of its parts."""
-    whole = {name: np.empty(count, values.dtype) for name, values in parts[0][1].items()}
+    whole = {name: np.empty((count, *values.shape[1:]), values.dtype) for name, values in parts[0][1].items()}
     for where, part in parts:
         for name, values in part.items():
             whole[name][where] = values

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import SolverError
+from .loading import require_cyipopt
 from .point import Point
 from .problem import LOCK, Array
 
@@ -66,18 +66,6 @@ class Outcome:
     x: list[Array] = field(default_factory=list)
     multipliers: list[Array] = field(default_factory=list)
     prices: Array = field(default_factory=lambda: np.zeros(0))
-
-
-def require_cyipopt() -> Any:
-    """The cyipopt module, or an error that says how to get it."""
-    try:
-        import cyipopt
-    except (ImportError, OSError) as error:
-        raise SolverError(
-            f"the solver Ipopt cannot be loaded ({error}). Install it with "
-            "'pip install cyipopt-wheels==1.7.0.dev0' or 'conda install -c conda-forge cyipopt'"
-        ) from error
-    return cyipopt
 
 
 def _flat(arrays: Sequence[Array]) -> Array:

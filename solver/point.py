@@ -31,7 +31,9 @@ class Point:
         self.typical = np.maximum(scales[:, 1:], 1e-300)
         amounts = np.abs(self.rows)
         amounts[:, 0] = scales[:, 0]
-        reach = _add_up(np.abs(self.slopes) * self.typical[:, problem.slope_variable], problem.slope_row, problem.height)
+        reach = _add_up(
+            np.abs(self.slopes) * self.typical[:, problem.slope_variable], problem.slope_row, problem.height
+        )
         # Where the objective passes through zero, its slope still says how large it is.
         size = (np.abs(batch.weights) * np.maximum(amounts, 1e-6 * reach)).sum(axis=1)
         self.size = np.where(size > 0, size, 1.0)

@@ -116,7 +116,9 @@ class Problem:
             self.outputs = list(outputs)
             hints = {id(variable): walk(hint) for variable, hint in typical}
             scales = [rows[0] if size is None else walk(size)]
-            scales += [hints.get(id(v), symbol + 1e-3 * (size is None)) for v, symbol in walk.variables]
+            scales += [
+                hints.get(id(v), casadi.fabs(symbol) + 1e-3 * (abs(v.value or 0) or 1)) for v, symbol in walk.variables
+            ]
             self.parameters = [parameter for parameter, _ in walk.parameters]
             self._compile(walk, _stack(rows), _stack(scales), _stack(shown), _stack(limits))
 

@@ -96,7 +96,10 @@ def search(item, seed=0):
     for _ in range(3 if ruled else 0):  # take out the tables' error, so that the order is exactly as ruled
         quantity = rate * (OdeCurve(it, stock).peak + it.backorder_share * (cycle**k - stock**k))
         moved = tables.lasting(tables.curve(stock).peak * wanted / quantity)
-        stock, cycle = moved, moved * (1 + ((cycle / stock) ** k - 1) * wanted / quantity * (stock / moved) ** k) ** (1 / k)
+        stock, cycle = (
+            moved,
+            moved * (1 + ((cycle / stock) ** k - 1) * wanted / quantity * (stock / moved) ** k) ** (1 / k),
+        )
     policy = {"stock_days": stock * 365, "cycle_days": cycle * 365, "pay_day": way[0], "selling_price": price}
     policy["customer_credit_days"] = credit
     figures = price_policy(item, policy) | policy

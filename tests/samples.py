@@ -18,7 +18,11 @@ def random_item(seed, rules=False, features=1.0):
     demand, cost, years, rate = spread(0.5, 1e9), spread(0.05, 5000), spread(1 / 365, 30), spread(0.03, 0.6)
     item = {"demand": demand, "unit_cost": cost, "order_cost": float(f"{years**2 * demand * cost * rate / 2:.4g}")}
     item |= {"holding_rate": rate} if rng.random() < 0.6 else {"holding_cost": rate * cost}
-    item |= {"terms": str(rng.choice(TERMS)), "interest_charged": spread(0.02, 0.3), "interest_earned": spread(0.005, 0.2)}
+    item |= {
+        "terms": str(rng.choice(TERMS)),
+        "interest_charged": spread(0.02, 0.3),
+        "interest_earned": spread(0.005, 0.2),
+    }
     if sometimes(0.2):
         item |= {"late_interest": spread(0.05, 0.6), "late_after_days": int(rng.integers(0, 150))}
     if sometimes(0.65):
@@ -70,3 +74,37 @@ def random_item(seed, rules=False, features=1.0):
         if "backorder_cost" in item and rng.random() < 0.5:
             item["min_fill_rate"] = rng.uniform(0.5, 0.99)
     return item
+
+
+def weibull_items(count, seed=0):
+    """Columns of ordinary items with Weibull decay, backorders and "2/10 net 30"."""
+    rng = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return low * (high / low) ** rng.random(count)
+
+    cost = spread(2, 200)
+    return {
+        "demand": spread(200, 50_000), "unit_cost": cost, "order_cost": spread(20, 400), "holding_rate": spread(0.1, 0.3),
+        "terms": ["2/10 net 30"] * count, "interest_charged": spread(0.08, 0.45), "interest_earned": spread(0.02, 0.08),
+        "decay_scale": spread(0.02, 1), "decay_shape": spread(0.8, 2.5), "backorder_cost": cost * spread(0.5, 5),
+        "volume": spread(0.01, 1),
+    }  # fmt: skip
+
+
+def lumpy_items(count, seed):
+    """Items with breaks and coarse packs, whose combinations are few enough to try."""
+    rng = np.random.default_rng(seed)
+    items = []
+    for _ in range(count):
+        demand, cost, order_cost = rng.uniform(500, 9000), rng.uniform(5, 60), rng.uniform(60, 400)
+        usual = (2 * order_cost * demand / (0.3 * cost)) ** 0.5
+        item = {"demand": demand, "unit_cost": cost, "order_cost": order_cost, "holding_rate": 0.18}
+        item |= {"terms": str(rng.choice(TERMS[1:6])), "interest_charged": 0.14, "interest_earned": 0.07}
+        item |= {"decay_scale": rng.uniform(0.02, 0.6), "decay_shape": rng.uniform(1, 2), "volume": rng.uniform(0.1, 2)}
+        item["pack_size"] = max(1, round(usual * rng.uniform(0.2, 0.5)))
+        if rng.random() < 0.7:
+            item["price_breaks"] = f"{round(usual * rng.uniform(0.7, 1.6))}:{cost * rng.uniform(0.96, 0.995):.3f}"
+            item["break_type"] = str(rng.choice(["all_units", "all_units", "incremental"]))
+        items.append(item)
+    return items

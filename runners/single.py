@@ -1,0 +1,131 @@
+"""One item from Python: its cases, and its best policy."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data.catalogue import Catalogue, Columns, from_records
+from ..data.item import Item
+from ..errors import InfeasibleError, InputError, NoOptimumError, SolverError
+from ..formulations.cases import case_names, list_cases
+from .choice import plan_alone
+from .engine import Constraints
+from .planning import case_frame, item_frame, warn
+from .practice import objective_of, price_today
+
+ERRORS = {"infeasible": InfeasibleError, "no_optimum": NoOptimumError, "invalid": InputError, "failed": SolverError}
+
+
+@dataclass(frozen=True)
+class Case:
+    """One way to pay, in one stretch of the stock's lifetime and of the order quantity; `bounds` says which."""
+
+    name: str
+    pay_day: float
+    discount: float
+    bounds: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True)
+class Policy:
+    """An item's best policy. The attributes are the output columns, and None stands for an empty cell."""
+
+    item: str
+    status: str
+    message: str
+    order_quantity: float
+    cycle_days: float
+    stock_days: float
+    pay_day: float
+    discount: float
+    case: str
+    selling_price: float | None
+    customer_credit_days: float
+    reorder_point: float
+    peak_stock: float
+    order_value: float
+    spoiled_share: float
+    fill_rate: float
+    annual_cost: float
+    annual_profit: float | None
+    cost_ordering: float
+    cost_holding: float
+    cost_spoilage: float
+    cost_backorders: float
+    cost_lost_sales: float
+    cost_interest_charged: float
+    cost_interest_earned: float
+    cost_discount: float
+    terms: str
+    current_annual_cost: float | None
+    annual_saving: float | None
+    cases: pd.DataFrame = field(repr=False, compare=False)
+
+
+def catalogue_of(item: Item) -> Catalogue:
+    if not isinstance(item, Item):
+        raise InputError(f"expected a termlot.Item, not {type(item).__name__}; termlot.plan takes tables")
+    return from_records([item.given()], [0])
+
+
+def _between(name: str, low: float, high: float) -> list[str]:
+    above, below = f"{low:.10g} ≤ " * bool(low > 0), f" ≤ {high:.10g}" * bool(high < math.inf)
+    return [f"{above}{name}{below}"] * bool(above or below)
+
+
+def describe_cases(rows: Columns) -> list[Case]:
+    described = []
+    for i, name in enumerate(case_names(rows)):
+        bounds = _between("stock_days", rows["stock_from"][i], rows["stock_to"][i])
+        bounds += _between("order_quantity", rows["order_from"][i], rows["order_to"][i])
+        if rows["decides_credit"][i]:
+            bounds += _between("customer_credit_days", rows["credit_from"][i], rows["credit_to"][i])
+        described.append(Case(name, float(rows["pay_day"][i]), float(rows["discount"][i]), ", ".join(bounds)))
+    return described
+
+
+def cases(item: Item) -> list[Case]:
+    """The item's cases, in the order of `Policy.cases`.
+
+    >>> for case in cases(Item(demand=100, unit_cost=1, order_cost=5, holding_rate=0.2, terms="net 30")):
+    ...     print(case.name, "|", case.bounds)
+    pay day 30; sold out before paying | stock_days ≤ 30
+    pay day 30; stock left when paying | 30 ≤ stock_days
+    """
+    return describe_cases(list_cases(catalogue_of(item).complete(np.arange(1))))
+
+
+def solve(item: Item, constraints: Constraints | None = None) -> Policy:
+    """The item's best policy, or a `TermlotError` that says why there is none.
+
+    `constraints` is given each case's Pyomo model, and returns relations between its components.
+
+    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
+    >>> round(solve(bolts).order_quantity, 4)
+    304.0468
+    >>> solve(bolts, constraints=lambda m: [m.cycle_days <= 73]).cycle_days
+    73.0
+    """
+    if constraints is not None and not callable(constraints):
+        raise InputError("constraints must be a function of the model, such as lambda m: [m.cycle_days <= 30]")
+    catalogue = catalogue_of(item)
+    items = catalogue.complete(np.arange(1))
+    results = plan_alone(items, constraints)
+    warn(catalogue.notices)
+    if error := ERRORS.get(results.items["status"][0]):
+        raise error(results.items["message"][0])
+    if item.current_order_quantity is not None:
+        today = price_today(items)
+        catalogue.notes[0] += filter(None, today["note"])
+        saving = today["objective"] - objective_of(results.items)
+        results.items |= {"current_annual_cost": today["cost"], "annual_saving": saving}
+    row: dict[Any, Any] = item_frame(catalogue, results.items).to_dict("records")[0]
+    values = {each.name: None if pd.isna(row.get(each.name)) else row[each.name] for each in fields(Policy)}
+    values["cases"] = case_frame(catalogue, results.items, results.cases)
+    return Policy(**values)  # type: ignore[arg-type]

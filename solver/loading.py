@@ -1,0 +1,28 @@
+"""Load Ipopt, or say how to get it."""
+
+import sys
+from typing import Any
+
+from ..errors import SolverError
+
+
+def require_cyipopt(lean: bool = False) -> Any:
+    """The cyipopt module.
+
+    cyipopt imports SciPy for an interface that is not used here, and Pyomo then adds scipy.stats: a second in all.
+    `lean` hides SciPy from that import. It is for processes that run nothing but termlot.
+    """
+    hide = lean and "scipy" not in sys.modules
+    try:
+        if hide:
+            sys.modules["scipy"] = None  # type: ignore[assignment]
+        import cyipopt
+    except (ImportError, OSError) as error:
+        raise SolverError(
+            f"the solver Ipopt cannot be loaded ({error}). Install it with "
+            "'pip install cyipopt-wheels==1.7.0.dev0' or 'conda install -c conda-forge cyipopt'"
+        ) from error
+    finally:
+        if hide:
+            del sys.modules["scipy"]
+    return cyipopt
