@@ -82,6 +82,7 @@ def search(item, seed=0):
         for reach in [*0.1 * 0.55 ** np.arange(12), 0]:
             stock, cycle, price, credit, wanted, fits = _policies(it, tables, u)
             out = accounts(it, stock, cycle, way, price, credit, tables.curve(stock))
+            fits &= (wanted >= it.min_order * (1 - 1e-12)) & (wanted > 0)
             fits &= (out["fill_rate"] >= it.min_fill_rate - 1e-9) & np.isfinite(out["objective"])
             best = np.argsort(np.where(fits, out["objective"], np.inf))[:6]
             around = np.repeat(u[:, best], 60, axis=1) + reach * rng.normal(size=(4, 360)) * rng.random((4, 360)) ** 2
