@@ -89,7 +89,9 @@ def _decode(data: bytes, encoding: str | None, notices: list[Notice]) -> str:
             if encoding:
                 raise
             text = data.decode(encoding := _guess_code_page(data))
-            notices.append(Notice(f"the file is not UTF-8, and is read as {encoding}; if names look wrong, use --encoding"))
+            notices.append(
+                Notice(f"the file is not UTF-8, and is read as {encoding}; if names look wrong, use --encoding")
+            )
     except UnicodeError:
         raise InputError(f"is not text in {encoding}; save it as UTF-8 or xlsx, or use --encoding") from None
     except LookupError:
@@ -124,7 +126,9 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
     except csv.Error as error:
         if "field limit" in str(error):
             raise _too_long(number + 1) from None
-        raise InputError(f"has a quotation mark that is not closed at the end of its cell, in row {number + 1}") from None
+        raise InputError(
+            f"has a quotation mark that is not closed at the end of its cell, in row {number + 1}"
+        ) from None
 
 
 def _rank(top: Iterable[Row], score: Score) -> tuple[int, int]:
@@ -139,7 +143,9 @@ def _from_text(data: bytes, given: Format, score: Score) -> Grid:
     if named := re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text, re.IGNORECASE):
         return Grid(_collect(_split(text[named.end() :], named[1])), named[1], notices)
     top = text[:100_000].splitlines()[:TOP_ROWS]
-    delimiter = max(",;\t|", key=lambda each: _rank((next(csv.reader([line], delimiter=each), []) for line in top), score))
+    delimiter = max(
+        ",;\t|", key=lambda each: _rank((next(csv.reader([line], delimiter=each), []) for line in top), score)
+    )
     return Grid(_collect(_split(text, delimiter)), delimiter, notices)
 
 
@@ -173,7 +179,9 @@ def _pick_sheet(book: Any, name: str | None, score: Score, notices: list[Notice]
     scores = [_rank(_sheet_rows(sheet, TOP_ROWS), score)[0] for sheet in shown]
     rivals = [sheet for sheet, points in zip(shown, scores, strict=True) if points >= min(4, max(scores))]
     if len(shown) > 1:
-        notices.append(Notice(f"of the sheets {titles}, '{rivals[0].title}' is read; --sheet picks another", len(rivals) > 1))
+        notices.append(
+            Notice(f"of the sheets {titles}, '{rivals[0].title}' is read; --sheet picks another", len(rivals) > 1)
+        )
     return rivals[0]
 
 

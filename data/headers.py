@@ -166,14 +166,18 @@ def _doubt(header: str, layout: Layout) -> None:
         names, why = (_NAMES[key][0],), "its unit is not clear"
         why += " (days?)" * (KNOWN[names[0]].kind == "days")
     else:
-        near = difflib.get_close_matches(key_of(header), _EXACT, 1, 0.8) or difflib.get_close_matches(key, _NAMES, 1, 0.88)
+        near = difflib.get_close_matches(key_of(header), _EXACT, 1, 0.8) or difflib.get_close_matches(
+            key, _NAMES, 1, 0.88
+        )
         near = near or [start for start in _EXACT if len(start) > 5 and key_of(header).startswith(start)]
         names = tuple(_EXACT.get(each) or _NAMES[each][0] for each in near[:1])
         why = f"did you mean '{names[0]}'?" if names else ""
     if open_names := [name for name in names if name not in layout.places and KNOWN[name].group != "Name"]:
         layout.doubts = dict.fromkeys(open_names, header) | layout.doubts
         options = " or ".join(option_for(name, header) for name in open_names)
-        layout.notices.append(Notice(f"column '{header}' is not read: {why}{'.' * (why[-1] != '?')} To use it, add {options}"))
+        layout.notices.append(
+            Notice(f"column '{header}' is not read: {why}{'.' * (why[-1] != '?')} To use it, add {options}")
+        )
 
 
 def lay_out(headers: Sequence[str], named: Mapping[str, str]) -> Layout:
@@ -183,7 +187,9 @@ def lay_out(headers: Sequence[str], named: Mapping[str, str]) -> Layout:
         name = our_column(given, "--column")
         if (place := find_header(header, headers)) is None:
             listed = ", ".join(f"'{each}'" for each in headers[:40])
-            raise InputError(f"--column {given}: no column is headed '{header}'{suggest(header, headers) or f'; there are {listed}'}")
+            raise InputError(
+                f"--column {given}: no column is headed '{header}'{suggest(header, headers) or f'; there are {listed}'}"
+            )
         own = _EXACT.get(key_of(header)) is not None
         layout.places[name] = place
         layout.units[name] = Units() if own else fitting(_split_units(header)[1], KNOWN[name])
@@ -196,14 +202,20 @@ def lay_out(headers: Sequence[str], named: Mapping[str, str]) -> Layout:
         elif KNOWN[found.name].kind != "text" and ranks[found.name] >= 0:
             both = f"'{headers[layout.places[found.name]]}' and '{headers[i]}'"
             if ranks[found.name] > 0 or found.rank == 0:
-                mend = "remove one" if len(set(headers)) < len(headers) else f"choose with {option_for(found.name, headers[i])}"
+                mend = (
+                    "remove one"
+                    if len(set(headers)) < len(headers)
+                    else f"choose with {option_for(found.name, headers[i])}"
+                )
                 raise InputError(f"the columns {both} could both be {found.name}; {mend}")
             layout.notices.append(Notice(f"the columns {both} could both be {found.name}; the first is read"))
     months = {i: month for i in free if i not in matches and (month := month_of(headers[i]))}
     if "demand" not in layout.places and sorted(months.values()) == list(range(1, 13)):
         layout.months = list(months)
     elif "demand" not in layout.places and len(months) > 1:
-        layout.notices.append(Notice(f"{len(months)} columns look like months; only twelve different ones make a year's demand"))
+        layout.notices.append(
+            Notice(f"{len(months)} columns look like months; only twelve different ones make a year's demand")
+        )
     for i in free:
         if i not in matches and i not in months:
             _doubt(headers[i], layout)

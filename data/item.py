@@ -84,7 +84,9 @@ class Item:
         "Decay", "spoilage", 'Share of the stock lost in a period, such as "3% per month"; instead of decay_scale'
     )
     decay_scale: Number = _column("Decay", "number", "Weibull scale α, with time in years", default=0)
-    decay_shape: Number = _column("Decay", "number", "Weibull shape β; above 1, old stock spoils faster", "[0.1, 50]", 1)
+    decay_shape: Number = _column(
+        "Decay", "number", "Weibull shape β; above 1, old stock spoils faster", "[0.1, 50]", 1
+    )
     decay_start_days: Number = _column("Decay", "days", "Days before anything spoils", _DAYS, 0)
     salvage_value: Number = _column(
         "Decay", "money", "What a spoiled unit fetches; negative for a disposal cost", "(-inf, inf)", 0

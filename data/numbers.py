@@ -120,8 +120,10 @@ def decide_marks(columns: Iterable[Sequence[Any]]) -> Marks | None:
     """The decimal mark that the columns' text shows, or None if no cell shows one."""
     votes = {".": 0, ",": 0}
     for cells in columns:
-        if (joined := plain_text(cells)) is not None and joined.count(".") <= len(cells) and (
-            sure := len(_SURE_POINT.findall(joined))
+        if (
+            (joined := plain_text(cells)) is not None
+            and joined.count(".") <= len(cells)
+            and (sure := len(_SURE_POINT.findall(joined)))
         ):
             votes["."] += sure
         elif joined is None or "." in joined:

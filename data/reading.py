@@ -22,7 +22,9 @@ _MONTH = Column("Needed", "number", "Units in one month")
 
 def _described(units: Units, name: str) -> str:
     period = f"in {units.period}s" if KNOWN[name].kind == "days" else f"per {units.period}"
-    words = [period] * bool(units.period) + ["percent"] * units.percent + [f"times {units.factor:g}"] * (units.factor != 1)
+    words = (
+        [period] * bool(units.period) + ["percent"] * units.percent + [f"times {units.factor:g}"] * (units.factor != 1)
+    )
     return f" ({', '.join(words)})" if words else ""
 
 
@@ -109,7 +111,9 @@ def _join(items: Catalogue, name: str, table: Table, named: Mapping[str, str]) -
     keys = _supplier_keys(items, name)
     source_rows = np.array([places.get(key, -1) for key in keys])
     for column, values in suppliers.values.items():
-        faults = {i: f"{f[column]} ({table.name}, row {table.rows[i]})" for i, f in suppliers.faults.items() if column in f}
+        faults = {
+            i: f"{f[column]} ({table.name}, row {table.rows[i]})" for i, f in suppliers.faults.items() if column in f
+        }
         items.fill(column, Parsed(values, faults), source_rows)
     for header, cells in suppliers.carried.items():
         if header not in items.carried and header != suppliers.headers["supplier"]:
@@ -140,7 +144,9 @@ def _require(items: Catalogue, name: str, doubts: Mapping[str, str]) -> None:
         if not any(each in items.values for each in names):
             likely = next((option_for(each, doubts[each]) for each in names if each in doubts), None)
             mend = likely or f"--column {names[-1]}=HEADER"
-            mends.append(f"\n  {' or '.join(names)}: add {mend}, or give all rows one value with --set {names[-1]}=VALUE")
+            mends.append(
+                f"\n  {' or '.join(names)}: add {mend}, or give all rows one value with --set {names[-1]}=VALUE"
+            )
     if mends:
         others = ", ".join(f"'{header}'" for header in list(items.carried)[:40])
         unread = f"\nColumns that were not recognised: {others}" * bool(others)

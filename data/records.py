@@ -86,6 +86,8 @@ def read_records(
         unfilled = [i for i in np.flatnonzero(empty).tolist() if name in needed and i not in parsed.faults]
         faults += [f"row {table.rows[i]}, {name}: is empty, and is needed" for i in unfilled]
         if column.numeric:
-            faults += [records.fault(i, name, f"must be {column.allowed}") for i in np.flatnonzero(column.outside(values))]
+            faults += [
+                records.fault(i, name, f"must be {column.allowed}") for i in np.flatnonzero(column.outside(values))
+            ]
     records.refuse(faults)
     return records

@@ -44,7 +44,18 @@ _SYNONYMS = {
 }
 SYNONYMS = {name: words.split(", ") for name, words in _SYNONYMS.items()}
 
-PERIODIC_DEMAND = ["usage", "consumption", "volume", "quantity", "qty", "sold", "unit sales", "sales qty", "forecast", ""]
+PERIODIC_DEMAND = [
+    "usage",
+    "consumption",
+    "volume",
+    "quantity",
+    "qty",
+    "sold",
+    "unit sales",
+    "sales qty",
+    "forecast",
+    "",
+]
 """These mean demand only together with a period, as in "annual usage" or "units per week"."""
 COMPOUNDS = {"jahresbedarf": "annual demand", "monatsbedarf": "monthly demand", "wochenbedarf": "weekly demand"}
 

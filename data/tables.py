@@ -17,7 +17,9 @@ from .cells import as_text, is_empty, quoted
 from .grids import MOST_CELLS, MOST_ROWS, TOP_ROWS, Format, Grid, Row, Score, read_grid
 from .numbers import TYPED, Marks, decide_marks, readings
 
-_WORDS = r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|totaal|totale|somme"
+_WORDS = (
+    r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|totaal|totale|somme"
+)
 _TOTAL = re.compile(rf"\W*(?:(?:{_WORDS})\b.*|.* (?:{_WORDS})\W*)", re.IGNORECASE)
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -60,7 +62,9 @@ def _is_sum(column: Sequence[Any], at: int) -> bool:
 def _totals(columns: list[Sequence[Any]], body: list[Row]) -> list[int]:
     """Rows that sum up the others. An item may be called Total, so the label alone is not enough."""
     labels = (next((cell for cell in row if not is_empty(cell)), None) for row in body)
-    labelled = [i for i, label in enumerate(labels) if isinstance(label, str) and len(label) < 80 and _TOTAL.fullmatch(label)]
+    labelled = [
+        i for i, label in enumerate(labels) if isinstance(label, str) and len(label) < 80 and _TOTAL.fullmatch(label)
+    ]
     last = len(body) - 1
     others = sorted(set(range(min(last, 1000))) - set(labelled))
     if not others:
@@ -73,7 +77,9 @@ def _totals(columns: list[Sequence[Any]], body: list[Row]) -> list[int]:
     def adds_up(at: int) -> bool:
         return at == last and any(_is_sum(column, at) for column in columns)
 
-    bare = [i for i in labelled if any(re.fullmatch(rf"\W*(?:{_WORDS})\W*", as_text(c), re.IGNORECASE) for c in body[i])]
+    bare = [
+        i for i in labelled if any(re.fullmatch(rf"\W*(?:{_WORDS})\W*", as_text(c), re.IGNORECASE) for c in body[i])
+    ]
     found = [i for i in labelled if gaps(i) > (i not in bare) or (adds_up(i) and (i in bare or len(others) > 1))]
     unnamed = last not in labelled and len(others) > 1 and filled and is_empty(filled[0][last]) and gaps(last) > 1
     return found + [last] * bool(unnamed and adds_up(last))

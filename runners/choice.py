@@ -14,7 +14,8 @@ from . import causes
 from .engine import Constraints, solve_cases
 from .levels import reorder_point
 
-NUMBERS = [*RESULTS, "reorder_point", "shortage_days"]
+_KEPT = [*RESULTS, "shortage_days", "demand_rate"]
+NUMBERS = [*_KEPT, "reorder_point"]
 CASE_NUMBERS = [
     *("order_quantity", "cycle_days", "stock_days", "selling_price", "customer_credit_days"),
     *("annual_cost", "annual_profit"),
@@ -86,7 +87,7 @@ def policy_table(cases: Columns, solved: Columns, choice: np.ndarray) -> Columns
     fading = loses & can_fade_out(cases)
     table["status"][fading], table["message"][fading] = "no_optimum", causes.NO_PRICE_COVERS
     planned = table["status"] == "optimal"
-    table |= {name: _shown(cases, solved, name, planned) for name in (*RESULTS, "shortage_days")}
+    table |= {name: _shown(cases, solved, name, planned) for name in _KEPT}
     table["reorder_point"][planned] = reorder_point(take(cases | solved, planned)) + 0.0
     return table | {"case": np.where(planned, case_names(cases), None), "choice": np.where(planned, choice, -1)}
 

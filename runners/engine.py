@@ -1,7 +1,7 @@
 """Solve a table of cases: group them by structure, find starts, and hand each group to the solver."""
 
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,7 +36,7 @@ def add_constraints(m: Any, constraints: Constraints) -> None:
     for relation in made if several else [] if made is None else [made]:
         if isinstance(relation, bool | np.bool_):
             if not relation:
-                m.your_constraints.add(m.stock_days <= -1)
+                m.your_constraints.add(next(m.component_data_objects(pyo.Var)) <= -1)  # which no time can meet
         elif relation is not pyo.Constraint.Skip and getattr(relation, "ctype", None) is not pyo.Constraint:
             try:
                 m.your_constraints.add(relation)
@@ -75,7 +75,6 @@ class Group:
 
     where: np.ndarray
     cases: Columns
-    structure: Structure
     batch: Batch
 
     @property
@@ -114,13 +113,14 @@ def groups(cases: Columns, own: tuple[Measure, ...] = (), constraints: Constrain
                 ends, tighter = (batch.lower, np.fmax) if kind == "least" else (batch.upper, np.fmin)
                 ends[:, column] = tighter(ends[:, column], values)
         round_bounds(batch)
-        yield Group(where, part, structure, batch)
+        yield Group(where, part, batch)
 
 
 def _starts(group: Group, hopeful: np.ndarray, warm: Columns | None) -> tuple[np.ndarray, np.ndarray]:
     batch, cases, names = group.batch, group.cases, group.names
+    structure = Structure.decode(int(cases["structure"][0]))
     lower, upper = (dict(zip(names, side.T, strict=True)) for side in batch.box)
-    guess = starts.estimate(cases, group.structure, lower, upper)
+    guess = starts.estimate(cases, structure, lower, upper)
     x = np.clip(group.point(guess), *batch.box)
     # With prices on the measures nothing is proved, so those are scanned too unless the caller knows where to start.
     near = (batch.weights[:, 1:] == 0).all(axis=1)
@@ -130,10 +130,10 @@ def _starts(group: Group, hopeful: np.ndarray, warm: Columns | None) -> tuple[np
         guess |= dict(zip(names, x.T, strict=True))
         near |= known
     unbounded = np.isinf(np.hstack(batch.band)).all(axis=1) & set(names).issubset(DECISIONS)
-    direct = starts.single_valley(cases, group.structure) & near & unbounded
+    direct = starts.single_valley(cases, structure) & near & unbounded
     points, owners = [x[hopeful & direct]], [np.flatnonzero(hopeful & direct)]
     if len(rest := np.flatnonzero(hopeful & ~direct)):
-        grid = starts.grid(cases, group.structure, guess, lower, upper)
+        grid = starts.grid(cases, structure, guess, lower, upper)
         axes = [grid.get(name, x[None, :, j])[:, rest] for j, name in enumerate(names)]
         found, owner = scan(batch.take(rest), x[rest], axes)
         points.append(found)
@@ -173,24 +173,30 @@ def gather(count: int, parts: list[tuple[np.ndarray, Columns]]) -> Columns:
 
 
 @np.errstate(all="ignore")
+def solve_groups(
+    parts: Iterable[Group],
+    find_starts: Callable[[Group, np.ndarray], tuple[np.ndarray, np.ndarray]],
+    tabulate: Callable[[Group, Solution], Columns],
+) -> Columns:
+    """The best point of each case of any formulation. `find_starts` is told which cases may be feasible."""
+    solved = []
+    for group in parts:
+        batch = group.batch
+        columns = [batch.problem.column(name) for name in MONOTONE]
+        monotone = [column for column in columns if column is not None and column >= batch.problem.width]
+        solution = solve_whole(batch, *find_starts(group, ~unreachable(batch, monotone)), monotone)
+        solved.append((group.where, tabulate(group, solution)))
+    return gather(sum(len(where) for where, _ in solved), solved)
+
+
 def solve_cases(
     cases: Columns,
     own: tuple[Measure, ...] = (),
     constraints: Constraints | None = None,
     warm: Columns | None = None,
-    whole: bool = True,
 ) -> Columns:
-    """The best point of each case. `warm` holds decisions to start near; without `whole`, packs and days may split."""
-    parts = []
-    for group in groups(cases, own, constraints):
-        batch = group.batch
-        columns = [batch.problem.column(name) for name in MONOTONE]
-        monotone = [column for column in columns if column is not None and column >= batch.problem.width]
-        if not whole:
-            batch.steps[:] = 0
-        solution = solve_whole(batch, *_starts(group, ~unreachable(batch, monotone), warm), monotone)
-        parts.append((group.where, report(group, solution)))
-    return gather(len(cases["structure"]), parts)
+    """The best point of each case of the general model. `warm` holds decisions to start near."""
+    return solve_groups(groups(cases, own, constraints), functools.partial(_starts, warm=warm), report)
 
 
 @np.errstate(all="ignore")
