@@ -60,13 +60,18 @@ def _shown(cases: Columns, solved: Columns, name: str, usable: np.ndarray) -> np
 
 
 def case_table(cases: Columns, solved: Columns) -> Columns:
-    """Every case's outcome. One that starts where all stock has long been gone is `skipped`."""
-    done = solved["status"] == Status.SOLVED
+    """Every case's outcome.
+
+    A case is `skipped` if it starts where all stock has long been gone, or if it was left unfinished with a bound
+    that shows it cannot win.
+    """
+    done, owner = solved["status"] == Status.SOLVED, cases["owner"]
+    hopeless = solved["floor"] > solved["objective"][best_of(owner, solved["objective"])][owner]
     conditions = {
         "no_optimum": done & (solved["runaway"] > 0),
         "optimal": done,
-        "failed": solved["status"] == Status.FAILED,
-        "skipped": cases["stock_from"] > cases["longest_days"],
+        "failed": (solved["status"] == Status.FAILED) & ~hopeless,
+        "skipped": (solved["status"] == Status.FAILED) | (cases["stock_from"] > cases["longest_days"]),
         "infeasible": ~done,
     }
     status = np.array(list(conditions), dtype=object)[np.argmax(list(conditions.values()), axis=0)]

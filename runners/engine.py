@@ -153,7 +153,7 @@ def report(group: Group, solution: Solution) -> Columns:
     for exact in (batch.lower[:, column], batch.upper[:, column], np.round(quantity / pack) * pack):
         quantity = np.where(np.abs(quantity - exact) <= 1e-8 * quantity, exact, quantity)
     result["order_quantity"] = quantity
-    result |= {"status": solution.status, "objective": solution.objective, "size": solution.size}
+    result |= {"status": solution.status, "objective": solution.objective, "size": solution.size, "floor": solution.floor}
     result["runaway"] = runaway(group.cases, result) * (solution.status == Status.SOLVED)
     return result
 
@@ -205,6 +205,6 @@ def evaluate_cases(cases: Columns, at: Columns, own: tuple[Measure, ...] = ()) -
     parts = []
     for group in groups(cases, own):
         point = Point(group.batch, group.point(take(at, group.where)))
-        solution = Solution(point.x, point.objective, point.size, np.full(len(point.x), Status.SOLVED))
+        solution = Solution.at(point.x, point.objective, point.size)
         parts.append((group.where, report(group, solution)))
     return gather(len(cases["structure"]), parts)

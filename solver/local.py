@@ -20,16 +20,24 @@ class Status(IntEnum):
 
 @dataclass
 class Solution:
-    """One result for each instance. `objective` is the minimised one, and infinite where there is none."""
+    """One result for each instance. `objective` is the minimised one, and infinite where there is none.
+
+    Where an instance failed, `floor` is a value that its optimum cannot be below.
+    """
 
     x: Array
     objective: Array
     size: Array
     status: Array
+    floor: Array
+
+    @classmethod
+    def at(cls, x: Array, objective: Array, size: Array) -> "Solution":
+        return cls(x, objective, size, np.full(len(x), Status.SOLVED), objective)
 
     @classmethod
     def blank(cls, x: Array, status: Status) -> "Solution":
-        return cls(x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status))
+        return cls(x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status), np.full(len(x), -np.inf))
 
     def take(self, which: Array) -> "Solution":
         return Solution(*(getattr(self, field.name)[which] for field in fields(self)))
@@ -123,5 +131,5 @@ def _attempt(
     solution.status[which[infeasible]] = Status.INFEASIBLE
     x = after.snapped(multipliers)
     objective = (before.batch.weights * before.batch.rows(x)).sum(axis=1)
-    solution.put(which[solved], Solution(x, objective, after.size, np.full(len(x), Status.SOLVED)).take(solved))
+    solution.put(which[solved], Solution.at(x, objective, after.size).take(solved))
     return which[repeat]

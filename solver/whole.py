@@ -39,16 +39,18 @@ def solve_whole(batch: Batch, starts: Array, owner: Array, monotone: Sequence[in
     width = batch.problem.width
     best = Solution.blank(batch.box[0], Status.INFEASIBLE)
     best.x[owner] = starts
-    failed, rescued = np.zeros(len(batch), dtype=bool), np.zeros(len(batch), dtype=bool)
+    rescued = np.zeros(len(batch), dtype=bool)
+    # For each node the value of its parent, and for each instance the least of those among its unsolved nodes.
+    parent, doubt = np.full(len(owner), -np.inf), np.full(len(batch), np.inf)
     nodes = batch.take(owner)
     round_bounds(nodes)
     for depth in range(_DEEPEST):
         found = solve_local(nodes, starts, monotone)
         solved = found.status == Status.SOLVED
         if depth:
-            failed[owner[found.status == Status.FAILED]] = True
+            np.minimum.at(doubt, owner, np.where(found.status == Status.FAILED, parent, np.inf))
         else:
-            failed = _lost_starts(len(batch), owner, found, nodes)
+            doubt[_lost_starts(len(batch), owner, found, nodes)] = -np.inf
             rescued[owner[solved]] = True
             best.x[owner[~rescued[owner]]] = found.x[~rescued[owner]]
         counts, off = fractions(nodes, found.x)
@@ -60,18 +62,20 @@ def solve_whole(batch: Batch, starts: Array, owner: Array, monotone: Sequence[in
         promising = found.objective < best.objective[owner] - 1e-9 * found.size
         split = np.flatnonzero(solved & off.any(axis=1) & promising)
         crowded = np.bincount(owner[split], minlength=len(batch)) > _MOST_NODES
-        failed |= crowded
+        np.minimum.at(doubt, owner[split], np.where(crowded[owner[split]], found.objective[split], np.inf))
         split = split[~crowded[owner[split]]]
         if not len(split):
             break
         column = off[split].argmax(axis=1)
         step, count, down = nodes.steps[split, column], counts[split, column], np.arange(len(split))
         twice = np.tile(split, 2)
-        nodes, starts, owner = nodes.take(twice), found.x[twice], owner[twice]
+        nodes, starts, owner, parent = nodes.take(twice), found.x[twice], owner[twice], found.objective[twice]
         nodes.upper[down, column] = np.floor(count) * step
         nodes.lower[down + len(split), column] = np.ceil(count) * step
     else:
-        failed[owner] = True
+        np.minimum.at(doubt, owner, parent)
+    failed = doubt < best.objective - 1e-9 * best.size
+    best.floor = np.minimum(doubt, best.objective)
     best.status[failed], best.objective[failed] = Status.FAILED, np.inf
     return best
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...data.catalogue import Columns
 from ...formulations.cases import take
 from ...solver.ipopt import Effort, Shared, run_ipopt
-from ...solver.local import Solution, Status, penalties
+from ...solver.local import Solution, penalties
 from ...solver.point import FEASIBLE, Point
 from ..engine import Group, fixed, gather, groups, report
 from .pool import Pool, chosen_cases, put
@@ -61,7 +61,7 @@ def solve_jointly(pool: Pool, cases: Columns, start: Columns, guess: np.ndarray)
         x = end.x
         for side in part.batch.box:
             x = np.where(np.abs(x - side) <= 1e-9 * end.typical, side, x)
-        solution = Solution(x, end.objective, end.size, np.full(len(x), Status.SOLVED))
+        solution = Solution.at(x, end.objective, end.size)
         results.append((part.where, report(part, solution)))
     prices = np.zeros(len(guess))
     prices[pool.limited] = np.maximum(outcome.prices, 0)
