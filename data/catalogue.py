@@ -1,5 +1,6 @@
 """Many items, column by column, and the checks that each must pass."""
 
+import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .cells import Parsed, is_empty, parse_column
+from .cells import Parsed, as_text, is_empty, parse_column, quoted
 from .item import COLUMNS, LARGEST, NEEDED
 from .numbers import Percent
 from .terms import parse_terms
@@ -88,6 +89,24 @@ class Catalogue:
             if old in self.notes:
                 part.notes[new] = list(self.notes[old])
         return part
+
+    def find(self, name: Any) -> int:
+        """The position of the item that the user names; without a name, of the only one."""
+        names = self.names.tolist()
+        listed = ", ".join(map(quoted, names[:8])) + ", ..." * (len(names) > 8)
+        if name is None and len(names) > 1:
+            raise InputError(f"say which item, with --item: {listed}")
+        wanted = names[0] if name is None else as_text(name)
+        for same in (str, str.casefold):
+            if len(found := [i for i, each in enumerate(names) if same(each) == same(wanted)]) == 1:
+                return found[0]
+            if found:
+                rows = ", ".join(map(str, self.rows[found[:10]]))
+                raise InputError(f"the item {quoted(wanted)} is in the rows {rows}; give each its own code")
+        near = difflib.get_close_matches(wanted, names[:20_000], 1)
+        raise InputError(
+            f"there is no item {quoted(wanted)}; " + (f"did you mean '{near[0]}'?" if near else f"there are {listed}")
+        )
 
     def complaint(self, position: int) -> str:
         """All faults of one row, each with its column and value."""

@@ -4,7 +4,7 @@ import collections
 import functools
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from .cells import Parsed, Units, as_text, is_empty, parse_column, quoted
 from .grids import Format
 from .headers import KNOWN, Layout, count_known, lay_out, option_for, our_column, suggest
 from .item import COLUMNS, NEEDED, Column, Item
+from .joins import join_decay
 from .numbers import Marks, Percent
 from .tables import Table, read_table
 
@@ -172,21 +173,39 @@ def _as_table(source: Any, named: Mapping[str, str], given: Format) -> Table:
     return Table("the list of items", headers, list(columns), np.arange(len(records)) + 1)
 
 
+class Reading(TypedDict, total=False):
+    """The keywords of `read_items`, which every function that takes a table of items passes on."""
+
+    columns: Mapping[str, str] | None
+    defaults: Mapping[str, Any] | None
+    suppliers: Any
+    decay: Any
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+
+
 def read_items(
     source: Any,
+    *,
     columns: Mapping[str, str] | None = None,
     defaults: Mapping[str, Any] | None = None,
     suppliers: Any = None,
-    given: Format | None = None,
+    decay: Any = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
 ) -> Catalogue:
-    """A checked catalogue. An item's own cell counts first, then its supplier's, then `defaults`."""
-    named, given = dict(columns or {}), given or Format()
+    """A checked catalogue. An item's own cell counts first, then its fitted decay, its supplier's, and `defaults`."""
+    named, given = dict(columns or {}), Format(sheet, encoding, decimal)
     settings = {our_column(name, "--set"): value for name, value in (defaults or {}).items()}
     table = _as_table(source, named, given)
     second = None if suppliers is None else _as_table(suppliers, named, Format(None, given.encoding, given.decimal))
     elsewhere = set(second.headers) - set(table.headers) if second else set()
     layout = lay_out(table.headers, {ours: header for ours, header in named.items() if header not in elsewhere})
     items = _parse(table, layout)
+    if decay is not None:
+        join_decay(items, decay, Format())
     if second:
         _join(items, table.name, second, named)
     for name, value in settings.items():

@@ -153,7 +153,12 @@ def report(group: Group, solution: Solution) -> Columns:
     for exact in (batch.lower[:, column], batch.upper[:, column], np.round(quantity / pack) * pack):
         quantity = np.where(np.abs(quantity - exact) <= 1e-8 * quantity, exact, quantity)
     result["order_quantity"] = quantity
-    result |= {"status": solution.status, "objective": solution.objective, "size": solution.size, "floor": solution.floor}
+    result |= {
+        "status": solution.status,
+        "objective": solution.objective,
+        "size": solution.size,
+        "floor": solution.floor,
+    }
     result["runaway"] = runaway(group.cases, result) * (solution.status == Status.SOLVED)
     return result
 

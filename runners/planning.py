@@ -2,16 +2,15 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from ..data.catalogue import Catalogue, Columns, Notice
-from ..data.grids import Format
-from ..data.reading import read_items
+from ..data.reading import Reading, read_items
 from ..errors import InputError, TermlotWarning
 from ..formulations.cases import take, workload
 from ..formulations.model import COSTS
@@ -65,7 +64,7 @@ class Source:
     shares: np.ndarray
 
 
-def _batches(items: Catalogue, rows: np.ndarray) -> tuple[list[np.ndarray], float]:
+def split_work(items: Catalogue, rows: np.ndarray) -> tuple[list[np.ndarray], float]:
     loads = [workload(items.complete(part)) for part in np.array_split(rows, 1 + len(rows) // 50_000) if len(part)]
     work, kind = np.concatenate(loads, axis=1) if loads else np.zeros((2, 0))
     return [rows[part] for part in batches(work, kind)], float(work.sum())
@@ -92,7 +91,7 @@ def solve_alone(items: Catalogue, parts: list[np.ndarray], crew: Crew) -> tuple[
 def _add_savings(items: Catalogue, table: Columns, crew: Crew) -> None:
     table |= {name: np.full(len(items), np.nan) for name in SAVINGS}
     rows = np.flatnonzero(items.given("current_order_quantity") & (table["choice"] >= 0))
-    for which, today in crew.run("Pricing today's practice", price_today, _batches(items, rows)[0], items.complete):
+    for which, today in crew.run("Pricing today's practice", price_today, split_work(items, rows)[0], items.complete):
         if today is not None:
             table["current_annual_cost"][which] = today["cost"]
             table["annual_saving"][which] = today["objective"] - objective_of(take(table, which))
@@ -163,7 +162,7 @@ def plan_catalogue(
     """Plan items that have been read. What there is to tell is added to their notices."""
     require_cyipopt()
     shares = count_shares(items, limits)
-    parts, work = _batches(items, items.valid)
+    parts, work = split_work(items, items.valid)
     with Crew(workers, scheduler, work * (4 if limits else 1), progress) as crew:
         table, cases = solve_alone(items, parts, crew)
         outcome = share(items, table, limits, shares, crew) if limits else Outcome(np.zeros(0), np.zeros(0))
@@ -200,26 +199,22 @@ def plan(
     items: Any,
     limits: Any = None,
     *,
-    columns: Mapping[str, str] | None = None,
-    defaults: Mapping[str, Any] | None = None,
-    suppliers: Any = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
     workers: int | None = None,
     scheduler: Any = None,
+    **reading: Unpack[Reading],
 ) -> Plan:
     """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
 
     `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
-    `scheduler` is a Dask client or a scheduler's address.
+    `suppliers`, `decay`, `sheet`, `encoding` and `decimal` are as the options of those names; other keywords are
+    refused. `scheduler` is a Dask client or a scheduler's address.
 
     >>> from termlot import Budget, Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
     >>> plan([bolts, bolts], limits=[Budget(300)]).table["order_quantity"].round(3).tolist()
     [200.0, 200.0]
     """
-    catalogue = read_items(items, columns, defaults, suppliers, Format(sheet, encoding, decimal))
+    catalogue = read_items(items, **reading)
     result = plan_catalogue(catalogue, as_limits(limits, catalogue), workers, scheduler)
     warn(catalogue.notices)
     return result

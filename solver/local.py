@@ -37,7 +37,9 @@ class Solution:
 
     @classmethod
     def blank(cls, x: Array, status: Status) -> "Solution":
-        return cls(x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status), np.full(len(x), -np.inf))
+        return cls(
+            x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status), np.full(len(x), -np.inf)
+        )
 
     def take(self, which: Array) -> "Solution":
         return Solution(*(getattr(self, field.name)[which] for field in fields(self)))

@@ -85,7 +85,7 @@ class Limit(SharedLimit):
         super().__post_init__()
 
 
-_KINDS = {
+KINDS = {
     "budget": Budget,
     "capacity": Capacity,
     "orders": MaxOrders,
@@ -103,7 +103,7 @@ def read_limits(source: Any, given: Format | None = None) -> tuple[list[SharedLi
     faults = []
     for i, number in enumerate(records.table.rows):
         row = {name: values[i] for name, values in records.values.items()}
-        if (kind := _KINDS.get(key_of(row["limit"]))) is None:
+        if (kind := KINDS.get(key_of(row["limit"]))) is None:
             faults.append(records.fault(i, "limit", "must be budget, capacity or orders"))
         elif (row.get("column") is None) != (row.get("value") is None):
             faults.append(f"row {number}: a limit over a group needs both a column and a value")

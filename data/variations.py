@@ -1,0 +1,136 @@
+"""What a sweep varies: from "COLUMN=VALUES" to the values themselves."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .catalogue import Catalogue
+from .cells import as_text
+from .headers import key_of, our_column
+from .item import COLUMNS
+from .numbers import Percent, parse_number
+from .reading import parse_setting
+from .terms import parse_terms
+
+USUAL_CHANGES = [-0.5, -0.25, 0.0, 0.25, 0.5]
+MOST_VALUES = 100_000
+LIMITS = {"budget": "budget", "capacity": "capacity", "orders": "orders", "maxorders": "orders"}
+_IDLE = {"lead_time_days", "volume", "current_order_quantity", "current_pay_day"}
+_CHANGE = re.compile(r"[+\-−]\s*[\d.]+\s*%|0\s*%")
+
+
+@dataclass(frozen=True)
+class Variation:
+    """Either `changes`, as shares of the present value, or `cells` as they would stand in a table."""
+
+    name: str
+    changes: list[float] | None = None
+    cells: list[Any] | None = None
+
+
+def _split_terms(text: str) -> list[str]:
+    """Commas stand inside terms too, so pieces are joined until they make whole terms."""
+    whole, pending = [], ""
+    for piece in re.split(r"(?<!\b\d),|,(?!\d\d? ?[/%])", text):
+        pending += "," * bool(pending) + piece
+        try:
+            parse_terms(pending.strip())
+        except InputError:
+            continue
+        whole.append(pending)
+        pending = ""
+    return whole + [pending] * bool(pending)
+
+
+def _range(name: str, parts: list[str]) -> list[Any]:
+    try:
+        start, stop, *step = ends = [parse_number(part) for part in parts]
+    except InputError as fault:
+        raise InputError(f"--vary {name}: a part of the range '{':'.join(parts)}' {fault}") from None
+    count = abs(stop - start) / abs(step[0]) if step and step[0] else 10
+    if len(step) > 1 or step == [0] or count >= MOST_VALUES:
+        raise InputError(f"--vary {name}: a range is FROM:TO or FROM:TO:STEP, with at most {MOST_VALUES:,} values")
+    values = [
+        float(f"{value:.12g}") for value in start + (stop - start) * np.arange(int(count + 1e-9) + 1) / (count or 1)
+    ]
+    if all(_CHANGE.fullmatch(part.strip()) for part in parts[:2]):
+        return [f"{100 * value:+.10f}%" for value in values]
+    return [Percent(value) if any(isinstance(end, Percent) for end in ends) else value for value in values]
+
+
+def _cells(name: str, text: str) -> list[Any]:
+    kind = COLUMNS[name].kind if name in COLUMNS else "number"
+    if "|" in text or kind == "breaks":
+        return text.split("|")
+    if ";" in text:
+        return text.split(";")
+    if kind == "terms":
+        return _split_terms(text)
+    return _range(name, parts) if len(parts := re.split(r":|\.\.", text)) > 1 else text.split(",")
+
+
+def _variation(name: str, values: Any) -> Variation:
+    name = LIMITS.get(key_of(name)) or ("all" if key_of(name) == "all" else our_column(name, "--vary"))
+    if name in ("item", "supplier"):
+        raise InputError(f"--vary {name}: a name cannot be varied")
+    if values is None:
+        return Variation(name, USUAL_CHANGES)
+    cells = (
+        _cells(name, values) if isinstance(values, str) else list(values) if isinstance(values, Iterable) else [values]
+    )
+    if not cells or not all(map(as_text, cells)):
+        raise InputError(f"--vary {name}: a value is missing")
+    changes = [isinstance(cell, str) and _CHANGE.fullmatch(cell.strip()) for cell in cells]
+    if signed := [cell for cell, change in zip(cells, changes, strict=True) if change and cell.strip()[0] != "0"]:
+        if not all(changes):
+            raise InputError(f"--vary {name}: give either changes such as {signed[0]}, or values, not both")
+        return Variation(name, [float(parse_number(cell)) for cell in cells])
+    if name == "all":
+        raise InputError("--vary all takes changes with a sign, such as all=-10%,+10%")
+    return Variation(name, cells=[cell.strip() if isinstance(cell, str) else cell for cell in cells])
+
+
+def read_variations(vary: Any) -> list[Variation]:
+    """From one text, several, or a mapping of columns to values or None."""
+    if isinstance(vary, Mapping):
+        pairs = list(vary.items())
+    else:
+        texts = [text.partition("=") for text in ([vary] if isinstance(vary, str) else vary)]
+        pairs = [(name, values if equals else None) for name, equals, values in texts]
+    found = [_variation(name, values) for name, values in pairs]
+    names = [each.name for each in found]
+    if not 1 <= len(found) <= 2 or len(set(names)) < len(names):
+        raise InputError("give --vary once, or for two different columns to get a grid")
+    if len(found) == 2 and (alone := set(names) - set(COLUMNS)):
+        raise InputError(f"--vary {alone.pop()} cannot be part of a grid")
+    return found
+
+
+def varied_by_all(item: Catalogue) -> list[str]:
+    """The numbers of one item that are given, are not 0, and can change its plan."""
+    return [
+        name
+        for name, column in COLUMNS.items()
+        if column.numeric and name not in _IDLE and item.given(name)[0] and item.values[name][0]
+    ]
+
+
+def values_of(variation: Variation, item: Catalogue) -> tuple[np.ndarray, list[Any]]:
+    """The values for the item's column, and the same as they are shown."""
+    name, column = variation.name, COLUMNS[variation.name]
+    if variation.cells is not None:
+        values = parse_setting(name, variation.cells, "--vary").values
+        if column.kind == "terms":
+            return values, list(map(str, values))
+        return values, values.tolist() if column.numeric and column.kind != "spoilage" else variation.cells
+    if not column.numeric or not (base := item.number(name)[0]) or np.isnan(base):
+        state = "is no number" if not column.numeric else "is empty or 0 for this item"
+        raise InputError(f"--vary {name}: it {state}, so give its values: --vary {name}=A,B,C")
+    values = base * (1 + np.array(variation.changes))
+    if column.kind == "spoilage":
+        return values, [f"{-100 * np.expm1(-rate / 12):.6g}% per month" for rate in values]
+    return values, values.tolist()

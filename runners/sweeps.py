@@ -1,0 +1,159 @@
+"""What-if tables: one item planned at many values of its columns, or a catalogue at many amounts of a limit."""
+
+import dataclasses
+import functools
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from ..data.catalogue import Catalogue, Columns, check
+from ..data.item import COLUMNS
+from ..data.reading import Reading, read_items
+from ..data.variations import LIMITS, MOST_VALUES, Variation, read_variations, values_of, varied_by_all
+from ..errors import InfeasibleError, InputError, SolverError
+from ..solver.loading import require_cyipopt
+from .limits.kinds import KINDS, SharedLimit
+from .limits.sharing import OPTIMAL_GAP, count_shares, share
+from .planning import OUTPUT, as_limits, item_frame, solve_alone, split_work, warn
+from .whatif import break_even_discount
+from .workers import Crew, Progress
+
+
+def _variants(one: Catalogue, variations: list[Variation]) -> tuple[Catalogue, dict[str, Any], np.ndarray]:
+    """The item at every point of the sweep and, last, as it is; the columns that say so; and each row's predecessor."""
+    if everything := variations[0].name == "all":
+        variations = [Variation(name, variations[0].changes) for name in varied_by_all(one)]
+    axes = [values_of(each, one) for each in variations]
+    sizes = [len(values) for values, _ in axes]
+    count = sum(sizes) if everything else int(np.prod(sizes))
+    if count > MOST_VALUES:
+        raise InputError(f"the sweep has {count:,} rows, and the limit is {MOST_VALUES:,}")
+    items = one.take(np.zeros(count + 1, dtype=int))
+    items.rows[:] = 0
+    items.notes.clear()
+    labels: dict[str, Any] = {}
+    before = np.arange(count) - 1
+    for k, (each, (values, shown)) in enumerate(zip(variations, axes, strict=True)):
+        rows = sum(sizes[:k]) + np.arange(sizes[k]) if everything else np.arange(count)
+        place = np.arange(sizes[k]) if everything else np.unravel_index(rows, sizes)[k]
+        blank = np.full(count + 1, np.nan if COLUMNS[each.name].numeric else None)
+        items.values.setdefault(each.name, blank)[rows] = values[place]
+        suffix = "_2" * (k == 1 and not everything)
+        told = {"vary": [each.name] * sizes[k], "value": shown, "change": each.changes or [np.nan] * sizes[k]}
+        for name, cells in told.items():
+            labels.setdefault(name + suffix, []).extend(cells[i] for i in place)
+        before[rows[place == 0]] = -1 if everything or k == len(sizes) - 1 else before[rows[place == 0]]
+    return check(items), labels, before
+
+
+def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Any) -> pd.DataFrame:
+    if one.faults:
+        raise InputError(one.complaint(0))
+    items, labels, before = _variants(one, variations)
+    parts, work = split_work(items, items.valid)
+    even = np.full(len(items), np.nan)
+    with crew_for(work) as crew:
+        table = solve_alone(items, parts, crew)[0]
+        for which, found in crew.run("Finding the break-even", break_even_discount, parts, items.complete):
+            even[which] = np.nan if found is None else found
+    frame = item_frame(items, table)[OUTPUT]
+    # A case's name holds its bounds, which a sweep may move; so with the same terms, its place is compared.
+    terms, case, choice = (values[:-1] for values in (frame["terms"].to_numpy(), table["case"], table["choice"]))
+    changed = (case != case[before]) & ((choice != choice[before]) | (terms != terms[before]))
+    added = {
+        f"{name}_change": table[f"annual_{name}"][:-1] - table[f"annual_{name}"][-1] for name in ("cost", "profit")
+    }
+    added |= {"case_changed": changed & (before >= 0), "break_even_discount": even[:-1]}
+    return pd.concat([pd.DataFrame(labels), frame[:-1], pd.DataFrame(added)], axis=1)
+
+
+def _amounts(variation: Variation, given: list[SharedLimit], used: float) -> list[SharedLimit]:
+    """The limit at each amount. Changes are from the amount given, or else from what the plan uses without it."""
+    kind = KINDS[variation.name]
+    if variation.cells is not None:
+        return [kind(cell) for cell in variation.cells]
+    return [kind((given[0].amount if given else used) * (1 + change)) for change in variation.changes or ()]
+
+
+def _sweep_limit(items: Catalogue, variation: Variation, limits: list[SharedLimit], crew_for: Any) -> pd.DataFrame:
+    given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
+    others, boundless = [limit for limit in limits if limit not in given], KINDS[variation.name](1e100)
+    shares = count_shares(items, [boundless, *others])
+    parts, work = split_work(items, items.valid)
+    rows, previous = [], None
+    with crew_for(4 * work) as crew:
+        alone = solve_alone(items, parts, crew)[0]
+
+        def within(limits: list[SharedLimit]) -> tuple[Columns, Any]:
+            table = {name: values.copy() for name, values in alone.items()}
+            return table, share(items, table, limits, shares[:, : len(limits)], crew)
+
+        swept = _amounts(variation, given, within([boundless])[1].used[0] if variation.changes else np.nan)
+        for limit, change in zip(swept, variation.changes or [np.nan] * len(swept), strict=True):
+            row: dict[str, Any] = {"vary": variation.name, "value": limit.amount, "change": change}
+            try:
+                table, outcome = within([limit, *others])
+            except (InfeasibleError, SolverError) as error:
+                status = "infeasible" if isinstance(error, InfeasibleError) else "failed"
+                rows.append(row | {"status": status, "message": str(error)})
+                continue
+            row |= {"status": "optimal" if outcome.gap < OPTIMAL_GAP else "feasible", "message": ""}
+            row |= {"total_cost": np.nansum(table["annual_cost"]), "limits_cost": outcome.cost, "gap": outcome.gap}
+            row |= {"used": outcome.used[0], "shadow_price": outcome.prices[0], "items": (table["choice"] >= 0).sum()}
+            row["cases_changed"] = 0 if previous is None else (table["choice"] != previous).sum()
+            rows.append(row)
+            previous = table["choice"]
+    items.notices[:] = dict.fromkeys(items.notices)
+    numbers = ["total_cost", "limits_cost", "used", "shadow_price", "gap", "items", "cases_changed"]
+    return pd.DataFrame(rows, columns=["vary", "value", "change", "status", "message", *numbers])
+
+
+def sweep_catalogue(
+    items: Catalogue,
+    vary: Any,
+    item: str | None = None,
+    limits: list[SharedLimit] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    require_cyipopt()
+    variations = read_variations(vary)
+    crew_for = functools.partial(Crew, workers, scheduler, progress=progress)
+    if variations[0].name in LIMITS:
+        chosen = (
+            items
+            if item is None
+            else dataclasses.replace(items.take(np.array([items.find(item)])), notices=items.notices)
+        )
+        return _sweep_limit(chosen, variations[0], limits or [], crew_for)
+    if limits:
+        raise InputError("one item is swept by itself; limits go only with --vary budget, capacity or orders")
+    return _sweep_item(items.take(np.array([items.find(item)])), variations, crew_for)
+
+
+def sweep(
+    items: Any,
+    vary: Any,
+    item: str | None = None,
+    limits: Any = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    **reading: Unpack[Reading],
+) -> pd.DataFrame:
+    """The plan of one `item` at other values of a column, or of all items at other amounts of a limit.
+
+    `vary` is what `--vary` takes, a list of two such for a grid, or a mapping from columns to values.
+    The other keywords say how to read the table, as in `plan`.
+
+    >>> from termlot import Item
+    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
+    >>> sweep(bolts, {"order_cost": [2, 8, 32]})["order_quantity"].round(1).tolist()
+    [152.0, 304.0, 608.1]
+    """
+    catalogue = read_items(items, **reading)
+    table = sweep_catalogue(catalogue, vary, item, as_limits(limits, catalogue), workers, scheduler)
+    warn(catalogue.notices)
+    return table
