@@ -75,7 +75,7 @@ def quoted(cell: Any) -> str:
 def _number(cell: Any, marks: Marks) -> float:
     if isinstance(cell, str):
         return parse_number(cell, marks)
-    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal) or not -1e300 < cell < 1e300:
+    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal) or not -1e300 < cell < 1e300:  # type: ignore[operator]
         raise InputError("is not a number")
     return cell if isinstance(cell, Percent) else float(cell)
 

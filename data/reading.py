@@ -116,9 +116,9 @@ def _join(items: Catalogue, name: str, table: Table, named: Mapping[str, str]) -
             i: f"{f[column]} ({table.name}, row {table.rows[i]})" for i, f in suppliers.faults.items() if column in f
         }
         items.fill(column, Parsed(values, faults), source_rows)
-    for header, cells in suppliers.carried.items():
+    for header, texts in suppliers.carried.items():
         if header not in items.carried and header != suppliers.headers["supplier"]:
-            items.carried[header] = [cells[i] if i >= 0 else None for i in source_rows.tolist()]
+            items.carried[header] = [texts[i] if i >= 0 else None for i in source_rows.tolist()]
     written = items.carried[items.headers["supplier"]]
     unknown = [i for i, key in enumerate(keys) if key and key not in places]
     for i in unknown:

@@ -29,8 +29,8 @@ class Records:
     def notices(self) -> list[Notice]:
         return self.table.notices
 
-    def fault(self, position: int, name: str, reason: str) -> str:
-        cell = self.table.columns[self.places[name]][position]
+    def fault(self, position: int | np.integer, name: str, reason: str) -> str:
+        cell = self.table.columns[self.places[name]][int(position)]
         return f"row {self.table.rows[position]}, {name}: {quoted(cell)} {reason}"
 
     def refuse(self, faults: Sequence[str]) -> None:

@@ -92,12 +92,12 @@ class _UnixLines:
         self.stream.write(line[:-2] + "\n")
 
 
-def save_csv(frame: Any, path: Path) -> None:
+def save_csv(frame: Any, path: Path, delimiter: str = ",") -> None:
     """UTF-8, with the mark that Excel needs wherever the text is not plain ASCII."""
     texts = [frame.columns, *(frame.iloc[:, i] for i, kind in enumerate(frame.dtypes) if kind.kind not in "fiub")]
     plain = all(str(cell).isascii() for column in texts for cell in column.unique())
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as stream:
-        write_csv(frame, stream, "\t" if path.suffix.lower() == ".tsv" else ",")
+        write_csv(frame, stream, delimiter)
 
 
 def _finite(value: Any) -> Any:

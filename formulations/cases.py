@@ -7,6 +7,7 @@ decided, and one answer to each of: does the stock outlast the payment, the late
 import itertools
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from .structure import Decay, Moment, Pricing, Structure
 _OFFER = ["pay_day", "discount", "break_price", "break_surcharge", "order_from", "order_to"]
 
 
-def take(columns: Columns, which: np.ndarray | int) -> Columns:
+def take(columns: Columns, which: np.ndarray | int) -> dict[str, Any]:
+    """Some rows as columns, or one row as values."""
     return {name: values[which] for name, values in columns.items()}
 
 

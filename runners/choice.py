@@ -94,7 +94,8 @@ def policy_table(cases: Columns, solved: Columns, choice: np.ndarray) -> Columns
     planned = table["status"] == "optimal"
     table |= {name: _shown(cases, solved, name, planned) for name in _KEPT}
     table["reorder_point"][planned] = reorder_point(take(cases | solved, planned)) + 0.0
-    return table | {"case": np.where(planned, case_names(cases), None), "choice": np.where(planned, choice, -1)}
+    table["case"][planned], table["choice"][planned] = case_names(cases)[planned], choice[planned]
+    return table
 
 
 def withdraw(table: Columns, where: np.ndarray | int, status: str, message: str | list[str]) -> None:

@@ -11,7 +11,7 @@ from ..formulations import closed_forms
 from ..formulations.cases import parameters, take
 from ..solver.loading import require_cyipopt
 from .choice import blank_items, withdraw
-from .planning import split_work, solve_alone, warn
+from .planning import solve_alone, split_work, warn
 from .practice import broken_rules, objective_of, price_policies
 from .workers import Crew, Progress
 
@@ -24,14 +24,14 @@ def _best_way(p: Columns, terms: np.ndarray, on_price: bool) -> tuple[np.ndarray
     most = max(len(each.ways) for each in terms)
     # The latest day first, so that it wins a tie.
     ways = np.array([(each.ways[::-1] * most)[:most] for each in terms]).T
-    quantity, cost = closed_forms.trade_credit(p, *ways, on_price)
+    quantity, cost = closed_forms.trade_credit(p, ways[0], ways[1], on_price)
     best = np.nan_to_num(cost, nan=np.inf).argmin(axis=0), np.arange(len(terms))
     return quantity[best], ways[0][best]
 
 
 @np.errstate(all="ignore")
 def _price_rules(items: Columns) -> Columns:
-    """One row for each rule and item, rule by rule. The columns `plan:NAME` hold the plan's price, credit and demand."""
+    """One row for each rule and item, rule by rule. Columns `plan:NAME` hold the plan's price, credit and demand."""
     kept = {name: items.pop(f"plan:{name}") for name in ("selling_price", "customer_credit_days", "demand_rate")}
     p, count = parameters(items), len(kept["demand_rate"])
     p |= {"rate": kept.pop("demand_rate"), "selling_price": kept["selling_price"]}
@@ -53,7 +53,7 @@ def _price_rules(items: Columns) -> Columns:
         withdraw(
             priced, priced["status"] != "optimal", "infeasible", "this order cannot be priced: it would never sell"
         )
-        priced["breaks"] = broken_rules(take(items, owner[usable]), priced)
+        priced["breaks"] = np.array(broken_rules(take(items, owner[usable]), priced), dtype=object)
         for name, values in priced.items():
             table[name][usable] = values
     return {name: values.reshape(-1, count).T for name, values in table.items()}

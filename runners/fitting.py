@@ -61,7 +61,7 @@ def _intervals(data: Lifetimes, count: int, fitted: dict[str, float], oldest: fl
     def by_scale(yearly: float) -> float:
         return data.best(ranges, lambda shape: yearly - shape * year)[0]
 
-    ends = [
+    ends: list[Any] = [
         np.exp(interval(by_scale, log_scale, log_scale - 200, log_scale + 200)),
         interval(lambda shape: data.best([(shape, shape), starts])[0], fitted["decay_shape"], *shapes),
         np.multiply(
@@ -81,7 +81,8 @@ def _fit_item(
     # Kaplan and Meier's estimate, which assumes no model.
     observed = np.cumprod(1 - np.nan_to_num(spoiled / np.cumsum(units[::-1])[::-1]))
     curves = pd.DataFrame({"age_days": age, "observed": observed, "fitted": np.nan})
-    data, tried = Lifetimes(age / oldest, spoiled, units), []
+    data = Lifetimes(age / oldest, spoiled, units)
+    tried: list[dict[str, Any]] = []
     for count, (model, (least, least_ages)) in enumerate(zip(MODELS, LEAST, strict=True), 1):
         if events >= least and ages >= least_ages:
             value, parameters = data.best(data.ranges(count))

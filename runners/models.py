@@ -1,12 +1,12 @@
 """Plain Pyomo models for analysts: of one case, or of a whole plan; and their solve after the user's changes."""
 
+import operator
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from ..data.catalogue import Columns
 from ..data.item import Item
 from ..errors import InfeasibleError, InputError, NoOptimumError, SolverError
 from ..formulations import starts
@@ -91,7 +91,7 @@ def joint_model(plan: Plan) -> Any:
             _fill(m.item[name], take(cases, i), take(source.results, int(rows[i])))
         m.limit = pyo.Constraint(range(len(source.limits)))
         for k, limit in enumerate(source.limits):
-            term = limit.expression if isinstance(limit, Limit) else lambda block, n=limit.measure: block.component(n)
+            term = limit.expression if isinstance(limit, Limit) else operator.attrgetter(str(limit.measure))
             counted = [
                 (share, m.item[name]) for share, name in zip(source.shares[rows, k].tolist(), names, strict=True)
             ]
@@ -102,17 +102,16 @@ def joint_model(plan: Plan) -> Any:
     return m
 
 
-def _case_blocks(model: Any) -> list[tuple[Any, Columns]]:
+def _case_blocks(model: Any) -> list[tuple[Any, dict[str, float]]]:
     blocks = model.block_data_objects(active=True)
     return [(block, block._termlot_case) for block in blocks if hasattr(block, "_termlot_case")]
 
 
 def _refuse_runaways(model: Any) -> None:
     for block, case in _case_blocks(model):
-        at = {
-            name: np.float64(pyo.value(block.component(name))) for name in (*DECISIONS, "cycle_days", "annual_profit")
-        }
-        if reason := Runaway(runaway({name: np.float64(value) for name, value in case.items()}, at)):
+        at = {name: pyo.value(block.component(name)) for name in (*DECISIONS, "cycle_days", "annual_profit")}
+        given, reached = ({name: np.array([value], float) for name, value in row.items()} for row in (case, at))
+        if reason := Runaway(runaway(given, reached)[0]):
             raise NoOptimumError(f"{block.name}: {without_end(case | at, reason)}")
 
 

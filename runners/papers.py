@@ -88,7 +88,9 @@ def _report(group: Group, solution: Solution) -> Columns:
         ((shown["T1"] >= 0.999 * cases["horizon"]) | (shown["T"] >= 0.01 * LONGEST), Runaway.STOCK),
         (shown["T"] <= 10 * SHORTEST, Runaway.SHRINKING),
     ]
-    runaway = np.select(*zip(*reasons, strict=True), Runaway.NONE) * (solution.status == Status.SOLVED)
+    runaway = np.select([where for where, _ in reasons], [reason for _, reason in reasons], Runaway.NONE) * (
+        solution.status == Status.SOLVED
+    )
     return shown | {
         "status": solution.status,
         "objective": solution.objective,
@@ -115,7 +117,9 @@ def solve_paper(paper: Paper, rows: Columns, constraints: Constraints | None = N
     won["case"] = np.array([case.number for case in paper.cases])[place]
     table = {name: np.where(found, won[name], np.nan) for name in (*_SHOWN, "case") if name in won}
     days = np.array([case.day for case in paper.cases], dtype=object)
-    return table | {"pay": np.where(found, days[place], None), "status": status, "message": message}
+    pay = days[place]
+    pay[~found] = None
+    return table | {"pay": pay, "status": status, "message": message}
 
 
 @np.errstate(all="ignore")

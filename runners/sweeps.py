@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
@@ -47,7 +48,7 @@ def _variants(one: Catalogue, variations: list[Variation]) -> tuple[Catalogue, d
     return check(items), labels, before
 
 
-def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Any) -> pd.DataFrame:
+def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Callable[[float], Crew]) -> pd.DataFrame:
     if one.faults:
         raise InputError(one.complaint(0))
     items, labels, before = _variants(one, variations)
@@ -58,9 +59,9 @@ def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Any) -> p
         for which, found in crew.run("Finding the break-even", break_even_discount, parts, items.complete):
             even[which] = np.nan if found is None else found
     frame = item_frame(items, table)[OUTPUT]
-    # A case's name holds its bounds, which a sweep may move; so with the same terms, its place is compared.
-    terms, case, choice = (values[:-1] for values in (frame["terms"].to_numpy(), table["case"], table["choice"]))
-    changed = (case != case[before]) & ((choice != choice[before]) | (terms != terms[before]))
+    # A case's name holds its bounds, which a sweep may move; so its place and pay day are compared too.
+    day, case, choice = (table[name][:-1] for name in ("pay_day", "case", "choice"))
+    changed = (case != case[before]) & ((choice != choice[before]) | (day != day[before]))
     added = {
         f"{name}_change": table[f"annual_{name}"][:-1] - table[f"annual_{name}"][-1] for name in ("cost", "profit")
     }
@@ -76,7 +77,9 @@ def _amounts(variation: Variation, given: list[SharedLimit], used: float) -> lis
     return [kind((given[0].amount if given else used) * (1 + change)) for change in variation.changes or ()]
 
 
-def _sweep_limit(items: Catalogue, variation: Variation, limits: list[SharedLimit], crew_for: Any) -> pd.DataFrame:
+def _sweep_limit(
+    items: Catalogue, variation: Variation, limits: list[SharedLimit], crew_for: Callable[[float], Crew]
+) -> pd.DataFrame:
     given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
     others, boundless = [limit for limit in limits if limit not in given], KINDS[variation.name](1e100)
     shares = count_shares(items, [boundless, *others])
@@ -106,7 +109,8 @@ def _sweep_limit(items: Catalogue, variation: Variation, limits: list[SharedLimi
             previous = table["choice"]
     items.notices[:] = dict.fromkeys(items.notices)
     numbers = ["total_cost", "limits_cost", "used", "shadow_price", "gap", "items", "cases_changed"]
-    return pd.DataFrame(rows, columns=["vary", "value", "change", "status", "message", *numbers])
+    frame = pd.DataFrame(rows, columns=["vary", "value", "change", "status", "message", *numbers])
+    return frame.astype({"items": "Int64", "cases_changed": "Int64"})
 
 
 def sweep_catalogue(

@@ -1,5 +1,7 @@
 """Questions that are answered by planning an item again with something changed."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..data.catalogue import Columns
@@ -29,7 +31,7 @@ def without_rules(item: Columns) -> tuple[list[str], Columns]:
     return names, plan_alone(items).items
 
 
-def _offering(items: Columns, ways: list[tuple[tuple[float, float], ...]]) -> Columns:
+def _offering(items: Columns, ways: Sequence[tuple[tuple[float, float], ...]]) -> Columns:
     return items | {"terms": np.array([Terms(each) for each in ways], dtype=object)}
 
 

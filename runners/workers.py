@@ -14,13 +14,11 @@ import numpy as np
 
 from ..data.catalogue import Columns
 from ..errors import InputError, SolverError
+from ..solver.loading import ONE_THREAD, require_cyipopt
 
 Progress = Callable[[str, int, int], None]
 """Is told the stage, the items done in it, and the items in all."""
 
-ONE_THREAD = dict.fromkeys(
-    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
-)
 _BATCH_WORK = 2000
 _WORK_FOR_A_PROCESS = 4000
 _PATIENCE = 10
@@ -38,8 +36,6 @@ def batches(work: np.ndarray, kind: np.ndarray) -> list[np.ndarray]:
 
 
 def _start_worker() -> None:
-    from ..solver.loading import require_cyipopt
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and stops its workers
     require_cyipopt(lean=True)
 
@@ -138,12 +134,13 @@ class Crew:
     ) -> None:
         if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
             raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
-        if workers is None and (workers := int(work // _WORK_FOR_A_PROCESS)) > 1:
+        count = workers or int(work // _WORK_FOR_A_PROCESS)
+        if workers is None and count > 1:
             import loky
 
-            workers = min(workers, loky.cpu_count())
+            count = min(count, loky.cpu_count())
         self._progress = progress
-        self._backend = _Cluster(scheduler) if scheduler is not None else _Processes(workers) if workers > 1 else None
+        self._backend = _Cluster(scheduler) if scheduler is not None else _Processes(count) if count > 1 else None
 
     def __enter__(self) -> "Crew":
         return self

@@ -5,6 +5,11 @@ from typing import Any
 
 from ..errors import SolverError
 
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+"""Ipopt's systems are too sparse to gain from threads, which only get in the way of other processes."""
+
 
 def require_cyipopt(lean: bool = False) -> Any:
     """The cyipopt module.

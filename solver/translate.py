@@ -75,7 +75,7 @@ class Translator:
         return symbol
 
     def _combine(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
-        if (operation := _operation(type(node))) is not None:
+        if (operation := _operation(node.__class__)) is not None:
             return functools.reduce(functools.partial(self._apply, operation), children or [self._number(0)])
         if node.is_named_expression_type():
             return children[0]

@@ -57,7 +57,7 @@ def list_price(it, quantity):
 
 
 def accounts(it, stock, cycle, way, price, credit, curve):
-    """The yearly figures. For D = 1, `curve` has `peak`, and `beyond(x)`: the integrals of I and of t·I over [x, T1]."""
+    """The yearly figures. For D = 1, `curve` has `peak`, and `beyond(x)`: the integrals of I and t·I over [x, T1]."""
     rate, k, share = base_demand(it, price, credit), it.demand_shape, it.backorder_share
     missed = rate * (cycle**k - stock**k)
     waited = rate * ((cycle ** (k + 1) - stock ** (k + 1)) / (k + 1) - stock**k * (cycle - stock))

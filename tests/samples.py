@@ -85,8 +85,9 @@ def weibull_items(count, seed=0):
 
     cost = spread(2, 200)
     return {
-        "demand": spread(200, 50_000), "unit_cost": cost, "order_cost": spread(20, 400), "holding_rate": spread(0.1, 0.3),
-        "terms": ["2/10 net 30"] * count, "interest_charged": spread(0.08, 0.45), "interest_earned": spread(0.02, 0.08),
+        "demand": spread(200, 50_000), "unit_cost": cost, "order_cost": spread(20, 400),
+        "holding_rate": spread(0.1, 0.3), "terms": ["2/10 net 30"] * count,
+        "interest_charged": spread(0.08, 0.45), "interest_earned": spread(0.02, 0.08),
         "decay_scale": spread(0.02, 1), "decay_shape": spread(0.8, 2.5), "backorder_cost": cost * spread(0.5, 5),
         "volume": spread(0.01, 1),
     }  # fmt: skip

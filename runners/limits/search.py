@@ -169,7 +169,7 @@ class _Search:
 
 @np.errstate(all="ignore")
 def search(pool: Pool, prices: list[np.ndarray], ceiling: float, tolerance: float, steps: int) -> Found:
-    """Look for a plan whose total is below `ceiling`. The first cuts are at `prices`, of which the last are the best."""
+    """Look for a plan whose total is below `ceiling`. The first cuts are at `prices`; the last are the best."""
     state, found = _Search(pool, prices), Found(None, -np.inf)
     for _ in range(steps):
         state.prune(ceiling)

@@ -117,7 +117,8 @@ def share(
     planned = part["status"] == "optimal"
     rows, items, part = rows[planned], take(items, planned), take(part, planned)
     if left_out := int(shares.any(axis=1).sum()) - len(rows):
-        text = f"{count(left_out, 'item')} without a plan took no share: the limits were shared among the other {len(rows):,}"
+        text = f"{count(left_out, 'item')} without a plan took no share: "
+        text += f"the limits were shared among the other {len(rows):,}"
         catalogue.notices.append(Notice(text))
     outcome = Outcome(np.zeros(len(limits)), np.zeros(len(limits)))
     if not len(rows):

@@ -1,0 +1,40 @@
+"""The bundled examples."""
+
+from importlib import resources
+from pathlib import Path
+
+from ..data.writing import replacing
+from ..errors import InputError
+
+EXAMPLES = {
+    "grocer": "A dozen items, on which different cases win: termlot plan grocer.csv",
+    "pricing": "Items whose selling price is decided too: termlot plan pricing.csv",
+    "customer-credit": "Items whose customers buy more on credit: termlot plan customer-credit.csv",
+    "limits": "A cold room and a credit line: termlot plan grocer.csv --limits limits.csv",
+    "spoilage": "Simulated spoilage records: termlot fit-decay spoilage.csv",
+    "template": "A workbook to fill in, with every column explained",
+}
+
+
+def listing() -> str:
+    lines = [f"{name:17}{meaning}" for name, meaning in EXAMPLES.items()]
+    return "\n".join([*lines, "", "All figures are made up. 'termlot example NAME' writes one into this folder."])
+
+
+def write(name: str) -> Path:
+    """Write an example into the current folder. A file that the user may have changed is left alone."""
+    name = name.lower().removesuffix(".csv").removesuffix(".xlsx").replace("_", "-")
+    if name not in EXAMPLES:
+        raise InputError(f"there is no example '{name}'; there are {', '.join(EXAMPLES)}")
+    path = Path("template.xlsx" if name == "template" else f"{name}.csv")
+    if name == "template":
+        from ..reports.template import template
+
+        content = template()
+    else:
+        content = (resources.files("termlot.data") / "examples" / path.name).read_bytes()
+    if path.exists() and path.read_bytes() != content:
+        raise InputError(f"{path} exists and is not overwritten; rename or remove it first")
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)
+    return path

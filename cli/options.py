@@ -1,0 +1,80 @@
+"""The options that several commands share, in groups. Nothing here is slow to import, so that --help is quick."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import typer
+
+
+def flag(names: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(*names.split(), metavar=metavar, help=meaning, show_default=False)
+
+
+def output_flag(more: str = "") -> Any:
+    return flag("-o --output", "FILE", f"Write .csv, .tsv, .xlsx, .json or .html{more}. Repeatable.")
+
+
+Items = Annotated[str, typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input.")]
+ItemName = Annotated[str | None, flag("--item", "ID", "The item's name or code; not needed if there is only one.")]
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    sheet: Annotated[str | None, flag("--sheet", "NAME", "The workbook's sheet to read.")] = None
+    encoding: Annotated[str | None, flag("--encoding", "NAME", "The text's encoding, such as cp1250.")] = None
+    decimal: Annotated[str | None, flag("--decimal", "point|comma", "The file's decimal mark.")] = None
+
+
+@dataclass(frozen=True)
+class ItemOptions:
+    column: Annotated[
+        list[str] | None, flag("--column", "OURS=HEADER", "Which of the file's columns is ours. Repeatable.")
+    ] = None
+    settings: Annotated[
+        list[str] | None, flag("--set", "COLUMN=VALUE", "A value for the rows that have none. Repeatable.")
+    ] = None
+    suppliers: Annotated[
+        str | None, flag("--suppliers", "FILE", "A table joined on 'supplier' that fills empty cells.")
+    ] = None
+    decay: Annotated[str | None, flag("--decay", "FILE", "A table from fit-decay, joined on 'item'.")] = None
+
+
+@dataclass(frozen=True)
+class LimitOptions:
+    budget: Annotated[str | None, flag("--budget", "X", "The most that one order of each item may cost in all.")] = None
+    capacity: Annotated[str | None, flag("--capacity", "X", "The most room for stock, in units of 'volume'.")] = None
+    max_orders: Annotated[str | None, flag("--max-orders", "X", "The most orders a year, over all items.")] = None
+    limits: Annotated[str | None, flag("--limits", "FILE", "Rows of limit,amount,column,value.")] = None
+
+
+@dataclass(frozen=True)
+class CrewOptions:
+    workers: Annotated[int | None, flag("--workers", "N", "Processes. By default all cores, for a large job.")] = None
+    scheduler: Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
+
+
+@dataclass(frozen=True)
+class DebugOptions:
+    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False
+
+
+def spread_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Show Typer each dataclass among a command's parameters as its fields, and add --debug."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)}
+    flat = [parameter for name, parameter in own.items() if name not in groups]
+    flat += [p for group in (*groups.values(), DebugOptions) for p in inspect.signature(group).parameters.values()]
+
+    @functools.wraps(command)
+    def call(debug: bool, **given: Any) -> Any:
+        for name, group in groups.items():
+            given[name] = group(**{each.name: given.pop(each.name) for each in dataclasses.fields(group)})
+        return command(**given)
+
+    call.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
+    call.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return call

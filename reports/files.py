@@ -1,0 +1,37 @@
+"""Write a result to files, each in the form that its name asks for."""
+
+import contextlib
+from pathlib import Path
+
+from ..data.writing import replacing, save_csv, save_json
+from .results import Result
+
+TABLES = [".csv", ".tsv", ".xlsx", ".json", ".html"]
+CHARTS = [".png", ".svg", ".pdf"]
+
+
+def _write(result: Result, path: Path, kind: str) -> None:
+    if kind == ".xlsx":
+        from .workbook import save_workbook
+
+        save_workbook(result.tables, path)
+    elif kind == ".json":
+        save_json(result.json or result.tables, path)
+    elif kind == ".html":
+        from .pages import page
+
+        path.write_text(page(result), encoding="utf-8", errors="replace")
+    elif kind in CHARTS:
+        from .charts import draw
+
+        assert result.chart
+        path.write_bytes(draw(*result.chart, kind[1:]))
+    else:
+        save_csv(next(iter(result.tables.values())), path, "\t" if kind == ".tsv" else ",")
+
+
+def save(result: Result, paths: list[Path]) -> None:
+    """No file appears until all are complete."""
+    with contextlib.ExitStack() as stack:
+        for path in paths:
+            _write(result, stack.enter_context(replacing(path)), path.suffix.lower())

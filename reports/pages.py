@@ -1,0 +1,78 @@
+"""A result as one HTML file that needs no network."""
+
+import base64
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from .. import __version__
+from ..runners.choice import size_of
+from ..runners.explanation import explain_row
+from ..runners.planning import Plan
+from . import plans
+from .charts import draw
+from .results import Result
+from .text import printable
+from .views import Heading, View, unless, view, words
+
+EXPLAINED, _MOST_CARRIED, _MOST_PROBLEMS = 6, 3, 200
+
+
+def _picture(name: str, subject: Any) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(draw(name, subject, "svg")).decode()
+
+
+def _weightiest(plan: Plan) -> tuple[list[int], str]:
+    """The rows that matter most, and what makes them so."""
+    results = plan._source.results
+    saving, size = np.nan_to_num(results.get("annual_saving", 0 * results["choice"])), size_of(results)
+    order = np.lexsort((-np.nan_to_num(size), -saving.clip(0)))
+    return order[results["choice"][order] >= 0][:EXPLAINED].tolist(), "savings" if saving.max() > 0 else "costs"
+
+
+def _grid(plan: Plan) -> dict[str, Any]:
+    """The whole table as data: the text of each cell, and for numbers the values to sort by."""
+    table = plans.with_pay(plan.table)
+    carried = list(plan.table.columns[len(plan.table.columns) - len(plan._source.items.carried) :])[:_MOST_CARRIED]
+    table = table.assign(**{f" {name}": plan.table[name] for name in carried})
+    fields = [*plans.plan_fields(plan), words("terms", "Terms"), words("status", "Status", unless("optimal"))]
+    shown = view(table, fields + [words(f" {name}", name) for name in carried], None)
+    keys = [
+        None if each.words and each.name != "pay" else table[each.name.replace("pay", "pay_day")]
+        for each in shown.fields
+    ]
+    values = [
+        None if key is None else [None if pd.isna(v) else float(f"{v:.8g}") for v in key.tolist()] for key in keys
+    ]
+    return {"fields": shown.fields, "data": {"rows": shown.rows, "values": values}}
+
+
+def _plan_parts(plan: Plan) -> dict[str, Any]:
+    rows, reason = _weightiest(plan)
+    explained = [explain_row(plan._source.items, position, plan) for position in rows]
+    fields = [words("row", "Row"), words("item", "Item"), words("status", "Status"), words("message", "Message")]
+    return _grid(plan) | {
+        "totals": plans.totals(plan),
+        "costs_hold": plans.WHAT_COSTS_HOLD,
+        "warnings": plan.warnings,
+        "limits": [plans.limit_view(plan), plans.gap_words(plan)] if len(plan.limits) else [],
+        "problems": view(plans.problems(plan), fields, _MOST_PROBLEMS),
+        "reason": reason,
+        "explained": [
+            (each, [_picture("cycles", each), _picture("stock", each)], [plans.case_view(each), plans.cost_view(each)])
+            for each in explained
+        ],
+    }
+
+
+def page(result: Result) -> str:
+    pages = jinja2.Environment(loader=jinja2.PackageLoader("termlot.reports"), autoescape=True, trim_blocks=True)
+    pages.tests |= {"view": lambda block: isinstance(block, View), "heading": lambda block: isinstance(block, Heading)}
+    pages.filters["printable"] = printable
+    if result.plan:
+        name, parts = "plan.html", _plan_parts(result.plan)
+    else:
+        name, parts = "page.html", {"blocks": result.screen(), "picture": result.chart and _picture(*result.chart)}
+    return pages.get_template(name).render(parts, title=result.title, version=__version__)

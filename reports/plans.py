@@ -1,0 +1,120 @@
+"""A plan and an explanation, as a buyer reads them."""
+
+import pandas as pd
+
+from ..data.catalogue import count
+from ..runners.explanation import Explanation
+from ..runners.planning import PLANNED, Plan
+from ..runners.sentences import amount, money, percent
+from .views import MOST_ROWS, Block, Field, Heading, View, figure, marked, unless, view, words
+
+ORDER = [Field("order_quantity", "Order", amount), Field("cycle_days", "Every (days)", amount)]
+VALUE = [Field("annual_cost", "Cost a year", money), Field("annual_profit", "Profit a year", money)]
+PRICING = [Field("selling_price", "Sell at", money), Field("customer_credit_days", "Credit (days)", unless(0, amount))]
+WHAT_COSTS_HOLD = "Costs leave out the price of the goods sold, so discounts and interest can make them negative."
+_COST_NAMES = {"cost_backorders": "Waiting customers", "cost_discount": "Discounts and breaks"}
+
+
+def pay_words(day: float, discount: float = 0) -> str:
+    return (f"day {day:g}" if day else "on delivery") + f", {percent(discount)} off" * bool(discount > 0)
+
+
+def with_pay(table: pd.DataFrame) -> pd.DataFrame:
+    """With the day and the discount in one column, `pay`."""
+    ways = zip(table["pay_day"].tolist(), table["discount"].tolist(), strict=True)
+    return table.assign(pay=[pay_words(day, discount) if day == day else None for day, discount in ways])
+
+
+def plan_fields(plan: Plan) -> list[Field]:
+    items = plan._source.items
+    fields = [words("item", "Item"), *ORDER, words("pay", "Pay")]
+    fields += [Field("reorder_point", "Reorder at", amount)] * bool(items.given("lead_time_days").any())
+    return [*fields, *PRICING, *VALUE, Field("annual_saving", "Saving a year", money)]
+
+
+def problems(plan: Plan) -> pd.DataFrame:
+    """The rows without a plan, and after them those with a note."""
+    table = plan.table[["item", "status", "message"]].assign(row=plan._source.items.rows)
+    unplanned = ~table["status"].isin(PLANNED)
+    both = pd.concat([table[unplanned], table[~unplanned & (table["message"] != "")]])
+    return both[["row", "item", "status", "message"]]
+
+
+def limit_titles(plan: Plan) -> list[str]:
+    return [limit.title for limit in plan._source.limits]
+
+
+def limit_view(plan: Plan) -> View:
+    fields = [words("limit", "Limit"), Field("amount", "Amount", figure), Field("used", "Used", figure)]
+    fields += [Field("shadow_price", "Shadow price", amount), words("meaning", "Meaning")]
+    return view(plan.limits.assign(limit=limit_titles(plan)), fields, None)
+
+
+def gap_words(plan: Plan) -> str:
+    bound = "" if plan.gap < 1e-6 else f" by more than {percent(plan.gap)} of the costs"
+    return (
+        f"The limits cost {money(plan.limits_cost)} a year. No plan within them is better{bound} (gap {plan.gap:.1e})."
+    )
+
+
+def totals(plan: Plan) -> dict[str, str]:
+    table, planned = plan.table, int(plan.table["status"].isin(PLANNED).sum())
+    found = {"Items planned": f"{planned:,}" + f" of {len(table):,}" * (planned < len(table))}
+    found |= {"Cost a year": money(plan.total_cost)} if planned else {}
+    for name, label in (("annual_profit", "Profit a year"), ("annual_saving", "Saving a year")):
+        if name in plan._source.results and (number := int(table[name].count())):
+            found[label + f" on {count(number, 'item')}" * bool(number < planned)] = money(table[name].sum())
+    return found
+
+
+def total_words(plan: Plan) -> str:
+    return " ".join(f"{label}: {value}." for label, value in totals(plan).items())
+
+
+def problem_lines(table: pd.DataFrame, most: int) -> list[str]:
+    """A line for each of the first rows, which all have a `message`."""
+    lines = [
+        f"{row['item']}: " + f"{row['status']}: " * (row["status"] not in [*PLANNED, "fitted"]) + row["message"]
+        for row in table.head(most).to_dict("records")
+    ]
+    return lines + [f"... and {len(table) - most:,} more, in the column 'message'"] * (len(table) > most)
+
+
+def plan_summary(plan: Plan) -> list[str]:
+    """What is said beside a file or a pipe."""
+    lines = problem_lines(plan.table[~plan.table["status"].isin(PLANNED)], 10)
+    for title, row in zip(limit_titles(plan), plan.limits.to_dict("records"), strict=True):
+        lines.append(f"{title}: {figure(row['used'])} of {figure(row['amount'])} used; {row['meaning']}.")
+    return [*lines, *[gap_words(plan)] * bool(len(plan.limits)), total_words(plan)]
+
+
+def plan_screen(plan: Plan) -> list[Block]:
+    top = with_pay(plan.table.head(MOST_ROWS))
+    top["pay"] = top["pay"].fillna(top["status"])
+    shown = view(top, plan_fields(plan))
+    blocks: list[Block] = [View(shown.fields, shown.rows, len(plan.table) - len(top))]
+    if len(plan.limits):
+        blocks += [limit_view(plan), gap_words(plan)]
+    blocks += [total_words(plan), *[WHAT_COSTS_HOLD] * bool((top["annual_cost"] < 0).any())]
+    if lines := problem_lines(problems(plan), 50):
+        blocks += [Heading("Problems and notes"), *lines]
+    return blocks
+
+
+def case_view(explanation: Explanation) -> View:
+    cases = explanation.cases
+    fields = [words("chosen", "", marked("*")), words("case", "Case"), words("bounds", "Bounds")]
+    fields += [words("status", "Status"), ORDER[0], VALUE[bool(cases["annual_profit"].count())]]
+    return view(cases, [*fields, words("binding", "Held by")])
+
+
+def cost_view(explanation: Explanation) -> View:
+    names = [_COST_NAMES.get(name) or name[5:].replace("_", " ").capitalize() for name in explanation.costs["cost"]]
+    values = explanation.costs["annual"].tolist()
+    costs = pd.DataFrame({"cost": [*names, "Total"], "annual": [*values, sum(values)]})
+    return view(costs, [words("cost", "Cost"), Field("annual", "A year", money)])
+
+
+def explanation_screen(explanation: Explanation) -> list[Block]:
+    blocks: list[Block] = [Heading(explanation.item), *explanation.sentences, case_view(explanation)]
+    return [*blocks, cost_view(explanation)] if len(explanation.costs) else blocks
