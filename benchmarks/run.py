@@ -1,0 +1,162 @@
+"""Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
+
+Parts: a workload's name, startup, scaling, workers, report; and million, which runs only when it is named. For Linux.
+"""
+
+import os
+import platform
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import asl
+import numpy as np
+import pandas as pd
+from workloads import WORKLOADS, catalogue
+
+ITEMS, AGREE = 10_000, 1e-5
+RIVAL_ITEMS = {"scipy": 1000, "pyomo": 100}
+"""The rivals' loops take the same time for each item, so they run on the first rows, and that part is scaled up."""
+TERMLOT = [sys.executable, "-m", "termlot"]
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@dataclass
+class Run:
+    """`megabytes` is the peak of the largest process."""
+
+    seconds: float
+    megabytes: float
+    printed: str
+
+
+def timed(*command: Any) -> Run:
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as said:
+        began = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=said, env=os.environ | ONE_THREAD)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        out.seek(0), said.seek(0)
+        if status:
+            sys.exit(f"{command} failed:\n{said.read()[-2000:]}")
+        return Run(seconds, usage.ru_maxrss / 1024, out.read() + said.read())
+
+
+def plan(items: pd.DataFrame, *options: Any, workers: int = 1) -> tuple[Run, pd.DataFrame]:
+    items.to_csv("items.csv", index=False, float_format="%.6g")
+    run = timed(*TERMLOT, "plan", "items.csv", "-o", "plan.csv", "--workers", workers, *options)
+    return run, pd.read_csv("plan.csv")
+
+
+def binding_limits(items: pd.DataFrame, free: pd.DataFrame) -> tuple[list[float], list[Any]]:
+    amounts = [0.7 * free["order_value"].sum(), 0.55 * (items["volume"] * free["peak_stock"]).sum()]
+    return amounts, ["--budget", amounts[0], "--capacity", amounts[1]]
+
+
+def rival_seconds(route: str, items: pd.DataFrame, ours: pd.DataFrame, limited: bool) -> tuple[float, str]:
+    """The rival's time for all items, and how its answers compare."""
+    count = RIVAL_ITEMS[route] // (4 if limited else 1)
+    items, ours, amounts = items[:count], ours[:count], list[float]()
+    if limited:
+        amounts, options = binding_limits(items, ours)
+        ours = plan(items, *options)[1]
+    items.to_csv("some.csv", index=False, float_format="%.6g")
+    run = timed(sys.executable, Path(__file__).with_name("rivals.py"), route, "some.csv", "rival.csv", *amounts)
+    loop = float(run.printed.split()[0])
+    behind = pd.read_csv("rival.csv")["objective"] - (-ours["annual_profit"]).fillna(ours["annual_cost"])
+    size = ours.filter(regex="^cost_").abs().sum(axis=1)
+    if limited:  # the rival gives a bound, which lies a little below the optimum
+        agreement = f"its bound is {-behind.sum() / size.sum():.0e} lower"
+        wrong = not -1e-3 < behind.sum() / size.sum() < AGREE
+    else:
+        worse = int((behind > AGREE * size).sum())
+        agreement = f"{count - worse} of {count} agree" + f", {worse} worse" * bool(worse)
+        wrong = bool((behind < -AGREE * size).any()) or worse > count / 20
+    if wrong:
+        sys.exit(f"{route} and termlot disagree: {(behind / size).describe()}")
+    return run.seconds + loop * (ITEMS / count - 1), agreement
+
+
+def side_by_side(workload: str, routes: list[str]) -> None:
+    items = catalogue(workload, ITEMS)
+    run, table = plan(items)
+    line = f"{workload}: termlot {run.seconds:.1f} s"
+    if limited := workload == "limits":
+        alone, (run, within) = run, plan(items, *binding_limits(items, table)[1])
+        gap = re.findall(r"gap [\d.e+-]+", run.printed)[0]
+        assert run.printed.count("would save") == 2 and (within["status"] == "optimal").all(), run.printed
+        line = (
+            f"{workload}: termlot {run.seconds:.1f} s, {run.seconds / alone.seconds:.1f} times as long as alone, {gap}"
+        )
+    for route in routes:
+        seconds, agreement = rival_seconds(route, items, table, limited)
+        line += f"; {route} {seconds:.0f} s, {seconds / run.seconds:.1f} times as long ({agreement})"
+    print(line, flush=True)
+
+
+def startup() -> None:
+    timed(*TERMLOT, "example", "grocer")
+    for arguments in (["--help"], ["plan", "grocer.csv"], ["reproduce"]):
+        seconds = statistics.median(timed(*TERMLOT, *arguments).seconds for _ in range(5))
+        print(f"termlot {' '.join(arguments)}: {seconds:.2f} s", flush=True)
+
+
+def scaling() -> None:
+    small, large = (plan(catalogue("weibull", count))[0] for count in (ITEMS, 10 * ITEMS))
+    print(
+        f"scaling: {10 * ITEMS:,} items in {large.seconds:.1f} s and {large.megabytes:.0f} MB, "
+        f"{large.seconds / small.seconds / 10:.2f} times the time per item of {ITEMS:,}",
+        flush=True,
+    )
+
+
+def workers() -> None:
+    items = catalogue("weibull", 10 * ITEMS)
+    (one, alone), (two, shared) = plan(items), plan(items, workers=2)
+    assert alone.equals(shared)
+    print(f"workers: {len(items):,} items, two are {one.seconds / two.seconds:.2f} times as fast as one", flush=True)
+
+
+def report() -> None:
+    items = catalogue("weibull", ITEMS)
+    plain = plan(items)[0].seconds
+    for name in ("plan.html", "plan.xlsx"):
+        more, size = plan(items, "-o", name)[0].seconds / plain, Path(name).stat().st_size / 1e6
+        print(f"report: {name} takes {more:.1f} times as long as CSV alone, and {size:.1f} MB", flush=True)
+
+
+def million() -> None:
+    run, table = plan(catalogue("weibull", 1_000_000), workers=2)
+    assert np.all(table["status"] == "optimal")
+    print(f"million: {run.seconds:.0f} s on two workers, {run.megabytes:.0f} MB in the main process", flush=True)
+
+
+def main(wanted: list[str]) -> None:
+    others: dict[str, Callable[[], None]] = {
+        each.__name__: each for each in (startup, scaling, workers, report, million)
+    }
+    if set(wanted) - {*WORKLOADS, *others}:
+        sys.exit(__doc__)
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
+    print(f"{processor[0]}, {os.cpu_count()} cores, Python {platform.python_version()}; {ITEMS:,} items on one core")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.environ["PYOMO_CONFIG_DIR"] = folder
+        if fault := asl.build(Path(folder)):
+            print(f"Pyomo's stock route is left out, since it needs g++ and libamplsolver-dev: {fault}")
+        for part in wanted or [*WORKLOADS, *list(others)[:-1]]:
+            if part in others:
+                others[part]()
+            else:
+                side_by_side(part, ["scipy"] if fault else ["scipy", "pyomo"])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
