@@ -15,9 +15,10 @@ from ..formulations.cases import take
 from ..formulations.model import MONOTONE, RESULTS, accuracy_hints, add_objective, fill_block
 from ..formulations.ranges import runaway
 from ..formulations.structure import Structure
+from ..solver.kernel import LOCK
 from ..solver.local import Solution, Status, unreachable
 from ..solver.point import Point
-from ..solver.problem import LOCK, Batch, Problem
+from ..solver.problem import Batch, Problem
 from ..solver.scan import scan
 from ..solver.whole import round_bounds, solve_whole
 

@@ -10,7 +10,8 @@ from ..data.catalogue import Columns
 from ..formulations.cases import take
 from ..formulations.model import fill_block, net_stock
 from ..formulations.structure import Moment, Structure
-from ..solver.problem import LOCK, Formulas
+from ..solver.kernel import LOCK
+from ..solver.problem import Formulas
 
 
 @functools.cache

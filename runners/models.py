@@ -14,8 +14,9 @@ from ..formulations.cases import list_cases, take
 from ..formulations.model import accuracy_hints, add_objective, fill_block
 from ..formulations.ranges import Runaway, runaway
 from ..formulations.structure import Structure
+from ..solver.kernel import LOCK
 from ..solver.local import Status
-from ..solver.problem import LOCK, Problem
+from ..solver.problem import Problem
 from ..solver.scan import scan
 from ..solver.whole import solve_whole
 from .causes import without_end

@@ -10,9 +10,10 @@ from ..data.item import DAYS_A_YEAR
 from ..formulations.cases import take
 from ..formulations.papers.paper import LONGEST, LONGEST_CREDIT, SHORTEST, Paper, PaperCase, build
 from ..formulations.ranges import Runaway
+from ..solver.kernel import LOCK
 from ..solver.local import Solution, Status
 from ..solver.point import Point
-from ..solver.problem import LOCK, Problem
+from ..solver.problem import Problem
 from ..solver.scan import scan
 from ..solver.whole import best_of
 from .choice import winners

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from .kernel import LOCK, Array
 from .loading import require_cyipopt
 from .point import Point
-from .problem import LOCK, Array
 
 _OPTIONS = {
     "sb": "yes",
@@ -198,6 +198,13 @@ class _Stacked:
     def intermediate(self, *_: Any) -> bool:
         return time.monotonic() < self.deadline
 
+    def central_multipliers(self, barrier: float) -> Array:
+        """For the instances' own rows. At 0, Ipopt's first steps would ignore those rows, and be cut short at them."""
+        own = len(self.own)
+        bodies = self.factor[:own] * _flat([point.rows for point in self.points])[self.own]
+        below, above = (np.maximum(room, barrier) for room in (bodies - self.low[:own], self.high[:own] - bodies))
+        return barrier / above - barrier / below
+
     def start(self, barrier: float, multipliers: Array) -> tuple[Array, Array, Array, Array, Array]:
         """A point near the central path, the bounds, and the bounds' multipliers."""
         slacks = np.zeros(len(self.slack_row))
@@ -224,7 +231,9 @@ def run_ipopt(
     with LOCK:
         nlp = _Stacked(points, penalties, shared)
         own, unit = len(nlp.own), nlp.common or 1.0
-        multipliers = np.append(np.zeros(own), [row.guess * row.scale / unit for row in shared])
+        multipliers = np.append(
+            nlp.central_multipliers(effort.barrier), [row.guess * row.scale / unit for row in shared]
+        )
         z, lower, upper, below, above = nlp.start(effort.barrier, multipliers)
         status = 0
         if (lower < upper).any():

@@ -8,8 +8,9 @@ from enum import IntEnum
 import numpy as np
 
 from .ipopt import Effort, run_ipopt
+from .kernel import Array
 from .point import FEASIBLE, Point
-from .problem import Array, Batch
+from .problem import Batch
 
 
 class Status(IntEnum):
@@ -98,9 +99,20 @@ def solve_local(batch: Batch, start: Array, monotone: Sequence[int] = ()) -> Sol
     for company, effort, leeway in _LADDER:
         waiting = np.flatnonzero(solution.status == Status.FAILED)
         while len(waiting):
-            pieces = np.array_split(waiting, -(-len(waiting) // company))
+            pieces = _pieces(batch, waiting, solution.x[waiting], company)
             waiting = np.concatenate([_attempt(batch, p, solution, factor, record, effort, leeway) for p in pieces])
     return solution
+
+
+def _pieces(batch: Batch, which: Array, x: Array, company: int) -> list[Array]:
+    """The instances for each call. Those that start outside their rows are slow, so they go by themselves."""
+    lower, upper = (side[which] for side in batch.band)
+    kind = (np.isfinite(lower) | np.isfinite(upper)).any(axis=1).astype(int)
+    if kind.any() and company > 1:
+        rows = batch.problem.rows(x, batch.constants[which])
+        kind += ((rows < lower - 1e-6 * np.abs(lower)) | (rows > upper + 1e-6 * np.abs(upper))).any(axis=1)
+    alike = [which[kind == each] for each in np.unique(kind)]
+    return [piece for same in alike for piece in np.array_split(same, -(-len(same) // company))]
 
 
 def _attempt(

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .problem import Array, Batch
+from .kernel import Array
+from .problem import Batch
 
 FEASIBLE = 2e-9
 """How far a row may lie outside its bounds, as a share of the bound."""

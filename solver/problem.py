@@ -1,7 +1,6 @@
 """A Pyomo model compiled once, to be evaluated for many sets of parameter values."""
 
 import math
-import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
@@ -11,12 +10,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..errors import InputError
+from .kernel import LOCK, Array, Kernel
 from .translate import Translator
-
-Array = np.ndarray
-
-LOCK = threading.RLock()
-"""Held while models are compiled or solved: neither CasADi's graphs nor MUMPS are safe across threads."""
 
 
 class Bound(NamedTuple):
@@ -24,38 +19,6 @@ class Bound(NamedTuple):
 
     name: str
     column: int
-
-
-class Kernel:
-    """A CasADi function applied to every row of its arguments, without copies."""
-
-    def __init__(self, inputs: Sequence[casadi.SX], output: casadi.SX) -> None:
-        self._function = casadi.Function("kernel", list(inputs), [output])
-        self._width = output.nnz()
-        self._mapped: dict[tuple[int, ...], casadi.Function] = {}
-
-    def __call__(self, *arguments: Array) -> Array:
-        """The first argument may have a further leading axis, along which the others repeat."""
-        shape = arguments[0].shape[:-1]
-        result = np.empty((*shape, self._width))
-        if not result.size:
-            return result
-        with LOCK:
-            if shape not in self._mapped:
-                if len(self._mapped) > 32:
-                    self._mapped.clear()
-                mapped = self._function.map(shape[-1])
-                if len(shape) == 2:
-                    mapped = mapped.map(shape[0], [i > 0 for i in range(len(arguments))], [False])
-                self._mapped[shape] = mapped
-            buffer, run = self._mapped[shape].buffer()
-            held = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
-            for i, argument in enumerate(held):
-                if argument.size:
-                    buffer.set_arg(i, argument.data)
-            buffer.set_res(0, result.data)
-            run()
-        return result
 
 
 def _stack(parts: Sequence[Any]) -> casadi.SX:

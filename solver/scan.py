@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .kernel import Array
 from .point import Point
-from .problem import Array, Batch
+from .problem import Batch
 
 _VALLEYS = 3
 _BROKEN = 1e3
@@ -68,6 +69,14 @@ def _close_in(batch: Batch, x: Array) -> Array:
     return x
 
 
+def _worthy(batch: Batch, x: Array, owner: Array) -> Array:
+    """All starts but those that break a row and are still far worse than one of the same instance that breaks none."""
+    point, feasible_best = Point(batch, x), np.full(owner.max() + 1, np.inf)
+    feasible = (point.violation <= 0) & point.finite
+    np.minimum.at(feasible_best, owner[feasible], point.objective[feasible])
+    return feasible | ~(point.objective > feasible_best[owner] + point.size)
+
+
 def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Array]:
     """Starts, and the instance that each belongs to.
 
@@ -97,6 +106,8 @@ def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Arra
             found.append(others)
             whose.append(owner[len(part) :])
         owner = np.concatenate(whose)
-        starts.append(_close_in(part.take(owner), np.vstack(found)))
-        owners.append(which[owner])
+        near = _close_in(part.take(owner), np.vstack(found))
+        worthy = _worthy(part.take(owner), near, owner)
+        starts.append(near[worthy])
+        owners.append(which[owner[worthy]])
     return np.vstack(starts), np.concatenate(owners)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .kernel import Array
 from .local import Solution, Status, solve_local
 from .point import FEASIBLE
-from .problem import Array, Batch
+from .problem import Batch
 
 _DEEPEST = 200
 _MOST_NODES = 2000
