@@ -11,9 +11,9 @@ def build(config: Path) -> str | None:
     source = Path(pyomo.__file__).parent / "contrib" / "pynumero" / "src" / "AmplInterface.cpp"
     target = config / "lib" / "libpynumero_ASL.so"
     target.parent.mkdir(parents=True, exist_ok=True)
-    command = ["g++", "-O2", "-shared", "-fPIC", "-I/usr/include/ampl-netlib-solvers", source, "-o", target]
+    command = ["g++", "-O2", "-shared", "-fPIC", "-I/usr/include/ampl-netlib-solvers", str(source), "-lamplsolver"]
     try:
-        built = subprocess.run([*command, "-lamplsolver"], capture_output=True, text=True, check=False)  # type: ignore[arg-type]
+        built = subprocess.run([*command, "-o", target], capture_output=True, text=True, check=False)
     except OSError as error:
         return str(error)
     return built.stderr.strip()[:300] if built.returncode else None

@@ -16,9 +16,11 @@ from ..solver.loading import ONE_THREAD
 
 def _stop(number: int, _: object) -> None:
     """Unwind, so that workers are stopped and scratch files removed. A second signal must not cut that short."""
-    for each in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(each, signal.SIG_IGN)
-    raise SystemExit(128 + number)
+    if not isinstance(sys.exception(), SystemExit):
+        if os.name == "posix":  # NumPy drops an exception now and then, so it is raised again until it gets through
+            signal.signal(signal.SIGALRM, lambda *_: _stop(number, None))
+            signal.setitimer(signal.ITIMER_REAL, 0.5)
+        raise SystemExit(128 + number)
 
 
 def prepare() -> None:
@@ -59,3 +61,6 @@ def explaining_errors() -> Iterator[None]:
         else:
             say(f"Error: a fault in termlot itself ({type(error).__name__}: {error}); --debug shows where")
         sys.exit(2)
+    finally:
+        if os.name == "posix":
+            signal.setitimer(signal.ITIMER_REAL, 0)

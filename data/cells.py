@@ -85,7 +85,10 @@ def _with_period(cell: Any, marks: Marks) -> tuple[float, float | None]:
     if isinstance(cell, str) and len(cell) < 100:
         found = _WITH_PERIOD.fullmatch(" ".join(cell.lower().replace("p.a.", "pa").split()))
         if found and found[3] in PERIOD_WORDS and int(found[2] or 1):
-            return parse_number(found[1], marks), int(found[2] or 1) * PERIOD_DAYS[PERIOD_WORDS[found[3]]]
+            # A spreadsheet in another language converts the numbers in a file, but not those inside text.
+            return parse_number(found[1], Marks(".,", marks.usual)), int(found[2] or 1) * PERIOD_DAYS[
+                PERIOD_WORDS[found[3]]
+            ]
     return _number(cell, marks), None
 
 

@@ -120,7 +120,7 @@ def fit_notes(table: pd.DataFrame) -> list[str]:
 
 
 def fit_screen(table: pd.DataFrame) -> list[Block]:
-    shown = table.assign(model=table["model"].fillna(table["status"]))
+    shown = table.assign(model=table["model"].astype(object).where(table["model"].notna(), table["status"]))
     names = ["decay_scale", "decay_shape", "decay_start_days"]
     for name in names:
         cells = table[[name, f"{name}_low", f"{name}_high"]].astype(float).to_numpy().tolist()

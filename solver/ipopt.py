@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .interrupts import holding_signals
 from .kernel import LOCK, Array
 from .loading import require_cyipopt
 from .point import Point
@@ -82,6 +83,7 @@ class _Stacked:
     def __init__(self, points: Sequence[Point], penalties: Sequence[Array], shared: Sequence[Shared]) -> None:
         self.points = points
         self.deadline = np.inf
+        self.signals: list[int] = []
         # Independent instances each count in their own size; linked ones must share a unit.
         self.common = float(_flat([point.size for point in points]).mean()) if shared else None
         # While a row is badly broken, its penalty is the largest part of the objective.
@@ -196,7 +198,7 @@ class _Stacked:
         return _tame(_flat([p.batch.problem.curves(x, p.batch.constants, w) for p, x, w in parts])) * self._curve_scale
 
     def intermediate(self, *_: Any) -> bool:
-        return time.monotonic() < self.deadline
+        return time.monotonic() < self.deadline and not self.signals
 
     def central_multipliers(self, barrier: float) -> Array:
         """For the instances' own rows. At 0, Ipopt's first steps would ignore those rows, and be cut short at them."""
@@ -243,8 +245,9 @@ def run_ipopt(
             for name, value in (_OPTIONS | limits).items():
                 problem.add_option(name, value)
             nlp.deadline = time.monotonic() + effort.seconds
-            z, info = problem.solve(z, lagrange=list(multipliers), zl=list(below), zu=list(above))
-            problem.close()
+            with holding_signals(nlp.signals):
+                z, info = problem.solve(z, lagrange=list(multipliers), zl=list(below), zu=list(above))
+                problem.close()
             status, multipliers = info["status"], np.asarray(info["mult_g"])
         prices = multipliers[own:] * unit / np.array([row.scale for row in shared])
         return Outcome(status in (0, 1), nlp.split(z), nlp.split_rows(nlp.row_weights(multipliers) * nlp.unit), prices)

@@ -16,12 +16,20 @@ LOCK = threading.RLock()
 _MANY = 300
 """From about this many points on, one NumPy call for each instruction beats CasADi's loop over the points."""
 _UFUNCS: dict[int, Callable[..., Any]] = {
-    getattr(casadi, f"OP_{name}"): function
-    for name, function in {
-        **{"ADD": np.add, "SUB": np.subtract, "MUL": np.multiply, "DIV": np.divide, "NEG": np.negative},
-        **{"EXP": np.exp, "LOG": np.log, "POW": np.power, "CONSTPOW": np.power, "SQ": np.square, "SQRT": np.sqrt},
-        **{"INV": np.reciprocal, "FABS": np.abs, "TWICE": functools.partial(np.multiply, 2.0)},
-    }.items()
+    casadi.OP_ADD: np.add,
+    casadi.OP_SUB: np.subtract,
+    casadi.OP_MUL: np.multiply,
+    casadi.OP_DIV: np.divide,
+    casadi.OP_POW: np.power,
+    casadi.OP_CONSTPOW: np.power,
+    casadi.OP_NEG: np.negative,
+    casadi.OP_INV: np.reciprocal,
+    casadi.OP_TWICE: functools.partial(np.multiply, 2.0),
+    casadi.OP_SQ: np.square,
+    casadi.OP_SQRT: np.sqrt,
+    casadi.OP_EXP: np.exp,
+    casadi.OP_LOG: np.log,
+    casadi.OP_FABS: np.abs,
 }
 
 
@@ -67,7 +75,7 @@ class Kernel:
             if operation == casadi.OP_CONST:
                 program.append((operation, target, np.float64(function.instruction_constant(k)), None))
             elif operation in _UFUNCS or operation in (casadi.OP_INPUT, casadi.OP_OUTPUT):
-                first, second, *_ = *function.instruction_input(k), None
+                first, second = [*function.instruction_input(k), None][:2]
                 program.append((_UFUNCS.get(operation, operation), target, first, second))
             else:
                 return []

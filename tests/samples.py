@@ -1,8 +1,21 @@
-"""Seeded random items that mix every feature of the model."""
+"""Items for the tests: reference tables, two plain ones, and seeded random ones that mix every feature."""
+
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 TERMS = ["net 0", "net 30", "net 90", "2/10 net 30", "1/15 net 45", "3/10, 2/20, net 60", "5/0 net 120"]
+REFERENCE = Path(__file__).parent / "reference"
+BOLTS = {"demand": 1300, "unit_cost": 0.75, "order_cost": 8, "holding_cost": 0.225}
+CHEESE = {
+    "demand": 2400, "unit_cost": 20, "order_cost": 150, "holding_rate": 0.15, "terms": "2/10 net 30",
+    "interest_charged": 0.14, "interest_earned": 0.06, "decay_scale": 0.4, "decay_shape": 1.5,
+}  # fmt: skip
+
+
+def reference(name):
+    return pd.read_csv(REFERENCE / f"{name}.csv").to_dict("records")
 
 
 def random_item(seed, rules=False, features=1.0):

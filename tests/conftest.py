@@ -1,0 +1,53 @@
+import io
+import os
+import sys
+from importlib import resources
+from pathlib import Path
+from types import SimpleNamespace
+
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+
+import pandas as pd  # noqa: E402
+import pytest  # noqa: E402
+
+from termlot.cli.main import app  # noqa: E402
+from termlot.cli.process import explaining_errors  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    """Every test runs in a folder of its own, which holds the bundled examples."""
+    monkeypatch.chdir(tmp_path)
+    for example in (resources.files("termlot.data") / "examples").iterdir():
+        Path(example.name).write_bytes(example.read_bytes())
+    return tmp_path
+
+
+class Stream(io.StringIO):
+    terminal = False
+
+    def isatty(self):
+        return self.terminal
+
+
+@pytest.fixture
+def cli(monkeypatch):
+    """Run a command in this process."""
+
+    def run(*arguments, terminal=False, stdin=b""):
+        out, err = Stream(), Stream()
+        out.terminal = terminal
+        with monkeypatch.context() as patch, pytest.raises(SystemExit) as ended:
+            for name, value in {"NO_COLOR": "1", "COLUMNS": "100", "TERM": "xterm"}.items():
+                patch.setenv(name, value)
+            streams = {"stdout": out, "stderr": err, "stdin": io.TextIOWrapper(io.BytesIO(stdin))}
+            for name, value in (streams | {"argv": ["termlot", *map(str, arguments)]}).items():
+                patch.setattr(sys, name, value)
+            with explaining_errors():
+                app(prog_name="termlot")
+        assert "fault in termlot" not in err.getvalue(), err.getvalue()
+        table = lambda: pd.read_csv(io.StringIO(out.getvalue()))  # noqa: E731
+        return SimpleNamespace(code=ended.value.code, out=out.getvalue(), err=err.getvalue(), table=table)
+
+    return run

@@ -1,0 +1,68 @@
+"""The HTML report, in a real browser."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import samples
+
+BROWSER = next(
+    filter(
+        None, map(shutil.which, [os.environ.get("TERMLOT_BROWSER", "chromium"), "chromium-browser", "google-chrome"])
+    ),
+    None,
+)
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+QUIET += " --disable-component-update --disable-sync"
+SLY = '</script><img src=x onerror="document.title=1">'
+
+
+@pytest.fixture
+def page():
+    if not BROWSER:
+        pytest.skip("no Chromium or Chrome on the path; TERMLOT_BROWSER may name one")
+    playwright = pytest.importorskip("playwright.sync_api")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=BROWSER, args=QUIET.split())
+        page, faults = browser.new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+        yield page
+        browser.close()
+    assert not faults
+
+
+def column(page, number):
+    return page.locator(f"#plan tbody td:nth-child({number})").all_inner_texts()
+
+
+def test_the_report_sorts_filters_and_keeps_text_as_text(cli, page):
+    items = pd.DataFrame(samples.weibull_items(250)).assign(item=[f"part {n}" for n in range(250)], aisle=SLY)
+    items.loc[0, ["item", "current_order_quantity"]] = SLY, 1
+    items.loc[1, "demand"] = -1
+    items.to_csv("in.csv", index=False)
+    assert cli("plan", "in.csv", "--budget", 1.5e6, "-o", "plan.html", "-o", "plan.csv").code == 1
+    plan = pd.read_csv("plan.csv")
+    page.goto(Path("plan.html").resolve().as_uri())
+    assert page.title() == "Plan for in.csv" and page.locator("h3").first.inner_text() == column(page, 1)[0] == SLY
+    text = page.inner_text("body")
+    assert all(
+        part in text for part in ("249 of 250", f"{plan['annual_cost'].sum():,.2f}", "would save", "'-1' must be")
+    )
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 12
+
+    for ascending in (True, False):
+        page.get_by_role("button", name="Order").click()
+        assert column(page, 1) == plan.sort_values("order_quantity", ascending=ascending)["item"][:100].tolist()
+    page.click("#more")
+    assert len(column(page, 1)) == 250
+    page.fill("#filter", "PART 249 net")
+    assert "part 249" in column(page, 1) and len(column(page, 1)) < 20
+    page.fill("#filter", "")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert len(column(page, 1)) == 250
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
