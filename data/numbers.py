@@ -20,6 +20,7 @@ CURRENCY = re.compile(
     rf"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪฿]|{'|'.join(CURRENCY_CODES)}|(?:Rs|kr|S?Fr)\.?|zł|Kč", re.IGNORECASE
 )
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\t"), " ") | {0x2212: "-", 0x2019: "'", 0x200B: None, 0xFEFF: None}
+_SPACES |= {ord(wide): narrow for wide, narrow in zip("０１２３４５６７８９．，％", "0123456789.,%", strict=True)}
 _WRAPPED = re.compile(
     rf"(?P<sign>[+-]?) ?(?P<before>(?i:{CURRENCY.pattern}))? ?(?P<inner>[+-]?)"
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][+-]?[0-9]{{1,3}})?"

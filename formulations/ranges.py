@@ -95,6 +95,12 @@ def runaway(p: Columns, at: Columns) -> np.ndarray:
     return np.select([where for where, _ in reasons], [reason for _, reason in reasons], Runaway.NONE)
 
 
+def sells_at_any_price(items: Columns) -> np.ndarray:
+    """Where an order that only the stock effect sells lasts like ln p, and its takings a year grow like p / ln p."""
+    unbounded = np.isnan(items["max_price"]) & np.isnan(items["shelf_life_days"])
+    return unbounded & (items["stock_effect"] > 0) & (items["price_elasticity"] > 0)
+
+
 @np.errstate(all="ignore")
 def can_fade_out(p: Columns) -> np.ndarray:
     """Where raising the price until nothing sells takes the profit towards 0, so that no loss is an optimum."""

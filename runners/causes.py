@@ -13,6 +13,10 @@ NO_PRICE_COVERS = (
     "no price covers the costs, so the loss only shrinks as sales are priced away; "
     "drop the item, or set max_price to plan it at a loss"
 )
+SELLS_AT_ANY_PRICE = (
+    "profit grows without end with the price, since stock on display (stock_effect) sells at any price; "
+    "set max_price or shelf_life_days"
+)
 NOT_SOLVED = "Ipopt gave no answer that passed the checks, in the case '{}'; look for extreme values in this row"
 
 

@@ -14,7 +14,7 @@ from ..formulations import starts
 from ..formulations.cases import take
 from ..formulations.model import MONOTONE, RESULTS, accuracy_hints, add_objective, fill_block
 from ..formulations.ranges import runaway
-from ..formulations.structure import Structure
+from ..formulations.structure import Pricing, Structure
 from ..solver.kernel import LOCK
 from ..solver.local import Solution, Status, unreachable
 from ..solver.point import Point
@@ -136,9 +136,13 @@ def _starts(group: Group, hopeful: np.ndarray, warm: Columns | None) -> tuple[np
     if len(rest := np.flatnonzero(hopeful & ~direct)):
         grid = starts.grid(cases, structure, guess, lower, upper)
         axes = [grid.get(name, x[None, :, j])[:, rest] for j, name in enumerate(names)]
-        found, owner = scan(batch.take(rest), x[rest], axes)
-        points.append(found)
-        owners.append(rest[owner])
+        scans = [axes]
+        if structure.stock_effect and structure.pricing is Pricing.ELASTIC:
+            # Stock on display sells at any price, so the highest price may have a peak of its own.
+            scans.append([a[-1:] if name == "selling_price" else a for name, a in zip(names, axes, strict=True)])
+        for found, owner in (scan(batch.take(rest), x[rest], each) for each in scans):
+            points.append(found)
+            owners.append(rest[owner])
     return np.vstack(points), np.concatenate(owners)
 
 

@@ -69,7 +69,8 @@ class Kernel:
     @functools.cached_property
     def _program(self) -> list[tuple[Any, ...]]:
         """CasADi's instructions as (operation, target, operands…); empty if NumPy lacks one of them."""
-        function, program = self._function, []
+        function = self._function
+        program: list[tuple[Any, ...]] = []
         for k in range(function.n_instructions()):
             operation, target = function.instruction_id(k), function.instruction_output(k)[-1]
             if operation == casadi.OP_CONST:

@@ -9,6 +9,7 @@ from .point import Point
 from .problem import Batch
 
 _VALLEYS = 3
+_HALVINGS = 7
 _BROKEN = 1e3
 _AT_ONCE = 400
 
@@ -38,6 +39,23 @@ class _Ranking:
         trial[..., variable] = candidates if candidates.ndim == x.ndim else candidates[:, None]
         ranks = self(trial)
         return np.take_along_axis(trial, ranks.argmin(axis=0)[None, ..., None], axis=0)[0], ranks
+
+    def narrow(self, x: Array, variable: int, candidates: Array) -> Array:
+        """Move one variable of each point to the best place between the candidates on either side of it."""
+        low, high = (
+            np.where(side(candidates[:, None], x[..., variable]), candidates[:, None], np.nan)
+            for side in (np.less, np.greater)
+        )
+        ends = [np.fmin(np.fmax.reduce(low), x[..., variable]), np.fmax(np.fmin.reduce(high), x[..., variable])]
+        for _ in range(_HALVINGS):
+            here = x[..., variable]
+            below, above = (
+                np.where(end * here > 0, np.sign(end) * np.sqrt(end * here), (end + here) / 2) for end in ends
+            )
+            x, ranks = self.along(x, variable, np.array([here, below, above]))
+            best = ranks.argmin(axis=0)
+            ends = [np.choose(best, [below, ends[0], here]), np.choose(best, [above, here, ends[1]])]
+        return x
 
 
 def _valleys(ranks: Array, positions: Array) -> tuple[Array, Array]:
@@ -95,6 +113,11 @@ def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Arra
         profile[..., 0] = grid[0]
         for variable in range(len(grid) - 1, 0, -1):
             profile, _ = ranking.along(profile, variable, grid[variable])
+        # A row with two bounds leaves a band so narrow that most stops would miss it.
+        if len(banded := np.flatnonzero(np.isfinite(ranking.upper - ranking.lower).any(axis=1))):
+            within = _Ranking(part.take(banded), x[banded])
+            for variable in range(1, len(grid)):
+                profile[:, banded] = within.narrow(profile[:, banded], variable, grid[variable][:, banded])
         ranks = ranking(profile)
         place, owner = _valleys(ranks, grid[0])
         found, whose = [profile[place, owner]], [owner]

@@ -111,6 +111,10 @@ def test_doubtful_numbers_are_refused(text):
         parse_number(text)
 
 
+def test_full_width_digits():
+    assert parse_number("１２．５％") == 0.125
+
+
 def calls(parse, text):
     events = []
     sys.setprofile(lambda *_: events.append(1))
