@@ -4,6 +4,7 @@ import itertools
 import math
 import numbers
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -59,7 +60,7 @@ def is_empty(cell: Any) -> bool:
 def as_text(cell: Any) -> str:
     """A cell as the user sees it: 1001.0 from a workbook is the code 1001."""
     if isinstance(cell, str):
-        return cell.strip()
+        return unicodedata.normalize("NFC", cell.strip())  # so that é is the same in two tables, however it was typed
     if is_empty(cell):
         return ""
     if isinstance(cell, Percent):

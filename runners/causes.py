@@ -14,8 +14,8 @@ NO_PRICE_COVERS = (
     "drop the item, or set max_price to plan it at a loss"
 )
 SELLS_AT_ANY_PRICE = (
-    "profit grows without end with the price, since stock on display (stock_effect) sells at any price; "
-    "set max_price or shelf_life_days"
+    "profit keeps growing with the price, since stock on display (stock_effect) sells at any price; "
+    "set max_price, or a short shelf_life_days"
 )
 NOT_SOLVED = "Ipopt gave no answer that passed the checks, in the case '{}'; look for extreme values in this row"
 
@@ -40,6 +40,8 @@ def without_end(case: dict[str, float], reason: Runaway) -> str:
             "check salvage_value and demand_shape, or set shelf_life_days or max_order"
         )
     if case["stock_effect"] > 0 and case["annual_profit"] > 0:
+        if case["price_elasticity"] > 0 and case["max_order"] < np.inf:
+            return SELLS_AT_ANY_PRICE
         return "profit grows without end with the stock on display (stock_effect); set max_order or shelf_life_days"
     return (
         "ever longer cycles are better, since keeping stock costs too little; "

@@ -65,7 +65,7 @@ def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Callable[
     added = {
         f"{name}_change": table[f"annual_{name}"][:-1] - table[f"annual_{name}"][-1] for name in ("cost", "profit")
     }
-    added |= {"case_changed": changed & (before >= 0), "break_even_discount": even[:-1]}
+    added |= {"case_changed": changed & (before >= 0) & (choice >= 0), "break_even_discount": even[:-1]}
     return pd.concat([pd.DataFrame(labels), frame[:-1], pd.DataFrame(added)], axis=1)
 
 

@@ -4,6 +4,7 @@ The batches do not depend on who runs them, so neither do the results.
 """
 
 import contextlib
+import multiprocessing
 import queue
 import signal
 from collections.abc import Callable, Iterator, Sequence
@@ -37,6 +38,9 @@ def batches(work: np.ndarray, kind: np.ndarray) -> list[np.ndarray]:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and stops its workers
+    if "fork" in multiprocessing.get_all_start_methods():
+        # Nothing is forked. But Pyomo makes a lock on import, which any other method reports as leaked at the end.
+        multiprocessing.set_start_method("fork", force=True)
     require_cyipopt(lean=True)
 
 

@@ -35,11 +35,11 @@ class Stream(io.StringIO):
 def cli(monkeypatch):
     """Run a command in this process."""
 
-    def run(*arguments, terminal=False, stdin=b""):
+    def run(*arguments, terminal=False, stdin=b"", width=100):
         out, err = Stream(), Stream()
         out.terminal = terminal
         with monkeypatch.context() as patch, pytest.raises(SystemExit) as ended:
-            for name, value in {"NO_COLOR": "1", "COLUMNS": "100", "TERM": "xterm"}.items():
+            for name, value in {"NO_COLOR": "1", "COLUMNS": str(width), "TERM": "xterm"}.items():
                 patch.setenv(name, value)
             streams = {"stdout": out, "stderr": err, "stdin": io.TextIOWrapper(io.BytesIO(stdin))}
             for name, value in (streams | {"argv": ["termlot", *map(str, arguments)]}).items():

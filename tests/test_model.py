@@ -124,7 +124,7 @@ def test_no_optimum_names_its_cause(changes, cause):
 def test_a_second_peak_far_along_a_narrow_band_of_orders(bound):
     item = {"demand": 26090, "unit_cost": 1511, "order_cost": 7.262e8, "holding_rate": 0.09, "stock_effect": 0.00675}
     item |= {"price": 14018, "price_elasticity": 1.52, "min_order": 590_000, "max_order": 756_000}
-    with pytest.raises(termlot.NoOptimumError, match="max_price or shelf_life_days"):
+    with pytest.raises(termlot.NoOptimumError, match="any price; set max_price"):
         termlot.solve(Item(**item))
     row = termlot.plan([item | bound]).table.iloc[0]
     assert row["selling_price"] > 100_000 and judge.faults(item | bound, row) == []

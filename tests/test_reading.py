@@ -189,6 +189,11 @@ def test_suppliers_fill_empty_cells_before_the_settings():
     assert "supplier 'Acne' of 1 item is not in terms.csv" in warnings_of(items)
 
 
+def test_an_accent_matches_however_it_was_typed():
+    suppliers = pd.DataFrame({"supplier": ["Cafe\u0301"], "terms": ["net 9"]})
+    assert str(read(f"{HEAD},supplier\na,1,1,1,0.2,Caf\u00e9", suppliers=suppliers).values["terms"][0]) == "net 9"
+
+
 def test_a_data_frame_is_read_and_left_unchanged():
     frame = pd.read_csv("pricing.csv").convert_dtypes().set_index("item")
     before = frame.copy()

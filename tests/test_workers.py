@@ -101,7 +101,7 @@ def test_ctrl_c_leaves_no_file_and_no_process(workers):
             time.sleep(0.05)
         children = run.children()
         os.killpg(run.pid, signal.SIGINT)
-        assert "Traceback" not in run.communicate(timeout=60)[1] and run.returncode == 130
+        assert run.communicate(timeout=60)[1] == "" and run.returncode == 130
     alive = psutil.wait_procs(children, timeout=1)[1]
     assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive) and set(os.listdir()) == before
 

@@ -1,0 +1,30 @@
+# conda env create -f environment.yml && conda activate termlot && pip install --no-deps .
+# termlot itself is installed with --no-deps, or pip would put cyipopt-wheels on top of conda's cyipopt.
+name: termlot
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - casadi>=3.7
+  - charset-normalizer>=3.3
+  - cyipopt>=1.5
+  - jinja2>=3.1
+  - loky>=3.5
+  - matplotlib-base>=3.8
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pip
+  - pyomo>=6.8
+  - rich>=13.7
+  - scipy>=1.13
+  - typer>=0.16
+  - xlsxwriter>=3.2
+  # For clusters
+  - distributed>=2024.8
+  # For the tests
+  - hypothesis>=6.100
+  - psutil>=5.9
+  - pytest>=8
+  - pytest-xdist>=3.5
