@@ -54,4 +54,4 @@ def show(blocks: list[Block], stream: TextIO) -> None:
         elif isinstance(block, Heading):
             console.print(Text(printable(block.text), "bold"))
         else:
-            console.print(Text(printable(block)))
+            console.print(Text(printable(block)), soft_wrap=not stream.isatty())
