@@ -18,7 +18,9 @@ def _at_cycles(item: Columns, day: np.ndarray, cycle: np.ndarray) -> Columns:
     items = take(item, np.zeros(len(day), dtype=int))
     short = item["backorder_cost"][0] >= 0 and item["min_fill_rate"][0] != 1
     held = {"orders_per_year": DAYS_A_YEAR / cycle} if short else {"stock_days": cycle}
-    table = price_policies(items, held, day, keep_fill_rate=True)
+    # These follow from the cycle, but as bounds they rule out many cases without a solve.
+    within = {"most:stock_days": cycle, "most:shortage_days": cycle}
+    table = price_policies(items | within, held, day, keep_fill_rate=True)
     # Whole packs would leave only single points allowed.
     broken = broken_rules(items | {"pack_size": np.full(len(day), np.nan)}, table)
     return table | {"way": day, "cycle_days": cycle, "breaks": np.array(broken, dtype=object)}
