@@ -19,7 +19,7 @@ dependencies:
   - pyomo>=6.8
   - rich>=13.7
   - scipy>=1.13
-  - typer>=0.16
+  - typer>=0.20
   - xlsxwriter>=3.2
   # For clusters
   - distributed>=2024.8
