@@ -101,6 +101,12 @@ def sells_at_any_price(items: Columns) -> np.ndarray:
     return unbounded & (items["stock_effect"] > 0) & (items["price_elasticity"] > 0)
 
 
+def can_wait_out(items: Columns) -> np.ndarray:
+    """Where demand falls within the cycle and waiting is free, so that an endless shortage costs nothing a year."""
+    free = (items["backorder_share"] == 0) | ((items["backorder_cost"] == 0) & np.isnan(items["max_order"]))
+    return free & (items["backorder_cost"] >= 0) & (items["demand_shape"] < 1) & ~(items["min_fill_rate"] > 0)
+
+
 @np.errstate(all="ignore")
 def can_fade_out(p: Columns) -> np.ndarray:
     """Where raising the price until nothing sells takes the profit towards 0, so that no loss is an optimum."""

@@ -8,6 +8,12 @@ from .ranges import finite, usual_demand
 from .structure import Moment, Pricing, Structure
 
 
+def has_rules(p: Columns) -> np.ndarray:
+    """Cases with a bound on the order or the fill rate, which ties the decisions together."""
+    rules = [p[name] for name in ("min_order", "max_order", "order_from", "order_to", "min_fill_rate")]
+    return np.asarray(np.isfinite(rules).any(axis=0))
+
+
 def single_valley(p: Columns, structure: Structure) -> np.ndarray:
     """Cases whose cost per cycle is convex, with only bounds as constraints: any local optimum is the best.
 
@@ -16,8 +22,7 @@ def single_valley(p: Columns, structure: Structure) -> np.ndarray:
     """
     if structure.shaped or structure.stock_effect or structure.pricing or structure.decides_credit:
         return np.zeros(len(p["demand"]), dtype=bool)
-    rules = [p[name] for name in ("min_order", "max_order", "order_from", "order_to", "min_fill_rate")]
-    plain = ~np.isfinite(rules).any(axis=0) & (p["salvage_value"] <= p["break_price"] * (1 - p["discount"]))
+    plain = ~has_rules(p) & (p["salvage_value"] <= p["break_price"] * (1 - p["discount"]))
     bounded = (p["order_cost"] > 0) & (p["holding_cost"] + p["holding_rate"] * p["break_price"] > 0)
     return plain & bounded & ((p["backorder_cost"] * p["backorder_share"] > 0) | ~p["shortage"])
 
@@ -81,7 +86,10 @@ def grid(p: Columns, structure: Structure, guess: Columns, lower: Columns, upper
     if structure.shortage:
         cycle = stock + guess["shortage_days"]
         steps = _times([0, 0.02, 0.15, 0.5, 1, 4, 30], cycle)
-        axes["shortage_days"] = np.vstack([steps, guess["shortage_days"], lasting[0], upper["shortage_days"]])
+        # Demand that rises within the cycle can reward a shortage of any length.
+        longest = upper["shortage_days"]
+        far = np.geomspace(steps[-1], np.maximum(longest, steps[-1]), 12)[1:] if structure.shaped else longest
+        axes["shortage_days"] = np.vstack([steps, guess["shortage_days"], lasting[0], far])
     if structure.pricing:
         price, low, high = guess["selling_price"], lower["selling_price"], upper["selling_price"]
         if structure.pricing is Pricing.LINEAR:
@@ -94,3 +102,15 @@ def grid(p: Columns, structure: Structure, guess: Columns, lower: Columns, upper
         low, high = lower["customer_credit_days"], upper["customer_credit_days"]
         axes["customer_credit_days"] = low + _times([0, 0.03, 0.1, 0.25, 0.5, 0.75, 1], high - low)
     return axes
+
+
+def pins(p: Columns, structure: Structure, upper: Columns) -> Columns:
+    """Values at which one decision is held for a further scan, where the first may not reach a valley; else NaN."""
+    held = {}
+    if structure.stock_effect and structure.pricing is Pricing.ELASTIC:  # stock on display sells at any price
+        held["selling_price"] = upper["selling_price"]
+    if structure.decides_credit and (structure.shaped or structure.stock_effect):
+        # Along a rule the credit moves together with the cycle, and with such demand the cycle moves the sales.
+        credit = 1.5 / p["demand_saturation"]
+        held["customer_credit_days"] = np.where(has_rules(p) & (credit > p["credit_from"]), credit, np.nan)
+    return held

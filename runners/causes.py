@@ -17,6 +17,10 @@ SELLS_AT_ANY_PRICE = (
     "profit keeps growing with the price, since stock on display (stock_effect) sells at any price; "
     "set max_price, or a short shelf_life_days"
 )
+WAITS_OUT = (
+    "ever longer shortages are cheaper than stocking the item, since demand falls within the cycle (demand_shape); "
+    "set min_fill_rate"
+)
 NOT_SOLVED = "Ipopt gave no answer that passed the checks, in the case '{}'; look for extreme values in this row"
 
 

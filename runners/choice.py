@@ -7,7 +7,7 @@ import numpy as np
 from ..data.catalogue import Columns
 from ..formulations.cases import case_names, list_cases, take
 from ..formulations.model import COSTS, RESULTS
-from ..formulations.ranges import Runaway, can_fade_out, sells_at_any_price
+from ..formulations.ranges import Runaway, can_fade_out, can_wait_out, sells_at_any_price
 from ..solver.local import Status
 from ..solver.whole import best_of
 from . import causes
@@ -124,9 +124,12 @@ def plan_alone(items: Columns, constraints: Constraints | None = None) -> Result
                 known[i] = "infeasible", cause or "your constraints cannot be met together with the item's own rules"
             else:
                 known[i] = "failed", causes.NOT_SOLVED.format(record["case"][best[i]])
-    if not constraints:  # which might bound the price; otherwise the end may lie beyond any search
+    if not constraints:  # which might bound these; otherwise the end may lie beyond any search
         for i in np.flatnonzero(sells_at_any_price(items)).tolist():
             known.setdefault(i, ("no_optimum", causes.SELLS_AT_ANY_PRICE))
+        for i in np.flatnonzero(can_wait_out(items) & (solved["objective"][best] > 0)).tolist():
+            if table["status"][i] == "optimal":
+                known.setdefault(i, ("no_optimum", causes.WAITS_OUT))
     # A case that was not solved might have been the best, unless another already has no end.
     for i in np.flatnonzero(record["status"] == "failed").tolist():
         if table["status"][owner := int(cases["owner"][i])] != "no_optimum":

@@ -14,9 +14,9 @@ from ..formulations import starts
 from ..formulations.cases import take
 from ..formulations.model import MONOTONE, RESULTS, accuracy_hints, add_objective, fill_block
 from ..formulations.ranges import runaway
-from ..formulations.structure import Pricing, Structure
+from ..formulations.structure import Structure
 from ..solver.kernel import LOCK
-from ..solver.local import Solution, Status, unreachable
+from ..solver.local import Solution, Status, solve_local, unreachable
 from ..solver.point import Point
 from ..solver.problem import Batch, Problem
 from ..solver.scan import scan
@@ -133,16 +133,21 @@ def _starts(group: Group, hopeful: np.ndarray, warm: Columns | None) -> tuple[np
     unbounded = np.isinf(np.hstack(batch.band)).all(axis=1) & set(names).issubset(DECISIONS)
     direct = starts.single_valley(cases, structure) & near & unbounded
     points, owners = [x[hopeful & direct]], [np.flatnonzero(hopeful & direct)]
-    if len(rest := np.flatnonzero(hopeful & ~direct)):
+    if (scanned := hopeful & ~direct).any():
         grid = starts.grid(cases, structure, guess, lower, upper)
-        axes = [grid.get(name, x[None, :, j])[:, rest] for j, name in enumerate(names)]
-        scans = [axes]
-        if structure.stock_effect and structure.pricing is Pricing.ELASTIC:
-            # Stock on display sells at any price, so the highest price may have a peak of its own.
-            scans.append([a[-1:] if name == "selling_price" else a for name, a in zip(names, axes, strict=True)])
-        for found, owner in (scan(batch.take(rest), x[rest], each) for each in scans):
-            points.append(found)
-            owners.append(rest[owner])
+        axes = [grid.get(name, x[None, :, j]) for j, name in enumerate(names)]
+        rest = np.flatnonzero(scanned)
+        found, owner = scan(batch.take(rest), x[rest], [axis[:, rest] for axis in axes])
+        points.append(found)
+        owners.append(rest[owner])
+        for name, held in starts.pins(cases, structure, upper).items():
+            if len(rest := np.flatnonzero(scanned & ~np.isnan(held))):
+                part, j = batch.take(rest), names.index(name)
+                part.lower[:, j] = part.upper[:, j] = np.clip(held, lower[name], upper[name])[rest]
+                found, owner = scan(part, x[rest], [axis[: 1 if k == j else None, rest] for k, axis in enumerate(axes)])
+                # Solved while it is held, or Ipopt could slide back to the first scan's valley on its way.
+                points.append(solve_local(part.take(owner), found).x)
+                owners.append(rest[owner])
     return np.vstack(points), np.concatenate(owners)
 
 

@@ -40,7 +40,9 @@ class Point:
         self.size = np.where(size > 0, size, 1.0)
         lower, upper = batch.band
         nearest = np.abs(np.where(np.abs(self.rows - lower) <= np.abs(self.rows - upper), lower, upper))
-        usable = np.isfinite(nearest) & (nearest > 1e-6 * reach)
+        # A bound near 0 is no scale. Near is judged by the row's own terms: a root's slope at 0 makes the reach huge.
+        terms = _add_up(np.abs(self.slopes * x[:, problem.slope_variable]), problem.slope_row, problem.height)
+        usable = np.isfinite(nearest) & (nearest > 1e-6 * np.minimum(reach, terms))
         self.row_scale = np.where(usable, nearest, np.where(reach > 0, reach, 1.0))
         self.reach = reach
         self.violation = self.excess(self.rows).max(axis=1)

@@ -35,6 +35,17 @@ def test_random_items_agree_with_the_ode_and_beat_the_search(rules):
     assert {i: faults for i, pair in enumerate(zip(items, rows, strict=True)) if (faults := judge.faults(*pair))} == {}
 
 
+@pytest.mark.parametrize(
+    ("seed", "status"), [(13506, "no_optimum"), (14973, "optimal"), (17094, "optimal"), (17197, "optimal")]
+)
+def test_items_with_a_valley_that_is_easy_to_miss(seed, status):
+    """An endless shortage; an order bound beside a root at 0; a far shortage; a credit that moves along two rules."""
+    item = samples.random_item(seed, rules=seed % 2)
+    plan = termlot.plan([item])
+    assert plan.table["status"][0] == status and judge.faults(item, plan.table.iloc[0]) == []
+    assert not (plan.cases["order_quantity"] > item.get("max_order", math.inf)).any()
+
+
 def test_eoq():
     policy = termlot.solve(Item(**BOLTS))
     assert (policy.order_quantity, policy.annual_cost) == approx((304.04678, 68.410526), rel=1e-7)
