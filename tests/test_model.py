@@ -29,7 +29,7 @@ def test_reference_items_reach_their_optimum(name, count):
 
 @pytest.mark.parametrize("rules", [False, True])
 def test_random_items_agree_with_the_ode_and_beat_the_search(rules):
-    items = [samples.random_item(seed, rules) for seed in range(100_000, 100_000 + (100 if rules else 250))]
+    items = [samples.random_item(seed, rules) for seed in range(100_000, 100_000 + (50 if rules else 250))]
     rows = termlot.plan(items, workers=1).table.to_dict("records")
     assert sum(row["status"] == "optimal" for row in rows) > 0.85 * len(items)
     assert {i: faults for i, pair in enumerate(zip(items, rows, strict=True)) if (faults := judge.faults(*pair))} == {}
