@@ -9,7 +9,7 @@ import typer
 from .. import __version__
 from ..solver.loading import require_cyipopt
 from . import process
-from .options import CrewOptions, FileOptions, ItemName, ItemOptions, Items, LimitOptions, flag, output_flag
+from .options import CrewOptions, Debug, FileOptions, ItemName, ItemOptions, Items, LimitOptions, flag, output_flag
 from .options import spread_groups as grouped
 
 app = typer.Typer(
@@ -42,7 +42,7 @@ def termlot(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
-    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
+    debug: Debug = False,
 ) -> None:
     """How much to order, how often and when to pay, for stock that spoils and suppliers that give credit.
 

@@ -19,6 +19,7 @@ def output_flag(more: str = "") -> Any:
 
 
 Items = Annotated[str, typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input.")]
+Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 ItemName = Annotated[str | None, flag("--item", "ID", "The item's name or code; not needed if there is only one.")]
 
 
@@ -59,7 +60,7 @@ class CrewOptions:
 
 @dataclass(frozen=True)
 class DebugOptions:
-    debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False
+    debug: Debug = False
 
 
 def spread_groups(command: Callable[..., Any]) -> Callable[..., Any]:

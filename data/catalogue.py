@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from .cells import Parsed, as_text, is_empty, parse_column, quoted
+from .cells import Parsed, as_text, first_few, is_empty, parse_column, quoted
 from .item import COLUMNS, LARGEST, NEEDED
 from .numbers import Percent
 from .terms import parse_terms
@@ -93,7 +93,7 @@ class Catalogue:
     def find(self, name: Any) -> int:
         """The position of the item that the user names; without a name, of the only one."""
         names = self.names.tolist()
-        listed = ", ".join(map(quoted, names[:8])) + ", ..." * (len(names) > 8)
+        listed = first_few(names, 8)
         if name is None and len(names) > 1:
             raise InputError(f"say which item, with --item: {listed}")
         wanted = names[0] if name is None else as_text(name)

@@ -73,6 +73,11 @@ def quoted(cell: Any) -> str:
     return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
 
 
+def first_few(cells: Sequence[Any], most: int = 10, write: Callable[[Any], str] = quoted) -> str:
+    """The start of a list, for a message."""
+    return ", ".join(map(write, cells[:most])) + ", ..." * (len(cells) > most)
+
+
 def _number(cell: Any, marks: Marks) -> float:
     if isinstance(cell, str):
         return parse_number(cell, marks)
@@ -87,9 +92,8 @@ def _with_period(cell: Any, marks: Marks) -> tuple[float, float | None]:
         found = _WITH_PERIOD.fullmatch(" ".join(cell.lower().replace("p.a.", "pa").split()))
         if found and found[3] in PERIOD_WORDS and int(found[2] or 1):
             # A spreadsheet in another language converts the numbers in a file, but not those inside text.
-            return parse_number(found[1], Marks(".,", marks.usual)), int(found[2] or 1) * PERIOD_DAYS[
-                PERIOD_WORDS[found[3]]
-            ]
+            value = parse_number(found[1], Marks(".,", marks.usual))
+            return value, int(found[2] or 1) * PERIOD_DAYS[PERIOD_WORDS[found[3]]]
     return _number(cell, marks), None
 
 

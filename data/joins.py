@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .catalogue import Catalogue, Notice, count
-from .cells import Parsed, quoted
-from .grids import Format
+from .cells import Parsed, first_few
 from .item import COLUMNS
 from .records import read_records
 from .synonyms import SYNONYMS
@@ -14,10 +13,10 @@ from .synonyms import SYNONYMS
 DECAY = ["decay_scale", "decay_shape", "decay_start_days"]
 
 
-def join_decay(items: Catalogue, source: Any, given: Format) -> None:
+def join_decay(items: Catalogue, source: Any) -> None:
     """The three columns belong together, so an item that states any decay of its own takes none of them."""
     schema = {name: COLUMNS[name] for name in ("item", *DECAY)}
-    records = read_records(source, schema, ["item"], given, {"item": ",".join(SYNONYMS["item"])})
+    records = read_records(source, schema, ["item"], synonyms={"item": ",".join(SYNONYMS["item"])})
     names, table = records.values["item"], records.table
     places = {name: i for i, name in enumerate(names)}
     faults = [records.fault(i, "item", "is listed twice") for i, name in enumerate(names) if places[name] != i]
@@ -33,5 +32,4 @@ def join_decay(items: Catalogue, source: Any, given: Format) -> None:
             Notice(f"{table.name} is not used for {count(int(own.sum()), 'item')} with decay cells filled")
         )
     if unknown := sorted(set(names) - set(items.names)):
-        listed = ", ".join(map(quoted, unknown[:10])) + ", ..." * (len(unknown) > 10)
-        items.notices.append(Notice(f"{table.name} has items that are not planned: {listed}"))
+        items.notices.append(Notice(f"{table.name} has items that are not planned: {first_few(unknown)}"))

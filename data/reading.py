@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from .catalogue import Catalogue, Notice, check, count, range_faults
-from .cells import Parsed, Units, as_text, is_empty, parse_column, quoted
+from .cells import Parsed, Units, as_text, first_few, is_empty, parse_column, quoted
 from .grids import Format
 from .headers import KNOWN, Layout, count_known, lay_out, option_for, our_column, suggest
 from .item import COLUMNS, NEEDED, Column, Item
@@ -157,7 +157,7 @@ def _require(items: Catalogue, name: str, doubts: Mapping[str, str]) -> None:
 def _warn_of_repeats(items: Catalogue) -> None:
     counts = collections.Counter(items.values.get("item", ()))
     if repeated := [name for name, number in counts.items() if number > 1 and name is not None]:
-        listed = ", ".join(map(quoted, repeated[:10])) + ", ..." * (len(repeated) > 10)
+        listed = first_few(repeated)
         items.notices.append(Notice(f"item codes are repeated, and each row is planned by itself: {listed}"))
 
 
@@ -205,7 +205,7 @@ def read_items(
     layout = lay_out(table.headers, {ours: header for ours, header in named.items() if header not in elsewhere})
     items = _parse(table, layout)
     if decay is not None:
-        join_decay(items, decay, Format())
+        join_decay(items, decay)
     if second:
         _join(items, table.name, second, named)
     for name, value in settings.items():

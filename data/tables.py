@@ -13,7 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from .catalogue import Notice
-from .cells import as_text, is_empty, quoted
+from .cells import as_text, first_few, is_empty, quoted
 from .grids import MOST_CELLS, MOST_ROWS, TOP_ROWS, Format, Grid, Row, Score, read_grid
 from .numbers import TYPED, Marks, decide_marks, readings
 
@@ -116,7 +116,7 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
     )
     columns += [(None,) * len(body)] * (width - len(columns))
     if totals := _totals(columns, body):
-        listed = ", ".join(str(numbers[i] + 1) for i in totals[:10]) + ", ..." * (len(totals) > 10)
+        listed = first_few([numbers[i] + 1 for i in totals], write=str)
         grid.notices.append(Notice(f"left out as totals: row {listed}", warning=False))
         kept = sorted(set(range(len(body))) - set(totals))
         columns, numbers = [[column[i] for i in kept] for column in columns], [numbers[i] for i in kept]

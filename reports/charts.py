@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from ..runners.explanation import Explanation
+from ..runners.planning import PLANNED
 from ..runners.sentences import amount
 from .plans import pay_words
 from .studies import change_words
@@ -126,7 +127,7 @@ def _positions(values: pd.Series) -> Any:
 
 
 def _sweep(table: pd.DataFrame) -> Figure:
-    if not table["status"].isin(["optimal", "feasible"]).any():
+    if not table["status"].isin(PLANNED).any():
         return _message(f"No row has a plan: {table['message'].iloc[0]}")
     if table["vary"].nunique() > 1:
         return _tornado(table)

@@ -5,6 +5,7 @@ import pandas as pd
 from ..data.catalogue import count
 from ..data.item import COLUMNS
 from ..formulations.papers import PAPERS
+from ..runners.planning import PLANNED
 from ..runners.reproduction import VERDICTS, summarise
 from ..runners.sentences import amount, money, percent
 from .plans import ORDER, PRICING, VALUE, pay_words, problem_lines, with_pay
@@ -36,7 +37,7 @@ def _values(table: pd.DataFrame, suffix: str = "") -> list[str]:
 
 
 def sweep_problems(table: pd.DataFrame) -> list[str]:
-    rows = table[~table["status"].isin(["optimal", "feasible"])]
+    rows = table[~table["status"].isin(PLANNED)]
     names = [f"{name} = {value}" for name, value in zip(rows["vary"], _values(rows), strict=True)]
     return problem_lines(rows.assign(item=names), 20)
 

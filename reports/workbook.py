@@ -32,10 +32,8 @@ def _number_format(name: str, column: pd.Series) -> str:
 
 
 def _width(name: str, column: pd.Series) -> int:
-    sample = column.head(1000).dropna().tolist()
+    sample = [column.min(), column.max()] if column.dtype.kind == "f" else column.head(1000).dropna().tolist()
     texts = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in sample)
-    if column.dtype.kind == "f":
-        texts = (f"{cell:,.2f}" for cell in (column.min(), column.max()))
     return min(max(len(name) + 4, 10, *(len(text) + 2 for text in texts)), 70)
 
 

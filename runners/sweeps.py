@@ -69,12 +69,13 @@ def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Callable[
     return pd.concat([pd.DataFrame(labels), frame[:-1], pd.DataFrame(added)], axis=1)
 
 
-def _amounts(variation: Variation, given: list[SharedLimit], used: float) -> list[SharedLimit]:
+def _amounts(variation: Variation, present: Callable[[], float]) -> list[SharedLimit]:
     """The limit at each amount. Changes are from the amount given, or else from what the plan uses without it."""
     kind = KINDS[variation.name]
     if variation.cells is not None:
         return [kind(cell) for cell in variation.cells]
-    return [kind((given[0].amount if given else used) * (1 + change)) for change in variation.changes or ()]
+    base = present()
+    return [kind(base * (1 + change)) for change in variation.changes or ()]
 
 
 def _sweep_limit(
@@ -92,7 +93,7 @@ def _sweep_limit(
             table = {name: values.copy() for name, values in alone.items()}
             return table, share(items, table, limits, shares[:, : len(limits)], crew)
 
-        swept = _amounts(variation, given, within([boundless])[1].used[0] if variation.changes else np.nan)
+        swept = _amounts(variation, lambda: given[0].amount if given else within([boundless])[1].used[0])
         for limit, change in zip(swept, variation.changes or [np.nan] * len(swept), strict=True):
             row: dict[str, Any] = {"vary": variation.name, "value": limit.amount, "change": change}
             try:
