@@ -19,6 +19,7 @@ dependencies:
   - pyomo>=6.8
   - rich>=13.7
   - scipy>=1.13
+  - tomli-w>=1.0
   - typer>=0.20
   - xlsxwriter>=3.2
   # For clusters

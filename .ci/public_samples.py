@@ -3,6 +3,8 @@
 import io
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -31,4 +33,18 @@ table = pd.read_csv(monthly)
 planned = plan(monthly, "--set=order_cost=400", "--set=holding_rate=25%", "--column=lead_time_days=lead-time")
 demand = table.loc[:, "jan":"dec"].sum(axis=1)
 np.testing.assert_allclose(planned["order_quantity"], np.sqrt(800 * demand / (0.25 * table["unit cost"])), rtol=1e-6)
+
+calls = {
+    products: ["--set=terms=2/10 net 30", "--set=cost_of_money=12%"],
+    monthly: ["--set=order_cost=400", "--set=holding_rate=25%", "--column=lead_time_days=lead-time"],
+}
+for source, options in calls.items():
+    with tempfile.TemporaryDirectory() as folder:
+        settings, plans = f"{folder}/settings.toml", []
+        for run, given in enumerate([[*options, "--save-settings", settings], ["--settings", settings]]):
+            book, page = Path(folder, f"{run}.xlsx"), Path(folder, f"{run}.html")
+            subprocess.run(["termlot", "plan", source, *given, "-o", str(book), "-o", str(page)], check=True)
+            plans.append(pd.read_excel(book))
+            assert "How the table was read" in page.read_text("utf-8")
+        pd.testing.assert_frame_equal(*plans)
 print("The public samples agree with the EOQ formula.")

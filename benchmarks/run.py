@@ -90,7 +90,7 @@ def side_by_side(workload: str, routes: list[str]) -> None:
     line = f"{workload}: termlot {run.seconds:.1f} s"
     if limited := workload == "limits":
         alone, (run, within) = run, plan(items, *binding_limits(items, table)[1])
-        gap = re.findall(r"gap [\d.e+-]+", run.printed)[0]
+        gap = "a gap above 1e-6" if "(the gap)" in run.printed else "a gap below 1e-6"
         assert run.printed.count("would save") == 2 and (within["status"] == "optimal").all(), run.printed
         line = (
             f"{workload}: termlot {run.seconds:.1f} s, {run.seconds / alone.seconds:.1f} times as long as alone, {gap}"

@@ -3,15 +3,17 @@
 from importlib import resources
 from pathlib import Path
 
-from ..data.writing import replacing
+from ..data.files.writing import replacing
 from ..errors import InputError
 
 EXAMPLES = {
     "grocer": "A dozen items, on which different cases win: termlot plan grocer.csv",
+    "export": "A shop's own export, with its own headers: termlot plan export.csv",
     "pricing": "Items whose selling price is decided too: termlot plan pricing.csv",
     "customer-credit": "Items whose customers buy more on credit: termlot plan customer-credit.csv",
     "limits": "A cold room and a credit line: termlot plan grocer.csv --limits limits.csv",
     "spoilage": "Simulated spoilage records: termlot fit-decay spoilage.csv",
+    "fresh": "The items of those records: termlot plan fresh.csv --decay decay.csv",
     "template": "A workbook to fill in, with every column explained",
 }
 

@@ -8,10 +8,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..data.catalogue import Catalogue, Notice
-from ..data.grids import Format
-from ..data.reading import read_items
-from ..data.writing import check_output, write_csv
+from ..data.catalogue import Catalogue
+from ..data.files.grids import Format
+from ..data.files.items import read_with
+from ..data.files.missing import MissingColumnsError
+from ..data.files.settings import Settings, check_settings_path, load_settings, save_settings
+from ..data.files.writing import check_output, write_csv
+from ..data.text import Notice
 from ..errors import InputError
 from ..reports import files, results
 from ..reports.results import Result
@@ -22,6 +25,7 @@ from ..runners.planning import plan_catalogue
 from ..runners.reproduction import reproduce_rows
 from ..runners.sweeps import sweep_catalogue
 from ..runners.workers import Progress
+from . import asking
 from .options import CrewOptions, FileOptions, ItemOptions, LimitOptions
 from .process import say
 
@@ -51,19 +55,51 @@ def _check(outputs: list[Path], inputs: list[str | None], charts: bool = False) 
         check_output(path, files.TABLES + files.CHARTS * charts, inputs)
 
 
+@dataclasses.dataclass(frozen=True)
+class _Input:
+    """What was read, and the `settings` that it was read with, which go to `keep` once the job is done."""
+
+    items: Catalogue
+    limits: list[SharedLimit]
+    settings: Settings
+    keep: Path | None
+
+    def deliver(self, result: Result, outputs: list[Path]) -> int:
+        code = _deliver(result, outputs)
+        if self.keep:
+            save_settings(self.settings, self.keep)
+            say(f"Wrote {self.keep}")
+        return code
+
+
+def _settings(read: ItemOptions, file: FileOptions) -> Settings:
+    pairs = _pairs("--column", read.column), _pairs("--set", read.values), _pairs("--unit", read.unit)
+    typed = Settings(*pairs, tuple(read.ignore or ()), read.suppliers, read.decay, **vars(file))
+    return typed if read.settings is None else typed.over(load_settings(read.settings))
+
+
 def _read(
     path: str, outputs: list[Path], read: ItemOptions, limit: LimitOptions, file: FileOptions, charts: bool = False
-) -> tuple[Catalogue, list[SharedLimit]]:
-    _check(outputs, [path, read.suppliers, read.decay, limit.limits], charts)
+) -> _Input:
+    settings = _settings(read, file)
+    inputs = [path, settings.suppliers, settings.decay, limit.limits]
+    _check(outputs, inputs, charts)
+    if read.save_settings:
+        check_settings_path(settings, read.save_settings, inputs)
     amounts: list[tuple[Any, Any]] = [(Budget, limit.budget), (Capacity, limit.capacity), (MaxOrders, limit.max_orders)]
     limits = [kind(amount) for kind, amount in amounts if amount is not None]
-    named, settings = _pairs("--column", read.column), _pairs("--set", read.settings)
-    items = read_items(path, columns=named, defaults=settings, suppliers=read.suppliers, decay=read.decay, **vars(file))
+    try:
+        items = read_with(path, settings)
+    except MissingColumnsError as error:
+        if not asking.can_ask(path):
+            raise asking.with_command(error) from error
+        settings = asking.ask(error, settings)
+        items = read_with(path, settings)
     if limit.limits is not None:
-        listed, notices = read_limits(limit.limits, Format(None, file.encoding, file.decimal))
+        listed, notices = read_limits(limit.limits, Format(None, settings.encoding, settings.decimal))
         limits += listed
         items.notices += notices
-    return items, limits
+    return _Input(items, limits, settings, read.save_settings)
 
 
 @contextlib.contextmanager
@@ -109,10 +145,11 @@ def _deliver(result: Result, outputs: list[Path]) -> int:
 def plan(
     path: str, outputs: list[Path], read: ItemOptions, limit: LimitOptions, file: FileOptions, crew: CrewOptions
 ) -> int:
-    items, limits = _read(path, outputs, read, limit, file)
+    given = _read(path, outputs, read, limit, file)
+    items, limits = given.items, given.limits
     with _working(items) as progress:
         made = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress)
-    return _deliver(results.of_plan(made, "standard input" if path == "-" else Path(path).name), outputs)
+    return given.deliver(results.of_plan(made, "standard input" if path == "-" else Path(path).name), outputs)
 
 
 def explain(
@@ -124,12 +161,13 @@ def explain(
     file: FileOptions,
     crew: CrewOptions,
 ) -> int:
-    items, limits = _read(path, outputs, read, limit, file, charts=True)
+    given = _read(path, outputs, read, limit, file, charts=True)
+    items, limits = given.items, given.limits
     with _working(items) as progress:
         position = items.find(item)
         within = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress) if limits else None
         explanation = explain_row(items, position, within)
-    return _deliver(results.of_explanation(explanation), outputs)
+    return given.deliver(results.of_explanation(explanation), outputs)
 
 
 def sweep(
@@ -142,20 +180,22 @@ def sweep(
     file: FileOptions,
     crew: CrewOptions,
 ) -> int:
-    items, limits = _read(path, outputs, read, limit, file, charts=True)
+    given = _read(path, outputs, read, limit, file, charts=True)
+    items, limits = given.items, given.limits
     with _working(items) as progress:
         table = sweep_catalogue(items, vary, item, limits, crew.workers, crew.scheduler, progress)
     result = results.of_sweep(table)
     if "items" in table and item is None and (table["items"] < len(items)).any():
         result = dataclasses.replace(result, complete=False)
-    return _deliver(result, outputs)
+    return given.deliver(result, outputs)
 
 
 def compare(path: str, outputs: list[Path], read: ItemOptions, file: FileOptions, crew: CrewOptions) -> int:
-    items, _ = _read(path, outputs, read, LimitOptions(), file)
+    given = _read(path, outputs, read, LimitOptions(), file)
+    items = given.items
     with _working(items) as progress:
         table = compare_catalogue(items, crew.workers, crew.scheduler, progress)
-    return _deliver(results.of_comparison(table), outputs)
+    return given.deliver(results.of_comparison(table), outputs)
 
 
 def reproduce(

@@ -58,7 +58,8 @@ def plan(
     """Plan every item of a table.
 
     It needs the columns demand, unit_cost, order_cost, and holding_cost or holding_rate. 'termlot example template'
-    explains all the others. Without -o, a terminal gets a table and a pipe gets CSV.
+    explains all the others. On a terminal, it asks for those that are missing. Without -o,
+    a terminal gets a table and a pipe gets CSV.
     """
     raise typer.Exit(_jobs().plan(items, output or [], read, limit, file, crew))
 

@@ -5,6 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -35,13 +36,24 @@ class ItemOptions:
     column: Annotated[
         list[str] | None, flag("--column", "OURS=HEADER", "Which of the file's columns is ours. Repeatable.")
     ] = None
-    settings: Annotated[
+    unit: Annotated[
+        list[str] | None,
+        flag("--unit", "COLUMN=UNIT", "What a column's numbers are: 'per 90 days', cases. Repeatable."),
+    ] = None
+    ignore: Annotated[list[str] | None, flag("--ignore", "HEADER", "Only carry this column along. Repeatable.")] = None
+    values: Annotated[
         list[str] | None, flag("--set", "COLUMN=VALUE", "A value for the rows that have none. Repeatable.")
     ] = None
     suppliers: Annotated[
         str | None, flag("--suppliers", "FILE", "A table joined on 'supplier' that fills empty cells.")
     ] = None
     decay: Annotated[str | None, flag("--decay", "FILE", "A table from fit-decay, joined on 'item'.")] = None
+    settings: Annotated[
+        str | None, flag("--settings", "FILE.toml", "Saved reading options. The command line counts first.")
+    ] = None
+    save_settings: Annotated[
+        Path | None, flag("--save-settings", "FILE.toml", "Keep the reading options and answers for next time.")
+    ] = None
 
 
 @dataclass(frozen=True)

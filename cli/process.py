@@ -7,6 +7,7 @@ import io
 import os
 import signal
 import sys
+import textwrap
 from collections.abc import Iterator
 
 from ..errors import TermlotError
@@ -40,9 +41,19 @@ def prepare() -> None:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
 
 
+def _columns() -> int:
+    with contextlib.suppress(OSError, ValueError):
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    return 80
+
+
 def say(text: str) -> None:
     """Tell the user something that is not a result."""
-    print("\n".join(map(printable, text.split("\n"))), file=sys.stderr)
+    lines = list(map(printable, text.split("\n")))
+    if sys.stderr.isatty():  # a terminal would break a line in the middle of a number; a command stays in one piece
+        wrap = textwrap.TextWrapper(_columns(), subsequent_indent="  ", break_on_hyphens=False)
+        lines = [line if line.startswith("  termlot ") else wrap.fill(line) for line in lines]
+    print("\n".join(lines), file=sys.stderr)
 
 
 @contextlib.contextmanager

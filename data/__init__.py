@@ -1,1 +1,1 @@
-"""Items, payment terms, and the tables they are read from and written to."""
+"""What an item, a unit and a payment term are. Nothing here opens a file."""

@@ -1,29 +1,21 @@
-"""Many items, column by column, and the checks that each must pass."""
+"""Many items, column by column."""
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from .cells import Parsed, as_text, first_few, is_empty, parse_column, quoted
-from .item import COLUMNS, LARGEST, NEEDED
-from .numbers import Percent
+from .cells import Parsed
+from .columns import COLUMNS, RATES
+from .currencies import are_mixed
 from .terms import parse_terms
+from .text import Notice, as_text, count, first_few, quoted
 
 Columns = dict[str, np.ndarray]
-SMALLEST = 1e-15
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something to tell the user about a whole table. A warning may change the plan; the rest is for the record."""
-
-    text: str
-    warning: bool = True
 
 
 @dataclass
@@ -31,6 +23,7 @@ class Catalogue:
     """Items as one array for each column that was given; empty cells are NaN or None.
 
     `rows` are the rows of the source, as a spreadsheet numbers them. `faults` and `notes` go by position.
+    `counted` and `currency` hold what the cells of a column say of those, and `sizes` the units in each container.
     """
 
     rows: np.ndarray
@@ -40,6 +33,9 @@ class Catalogue:
     faults: dict[int, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     notes: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     notices: list[Notice] = field(default_factory=list)
+    counted: Columns = field(default_factory=dict)
+    currency: Columns = field(default_factory=dict)
+    sizes: Columns = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -54,6 +50,12 @@ class Catalogue:
         """The positions of the rows without a fault."""
         return np.setdiff1d(np.arange(len(self)), list(self.faults), assume_unique=True)
 
+    @property
+    def selling(self) -> np.ndarray:
+        """The positions of the valid rows that have demand. Only those need solving."""
+        valid = self.valid
+        return valid[self.number("demand")[valid] > 0]
+
     def given(self, name: str) -> np.ndarray:
         """Where a column is not empty."""
         if name not in self.values:
@@ -63,8 +65,9 @@ class Catalogue:
 
     def number(self, name: str) -> np.ndarray:
         """A numeric column with its default in the empty cells, or NaN if it has none."""
-        default = COLUMNS[name].default
-        default = np.nan if default is None else float(default)
+        default: Any = np.nan if COLUMNS[name].default is None else float(COLUMNS[name].default)
+        if name in RATES and "cost_of_money" in self.values:
+            default = np.nan_to_num(self.values["cost_of_money"])
         values = self.values.get(name)
         return np.full(len(self), default) if values is None else np.where(np.isnan(values), default, values)
 
@@ -75,14 +78,32 @@ class Catalogue:
         empty[[i for i, faults in self.faults.items() if name in faults]] = False
         blank = np.full(len(self), np.nan if COLUMNS[name].numeric else None)
         self.values[name] = np.where(empty, parsed.values[source], self.values.get(name, blank))
+        for labels, given in ((self.counted, parsed.counted), (self.currency, parsed.currency)):
+            if given is not None:
+                before = labels.get(name, np.full(len(self), None))
+                labels[name] = np.where(empty & self.given(name), given[source], before)
         if parsed.faults:
             for i in np.flatnonzero(empty & np.isin(source, list(parsed.faults))).tolist():
                 self.faults[i][name] = parsed.faults[source[i]]
+
+    def remark(self, where: np.ndarray, note: str) -> None:
+        """Put a note on the valid ones among some rows, and warn of it once."""
+        if rows := [i for i in np.flatnonzero(where).tolist() if i not in self.faults]:
+            self.notices.append(Notice(f"for {count(len(rows), 'item')}, {note}"))
+            for i in rows:
+                self.notes[i].append(note)
+
+    def mixed_currencies(self, which: Any = slice(None), also: str | None = None) -> list[str]:
+        """The currencies that some rows name, if they cannot all be the same one."""
+        marks = {also}.union(*(labels[which].tolist() for labels in self.currency.values()))
+        named = sorted(mark for mark in marks if mark)
+        return named if are_mixed(named) else []
 
     def take(self, which: np.ndarray) -> "Catalogue":
         """Some rows, with their faults and notes."""
         part = Catalogue(self.rows[which], {name: v[which] for name, v in self.values.items()}, self.headers)
         part.values["item"] = self.names[which]
+        part.currency = {name: labels[which] for name, labels in self.currency.items()}
         for new, old in enumerate(which.tolist()):
             if old in self.faults:
                 part.faults[new] = dict(self.faults[old])
@@ -122,10 +143,11 @@ class Catalogue:
 
     def complete(self, which: np.ndarray) -> Columns:
         """Every column of some valid rows, with the defaults filled in: what the formulations work from."""
-        part = Catalogue(self.rows[which], {name: v[which] for name, v in self.values.items() if name != "item"})
+        planned = {name: values[which] for name, values in self.values.items() if COLUMNS[name].group != "Name"}
+        part = Catalogue(self.rows[which], planned)
         items = {name: part.number(name) for name, column in COLUMNS.items() if column.numeric}
         for name, column in COLUMNS.items():
-            if not column.numeric and name != "item":
+            if not column.numeric and column.group != "Name":
                 items[name] = part.values.get(name, np.full(len(part), None))
                 items[name][~part.given(name)] = parse_terms(column.default) if name == "terms" else column.default
         items["decay_scale"] = np.where(part.given("spoilage"), items["spoilage"], items["decay_scale"])
@@ -133,113 +155,3 @@ class Catalogue:
         free = ~part.given("max_customer_credit_days") & ~part.given("max_demand")
         items["max_customer_credit_days"][free] = np.inf
         return items
-
-
-def range_faults(items: Catalogue) -> Iterator[tuple[str, np.ndarray, str]]:
-    """For each rule on one cell: its column, where it is broken, and what it asks."""
-    for name, values in items.values.items():
-        column = COLUMNS[name]
-        if column.numeric:
-            yield name, column.outside(values), f"must be {column.allowed}"
-            # A steep Weibull curve over a few days has a huge scale when time is in years.
-            largest, smallest = (1e200, 0) if name == "decay_scale" else (LARGEST, SMALLEST)
-            yield name, np.abs(values) > largest, f"is beyond {largest:g}, the largest number that can be planned"
-            yield name, (values != 0) & (np.abs(values) < smallest), f"is not 0, yet smaller than {smallest:g}"
-
-
-def _pair_faults(items: Catalogue) -> Iterator[tuple[str, np.ndarray, str]]:
-    given, number = items.given, items.number
-    sloped, elastic = number("price_slope") > 0, number("price_elasticity") > 0
-    unpriced = ~given("price") & ~sloped
-    yield "price_elasticity", sloped & elastic, "cannot be used together with price_slope"
-    yield "price_elasticity", elastic & ~given("price"), "needs the price at which demand holds; fill in price"
-    yield "max_demand", given("max_demand") & unpriced, "needs a price, since credit is weighed against profit"
-    yield "max_demand", given("max_demand") & ~given("demand_saturation"), "needs demand_saturation"
-    yield "max_demand", number("max_demand") < number("demand"), "must not be below demand"
-    yield "demand_saturation", given("demand_saturation") & ~given("max_demand"), "needs max_demand"
-    yield "salvage_value", number("salvage_value") > number("unit_cost"), "must not be above unit_cost"
-    yield "decay_scale", given("spoilage") & (number("decay_scale") > 0), "cannot be used together with spoilage"
-    yield "decay_shape", given("spoilage") & (number("decay_shape") != 1), "needs decay_scale, not spoilage"
-    if "earn_on" in items.values:
-        yield "earn_on", (items.values["earn_on"] == "price") & unpriced, "needs a price"
-    if "price_breaks" in items.values:
-        first = np.array([breaks[0][1] if breaks else np.nan for breaks in items.values["price_breaks"]])
-        yield "price_breaks", first > number("unit_cost"), "must not hold a price above unit_cost"
-
-
-def _idle_columns(items: Catalogue) -> Iterator[tuple[np.ndarray, str]]:
-    """Cells that have no effect, which their author is unlikely to have meant."""
-    given, number = items.given, items.number
-    shortage = (number("backorder_share") < 1) | (number("lost_sale_cost") > 0)
-    yield shortage & ~given("backorder_cost"), "no shortages are planned, since backorder_cost is empty"
-    shaped = (number("decay_shape") != 1) | (number("decay_start_days") > 0)
-    yield shaped & ~given("decay_scale") & ~given("spoilage"), "nothing spoils, since decay_scale is empty"
-    yield (number("late_after_days") > 0) & ~given("late_interest"), "late_after_days is idle without late_interest"
-    replaced = given("max_demand") & (number("customer_credit_days") > 0)
-    yield replaced, "the given customer_credit_days is replaced, since max_demand makes it a decision"
-    if "terms" in items.values:
-        credit = np.array([terms is not None and terms.ways[-1][0] > 0 for terms in items.values["terms"]])
-        unvalued = credit & ~given("interest_charged") & ~given("interest_earned") & ~given("late_interest")
-        yield unvalued, "the credit was valued at nothing, since interest_charged and interest_earned are empty"
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, tuple):
-        return "; ".join(f"{quantity:g}:{price:g}" for quantity, price in value)
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
-
-
-def check(items: Catalogue) -> Catalogue:
-    """Record every row's faults and notes."""
-    for names in NEEDED:
-        for i in np.flatnonzero(~np.any([items.given(name) for name in names], axis=0)).tolist():
-            if not any(name in items.faults[i] for name in ("", *names)):
-                items.faults[i][" or ".join(names)] = "is empty, and is needed"
-    for rules in (range_faults, _pair_faults):
-        # A clash between two cells is only worth naming where both could be read.
-        faulty = set(items.faults) if rules is _pair_faults else set()
-        for name, wrong, reason in rules(items):
-            for i in np.flatnonzero(wrong).tolist():
-                if i not in faulty:
-                    items.faults[i].setdefault(name, f"'{_shown(items.values[name][i])}' {reason}")
-    for idle, note in _idle_columns(items):
-        if where := [i for i in np.flatnonzero(idle).tolist() if i not in items.faults]:
-            items.notices.append(Notice(f"for {count(len(where), 'item')}, {note}"))
-            for i in where:
-                items.notes[i].append(note)
-    for i, terms in enumerate(items.values.get("terms", ())):
-        if terms is not None and terms.note:
-            items.notes[i].append(terms.note)
-    return items
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def from_records(records: Sequence[Mapping[str, Any]], rows: Iterable[int]) -> Catalogue:
-    """A checked catalogue from mappings whose keys are exactly our columns."""
-    items = Catalogue(np.fromiter(rows, dtype=int))
-    for name in set().union(*records):
-        items.fill(name, parse_column([record.get(name) for record in records], COLUMNS[name]))
-    items.values = {name: items.values[name] for name in COLUMNS if name in items.values}
-    return check(items)
-
-
-def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
-    """An `Item`'s fields with its numbers read, or an error that names every fault."""
-    items = from_records([given], [0])
-    if items.faults:
-        raise InputError(items.complaint(0))
-    read: dict[str, Any] = {}
-    for name, cell in given.items():
-        kind, value = COLUMNS[name].kind, items.values[name][0]
-        if is_empty(value):
-            read[name] = None
-        elif kind in ("terms", "breaks", "spoilage"):
-            read[name] = cell
-        elif COLUMNS[name].numeric:
-            read[name] = Percent(value) if kind == "rate" and value > 1 else float(value)
-        else:
-            read[name] = value
-    return read

@@ -1,100 +1,41 @@
 """From the cells of one column to values, with a message for each cell that cannot be read."""
 
 import itertools
-import math
 import numbers
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from decimal import Decimal
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from .item import DAYS_A_YEAR, Column
+from .columns import Column
 from .numbers import TYPED, Marks, Percent, parse_number, plain_text
+from .quantities import Quantity, read_quantity, split_cell
 from .terms import Terms, parse_terms
+from .text import as_text, is_empty, quoted
+from .units import Units
 
-PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": DAYS_A_YEAR / 12, "quarter": DAYS_A_YEAR / 4, "year": DAYS_A_YEAR}
-PERIOD_WORDS = {
-    word: period
-    for period, words in {
-        "day": "day days daily tag tage tagen",
-        "week": "week weeks weekly wk wks woche wochen",
-        "month": "month months monthly mo mth monat monate",
-        "quarter": "quarter quarters quarterly qtr",
-        "year": "year years yearly annual annually annum yr pa jahr",
-    }.items()
-    for word in words.split()
-}
-_WITH_PERIOD = re.compile(r"(.*?[\d%]) ?(?:(?:per|pro|a|an|every|each|in|/) ?(?:(\d+) )?)?([a-z]+)")
 _BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
 _CHOICES = {"all": "all_units", "all_unit": "all_units", "allunits": "all_units", "selling_price": "price"}
 Breaks = tuple[tuple[float, float], ...]
 
 
-@dataclass(frozen=True)
-class Units:
-    """What a header says about its numbers."""
-
-    percent: bool = False
-    period: str | None = None
-    factor: float = 1.0
-
-
 @dataclass
 class Parsed:
-    """A column's values (NaN or None where empty or unreadable), and what to tell the user."""
+    """A column's values (NaN or None where empty or unreadable), and what to tell the user.
+
+    `counted` and `currency` hold those parts of each cell's `Quantity`, if any cell has one. `unset` is the number of
+    cells that said "not set" with a 0 or a −1.
+    """
 
     values: np.ndarray
     faults: dict[int, str] = field(default_factory=dict)
     warning: str = ""
-
-
-def is_empty(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip()) or (isinstance(cell, float) and cell != cell)
-
-
-def as_text(cell: Any) -> str:
-    """A cell as the user sees it: 1001.0 from a workbook is the code 1001."""
-    if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell.strip())  # so that é is the same in two tables, however it was typed
-    if is_empty(cell):
-        return ""
-    if isinstance(cell, Percent):
-        return f"{100 * cell:.10g}%"
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e16 else str(cell)
-
-
-def quoted(cell: Any) -> str:
-    text = " ".join(as_text(cell).split())
-    return f"'{text[:57]}...'" if len(text) > 60 else f"'{text}'"
-
-
-def first_few(cells: Sequence[Any], most: int = 10, write: Callable[[Any], str] = quoted) -> str:
-    """The start of a list, for a message."""
-    return ", ".join(map(write, cells[:most])) + ", ..." * (len(cells) > most)
-
-
-def _number(cell: Any, marks: Marks) -> float:
-    if isinstance(cell, str):
-        return parse_number(cell, marks)
-    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal) or not -1e300 < cell < 1e300:  # type: ignore[operator]
-        raise InputError("is not a number")
-    return cell if isinstance(cell, Percent) else float(cell)
-
-
-def _with_period(cell: Any, marks: Marks) -> tuple[float, float | None]:
-    """A number, and the days of the period that follows it, as in "3% per month" or "2 weeks"."""
-    if isinstance(cell, str) and len(cell) < 100:
-        found = _WITH_PERIOD.fullmatch(" ".join(cell.lower().replace("p.a.", "pa").split()))
-        if found and found[3] in PERIOD_WORDS and int(found[2] or 1):
-            # A spreadsheet in another language converts the numbers in a file, but not those inside text.
-            value = parse_number(found[1], Marks(".,", marks.usual))
-            return value, int(found[2] or 1) * PERIOD_DAYS[PERIOD_WORDS[found[3]]]
-    return _number(cell, marks), None
+    counted: np.ndarray | None = None
+    currency: np.ndarray | None = None
+    unset: int = 0
 
 
 def parse_breaks(cell: Any, marks: Marks) -> Breaks:
@@ -118,7 +59,7 @@ def parse_breaks(cell: Any, marks: Marks) -> Breaks:
 
 
 def _terms(cell: Any) -> Terms:
-    if not isinstance(cell, str | int | float) or isinstance(cell, bool):
+    if not isinstance(cell, str | numbers.Real) or isinstance(cell, bool):
         raise InputError('are no payment terms. A spreadsheet may have turned "2/10" into a date')
     return parse_terms(as_text(cell))
 
@@ -131,35 +72,14 @@ def _choice(cell: Any, column: Column) -> str:
     return word
 
 
-def _quantity(cell: Any, column: Column, units: Units, marks: Marks) -> float:
-    """A numeric cell in the column's own unit. `units.percent` means that bare numbers are percentages."""
-    timed = column.kind in ("flow", "rate", "days", "spoilage")
-    value, days = _with_period(cell, marks) if timed else (_number(cell, marks), None)
-    days = days or (PERIOD_DAYS[units.period] if units.period and timed else None)
-    if column.kind in ("rate", "share", "spoilage"):
-        if units.percent and not isinstance(value, Percent):
-            value /= 100
-        elif value > 1 and not isinstance(value, Percent):
-            raise InputError(f"would be {100 * value:g} %. Write {value:g}% or {value / 100:g}")
-    elif isinstance(value, Percent):
-        raise InputError("is a percentage, but this column holds amounts")
-    if column.kind == "spoilage":
-        if days is None or not 0 <= value < 1:
-            raise InputError('must be a share below 100 % and its period, such as "3% per month"')
-        return -math.log1p(-value) * DAYS_A_YEAR / days
-    if days:
-        value *= days if column.kind == "days" else DAYS_A_YEAR / days
-    return value * units.factor
-
-
-def _is_blank(cell: Any) -> bool:
+def is_blank(cell: Any) -> bool:
+    """Empty, or a word for that."""
     return is_empty(cell) or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
 
 
-def _each(cells: Sequence[Any], read: Callable[[Any], Any], numeric: bool) -> Parsed:
+def read_each(cells: Sequence[Any], read: Callable[[Any], Any]) -> Parsed:
     """Read cell by cell, each distinct text once."""
-    blank = np.nan if numeric else None
-    parsed = Parsed(np.full(len(cells), blank, dtype=float if numeric else object))
+    parsed = Parsed(np.full(len(cells), None))
     known: dict[str, Any] = {}
     for i, cell in enumerate(cells):
         text = isinstance(cell, str)
@@ -167,7 +87,7 @@ def _each(cells: Sequence[Any], read: Callable[[Any], Any], numeric: bool) -> Pa
             value = known[cell]
         else:
             try:
-                value = blank if _is_blank(cell) else read(cell)
+                value = None if is_blank(cell) else read(cell)
             except InputError as fault:
                 value = fault
             if text:
@@ -195,32 +115,62 @@ def _plain(cells: Sequence[Any], marks: Marks) -> np.ndarray | None:
     return None if np.isinf(values).any() else values
 
 
-def _holds_fractions(cells: Sequence[Any], marks: Marks) -> bool:
-    """Whether the bare numbers of a percent column are all below 1, and not all 0."""
-    bare = _each(cells, lambda cell: np.nan if isinstance(n := _number(cell, marks), Percent) else n, True).values
-    return bool((bare > 0).any() and not (bare >= 1).any())
+def _holds_fractions(cells: Sequence[Any], column: Column, marks: Marks, largest: float) -> bool:
+    """Whether the bare numbers of a percent column are all below `largest`, and not all 0."""
+    split = read_each(cells, lambda cell: split_cell(cell, column, marks)).values
+    bare = [number for number, units in filter(None, split) if not units.percent]
+    return 0 < max(bare, default=0) < largest
 
 
-def parse_column(cells: Sequence[Any], column: Column, units: Units | None = None, marks: Marks = TYPED) -> Parsed:
-    """Read the cells as `column` defines them. Ranges are checked later, once all sources are merged."""
+def _labels(values: list[str | None]) -> np.ndarray | None:
+    return np.array(values, dtype=object) if any(values) else None
+
+
+def _parse_numbers(cells: Sequence[Any], column: Column, units: Units, marks: Marks) -> Parsed:
+    def read(cell: Any) -> Quantity:
+        return read_quantity(cell, column, units, marks)
+
+    values = None if column.kind == "spoilage" else _plain(cells, marks)
+    if values is not None and not (column.fraction and not units.percent and (values > 1).any()):
+        one = read(1)  # bare numbers all have the header's units
+        unset = np.isin(values, column.unset)
+        labels = [np.full(len(cells), label, dtype=object) if label else None for label in (one.counted, one.currency)]
+        values = values / 100 * read(100).value if units.percent else values * one.value
+        return Parsed(np.where(unset, np.nan, values), {}, "", labels[0], labels[1], int(unset.sum()))
+    parsed = read_each(cells, read)
+    found: list[Quantity] = [each or Quantity(np.nan) for each in parsed.values]
+    return Parsed(
+        np.array([each.value for each in found], dtype=float),
+        parsed.faults,
+        counted=_labels([each.counted for each in found]),
+        currency=_labels([each.currency for each in found]),
+        unset=sum(each.unset for each in found),
+    )
+
+
+def parse_column(
+    cells: Sequence[Any], column: Column, units: Units | None = None, marks: Marks = TYPED, fractions_below: float = 1
+) -> Parsed:
+    """Read the cells as `column` defines them, under a header's `units`. Ranges are checked once all is merged."""
+    if column.kind == "text":
+        return Parsed(np.array([as_text(cell) or None for cell in cells], dtype=object))
     if not column.numeric:
-        if column.kind == "text":
-            return Parsed(np.array([as_text(cell) or None for cell in cells], dtype=object))
         readers: dict[str, Callable[[Any], Any]] = {
             "terms": _terms,
             "breaks": lambda cell: parse_breaks(cell, marks),
             "choice": lambda cell: _choice(cell, column),
         }
-        return _each(cells, readers[column.kind], False)
-    said, warning = units or Units(), ""
-    fraction = column.kind in ("rate", "share", "spoilage")
-    if said == Units() and column.kind != "spoilage":
-        values = _plain(cells, marks)
-        if values is not None and not (fraction and (values > 1).any()):
-            return Parsed(values)
-    if fraction and said.percent and _holds_fractions(cells, marks):
-        said = Units(False, said.period)
-        warning = "says percent, but all its values are below 1: they are read as fractions (0.2 is 20 %)"
-    parsed = _each(cells, lambda cell: _quantity(cell, column, said, marks), True)
+        return read_each(cells, readers[column.kind])
+    units, warning = units or Units(), ""
+    if column.fraction and units.percent and _holds_fractions(cells, column, marks, fractions_below):
+        units = replace(units, percent=False)
+        warning = f"says percent, but all its values are below {fractions_below:g}: "
+        warning += "they are read as fractions (0.02 is 2 %)"
+    parsed = _parse_numbers(cells, column, units, marks)
     parsed.warning = warning
     return parsed
+
+
+def parse_typed(cells: Sequence[Any], column: Column) -> Parsed:
+    """Values that someone typed, not exported: 0 and −1 mean themselves."""
+    return parse_column(cells, replace(column, unset=()))

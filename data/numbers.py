@@ -8,23 +8,32 @@ from decimal import Decimal
 from typing import Any
 
 from ..errors import InputError
+from .currencies import MARK, currency_named
 
 
 class Percent(float):
     """A fraction that was written with a percent sign, so that no one need guess what it means."""
 
 
-_CURRENCIES = "USD EUR GBP CHF JPY CNY RMB INR CAD AUD NZD SEK NOK DKK PLN CZK HUF BRL MXN ZAR SGD HKD KRW AED"
-CURRENCY_CODES = _CURRENCIES.split()
-CURRENCY = re.compile(
-    rf"(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪฿]|{'|'.join(CURRENCY_CODES)}|(?:Rs|kr|S?Fr)\.?|zł|Kč", re.IGNORECASE
-)
+class Formatted(float):
+    """A workbook's number whose format shows words or a sign beside it, such as `0" per month"`."""
+
+    label: str
+    stored: float
+
+    @classmethod
+    def of(cls, stored: float, label: str, percent: bool = False) -> "Formatted":
+        number = cls(100 * stored if percent else stored)
+        number.stored, number.label = stored, "% " * percent + label
+        return number
+
+
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\t"), " ") | {0x2212: "-", 0x2019: "'", 0x200B: None, 0xFEFF: None}
 _SPACES |= {ord(wide): narrow for wide, narrow in zip("０１２３４５６７８９．，％", "0123456789.,%", strict=True)}
 _WRAPPED = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<before>(?i:{CURRENCY.pattern}))? ?(?P<inner>[+-]?)"
+    rf"(?P<sign>[+-]?) ?(?P<before>{MARK})? ?(?P<inner>[+-]?)"
     rf"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][+-]?[0-9]{{1,3}})?"
-    rf" ?(?P<after>%|(?i:{CURRENCY.pattern}))?(?P<last>-?)"
+    rf" ?(?P<after>%|{MARK})?(?P<last>-?)"
 )
 _LONGEST = 64
 _NAMES = {".": "point", ",": "comma"}
@@ -40,9 +49,20 @@ def _digits_pattern(mark: str) -> re.Pattern[str]:
 _DIGITS = {mark: _digits_pattern(mark) for mark in ".,"}
 
 
+def tidy(text: str) -> str:
+    """With ordinary spaces, digits and signs."""
+    return text.translate(_SPACES).strip()
+
+
+def currency_in(text: str) -> str | None:
+    """The currency that stands before or after a number."""
+    found = len(text) <= _LONGEST and _WRAPPED.fullmatch(tidy(text).strip("()"))
+    return currency_named(found["before"] or found["after"] or "") if found else None
+
+
 def readings(text: str) -> dict[str, float]:
     """What `text` means under each decimal mark that fits it; empty if it is no number."""
-    text = text.translate(_SPACES).strip()
+    text = tidy(text)
     bracketed = text.startswith("(") and text.endswith(")")
     found = len(text) <= _LONGEST and _WRAPPED.fullmatch(text[1:-1] if bracketed else text)
     if not found:

@@ -15,6 +15,7 @@ from ..errors import InputError
 MONTH_END_DAYS = 15
 _LONGEST_TEXT, _MOST_SYMBOLS, _LATEST_DAY = 300, 48, 3650
 _LARGEST_UNNAMED_DISCOUNT = 25
+_DAYS_IN = {"W": 7, "M": 30}
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,15 @@ _AHEAD = re.compile(
     r"c ?i ?a|pia|cwo|cbs|cbd|(?:100 )?(?:(?:cash|payment|pay|paid) )?(?:in advance|advance(?: payment)?|with order)"
     r"|cash before (?:shipment|delivery)|pre ?(?:paid|payment)|vorkasse|vorauskasse|vorauszahlung|pro ?forma"
 )
+_NEXT_MONTH = r"(?:the )?(?:(?:following|next) month|month following)(?: (?:the )?(?:invoice|delivery)(?: date)?)?"
 _PHRASES = [
+    # XRechnung's form. A line of 0 % gives the net day.
+    (r"#skonto#tage=(\d+)#prozent=0(?:\.0+)?#", r" net \1 "),
+    (r"#skonto#tage=(\d+)#prozent=([\d.]+)#", r" \2% skonto \1 days "),
+    (rf"(?:end|last day) of {_NEXT_MONTH}|\beo[nf]m\b|ende (?:des )?folgemonats?", " 30 eom "),
+    (rf"(?:(?:on|by) )?(?:the )?\b([12]?\d|3[01])(?:st|nd|rd|th)? (?:day )?(?:of )?{_NEXT_MONTH}", r" \1th prox "),
+    (r"(?:(?:am|bis|zum) )*\b([12]?\d|3[01])\. (?:des |im )?folgemonats?", r" \1th prox "),
+    (r"(net|%) ?([12]?\d|3[01])(?:st|nd|rd|th)\b(?! ?(?:prox|mfi|day|of))", r"\1 \2th prox "),
     (r"end of (?:the )?month|month.end|fin de mois|fin de mes|monatsende|\be\.o\.m\b", " eom "),
     (r"ohne (?:abzug|skonto)|without (?:deduction|discount)|in full", " net "),
     (r"(?:after|from) receipt of goods|\br\.o\.g\b", " "),
@@ -51,6 +60,7 @@ _WORDS = {
     "N": "net n netto nett nets neto",
     "D": "day days d dy dys tag tage tagen tg t jour jours j dias giorni gg dagen",
     "W": "week weeks wochen woche",
+    "M": "month months monat monate monaten mois mes meses",
     "S": "discount disc skonto escompte sconto korting descuento",
     "%": "percent pct prozent",
     "E": "eom fdm",
@@ -62,7 +72,7 @@ _WORDS = {
 _SYMBOL = {word: symbol for symbol, words in _WORDS.items() for word in words.split()}
 # A comma is a decimal mark only in a percentage: "2,5 %", or "1,5/10" at the start of a clause.
 _TOKEN = re.compile(r"(?<![\d/,])\d+,\d\d?(?= ?%|/)|\d+(?:\.\d+)?|\.\d+|[a-z]+|\S")
-_DAY = r"(?P<day>#)(?P<unit>[DW]|O(?=P))?"
+_DAY = r"(?P<day>#)(?P<unit>[DWM]|O(?=P))?"
 _END = r"(?P<end>[EP])?"
 _CLAUSES = [
     re.compile(pattern)
@@ -73,7 +83,7 @@ _CLAUSES = [
         rf"N/?{_DAY}{_END}",
         rf"{_DAY}{_END}N",
         r"(?P<day>#)(?P<unit>[DW])?N(?P<end>E)",
-        r"(?P<day>#)(?P<unit>[DW]|O(?=P)|(?=[EP]))(?P<end>[EP])?",
+        r"(?P<day>#)(?P<unit>[DWM]|O(?=P)|(?=[EP]))(?P<end>[EP])?",
         r"N?(?P<end>E)\+?(?P<day>#)(?P<unit>D)?",
     )
 ]
@@ -117,7 +127,7 @@ def _readings(symbols: str, numbers: list[float]) -> set[tuple[_Clause, ...]]:
             for end in range(at + 1, min(at + 9, len(symbols)) + 1):
                 if found := pattern.fullmatch(symbols, at, end):
                     parts = found.groupdict()
-                    day = numbers[found.start("day")] * (7 if parts["unit"] == "W" else 1)
+                    day = numbers[found.start("day")] * _DAYS_IN.get(parts["unit"], 1)
                     percent = numbers[found.start("percent")] if parts.get("percent") else None
                     clause = (day, percent, parts.get("end") or "", "N" in found[0])
                     yield clause, end + (symbols[end : end + 1] in (",", "/") and end + 1 < len(symbols))

@@ -1,5 +1,6 @@
 """What a sweep varies: from "COLUMN=VALUES" to the values themselves."""
 
+import itertools
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,12 +10,12 @@ import numpy as np
 
 from ..errors import InputError
 from .catalogue import Catalogue
-from .cells import as_text
-from .headers import key_of, our_column
-from .item import COLUMNS
+from .checks import parse_setting
+from .columns import COLUMNS, KNOWN, our_column
 from .numbers import Percent, parse_number
-from .reading import parse_setting
 from .terms import parse_terms
+from .text import as_text, key_of
+from .unit_words import PIECE
 
 USUAL_CHANGES = [-0.5, -0.25, 0.0, 0.25, 0.5]
 MOST_VALUES = 100_000
@@ -75,13 +76,16 @@ def _cells(name: str, text: str) -> list[Any]:
 
 def _variation(name: str, values: Any) -> Variation:
     name = LIMITS.get(key_of(name)) or ("all" if key_of(name) == "all" else our_column(name, "--vary"))
-    if name in ("item", "supplier"):
-        raise InputError(f"--vary {name}: a name cannot be varied")
+    if name in KNOWN and KNOWN[name].group in ("Name", "Helper"):
+        raise InputError(f"--vary {name}: only a column that the plan is made from can be varied")
     if values is None:
         return Variation(name, USUAL_CHANGES)
-    cells = (
-        _cells(name, values) if isinstance(values, str) else list(values) if isinstance(values, Iterable) else [values]
-    )
+    if isinstance(values, str):
+        cells = _cells(name, values)
+    else:
+        cells = list(itertools.islice(values, MOST_VALUES + 1)) if isinstance(values, Iterable) else [values]
+    if len(cells) > MOST_VALUES:
+        raise InputError(f"--vary {name}: there are more than the limit of {MOST_VALUES:,} values")
     if not cells or not all(map(as_text, cells)):
         raise InputError(f"--vary {name}: a value is missing")
     changes = [isinstance(cell, str) and _CHANGE.fullmatch(cell.strip()) for cell in cells]
@@ -123,7 +127,10 @@ def values_of(variation: Variation, item: Catalogue) -> tuple[np.ndarray, list[A
     """The values for the item's column, and the same as they are shown."""
     name, column = variation.name, COLUMNS[variation.name]
     if variation.cells is not None:
-        values = parse_setting(name, variation.cells, "--vary").values
+        parsed = parse_setting(name, variation.cells, "--vary")
+        if parsed.counted is not None and set(parsed.counted) - {None, PIECE}:
+            raise InputError(f"--vary {name}: give the values in the item's own unit, not in packs, measures or money")
+        values = parsed.values
         if column.kind == "terms":
             return values, list(map(str, values))
         return values, values.tolist() if column.numeric and column.kind != "spoilage" else variation.cells

@@ -45,7 +45,8 @@ def parameters(items: Columns) -> Columns:
     otherwise("min_price", p["unit_cost"])
     otherwise("late_interest", p["interest_charged"])
     p["decay_start_days"] = np.where(p["decay_scale"] > 0, p["decay_start_days"], np.inf)
-    p["min_order"] = np.maximum(p["min_order"], p["pack_size"])
+    at_full_price = p["min_order_value"] / np.where(p["unit_cost"] > 0, p["unit_cost"], np.inf)
+    p["min_order"] = np.maximum.reduce([p["min_order"], p["pack_size"], at_full_price])
     for name in ("min_order", "min_fill_rate"):
         p[name] = np.where(p[name] > 0, p[name], -np.inf)
     return p | search_ranges(p)
@@ -107,6 +108,17 @@ def _place(rows: Columns, name: str, day: str) -> Columns:
     return rows
 
 
+def _reach_least_value(rows: Columns) -> None:
+    """Within a price band, a least value V is a least quantity: price · Q + surcharge ≥ V."""
+    valued = rows["min_order_value"] > 0
+    quantity = (rows["min_order_value"] - rows["break_surcharge"]) / np.maximum(rows["break_price"], 1e-15)
+    rows["min_order"] = np.where(valued, np.maximum(rows["min_order"], quantity), rows["min_order"])
+    # An order on the next break gets that break's price, at which it may fall short of the value.
+    rows["max_order"] = np.where(
+        valued, np.minimum(rows["max_order"], rows["order_to"] * (1 - 1e-7)), rows["max_order"]
+    )
+
+
 def list_cases(items: Columns) -> Columns:
     """One row for each case, item by item: `owner` is its item, `structure` its model, the rest its parameters.
 
@@ -139,6 +151,7 @@ def list_cases(items: Columns) -> Columns:
     # The late rate never starts before the payment.
     rows = take(rows, np.flatnonzero((rows["due"] != Moment.AFTER_STOCK) | (rows["late"] == Moment.AFTER_STOCK)))
     rows = take(p, rows["owner"]) | rows
+    _reach_least_value(rows)
     rows["structure"] = Structure.encode(
         shaped=rows["demand_shape"] != 1,
         stock_effect=rows["stock_effect"] > 0,

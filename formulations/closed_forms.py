@@ -6,7 +6,7 @@ Each takes the items' parameters, with `rate` as the yearly demand, and returns 
 import numpy as np
 
 from ..data.catalogue import Columns
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 
 
 def _storage(p: Columns) -> np.ndarray:

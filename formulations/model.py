@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from .demand import base_rate, unmet
 from .integrals import Expr
 from .payment import Deadline

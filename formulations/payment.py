@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from .integrals import Expr
 from .stock import INSTANT, Stock
 from .structure import Moment

@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..data.catalogue import Columns
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from .integrals import MOST_LOSS
 from .structure import Pricing
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..data.catalogue import Columns
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from .ranges import finite, usual_demand
 from .structure import Moment, Pricing, Structure
 

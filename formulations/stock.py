@@ -4,7 +4,7 @@ from typing import Any
 
 from pyomo.core import exp
 
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from .demand import shape_of
 from .integrals import Expr, Integrals, by_quadrature, lossless, single_power
 from .structure import Decay, Structure

@@ -16,10 +16,10 @@ from matplotlib.rcsetup import cycler
 from ..runners.explanation import Explanation
 from ..runners.planning import PLANNED
 from ..runners.sentences import amount
+from ..runners.sentences import figure as figure_words
 from .plans import pay_words
 from .studies import change_words
 from .text import shortened
-from .views import figure as figure_words
 
 _COLOURS = ["#0b6aa2", "#d9730d", "#2e8b57", "#a23b72", "#6b5bb3", "#777777"]
 _STYLE: Any = {

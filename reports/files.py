@@ -3,7 +3,7 @@
 import contextlib
 from pathlib import Path
 
-from ..data.writing import replacing, save_csv, save_json
+from ..data.files.writing import replacing, save_csv, save_json
 from .results import Result
 
 TABLES = [".csv", ".tsv", ".xlsx", ".json", ".html"]

@@ -11,11 +11,12 @@ from .. import __version__
 from ..runners.choice import size_of
 from ..runners.explanation import explain_row
 from ..runners.planning import Plan
+from ..runners.sentences import amount
 from . import plans
 from .charts import draw
 from .results import Result
 from .text import printable
-from .views import Heading, View, unless, view, words
+from .views import Field, Heading, View, unless, view, words
 
 EXPLAINED, _MOST_CARRIED, _MOST_PROBLEMS = 6, 3, 200
 
@@ -34,11 +35,14 @@ def _weightiest(plan: Plan) -> tuple[list[int], str]:
 
 def _grid(plan: Plan) -> dict[str, Any]:
     """The whole table as data: the text of each cell, and for numbers the values to sort by."""
-    table = plans.with_pay(plan.table)
-    carried = list(plan.table.columns[len(plan.table.columns) - len(plan._source.items.carried) :])[:_MOST_CARRIED]
-    table = table.assign(**{f" {name}": plan.table[name] for name in carried})
+    table, items = plans.plan_rows(plan), plan._source.items
+    names = plan.table.columns[len(plan.table.columns) - len(items.carried) :]
+    read = [header for name, header in items.headers.items() if name != "supplier"]
+    carried = [name for name, header in zip(names, items.carried, strict=True) if header not in read][:_MOST_CARRIED]
+    table = table.assign(**{f"  {name}": plan.table[name] for name in carried})
     fields = [*plans.plan_fields(plan), words("terms", "Terms"), words("status", "Status", unless("optimal"))]
-    shown = view(table, fields + [words(f" {name}", name) for name in carried], None)
+    fields.insert(2, Field(" demand", "Demand a year", amount))
+    shown = view(table, fields + [words(f"  {name}", name) for name in carried], None)
     keys = [
         None if each.words and each.name != "pay" else table[each.name.replace("pay", "pay_day")]
         for each in shown.fields
@@ -57,6 +61,7 @@ def _plan_parts(plan: Plan) -> dict[str, Any]:
         "totals": plans.totals(plan),
         "costs_hold": plans.WHAT_COSTS_HOLD,
         "warnings": plan.warnings,
+        "notes": [notice.text for notice in plan._source.items.notices if not notice.warning],
         "limits": [plans.limit_view(plan), plans.gap_words(plan)] if len(plan.limits) else [],
         "problems": view(plans.problems(plan), fields, _MOST_PROBLEMS),
         "reason": reason,

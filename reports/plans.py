@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ..data.catalogue import count
+from ..data.text import count
 from ..runners.explanation import Explanation
 from ..runners.planning import PLANNED, Plan
-from ..runners.sentences import amount, money, percent
-from .views import MOST_ROWS, Block, Field, Heading, View, figure, marked, unless, view, words
+from ..runners.sentences import amount, figure, money, percent
+from .views import MOST_ROWS, Block, Field, Heading, View, marked, unless, view, words
 
 ORDER = [Field("order_quantity", "Order", amount), Field("cycle_days", "Every (days)", amount)]
 VALUE = [Field("annual_cost", "Cost a year", money), Field("annual_profit", "Profit a year", money)]
@@ -25,9 +25,25 @@ def with_pay(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(pay=[pay_words(day, discount) if day == day else None for day, discount in ways])
 
 
+def status_words(table: pd.DataFrame) -> pd.Series:
+    """What stands in place of the way to pay in a row that has none."""
+    return table["status"].where(~table["status"].isin(PLANNED), "no sales")
+
+
+def plan_rows(plan: Plan, most: int | None = None) -> pd.DataFrame:
+    """The plan's first rows, with what else people are shown. Those columns start with a space, as no header does."""
+    table, items = with_pay(plan.table.iloc[:most]), plan._source.items
+    table["pay"] = table["pay"].fillna(status_words(table))
+    table[" demand"] = items.number("demand")[:most]
+    if "description" in items.values:
+        described = items.values["description"][:most]
+        table[" description"] = pd.Series(described).where(described != items.names[:most])
+    return table
+
+
 def plan_fields(plan: Plan) -> list[Field]:
     items = plan._source.items
-    fields = [words("item", "Item"), *ORDER, words("pay", "Pay")]
+    fields = [words("item", "Item"), words(" description", "Description"), *ORDER, words("pay", "Pay")]
     fields += [Field("reorder_point", "Reorder at", amount)] * bool(items.given("lead_time_days").any())
     return [*fields, *PRICING, *VALUE, Field("annual_saving", "Saving a year", money)]
 
@@ -51,10 +67,9 @@ def limit_view(plan: Plan) -> View:
 
 
 def gap_words(plan: Plan) -> str:
-    bound = "" if plan.gap < 1e-6 else f" by more than {percent(plan.gap)} of the costs"
-    return (
-        f"The limits cost {money(plan.limits_cost)} a year. No plan within them is better{bound} (gap {plan.gap:.1e})."
-    )
+    bound = "" if plan.gap < 1e-6 else f" by more than {percent(plan.gap)} of the costs (the gap)"
+    cost = f"The limits cost {money(plan.limits_cost)} a year. " * (plan.limits_cost == plan.limits_cost)
+    return f"{cost}No plan within them is better{bound}."
 
 
 def totals(plan: Plan) -> dict[str, str]:
@@ -88,15 +103,21 @@ def plan_summary(plan: Plan) -> list[str]:
     return [*lines, *[gap_words(plan)] * bool(len(plan.limits)), total_words(plan)]
 
 
+def _gathered(problems: pd.DataFrame) -> pd.DataFrame:
+    """The rows with the same message as one, so that a note on every item does not fill the screen."""
+    items = problems.groupby(["status", "message"], sort=False)["item"].agg(list)
+    names = [", ".join(each[:3]) + f" and {len(each) - 3:,} more" * (len(each) > 3) for each in items]
+    return items.reset_index().assign(item=names)
+
+
 def plan_screen(plan: Plan) -> list[Block]:
-    top = with_pay(plan.table.head(MOST_ROWS))
-    top["pay"] = top["pay"].fillna(top["status"])
+    top = plan_rows(plan, MOST_ROWS)
     shown = view(top, plan_fields(plan))
     blocks: list[Block] = [View(shown.fields, shown.rows, len(plan.table) - len(top))]
     if len(plan.limits):
         blocks += [limit_view(plan), gap_words(plan)]
     blocks += [total_words(plan), *[WHAT_COSTS_HOLD] * bool((top["annual_cost"] < 0).any())]
-    if lines := problem_lines(problems(plan), 50):
+    if lines := problem_lines(_gathered(problems(plan)), 50):
         blocks += [Heading("Problems and notes"), *lines]
     return blocks
 
@@ -116,5 +137,6 @@ def cost_view(explanation: Explanation) -> View:
 
 
 def explanation_screen(explanation: Explanation) -> list[Block]:
-    blocks: list[Block] = [Heading(explanation.item), *explanation.sentences, case_view(explanation)]
+    blocks: list[Block] = [Heading(explanation.item), *explanation.sentences]
+    blocks += [case_view(explanation)] if len(explanation.cases) else []
     return [*blocks, cost_view(explanation)] if len(explanation.costs) else blocks

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from ..data.catalogue import count
-from ..data.item import COLUMNS
+from ..data.columns import COLUMNS
+from ..data.text import count
 from ..formulations.papers import PAPERS
 from ..runners.planning import PLANNED
 from ..runners.reproduction import VERDICTS, summarise
-from ..runners.sentences import amount, money, percent
-from .plans import ORDER, PRICING, VALUE, pay_words, problem_lines, with_pay
-from .views import Block, Field, Heading, figure, marked, unless, view, words
+from ..runners.sentences import amount, figure, money, percent
+from .plans import ORDER, PRICING, VALUE, pay_words, problem_lines, status_words, with_pay
+from .views import Block, Field, Heading, marked, unless, view, words
 
 _RULES = {
     "plan": "termlot",
@@ -56,7 +56,7 @@ def sweep_screen(table: pd.DataFrame) -> list[Block]:
         fields += [Field("shadow_price", "Shadow price", amount), Field("cases_changed", "Cases changed", amount)]
         return [view(shown, fields), *sweep_problems(table)]
     shown, priced = with_pay(shown), bool(table["annual_profit"].count())
-    shown["pay"] = shown["pay"].fillna(shown["status"])
+    shown["pay"] = shown["pay"].fillna(status_words(shown))
     fields += [*ORDER, words("pay", "Pay"), *(each for each in PRICING if table[each.name].nunique() > 1)]
     fields += [VALUE[priced], Field("profit_change" if priced else "cost_change", "Against now", _signed)]
     fields += [Field("break_even_discount", "Break-even discount", percent), words("case_changed", "", marked("*"))]
@@ -65,10 +65,13 @@ def sweep_screen(table: pd.DataFrame) -> list[Block]:
 
 
 def comparison_summary(table: pd.DataFrame) -> list[str]:
-    """What each rule loses in all. A policy that breaks an item's rule is no alternative, so it is counted apart."""
+    """What each rule loses in all, with orders that can be placed. One that still breaks a rule is counted apart."""
     lines = problem_lines(table[(table["rule"] == "plan") & (table["status"] != "optimal")], 20)
+    if "rounded_annual_loss" in table:
+        lines.append("With each formula's order rounded to the item's packs and raised to its minimum:")
+        table = table.assign(annual_loss=table["rounded_annual_loss"], breaks=table["rounded_breaks"])
     for rule, rows in table[table["status"] == "priced"].groupby("rule", sort=False):
-        kept = rows[rows["breaks"] == ""]
+        kept = rows[(rows["breaks"] == "") & rows["annual_loss"].notna()]
         broken = f", and breaks a rule of {count(len(rows) - len(kept), 'other')}" * (len(kept) < len(rows))
         loss = f"{money(kept['annual_loss'].sum())} a year on {count(len(kept), 'item')}"
         lines.append(f"{_RULES[str(rule)]}: loses {loss}{broken}.")
@@ -120,13 +123,18 @@ def fit_notes(table: pd.DataFrame) -> list[str]:
     return problem_lines(table[table["message"] != ""], 20)
 
 
+def _estimate(value: float) -> str:
+    """A steep curve's scale can have dozens of digits."""
+    return amount(value) if value < 1e9 else f"{value:.3g}"
+
+
 def fit_screen(table: pd.DataFrame) -> list[Block]:
     shown = table.assign(model=table["model"].astype(object).where(table["model"].notna(), table["status"]))
     names = ["decay_scale", "decay_shape", "decay_start_days"]
     for name in names:
         cells = table[[name, f"{name}_low", f"{name}_high"]].astype(float).to_numpy().tolist()
         shown[name] = [
-            f"{value:.4g}" + f" ({low:.3g} to {high:.3g})" * (low < high) if value == value else None
+            _estimate(value) + f" ({_estimate(low)} to {_estimate(high)})" * (low < high) if value == value else None
             for value, low, high in cells
         ]
     fields = [words("item", "Item"), words("model", "Model"), *(words(name, name) for name in names)]

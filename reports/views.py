@@ -62,7 +62,3 @@ def marked(sign: str) -> Formatter:
 def unless(usual: Any, write: Formatter = str) -> Formatter:
     """Leaves the usual value blank, so that the others stand out."""
     return lambda value: "" if value == usual else write(value)
-
-
-def figure(value: Any) -> str:
-    return value if isinstance(value, str) else f"{value:,.6g}" if abs(value) < 1e5 else f"{value:,.0f}"

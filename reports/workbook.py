@@ -12,8 +12,8 @@ import pandas as pd
 import xlsxwriter
 import xlsxwriter.exceptions
 
+from ..data.files.writing import rows_of
 from ..data.numbers import Percent
-from ..data.writing import rows_of
 
 SHEET_ROWS = 1_048_575
 """Excel's limit, less the header. A longer table goes on in further sheets."""

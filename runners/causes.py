@@ -43,6 +43,8 @@ def without_end(case: dict[str, float], reason: Runaway) -> str:
             "ever longer cycles are better even though nearly all stock spoils; "
             "check salvage_value and demand_shape, or set shelf_life_days or max_order"
         )
+    if case["unit_cost"] == 0 and case["holding_cost"] == 0 and case["stock_effect"] == 0:
+        return "unit_cost is 0, so keeping stock costs nothing and no order is too large; fill in unit_cost"
     if case["stock_effect"] > 0 and case["annual_profit"] > 0:
         if case["price_elasticity"] > 0 and case["max_order"] < np.inf:
             return SELLS_AT_ANY_PRICE
@@ -64,6 +66,8 @@ def _smallest(p: Columns) -> np.ndarray:
 
 
 def _floor_name(item: Columns, smallest: float) -> str:
+    if item["min_order_value"] > max(item["min_order"], np.nan_to_num(item["pack_size"])) * item["unit_cost"]:
+        return "min_order_value in units"
     if smallest == item["min_order"]:
         return "min_order"
     return "min_order in whole packs of pack_size" if item["min_order"] > item["pack_size"] else "pack_size"
@@ -106,7 +110,8 @@ def contradictions(items: Columns) -> dict[int, tuple[str, str]]:
 def out_of_reach(items: Columns) -> list[str]:
     """For items without a feasible case: how far the smallest order lies beyond what the other rules allow."""
     count, smallest = len(items["demand"]), _smallest(parameters(items))
-    cases = list_cases(items | {"min_order": np.zeros(count), "pack_size": np.full(count, np.nan)})
+    no_floor = {"min_order": np.zeros(count), "min_order_value": np.zeros(count), "pack_size": np.full(count, np.nan)}
+    cases = list_cases(items | no_floor)
     ones = np.ones(len(cases["owner"]))
     solved = solve_cases(cases | {"weight:": 0 * ones, "weight:order_quantity": -ones})
     largest = np.zeros(count)
@@ -122,6 +127,9 @@ def out_of_reach(items: Columns) -> list[str]:
         elif 0 < largest[i] < smallest[i]:
             name = _floor_name(item, smallest[i])
             messages.append(f"{name} ({smallest[i]:.10g}) is so far beyond demand that it could never be sold")
+        elif item["min_order_value"] > 0 and largest[i] > 0:
+            most = f"the largest order that the item's other rules allow ({largest[i]:.8g})"
+            messages.append(f"min_order_value ({item['min_order_value']:.10g}) is not reached by {most}")
         else:
             messages.append("")
     return messages

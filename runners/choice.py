@@ -40,6 +40,18 @@ def blank_items(count: int, status: str, message: str = "") -> Columns:
     return table | {name: np.full(count, np.nan) for name in NUMBERS} | {"choice": np.full(count, -1)}
 
 
+def without_sales() -> Columns:
+    """The row of an item that nobody buys: nothing is ordered, and nothing is spent."""
+    zeros = ["order_quantity", "reorder_point", "peak_stock", "order_value", "annual_cost", "demand_rate", *COSTS]
+    row = blank_items(1, "optimal", "it has no sales, so nothing is ordered")
+    return row | {name: np.zeros(1) for name in zeros} | {"case": np.array(["no sales"], dtype=object)}
+
+
+def denoised(values: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Differences that are only the solver's rounding, beside amounts of the size `scale`, are 0."""
+    return np.where(np.abs(values) <= _TIE * np.abs(scale), 0.0, values)
+
+
 def first_cases(owner: np.ndarray) -> np.ndarray:
     """Where each item's cases start."""
     return np.flatnonzero(np.diff(owner, prepend=-1))
@@ -93,7 +105,9 @@ def policy_table(cases: Columns, solved: Columns, choice: np.ndarray) -> Columns
     table["status"][fading], table["message"][fading] = "no_optimum", causes.NO_PRICE_COVERS
     planned = table["status"] == "optimal"
     table |= {name: _shown(cases, solved, name, planned) for name in _KEPT}
-    table["reorder_point"][planned] = reorder_point(take(cases | solved, planned)) + 0.0
+    reorder_at = reorder_point(take(cases | solved, planned))
+    table["reorder_point"][planned] = denoised(reorder_at, table["order_quantity"][planned])
+    table |= {name: denoised(table[name], 1e-4 * size_of(table)) for name in COSTS}
     table["case"][planned], table["choice"][planned] = case_names(cases)[planned], choice[planned]
     return table
 

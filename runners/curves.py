@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.catalogue import Columns
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from ..formulations.cases import take
 from .engine import DECISIONS, evaluate_cases
 from .levels import stock_on

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.catalogue import Catalogue, Columns
-from ..data.reading import Reading, read_items
+from ..data.files.items import Reading, read_items
 from ..errors import InputError
 from ..formulations.cases import list_cases, take
 from ..formulations.model import COSTS
@@ -69,6 +69,8 @@ def _binding(rows: Columns, found: Columns) -> list[str]:
             words = [
                 _BINDING.get(bound.name) for bound, holds in zip(batch.problem.bounds, tight[i], strict=True) if holds
             ]
+            if rows["min_order_value"][place] >= (1 - 1e-7) * rows["min_order"][place] * rows["break_price"][place] > 0:
+                words = ["min_order_value" if word == "min_order" else word for word in words]
             if rows["pack_size"][place] and found["status"][place] == "optimal":
                 words = [
                     word for word in words if word != "min_order" or rows["min_order"][place] > rows["pack_size"][place]
@@ -84,6 +86,10 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
     if one.faults:
         raise InputError(one.complaint(0))
     alone, item = plan_catalogue(one, workers=1), one.complete(np.arange(1))
+    if not len(one.selling):
+        said = ["Order nothing: the item has no sales."]
+        cases = alone.cases.drop(columns="item")
+        return Explanation(one.names[0], said, alone.table.iloc[0], cases, *[pd.DataFrame()] * 3)
     source, place = (within, position) if within and within._source.results["choice"][position] >= 0 else (alone, 0)
     policy, planned = source.table.iloc[place], take(source._source.results, np.array([place]))
     rows, found = list_cases(item), {str(name): values.to_numpy() for name, values in alone.cases.items()}

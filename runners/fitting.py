@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.catalogue import Notice
-from ..data.grids import Format
-from ..data.item import DAYS_A_YEAR, Column
-from ..data.joins import DECAY
-from ..data.records import read_records
-from ..data.synonyms import SYNONYMS
+from ..data.columns import Column
+from ..data.files.decay import DECAY
+from ..data.files.grids import Format
+from ..data.files.records import read_records
+from ..data.files.synonyms import SYNONYMS
+from ..data.text import Notice
+from ..data.unit_words import DAYS_A_YEAR
 from ..errors import InputError
 from ..formulations.lifetimes import Lifetimes, Parameters, interval
 from .planning import warn

@@ -19,12 +19,13 @@ from ..solver.local import Status
 from ..solver.problem import Problem
 from ..solver.scan import scan
 from ..solver.whole import solve_whole
+from . import single
 from .causes import without_end
 from .engine import DECISIONS, solve_cases
 from .limits.kinds import Limit
 from .limits.pool import chosen_cases
 from .planning import Plan
-from .single import Case, catalogue_of, describe_cases
+from .single import Case, catalogue_of
 
 
 def _fill(block: Any, case: Mapping[str, Any], at: Mapping[str, Any]) -> None:
@@ -54,9 +55,9 @@ def build_model(item: Item, case: Case, block: Any = None) -> Any:
     >>> round(solve_model(model).order_quantity(), 4)
     520.0
     """
-    rows = list_cases(catalogue_of(item).complete(np.arange(1)))
-    if case not in (known := describe_cases(rows)):
+    if case not in (known := single.cases(item)):
         raise InputError(f"{case!r} is not one of termlot.cases(item)")
+    rows = list_cases(catalogue_of(item).complete(np.arange(1)))
     row = take(rows, np.array([known.index(case)]))
     solved = solve_cases(row)
     if solved["status"][0] != Status.SOLVED or solved["runaway"][0]:

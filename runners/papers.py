@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..data.catalogue import Columns
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from ..formulations.cases import take
 from ..formulations.papers.paper import LONGEST, LONGEST_CREDIT, SHORTEST, Paper, PaperCase, build
 from ..formulations.ranges import Runaway

@@ -9,16 +9,20 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..data.catalogue import Catalogue, Columns, Notice
-from ..data.reading import Reading, read_items
+from ..data.catalogue import Catalogue, Columns
+from ..data.columns import RATES
+from ..data.files.items import Reading, read_items
+from ..data.text import Notice
 from ..errors import InputError, TermlotWarning
 from ..formulations.cases import take, workload
 from ..formulations.model import COSTS
 from ..solver.loading import require_cyipopt
-from .choice import CASE_NUMBERS, blank_items, first_cases, plan_alone, withdraw
+from .choice import CASE_NUMBERS, blank_items, denoised, first_cases, plan_alone, size_of, withdraw, without_sales
 from .limits.kinds import SharedLimit, read_limits
 from .limits.sharing import Outcome, count_shares, share
 from .practice import objective_of, price_today
+from .sentences import figure
+from .whatif import pay_day_under_one_rate
 from .workers import Crew, Progress, batches
 
 OUTPUT = [
@@ -75,6 +79,8 @@ def solve_alone(items: Catalogue, parts: list[np.ndarray], crew: Crew) -> tuple[
     table = blank_items(len(items), "invalid")
     for position in items.faults:
         table["message"][position] = items.complaint(position)
+    for name, values in without_sales().items():
+        table[name][np.setdiff1d(items.valid, items.selling)] = values[0]
     records: list[Columns] = [{name: np.zeros(0) for name in ("case", "status", "pay_day", "discount", *CASE_NUMBERS)}]
     records[0]["owner"] = np.zeros(0, dtype=int)
     for which, results in crew.run("Planning", plan_alone, parts, items.complete):
@@ -94,10 +100,33 @@ def _add_savings(items: Catalogue, table: Columns, crew: Crew) -> None:
     for which, today in crew.run("Pricing today's practice", price_today, split_work(items, rows)[0], items.complete):
         if today is not None:
             table["current_annual_cost"][which] = today["cost"]
-            table["annual_saving"][which] = today["objective"] - objective_of(take(table, which))
+            ours = take(table, which)
+            table["annual_saving"][which] = denoised(today["objective"] - objective_of(ours), size_of(ours))
             for position, note in zip(which.tolist(), today["note"], strict=True):
                 if note:
                     table["message"][position] = "; ".join(filter(None, [table["message"][position], note]))
+
+
+def note_empty_rates(items: Catalogue, table: Columns, crew: Crew) -> None:
+    """Tell where the pay day is what it is only because one of the two interest rates is empty."""
+    charged, earned = (items.given(name) for name in RATES)
+    choosing = [terms is not None and len(terms.ways) > 1 for terms in items.values.get("terms", [None] * len(items))]
+    rows = np.flatnonzero((charged != earned) & ~items.given("cost_of_money") & choosing & (table["choice"] >= 0))
+    decided = np.zeros(len(items), dtype=bool)
+    parts = split_work(items, rows)[0]
+    for which, days in crew.run("Checking the rates", pay_day_under_one_rate, parts, items.complete):
+        decided[which] = days is not None and np.abs(days - table["pay_day"][which]) > 0
+    for empty, given, where in ((*RATES, earned), (*RATES[::-1], charged)):
+        note = f"the pay day rests on {empty} being empty, and so 0; at the rate of {given} it would be another"
+        items.remark(decided & where, f"{note}. Fill in {empty}, or cost_of_money for both")
+
+
+def _carried(cells: Sequence[Any]) -> Any:
+    """Whole numbers stay whole where some cells are empty: an ID of 17 must not come back as 17.0."""
+    kinds = set(map(type, cells))
+    if kinds == {int, type(None)} and all(abs(cell or 0) < 2**63 for cell in cells):
+        return pd.array(list(cells), dtype="Int64")
+    return list(cells)
 
 
 def item_frame(items: Catalogue, results: Columns) -> pd.DataFrame:
@@ -115,7 +144,7 @@ def item_frame(items: Catalogue, results: Columns) -> pd.DataFrame:
         name = header
         while name in shown:
             name = f"input_{name}"
-        shown[name] = list(cells)
+        shown[name] = _carried(cells)
     return pd.DataFrame(shown, copy=False)
 
 
@@ -132,7 +161,8 @@ def _meaning(limit: SharedLimit, used: float, price: float, cost: float) -> str:
     if price > 0:
         unit = {"budget": "unit of money", "capacity": "unit of room", "orders": "order a year"}.get(limit.kind, "unit")
         return f"one more {unit} would save {price:,.{max(2, 2 - math.floor(math.log10(price)))}f} a year"
-    spare = f"{max(limit.amount - used, 0):,.6g} is left"
+    left = limit.amount - used
+    spare = f"{figure(left if left > 1e-7 * abs(limit.amount) else 0)} is left"
     return f"{spare}, and one more unit alone would save nothing" if cost else f"{spare}, so it costs nothing"
 
 
@@ -162,9 +192,10 @@ def plan_catalogue(
     """Plan items that have been read. What there is to tell is added to their notices."""
     require_cyipopt()
     shares = count_shares(items, limits)
-    parts, work = split_work(items, items.valid)
+    parts, work = split_work(items, items.selling)
     with Crew(workers, scheduler, work * (4 if limits else 1), progress) as crew:
         table, cases = solve_alone(items, parts, crew)
+        note_empty_rates(items, table, crew)
         outcome = share(items, table, limits, shares, crew) if limits else Outcome(np.zeros(0), np.zeros(0))
         if items.given("current_order_quantity").any():
             _add_savings(items, table, crew)
@@ -206,8 +237,9 @@ def plan(
     """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
 
     `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
-    `suppliers`, `decay`, `sheet`, `encoding` and `decimal` are as the options of those names; other keywords are
-    refused. `scheduler` is a Dask client or a scheduler's address.
+    `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sheet`, `encoding`, `decimal`, `settings` and
+    `save_settings` are as the options of those names; other keywords are refused.
+    `scheduler` is a Dask client or a scheduler's address.
 
     >>> from termlot import Budget, Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)

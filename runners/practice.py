@@ -9,7 +9,7 @@ from ..solver.local import Status
 from .choice import first_cases, policy_table, winners, withdraw
 from .engine import fixed, solve_cases
 
-_RULES = {"min_order": 0.0, "max_order": np.nan, "pack_size": np.nan, "shelf_life_days": np.nan}
+_RULES = {"min_order": 0.0, "min_order_value": 0.0, "max_order": np.nan, "pack_size": np.nan, "shelf_life_days": np.nan}
 
 
 def paying_on(terms: Terms, day: float) -> Terms:
@@ -49,6 +49,7 @@ def broken_rules(items: Columns, policy: Columns) -> list[str]:
     packs = quantity / items["pack_size"]
     broken = {
         "min_order": quantity * near < items["min_order"],
+        "min_order_value": policy["order_value"] * near < items["min_order_value"] * (1 - policy["discount"]),
         "max_order": quantity > near * items["max_order"],
         "pack_size": np.abs(packs - np.round(packs)) > 1e-7 * packs,
         "shelf_life_days": policy["stock_days"] > near * items["shelf_life_days"],

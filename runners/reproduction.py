@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.catalogue import Catalogue, Columns, Notice, check
-from ..data.grids import Format
-from ..data.headers import suggest
-from ..data.item import COLUMNS, DAYS_A_YEAR, Column
-from ..data.records import Records, read_records
+from ..data.catalogue import Catalogue, Columns
+from ..data.checks import check
+from ..data.columns import COLUMNS, Column
+from ..data.files.grids import Format
+from ..data.files.records import Records, read_records
 from ..data.terms import Terms
+from ..data.text import Notice, suggest
+from ..data.unit_words import DAYS_A_YEAR
 from ..errors import InputError
 from ..formulations.cases import take
 from ..formulations.papers import PAPERS

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..data.catalogue import Columns
-from ..data.item import DAYS_A_YEAR
+from ..data.unit_words import DAYS_A_YEAR
 from ..formulations.cases import take
 from .choice import size_of
 from .practice import objective_of
@@ -16,18 +16,29 @@ from .whatif import break_even_discount, without_rules
 Row = Mapping[str, Any]
 
 
-def amount(value: float) -> str:
-    """A number with about four digits that matter, and never fewer than its whole part.
-
-    >>> amount(1234567.8), amount(304.0468), amount(24.0), amount(0.012345)
-    ('1,234,568', '304', '24', '0.01235')
-    """
-    text = f"{value:,.{min(12, max(0, 3 - math.floor(math.log10(abs(value) or 1))))}f}"
+def _decimals(value: float, digits: int) -> str:
+    """`digits` that matter, but the whole part in full, never a power of ten, and nothing below a millionth."""
+    if not math.isfinite(value):
+        return str(value)
+    text = f"{value:z,.{min(6, max(0, digits - 1 - math.floor(math.log10(abs(value) or 1))))}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def amount(value: float) -> str:
+    """A number with about four digits that matter.
+
+    >>> amount(1234567.8), amount(304.0468), amount(24.0), amount(0.012345), amount(-4.5e-13)
+    ('1,234,568', '304', '24', '0.01235', '0')
+    """
+    return _decimals(value, 4)
+
+
+def figure(value: Any) -> str:
+    return value if isinstance(value, str) else _decimals(value, 6)
+
+
 def money(value: float) -> str:
-    return f"{value:,.2f}" if abs(value) >= 0.1 or not value else f"{value:.2g}"
+    return _decimals(value, 2) if 5e-5 <= abs(value) < 0.1 else f"{value:z,.2f}"
 
 
 def percent(share: float) -> str:

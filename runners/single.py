@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..data.catalogue import Catalogue, Columns, from_records
+from ..data.catalogue import Catalogue, Columns
+from ..data.checks import from_records
 from ..data.item import Item
 from ..errors import InfeasibleError, InputError, NoOptimumError, SolverError
 from ..formulations.cases import case_names, list_cases
-from .choice import plan_alone
+from .choice import Results, denoised, plan_alone, size_of
 from .engine import Constraints
-from .planning import case_frame, item_frame, warn
+from .planning import case_frame, item_frame, note_empty_rates, solve_alone, warn
 from .practice import objective_of, price_today
+from .workers import Crew
 
 ERRORS = {"infeasible": InfeasibleError, "no_optimum": NoOptimumError, "invalid": InputError, "failed": SolverError}
 
@@ -98,7 +100,8 @@ def cases(item: Item) -> list[Case]:
     pay day 30; sold out before paying | stock_days ≤ 30
     pay day 30; stock left when paying | 30 ≤ stock_days
     """
-    return describe_cases(list_cases(catalogue_of(item).complete(np.arange(1))))
+    catalogue = catalogue_of(item)
+    return describe_cases(list_cases(catalogue.complete(catalogue.selling))) if len(catalogue.selling) else []
 
 
 def solve(item: Item, constraints: Constraints | None = None) -> Policy:
@@ -116,14 +119,21 @@ def solve(item: Item, constraints: Constraints | None = None) -> Policy:
         raise InputError("constraints must be a function of the model, such as lambda m: [m.cycle_days <= 30]")
     catalogue = catalogue_of(item)
     items = catalogue.complete(np.arange(1))
-    results = plan_alone(items, constraints)
+    if len(catalogue.selling):
+        results = plan_alone(items, constraints)
+    elif constraints:
+        raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints to")
+    else:
+        results = Results(*solve_alone(catalogue, [], Crew()))
+    if not constraints:
+        note_empty_rates(catalogue, results.items, Crew())
     warn(catalogue.notices)
     if error := ERRORS.get(results.items["status"][0]):
         raise error(results.items["message"][0])
-    if item.current_order_quantity is not None:
+    if item.current_order_quantity is not None and len(catalogue.selling):
         today = price_today(items)
         catalogue.notes[0] += filter(None, today["note"])
-        saving = today["objective"] - objective_of(results.items)
+        saving = denoised(today["objective"] - objective_of(results.items), size_of(results.items))
         results.items |= {"current_annual_cost": today["cost"], "annual_saving": saving}
     row: dict[Any, Any] = item_frame(catalogue, results.items).to_dict("records")[0]
     values = {each.name: None if pd.isna(row.get(each.name)) else row[each.name] for each in fields(Policy)}

@@ -8,15 +8,17 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from ..data.catalogue import Catalogue, Columns, check
-from ..data.item import COLUMNS
-from ..data.reading import Reading, read_items
+from ..data.catalogue import Catalogue, Columns
+from ..data.checks import check
+from ..data.columns import COLUMNS, RATES
+from ..data.files.items import Reading, read_items
 from ..data.variations import LIMITS, MOST_VALUES, Variation, read_variations, values_of, varied_by_all
 from ..errors import InfeasibleError, InputError, SolverError
 from ..solver.loading import require_cyipopt
+from .choice import denoised, size_of
 from .limits.kinds import KINDS, SharedLimit
 from .limits.sharing import OPTIMAL_GAP, count_shares, share
-from .planning import OUTPUT, as_limits, item_frame, solve_alone, split_work, warn
+from .planning import OUTPUT, PLANNED, as_limits, item_frame, solve_alone, split_work, warn
 from .whatif import break_even_discount
 from .workers import Crew, Progress
 
@@ -45,6 +47,8 @@ def _variants(one: Catalogue, variations: list[Variation]) -> tuple[Catalogue, d
         for name, cells in told.items():
             labels.setdefault(name + suffix, []).extend(cells[i] for i in place)
         before[rows[place == 0]] = -1 if everything or k == len(sizes) - 1 else before[rows[place == 0]]
+    if "cost_of_money" in [each.name for each in variations] and all(one.given(name)[0] for name in RATES):
+        raise InputError("--vary cost_of_money has no effect, since the item has both of its interest rates")
     return check(items), labels, before
 
 
@@ -52,7 +56,7 @@ def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Callable[
     if one.faults:
         raise InputError(one.complaint(0))
     items, labels, before = _variants(one, variations)
-    parts, work = split_work(items, items.valid)
+    parts, work = split_work(items, items.selling)
     even = np.full(len(items), np.nan)
     with crew_for(work) as crew:
         table = solve_alone(items, parts, crew)[0]
@@ -62,9 +66,8 @@ def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Callable[
     # A case's name holds its bounds, which a sweep may move; so its place and pay day are compared too.
     day, case, choice = (table[name][:-1] for name in ("pay_day", "case", "choice"))
     changed = (case != case[before]) & ((choice != choice[before]) | (day != day[before]))
-    added = {
-        f"{name}_change": table[f"annual_{name}"][:-1] - table[f"annual_{name}"][-1] for name in ("cost", "profit")
-    }
+    changes = {name: table[f"annual_{name}"] - table[f"annual_{name}"][-1] for name in ("cost", "profit")}
+    added = {f"{name}_change": denoised(change, size_of(table))[:-1] for name, change in changes.items()}
     added |= {"case_changed": changed & (before >= 0) & (choice >= 0), "break_even_discount": even[:-1]}
     return pd.concat([pd.DataFrame(labels), frame[:-1], pd.DataFrame(added)], axis=1)
 
@@ -84,7 +87,7 @@ def _sweep_limit(
     given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
     others, boundless = [limit for limit in limits if limit not in given], KINDS[variation.name](1e100)
     shares = count_shares(items, [boundless, *others])
-    parts, work = split_work(items, items.valid)
+    parts, work = split_work(items, items.selling)
     rows, previous = [], None
     with crew_for(4 * work) as crew:
         alone = solve_alone(items, parts, crew)[0]
@@ -104,7 +107,11 @@ def _sweep_limit(
                 continue
             row |= {"status": "optimal" if outcome.gap < OPTIMAL_GAP else "feasible", "message": ""}
             row |= {"total_cost": np.nansum(table["annual_cost"]), "limits_cost": outcome.cost, "gap": outcome.gap}
-            row |= {"used": outcome.used[0], "shadow_price": outcome.prices[0], "items": (table["choice"] >= 0).sum()}
+            row |= {
+                "used": outcome.used[0],
+                "shadow_price": outcome.prices[0],
+                "items": np.isin(table["status"], PLANNED).sum(),
+            }
             row["cases_changed"] = 0 if previous is None else (table["choice"] != previous).sum()
             rows.append(row)
             previous = table["choice"]

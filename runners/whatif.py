@@ -12,6 +12,7 @@ from .practice import objective_of
 
 _WITHOUT = {
     "min_order": 0.0,
+    "min_order_value": 0.0,
     "max_order": np.nan,
     "pack_size": np.nan,
     "shelf_life_days": np.nan,
@@ -68,3 +69,9 @@ def break_even_discount(items: Columns) -> np.ndarray:
         result[offered[left[settled]]] = now[settled]
         open_ = np.abs(now - before) > 1e-7
     return result
+
+
+def pay_day_under_one_rate(items: Columns) -> np.ndarray:
+    """The pay day if the one interest rate that each item has held both for money owed and for money in hand."""
+    rate = np.maximum(items["interest_charged"], items["interest_earned"])
+    return plan_alone(items | {"interest_charged": rate, "interest_earned": rate}).items["pay_day"]

@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from ..data.catalogue import Columns
 from ..errors import InputError, SolverError
 from ..solver.loading import ONE_THREAD, require_cyipopt
 
@@ -168,7 +167,7 @@ class Crew:
         return [done for half in np.array_split(which, 2) for done in self._persist(call, half, 1)]
 
     def _results(
-        self, function: Callable[..., Any], parts: Sequence[np.ndarray], select: Callable[[np.ndarray], Columns]
+        self, function: Callable[..., Any], parts: Sequence[np.ndarray], select: Callable[[np.ndarray], Any]
     ) -> Iterator[tuple[np.ndarray, Any]]:
         if not (backend := self._backend):
             yield from ((which, function(select(which))) for which in parts)
@@ -186,7 +185,7 @@ class Crew:
         stage: str,
         function: Callable[..., Any],
         parts: Sequence[np.ndarray],
-        select: Callable[[np.ndarray], Columns],
+        select: Callable[[np.ndarray], Any],
     ) -> Iterator[tuple[np.ndarray, Any]]:
         """`function(select(part))` for each part, in any order. The result is None for an item that kills workers."""
         done, total = 0, sum(map(len, parts))

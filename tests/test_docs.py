@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import termlot
-from termlot.data.item import COLUMNS
+from termlot.data.columns import COLUMNS
 from termlot.data.terms import parse_terms
 
 ROOT = Path(__file__).parents[1]
@@ -51,7 +51,7 @@ def test_every_column_is_documented():
 def test_the_table_of_terms():
     table = PAGES["files.md"].split("## Payment terms")[1].split("##")[0]
     rows = re.findall(r"^\| (`.*`) \| `?(.*?)`? \|$", table, re.MULTILINE)
-    assert len(rows) == 7
+    assert len(rows) == 9
     for written, meaning in rows:
         for text in re.findall("`(.*?)`", written):
             if meaning == "refused":

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from ...data.catalogue import Columns
-from ...data.item import Column
+from ...data.columns import Column
 from ..integrals import Expr
 from .common import banked, first_order_spoiled, first_order_stock, named
 from .paper import Paper, PaperCase, either_side, symbols

@@ -8,7 +8,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...data.catalogue import Columns
-from ...data.item import DAYS_A_YEAR, Column
+from ...data.columns import Column
+from ...data.unit_words import DAYS_A_YEAR
 from ..integrals import Expr
 
 SHORTEST, LONGEST, LONGEST_CREDIT = 1e-8, 1e4, 36_500

@@ -5,7 +5,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from ...data.catalogue import Columns
-from ...data.item import DAYS_A_YEAR
+from ...data.unit_words import DAYS_A_YEAR
 from ..integrals import Expr
 from .common import named
 from .paper import Paper, PaperCase, either_side, symbols

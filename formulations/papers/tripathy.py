@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...data.catalogue import Columns
-from ...data.item import DAYS_A_YEAR
+from ...data.unit_words import DAYS_A_YEAR
 from ..integrals import Expr
 from .common import first_order_stock, named
 from .paper import Paper, PaperCase, either_side, symbols

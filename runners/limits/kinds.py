@@ -2,18 +2,16 @@
 
 import numbers
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ...data.catalogue import Notice
-from ...data.cells import as_text, quoted
-from ...data.grids import Format
-from ...data.headers import key_of
-from ...data.item import Column
-from ...data.numbers import Percent, parse_number
-from ...data.records import read_records
+from ...data.columns import Column
+from ...data.files.grids import Format
+from ...data.files.records import read_records
+from ...data.numbers import Percent, currency_in, parse_number
+from ...data.text import Notice, as_text, key_of, quoted
 from ...errors import InputError
 
 
@@ -26,6 +24,7 @@ class SharedLimit:
     column: str | None = None
     value: Any = None
     name: str | None = None
+    currency: str | None = field(default=None, init=False, repr=False, compare=False)
 
     kind: ClassVar[str] = "limit"
     measure: ClassVar[str | None] = None
@@ -42,6 +41,7 @@ class SharedLimit:
             raise InputError(f"{self.kind}: the amount {quoted(amount)} must be above 0")
         if (self.column is None) != (self.value is None):
             raise InputError(f"{self.kind}: a limit over a group needs both a column and a value")
+        object.__setattr__(self, "currency", currency_in(str(self.amount)))
         object.__setattr__(self, "amount", float(amount))
 
     @property
@@ -100,7 +100,7 @@ def read_limits(source: Any, given: Format | None = None) -> tuple[list[SharedLi
     """The limits in a table with the columns limit, amount, and optionally column and value."""
     records = read_records(source, _SCHEMA, ["limit", "amount"], given)
     limits: list[SharedLimit] = []
-    faults = []
+    faults, amounts = [], records.table.columns[records.places["amount"]]
     for i, number in enumerate(records.table.rows):
         row = {name: values[i] for name, values in records.values.items()}
         if (kind := KINDS.get(key_of(row["limit"]))) is None:
@@ -109,5 +109,6 @@ def read_limits(source: Any, given: Format | None = None) -> tuple[list[SharedLi
             faults.append(f"row {number}: a limit over a group needs both a column and a value")
         else:
             limits.append(kind(float(row["amount"]), column=row.get("column"), value=row.get("value")))
+            object.__setattr__(limits[-1], "currency", currency_in(str(amounts[i])))
     records.refuse(faults)
     return limits, records.notices

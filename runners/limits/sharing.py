@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ...data.catalogue import Catalogue, Columns, Notice, count
-from ...data.cells import as_text, parse_column
-from ...data.headers import find_header, key_of, suggest
-from ...data.item import Column
+from ...data.catalogue import Catalogue, Columns
+from ...data.cells import parse_column
+from ...data.columns import Column
+from ...data.files.headers import find_header
+from ...data.text import Notice, count, folded, key_of, suggest
 from ...errors import InputError
 from ...formulations.cases import take, workload
 from ..choice import plan_alone, policy_table, size_of
 from ..engine import DECISIONS, evaluate_cases, gather
 from ..workers import Crew, batches
-from .kinds import Capacity, Limit, SharedLimit
+from .kinds import Budget, Capacity, Limit, SharedLimit
 from .pool import Measures, OwnMeasure, Pool, chosen_cases
 
 OPTIMAL_GAP = 1e-4
@@ -43,28 +44,28 @@ def _cells(items: Catalogue, wanted: str, limit: SharedLimit) -> Sequence[Any]:
     return columns[aliases.get(names[place], names[place])]
 
 
-def _text(cell: Any) -> str:
-    return " ".join(as_text(cell).casefold().split())
-
-
 def count_shares(items: Catalogue, limits: Sequence[SharedLimit]) -> np.ndarray:
     """How much each item counts in each limit. An item that lacks what a limit needs gets a fault."""
     shares = np.ones((len(items), len(limits)))
     for k, limit in enumerate(limits):
         if limit.column is not None:
-            cells = [_text(cell) for cell in _cells(items, limit.column, limit)]
-            shares[:, k] = np.array(cells, dtype=object) == _text(limit.value)
+            cells = [folded(cell) for cell in _cells(items, limit.column, limit)]
+            shares[:, k] = np.array(cells, dtype=object) == folded(limit.value)
             if not shares[:, k].any():
                 there = ", ".join(f"'{cell}'" for cell, _ in collections.Counter(cells).most_common(10))
                 raise InputError(f"{limit.title}: no item has that value; the column holds {there}")
+        if isinstance(limit, Budget) and (mixed := items.mixed_currencies(shares[:, k] > 0, limit.currency)):
+            mend = "convert them to one, or give each currency a budget of its own with --limits"
+            raise InputError(f"{limit.title} would add up different currencies ({', '.join(mixed)}); {mend}")
+        counted = (shares[:, k] > 0) & (items.number("demand") != 0)
         if isinstance(limit, Capacity):
             if not items.given("volume")[shares[:, k] > 0].any():
                 raise InputError(f"{limit.title} needs the column volume; to count units, add --set volume=1")
-            for i in np.flatnonzero((shares[:, k] > 0) & ~items.given("volume")).tolist():
+            for i in np.flatnonzero(counted & ~items.given("volume")).tolist():
                 items.faults[i].setdefault("volume", f"is empty, and {limit.title} needs it")
         if isinstance(limit, Limit) and limit.weight:
             weights = parse_column(list(_cells(items, limit.weight, limit)), Column("", "number", ""))
-            for i in np.flatnonzero((shares[:, k] > 0) & np.isnan(weights.values)).tolist():
+            for i in np.flatnonzero(counted & np.isnan(weights.values)).tolist():
                 items.faults[i].setdefault(limit.weight, weights.faults.get(i, f"is empty, and {limit.title} needs it"))
             shares[:, k] *= np.nan_to_num(weights.values)
     return shares
@@ -111,12 +112,13 @@ def share(
     catalogue: Catalogue, table: Columns, limits: Sequence[SharedLimit], shares: np.ndarray, crew: Crew
 ) -> Outcome:
     """Change `table`, the items' plans on their own, into the best plan within the limits."""
-    rows = np.flatnonzero(np.isin(table["status"], ["optimal", "no_optimum"]) & shares.any(axis=1))
+    counted = shares.any(axis=1) & (catalogue.number("demand") != 0)
+    rows = np.flatnonzero(np.isin(table["status"], ["optimal", "no_optimum"]) & counted)
     items, part = catalogue.complete(rows) | {"shares": shares[rows]}, take(table, rows)
     rescued = _rescue(items, part, limits)
     planned = part["status"] == "optimal"
     rows, items, part = rows[planned], take(items, planned), take(part, planned)
-    if left_out := int(shares.any(axis=1).sum()) - len(rows):
+    if left_out := int(counted.sum()) - len(rows):
         text = f"{count(left_out, 'item')} without a plan took no share: "
         text += f"the limits were shared among the other {len(rows):,}"
         catalogue.notices.append(Notice(text))

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..errors import InputError
+from ...errors import InputError
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
@@ -25,7 +25,8 @@ def _scratch(path: Path) -> Path:
 def check_output(path: Path, kinds: Sequence[str], inputs: Iterable[Any] = ()) -> None:
     """Refuse, before any work is done, a path that cannot be written or that is one of the inputs."""
     if path.suffix.lower() not in kinds:
-        raise InputError(f"cannot write {path}: its name must end in {', '.join(kinds[:-1])} or {kinds[-1]}")
+        endings = " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]]))
+        raise InputError(f"cannot write {path}: its name must end in {endings}")
     try:
         if path.exists():
             for source in inputs:

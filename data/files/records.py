@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from .catalogue import Columns, Notice
-from .cells import as_text, parse_column, quoted
+from ...errors import InputError
+from ..catalogue import Columns
+from ..cells import parse_column
+from ..columns import Column
+from ..text import Notice, as_text, key_of, quoted, suggest
 from .grids import Format, Row
-from .headers import key_of, suggest
-from .item import Column
 from .tables import Table, read_table
 
 _MOST_FAULTS = 20

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .catalogue import Catalogue, Notice, count
-from .cells import Parsed, first_few
-from .item import COLUMNS
+from ..catalogue import Catalogue
+from ..cells import Parsed
+from ..columns import COLUMNS
+from ..text import Notice, count, first_few
 from .records import read_records
 from .synonyms import SYNONYMS
 

@@ -1,0 +1,152 @@
+"""What buyers and their programs call our columns. Units, currencies and periods are taken off before the look-up."""
+
+_SYNONYMS = {
+    "item": "sku, sku id, sku code, sku number, sku no, item id, item code, item number, item no, product id, "
+    "product code, product number, product no, part number, part no, article number, article no, material number, "
+    "stock code, artikelnummer, artikel nr, art nr, id, code, material, article, artikel, part, product, item name, "
+    "product name, name",
+    "demand": "demand rate, demand quantity, demand qty, demand forecast, forecast demand, bedarf, nachfrage",
+    "unit_cost": "item cost, product cost, purchase cost, unit purchase cost, "
+    "purchase price, unit purchase price, buying price, buy price, cost price, supplier price, standard cost, "
+    "einkaufspreis, ek preis, stuckkosten",
+    "order_cost": "ordering cost, setup cost, cost per order, order cost per order, ordering cost per order, "
+    "fixed order cost, fixed ordering cost, fixed cost per order, reorder cost, bestellkosten",
+    "holding_cost": "carrying cost, storage cost, unit holding cost, inventory holding cost, inventory carrying cost, "
+    "lagerkosten",
+    "holding_rate": "carrying rate, holding cost rate, carrying cost rate, carrying charge, holding charge, "
+    "lagerkostensatz",
+    "terms": "payment terms, payment term, terms of payment, credit terms, pay terms, supplier terms, vendor terms, "
+    "zahlungsbedingungen, zahlungsbedingung, zahlungsziel",
+    "cost_of_money": "cost of capital, wacc",
+    "interest_charged": "borrowing rate, interest paid, interest payable, interest charged rate",
+    "interest_earned": "deposit rate, interest earned rate",
+    "spoilage": "spoilage rate",
+    "decay_scale": "weibull scale",
+    "decay_shape": "weibull shape",
+    "salvage_value": "salvage, scrap value",
+    "shelf_life_days": "haltbarkeit",
+    "backorder_cost": "backlog cost, backordering cost",
+    "lost_sale_cost": "lost sales cost",
+    "min_fill_rate": "minimum fill rate, target fill rate",
+    "price": "selling price, sales price, sale price, sell price, retail price, unit selling price, verkaufspreis",
+    "price_elasticity": "elasticity",
+    "min_price": "minimum price",
+    "max_price": "maximum price",
+    "min_order": "moq, minimum order, minimum order quantity, minimum order qty, min order quantity, min order qty, "
+    "mindestbestellmenge",
+    "max_order": "maximum order, maximum order quantity, maximum order qty, max order quantity, max order qty",
+    "pack_size": "order multiple, lot multiple",
+    "price_breaks": "quantity breaks, quantity discounts, staffelpreise",
+    "lead_time_days": "supplier lead time, delivery time, lieferzeit",
+    "volume": "unit volume, space",
+    "current_order_quantity": "current order qty, current order size, current lot size",
+    "supplier": "vendor, supplier id, vendor id, supplier code, vendor code, supplier name, vendor name, lieferant",
+}
+SYNONYMS = {name: words.split(", ") for name, words in _SYNONYMS.items()}
+
+PERIODIC_DEMAND = [
+    "usage",
+    "consumption",
+    "volume",
+    "quantity",
+    "qty",
+    "sold",
+    "unit sales",
+    "sales qty",
+    "forecast",
+    "",
+]
+"""These mean demand only together with a period, as in "annual usage" or "units per week"."""
+
+_FURTHER = {
+    "item": "variant sku, seller sku, merchant sku, internal reference, default code, inventory id, material no, "
+    "article code, article id, part code, part id, stock number, stock no, item ref, product ref, reference, ref, "
+    "no, plu, barcode, ean, upc, gtin, asin, handle, index",
+    "description": "item description, product description, material description, article description, desc, "
+    "item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, title, product title, display name",
+    "supplier": "supplier no, supplier number, vendor no, vendor number, supplier account, vendor account, "
+    "preferred vendor, preferred supplier, default supplier, primary supplier, primary vendor, main supplier, "
+    "lieferantennummer, lieferanten nr, kreditor, fournisseur, proveedor",
+    "unit_cost": "last cost, last purchase price, last direct cost, landed cost, std cost, net cost, purchasing price, "
+    "vendor price, supplier cost, vendor cost, unit cost price, current cost, default purchase price, ek, "
+    "purchases unit price, einstandspreis",
+    "terms": "terms code, payment terms code, payment conditions, zahlungskonditionen, konditionen",
+    "cost_of_money": "capital cost rate, overdraft rate, kapitalkosten, kalkulationszins",
+    "spoilage": "waste rate, shrink rate, shrinkage rate, wastage rate",
+    "shelf_life_days": "product shelf life, total shelf life, max shelf life, maximum shelf life, life, expiry, "
+    "to expiry, until expiry, best before, use by, mhd, mindesthaltbarkeit",
+    "min_order": "min qty, minimum qty, min quantity, minimum quantity, min ord qty, min purchase qty, "
+    "minimum purchase quantity, minimum purchase, min purchase, min buy, minimum buy, order minimum, order min, "
+    "min order size, minimum order size, min lot size, minimum lot size, min po qty, min reorder qty, "
+    "minimum reorder quantity, mindestmenge, mindestabnahme, mindestabnahmemenge, mindestlosgroße, mbm",
+    "min_order_value": "minimum order value, mov, min spend, minimum spend, minimum purchase value, min po value, "
+    "mindestbestellwert",
+    "max_order": "max lot size, maximum lot size, max order size, maximum order size, order maximum, "
+    "max purchase qty, maximum purchase quantity, hochstbestellmenge",
+    "pack_size": "multiple, multiples, order multiples, multiple qty, qty multiple, quantity multiple, "
+    "order increment, order qty multiple, purchase multiple, rounding, rounding value, rounding qty, spq, "
+    "standard pack, bestellvielfaches, gebindegroße, rundungswert",
+    "lead_time_days": "vendor lead time, purchase lead time, delivery lead time, planned delivery time, lead, "
+    "wiederbeschaffungszeit",
+    "currency": "currency code, curr, ccy, cur, cost currency, price currency, purchase currency, wahrung, devise, "
+    "moneda",
+    "price_unit": "price basis, price qty, price quantity, price unit qty, pricing unit, cost basis qty, "
+    "preiseinheit, pe, peinh",
+    "discount_percent": "discount, cash discount, early payment discount, prompt payment discount, payment discount, "
+    "settlement discount, terms discount, disc, skonto, skontosatz, skontoprozent",
+    "discount_days": "cash discount, discount period, discount within, disc, skonto, skontotage, skontofrist, "
+    "early payment discount, settlement discount",
+    "net_days": "due, net due, due in, payment, credit, payment due, netto, nettotage, nettofrist, to pay",
+}
+FURTHER = {name: words.split(", ") for name, words in _FURTHER.items()}
+"""Looser spellings. They rank below `SYNONYMS`, and such a column is carried to the output as well as read."""
+FURTHER_DEMAND = [
+    *("quantity sold", "qty sold", "sold qty", "sold quantity", "sales quantity", "sales volume", "net sold"),
+    *("total sold", "items sold", "total demand", "total usage", "usage qty", "usage quantity", "issued", "shipped"),
+    *("qty shipped", "qty issued", "used", "qty used", "consumed", "absatz", "verbrauch", "menge", "sales velocity"),
+    *("usage value", "consumption value", "demand value", "usage cost", "spend", "cogs", "net items sold"),
+]
+"""Like `PERIODIC_DEMAND`."""
+DESCRIBING = ["item name", "product name", "name", "product", "article", "artikel"]
+"""These are the description where another column is the item's code."""
+PREFIXES = ("supplier", "vendor", "purchase", "purchasing", "item", "product", "variant", "default")
+"""Words before a buying rule that do not change it, as in "Supplier MOQ"."""
+QUALIFIERS = (
+    "excl",
+    "ex",
+    "excluding",
+    "vat",
+    "gst",
+    "tax",
+    "netto",
+    "fob",
+    "cif",
+    "exw",
+    "est",
+    "estimated",
+    "actual",
+)
+"""Words that do not change which column is meant, as in "Unit cost (excl. VAT)"."""
+DATES = [
+    *("date", "day", "week", "month", "period", "year month", "week starting", "week ending", "timestamp", "datetime"),
+    *("order date", "invoice date", "sale date", "sales date", "posting date", "transaction date", "ship date"),
+    *("document date", "date sold", "created at", "datum", "belegdatum", "buchungsdatum", "fecha", "monat", "woche"),
+]
+"""The headers that make a table one of dated lines, if its items are repeated."""
+
+_UNCLEAR = {
+    "unit price, price, preis": ("unit_cost", "price"),
+    "list price, rrp, msrp, variant price, regular price": ("price",),
+    "cost, kosten": ("unit_cost", "order_cost"),
+    "interest, interest rate": ("cost_of_money", "interest_charged", "interest_earned"),
+    "shortage cost, stockout cost": ("backorder_cost", "lost_sale_cost"),
+    "decay rate, deterioration rate": ("decay_scale", "spoilage"),
+    "credit period, credit, payment": ("terms", "customer_credit_days"),
+    "lot size, order quantity, order qty, reorder qty, reorder quantity": ("current_order_quantity", "pack_size"),
+    "minimum order amount, min order amount": ("min_order_value", "min_order"),
+    "sales, usage, consumption, forecast, sold, qty sold, quantity sold, net sales, menge, absatz, verbrauch": (
+        "demand",
+    ),
+    "fill rate": ("min_fill_rate",),
+}
+UNCLEAR = {word: names for words, names in _UNCLEAR.items() for word in words.split(", ")}
