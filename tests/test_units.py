@@ -47,7 +47,7 @@ def written(draw):
 def test_the_same_plan_or_a_refusal():
     expected, outcomes = termlot.solve(termlot.Item(**ITEM, **FIXED, pack_size=24)), []
 
-    @settings(derandomize=True, database=None, deadline=None, max_examples=150)
+    @settings(derandomize=True, database=None, deadline=None, max_examples=200)
     @given(written(), st.booleans())
     def check(row, named):
         frame = pd.DataFrame([row | {"Units per case": 24}])
