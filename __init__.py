@@ -8,29 +8,35 @@ from .errors import InfeasibleError, InputError, NoOptimumError, SolverError, Te
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .data.estimates.decay import DecayFit, fit_decay
     from .data.item import Item
-    from .runners.comparison import compare
-    from .runners.explanation import Explanation, explain
-    from .runners.fitting import DecayFit, fit_decay
+    from .formulations.layer.model import Model
+    from .formulations.layer.quadrature import integral
+    from .formulations.layer.stock import stock_curve
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
-    from .runners.models import build_model, joint_model, solve_model
-    from .runners.planning import Plan, plan
-    from .runners.reproduction import reproduce
-    from .runners.single import Case, Policy, cases, solve
-    from .runners.sweeps import sweep
+    from .runners.planning.models import build_model, joint_model, solve_model
+    from .runners.planning.pipeline import Plan, plan
+    from .runners.planning.single import Case, Policy, cases, solve
+    from .runners.studies.comparison import compare
+    from .runners.studies.explanation import Explanation, explain
+    from .runners.studies.reproduction import reproduce
+    from .runners.studies.sweeps import sweep
 
 # Loaded on first use, so that `termlot --help` does not wait for Pyomo and pandas.
 _HOMES = {
+    "data.estimates.decay": ["DecayFit", "fit_decay"],
     "data.item": ["Item"],
-    "runners.comparison": ["compare"],
-    "runners.explanation": ["Explanation", "explain"],
-    "runners.fitting": ["DecayFit", "fit_decay"],
+    "formulations.layer.model": ["Model"],
+    "formulations.layer.quadrature": ["integral"],
+    "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
-    "runners.models": ["build_model", "joint_model", "solve_model"],
-    "runners.planning": ["Plan", "plan"],
-    "runners.reproduction": ["reproduce"],
-    "runners.single": ["Case", "Policy", "cases", "solve"],
-    "runners.sweeps": ["sweep"],
+    "runners.planning.models": ["build_model", "joint_model", "solve_model"],
+    "runners.planning.pipeline": ["Plan", "plan"],
+    "runners.planning.single": ["Case", "Policy", "cases", "solve"],
+    "runners.studies.comparison": ["compare"],
+    "runners.studies.explanation": ["Explanation", "explain"],
+    "runners.studies.reproduction": ["reproduce"],
+    "runners.studies.sweeps": ["sweep"],
 }
 __all__ = [
     "Budget",
@@ -43,6 +49,7 @@ __all__ = [
     "Item",
     "Limit",
     "MaxOrders",
+    "Model",
     "NoOptimumError",
     "Plan",
     "Policy",
@@ -54,11 +61,13 @@ __all__ = [
     "compare",
     "explain",
     "fit_decay",
+    "integral",
     "joint_model",
     "plan",
     "reproduce",
     "solve",
     "solve_model",
+    "stock_curve",
     "sweep",
 ]
 

@@ -9,7 +9,18 @@ import typer
 from .. import __version__
 from ..solver.loading import require_cyipopt
 from . import process
-from .options import CrewOptions, Debug, FileOptions, ItemName, ItemOptions, Items, LimitOptions, flag, output_flag
+from .options import (
+    CrewOptions,
+    Debug,
+    FileOptions,
+    ItemName,
+    ItemOptions,
+    Items,
+    LimitOptions,
+    ModelOptions,
+    flag,
+    output_flag,
+)
 from .options import spread_groups as grouped
 
 app = typer.Typer(
@@ -134,6 +145,35 @@ def reproduce(
 ) -> None:
     """Set published tables beside the solver's results."""
     raise typer.Exit(_jobs().reproduce(model, rows, min_cycle_days, max_cycle_days, output or [], file))
+
+
+@app.command()
+@grouped
+def solve(
+    model: Annotated[
+        str | None, typer.Argument(metavar="MODEL", help="A bundled name, FILE.py or FILE.py:NAME.")
+    ] = None,
+    rows: Annotated[
+        str | None, typer.Argument(metavar="[ROWS]", help="A table with a column for each parameter.")
+    ] = None,
+    *,
+    output: Tables = None,
+    job: ModelOptions,
+    file: FileOptions,
+    crew: CrewOptions,
+) -> None:
+    """Solve your own model, or a bundled one.
+
+    \b
+    termlot solve epq --set K=8 --set h=0.225 --set D=1300 --set P=1700
+    termlot solve mine.py rows.csv --vary all -o table.tex
+
+    A model's file is a Python program, and is run.
+    """
+    require_cyipopt(lean=True)
+    from . import solving
+
+    raise typer.Exit(solving.solve(model, rows, output or [], job, file, crew))
 
 
 @app.command("fit-decay")

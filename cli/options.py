@@ -16,7 +16,7 @@ def flag(names: str, metavar: str, meaning: str) -> Any:
 
 
 def output_flag(more: str = "") -> Any:
-    return flag("-o --output", "FILE", f"Write .csv, .tsv, .xlsx, .json or .html{more}. Repeatable.")
+    return flag("-o --output", "FILE", f"Write .csv, .tsv, .xlsx, .json, .html, .md or .tex{more}. Repeatable.")
 
 
 Items = Annotated[str, typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input.")]
@@ -68,6 +68,19 @@ class LimitOptions:
 class CrewOptions:
     workers: Annotated[int | None, flag("--workers", "N", "Processes. By default all cores, for a large job.")] = None
     scheduler: Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
+
+
+@dataclass(frozen=True)
+class ModelOptions:
+    values: Annotated[
+        list[str] | None, flag("--set", "NAME=VALUE", "A parameter's value, for the rows that have none. Repeatable.")
+    ] = None
+    vary: Annotated[
+        list[str] | None, flag("--vary", "NAME[=VALUES]", "A sensitivity table, as in sweep. Twice gives a grid.")
+    ] = None
+    compare: Annotated[bool, typer.Option("--compare", help="Set the closed forms beside the optimum.")] = False
+    audit: Annotated[bool, typer.Option("--audit", help="Look for jumps, gaps, unbounded and undefined cases.")] = False
+    listing: Annotated[bool, typer.Option("--list", help="Show the bundled models.")] = False
 
 
 @dataclass(frozen=True)

@@ -8,14 +8,20 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Record
 from ..errors import InputError
 from .cells import Parsed
-from .columns import COLUMNS, RATES
+from .columns import COLUMNS, RATES, Cells
 from .currencies import are_mixed
 from .terms import parse_terms
 from .text import Notice, as_text, count, first_few, quoted
 
 Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Items(Cells[np.ndarray, np.ndarray], Record):
+    """Valid items with their defaults filled in, and without their names: what the formulations work from."""
 
 
 @dataclass
@@ -141,8 +147,8 @@ class Catalogue:
         ]
         return f"row {self.rows[position]}, " * bool(self.rows[position]) + "; ".join(faults)
 
-    def complete(self, which: np.ndarray) -> Columns:
-        """Every column of some valid rows, with the defaults filled in: what the formulations work from."""
+    def complete(self, which: np.ndarray) -> Items:
+        """Every column of some valid rows."""
         planned = {name: values[which] for name, values in self.values.items() if COLUMNS[name].group != "Name"}
         part = Catalogue(self.rows[which], planned)
         items = {name: part.number(name) for name, column in COLUMNS.items() if column.numeric}
@@ -154,4 +160,4 @@ class Catalogue:
         # The default only bounds a credit that is decided; a given credit of 400 days breaks no rule.
         free = ~part.given("max_customer_credit_days") & ~part.given("max_demand")
         items["max_customer_credit_days"][free] = np.inf
-        return items
+        return Items(**items)

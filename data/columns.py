@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
 from .text import key_of, suggest
@@ -70,18 +70,19 @@ def _column(*definition: Any, **details: Any) -> Any:
     return field(default=None, metadata={"column": Column(*definition, **details)})
 
 
-Number = float | str | None
+Number = TypeVar("Number")
+Text = TypeVar("Text")
 _POSITIVE, _DAYS = "(0, inf)", "[0, 36500]"
 _NOTHING, _BELOW = (0.0, -1.0), (-1.0,)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Cells:
-    """A row of the input, as `Item` takes it."""
+class Cells(Generic[Number, Text]):
+    """The input columns: of one `Item`, or as arrays for many."""
 
-    item: str | None = _column("Name", "text", "Name or code. Without it, items are numbered from 1")
-    description: str | None = _column("Name", "text", "Shown beside the item's code")
-    supplier: str | None = _column("Name", "text", "Name or code; joins the table of suppliers")
+    item: Text = _column("Name", "text", "Name or code. Without it, items are numbered from 1")
+    description: Text = _column("Name", "text", "Shown beside the item's code")
+    supplier: Text = _column("Name", "text", "Name or code; joins the table of suppliers")
     demand: Number = _column("Needed", "flow", "Units a year. With 0, nothing is ordered", counts="units")
     unit_cost: Number = _column(
         "Needed", "money", "What the supplier charges for a unit, before any discount", counts="each"
@@ -96,13 +97,13 @@ class Cells:
     )
     holding_rate: Number = _column("Needed", "rate", "The same as a share of the unit's list price", default=0)
 
-    terms: str | None = _column("Paying", "terms", 'Payment terms such as "2/10 net 30"', default="net 0")
+    terms: Text = _column("Paying", "terms", 'Payment terms such as "2/10 net 30"', default="net 0")
     cost_of_money: Number = _column(
         "Paying", "rate", "Yearly rate on your overdraft or savings; fills the next two where they are empty"
     )
     interest_charged: Number = _column("Paying", "rate", "Yearly cost of money tied up after the payment", default=0)
     interest_earned: Number = _column("Paying", "rate", "Yearly return on takings before the payment", default=0)
-    earn_on: str | None = _column(
+    earn_on: Text = _column(
         "Paying", "choice", "What takings earn interest on", default="cost", choices=("cost", "price")
     )
     late_interest: Number = _column("Paying", "rate", "The rate that replaces interest_charged after late_after_days")
@@ -200,8 +201,8 @@ class Cells:
     pack_size: Number = _column(
         "Buying", "number", "Orders are whole multiples of this", _POSITIVE, counts="units", unset=_NOTHING
     )
-    price_breaks: str | None = _column("Buying", "breaks", 'Quantity:unit price pairs, such as "500:19.5; 1000:19"')
-    break_type: str | None = _column(
+    price_breaks: Text = _column("Buying", "breaks", 'Quantity:unit price pairs, such as "500:19.5; 1000:19"')
+    break_type: Text = _column(
         "Buying",
         "choice",
         "Whether a break's price holds for the whole order or only for the units beyond it",

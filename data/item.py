@@ -11,7 +11,7 @@ from .text import is_empty
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Item(Cells):
+class Item(Cells[float | str | None, str | None]):
     """One item. The arguments are the input columns; None means an empty cell. Text is read as in a file.
 
     >>> Item(demand=1300, unit_cost=0.75, order_cost=8, holding_rate="30%")

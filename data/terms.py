@@ -25,6 +25,19 @@ class Terms:
     ways: tuple[tuple[float, float], ...]
     note: str = ""
 
+    def only(self, way: int) -> "Terms":
+        """With nothing but one of the ways to pay."""
+        return Terms((self.ways[way],))
+
+    def without_first(self) -> "Terms":
+        return Terms(self.ways[1:])
+
+    def paying_on(self, day: float) -> "Terms":
+        """The one way to pay on `day`, with the best discount that is still open. NaN leaves every way open."""
+        if day != day:
+            return self
+        return Terms(((day, max((discount for last, discount in self.ways if last >= day), default=0.0)),))
+
     def __str__(self) -> str:
         discounts = [f"{100 * discount:.10g}/{day:g}" for day, discount in self.ways[:-1]]
         return (", " if len(discounts) > 1 else " ").join([*discounts, f"net {self.ways[-1][0]:g}"])

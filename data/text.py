@@ -3,10 +3,12 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ..errors import TermlotWarning
 from .numbers import Percent
 
 
@@ -16,6 +18,13 @@ class Notice:
 
     text: str
     warning: bool = True
+
+
+def warn(notices: Iterable[Notice], depth: int = 0) -> None:
+    """Pass the warnings on to the caller of a public function, which is `depth` calls further up."""
+    for notice in notices:
+        if notice.warning:
+            warnings.warn(notice.text, TermlotWarning, stacklevel=3 + depth)
 
 
 def is_empty(cell: Any) -> bool:

@@ -1,6 +1,8 @@
 """What a sweep varies: from "COLUMN=VALUES" to the values themselves."""
 
+import functools
 import itertools
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from ..errors import InputError
 from .catalogue import Catalogue
 from .checks import parse_setting
 from .columns import COLUMNS, KNOWN, our_column
 from .numbers import Percent, parse_number
 from .terms import parse_terms
-from .text import as_text, key_of
+from .text import as_text, key_of, suggest
 from .unit_words import PIECE
 
 USUAL_CHANGES = [-0.5, -0.25, 0.0, 0.25, 0.5]
@@ -63,8 +66,7 @@ def _range(name: str, parts: list[str]) -> list[Any]:
     return [Percent(value) if any(isinstance(end, Percent) for end in ends) else value for value in values]
 
 
-def _cells(name: str, text: str) -> list[Any]:
-    kind = COLUMNS[name].kind if name in COLUMNS else "number"
+def _cells(name: str, text: str, kind: str) -> list[Any]:
     if "|" in text or kind == "breaks":
         return text.split("|")
     if ";" in text:
@@ -74,14 +76,25 @@ def _cells(name: str, text: str) -> list[Any]:
     return _range(name, parts) if len(parts := re.split(r":|\.\.", text)) > 1 else text.split(",")
 
 
-def _variation(name: str, values: Any) -> Variation:
+def _column_named(name: str) -> tuple[str, str]:
+    """Our name for a column or a limit, and the kind of its cells."""
     name = LIMITS.get(key_of(name)) or ("all" if key_of(name) == "all" else our_column(name, "--vary"))
     if name in KNOWN and KNOWN[name].group in ("Name", "Helper"):
         raise InputError(f"--vary {name}: only a column that the plan is made from can be varied")
+    return name, COLUMNS[name].kind if name in COLUMNS else "number"
+
+
+def _parameter_named(name: str, parameters: list[str]) -> tuple[str, str]:
+    if (name := name.strip()) not in [*parameters, "all"]:
+        raise InputError(f"--vary {name}: the model has no such parameter{suggest(name, parameters)}")
+    return name, "number"
+
+
+def _variation(name: str, kind: str, values: Any) -> Variation:
     if values is None:
         return Variation(name, USUAL_CHANGES)
     if isinstance(values, str):
-        cells = _cells(name, values)
+        cells = _cells(name, values, kind)
     else:
         cells = list(itertools.islice(values, MOST_VALUES + 1)) if isinstance(values, Iterable) else [values]
     if len(cells) > MOST_VALUES:
@@ -98,18 +111,19 @@ def _variation(name: str, values: Any) -> Variation:
     return Variation(name, cells=[cell.strip() if isinstance(cell, str) else cell for cell in cells])
 
 
-def read_variations(vary: Any) -> list[Variation]:
-    """From one text, several, or a mapping of columns to values or None."""
+def read_variations(vary: Any, parameters: list[str] | None = None) -> list[Variation]:
+    """From one text, several, or a mapping of columns to values or None. A model has `parameters` for columns."""
     if isinstance(vary, Mapping):
         pairs = list(vary.items())
     else:
         texts = [text.partition("=") for text in ([vary] if isinstance(vary, str) else vary)]
         pairs = [(name, values if equals else None) for name, equals, values in texts]
-    found = [_variation(name, values) for name, values in pairs]
+    named = _column_named if parameters is None else functools.partial(_parameter_named, parameters=parameters)
+    found = [_variation(*named(name), values) for name, values in pairs]
     names = [each.name for each in found]
     if not 1 <= len(found) <= 2 or len(set(names)) < len(names):
         raise InputError("give --vary once, or for two different columns to get a grid")
-    if len(found) == 2 and (alone := set(names) - set(COLUMNS)):
+    if len(found) == 2 and (alone := set(names) - set(parameters or COLUMNS)):
         raise InputError(f"--vary {alone.pop()} cannot be part of a grid")
     return found
 
@@ -141,3 +155,36 @@ def values_of(variation: Variation, item: Catalogue) -> tuple[np.ndarray, list[A
     if column.kind == "spoilage":
         return values, [f"{-100 * np.expm1(-rate / 12):.6g}% per month" for rate in values]
     return values, values.tolist()
+
+
+@dataclass
+class Points:
+    """The rows of a sweep. `settings` has, for each variation, the rows that it sets and their values.
+
+    `labels` are the columns that say so, and `before` is each row's predecessor, or -1.
+    """
+
+    count: int
+    settings: list[tuple[Array, Array]]
+    labels: dict[str, list[Any]]
+    before: Array
+
+
+def sweep_points(variations: list[Variation], axes: list[tuple[Array, list[Any]]], in_turn: bool) -> Points:
+    """A grid of the variations' values, or each one's `in_turn`. `axes` has the values, and the same as shown."""
+    sizes = [len(values) for values, _ in axes]
+    count = sum(sizes) if in_turn else math.prod(sizes)
+    if count > MOST_VALUES:
+        raise InputError(f"the sweep has {count:,} rows, and the limit is {MOST_VALUES:,}")
+    points = Points(count, [], {}, np.arange(count) - 1)
+    for k, (each, (values, shown)) in enumerate(zip(variations, axes, strict=True)):
+        rows = sum(sizes[:k]) + np.arange(sizes[k]) if in_turn else np.arange(count)
+        place = np.arange(sizes[k]) if in_turn else np.unravel_index(rows, sizes)[k]
+        points.settings.append((rows, values[place]))
+        suffix = "_2" * (k == 1 and not in_turn)
+        told = {"vary": [each.name] * sizes[k], "value": shown, "change": each.changes or [np.nan] * sizes[k]}
+        for name, cells in told.items():
+            points.labels.setdefault(name + suffix, []).extend(cells[i] for i in place)
+        if in_turn or k == len(sizes) - 1:
+            points.before[rows[place == 0]] = -1
+    return points

@@ -13,10 +13,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from ..runners.explanation import Explanation
-from ..runners.planning import PLANNED
-from ..runners.sentences import amount
-from ..runners.sentences import figure as figure_words
+from ..data.figures import amount
+from ..data.figures import figure as figure_words
+from ..runners.cases.picking import PLANNED
+from ..runners.studies.explanation import Explanation
 from .plans import pay_words
 from .studies import change_words
 from .text import shortened

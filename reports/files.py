@@ -5,8 +5,9 @@ from pathlib import Path
 
 from ..data.files.writing import replacing, save_csv, save_json
 from .results import Result
+from .typeset import as_latex, as_markdown
 
-TABLES = [".csv", ".tsv", ".xlsx", ".json", ".html"]
+TABLES = [".csv", ".tsv", ".xlsx", ".json", ".html", ".md", ".tex"]
 CHARTS = [".png", ".svg", ".pdf"]
 
 
@@ -21,6 +22,9 @@ def _write(result: Result, path: Path, kind: str) -> None:
         from .pages import page
 
         path.write_text(page(result), encoding="utf-8", errors="replace")
+    elif kind in (".tex", ".md"):
+        typeset = as_latex if kind == ".tex" else as_markdown
+        path.write_text(typeset(next(iter(result.tables.values()))), encoding="utf-8")
     elif kind in CHARTS:
         from .charts import draw
 

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from .. import __version__
-from ..runners.choice import size_of
-from ..runners.explanation import explain_row
-from ..runners.planning import Plan
-from ..runners.sentences import amount
+from ..data.figures import amount
+from ..runners.planning.pipeline import Plan
+from ..runners.studies.explanation import explain_row
 from . import plans
 from .charts import draw
 from .results import Result
@@ -27,10 +26,10 @@ def _picture(name: str, subject: Any) -> str:
 
 def _weightiest(plan: Plan) -> tuple[list[int], str]:
     """The rows that matter most, and what makes them so."""
-    results = plan._source.results
-    saving, size = np.nan_to_num(results.get("annual_saving", 0 * results["choice"])), size_of(results)
-    order = np.lexsort((-np.nan_to_num(size), -saving.clip(0)))
-    return order[results["choice"][order] >= 0][:EXPLAINED].tolist(), "savings" if saving.max() > 0 else "costs"
+    policies, savings = plan._source.policies, plan._source.savings
+    saving = np.zeros(len(policies)) if savings is None else np.nan_to_num(savings.annual_saving)
+    order = np.lexsort((-np.nan_to_num(policies.size), -saving.clip(0)))
+    return order[policies.planned[order]][:EXPLAINED].tolist(), "savings" if saving.max() > 0 else "costs"
 
 
 def _grid(plan: Plan) -> dict[str, Any]:

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
+from ..data.figures import amount, figure, money, percent
 from ..data.text import count
-from ..runners.explanation import Explanation
-from ..runners.planning import PLANNED, Plan
-from ..runners.sentences import amount, figure, money, percent
+from ..runners.cases.picking import PLANNED
+from ..runners.planning.pipeline import Plan
+from ..runners.studies.explanation import Explanation
 from .views import MOST_ROWS, Block, Field, Heading, View, marked, unless, view, words
 
 ORDER = [Field("order_quantity", "Order", amount), Field("cycle_days", "Every (days)", amount)]
@@ -77,7 +78,8 @@ def totals(plan: Plan) -> dict[str, str]:
     found = {"Items planned": f"{planned:,}" + f" of {len(table):,}" * (planned < len(table))}
     found |= {"Cost a year": money(plan.total_cost)} if planned else {}
     for name, label in (("annual_profit", "Profit a year"), ("annual_saving", "Saving a year")):
-        if name in plan._source.results and (number := int(table[name].count())):
+        ours = name != "annual_saving" or plan._source.savings is not None  # and not a column carried along
+        if ours and (number := int(table[name].count())):
             found[label + f" on {count(number, 'item')}" * bool(number < planned)] = money(table[name].sum())
     return found
 

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ..runners.explanation import Explanation
-from ..runners.planning import PLANNED, Plan
-from ..runners.reproduction import summarise
+from ..runners.cases.picking import PLANNED
+from ..runners.planning.pipeline import Plan
+from ..runners.studies.explanation import Explanation
+from ..runners.studies.reproduction import summarise
 from . import plans, studies
 from .views import Block
 
 if TYPE_CHECKING:
-    from ..runners.fitting import DecayFit
+    from ..data.estimates.decay import DecayFit
 
 
 @dataclass(frozen=True)

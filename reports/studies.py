@@ -3,11 +3,11 @@
 import pandas as pd
 
 from ..data.columns import COLUMNS
+from ..data.figures import amount, figure, money, percent
 from ..data.text import count
-from ..formulations.papers import PAPERS
-from ..runners.planning import PLANNED
-from ..runners.reproduction import VERDICTS, summarise
-from ..runners.sentences import amount, figure, money, percent
+from ..formulations.papers.sources import PAPERS
+from ..runners.cases.picking import PLANNED
+from ..runners.studies.reproduction import VERDICTS, summarise
 from .plans import ORDER, PRICING, VALUE, pay_words, problem_lines, status_words, with_pay
 from .views import Block, Field, Heading, marked, unless, view, words
 
@@ -105,7 +105,7 @@ def reproduction_screen(table: pd.DataFrame, whole: bool) -> list[Block]:
         ]
     paper = PAPERS[table["model"].iloc[0]]
     fields = [Field("row", "Row"), words("table", "Table"), Field("solved_case", "Case")]
-    for name in (name for name in paper.printed if name.removesuffix("_days") in paper.decisions):
+    for name in paper.printed_decisions:
         fields += [Field(f"{side}_{name}", f"{side.capitalize()} {name}", amount) for side in ("printed", "solved")]
     for name, header in {
         f"printed_{paper.value}": f"Printed {paper.value}",

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Array
 from .interrupts import holding_signals
-from .kernel import LOCK, Array
+from .kernel import LOCK
 from .loading import require_cyipopt
 from .point import Point
 
@@ -102,7 +103,7 @@ class _Stacked:
 
     def _variable_scale(self, point: Point) -> Array:
         unit = self.common or point.size
-        stiffness = np.abs(point.curvature()) * point.typical**2 / point.size[:, None]
+        stiffness = np.abs(point.curvature) * point.typical**2 / point.size[:, None]
         return point.typical * np.sqrt((unit / point.size)[:, None] / np.clip(stiffness, 1, 1e6))
 
     def _index_derivatives(self) -> None:

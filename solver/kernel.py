@@ -3,12 +3,13 @@
 import functools
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import casadi
 import numpy as np
 
-Array = np.ndarray
+from ..arrays import Array
 
 LOCK = threading.RLock()
 """Held while models are compiled or solved: neither CasADi's graphs nor MUMPS are safe across threads."""
@@ -30,7 +31,35 @@ _UFUNCS: dict[int, Callable[..., Any]] = {
     casadi.OP_EXP: np.exp,
     casadi.OP_LOG: np.log,
     casadi.OP_FABS: np.abs,
+    casadi.OP_FLOOR: np.floor,
+    casadi.OP_CEIL: np.ceil,
+    casadi.OP_SIGN: np.sign,
+    casadi.OP_FMAX: np.fmax,
+    casadi.OP_FMIN: np.fmin,
 }
+for _name in ("sin", "cos", "tan", "sinh", "cosh", "tanh"):
+    _UFUNCS[getattr(casadi, f"OP_{_name.upper()}")] = getattr(np, _name)
+    _UFUNCS[getattr(casadi, f"OP_A{_name.upper()}")] = getattr(np, f"arc{_name}")
+_GROWING = (np.exp, np.power, np.multiply, np.square, np.sinh, np.cosh, np.divide)
+_HUGE = 1e150
+
+
+@dataclass
+class Trace:
+    """`extreme` marks points at which some step leaves the range of floating point, though it is defined.
+
+    `signs` is a checksum of the signs of all divisors and bases: between two points at which it differs, one is 0.
+    """
+
+    extreme: Array
+    signs: Array
+
+    def note(self, operation: Any, operands: Sequence[Any], value: Any) -> None:
+        if operation in _GROWING:
+            ordinary = np.isfinite(operands[0]) & np.isfinite(operands[-1]) & (operands[0] != 0) & (operands[-1] != 0)
+            self.extreme |= ordinary & ((np.abs(value) > _HUGE) | (np.abs(value) < 1 / _HUGE))
+        if operation in (np.divide, np.reciprocal, np.power, np.square, np.abs):
+            self.signs = self.signs * np.uint64(31) + (operands[-1 if operation is np.divide else 0] < 0)
 
 
 class Kernel:
@@ -82,13 +111,28 @@ class Kernel:
                 return []
         return program
 
+    @property
+    def length(self) -> int:
+        """The number of operations for one point."""
+        return self._function.n_instructions()
+
+    def trace(self, *arguments: Array) -> Trace:
+        """What happens on the way to the result, at each point."""
+        trace = Trace(np.zeros(len(arguments[0]), dtype=bool), np.zeros(len(arguments[0]), dtype=np.uint64))
+        with LOCK:
+            self._by_instruction(arguments, np.empty((len(arguments[0]), self._width)), trace)
+        return trace
+
     @np.errstate(all="ignore")
-    def _by_instruction(self, arguments: Sequence[Array], result: Array) -> None:
+    def _by_instruction(self, arguments: Sequence[Array], result: Array, trace: Trace | None = None) -> None:
         columns = [np.ascontiguousarray(np.moveaxis(argument, -1, 0), dtype=float) for argument in arguments]
         work: list[Any] = [None] * self._function.sz_w()
         for operation, target, first, second in self._program:
             if type(operation) is not int:
-                work[target] = operation(work[first]) if second is None else operation(work[first], work[second])
+                operands = (work[first],) if second is None else (work[first], work[second])
+                work[target] = operation(*operands)
+                if trace:
+                    trace.note(operation, operands, work[target])
             elif operation == casadi.OP_INPUT:
                 work[target] = columns[first][second]
             elif operation == casadi.OP_CONST:

@@ -2,13 +2,13 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
+from ..arrays import Array, Record
 from .ipopt import Effort, run_ipopt
-from .kernel import Array
 from .point import FEASIBLE, Point
 from .problem import Batch
 
@@ -20,7 +20,7 @@ class Status(IntEnum):
 
 
 @dataclass
-class Solution:
+class Solution(Record):
     """One result for each instance. `objective` is the minimised one, and infinite where there is none.
 
     Where an instance failed, `floor` is a value that its optimum cannot be below.
@@ -41,13 +41,6 @@ class Solution:
         return cls(
             x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status), np.full(len(x), -np.inf)
         )
-
-    def take(self, which: Array) -> "Solution":
-        return Solution(*(getattr(self, field.name)[which] for field in fields(self)))
-
-    def put(self, where: Array, other: "Solution") -> None:
-        for field in fields(self):
-            getattr(self, field.name)[where] = getattr(other, field.name)
 
 
 # Instances in one call, the effort, and the leeway of the check. A call's instances share one step length, so
@@ -71,8 +64,13 @@ def penalties(point: Point, factor: Array | float = _PENALTY) -> Array:
 
 
 def unreachable(batch: Batch, monotone: Sequence[int]) -> Array:
-    """Instances with crossed bounds, or with a monotone row that misses its bounds at every corner of the box."""
+    """Instances with crossed bounds, or a constant or monotone row that misses its bounds at each corner of the box."""
     crossed = (batch.lower > batch.upper + 1e-12 * np.abs(batch.upper)).any(axis=1)
+    if len(constant := batch.problem.constant_rows):
+        values = batch.rows(np.clip(1.0, *batch.box))[:, constant]
+        lower, upper = (side[:, constant] for side in batch.band)
+        margin = FEASIBLE * np.abs(values)
+        crossed |= ((values + margin < lower) | (values - margin > upper)).any(axis=1)
     bounded = [c for c in monotone if np.isfinite(batch.lower[:, c]).any() or np.isfinite(batch.upper[:, c]).any()]
     if not bounded or batch.problem.width > 6:
         return crossed
@@ -126,7 +124,7 @@ def _attempt(
     record[which] = np.minimum(record[which], np.where(before.violation <= 0, before.objective, np.inf))
     penalty = penalties(before, factor[which])
     outcome = run_ipopt([before], [penalty], effort)
-    after, multipliers = Point(before.batch, outcome.x[0]), outcome.multipliers[0]
+    after, multipliers = Point(before.batch, outcome.x[0], before), outcome.multipliers[0]
     tolerance = 1e-8 * np.maximum(before.size, after.size)
     stationary = after.stationary(multipliers, leeway)
     feasible = after.violation <= FEASIBLE

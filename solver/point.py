@@ -1,8 +1,10 @@
 """A batch at one point: its scales, and the test of optimality that each instance must pass by itself."""
 
+import functools
+
 import numpy as np
 
-from .kernel import Array
+from ..arrays import Array
 from .problem import Batch
 
 FEASIBLE = 2e-9
@@ -20,23 +22,26 @@ def _add_up(values: Array, index: Array, width: int) -> Array:
 
 
 class Point:
-    """Values, slopes and scales of every instance of `batch` at `x`."""
+    """Values, slopes and scales of every instance of `batch` at `x`. `origin` is the point that it was reached from."""
 
-    def __init__(self, batch: Batch, x: Array) -> None:
+    def __init__(self, batch: Batch, x: Array, origin: "Point | None" = None) -> None:
         problem = batch.problem
         self.batch, self.x = batch, x
         self.rows = batch.rows(x)
         self.slopes = problem.slopes(x, batch.constants)
+        if not np.isfinite(self.slopes).all():  # a variable that cannot move may rest where its slope is infinite
+            self.slopes[(batch.box[0] == batch.box[1])[:, problem.slope_variable]] = 0
         self.objective = (batch.weights * self.rows).sum(axis=1)
         scales = np.abs(problem.scales(x, batch.constants))
         self.typical = np.maximum(scales[:, 1:], 1e-300)
         amounts = np.abs(self.rows)
         amounts[:, 0] = scales[:, 0]
+        own_size = self._find_scales(origin) if problem.self_scaled else None
         reach = _add_up(
             np.abs(self.slopes) * self.typical[:, problem.slope_variable], problem.slope_row, problem.height
         )
         # Where the objective passes through zero, its slope still says how large it is.
-        size = (np.abs(batch.weights) * np.maximum(amounts, 1e-6 * reach)).sum(axis=1)
+        size = (np.abs(batch.weights) * np.maximum(amounts, 1e-6 * reach)).sum(axis=1) if own_size is None else own_size
         self.size = np.where(size > 0, size, 1.0)
         lower, upper = batch.band
         nearest = np.abs(np.where(np.abs(self.rows - lower) <= np.abs(self.rows - upper), lower, upper))
@@ -47,6 +52,30 @@ class Point:
         self.reach = reach
         self.violation = self.excess(self.rows).max(axis=1)
         self.finite = np.isfinite(self.objective) & np.isfinite(self.slopes).all(axis=1) & np.isfinite(self.size)
+
+    @np.errstate(all="ignore")
+    def _find_scales(self, origin: "Point | None") -> Array:
+        """Raise `typical` for variables near 0, and return how much the objective moves with its softest variable.
+
+        A constant in the objective, or one stiff variable, then does not hide an error in the others.
+        """
+        slope, bend = np.abs(self.gradient()), np.abs(self.curvature)
+        if origin is not None:
+            self.typical = np.maximum(self.typical, 1e-6 * origin.typical)
+
+        def movement() -> Array:
+            return np.nan_to_num(slope * self.typical + bend * self.typical**2, posinf=0)
+
+        rounding = 1e-5 * np.abs(self.objective)
+        reference = (movement().max(axis=1) + rounding)[:, None]
+        natural = np.fmin(reference / slope, np.sqrt(reference / bend))
+        widest = np.maximum(self.typical.max(axis=1, keepdims=True), 1)
+        lower, upper = self.batch.box
+        floor = np.fmin(1e-3 * np.fmin(np.where(natural > 1e-290, natural, np.inf), upper - lower), widest)
+        self.typical = np.maximum(self.typical, np.where(lower < upper, floor, widest * (self.x == 0)))
+        moved = movement() * (lower < upper)
+        softest = np.where(moved > 0, moved, np.inf).min(axis=1)
+        return np.maximum(np.where(softest < np.inf, softest, 0), 1e-4 * moved.max(axis=1)) + rounding
 
     def excess(self, rows: Array) -> Array:
         """How far each row lies outside its bounds, in this point's scales."""
@@ -59,6 +88,7 @@ class Point:
         weights = (self.batch.weights + multipliers)[:, problem.slope_row]
         return _add_up(self.slopes * weights, problem.slope_variable, problem.width)
 
+    @functools.cached_property
     def curvature(self) -> Array:
         """The diagonal of the objective's Hessian."""
         problem = self.batch.problem

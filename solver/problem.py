@@ -9,16 +9,18 @@ import casadi
 import numpy as np
 import pyomo.core as pyo
 
+from ..arrays import Array
 from ..errors import InputError
-from .kernel import LOCK, Array, Kernel
+from .kernel import LOCK, Kernel
 from .translate import Translator
 
 
 class Bound(NamedTuple):
-    """A constraint, or a variable's own range, as limits on one column."""
+    """A constraint, or a variable's own range, as limits on one column. `doc` is the component's."""
 
     name: str
     column: int
+    doc: str | None
 
 
 def _stack(parts: Sequence[Any]) -> casadi.SX:
@@ -33,12 +35,19 @@ class Formulas:
             walk = Translator()
             output = _stack([walk(expression) for expression in expressions])
             leaves = walk.variables + walk.parameters
-            self._names = [leaf.name for leaf, _ in leaves]
-            self._kernel = Kernel([_stack([symbol for _, symbol in leaves])], output)
+            self._leaves = [leaf for leaf, _ in leaves]
+            self.kernel = Kernel([_stack([symbol for _, symbol in leaves])], output)
+
+    def arguments(self, values: Mapping[str, Array]) -> Array:
+        """The kernel's argument. A parameter that `values` does not name keeps the value it has in the model."""
+        given = np.empty((len(next(iter(values.values()), [0])), len(self._leaves)))
+        for i, leaf in enumerate(self._leaves):
+            given[:, i] = values[leaf.name] if leaf.name in values else pyo.value(leaf)
+        return given
 
     def __call__(self, values: Mapping[str, Array]) -> Array:
         """One row for each expression."""
-        return self._kernel(np.column_stack([values[name] for name in self._names])).T
+        return self.kernel(self.arguments(values)).T
 
 
 class Problem:
@@ -49,7 +58,7 @@ class Problem:
     on it, which Ipopt never crosses, so a fractional power is never taken of a negative number.
 
     `size` is the amount of objective against which accuracy is judged, and `typical` the like for variables
-    that may be zero.
+    that may be zero. Without a size, each `Point` finds its own.
     """
 
     def __init__(
@@ -78,7 +87,8 @@ class Problem:
             self.measures = {name: self.width + 1 + i for i, name in enumerate(measures)}
             self.outputs = list(outputs)
             hints = {id(variable): walk(hint) for variable, hint in typical}
-            scales = [rows[0] if size is None else walk(size)]
+            self.self_scaled = size is None
+            scales = [walk(0 if size is None else size)]
             scales += [
                 hints.get(id(v), casadi.fabs(symbol) + 1e-3 * (abs(v.value or 0) or 1)) for v, symbol in walk.variables
             ]
@@ -94,13 +104,15 @@ class Problem:
         constraints = []
         for constraint in model.component_data_objects(pyo.Constraint, active=True):
             lower, body, upper = constraint.to_bounded_expression()
-            constraints.append((constraint.name, walk(body), limits_of(lower, upper)))
-        self.bounds = [Bound(variable.name, i) for i, (variable, _) in enumerate(walk.variables)]
+            constraints.append((constraint, walk(body), limits_of(lower, upper)))
+        self.bounds = [
+            Bound(variable.name, i, variable.parent_component().doc) for i, (variable, _) in enumerate(walk.variables)
+        ]
         limits = [limit for variable, _ in walk.variables for limit in limits_of(variable.lower, variable.upper)]
         x = _stack([symbol for _, symbol in walk.variables])
         slopes = casadi.jacobian(_stack([body for _, body, _ in constraints]), x).T
         placed = {row.element_hash(): x.numel() + i for i, row in enumerate(rows) if i}
-        for i, (name, body, ends) in enumerate(constraints):
+        for i, (constraint, body, ends) in enumerate(constraints):
             slope = slopes[:, i]
             if slope.nnz() == 1 and slope.nz[0].is_constant() and (factor := float(slope.nz[0])):
                 column = slope.row()[0]
@@ -109,7 +121,7 @@ class Problem:
             elif (column := placed.get(body.element_hash())) is None:
                 column = placed[body.element_hash()] = x.numel() + len(rows)
                 rows.append(body)
-            self.bounds.append(Bound(name, column))
+            self.bounds.append(Bound(constraint.name, column, constraint.parent_component().doc))
             limits += ends
         self.height = len(rows)
         return limits
@@ -130,6 +142,7 @@ class Problem:
         hessian = casadi.tril(casadi.hessian(casadi.dot(weights, rows), x)[0])
         self.slope_variable, self.slope_row = (np.array(i, dtype=int) for i in by_row.sparsity().get_triplet())
         self.curve_first, self.curve_second = (np.array(i, dtype=int) for i in hessian.sparsity().get_triplet())
+        self.constant_rows = np.setdiff1d(np.arange(1, self.height), self.slope_row)
         self.rows = Kernel([x, fixed], rows)
         self.slopes = Kernel([x, fixed], by_row)
         self.curves = Kernel([x, fixed, weights], hessian)
@@ -141,6 +154,10 @@ class Problem:
     def column(self, name: str) -> int | None:
         """The column of a variable, a measure or a constraint, if the model has it."""
         return self.measures.get(name) or next((bound.column for bound in self.bounds if bound.name == name), None)
+
+    @property
+    def names(self) -> list[str]:
+        return [variable.name for variable in self.variables]
 
     def batch(self, values: Mapping[str, Array], count: int) -> "Batch":
         """`count` instances. A parameter that `values` does not name keeps the value it has in the model."""

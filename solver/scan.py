@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .kernel import Array
+from ..arrays import Array
 from .point import Point
 from .problem import Batch
 
 _VALLEYS = 3
 _HALVINGS = 7
 _BROKEN = 1e3
-_AT_ONCE = 400
+_AT_ONCE, _POINTS_AT_ONCE = 400, 150_000
 
 
-class _Ranking:
+class Ranking:
     """Orders points by their objective, and after all feasible ones, by how far they break their rows."""
 
     def __init__(self, batch: Batch, guess: Array) -> None:
@@ -75,7 +75,7 @@ def _valleys(ranks: Array, positions: Array) -> tuple[Array, Array]:
 
 def _close_in(batch: Batch, x: Array) -> Array:
     """A few rounds of compass search, so that Ipopt starts near the bottom of the valley."""
-    ranking, (lower, upper) = _Ranking(batch, x), batch.box
+    ranking, (lower, upper) = Ranking(batch, x), batch.box
     reach = np.full(x.shape, 0.4)
     for _ in range(7):
         typical = np.abs(batch.problem.scales(x, batch.constants)[:, 1:])
@@ -103,19 +103,20 @@ def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Arra
     valley along another variable through the best point.
     """
     starts, owners = [], []
-    for which in np.array_split(np.arange(len(batch)), -(-len(batch) // _AT_ONCE)):
+    at_once = max(_AT_ONCE, _POINTS_AT_ONCE // len(axes[0])) if len(axes) == 1 else _AT_ONCE
+    for which in np.array_split(np.arange(len(batch)), -(-len(batch) // at_once)):
         part = batch.take(which)
         lower, upper = part.box
         grid = [np.sort(np.clip(axis[:, which], lower[:, j], upper[:, j]), axis=0) for j, axis in enumerate(axes)]
         x = np.clip(guess[which], lower, upper)
-        ranking = _Ranking(part, x)
+        ranking = Ranking(part, x)
         profile = np.repeat(x[None], len(grid[0]), axis=0)
         profile[..., 0] = grid[0]
         for variable in range(len(grid) - 1, 0, -1):
             profile, _ = ranking.along(profile, variable, grid[variable])
         # A row with two bounds leaves a band so narrow that most stops would miss it.
         if len(banded := np.flatnonzero(np.isfinite(ranking.upper - ranking.lower).any(axis=1))):
-            within = _Ranking(part.take(banded), x[banded])
+            within = Ranking(part.take(banded), x[banded])
             for variable in range(1, len(grid)):
                 profile[:, banded] = within.narrow(profile[:, banded], variable, grid[variable][:, banded])
         ranks = ranking(profile)

@@ -21,6 +21,7 @@ _OPERATIONS = [
 _CIRCULAR = [arc + name + hyperbolic for arc in ("", "a") for name in ("sin", "cos", "tan") for hyperbolic in ("", "h")]
 _FUNCTIONS = {name: getattr(casadi, f"OP_{name.upper()}") for name in ("exp", "log", "sqrt", *_CIRCULAR)}
 _FUNCTIONS |= {"abs": casadi.OP_FABS, "neg": casadi.OP_NEG}
+_STEPS = {"floor": casadi.floor, "ceil": casadi.ceil}
 
 
 @functools.cache
@@ -83,4 +84,24 @@ class Translator:
             return self._apply(casadi.OP_DIV, self._apply(casadi.OP_LOG, *children), self._number(casadi.log(10)))
         if node.getname() in _FUNCTIONS:
             return self._apply(_FUNCTIONS[node.getname()], *children)
-        raise InputError(f"Ipopt needs smooth expressions, and '{node.getname()}' is not one")
+        return self._step(node, children)
+
+    def _step(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
+        """What jumps is honoured where only parameters move it."""
+        if isinstance(node, nodes.InequalityExpression):
+            return children[0] < children[1] if node.strict else children[0] <= children[1]
+        if isinstance(node, nodes.EqualityExpression):
+            return casadi.eq(*children)
+        if isinstance(node, nodes.RangedExpression):
+            pairs = zip(children, children[1:], node.strict, strict=False)
+            return casadi.logic_and(*(low < high if strict else low <= high for low, high, strict in pairs))
+        name = node.getname()
+        step = casadi.if_else if isinstance(node, nodes.Expr_ifExpression) else _STEPS.get(name)
+        if step is None:
+            raise InputError(f"Ipopt needs smooth expressions, and '{name}' is not one")
+        if moved := [variable.name for variable, symbol in self.variables if casadi.depends_on(children[0], symbol)]:
+            raise InputError(
+                f"Ipopt needs smooth expressions, and '{name}' of the variable {moved[0]} is not one; "
+                "write its branches as cases or as a Disjunction, or use a whole-number variable"
+            )
+        return step(*children)

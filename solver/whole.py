@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .kernel import Array
+from ..arrays import Array
 from .local import Solution, Status, solve_local
 from .point import FEASIBLE
 from .problem import Batch

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 import termlot
-from termlot.formulations.papers import PAPERS
-from termlot.formulations.papers.paper import build
+from termlot.formulations.layer.building import build_case
+from termlot.formulations.papers.sources import PAPERS
 from termlot.solver.problem import Formulas
 
 pytestmark = pytest.mark.xdist_group("papers")
@@ -31,7 +31,7 @@ def unprinted(model, count=4, **held):
     """Parameter sets that no table has: the first row's, each moved by up to a third."""
     paper, rng = PAPERS[model], np.random.default_rng(len(model))
     first = {"M_days": 40} | printed(model).iloc[0].to_dict()
-    rows = pd.DataFrame({name: first[name] * rng.uniform(0.67, 1.2, count) for name in paper.symbols})
+    rows = pd.DataFrame({name: first[name] * rng.uniform(0.67, 1.2, count) for name in paper.declared.parameters})
     special = {
         "tripathy-2012": {"beta": [2, 4] * (count // 2)},
         "jain-kumar-2009": {"M_days": 30, "t1_days": [60, 150] * (count // 2)},
@@ -49,20 +49,24 @@ def test_verdict_counts(model):
 def searched(paper, row, longest):
     """The best value on a grid over all cases, refined around its best point. It knows no derivatives."""
     sign, best = (-1 if paper.value == "profit" else 1), np.inf
-    given = row | {"choke": paper.choke(row)}
-    for case in paper.cases:
-        m = build(paper, case)
+    for case in paper.declared.cases:
+        m = build_case(paper.declared, case, row).model
         rules = [each.to_bounded_expression() for each in m.component_data_objects(pyo.Constraint)]
         slacks = [body - low if low is not None else high - body for low, body, high in rules]
         formulas = Formulas([sign * m.component(paper.value), *slacks])
-        ranges = {"T1": (0.005, longest), "shortage": (0, longest), "p": (0, given["choke"]), "N_days": (0, 99)}
+        ranges = {
+            "T1": (0.005, longest),
+            "shortage": (0, longest),
+            "p": (0, hasattr(m, "highest_price") and m.highest_price()),
+            "N_days": (0, 99),
+        }
         ranges["T"] = (0.02, 0.5) if paper.name in MONTHS else ranges["T1"]
         names = [variable.name for variable in m.component_objects(pyo.Var)]
         low, high = ends = np.array([ranges[name] for name in names], dtype=float).T
         for _ in range(9):
             points = np.reshape(np.meshgrid(*np.linspace(low, high, 100).T), (len(names), -1))
             at = {name: np.round(x) if name == "N_days" else x for name, x in zip(names, points, strict=True)}
-            value, *room = formulas({name: np.full(points.shape[1], each) for name, each in given.items()} | at)
+            value, *room = formulas({name: np.full(points.shape[1], each) for name, each in row.items()} | at)
             value = np.where(np.all(np.array(room) >= 0, axis=0) & np.isfinite(value), value, np.inf)
             best, centre, reach = min(best, value.min()), points[:, value.argmin()], (high - low) / 6
             low, high = np.maximum(centre - reach, ends[0]), np.minimum(centre + reach, ends[1])

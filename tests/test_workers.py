@@ -17,7 +17,7 @@ import pytest
 import samples
 
 import termlot
-from termlot.runners import choice, planning
+from termlot.runners.planning import batching
 from termlot.solver import ipopt
 
 ITEMS = pd.DataFrame(samples.weibull_items(40))
@@ -26,7 +26,7 @@ LIMITS = [termlot.Budget(250_000), termlot.Limit(150, lambda m: m.annual_spoiled
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr("termlot.runners.workers._BATCH_WORK", 30)
+    monkeypatch.setattr("termlot.runners.cases.workers._BATCH_WORK", 30)
 
 
 def assert_same(plan, other):
@@ -56,7 +56,7 @@ def test_a_dask_cluster_gives_the_same_plan(cli):
 
 
 def test_an_unreachable_scheduler(cli, monkeypatch):
-    monkeypatch.setattr("termlot.runners.workers._PATIENCE", 1)
+    monkeypatch.setattr("termlot.runners.cases.workers._PATIENCE", 1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         run = cli("plan", "pricing.csv", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
@@ -66,25 +66,25 @@ def test_an_unreachable_scheduler(cli, monkeypatch):
 def deadly(demand, only_once=None):
     """A stand-in for the batch function that ends its process on meeting one item."""
 
-    def plan_alone(solve, items):
-        if demand in items["demand"] and not (only_once and os.path.exists(only_once)):
+    def plan_alone(solve, items, additions):
+        if demand in items.demand and not (only_once and os.path.exists(only_once)):
             if only_once:
                 Path(only_once).touch()
             os._exit(9)
-        return solve(items)
+        return solve(items, additions)
 
-    return functools.partial(plan_alone, choice.plan_alone)
+    return functools.partial(plan_alone, batching.plan_alone)
 
 
 def test_a_worker_that_dies_once_loses_nothing(monkeypatch, folder):
     expected = termlot.plan(ITEMS, workers=1)
-    monkeypatch.setattr(planning, "plan_alone", deadly(ITEMS["demand"][7], str(folder / "died")))
+    monkeypatch.setattr(batching, "plan_alone", deadly(ITEMS["demand"][7], str(folder / "died")))
     assert_same(termlot.plan(ITEMS, workers=2), expected)
     assert (folder / "died").exists()
 
 
 def test_an_item_that_kills_its_worker_fails_alone(monkeypatch):
-    monkeypatch.setattr(planning, "plan_alone", deadly(ITEMS["demand"][1]))
+    monkeypatch.setattr(batching, "plan_alone", deadly(ITEMS["demand"][1]))
     table = termlot.plan(ITEMS[:3], workers=2).table
     assert table["status"].tolist() == ["optimal", "failed", "optimal"] and "died" in table["message"][1]
     assert not workers_left()

@@ -42,7 +42,7 @@ def _only_units(text: str) -> bool:
 
 def join_levels(upper: str, lower: str, score: Score) -> str:
     """One header from a group's and a column's own. A group's name is left off unless it says something."""
-    if not upper or not lower or upper == lower:
+    if not upper or lower in ("", "-", upper):
         return upper or lower
     both = f"{upper} {lower}"
     if score([both]) or _holds_units(upper):

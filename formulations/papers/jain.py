@@ -2,79 +2,103 @@
 
 from typing import Any
 
-import pyomo.core as pyo
+import termlot
 
-from ...data.catalogue import Columns
-from ...data.columns import Column
-from ..integrals import Expr
-from .common import banked, first_order_spoiled, first_order_stock, named
-from .paper import Paper, PaperCase, either_side, symbols
-
-_WEIBULL = {"decay_scale": "alpha", "decay_shape": "beta"}
+DECISIONS = {"T1": (0, None), "shortage": (0, None)}
 
 
-def _cash_discount(m: Any, case: PaperCase) -> Expr:
-    """The sum of the components (6) to (12), (16), (20), (21) and (25), over T."""
-    spoiled, short = m.R * first_order_spoiled(m), m.T - m.T1
-    m.Q = pyo.Expression(expr=m.R * m.T1 + spoiled + m.delta * m.R * short)
-    shortage = m.c3 * m.delta * m.R * short**2 / 2 + m.c4 * (1 - m.delta) * m.R * short
-    charged = m.c * m.Ip * m.R * first_order_stock(m, m.due) if case.outlasts else 0
-    earned = m.c * m.Ie * m.R * banked(m, case)
-    discount = m.r * m.c * m.Q if case.day == "M1" else 0
-    holding = m.c2 * m.R * first_order_stock(m, 0)
-    return (m.c1 + holding + shortage + m.c5 * spoiled + charged - earned - discount) / m.T
+def stock(m: Any, start: Any) -> Any:
+    """∫ I dt from `start` to T₁, for a demand of 1."""
+    beta, span = m.beta, m.T1 - start
+    ends = span * (m.T1 ** (beta + 1) + start ** (beta + 1)) / (beta + 1)
+    between = 2 * (m.T1 ** (beta + 2) - start ** (beta + 2)) / ((beta + 1) * (beta + 2))
+    return span**2 / 2 + m.alpha * (ends - between)
 
 
-def _discount_item(p: Columns) -> dict[str, Any]:
-    item = named(p, demand="R", unit_cost="c", order_cost="c1", holding_cost="c2", **_WEIBULL)
-    item |= named(p, backorder_cost="c3", backorder_share="delta", lost_sale_cost="c4")
-    item |= named(p, interest_charged="Ip", interest_earned="Ie")
-    return item | {"salvage_value": p["c"] - p["c5"], "ways": [(p["M1_days"], p["r"]), (p["M2_days"], 0)]}
+def spoiled(m: Any) -> Any:
+    return m.alpha * m.T1 ** (m.beta + 1) / (m.beta + 1)
 
 
-JAIN_2008 = Paper(
-    "jain-2008",
-    "Jain, Advani, Kumar (2008)",
-    symbols("c1 R beta", "c2 c3 c4 c5 c M1_days M2_days alpha", "Ie Ip", "r")
-    | {"delta": Column("", "share", "", "[0, 1]")},
-    either_side("T1", "M1", "M2"),
-    _cash_discount,
-    decisions=("T1", "T"),
-    printed=("T1_days", "T_days", "pay", "cost"),
-    equivalent=_discount_item,
-)
+def T(m: Any) -> Any:
+    return m.T1 + m.shortage
 
 
-def _two_rates(m: Any, case: PaperCase) -> Expr:
-    """The rate Ip1 runs from M to t₁, and Ip2 from there. Case 3 is the one that the paper lacks."""
-    spoiled = m.D * first_order_spoiled(m)
-    m.Q = pyo.Expression(expr=m.D * m.T + spoiled)
-    interest = m.Ip1 * first_order_stock(m, m.M) if case.outlasts else 0
-    if case.number == 1:
-        m.second_rate = pyo.Constraint(expr=m.t1 <= m.T1)
-        interest += (m.Ip2 - m.Ip1) * first_order_stock(m, m.t1)
-    elif case.number == 3:
-        m.first_rate = pyo.Constraint(expr=m.t1 >= m.T1)
-    # Error kept: case I earns until T₁, not M, so the cost jumps between cases. The added case does as case I.
-    interest -= m.Ie * (m.T1**2 / 2 if case.outlasts else banked(m, case))
-    stock = m.c * m.D * (m.i * first_order_stock(m, 0) + interest)
-    return (m.A + m.c * spoiled + stock + m.Cb * m.D * (m.T - m.T1) ** 2 / 2) / m.T
+def T1_days(m: Any) -> Any:
+    return 365 * m.T1
 
 
-def _two_rate_item(p: Columns) -> dict[str, Any]:
-    item = named(p, demand="D", unit_cost="c", order_cost="A", holding_rate="i", backorder_cost="Cb", **_WEIBULL)
-    item |= named(p, interest_charged="Ip1", late_interest="Ip2", late_after_days="t1_days", interest_earned="Ie")
-    return item | {"ways": [(p["M_days"], 0)]}
+def T_days(m: Any) -> Any:
+    return 365 * m.T
 
 
-JAIN_KUMAR_2009 = Paper(
-    "jain-kumar-2009",
-    "Jain, Kumar (2009)",
-    symbols("D A beta", "c Cb M_days t1_days alpha", "i Ip1 Ip2 Ie"),
-    (PaperCase(1, "t1 ≤ T1", "M", True), PaperCase(2, "T1 ≤ M", "M", False), PaperCase(3, "M ≤ T1 ≤ t1", "M", True)),
-    _two_rates,
-    decisions=("T1", "T"),
-    printed=("T1_days", "T_days", "cost"),
-    equivalent=_two_rate_item,
-    faults=lambda p: [("t1_days", p["t1_days"] < p["M_days"], "must not be below M_days")],
-)
+def cash_discount() -> termlot.Model:
+    parameters = "c1 R beta c2 c3 c4 c5 c M1_days M2_days alpha Ie Ip r delta".split()
+    model = termlot.Model("jain-2008", parameters, DECISIONS, minimize="cost")
+    for output in (T, T1_days, T_days):
+        model.output(output)
+
+    @model.output
+    def Q(m: Any) -> Any:
+        return m.R * (m.T1 + spoiled(m) + m.delta * m.shortage)
+
+    def cost(m: Any, financed: Any, banked: Any, discount: Any) -> Any:
+        """The sum of the components (6) to (12), (16), (20), (21) and (25), over T."""
+        shortage = m.c3 * m.delta * m.shortage**2 / 2 + m.c4 * (1 - m.delta) * m.shortage
+        interest = m.c * (m.Ip * financed - m.Ie * banked)
+        each = m.c2 * stock(m, 0) + shortage + m.c5 * spoiled(m) + interest
+        return (m.c1 + m.R * each - discount * m.c * m.Q) / m.T
+
+    def stock_left(m: Any, due: Any, discount: Any) -> Any:
+        return cost(m, stock(m, due), due**2 / 2, discount)
+
+    def sold_out(m: Any, due: Any, discount: Any) -> Any:
+        return cost(m, 0, m.T1 * (due - m.T1 / 2), discount)
+
+    model.case("M1 <= T1", lambda m: m.M1_days / 365 <= m.T1, "M1")(lambda m: stock_left(m, m.M1_days / 365, m.r))
+    model.case("T1 <= M1", lambda m: m.M1_days / 365 >= m.T1, "M1")(lambda m: sold_out(m, m.M1_days / 365, m.r))
+    model.case("M2 <= T1", lambda m: m.M2_days / 365 <= m.T1, "M2")(lambda m: stock_left(m, m.M2_days / 365, 0))
+    model.case("T1 <= M2", lambda m: m.M2_days / 365 >= m.T1, "M2")(lambda m: sold_out(m, m.M2_days / 365, 0))
+    return model
+
+
+def two_rates() -> termlot.Model:
+    """The rate Ip1 runs from M to t₁, and Ip2 from there."""
+    parameters = "D A beta c Cb M_days t1_days alpha i Ip1 Ip2 Ie".split()
+    model = termlot.Model("jain-kumar-2009", parameters, DECISIONS, minimize="cost")
+    for output in (T, T1_days, T_days):
+        model.output(output)
+
+    @model.output
+    def Q(m: Any) -> Any:
+        return m.D * (m.T + spoiled(m))
+
+    @model.constraint
+    def rates_in_order(m: Any) -> Any:
+        """t1_days must not be below M_days."""
+        return m.M_days <= m.t1_days
+
+    def cost(m: Any, interest: Any) -> Any:
+        each = m.c * (spoiled(m) + m.i * stock(m, 0) + interest) + m.Cb * m.shortage**2 / 2
+        return (m.A + m.D * each) / m.T
+
+    def first_rate(m: Any) -> Any:
+        # Error kept: case I earns until T₁, not M, so the cost jumps between cases. The added case does as case I.
+        return m.Ip1 * stock(m, m.M_days / 365) - m.Ie * m.T1**2 / 2
+
+    @model.case("t1 <= T1", when=lambda m: m.t1_days / 365 <= m.T1, choice="M")
+    def into_the_second_rate(m: Any) -> Any:
+        return cost(m, first_rate(m) + (m.Ip2 - m.Ip1) * stock(m, m.t1_days / 365))
+
+    @model.case("T1 <= M", when=lambda m: m.M_days / 365 >= m.T1, choice="M")
+    def sold_out(m: Any) -> Any:
+        return cost(m, -m.Ie * m.T1 * (m.M_days / 365 - m.T1 / 2))
+
+    @model.case("M <= T1 <= t1", when=lambda m: (m.M_days / 365, m.T1, m.t1_days / 365), choice="M")
+    def lacking_in_the_paper(m: Any) -> Any:
+        return cost(m, first_rate(m))
+
+    return model
+
+
+jain_2008 = cash_discount()
+jain_kumar_2009 = two_rates()

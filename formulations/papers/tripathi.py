@@ -1,45 +1,47 @@
-"""Tripathi and Pandey (2015): demand αβt^(β−1), fully backlogged, without decay."""
+"""Tripathi and Pandey (2015): demand αβt^(β−1), fully backlogged, without decay. p is the purchase cost."""
 
 from typing import Any
 
-import pyomo.core as pyo
+import termlot
 
-from ...data.catalogue import Columns
-from ...data.unit_words import DAYS_A_YEAR
-from ..integrals import Expr
-from .common import named
-from .paper import Paper, PaperCase, either_side, symbols
-
-
-def _cost(m: Any, case: PaperCase) -> Expr:
-    """Equations (7) and (9), by their parts. p is the purchase cost."""
-    beta, T1, T = m.beta, m.T1, m.T
-    m.Q = pyo.Expression(expr=m.alpha * T**beta)
-    held = beta * T1 ** (beta + 1) / (beta + 1)
-    waited = T ** (beta + 1) / (beta + 1) - T * T1**beta + held
-    if case.outlasts:
-        financed = T1 ** (beta + 1) / (beta + 1) - m.m**beta * T1 + beta * m.m ** (beta + 1) / (beta + 1)
-        # Error kept: interest is earned until T₁, not m, so the cost jumps between cases.
-        # Error kept: it is charged on the units sold since m, not on the stock that is left.
-        interest = m.Ir * financed - m.Ie * T1 ** (beta + 1) / (beta + 1)
-    else:
-        interest = -m.Ie * (m.m * T1**beta - held)
-    return (m.K + m.alpha * (m.h * held + m.s * waited + m.p * interest)) / T
-
-
-def _item(p: Columns) -> dict[str, Any]:
-    item = named(p, demand="alpha", demand_shape="beta", unit_cost="p", order_cost="K", holding_cost="h")
-    item |= named(p, backorder_cost="s", interest_charged="Ir", interest_earned="Ie")
-    return item | {"ways": [(DAYS_A_YEAR * p["m"], 0)]}
-
-
-TRIPATHI_2015 = Paper(
+model = termlot.Model(
     "tripathi-2015",
-    "Tripathi, Pandey (2015)",
-    symbols("K alpha beta", "h p s m", "Ir Ie"),
-    either_side("T1", "m"),
-    _cost,
-    decisions=("T1", "T"),
-    printed=("T1", "T", "cost"),
-    equivalent=_item,
+    parameters=["K", "alpha", "beta", "h", "p", "s", "m", "Ir", "Ie"],
+    decisions={"T1": (0, None), "shortage": (0, None)},
+    minimize="cost",
 )
+
+
+@model.output
+def T(m: Any) -> Any:
+    return m.T1 + m.shortage
+
+
+@model.output
+def Q(m: Any) -> Any:
+    return m.alpha * m.T**m.beta
+
+
+def held(m: Any) -> Any:
+    return m.beta * m.T1 ** (m.beta + 1) / (m.beta + 1)
+
+
+def cost(m: Any, interest: Any) -> Any:
+    """Equations (7) and (9), by their parts."""
+    waited = m.T ** (m.beta + 1) / (m.beta + 1) - m.T * m.T1**m.beta + held(m)
+    return (m.K + m.alpha * (m.h * held(m) + m.s * waited + m.p * interest)) / m.T
+
+
+@model.case("m <= T1", when=lambda m: m.m <= m.T1, choice="m")
+def stock_left(m: Any) -> Any:
+    beta = m.beta
+    # Error kept: interest is earned until T₁, not m, so the cost jumps between cases.
+    banked = m.T1 ** (beta + 1) / (beta + 1)
+    # Error kept: it is charged on the units sold since m, not on the stock that is left.
+    financed = banked - m.m**beta * m.T1 + beta * m.m ** (beta + 1) / (beta + 1)
+    return cost(m, m.Ir * financed - m.Ie * banked)
+
+
+@model.case("T1 <= m", when=lambda m: m.m >= m.T1, choice="m")
+def sold_out(m: Any) -> Any:
+    return cost(m, -m.Ie * (m.m * m.T1**m.beta - held(m)))

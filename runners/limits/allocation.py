@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...data.catalogue import Columns
+from ...arrays import Array
 from ...errors import InfeasibleError, SolverError
-from ..workers import Crew
+from ..cases.workers import Crew
 from .joint import Joint, polish, significant
-from .pool import WITHIN, Pool, put
+from .pool import WITHIN, Pick, Pool
 from .prices import Market, Round, Unmeetable
 from .search import search
 
@@ -17,23 +17,22 @@ _CORE, _FEW = 120, 12
 
 @dataclass
 class Allocation:
-    pick: Columns
-    prices: np.ndarray
+    pick: Pick
+    prices: Array
     bound: float
 
 
-def _core(market: Market, split: np.ndarray) -> np.ndarray:
+def _core(market: Market, split: Array) -> Array:
     """The items whose combinations are searched: those near a tie between two choices, and the largest."""
     pool, best = market.pool, market.best
     large = significant(best.pick, best.prices, 1e-8)
     regret, weights = np.full(len(pool), np.inf), pool.weights(best.prices)
+    stepped = {each.name: each.step > 0 for each in pool.members.chosen(best.pick.choice).cases.ranges()}
     for other in market.rounds:
-        differs = {
-            name: other.pick[name] != best.pick[name] for name in ("choice", "customer_credit_days", "order_quantity")
-        }
-        differs["order_quantity"] &= pool.items["pack_size"] > 0
-        loss = (other.pick["values"] - best.pick["values"]) @ weights
-        regret = np.minimum(regret, np.where(np.any(list(differs.values()), axis=0), loss, np.inf))
+        differs = [other.pick.choice != best.pick.choice]
+        differs += [(other.pick.at[name] != best.pick.at[name]) & whole for name, whole in stepped.items()]
+        loss = (other.pick.values - best.pick.values) @ weights
+        regret = np.minimum(regret, np.where(np.any(differs, axis=0), loss, np.inf))
     tied = large[np.argsort(regret[large], kind="stable")[: _CORE // 2]]
     ranked = np.concatenate([split[np.isin(split, large)], tied[np.isfinite(regret[tied])], large[:_CORE]])
     return np.sort(ranked[np.sort(np.unique(ranked, return_index=True)[1])][:_CORE])
@@ -64,14 +63,14 @@ def _allocate(pool: Pool, first: Round, crew: Crew) -> Allocation:
         if not plans:
             closes(Joint(pick, market.best.prices, True), tolerance)
         core = _core(market, split)
-        part, others = pool.part(core, pick), pool.total(pick) - (pick["values"][core] @ pool.goal).sum()
+        part, others = pool.part(core, pick), pool.total(pick) - (pick.values[core] @ pool.goal).sum()
         prices = [each.prices for each in sorted(market.rounds, key=lambda each: each.bound)[-3:]]
         found = search(part, prices, total() - others, tolerance, 60 if few else 8)
         outside = np.setdiff1d(np.arange(len(pool)), core)
-        if exhaustive := (unsearched := pick["size"][outside].sum()) <= 1e-6 * pool.size:
+        if exhaustive := (unsearched := pick.size[outside].sum()) <= 1e-6 * pool.size:
             bound = max(bound, found.bound + others - unsearched)
         if found.joint:
-            polished = Joint(put(pick, core, found.joint.pick), found.joint.prices, True)
+            polished = Joint(pick.but(core, found.joint.pick), found.joint.prices, True)
             if not closes(polished, tolerance) and not exhaustive:
                 closes(polish(pool, polished.pick, market.best.prices), tolerance)
         if (plans and total() - max(bound, market.bound) <= 3e-5 * pool.size) or (
@@ -89,7 +88,7 @@ def _allocate(pool: Pool, first: Round, crew: Crew) -> Allocation:
     )
 
 
-def _least(pool: Pool, limit: int, others: np.ndarray, near: Columns, crew: Crew) -> Columns:
+def _least(pool: Pool, limit: int, others: Array, near: Pick, crew: Crew) -> Pick:
     """The policies that use least of one limit while they keep to the `others`."""
     amounts = np.where(np.isin(np.arange(len(pool.amounts)), others), pool.amounts, np.inf)
     pool = replace(pool, amounts=amounts, goal=np.eye(len(pool.goal))[limit + 1], size=pool.scales[limit])
@@ -102,7 +101,7 @@ def _rounded_up(amount: float) -> str:
     return f"{np.ceil(amount / step - 1e-2) * step:.12g}"
 
 
-def allocate(pool: Pool, free: Columns, titles: list[str], crew: Crew) -> Allocation:
+def allocate(pool: Pool, free: Pick, titles: list[str], crew: Crew) -> Allocation:
     """The best policies within the limits, starting from those that are best without them."""
     first = Round(np.zeros(len(titles)), free, pool.total(free))
     try:

@@ -1,7 +1,7 @@
 """The limits that a user can state."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -112,3 +112,17 @@ def read_limits(source: Any, given: Format | None = None) -> tuple[list[SharedLi
             object.__setattr__(limits[-1], "currency", currency_in(str(amounts[i])))
     records.refuse(faults)
     return limits, records.notices
+
+
+def as_limits(limits: Any, notices: list[Notice]) -> list[SharedLimit]:
+    """Limits from one, several, or a table of them. What there is to tell is added to `notices`."""
+    if isinstance(limits, SharedLimit):
+        return [limits]
+    if hasattr(limits, "iloc") or isinstance(limits, str) or hasattr(limits, "__fspath__"):
+        listed, told = read_limits(limits)
+        notices += told
+        return listed
+    listed = [] if limits is None else list(limits) if isinstance(limits, Iterable) else [limits]
+    if not all(isinstance(limit, SharedLimit) for limit in listed):
+        raise InputError("limits must be a list of Budget, Capacity, MaxOrders or Limit, or a table of limits")
+    return listed

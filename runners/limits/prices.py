@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize, sparse
 
-from ...data.catalogue import Columns
-from ...formulations.cases import take
-from ..workers import Crew
-from .pool import WITHIN, Pool, put
+from ...arrays import Array
+from ..cases.workers import Crew
+from .pool import WITHIN, Pick, Pool
 
 _CLUSTERS = 200
 
@@ -23,8 +22,8 @@ class Unmeetable(Exception):
 
 @dataclass(eq=False)
 class Round:
-    prices: np.ndarray
-    pick: Columns
+    prices: Array
+    pick: Pick
     bound: float
     sure: bool = True
 
@@ -44,22 +43,22 @@ class Market:
     def bound(self) -> float:
         return max((each.bound for each in self.rounds if each.sure), default=-np.inf)
 
-    def ask(self, prices: np.ndarray) -> None:
+    def ask(self, prices: Array) -> None:
         weights = self.pool.weights(prices)
         pick, sure = self.pool.respond(weights, self.best.pick, self.crew)
-        self.rounds.append(Round(prices, pick, (pick["values"] @ weights).sum() - self.pool.worth(prices), sure))
+        self.rounds.append(Round(prices, pick, (pick.values @ weights).sum() - self.pool.worth(prices), sure))
 
-    def _newton(self) -> tuple[np.ndarray, float]:
+    def _newton(self) -> tuple[Array, float]:
         """Prices by a quasi-Newton step, and the gain that it promises.
 
         The first guess of the curvature treats each item as an EOQ, whose uses all follow the cycle's length.
         """
         pool, best, on = self.pool, self.best, self.pool.limited
-        scales, uses = pool.scales[on], best.pick["values"][:, 1:][:, on]
+        scales, uses = pool.scales[on], best.pick.values[:, 1:][:, on]
         falling = np.array(pool.measures.names)[on] == "orders_per_year"
         pull = np.where(falling, -uses, uses) / scales
-        stiffness = 2 * (best.pick["cost_ordering"] + uses[:, falling] @ best.prices[on][falling])
-        curve = (pull.T / np.maximum(stiffness, 1e-3 * best.pick["size"] + 1e-300)) @ pull
+        stiffness = 2 * (best.pick.fixed_cost + uses[:, falling] @ best.prices[on][falling])
+        curve = (pull.T / np.maximum(stiffness, 1e-3 * best.pick.size + 1e-300)) @ pull
         curve += np.diag(0.05 * np.diag(curve) + 1e-9 / pool.size)
         here, excess = best.prices[on] * scales, pool.excess(best.pick)[on] / scales
         for other in sorted(self.rounds, key=lambda each: each.bound)[-len(on) - 2 : -1]:
@@ -75,7 +74,7 @@ class Market:
         prices[on] = np.minimum(wanted, 30 * (here.sum() + pool.size)) / scales
         return prices, float(np.abs((wanted - here) * excess).sum())
 
-    def _mix(self, values: np.ndarray, amounts: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    def _mix(self, values: Array, amounts: Array) -> tuple[Array, Array, float]:
         """The best blend of `values[cluster, round]`: its shares, its prices, and what it costs above the bound.
 
         A limit may be overdrawn at a few times its present price, which keeps the next prices within reach.
@@ -99,16 +98,16 @@ class Market:
         proposed[on] = np.maximum(-found.ineqlin.marginals, 0) * unit / scales
         return found.x[: clusters * rounds].reshape(clusters, rounds), proposed, found.fun * unit + prices[on] @ left
 
-    def _clustered(self, which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _clustered(self, which: Array) -> tuple[Array, Array]:
         starts = np.unique(np.linspace(0, len(which), _CLUSTERS, endpoint=False).astype(int))
-        sums = [np.add.reduceat(each.pick["values"][which], starts) for each in self.rounds]
+        sums = [np.add.reduceat(each.pick.values[which], starts) for each in self.rounds]
         return np.repeat(np.arange(len(starts)), np.diff(starts, append=len(which))), np.stack(sums, axis=1)
 
     def _prove_unmeetable(self) -> None:
         """If the least use, valued at the present prices, is worth more than the limits, nothing fits."""
         pool, prices = self.pool, self.best.prices
         pick, sure = pool.respond(pool.weights(prices, 0), self.best.pick, self.crew)
-        if sure and (pick["values"][:, 1:] @ prices).sum() > pool.worth(prices) + WITHIN * prices @ pool.scales:
+        if sure and (pick.values[:, 1:] @ prices).sum() > pool.worth(prices) + WITHIN * prices @ pool.scales:
             raise Unmeetable
 
     def settle(self, tolerance: float, most_rounds: int) -> None:
@@ -128,7 +127,7 @@ class Market:
             if dearer and before.prices @ pool.scales > 10 * pool.size:
                 self._prove_unmeetable()
 
-    def blend(self, amounts: np.ndarray) -> tuple[Columns, np.ndarray]:
+    def blend(self, amounts: Array) -> tuple[Pick, Array]:
         """A pick of policies from the rounds that nearly fits, and the few items that would have to be split to fit.
 
         Clusters of items follow one round each; those that the blend splits are divided and blended again.
@@ -136,11 +135,12 @@ class Market:
         pick, which = self.best.pick, np.arange(len(self.pool))
         while len(which):
             cluster, values = self._clustered(which)
-            others = pick["values"][:, 1:].sum(axis=0) - pick["values"][which, 1:].sum(axis=0)
+            others = pick.values[:, 1:].sum(axis=0) - pick.values[which, 1:].sum(axis=0)
             shares = self._mix(values, amounts - others)[0]
             followed = shares.argmax(axis=1)[cluster]
             for number in np.unique(followed):
-                pick = put(pick, which[followed == number], take(self.rounds[number].pick, which[followed == number]))
+                following = which[followed == number]
+                pick = pick.but(following, self.rounds[number].pick.take(following))
             split = which[shares.max(axis=1)[cluster] < 1 - 1e-9]
             if len(which) <= _CLUSTERS or len(split) == len(which):
                 return pick, split

@@ -1,151 +1,137 @@
-"""Apply shared limits to a plan: who counts in each, the new policies, and what each limit costs."""
+"""Share limits among the items of any formulation: their new policies, and what each limit costs."""
 
 import collections
-import functools
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from ...data.catalogue import Catalogue, Columns
+from ...arrays import Array, objects
 from ...data.cells import parse_column
 from ...data.columns import Column
-from ...data.files.headers import find_header
-from ...data.text import Notice, count, folded, key_of, suggest
-from ...errors import InputError
-from ...formulations.cases import take, workload
-from ..choice import plan_alone, policy_table, size_of
-from ..engine import DECISIONS, evaluate_cases, gather
-from ..workers import Crew, batches
-from .kinds import Budget, Capacity, Limit, SharedLimit
-from .pool import Measures, OwnMeasure, Pool, chosen_cases
+from ...data.text import Notice, count, folded
+from ...errors import InputError, SolverError
+from ...formulations.layer.table import Named, Range
+from ..cases.additions import Additions, UserFunction
+from ..cases.groups import groups, taken
+from ..cases.solving import Solved, evaluate_cases
+from ..cases.workers import Crew, batches
+from .kinds import Limit, SharedLimit
+from .pool import Measures, Members, Options, Pick, Pool
 
 OPTIMAL_GAP = 1e-4
 
 
 @dataclass
 class Outcome:
-    """`cost` is what the limits cost a year; NaN if some item has no optimum without them."""
+    """`cost` is what the limits cost a year; NaN if some item has no optimum without them.
 
-    used: np.ndarray
-    prices: np.ndarray
+    `moved` holds the new policies, unless the items fit as they were. The best plan may be better by `doubt`, which is
+    the share `gap` of the costs' size.
+    """
+
+    used: Array
+    prices: Array
     cost: float = 0.0
+    moved: Pick | None = None
+    doubt: float = 0.0
     gap: float = 0.0
 
+    @classmethod
+    def unused(cls, limits: Sequence[SharedLimit]) -> "Outcome":
+        return cls(np.zeros(len(limits)), np.zeros(len(limits)))
 
-def _cells(items: Catalogue, wanted: str, limit: SharedLimit) -> Sequence[Any]:
-    columns: dict[str, Any] = {**items.values, "item": items.names, **items.carried}
-    aliases = {header: name for name, header in items.headers.items() if header not in columns}
-    aliases |= {name: header for name, header in items.headers.items() if name not in columns}
-    names = [*columns, *(alias for alias in aliases if key_of(alias) not in map(key_of, columns))]
-    if (place := find_header(wanted, names)) is None:
-        raise InputError(f"{limit.title}: the items have no column '{wanted}'{suggest(wanted, names)}")
-    return columns[aliases.get(names[place], names[place])]
+    @property
+    def status(self) -> str:
+        return "optimal" if self.moved is None or self.gap < OPTIMAL_GAP else "feasible"
 
 
-def count_shares(items: Catalogue, limits: Sequence[SharedLimit]) -> np.ndarray:
-    """How much each item counts in each limit. An item that lacks what a limit needs gets a fault."""
-    shares = np.ones((len(items), len(limits)))
-    for k, limit in enumerate(limits):
-        if limit.column is not None:
-            cells = [folded(cell) for cell in _cells(items, limit.column, limit)]
-            shares[:, k] = np.array(cells, dtype=object) == folded(limit.value)
-            if not shares[:, k].any():
-                there = ", ".join(f"'{cell}'" for cell, _ in collections.Counter(cells).most_common(10))
-                raise InputError(f"{limit.title}: no item has that value; the column holds {there}")
-        if isinstance(limit, Budget) and (mixed := items.mixed_currencies(shares[:, k] > 0, limit.currency)):
-            mend = "convert them to one, or give each currency a budget of its own with --limits"
-            raise InputError(f"{limit.title} would add up different currencies ({', '.join(mixed)}); {mend}")
-        counted = (shares[:, k] > 0) & (items.number("demand") != 0)
-        if isinstance(limit, Capacity):
-            if not items.given("volume")[shares[:, k] > 0].any():
-                raise InputError(f"{limit.title} needs the column volume; to count units, add --set volume=1")
-            for i in np.flatnonzero(counted & ~items.given("volume")).tolist():
-                items.faults[i].setdefault("volume", f"is empty, and {limit.title} needs it")
-        if isinstance(limit, Limit) and limit.weight:
-            weights = parse_column(list(_cells(items, limit.weight, limit)), Column("", "number", ""))
-            for i in np.flatnonzero(counted & np.isnan(weights.values)).tolist():
-                items.faults[i].setdefault(limit.weight, weights.faults.get(i, f"is empty, and {limit.title} needs it"))
-            shares[:, k] *= np.nan_to_num(weights.values)
-    return shares
-
-
-def measures_of(limits: Sequence[SharedLimit]) -> Measures:
+def measures_of(limits: Sequence[SharedLimit], additions: Additions) -> Measures:
     own = [limit for limit in limits if isinstance(limit, Limit)]
     names = [limit.measure or str(own.index(limit)) for limit in limits]  # type: ignore[arg-type]
-    return Measures(tuple(names), tuple(OwnMeasure(limit.expression) for limit in own))
+    return Measures(tuple(names), replace(additions, measures=tuple(UserFunction(limit.expression) for limit in own)))
 
 
-def _evaluate(measures: Measures, tabulate: bool, items: Columns) -> Columns:
-    """The pick, or the plan's rows, for the policies in the columns `at:NAME`."""
-    at = {name: items.pop(f"at:{name}") for name in (*DECISIONS, "choice")}
-    cases = chosen_cases(items, at["choice"])
-    solved = evaluate_cases(cases, at, measures.own)
-    return policy_table(cases, solved, at["choice"]) if tabulate else measures.pick(cases, solved)
+def members_of(limit: SharedLimit, cells: Sequence[Any]) -> Array:
+    """The rows whose cell holds the value of a limit over a group."""
+    texts = [folded(cell) for cell in cells]
+    if not (members := objects(texts) == folded(limit.value)).any():
+        there = ", ".join(f"'{cell}'" for cell, _ in collections.Counter(texts).most_common(10))
+        raise InputError(f"{limit.title}: no item has that value; the column holds {there}")
+    return members
 
 
-def _for_all(items: Columns, at: Columns, measures: Measures, tabulate: bool) -> Columns:
-    items = items | {f"at:{name}": at[name] for name in (*DECISIONS, "choice")}
-    task = functools.partial(_evaluate, measures, tabulate)
-    return gather(len(at["choice"]), [(which, task(take(items, which))) for which in batches(*workload(items))])
+def weights_of(limit: SharedLimit, cells: Sequence[Any]) -> tuple[Array, dict[int, str]]:
+    """A limit's weights, and the fault of each row that has none."""
+    parsed = parse_column(list(cells), Column("", "number", ""))
+    empty = np.flatnonzero(np.isnan(parsed.values)).tolist()
+    return np.nan_to_num(parsed.values), {
+        i: parsed.faults.get(i, f"is empty, and {limit.title} needs it") for i in empty
+    }
 
 
-def _rescue(items: Columns, table: Columns, limits: Sequence[SharedLimit]) -> bool:
-    """Plan again the items that have no optimum alone: a limit may be the bound that they lack."""
-    endless = table["status"] == "no_optimum"
-    for k, limit in enumerate(limits):
-        if limit.measure:
-            # Twice the whole limit: finite, yet never what holds the item in the end.
-            cap = np.where(endless & (items["shares"][:, k] > 0), 2 * limit.amount, np.nan)
-            items[f"most:{limit.measure}"] = np.fmin(items.get(f"most:{limit.measure}", cap), cap)
-    if not len(which := np.flatnonzero(endless & items["shares"].any(axis=1))):
-        return False
-    again = plan_alone(take(items, which)).items
-    bounded = again["status"] == "optimal"
-    for name, values in again.items():
-        table[name][which[bounded]] = values[bounded]
-    return bool(bounded.any())
+def caps_for(endless: Array, shares: Array, limits: Sequence[SharedLimit], measures: Measures) -> tuple[Range, ...]:
+    """Bounds for the items that have no optimum alone, since a limit may be the bound that they lack.
+
+    Each is twice the whole limit: finite, yet never what holds the item in the end.
+    """
+    caps = []
+    for limit, name, share in zip(limits, measures.names, shares.T, strict=True):
+        capped = endless & (share > 0) & (limit.amount > 0)
+        caps.append(Range.between(name, np.nan, 2 * limit.amount / np.where(capped, share, np.nan)))
+    return tuple(caps)
+
+
+def left_out_notice(left_out: int, sharing: int) -> list[Notice]:
+    text = f"{count(left_out, 'item')} without a plan took no share: the limits were shared among the other {sharing:,}"
+    return [Notice(text)] * bool(left_out)
+
+
+def evaluated(
+    members: Members, choice: Array, at: Named, measures: Measures
+) -> Iterator[tuple[Array, Options, Solved]]:
+    """Batch by batch: the items' positions, their chosen cases, and those at the decisions `at`."""
+    for which in batches(*members.rows.workload()):
+        options = members.take(which).chosen(choice[which])
+        for group in groups(options.cases, measures.additions) if measures.additions.constraints else ():
+            if added := sorted(set(group.batch.problem.names) - set(options.cases.decisions())):
+                raise InputError(f"constraints that add a variable ({added[0]}) cannot be combined with shared limits")
+        yield which, options, evaluate_cases(options.cases, taken(at, which), measures.additions)
 
 
 def share(
-    catalogue: Catalogue, table: Columns, limits: Sequence[SharedLimit], shares: np.ndarray, crew: Crew
+    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, crew: Crew
 ) -> Outcome:
-    """Change `table`, the items' plans on their own, into the best plan within the limits."""
-    counted = shares.any(axis=1) & (catalogue.number("demand") != 0)
-    rows = np.flatnonzero(np.isin(table["status"], ["optimal", "no_optimum"]) & counted)
-    items, part = catalogue.complete(rows) | {"shares": shares[rows]}, take(table, rows)
-    rescued = _rescue(items, part, limits)
-    planned = part["status"] == "optimal"
-    rows, items, part = rows[planned], take(items, planned), take(part, planned)
-    if left_out := int(counted.sum()) - len(rows):
-        text = f"{count(left_out, 'item')} without a plan took no share: "
-        text += f"the limits were shared among the other {len(rows):,}"
-        catalogue.notices.append(Notice(text))
-    outcome = Outcome(np.zeros(len(limits)), np.zeros(len(limits)))
-    if not len(rows):
-        return outcome
-    measures, amounts = measures_of(limits), np.array([limit.amount for limit in limits])
-    part["selling_price"] = np.where(np.isnan(part["selling_price"]), items["unit_cost"], part["selling_price"])
-    free = _for_all(items, part, measures, tabulate=False)
-    if not np.isfinite(free["values"]).all():
+    """The best policies within the limits, from those that are best alone: each item's `choice`, and `at`."""
+    parts = evaluated(members, choice, at, measures)
+    free = Pick.gather([(which, measures.pick(options, solved)) for which, options, solved in parts])
+    if not np.isfinite(free.values).all():
         raise InputError("a limit's expression is not a finite number for every item")
-    scales = np.where(amounts != 0, np.abs(amounts), np.abs(free["values"][:, 1:]).sum(axis=0) + 1e-300)
-    pool = Pool(items, measures, amounts, np.eye(len(limits) + 1)[0], float(free["size"].sum()), scales)
-    pick = free
-    if not pool.fits(free):
-        from .allocation import allocate  # which loads SciPy
+    amounts, uses = np.array([limit.amount for limit in limits]), free.values[:, 1:]
+    scales = np.where(amounts != 0, np.abs(amounts), np.abs(uses).sum(axis=0) + 1e-300)
+    pool = Pool(members, measures, amounts, np.eye(len(limits) + 1)[0], float(free.size.sum()) or 1.0, scales)
+    if pool.fits(free):
+        _refuse_held_caps(members, free, limits)
+        return Outcome(uses.sum(axis=0), np.zeros(len(limits)))
+    from .allocation import allocate  # which loads SciPy
 
-        found = allocate(pool, free, [limit.title for limit in limits], crew)
-        pick, outcome.prices = found.pick, found.prices
-        part = _for_all(items, pick, measures, tabulate=True)
-        for i in np.flatnonzero(part["status"] == "no_optimum"):
-            part["message"][i] = f"under the shared limits, {part['message'][i]}"
-        for name, values in part.items():
-            table[name][rows] = values
-        outcome.cost = np.nan if rescued else max(pool.total(pick) - pool.total(free), 0)
-        outcome.gap = max(pool.total(pick) - found.bound, 0) / (np.nansum(size_of(table)) or pool.size)
-        if not outcome.gap < OPTIMAL_GAP:
-            table["status"][rows[part["status"] == "optimal"]] = "feasible"
-    outcome.used = pick["values"][:, 1:].sum(axis=0)
-    return outcome
+    found = allocate(pool, free, [limit.title for limit in limits], crew)
+    _refuse_held_caps(members, found.pick, limits)
+    total, capped = pool.total(found.pick), any(np.isfinite(cap.upper).any() for cap in members.caps)
+    doubt = max(total - found.bound, 0)
+    return Outcome(
+        used=found.pick.values[:, 1:].sum(axis=0),
+        prices=found.prices,
+        cost=np.nan if capped else max(total - pool.total(free), 0),
+        moved=found.pick,
+        doubt=doubt,
+        gap=doubt / (found.pick.size.sum() or pool.size),
+    )
+
+
+def _refuse_held_caps(members: Members, pick: Pick, limits: Sequence[SharedLimit]) -> None:
+    """Only where other items count below 0 can one use twice a limit."""
+    for k, cap in enumerate(members.caps):
+        if (pick.values[:, k + 1] >= (1 - 1e-6) * cap.upper * members.shares[:, k]).any():
+            raise SolverError(f"an item has no optimum by itself, and {limits[k].title} does not hold it; bound it")

@@ -1,0 +1,57 @@
+"""Decay and credit as discounted cash flows: I′ = −D − θI, money is worth r a year, and prices rise by f a year.
+
+Each cycle pays K at its start, h for each unit and year in stock, and c Q after the credit M, at the price of the day
+of the order. `present_value` sums all cycles to come. `cost` is the yearly payment, rising with the prices, that is
+worth as much. Both include the purchases.
+"""
+
+import math
+from typing import Any
+
+import pyomo.core as pyo
+
+import termlot
+
+from .exponentials import gathered, needed
+
+model = termlot.Model(
+    "present-value",
+    parameters=dict.fromkeys(["K", "h", "D", "c", "r"]) | {"f": 0, "theta": 0, "M": 0},
+    decisions={"T": (0, None)},
+    minimize="cost",
+)
+
+
+@model.constraint
+def converges(m: Any) -> Any:
+    """r must be above f, or the cycles to come have no finite sum."""
+    return m.r > m.f
+
+
+@model.constraint
+def no_negatives(m: Any) -> Any:
+    return [m.D > 0, *(each >= 0 for each in (m.K, m.h, m.c, m.theta, m.M))]
+
+
+@model.output
+def Q(m: Any) -> Any:
+    return m.D * needed(m.theta, m.T)
+
+
+@model.output
+def present_value(m: Any) -> Any:
+    real = m.r - m.f
+    stored = termlot.integral(lambda t: m.D * needed(m.theta, m.T - t) * pyo.exp(-real * t), 0, m.T)
+    cycle = m.K + m.h * stored + m.c * m.Q * pyo.exp(-m.r * m.M)
+    return cycle / (real * gathered(real, m.T))  # the geometric series: 1 / (1 − e^(−(r − f) T))
+
+
+@model.case("always")
+def cost(m: Any) -> Any:
+    return (m.r - m.f) * m.present_value
+
+
+@model.closed_form
+def eoq(p: Any) -> dict[str, float]:
+    """With decay and the real rate as part of the holding cost."""
+    return {"T": math.sqrt(2 * p.K / (p.D * (p.h + p.c * (p.theta + p.r - p.f))))}

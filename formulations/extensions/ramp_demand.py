@@ -1,0 +1,106 @@
+"""Demand that grows from 0 at each delivery to D at the time μ, and then stays level; Weibull decay αβt^(β−1).
+
+The stock is gone at T₁, and customers then wait for `shortage` at the cost b. The goods, at c a unit, are paid after
+M. Until then the takings at cost earn Ie, and from then the stock costs Ic. `cost` leaves out the purchase of what is
+sold. A time's *knee* is the lesser of it and μ, which each case knows.
+"""
+
+from typing import Any
+
+import pyomo.core as pyo
+
+import termlot
+
+model = termlot.Model(
+    "ramp-demand",
+    parameters=dict.fromkeys(["K", "h", "D", "mu", "b", "c"]) | {"alpha": 0, "beta": 1, "M": 0, "Ic": 0, "Ie": 0},
+    decisions={"T1": (0, None), "shortage": (0, None)},
+    minimize="cost",
+)
+
+
+@model.constraint
+def in_range(m: Any) -> Any:
+    """The integrals are accurate from a beta of 0.5."""
+    return m.beta >= 0.5
+
+
+@model.constraint
+def no_negatives(m: Any) -> Any:
+    return [m.D > 0, m.mu > 0, *(each >= 0 for each in (m.K, m.h, m.b, m.c, m.alpha, m.M))]
+
+
+def knee(m: Any, time: Any) -> Any:
+    return (time + m.mu - abs(time - m.mu)) / 2
+
+
+def asked(m: Any, time: Any, bend: Any) -> Any:
+    """The demand up to a time whose knee is `bend`."""
+    return m.D * (bend**2 / (2 * m.mu) + time - bend)
+
+
+def asked_years(m: Any, time: Any, bend: Any) -> Any:
+    """The integral of `asked`."""
+    return m.D * (bend**3 / (6 * m.mu) + bend**2 / (2 * m.mu) * (time - bend) + (time - bend) ** 2 / 2)
+
+
+def spoiled(m: Any, bend: Any) -> Any:
+    """∫ d (e^(αt^β) − 1) dt up to T₁: as if demand were level, less what it falls short of that before the knee."""
+
+    def extra(t: Any) -> Any:
+        return m.D * (pyo.exp(m.alpha * t**m.beta) - 1)
+
+    return termlot.integral(extra, 0, m.T1) - termlot.integral(lambda t: (1 - t / m.mu) * extra(t), 0, bend)
+
+
+@model.output
+def T(m: Any) -> Any:
+    return m.T1 + m.shortage
+
+
+@model.output
+def Q(m: Any) -> Any:
+    return asked(m, m.T, knee(m, m.T)) + spoiled(m, knee(m, m.T1))
+
+
+def held(m: Any, since: Any, levelled: bool) -> Any:
+    """∫ I dt up to T₁. The stock equation is linear in the demand, so a `levelled` one is split as in `spoiled`."""
+
+    def decay(t: Any) -> Any:
+        return m.alpha * m.beta * t ** (m.beta - 1)
+
+    if not levelled:
+        return termlot.stock_curve(lambda t: m.D * t / m.mu, decay, until=m.T1).held(since, m.T1)
+    shortfall = termlot.stock_curve(lambda t: m.D * (1 - t / m.mu), decay, until=m.mu).held(knee(m, since), m.mu)
+    return termlot.stock_curve(m.D, decay, until=m.T1).held(since, m.T1) - shortfall
+
+
+def cost(m: Any, stock_knee: Any, cycle_knee: Any, stock_left: bool) -> Any:
+    levelled, sold = stock_knee is m.mu, asked(m, m.T1, stock_knee)
+    waited = asked_years(m, m.T, cycle_knee) - asked_years(m, m.T1, stock_knee) - sold * m.shortage
+    banked = (asked(m, m.T, cycle_knee) - sold) * m.M
+    if stock_left:
+        interest = m.Ic * held(m, m.M, levelled) - m.Ie * (banked + asked_years(m, m.M, knee(m, m.M)))
+    else:
+        interest = -m.Ie * (banked + asked_years(m, m.T1, stock_knee) + sold * (m.M - m.T1))
+    keeping = m.h * held(m, 0, levelled) + m.c * spoiled(m, stock_knee)
+    return (m.K + keeping + m.b * waited + m.c * interest) / m.T
+
+
+def add_cases(name: str, region: Any, knees: Any) -> None:
+    """One place of μ in the cycle, on either side of the payment."""
+
+    @model.case(f"{name}; stock left when paying", when=lambda m: [region(m), m.M <= m.T1])
+    def stock_left(m: Any) -> Any:
+        stock_knee, cycle_knee = knees(m)
+        return cost(m, stock_knee, cycle_knee, stock_left=True)
+
+    @model.case(f"{name}; sold out before paying", when=lambda m: [region(m), m.M > 0, m.T1 <= m.M])
+    def sold_out(m: Any) -> Any:
+        stock_knee, cycle_knee = knees(m)
+        return cost(m, stock_knee, cycle_knee, stock_left=False)
+
+
+add_cases("level while in stock", lambda m: m.mu <= m.T1, lambda m: (m.mu, m.mu))
+add_cases("level during the shortage", lambda m: (m.T1, m.mu, m.T), lambda m: (m.T1, m.mu))
+add_cases("growing all cycle", lambda m: m.T <= m.mu, lambda m: (m.T1, m.T))

@@ -1,0 +1,1 @@
+"""The general model. Each feature has one file; `cases` lists the cases, and `model` builds one."""

@@ -1,0 +1,63 @@
+"""The stock curve I(t), which solves I′ = −d(t) − δI − θ(t)I with I(T₁) = 0."""
+
+from typing import Any
+
+from pyomo.core import exp
+
+from ...data.unit_words import DAYS_A_YEAR
+from ..layer.quadrature import Expr
+from .decay import Decay, Phase
+from .demand import Demand
+from .feature import INSTANT
+from .integrals import Integrals, by_quadrature, lossless, single_power
+
+
+class Stock:
+    """The stock of one cycle, for a base rate D. Arguments are in days, results in units and years.
+
+    | Symbol | Attribute |
+    |---|---|
+    | I(0) | `peak` |
+    | H = ∫ I | `held` |
+    | ∫ (d + δI) | `sales` |
+    """
+
+    def __init__(self, m: Any, demand: Demand, decay: Decay) -> None:
+        self.m, self.demand, self.decay = m, demand, decay
+        self.rate = rate = m.demand_rate
+        self.shape = demand.shape(m)
+        self.effect = demand.effect(m)
+        self.time = m.stock_days / DAYS_A_YEAR
+        self.whole = self.until(m.stock_days, decaying=bool(decay.phase != Phase.FRESH))
+        self.peak = rate * self.whole.needed
+        self.held = rate * self.whole.held
+        self.sales = rate * self.time**self.shape + self.effect * self.held
+
+    def until(self, day: Expr, decaying: bool) -> Integrals:
+        """The running integrals up to `day`, which lies after the start of decay or not."""
+        m, on_display = self.m, bool(self.demand.on_display)
+        if not decaying:
+            if on_display:
+                return single_power(day / DAYS_A_YEAR, self.shape, self.effect, 1, moments=True)
+            return lossless(day / DAYS_A_YEAR, self.shape)
+        delayed = self.decay.phase == Phase.DELAYED
+        length = ((day - m.decay_start_days) + INSTANT if delayed else day) / DAYS_A_YEAR
+        if on_display or (self.demand.shaped and delayed):
+            start = m.decay_start_days / DAYS_A_YEAR if delayed else 0
+            decay = (m.decay_scale, m.decay_shape)
+            stretch = by_quadrature(start, length, self.shape, self.effect, *decay, moments=on_display)
+        else:
+            stretch = single_power(length, self.shape, m.decay_scale, m.decay_shape, moments=False)
+        return self.until(m.decay_start_days, decaying=False).then(stretch) if delayed else stretch
+
+    def level(self, part: Integrals) -> Expr:
+        """I(x) = D e^(−G(x)) (needed(T₁) − needed(x)), where `part` runs to x."""
+        return self.rate * exp(-part.loss) * (self.whole.needed - part.needed)
+
+    def held_during(self, part: Integrals) -> Expr:
+        """∫₀^x I dt: the units needed up to x, and the rest, which are spare until then."""
+        return self.rate * (part.held + part.stay * (self.whole.needed - part.needed))
+
+    def moment_during(self, part: Integrals) -> Expr:
+        """∫₀^x t I dt."""
+        return self.rate * (part.held_moment + part.stay_moment * (self.whole.needed - part.needed))

@@ -1,0 +1,1 @@
+"""Declaring a `Model` and its cases. Nothing here knows any particular model."""

@@ -1,0 +1,143 @@
+"""What the one runner asks of a formulation. The general model and every declared `Model` answer it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...arrays import Array, Record
+from .quadrature import Expr
+
+Named = dict[str, Array]
+"""Values by the name of a component of the Pyomo model."""
+
+
+@dataclass
+class Built:
+    """One case as a Pyomo model with an objective, and what the solver may know about it.
+
+    `outputs` are reported. `measures` may be bounded, priced or rounded. `monotone` names the measures and
+    constraints that only rise or only fall with each decision. `size` is the amount of objective against which
+    accuracy is judged, and `typical` the like for each variable; without a size, the solver finds its own.
+    """
+
+    model: Any
+    outputs: dict[str, Expr]
+    measures: dict[str, Expr] = field(default_factory=dict)
+    monotone: list[str] = field(default_factory=list)
+    size: Expr = None
+    typical: list[tuple[Any, Expr]] = field(default_factory=list)
+
+
+class Form(ABC):
+    """What some cases have in common: one Pyomo model. Equal forms are compiled once."""
+
+    lasting = True
+    """Whether its compiled model is worth keeping for later calls."""
+
+    @abstractmethod
+    def build(self, values: Mapping[str, float] | None = None) -> Built:
+        """With one case's `values` in its parameters, or without any."""
+
+
+@dataclass
+class Guide:
+    """A formulation's own advice on where to look.
+
+    Where there is a `single_valley`, Ipopt starts from the guess. Elsewhere the `axes` are scanned: once, and once
+    more for each of the `pins` that is not NaN, with that decision held.
+    """
+
+    single_valley: Array
+    axes: Named
+    pins: Named
+
+
+@dataclass
+class Range(Record):
+    """Bounds on a decision or a measure, which is a whole multiple of `step` where that is above 0. NaN is no bound."""
+
+    name: str
+    lower: Array
+    upper: Array
+    step: Array
+
+    @classmethod
+    def between(cls, name: str, lower: Array | float, upper: Array | float) -> "Range":
+        lower, upper = (np.array(end, dtype=float) for end in np.broadcast_arrays(lower, upper))
+        return cls(name, lower, upper, np.zeros(len(lower)))
+
+    @classmethod
+    def at(cls, name: str, values: Array) -> "Range":
+        return cls.between(name, values, values)
+
+
+@dataclass
+class CaseTable(Record, ABC):
+    """A row for each case of some items. `owner` is the position of its item; every item has a case, in order."""
+
+    owner: Array
+
+    knows_its_ends: ClassVar[bool] = False
+    """Whether all decisions have finite bounds, and `runaway` can judge them. Otherwise the runner probes."""
+
+    @abstractmethod
+    def decisions(self) -> list[str]:
+        """The outputs that fix a policy, once its case is known."""
+
+    @abstractmethod
+    def switches(self) -> Sequence[Array]:
+        """Columns on which two cases agree exactly if they have the same form."""
+
+    @abstractmethod
+    def form(self) -> Form:
+        """The form of the first case."""
+
+    @abstractmethod
+    def parameters(self) -> Named:
+        """The values of the models' parameters."""
+
+    @abstractmethod
+    def guess(self, lower: Named, upper: Named) -> Named:
+        """Starts within the decisions' bounds, for cases of one form. A decision may be left out, or NaN."""
+
+    def other_guesses(self) -> Sequence[Named]:
+        """Further points to explore from, where there is no guide."""
+        return ()
+
+    def guide(self, guess: Named, lower: Named, upper: Named) -> Guide | None:
+        """Without a guide, the runner explores the whole range of each decision."""
+        return None
+
+    def runaway(self, values: Named) -> Array:
+        """A code above 0 where the outputs are at no optimum, but at the end of the search."""
+        return np.zeros(len(self), dtype=int)
+
+    def preference(self) -> Sequence[Array]:
+        """On a tie, the case with the least of these wins. Without them, the first."""
+        return ()
+
+    def ranges(self) -> tuple[Range, ...]:
+        """What may have to be whole, in the order in which to settle it. The last may be any amount to branch on."""
+        return ()
+
+    def cost_size(self, values: Named, objective: Array) -> Array:
+        """The amount against which a gap is judged."""
+        return np.abs(objective)
+
+    def fixed_cost(self, values: Named, objective: Array) -> Array:
+        """The part of the costs that falls as the cycle grows. It only guides the search for the prices of limits."""
+        return self.cost_size(values, objective) / 2
+
+
+class RowTable(Record, ABC):
+    """Some items of one formulation."""
+
+    @abstractmethod
+    def list_cases(self) -> CaseTable: ...
+
+    @abstractmethod
+    def workload(self) -> tuple[Array, Array]:
+        """A rough measure of each item's work, and a number that items with the same forms share."""

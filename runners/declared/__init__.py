@@ -1,0 +1,1 @@
+"""A declared `Model` on the one runner: its rows, its cases, and their answers."""

@@ -1,0 +1,126 @@
+"""Plan items on their own: list their cases, solve each, and keep the best."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array, group_starts, places
+from ...data.catalogue import Items
+from ...formulations.general.cases import Cases, list_cases
+from ...formulations.general.endless import can_fade_out, can_wait_out, sells_at_any_price
+from ...formulations.general.features import Features
+from ...formulations.general.outputs import COSTS, Outputs
+from ...formulations.general.ranges import Runaway
+from ...formulations.layer.table import Range
+from ..cases.additions import NOTHING_ADDED, Additions
+from ..cases.groups import Steering
+from ..cases.picking import case_statuses, denoised, winners
+from ..cases.solving import Solved, solve_cases
+from .causes import (
+    NO_PRICE_COVERS,
+    NOT_SOLVED,
+    SELLS_AT_ANY_PRICE,
+    WAITS_OUT,
+    contradictions,
+    out_of_reach,
+    without_end,
+)
+from .levels import reorder_point
+from .policies import CaseResults, Policies
+
+
+@dataclass
+class Results:
+    policies: Policies
+    cases: CaseResults
+
+
+def _shown(cases: Cases, solved: Solved, usable: Array) -> Outputs:
+    """The outputs, empty where they are not `usable`. An item without a price has no profit."""
+    shown = Outputs(
+        **{name: np.where(usable, values + 0.0, np.nan) for name, values in solved.values.items()}
+    )  # not -0
+    shown.selling_price[~cases.pricing.priced] = shown.annual_profit[~cases.pricing.priced] = np.nan
+    return shown
+
+
+def _case_results(cases: Cases, solved: Solved) -> CaseResults:
+    long_gone = cases.region.stock_from > cases.search.longest_days
+    status = case_statuses(cases, solved, beyond_reach=long_gone)
+    shown = _shown(cases, solved, status == "optimal")
+    return CaseResults(
+        owner=cases.owner,
+        case=cases.names(),
+        status=status,
+        pay_day=cases.payment.pay_day,
+        discount=cases.payment.discount,
+        order_quantity=shown.order_quantity,
+        cycle_days=shown.cycle_days,
+        stock_days=shown.stock_days,
+        selling_price=shown.selling_price,
+        customer_credit_days=shown.customer_credit_days,
+        annual_cost=shown.annual_cost,
+        annual_profit=shown.annual_profit,
+    )
+
+
+def policies_of(cases: Cases, solved: Solved, choice: Array) -> Policies:
+    """The items' rows, from one solved case for each."""
+    reached, policies = Outputs(**solved.values), Policies.blank(len(choice), "optimal")
+    policies.status[~solved.done] = "infeasible"
+    loses = solved.done & cases.pricing.priced & (reached.annual_profit < 0)
+    policies.message[loses] = "even the best plan makes a loss"
+    for i in np.flatnonzero(solved.runaway).tolist():
+        cause = without_end(
+            cases.row(i), Runaway(solved.runaway[i]), reached.selling_price[i], reached.annual_profit[i]
+        )
+        policies.withdraw(i, "no_optimum", cause)
+    policies.withdraw(loses & can_fade_out(cases), "no_optimum", NO_PRICE_COVERS)
+
+    planned = policies.status == "optimal"
+    shown = _shown(cases, solved, planned)
+    costs = {name: denoised(getattr(shown, name), 1e-4 * shown.size) for name in COSTS}
+    policies = replace(policies, **vars(shown) | costs)
+    reorder_at = reorder_point(cases.take(planned), reached.take(planned))
+    policies.reorder_point[planned] = denoised(reorder_at, shown.order_quantity[planned])
+    policies.case[planned], policies.choice[planned] = cases.names()[planned], choice[planned]
+    return policies
+
+
+def best_policies(cases: Cases, solved: Solved) -> Policies:
+    best = winners(cases, solved)
+    return policies_of(cases.take(best), solved.take(best), places(cases.owner)[best])
+
+
+def _without_plan(items: Items, results: Results, constrained: bool) -> dict[int, tuple[str, str]]:
+    """The status and the cause of each item whose best case is no plan."""
+    policies, cases, features = results.policies, results.cases, Features.of(items)
+    known = contradictions(items, features)
+    failed = {int(cases.owner[i]): cases.case[i] for i in np.flatnonzero(cases.status == "failed")[::-1]}
+    if len(stuck := np.setdiff1d(np.flatnonzero(policies.status == "infeasible"), list(known))):
+        first_case = cases.case[group_starts(cases.owner)]
+        for i, cause in zip(stuck.tolist(), out_of_reach(items.take(stuck)), strict=True):
+            if cause or (constrained and i not in failed):
+                known[i] = "infeasible", cause or "your constraints cannot be met together with the item's own rules"
+            else:
+                known[i] = "failed", NOT_SOLVED.format(failed.get(i, first_case[i]))
+    if not constrained:  # constraints might bound these; otherwise the end may lie beyond any search
+        for i in np.flatnonzero(sells_at_any_price(features)).tolist():
+            known.setdefault(i, ("no_optimum", SELLS_AT_ANY_PRICE))
+        for i in np.flatnonzero(can_wait_out(features) & (policies.objective > 0)).tolist():
+            known.setdefault(i, ("no_optimum", WAITS_OUT))
+    # A case that was not solved might have been the best, unless another already has no end.
+    for i, name in failed.items():
+        if policies.status[i] != "no_optimum":
+            known.setdefault(i, ("failed", NOT_SOLVED.format(name)))
+    return known
+
+
+def plan_alone(items: Items, additions: Additions = NOTHING_ADDED, bounds: tuple[Range, ...] = ()) -> Results:
+    """The best plan of each item, without shared limits. `bounds` have a row for each item."""
+    cases = list_cases(items)
+    solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner))
+    results = Results(best_policies(cases, solved), _case_results(cases, solved))
+    for i, (status, message) in _without_plan(items, results, constrained=additions.constraints is not None).items():
+        results.policies.withdraw(i, status, message)
+    return results

@@ -1,0 +1,118 @@
+"""The main job: from a table of items to a plan. `plan` and `plan_catalogue` hold its steps in order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Array
+from ...data.catalogue import Catalogue
+from ...data.files.items import Reading, read_items
+from ...data.text import warn
+from ...formulations.layer.slips import Function
+from ...solver.loading import require_cyipopt
+from ..cases.additions import NOTHING_ADDED, Additions
+from ..cases.workers import Crew, Progress
+from ..limits.kinds import SharedLimit, as_limits
+from ..limits.table import limit_frame
+from .batching import solve_alone, split_items
+from .frames import case_frame, item_frame
+from .policies import Policies, Savings
+from .practice import savings_against_today
+from .rates import note_empty_rates
+from .shared import count_shares, share_limits
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`table` has a row for each input row, `cases` for each case, and `limits` for each shared limit.
+
+    `total_cost` sums `annual_cost`. `limits_cost` is what the limits cost a year, and `gap` how much better a plan
+    within them might be, as a share of the costs' size.
+    """
+
+    table: pd.DataFrame
+    cases: pd.DataFrame
+    limits: pd.DataFrame
+    total_cost: float
+    limits_cost: float
+    gap: float
+    warnings: list[str]
+    _source: "Source" = field(repr=False)
+
+    def __repr__(self) -> str:
+        statuses = ", ".join(f"{number:,} {status}" for status, number in self.table["status"].value_counts().items())
+        return f"Plan({statuses}; total_cost={self.total_cost:.8g})"
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a plan was made from, for the explanations and models that are asked of it later."""
+
+    items: Catalogue
+    policies: Policies
+    savings: Savings | None
+    limits: Sequence[SharedLimit]
+    shares: Array
+    additions: Additions
+
+
+def plan(
+    items: Any,
+    limits: Any = None,
+    *,
+    constraints: Function | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    **reading: Unpack[Reading],
+) -> Plan:
+    """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
+
+    `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
+    `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sheet`, `encoding`, `decimal`, `settings` and
+    `save_settings` are as the options of those names; other keywords are refused.
+    `constraints` is as in `solve`, and holds for every item. `scheduler` is a Dask client, a cluster or an address.
+
+    >>> from termlot import Budget, Item
+    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
+    >>> plan([bolts, bolts], limits=[Budget(300)]).table["order_quantity"].round(3).tolist()
+    [200.0, 200.0]
+    """
+    additions = Additions.of(constraints)
+    catalogue = read_items(items, **reading)  # read and check
+    result = plan_catalogue(catalogue, as_limits(limits, catalogue.notices), workers, scheduler, additions=additions)
+    warn(catalogue.notices)
+    return result
+
+
+def plan_catalogue(
+    items: Catalogue,
+    limits: Sequence[SharedLimit] = (),
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+    additions: Additions = NOTHING_ADDED,
+) -> Plan:
+    """Plan items that have been read. What there is to tell is added to their notices."""
+    require_cyipopt()
+    shares = count_shares(items, limits)
+    parts, work = split_items(items, items.selling)
+    with Crew(workers, scheduler, work * (4 if limits else 1), progress) as crew:
+        results = solve_alone(items, parts, crew, additions)  # cases, solve and pick: see `plan_alone`
+        policies = results.policies
+        if not additions.constraints:
+            note_empty_rates(items, policies, crew)
+        outcome = share_limits(items, policies, limits, shares, crew, additions)
+        savings = savings_against_today(items, policies, crew)
+    return Plan(  # report
+        table=item_frame(items, policies, savings),
+        cases=case_frame(items, results),
+        limits=limit_frame(limits, outcome),
+        total_cost=float(np.nansum(policies.annual_cost)),
+        limits_cost=float(outcome.cost),
+        gap=float(outcome.gap),
+        warnings=[notice.text for notice in items.notices if notice.warning],
+        _source=Source(items, policies, savings, limits, shares, additions),
+    )

@@ -1,0 +1,1 @@
+"""Questions about plans and models: explain, sweep, compare, reproduce and audit."""

@@ -1,0 +1,66 @@
+"""The points behind an item's two charts: the objective against the cycle, and the stock over time."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Array, Record
+from ...data.catalogue import Items
+from ...formulations.general.cases import list_cases
+from ..cases.picking import chosen_cases
+from ..planning.levels import stock_on
+from ..planning.policies import Policies
+from ..planning.practice import Held, broken_rules, price_policies
+
+_POINTS, _BETWEEN = 48, 9
+
+
+@dataclass
+class _Points(Record):
+    """The best policy for each way to pay and cycle, and the rules that it `breaks`."""
+
+    pay_day: Array
+    cycle_days: Array
+    policies: Policies
+    breaks: Array
+
+
+def _at_cycles(item: Items, day: Array, cycle: Array) -> _Points:
+    items = item.take(np.zeros(len(day), dtype=int))
+    policies = price_policies(
+        items, replace(Held.nothing(len(day)), pay_day=day, cycle_days=cycle), keep_fill_rate=True
+    )
+    # Whole packs would leave only single points allowed.
+    return _Points(day, cycle, policies, broken_rules(replace(items, pack_size=np.full(len(day), np.nan)), policies))
+
+
+def cycle_curves(item: Items, cycles: Array) -> pd.DataFrame:
+    """For each way to pay, the best value at each cycle length around `cycles`, and the rules that it breaks.
+
+    Points are added wherever the case changes, so that a boundary or a jump is drawn where it is.
+    """
+    days = np.array([day for day, _ in item.terms[0].ways])
+    grid = np.union1d(np.geomspace(0.3 * cycles.min(), 2.4 * cycles.max(), _POINTS), cycles)
+    points = _at_cycles(item, np.repeat(days, len(grid)), np.tile(grid, len(days)))
+    for _ in range(2):
+        day, cycle = points.pay_day, points.cycle_days
+        differs = [words[1:] != words[:-1] for words in (points.policies.case, points.breaks)]
+        if not len(edges := np.flatnonzero(np.any(differs, axis=0) & (day[1:] == day[:-1]))):
+            break
+        between = np.linspace(cycle[edges], cycle[edges + 1], _BETWEEN + 2)[1:-1]
+        points = _Points.join([points, _at_cycles(item, np.tile(day[edges], _BETWEEN), between.ravel())])
+        points = points.take(np.lexsort((points.cycle_days, points.pay_day)))
+    shown = {
+        name: getattr(points.policies, name) for name in ("order_quantity", "annual_cost", "annual_profit", "case")
+    }
+    return pd.DataFrame({"pay_day": points.pay_day, "cycle_days": points.cycle_days, **shown, "breaks": points.breaks})
+
+
+def stock_over_time(item: Items, policy: Policies) -> pd.DataFrame:
+    """Stock less backlog over two cycles of a planned item."""
+    case, cycle = chosen_cases(list_cases(item), policy.choice), policy.cycle_days[0]
+    day = np.union1d(np.linspace(0, cycle, 100), policy.stock_days)
+    repeated = np.zeros(len(day), dtype=int)
+    level = stock_on(case.take(repeated), replace(policy, **policy.decisions(item)).take(repeated), day)
+    return pd.DataFrame({"day": np.append(day, day + cycle), "stock": np.tile(level, 2)})

@@ -1,0 +1,131 @@
+"""One item's plan with its reasons: every case, the bounds that bind, the costs, and the data of its charts."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from ...data.catalogue import Catalogue, Items
+from ...data.figures import amount, money
+from ...data.files.items import Reading, read_items
+from ...data.text import warn
+from ...errors import InputError
+from ...formulations.general.cases import Cases, list_cases
+from ...formulations.general.outputs import COSTS
+from ..cases.groups import groups, taken
+from ..planning.pipeline import Plan, plan_catalogue
+from ..planning.policies import CaseResults
+from ..planning.single import describe_cases
+from .curves import cycle_curves, stock_over_time
+from .sentences import describe_discounts, describe_policy, describe_rules, paying
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """`policy` is the item's row of the plan. `cases` adds each case's `bounds` and those that are `binding`.
+
+    `curves` has the best value at each cycle length for each way to pay, and `stock` the stock over two cycles.
+    Without a plan, those two and `costs` are empty, and the one sentence says why.
+    """
+
+    item: str
+    sentences: list[str]
+    policy: pd.Series = field(repr=False)
+    cases: pd.DataFrame = field(repr=False)
+    costs: pd.DataFrame = field(repr=False)
+    curves: pd.DataFrame = field(repr=False)
+    stock: pd.DataFrame = field(repr=False)
+
+
+def _rule_names(case: Cases, words: list[str | None], solved: bool) -> str:
+    """One case's smallest order may come from min_order_value or from pack_size."""
+    buying = case.buying
+    if buying.min_order_value >= (1 - 1e-7) * buying.min_order * buying.break_price > 0:
+        words = ["min_order_value" if word == "min_order" else word for word in words]
+    if buying.pack_size and solved:
+        words = [*(word for word in words if word != "min_order" or buying.min_order > buying.pack_size), "pack_size"]
+    return ", ".join(dict.fromkeys(filter(None, words)))
+
+
+@np.errstate(all="ignore")
+def _binding(cases: Cases, found: CaseResults) -> list[str]:
+    """For each case, the constraints that hold with equality at its optimum."""
+    at = vars(found) | {"shortage_days": found.cycle_days - found.stock_days}
+    named = [""] * len(cases)
+    for group in groups(cases):
+        batch, bounds = group.batch, group.batch.problem.bounds
+        columns = batch.columns(group.point(taken(at, group.where)))
+        values = columns[:, [bound.column for bound in bounds], None]
+        tight = (np.abs(values - batch.limits) <= 1e-7 * np.abs(values) + 1e-12).any(axis=2)
+        for place, holding in zip(group.where.tolist(), tight, strict=True):
+            words = [bound.doc for bound, holds in zip(bounds, holding, strict=True) if holds]
+            named[place] = _rule_names(cases.row(place), words, found.status[place] == "optimal")
+    return named
+
+
+def _reasons(item: Items, shown: Any, own: Any, found: CaseResults) -> list[str]:
+    """`shown` is the item's policy in the plan, and `own` the one without shared limits."""
+    said = describe_policy(item.row(0), shown)
+    if not own.planned:
+        return [*said, "Only the shared limits bound this order."]
+    if not np.isclose(own.order_quantity, shown.order_quantity, 1e-6, 0) or own.choice != shown.choice:
+        loss = money(float(shown.objective - own.objective))
+        free = f"{amount(own.order_quantity)} and pay {paying(own.pay_day)}"
+        said.append(f"The shared limits cost this item {loss} a year. Without them it would order {free}, as follows.")
+    return said + describe_discounts(item, own, found) + describe_rules(item, own)
+
+
+def _closing_words(item: Items, policy: pd.Series) -> list[str]:
+    said = []
+    if (saving := policy.get("annual_saving", np.nan)) == saving:
+        today = f"today's order of {amount(item.current_order_quantity[0])}"
+        said.append(f"This {'saves' if saving >= 0 else 'costs'} {money(abs(saving))} a year against {today}.")
+    return said + [f"Note: {policy['message']}."] * bool(policy["message"])
+
+
+def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> Explanation:
+    """Explain one row. If the plan it is `within` has limits that moved it, that policy is the one shown."""
+    one = items.take(np.array([position]))
+    if one.faults:
+        raise InputError(one.complaint(0))
+    alone, item = plan_catalogue(one, workers=1), one.complete(np.arange(1))
+    cases, nothing = alone.cases.drop(columns="item"), [pd.DataFrame() for _ in range(3)]
+    if not len(one.selling):
+        return Explanation(
+            one.names[0], ["Order nothing: the item has no sales."], alone.table.iloc[0], cases, *nothing
+        )
+
+    source, place = (within, position) if within and within._source.policies.planned[position] else (alone, 0)
+    policy, planned = source.table.iloc[place], source._source.policies.take(np.array([place]))
+    rows = list_cases(item)
+    found = CaseResults(rows.owner, *(cases[each.name].to_numpy() for each in fields(CaseResults)[1:]))
+    cases = cases.assign(chosen=np.arange(len(cases)) == planned.choice[0], binding=_binding(rows, found))
+    cases.insert(1, "bounds", [case.bounds for case in describe_cases(rows)])
+    if not planned.planned[0]:
+        return Explanation(policy["item"], [f"There is no plan: {policy['message']}."], policy, cases, *nothing)
+
+    own, shown = alone._source.policies.row(0), planned.row(0)
+    said = _reasons(item, shown, own, found) + _closing_words(item, policy)
+    costs = pd.DataFrame({"cost": COSTS, "annual": [float(getattr(shown, name)) for name in COSTS]})
+    cycles = np.array([cycle for cycle in (own.cycle_days, shown.cycle_days) if cycle > 0])
+    return Explanation(
+        policy["item"], said, policy, cases, costs, cycle_curves(item, cycles), stock_over_time(item, planned)
+    )
+
+
+def explain(items: Any, item: str | None = None, **reading: Unpack[Reading]) -> Explanation:
+    """Why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
+
+    The other keywords say how to read the table, as in `plan`.
+
+    >>> from termlot import Item
+    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, max_order=200)
+    >>> print(*explain(bolts).sentences, sep="\\n")
+    Order 200 units every 56.15 days, and pay on delivery.
+    max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
+    """
+    catalogue = read_items(items, **reading)
+    explanation = explain_row(catalogue, catalogue.find(item))
+    warn(catalogue.notices)
+    return explanation
