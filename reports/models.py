@@ -30,7 +30,10 @@ def _numbered(table: pd.DataFrame) -> pd.DataFrame:
     """With the name by which a row is known in `item`."""
     if "vary" in table:
         return table.assign(
-            item=[f"{name} = {_cell(value)}" for name, value in zip(table["vary"], table["value"], strict=True)]
+            item=[
+                f"{name} = {_cell(value)}"
+                for name, value in zip(table["vary"], table.get("value_", table["value"]), strict=True)
+            ]
         )
     return table.assign(item=[f"row {number}" for number in table["row"]])
 
@@ -60,13 +63,13 @@ def of_answers(declared: Declaration, table: pd.DataFrame, numbers: Array) -> Re
 
 
 def of_sensitivity(declared: Declaration, table: pd.DataFrame) -> Result:
-    varied = [name for name in ("row", "vary", "value", "vary_2", "value_2") if name in table]
+    varied = [name for name in ("row", "vary", declared.own_column("value"), "vary_2", "value_2") if name in table]
     shown = [*varied, "case", *declared.results, f"{declared.objective}_change_percent"]
     return _result(f"Sensitivity of {declared.name}", "sweep", table, table, shown)
 
 
 def of_closed_forms(declared: Declaration, table: pd.DataFrame) -> Result:
-    shown = ["row", "rule", "case", *declared.decisions, declared.objective, "loss"]
+    shown = ["row", "rule", "case", *declared.decisions, declared.objective, declared.own_column("loss")]
     return _result(f"Closed forms of {declared.name}", "comparison", table, table, shown)
 
 

@@ -66,7 +66,7 @@ def _axis(x: Array, lower: Array, upper: Array, count: int, stride: int) -> Arra
 
 def step_inside(batch: Batch, x: Array) -> Array:
     """Move the points that rest on a bound where a value or a slope is not finite, such as √x at 0, a little inside."""
-    lower, upper = batch.box
+    (lower, upper), original = batch.box, x
     for share in (1e-8, 1e-4, 1e-1):
         if not (stuck := ~Point(batch, x).finite).any():
             break
@@ -74,7 +74,7 @@ def step_inside(batch: Batch, x: Array) -> Array:
             upper - lower, np.where(x != 0, np.abs(x), np.maximum(np.abs(x).max(axis=1), 1)[:, None])
         )
         x = np.where(stuck[:, None], np.clip(x, lower + step, upper - step), x)
-    return x
+    return np.where(np.isfinite(batch.rows(x)[:, :1]), x, original)
 
 
 @np.errstate(all="ignore")

@@ -125,6 +125,8 @@ def _attempt(
     penalty = penalties(before, factor[which])
     outcome = run_ipopt([before], [penalty], effort)
     after, multipliers = Point(before.batch, outcome.x[0], before), outcome.multipliers[0]
+    if batch.problem.self_scaled:
+        after = after.on_bounds(before)
     tolerance = 1e-8 * np.maximum(before.size, after.size)
     stationary = after.stationary(multipliers, leeway)
     feasible = after.violation <= FEASIBLE

@@ -29,7 +29,8 @@ class Point:
         self.batch, self.x = batch, x
         self.rows = batch.rows(x)
         self.slopes = problem.slopes(x, batch.constants)
-        if not np.isfinite(self.slopes).all():  # a variable that cannot move may rest where its slope is infinite
+        if problem.self_scaled or not np.isfinite(self.slopes).all():
+            # A variable that cannot move says nothing of the scales, and may rest where its slope is infinite.
             self.slopes[(batch.box[0] == batch.box[1])[:, problem.slope_variable]] = 0
         self.objective = (batch.weights * self.rows).sum(axis=1)
         scales = np.abs(problem.scales(x, batch.constants))
@@ -59,7 +60,8 @@ class Point:
 
         A constant in the objective, or one stiff variable, then does not hide an error in the others.
         """
-        slope, bend = np.abs(self.gradient()), np.abs(self.curvature)
+        lower, upper = self.batch.box
+        slope, bend = np.abs(self.gradient()), np.abs(self.curvature) * (lower < upper)
         if origin is not None:
             self.typical = np.maximum(self.typical, 1e-6 * origin.typical)
 
@@ -70,10 +72,9 @@ class Point:
         reference = (movement().max(axis=1) + rounding)[:, None]
         natural = np.fmin(reference / slope, np.sqrt(reference / bend))
         widest = np.maximum(self.typical.max(axis=1, keepdims=True), 1)
-        lower, upper = self.batch.box
         floor = np.fmin(1e-3 * np.fmin(np.where(natural > 1e-290, natural, np.inf), upper - lower), widest)
         self.typical = np.maximum(self.typical, np.where(lower < upper, floor, widest * (self.x == 0)))
-        moved = movement() * (lower < upper)
+        moved = movement()
         softest = np.where(moved > 0, moved, np.inf).min(axis=1)
         return np.maximum(np.where(softest < np.inf, softest, 0), 1e-4 * moved.max(axis=1)) + rounding
 
@@ -120,3 +121,21 @@ class Point:
         rows = self.batch.rows(x)
         harmless = self.excess(rows).max(axis=1) <= np.maximum(self.violation, FEASIBLE / 2)
         return np.where((harmless & np.isfinite(rows[:, 0]))[:, None], x, self.x)
+
+    def on_bounds(self, origin: "Point") -> "Point":
+        """The point with the variables that have come very near a bound on it, where that is no worse.
+
+        Where the scales shrink with the distance, as in min x for x ≥ 0, no point off the bound would pass the test.
+        """
+        lower, upper = self.batch.box
+        near = 1e-7 * origin.typical
+        x = np.where(self.x - lower < near, lower, np.where(upper - self.x < near, upper, self.x))
+        if (x == self.x).all():
+            return self
+        moved = Point(self.batch, x, origin)
+        better = (
+            moved.finite
+            & (moved.objective <= self.objective)
+            & (moved.violation <= np.maximum(self.violation, FEASIBLE / 2))
+        )
+        return moved if better.all() else Point(self.batch, np.where(better[:, None], x, self.x), origin)

@@ -89,9 +89,9 @@ class Problem:
             hints = {id(variable): walk(hint) for variable, hint in typical}
             self.self_scaled = size is None
             scales = [walk(0 if size is None else size)]
-            scales += [
-                hints.get(id(v), casadi.fabs(symbol) + 1e-3 * (abs(v.value or 0) or 1)) for v, symbol in walk.variables
-            ]
+            for variable, symbol in walk.variables:
+                floor = 0 if self.self_scaled else 1e-3 * (abs(variable.value or 0) or 1)
+                scales.append(hints.get(id(variable), casadi.fabs(symbol) + floor))
             self.parameters = [parameter for parameter, _ in walk.parameters]
             self._compile(walk, _stack(rows), _stack(scales), _stack(shown), _stack(limits))
 

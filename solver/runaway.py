@@ -98,7 +98,9 @@ def find_escapes(batch: Batch, x: Array) -> Escape:
 def far_out(batch: Batch, x: Array) -> Array:
     """The code of a variable that has gone further towards an open end than any optimum lies, or 0."""
     lower, upper = batch.box
-    gone = np.stack([(x >= _FAR) & np.isinf(upper), (x <= -_FAR) & np.isinf(lower)], axis=2).reshape(len(x), -1)
+    gone = np.stack([(x >= _FAR) & np.isinf(upper), (x <= -_FAR) & np.isinf(lower)], axis=2).reshape(
+        len(x), 2 * x.shape[1]
+    )
     return np.where(gone.any(axis=1), gone.argmax(axis=1) + 1, 0)
 
 

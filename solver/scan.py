@@ -11,6 +11,8 @@ from .problem import Batch
 _VALLEYS = 3
 _HALVINGS = 7
 _BROKEN = 1e3
+_OVERFLOWING = 400
+"""The rank of an objective near 1e173, whose slopes may be no numbers any more."""
 _AT_ONCE, _POINTS_AT_ONCE = 400, 150_000
 
 
@@ -31,7 +33,7 @@ class Ranking:
             rows = rows[:, :, self.bounded]
             excess = np.log1p(np.maximum(np.maximum(self.lower - rows, rows - self.upper), 0) / self.scale).sum(axis=2)
             rank = np.where(excess > 1e-9, _BROKEN + excess, rank)
-        return np.where(np.isnan(rank), np.inf, rank).reshape(x.shape[:-1])
+        return np.where((rank > -_OVERFLOWING) & np.isfinite(rank), rank, np.inf).reshape(x.shape[:-1])
 
     def along(self, x: Array, variable: int, candidates: Array) -> tuple[Array, Array]:
         """Move one variable of each point to the best of its candidates; also returns every candidate's rank."""

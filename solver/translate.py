@@ -80,6 +80,8 @@ class Translator:
             return functools.reduce(functools.partial(self._apply, operation), children or [self._number(0)])
         if node.is_named_expression_type():
             return children[0]
+        if node.is_logical_type():
+            return self._step(node, children)
         if node.getname() == "log10":
             return self._apply(casadi.OP_DIV, self._apply(casadi.OP_LOG, *children), self._number(casadi.log(10)))
         if node.getname() in _FUNCTIONS:

@@ -1,5 +1,7 @@
 """One item, written in random units, periods and currency marks, has one plan."""
 
+import re
+
 import pandas as pd
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -53,7 +55,9 @@ def test_the_same_plan_or_a_refusal():
         frame = pd.DataFrame([row | {"Units per case": 24}])
         options = {"defaults": FIXED, "columns": dict(zip(ITEM, row, strict=True)) if named else None}
         try:
-            plan = termlot.plan(frame, **options).table.iloc[0]
+            made = termlot.plan(frame, **options)
+            doubted = re.search("(firkins|moons)' is taken as part of its name", " ".join(made.warnings))
+            plan = {"status": "invalid"} if doubted else made.table.iloc[0]
         except termlot.InputError:
             plan = {"status": "invalid"}
         outcomes.append(plan["status"])
@@ -67,3 +71,10 @@ def test_the_same_plan_or_a_refusal():
 
     check()
     assert outcomes.count("optimal") > 50 and outcomes.count("invalid") > 10
+
+
+def test_an_unknown_word_after_a_dash_is_not_dropped_in_silence():
+    frame = pd.DataFrame([{"Demand - firkins per day": 2, "unit_cost": 2}])
+    options = {"columns": {"demand": "Demand - firkins per day"}, "defaults": FIXED}
+    assert "'firkins' is taken as part of its name" in termlot.plan(frame, **options).warnings[0]
+    assert not termlot.plan(frame, units={"demand": "dozen per day"}, **options).warnings

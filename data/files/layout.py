@@ -1,5 +1,6 @@
 """Which of a table's columns is which of ours. What could mean two things is reported, never guessed."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -87,6 +88,16 @@ def _with_stated_units(found: Match, header: str, wishes: Wishes) -> Match:
     return replace(found, units=units, trouble="its period is not known" if open_period else None)
 
 
+def _doubt_tail(header: str, name: str) -> list[Notice]:
+    """In "Demand - firkins" the last word may be a unit, and in "Demand - North" it is none."""
+    _, *tails = re.split(r"\s[-–—]\s|:\s", header)
+    if not (tails and KNOWN[name].numeric):
+        return []
+    unknown = read_label(tails[-1], strict=True, of_money=KNOWN[name].holds_money).units.unknown
+    told = f"column '{header}': '{' '.join(unknown)}' is taken as part of its name"
+    return [Notice(f"{told}. If it is a unit, add --unit {name}=UNIT")] * bool(unknown)
+
+
 def _stop(header: str, found: Match, named: bool) -> InputError:
     column = KNOWN[found.name]
     examples = {"units": "units", "each": "per 100", None: "days" if column.kind == "days" else "per year"}
@@ -154,6 +165,7 @@ def _place_named(table: Table, wishes: Wishes, layout: Layout) -> None:
         place = _locate(wanted, table.headers, f"--column {name}")
         header, units = table.headers[place], units_for(table.headers[place], name)
         found = _with_stated_units(Match(name, units, NAMED, trouble_with(header, units, name)), header, wishes)
+        layout.notices += [] if name in wishes.units else _doubt_tail(header, name)
         if found.trouble:
             raise _stop(header, found, named=True)
         layout.put(place, found)

@@ -45,6 +45,10 @@ class Declaration:
     def names(self) -> list[str]:
         return [*self.parameters, *self.decisions, *self.outputs, self.objective]
 
+    def own_column(self, name: str) -> str:
+        """The name of a study's column, such as `value`, which gives way to a result of that name."""
+        return f"{name}_" if name in self.results else name
+
     @property
     def results(self) -> list[str]:
         return [*self.decisions, *self.outputs, self.objective]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Function)
 _ANEW = "give each its own name, or to change it, create the Model anew"
-_RESERVED = {"status", "message", "case", "cases", "row", "rule", "loss", "kind", "vary", "value", "change"}
+_RESERVED = {"status", "message", "case", "cases", "row", "rule", "kind", "vary"}
 _RESERVED |= {"constraints", "case_bounds", "model_constraints", "model_objective", "your_constraints"}
 
 

@@ -47,6 +47,6 @@ def compare_rows(model: Sealed, read: ParameterRows, workers: int | None = None,
             columns = {"row": read.numbers, "rule": rule} | answer_columns(model, priced) | typed(model, priced.values)
             columns["status"] = np.where(priced.planned, "priced", priced.status).astype(object)
             columns["message"] = np.where(priced.planned, best.message, priced.message)
-            columns |= {f"optimal_{declared.objective}": optimum, "loss": denoised(loss, optimum)}
+            columns |= {f"optimal_{declared.objective}": optimum, declared.own_column("loss"): denoised(loss, optimum)}
             tables.append(pd.DataFrame(columns))
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)

@@ -57,7 +57,10 @@ def _sweep_row(
     place, before = np.where(answers.planned, answers.place, -1), points.before
     added = {f"{objective}_change": change, f"{objective}_change_percent": 100 * change / np.abs(present)}
     added["case_changed"] = (place != place[before]) & (before >= 0) & (place >= 0)
-    return pd.DataFrame(points.labels | answer_columns(model, answers) | added)
+    labels, added = (
+        {model.declared.own_column(name): cells for name, cells in ours.items()} for ours in (points.labels, added)
+    )
+    return pd.DataFrame(labels | answer_columns(model, answers) | added)
 
 
 def sweep_rows(
