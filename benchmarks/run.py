@@ -1,6 +1,7 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, scaling, workers, report; and million, which runs only when it is named. For Linux.
+Parts: a workload's name, startup, layer, scaling, workers, report; and million, which runs only when it is named.
+For Linux.
 """
 
 import os
@@ -108,6 +109,27 @@ def startup() -> None:
         print(f"termlot {' '.join(arguments)}: {seconds:.2f} s", flush=True)
 
 
+def layer() -> None:
+    """The same items through a declared model, and through `plan`."""
+    rng, items = np.random.default_rng(0), catalogue("eoq", ITEMS).drop(columns="volume")
+    days, charged, earned = rng.integers(10, 90, ITEMS), rng.uniform(0.1, 0.3, ITEMS), rng.uniform(0.02, 0.1, ITEMS)
+    built_in, table = plan(
+        items.assign(terms=[f"net {day}" for day in days], interest_charged=charged, interest_earned=earned)
+    )
+    written = pd.read_csv("items.csv")
+    names = {"demand": "D", "order_cost": "K", "unit_cost": "c", "interest_charged": "Ic", "interest_earned": "Ie"}
+    rows = written[list(names)].rename(columns=names)
+    rows.assign(h=written["holding_rate"] * written["unit_cost"], M=days / 365).to_csv("rows.csv", index=False)
+    page = (Path(__file__).parents[1] / "docs" / "models.md").read_text("utf-8")
+    Path("goyal.py").write_text(page.split("```python")[1].split("best =")[0])
+    own = timed(*TERMLOT, "solve", "goyal.py", "rows.csv", "-o", "optima.csv", "--workers", 1)
+    assert np.allclose(pd.read_csv("optima.csv")["Q"], table["order_quantity"], rtol=AGREE)
+    print(
+        f"layer: a Model takes {own.seconds:.1f} s, {own.seconds / built_in.seconds:.2f} times as long as plan",
+        flush=True,
+    )
+
+
 def scaling() -> None:
     small, large = (plan(catalogue("weibull", count))[0] for count in (ITEMS, 10 * ITEMS))
     print(
@@ -140,7 +162,7 @@ def million() -> None:
 
 def main(wanted: list[str]) -> None:
     others: dict[str, Callable[[], None]] = {
-        each.__name__: each for each in (startup, scaling, workers, report, million)
+        each.__name__: each for each in (startup, layer, scaling, workers, report, million)
     }
     if set(wanted) - {*WORKLOADS, *others}:
         sys.exit(__doc__)

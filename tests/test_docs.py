@@ -8,6 +8,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from test_first_release import COMMANDS, PROGRAMS
 
 import termlot
 from termlot.data.columns import COLUMNS
@@ -21,9 +22,9 @@ def blocks(page, language):
     return "".join(re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.DOTALL))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python") not in ("", *PROGRAMS.values())])
 def test_python_examples_print_what_their_comments_say(page, capsys):
-    exec(blocks(page, "python"), {})
+    exec(blocks(page, "python"), {"__name__": "__main__"})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^# (.*)", blocks(page, "python"), re.MULTILINE)
 
 
@@ -32,7 +33,9 @@ def test_commands_succeed(page, cli):
     for path in Path().iterdir():
         path.unlink()
     for line in blocks(page, "console").splitlines():
-        assert cli(*shlex.split(line, comments=True)[2:]).code == 0, line
+        words = shlex.split(line, comments=True)[2:]
+        if shlex.join(words) not in COMMANDS or "decay.csv" in words:  # those run in test_first_release
+            assert cli(*words).code == 0, line
 
 
 def test_the_readme_shows_the_real_output(cli):

@@ -82,7 +82,7 @@ def two_rates() -> termlot.Model:
         return (m.A + m.D * each) / m.T
 
     def first_rate(m: Any) -> Any:
-        # Error kept: case I earns until T₁, not M, so the cost jumps between cases. The added case does as case I.
+        # Error kept: case I earns until T₁, not M, so the cost has a kink at M. The added case does as case I.
         return m.Ip1 * stock(m, m.M_days / 365) - m.Ie * m.T1**2 / 2
 
     @model.case("t1 <= T1", when=lambda m: m.t1_days / 365 <= m.T1, choice="M")

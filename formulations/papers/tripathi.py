@@ -35,7 +35,7 @@ def cost(m: Any, interest: Any) -> Any:
 @model.case("m <= T1", when=lambda m: m.m <= m.T1, choice="m")
 def stock_left(m: Any) -> Any:
     beta = m.beta
-    # Error kept: interest is earned until T₁, not m, so the cost jumps between cases.
+    # Error kept: interest is earned until T₁, not m, so the cost has a kink at m.
     banked = m.T1 ** (beta + 1) / (beta + 1)
     # Error kept: it is charged on the units sold since m, not on the stock that is left.
     financed = banked - m.m**beta * m.T1 + beta * m.m ** (beta + 1) / (beta + 1)

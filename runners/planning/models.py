@@ -10,7 +10,7 @@ from ...data.item import Item
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.model import accuracy_hints, add_objective, fill_block
-from ...formulations.general.outputs import DECISIONS, OUTPUTS
+from ...formulations.general.outputs import DECISIONS
 from ...formulations.general.ranges import Runaway
 from ...formulations.general.starts import estimate
 from ...formulations.layer.table import Named
@@ -115,9 +115,9 @@ def _case_blocks(model: Any) -> list[tuple[Any, Cases]]:
 
 def _refuse_runaways(model: Any) -> None:
     for block, case in _case_blocks(model):
-        at = {name: np.array([pyo.value(block.component(name))], float) for name in OUTPUTS}
+        at = {name: np.array([pyo.value(block.component(name))], float) for name in ("cycle_days", *DECISIONS)}
         if reason := Runaway(case.runaway(at)[0]):
-            cause = without_end(case.row(0), reason, at["selling_price"][0], at["annual_profit"][0])
+            cause = without_end(case.row(0), reason, at["selling_price"][0], pyo.value(block.annual_profit))
             raise NoOptimumError(f"{block.name}: {cause}")
 
 
