@@ -25,6 +25,17 @@ def _combine(function: Callable[..., Any], *parts: Any) -> Any:
     return first
 
 
+def _select(part: Any, which: Array | int) -> Any:
+    """As `_combine` would, but faster: this is the commonest operation."""
+    if not isinstance(part, Record):
+        return _combine(lambda values: values[which], part)
+    made = object.__new__(type(part))
+    made.__dict__ = {
+        name: each[which] if type(each) is np.ndarray else _select(each, which) for name, each in vars(part).items()
+    }
+    return made
+
+
 def _arrays(part: Any) -> Iterator[Array]:
     if isinstance(part, np.ndarray):
         yield part
@@ -41,11 +52,11 @@ class Record:
 
     def take(self, which: Array) -> Self:
         """A copy of some rows."""
-        return _combine(lambda values: values[which], self)
+        return _select(self, which)
 
     def row(self, position: int) -> Any:
         """One row: the same record, with a single value in each field."""
-        return _combine(lambda values: values[position], self)
+        return _select(self, position)
 
     def copy(self) -> Self:
         return _combine(np.copy, self)

@@ -70,7 +70,7 @@ class Features(Record):
         """A readable name for each case."""
         keys = [*self.payment.named_by(), *self.buying.named_by(), *self.decay.named_by()]
         first, kind = distinct([*keys, *self.credit.named_by(self.region)])
-        return objects([_name(self.row(i)) for i in first.tolist()])[kind]
+        return objects([self._name(i) for i in first.tolist()])[kind]
 
     @property
     def has_rules(self) -> Array:
@@ -78,7 +78,7 @@ class Features(Record):
         rules = [self.buying.smallest, self.buying.largest, self.shortage.min_fill_rate]
         return np.asarray(np.isfinite(rules).any(axis=0))
 
-
-def _name(case: Features) -> str:
-    parts = [case.payment.way_words(), case.buying.words(), case.credit.words(case.region)]
-    return "; ".join(filter(None, [*parts, *case.payment.timing_words(), case.decay.words()]))
+    def _name(self, position: int) -> str:
+        payment, buying, credit = (each.row(position) for each in (self.payment, self.buying, self.credit))
+        parts = [payment.way_words(), buying.words(), credit.words(self.region.row(position))]
+        return "; ".join(filter(None, [*parts, *payment.timing_words(), self.decay.row(position).words()]))

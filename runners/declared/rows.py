@@ -1,7 +1,5 @@
 """What is known of a model's rows before any solve: which are valid, which cases apply, and the closed forms."""
 
-import math
-import numbers
 import re
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -55,29 +53,25 @@ def _decide(declared: Declaration, name: str, row: Parameters) -> Mapping[str, A
         if "complex" in str(error):
             return {}
         raise explain_slip(error, f"closed form '{name}'", list(declared.parameters)) from error
-    if made is not None and not (isinstance(made, Mapping) and made.keys() <= declared.decisions.keys()):
+    if made is not None and not (isinstance(made, dict | Mapping) and made.keys() <= declared.decisions.keys()):
         example = f'{{"{next(iter(declared.decisions))}": ...}}'
         raise InputError(f"closed form '{name}' must return decisions by name, such as {example}, not {made!r}")
     return made or {}
 
 
-def _real(value: Any) -> float:
-    return float(value) if isinstance(value, numbers.Real) and math.isfinite(value) else math.nan
-
-
 @np.errstate(all="ignore")
 def _closed_forms(declared: Declaration, values: Named, count: int) -> tuple[Named, ...]:
-    """Each one's decisions. Where it gives some that are no number, all are NaN."""
-    columns = [column.tolist() for column in values.values()]
-    rows = [
-        Parameters(**{name: column[i] for name, column in zip(values, columns, strict=True)})
-        for i in range(count * bool(declared.closed_forms))
-    ]
-    guesses = []
+    """Each one's decisions. Where it gives some that are no real number, all are NaN."""
+    if not declared.closed_forms:
+        return ()
+    cells = np.reshape(list(values.values()), (-1, count)).T.tolist()
+    rows, guesses = [Parameters(**dict(zip(values, row, strict=True))) for row in cells], []
     for name in declared.closed_forms:
-        made = [{key: _real(value) for key, value in _decide(declared, name, row).items()} for row in rows]
-        made = [{} if any(map(math.isnan, each.values())) else each for each in made]
-        guesses.append({key: np.array([each.get(key, np.nan) for each in made]) for key in declared.decisions})
+        made = [_decide(declared, name, row) for row in rows]
+        given = np.array([[key in each for each in made] for key in declared.decisions])
+        found = np.array([[each.get(key, np.nan) for each in made] for key in declared.decisions], dtype=complex)
+        usable = (~given | (np.isfinite(found) & (found.imag == 0))).all(axis=0)
+        guesses.append(dict(zip(declared.decisions, np.where(usable, found.real, np.nan), strict=True)))
     return tuple(guesses)
 
 
