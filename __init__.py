@@ -1,11 +1,13 @@
 """How much to order, how often and when to pay, for stock that spoils and suppliers that give credit."""
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 from .errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError, TermlotWarning
 
 __version__ = "0.1.0"
+__path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
 
 if TYPE_CHECKING:
     from .data.estimates.decay import DecayFit, fit_decay
@@ -14,7 +16,8 @@ if TYPE_CHECKING:
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
-    from .runners.planning.models import build_model, joint_model, solve_model
+    from .runners.plain.solving import solve_model
+    from .runners.planning.models import build_model, joint_model
     from .runners.planning.pipeline import Plan, plan
     from .runners.planning.single import Case, Policy, cases, solve
     from .runners.studies.comparison import compare
@@ -30,7 +33,8 @@ _HOMES = {
     "formulations.layer.quadrature": ["integral"],
     "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
-    "runners.planning.models": ["build_model", "joint_model", "solve_model"],
+    "runners.planning.models": ["build_model", "joint_model"],
+    "runners.plain.solving": ["solve_model"],
     "runners.planning.pipeline": ["Plan", "plan"],
     "runners.planning.single": ["Case", "Policy", "cases", "solve"],
     "runners.studies.comparison": ["compare"],

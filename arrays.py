@@ -30,9 +30,9 @@ def _select(part: Any, which: Array | int) -> Any:
     if not isinstance(part, Record):
         return _combine(lambda values: values[which], part)
     made = object.__new__(type(part))
-    made.__dict__ = {
-        name: each[which] if type(each) is np.ndarray else _select(each, which) for name, each in vars(part).items()
-    }
+    vars(made).update(
+        {name: each[which] if type(each) is np.ndarray else _select(each, which) for name, each in vars(part).items()}
+    )
     return made
 
 

@@ -246,9 +246,12 @@ def run_ipopt(
             for name, value in (_OPTIONS | limits).items():
                 problem.add_option(name, value)
             nlp.deadline = time.monotonic() + effort.seconds
-            with holding_signals(nlp.signals):
+            options = points[0].batch.problem.options
+            with options.applied(problem), holding_signals(nlp.signals):
                 z, info = problem.solve(z, lagrange=list(multipliers), zl=list(below), zu=list(above))
                 problem.close()
             status, multipliers = info["status"], np.asarray(info["mult_g"])
+            if options.endings is not None:
+                options.endings.append(status)
         prices = multipliers[own:] * unit / np.array([row.scale for row in shared])
         return Outcome(status in (0, 1), nlp.split(z), nlp.split_rows(nlp.row_weights(multipliers) * nlp.unit), prices)

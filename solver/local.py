@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -23,7 +23,7 @@ class Status(IntEnum):
 class Solution(Record):
     """One result for each instance. `objective` is the minimised one, and infinite where there is none.
 
-    Where an instance failed, `floor` is a value that its optimum cannot be below.
+    Where an instance failed, `floor` is a value that its optimum cannot be below. `multipliers` are the rows'.
     """
 
     x: Array
@@ -31,16 +31,17 @@ class Solution(Record):
     size: Array
     status: Array
     floor: Array
+    multipliers: Array
 
     @classmethod
-    def at(cls, x: Array, objective: Array, size: Array) -> "Solution":
-        return cls(x, objective, size, np.full(len(x), Status.SOLVED), objective)
+    def at(cls, x: Array, objective: Array, size: Array, multipliers: Array | None = None) -> "Solution":
+        multipliers = np.zeros((len(x), 1)) if multipliers is None else multipliers
+        return cls(x, objective, size, np.full(len(x), Status.SOLVED), objective, multipliers)
 
     @classmethod
-    def blank(cls, x: Array, status: Status) -> "Solution":
-        return cls(
-            x.copy(), np.full(len(x), np.inf), np.ones(len(x)), np.full(len(x), status), np.full(len(x), -np.inf)
-        )
+    def blank(cls, batch: Batch, x: Array, status: Status) -> "Solution":
+        ones = np.ones(len(x))
+        return cls(x.copy(), np.inf * ones, ones, np.full(len(x), status), -np.inf * ones, np.zeros_like(batch.weights))
 
 
 # Instances in one call, the effort, and the leeway of the check. A call's instances share one step length, so
@@ -55,6 +56,7 @@ _LADDER = [
     (1, Effort(1e-4, 300), 100),
     (1, Effort(1e-8, 300), 100),
 ]
+DIVERGED = 1e20
 _PENALTY, _HIGHEST_PENALTY = 1e2, 1e6
 
 
@@ -88,18 +90,36 @@ def solve_local(batch: Batch, start: Array, monotone: Sequence[int] = ()) -> Sol
     `monotone` names the columns that are monotone in every variable: their extremes lie in corners, which
     proves many instances infeasible without a solve.
     """
-    solution = Solution.blank(np.clip(start, *batch.box), Status.FAILED)
+    solution = Solution.blank(batch, np.clip(start, *batch.box), Status.FAILED)
     solution.status[unreachable(batch, monotone)] = Status.INFEASIBLE
     batch.lower = np.minimum(batch.lower, batch.upper)
-    factor = np.full(len(batch), _PENALTY)
     # The best feasible value seen: an answer must not be worse, nor may it be "infeasible".
     record = np.full(len(batch), np.inf)
-    for company, effort, leeway in _LADDER:
-        waiting = np.flatnonzero(solution.status == Status.FAILED)
+    _climb(batch, solution, record, _LADDER)
+    if batch.problem.self_scaled and len(lost := _unsettled(batch, solution)):
+        # Where all terms of a row or of the objective end at 0, they show no scale. Then it is 1, as for Ipopt itself.
+        last, batch = solution.x.copy(), replace(batch, least_scale=np.ones(len(batch)))
+        solution.x[lost] = np.clip(start, *batch.box)[lost]
+        _climb(batch, solution, record, _LADDER[::2])
+        lost = _unsettled(batch, solution)
+        solution.x[lost] = last[lost]
+    return solution
+
+
+def _unsettled(batch: Batch, solution: Solution) -> Array:
+    """The instances without an answer, but for those that have diverged, or met the caller's own limit."""
+    options, diverged = batch.problem.options, (np.abs(solution.x) > DIVERGED).any(axis=1) & batch.problem.self_scaled
+    stopped = options.limited and bool({-1, -4, -5} & set(options.endings or ()))
+    return np.flatnonzero((solution.status == Status.FAILED) & ~diverged & (not stopped))
+
+
+def _climb(batch: Batch, solution: Solution, record: Array, ladder: Sequence[tuple[int, Effort, int]]) -> None:
+    factor = np.full(len(batch), _PENALTY)
+    for company, effort, leeway in ladder:
+        waiting = _unsettled(batch, solution)
         while len(waiting):
             pieces = _pieces(batch, waiting, solution.x[waiting], company)
             waiting = np.concatenate([_attempt(batch, p, solution, factor, record, effort, leeway) for p in pieces])
-    return solution
 
 
 def _pieces(batch: Batch, which: Array, x: Array, company: int) -> list[Array]:
@@ -134,16 +154,18 @@ def _attempt(
     # A broken row whose multiplier has reached the penalty: either the penalty is too low, or it cannot be met.
     paid = (np.abs(multipliers) * before.row_scale * (after.excess(after.rows) > FEASIBLE)).max(axis=1)
     stuck = after.stationary(multipliers, 100 * leeway) & ~feasible & (paid > 0.9 * penalty)
-    repeat = stuck & (factor[which] < _HIGHEST_PENALTY)
+    # With a penalty that is too low, Ipopt may also leave the rows behind without end.
+    fled = (before.excess(after.rows).max(axis=1) > 1e3 * (1 + before.violation)) & ~after.nearly_feasible(1e-6)
+    repeat = (stuck | fled) & (factor[which] < _HIGHEST_PENALTY)
     factor[which[repeat]] *= 100
     infeasible = stuck & ~repeat & np.isinf(record[which])
 
     merit_before = before.objective + penalty * before.excess(before.rows).sum(axis=1)
     merit_after = after.objective + penalty * before.excess(after.rows).sum(axis=1)
-    moved = after.finite & (merit_after <= merit_before + tolerance) & ~(stuck & np.isfinite(record[which]))
+    moved = after.finite & ~fled & (merit_after <= merit_before + tolerance) & ~(stuck & np.isfinite(record[which]))
     solution.x[which[moved]] = after.x[moved]
     solution.status[which[infeasible]] = Status.INFEASIBLE
     x = after.snapped(multipliers)
     objective = (before.batch.weights * before.batch.rows(x)).sum(axis=1)
-    solution.put(which[solved], Solution.at(x, objective, after.size).take(solved))
+    solution.put(which[solved], Solution.at(x, objective, after.size, multipliers).take(solved))
     return which[repeat]

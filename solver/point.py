@@ -50,7 +50,7 @@ class Point:
         terms = _add_up(np.abs(self.slopes * x[:, problem.slope_variable]), problem.slope_row, problem.height)
         usable = np.isfinite(nearest) & (nearest > 1e-6 * np.minimum(reach, terms))
         self.row_scale = np.where(usable, nearest, np.where(reach > 0, reach, 1.0))
-        self.reach = reach
+        self.reach, self.terms = reach, terms
         self.violation = self.excess(self.rows).max(axis=1)
         self.finite = np.isfinite(self.objective) & np.isfinite(self.slopes).all(axis=1) & np.isfinite(self.size)
 
@@ -62,8 +62,9 @@ class Point:
         """
         lower, upper = self.batch.box
         slope, bend = np.abs(self.gradient()), np.abs(self.curvature) * (lower < upper)
+        self.typical = np.maximum(self.typical, np.minimum(self.batch.least_scale[:, None], upper - lower))
         if origin is not None:
-            self.typical = np.maximum(self.typical, 1e-6 * origin.typical)
+            self.typical = np.maximum(self.typical, 1e-6 * np.minimum(origin.typical, 1))
 
         def movement() -> Array:
             return np.nan_to_num(slope * self.typical + bend * self.typical**2, posinf=0)
@@ -82,6 +83,10 @@ class Point:
         """How far each row lies outside its bounds, in this point's scales."""
         lower, upper = self.batch.band
         return np.maximum(np.maximum(lower - rows, rows - upper), 0) / self.row_scale
+
+    def nearly_feasible(self, share: float) -> Array:
+        """Where no row is broken by more than a share of its bound, or of its own terms."""
+        return np.asarray((self.excess(self.rows) <= share * np.maximum(1, self.terms / self.row_scale)).all(axis=1))
 
     def gradient(self, multipliers: Array | float = 0.0) -> Array:
         """The gradient of the Lagrangian."""

@@ -1,30 +1,44 @@
 """A Pyomo model compiled once, to be evaluated for many sets of parameter values."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
-import pyomo.core as pyo
 
 from ..arrays import Array
 from ..errors import InputError
+from .components import Parts, is_ordinary, only_alone, survey
 from .kernel import LOCK, Kernel
+from .options import NO_OPTIONS, IpoptOptions
 from .translate import Translator
 
 
 class Bound(NamedTuple):
-    """A constraint, or a variable's own range, as limits on one column. `doc` is the component's."""
+    """A constraint, or a variable's own range, as limits on one column, of which its body is `factor` times.
 
-    name: str
+    `within` is the place of the disjunct that it stands in, or -1.
+    """
+
+    component: Any
     column: int
-    doc: str | None
+    factor: float = 1.0
+    within: int = -1
+
+    @property
+    def doc(self) -> str | None:
+        return self.component.parent_component().doc
 
 
 def _stack(parts: Sequence[Any]) -> casadi.SX:
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
+
+
+def _value_of(leaf: Any) -> float:
+    if (value := leaf(exception=False)) is None:
+        raise InputError(f"'{leaf.name}' is a parameter or a fixed variable, and has no value")
+    return value
 
 
 class Formulas:
@@ -42,12 +56,29 @@ class Formulas:
         """The kernel's argument. A parameter that `values` does not name keeps the value it has in the model."""
         given = np.empty((len(next(iter(values.values()), [0])), len(self._leaves)))
         for i, leaf in enumerate(self._leaves):
-            given[:, i] = values[leaf.name] if leaf.name in values else pyo.value(leaf)
+            given[:, i] = values[leaf.name] if leaf.name in values else _value_of(leaf)
         return given
 
     def __call__(self, values: Mapping[str, Array]) -> Array:
         """One row for each expression."""
         return self.kernel(self.arguments(values)).T
+
+
+def _collect_variables(parts: Parts, walk: Translator) -> None:
+    """Add the variables that no expression has, where they count, and put all in the order of their declaration."""
+    chosen = [each.binary_indicator_var for each in parts.disjuncts]
+    chosen += [variable for each, _ in parts.ordered_sets for variable in each.get_variables()]
+    for variable in chosen if parts.with_choices else parts.variables:
+        walk(variable)
+    order = {id(variable): place for place, variable in enumerate(parts.variables)}
+    walk.variables.sort(key=lambda pair: order.get(id(pair[0]), len(order)))
+    if not parts.with_choices and (listed := [each for each, _ in walk.variables if not is_ordinary(each)]):
+        raise only_alone(listed[0], "its domain")
+
+
+def _gated(body: casadi.SX, x: casadi.SX, gate: casadi.SX) -> casadi.SX:
+    """The body where the gate is on, and else 0. Masked on both sides, so that no NaN reaches a derivative."""
+    return casadi.if_else(gate, casadi.substitute(body, x, casadi.if_else(gate, x, 0 * x)), 0)
 
 
 class Problem:
@@ -59,6 +90,9 @@ class Problem:
 
     `size` is the amount of objective against which accuracy is judged, and `typical` the like for variables
     that may be zero. Without a size, each `Point` finds its own.
+
+    Given `parts` with choices, variables that appear nowhere are left out, and each disjunct's constraints hold only
+    in the instances that switch it on. `options` go to Ipopt.
     """
 
     def __init__(
@@ -69,19 +103,20 @@ class Problem:
         measures: Mapping[str, Any] | None = None,
         size: Any = None,
         typical: Sequence[tuple[Any, Any]] = (),
+        parts: Parts | None = None,
+        options: IpoptOptions = NO_OPTIONS,
     ) -> None:
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
-            raise InputError(f"the model needs exactly one active objective, and has {len(objectives)}")
-        self.sign = 1.0 if objectives[0].is_minimizing() else -1.0
+        parts = parts or survey(model)
+        self.sign, self.options = 1.0 if parts.objectives[0].is_minimizing() else -1.0, options
         outputs, measures = outputs or {}, measures or {}
         with LOCK:
             walk = Translator()
-            for variable in model.component_data_objects(pyo.Var, active=True):
-                walk(variable)
-            rows = [self.sign * walk(objectives[0].expr), *map(walk, measures.values())]
+            self._gates = [casadi.SX.sym("on") for _ in parts.disjuncts]
+            rows = [self.sign * walk.named(parts.objectives[0]), *map(walk, measures.values())]
             shown = [walk(output) for output in outputs.values()]
-            limits = self._place_constraints(model, walk, rows)
+            constraints = [(each, within, *walk.bounded(each)) for each, within in parts.constraints]
+            _collect_variables(parts, walk)
+            limits = self._place_constraints(constraints, walk, rows)
             self.variables = [variable for variable, _ in walk.variables]
             self.width = len(self.variables)
             self.measures = {name: self.width + 1 + i for i, name in enumerate(measures)}
@@ -93,42 +128,39 @@ class Problem:
                 floor = 0 if self.self_scaled else 1e-3 * (abs(variable.value or 0) or 1)
                 scales.append(hints.get(id(variable), casadi.fabs(symbol) + floor))
             self.parameters = [parameter for parameter, _ in walk.parameters]
+            self._own_names = [each.name if each.model() is model.model() else "" for each in self.parameters]
             self._compile(walk, _stack(rows), _stack(scales), _stack(shown), _stack(limits))
 
-    def _place_constraints(self, model: Any, walk: Translator, rows: list[casadi.SX]) -> list[casadi.SX]:
+    def _place_constraints(
+        self, constraints: list[tuple[Any, ...]], walk: Translator, rows: list[casadi.SX]
+    ) -> list[casadi.SX]:
         """Fill `self.bounds`, add the rows that it needs, and return each bound's lower and upper limit."""
-
-        def limits_of(lower: Any, upper: Any) -> list[casadi.SX]:
-            return [walk(-math.inf if lower is None else lower), walk(math.inf if upper is None else upper)]
-
-        constraints = []
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            lower, body, upper = constraint.to_bounded_expression()
-            constraints.append((constraint, walk(body), limits_of(lower, upper)))
-        self.bounds = [
-            Bound(variable.name, i, variable.parent_component().doc) for i, (variable, _) in enumerate(walk.variables)
-        ]
-        limits = [limit for variable, _ in walk.variables for limit in limits_of(variable.lower, variable.upper)]
+        self.bounds = [Bound(variable, i) for i, (variable, _) in enumerate(walk.variables)]
+        limits = [limit for variable, _ in walk.variables for limit in walk.ends(variable.lower, variable.upper)]
         x = _stack([symbol for _, symbol in walk.variables])
-        slopes = casadi.jacobian(_stack([body for _, body, _ in constraints]), x).T
-        placed = {row.element_hash(): x.numel() + i for i, row in enumerate(rows) if i}
-        for i, (constraint, body, ends) in enumerate(constraints):
-            slope = slopes[:, i]
-            if slope.nnz() == 1 and slope.nz[0].is_constant() and (factor := float(slope.nz[0])):
-                column = slope.row()[0]
+        bodies = _stack([body for _, _, body, _ in constraints])
+        slopes = casadi.jacobian(bodies, x).T
+        curved = casadi.which_depends(bodies, x, 2, True) if constraints and x.numel() else [False] * len(constraints)
+        self.linear_rows: list[int] = []
+        placed = {(row.element_hash(), -1): x.numel() + i for i, row in enumerate(rows) if i}
+        for i, (constraint, within, body, ends) in enumerate(constraints):
+            slope, factor = slopes[:, i], 1.0
+            if slope.nnz() == 1 and slope.nz[0].is_constant() and float(slope.nz[0]):
+                column, factor = slope.row()[0], float(slope.nz[0])
                 offset = casadi.substitute(body, x[column], casadi.SX(0))
                 ends = [(end - offset) / factor for end in (ends if factor > 0 else ends[::-1])]
-            elif (column := placed.get(body.element_hash())) is None:
-                column = placed[body.element_hash()] = x.numel() + len(rows)
-                rows.append(body)
-            self.bounds.append(Bound(constraint.name, column, constraint.parent_component().doc))
+            elif (column := placed.get((body.element_hash(), within))) is None:
+                column = placed[body.element_hash(), within] = x.numel() + len(rows)
+                self.linear_rows += [len(rows)] * (not curved[i])
+                rows.append(body if within < 0 else _gated(body, x, self._gates[within]))
+            self.bounds.append(Bound(constraint, column, factor, within))
             limits += ends
         self.height = len(rows)
         return limits
 
     def _compile(self, walk: Translator, rows: Any, scales: Any, shown: Any, limits: Any) -> None:
         x = _stack([symbol for _, symbol in walk.variables])
-        given = _stack([symbol for _, symbol in walk.parameters])
+        given = _stack([*(symbol for _, symbol in walk.parameters), *self._gates])
         # What depends on the parameters alone is worked out once an instance, not at every step.
         everything = casadi.vertcat(rows, scales, shown)
         everything, symbols, constants = casadi.extract_parametric(everything, given)
@@ -153,28 +185,33 @@ class Problem:
 
     def column(self, name: str) -> int | None:
         """The column of a variable, a measure or a constraint, if the model has it."""
-        return self.measures.get(name) or next((bound.column for bound in self.bounds if bound.name == name), None)
+        return self.measures.get(name) or next(
+            (bound.column for bound in self.bounds if bound.component.name == name), None
+        )
 
     @property
     def names(self) -> list[str]:
         return [variable.name for variable in self.variables]
 
-    def batch(self, values: Mapping[str, Array], count: int) -> "Batch":
-        """`count` instances. A parameter that `values` does not name keeps the value it has in the model."""
-        given = np.empty((count, len(self.parameters)))
-        for i, parameter in enumerate(self.parameters):
-            given[:, i] = values[parameter.name] if parameter.name in values else pyo.value(parameter)
-        limits = self._limits(given).reshape(count, -1, 2)
+    def batch(self, values: Mapping[str, Array], count: int, on: Array | None = None) -> "Batch":
+        """`count` instances, each with some disjuncts `on`. A parameter that `values` lacks keeps its own value."""
+        given = np.empty((count, len(self.parameters) + len(self._gates)))
+        for i, (parameter, name) in enumerate(zip(self.parameters, self._own_names, strict=True)):
+            given[:, i] = values[name] if name in values else _value_of(parameter)
+        given[:, len(self.parameters) :] = 0 if on is None else on
+        limits = self._limits(given).reshape(count, len(self.bounds), 2)
         lower = np.full((count, self.width + self.height), -np.inf)
         upper = -lower
         for i, bound in enumerate(self.bounds):
+            if bound.within >= 0:
+                limits[given[:, len(self.parameters) + bound.within] == 0, i] = -np.inf, np.inf
             lower[:, bound.column] = np.fmax(lower[:, bound.column], limits[:, i, 0])
             upper[:, bound.column] = np.fmin(upper[:, bound.column], limits[:, i, 1])
         weights = np.zeros((count, self.height))
         weights[:, 0] = 1
         steps = np.zeros_like(lower)
-        steps[:, : self.width] = [variable.is_integer() for variable in self.variables]
-        return Batch(self, self._constants(given), lower, upper, weights, steps, limits)
+        steps[:, : self.width] = [variable.is_integer() and is_ordinary(variable) for variable in self.variables]
+        return Batch(self, self._constants(given), lower, upper, weights, steps, limits, np.zeros(count))
 
     def show(self, x: Array, batch: "Batch") -> dict[str, Array]:
         """The `outputs` at the points `x`."""
@@ -186,7 +223,8 @@ class Batch:
     """Instances of one problem, one in each row of the arrays.
 
     Each minimises `weights` · rows, with its columns between `lower` and `upper`, and whole multiples of
-    `steps` where that is not 0. `limits` holds the two ends of each of the problem's `bounds`.
+    `steps` where that is not 0. `limits` holds the two ends of each of the problem's `bounds`. A problem that finds
+    its own scales takes none below `least_scale`.
     """
 
     problem: Problem
@@ -196,6 +234,7 @@ class Batch:
     weights: Array
     steps: Array
     limits: Array
+    least_scale: Array
 
     def __len__(self) -> int:
         return len(self.lower)

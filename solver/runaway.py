@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Record
+from ..arrays import Array, Record, finite
 from .explore import anchors
-from .local import Solution, Status
+from .local import DIVERGED, Solution, Status
 from .point import FEASIBLE
 from .problem import Batch
 from .whole import best_of, solve_whole
@@ -16,7 +16,7 @@ from .whole import best_of, solve_whole
 _STEPS = np.array([1, 1.001, 1.03, 1.3, 2, 4, 10, 100, 1e3, 1e4, 1e6])
 _FURTHER = np.append(_STEPS, [1e9, 1e12, 1e16])
 _BEHIND = [1e-20, 1e-3, 0.5]
-_NOISE, _FAR = 1e-11, 1e11
+_NOISE, _FAR, _MANY = 1e-11, 1e11, 30
 
 
 @dataclass
@@ -31,8 +31,13 @@ class Escape(Record):
     objective: Array
 
 
-def _directions(width: int) -> Iterator[Array]:
-    """Each variable alone, and then several together."""
+def _directions(x: Array) -> Iterator[Array]:
+    """Each variable alone, and then several together. Of many variables, only the largest go alone."""
+    width = x.shape[1]
+    if width > _MANY:
+        yield from (np.arange(width) == j for j in np.argsort(-np.abs(x).max(axis=0, initial=0))[:_MANY])
+        yield np.ones(width, dtype=bool)
+        return
     sizes = range(1, width + 1) if width <= 3 else (1, width)
     for size in sizes:
         for chosen in itertools.combinations(range(width), size):
@@ -59,7 +64,9 @@ def _follow(batch: Batch, anchor: Array, offset: Array, moving: Array, outward: 
     noise = _NOISE * np.abs(values)
     improves = reached[0] & ((values[1:] <= (values + noise)[:-1]) | ~reached[1:]).all(axis=0)
     # A variable that makes no difference has not run away.
-    matters = (values[last, every] < values[0] - noise[0]) | (behind > values[0] + 100 * noise[0]).any(axis=0)
+    matters = (values[last, every] < values[0] - noise[0]) | (finite(behind, -np.inf) > values[0] + 100 * noise[0]).any(
+        axis=0
+    )
     if outward:
         stop = np.minimum(last + 1, len(values) - 1)
         extreme = batch.problem.rows.trace(points[stop, every], batch.constants).extreme
@@ -77,7 +84,7 @@ def find_escapes(batch: Batch, x: Array) -> Escape:
     lower, upper = batch.box
     here = _values(batch, x[None])[0]
     nearer = np.where(np.abs(x - lower) <= np.abs(upper - x), lower, upper)
-    for direction, outward in itertools.product(_directions(x.shape[1]), (True, False)):
+    for direction, outward in itertools.product(_directions(x), (True, False)):
         anchor = np.where(x == anchors(lower, upper), 0, anchors(lower, upper)) if outward else nearer
         anchor = np.where(np.isfinite(anchor), anchor, 0)
         offset = x - anchor
@@ -95,13 +102,18 @@ def find_escapes(batch: Batch, x: Array) -> Escape:
     return found
 
 
-def far_out(batch: Batch, x: Array) -> Array:
-    """The code of a variable that has gone further towards an open end than any optimum lies, or 0."""
-    lower, upper = batch.box
-    gone = np.stack([(x >= _FAR) & np.isinf(upper), (x <= -_FAR) & np.isinf(lower)], axis=2).reshape(
-        len(x), 2 * x.shape[1]
-    )
-    return np.where(gone.any(axis=1), gone.argmax(axis=1) + 1, 0)
+def _fenced(batch: Batch, starts: Array, owner: Array) -> tuple[Solution, Escape]:
+    """Solve with every open end closed, far beyond the starts. An optimum on that fence is an escape."""
+    scale = np.ones(len(batch))
+    np.maximum.at(scale, owner, np.abs(starts).max(axis=1))
+    fence, closed = np.minimum(1e7 * scale, 1e16)[:, None], batch.take(np.arange(len(batch)))
+    (lower, upper), anchor = closed.box, anchors(*batch.box)
+    lower[:], upper[:] = finite(lower, anchor - fence), finite(upper, anchor + fence)
+    solution = solve_whole(closed, starts, owner)
+    far = np.abs(solution.x - anchor) >= 0.99 * fence
+    gone = np.stack([far & np.isinf(side) & (solution.x * side > 0) for side in batch.box[::-1]], axis=2)
+    gone = gone.reshape(len(batch), -1) & (solution.status == Status.SOLVED)[:, None]
+    return solution, Escape(np.where(gone.any(axis=1), gone.argmax(axis=1) + 1, 0), solution.x, solution.objective)
 
 
 def _pinned_outside(batch: Batch, x: Array) -> Array:
@@ -113,16 +125,22 @@ def _pinned_outside(batch: Batch, x: Array) -> Array:
 def solve_open(batch: Batch, starts: Array, owner: Array) -> tuple[Solution, Array]:
     """As `solve_whole`, for problems that may have no optimum. Also returns each instance's code of `Escape`."""
     owned = batch.take(owner)
-    early = find_escapes(owned, starts)
+    early = find_escapes(owned, np.where(owned.steps[:, : starts.shape[1]] > 0, np.round(starts), starts))
     kept = (early.code == 0) & ~_pinned_outside(owned, starts)
     solution = solve_whole(batch, starts[kept], owner[kept])
 
     # Where the objective only creeps towards its limit, Ipopt stops on the way, with or without success.
     tried = np.flatnonzero(solution.status != Status.INFEASIBLE)
     part, x = batch.take(tried), solution.x[tried]
-    late, reached = find_escapes(part, x), _values(part, x[None])[0]
-    lost = (late.code == 0) & (solution.status[tried] == Status.FAILED) & np.isfinite(reached)
-    late.put(lost, Escape(far_out(part, x), x, reached).take(lost))
+    late = find_escapes(part, x)
+    # Along constraints, it is Ipopt that shows the way out.
+    reach = np.abs(x).max(axis=1, initial=0)
+    lost = (late.code == 0) & (reach > np.where(solution.status[tried] == Status.FAILED, _FAR, DIVERGED))
+    if len(again := tried[lost]):
+        theirs = kept & np.isin(owner, again)
+        found, escaped = _fenced(batch.take(again), starts[theirs], np.searchsorted(again, owner[theirs]))
+        solution.put(again, found)
+        late.put(lost, escaped)
 
     escapes, whose = Escape.join([early, late]), np.append(owner, tried)
     best = best_of(whose, np.where(escapes.code > 0, escapes.objective, np.inf))

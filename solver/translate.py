@@ -1,6 +1,7 @@
 """Walk Pyomo expressions into CasADi, which supplies their exact derivatives."""
 
 import functools
+import math
 from typing import Any
 
 import casadi
@@ -9,6 +10,7 @@ from pyomo.core import expr as nodes
 from pyomo.core.expr import numeric_expr
 
 from ..errors import InputError
+from .components import refusal
 
 _OPERATIONS = [
     (nodes.SumExpression, casadi.OP_ADD),
@@ -56,6 +58,24 @@ class Translator:
                 done[id(node)] = (node, self._combine(node, [done[id(child)][1] for child in node.args]))
         return done[id(root)][1]
 
+    def named(self, component: Any, expression: Any = None) -> casadi.SX:
+        """A component's expression. What cannot be translated is refused under its name."""
+        try:
+            return self(component.expr if expression is None else expression)
+        except InputError as error:
+            raise refusal(component, str(error)) from None
+
+    def ends(self, lower: Any, upper: Any) -> list[casadi.SX]:
+        return [self(-math.inf if lower is None else lower), self(math.inf if upper is None else upper)]
+
+    def bounded(self, constraint: Any) -> tuple[casadi.SX, list[casadi.SX]]:
+        """A constraint's body, and its two ends."""
+        try:
+            lower, body, upper = constraint.to_bounded_expression()
+        except ValueError:
+            raise refusal(constraint, "an end of its range is a variable; write it as two constraints") from None
+        return self.named(constraint, body), self.ends(lower, upper)
+
     def _number(self, value: Any) -> casadi.SX:
         if (key := float(value)) not in self._made:
             self._made[key] = casadi.SX(key)
@@ -68,6 +88,8 @@ class Translator:
         return self._made[key]
 
     def _leaf(self, node: Any) -> casadi.SX:
+        if node.is_logical_type():
+            raise InputError(f"'{node.name}' is a truth value, not a number; use a binary variable")
         if node.is_constant():
             return self._number(node())
         symbol = casadi.SX.sym("s")
@@ -97,7 +119,7 @@ class Translator:
         if isinstance(node, nodes.RangedExpression):
             pairs = zip(children, children[1:], node.strict, strict=False)
             return casadi.logic_and(*(low < high if strict else low <= high for low, high, strict in pairs))
-        name = node.getname()
+        name = type(node).__name__ if node.is_logical_type() else node.getname()
         step = casadi.if_else if isinstance(node, nodes.Expr_ifExpression) else _STEPS.get(name)
         if step is None:
             raise InputError(f"Ipopt needs smooth expressions, and '{name}' is not one")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from .local import Solution, Status, solve_local
-from .point import FEASIBLE
+from .point import FEASIBLE, Point
 from .problem import Batch
 
 _DEEPEST = 200
@@ -38,7 +38,7 @@ def fractions(batch: Batch, x: Array) -> tuple[Array, Array]:
 def solve_whole(batch: Batch, starts: Array, owner: Array, monotone: Sequence[int] = ()) -> Solution:
     """The best result of each instance over its starts; `owner` says whose each start is."""
     width = batch.problem.width
-    best = Solution.blank(batch.box[0], Status.INFEASIBLE)
+    best = Solution.blank(batch, batch.box[0], Status.INFEASIBLE)
     best.x[owner] = starts
     rescued = np.zeros(len(batch), dtype=bool)
     # For each node the value of its parent, and for each instance the least of those among its unsolved nodes.
@@ -86,5 +86,7 @@ def _lost_starts(count: int, owner: Array, found: Solution, nodes: Batch) -> Arr
     reached = np.full(count, np.inf)
     np.minimum.at(reached, owner, found.objective)
     last = (nodes.weights * nodes.rows(found.x)).sum(axis=1)
+    if nodes.problem.self_scaled and len(failed := np.flatnonzero(found.status == Status.FAILED)):
+        last[failed[~Point(nodes.take(failed), found.x[failed]).nearly_feasible(1e-3)]] = np.inf
     doubt = (found.status == Status.FAILED) & (np.isinf(reached[owner]) | (last < reached[owner]))
     return np.bincount(owner[doubt], minlength=count) > 0

@@ -52,6 +52,7 @@ def test_a_dask_cluster_gives_the_same_plan(cli):
         assert (
             cli("plan", "pricing.csv", "--scheduler", cluster.scheduler_address).out == cli("plan", "pricing.csv").out
         )
+        assert_same(termlot.plan(ITEMS[:3], scheduler=cluster), termlot.plan(ITEMS[:3]))
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 3
 
 

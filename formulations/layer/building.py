@@ -121,9 +121,9 @@ def build_case(declared: Declaration, case: CaseDeclaration, values: Mapping[str
     goal = pyo.Objective(expr=m.component(declared.objective), sense=sense)
     m.add_component("model_objective" if "objective" in declared.names else "objective", goal)
     for name, function in declared.constraints.items():
-        common += relations_in(call(function, m, f"constraint '{name}'", declared.names), f"constraint '{name}'")
+        common += relations_in(m, call(function, m, f"constraint '{name}'", declared.names), f"constraint '{name}'")
     source = f"the when= of {source}"
-    own = [] if case.when is None else list(relations_in(call(case.when, m, source, declared.names), source))
+    own = [] if case.when is None else list(relations_in(m, call(case.when, m, source, declared.names), source))
     (conditions, region), (requirements, rules) = _apart(own), _apart(common)
     add_relations(m, "case_bounds", region)
     add_relations(m, "model_constraints", rules)

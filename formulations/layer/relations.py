@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.modeling import unique_component_name
+from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import AndExpression, InequalityExpression, RangedExpression
 from pyomo.core.expr.relational_expr import EqualityExpression
 
@@ -29,8 +31,8 @@ class Relation:
         return f"{self.left} {self.sense} {self.right}"
 
 
-def relations_in(made: Any, source: str) -> Iterator[Relation]:
-    """The relations in what a user's function returned: one, a list, or (low, expression, high)."""
+def relations_in(m: Any, made: Any, source: str) -> Iterator[Relation]:
+    """The relations in what a user's function of `m` returned: one, a list, or (low, expression, high)."""
     if isinstance(made, bool | np.bool_):
         yield from [] if made else [Relation(1, 0, "<=", source)]
     elif isinstance(made, InequalityExpression):
@@ -47,12 +49,14 @@ def relations_in(made: Any, source: str) -> Iterator[Relation]:
         )
     elif isinstance(made, list | tuple | Iterator | AndExpression):
         for each in made.args if isinstance(made, AndExpression) else made:
-            yield from relations_in(each, source)
+            yield from relations_in(m, each, source)
     elif hasattr(made, "parent_block") and made.parent_block() is not None and made.ctype not in _FORMULAS:
         return  # it is on the model already
-    elif isinstance(made, pyo.Constraint):
-        made.construct()
-        yield from relations_in([each.expr for each in made.values()], source)
+    elif isinstance(made, ActiveComponent):
+        m.add_component(unique_component_name(m, f"your_{made.ctype.__name__}"), made)
+        if made.ctype is pyo.Constraint:  # any other kind stays on the model, to be honoured or refused there
+            yield from relations_in(m, [each.expr for each in made.values()], source)
+            m.del_component(made)
     elif made is not pyo.Constraint.Skip:
         found = "nothing" if made is None else type(made).__name__
         raise InputError(f"{source} must return relations such as m.T <= m.M, one or a list; it returns {found}")

@@ -82,15 +82,27 @@ def add_constraints(m: Any, constraints: Function, has_values: bool) -> None:
         raise explain_slip(error, "constraints", _names(m)) from error
     if any(each(exception=False) is not None for each in empty):
         raise NeedsValues
-    relations = [] if made is None else list(relations_in(made, "constraints"))
+    relations = [] if made is None else list(relations_in(m, made, "constraints"))
     add_relations(m, "your_constraints", [*relations, *_as_relations(m, before)])
+
+
+def _state(m: Any) -> list[Any]:
+    kinds = [kind for kind in m.collect_ctypes(active=True) if kind not in (pyo.Expression, pyo.Param)]
+    parts = [id(each) for kind in kinds for each in m.component_data_objects(kind, active=True)]
+    bounds = [
+        (each.fixed, str(each.lower), str(each.upper), each.domain.name) for each in m.component_data_objects(pyo.Var)
+    ]
+    return [sorted(parts), bounds]
 
 
 def measure_of(m: Any, measure: UserFunction) -> Expr:
     """One item's term of a shared limit."""
+    before = _state(m)
     try:
         with quiet_pyomo():
             made = measure.function(m)
+        if _state(m) != before:
+            raise TypeError("it must not change the model, which only constraints= may")
         if made is None or (hasattr(made, "is_logical_type") and made.is_logical_type()):
             raise TypeError("it must return a sum's term, not None or a relation")
         return as_formula(made, "it")

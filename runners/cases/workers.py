@@ -97,7 +97,9 @@ class _Cluster:
             import distributed
         except ImportError as error:
             raise SolverError("a scheduler needs Dask: pip install 'dask[distributed]'") from error
-        self._owned, self.closed = isinstance(scheduler, str), False
+        self._owned, self.closed = not isinstance(scheduler, distributed.Client), False
+        if self._owned and not (isinstance(scheduler, str) or hasattr(scheduler, "scheduler_address")):
+            raise InputError(f"scheduler must be a Dask client, a cluster or an address, not {scheduler!r}")
         self._futures: set[Any] = set()
         self._lost = distributed.KilledWorker
         try:

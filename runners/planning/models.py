@@ -1,4 +1,4 @@
-"""Plain Pyomo models for analysts: of one case, or of a whole plan; and their solve after the user's changes."""
+"""Plain Pyomo models for analysts: of one case, or of a whole plan."""
 
 import operator
 from typing import Any
@@ -7,24 +7,18 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...data.item import Item
-from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError
+from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
-from ...formulations.general.model import accuracy_hints, add_objective, fill_block
+from ...formulations.general.model import add_objective, fill_block
 from ...formulations.general.outputs import DECISIONS
-from ...formulations.general.ranges import Runaway
 from ...formulations.general.starts import estimate
 from ...formulations.layer.table import Named
 from ...solver.kernel import LOCK
-from ...solver.local import Status
-from ...solver.problem import Problem
-from ...solver.scan import scan
-from ...solver.whole import solve_whole
 from ..cases.additions import add_constraints
 from ..cases.groups import taken
 from ..cases.picking import chosen_cases
 from ..cases.solving import solve_cases
 from ..limits.kinds import Limit
-from .causes import without_end
 from .pipeline import Plan
 from .single import Case, cases, catalogue_of
 
@@ -106,51 +100,3 @@ def joint_model(plan: Plan) -> Any:
         m.total_cost = pyo.Expression(expr=sum(block.annual_cost for block in m.item.values()))
         m.objective = pyo.Objective(expr=-sum(block.annual_profit for block in m.item.values()))
     return m
-
-
-def _case_blocks(model: Any) -> list[tuple[Any, Cases]]:
-    blocks = model.block_data_objects(active=True)
-    return [(block, block._termlot_case) for block in blocks if hasattr(block, "_termlot_case")]
-
-
-def _refuse_runaways(model: Any) -> None:
-    for block, case in _case_blocks(model):
-        at = {name: np.array([pyo.value(block.component(name))], float) for name in ("cycle_days", *DECISIONS)}
-        if reason := Runaway(case.runaway(at)[0]):
-            cause = without_end(case.row(0), reason, at["selling_price"][0], pyo.value(block.annual_profit))
-            raise NoOptimumError(f"{block.name}: {cause}")
-
-
-@np.errstate(all="ignore")
-def solve_model(model: Any) -> Any:
-    """Solve a smooth Pyomo model with Ipopt, from its variables' values; load the answer, and return the model.
-
-    Integer variables are solved by branch and bound. The optimum is a local one. Where there is none, the
-    variables keep their values and a `TermlotError` is raised.
-    """
-    hints = [accuracy_hints(block, case.row(0)) for block, case in _case_blocks(model)]
-    ours = hints and any(
-        objective.local_name == "objective" for objective in model.component_objects(pyo.Objective, True)
-    )
-    typical = [pair for _, pairs in hints for pair in pairs]
-    problem = Problem(model, size=sum(size for size, _ in hints) if ours else None, typical=typical)
-    before = [variable.value for variable in problem.variables]
-    batch = problem.batch({}, 1)
-    x = np.clip([[1.0 if value is None else value for value in before]], *batch.box)
-    if 0 < problem.width <= 5:
-        factors = np.append(0, 2.0 ** np.arange(-12, 13))[:, None]
-        x = np.vstack([x, scan(batch, x, [factors * (value or 1) for value in x[0]])[0]])
-    solution = solve_whole(batch, x, np.zeros(len(x), dtype=int))
-    if solution.status[0] == Status.INFEASIBLE:
-        raise InfeasibleError("Ipopt found no point that meets all of the model's constraints")
-    if solution.status[0] == Status.FAILED:
-        raise SolverError("Ipopt gave no answer that passed the checks; the model may be unbounded or badly scaled")
-    for variable, value in zip(problem.variables, solution.x[0].tolist(), strict=True):
-        variable.set_value(value, skip_validation=True)
-    try:
-        _refuse_runaways(model)
-    except NoOptimumError:
-        for variable, value in zip(problem.variables, before, strict=True):
-            variable.set_value(value, skip_validation=True)
-        raise
-    return model

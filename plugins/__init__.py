@@ -1,0 +1,1 @@
+"""Modules that are imported as `termlot.NAME`. In the root, pyomo.py would hide Pyomo from a Python started there."""

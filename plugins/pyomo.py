@@ -1,0 +1,7 @@
+"""`import termlot.pyomo` registers `SolverFactory("termlot")`."""
+
+from pyomo.opt import SolverFactory
+
+from termlot.runners.plain.factory import TermlotSolver
+
+SolverFactory.register("termlot", doc="Ipopt through termlot, with disjunctions and whole numbers")(TermlotSolver)
