@@ -13,9 +13,10 @@ from ..errors import InputError
 from .columns import Column
 from .numbers import TYPED, Marks, Percent, parse_number, plain_text
 from .quantities import Quantity, read_quantity, split_cell
-from .terms import Terms, parse_terms
+from .terms import parse_terms
 from .text import as_text, is_empty, quoted
 from .units import Units
+from .ways import Terms
 
 _BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
 _CHOICES = {"all": "all_units", "all_unit": "all_units", "allunits": "all_units", "selling_price": "price"}

@@ -68,10 +68,16 @@ def _idle_columns(items: Catalogue) -> Iterator[tuple[np.ndarray, str]]:
     replaced = given("max_demand") & (number("customer_credit_days") > 0)
     yield replaced, "the given customer_credit_days is replaced, since max_demand makes it a decision"
     if "terms" in items.values:
-        credit = np.array([terms is not None and terms.ways[-1][0] > 0 for terms in items.values["terms"]])
+        credit = np.array([terms is not None and terms.ways[-1].last_day > 0 for terms in items.values["terms"]])
         valued = np.any([given(name) for name in (*RATES, "cost_of_money", "late_interest")], axis=0)
         cause = "interest_charged and interest_earned are empty; cost_of_money fills both"
         yield credit & ~valued, f"the credit was valued at nothing, since {cause}"
+        ahead = np.array([terms is not None and terms.asks_ahead for terms in items.values["terms"]])
+        yield (
+            ahead & ~given("lead_time_days"),
+            "money due with the order counts as due on delivery, since lead_time_days is empty",
+        )
+        yield ahead & ~valued & ~credit & given("lead_time_days"), f"paying ahead was costed at nothing, since {cause}"
 
 
 def _shown(value: Any) -> str:

@@ -4,43 +4,19 @@ The text becomes a string of symbols, such as `#/#N#` for "2/10 net 30". It is a
 and all ways of cutting that string into clauses agree on one sensible meaning.
 """
 
+import contextlib
 import functools
 import re
 import unicodedata
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from ..errors import InputError
+from .instalments import read_instalments
+from .ways import LATEST_DAY, MONTH_END_DAYS, MONTH_END_NOTE, ON_DELIVERY, ON_ORDER, Terms, Way
 
-MONTH_END_DAYS = 15
-_LONGEST_TEXT, _MOST_SYMBOLS, _LATEST_DAY = 300, 48, 3650
+_LONGEST_TEXT, _MOST_SYMBOLS = 600, 48
 _LARGEST_UNNAMED_DISCOUNT = 25
 _DAYS_IN = {"W": 7, "M": 30}
-
-
-@dataclass(frozen=True)
-class Terms:
-    """The ways to pay, each (day, discount as a fraction), by day. The last is the net day."""
-
-    ways: tuple[tuple[float, float], ...]
-    note: str = ""
-
-    def only(self, way: int) -> "Terms":
-        """With nothing but one of the ways to pay."""
-        return Terms((self.ways[way],))
-
-    def without_first(self) -> "Terms":
-        return Terms(self.ways[1:])
-
-    def paying_on(self, day: float) -> "Terms":
-        """The one way to pay on `day`, with the best discount that is still open. NaN leaves every way open."""
-        if day != day:
-            return self
-        return Terms(((day, max((discount for last, discount in self.ways if last >= day), default=0.0)),))
-
-    def __str__(self) -> str:
-        discounts = [f"{100 * discount:.10g}/{day:g}" for day, discount in self.ways[:-1]]
-        return (", " if len(discounts) > 1 else " ").join([*discounts, f"net {self.ways[-1][0]:g}"])
 
 
 _ON_DELIVERY = re.compile(
@@ -153,7 +129,7 @@ def _meaning(clauses: tuple[_Clause, ...], named: bool) -> Terms:
     nets = [clause for clause in clauses if clause[1] is None]
     discounts = sorted((day, percent) for day, percent, _, _ in clauses if percent is not None)
     if len(nets) != 1:
-        raise InputError("they look like instalments" if nets else "they have no net day")
+        raise InputError("they have several net days" if nets else "they have no net day")
     net, _, _, says_net = nets[0]
     if discounts and not named and (not says_net or max(p for _, p in discounts) > _LARGEST_UNNAMED_DISCOUNT):
         raise InputError("the percentage may be an instalment; if it is a discount, write '2% discount 10 days net 30'")
@@ -161,28 +137,23 @@ def _meaning(clauses: tuple[_Clause, ...], named: bool) -> Terms:
         raise InputError("the discount ends after the net day")
     if any(percent >= 100 for _, percent in discounts) or len(dict(discounts)) < len(discounts):
         raise InputError("the discounts contradict each other or reach 100 %")
-    if net > _LATEST_DAY or any(day != int(day) for day, *_ in clauses):
-        raise InputError(f"days must be whole, and at most {_LATEST_DAY}")
+    if net > LATEST_DAY or any(day != int(day) for day, *_ in clauses):
+        raise InputError(f"days must be whole, and at most {LATEST_DAY}")
     ends = [end for _, _, end, _ in clauses]
     # "2/10, n/30 EOM" counts both days from the month's end; with the word elsewhere, nobody can tell.
     if any(ends) and not all(ends) and not (ends[-1] == "E" and not any(ends[:-1]) and clauses[-1] in nets):
         raise InputError("it is unclear which days count from the end of the month")
     shift = MONTH_END_DAYS * any(ends)
-    ways = [(day + shift, percent / 100) for day, percent in discounts if percent]
-    note = f"month-end terms are planned with an average of {MONTH_END_DAYS} days to the month's end" if shift else ""
-    return Terms((*ways, (net + shift, 0.0)), note)
+    ways = [Way.at_once(day + shift, percent / 100) for day, percent in discounts if percent]
+    return Terms((*ways, Way.at_once(net + shift)), MONTH_END_NOTE * bool(shift))
 
 
-def _read(text: str) -> Terms:
-    if len(text) > _LONGEST_TEXT:
-        raise InputError("they are too long")
-    plain = "".join(c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c))
-    plain = " ".join(plain.replace("–", "-").split())
+def _paid_at_once(plain: str) -> Terms:
     words = " ".join(re.sub(r"[.,:()%-]", " ", plain).split())
     if _ON_DELIVERY.fullmatch(words):
-        return Terms(((0.0, 0.0),))
+        return Terms((ON_DELIVERY,))
     if _AHEAD.fullmatch(words):
-        return Terms(((0.0, 0.0),), "payment ahead is planned as payment on delivery")
+        return Terms((Way.at_once(ON_ORDER),))
     symbols, numbers = _symbols(re.sub(r"(?<=net)-(?=\d)|(?<=\d)-(?=day)", " ", plain))
     if symbols == "E":
         symbols, numbers = "#E", [0, 0]
@@ -203,14 +174,49 @@ def _read(text: str) -> Terms:
     raise faults[0] if faults else InputError("they follow no known pattern")
 
 
+def _one_offer(plain: str) -> Terms:
+    """What stands between two "or"s. There, a discount needs no net day of its own."""
+    with contextlib.suppress(InputError):
+        return _paid_at_once(plain)
+    if offer := read_instalments(plain):
+        return offer
+    if re.fullmatch(r"[\d.,]+ ?%? ?/ ?\d+", plain) or "S" in _symbols(plain)[0]:
+        return Terms(_paid_at_once(f"{plain}, net {LATEST_DAY}").ways[:-1])
+    return _paid_at_once(plain)
+
+
+def _read(text: str) -> Terms:
+    if len(text) > _LONGEST_TEXT:
+        raise InputError("they are too long")
+    plain = "".join(c for c in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(c))
+    plain = " ".join(plain.replace("–", "-").split())
+    try:
+        return _paid_at_once(plain)
+    except InputError:
+        pieces = re.split(r",? (?:or|oder) ", plain)
+        if not any(read_instalments(piece) or _AHEAD.fullmatch(piece) for piece in pieces):
+            raise
+    offers = [_one_offer(piece) for piece in pieces]
+    ways = {way for offer in offers for way in offer.ways}
+    if all(way.discount for way in ways):
+        raise InputError("they have no way to pay without a discount")
+    if len({way.instalments for way in ways if way.discount}) < sum(bool(way.discount) for way in ways):
+        raise InputError("the discounts contradict each other")
+    ordered = sorted(ways, key=lambda way: (not way.discount, way.pay_day(1), way))
+    return Terms(tuple(ordered), max(offer.note for offer in offers))
+
+
 @functools.lru_cache(maxsize=4096)
 def parse_terms(text: str) -> Terms:
     """Read payment terms, or refuse them whole.
 
     >>> str(parse_terms("14 Tage 2 % Skonto, 30 Tage netto"))
     '2/14 net 30'
+    >>> str(parse_terms("30% deposit, balance net 60"))
+    '30% on order, 70% in 60 days'
     """
     try:
         return _read(text)
     except InputError as fault:
-        raise InputError(f'cannot be read with certainty: {fault}. Write terms like "2/10 net 30"') from None
+        examples = '"2/10 net 30" or "30% on order, 70% in 60 days"'
+        raise InputError(f"cannot be read with certainty: {fault}. Write terms like {examples}") from None

@@ -15,8 +15,10 @@ from matplotlib.rcsetup import cycler
 
 from ..data.figures import amount
 from ..data.figures import figure as figure_words
+from ..data.terms import parse_terms
 from ..runners.cases.picking import PLANNED
 from ..runners.studies.explanation import Explanation
+from ..runners.studies.sentences import way_in
 from .plans import pay_words
 from .studies import change_words
 from .text import shortened
@@ -61,11 +63,13 @@ def _draw_cycles(axes: Any, explanation: Explanation) -> None:
     policy, curves = explanation.policy, explanation.curves
     name, label = _objective(policy)
     discounts = explanation.cases.groupby("pay_day")["discount"].max()
-    for colour, (day, way) in zip(itertools.cycle(_COLOURS), curves.groupby("pay_day")):
+    if "way" not in curves:
+        curves = curves.assign(way=[pay_words(day, discounts.get(day, 0)) for day in curves["pay_day"]])
+    for colour, (words, way) in zip(itertools.cycle(_COLOURS), curves.groupby("way", sort=False)):
         cycle, value = way["cycle_days"].to_numpy(), way[name].to_numpy()
         axes.plot(cycle, value, ":", color=colour, linewidth=1)
         allowed = np.where(way["breaks"] == "", value, np.nan)
-        axes.plot(cycle, allowed, color=colour, label=f"Pay {pay_words(day, discounts.get(day, 0))}")
+        axes.plot(cycle, allowed, color=colour, label=f"Pay {shortened(str(words), 40)}")
         cases = way["case"].to_numpy()
         edges = np.flatnonzero((cases[1:] != cases[:-1]) & np.isfinite(value[1:] + value[:-1]))
         axes.plot(cycle[edges + 1], value[edges + 1], "|", color=colour, markersize=13, markeredgewidth=1.5)
@@ -86,14 +90,20 @@ def _draw_stock(axes: Any, explanation: Explanation) -> None:
         axes.fill_between(
             day, stock.clip(None, 0), color=_COLOURS[3], alpha=0.3, linewidth=0, label="Customers waiting"
         )
-    due = policy["pay_day"] + policy["cycle_days"] * np.arange(2)
-    for number, each in enumerate(due[: 1 + (due[1] <= day[-1])]):
-        label = None if number else f"Payment, {pay_words(policy['pay_day'])}"
+    way = way_in(policy["case"]) or ""
+    split = [each for each in parse_terms(policy["terms"]).ways if each.words() == way and len(each.instalments) > 1]
+    days = [due for due, _ in split[0].instalments] if split else [policy["pay_day"]]
+    dates = [
+        due + later for later in (0, policy["cycle_days"]) for due in days if 0 <= due + later <= max(day[-1], due)
+    ]
+    for number, each in enumerate(dates):
+        label = None if number else "Instalments" if len(days) > 1 else f"Payment, {way or pay_words(days[0])}"
         axes.axvline(each, color=_COLOURS[1], linestyle="--", label=label)
     axes.axhline(0, color="#555555", linewidth=0.6)
     axes.set(xlabel="Days from the first delivery", ylabel="Units", title="Stock over two cycles")
     axes.set_ylim(top=1.25 * stock.max())
-    axes.legend(loc="upper right", frameon=True, edgecolor="white", framealpha=0.9)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="upper right", frameon=True, edgecolor="white", framealpha=0.9)
 
 
 def _explanation(explanation: Explanation, parts: tuple[Any, ...] = (_draw_cycles, _draw_stock)) -> Figure:

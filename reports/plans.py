@@ -4,9 +4,11 @@ import pandas as pd
 
 from ..data.figures import amount, figure, money, percent
 from ..data.text import count
+from ..data.ways import when_due
 from ..runners.cases.picking import PLANNED
 from ..runners.planning.pipeline import Plan
 from ..runners.studies.explanation import Explanation
+from ..runners.studies.sentences import way_in
 from .views import MOST_ROWS, Block, Field, Heading, View, marked, unless, view, words
 
 ORDER = [Field("order_quantity", "Order", amount), Field("cycle_days", "Every (days)", amount)]
@@ -17,13 +19,15 @@ _COST_NAMES = {"cost_backorders": "Waiting customers", "cost_discount": "Discoun
 
 
 def pay_words(day: float, discount: float = 0) -> str:
-    return (f"day {day:g}" if day else "on delivery") + f", {percent(discount)} off" * bool(discount > 0)
+    return (f"day {day:g}" if day > 0 else when_due(day)) + f", {percent(discount)} off" * bool(discount > 0)
 
 
 def with_pay(table: pd.DataFrame) -> pd.DataFrame:
     """With the day and the discount in one column, `pay`."""
-    ways = zip(table["pay_day"].tolist(), table["discount"].tolist(), strict=True)
-    return table.assign(pay=[pay_words(day, discount) if day == day else None for day, discount in ways])
+    ways = zip(table["pay_day"].tolist(), table["discount"].tolist(), table["case"].tolist(), strict=True)
+    return table.assign(
+        pay=[way_in(case) or pay_words(day, discount) if day == day else None for day, discount, case in ways]
+    )
 
 
 def status_words(table: pd.DataFrame) -> pd.Series:

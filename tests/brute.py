@@ -101,7 +101,7 @@ def search(item, seed=0):
             moved,
             moved * (1 + ((cycle / stock) ** k - 1) * wanted / quantity * (stock / moved) ** k) ** (1 / k),
         )
-    policy = {"stock_days": stock * 365, "cycle_days": cycle * 365, "pay_day": way[0], "selling_price": price}
+    policy = {"stock_days": stock * 365, "cycle_days": cycle * 365, "way": way, "selling_price": price}
     policy["customer_credit_days"] = credit
     figures = price_policy(item, policy) | policy
     exact = not ruled or abs(figures["order_quantity"] / wanted - 1) < 1e-8

@@ -23,14 +23,20 @@ DEFAULTS = {
     "stock_effect": 0, "price_slope": 0, "price_elasticity": 0, "min_price": None, "max_price": math.inf,
     "customer_credit_days": 0, "max_demand": None, "demand_saturation": 0, "max_customer_credit_days": 365,
     "min_order": 0, "max_order": math.inf, "pack_size": 0, "price_breaks": "", "break_type": "all_units",
-    "credit_min_order": 0, "volume": 0,
+    "credit_min_order": 0, "volume": 0, "lead_time_days": 0,
 }  # fmt: skip
 
 
 def read(item):
     it = SimpleNamespace(**DEFAULTS | {name: value for name, value in item.items() if value == value})
-    it.ways = [(float(day), float(percent) / 100) for percent, day in re.findall(r"([\d.]+)/(\d+)", it.terms)]
-    it.ways.append((float(it.terms.split("net")[1]), 0.0))
+    it.ways = [(((float(day), 1),), float(percent) / 100) for percent, day in re.findall(r"([\d.]+)/(\d+)", it.terms)]
+    it.ways += [(((float(day), 1),), 0.0) for day in re.findall(r"net (\d+)", it.terms)]
+    for way in it.terms.split(" or "):
+        if parts := re.findall(r"([\d.]+)% (on order|on delivery|in \d+)", way):
+            days = {"on order": -it.lead_time_days, "on delivery": 0}
+            it.ways.append(
+                ([(days[when] if when in days else float(when[3:]), float(share) / 100) for share, when in parts], 0.0)
+            )
     it.breaks = [tuple(map(float, pair.split(":"))) for pair in it.price_breaks.split(";") if pair]
     it.priced = it.price is not None or it.price_slope > 0
     it.late_interest = it.interest_charged if it.late_interest is None else it.late_interest
@@ -64,26 +70,35 @@ def accounts(it, stock, cycle, way, price, credit, curve):
     held, moment = (rate * part for part in curve.beyond(0 * stock))
     quantity, sales = rate * curve.peak + share * missed, rate * stock**k + it.stock_effect * held
     sold = sales + share * missed
-    day, discount = (np.where(quantity >= it.credit_min_order * (1 - 1e-8), part, 0) for part in way)
+    credited = (quantity >= it.credit_min_order * (1 - 1e-8)) | all(
+        days[-1][0] <= 0 and not off for days, off in it.ways
+    )
     listed = list_price(it, quantity)
-    paid, due = listed * (1 - discount), (day - credit) / 365
+    paid = listed * (1 - np.where(credited, way[1], 0))
 
     def financed(x):
         return np.where(x < 0, held - x * quantity, rate * curve.beyond(np.clip(x, 0, stock))[0])
 
-    until = np.clip(due, 0, stock)
-    held_later, moment_later = (rate * part for part in curve.beyond(until))
-    banked = rate * (due * until**k - k * until ** (k + 1) / (k + 1)) + share * missed * np.maximum(due, 0)
-    banked = banked + it.stock_effect * (due * (held - held_later) - (moment - moment_later))
-    late = financed((np.maximum(it.late_after_days, day) - credit) / 365)
+    charged = earning = 0
+    for day, part in way[0]:
+        day = np.where(credited, day, 0)
+        due = (day - credit) / 365
+        until = np.clip(due, 0, stock)
+        held_later, moment_later = (rate * each for each in curve.beyond(until))
+        banked = rate * (due * until**k - k * until ** (k + 1) / (k + 1)) + share * missed * np.maximum(due, 0)
+        earning = earning + part * (banked + it.stock_effect * (due * (held - held_later) - (moment - moment_later)))
+        late = financed((np.maximum(it.late_after_days, day) - credit) / 365)
+        charged = charged + part * (
+            it.interest_charged * financed(due) + (it.late_interest - it.interest_charged) * late
+        )
     amounts = [
         it.order_cost,
         (it.holding_cost + it.holding_rate * listed) * held,
         (it.unit_cost - it.salvage_value) * (quantity - sold) * (it.decay_scale > 0),
         (it.backorder_cost or 0) * share * waited,
         it.lost_sale_cost * (1 - share) * missed,
-        paid * (it.interest_charged * financed(due) + (it.late_interest - it.interest_charged) * late),
-        -(price if it.earn_on == "price" else paid) * it.interest_earned * banked,
+        paid * charged,
+        -(price if it.earn_on == "price" else paid) * it.interest_earned * earning,
         -(it.unit_cost - paid) * quantity,
     ]
     out = {name: amount / cycle for name, amount in zip(COSTS, amounts, strict=True)}
@@ -129,7 +144,9 @@ class OdeCurve:
 def price_policy(item, policy):
     """The yearly figures of a policy given by the output columns."""
     it, stock = read(item), policy["stock_days"] / 365
-    way = (policy["pay_day"], dict(it.ways).get(policy["pay_day"], 0))
+    if (way := policy.get("way")) is None:
+        named = (way for way in it.ways if np.isclose(sum(day * share for day, share in way[0]), policy["pay_day"]))
+        way = next(named, (((policy["pay_day"], 1),), 0))
     price, credit = policy["selling_price"], policy["customer_credit_days"]
     figures = accounts(it, stock, policy["cycle_days"] / 365, way, price, credit, OdeCurve(it, stock))
     return {name: float(value) for name, value in figures.items()}

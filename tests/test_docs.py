@@ -54,7 +54,7 @@ def test_every_column_is_documented():
 def test_the_table_of_terms():
     table = PAGES["files.md"].split("## Payment terms")[1].split("##")[0]
     rows = re.findall(r"^\| (`.*`) \| `?(.*?)`? \|$", table, re.MULTILINE)
-    assert len(rows) == 9
+    assert len(rows) == 14
     for written, meaning in rows:
         for text in re.findall("`(.*?)`", written):
             if meaning == "refused":

@@ -13,7 +13,7 @@ import termlot
 from termlot import Item
 
 
-@pytest.mark.parametrize(("name", "count"), [("core", 60), ("rules", 30)])
+@pytest.mark.parametrize(("name", "count"), [("core", 60), ("rules", 30), ("instalments", 28)])
 def test_reference_items_reach_their_optimum(name, count):
     rows = termlot.plan(samples.REFERENCE / f"{name}.csv", workers=1).table.to_dict("records")
     assert len(rows) == count

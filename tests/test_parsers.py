@@ -21,10 +21,11 @@ with (samples.REFERENCE / "terms.csv").open(encoding="utf-8") as file:
 
 @pytest.mark.parametrize("row", SPELLINGS, ids=lambda row: row["spelling"])
 def test_spellings_of_terms(row):
-    if "net" in row["means"]:
+    if row["means"] != "refuse":
         terms = parse_terms(row["spelling"])
         assert str(terms) == row["means"]
         assert terms.note or "say so" not in row["note"]
+        assert str(parse_terms(str(terms))) == str(terms)
     else:
         with pytest.raises(InputError, match="cannot be read with certainty"):
             parse_terms(row["spelling"])
@@ -46,6 +47,7 @@ FORMS = [
 def test_terms_mean_what_was_written(form, tenths, day, more, typed):
     percent = f"{tenths / 10:g}"
     ways = parse_terms(typed(form.format(p=percent, q=percent.replace(".", ","), d=day, n=day + more))).ways
+    ways = tuple((way.first_day, way.discount) for way in ways)
     assert ways == ((day, pytest.approx(tenths / 1000)), (day + more, 0))
 
 
@@ -78,7 +80,8 @@ def test_any_text_is_refused_or_read_as_sound_terms(text):
     with contextlib.suppress(InputError):
         terms = parse_terms(text)
         assert parse_terms(str(terms)).ways == terms.ways
-        assert sorted(terms.ways, key=lambda way: way[0]) == list(terms.ways) and terms.ways[-1][1] == 0
+        assert terms.ways[-1].discount == 0
+        assert all(sum(share for _, share in way.instalments) == pytest.approx(1) for way in terms.ways)
 
 
 @seeded

@@ -15,10 +15,11 @@ from ..conversions import size_of
 from ..currencies import currency_named
 from ..numbers import Marks, readings
 from ..quantities import split_cell
-from ..terms import Terms, parse_terms
+from ..terms import parse_terms
 from ..text import Notice, as_text, quoted
 from ..unit_words import PIECE
 from ..units import Units, read_label
+from ..ways import Terms
 from .layout import Layout
 from .tables import Table
 
@@ -105,13 +106,15 @@ def _joined_terms(text: str, discount: float | None, day: float | None, net: flo
         with contextlib.suppress(InputError):
             written = parse_terms(f"{text} net {net:g}") if net is not None else None
     written = written or parse_terms(text)
-    if offer and len(written.ways) == 1:
+    if offer and len(written.ways) == 1 and not written.ways[0].is_plain:
+        written = parse_terms(f"{offer.rstrip(', ')} or {text}")
+    elif offer and len(written.ways) == 1:
         written = parse_terms(f"{offer}{text if 'net' in text.lower() else written}")
     month_end = "month-end" in written.note
     offered = not discount or any(
-        abs(share - discount) < 1e-9 and (month_end or last == day) for last, share in written.ways
+        abs(way.discount - discount) < 1e-9 and (month_end or way.last_day == day) for way in written.ways
     )
-    if not offered or not (net in (None, 0, written.ways[-1][0]) or month_end):
+    if not offered or not (net in (None, 0, written.ways[-1].last_day) or month_end):
         raise InputError("contradicts the row's discount or net days")
     return written
 

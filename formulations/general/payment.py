@@ -1,98 +1,32 @@
 """Paying the supplier: the ways to pay, what takings earn before that, and what unsold goods cost afterwards."""
 
+import functools
+import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
-from enum import IntEnum
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 import pyomo.core as pyo
 
-from ...arrays import Array, otherwise
+from ...arrays import Array, objects, otherwise
 from ...data.catalogue import Items
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.ways import ON_DELIVERY, ON_ORDER, Way
 from ..layer.quadrature import Expr
-from .decay import Decay, Phase
-from .feature import INSTANT, Bound, Feature, Parameter, Region, Switch
+from ..layer.table import Named
+from .deadlines import Deadline, Moment, cut_credit_at, deadline_bounds, in_order, place_in_cycle
+from .decay import Decay
+from .feature import Bound, Feature, Parameter, Region, Switch
 from .stock import Stock
-
-
-class Moment(IntEnum):
-    """Where a day, less the customers' credit, falls in the cycle."""
-
-    AFTER_STOCK = 0  # or never
-    BEFORE_DELIVERY = 1
-    WHILE_FRESH = 2
-    WHILE_DECAYING = 3
-
-
-class Deadline:
-    """A day of the supplier's, moved forward by the customers' credit: m = M − N, or t₁ − N."""
-
-    def __init__(self, m: Any, stock: Stock, day: Expr, moment: Any) -> None:
-        self.stock, self.moment = stock, moment
-        days = day - m.customer_credit_days
-        self.time = days / DAYS_A_YEAR
-        self.within = moment in (Moment.WHILE_FRESH, Moment.WHILE_DECAYING)
-        if self.within:
-            self.time = (days + INSTANT) / DAYS_A_YEAR
-            self.part = stock.until(days + INSTANT, decaying=moment == Moment.WHILE_DECAYING)
-
-    def financed(self, order_quantity: Expr) -> Expr:
-        """Unit-years not yet turned into money after this time x: ∫ₓ^T₁ I dt, or H − xQ for x < 0."""
-        if self.moment == Moment.BEFORE_DELIVERY:
-            return self.stock.held - self.time * order_quantity
-        return self.stock.held - self.stock.held_during(self.part) if self.within else 0
-
-    def banked(self, backlog: Expr) -> Expr:
-        """Unit-years of takings before this time m: ∫ (d + δI)(m − t) dt up to min(T₁, m), and B m."""
-        stock, time, shape = self.stock, self.time, self.stock.shape
-        if self.moment == Moment.BEFORE_DELIVERY:
-            return 0
-        if self.within:
-            base = time ** (shape + 1) / (shape + 1)
-            drawn = time * stock.held_during(self.part) - stock.moment_during(self.part)
-        else:
-            base = stock.time**shape * (time - shape / (shape + 1) * stock.time)
-            drawn = time * stock.held - stock.rate * stock.whole.held_moment
-        return stock.rate * base + stock.effect * drawn + backlog * time
-
-
-def _cut_credit(day: Array, decay: Decay, region: Region) -> tuple[Array, Region]:
-    """Cut the customers' credit where it moves `day` before the delivery, or before the start of decay."""
-    first, region = region.cut_credit(day)
-    delay = np.where(decay.phase == Phase.DELAYED, decay.decay_start_days, 0)
-    second, region = region.cut_credit((day - delay)[first])
-    return first[second], region
-
-
-def _place(day: Array, decay: Decay, region: Region) -> tuple[Array, Array, Region]:
-    """Split each row by where `day` falls in the cycle: the row of each part, its `Moment`, and its region."""
-    earliest, latest = day - region.credit_to, day - region.credit_from
-    before = latest <= 0
-    within = ~before & (earliest < region.stock_to)
-    after = ~before & ((latest > region.stock_from) | ~within)
-    which, option = np.nonzero(np.column_stack([before, after, within]))
-    decaying = (earliest >= decay.decay_start_days) & (decay.phase != Phase.FRESH)
-    inner = np.where(decaying, Moment.WHILE_DECAYING, Moment.WHILE_FRESH)[which]
-    region = region.take(which)
-    region.stock_to = np.where(option == 1, np.minimum(region.stock_to, latest[which]), region.stock_to)
-    region.stock_from = np.where(option == 2, np.maximum(region.stock_from, earliest[which]), region.stock_from)
-    return which, np.choose(option, [Moment.BEFORE_DELIVERY, Moment.AFTER_STOCK, inner]), region
-
-
-def _deadline_bounds(m: Any, name: str, day: str, moment: Any, meaning: str) -> Iterator[Bound]:
-    """The last takings, at T₁ + N, come before the day or after it."""
-    last_takings = m.stock_days + m.customer_credit_days
-    if moment == Moment.AFTER_STOCK:
-        yield Bound(f"{name}_after_end", last_takings, "<=", day, meaning, monotone=True)
-    elif moment != Moment.BEFORE_DELIVERY:
-        yield Bound(f"{name}_before_end", last_takings, ">=", day, meaning, monotone=True)
 
 
 @dataclass
 class Payment(Feature):
-    """A case has one way to pay. `due` places its day in the cycle, and `late` the start of the late rate."""
+    """A case has one `way` to pay: the shares sⱼ on the days Mⱼ, with the mean `pay_day`.
+
+    `shares`, `days` and `due` have a column for each instalment; a spare one has no share, and never comes. `due`
+    places each day in the cycle, and `late` the start of the late rate.
+    """
 
     interest_charged: Parameter
     interest_earned: Parameter
@@ -101,9 +35,13 @@ class Payment(Feature):
     pay_day: Parameter
     discount: Parameter
     late_day: Parameter
-    due: Switch
     late: Switch
+    shares: Array
+    days: Array
+    due: Array
+    way: Array
     terms: Array
+    lead_days: Array
 
     @classmethod
     def of(cls, items: Items) -> "Payment":
@@ -116,82 +54,132 @@ class Payment(Feature):
             pay_day=none,
             discount=none,
             late_day=np.where(late_interest != items.interest_charged, items.late_after_days, np.inf),
-            due=none,
             late=none,
+            shares=none[:, None],
+            days=none[:, None],
+            due=none[:, None],
+            way=none,
             terms=items.terms,
+            lead_days=items.lead_time_days,
         )
+
+    def parameters(self) -> Named:
+        named = super().parameters()
+        for j in range(self.days.shape[-1]) if self.days.shape[-1] > 1 else ():
+            named |= {f"share_{j + 1}": self.shares[..., j], f"due_day_{j + 1}": self.days[..., j]}
+        return named
+
+    def switches(self) -> list[Array]:
+        return [*super().switches(), *self.due.T, *np.isfinite(self.days).T[1:], *self._overdue.T[1:]]
+
+    @property
+    def _overdue(self) -> Array:
+        """The instalments that are due only after the late rate has started, and so bear it from their own day."""
+        return np.isfinite(self.days) & (self.days > np.asarray(self.late_day)[..., None])
 
     @property
     def offers_credit(self) -> Array:
-        return np.array([terms.ways != ((0, 0),) for terms in self.terms], dtype=bool)
+        offers = functools.cache(lambda terms: any(way.last_day > 0 or way.discount for way in terms.ways))
+        return np.fromiter(map(offers, self.terms), dtype=bool, count=len(self.terms))
 
     @property
     def sold_out(self) -> Array:
-        """Where all stock is sold before the supplier is paid."""
-        return self.due == Moment.AFTER_STOCK
+        """Where all stock is sold before the supplier is paid anything."""
+        return self.due[..., 0] == Moment.AFTER_STOCK
 
     def split_by_way(self, gets_credit: Array) -> tuple[Array, "Payment"]:
-        """A case for each way to pay. An order too small for credit is paid on delivery."""
-        ways = [
-            terms.ways if credit else ((0, 0),) for terms, credit in zip(self.terms, gets_credit.tolist(), strict=True)
-        ]
+        """A case for each way to pay. An order too small for the credit on offer is paid on delivery."""
+        kept = (gets_credit | ~self.offers_credit).tolist()
+        ways = [terms.ways if keeps else (ON_DELIVERY,) for terms, keeps in zip(self.terms, kept, strict=True)]
         which = np.repeat(np.arange(len(self)), [len(each) for each in ways])
-        cases = self.take(which)
-        cases.pay_day, cases.discount = np.array([way for each in ways for way in each], dtype=float).reshape(-1, 2).T
-        cases.late_day = np.maximum(cases.late_day, cases.pay_day)
+        cases, known = self.take(which), dict[tuple[Way, float], int]()
+        pairs = zip(itertools.chain.from_iterable(ways), cases.lead_days.tolist(), strict=True)
+        kind = np.array(
+            [known.setdefault((way, 0 if way.first_day >= 0 else lead), len(known)) for way, lead in pairs], dtype=int
+        )
+        dated = [way.dated(lead) for way, lead in known]
+        width = max(map(len, dated), default=1)
+        padded = np.reshape([[*each, *[(np.inf, 0)] * (width - len(each))] for each in dated], (-1, width, 2))
+        cases.days, cases.shares = padded[kind, :, 0], padded[kind, :, 1]
+        cases.due = np.zeros(cases.days.shape, dtype=int)
+        cases.way = objects([way for way, _ in known])[kind]
+        cases.pay_day = np.array([way.pay_day(lead) for way, lead in known])[kind]
+        cases.discount = np.array([way.discount for way, _ in known], dtype=float)[kind]
+        cases.late_day = np.maximum(cases.late_day, cases.days[:, 0])
         return which, cases
 
     def split_by_timing(self, decay: Decay, region: Region) -> tuple[Array, "Payment", Region]:
-        """A case for each place of the payment in the cycle, and of the late rate's start."""
-        which = np.arange(len(self))
-        for day in (self.pay_day, self.late_day):
-            part, region = _cut_credit(day[which], decay.take(which), region)
+        """A case for each stretch between neighbouring deadlines: the instalments, and the late rate's start."""
+        deadlines, which = np.column_stack([self.days, self.late_day]), np.arange(len(self))
+        for day in deadlines.T:
+            part, region = cut_credit_at(day[which], decay.take(which), region)
             which = which[part]
-        part, due, region = _place(self.pay_day[which], decay.take(which), region)
-        which = which[part]
-        part, late, region = _place(self.late_day[which], decay.take(which), region)
-        cases = self.take(which := which[part])
-        cases.due, cases.late = due[part], late
-        # The late rate never starts before the payment.
-        possible = np.flatnonzero(~cases.sold_out | (cases.late == Moment.AFTER_STOCK))
-        return which[possible], cases.take(possible), region.take(possible)
+        moments = np.zeros((len(which), 0), dtype=int)
+        for placed, day in enumerate(deadlines.T, 1):
+            part, moment, region = place_in_cycle(day[which], decay.take(which), region)
+            which, moments = which[part], np.column_stack([moments[part], moment])
+            possible = in_order(deadlines[which, :placed], moments)
+            which, moments, region = which[possible], moments[possible], region.take(possible)
+        return which, replace(self.take(which), due=moments[:, :-1], late=moments[:, -1]), region
 
     def add_price(self, m: Any) -> None:
         """cₚ = cₗ (1 − r)."""
         m.paid_price = pyo.Expression(expr=m.list_price * (1 - m.discount))
         m.order_value = pyo.Expression(expr=m.paid_price * m.order_quantity)
 
+    def _instalments(self) -> list[tuple[str, str]]:
+        """The names of one case's parameters for the share and the day of each. Paying at once has no share."""
+        count = int(np.isfinite(self.days).sum())
+        return [("", "pay_day")] if count == 1 else [(f"share_{j}", f"due_day_{j}") for j in range(1, count + 1)]
+
     def costs(self, m: Any, stock: Stock) -> dict[str, Expr]:
-        """cₚ [Ic W(m) + (Il − Ic) W(t₁ − N)] is charged, v Ie E is earned, and (c − cₚ) Q is saved."""
-        due, late = Deadline(m, stock, m.pay_day, self.due), Deadline(m, stock, m.late_day, self.late)
-        interest = m.interest_charged * due.financed(m.order_quantity)
-        interest = interest + (m.late_interest - m.interest_charged) * late.financed(m.order_quantity)
+        """Σ sⱼ of: cₚ [Ic W(Mⱼ − N) + (Il − Ic) W(max(t₁, Mⱼ) − N)] charged, and v Ie E earned. (c − cₚ) Q is saved."""
+        late = Deadline(m, stock, m.late_day, self.late).financed(m.order_quantity)
+        interest, banked = 0, 0
+        for j, (share_name, day_name) in enumerate(self._instalments()):
+            share, due = (
+                m.component(share_name) if share_name else 1,
+                Deadline(m, stock, m.component(day_name), self.due[j]),
+            )
+            financed = due.financed(m.order_quantity)
+            surcharge = (m.late_interest - m.interest_charged) * (financed if self._overdue[j] else late)
+            interest = interest + share * (m.interest_charged * financed + surcharge)
+            banked = banked + share * due.banked(m.backlog)
         earning_value = m.earns_on_price * m.selling_price + (1 - m.earns_on_price) * m.paid_price
         return {
             "cost_interest_charged": m.paid_price * interest,
-            "cost_interest_earned": -earning_value * m.interest_earned * due.banked(m.backlog),
+            "cost_interest_earned": -earning_value * m.interest_earned * banked,
             "cost_discount": -(m.unit_cost - m.paid_price) * m.order_quantity,
         }
 
     def bounds(self, m: Any) -> Iterator[Bound]:
-        yield from _deadline_bounds(m, "due", "pay_day", self.due, "stock lasts until the payment")
-        yield from _deadline_bounds(m, "late", "late_day", self.late, "stock lasts until the late rate")
+        for j, (share_name, day_name) in enumerate(self._instalments()):
+            name, what = (f"due_{j + 1}", f"instalment {j + 1}") if share_name else ("due", "the payment")
+            yield from deadline_bounds(m, name, day_name, self.due[j], f"stock lasts until {what}")
+        yield from deadline_bounds(m, "late", "late_day", self.late, "stock lasts until the late rate")
 
     @property
     def may_run_late(self) -> Array:
         return np.isfinite(self.late_day) & ~self.sold_out
 
     def named_by(self) -> list[Array]:
-        return [self.pay_day, self.discount, self.due, self.late, self.may_run_late]
+        on_order = np.array([way.first_day == ON_ORDER for way in self.way], dtype=bool)
+        return [self.discount, self.late, self.may_run_late, on_order, *self.days.T, *self.shares.T, *self.due.T]
 
     def way_words(self) -> str:
-        way = f"pay day {self.pay_day:g}" if self.pay_day else "pay on delivery"
-        return way + f", {100 * self.discount:.6g}% off" * bool(self.discount)
+        return f"pay {cast(Way, self.way).words()}"
 
     def timing_words(self) -> list[str]:
-        if self.due == Moment.BEFORE_DELIVERY:
-            words = ["customers pay later"] * bool(self.pay_day)
-        else:
+        coming = [j for j, day in enumerate(self.days) if 0 < day < np.inf]
+        unsold = [j for j in coming if self.due[j] != Moment.AFTER_STOCK]
+        if np.isfinite(self.days).sum() == 1 and self.due[0] != Moment.BEFORE_DELIVERY:
             words = ["sold out before paying" if self.sold_out else "stock left when paying"]
+        elif all(self.due[j] == Moment.BEFORE_DELIVERY for j in coming):
+            words = ["customers pay later"] * bool(coming)
+        elif len(unsold) == len(coming):
+            words = [f"stock left on day {self.days[coming[-1]]:g}"]
+        else:
+            words = [f"sold out before day {self.days[coming[len(unsold)]]:g}"]
+            words = [f"stock left on day {self.days[j]:g}" for j in unsold[-1:]] + words
         late = "before the late rate" if self.late == Moment.AFTER_STOCK else "into the late rate"
         return words + [late] * bool(self.may_run_late)

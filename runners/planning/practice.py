@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Array, Record, objects, otherwise
 from ...data.catalogue import Catalogue, Items
-from ...data.terms import Terms
 from ...data.unit_words import DAYS_A_YEAR
+from ...data.ways import Terms
 from ...formulations.general.cases import list_cases
 from ...formulations.general.outputs import DECISIONS, Outputs
 from ...formulations.general.shortage import Shortage
@@ -56,7 +56,7 @@ def price_policies(items: Items, held: Held, keep_fill_rate: bool = False) -> Po
     empty = np.full(len(items), np.nan)
     free = replace(
         items,
-        terms=objects(list(map(Terms.paying_on, items.terms, held.pay_day.tolist()))),
+        terms=objects(list(map(Terms.paying_on, items.terms, held.pay_day.tolist(), items.lead_time_days.tolist()))),
         # The search ranges and the starts follow the item's own bounds.
         min_order=otherwise(held.order_quantity, 0),
         max_order=held.order_quantity,
@@ -94,10 +94,11 @@ def _price_today(items: Items) -> Policies:
 
     The messages say what today's practice breaks.
     """
-    net_day = np.array([terms.ways[-1][0] for terms in items.terms])
+    usual = [(terms.ways[-1], lead) for terms, lead in zip(items.terms, items.lead_time_days.tolist(), strict=True)]
+    net_day = np.array([way.dated(lead)[-1][0] for way, lead in usual])
     held = replace(
         Held.nothing(len(items)),
-        pay_day=otherwise(items.current_pay_day, net_day),
+        pay_day=otherwise(items.current_pay_day, np.array([way.pay_day(lead) for way, lead in usual])),
         order_quantity=items.current_order_quantity,
         selling_price=items.price,
         customer_credit_days=np.floor(items.customer_credit_days),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array, Record
+from ...arrays import Array, Record, objects
 from ...data.catalogue import Items
 from ...formulations.general.cases import list_cases
 from ..cases.picking import chosen_cases
@@ -20,19 +20,17 @@ _POINTS, _BETWEEN = 48, 9
 class _Points(Record):
     """The best policy for each way to pay and cycle, and the rules that it `breaks`."""
 
-    pay_day: Array
+    way: Array
     cycle_days: Array
     policies: Policies
     breaks: Array
 
 
-def _at_cycles(item: Items, day: Array, cycle: Array) -> _Points:
-    items = item.take(np.zeros(len(day), dtype=int))
-    policies = price_policies(
-        items, replace(Held.nothing(len(day)), pay_day=day, cycle_days=cycle), keep_fill_rate=True
-    )
+def _at_cycles(item: Items, way: Array, cycle: Array) -> _Points:
+    items = replace(item.take(np.zeros(len(way), dtype=int)), terms=objects(list(map(item.terms[0].only, way))))
+    policies = price_policies(items, replace(Held.nothing(len(way)), cycle_days=cycle), keep_fill_rate=True)
     # Whole packs would leave only single points allowed.
-    return _Points(day, cycle, policies, broken_rules(replace(items, pack_size=np.full(len(day), np.nan)), policies))
+    return _Points(way, cycle, policies, broken_rules(replace(items, pack_size=np.full(len(way), np.nan)), policies))
 
 
 def cycle_curves(item: Items, cycles: Array) -> pd.DataFrame:
@@ -40,21 +38,27 @@ def cycle_curves(item: Items, cycles: Array) -> pd.DataFrame:
 
     Points are added wherever the case changes, so that a boundary or a jump is drawn where it is.
     """
-    days = np.array([day for day, _ in item.terms[0].ways])
+    ways = item.terms[0].ways
     grid = np.union1d(np.geomspace(0.3 * cycles.min(), 2.4 * cycles.max(), _POINTS), cycles)
-    points = _at_cycles(item, np.repeat(days, len(grid)), np.tile(grid, len(days)))
+    points = _at_cycles(item, np.repeat(np.arange(len(ways)), len(grid)), np.tile(grid, len(ways)))
     for _ in range(2):
-        day, cycle = points.pay_day, points.cycle_days
+        way, cycle = points.way, points.cycle_days
         differs = [words[1:] != words[:-1] for words in (points.policies.case, points.breaks)]
-        if not len(edges := np.flatnonzero(np.any(differs, axis=0) & (day[1:] == day[:-1]))):
+        if not len(edges := np.flatnonzero(np.any(differs, axis=0) & (way[1:] == way[:-1]))):
             break
         between = np.linspace(cycle[edges], cycle[edges + 1], _BETWEEN + 2)[1:-1]
-        points = _Points.join([points, _at_cycles(item, np.tile(day[edges], _BETWEEN), between.ravel())])
-        points = points.take(np.lexsort((points.cycle_days, points.pay_day)))
+        points = _Points.join([points, _at_cycles(item, np.tile(way[edges], _BETWEEN), between.ravel())])
+        points = points.take(np.lexsort((points.cycle_days, points.way)))
     shown = {
         name: getattr(points.policies, name) for name in ("order_quantity", "annual_cost", "annual_profit", "case")
     }
-    return pd.DataFrame({"pay_day": points.pay_day, "cycle_days": points.cycle_days, **shown, "breaks": points.breaks})
+    days = np.array([way.pay_day(item.lead_time_days[0]) for way in ways])[points.way]
+    curves = pd.DataFrame({"pay_day": days, "cycle_days": points.cycle_days, **shown, "breaks": points.breaks})
+    return (
+        curves
+        if all(way.is_plain for way in ways)
+        else curves.assign(way=objects([way.words() for way in ways])[points.way])
+    )
 
 
 def stock_over_time(item: Items, policy: Policies) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from ..planning.pipeline import Plan, plan_catalogue
 from ..planning.policies import CaseResults
 from ..planning.single import describe_cases
 from .curves import cycle_curves, stock_over_time
-from .sentences import describe_discounts, describe_policy, describe_rules, paying
+from .sentences import describe_discounts, describe_instalments, describe_policy, describe_rules, how_paid
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,9 +71,9 @@ def _reasons(item: Items, shown: Any, own: Any, found: CaseResults) -> list[str]
         return [*said, "Only the shared limits bound this order."]
     if not np.isclose(own.order_quantity, shown.order_quantity, 1e-6, 0) or own.choice != shown.choice:
         loss = money(float(shown.objective - own.objective))
-        free = f"{amount(own.order_quantity)} and pay {paying(own.pay_day)}"
+        free = f"{amount(own.order_quantity)} and pay {how_paid(own)}"
         said.append(f"The shared limits cost this item {loss} a year. Without them it would order {free}, as follows.")
-    return said + describe_discounts(item, own, found) + describe_rules(item, own)
+    return said + describe_discounts(item, own, found) + describe_instalments(item) + describe_rules(item, own)
 
 
 def _closing_words(item: Items, policy: pd.Series) -> list[str]:

@@ -1,5 +1,6 @@
 """Published tables beside the solver's results, and beside the general model's."""
 
+import itertools
 from dataclasses import replace
 from importlib import resources
 from typing import Any
@@ -14,9 +15,9 @@ from ...data.columns import COLUMNS, Column
 from ...data.files.grids import Format
 from ...data.files.parameters import ParameterRows
 from ...data.files.records import Records, read_records
-from ...data.terms import Terms
 from ...data.text import Notice, suggest, warn
 from ...data.unit_words import DAYS_A_YEAR
+from ...data.ways import Terms, Way
 from ...errors import InputError
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
@@ -96,7 +97,9 @@ def equivalent_items(paper: Paper, rows: ModelRows) -> Catalogue:
     offers = [
         sorted((day, discount) for day, discount in offer if day >= 0) for offer in ways.transpose(2, 0, 1).tolist()
     ]
-    items.values["terms"] = np.array([Terms(tuple(offer)) for offer in offers], dtype=object)
+    items.values["terms"] = np.array(
+        [Terms(tuple(itertools.starmap(Way.at_once, offer))) for offer in offers], dtype=object
+    )
     return check(items)
 
 

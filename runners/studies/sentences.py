@@ -8,18 +8,29 @@ import numpy as np
 from ...data.catalogue import Items
 from ...data.figures import amount, money, percent
 from ...data.unit_words import DAYS_A_YEAR
+from ...data.ways import when_due
 from ..planning.policies import CaseResults
-from .whatif import break_even_discount, without_rules
+from .whatif import break_even_discount, cost_of_deposit, discount_for_paying_at_once, without_rules
 
 
 def paying(day: float) -> str:
-    return f"on day {day:g}" if day else "on delivery"
+    return f"on day {day:g}" if day > 0 else when_due(day)
+
+
+def way_in(case: str) -> str | None:
+    """The words of a case's name for instalments or payment ahead, which its mean day does not tell."""
+    way = case.split("; ")[0].removeprefix("pay ")
+    return way if case.startswith("pay ") and not way.startswith(("day ", "on delivery")) else None
+
+
+def how_paid(plan: Any) -> str:
+    return way_in(plan.case) or paying(plan.pay_day)
 
 
 def describe_policy(item: Any, plan: Any) -> list[str]:
     short = plan.cycle_days - plan.stock_days
     said = [f"Order {amount(plan.order_quantity)} units every {amount(plan.cycle_days)} days"]
-    said[0] += f", and pay {paying(plan.pay_day)}."
+    said[0] += f", and pay {how_paid(plan)}."
     if short > 1e-6 * plan.cycle_days:
         served = f"{percent(plan.fill_rate)} of demand is served from stock"
         said.append(f"Stock runs out {amount(short)} days before each delivery; {served}.")
@@ -44,7 +55,8 @@ def passing_up(discount: float, days: float) -> tuple[float, float]:
 
 def describe_discounts(item: Items, plan: Any, cases: CaseResults) -> list[str]:
     """Whether to take a discount, what that gains, and the yearly rate that passing each up amounts to."""
-    *offers, (net, _) = item.terms[0].ways
+    ways, lead = item.terms[0].ways, item.lead_time_days[0]
+    offers, net = [way for way in ways if way.discount], ways[-1].pay_day(lead)
     if not offers:
         return []
     value = np.nan_to_num(cases.objective, nan=np.inf)
@@ -56,13 +68,25 @@ def describe_discounts(item: Items, plan: Any, cases: CaseResults) -> list[str]:
         said = [f"Pass up the discount: taking it would lose {money(taken - passed)} a year."]
     else:
         said = ["No order that the item's rules allow earns the discount."]
-    for day, discount in offers:
+    for day, discount in ((way.pay_day(lead), way.discount) for way in offers):
         if day < net:
             simple, compound = passing_up(discount, net - day)
             rates = f"{percent(simple)} a year" + f" ({percent(compound)} compounded)" * (compound < 100)
             said.append(f"Passing up {percent(discount)} to pay {net - day:g} days later is like borrowing at {rates}.")
     if (even := break_even_discount(item)[0]) > 0:
-        said.append(f"Paying {paying(offers[0][0])} is best at any discount above {percent(even)}.")
+        said.append(f"Paying {paying(offers[0].first_day)} is best at any discount above {percent(even)}.")
+    return said
+
+
+def describe_instalments(item: Items) -> list[str]:
+    """What a deposit costs, and the cash discount that would be worth as much as the instalments."""
+    way, said = item.terms[0].ways[-1], []
+    if ahead := sum(share for day, share in way.instalments if day < 0):
+        cost, later = cost_of_deposit(item)
+        what = f"The deposit of {percent(ahead)}" if way.last_day >= 0 else "Paying ahead"
+        said += [f"{what} costs {money(cost)} a year, against paying it {paying(later)}."] * math.isfinite(cost)
+    if len(way.instalments) > 1 and (even := discount_for_paying_at_once(item)[0]) > 0:
+        said.append(f"The instalments are worth as much as {percent(even)} off for paying all {paying(way.first_day)}.")
     return said
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array, objects
 from ...data.catalogue import Items
-from ...data.terms import Terms
+from ...data.ways import Terms, Way
 from ..planning.alone import plan_alone
 from ..planning.policies import Policies
 
@@ -47,7 +47,7 @@ def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array) 
     items = replace(items, min_order=np.maximum(items.min_order, items.credit_min_order))
 
     def advantage(which: Array, discount: Array) -> Array:
-        terms = [Terms((way,)) for way in zip(days[which].tolist(), discount.tolist(), strict=True)]
+        terms = [Terms((Way.at_once(*way),)) for way in zip(days[which].tolist(), discount.tolist(), strict=True)]
         return rival.objective[which] - plan_with_terms(items.take(which), terms).objective
 
     left = np.arange(len(items))
@@ -68,11 +68,33 @@ def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array) 
 
 
 def break_even_discount(items: Items) -> Array:
-    """The size at which each item's earliest discount is as good as its best other way to pay; NaN without one."""
+    """The size at which each item's earliest discount is as good as its best other way to pay; NaN without one.
+
+    Under instalments without a discount, it is the one for paying all on the first instalment's day.
+    """
     result = np.full(len(items), np.nan)
-    if len(offered := np.flatnonzero([len(terms.ways) > 1 for terms in items.terms])):
-        items = items.take(offered)
-        days, discounts = np.array([terms.ways[0] for terms in items.terms]).T
-        rival = plan_with_terms(items, [terms.without_first() for terms in items.terms])
-        result[offered] = discount_to_match(items, days, rival, discounts)
+    if len(offered := np.flatnonzero([terms.ways[0].discount > 0 for terms in items.terms])):
+        some = items.take(offered)
+        days, discounts = np.array([(terms.ways[0].first_day, terms.ways[0].discount) for terms in some.terms]).T
+        rival = plan_with_terms(some, [terms.without_first() for terms in some.terms])
+        result[offered] = discount_to_match(some, days, rival, discounts)
+    split = [not terms.ways[0].discount and len(terms.ways[-1].instalments) > 1 for terms in items.terms]
+    if len(which := np.flatnonzero(split)):
+        result[which] = discount_for_paying_at_once(items.take(which))
     return result
+
+
+def discount_for_paying_at_once(items: Items) -> Array:
+    """The cash discount at which paying all on the day of the first instalment is as good as the instalments."""
+    rival = plan_with_terms(items, [terms.only(-1) for terms in items.terms])
+    days = np.array([terms.ways[-1].first_day for terms in items.terms])
+    return discount_to_match(items, days, rival, np.full(len(items), 0.01))
+
+
+def cost_of_deposit(item: Items) -> tuple[float, float]:
+    """What it costs a year that one item's usual way asks for money ahead; and the day to which that is compared."""
+    way = item.terms[0].ways[-1]
+    later = min((day for day, _ in way.instalments if day >= 0), default=0.0)
+    deferred = Way(tuple((max(day, later), share) for day, share in way.instalments))
+    both = plan_with_terms(item.take(np.zeros(2, dtype=int)), [Terms((way,)), Terms((deferred,))]).objective
+    return float(both[0] - both[1]), later
