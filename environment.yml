@@ -12,6 +12,7 @@ dependencies:
   - jinja2>=3.1
   - loky>=3.5
   - matplotlib-base>=3.8
+  - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2

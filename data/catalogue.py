@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -27,9 +27,12 @@ class Items(Cells[np.ndarray, np.ndarray], Record):
 @dataclass
 class Catalogue:
     """Items as one array for each column that was given; empty cells are NaN or None.
+    Demand was estimated from its days before `recorded_until`.
 
     `rows` are the rows of the source, as a spreadsheet numbers them. `faults` and `notes` go by position.
     `counted` and `currency` hold what the cells of a column say of those, and `sizes` the units in each container.
+    `aside` has the faults of cells that most jobs do not use, and `sales` each row's `History`, or None.
+    Demand was estimated from its days before `recorded_until`.
     """
 
     rows: np.ndarray
@@ -42,6 +45,9 @@ class Catalogue:
     counted: Columns = field(default_factory=dict)
     currency: Columns = field(default_factory=dict)
     sizes: Columns = field(default_factory=dict)
+    aside: dict[int, dict[str, str]] = field(default_factory=dict)
+    sales: np.ndarray | None = None
+    recorded_until: int | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -92,6 +98,25 @@ class Catalogue:
             for i in np.flatnonzero(empty & np.isin(source, list(parsed.faults))).tolist():
                 self.faults[i][name] = parsed.faults[source[i]]
 
+    def set_aside(self, names: Collection[str]) -> None:
+        """Keep the faults of some columns from spoiling their rows, until `recall`."""
+        for i, faults in list(self.faults.items()):
+            for name in [name for name in faults if name in names]:
+                self.aside.setdefault(i, {})[name] = faults.pop(name)
+                self.values.get(name, np.zeros(len(self)))[i] = np.nan
+            if not faults:
+                del self.faults[i]
+
+    def recall(self, names: Collection[str], rows: Iterable[int]) -> None:
+        for i in self.aside.keys() & set(rows):
+            for name in [name for name in self.aside[i] if name in names]:
+                self.faults[i][name] = self.aside[i][name]
+
+    @property
+    def recorded(self) -> np.ndarray:
+        """Where a row has sales records."""
+        return np.zeros(len(self), dtype=bool) if self.sales is None else np.not_equal(self.sales, None)  # type: ignore[call-overload]
+
     def remark(self, where: np.ndarray, note: str) -> None:
         """Put a note on the valid ones among some rows, and warn of it once."""
         if rows := [i for i in np.flatnonzero(where).tolist() if i not in self.faults]:
@@ -110,7 +135,11 @@ class Catalogue:
         part = Catalogue(self.rows[which], {name: v[which] for name, v in self.values.items()}, self.headers)
         part.values["item"] = self.names[which]
         part.currency = {name: labels[which] for name, labels in self.currency.items()}
+        part.sales = None if self.sales is None else self.sales[which]
+        part.recorded_until = self.recorded_until
         for new, old in enumerate(which.tolist()):
+            if old in self.aside:
+                part.aside[new] = dict(self.aside[old])
             if old in self.faults:
                 part.faults[new] = dict(self.faults[old])
             if old in self.notes:

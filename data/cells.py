@@ -17,6 +17,7 @@ from .terms import parse_terms
 from .text import as_text, is_empty, quoted
 from .units import Units
 from .ways import Terms
+from .weekdays import parse_weekdays
 
 _BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
 _CHOICES = {"all": "all_units", "all_unit": "all_units", "allunits": "all_units", "selling_price": "price"}
@@ -158,6 +159,7 @@ def parse_column(
     if not column.numeric:
         readers: dict[str, Callable[[Any], Any]] = {
             "terms": _terms,
+            "weekdays": lambda cell: parse_weekdays(as_text(cell)),
             "breaks": lambda cell: parse_breaks(cell, marks),
             "choice": lambda cell: _choice(cell, column),
         }

@@ -8,8 +8,9 @@ import numpy as np
 from ..errors import InputError
 from .catalogue import Catalogue
 from .cells import Parsed, parse_typed
-from .columns import COLUMNS, LARGEST, NEEDED, RATES
+from .columns import BY_THE_DAY, COLUMNS, LARGEST, NEEDED, RATES, STOCK
 from .conversions import convert
+from .deliveries import planned_by_the_day, spread_delivery_cells
 from .text import quoted
 
 SMALLEST = 1e-15
@@ -52,12 +53,31 @@ def _pair_faults(items: Catalogue) -> Iterator[tuple[str, np.ndarray, str]]:
         yield "price_breaks", first > number("unit_cost"), "must not hold a price above unit_cost"
 
 
-def _idle_columns(items: Catalogue) -> Iterator[tuple[np.ndarray, str]]:
+def _day_faults(items: Catalogue) -> Iterator[tuple[str, np.ndarray, str]]:
+    """What has no meaning for an item that is planned by the day, or is beyond its simulation."""
+    number, by_day = items.number, "for an item that is planned by the day"
+    yield "demand_shape", number("demand_shape") != 1, f"has no meaning {by_day}, since its days are alike"
+    yield "stock_effect", number("stock_effect") > 0, f"has no meaning {by_day}, since its stock draws no sales"
+    yield "shelf_life_days", number("shelf_life_days") < 1, f"must be at least 1 {by_day}"
+    for name in ("lead_time_days", "lead_time_sd_days"):
+        yield name, number(name) > 730, f"must be at most 730 {by_day}"
+    yield "demand_sd", number("demand_sd") > number("demand"), "is more than a year's demand, but is that of one day"
+
+
+def _day_notes(items: Catalogue, by_day: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:
+    for name in BY_THE_DAY:
+        idle = ~by_day & items.given(name) & (items.number(name) != 0)
+        yield idle, f"{name} has no effect on steady sales; give demand_sd or --sales"
+    waiting = (items.number("backorder_share") < 1) & ~items.given("backorder_cost")
+    yield by_day & waiting, "backorder_share has no effect: without backorder_cost, all unmet demand is lost"
+
+
+def _idle_columns(items: Catalogue, by_day: np.ndarray) -> Iterator[tuple[np.ndarray, str]]:
     """Cells that have no effect, which their author is unlikely to have meant."""
     given, number = items.given, items.number
     shortage = (number("backorder_share") < 1) | (number("lost_sale_cost") > 0)
-    yield shortage & ~given("backorder_cost"), "no shortages are planned, since backorder_cost is empty"
-    always_filled = given("min_fill_rate") & ~given("backorder_cost")
+    yield shortage & ~given("backorder_cost") & ~by_day, "no shortages are planned, since backorder_cost is empty"
+    always_filled = given("min_fill_rate") & ~given("backorder_cost") & ~by_day
     yield always_filled, "min_fill_rate has no effect: demand is steady, and without backorder_cost none goes unmet"
     yield number("unit_cost") == 0, "unit_cost is 0, so holding_rate, interest and discounts count for nothing"
     overruled = given("cost_of_money") & given(RATES[0]) & given(RATES[1])
@@ -88,6 +108,7 @@ def _shown(value: Any) -> str:
 
 def check(items: Catalogue) -> Catalogue:
     """Record every row's faults and notes."""
+    spread_delivery_cells(items)
     for names in NEEDED:
         empty = ~np.any([items.given(name) for name in names], axis=0)
         for i in np.flatnonzero(empty & (items.number("demand") != 0)).tolist():
@@ -100,8 +121,14 @@ def check(items: Catalogue) -> Catalogue:
             for i in np.flatnonzero(wrong).tolist():
                 if i not in faulty:
                     items.faults[i].setdefault(name, f"'{_shown(items.values[name][i])}' {reason}")
+        items.set_aside((*STOCK, *BY_THE_DAY))
     selling = items.number("demand") > 0
-    for idle, note in _idle_columns(items):
+    if (by_day := planned_by_the_day(items) & selling).any():
+        items.recall(BY_THE_DAY, np.flatnonzero(by_day).tolist())
+        for name, wrong, reason in _day_faults(items):
+            for i in np.flatnonzero(wrong & by_day).tolist():
+                items.faults[i].setdefault(name, f"'{_shown(items.values[name][i])}' {reason}")
+    for idle, note in (*_idle_columns(items, by_day), *_day_notes(items, by_day)):
         items.remark(idle & selling, note)
     for i, terms in enumerate(items.values.get("terms", ())):
         if terms is not None and terms.note:

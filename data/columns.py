@@ -29,7 +29,7 @@ class Column:
 
     @property
     def numeric(self) -> bool:
-        return self.kind not in ("text", "terms", "breaks", "choice")
+        return self.kind not in ("text", "terms", "breaks", "choice", "weekdays")
 
     @property
     def fraction(self) -> bool:
@@ -37,7 +37,7 @@ class Column:
 
     @property
     def timed(self) -> bool:
-        return self.kind in ("flow", "rate", "days", "spoilage")
+        return self.kind in ("flow", "rate", "days", "spoilage", "spread")
 
     @property
     def holds_money(self) -> bool:
@@ -82,12 +82,12 @@ class Cells(Generic[Number, Text]):
 
     item: Text = _column("Name", "text", "Name or code. Without it, items are numbered from 1")
     description: Text = _column("Name", "text", "Shown beside the item's code")
-    supplier: Text = _column("Name", "text", "Name or code; joins the table of suppliers")
+    supplier: Text = _column("Name", "text", "Name or code; joins the table of suppliers, and shares deliveries")
     demand: Number = _column("Needed", "flow", "Units a year. With 0, nothing is ordered", counts="units")
     unit_cost: Number = _column(
         "Needed", "money", "What the supplier charges for a unit, before any discount", counts="each"
     )
-    order_cost: Number = _column("Needed", "money", "Fixed cost of one order and its delivery")
+    order_cost: Number = _column("Needed", "money", "Fixed cost of one order; beside delivery_cost, of one line in it")
     holding_cost: Number = _column(
         "Needed",
         "flow",
@@ -217,8 +217,44 @@ class Cells(Generic[Number, Text]):
         "Buying", "number", "Room that a unit takes, in the unit of the capacity limit", counts="each", unset=_BELOW
     )
 
+    demand_sd: Number = _column(
+        "Varying sales",
+        "spread",
+        "Standard deviation of one day's sales; the item is then planned by the day",
+        counts="units",
+        unset=_BELOW,
+    )
+    service_level: Number = _column(
+        "Varying sales", "share", "Least share of deliveries before which nothing runs out", "[0, 1]", unset=_BELOW
+    )
+    lead_time_sd_days: Number = _column(
+        "Varying sales", "days", "Standard deviation of the lead time", _DAYS, 0, unset=_BELOW
+    )
+
+    delivery_cost: Number = _column(
+        "Deliveries", "money", "Paid once for each delivery of the supplier's, whatever is in it"
+    )
+    delivery_days: Text = _column(
+        "Deliveries", "weekdays", 'The weekdays on which the supplier can deliver, such as "Mon, Wed, Fri"'
+    )
+    min_delivery_value: Number = _column(
+        "Deliveries", "money", "Least value of a delivery, at list prices", unset=_BELOW
+    )
+
+    on_hand: Number = _column(
+        "Stock", "number", "Units in stock now, less backorders; for termlot order", "(-inf, inf)", counts="units"
+    )
+    on_order: Number = _column("Stock", "number", "Units ordered and not yet delivered", default=0, counts="units")
+
     current_order_quantity: Number = _column(
         "Today's practice", "number", "What you order today", _POSITIVE, counts="units", unset=_NOTHING
+    )
+    current_reorder_point: Number = _column(
+        "Today's practice",
+        "number",
+        "The position at which you order today, for items planned by the day",
+        "(-inf, inf)",
+        counts="units",
     )
     current_pay_day: Number = _column(
         "Today's practice", "days", "The day on which you pay today; the net day where empty", _DAYS, unset=_BELOW
@@ -229,6 +265,12 @@ COLUMNS: dict[str, Column] = {each.name: each.metadata["column"] for each in fie
 NEEDED = [("demand",), ("unit_cost",), ("order_cost",), ("holding_cost", "holding_rate")]
 RATES = ("interest_charged", "interest_earned")
 """The two that `cost_of_money` fills."""
+
+DELIVERY = ("delivery_cost", "delivery_days", "min_delivery_value")
+"""A supplier with any of these shares its deliveries."""
+STOCK = ("on_hand", "on_order")
+BY_THE_DAY = ("service_level", "lead_time_sd_days", "current_reorder_point")
+"""These two kinds count only for some jobs or items, and so do their faults."""
 
 HELPERS = {
     "currency": Column("Helper", "text", "The currency of the row's amounts"),

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from .checks import from_records
-from .columns import COLUMNS, Cells
+from .columns import BY_THE_DAY, COLUMNS, STOCK, Cells
 from .numbers import Percent
 from .text import is_empty
 
@@ -21,6 +21,7 @@ class Item(Cells[float | str | None, str | None]):
     def __post_init__(self) -> None:
         given = self.given()
         items = from_records([given], [0])
+        items.recall((*STOCK, *BY_THE_DAY), [0])
         if items.faults:
             raise InputError(items.complaint(0))
         if mixed := items.mixed_currencies([0]):
@@ -41,7 +42,7 @@ def _kept(name: str, value: Any, cell: Any) -> Any:
     column = COLUMNS[name]
     if is_empty(value):
         return None
-    if column.kind in ("terms", "breaks", "spoilage"):
+    if column.kind in ("terms", "breaks", "spoilage", "weekdays"):
         return cell
     if not column.numeric:
         return value

@@ -42,7 +42,8 @@ def misfit(units: Units, column: Column) -> str | None:
     misfits = {
         "a percentage": units.percent and not column.fraction,
         "a period": units.days and not column.timed,
-        "working days or hours, of which a year has no fixed number": partial_days and column.kind in ("flow", "rate"),
+        "working days or hours, of which a year has no fixed number": partial_days
+        and column.kind in ("flow", "rate", "spread"),
         "a multiple": units.factor != 1 and (column.fraction or column.kind == "days" or not column.numeric),
         "a pack or a measure": counted and not column.counts,
         "an amount for each pack or lot": counted and units.per and column.counts == "units",
@@ -114,6 +115,8 @@ def _in_time(value: float, units: Units, column: Column) -> float:
         return -math.log1p(-value) * DAYS_A_YEAR / days
     if not days or not column.timed:
         return value
+    if column.kind == "spread":  # of the sum of that many independent days
+        return value / math.sqrt(days)
     return value * days if column.kind == "days" else value * (DAYS_A_YEAR / days)
 
 

@@ -14,16 +14,17 @@ from ..arrays import Array
 from ..errors import InputError
 from .catalogue import Catalogue
 from .checks import parse_setting
-from .columns import COLUMNS, KNOWN, our_column
+from .columns import COLUMNS, KNOWN, STOCK, our_column
 from .numbers import Percent, parse_number
 from .terms import parse_terms
 from .text import as_text, key_of, suggest
 from .unit_words import PIECE
+from .weekdays import weekday_words
 
 USUAL_CHANGES = [-0.5, -0.25, 0.0, 0.25, 0.5]
 MOST_VALUES = 100_000
 LIMITS = {"budget": "budget", "capacity": "capacity", "orders": "orders", "maxorders": "orders"}
-_IDLE = {"lead_time_days", "volume", "current_order_quantity", "current_pay_day"}
+_IDLE = {"lead_time_days", "volume", "current_order_quantity", "current_pay_day", "current_reorder_point", *STOCK}
 _CHANGE = re.compile(r"[+\-−]\s*[\d.]+\s*%|0\s*%")
 
 
@@ -67,7 +68,7 @@ def _range(name: str, parts: list[str]) -> list[Any]:
 
 
 def _cells(name: str, text: str, kind: str) -> list[Any]:
-    if "|" in text or kind == "breaks":
+    if "|" in text or kind in ("breaks", "weekdays"):
         return text.split("|")
     if ";" in text:
         return text.split(";")
@@ -147,6 +148,8 @@ def values_of(variation: Variation, item: Catalogue) -> tuple[np.ndarray, list[A
         values = parsed.values
         if column.kind == "terms":
             return values, list(map(str, values))
+        if column.kind == "weekdays":
+            return values, list(map(weekday_words, values))
         return values, values.tolist() if column.numeric and column.kind != "spoilage" else variation.cells
     if not column.numeric or not (base := item.number(name)[0]) or np.isnan(base):
         state = "is no number" if not column.numeric else "is empty or 0 for this item"

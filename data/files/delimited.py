@@ -53,11 +53,14 @@ def _decode(data: bytes, encoding: str | None, notices: list[Notice]) -> str:
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
     number, lines = 0, (found[0] for found in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
+    known: dict[str, str] = {}  # a text that is repeated is held once, or millions of lines would not fit
     try:
         for number, row in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1):
             if row and max(map(len, row)) > LONGEST_CELL:
                 raise too_long(number)
-            yield row
+            if len(known) > 200_000:
+                known.clear()
+            yield tuple(map(known.setdefault, row, row))
     except csv.Error as error:
         if "field limit" in str(error):
             raise too_long(number + 1) from None

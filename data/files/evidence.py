@@ -55,11 +55,13 @@ def _is_something_else(found: Match, cells: list[Any]) -> bool:
 def match_column(header: str, column: Sequence[Any]) -> Match | None:
     """The one column of ours that a header and its cells stand for."""
     found = match(header)
-    if found and found.rank < LOOSE and found.name != "holding_cost":
+    if found and found.rank < LOOSE and found.name not in ("holding_cost", "delivery_days"):
         return found
     cells = list(itertools.islice(itertools.filterfalse(is_blank, column), _SAMPLE))
     if not found:
         return _without_unit(header, cells) or _with_strange_word(header, cells)
+    if found.name == "delivery_days":  # numbers under this header are a lead time, or something else
+        return replace(found, trouble="it holds numbers, not weekdays") if _amounts(cells) else found
     percents = bool(cells) and all(isinstance(cell, Percent) or as_text(cell).endswith("%") for cell in cells)
     if found.name == "holding_cost":
         return replace(found, name="holding_rate", rank=found.rank or 1) if percents and header != found.name else found

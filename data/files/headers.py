@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from ...errors import InputError
-from ..columns import KNOWN, column_named
+from ..columns import KNOWN, STOCK, column_named
 from ..quantities import misfit
 from ..text import as_text, key_of, words_of
 from ..unit_words import CONTAINERS, HARMLESS, MEASURES, MONTHS, PIECE
@@ -139,6 +139,8 @@ def _fitted(header: str, name: str, rank: int) -> Match | None:
     if name == "holding_cost" and label.units.percent:
         name = "holding_rate"
     column, units = KNOWN[name], units_for(header, name)
+    if name in STOCK and (units.currency or units.money or units.days or units.percent or units.unknown):
+        return None
     if name == "min_order" and (units.currency or units.money):
         name, rank = "min_order_value", LOOSE
     if column.kind == "text":

@@ -12,8 +12,9 @@ import numpy as np
 from ...errors import InputError
 from ..catalogue import Catalogue
 from ..checks import check, parse_setting
-from ..columns import COLUMNS, RATES
+from ..columns import BY_THE_DAY, COLUMNS, RATES, STOCK
 from ..conversions import convert
+from ..forecast import use_records
 from ..item import Item
 from ..text import Notice, first_few, is_empty
 from .decay import join_decay
@@ -22,6 +23,7 @@ from .headers import count_known, find_header
 from .layout import Wishes, lay_out
 from .missing import refuse_dated_lines, require_columns
 from .parsing import parse_table
+from .sales import join_sales
 from .settings import Settings, check_settings_path, load_settings, save_settings
 from .suppliers import join_suppliers
 from .tables import Table, read_table
@@ -36,6 +38,9 @@ class Reading(TypedDict, total=False):
     ignore: Sequence[str] | None
     suppliers: Any
     decay: Any
+    sales: Any
+    sales_columns: Mapping[str, str] | None
+    dates: str | None
     sheet: str | None
     encoding: str | None
     decimal: str | None
@@ -86,14 +91,19 @@ def _warn_of_repeats(items: Catalogue) -> None:
 
 def _convert(items: Catalogue, table: str) -> None:
     """Where a unit cannot be converted in any row, it is the call that lacks something, and not a cell."""
+    items.set_aside((*STOCK, *BY_THE_DAY))
     sound = items.valid
     convert(items)
+    items.set_aside((*STOCK, *BY_THE_DAY))
     if len(sound) and not len(items.valid):
         raise InputError(f"{table} cannot be used: {items.complaint(int(sound[0]))}")
 
 
-def read_with(source: Any, settings: Settings) -> Catalogue:
-    """A checked catalogue. An item's own cell counts first, then its fitted decay, its supplier's, and the defaults."""
+def read_with(source: Any, settings: Settings, before: int | None = None) -> Catalogue:
+    """A checked catalogue. An item's own cell counts first, then its fitted decay, its supplier's, and the defaults.
+
+    Demand is estimated from the sales records `before` a day, which is a date's ordinal.
+    """
     named, given = settings.columns.values(), Format(settings.sheet, settings.encoding, settings.decimal)
     table, suppliers = _as_table(source, named, given), None
     if settings.suppliers is not None:
@@ -107,22 +117,29 @@ def read_with(source: Any, settings: Settings) -> Catalogue:
         wishes = _wishes(settings, suppliers, table, main=False)
         read |= set(join_suppliers(items, table, layout, suppliers, wishes).places)
     _set_values(items, settings.defaults)
+    if settings.sales is not None:
+        items.values.setdefault("demand", np.full(len(items), np.nan))
+    elif settings.sales_columns or settings.dates:
+        raise InputError("--sales-column and --dates are about the file of --sales, and none is given")
     require_columns(items, table.name, layout.doubts)
     if unread := sorted(set(settings.units) - read):
         raise InputError(f"--unit {unread[0]}: no single column is read as that; name one with --column")
     _convert(items, table.name)
     _warn_of_repeats(items)
+    if settings.sales is not None:
+        join_sales(items, settings)
+        use_records(items, before)
     return check(items)
 
 
-def read_items(source: Any, **reading: Unpack[Reading]) -> Catalogue:
+def read_items(source: Any, before: int | None = None, /, **reading: Unpack[Reading]) -> Catalogue:
     """`read_with`, under the keywords of the Python functions."""
     given: dict[str, Any] = dict(reading)
     saved, keep = given.pop("settings", None), given.pop("save_settings", None)
     settings = Settings(**given) if saved is None else Settings(**given).over(load_settings(saved))
     if keep is not None:
         check_settings_path(settings, Path(keep), [])
-    items = read_with(source, settings)
+    items = read_with(source, settings, before)
     if keep is not None:
         save_settings(settings, Path(keep))
     return items

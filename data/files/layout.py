@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...errors import InputError
-from ..columns import KNOWN, NEEDED
+from ..columns import BY_THE_DAY, DELIVERY, KNOWN, NEEDED, STOCK
 from ..text import Notice, first_few, for_shell, is_empty, key_of, option, suggest
 from ..unit_words import CONTAINERS
 from ..units import Units, read_label
@@ -57,7 +57,16 @@ class Layout:
     @property
     def consumed(self) -> set[int]:
         """The columns that are not carried to the output."""
-        kept = ("supplier", "description", "cost_of_money", "min_order_value")
+        kept = (
+            "supplier",
+            "description",
+            "cost_of_money",
+            "min_order_value",
+            "demand_sd",
+            *DELIVERY,
+            *STOCK,
+            *BY_THE_DAY,
+        )
         names = [name for name, found in self.matches.items() if found.rank < LOOSE and name not in kept]
         return {self.places[name] for name in names if KNOWN[name].group != "Helper"} | set(self.months)
 
@@ -120,8 +129,8 @@ def _settle_rivals(layout: Layout, headers: Sequence[str], place: int, found: Ma
     if first.rank == NAMED or (name == "pack_size" and first.units.counted and size_named(headers[place])):
         return
     both = f"the columns '{headers[layout.places[name]]}' and '{headers[place]}' could both be {name}"
-    if (first.rank == OWN and found.rank != OWN) or first.rank < LOOSE <= found.rank:
-        layout.notices.append(Notice(f"{both}; the first is read"))
+    if name in (*STOCK, *BY_THE_DAY) or (first.rank == OWN and found.rank != OWN) or first.rank < LOOSE <= found.rank:
+        layout.notices.append(Notice(f"{both}; the first is read", warning=name not in STOCK))
     elif len(set(headers)) < len(headers):
         raise InputError(f"{both}; remove one")
     else:
@@ -187,6 +196,9 @@ def _place_matches(table: Table, wishes: Wishes, layout: Layout, matches: dict[i
             _settle_rivals(layout, table.headers, place, found)
         elif found.units.unknown and found.name in essential and not taken and found.name not in wishes.set:
             raise _stop(table.headers[place], found, named=False)
+        elif found.name == "delivery_days":
+            mend = f"If it is the lead time, add {option('--column', 'lead_time_days', table.headers[place])}"
+            layout.notices.append(Notice(f"column '{table.headers[place]}' is not read: {found.trouble}. {mend}"))
         else:
             _doubt(table.headers[place], layout)
 

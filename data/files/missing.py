@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError
 from ..catalogue import Catalogue
-from ..columns import NEEDED
+from ..columns import DELIVERY, NEEDED
 from ..text import as_text, count, first_few, key_of, option
 from .evidence import DATE
 from .layout import Layout
@@ -34,7 +34,8 @@ class MissingColumnsError(InputError):
 def require_columns(items: Catalogue, table: str, doubts: Mapping[str, str]) -> None:
     needs, lines = list[Need](), []
     for names in NEEDED:
-        if not any(name in items.values for name in names):
+        shared = names == ("order_cost",) and any(name in items.values for name in DELIVERY)
+        if not shared and not any(name in items.values for name in names):
             need = next((Need(name, doubts[name]) for name in names if name in doubts), Need(names[-1]))
             if need.header in [each.header for each in needs]:  # "Cost" is the unit's sooner than the order's
                 need = Need(names[-1])
@@ -70,6 +71,6 @@ def refuse_dated_lines(table: Table, layout: Layout) -> None:
                 raise InputError(
                     f"{table.name} holds dated lines, such as sales records, and not one row for each item: "
                     f"{f'the item {name!r}' if name else 'it'} has {dated:,} different dates in column '{header}'. "
-                    "Sum each item's units, and head that column with its period, as in 'Units sold (last 90 days)'. "
+                    "Give it as --sales FILE, beside a table of the items and their costs. "
                     f'If the rows are items after all, add --ignore "{header}"'
                 )

@@ -16,8 +16,8 @@ from ..text import as_text, key_of, suggest
 from .writing import check_output, replacing
 
 VERSION = 1
-_TABLES = {"columns": "columns", "set": "defaults", "units": "units"}
-_PATHS, _TEXTS = ("suppliers", "decay"), ("sheet", "encoding", "decimal")
+_TABLES = {"columns": "columns", "set": "defaults", "units": "units", "sales_columns": "sales_columns"}
+_PATHS, _TEXTS = ("suppliers", "decay", "sales"), ("sheet", "encoding", "decimal", "dates")
 _LARGEST = 1 << 20
 _HEAD = "# How termlot reads a table: use it with --settings. Options on the command line count first.\n"
 
@@ -35,11 +35,15 @@ class Settings:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    sales: Any = None
+    sales_columns: Mapping[str, str] = field(default_factory=dict)
+    dates: str | None = None
 
     def __post_init__(self) -> None:
         for name, flag in {"columns": "--column", "defaults": "--set", "units": "--unit"}.items():
             given = getattr(self, name) or {}
             object.__setattr__(self, name, {our_column(column, flag): value for column, value in given.items()})
+        object.__setattr__(self, "sales_columns", dict(self.sales_columns or {}))
         ignored = [self.ignore] if isinstance(self.ignore, str) else self.ignore or ()
         object.__setattr__(self, "ignore", tuple(dict.fromkeys(ignored)))
 
@@ -55,6 +59,7 @@ class Settings:
             columns={**kept, **self.columns},
             defaults={**saved.defaults, **self.defaults},
             units={**{name: unit for name, unit in saved.units.items() if name not in moved}, **self.units},
+            sales_columns={**saved.sales_columns, **self.sales_columns},
             ignore=(*(header for header in saved.ignore if key_of(header) not in named), *self.ignore),
         )
         given = {name: value for name in (*_PATHS, *_TEXTS) if (value := getattr(self, name)) is not None}

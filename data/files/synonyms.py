@@ -88,6 +88,14 @@ _FURTHER = {
     "standard pack, bestellvielfaches, gebindegroße, rundungswert",
     "lead_time_days": "vendor lead time, purchase lead time, delivery lead time, planned delivery time, lead, "
     "wiederbeschaffungszeit",
+    "on_hand": "stock, in stock, stock on hand, on hand qty, on hand quantity, qty on hand, quantity on hand, qoh, "
+    "soh, current stock, stock level, stock qty, stock quantity, qty in stock, quantity in stock, inventory, "
+    "current inventory, "
+    "inventory on hand, on hand inventory, inventory level, inventory qty, inventory quantity, variant inventory qty, "
+    "closing stock, bestand, lagerbestand, available, qty available, available qty, available stock",
+    "on_order": "on order qty, on order quantity, qty on order, quantity on order, stock on order, open orders, "
+    "open order qty, open po, open po qty, on po, qty on po, on purchase order, incoming, incoming qty, inbound, "
+    "in transit, bestellt, bestellbestand, offene bestellungen",
     "currency": "currency code, curr, ccy, cur, cost currency, price currency, purchase currency, wahrung, devise, "
     "moneda",
     "price_unit": "price basis, price qty, price quantity, price unit qty, pricing unit, cost basis qty, "
@@ -147,6 +155,12 @@ _UNCLEAR = {
     "sales, usage, consumption, forecast, sold, qty sold, quantity sold, net sales, menge, absatz, verbrauch": (
         "demand",
     ),
+    "demand std, demand stdev, demand std dev, demand standard deviation, sales sd, sales std, std dev demand": (
+        "demand_sd",
+    ),
+    "delivery charge, delivery fee, cost per delivery, freight charge, lieferkosten": ("delivery_cost", "order_cost"),
+    "delivery day, delivery weekdays, delivers on, liefertage": ("delivery_days",),
+    "minimum delivery value, minimum delivery, min delivery": ("min_delivery_value",),
     "fill rate": ("min_fill_rate",),
 }
 UNCLEAR = {word: names for words, names in _UNCLEAR.items() for word in words.split(", ")}

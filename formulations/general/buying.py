@@ -15,7 +15,7 @@ from ...data.cells import Breaks
 from .feature import Bound, Feature, Parameter, Switch
 
 
-def _bands(unit_cost: float, breaks: Breaks, incremental: bool, credit_from: float) -> Iterator[tuple[float, ...]]:
+def price_bands(unit_cost: float, breaks: Breaks, incremental: bool, credit_from: float) -> Iterator[tuple[float, ...]]:
     """Each band of the order quantity: its ends, its price, and what the dearer first units add to an order."""
     prices = {0.0: unit_cost} | dict(breaks)
     price, surcharge = prices[0], 0.0
@@ -64,7 +64,7 @@ class Buying(Feature):
         banded = np.flatnonzero(items.price_breaks.astype(bool) | (credit_from > 0))
         bands = [
             list(
-                _bands(
+                price_bands(
                     items.unit_cost[i],
                     items.price_breaks[i] or (),
                     items.break_type[i] == "incremental",

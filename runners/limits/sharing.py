@@ -44,7 +44,7 @@ class Outcome:
 
     @property
     def status(self) -> str:
-        return "optimal" if self.moved is None or self.gap < OPTIMAL_GAP else "feasible"
+        return "optimal" if (self.moved is None and not self.gap) or self.gap < OPTIMAL_GAP else "feasible"
 
 
 def measures_of(limits: Sequence[SharedLimit], additions: Additions) -> Measures:
@@ -100,20 +100,27 @@ def evaluated(
         yield which, options, evaluate_cases(options.cases, taken(at, which), measures.additions)
 
 
-def share(
-    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, crew: Crew
-) -> Outcome:
-    """The best policies within the limits, from those that are best alone: each item's `choice`, and `at`."""
+def pool_of(
+    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures
+) -> tuple[Pool, Pick]:
+    """The items' pool, and their policies on their own."""
     parts = evaluated(members, choice, at, measures)
     free = Pick.gather([(which, measures.pick(options, solved)) for which, options, solved in parts])
     if not np.isfinite(free.values).all():
         raise InputError("a limit's expression is not a finite number for every item")
     amounts, uses = np.array([limit.amount for limit in limits]), free.values[:, 1:]
     scales = np.where(amounts != 0, np.abs(amounts), np.abs(uses).sum(axis=0) + 1e-300)
-    pool = Pool(members, measures, amounts, np.eye(len(limits) + 1)[0], float(free.size.sum()) or 1.0, scales)
+    return Pool(members, measures, amounts, np.eye(len(limits) + 1)[0], float(free.size.sum()) or 1.0, scales), free
+
+
+def share(
+    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, crew: Crew
+) -> Outcome:
+    """The best policies within the limits, from those that are best alone: each item's `choice`, and `at`."""
+    pool, free = pool_of(members, choice, at, limits, measures)
     if pool.fits(free):
         _refuse_held_caps(members, free, limits)
-        return Outcome(uses.sum(axis=0), np.zeros(len(limits)))
+        return Outcome(free.values[:, 1:].sum(axis=0), np.zeros(len(limits)))
     from .allocation import allocate  # which loads SciPy
 
     found = allocate(pool, free, [limit.title for limit in limits], crew)

@@ -44,7 +44,7 @@ def _shown(cases: Cases, solved: Solved, usable: Array) -> Outputs:
     return shown
 
 
-def _case_results(cases: Cases, solved: Solved) -> CaseResults:
+def case_results(cases: Cases, solved: Solved) -> CaseResults:
     long_gone = cases.region.stock_from > cases.search.longest_days
     status = case_statuses(cases, solved, beyond_reach=long_gone)
     shown = _shown(cases, solved, status == "optimal")
@@ -120,7 +120,7 @@ def plan_alone(items: Items, additions: Additions = NOTHING_ADDED, bounds: tuple
     """The best plan of each item, without shared limits. `bounds` have a row for each item."""
     cases = list_cases(items)
     solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner))
-    results = Results(best_policies(cases, solved), _case_results(cases, solved))
+    results = Results(best_policies(cases, solved), case_results(cases, solved))
     for i, (status, message) in _without_plan(items, results, constrained=additions.constraints is not None).items():
         results.policies.withdraw(i, status, message)
     return results

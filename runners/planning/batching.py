@@ -1,6 +1,7 @@
 """Hand a catalogue's rows to the workers in batches, and put their results in order."""
 
 import functools
+from collections.abc import Sequence
 from dataclasses import fields, replace
 
 import numpy as np
@@ -19,13 +20,19 @@ def split_items(items: Catalogue, rows: Array) -> tuple[list[Array], float]:
     return split_work(lambda which: ItemRows(items.complete(which)), rows)
 
 
-def solve_alone(items: Catalogue, parts: list[Array], crew: Crew, additions: Additions = NOTHING_ADDED) -> Results:
-    """The results of every row, and of every case, without shared limits."""
+def solve_alone(
+    items: Catalogue,
+    parts: list[Array],
+    crew: Crew,
+    additions: Additions = NOTHING_ADDED,
+    others: Sequence[CaseResults] = (),
+) -> Results:
+    """The results of every row, and of every case, without shared limits. `others` are the cases of rows in no part."""
     policies = Policies.blank(len(items), "invalid")
     for position in items.faults:
         policies.message[position] = items.complaint(position)
     policies.put(np.setdiff1d(items.valid, items.selling), Policies.without_sales().row(0))
-    found = [CaseResults.empty()]
+    found = [CaseResults.empty(), *others]
     task = functools.partial(plan_alone, additions=additions)
     for which, results in crew.run("Planning", task, parts, items.complete):
         if results is None:

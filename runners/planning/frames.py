@@ -4,11 +4,15 @@ from collections.abc import Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...arrays import Array, objects, places
 from ...data.catalogue import Catalogue
+from ...data.deliveries import planned_by_the_day, rows_by_supplier, suppliers_of
+from ...data.weekdays import WEEKDAYS
 from ...formulations.general.outputs import COSTS
+from ..deliveries.summary import Deliveries
 from .alone import Results
 from .policies import CaseResults, Policies, Savings
 
@@ -37,6 +41,38 @@ def _terms(items: Catalogue) -> Array:
     return column
 
 
+def _where_needed(items: Catalogue, policies: Policies) -> dict[str, Array]:
+    """The columns that only some plans have."""
+    names = ["safety_stock"] * bool(planned_by_the_day(items).any())
+    if suppliers := suppliers_of(items):
+        names += ["order_up_to"] * any(each.weekdays for each in suppliers) + ["cost_delivery", "every", "delivered_on"]
+    shown = {name: getattr(policies, name) for name in names}
+    return shown if items.sales is None else shown | {name: items.number(name) for name in ("demand", "demand_sd")}
+
+
+def supplier_names(items: Catalogue) -> Array:
+    names = np.full(len(items), None)
+    for name, rows in rows_by_supplier(items).items():
+        names[rows] = name
+    return names
+
+
+def delivery_frame(deliveries: Sequence[Deliveries]) -> pd.DataFrame:
+    names = [each.name for each in fields(Deliveries)[:-1]]
+    return pd.DataFrame([[getattr(each, name) for name in names] for each in deliveries], columns=names)
+
+
+def schedule_frame(items: Catalogue, policies: Policies) -> pd.DataFrame:
+    rows = []
+    if len(on_calendar := np.flatnonzero(~np.isnan(policies.order_up_to))):
+        names, suppliers = items.names, supplier_names(items)
+        for i in on_calendar.tolist():
+            rule = policies.by_day[i].rule
+            days = zip(rule.rhythm.weekdays, rule.levels, strict=True)
+            rows += [(names[i], suppliers[i], WEEKDAYS[day], rule.rhythm.weeks, level) for day, level in days]
+    return pd.DataFrame(rows, columns=["item", "supplier", "weekday", "every_weeks", "order_up_to"])
+
+
 def item_frame(items: Catalogue, policies: Policies, savings: Savings | None = None) -> pd.DataFrame:
     """The output columns, and then the input's other columns."""
     policies = replace(policies, message=policies.message.copy())
@@ -44,7 +80,11 @@ def item_frame(items: Catalogue, policies: Policies, savings: Savings | None = N
         if position not in items.faults:
             policies.remark(position, *notes)
     known = vars(policies) | {"item": items.names, "terms": _terms(items)}
-    shown = {name: known[name] for name in OUTPUT} | ({} if savings is None else vars(savings))
+    shown = (
+        {name: known[name] for name in OUTPUT}
+        | _where_needed(items, policies)
+        | ({} if savings is None else vars(savings))
+    )
     for header, cells in items.carried.items():
         name = header
         while name in shown:

@@ -21,6 +21,7 @@ from ..cases.solving import solve_cases
 from ..limits.kinds import Limit
 from .pipeline import Plan
 from .single import Case, cases, catalogue_of
+from .units import Units
 
 
 def _fill(block: Any, case: Cases, at: Named) -> None:
@@ -49,6 +50,8 @@ def build_model(item: Item, case: Case, block: Any = None) -> Any:
     >>> round(solve_model(model).order_quantity(), 4)
     520.0
     """
+    if len(Units(catalogue_of(item))):
+        raise InputError("this is the steady model of an item on its own; leave out demand_sd and the delivery columns")
     if case not in (known := cases(item)):
         raise InputError(f"{case!r} is not one of termlot.cases(item)")
     rows = list_cases(catalogue_of(item).complete(np.arange(1)))
@@ -73,6 +76,8 @@ def joint_model(plan: Plan) -> Any:
     of the items' costs, less their profits where they have a price. A repeated name gets its row: "bolt (row 7)".
     """
     source = plan._source
+    if len(Units(source.items)):
+        raise InputError("only steady items on their own have a joint model, and this plan has others")
     rows = np.flatnonzero(source.policies.planned)
     if not len(rows):
         raise InputError("no item of this plan has a policy")

@@ -12,17 +12,16 @@ from ...data.catalogue import Catalogue
 from ...data.files.items import Reading, read_items
 from ...data.text import warn
 from ...formulations.layer.slips import Function
-from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Crew, Progress
+from ..deliveries.summary import Deliveries
 from ..limits.kinds import SharedLimit, as_limits
 from ..limits.table import limit_frame
-from .batching import solve_alone, split_items
-from .frames import case_frame, item_frame
+from .frames import case_frame, delivery_frame, item_frame, schedule_frame
+from .planner import Planner
 from .policies import Policies, Savings
 from .practice import savings_against_today
 from .rates import note_empty_rates
-from .shared import count_shares, share_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,8 @@ class Plan:
     """`table` has a row for each input row, `cases` for each case, and `limits` for each shared limit.
 
     `total_cost` sums `annual_cost`. `limits_cost` is what the limits cost a year, and `gap` how much better a plan
-    within them might be, as a share of the costs' size.
+    within them might be, as a share of the costs' size. `deliveries` has a row for each supplier that shares them, and
+    `schedule` one for each item and delivery on a calendar.
     """
 
     table: pd.DataFrame
@@ -41,6 +41,8 @@ class Plan:
     gap: float
     warnings: list[str]
     _source: "Source" = field(repr=False)
+    deliveries: pd.DataFrame = field(default_factory=pd.DataFrame)
+    schedule: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         statuses = ", ".join(f"{number:,} {status}" for status, number in self.table["status"].value_counts().items())
@@ -57,6 +59,7 @@ class Source:
     limits: Sequence[SharedLimit]
     shares: Array
     additions: Additions
+    deliveries: list[Deliveries]
 
 
 def plan(
@@ -71,7 +74,8 @@ def plan(
     """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
 
     `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
-    `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sheet`, `encoding`, `decimal`, `settings` and
+    `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sales`, `sales_columns`, `dates`,
+    `sheet`, `encoding`, `decimal`, `settings` and
     `save_settings` are as the options of those names; other keywords are refused.
     `constraints` is as in `solve`, and holds for every item. `scheduler` is a Dask client, a cluster or an address.
 
@@ -96,16 +100,16 @@ def plan_catalogue(
     additions: Additions = NOTHING_ADDED,
 ) -> Plan:
     """Plan items that have been read. What there is to tell is added to their notices."""
-    require_cyipopt()
-    shares = count_shares(items, limits)
-    parts, work = split_items(items, items.selling)
-    with Crew(workers, scheduler, work * (4 if limits else 1), progress) as crew:
-        results = solve_alone(items, parts, crew, additions)  # cases, solve and pick: see `plan_alone`
-        policies = results.policies
+    planner = Planner(items, limits, additions, with_today=True)
+    with Crew(workers, scheduler, planner.work, progress) as crew:
+        results = planner.alone(crew)  # cases, solve and pick: see `plan_alone` and `settle_units`
+        policies, steady = results.policies, planner.units.steady
         if not additions.constraints:
-            note_empty_rates(items, policies, crew)
-        outcome = share_limits(items, policies, limits, shares, crew, additions)
-        savings = savings_against_today(items, policies, crew)
+            note_empty_rates(items, steady, policies, crew)
+        outcome, settled = planner.within(policies, limits, crew)
+        if (savings := savings_against_today(items, steady, policies, crew)) is not None:
+            planner.add_savings(savings, policies, settled)
+    deliveries = [each.deliveries for each in settled.values() if each.deliveries]
     return Plan(  # report
         table=item_frame(items, policies, savings),
         cases=case_frame(items, results),
@@ -114,5 +118,7 @@ def plan_catalogue(
         limits_cost=float(outcome.cost),
         gap=float(outcome.gap),
         warnings=[notice.text for notice in items.notices if notice.warning],
-        _source=Source(items, policies, savings, limits, shares, additions),
+        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries),
+        deliveries=delivery_frame(deliveries),
+        schedule=schedule_frame(items, policies),
     )

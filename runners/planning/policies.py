@@ -15,18 +15,31 @@ _ZERO_WITHOUT_SALES = ["order_quantity", "reorder_point", "peak_stock", "order_v
 
 @dataclass
 class Policies(Outputs):
-    """A row for each item. `choice` is the place of its case among its own, and -1 where it has no plan."""
+    """A row for each item. `choice` is the place of its case among its own, and -1 where it has no plan.
+
+    `by_day` is the `DayPolicy` of an item that is planned by the day. The fields before it are NaN or None for a
+    steady item on its own. `annual_cost` includes `cost_delivery`.
+    """
 
     reorder_point: Array
     status: Array
     message: Array
     case: Array
     choice: Array
+    safety_stock: Array
+    order_up_to: Array
+    cost_delivery: Array
+    every: Array
+    delivered_on: Array
+    by_day: Array
 
     @classmethod
     def blank(cls, count: int, status: str, message: str = "") -> "Policies":
-        texts = {"status": status, "message": message, "case": None}
-        numbers = {name: np.full(count, np.nan) for name in (*OUTPUTS, "reorder_point")}
+        texts = {"status": status, "message": message, "case": None, "delivered_on": None, "by_day": None}
+        numbers = {
+            name: np.full(count, np.nan)
+            for name in (*OUTPUTS, "reorder_point", "safety_stock", "order_up_to", "cost_delivery", "every")
+        }
         words = {name: np.full(count, text, dtype=object) for name, text in texts.items()}
         return cls(**numbers, **words, choice=np.full(count, -1))
 
@@ -40,6 +53,12 @@ class Policies(Outputs):
     @property
     def planned(self) -> Array:
         return self.choice >= 0
+
+    def bear(self, where: Any, charge: Array) -> None:
+        """Give some items their shares of a supplier's delivery charges."""
+        self.cost_delivery[where] = charge
+        self.annual_cost[where] += charge
+        self.annual_profit[where] -= charge
 
     def withdraw(self, where: Any, status: str, message: str) -> None:
         """Leave some items without a plan."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array, Record, objects, otherwise
 from ...data.catalogue import Catalogue, Items
+from ...data.deliveries import planned_by_the_day
 from ...data.unit_words import DAYS_A_YEAR
 from ...data.ways import Terms
 from ...formulations.general.cases import list_cases
@@ -89,7 +90,7 @@ def broken_rules(items: Items, policies: Outputs) -> Array:
     return objects([", ".join(name for name, where in broken.items() if where[i]) for i in range(len(quantity))])
 
 
-def _price_today(items: Items) -> Policies:
+def price_today(items: Items) -> Policies:
     """Today's order and pay day, at the row's own price and customer credit, with the shortage that suits them best.
 
     The messages say what today's practice breaks.
@@ -112,13 +113,14 @@ def _price_today(items: Items) -> Policies:
     return today
 
 
-def savings_against_today(items: Catalogue, policies: Policies, crew: Crew) -> Savings | None:
-    """None if no item has `current_order_quantity`. What today's practice breaks is added to the messages."""
-    if not (known := items.given("current_order_quantity")).any():
+def savings_against_today(items: Catalogue, steady: Array, policies: Policies, crew: Crew) -> Savings | None:
+    """For the `steady` rows; None if no item tells today's practice. What that breaks is added to the messages."""
+    known = items.given("current_order_quantity")
+    if not known.any() and not (items.given("current_reorder_point") & planned_by_the_day(items)).any():
         return None
     savings = Savings(np.full(len(items), np.nan), np.full(len(items), np.nan))
-    parts = split_items(items, np.flatnonzero(known & policies.planned))[0]
-    for which, today in crew.run("Pricing today's practice", _price_today, parts, items.complete):
+    parts = split_items(items, steady[(known & policies.planned)[steady]])[0]
+    for which, today in crew.run("Pricing today's practice", price_today, parts, items.complete):
         if today is not None:
             ours = policies.take(which)
             savings.put(which, Savings(today.annual_cost, denoised(today.objective - ours.objective, ours.size)))

@@ -19,10 +19,11 @@ def _pay_day_under_one_rate(items: Items) -> Array:
     return plan_alone(replace(items, interest_charged=rate, interest_earned=rate)).policies.pay_day
 
 
-def note_empty_rates(items: Catalogue, policies: Policies, crew: Crew) -> None:
+def note_empty_rates(items: Catalogue, steady: Array, policies: Policies, crew: Crew) -> None:
     charged, earned = (items.given(name) for name in RATES)
     choosing = [terms is not None and len(terms.ways) > 1 for terms in items.values.get("terms", [None] * len(items))]
     rows = np.flatnonzero((charged != earned) & ~items.given("cost_of_money") & choosing & policies.planned)
+    rows = np.intersect1d(rows, steady)
     decided = np.zeros(len(items), dtype=bool)
     parts = split_items(items, rows)[0]
     for which, days in crew.run("Checking the rates", _pay_day_under_one_rate, parts, items.complete):

@@ -65,6 +65,11 @@ class Policy:
     current_annual_cost: float | None
     annual_saving: float | None
     cases: pd.DataFrame = field(repr=False, compare=False)
+    safety_stock: float | None = field(default=None, repr=False)
+    order_up_to: float | None = field(default=None, repr=False)
+    cost_delivery: float | None = field(default=None, repr=False)
+    every: float | None = field(default=None, repr=False)
+    delivered_on: str | None = field(default=None, repr=False)
 
 
 def catalogue_of(item: Item) -> Catalogue:

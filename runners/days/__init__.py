@@ -1,0 +1,1 @@
+"""Items run day by day: the simulation, and the searches that settle their whole numbers."""

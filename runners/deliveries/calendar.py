@@ -1,0 +1,201 @@
+"""A supplier on a calendar: the weekdays to use, each item's rhythm and levels, and the way to pay.
+
+Each item is simulated roughly under every rhythm. With that table, every choice of delivery days and ways to pay is
+priced. Under the best, the items' levels are then settled finely.
+"""
+
+import functools
+import itertools
+import math
+import operator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+
+from ...arrays import Array
+from ...data.deliveries import Supplier
+from ...data.unit_words import DAYS_A_YEAR
+from ...data.weekdays import Weekdays, weekday_words
+from ..days.item import DayItem, Levels, Rhythm
+from ..days.levels import FINE_DAYS, ROUGH_DAYS, LevelSearch, days_for, reachable
+from ..days.outcomes import NEVER_ORDERED, DayPolicy, NoPolicy, contradiction, never_ordering, reported, unreached
+from ..days.search import Trials, Tried
+from ..days.simulation import Charge, Draws, Simulation
+from .summary import Alternative, Deliveries, invoices, too_small
+
+WEEKS = (2, 3, 4, 6, 8, 13, 26)
+_ALL_WEEKS = 312  # after which all rhythms meet again
+
+
+def rhythms_on(weekdays: Weekdays) -> list[Rhythm]:
+    sizes = range(len(weekdays), 0, -1)
+    weekly = [Rhythm(days) for size in sizes for days in itertools.combinations(weekdays, size)]
+    return weekly + [Rhythm((day,), weeks) for weeks in WEEKS for day in weekdays]
+
+
+@functools.cache
+def _slots(rhythm: Rhythm) -> int:
+    """The rhythm's delivery days as the bits of a number."""
+    return sum(1 << (7 * week + day) for week in range(0, _ALL_WEEKS, rhythm.weeks) for day in rhythm.weekdays)
+
+
+def _union(rhythms: Iterable[Rhythm]) -> int:
+    return functools.reduce(operator.or_, map(_slots, rhythms), 0)
+
+
+def _a_year(slots: int) -> float:
+    return slots.bit_count() * DAYS_A_YEAR / (7 * _ALL_WEEKS)
+
+
+def _words(rhythms: Iterable[Rhythm]) -> str:
+    return weekday_words(sorted({day for rhythm in rhythms for day in rhythm.weekdays}))
+
+
+class _Row:
+    """One item under every rhythm: its loss for each way to pay, infinite where it misses a target."""
+
+    def __init__(self, item: DayItem, rhythms: list[Rhythm], charge: Charge | None) -> None:
+        self.item, self.charge = item, charge
+        self.losses, self.values = np.full((len(rhythms), len(item.cells.terms.ways)), np.inf), np.zeros(len(rhythms))
+        self.factors, self.best_reached = np.ones(len(rhythms)), (0.0, 0.0)
+        simulation, factor = Simulation(item, Draws.CHOOSING, 5 * ROUGH_DAYS + 20 * item.lead), 1.0
+        known: dict[Any, tuple[Tried, float]] = {}
+        for r, rhythm in enumerate(rhythms):
+            if (reach := reachable(item, rhythm)) < item.fill_target or reach < 0.25:
+                self.best_reached = max(self.best_reached, (reach, 0.0))
+                continue
+            gaps = rhythm.gaps
+            turned = min(tuple(gaps[i:] + gaps[:i]) for i in range(len(gaps)))
+            if (key := rhythm if item.sales.patterned and rhythm.weeks == 1 else turned) not in known:
+                search = LevelSearch(Trials(simulation, days_for(rhythm, ROUGH_DAYS), charge), rhythm, care=12)
+                known[key] = search.settle(search.base, factor)
+            tried, self.factors[r] = known[key]
+            self.best_reached = max(self.best_reached, (tried.run.fill_rate, tried.run.service_level))
+            if not tried.run.shortfall:
+                factor, self.losses[r], self.values[r] = (
+                    self.factors[r],
+                    tried.losses,
+                    tried.run.yearly * tried.run.tally.value,
+                )
+        self.never = never_ordering(item) if charge is None else math.inf
+
+    def settled(self, rhythms: list[Rhythm], allowed: Array, way: int) -> Tried:
+        """The best few of the allowed rhythms once more, on more days, and the winner's levels one by one."""
+        simulation, losses = Simulation(self.item, Draws.CHOOSING), np.where(allowed, self.losses[:, way], np.inf)
+        found = []
+        for r in [r for r in np.argsort(losses, kind="stable").tolist() if np.isfinite(losses[r])][:3]:
+            search = LevelSearch(
+                Trials(simulation, days_for(rhythms[r], FINE_DAYS), self.charge, way), rhythms[r], care=30
+            )
+            found.append((*search.settle(search.base, self.factors[r], 0.15), search))
+        _, factor, search = min(found, key=lambda each: each[0].rank)
+        return search.refine(factor)
+
+
+@dataclass
+class _Choice:
+    """For each item its way to pay and its rhythm, which is -1 if it is not stocked. `slots` are the delivery days."""
+
+    total: float
+    slots: int
+    ways: Array
+    rhythms: Array
+    mean_value: float
+
+
+def _offers(weekdays: Weekdays, rhythms: list[Rhythm]) -> Iterator[Array]:
+    """The rhythms that each set of deliveries allows: some weekdays every week, or one weekday in some weeks."""
+    covered = [_slots(each) for each in rhythms if each.weeks == 1]
+    sets = [chosen for size in (1, 2, 3) for chosen in itertools.combinations(WEEKS, size)]
+    covered += [_union(Rhythm((day,), weeks) for weeks in chosen) for day in weekdays for chosen in sets]
+    for slots in dict.fromkeys(covered):
+        yield np.array([_slots(each) & ~slots == 0 for each in rhythms])
+
+
+def _choices(supplier: Supplier, rows: list[_Row], rhythms: list[Rhythm]) -> list[_Choice]:
+    """Every set of deliveries under which all items meet their targets, the cheapest first."""
+    groups = invoices(row.item.cells.terms for row in rows)
+    tables = [np.array([rows[i].losses for i in group]) for group in groups]
+    never, values = np.array([row.never for row in rows]), np.array([row.values for row in rows])
+    found: dict[int, _Choice] = {}
+    for allowed in _offers(supplier.weekdays or (), rhythms):
+        total, ways, chosen = 0.0, np.zeros(len(rows), dtype=int), np.zeros(len(rows), dtype=int)
+        for group, table in zip(groups, tables, strict=True):
+            least = table[:, allowed].min(axis=1)
+            sums = np.minimum(least, never[group, None]).sum(axis=0)
+            way = len(sums) - 1 - int(np.argmin(sums[::-1]))
+            best = np.flatnonzero(allowed)[table[:, allowed, way].argmin(axis=1)]
+            total, ways[group], chosen[group] = total + sums[way], way, np.where(least[:, way] < never[group], best, -1)
+        slots = _union(rhythms[r] for r in set(chosen.tolist()) - {-1})
+        value = values[np.arange(len(rows)), chosen][chosen >= 0].sum() / _a_year(slots) if slots else math.inf
+        total += supplier.charge * _a_year(slots)
+        if total < (found[slots].total if slots in found else math.inf):
+            found[slots] = _Choice(total, slots, ways, chosen, value)
+    if np.isfinite(never).all():
+        found[0] = _Choice(never.sum(), 0, np.zeros(len(rows), dtype=int), np.full(len(rows), -1), math.inf)
+    return sorted(found.values(), key=lambda choice: choice.total)
+
+
+def _alternatives(
+    choices: list[_Choice], best: _Choice, rhythms: list[Rhythm], weekdays: Weekdays
+) -> tuple[Alternative, ...]:
+    """The cheapest for each number of days a week, and for less than weekly."""
+    by_count: dict[int, Alternative] = {}
+    for choice in (each for each in (best, *choices) if each.slots):
+        used, count = [rhythms[r] for r in set(choice.rhythms.tolist()) - {-1}], choice.slots.bit_count() // _ALL_WEEKS
+        words = _words(used) + ", not every week" * (count == 0)
+        by_count.setdefault(count, Alternative(words, _a_year(choice.slots), choice.total - best.total))
+    for count in range(1, len(weekdays) + 1):
+        by_count.setdefault(
+            count, Alternative(f"any {count} of {weekday_words(weekdays)}", count * DAYS_A_YEAR / 7, math.inf)
+        )
+    return tuple(by_count[count] for count in sorted(by_count))
+
+
+def _summary(supplier: Supplier, policies: list[DayPolicy]) -> Deliveries:
+    used = [cast(Levels, policy.rule).rhythm for policy in policies]
+    yearly, largest = _a_year(_union(used)), max(policies, key=lambda policy: policy.figures.annual_value)
+    return Deliveries(
+        supplier=supplier.name,
+        cycle_days=DAYS_A_YEAR / yearly,
+        weekdays=_words(used),
+        deliveries_per_year=yearly,
+        pay_day=largest.paying.pay_day(largest.item.cells.lead_time_days),
+        discount=largest.paying.discount,
+        mean_value=sum(policy.figures.annual_value for policy in policies) / yearly,
+        cost_delivery=supplier.charge * yearly,
+        gap=0.0,
+    )
+
+
+def plan_calendar(
+    supplier: Supplier, items: list[DayItem], charges: list[Charge | None]
+) -> tuple[list[DayPolicy | NoPolicy], Deliveries | None]:
+    """Each item's outcome, and the deliveries if there are any."""
+    weekdays = supplier.weekdays or ()
+    rhythms, outcomes, rows = rhythms_on(weekdays), dict[int, DayPolicy | NoPolicy](), dict[int, _Row]()
+    for i, (item, charge) in enumerate(zip(items, charges, strict=True)):
+        if fault := contradiction(item):
+            outcomes[i] = fault
+        elif np.isfinite((row := _Row(item, rhythms, charge)).losses).any():
+            rows[i] = row
+        else:
+            fault = unreached(item, *row.best_reached) if np.isinf(row.never) else NEVER_ORDERED
+            outcomes[i] = replace(fault, message=f"on {weekday_words(weekdays)}, {fault.message}")
+    choices = _choices(supplier, list(rows.values()), rhythms) if rows else []
+    large_enough = [choice for choice in choices if choice.mean_value >= supplier.least_value]
+    for choice in large_enough[:4]:
+        allowed = np.array([_slots(each) & ~choice.slots == 0 for each in rhythms])
+        for (i, row), way, rhythm in zip(rows.items(), choice.ways.tolist(), choice.rhythms, strict=True):
+            outcomes[i] = (
+                NEVER_ORDERED if rhythm < 0 else reported(row.item, row.settled(rhythms, allowed, way).rule, way)
+            )
+        listed = [outcomes[i] for i in range(len(items))]
+        if not (policies := [each for each in listed if isinstance(each, DayPolicy)]):
+            return listed, None
+        if (summary := _summary(supplier, policies)).mean_value >= supplier.least_value:
+            return listed, replace(summary, alternatives=_alternatives(large_enough, choice, rhythms, weekdays))
+    fault = NoPolicy("infeasible", too_small(supplier, max((each.mean_value for each in choices), default=0)))
+    return [fault if i in rows else outcomes[i] for i in range(len(items))], None

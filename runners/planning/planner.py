@@ -1,0 +1,87 @@
+"""All rows of a catalogue, each kind in its way: steady items on their own, and units."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...data.catalogue import Catalogue
+from ...data.figures import percent
+from ...solver.loading import require_cyipopt
+from ..cases.additions import NOTHING_ADDED, Additions
+from ..cases.workers import Crew
+from ..days.item import USUAL_FILL_RATE, fill_targets
+from ..limits.kinds import SharedLimit
+from ..limits.sharing import Outcome
+from .alone import Results
+from .batching import solve_alone, split_items
+from .mixed import MixedMarket
+from .policies import Policies, Savings
+from .shared import count_shares, share_limits
+from .unit import Settled, Terrain
+from .units import Units
+
+
+class Planner:
+    """Plans one catalogue, alone and then within any limits that `shares` was counted for."""
+
+    def __init__(
+        self,
+        items: Catalogue,
+        limits: Sequence[SharedLimit] = (),
+        additions: Additions = NOTHING_ADDED,
+        with_today: bool = False,
+    ) -> None:
+        require_cyipopt()
+        self.items, self.shares = items, count_shares(items, limits)
+        self.units, self.terrain = Units(items, self.shares), Terrain(additions, tuple(limits), (), with_today)
+        self.parts, steady_work = split_items(items, self.units.steady)
+        self.work = (steady_work + float(self.units.work.sum())) * (4 if limits else 1)
+        self.settled: dict[int, Settled] = {}
+
+    def _enter(self, policies: Policies, settled: Mapping[int, Settled]) -> None:
+        for number, each in settled.items():
+            policies.put(self.units.rows(number), each.policies)
+
+    def alone(self, crew: Crew) -> Results:
+        """Without the limits."""
+        self.settled = self.units.settle(crew, self.terrain)
+        cases = [replace(each.cases, owner=self.units.rows(n)[each.cases.owner]) for n, each in self.settled.items()]
+        results = solve_alone(self.items, self.parts, crew, self.terrain.additions, cases)
+        self._enter(results.policies, self.settled)
+        if len(by_day := np.flatnonzero(results.policies.by_day)):
+            assumed = np.isin(np.arange(len(self.items)), by_day[fill_targets(self.items.complete(by_day))[1]])
+            why = "since a lost sale has no cost or limit; set min_fill_rate, price or lost_sale_cost"
+            self.items.remark(assumed, f"a fill rate of {percent(USUAL_FILL_RATE)} is planned for, {why}")
+        return results
+
+    def within(
+        self, policies: Policies, limits: Sequence[SharedLimit], crew: Crew
+    ) -> tuple[Outcome, dict[int, Settled]]:
+        """Change the `policies` of `alone` into the best within some limits: the first of ours, at any amounts."""
+        shares, additions = self.shares[:, : len(limits)].copy(), self.terrain.additions
+        sharing = [n for n, each in self.settled.items() if shares[self.units.rows(n)][each.policies.planned].any()]
+        if not sharing:
+            shares[np.setdiff1d(np.arange(len(shares)), self.units.steady)] = 0
+            return share_limits(self.items, policies, limits, shares, crew, additions), self.settled
+        units = Units(self.items, shares)
+        market = MixedMarket(units, replace(self.terrain, limits=tuple(limits), with_today=False), policies, crew)
+        outcome, moved = market.share({number: self.settled[number] for number in sharing})
+        for number, each in moved.items():
+            moved[number] = replace(each, today=self.settled[number].today)
+        self._enter(policies, moved)
+        counted = np.flatnonzero(shares.any(axis=1) & policies.planned)
+        policies.status[counted] = outcome.status
+        return outcome, self.settled | moved
+
+    def add_savings(self, savings: Savings, policies: Policies, settled: Mapping[int, Settled]) -> None:
+        """Both sides of a saving come from the same model, and by the day from the same draws."""
+        for number, each in settled.items():
+            if (today := each.today) is not None:
+                rows = self.units.rows(number)
+                savings.put(rows, Savings(today.annual_cost, today.objective - each.policies.objective))
+                for row, policy in zip(rows.tolist(), today.by_day, strict=True):
+                    if policy and policy.figures.fill_rate < policy.item.fill_target - 0.01:
+                        policies.remark(
+                            row, f"today's practice fills only {percent(round(policy.figures.fill_rate, 3))} of demand"
+                        )
