@@ -16,12 +16,14 @@ if TYPE_CHECKING:
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
+    from .runners.ordering.today import Order, order
     from .runners.plain.solving import solve_model
     from .runners.planning.models import build_model, joint_model
     from .runners.planning.pipeline import Plan, plan
     from .runners.planning.single import Case, Policy, cases, solve
     from .runners.studies.comparison import compare
     from .runners.studies.explanation import Explanation, explain
+    from .runners.studies.replay import Replay, replay
     from .runners.studies.reproduction import reproduce
     from .runners.studies.sweeps import sweep
 
@@ -34,6 +36,8 @@ _HOMES = {
     "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
     "runners.planning.models": ["build_model", "joint_model"],
+    "runners.ordering.today": ["Order", "order"],
+    "runners.studies.replay": ["Replay", "replay"],
     "runners.plain.solving": ["solve_model"],
     "runners.planning.pipeline": ["Plan", "plan"],
     "runners.planning.single": ["Case", "Policy", "cases", "solve"],
@@ -55,8 +59,10 @@ __all__ = [
     "MaxOrders",
     "Model",
     "NoOptimumError",
+    "Order",
     "Plan",
     "Policy",
+    "Replay",
     "SolverError",
     "TermlotError",
     "TermlotWarning",
@@ -67,7 +73,9 @@ __all__ = [
     "fit_decay",
     "integral",
     "joint_model",
+    "order",
     "plan",
+    "replay",
     "reproduce",
     "solve",
     "solve_model",

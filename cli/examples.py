@@ -7,6 +7,8 @@ from ..data.files.writing import replacing
 from ..errors import InputError
 
 EXAMPLES = {
+    "shop": "A shop with three suppliers: termlot plan shop.csv --sales shop-sales.csv",
+    "shop-sales": "Its sales records, which come with it",
     "grocer": "A dozen items, on which different cases win: termlot plan grocer.csv",
     "export": "A shop's own export, with its own headers: termlot plan export.csv",
     "pricing": "Items whose selling price is decided too: termlot plan pricing.csv",
@@ -40,3 +42,9 @@ def write(name: str) -> Path:
     with replacing(path) as scratch:
         scratch.write_bytes(content)
     return path
+
+
+def write_all(name: str) -> list[Path]:
+    """An example, and the file that belongs to it."""
+    path = write(name)
+    return [path, write("shop-sales")] if path.stem == "shop" else [path]

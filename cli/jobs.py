@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..data.catalogue import Catalogue
+from ..data.files.dates import read_day
 from ..data.files.grids import Format
 from ..data.files.items import read_with
 from ..data.files.missing import MissingColumnsError
@@ -13,9 +14,11 @@ from ..errors import InputError
 from ..reports import results
 from ..reports.results import Result
 from ..runners.limits.kinds import Budget, Capacity, MaxOrders, SharedLimit, read_limits
+from ..runners.ordering.today import day_to_order, order_catalogue
 from ..runners.planning.pipeline import plan_catalogue
 from ..runners.studies.comparison import compare_catalogue
-from ..runners.studies.explanation import explain_row
+from ..runners.studies.explanation import explain_either
+from ..runners.studies.replay import replay_catalogue
 from ..runners.studies.reproduction import reproduce_rows
 from ..runners.studies.sweeps import sweep_catalogue
 from . import asking
@@ -42,32 +45,44 @@ class _Input:
 
 
 def _settings(read: ItemOptions, file: FileOptions) -> Settings:
-    pairs = (
-        name_value_pairs("--column", read.column),
-        name_value_pairs("--set", read.values),
-        name_value_pairs("--unit", read.unit),
+    typed = Settings(
+        columns=name_value_pairs("--column", read.column),
+        defaults=name_value_pairs("--set", read.values),
+        units=name_value_pairs("--unit", read.unit),
+        ignore=tuple(read.ignore or ()),
+        suppliers=read.suppliers,
+        decay=read.decay,
+        sales=read.sales,
+        sales_columns=name_value_pairs("--sales-column", read.sales_column),
+        dates=read.dates,
+        **vars(file),
     )
-    typed = Settings(*pairs, tuple(read.ignore or ()), read.suppliers, read.decay, **vars(file))
     return typed if read.settings is None else typed.over(load_settings(read.settings))
 
 
 def _read(
-    path: str, outputs: list[Path], read: ItemOptions, limit: LimitOptions, file: FileOptions, charts: bool = False
+    path: str,
+    outputs: list[Path],
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    charts: bool = False,
+    before: int | None = None,
 ) -> _Input:
     settings = _settings(read, file)
-    inputs = [path, settings.suppliers, settings.decay, limit.limits]
+    inputs = [path, settings.suppliers, settings.decay, settings.sales, limit.limits]
     check_outputs(outputs, inputs, charts)
     if read.save_settings:
         check_settings_path(settings, read.save_settings, inputs)
     amounts: list[tuple[Any, Any]] = [(Budget, limit.budget), (Capacity, limit.capacity), (MaxOrders, limit.max_orders)]
     limits = [kind(amount) for kind, amount in amounts if amount is not None]
     try:
-        items = read_with(path, settings)
+        items = read_with(path, settings, before)
     except MissingColumnsError as error:
         if not asking.can_ask(path):
             raise asking.with_command(error) from error
         settings = asking.ask(error, settings)
-        items = read_with(path, settings)
+        items = read_with(path, settings, before)
     if limit.limits is not None:
         listed, notices = read_limits(limit.limits, Format(None, settings.encoding, settings.decimal))
         limits += listed
@@ -88,6 +103,7 @@ def plan(
 def explain(
     path: str,
     item: str | None,
+    supplier: str | None,
     outputs: list[Path],
     read: ItemOptions,
     limit: LimitOptions,
@@ -97,9 +113,8 @@ def explain(
     given = _read(path, outputs, read, limit, file, charts=True)
     items, limits = given.items, given.limits
     with working(items.notices) as progress:
-        position = items.find(item)
         within = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress) if limits else None
-        explanation = explain_row(items, position, within)
+        explanation = explain_either(items, item, supplier, within)
     return given.deliver(results.of_explanation(explanation), outputs)
 
 
@@ -129,6 +144,37 @@ def compare(path: str, outputs: list[Path], read: ItemOptions, file: FileOptions
     with working(items.notices) as progress:
         table = compare_catalogue(items, crew.workers, crew.scheduler, progress)
     return given.deliver(results.of_comparison(table), outputs)
+
+
+def order(
+    path: str,
+    date: str | None,
+    supplier: str | None,
+    outputs: list[Path],
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    crew: CrewOptions,
+) -> int:
+    given = _read(path, outputs, read, limit, file, before=(today := day_to_order(date)))
+    with working(given.items.notices) as progress:
+        made = order_catalogue(given.items, today, supplier, given.limits, crew.workers, crew.scheduler, progress)
+    return given.deliver(results.of_order(made), outputs)
+
+
+def replay(
+    path: str,
+    start: str,
+    outputs: list[Path],
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    crew: CrewOptions,
+) -> int:
+    given = _read(path, outputs, read, limit, file, charts=True, before=read_day(start, "--from"))
+    with working(given.items.notices) as progress:
+        made = replay_catalogue(given.items, given.limits, crew.workers, crew.scheduler, progress)
+    return given.deliver(results.of_replay(made), outputs)
 
 
 def reproduce(

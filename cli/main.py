@@ -18,6 +18,7 @@ from .options import (
     Items,
     LimitOptions,
     ModelOptions,
+    SupplierName,
     flag,
     output_flag,
 )
@@ -57,7 +58,7 @@ def termlot(
 ) -> None:
     """How much to order, how often and when to pay, for stock that spoils and suppliers that give credit.
 
-    To try it: termlot example grocer && termlot plan grocer.csv
+    To try it: termlot example shop && termlot plan shop.csv --sales shop-sales.csv
     """
 
 
@@ -77,18 +78,31 @@ def plan(
 
 @app.command()
 @grouped
-def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
-    """List the examples, or write one into this folder."""
-    from . import examples
+def order(
+    items: Items,
+    date: Annotated[
+        str | None, flag("--date", "DATE", "The day of the order, such as 2027-01-04. By default today.")
+    ] = None,
+    supplier: SupplierName = None,
+    *,
+    output: Tables = None,
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    crew: CrewOptions,
+) -> None:
+    """List what to order today, from whom, and when to pay.
 
-    typer.echo(examples.listing() if name is None else f"Wrote {examples.write(name)}")
+    It needs the column on_hand, and reads on_order. A workbook has a sheet to send to each supplier.
+    """
+    raise typer.Exit(_jobs().order(items, date, supplier, output or [], read, limit, file, crew))
 
 
 @app.command()
 @grouped
-def explain(
+def replay(
     items: Items,
-    item: ItemName = None,
+    start: Annotated[str, flag("--from", "DATE", "The first day to replay. Some weeks of records must lie before it.")],
     *,
     output: Charts = None,
     read: ItemOptions,
@@ -96,8 +110,34 @@ def explain(
     file: FileOptions,
     crew: CrewOptions,
 ) -> None:
-    """Show one item's cases, and why the best one wins."""
-    raise typer.Exit(_jobs().explain(items, item, output or [], read, limit, file, crew))
+    """Show what the plan would have done on your own --sales."""
+    raise typer.Exit(_jobs().replay(items, start, output or [], read, limit, file, crew))
+
+
+@app.command()
+@grouped
+def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
+    """List the examples, or write one into this folder."""
+    from . import examples
+
+    typer.echo(examples.listing() if name is None else "\n".join(f"Wrote {path}" for path in examples.write_all(name)))
+
+
+@app.command()
+@grouped
+def explain(
+    items: Items,
+    item: ItemName = None,
+    supplier: SupplierName = None,
+    *,
+    output: Charts = None,
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    crew: CrewOptions,
+) -> None:
+    """Show why an item's or a supplier's plan is the best."""
+    raise typer.Exit(_jobs().explain(items, item, supplier, output or [], read, limit, file, crew))
 
 
 @app.command()

@@ -22,6 +22,7 @@ def output_flag(more: str = "") -> Any:
 Items = Annotated[str, typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 ItemName = Annotated[str | None, flag("--item", "ID", "The item's name or code; not needed if there is only one.")]
+SupplierName = Annotated[str | None, flag("--supplier", "NAME", "Only this supplier.")]
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ class ItemOptions:
         str | None, flag("--suppliers", "FILE", "A table joined on 'supplier' that fills empty cells.")
     ] = None
     decay: Annotated[str | None, flag("--decay", "FILE", "A table from fit-decay, joined on 'item'.")] = None
+    sales: Annotated[str | None, flag("--sales", "FILE", "Dated sales records, in place of demand and demand_sd.")] = (
+        None
+    )
+    sales_column: Annotated[
+        list[str] | None, flag("--sales-column", "ROLE=HEADER", "The records' date, item or quantity. Repeatable.")
+    ] = None
+    dates: Annotated[str | None, flag("--dates", "day-first|month-first", "How the records write 03/04/2027.")] = None
     settings: Annotated[
         str | None, flag("--settings", "FILE.toml", "Saved reading options. The command line counts first.")
     ] = None

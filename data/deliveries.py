@@ -11,7 +11,7 @@ from .catalogue import Catalogue
 from .cells import Parsed
 from .columns import DELIVERY
 from .figures import figure
-from .text import folded
+from .text import first_few, folded, quoted, suggest
 from .weekdays import WORKING_DAYS, Weekdays, weekday_words
 
 
@@ -91,3 +91,20 @@ def planned_by_the_day(items: Catalogue) -> Array:
     for supplier in suppliers_of(items):
         by_day[list(supplier.rows)] |= supplier.weekdays is not None
     return by_day
+
+
+def find_supplier(items: Catalogue, wanted: str) -> tuple[str, Array]:
+    """The supplier that the user names, and its rows."""
+    known = rows_by_supplier(items)
+    for name, rows in known.items():
+        if folded(name) == folded(wanted):
+            return name, np.array(rows)
+    near = suggest(wanted, list(known)) or f"; there are {first_few(list(known)) or 'none'}"
+    raise InputError(f"there is no supplier {quoted(wanted)}{near}")
+
+
+def companions(items: Catalogue, position: int, could_share: bool = False) -> Array:
+    """The rows that are planned together with one: those of its supplier, if that shares deliveries or `could`."""
+    if could_share or any(items.given(name)[position] for name in DELIVERY):
+        return np.array(next((rows for rows in rows_by_supplier(items).values() if position in rows), [position]))
+    return np.array([position])

@@ -63,6 +63,9 @@ def _scenarios(weeks: Array, levels: Array, pattern: Array) -> Array:
     past = (weeks[2:] * ratio[:, None])[-_ERROR_WEEKS:]
     past = past[np.isnan(past).sum(axis=1) < 4]
     past = np.where(np.isnan(past), level * pattern, past)
+    # The pattern and the spread are themselves estimates, from these same weeks.
+    doubt = math.sqrt(1 + 1 / min(len(weeks), _PATTERN_WEEKS) + 2 / max(len(past), 1))
+    past = np.maximum(_mean(past, 0) + doubt * (past - _mean(past, 0)), 0)
     means = _mean(past, 0)
     if len(set(pattern)) == 1 or ((means == 0) & (pattern > 0)).any():
         return past * (level / past.mean()) if past.any() else past[:0]

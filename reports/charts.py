@@ -19,6 +19,7 @@ from ..data.terms import parse_terms
 from ..runners.cases.picking import PLANNED
 from ..runners.studies.explanation import Explanation
 from ..runners.studies.sentences import way_in
+from .day_charts import draw_deliveries, draw_replay, draw_sample, draw_service
 from .plans import pay_words
 from .studies import change_words
 from .text import shortened
@@ -106,8 +107,25 @@ def _draw_stock(axes: Any, explanation: Explanation) -> None:
         axes.legend(loc="upper right", frameon=True, edgecolor="white", framealpha=0.9)
 
 
-def _explanation(explanation: Explanation, parts: tuple[Any, ...] = (_draw_cycles, _draw_stock)) -> Figure:
-    if not len(explanation.curves):
+def _replay(days: pd.DataFrame) -> Figure:
+    items = [rows for _, rows in itertools.islice(days.groupby("item", sort=False), _MOST_FITS)]
+    if not items:
+        return _message("No item could be replayed.")
+    chart = Figure(figsize=(2 * _PANEL[0], 2.4 * len(items)), layout="constrained")
+    for place, rows in enumerate(items, 1):
+        draw_replay(chart.add_subplot(len(items), 1, place), rows)
+    return chart
+
+
+def _explanation(explanation: Explanation, wanted: slice = slice(None)) -> Figure:
+    """The reasons on the left, and the stock on the right."""
+    if len(explanation.service):
+        parts = [draw_service, draw_sample][wanted]
+    elif len(explanation.curves) or len(explanation.deliveries):
+        parts = [_draw_cycles if len(explanation.curves) else draw_deliveries, _draw_stock][
+            : 1 + bool(len(explanation.stock))
+        ][wanted]
+    else:
         return _message(f"{explanation.item}: {explanation.sentences[0]}")
     chart, panels = _panels(len(parts))
     for part, axes in zip(parts, panels, strict=True):
@@ -184,8 +202,9 @@ def _fit(fit: Any) -> Figure:
 
 _CHARTS: dict[str, Any] = {
     "explanation": _explanation,
-    "cycles": lambda explanation: _explanation(explanation, (_draw_cycles,)),
-    "stock": lambda explanation: _explanation(explanation, (_draw_stock,)),
+    "cycles": lambda explanation: _explanation(explanation, slice(1)),
+    "stock": lambda explanation: _explanation(explanation, slice(1, 2)),
+    "replay": _replay,
     "sweep": _sweep,
     "fit": _fit,
 }

@@ -1,6 +1,7 @@
 """Write a result to files, each in the form that its name asks for."""
 
 import contextlib
+import functools
 from pathlib import Path
 
 from ..data.files.writing import replacing, save_csv, save_json
@@ -13,9 +14,10 @@ CHARTS = [".png", ".svg", ".pdf"]
 
 def _write(result: Result, path: Path, kind: str) -> None:
     if kind == ".xlsx":
+        from .order_sheets import add_order_sheets
         from .workbook import save_workbook
 
-        save_workbook(result.tables, path)
+        save_workbook(result.tables, path, functools.partial(add_order_sheets, result.order) if result.order else None)
     elif kind == ".json":
         save_json(result.json or result.tables, path)
     elif kind == ".html":

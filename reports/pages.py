@@ -13,11 +13,14 @@ from ..runners.planning.pipeline import Plan
 from ..runners.studies.explanation import explain_row
 from . import plans
 from .charts import draw
+from .orders import long_date, order_notes, slips
 from .results import Result
 from .text import printable
 from .views import Field, Heading, View, unless, view, words
 
 EXPLAINED, _MOST_CARRIED, _MOST_PROBLEMS = 6, 3, 200
+_SCHEDULE = [words("item", "Item"), words("supplier", "Supplier"), words("weekday", "Delivery")]
+_SCHEDULE += [Field("every_weeks", "Every (weeks)"), Field("order_up_to", "Order up to", amount)]
 
 
 def _picture(name: str, subject: Any) -> str:
@@ -63,9 +66,12 @@ def _plan_parts(plan: Plan) -> dict[str, Any]:
         "notes": [notice.text for notice in plan._source.items.notices if not notice.warning],
         "limits": [plans.limit_view(plan), plans.gap_words(plan)] if len(plan.limits) else [],
         "problems": view(plans.problems(plan), fields, _MOST_PROBLEMS),
+        "deliveries": [plans.delivery_view(plan)] if len(plan.deliveries) else [],
+        "schedule": [view(plan.schedule, _SCHEDULE, 2000)] if len(plan.schedule) else [],
+        "steady": plans.steady_words(plan),
         "reason": reason,
         "explained": [
-            (each, [_picture("cycles", each), _picture("stock", each)], [plans.case_view(each), plans.cost_view(each)])
+            (each, [_picture("cycles", each), _picture("stock", each)], list(plans.explanation_views(each)))
             for each in explained
         ],
     }
@@ -77,6 +83,13 @@ def page(result: Result) -> str:
     pages.filters["printable"] = printable
     if result.plan:
         name, parts = "plan.html", _plan_parts(result.plan)
+    elif result.order:
+        name, parts = (
+            "order.html",
+            {"slips": slips(result.order), "blocks": order_notes(result.order), "warnings": result.order.warnings},
+        )
+        parts["date"] = long_date(result.order.date)
     else:
-        name, parts = "page.html", {"blocks": result.screen(), "picture": result.chart and _picture(*result.chart)}
+        charts = result.pictures() or ([result.chart] if result.chart else [])
+        name, parts = "page.html", {"blocks": result.screen(), "pictures": [_picture(*chart) for chart in charts]}
     return pages.get_template(name).render(parts, title=result.title, version=__version__)

@@ -1,11 +1,16 @@
 """A plan and an explanation, as a buyer reads them."""
 
+import collections
+from collections.abc import Iterator
+
+import numpy as np
 import pandas as pd
 
 from ..data.figures import amount, figure, money, percent
 from ..data.text import count
 from ..data.ways import when_due
 from ..runners.cases.picking import PLANNED
+from ..runners.planning.frames import supplier_names
 from ..runners.planning.pipeline import Plan
 from ..runners.studies.explanation import Explanation
 from ..runners.studies.sentences import way_in
@@ -14,8 +19,17 @@ from .views import MOST_ROWS, Block, Field, Heading, View, marked, unless, view,
 ORDER = [Field("order_quantity", "Order", amount), Field("cycle_days", "Every (days)", amount)]
 VALUE = [Field("annual_cost", "Cost a year", money), Field("annual_profit", "Profit a year", money)]
 PRICING = [Field("selling_price", "Sell at", money), Field("customer_credit_days", "Credit (days)", unless(0, amount))]
+SERVICE = [Field("fill_rate", "Fill rate", "{:.1%}".format), Field("spoiled_share", "Waste", "{:.1%}".format)]
 WHAT_COSTS_HOLD = "Costs leave out the price of the goods sold, so discounts and interest can make them negative."
-_COST_NAMES = {"cost_backorders": "Waiting customers", "cost_discount": "Discounts and breaks"}
+_COST_NAMES = {
+    "cost_backorders": "Waiting customers",
+    "cost_discount": "Discounts and breaks",
+    "cost_delivery": "Deliveries",
+}
+
+
+def tenths(value: float) -> str:
+    return amount(round(value, 1))
 
 
 def pay_words(day: float, discount: float = 0) -> str:
@@ -49,8 +63,15 @@ def plan_rows(plan: Plan, most: int | None = None) -> pd.DataFrame:
 def plan_fields(plan: Plan) -> list[Field]:
     items = plan._source.items
     fields = [words("item", "Item"), words(" description", "Description"), *ORDER, words("pay", "Pay")]
-    fields += [Field("reorder_point", "Reorder at", amount)] * bool(items.given("lead_time_days").any())
-    return [*fields, *PRICING, *VALUE, Field("annual_saving", "Saving a year", money)]
+    by_day = bool(plan._source.policies.by_day.any())
+    if plan._source.deliveries:  # the supplier's own table says when to pay
+        comes = [words("delivered_on", "Comes"), Field("order_up_to", "Up to", amount)]
+        on_own = np.isnan(plan._source.policies.every[plan._source.policies.planned]).any()
+        fields[2:] = [*comes, *fields[2:]] if on_own else comes + ORDER * (not by_day)
+    fields += [Field("reorder_point", "Reorder at", amount)] * bool(items.given("lead_time_days").any() or by_day)
+    fields += [Field("safety_stock", "Safety stock", tenths), *SERVICE] * by_day
+    decided = any(items.given(name).any() for name in ("price_slope", "price_elasticity", "max_demand"))
+    return [*fields, *PRICING * (decided or not by_day), *VALUE, Field("annual_saving", "Saving a year", money)]
 
 
 def problems(plan: Plan) -> pd.DataFrame:
@@ -69,6 +90,30 @@ def limit_view(plan: Plan) -> View:
     fields = [words("limit", "Limit"), Field("amount", "Amount", figure), Field("used", "Used", figure)]
     fields += [Field("shadow_price", "Shadow price", amount), words("meaning", "Meaning")]
     return view(plan.limits.assign(limit=limit_titles(plan)), fields, None)
+
+
+def delivery_view(plan: Plan) -> View:
+    table = plan.deliveries
+    days = [
+        each if each and cycle <= 7.001 else f"{each} every {amount(cycle)} days".strip()
+        for each, cycle in zip(table["weekdays"], table["cycle_days"], strict=True)
+    ]
+    policies, names = plan._source.policies, supplier_names(plan._source.items)
+    ways: dict[str, dict[str, None]] = collections.defaultdict(dict)
+    for name, case in zip(names[policies.planned], policies.case[policies.planned], strict=True):
+        ways[name][case.split("; ")[0].removeprefix("pay ")] = None
+    fields = [words("supplier", "Supplier"), words("days", "Delivers"), words("pay", "Pay")]
+    fields += [Field("deliveries_per_year", "Times a year", tenths), Field("mean_value", "Mean value", money)]
+    shown = table.assign(days=days, pay=["; ".join(ways[name]) for name in table["supplier"]])
+    return view(shown, [*fields, Field("cost_delivery", "Charges a year", money)])
+
+
+def steady_words(plan: Plan) -> list[str]:
+    """Said once, if any item is planned as if every day sold the same."""
+    items, planned = plan._source.items, plan._source.policies.planned
+    steady = int((planned & ~(items.number("demand_sd") > 0) & ~items.recorded).sum())
+    some = f" for {count(steady, 'item')}" * bool(steady < planned.sum())
+    return [f"Steady sales are assumed{some}. For safety stock, give demand_sd or --sales."] * bool(steady)
 
 
 def gap_words(plan: Plan) -> str:
@@ -106,7 +151,7 @@ def plan_summary(plan: Plan) -> list[str]:
     lines = problem_lines(plan.table[~plan.table["status"].isin(PLANNED)], 10)
     for title, row in zip(limit_titles(plan), plan.limits.to_dict("records"), strict=True):
         lines.append(f"{title}: {figure(row['used'])} of {figure(row['amount'])} used; {row['meaning']}.")
-    return [*lines, *[gap_words(plan)] * bool(len(plan.limits)), total_words(plan)]
+    return [*lines, *[gap_words(plan)] * bool(len(plan.limits)), total_words(plan), *steady_words(plan)]
 
 
 def _gathered(problems: pd.DataFrame) -> pd.DataFrame:
@@ -120,9 +165,11 @@ def plan_screen(plan: Plan) -> list[Block]:
     top = plan_rows(plan, MOST_ROWS)
     shown = view(top, plan_fields(plan))
     blocks: list[Block] = [View(shown.fields, shown.rows, len(plan.table) - len(top))]
+    blocks += [delivery_view(plan)] if len(plan.deliveries) else []
     if len(plan.limits):
         blocks += [limit_view(plan), gap_words(plan)]
     blocks += [total_words(plan), *[WHAT_COSTS_HOLD] * bool((top["annual_cost"] < 0).any())]
+    blocks += steady_words(plan)
     if lines := problem_lines(_gathered(problems(plan)), 50):
         blocks += [Heading("Problems and notes"), *lines]
     return blocks
@@ -142,7 +189,31 @@ def cost_view(explanation: Explanation) -> View:
     return view(costs, [words("cost", "Cost"), Field("annual", "A year", money)])
 
 
+def explanation_views(explanation: Explanation) -> Iterator[View]:
+    """The cases of an item that is planned by the day or with its supplier are only a start, and are not shown."""
+    if len(explanation.service):
+        fields = [
+            words("chosen", "", marked("*")),
+            Field("reorder_point", "Reorder at", amount),
+            Field("order_up_to", "Up to", amount),
+        ]
+        chosen = int(explanation.service["chosen"].argmax())
+        yield view(
+            explanation.service[chosen % 2 :: 2],
+            [*fields, Field("safety_stock", "Safety stock", tenths), *SERVICE, *VALUE],
+        )
+    elif len(explanation.deliveries):
+        fields = [words("deliveries", "Deliveries"), Field("deliveries_per_year", "Times a year", tenths)]
+        shown = explanation.deliveries.assign(
+            extra_cost=lambda table: table["extra_cost"].map(money).replace("nan", "not possible")
+        )
+        yield view(shown, [*fields, Field("extra_cost", "More a year")])
+    elif len(explanation.cases):
+        yield case_view(explanation)
+    if len(explanation.costs):
+        yield cost_view(explanation)
+
+
 def explanation_screen(explanation: Explanation) -> list[Block]:
     blocks: list[Block] = [Heading(explanation.item), *explanation.sentences]
-    blocks += [case_view(explanation)] if len(explanation.cases) else []
-    return [*blocks, cost_view(explanation)] if len(explanation.costs) else blocks
+    return blocks + list(explanation_views(explanation))

@@ -7,8 +7,9 @@ from ..data.figures import amount, figure, money, percent
 from ..data.text import count
 from ..formulations.papers.sources import PAPERS
 from ..runners.cases.picking import PLANNED
+from ..runners.studies.replay import Replay
 from ..runners.studies.reproduction import VERDICTS, summarise
-from .plans import ORDER, PRICING, VALUE, pay_words, problem_lines, status_words, with_pay
+from .plans import ORDER, PRICING, SERVICE, VALUE, pay_words, problem_lines, status_words, with_pay
 from .views import Block, Field, Heading, marked, unless, view, words
 
 _RULES = {
@@ -18,6 +19,8 @@ _RULES = {
     "eoq_decay": "EOQ, decay",
     "goyal": "Goyal",
     "teng": "Teng",
+    "safety_stock": "Textbook",
+    "current": "Today",
 }
 
 
@@ -58,6 +61,8 @@ def sweep_screen(table: pd.DataFrame) -> list[Block]:
     shown, priced = with_pay(shown), bool(table["annual_profit"].count())
     shown["pay"] = shown["pay"].fillna(status_words(shown))
     fields += [*ORDER, words("pay", "Pay"), *(each for each in PRICING if table[each.name].nunique() > 1)]
+    if "safety_stock" in table:
+        fields += [words("delivered_on", "Comes"), Field("reorder_point", "Reorder at", amount), *SERVICE]
     fields += [VALUE[priced], Field("profit_change" if priced else "cost_change", "Against now", _signed)]
     fields += [Field("break_even_discount", "Break-even discount", percent), words("case_changed", "", marked("*"))]
     legend = ["* Another case wins than in the row before."] * bool(table["case_changed"].any())
@@ -83,8 +88,31 @@ def comparison_screen(table: pd.DataFrame) -> list[Block]:
     shown = table.assign(item=table["item"].where(first), annual_loss=table["annual_loss"].mask(first))
     shown["breaks"] = shown["breaks"].where(table["status"].isin(["optimal", "priced"]), table["status"])
     fields = [words("item", "Item"), words("rule", "Rule", _RULES.__getitem__), *ORDER]
-    fields += [words("pay_day", "Pay", pay_words), *VALUE, Field("annual_loss", "Loses a year", money)]
+    fields += [words("pay_day", "Pay", pay_words), *SERVICE[:1], *VALUE, Field("annual_loss", "Loses a year", money)]
     return [view(shown, [*fields, words("breaks", "Breaks")]), *comparison_summary(table)]
+
+
+def replay_summary(replay: Replay) -> list[str]:
+    """Each rule over all its items. Units of different items are not added up, so the shares are the items' medians."""
+    table = replay.items
+    lines = problem_lines(table[table["status"] != "replayed"], 20)
+    for rule, rows in table[table["status"] == "replayed"].groupby("rule", sort=False):
+        fill = f"fill rate {rows['fill_rate'].median():.1%} (lowest {rows['fill_rate'].min():.1%})"
+        waste, cost = f"waste {rows['spoiled_share'].median():.1%}", f"cost {money(rows['annual_cost'].sum())} a year"
+        lines.append(f"{_RULES[str(rule)]}, {count(len(rows), 'item')}: median {fill}, {waste}; {cost}.")
+    return lines
+
+
+def replay_screen(replay: Replay) -> list[Block]:
+    table = replay.items[replay.items["status"] == "replayed"]
+    fields = [
+        words("item", "Item"),
+        words("rule", "Rule", _RULES.__getitem__),
+        *SERVICE,
+        Field("orders", "Orders", amount),
+        *VALUE,
+    ]
+    return [view(table.assign(item=table["item"].where(table["rule"] == "plan")), fields), *replay_summary(replay)]
 
 
 def reproduction_summary(table: pd.DataFrame) -> list[str]:

@@ -37,7 +37,7 @@ def _width(name: str, column: pd.Series) -> int:
     return min(max(len(name) + 4, 10, *(len(text) + 2 for text in texts)), 70)
 
 
-def _write_cell(sheet: Any, row: int, place: int, cell: Any, style: Any, styled: Callable[[str], Any]) -> None:
+def write_cell(sheet: Any, row: int, place: int, cell: Any, style: Any, styled: Callable[[str], Any]) -> None:
     if isinstance(cell, bool):
         sheet.write_boolean(row, place, cell)
     elif isinstance(cell, int | float) and math.isfinite(cell):
@@ -55,22 +55,25 @@ def _write_sheet(sheet: Any, frame: pd.DataFrame, header: Any, styled: Callable[
     for place, (name, column) in enumerate(frame.items()):
         styles.append(styled(_number_format(str(name), column)))
         sheet.set_column(place, place, _width(str(name), column))
-        _write_cell(sheet, 0, place, name, header, styled)
+        write_cell(sheet, 0, place, name, header, styled)
     for row, cells in enumerate(rows_of(frame), 1):
         for place, cell in enumerate(cells):
             if cell is not None and cell != "":
-                _write_cell(sheet, row, place, cell, styles[place], styled)
+                write_cell(sheet, row, place, cell, styles[place], styled)
     sheet.freeze_panes(1, 1)
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
     if frame.shape[1]:
         sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
 
 
-def save_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
+def save_workbook(tables: Mapping[str, pd.DataFrame], path: Path, first: Callable[[Any], None] | None = None) -> None:
+    """`first` adds sheets of its own before those of the tables."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True, "remove_timezone": True}
         book = xlsxwriter.Workbook(path, options)
         header, styled = book.add_format(HEADER), functools.cache(lambda code: book.add_format({"num_format": code}))
+        if first:
+            first(book)
         for name, frame in tables.items():
             for part, start in enumerate(range(0, max(len(frame), 1), SHEET_ROWS), 1):
                 sheet = book.add_worksheet(name if part == 1 else f"{name} {part}")

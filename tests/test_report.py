@@ -1,6 +1,7 @@
 """The HTML report, in a real browser."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -66,3 +67,18 @@ def test_the_report_sorts_filters_and_keeps_text_as_text(cli, page):
 
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_shops_plan_and_its_order_page(cli, page):
+    files = ["shop.csv", "--sales", "shop-sales.csv"]
+    assert cli("plan", *files, "-o", "plan.html").code == 0
+    page.goto(Path("plan.html").resolve().as_uri())
+    assert all(part in page.inner_text("body") for part in ("Deliveries", "Greengrocer", "Fill rate", "of fill rate"))
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 12
+
+    assert cli("order", *files, "--date", "2026-12-24", "-o", "order.html", "-o", "order.csv").code == 0
+    lines = pd.read_csv("order.csv").query("order_now > 0")
+    page.goto(Path("order.html").resolve().as_uri())
+    assert page.locator(".slip tbody td:first-child").all_inner_texts() == lines["item"].tolist() != []
+    pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf()))
+    assert pages == 1 + lines["supplier"].nunique() and "On order" not in page.locator(".slip").first.inner_text()

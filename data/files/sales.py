@@ -173,6 +173,7 @@ def _read(table: Table, items: Catalogue, keys: Mapping[str, int], settings: Set
         theirs, ours = first_few(lines.names, 5), first_few(items.names.tolist(), 5)
         raise InputError(f"names none of the items: it has {theirs}, and they are {ours}")
     said = ", ".join(f"'{table.headers[place]}' as the {role}" for role, place in places.items())
+    said += ", and a column for each item" * (len(places) == 1)
     span = " to ".join(str(datetime.date.fromordinal(day)) for day in (days.min(), days.max()))
     table.notices.append(Notice(f"{table.name}: read {said}; {count(len(days), 'row')} from {span}", warning=False))
     return lines

@@ -133,19 +133,24 @@ def _choices(supplier: Supplier, rows: list[_Row], rhythms: list[Rhythm]) -> lis
         total += supplier.charge * _a_year(slots)
         if total < (found[slots].total if slots in found else math.inf):
             found[slots] = _Choice(total, slots, ways, chosen, value)
+        # Kept for `explain`: a day that no item wants would only add its charge.
+        offered = _union(each for each, free in zip(rhythms, allowed, strict=True) if free)
+        if slots and offered != slots and offered.bit_count() >= _ALL_WEEKS and total < math.inf:
+            idle = supplier.charge * (_a_year(offered) - _a_year(slots))
+            found.setdefault(
+                offered, _Choice(total + idle + 1e-9, offered, ways, chosen, value * _a_year(slots) / _a_year(offered))
+            )
     if np.isfinite(never).all():
         found[0] = _Choice(never.sum(), 0, np.zeros(len(rows), dtype=int), np.full(len(rows), -1), math.inf)
     return sorted(found.values(), key=lambda choice: choice.total)
 
 
-def _alternatives(
-    choices: list[_Choice], best: _Choice, rhythms: list[Rhythm], weekdays: Weekdays
-) -> tuple[Alternative, ...]:
+def _alternatives(choices: list[_Choice], best: _Choice, weekdays: Weekdays) -> tuple[Alternative, ...]:
     """The cheapest for each number of days a week, and for less than weekly."""
     by_count: dict[int, Alternative] = {}
     for choice in (each for each in (best, *choices) if each.slots):
-        used, count = [rhythms[r] for r in set(choice.rhythms.tolist()) - {-1}], choice.slots.bit_count() // _ALL_WEEKS
-        words = _words(used) + ", not every week" * (count == 0)
+        count = choice.slots.bit_count() // _ALL_WEEKS
+        words = weekday_words(day for day in weekdays if choice.slots >> day & 1) + ", not every week" * (count == 0)
         by_count.setdefault(count, Alternative(words, _a_year(choice.slots), choice.total - best.total))
     for count in range(1, len(weekdays) + 1):
         by_count.setdefault(
@@ -196,6 +201,6 @@ def plan_calendar(
         if not (policies := [each for each in listed if isinstance(each, DayPolicy)]):
             return listed, None
         if (summary := _summary(supplier, policies)).mean_value >= supplier.least_value:
-            return listed, replace(summary, alternatives=_alternatives(large_enough, choice, rhythms, weekdays))
+            return listed, replace(summary, alternatives=_alternatives(large_enough, choice, weekdays))
     fault = NoPolicy("infeasible", too_small(supplier, max((each.mean_value for each in choices), default=0)))
     return [fault if i in rows else outcomes[i] for i in range(len(items))], None

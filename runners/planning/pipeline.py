@@ -60,6 +60,7 @@ class Source:
     shares: Array
     additions: Additions
     deliveries: list[Deliveries]
+    case_owner: Array
 
 
 def plan(
@@ -98,16 +99,21 @@ def plan_catalogue(
     scheduler: Any = None,
     progress: Progress | None = None,
     additions: Additions = NOTHING_ADDED,
+    with_today: bool = True,
 ) -> Plan:
-    """Plan items that have been read. What there is to tell is added to their notices."""
-    planner = Planner(items, limits, additions, with_today=True)
+    """Plan items that have been read. What there is to tell is added to their notices.
+
+    Without `with_today`, today's practice is not priced.
+    """
+    planner = Planner(items, limits, additions, with_today)
     with Crew(workers, scheduler, planner.work, progress) as crew:
         results = planner.alone(crew)  # cases, solve and pick: see `plan_alone` and `settle_units`
         policies, steady = results.policies, planner.units.steady
-        if not additions.constraints:
+        if with_today and not additions.constraints:
             note_empty_rates(items, steady, policies, crew)
         outcome, settled = planner.within(policies, limits, crew)
-        if (savings := savings_against_today(items, steady, policies, crew)) is not None:
+        savings = savings_against_today(items, steady, policies, crew) if with_today else None
+        if savings is not None:
             planner.add_savings(savings, policies, settled)
     deliveries = [each.deliveries for each in settled.values() if each.deliveries]
     return Plan(  # report
@@ -118,7 +124,7 @@ def plan_catalogue(
         limits_cost=float(outcome.cost),
         gap=float(outcome.gap),
         warnings=[notice.text for notice in items.notices if notice.warning],
-        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries),
+        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries, results.cases.owner),
         deliveries=delivery_frame(deliveries),
         schedule=schedule_frame(items, policies),
     )

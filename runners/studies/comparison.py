@@ -1,5 +1,7 @@
 """The plan beside the closed-form rules, each priced under the full model."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
@@ -14,15 +16,20 @@ from ...formulations.general.cases import list_cases
 from ...formulations.general.closed_forms import eoq, eoq_with_backorders, eoq_with_decay, trade_credit
 from ...formulations.general.features import Features
 from ...formulations.layer.table import Named
-from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
 from ..cases.workers import Crew, Progress
-from ..planning.batching import solve_alone, split_items
+from ..days.item import Levels, Lots, OrderRule
+from ..days.outcomes import NoPolicy, reported, textbook_rule
+from ..planning.batching import split_items
+from ..planning.planner import Planner
 from ..planning.policies import Policies
 from ..planning.practice import Held, broken_rules, price_policies
+from ..planning.varying import day_row
 
-RULES = ["plan", "eoq", "eoq_backorders", "eoq_decay", "goyal", "teng"]
+RULES = ["plan", "eoq", "eoq_backorders", "eoq_decay", "goyal", "teng", "safety_stock"]
 _SHOWN = ["status", "message", "order_quantity", "cycle_days", "stock_days", "pay_day", "annual_cost", "annual_profit"]
+
+_BY_DAY = ["reorder_point", "order_up_to", "fill_rate", "spoiled_share"]
 
 
 @dataclass
@@ -35,7 +42,7 @@ class _Priced(Record):
 
     @classmethod
     def of(cls, policies: Policies, breaks: Array | None = None) -> "_Priced":
-        shown = {name: getattr(policies, name) for name in _SHOWN}
+        shown = {name: getattr(policies, name) for name in _SHOWN + _BY_DAY}
         return cls(shown, policies.objective, np.full(len(policies), "", dtype=object) if breaks is None else breaks)
 
 
@@ -99,38 +106,96 @@ def _price_rules(work: tuple[Items, Policies]) -> tuple[_Priced, _Priced]:
     return exact, rounded
 
 
+def _simulated(items: Items, plan: Policies, rules: Sequence[OrderRule | None]) -> _Priced:
+    """Each rule on the draws that the plan is reported from. A target counts as broken if it is missed by a point."""
+    owner = np.arange(len(rules)) % len(items)
+    nothing = NoPolicy("no_optimum", "the formula gives no finite order for this item")
+    outcomes = [
+        reported(plan.by_day[i].item, rule, plan.by_day[i].way if isinstance(rule, Levels) else None)
+        if rule
+        else nothing
+        for i, rule in zip(owner, rules, strict=True)
+    ]
+    priced, none = Policies.join(list(map(day_row, outcomes))), np.full(len(owner), np.nan)
+    priced.bear(slice(None), np.nan_to_num(plan.cost_delivery[owner]))
+    priced.status[priced.planned], priced.message[priced.planned] = "priced", ""
+    targets = np.array([each.item.fill_target for each in plan.by_day])[owner]
+    packs = np.where(np.isnan(priced.order_up_to), items.pack_size[owner], np.nan)
+    breaks = broken_rules(
+        replace(items.take(owner), shelf_life_days=none, pack_size=packs, min_fill_rate=targets - 0.01), priced
+    )
+    for i, each in enumerate(priced.by_day):
+        if each and each.figures.service_level < each.item.service_target - 0.01:
+            breaks[i] = ", ".join(filter(None, [breaks[i], "service_level"]))
+    return _Priced.of(priced, breaks)
+
+
+@np.errstate(all="ignore")
+def _simulate_rules(work: tuple[Items, Policies]) -> tuple[_Priced, _Priced]:
+    """The formulas' orders with no safety stock, and the textbook's with its own."""
+    items, plan = work
+    quantities, day_items = _formula_orders(items, plan).order_quantity, [each.item for each in plan.by_day]
+    owner = np.arange(len(quantities)) % len(items)
+    points = [float(math.ceil(item.sales.mean * item.lead)) for item in day_items]
+
+    def priced(lots: Array) -> _Priced:
+        rules = [
+            Lots(points[i], max(1.0, round(lot, 0))) if 0 < lot < np.inf else None
+            for i, lot in zip(owner, lots.tolist(), strict=True)
+        ]
+        return _simulated(items, plan, [*rules, *map(textbook_rule, day_items)])
+
+    return priced(quantities), priced(_rounded(items.take(owner), quantities))
+
+
+def _simulate_levels(work: tuple[Items, Policies]) -> tuple[_Priced, _Priced]:
+    """The textbook's levels, on the plan's own deliveries."""
+    items, plan = work
+    return (
+        priced := _simulated(items, plan, [textbook_rule(each.item, each.rule.rhythm) for each in plan.by_day])
+    ), priced
+
+
 def compare_catalogue(
     items: Catalogue, workers: int | None = None, scheduler: Any = None, progress: Progress | None = None
 ) -> pd.DataFrame:
-    require_cyipopt()
-    parts, work = split_items(items, items.selling)
-    with Crew(workers, scheduler, work * len(RULES), progress) as crew:
-        plan = solve_alone(items, parts, crew).policies
-        owner = np.repeat(np.arange(len(items)), np.where(plan.planned, len(RULES), 1))
+    planner = Planner(items)
+    with Crew(workers, scheduler, planner.work * 2, progress) as crew:
+        plan, steady = planner.alone(crew).policies, np.isin(np.arange(len(items)), planner.units.steady)
+        on_calendar, own_days = ~np.isnan(plan.order_up_to), plan.by_day.astype(bool) & np.isnan(plan.order_up_to)
+        counts = np.select([steady & plan.planned, own_days, on_calendar], [len(RULES) - 1, len(RULES), 2], 1)
+        owner = np.repeat(np.arange(len(items)), counts)
         exact, rounded = (_Priced.of(plan).take(owner) for _ in range(2))
-        parts = split_items(items, np.flatnonzero(plan.planned))[0]
         first_rows, failed = group_starts(owner), _Priced.of(Policies.blank(1, "failed")).row(0)
-        done = crew.run("Pricing the rules", _price_rules, parts, lambda rows: (items.complete(rows), plan.take(rows)))
-        for which, priced in done:
-            rows = np.add.outer(np.arange(1, len(RULES)), first_rows[which]).ravel()
-            for table, part in zip((exact, rounded), priced or (failed, failed), strict=True):
-                table.put(rows, part)
+        for kind, price in (
+            (steady & plan.planned, _price_rules),
+            (own_days, _simulate_rules),
+            (on_calendar, _simulate_levels),
+        ):
+            parts = split_items(items, np.flatnonzero(kind))[0]
+            for which, priced in crew.run(
+                "Pricing the rules", price, parts, lambda rows: (items.complete(rows), plan.take(rows))
+            ):
+                rows = np.add.outer(np.arange(1, counts[which[0]]), first_rows[which]).ravel()
+                for table, part in zip((exact, rounded), priced or (failed, failed), strict=True):
+                    table.put(rows, part)
+    rules = objects(RULES)[np.where(on_calendar[owner], -places(owner), places(owner))]
 
     def loss(table: _Priced) -> Array:
         return denoised(table.objective - plan.objective[owner], table.shown["annual_cost"])
 
-    shown = {"item": items.names[owner], "rule": objects(RULES)[places(owner)], **exact.shown}
+    shown = {"item": items.names[owner], "rule": rules} | {name: exact.shown[name] for name in _SHOWN}
     shown |= {"annual_loss": loss(exact), "breaks": exact.breaks}
     if any((items.number(name) > 0).any() for name in ("pack_size", "min_order", "min_order_value")):
         shown["rounded_order_quantity"] = rounded.shown["order_quantity"]
         shown |= {"rounded_annual_loss": loss(rounded), "rounded_breaks": rounded.breaks}
-    return pd.DataFrame(shown)
+    return pd.DataFrame(shown | {name: exact.shown[name] for name in _BY_DAY if plan.by_day.any()})
 
 
 def compare(
     items: Any, *, workers: int | None = None, scheduler: Any = None, **reading: Unpack[Reading]
 ) -> pd.DataFrame:
-    """For each item, its plan and five closed-form rules, with what each loses a year and the rules it `breaks`.
+    """For each item, its plan and the closed-form rules, with what each loses a year and the rules it `breaks`.
 
     The other keywords say how to read the table, as in `plan`.
 

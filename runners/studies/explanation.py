@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...data.catalogue import Catalogue, Items
+from ...data.columns import DELIVERY
+from ...data.deliveries import companions, find_supplier
 from ...data.figures import amount, money
 from ...data.files.items import Reading, read_items
 from ...data.text import warn
@@ -14,10 +16,15 @@ from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS
 from ..cases.groups import groups, taken
+from ..cases.picking import PLANNED
+from ..deliveries.summary import Deliveries
+from ..planning.frames import delivery_frame, supplier_names
 from ..planning.pipeline import Plan, plan_catalogue
 from ..planning.policies import CaseResults
 from ..planning.single import describe_cases
+from ..planning.units import Units
 from .curves import cycle_curves, stock_over_time
+from .day_explanation import alternatives_frame, describe_by_day, describe_deliveries, sample_stock, service_curve
 from .sentences import describe_discounts, describe_instalments, describe_policy, describe_rules, how_paid
 
 
@@ -27,6 +34,9 @@ class Explanation:
 
     `curves` has the best value at each cycle length for each way to pay, and `stock` the stock over two cycles.
     Without a plan, those two and `costs` are empty, and the one sentence says why.
+
+    An item that is planned by the day has no `curves`, but `service`: its cost at other fill rates. `deliveries` has
+    what other deliveries of its supplier would cost.
     """
 
     item: str
@@ -36,6 +46,8 @@ class Explanation:
     costs: pd.DataFrame = field(repr=False)
     curves: pd.DataFrame = field(repr=False)
     stock: pd.DataFrame = field(repr=False)
+    service: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    deliveries: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
 
 def _rule_names(case: Cases, words: list[str | None], solved: bool) -> str:
@@ -79,9 +91,79 @@ def _reasons(item: Items, shown: Any, own: Any, found: CaseResults) -> list[str]
 def _closing_words(item: Items, policy: pd.Series) -> list[str]:
     said = []
     if (saving := policy.get("annual_saving", np.nan)) == saving:
-        today = f"today's order of {amount(item.current_order_quantity[0])}"
+        today = (
+            f"today's order of {amount(item.current_order_quantity[0])}"
+            if item.current_order_quantity[0] > 0
+            else "today's practice"
+        )
         said.append(f"This {'saves' if saving >= 0 else 'costs'} {money(abs(saving))} a year against {today}.")
     return said + [f"Note: {policy['message']}."] * bool(policy["message"])
+
+
+def _costs(policy: pd.Series) -> pd.DataFrame:
+    names = [*COSTS, *["cost_delivery"] * bool(policy.get("cost_delivery", np.nan) >= 0)]
+    return pd.DataFrame({"cost": names, "annual": [float(policy[name]) for name in names]})
+
+
+def _deliveries_of(plan: Plan, position: int) -> Deliveries | None:
+    name = supplier_names(plan._source.items)[position]
+    return next((each for each in plan._source.deliveries if each.supplier == name), None)
+
+
+def _explain_unit(items: Catalogue, position: int, within: Plan | None) -> Explanation:
+    """An item that is planned by the day, or with its supplier."""
+    if within is None:
+        rows = companions(items, position)
+        within, position = plan_catalogue(items.take(rows), workers=1), rows.tolist().index(position)
+    source, policy, nothing = within._source, within.table.iloc[position], pd.DataFrame()
+    item, planned = source.items.complete(np.array([position])), source.policies.take(np.array([position]))
+    cases = within.cases[source.case_owner == position].drop(columns="item").reset_index(drop=True)
+    if not planned.planned[0]:
+        return Explanation(policy["item"], [f"There is no plan: {policy['message']}."], policy, cases, *[nothing] * 3)
+    if by_day := planned.by_day[0]:
+        service, stock = service_curve(by_day), sample_stock(by_day)
+        service["annual_cost"] += (charge := np.nan_to_num(planned.cost_delivery[0]))
+        service["annual_profit"] -= charge
+        said = describe_by_day(by_day, service)
+    else:
+        service, stock = nothing, stock_over_time(item, planned)
+        said = [*describe_policy(item.row(0), planned.row(0)), f"It comes with {planned.delivered_on[0]}."]
+    shared = _deliveries_of(within, position)
+    said += (describe_deliveries(shared)[:1] if shared else []) + _closing_words(item, policy)
+    others = alternatives_frame(shared) if shared else nothing
+    return Explanation(policy["item"], said, policy, cases, _costs(policy), nothing, stock, service, others)
+
+
+def explain_supplier(items: Catalogue, wanted: str, within: Plan | None = None) -> Explanation:
+    """`policy` is the supplier's row of the deliveries, and `costs` sums its items'."""
+    name, rows = find_supplier(items, wanted)
+    if not any(items.given(column)[rows].any() for column in DELIVERY):
+        raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
+    if within is None:
+        within, rows = plan_catalogue(items.take(rows), workers=1), np.arange(len(rows))
+    table, nothing = within.table.iloc[rows], pd.DataFrame()
+    missing = [
+        f"{row['item']} has no plan: {row['message']}."
+        for row in table[~table["status"].isin(PLANNED)].to_dict("records")
+    ]
+    if (shared := _deliveries_of(within, rows[0])) is None:
+        return Explanation(
+            name, missing or ["Nothing is ordered."], pd.Series({"status": table["status"].iloc[0]}), *[nothing] * 4
+        )
+    policy = pd.concat([delivery_frame([shared]).iloc[0], pd.Series({"status": "optimal"})])
+    ways = sorted({case.split("; ")[0] for case in table["case"].dropna() if case.startswith("pay")})
+    said = [*describe_deliveries(shared), f"{' or '.join(ways).capitalize()}.", *missing[:10]]
+    return Explanation(
+        name,
+        said,
+        policy,
+        nothing,
+        _costs(table.sum(numeric_only=True)),
+        nothing,
+        nothing,
+        nothing,
+        alternatives_frame(shared),
+    )
 
 
 def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> Explanation:
@@ -89,6 +171,8 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
     one = items.take(np.array([position]))
     if one.faults:
         raise InputError(one.complaint(0))
+    if len(Units(one)):
+        return _explain_unit(items, position, within)
     alone, item = plan_catalogue(one, workers=1), one.complete(np.arange(1))
     cases, nothing = alone.cases.drop(columns="item"), [pd.DataFrame() for _ in range(3)]
     if not len(one.selling):
@@ -107,17 +191,28 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
 
     own, shown = alone._source.policies.row(0), planned.row(0)
     said = _reasons(item, shown, own, found) + _closing_words(item, policy)
-    costs = pd.DataFrame({"cost": COSTS, "annual": [float(getattr(shown, name)) for name in COSTS]})
+    costs = _costs(policy)
     cycles = np.array([cycle for cycle in (own.cycle_days, shown.cycle_days) if cycle > 0])
     return Explanation(
         policy["item"], said, policy, cases, costs, cycle_curves(item, cycles), stock_over_time(item, planned)
     )
 
 
-def explain(items: Any, item: str | None = None, **reading: Unpack[Reading]) -> Explanation:
+def explain_either(items: Catalogue, item: str | None, supplier: str | None, within: Plan | None = None) -> Explanation:
+    if item is not None and supplier is not None:
+        raise InputError("give either --item or --supplier")
+    return (
+        explain_row(items, items.find(item), within) if supplier is None else explain_supplier(items, supplier, within)
+    )
+
+
+def explain(
+    items: Any, item: str | None = None, *, supplier: str | None = None, **reading: Unpack[Reading]
+) -> Explanation:
     """Why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
 
-    The other keywords say how to read the table, as in `plan`.
+    With `supplier`, it is that one's deliveries that are explained. The other keywords say how to read the table, as
+    in `plan`.
 
     >>> from termlot import Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, max_order=200)
@@ -126,6 +221,6 @@ def explain(items: Any, item: str | None = None, **reading: Unpack[Reading]) -> 
     max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
     """
     catalogue = read_items(items, **reading)
-    explanation = explain_row(catalogue, catalogue.find(item))
+    explanation = explain_either(catalogue, item, supplier)
     warn(catalogue.notices)
     return explanation

@@ -8,59 +8,76 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from ...arrays import objects
 from ...data.catalogue import Catalogue
 from ...data.checks import check
-from ...data.columns import COLUMNS, RATES
+from ...data.columns import COLUMNS, DELIVERY, RATES
+from ...data.deliveries import companions
 from ...data.files.items import Reading, read_items
 from ...data.text import warn
-from ...data.variations import LIMITS, Variation, read_variations, sweep_points, values_of, varied_by_all
+from ...data.variations import LIMITS, Points, Variation, read_variations, sweep_points, values_of, varied_by_all
 from ...errors import InfeasibleError, InputError, SolverError
 from ...solver.loading import require_cyipopt
 from ..cases.picking import PLANNED, denoised
 from ..cases.workers import Crew, Progress
 from ..limits.kinds import KINDS, SharedLimit, as_limits
 from ..limits.sharing import Outcome
-from ..planning.batching import solve_alone, split_items
-from ..planning.frames import OUTPUT, item_frame
+from ..planning.frames import item_frame
+from ..planning.planner import Planner
 from ..planning.policies import Policies
-from ..planning.shared import count_shares, share_limits
 from .whatif import break_even_discount
 
 
-def _variants(one: Catalogue, variations: list[Variation]) -> tuple[Catalogue, dict[str, Any], np.ndarray]:
-    """The item at every point of the sweep and, last, as it is; the columns that say so; and each row's predecessor."""
+def _variants(group: Catalogue, place: int, variations: list[Variation]) -> tuple[Catalogue, Points]:
+    """An item with its companions at every point of the sweep and, last, as they are. `place` is the item's own."""
+    one = group.take(np.array([place]))
     if everything := variations[0].name == "all":
         variations = [Variation(name, variations[0].changes) for name in varied_by_all(one)]
-    points = sweep_points(variations, [values_of(each, one) for each in variations], in_turn=everything)
-    items = one.take(np.zeros(points.count + 1, dtype=int))
-    items.rows[:] = 0
-    items.notes.clear()
-    for each, (rows, values) in zip(variations, points.settings, strict=True):
-        blank = np.full(len(items), np.nan if COLUMNS[each.name].numeric else None)
-        items.values.setdefault(each.name, blank)[rows] = values
     if "cost_of_money" in [each.name for each in variations] and all(one.given(name)[0] for name in RATES):
         raise InputError("--vary cost_of_money has no effect, since the item has both of its interest rates")
-    return check(items), points.labels, points.before
+    points = sweep_points(variations, [values_of(each, one) for each in variations], in_turn=everything)
+    items = group.take(np.tile(np.arange(len(group)), points.count + 1))
+    items.rows[:] = 0
+    items.notes.clear()
+    items.values["supplier"] = np.repeat(
+        objects([f"its supplier, in sweep {i + 1}" for i in range(points.count + 1)]), len(group)
+    )
+    for each, (rows, values) in zip(variations, points.settings, strict=True):
+        blank = np.full(len(items), np.nan if COLUMNS[each.name].numeric else None)
+        for member in range(len(group)) if each.name in DELIVERY else [place]:
+            items.values.setdefault(each.name, blank)[len(group) * rows + member] = values
+    return check(items), points
 
 
-def _sweep_item(one: Catalogue, variations: list[Variation], crew_for: Callable[[float], Crew]) -> pd.DataFrame:
-    if one.faults:
-        raise InputError(one.complaint(0))
-    items, labels, before = _variants(one, variations)
-    parts, work = split_items(items, items.selling)
-    even = np.full(len(items), np.nan)
-    with crew_for(work) as crew:
-        table = solve_alone(items, parts, crew).policies
-        for which, found in crew.run("Finding the break-even", break_even_discount, parts, items.complete):
+def _sweep_item(
+    catalogue: Catalogue, position: int, variations: list[Variation], crew_for: Callable[[float], Crew]
+) -> pd.DataFrame:
+    """Where the item shares deliveries, the changes are those of all its supplier's items."""
+    if position in catalogue.faults:
+        raise InputError(catalogue.complaint(position))
+    rows = companions(catalogue, position, could_share=any(each.name in DELIVERY for each in variations))
+    rows = np.setdiff1d(rows, list(catalogue.faults))
+    items, points = _variants(catalogue.take(rows), place := rows.tolist().index(position), variations)
+    labels, before, own = points.labels, points.before, np.arange(place, len(items), len(rows))
+    planner, even = Planner(items), np.full(len(items), np.nan)
+    with crew_for(planner.work) as crew:
+        everyone = planner.alone(crew).policies
+        for which, found in crew.run("Finding the break-even", break_even_discount, planner.parts, items.complete):
             even[which] = np.nan if found is None else found
-    frame = item_frame(items, table)[OUTPUT]
+    frame = (
+        item_frame(items, everyone)
+        .iloc[own]
+        .reset_index(drop=True)
+        .drop(columns=["demand", "demand_sd"], errors="ignore")
+    )
+    table, even = everyone.take(own), even[own]
+    others = everyone.take(np.setdiff1d(np.arange(len(items)), own))
+    others_loss = np.nansum(others.objective.reshape(len(own), len(rows) - 1), axis=1)
+    cost, profit = table.annual_cost + others_loss, table.annual_profit - others_loss
     # A case's name holds its bounds, which a sweep may move; so its place and pay day are compared too.
     day, case, choice = table.pay_day[:-1], table.case[:-1], table.choice[:-1]
     changed = (case != case[before]) & ((choice != choice[before]) | (day != day[before]))
-    changes = {
-        "cost": table.annual_cost - table.annual_cost[-1],
-        "profit": table.annual_profit - table.annual_profit[-1],
-    }
+    changes = {"cost": cost - cost[-1], "profit": profit - profit[-1]}
     added = {f"{name}_change": denoised(change, table.size)[:-1] for name, change in changes.items()}
     added |= {"case_changed": changed & (before >= 0) & (choice >= 0), "break_even_discount": even[:-1]}
     return pd.concat([pd.DataFrame(labels), frame[:-1], pd.DataFrame(added)], axis=1)
@@ -80,15 +97,14 @@ def _sweep_limit(
 ) -> pd.DataFrame:
     given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
     others, boundless = [limit for limit in limits if limit not in given], KINDS[variation.name](1e100)
-    shares = count_shares(items, [boundless, *others])
-    parts, work = split_items(items, items.selling)
+    planner = Planner(items, [boundless, *others])
     rows, previous = [], None
-    with crew_for(4 * work) as crew:
-        alone = solve_alone(items, parts, crew).policies
+    with crew_for(planner.work) as crew:
+        alone = planner.alone(crew).policies
 
         def within(limits: list[SharedLimit]) -> tuple[Policies, Outcome]:
             table = alone.copy()
-            return table, share_limits(items, table, limits, shares[:, : len(limits)], crew)
+            return table, planner.within(table, limits, crew)[0]
 
         swept = _amounts(variation, lambda: given[0].amount if given else within([boundless])[1].used[0])
         for limit, change in zip(swept, variation.changes or [np.nan] * len(swept), strict=True):
@@ -136,7 +152,7 @@ def sweep_catalogue(
         return _sweep_limit(chosen, variations[0], limits or [], crew_for)
     if limits:
         raise InputError("one item is swept by itself; limits go only with --vary budget, capacity or orders")
-    return _sweep_item(items.take(np.array([items.find(item)])), variations, crew_for)
+    return _sweep_item(items, items.find(item), variations, crew_for)
 
 
 def sweep(

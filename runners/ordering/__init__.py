@@ -1,0 +1,1 @@
+"""What to order today, from a plan and the stock."""
