@@ -1,4 +1,4 @@
-"""Plan two public tables, which may not be copied into the project, and check them against the EOQ formula."""
+"""Check public tables, which may not be copied into the project: against the EOQ formula, and by a replay."""
 
 import io
 import subprocess
@@ -11,7 +11,11 @@ import pandas as pd
 
 
 def plan(*arguments: str) -> pd.DataFrame:
-    done = subprocess.run(["termlot", "plan", *arguments], stdout=subprocess.PIPE, text=True, check=True)
+    return run("plan", *arguments)
+
+
+def run(*arguments: str) -> pd.DataFrame:
+    done = subprocess.run(["termlot", *arguments], stdout=subprocess.PIPE, text=True, check=True)
     return pd.read_csv(io.StringIO(done.stdout))
 
 
@@ -41,10 +45,16 @@ calls = {
 for source, options in calls.items():
     with tempfile.TemporaryDirectory() as folder:
         settings, plans = f"{folder}/settings.toml", []
-        for run, given in enumerate([[*options, "--save-settings", settings], ["--settings", settings]]):
-            book, page = Path(folder, f"{run}.xlsx"), Path(folder, f"{run}.html")
+        for number, given in enumerate([[*options, "--save-settings", settings], ["--settings", settings]]):
+            book, page = Path(folder, f"{number}.xlsx"), Path(folder, f"{number}.html")
             subprocess.run(["termlot", "plan", source, *given, "-o", str(book), "-o", str(page)], check=True)
             plans.append(pd.read_excel(book))
             assert "How the table was read" in page.read_text("utf-8")
         pd.testing.assert_frame_equal(*plans)
-print("The public samples agree with the EOQ formula.")
+
+restaurant = [f"{sys.argv[1]}/restaurant/items.csv", "--sales", f"{sys.argv[1]}/restaurant/sales.csv"]
+replayed = run("replay", *restaurant, "--from=2014-11-03")
+assert (replayed["fill_rate"][replayed["rule"] == "plan"] - 0.95).abs().max() <= 0.025
+assert (plan(*restaurant)["status"] == "optimal").all()
+assert run("order", *restaurant, "--date=2015-11-08")["order_now"].sum() > 0
+print("The public samples agree with the EOQ formula, and the restaurant keeps its fill rates.")

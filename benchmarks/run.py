@@ -1,7 +1,7 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, layer, scaling, workers, report; and million, which runs only when it is named.
-For Linux.
+Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, report; and million, which runs only
+when it is named. For Linux.
 """
 
 import os
@@ -20,7 +20,7 @@ from typing import Any
 import asl
 import numpy as np
 import pandas as pd
-from workloads import WORKLOADS, catalogue
+from workloads import WORKLOADS, catalogue, varying
 
 ITEMS, AGREE = 10_000, 1e-5
 RIVAL_ITEMS = {"scipy": 1000, "pyomo": 100}
@@ -130,6 +130,26 @@ def layer() -> None:
     )
 
 
+def days() -> None:
+    plan(varying(1))  # compiles the simulation, once for all later runs
+    (small, alone), (large, _) = plan(varying(1000)), plan(varying(10_000))
+    assert alone.equals(plan(varying(1000), workers=2)[1])
+    print(
+        f"days: 1,000 items in {small.seconds:.0f} s; 10,000 take {large.seconds / small.seconds:.1f} times as long",
+        flush=True,
+    )
+
+
+def suppliers() -> None:
+    plan(varying(1))
+    whole = plan(varying(2000, 50), workers=2)[0]
+    one = timed(*TERMLOT, "order", "items.csv", "--supplier", 0, "--date", "2027-01-04")
+    print(
+        f"suppliers: 2,000 items from 50 in {whole.seconds:.0f} s on two cores; one's order in {one.seconds:.1f} s",
+        flush=True,
+    )
+
+
 def scaling() -> None:
     small, large = (plan(catalogue("weibull", count))[0] for count in (ITEMS, 10 * ITEMS))
     print(
@@ -162,7 +182,7 @@ def million() -> None:
 
 def main(wanted: list[str]) -> None:
     others: dict[str, Callable[[], None]] = {
-        each.__name__: each for each in (startup, layer, scaling, workers, report, million)
+        each.__name__: each for each in (startup, layer, days, suppliers, scaling, workers, report, million)
     }
     if set(wanted) - {*WORKLOADS, *others}:
         sys.exit(__doc__)

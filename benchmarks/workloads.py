@@ -36,3 +36,32 @@ def catalogue(workload: str, count: int) -> pd.DataFrame:
         items["price_breaks"] = pd.Series(breaks).where(rng.random(count) < 0.2)
         items["min_order"] = pd.Series(usual * spread(0.5, 1.5)).where(rng.random(count) < 0.2)
     return items
+
+
+def varying(count: int, suppliers: int = 0) -> pd.DataFrame:
+    """Items whose sales vary, from a unit a week to 100 a day; on their own, or from suppliers on a calendar."""
+    rng = np.random.default_rng(0)
+
+    def spread(low: float, high: float) -> pd.Series:
+        return pd.Series(low * (high / low) ** rng.random(count))
+
+    daily, cost, priced = spread(0.15, 100), spread(0.5, 30), rng.random(count) < 0.4
+    items = pd.DataFrame({"item": [f"SKU{i:07}" for i in range(count)], "demand": 365 * daily, "unit_cost": cost})
+    items = items.assign(
+        demand_sd=np.sqrt(daily + (daily * spread(0.1, 0.5)) ** 2),
+        order_cost=spread(0.3, 2) if suppliers else spread(3, 40),
+        holding_rate=0.2,
+        cost_of_money=0.1,
+        lead_time_days=rng.choice([0, 1, 2, 3, 7, 14], count),
+        terms=rng.choice(["net 0", "net 30", "2/10 net 30"], count),
+        shelf_life_days=spread(4, 40).round().where(rng.random(count) < 0.6),
+        pack_size=np.maximum(1, np.minimum(rng.choice([1, 6, 12], count), (2 * daily).round())),
+        price=(cost * spread(1.6, 2.5)).where(priced & (daily > 2)),
+        min_fill_rate=pd.Series(rng.choice([0.9, 0.95, 0.98], count)).where(~priced),
+    )
+    if not suppliers:
+        return items
+    number = np.arange(count) % suppliers
+    days = np.array(["Mon-Fri", "Mon, Wed, Fri", "Tue/Fri", "Mon-Sat"])[number % 4]
+    shared = {"supplier": number, "delivery_days": days, "delivery_cost": 10 + number, "lead_time_days": 1 + number % 3}
+    return items.assign(**shared, terms=items["terms"].to_numpy()[number], on_hand=(daily * spread(1, 9)).round())

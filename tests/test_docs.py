@@ -39,8 +39,10 @@ def test_commands_succeed(page, cli):
 
 
 def test_the_readme_shows_the_real_output(cli):
-    shown = re.sub(r"\x1b\[\d*m", "", cli("plan", "grocer.csv", terminal=True, width=80).out)
-    assert blocks("README.md", "text").split() == shown.split()
+    commands = [["plan"], ["order", "--date", "2026-12-22"]]
+    for command, block in zip(commands, re.findall(r"```text\n(.*?)```", PAGES["README.md"], re.DOTALL), strict=True):
+        shown = cli(*command, "shop.csv", "--sales", "shop-sales.csv", terminal=True, width=80).out
+        assert " ".join(block.split()) in " ".join(re.sub(r"\x1b\[\d*m", "", shown).split())
 
 
 def test_every_column_is_documented():

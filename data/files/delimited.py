@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -69,6 +70,20 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
         ) from None
 
 
+def _slimmed(rows: Iterator[Row], given: Format) -> Iterator[Row]:
+    top = list(itertools.islice(rows, 5000))
+    yield from top
+    columns = itertools.zip_longest(*top, fillvalue="")
+    idle = [place for place, cells in enumerate(columns) if given.wanted and not given.wanted(cells)]
+    for row in rows:
+        if idle and len(row) > idle[-1]:
+            cells = list(row)
+            for place in idle:
+                cells[place] = cells[place] and "?"
+            row = tuple(cells)
+        yield row
+
+
 def read_delimited(data: bytes, given: Format, score: Score) -> Grid:
     notices: list[Notice] = []
     text = _decode(data, given.encoding, notices)
@@ -78,4 +93,4 @@ def read_delimited(data: bytes, given: Format, score: Score) -> Grid:
     delimiter = max(
         ",;\t|", key=lambda each: rank((next(csv.reader([line], delimiter=each), []) for line in top), score)
     )
-    return Grid(collect(_split(text, delimiter)), delimiter, notices)
+    return Grid(collect(_slimmed(_split(text, delimiter), given)), delimiter, notices)

@@ -19,11 +19,15 @@ Score = Callable[[Row], int]
 
 @dataclass(frozen=True)
 class Format:
-    """What the user says about a file, where it cannot be told from the file itself."""
+    """What the user says about a file, where it cannot be told from the file itself.
+
+    `wanted` judges a column by its first cells. Further down a long text file, the others' cells are not kept.
+    """
 
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    wanted: Callable[[Sequence[Any]], bool] | None = None
 
 
 @dataclass

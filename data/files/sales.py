@@ -22,7 +22,7 @@ from ..unit_words import PIECE
 from ..units import Units
 from .dates import is_date, read_dates
 from .evidence import DATE
-from .grids import Format, Row
+from .grids import TOP_ROWS, Format, Row
 from .headers import find_header, match
 from .settings import Settings
 from .synonyms import DATES
@@ -188,7 +188,14 @@ def join_sales(items: Catalogue, settings: Settings) -> None:
         known = sum(any(key_of(text) in ranks for ranks in _RANKS.values()) for text in texts)
         return 0 if any(DATE.match(text) for text in texts) else 2 * known + sum(folded(text) in keys for text in texts)
 
-    table = read_table(settings.sales, score, Format(None, settings.encoding, settings.decimal))
+    def wanted(cells: Sequence[Any]) -> bool:
+        top = [text for text in cells[:TOP_ROWS] if text]
+        named = any(key_of(text) in map(key_of, settings.sales_columns.values()) for text in top)
+        headed = any((known := match(text)) and known.name in ("item", "description") for text in top[:10])
+        dated = any(key_of(text) in ranks for ranks in _RANKS.values() for text in top) or is_date(cells[-1])
+        return named or headed or dated or any(_row_of(text, keys) is not None for text in cells)
+
+    table = read_table(settings.sales, score, Format(None, settings.encoding, settings.decimal, wanted))
     try:
         lines = _read(table, items, keys, settings)
     except InputError as fault:

@@ -1,8 +1,8 @@
 """A table as people keep it, reduced to headers and columns: no title, no empty rows, no totals."""
 
 import collections
-import itertools
 import math
+import operator
 import os
 import re
 from collections.abc import Iterable, Sequence
@@ -122,8 +122,9 @@ def _note_short_rows(table: Table, body: list[Row], width: int) -> None:
 
 
 def _as_columns(body: list[Row], width: int, empty: Any) -> list[Sequence[Any]]:
-    columns: list[Sequence[Any]] = list(itertools.islice(itertools.zip_longest(*body, fillvalue=empty), width))
-    return columns + [(empty,) * len(body)] * (width - len(columns))
+    if min(map(len, body), default=0) >= width:
+        return [tuple(map(operator.itemgetter(place), body)) for place in range(width)]
+    return [tuple(row[place] if place < len(row) else empty for row in body) for place in range(width)]
 
 
 def _from_grid(name: str, grid: Grid, score: Score) -> Table:

@@ -26,7 +26,7 @@ from ..cases.solving import Solved, solve_cases
 from .multiples import CaseCurve, MultipleSearch
 from .summary import Alternative, Deliveries, invoices, too_small
 
-_PER_DECADE = 16
+_PER_DECADE, _CLOSE = (16, 96), 3e-5
 Steer = Callable[[Array], Steering]
 """The weights on the objective and the measures, for the cases of some items."""
 
@@ -46,7 +46,9 @@ def _bought(solved: Solved) -> Array:
     return solved.values["order_value"] / (1 - solved.values["discount"]) * DAYS_A_YEAR / solved.values["cycle_days"]
 
 
-def _curves(cases: Cases, low: float, high: Array, additions: Additions, steering: Steering) -> list[CaseCurve]:
+def _curves(
+    cases: Cases, low: float, high: Array, density: int, additions: Additions, steering: Steering
+) -> list[CaseCurve]:
     """Each case over the cycles that its bounds allow, between `low` and its `high`."""
     ones, year = np.ones(len(cases)), np.where(cases.shortage.allowed, DAYS_A_YEAR, np.nan)
     stock = Range.between("stock_days", np.where(cases.shortage.allowed, np.nan, low), high)
@@ -61,7 +63,7 @@ def _curves(cases: Cases, low: float, high: Array, additions: Additions, steerin
     shortest, longest = (end.values["cycle_days"][usable] for end in ends)
     inward = np.minimum(1e-9, np.maximum(longest / shortest - 1, 0) / 3)
     shortest, longest = shortest * (1 + inward), np.maximum(longest * (1 - inward), shortest)
-    counts = 4 + (_PER_DECADE * np.log10(longest / shortest)).clip(0).astype(int)
+    counts = 4 + (density * np.log10(longest / shortest)).clip(0).astype(int)
     which, days = np.repeat(usable, counts), np.concatenate(list(map(np.geomspace, shortest, longest, counts)))
     solved = _at_cycles(cases.take(which), days, additions, steering.take(which))
     points = np.array([np.where(solved.done & (solved.runaway == 0), solved.objective, np.nan), _bought(solved)])
@@ -81,10 +83,9 @@ class Cycles:
 
 
 @np.errstate(all="ignore")
-def plan_cycles(
-    supplier: Supplier, items: Items, alone_days: Array, additions: Additions, steer: Steer
+def _plan_cycles(
+    supplier: Supplier, items: Items, alone_days: Array, additions: Additions, steer: Steer, density: int
 ) -> Cycles | str:
-    """The best deliveries, or why there are none. `alone_days` is each item's best cycle under the whole charge."""
     owner = np.repeat(np.arange(len(items)), [len(terms.ways) for terms in items.terms])
     way = places(owner)
     cases = list_cases(
@@ -94,7 +95,7 @@ def plan_cycles(
     filling = supplier.least_value / max((items.demand * items.unit_cost).sum(), 1e-300) * DAYS_A_YEAR
     low, high = alone_days.min() / (20 * math.sqrt(len(items))), max(alone_days.max(), 2 * filling)
     curves: list[list[list[CaseCurve]]] = [[[] for _ in terms.ways] for terms in items.terms]
-    for curve in _curves(cases, low, np.maximum(3 * alone_days, 2 * high)[item_of], additions, steering):
+    for curve in _curves(cases, low, np.maximum(3 * alone_days, 2 * high)[item_of], density, additions, steering):
         curves[item_of[curve.case]][way[cases.owner[curve.case]]].append(curve)
     search = MultipleSearch(supplier, curves, invoices(items.terms))
     finalists, most = search.finalists(low, 2 * high)
@@ -131,3 +132,14 @@ def plan_cycles(
         ),
     )
     return Cycles(cases.take(chosen), solved, multiples, bought, deliveries)
+
+
+def plan_cycles(
+    supplier: Supplier, items: Items, alone_days: Array, additions: Additions, steer: Steer
+) -> Cycles | str:
+    """The best deliveries, or why there are none. `alone_days` is each item's best cycle under the whole charge."""
+    for density in _PER_DECADE:
+        found = _plan_cycles(supplier, items, alone_days, additions, steer, density)
+        if isinstance(found, str) or found.deliveries.gap < _CLOSE:
+            break
+    return found

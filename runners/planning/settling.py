@@ -14,7 +14,7 @@ from ..days.item import DayItem, Rhythm
 from ..days.outcomes import DayPolicy, NoPolicy, plan_on_its_own
 from ..deliveries.calendar import plan_calendar
 from ..deliveries.cycles import plan_cycles
-from ..limits.sharing import measures_of
+from ..limits.sharing import OPTIMAL_GAP, measures_of
 from .alone import plan_alone, policies_of
 from .policies import CaseResults, Policies
 from .practice import price_today
@@ -98,6 +98,7 @@ def _settle_cycles(unit: Unit, supplier: Supplier, terrain: Terrain) -> Settled:
     ]
     policies = policies_of(found.cases, found.solved, np.array(choice))
     policies.every = found.multiples
+    policies.status[policies.planned & (found.deliveries.gap >= OPTIMAL_GAP)] = "feasible"
     policies.delivered_on = objects(["every delivery" if k == 1 else f"one delivery in {k:g}" for k in found.multiples])
     _by_value(policies, found.bought, found.deliveries.cost_delivery)
     settled.policies.put(which, policies)
