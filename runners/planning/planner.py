@@ -62,7 +62,7 @@ class Planner:
         shares, additions = self.shares[:, : len(limits)].copy(), self.terrain.additions
         sharing = [n for n, each in self.settled.items() if shares[self.units.rows(n)][each.policies.planned].any()]
         if not sharing:
-            shares[np.setdiff1d(np.arange(len(shares)), self.units.steady)] = 0
+            shares[[row for rows, _ in self.units.members for row in rows]] = 0
             return share_limits(self.items, policies, limits, shares, crew, additions), self.settled
         units = Units(self.items, shares)
         market = MixedMarket(units, replace(self.terrain, limits=tuple(limits), with_today=False), policies, crew)
