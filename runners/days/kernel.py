@@ -1,8 +1,8 @@
 """One item, day after day: order, receive, sell, decay. It is compiled, and no other code runs a day."""
 
+import functools
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
 from ...arrays import Array
@@ -50,14 +50,6 @@ _DAYS, _ORDERS, _BOUGHT, _VALUE, _CREDITED, _DEMAND, _FILLED, _LOST, _SPOILED, _
 _WAITED, _DELIVERIES, _STOCKOUTS, _PEAK, _LOW, _STOCKED, _SUMS = range(10, 17)
 
 
-def _compiled(function: Any) -> Any:
-    try:
-        return numba.njit(cache=True, error_model="numpy")(function)
-    except RuntimeError:  # there is no folder in which to keep the compiled code
-        return numba.njit(error_model="numpy")(function)
-
-
-@_compiled
 def order_size(position: float, point: float, lot: float, level: float, rules: Rules) -> float:
     """At or below the `point`: the fewest lots that lift the position above it, or without a lot, up to the `level`."""
     if position > point + _TINY:
@@ -70,7 +62,6 @@ def order_size(position: float, point: float, lot: float, level: float, rules: R
     return min(np.ceil(max(level - position, rules.least) / rules.pack - _TINY) * rules.pack, rules.most)
 
 
-@_compiled
 def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: int, served_late: float) -> Array:
     """For each deadline, the unit-days financed after it and those earning before it. A sale is at midday."""
     found = np.zeros((2, len(deadlines)))
@@ -83,8 +74,7 @@ def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: in
     return found
 
 
-@_compiled
-def run_days(
+def _run_days(
     demand: Array,
     leads: Array,
     policy: Array,
@@ -182,3 +172,16 @@ def run_days(
             for column in range(len(row)):
                 ledger[day, column] = row[column]
     return sums, _interest_days(deadlines, sold_at, spoiled_at, ages, served_late)
+
+
+@functools.cache
+def compiled_days() -> Any:
+    """`_run_days` as machine code. Numba takes a second to load, which a plan for steady sales should not pay."""
+    import numba.extending
+
+    for helper in (order_size, _interest_days):
+        numba.extending.register_jitable(error_model="numpy")(helper)
+    try:
+        return numba.njit(cache=True, error_model="numpy")(_run_days)
+    except RuntimeError:  # there is no folder in which to keep the compiled code
+        return numba.njit(error_model="numpy")(_run_days)

@@ -12,7 +12,7 @@ from ...arrays import Array
 from ...data.unit_words import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from .item import DayItem, Levels, Lots, OrderRule
-from .kernel import LEDGER, Tally, run_days
+from .kernel import LEDGER, Tally, compiled_days
 
 LONGEST = 24 * 2184
 """Days: a multiple of every rhythm."""
@@ -87,7 +87,7 @@ class Simulation:
     def run_rows(self, rows: Array, opening: float, window: tuple[int, int, bool], ledger: Array = _NO_LEDGER) -> "Run":
         item = self.item
         fixed = item.rules, item.loss_at, item.bands, self.deadlines
-        sums, interest = run_days(self.demand, self.leads, rows, *fixed, float(opening), window, ledger)
+        sums, interest = compiled_days()(self.demand, self.leads, rows, *fixed, float(opening), window, ledger)
         return Run(self, Tally(*sums.tolist()), interest)
 
     def run(self, rule: OrderRule, days: int = LONGEST) -> "Run":

@@ -85,7 +85,7 @@ class Line:
         point, lot, level = rows[(self.today - 1) % len(rows)].tolist()
         position = self.position - self.steady * (self.item.sales.mean * (1 - 1e-6))
         # Uncompiled, since it is called once: a steady plan then never waits for the compiler.
-        self.quantity = float(order_size.py_func(position, point, lot, level, self.item.rules))
+        self.quantity = float(order_size(position, point, lot, level, self.item.rules))
         have = f"{amount(self.position)} in stock and on order"
         if isinstance(self.rule, Lots):
             relation = "above" if not self.quantity else "at or below" if self.position <= point else "about to reach"
@@ -94,7 +94,7 @@ class Line:
             self.reasons.append(f"{have}, {'below' if self.quantity else 'enough for'} the level of {amount(level)}")
         elif self.today in self._bridges():
             level = max(self.rule.levels) - self.item.sales.mean * (len(rows) - (self._scheduled - self.today))
-            self.quantity = float(order_size.py_func(position, math.inf, 0.0, level, self.item.rules))
+            self.quantity = float(order_size(position, math.inf, 0.0, level, self.item.rules))
             self.reasons.append(f"{have} would not last until its turn; this bridges the weeks until then")
         else:
             self.reasons.append(f"not due today; it comes on {self.rule.rhythm}")
@@ -103,7 +103,7 @@ class Line:
         """Join a delivery that goes anyway, if the stock would not last until the next, and fall into step with it."""
         rule, rules, self.quantity = cast(Lots, self.rule), self.item.rules, 0.0
         if self.days_to_point < max(1, 0.9 * cycle):
-            wanted = order_size.py_func(self.position, math.inf, 0.0, rule.point + rule.lot, rules)
+            wanted = order_size(self.position, math.inf, 0.0, rule.point + rule.lot, rules)
             steps = [low for low in (*self.item.bands[:, 0], rules.credit_from) if low <= rule.lot]
             self.quantity = max(wanted, math.ceil(max(*steps, 0) / rules.pack - 1e-9) * rules.pack) if wanted else 0.0
             self.reasons = [f"{amount(self.position)} in stock and on order would not last until the next delivery"]
