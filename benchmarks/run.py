@@ -38,21 +38,22 @@ class Run:
     printed: str
 
 
-def timed(*command: Any) -> Run:
+def timed(*command: Any, partly: bool = False) -> Run:
+    """With `partly`, some rows may end without a plan."""
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as said:
         began = time.perf_counter()
         process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=said, env=os.environ | ONE_THREAD)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         out.seek(0), said.seek(0)
-        if status:
+        if os.waitstatus_to_exitcode(status) not in (0, int(partly)):
             sys.exit(f"{command} failed:\n{said.read()[-2000:]}")
         return Run(seconds, usage.ru_maxrss / 1024, out.read() + said.read())
 
 
-def plan(items: pd.DataFrame, *options: Any, workers: int = 1) -> tuple[Run, pd.DataFrame]:
+def plan(items: pd.DataFrame, *options: Any, workers: int = 1, partly: bool = False) -> tuple[Run, pd.DataFrame]:
     items.to_csv("items.csv", index=False, float_format="%.6g")
-    run = timed(*TERMLOT, "plan", "items.csv", "-o", "plan.csv", "--workers", workers, *options)
+    run = timed(*TERMLOT, "plan", "items.csv", "-o", "plan.csv", "--workers", workers, *options, partly=partly)
     return run, pd.read_csv("plan.csv")
 
 
@@ -132,8 +133,8 @@ def layer() -> None:
 
 def days() -> None:
     plan(varying(1))  # compiles the simulation, once for all later runs
-    (small, alone), (large, _) = plan(varying(1000)), plan(varying(10_000))
-    assert alone.equals(plan(varying(1000), workers=2)[1])
+    (small, alone), (large, _) = (plan(varying(count), partly=True) for count in (1000, 10_000))
+    assert alone.equals(plan(varying(1000), workers=2, partly=True)[1])
     print(
         f"days: 1,000 items in {small.seconds:.0f} s; 10,000 take {large.seconds / small.seconds:.1f} times as long",
         flush=True,
@@ -142,10 +143,12 @@ def days() -> None:
 
 def suppliers() -> None:
     plan(varying(1))
-    whole = plan(varying(2000, 50), workers=2)[0]
-    one = timed(*TERMLOT, "order", "items.csv", "--supplier", 0, "--date", "2027-01-04")
+    whole, table = plan(varying(2000, 50), workers=2, partly=True)
+    assert set(table["status"]) <= {"optimal", "infeasible"}
+    one = timed(*TERMLOT, "order", "items.csv", "--supplier", 0, "--date", "2027-01-04", partly=True)
     print(
-        f"suppliers: 2,000 items from 50 in {whole.seconds:.0f} s on two cores; one's order in {one.seconds:.1f} s",
+        f"suppliers: 2,000 items from 50 in {whole.seconds:.0f} s on two cores "
+        f"({(table['status'] == 'infeasible').sum()} cannot reach their targets); one's order in {one.seconds:.1f} s",
         flush=True,
     )
 

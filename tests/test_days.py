@@ -74,7 +74,7 @@ def test_neither_order_nor_workers_matter(monkeypatch):
         ({"min_fill_rate": None}, "optimal", "a fill rate of 95% is planned for"),
         ({"min_fill_rate": None, "price": 2.01, "order_cost": 200}, "no_optimum", "losing every sale is cheaper"),
         ({"min_fill_rate": 1}, "infeasible", "no stock reaches"),
-        ({"max_order": 10}, "infeasible", "the best that can be had is"),
+        ({"max_order": 10}, "infeasible", "the best found is"),
         ({"demand_shape": 2}, "invalid", "demand_shape: '2' has no meaning"),
         ({"service_level": "gold"}, "invalid", "service_level: 'gold'"),
         ({"service_level": "gold", "demand_sd": None}, "optimal", ""),

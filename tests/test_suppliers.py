@@ -184,3 +184,10 @@ def test_the_workbook_has_a_sheet_to_send(cli):
     book = openpyxl.load_workbook("order.xlsx")
     assert book.sheetnames[1:] == ["items", "orders"] and book.worksheets[0]["A5"].value == "milk"
     assert "on_hand" in cli("order", "grocer.csv").err
+
+
+def test_a_fill_rate_that_peaks_and_falls_again_with_the_level_is_reached():
+    item = COMMON | {"demand": 91.3, "demand_sd": 0.51, "unit_cost": 0.77, "order_cost": 1.3, "lead_time_days": 3}
+    item |= {"shelf_life_days": 4, "min_fill_rate": 0.9, "delivery_days": "Tue/Fri", "delivery_cost": 12}
+    row = termlot.plan([item]).table.iloc[0]
+    assert row["status"] == "optimal" and row["fill_rate"] > 0.89

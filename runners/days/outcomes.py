@@ -75,7 +75,7 @@ def unreached(item: DayItem, fill_rate: float, service_level: float) -> NoPolicy
         name, target, best = "service_level", item.service_target, service_level
     best = math.floor(1000 * best) / 1000
     return NoPolicy(
-        "infeasible", f"no policy reaches a {name} of {percent(target)}: the best that can be had is {percent(best)}"
+        "infeasible", f"no policy reaches a {name} of {percent(target)}: the best found is {percent(best)}"
     )
 
 

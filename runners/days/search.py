@@ -63,15 +63,18 @@ class Trials:
 def best_whole(
     trial: Callable[[int], Tried], start: int, stride: float, least: float = -math.inf, finest: float = 1
 ) -> int:
-    """The best number near `start`, to within `finest`, where a higher one never serves customers worse."""
+    """The best number near `start`, to within `finest`, where a higher one seldom serves customers worse."""
     here, step, finest = int(max(start, least)), max(1, round(stride)), max(1, int(finest))
     if trial(here).run.miss:
+        tried = [here]
         for doubling in range(9):
             failing, here = here, here + step * 2**doubling
             if not trial(here).run.miss:
                 break
+            tried.append(here)
         else:
-            return here
+            # Stock that is about to expire holds back the next order, so service can peak and fall again.
+            return _descend(trial, min(tried, key=lambda number: trial(number).rank), step, least, finest)
     else:
         while (failing := int(max(here - step, least))) < here and not trial(failing).run.miss:
             if trial(failing).rank >= trial(here).rank:
