@@ -1,5 +1,6 @@
 """One Ipopt call: the instances of some batches side by side, as one block-diagonal NLP."""
 
+import itertools
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -37,6 +38,12 @@ _OPTIONS = {
     "mumps_pivot_order": 6,  # QAMD, which copes with the dense rows of shared limits
     "mumps_mem_percent": 100,
 }
+_WARM = {
+    "tol": 1e-9,
+    "warm_start_mult_bound_push": 1e-40,
+    "warm_start_slack_bound_push": 1e-16,
+    "warm_start_slack_bound_frac": 1e-16,
+}
 _FAR = 1e19
 
 
@@ -65,13 +72,18 @@ class Outcome:
     """Where Ipopt stopped, batch by batch, and the shared rows' multipliers."""
 
     converged: bool
+    iterations: int
     x: list[Array] = field(default_factory=list)
     multipliers: list[Array] = field(default_factory=list)
     prices: Array = field(default_factory=lambda: np.zeros(0))
 
 
 def _flat(arrays: Sequence[Array]) -> Array:
-    return np.concatenate([array.ravel() for array in arrays])
+    return arrays[0].ravel() if len(arrays) == 1 else np.concatenate([array.ravel() for array in arrays])
+
+
+def _slices(sizes: Sequence[int]) -> list[slice]:
+    return [slice(*ends) for ends in itertools.pairwise([0, *itertools.accumulate(sizes)])]
 
 
 class _Stacked:
@@ -83,7 +95,7 @@ class _Stacked:
 
     def __init__(self, points: Sequence[Point], penalties: Sequence[Array], shared: Sequence[Shared]) -> None:
         self.points = points
-        self.deadline = np.inf
+        self.deadline, self.iterations = np.inf, 0
         self.signals: list[int] = []
         # Independent instances each count in their own size; linked ones must share a unit.
         self.common = float(_flat([point.size for point in points]).mean()) if shared else None
@@ -94,11 +106,12 @@ class _Stacked:
         self.weights = _flat([point.batch.weights for point in points]) / self.unit
         self.scale = _flat([self._variable_scale(point) for point in points])
         self.width = len(self.scale)
-        self._x_ends = np.cumsum([point.x.size for point in points])[:-1]
-        self._row_ends = np.cumsum([point.rows.size for point in points])[:-1]
+        self._x_parts = _slices([point.x.size for point in points])
+        self._row_parts = _slices([point.rows.size for point in points])
+        self._box = [_flat([point.batch.box[side] for point in points]) for side in (0, 1)]
         self._index_derivatives()
         self._link(penalties, shared)
-        self._at: Array | None = None
+        self._at: bytes | None = None
         self._cache: dict[str, Array] = {}
 
     def _variable_scale(self, point: Point) -> Array:
@@ -108,10 +121,10 @@ class _Stacked:
 
     def _index_derivatives(self) -> None:
         slope_row, slope_variable, first, second = [], [], [], []
-        for point, x_start, row_start in zip(self.points, [0, *self._x_ends], [0, *self._row_ends], strict=True):
+        for point, xs, rows in zip(self.points, self._x_parts, self._row_parts, strict=True):
             problem, instance = point.batch.problem, np.arange(len(point.x))[:, None]
-            variable = x_start + instance * problem.width
-            slope_row.append(row_start + instance * problem.height + problem.slope_row)
+            variable = xs.start + instance * problem.width
+            slope_row.append(rows.start + instance * problem.height + problem.slope_row)
             slope_variable.append(variable + problem.slope_variable)
             first.append(variable + problem.curve_first)
             second.append(variable + problem.curve_second)
@@ -147,16 +160,15 @@ class _Stacked:
         self._entry += np.arange(len(self._entry))
 
     def split(self, z: Array) -> list[Array]:
-        parts = np.split(z[: self.width] * self.scale, self._x_ends)
-        return [np.clip(x.reshape(p.x.shape), *p.batch.box) for x, p in zip(parts, self.points, strict=True)]
+        x = np.minimum(np.maximum(z[: self.width] * self.scale, self._box[0]), self._box[1])
+        return [x[part].reshape(point.x.shape) for part, point in zip(self._x_parts, self.points, strict=True)]
 
     def split_rows(self, values: Array) -> list[Array]:
-        parts = np.split(values, self._row_ends)
-        return [part.reshape(point.rows.shape) for part, point in zip(parts, self.points, strict=True)]
+        return [values[part].reshape(p.rows.shape) for part, p in zip(self._row_parts, self.points, strict=True)]
 
     def _evaluate(self, kernel: str, z: Array) -> Array:
-        if self._at is None or not np.array_equal(z, self._at):
-            self._at, self._x, self._cache = z.copy(), self.split(z), {}
+        if (at := z[: self.width].tobytes()) != self._at:
+            self._at, self._x, self._cache = at, self.split(z), {}
         if kernel not in self._cache:
             pairs = zip(self.points, self._x, strict=True)
             values = _flat([getattr(p.batch.problem, kernel)(x, p.batch.constants) for p, x in pairs])
@@ -198,7 +210,8 @@ class _Stacked:
         parts = zip(self.points, self.split(z), weights, strict=True)
         return _tame(_flat([p.batch.problem.curves(x, p.batch.constants, w) for p, x, w in parts])) * self._curve_scale
 
-    def intermediate(self, *_: Any) -> bool:
+    def intermediate(self, _phase: int, iterations: int, *_: Any) -> bool:
+        self.iterations = iterations
         return time.monotonic() < self.deadline and not self.signals
 
     def central_multipliers(self, barrier: float) -> Array:
@@ -208,14 +221,25 @@ class _Stacked:
         below, above = (np.maximum(room, barrier) for room in (bodies - self.low[:own], self.high[:own] - bodies))
         return barrier / above - barrier / below
 
-    def start(self, barrier: float, multipliers: Array) -> tuple[Array, Array, Array, Array, Array]:
-        """A point near the central path, the bounds, and the bounds' multipliers."""
+    def own_multipliers(self, multipliers: Array) -> Array:
+        """The rows' multipliers in Ipopt's scales."""
+        return (multipliers.ravel() / self.unit)[self.own] / self.factor[: len(self.own)]
+
+    def start(self, barrier: float, multipliers: Array, warm: bool) -> tuple[Array, Array, Array, Array, Array]:
+        """A point, the bounds, and the bounds' multipliers: as they are if `warm`, and else near the central path."""
         slacks = np.zeros(len(self.slack_row))
-        lower, upper = (_flat([point.batch.box[side] for point in self.points]) / self.scale for side in (0, 1))
+        lower, upper = (side / self.scale for side in self._box)
         z = np.append(_flat([point.x for point in self.points]) / self.scale, slacks)
         lower, upper = np.append(lower, slacks), np.append(upper, slacks + np.inf)
         rows, columns = self.jacobianstructure()
+        if warm:
+            self._at, self._x = z[: self.width].tobytes(), [point.x for point in self.points]
+            slopes = _tame(_flat([point.slopes for point in self.points])) * self._slope_scale
+            self._cache = {"rows": _flat([point.rows for point in self.points]), "slopes": slopes}
         slope = self.gradient(z) + np.bincount(columns, self.jacobian(z) * multipliers[rows], len(z))
+        if warm:
+            below, above = np.maximum(slope, 0) * (z <= lower), np.maximum(-slope, 0) * (z >= upper)
+            return z, np.maximum(lower, -_FAR), np.minimum(upper, _FAR), below, above
         distance = np.minimum(barrier / np.maximum(np.abs(slope), np.sqrt(barrier)), (upper - lower) / 4)
         z = np.clip(z, lower + distance, upper - distance)
         below, above = barrier / np.maximum(z - lower, 1e-14), barrier / np.maximum(upper - z, 1e-14)
@@ -227,31 +251,34 @@ def _tame(values: Array) -> Array:
 
 
 def run_ipopt(
-    points: Sequence[Point], penalties: Sequence[Array], effort: Effort, shared: Sequence[Shared] = ()
+    points: Sequence[Point], penalties: Sequence[Array], effort: Effort, shared: Sequence[Shared] = (), known: Array | None = None
 ) -> Outcome:
-    """Solve from `points`. `penalties` is each instance's price for breaking a row by its whole scale."""
+    """Solve from `points`. `penalties` is each instance's price for breaking a row by its whole scale.
+
+    `known` are the rows' multipliers of a single batch, where its point is all but the answer.
+    """
     cyipopt = require_cyipopt()
     with LOCK:
         nlp = _Stacked(points, penalties, shared)
         own, unit = len(nlp.own), nlp.common or 1.0
-        multipliers = np.append(
-            nlp.central_multipliers(effort.barrier), [row.guess * row.scale / unit for row in shared]
-        )
-        z, lower, upper, below, above = nlp.start(effort.barrier, multipliers)
+        multipliers = nlp.central_multipliers(effort.barrier) if known is None else nlp.own_multipliers(known)
+        multipliers = np.append(multipliers, [row.guess * row.scale / unit for row in shared])
+        z, lower, upper, below, above = nlp.start(effort.barrier, multipliers, warm=known is not None)
         status = 0
         if (lower < upper).any():
             low, high = np.maximum(nlp.low, -_FAR), np.minimum(nlp.high, _FAR)
             problem = cyipopt.Problem(len(z), len(low), nlp, lower, upper, low, high)
             limits = {"mu_init": effort.barrier, "max_iter": effort.iterations}
-            for name, value in (_OPTIONS | limits).items():
+            for name, value in (_OPTIONS | limits | ({} if known is None else _WARM)).items():
                 problem.add_option(name, value)
             nlp.deadline = time.monotonic() + effort.seconds
             options = points[0].batch.problem.options
             with options.applied(problem), holding_signals(nlp.signals):
-                z, info = problem.solve(z, lagrange=list(multipliers), zl=list(below), zu=list(above))
+                z, info = problem.solve(z, lagrange=multipliers.tolist(), zl=below.tolist(), zu=above.tolist())
                 problem.close()
             status, multipliers = info["status"], np.asarray(info["mult_g"])
             if options.endings is not None:
                 options.endings.append(status)
         prices = multipliers[own:] * unit / np.array([row.scale for row in shared])
-        return Outcome(status in (0, 1), nlp.split(z), nlp.split_rows(nlp.row_weights(multipliers) * nlp.unit), prices)
+        of_rows = nlp.split_rows(nlp.row_weights(multipliers) * nlp.unit)
+        return Outcome(status in (0, 1), nlp.iterations, nlp.split(z), of_rows, prices)

@@ -1,6 +1,7 @@
 """Evaluate a CasADi expression at many points."""
 
 import functools
+import math
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -68,32 +69,49 @@ class Kernel:
     def __init__(self, inputs: Sequence[casadi.SX], output: casadi.SX) -> None:
         self._function = casadi.Function("kernel", list(inputs), [output])
         self._width = output.nnz()
-        self._mapped: dict[tuple[int, ...], casadi.Function] = {}
+        self._mapped: dict[tuple[int, ...], tuple[Any, Callable[[], None]]] = {}
 
     def __call__(self, *arguments: Array) -> Array:
         """The first argument may have a further leading axis, along which the others repeat."""
-        result = np.empty((*arguments[0].shape[:-1], self._width))
-        if result.size:
-            with LOCK:
-                many = result.size >= _MANY * self._width and self._program
-                (self._by_instruction if many else self._by_point)(arguments, result)
-        return result
+        shape = arguments[0].shape[:-1]
+        with LOCK:
+            if math.prod(shape) >= _MANY and self._program:
+                return self._by_instruction([_columns(each) for each in arguments], shape)
+            return self._by_point(arguments, shape)
 
-    def _by_point(self, arguments: Sequence[Array], result: Array) -> None:
-        if (shape := result.shape[:-1]) not in self._mapped:
+    def on_grid(self, columns: Sequence[Array], *others: Array) -> Array:
+        """The first argument column by column, in shapes that broadcast.
+
+        What depends on one column alone is then worked out once for each of its values, not for each point.
+        """
+        shape = np.broadcast_shapes(*(column.shape for column in columns))
+        with LOCK:
+            if math.prod(shape) >= _MANY and self._program:
+                return self._by_instruction([columns, *map(_columns, others)], shape)
+        points = np.empty((*shape, len(columns)))
+        for j, column in enumerate(columns):
+            points[..., j] = column
+        return self(points.reshape(-1, *points.shape[-2:]), *others).reshape(*shape, self._width)
+
+    def _by_point(self, arguments: Sequence[Array], shape: tuple[int, ...]) -> Array:
+        result = np.empty((*shape, self._width))
+        if not result.size:
+            return result
+        if shape not in self._mapped:
             if len(self._mapped) > 32:
                 self._mapped.clear()
-            mapped = self._function.map(shape[-1])
+            mapped = self._function if shape[-1] == 1 else self._function.map(shape[-1])
             if len(shape) == 2:
                 mapped = mapped.map(shape[0], [i > 0 for i in range(len(arguments))], [False])
-            self._mapped[shape] = mapped
-        buffer, run = self._mapped[shape].buffer()
+            self._mapped[shape] = mapped.buffer()
+        buffer, run = self._mapped[shape]
         held = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
         for i, argument in enumerate(held):
             if argument.size:
                 buffer.set_arg(i, argument.data)
         buffer.set_res(0, result.data)
         run()
+        return result
 
     @functools.cached_property
     def _program(self) -> list[tuple[Any, ...]]:
@@ -120,12 +138,12 @@ class Kernel:
         """What happens on the way to the result, at each point."""
         trace = Trace(np.zeros(len(arguments[0]), dtype=bool), np.zeros(len(arguments[0]), dtype=np.uint64))
         with LOCK:
-            self._by_instruction(arguments, np.empty((len(arguments[0]), self._width)), trace)
+            self._by_instruction([_columns(each) for each in arguments], arguments[0].shape[:-1], trace)
         return trace
 
     @np.errstate(all="ignore")
-    def _by_instruction(self, arguments: Sequence[Array], result: Array, trace: Trace | None = None) -> None:
-        columns = [np.ascontiguousarray(np.moveaxis(argument, -1, 0), dtype=float) for argument in arguments]
+    def _by_instruction(self, columns: Sequence[Any], shape: tuple[int, ...], trace: Trace | None = None) -> Array:
+        result = np.empty((self._width, *shape))
         work: list[Any] = [None] * self._function.sz_w()
         for operation, target, first, second in self._program:
             if type(operation) is not int:
@@ -138,4 +156,10 @@ class Kernel:
             elif operation == casadi.OP_CONST:
                 work[target] = first
             else:
-                result[..., target] = work[first]
+                result[target] = work[first]
+        return np.moveaxis(result, 0, -1)
+
+
+def _columns(argument: Array) -> Array:
+    """No copy is needed of an argument that is stored column by column, as the results for many points are."""
+    return np.ascontiguousarray(np.moveaxis(argument, -1, 0), dtype=float)

@@ -1,6 +1,5 @@
 """Solve a batch from given starts, check every instance, and solve those that fail again in smaller company."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -9,6 +8,9 @@ import numpy as np
 
 from ..arrays import Array, Record
 from .ipopt import Effort, run_ipopt
+from .monotone import squeezed_out, unreachable
+from .newton import approach, suits
+from .options import NO_OPTIONS
 from .point import FEASIBLE, Point
 from .problem import Batch
 
@@ -56,6 +58,8 @@ _LADDER = [
     (1, Effort(1e-4, 300), 100),
     (1, Effort(1e-8, 300), 100),
 ]
+_CONFIRMING = Effort(1e-11, 3)
+_AT_ONCE = 4000
 DIVERGED = 1e20
 _PENALTY, _HIGHEST_PENALTY = 1e2, 1e6
 
@@ -63,25 +67,6 @@ _PENALTY, _HIGHEST_PENALTY = 1e2, 1e6
 def penalties(point: Point, factor: Array | float = _PENALTY) -> Array:
     """A price for breaking a row that exceeds what the objective could gain by it."""
     return factor * (point.size + (np.abs(point.gradient()) * point.typical).sum(axis=1))
-
-
-def unreachable(batch: Batch, monotone: Sequence[int]) -> Array:
-    """Instances with crossed bounds, or a constant or monotone row that misses its bounds at each corner of the box."""
-    crossed = (batch.lower > batch.upper + 1e-12 * np.abs(batch.upper)).any(axis=1)
-    if len(constant := batch.problem.constant_rows):
-        values = batch.rows(np.clip(1.0, *batch.box))[:, constant]
-        lower, upper = (side[:, constant] for side in batch.band)
-        margin = FEASIBLE * np.abs(values)
-        crossed |= ((values + margin < lower) | (values - margin > upper)).any(axis=1)
-    bounded = [c for c in monotone if np.isfinite(batch.lower[:, c]).any() or np.isfinite(batch.upper[:, c]).any()]
-    if not bounded or batch.problem.width > 6:
-        return crossed
-    sides = np.array(list(itertools.product([True, False], repeat=batch.problem.width)))
-    values = batch.rows(np.where(sides[:, None, :], *batch.box))[:, :, np.array(bounded) - batch.problem.width]
-    lower, upper = batch.lower[:, bounded], batch.upper[:, bounded]
-    short = values.max(axis=0) < lower - FEASIBLE * np.abs(lower)
-    over = values.min(axis=0) > upper + FEASIBLE * np.abs(upper)
-    return crossed | (short | over).any(axis=1)
 
 
 def solve_local(batch: Batch, start: Array, monotone: Sequence[int] = ()) -> Solution:
@@ -95,6 +80,10 @@ def solve_local(batch: Batch, start: Array, monotone: Sequence[int] = ()) -> Sol
     batch.lower = np.minimum(batch.lower, batch.upper)
     # The best feasible value seen: an answer must not be worse, nor may it be "infeasible".
     record = np.full(len(batch), np.inf)
+    if suits(batch.problem) and batch.problem.options is NO_OPTIONS:
+        _shortcut(batch, solution, record)
+        if monotone and len(left := np.flatnonzero((solution.status == Status.FAILED) & np.isinf(record))):
+            solution.status[left[squeezed_out(batch.take(left), monotone)]] = Status.INFEASIBLE
     _climb(batch, solution, record, _LADDER)
     if batch.problem.self_scaled and len(lost := _unsettled(batch, solution)):
         # Where all terms of a row or of the objective end at 0, they show no scale. Then it is 1, as for Ipopt itself.
@@ -111,6 +100,37 @@ def _unsettled(batch: Batch, solution: Solution) -> Array:
     options, diverged = batch.problem.options, (np.abs(solution.x) > DIVERGED).any(axis=1) & batch.problem.self_scaled
     stopped = options.limited and bool({-1, -4, -5} & set(options.endings or ()))
     return np.flatnonzero((solution.status == Status.FAILED) & ~diverged & (not stopped))
+
+
+def _shortcut(batch: Batch, solution: Solution, record: Array) -> None:
+    """Settle the instances for which Newton's method hands Ipopt nearly the answer. The others stay as they are."""
+    waiting = _unsettled(batch, solution)
+    for which in np.array_split(waiting, -(-len(waiting) // _AT_ONCE)) if len(waiting) else ():
+        start = Point(batch.take(which), np.asfortranarray(solution.x[which]))
+        record[which] = np.where(start.finite & (start.violation <= 0), start.objective, np.inf)
+        near = approach(start)
+        if not near.arrived.any():
+            continue
+        part = start.batch if near.arrived.all() else start.batch.take(near.arrived)
+        which, near = which[near.arrived], near.take(near.arrived)
+        before = Point(part, np.asfortranarray(near.x))
+        if not before.finite.all():
+            which, near, part = which[before.finite], near.take(before.finite), part.take(before.finite)
+            if not len(which):
+                continue
+            before = Point(part, near.x)
+        before.curvature = near.curvature
+        penalty = np.maximum(penalties(before), 10 * (np.abs(near.multipliers) * before.row_scale).max(axis=1))
+        outcome = run_ipopt([before], [penalty], _CONFIRMING, known=near.multipliers)
+        after, multipliers = before, outcome.multipliers[0]
+        x = before.x
+        if outcome.iterations:
+            after = Point(part, outcome.x[0], before)
+            x = after.snapped(multipliers)
+        objective = after.objective if x is after.x else (part.weights * part.rows(x)).sum(axis=1)
+        solved = after.stationary(multipliers) & (after.violation <= FEASIBLE)
+        solved &= after.objective <= record[which] + 1e-8 * after.size
+        solution.put(which[solved], Solution.at(x, objective, after.size, multipliers).take(solved))
 
 
 def _climb(batch: Batch, solution: Solution, record: Array, ladder: Sequence[tuple[int, Effort, int]]) -> None:

@@ -17,8 +17,14 @@ NEGLIGIBLE = 1e-9
 
 def _add_up(values: Array, index: Array, width: int) -> Array:
     """Sum each row's `values` into the places that `index` gives."""
-    places = (np.arange(len(values))[:, None] * width + index).ravel()
-    return np.bincount(places, values.ravel(), len(values) * width).reshape(len(values), width)
+    count = len(values)
+    if count > 20 * len(index):
+        sums = np.zeros((width, count))
+        for place, column in zip(index.tolist(), values.T, strict=True):
+            sums[place] += column
+        return sums.T
+    places = (np.arange(count)[:, None] * width + index).ravel()
+    return np.bincount(places, values.ravel(), count * width).reshape(count, width)
 
 
 class Point:

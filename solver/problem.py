@@ -1,7 +1,7 @@
 """A Pyomo model compiled once, to be evaluated for many sets of parameter values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import casadi
@@ -195,19 +195,19 @@ class Problem:
 
     def batch(self, values: Mapping[str, Array], count: int, on: Array | None = None) -> "Batch":
         """`count` instances, each with some disjuncts `on`. A parameter that `values` lacks keeps its own value."""
-        given = np.empty((count, len(self.parameters) + len(self._gates)))
+        given = np.empty((count, len(self.parameters) + len(self._gates)), order="F")
         for i, (parameter, name) in enumerate(zip(self.parameters, self._own_names, strict=True)):
             given[:, i] = values[name] if name in values else _value_of(parameter)
         given[:, len(self.parameters) :] = 0 if on is None else on
         limits = self._limits(given).reshape(count, len(self.bounds), 2)
-        lower = np.full((count, self.width + self.height), -np.inf)
+        lower = np.full((count, self.width + self.height), -np.inf, order="F")
         upper = -lower
         for i, bound in enumerate(self.bounds):
             if bound.within >= 0:
                 limits[given[:, len(self.parameters) + bound.within] == 0, i] = -np.inf, np.inf
             lower[:, bound.column] = np.fmax(lower[:, bound.column], limits[:, i, 0])
             upper[:, bound.column] = np.fmin(upper[:, bound.column], limits[:, i, 1])
-        weights = np.zeros((count, self.height))
+        weights = np.zeros((count, self.height), order="F")
         weights[:, 0] = 1
         steps = np.zeros_like(lower)
         steps[:, : self.width] = [variable.is_integer() and is_ordinary(variable) for variable in self.variables]
@@ -240,8 +240,10 @@ class Batch:
         return len(self.lower)
 
     def take(self, which: Array) -> "Batch":
-        """A copy of some instances."""
-        return replace(self, **{field.name: getattr(self, field.name)[which] for field in fields(self)[1:]})
+        """A copy of some instances. It is stored column by column, where NumPy is fastest."""
+        which = np.arange(len(self))[which]
+        tables = self.constants, self.lower, self.upper, self.weights, self.steps, self.limits, self.least_scale
+        return Batch(self.problem, *(table.T.take(which, axis=-1).T for table in tables))
 
     @property
     def box(self) -> tuple[Array, Array]:

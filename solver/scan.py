@@ -10,10 +10,16 @@ from .problem import Batch
 
 _VALLEYS = 3
 _HALVINGS = 7
-_BROKEN = 1e3
-_OVERFLOWING = 400
-"""The rank of an objective near 1e173, whose slopes may be no numbers any more."""
+_BROKEN = 1e200
+_OVERFLOWING = 1e173
+"""An objective whose slopes may be no numbers any more."""
 _AT_ONCE, _POINTS_AT_ONCE = 400, 150_000
+
+
+def _columns(x: Array) -> list[Array]:
+    """The values of each variable. One that is the same at all of an instance's points is given once."""
+    columns = [np.ascontiguousarray(x[..., j]) for j in range(x.shape[-1])]
+    return [each[:1] if each.ndim > 1 and (each == each[0]).all() else each for each in columns]
 
 
 class Ranking:
@@ -27,20 +33,28 @@ class Ranking:
         self.scale = Point(batch, guess).row_scale[:, self.bounded] if len(self.bounded) else self.lower
 
     def __call__(self, x: Array) -> Array:
-        rows = self.batch.rows(x.reshape(-1, *x.shape[-2:]))
-        rank = np.arcsinh(np.einsum("kir,ir->ki", rows, self.batch.weights))
+        return np.broadcast_to(self._rank(_columns(x)), x.shape[:-1])
+
+    def _rank(self, columns: Sequence[Array]) -> Array:
+        rows = np.moveaxis(self.batch.problem.rows.on_grid(columns, self.batch.constants), -1, 0)
+        objective = np.einsum("r...i,ir->...i", rows, self.batch.weights)
+        rank = np.where((objective > -_OVERFLOWING) & (objective < np.inf), np.minimum(objective, _BROKEN), np.inf)
         if len(self.bounded):
-            rows = rows[:, :, self.bounded]
-            excess = np.log1p(np.maximum(np.maximum(self.lower - rows, rows - self.upper), 0) / self.scale).sum(axis=2)
-            rank = np.where(excess > 1e-9, _BROKEN + excess, rank)
-        return np.where((rank > -_OVERFLOWING) & np.isfinite(rank), rank, np.inf).reshape(x.shape[:-1])
+            excess = sum(
+                np.log1p(np.maximum(np.maximum(lower - rows[r], rows[r] - upper), 0) / scale)
+                for r, lower, upper, scale in zip(self.bounded, self.lower.T, self.upper.T, self.scale.T, strict=True)
+            )
+            rank = np.where(excess > 1e-9, _BROKEN * (1 + excess), rank)
+        return rank
 
     def along(self, x: Array, variable: int, candidates: Array) -> tuple[Array, Array]:
         """Move one variable of each point to the best of its candidates; also returns every candidate's rank."""
-        trial = np.repeat(x[None], len(candidates), axis=0)
-        trial[..., variable] = candidates if candidates.ndim == x.ndim else candidates[:, None]
-        ranks = self(trial)
-        return np.take_along_axis(trial, ranks.argmin(axis=0)[None, ..., None], axis=0)[0], ranks
+        columns = _columns(x)
+        columns[variable] = candidates if candidates.ndim == x.ndim else candidates[:, None]
+        ranks = np.broadcast_to(self._rank(columns), (len(candidates), *x.shape[:-1]))
+        moved = x.copy(order="K")
+        moved[..., variable] = np.take_along_axis(columns[variable], ranks.argmin(axis=0)[None], axis=0)[0]
+        return moved, ranks
 
     def narrow(self, x: Array, variable: int, candidates: Array) -> Array:
         """Move one variable of each point to the best place between the candidates on either side of it."""

@@ -83,6 +83,8 @@ def deadline_bounds(m: Any, name: str, day: str, moment: Any, meaning: str) -> I
     last_takings = m.stock_days + m.customer_credit_days
     if moment == Moment.AFTER_STOCK:
         yield Bound(f"{name}_after_end", last_takings, "<=", day, meaning, monotone=True)
+        if m.customer_credit_days.is_variable_type():  # credit up to the day itself would leave the stock no time
+            yield Bound(f"{name}_after_credit", m.customer_credit_days + 1e-6, "<=", day, meaning)
     elif moment != Moment.BEFORE_DELIVERY:
         yield Bound(f"{name}_before_end", last_takings, ">=", day, meaning, monotone=True)
 

@@ -58,4 +58,4 @@ class Shortage(Feature):
 
     def bounds(self, m: Any) -> Iterator[Bound]:
         if self.allowed:
-            yield Bound("least_fill_rate", m.fill_rate, ">=", "min_fill_rate", "min_fill_rate")
+            yield Bound("least_fill_rate", m.fill_rate, ">=", "min_fill_rate", "min_fill_rate", monotone=True)

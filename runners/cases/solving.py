@@ -6,7 +6,8 @@ import numpy as np
 
 from ...arrays import Array, Record, otherwise
 from ...formulations.layer.table import CaseTable, Named
-from ...solver.local import Solution, Status, unreachable
+from ...solver.local import Solution, Status
+from ...solver.monotone import squeezed_out, unreachable
 from ...solver.point import Point
 from ...solver.problem import Batch
 from ...solver.runaway import solve_open
@@ -72,6 +73,7 @@ def read_solution(group: Group, solution: Solution, escapes: Array | int = 0) ->
 
 def _solve_group(group: Group, warm: Named | None) -> Solved:
     hopeful = ~unreachable(group.batch, group.monotone)
+    hopeful[hopeful] = ~squeezed_out(group.batch.take(hopeful), group.monotone)
     starts, owner = find_starts(group, hopeful, warm)
     if group.cases.knows_its_ends:
         return read_solution(group, solve_whole(group.batch, starts, owner, group.monotone))
