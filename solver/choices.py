@@ -16,7 +16,7 @@ from pyomo.core.expr.visitor import identify_variables
 from ..arrays import Array, Record
 from ..errors import InputError
 from .components import Parts, is_ordinary, refusal
-from .local import unreachable
+from .monotone import unreachable
 from .problem import Batch, Problem
 
 MOST_COMBINATIONS = 4096

@@ -15,7 +15,8 @@ from ..arrays import Array
 LOCK = threading.RLock()
 """Held while models are compiled or solved: neither CasADi's graphs nor MUMPS are safe across threads."""
 
-_MANY = 300
+Columns = list[Array]
+MANY = 200
 """From about this many points on, one NumPy call for each instruction beats CasADi's loop over the points."""
 _UFUNCS: dict[int, Callable[..., Any]] = {
     casadi.OP_ADD: np.add,
@@ -67,44 +68,49 @@ class Kernel:
     """A CasADi function applied to every row of its arguments."""
 
     def __init__(self, inputs: Sequence[casadi.SX], output: casadi.SX) -> None:
-        self._function = casadi.Function("kernel", list(inputs), [output])
+        self._inputs, self._output = list(inputs), output
         self._width = output.nnz()
         self._mapped: dict[tuple[int, ...], tuple[Any, Callable[[], None]]] = {}
 
+    @functools.cached_property
+    def _function(self) -> casadi.Function:
+        return casadi.Function("kernel", self._inputs, [self._output])
+
     def __call__(self, *arguments: Array) -> Array:
-        """The first argument may have a further leading axis, along which the others repeat."""
+        """The first argument may have a further leading axis. Arguments without it repeat along it."""
         shape = arguments[0].shape[:-1]
         with LOCK:
-            if math.prod(shape) >= _MANY and self._program:
-                return self._by_instruction([_columns(each) for each in arguments], shape)
+            if math.prod(shape) >= MANY and self._program:
+                return side_by_side(self._by_instruction(arguments), shape)
             return self._by_point(arguments, shape)
 
-    def on_grid(self, columns: Sequence[Array], *others: Array) -> Array:
-        """The first argument column by column, in shapes that broadcast.
+    def on_grid(self, *arguments: Array | Columns) -> Columns:
+        """Arguments may come column by column, in shapes that broadcast; so do the results.
 
         What depends on one column alone is then worked out once for each of its values, not for each point.
         """
-        shape = np.broadcast_shapes(*(column.shape for column in columns))
+        shapes = {column.shape for each in arguments if isinstance(each, list) for column in each}
+        shape = np.broadcast_shapes(*shapes, *(each.shape[:-1] for each in arguments if not isinstance(each, list)))
         with LOCK:
-            if math.prod(shape) >= _MANY and self._program:
-                return self._by_instruction([columns, *map(_columns, others)], shape)
-        points = np.empty((*shape, len(columns)))
-        for j, column in enumerate(columns):
-            points[..., j] = column
-        return self(points.reshape(-1, *points.shape[-2:]), *others).reshape(*shape, self._width)
+            if math.prod(shape) >= MANY and self._program:
+                return self._by_instruction(arguments)
+            flat = (math.prod(shape[:-1]), shape[-1])
+            dense = [side_by_side(a, shape).reshape(*flat, len(a)) if isinstance(a, list) else a for a in arguments]
+            result = self._by_point(dense, flat)
+        return [result[..., j].reshape(shape) for j in range(self._width)]
 
     def _by_point(self, arguments: Sequence[Array], shape: tuple[int, ...]) -> Array:
         result = np.empty((*shape, self._width))
         if not result.size:
             return result
-        if shape not in self._mapped:
+        if (key := (*shape, *(argument.ndim for argument in arguments))) not in self._mapped:
             if len(self._mapped) > 32:
                 self._mapped.clear()
             mapped = self._function if shape[-1] == 1 else self._function.map(shape[-1])
             if len(shape) == 2:
-                mapped = mapped.map(shape[0], [i > 0 for i in range(len(arguments))], [False])
-            self._mapped[shape] = mapped.buffer()
-        buffer, run = self._mapped[shape]
+                mapped = mapped.map(shape[0], [argument.ndim == 2 for argument in arguments], [False])
+            self._mapped[key] = mapped.buffer()
+        buffer, run = self._mapped[key]
         held = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
         for i, argument in enumerate(held):
             if argument.size:
@@ -132,18 +138,20 @@ class Kernel:
     @property
     def length(self) -> int:
         """The number of operations for one point."""
-        return self._function.n_instructions()
+        with LOCK:
+            return self._function.n_instructions()
 
     def trace(self, *arguments: Array) -> Trace:
         """What happens on the way to the result, at each point."""
         trace = Trace(np.zeros(len(arguments[0]), dtype=bool), np.zeros(len(arguments[0]), dtype=np.uint64))
         with LOCK:
-            self._by_instruction([_columns(each) for each in arguments], arguments[0].shape[:-1], trace)
+            self._by_instruction(arguments, trace)
         return trace
 
     @np.errstate(all="ignore")
-    def _by_instruction(self, columns: Sequence[Any], shape: tuple[int, ...], trace: Trace | None = None) -> Array:
-        result = np.empty((self._width, *shape))
+    def _by_instruction(self, arguments: Sequence[Array | Columns], trace: Trace | None = None) -> Columns:
+        columns = [each if isinstance(each, list) else _columns(each) for each in arguments]
+        result: list[Any] = [None] * self._width
         work: list[Any] = [None] * self._function.sz_w()
         for operation, target, first, second in self._program:
             if type(operation) is not int:
@@ -157,9 +165,30 @@ class Kernel:
                 work[target] = first
             else:
                 result[target] = work[first]
-        return np.moveaxis(result, 0, -1)
+        return result
+
+
+def side_by_side(columns: Columns, shape: tuple[int, ...]) -> Array:
+    """One array with the columns along its last axis, stored column by column."""
+    result = np.empty((len(columns), *shape))
+    for j, column in enumerate(columns):
+        result[j] = column
+    return result.transpose(*range(1, result.ndim), 0)
 
 
 def _columns(argument: Array) -> Array:
     """No copy is needed of an argument that is stored column by column, as the results for many points are."""
-    return np.ascontiguousarray(np.moveaxis(argument, -1, 0), dtype=float)
+    return np.ascontiguousarray(argument.transpose(-1, *range(argument.ndim - 1)), dtype=float)
+
+
+def stack(parts: Sequence[Any]) -> casadi.SX:
+    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
+
+
+def hoist(expressions: casadi.SX, given: casadi.SX) -> tuple[casadi.SX, casadi.SX, casadi.SX]:
+    """Take out what depends on `given` alone: the expressions in new symbols, those symbols, and their formulas."""
+    expressions, symbols, constants = casadi.extract_parametric(expressions, given)
+    # CasADi leaves a bare parameter in place, so it is passed on as it is.
+    used = casadi.which_depends(expressions, given, 1, False) if given.numel() else []
+    bare = given[[i for i, each in enumerate(used) if each], :]
+    return expressions, stack([*symbols, bare]), stack([*constants, bare])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array
+from .kernel import side_by_side
 from .point import FEASIBLE
 from .problem import Batch
 
@@ -67,7 +68,8 @@ def squeezed_out(batch: Batch, monotone: Sequence[int]) -> Array:
         (lower, upper), every = batch.box, np.arange(len(batch))
         stops = [_stops(lower[:, j], upper[:, j], count) for j in range(width)]
         axes = [each.reshape(*(count if k == j else 1 for k in range(width)), -1) for j, each in enumerate(stops)]
-        rows = batch.problem.rows.on_grid(axes, batch.constants)[..., columns - width]
+        values = batch.problem.rows.on_grid(axes, batch.constants)
+        rows = side_by_side([values[column - width] for column in columns], (*[count] * width, len(batch)))
         low, high = batch.lower[:, columns], batch.upper[:, columns]
         reaches, keeps = ~(rows < low - FEASIBLE * np.abs(low)), ~(rows > high + FEASIBLE * np.abs(high))
         cells = (_any_corner(reaches, width) & _any_corner(keeps, width)).all(axis=-1)

@@ -14,7 +14,7 @@ from .point import Point
 from .problem import Batch, Problem
 
 _MOST_VARIABLES, _MOST_ROWS = 6, 20
-_STEPS, _SWITCHES, _CUTS = 20, 12, 5
+_STEPS, _SWITCHES, _CUTS = 14, 12, 5
 _STIFFNESS = 1e8
 """Of the springs that stand in for the rows' bounds. With the last step's multipliers, what they give vanishes in the end."""
 _ARRIVED = 2e-6

@@ -33,8 +33,8 @@ class Point:
     def __init__(self, batch: Batch, x: Array, origin: "Point | None" = None) -> None:
         problem = batch.problem
         self.batch, self.x = batch, x
-        self.rows = batch.rows(x)
         self.slopes = problem.slopes(x, batch.constants)
+        self.rows = batch.rows(x)
         if problem.self_scaled or not np.isfinite(self.slopes).all():
             # A variable that cannot move says nothing of the scales, and may rest where its slope is infinite.
             self.slopes[(batch.box[0] == batch.box[1])[:, problem.slope_variable]] = 0

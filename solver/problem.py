@@ -1,5 +1,6 @@
 """A Pyomo model compiled once, to be evaluated for many sets of parameter values."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -9,8 +10,9 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
+from .calls import Calls
 from .components import Parts, is_ordinary, only_alone, survey
-from .kernel import LOCK, Kernel
+from .kernel import LOCK, Kernel, hoist, side_by_side, stack
 from .options import NO_OPTIONS, IpoptOptions
 from .translate import Translator
 
@@ -31,10 +33,6 @@ class Bound(NamedTuple):
         return self.component.parent_component().doc
 
 
-def _stack(parts: Sequence[Any]) -> casadi.SX:
-    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
-
-
 def _value_of(leaf: Any) -> float:
     if (value := leaf(exception=False)) is None:
         raise InputError(f"'{leaf.name}' is a parameter or a fixed variable, and has no value")
@@ -47,10 +45,10 @@ class Formulas:
     def __init__(self, expressions: Sequence[Any]) -> None:
         with LOCK:
             walk = Translator()
-            output = _stack([walk(expression) for expression in expressions])
+            output = stack([walk(expression) for expression in expressions])
             leaves = walk.variables + walk.parameters
             self._leaves = [leaf for leaf, _ in leaves]
-            self.kernel = Kernel([_stack([symbol for _, symbol in leaves])], output)
+            self.kernel = Kernel([stack([symbol for _, symbol in leaves])], output)
 
     def arguments(self, values: Mapping[str, Array]) -> Array:
         """The kernel's argument. A parameter that `values` does not name keeps the value it has in the model."""
@@ -110,13 +108,12 @@ class Problem:
         self.sign, self.options = 1.0 if parts.objectives[0].is_minimizing() else -1.0, options
         outputs, measures = outputs or {}, measures or {}
         with LOCK:
-            walk = Translator()
+            walk = Translator(keep_calls=True)
             self._gates = [casadi.SX.sym("on") for _ in parts.disjuncts]
             rows = [self.sign * walk.named(parts.objectives[0]), *map(walk, measures.values())]
             shown = [walk(output) for output in outputs.values()]
             constraints = [(each, within, *walk.bounded(each)) for each, within in parts.constraints]
             _collect_variables(parts, walk)
-            limits = self._place_constraints(constraints, walk, rows)
             self.variables = [variable for variable, _ in walk.variables]
             self.width = len(self.variables)
             self.measures = {name: self.width + 1 + i for i, name in enumerate(measures)}
@@ -124,12 +121,14 @@ class Problem:
             hints = {id(variable): walk(hint) for variable, hint in typical}
             self.self_scaled = size is None
             scales = [walk(0 if size is None else size)]
+            self._calls = Calls(list(walk.calls.values()), stack([symbol for _, symbol in walk.variables]))
+            limits = self._place_constraints(constraints, walk, rows)
             for variable, symbol in walk.variables:
                 floor = 0 if self.self_scaled else 1e-3 * (abs(variable.value or 0) or 1)
                 scales.append(hints.get(id(variable), casadi.fabs(symbol) + floor))
             self.parameters = [parameter for parameter, _ in walk.parameters]
             self._own_names = [each.name if each.model() is model.model() else "" for each in self.parameters]
-            self._compile(walk, _stack(rows), _stack(scales), _stack(shown), _stack(limits))
+            self._compile(walk, stack(rows), stack(scales), stack(shown), stack(limits))
 
     def _place_constraints(
         self, constraints: list[tuple[Any, ...]], walk: Translator, rows: list[casadi.SX]
@@ -137,10 +136,8 @@ class Problem:
         """Fill `self.bounds`, add the rows that it needs, and return each bound's lower and upper limit."""
         self.bounds = [Bound(variable, i) for i, (variable, _) in enumerate(walk.variables)]
         limits = [limit for variable, _ in walk.variables for limit in walk.ends(variable.lower, variable.upper)]
-        x = _stack([symbol for _, symbol in walk.variables])
-        bodies = _stack([body for _, _, body, _ in constraints])
-        slopes = casadi.jacobian(bodies, x).T
-        curved = casadi.which_depends(bodies, x, 2, True) if constraints and x.numel() else [False] * len(constraints)
+        x = self._calls.x
+        slopes = self._calls.jacobian(stack([body for _, _, body, _ in constraints])).T
         self.linear_rows: list[int] = []
         placed = {(row.element_hash(), -1): x.numel() + i for i, row in enumerate(rows) if i}
         for i, (constraint, within, body, ends) in enumerate(constraints):
@@ -151,7 +148,7 @@ class Problem:
                 ends = [(end - offset) / factor for end in (ends if factor > 0 else ends[::-1])]
             elif (column := placed.get((body.element_hash(), within))) is None:
                 column = placed[body.element_hash(), within] = x.numel() + len(rows)
-                self.linear_rows += [len(rows)] * (not curved[i])
+                self.linear_rows += [len(rows)] * (not self._calls.varies(slope))
                 rows.append(body if within < 0 else _gated(body, x, self._gates[within]))
             self.bounds.append(Bound(constraint, column, factor, within))
             limits += ends
@@ -159,29 +156,28 @@ class Problem:
         return limits
 
     def _compile(self, walk: Translator, rows: Any, scales: Any, shown: Any, limits: Any) -> None:
-        x = _stack([symbol for _, symbol in walk.variables])
-        given = _stack([*(symbol for _, symbol in walk.parameters), *self._gates])
+        calls = self._calls
+        given = stack([*(symbol for _, symbol in walk.parameters), *self._gates])
+        known = stack([given, calls.settled])
         # What depends on the parameters alone is worked out once an instance, not at every step.
-        everything = casadi.vertcat(rows, scales, shown)
-        everything, symbols, constants = casadi.extract_parametric(everything, given)
-        # CasADi leaves a bare parameter in place, so it is passed on as it is.
-        bare = [given[i] for i, used in enumerate(casadi.which_depends(everything, given, 1, False)) if used]
-        symbols, constants = [*symbols, *bare], [*constants, *bare]
-        ends = [0, rows.numel(), rows.numel() + scales.numel(), everything.numel()]
-        rows, scales, shown = casadi.vertsplit(everything, ends)
-        fixed, weights = _stack(symbols), casadi.SX.sym("w", self.height)
-        by_row = casadi.jacobian(rows, x).T
-        hessian = casadi.tril(casadi.hessian(casadi.dot(weights, rows), x)[0])
+        parts = [rows, scales, shown, calls.arguments]
+        everything, fixed, constants = hoist(stack(parts), known)
+        ends = [0, *itertools.accumulate(part.numel() for part in parts)]
+        rows, scales, shown, arguments = casadi.vertsplit(everything, ends)
+        calls.bind(given, fixed, arguments)
+        weights = casadi.SX.sym("w", self.height)
+        by_row = calls.jacobian(rows).T
+        hessian = calls.hessian(casadi.dot(weights, rows))
         self.slope_variable, self.slope_row = (np.array(i, dtype=int) for i in by_row.sparsity().get_triplet())
         self.curve_first, self.curve_second = (np.array(i, dtype=int) for i in hessian.sparsity().get_triplet())
         self.constant_rows = np.setdiff1d(np.arange(1, self.height), self.slope_row)
-        self.rows = Kernel([x, fixed], rows)
-        self.slopes = Kernel([x, fixed], by_row)
-        self.curves = Kernel([x, fixed, weights], hessian)
-        self.scales = Kernel([x, fixed], scales)
-        self._shown = Kernel([x, fixed], shown)
-        self._constants = Kernel([given], _stack(constants))
-        self._limits = Kernel([given], limits)
+        self.rows = calls.kernel(rows, 0)
+        self.slopes = calls.kernel(by_row, 1)
+        self.curves = calls.kernel(hessian, 2, weights)
+        self.scales = calls.kernel(scales, 0)
+        self._shown = calls.kernel(shown, 0)
+        self._constants = Kernel([known], constants)
+        self._limits = Kernel([known], limits)
 
     def column(self, name: str) -> int | None:
         """The column of a variable, a measure or a constraint, if the model has it."""
@@ -199,7 +195,10 @@ class Problem:
         for i, (parameter, name) in enumerate(zip(self.parameters, self._own_names, strict=True)):
             given[:, i] = values[name] if name in values else _value_of(parameter)
         given[:, len(self.parameters) :] = 0 if on is None else on
-        limits = self._limits(given).reshape(count, len(self.bounds), 2)
+        settled, of_calls = self._calls.prepare(given)
+        known = side_by_side([*given.T, *settled], (count,)) if settled else given
+        constants = np.concatenate([each.T for each in (self._constants(known), *of_calls)]).T
+        limits = self._limits(known).reshape(count, len(self.bounds), 2)
         lower = np.full((count, self.width + self.height), -np.inf, order="F")
         upper = -lower
         for i, bound in enumerate(self.bounds):
@@ -211,7 +210,7 @@ class Problem:
         weights[:, 0] = 1
         steps = np.zeros_like(lower)
         steps[:, : self.width] = [variable.is_integer() and is_ordinary(variable) for variable in self.variables]
-        return Batch(self, self._constants(given), lower, upper, weights, steps, limits, np.zeros(count))
+        return Batch(self, constants, lower, upper, weights, steps, limits, np.zeros(count))
 
     def show(self, x: Array, batch: "Batch") -> dict[str, Array]:
         """The `outputs` at the points `x`."""

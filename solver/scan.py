@@ -28,6 +28,7 @@ class Ranking:
     def __init__(self, batch: Batch, guess: Array) -> None:
         self.batch = batch
         lower, upper = batch.band
+        self.weighted = np.flatnonzero(batch.weights.any(axis=0))
         self.bounded = np.flatnonzero((np.isfinite(lower) | np.isfinite(upper)).any(axis=0))
         self.lower, self.upper = lower[:, self.bounded], upper[:, self.bounded]
         self.scale = Point(batch, guess).row_scale[:, self.bounded] if len(self.bounded) else self.lower
@@ -35,9 +36,9 @@ class Ranking:
     def __call__(self, x: Array) -> Array:
         return np.broadcast_to(self._rank(_columns(x)), x.shape[:-1])
 
-    def _rank(self, columns: Sequence[Array]) -> Array:
-        rows = np.moveaxis(self.batch.problem.rows.on_grid(columns, self.batch.constants), -1, 0)
-        objective = np.einsum("r...i,ir->...i", rows, self.batch.weights)
+    def _rank(self, columns: list[Array]) -> Array:
+        rows = self.batch.problem.rows.on_grid(columns, self.batch.constants)
+        objective = sum((rows[r] * self.batch.weights[:, r] for r in self.weighted), np.zeros(()))
         rank = np.where((objective > -_OVERFLOWING) & (objective < np.inf), np.minimum(objective, _BROKEN), np.inf)
         if len(self.bounded):
             excess = sum(

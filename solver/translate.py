@@ -2,15 +2,19 @@
 
 import functools
 import math
+from dataclasses import dataclass, field
 from typing import Any
 
 import casadi
 from pyomo.common.numeric_types import native_types
+from pyomo.core import ConcreteModel, Param
 from pyomo.core import expr as nodes
 from pyomo.core.expr import numeric_expr
 
 from ..errors import InputError
+from ..subroutines import Result, Subroutine, result_of
 from .components import refusal
+from .kernel import stack
 
 _OPERATIONS = [
     (nodes.SumExpression, casadi.OP_ADD),
@@ -31,10 +35,51 @@ def _operation(kind: type) -> int | None:
     return next((operation for base, operation in _OPERATIONS if issubclass(kind, base)), None)
 
 
-class Translator:
-    """Translates the expressions of one model; free variables and mutable parameters become symbols."""
+@dataclass(frozen=True)
+class Variant:
+    """A subroutine with some of its parameters given as `numbers`. The others are None."""
 
-    def __init__(self) -> None:
+    subroutine: Subroutine
+    numbers: tuple[float | None, ...]
+
+
+@dataclass
+class Call:
+    """One use of a subroutine, with a symbol for each result that is used, by its place."""
+
+    variant: Variant
+    reach: casadi.SX
+    moving: casadi.SX
+    parameters: list[casadi.SX]
+    results: dict[int, casadi.SX] = field(default_factory=dict)
+
+
+@functools.cache
+def translated(variant: Variant) -> tuple[casadi.SX, casadi.SX, list[casadi.SX]]:
+    """The symbols of its moving argument and of its parameters, and each version's results in them."""
+    m, walk = ConcreteModel(), Translator()
+    m.given = Param(range(1 + len(variant.numbers)), mutable=True, initialize=1)
+    arguments = [m.given[i] if number is None else number for i, number in enumerate((None, *variant.numbers))]
+    moving, *parameters = (walk(each) for each in arguments if type(each) not in native_types)
+    versions = [stack([walk(each) for each in formula(*arguments)]) for formula in variant.subroutine.versions.values()]
+    return moving, stack(parameters), versions
+
+
+@functools.cache
+def _in_full(variant: Variant) -> casadi.Function:
+    moving, parameters, versions = translated(variant)
+    return casadi.Function("subroutine", [moving, parameters], [versions[-1]])
+
+
+class Translator:
+    """Translates the expressions of one model; free variables and mutable parameters become symbols.
+
+    So do the results of subroutines, if it is to `keep_calls`; otherwise they are written out.
+    """
+
+    def __init__(self, keep_calls: bool = False) -> None:
+        self.keep_calls = keep_calls
+        self.calls: dict[Any, Call] = {}
         self.variables: list[tuple[Any, casadi.SX]] = []
         self.parameters: list[tuple[Any, casadi.SX]] = []
         # By identity, since Pyomo's own walkers expand shared nodes into trees. Holding the node keeps its id unique.
@@ -43,17 +88,17 @@ class Translator:
 
     def __call__(self, root: Any) -> casadi.SX:
         done = self._done
-        stack = [root]
-        while stack:
-            node = stack[-1]
+        pending = [root]
+        while pending:
+            node = pending[-1]
             if id(node) in done:
-                stack.pop()
+                pending.pop()
             elif type(node) in native_types or not hasattr(node, "is_expression_type"):
                 done[id(node)] = (node, self._number(node))
             elif not node.is_expression_type():
                 done[id(node)] = (node, self._leaf(node))
             elif waiting := [child for child in node.args if id(child) not in done]:
-                stack.extend(reversed(waiting))
+                pending.extend(reversed(waiting))
             else:
                 done[id(node)] = (node, self._combine(node, [done[id(child)][1] for child in node.args]))
         return done[id(root)][1]
@@ -100,6 +145,8 @@ class Translator:
     def _combine(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
         if (operation := _operation(node.__class__)) is not None:
             return functools.reduce(functools.partial(self._apply, operation), children or [self._number(0)])
+        if result := result_of(node):
+            return self._result(result, node, children)
         if node.is_named_expression_type():
             return children[0]
         if node.is_logical_type():
@@ -109,6 +156,19 @@ class Translator:
         if node.getname() in _FUNCTIONS:
             return self._apply(_FUNCTIONS[node.getname()], *children)
         return self._step(node, children)
+
+    def _result(self, result: Result, node: Any, children: list[casadi.SX]) -> casadi.SX:
+        reach, moving, *others = children
+        numbers = tuple(each if type(each) in native_types else None for each in node.args[2:])
+        variant = Variant(result.subroutine, numbers)
+        parameters = [each for each, number in zip(others, numbers, strict=True) if number is None]
+        key = (variant, *map(id, children))
+        if not self.keep_calls:
+            if key not in self._made:
+                self._made[key] = casadi.vertsplit(_in_full(variant)(moving, stack(parameters)))
+            return self._made[key][result.place]
+        results = self.calls.setdefault(key, Call(variant, reach, moving, parameters)).results
+        return results.setdefault(result.place, casadi.SX.sym("y"))
 
     def _step(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
         """What jumps is honoured where only parameters move it."""

@@ -9,15 +9,18 @@ they come from Gauss–Legendre panels that are graded towards both ends.
 
 import functools
 import itertools
+import math
 from dataclasses import dataclass
 
 from pyomo.core import exp
 
+from ...subroutines import Subroutine
 from ..layer.quadrature import Expr, panels, weighted
 
 MOST_LOSS = 25.0
 """The integrals hold while δx and α(x − γ)^β stay below this: an order e^25 times what is sold."""
-_TERMS = 64
+_TERMS = {0.15: 12, 1.2: 20, math.inf: 64}
+"""The terms of a series that reach rounding error, up to each G."""
 
 
 @dataclass(frozen=True)
@@ -63,28 +66,28 @@ def _polynomial(z: Expr, coefficients: list[Expr]) -> Expr:
     return functools.reduce(lambda tail, coefficient: coefficient + z * tail, reversed(coefficients))
 
 
-def single_power(x: Expr, shape: Expr, scale: Expr, power: Expr, moments: bool) -> Integrals:
+def _series(x: Expr, shape: Expr, scale: Expr, power: Expr, moments: bool, count: int) -> list[Expr]:
     """G = z = scale · x^β, by the series of the incomplete gamma function.
 
     needed = x^k Σ k zⁿ / (n! (nβ + k)), and ∫ t^j e^(−G) = x^(j+1) e^(−z) Σ cₙ zⁿ with cₙ = βⁿ / Π(j + 1 + iβ), i ≤ n.
     """
     z, sold = scale * x**power, x**shape
-    spread = [n * power + shape for n in range(_TERMS)]
-    inverse_factorials = itertools.accumulate(range(1, _TERMS), lambda previous, n: previous / n, initial=1.0)
+    spread = [n * power + shape for n in range(count)]
+    inverse_factorials = itertools.accumulate(range(1, count), lambda previous, n: previous / n, initial=1.0)
     needed = sold * shape * _polynomial(z, [c / s for c, s in zip(inverse_factorials, spread, strict=True)])
     parts = []
     for j in range(1 + moments):
         terms = [1 / (j + 1)]
-        for n in range(1, _TERMS):
+        for n in range(1, count):
             terms.append(terms[-1] * power / (j + 1 + n * power))
         held = _polynomial(z, [term / (s + (j + 1)) for term, s in zip(terms, spread, strict=True)])
         parts += [x ** (j + 1) * exp(-z) * _polynomial(z, terms), shape * sold * x ** (j + 1) * held]
-    return Integrals(z, needed, *parts)
+    return [z, needed, *parts]
 
 
-def by_quadrature(
-    start: Expr, length: Expr, shape: Expr, effect: Expr, scale: Expr, power: Expr, moments: bool
-) -> Integrals:
+def _quadrature(
+    length: Expr, start: Expr, shape: Expr, effect: Expr, scale: Expr, power: Expr, moments: bool
+) -> list[Expr]:
     """G = δu + αu^β at u = t − start, over `length`. `start`, `shape` and `effect` may be the numbers 0, 1 and 0."""
     drawn, decayed = effect * length, scale * length**power
     from_delivery = type(start) is int
@@ -109,4 +112,17 @@ def by_quadrature(
     if moments:
         parts += [start * parts[0] + length**2 * stays[1], start * parts[1] + outer * length**2 * helds[1]]
     sold = length if type(shape) is int else (start + length) ** shape - start**shape
-    return Integrals(drawn + decayed, sold + outer * extra, *parts)
+    return [drawn + decayed, sold + outer * extra, *parts]
+
+
+@functools.cache
+def single_power(moments: bool) -> Subroutine:
+    """The `Integrals` by `_series`, whose reach is G."""
+    versions = {reach: functools.partial(_series, moments=moments, count=count) for reach, count in _TERMS.items()}
+    return Subroutine(6 if moments else 4, dict(versions))
+
+
+@functools.cache
+def by_quadrature(moments: bool) -> Subroutine:
+    """The `Integrals` by `_quadrature`."""
+    return Subroutine(6 if moments else 4, {math.inf: functools.partial(_quadrature, moments=moments)})

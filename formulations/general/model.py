@@ -26,7 +26,7 @@ def fill_block(m: Any, case: Features, values: Mapping[str, float] | None = None
             start = {} if values is None else {"initialize": float(values[name])}
             m.add_component(name, pyo.Param(mutable=True, within=pyo.Reals, **start))
     _add_decisions(m, case)
-    stock = _add_quantities(m, case)
+    stock = _add_quantities(m, case, written_out=values is not None)
     _add_accounts(m, case, stock)
     _add_bounds(m, case, values)
     return stock
@@ -40,12 +40,12 @@ def _add_decisions(m: Any, case: Features) -> None:
     case.credit.add_decision(m)
 
 
-def _add_quantities(m: Any, case: Features) -> Stock:
+def _add_quantities(m: Any, case: Features, written_out: bool) -> Stock:
     """Q = I(0) + B(T), and sold = sales from stock + B(T). These amounts are for one cycle."""
     m.cycle_days = pyo.Expression(expr=m.stock_days + m.shortage_days)
     m.orders_per_year = pyo.Expression(expr=DAYS_A_YEAR / m.cycle_days)
     m.demand_rate = pyo.Expression(expr=case.credit.raised(m, case.pricing.demand_rate(m)))
-    stock = Stock(m, case.demand, case.decay)
+    stock = Stock(m, case.demand, case.decay, written_out)
     m.peak_stock = pyo.Expression(expr=stock.peak)
     m.space = pyo.Expression(expr=m.volume * m.peak_stock)
     case.shortage.add_quantities(m, stock)
