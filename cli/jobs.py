@@ -95,9 +95,11 @@ def plan(
 ) -> int:
     given = _read(path, outputs, read, limit, file)
     items, limits = given.items, given.limits
+    with_cases = any(output.suffix.lower() == ".xlsx" for output in outputs)
     with working(items.notices) as progress:
-        made = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress)
-    return given.deliver(results.of_plan(made, "standard input" if path == "-" else Path(path).name), outputs)
+        made = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress, with_cases=with_cases)
+    source = "standard input" if path == "-" else Path(path).name
+    return given.deliver(results.of_plan(made, source, with_cases), outputs)
 
 
 def explain(
@@ -115,7 +117,7 @@ def explain(
     with working(items.notices) as progress:
         within = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress) if limits else None
         explanation = explain_either(items, item, supplier, within)
-    return given.deliver(results.of_explanation(explanation), outputs)
+    return given.deliver(results.of_explanation(explanation, with_curves=bool(outputs)), outputs)
 
 
 def sweep(

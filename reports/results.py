@@ -43,12 +43,13 @@ class Result:
     prose: bool = False
 
 
-def of_plan(plan: Plan, source: str) -> Result:
+def of_plan(plan: Plan, source: str, with_cases: bool) -> Result:
+    cases = {"cases": plan.cases} if with_cases else {}
     numbers = {"total_cost": plan.total_cost, "limits_cost": plan.limits_cost, "gap": plan.gap}
     shared = {"deliveries": plan.deliveries, "schedule": plan.schedule} if len(plan.deliveries) else {}
     return Result(
         f"Plan for {source}",
-        {"plan": plan.table, "cases": plan.cases, "limits": plan.limits, "problems": plans.problems(plan), **shared},
+        {"plan": plan.table, **cases, "limits": plan.limits, "problems": plans.problems(plan), **shared},
         plan.table["status"].isin(PLANNED).all(),
         lambda: plans.plan_screen(plan),
         lambda: plans.plan_summary(plan),
@@ -57,8 +58,8 @@ def of_plan(plan: Plan, source: str) -> Result:
     )
 
 
-def of_explanation(explanation: Explanation) -> Result:
-    tables = {name: getattr(explanation, name) for name in ("cases", "costs", "curves", "stock")}
+def of_explanation(explanation: Explanation, with_curves: bool) -> Result:
+    tables = {name: getattr(explanation, name) for name in ("cases", "costs", *["curves"] * with_curves, "stock")}
     tables |= {name: table for name in ("service", "deliveries") if len(table := getattr(explanation, name))}
     tables = tables if len(explanation.cases.columns) else {"deliveries": explanation.deliveries} | tables
     return Result(

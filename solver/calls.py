@@ -29,7 +29,7 @@ class _Compiled:
         for values in casadi.vertsplit(results, len(places)):
             slopes = casadi.jtimes(values, moving, 1)
             orders = [values, slopes, casadi.jtimes(slopes, moving, 1)]
-            self.kernels.append([Kernel([moving, fixed], casadi.cse(stack(orders[:end]))) for end in (1, 2, 3)])
+            self.kernels.append([Kernel([moving, fixed], stack(orders[:end])) for end in (1, 2, 3)])
 
     def kernel(self, reach: float, order: int) -> Kernel:
         """The shortest version that will do. A reach that is no number gets the longest."""
@@ -107,10 +107,12 @@ class Calls:
             parameters = list(itertools.islice(columns, len(call.parameters)))
             return _routine(call).constants(side_by_side(parameters, (count,)))
 
-        settled = []
+        settled: Columns = []
         for call in self._still:
             moving, reach = next(columns), next(columns)
-            settled += _routine(call).on_grid(moving, reach, constants(call), 0) if count else [moving] * len(call.results)
+            settled += (
+                _routine(call).on_grid(moving, reach, constants(call), 0) if count else [moving] * len(call.results)
+            )
         return settled, [constants(call) for call in self._moving]
 
     def kernel(self, output: casadi.SX, order: int, *others: casadi.SX) -> Kernel:
@@ -130,7 +132,9 @@ class Calls:
                 if moving.size < MANY:
                     results.append(routine.kernel(reach.max(initial=0), order)(moving[..., None], constants[:, block]))
                 else:
-                    results.append(side_by_side(routine.on_grid(moving, reach, constants[:, block], order), moving.shape))
+                    results.append(
+                        side_by_side(routine.on_grid(moving, reach, constants[:, block], order), moving.shape)
+                    )
             _last[:] = constants, key, order, results
         if _last[2] == order:
             return _last[3]

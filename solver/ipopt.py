@@ -251,7 +251,11 @@ def _tame(values: Array) -> Array:
 
 
 def run_ipopt(
-    points: Sequence[Point], penalties: Sequence[Array], effort: Effort, shared: Sequence[Shared] = (), known: Array | None = None
+    points: Sequence[Point],
+    penalties: Sequence[Array],
+    effort: Effort,
+    shared: Sequence[Shared] = (),
+    known: Array | None = None,
 ) -> Outcome:
     """Solve from `points`. `penalties` is each instance's price for breaking a row by its whole scale.
 

@@ -78,7 +78,10 @@ def squeezed_out(batch: Batch, monotone: Sequence[int]) -> Array:
         shrunk = np.zeros(len(batch), dtype=bool)
         for j in range(width):
             used = cells.any(axis=tuple(k for k in range(width) if k != j))
-            lower[:, j], upper[:, j] = stops[j][used.argmax(0), every], stops[j][count - 1 - used[::-1].argmax(0), every]
+            lower[:, j], upper[:, j] = (
+                stops[j][used.argmax(0), every],
+                stops[j][count - 1 - used[::-1].argmax(0), every],
+            )
             shrunk |= ~(used[0] & used[-1])
         if not (going := going & shrunk).any():
             break

@@ -1,8 +1,8 @@
 """Starts that are nearly the answer: Newton steps on all instances at once, each with its own step length.
 
 Ipopt gives a whole batch one step length, and factorises a sparse matrix for it. With few variables, dense arithmetic
-across the instances is far cheaper. Nothing here is trusted: Ipopt solves from these points, and its answers are checked.
-Within this file, the last axis of an array runs over the instances.
+across the instances is far cheaper. Nothing here is trusted: Ipopt solves from these points, and its answers are
+checked. In a step's linear algebra, the last axis of an array runs over the instances.
 """
 
 from dataclasses import dataclass
@@ -14,12 +14,14 @@ from .point import Point
 from .problem import Batch, Problem
 
 _MOST_VARIABLES, _MOST_ROWS = 6, 20
-_STEPS, _SWITCHES, _CUTS = 14, 12, 5
+_STEPS, _SWITCHES, _TORN = 16, 12, 5
 _STIFFNESS = 1e8
-"""Of the springs that stand in for the rows' bounds. With the last step's multipliers, what they give vanishes in the end."""
+"""Of the springs that stand in for the rows' bounds. With the last multipliers, their give vanishes."""
 _ARRIVED = 2e-6
 """After a step of this share of a variable's typical size, the error is about its square."""
-_TRUSTED, _FIRST_RADIUS = 1e-2, 0.7
+_TRUSTED, _LONGEST = 1e-2, 0.7
+"""A step up to the first of these shares is taken unseen, and none is first tried beyond the second."""
+_SHARES = 2.0 ** np.array([-9, -7, -5, -3, -2, -1, 0, 1, 2, 3, 4, 5])[:, None, None]
 
 
 @dataclass
@@ -145,6 +147,8 @@ def _step(point: Point, multipliers: Array, bounded: Array) -> _Step:
     held = np.where(guess != 0, np.sign(guess), np.where(model.low >= 0, -1.0, 1.0 * (model.high <= 0)))
     step, found, convex = _minimise(model, guess, held)
     torn = ~(np.abs(found[width:]).max(axis=0, initial=0) < 1e4 * (1 + np.abs(model.slope).max(axis=0)))
+    if (np.abs(found - guess)[width:] * ~torn > 1e-12 * _STIFFNESS).any():  # the springs have given too much
+        step, found, convex = _minimise(model, found * ~torn, np.sign(found))
     multipliers = np.zeros_like(multipliers)
     multipliers[bounded] = found * point.size / length
     return _Step(step * unit, multipliers, curvature, convex & ~torn, torn)
@@ -152,29 +156,42 @@ def _step(point: Point, multipliers: Array, bounded: Array) -> _Step:
 
 def _merit(batch: Batch, rows: Array, prices: Array) -> Array:
     lower, upper = batch.band
-    return (batch.weights * rows + prices * np.maximum(np.maximum(lower - rows, rows - upper), 0)).sum(axis=1)
+    return (batch.weights * rows + prices * np.maximum(np.maximum(lower - rows, rows - upper), 0)).sum(axis=-1)
 
 
-def _advance(point: Point, step: _Step, share: Array, doubted: Array) -> tuple[Array, Array]:
-    """The points after a share of the step, and how often it was cut until it paid.
+def _search(batch: Batch, x: Array, change: Array, prices: Array, merit: Array) -> Array:
+    """The bottom of the first valley along a step, or `x` if there is none.
 
-    Only `doubted` steps are judged. A broken row counts at twice its multiplier.
+    One path is straight. The other goes by equal factors, which follows a power law over many powers of ten.
     """
+    straight = x + _SHARES * change
+    paths = np.clip([straight, np.where(x > 0, x * np.exp(_SHARES * change / x), straight)], *batch.box)
+    merits = _merit(batch, batch.rows(paths.reshape(-1, *x.shape)), prices).reshape(paths.shape[:3])
+    merits = np.where(merits < merit, merits, np.inf)
+    past = np.logical_or.accumulate(merits > np.minimum.accumulate(merits, axis=1), axis=1)
+    merits, every = np.where(past, np.inf, merits).reshape(-1, len(x)), np.arange(len(x))
+    best = merits.argmin(axis=0)
+    return np.where(merits[best, every, None] < np.inf, paths.reshape(-1, *x.shape)[best, every], x)
+
+
+def _advance(point: Point, step: _Step, reach: Array, slow: bool) -> Array:
+    """The next points. A long step must pay, with a broken row at twice its multiplier; or else a better is sought."""
     batch, width = point.batch, point.batch.problem.width
-    lower, upper = batch.box
-    pushed, x = step.multipliers[:width].T * (share[:, None] == 1), point.x + share[:, None] * step.change.T
-    x = np.where(pushed > 0, upper, np.where(pushed < 0, lower, np.minimum(np.maximum(x, lower), upper)))
-    prices, cuts = 2 * np.abs(step.multipliers[width:].T), np.zeros(len(x), dtype=int)
-    which = np.flatnonzero(doubted)
-    merit = _merit(batch, point.rows, prices) + 1e-14 * np.abs(point.objective)
-    for _ in range(_CUTS):
-        if not len(which):
-            break
-        part = batch if len(which) == len(batch) else batch.take(which)
-        which = which[~(_merit(part, part.rows(x[which]), prices[which]) <= merit[which])]
-        x[which] = point.x[which] + 0.3 * (x[which] - point.x[which])
-        cuts[which] += 1
-    return x, cuts
+    (lower, upper), share = batch.box, np.minimum(1, _LONGEST / reach)[:, None]
+    pushed, change = step.multipliers[:width].T * (share == 1), share * step.change.T
+    x = np.where(pushed > 0, upper, np.where(pushed < 0, lower, np.minimum(np.maximum(point.x + change, lower), upper)))
+    if not (doubted := (reach > _TRUSTED) | (~step.convex & (reach >= _ARRIVED))).any():
+        return x
+    prices = 2 * np.abs(step.multipliers[width:].T)
+    prices = np.where(prices > 0, prices, point.size[:, None] / point.row_scale)
+    merit = _merit(batch, point.rows, prices)
+    reached = _merit(batch, batch.rows(x), prices)
+    if len(which := np.flatnonzero(doubted & (~(reached <= merit) | ~step.convex | (reach > _LONGEST) | slow))):
+        to_beat = np.fmin(merit, reached)[which]
+        found = _search(batch.take(which), point.x[which], change[which], prices[which], to_beat)
+        kept = (found == point.x[which]).all(axis=1) & (reached <= merit)[which]
+        x[which[~kept]] = found[~kept]
+    return x
 
 
 @np.errstate(all="ignore")
@@ -185,18 +202,20 @@ def approach(start: Point) -> Estimate:
     limited = (np.isfinite(batch.lower) | np.isfinite(batch.upper)).any(axis=0)
     bounded = np.flatnonzero(limited | (np.arange(len(limited)) < width))
     which, multipliers = np.arange(len(batch)), np.zeros(batch.lower.T.shape)
-    radius = np.full(len(batch), _FIRST_RADIUS)
-    for _ in range(_STEPS):
+    torn = np.zeros(len(batch), dtype=int)
+    for number in range(_STEPS):
         step = _step(point, multipliers, bounded)
         reach = (np.abs(step.change) / point.typical.T).max(axis=0)
-        sound, short = point.finite & np.isfinite(reach), reach < _ARRIVED
-        doubted = sound & ~short & ((reach > _TRUSTED) | ~step.convex)
-        x, cuts = _advance(point, step, np.minimum(1, radius / reach), doubted)
-        if (arrived := sound & short & step.convex).any():
+        x, sound = _advance(point, step, reach, slow=number > 2), point.finite & np.isfinite(reach)
+        if (arrived := sound & step.convex & (reach < _ARRIVED)).any():
             found.put(which[arrived], Estimate(x, step.multipliers[width:].T, step.curvature.T, arrived).take(arrived))
-        if not (going := sound & ~short & (cuts < _CUTS)).any():
+        # A step that found no better point may still have found better multipliers.
+        changed = (x != point.x).any(axis=1) | (
+            ~step.torn & (np.sign(step.multipliers) != np.sign(multipliers)).any(axis=0)
+        )
+        torn[which] += step.torn
+        if not (going := sound & ~arrived & changed & (torn[which] < _TORN)).any():
             break
-        radius = np.where(cuts > 0, _FIRST_RADIUS, radius * np.where(reach > radius, 3, 1))[going]
         if not going.all():
             batch, which = batch.take(going), which[going]
         point, multipliers = Point(batch, np.asfortranarray(x[going])), (step.multipliers * ~step.torn)[:, going]

@@ -22,6 +22,14 @@ def _columns(x: Array) -> list[Array]:
     return [each[:1] if each.ndim > 1 and (each == each[0]).all() else each for each in columns]
 
 
+def _excess(row: Array, lower: Array, upper: Array, scale: Array) -> Array:
+    """How far a row is broken. Below a positive bound it is the factor that counts, since 1e-9 is nearer than 1e-20."""
+    plain = np.log1p(np.maximum(np.maximum(lower - row, row - upper), 0) / scale)
+    if not (short := (row < lower) & (lower > 0)).any():
+        return plain
+    return np.where(short, np.where(row > 0, np.log(lower / row), 1e3 + plain), plain)
+
+
 class Ranking:
     """Orders points by their objective, and after all feasible ones, by how far they break their rows."""
 
@@ -42,7 +50,7 @@ class Ranking:
         rank = np.where((objective > -_OVERFLOWING) & (objective < np.inf), np.minimum(objective, _BROKEN), np.inf)
         if len(self.bounded):
             excess = sum(
-                np.log1p(np.maximum(np.maximum(lower - rows[r], rows[r] - upper), 0) / scale)
+                _excess(rows[r], lower, upper, scale)
                 for r, lower, upper, scale in zip(self.bounded, self.lower.T, self.upper.T, self.scale.T, strict=True)
             )
             rank = np.where(excess > 1e-9, _BROKEN * (1 + excess), rank)

@@ -67,12 +67,12 @@ def test_an_unreachable_scheduler(cli, monkeypatch):
 def deadly(demand, only_once=None):
     """A stand-in for the batch function that ends its process on meeting one item."""
 
-    def plan_alone(solve, items, additions):
+    def plan_alone(solve, items, **options):
         if demand in items.demand and not (only_once and os.path.exists(only_once)):
             if only_once:
                 Path(only_once).touch()
             os._exit(9)
-        return solve(items, additions)
+        return solve(items, **options)
 
     return functools.partial(plan_alone, batching.plan_alone)
 

@@ -97,6 +97,11 @@ class Buying(Feature):
         return np.maximum(self.order_from, 0) >= self.credit_min_order
 
     @property
+    def lowest_price(self) -> Array:
+        """No order in the band has a lower list price."""
+        return np.where(self.break_surcharge >= 0, self.break_price, 0)
+
+    @property
     def smallest(self) -> Array:
         return np.maximum(self.min_order, self.order_from)
 

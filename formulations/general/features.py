@@ -59,6 +59,7 @@ class Features(Record):
 
         which, payment = cases.payment.split_by_way(cases.buying.gets_credit)
         owner, cases = owner[which], replace(cases.take(which), payment=payment)
+        payment.mark_outdone(which, cases.pricing.highest_markup(cases.buying.lowest_price))
 
         which, decay, region = cases.decay.split(cases.region)
         owner, cases = owner[which], replace(cases.take(which), decay=decay, region=region)

@@ -11,6 +11,7 @@ import pyomo.core as pyo
 
 from ...arrays import Array, objects, otherwise
 from ...data.catalogue import Items
+from ...data.unit_words import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, ON_ORDER, Way
 from ..layer.quadrature import Expr
 from ..layer.table import Named
@@ -25,7 +26,8 @@ class Payment(Feature):
     """A case has one `way` to pay: the shares sⱼ on the days Mⱼ, with the mean `pay_day`.
 
     `shares`, `days` and `due` have a column for each instalment; a spare one has no share, and never comes. `due`
-    places each day in the cycle, and `late` the start of the late rate.
+    places each day in the cycle, and `late` the start of the late rate. A way is `outdone` if another is cheaper
+    whatever the decisions.
     """
 
     interest_charged: Parameter
@@ -40,6 +42,7 @@ class Payment(Feature):
     days: Array
     due: Array
     way: Array
+    outdone: Array
     terms: Array
     lead_days: Array
 
@@ -59,6 +62,7 @@ class Payment(Feature):
             days=none[:, None],
             due=none[:, None],
             way=none,
+            outdone=none > 0,
             terms=items.terms,
             lead_days=items.lead_time_days,
         )
@@ -107,6 +111,25 @@ class Payment(Feature):
         cases.discount = np.array([way.discount for way, _ in known], dtype=float)[kind]
         cases.late_day = np.maximum(cases.late_day, cases.days[:, 0])
         return which, cases
+
+    @np.errstate(invalid="ignore")
+    def mark_outdone(self, offer: Array, markup: Array) -> None:
+        """Compare the single payments of each `offer`. `markup` bounds the selling price over the list price.
+
+        Paying a day later saves interest on the stock and earns it on the takings, and those two together are at most
+        the order. Where the larger discount outweighs that for all the days between, the earlier payment always wins.
+        """
+        once = np.isfinite(self.days).sum(axis=1) == 1
+        dearest = np.maximum(self.interest_charged, self.late_interest) * (1 - self.discount)
+        earned = np.where(self.earns_on_price, markup, 1 - self.discount) * self.interest_earned
+        daily = np.maximum(dearest, np.where(self.interest_earned > 0, earned, 0)) / DAYS_A_YEAR
+        for apart in range(1, np.bincount(offer, minlength=1).max()):
+            early, late = np.arange(len(offer) - apart), np.arange(apart, len(offer))
+            saved, waited = self.discount[early] - self.discount[late], self.pay_day[late] - self.pay_day[early]
+            # Interest that is earned on the price paid is lower too, on all takings until the later day.
+            forgone = saved * (self.interest_earned * ~self.earns_on_price * self.pay_day.clip(0))[late] / DAYS_A_YEAR
+            comparable = (offer[early] == offer[late]) & once[early] & once[late] & (waited >= 0) & (saved > 0)
+            self.outdone[late] |= comparable & (saved > forgone + waited * daily[early] + 1e-6)
 
     def split_by_timing(self, decay: Decay, region: Region) -> tuple[Array, "Payment", Region]:
         """A case for each stretch between neighbouring deadlines: the instalments, and the late rate's start."""

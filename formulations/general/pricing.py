@@ -96,6 +96,14 @@ class Pricing(Feature):
             yield Bound("least_price", m.selling_price, ">=", "min_price", "min_price")
             yield Bound("greatest_price", m.selling_price, "<=", "max_price", "max_price")
 
+    @np.errstate(all="ignore")
+    def highest_markup(self, cost: Array) -> Array:
+        """The highest selling price, as a multiple of a cost."""
+        return (
+            np.where(self.curve == Curve.FIXED, self.selling_price, np.minimum(self.max_price, self.highest_price))
+            / cost
+        )
+
     def candidates(self, price: Array, low: Array, high: Array) -> Array:
         """Prices to scan, around a guess and out to both bounds."""
         if self.curve[0] == Curve.LINEAR:

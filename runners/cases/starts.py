@@ -26,7 +26,7 @@ def _guided(group: Group, guide: Guide, x: Array, direct: Array, scanned: Array)
             part.lower[:, j] = part.upper[:, j] = np.clip(held[rest], part.lower[:, j], part.upper[:, j])
             found, owner = scan(part, x[rest], [axis[: 1 if k == j else None, rest] for k, axis in enumerate(axes)])
             # Solved while it is held, or Ipopt could slide back to the first scan's valley on its way.
-            yield solve_local(part.take(owner), found).x, rest[owner]
+            yield solve_local(part.take(owner), found, group.monotone).x, rest[owner]
 
 
 def _explored(group: Group, x: Array, hopeful: Array) -> Iterator[tuple[Array, Array]]:

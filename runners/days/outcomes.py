@@ -74,9 +74,7 @@ def unreached(item: DayItem, fill_rate: float, service_level: float) -> NoPolicy
     if fill_rate >= target:
         name, target, best = "service_level", item.service_target, service_level
     best = math.floor(1000 * best) / 1000
-    return NoPolicy(
-        "infeasible", f"no policy reaches a {name} of {percent(target)}: the best found is {percent(best)}"
-    )
+    return NoPolicy("infeasible", f"no policy reaches a {name} of {percent(target)}: the best found is {percent(best)}")
 
 
 def plan_on_its_own(item: DayItem, charge: Charge | None = None) -> DayPolicy | NoPolicy:

@@ -31,6 +31,8 @@ from .policies import CaseResults, Policies
 
 @dataclass
 class Results:
+    """`cases` is empty unless they were asked for."""
+
     policies: Policies
     cases: CaseResults
 
@@ -44,9 +46,12 @@ def _shown(cases: Cases, solved: Solved, usable: Array) -> Outputs:
     return shown
 
 
+def _statuses(cases: Cases, solved: Solved) -> Array:
+    return case_statuses(cases, solved, beyond_reach=cases.region.stock_from > cases.search.longest_days)
+
+
 def case_results(cases: Cases, solved: Solved) -> CaseResults:
-    long_gone = cases.region.stock_from > cases.search.longest_days
-    status = case_statuses(cases, solved, beyond_reach=long_gone)
+    status = _statuses(cases, solved)
     shown = _shown(cases, solved, status == "optimal")
     return CaseResults(
         owner=cases.owner,
@@ -87,23 +92,27 @@ def policies_of(cases: Cases, solved: Solved, choice: Array) -> Policies:
     return policies
 
 
-def best_policies(cases: Cases, solved: Solved) -> Policies:
-    best = winners(cases, solved)
-    return policies_of(cases.take(best), solved.take(best), places(cases.owner)[best])
+def best_policies(cases: Cases, solved: Solved, place: Array | None = None) -> Policies:
+    """`place` is each case's among its item's, if some were left out."""
+    best, place = winners(cases, solved), places(cases.owner) if place is None else place
+    return policies_of(cases.take(best), solved.take(best), place[best])
 
 
-def _without_plan(items: Items, results: Results, constrained: bool) -> dict[int, tuple[str, str]]:
+def _without_plan(
+    items: Items, policies: Policies, cases: Cases, solved: Solved, constrained: bool
+) -> dict[int, tuple[str, str]]:
     """The status and the cause of each item whose best case is no plan."""
-    policies, cases, features = results.policies, results.cases, Features.of(items)
+    features = Features.of(items)
     known = contradictions(items, features)
-    failed = {int(cases.owner[i]): cases.case[i] for i in np.flatnonzero(cases.status == "failed")[::-1]}
+    lost = cases.take(np.flatnonzero(_statuses(cases, solved) == "failed")[::-1])
+    failed = dict(zip(lost.owner.tolist(), lost.names(), strict=True))
     if len(stuck := np.setdiff1d(np.flatnonzero(policies.status == "infeasible"), list(known))):
-        first_case = cases.case[group_starts(cases.owner)]
-        for i, cause in zip(stuck.tolist(), out_of_reach(items.take(stuck)), strict=True):
+        first_cases = cases.take(group_starts(cases.owner)[stuck]).names()
+        for i, first, cause in zip(stuck.tolist(), first_cases, out_of_reach(items.take(stuck)), strict=True):
             if cause or (constrained and i not in failed):
                 known[i] = "infeasible", cause or "your constraints cannot be met together with the item's own rules"
             else:
-                known[i] = "failed", NOT_SOLVED.format(failed.get(i, first_case[i]))
+                known[i] = "failed", NOT_SOLVED.format(failed.get(i, first))
     if not constrained:  # constraints might bound these; otherwise the end may lie beyond any search
         for i in np.flatnonzero(sells_at_any_price(features)).tolist():
             known.setdefault(i, ("no_optimum", SELLS_AT_ANY_PRICE))
@@ -116,11 +125,24 @@ def _without_plan(items: Items, results: Results, constrained: bool) -> dict[int
     return known
 
 
-def plan_alone(items: Items, additions: Additions = NOTHING_ADDED, bounds: tuple[Range, ...] = ()) -> Results:
-    """The best plan of each item, without shared limits. `bounds` have a row for each item."""
-    cases = list_cases(items)
+def plan_alone(
+    items: Items, additions: Additions = NOTHING_ADDED, bounds: tuple[Range, ...] = (), with_cases: bool = False
+) -> Results:
+    """The best plan of each item, without shared limits. `bounds` have a row for each item.
+
+    A way to pay that another always beats is solved only `with_cases`. The plan is the same either way.
+    """
+    listed = list_cases(items)
+    # A caller's own constraints or bounds might tell the ways to pay apart.
+    outdone = listed.payment.outdone & (additions.constraints is None and not bounds)
+    cases = listed.take(~outdone) if outdone.any() else listed
     solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner))
-    results = Results(best_policies(cases, solved), case_results(cases, solved))
-    for i, (status, message) in _without_plan(items, results, constrained=additions.constraints is not None).items():
-        results.policies.withdraw(i, status, message)
-    return results
+    policies = best_policies(cases, solved, places(listed.owner)[~outdone])
+    for i, verdict in _without_plan(items, policies, cases, solved, additions.constraints is not None).items():
+        policies.withdraw(i, *verdict)
+    if not with_cases:
+        return Results(policies, CaseResults.empty())
+    if outdone.any():
+        others = solve_cases(listed.take(outdone), additions)
+        solved = Solved.gather([(np.flatnonzero(~outdone), solved), (np.flatnonzero(outdone), others)])
+    return Results(policies, case_results(listed, solved))

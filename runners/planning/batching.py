@@ -26,14 +26,15 @@ def solve_alone(
     crew: Crew,
     additions: Additions = NOTHING_ADDED,
     others: Sequence[CaseResults] = (),
+    with_cases: bool = False,
 ) -> Results:
-    """The results of every row, and of every case, without shared limits. `others` are the cases of rows in no part."""
+    """The results of every row, without shared limits. `others` are the cases of rows in no part."""
     policies = Policies.blank(len(items), "invalid")
     for position in items.faults:
         policies.message[position] = items.complaint(position)
     policies.put(np.setdiff1d(items.valid, items.selling), Policies.without_sales().row(0))
     found = [CaseResults.empty(), *others]
-    task = functools.partial(plan_alone, additions=additions)
+    task = functools.partial(plan_alone, additions=additions, with_cases=with_cases)
     for which, results in crew.run("Planning", task, parts, items.complete):
         if results is None:
             policies.withdraw(which, "failed", KILLER)

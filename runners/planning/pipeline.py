@@ -1,5 +1,6 @@
 """The main job: from a table of items to a plan. `plan` and `plan_catalogue` hold its steps in order."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Unpack
@@ -15,19 +16,24 @@ from ...formulations.layer.slips import Function
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Crew, Progress
 from ..deliveries.summary import Deliveries
+from ..lazy import lazy_field
 from ..limits.kinds import SharedLimit, as_limits
 from ..limits.table import limit_frame
+from .alone import Results
+from .batching import solve_alone, split_items
 from .frames import case_frame, delivery_frame, item_frame, schedule_frame
 from .planner import Planner
-from .policies import Policies, Savings
+from .policies import CaseResults, Policies, Savings
 from .practice import savings_against_today
 from .rates import note_empty_rates
 
 
+@lazy_field("cases")
 @dataclass(frozen=True, eq=False)
 class Plan:
     """`table` has a row for each input row, `cases` for each case, and `limits` for each shared limit.
 
+    Cases that provably cannot win are solved when `cases` is first read.
     `total_cost` sums `annual_cost`. `limits_cost` is what the limits cost a year, and `gap` how much better a plan
     within them might be, as a share of the costs' size. `deliveries` has a row for each supplier that shares them, and
     `schedule` one for each item and delivery on a calendar.
@@ -60,7 +66,8 @@ class Source:
     shares: Array
     additions: Additions
     deliveries: list[Deliveries]
-    case_owner: Array
+    cases: CaseResults
+    """Those of the steady items on their own are there only if the plan was made with its cases."""
 
 
 def plan(
@@ -92,6 +99,13 @@ def plan(
     return result
 
 
+def _cases(items: Catalogue, results: Results, parts: list[Array], workers: int | None) -> pd.DataFrame:
+    """Solve the steady items again, this time with every case."""
+    with Crew(workers, work=split_items(items, np.concatenate([np.arange(0), *parts]))[1]) as crew:
+        cases = solve_alone(items, parts, crew, others=[results.cases.copy()], with_cases=True).cases
+    return case_frame(items, Results(results.policies, cases))
+
+
 def plan_catalogue(
     items: Catalogue,
     limits: Sequence[SharedLimit] = (),
@@ -100,14 +114,17 @@ def plan_catalogue(
     progress: Progress | None = None,
     additions: Additions = NOTHING_ADDED,
     with_today: bool = True,
+    with_cases: bool = False,
 ) -> Plan:
     """Plan items that have been read. What there is to tell is added to their notices.
 
-    Without `with_today`, today's practice is not priced.
+    Without `with_today`, today's practice is not priced. Without `with_cases`, the table of cases takes a second run
+    when it is first read.
     """
+    with_cases |= additions != NOTHING_ADDED  # a user's function need not say the same later
     planner = Planner(items, limits, additions, with_today)
     with Crew(workers, scheduler, planner.work, progress) as crew:
-        results = planner.alone(crew)  # cases, solve and pick: see `plan_alone` and `settle_units`
+        results = planner.alone(crew, with_cases)  # cases, solve and pick: see `plan_alone` and `settle_units`
         policies, steady = results.policies, planner.units.steady
         if with_today and not additions.constraints:
             note_empty_rates(items, steady, policies, crew)
@@ -118,13 +135,15 @@ def plan_catalogue(
     deliveries = [each.deliveries for each in settled.values() if each.deliveries]
     return Plan(  # report
         table=item_frame(items, policies, savings),
-        cases=case_frame(items, results),
+        cases=case_frame(items, results)
+        if with_cases
+        else functools.partial(_cases, items, results, planner.parts, workers),
         limits=limit_frame(limits, outcome),
         total_cost=float(np.nansum(policies.annual_cost)),
         limits_cost=float(outcome.cost),
         gap=float(outcome.gap),
         warnings=[notice.text for notice in items.notices if notice.warning],
-        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries, results.cases.owner),
+        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries, results.cases),
         deliveries=delivery_frame(deliveries),
         schedule=schedule_frame(items, policies),
     )

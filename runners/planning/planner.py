@@ -43,11 +43,11 @@ class Planner:
         for number, each in settled.items():
             policies.put(self.units.rows(number), each.policies)
 
-    def alone(self, crew: Crew) -> Results:
-        """Without the limits."""
+    def alone(self, crew: Crew, with_cases: bool = False) -> Results:
+        """Without the limits. The steady items' cases are left out, unless they are asked for."""
         self.settled = self.units.settle(crew, self.terrain)
         cases = [replace(each.cases, owner=self.units.rows(n)[each.cases.owner]) for n, each in self.settled.items()]
-        results = solve_alone(self.items, self.parts, crew, self.terrain.additions, cases)
+        results = solve_alone(self.items, self.parts, crew, self.terrain.additions, cases, with_cases)
         self._enter(results.policies, self.settled)
         if len(by_day := np.flatnonzero(results.policies.by_day)):
             assumed = np.isin(np.arange(len(self.items)), by_day[fill_targets(self.items.complete(by_day))[1]])

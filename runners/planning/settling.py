@@ -77,7 +77,7 @@ def _settle_cycles(unit: Unit, supplier: Supplier, terrain: Terrain) -> Settled:
         replace(items, order_cost=items.order_cost + (supplier.charge or 1e-3 * supplier.least_value)),
         measures.additions,
     )
-    cases = plan_alone(items, measures.additions).cases
+    cases = plan_alone(items, measures.additions, with_cases=True).cases
     settled = Settled(alone.policies, cases, np.zeros(unit.shares.shape))
     if not len(which := np.flatnonzero(alone.policies.planned)):
         return settled

@@ -121,7 +121,7 @@ def solve(item: Item, constraints: Function | None = None) -> Policy:
     additions, catalogue = Additions.of(constraints, valued=True), catalogue_of(item)
     if constraints is not None and not len(catalogue.selling):
         raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints to")
-    made = plan_catalogue(catalogue, workers=1, additions=additions)
+    made = plan_catalogue(catalogue, workers=1, additions=additions, with_cases=True)
     warn(catalogue.notices)
     policies = made._source.policies
     raise_for(policies.status[0], policies.message[0])

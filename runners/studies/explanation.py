@@ -1,5 +1,6 @@
 """One item's plan with its reasons: every case, the bounds that bind, the costs, and the data of its charts."""
 
+import functools
 from dataclasses import dataclass, field, fields
 from typing import Any, Unpack
 
@@ -18,7 +19,9 @@ from ...formulations.general.outputs import COSTS
 from ..cases.groups import groups, taken
 from ..cases.picking import PLANNED
 from ..deliveries.summary import Deliveries
-from ..planning.frames import delivery_frame, supplier_names
+from ..lazy import lazy_field
+from ..planning.alone import Results
+from ..planning.frames import case_frame, delivery_frame, supplier_names
 from ..planning.pipeline import Plan, plan_catalogue
 from ..planning.policies import CaseResults
 from ..planning.single import describe_cases
@@ -28,6 +31,7 @@ from .day_explanation import alternatives_frame, describe_by_day, describe_deliv
 from .sentences import describe_discounts, describe_instalments, describe_policy, describe_rules, how_paid
 
 
+@lazy_field("curves")
 @dataclass(frozen=True, eq=False)
 class Explanation:
     """`policy` is the item's row of the plan. `cases` adds each case's `bounds` and those that are `binding`.
@@ -117,7 +121,8 @@ def _explain_unit(items: Catalogue, position: int, within: Plan | None) -> Expla
         within, position = plan_catalogue(items.take(rows), workers=1), rows.tolist().index(position)
     source, policy, nothing = within._source, within.table.iloc[position], pd.DataFrame()
     item, planned = source.items.complete(np.array([position])), source.policies.take(np.array([position]))
-    cases = within.cases[source.case_owner == position].drop(columns="item").reset_index(drop=True)
+    cases = case_frame(source.items, Results(source.policies, source.cases.take(source.cases.owner == position)))
+    cases = cases.drop(columns="item")
     if not planned.planned[0]:
         return Explanation(policy["item"], [f"There is no plan: {policy['message']}."], policy, cases, *[nothing] * 3)
     if by_day := planned.by_day[0]:
@@ -173,7 +178,7 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
         raise InputError(one.complaint(0))
     if len(Units(one)):
         return _explain_unit(items, position, within)
-    alone, item = plan_catalogue(one, workers=1), one.complete(np.arange(1))
+    alone, item = plan_catalogue(one, workers=1, with_cases=True), one.complete(np.arange(1))
     cases, nothing = alone.cases.drop(columns="item"), [pd.DataFrame() for _ in range(3)]
     if not len(one.selling):
         return Explanation(
@@ -194,7 +199,13 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
     costs = _costs(policy)
     cycles = np.array([cycle for cycle in (own.cycle_days, shown.cycle_days) if cycle > 0])
     return Explanation(
-        policy["item"], said, policy, cases, costs, cycle_curves(item, cycles), stock_over_time(item, planned)
+        policy["item"],
+        said,
+        policy,
+        cases,
+        costs,
+        functools.partial(cycle_curves, item, cycles),
+        stock_over_time(item, planned),
     )
 
 
