@@ -16,7 +16,7 @@ LOCK = threading.RLock()
 """Held while models are compiled or solved: neither CasADi's graphs nor MUMPS are safe across threads."""
 
 Columns = list[Array]
-MANY = 200
+MANY = 100
 """From about this many points on, one NumPy call for each instruction beats CasADi's loop over the points."""
 _UFUNCS: dict[int, Callable[..., Any]] = {
     casadi.OP_ADD: np.add,

@@ -1,6 +1,5 @@
 """Prove instances infeasible without a solve. A row that is monotone in each variable has its extremes in corners."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,6 +14,20 @@ _STOPS = {1: 17, 2: 9, 3: 6, 4: 5}
 _ROUNDS = 14
 
 
+def _in_corners(batch: Batch, columns: Sequence[int]) -> Array:
+    """Some rows at every corner of the box, which runs along the first axis."""
+    width = batch.problem.width
+    ends = np.array(batch.box)
+    values = batch.problem.rows.on_grid(_as_grid([ends[..., j] for j in range(width)]), batch.constants)
+    corners = side_by_side([values[column - width] for column in columns], (*[2] * width, len(batch)))
+    return corners.reshape(2**width, len(batch), len(columns))
+
+
+def _as_grid(stops: list[Array]) -> list[Array]:
+    """Each variable's stops along an axis of its own."""
+    return [np.expand_dims(each, [k for k in range(len(stops)) if k != j]) for j, each in enumerate(stops)]
+
+
 def unreachable(batch: Batch, monotone: Sequence[int]) -> Array:
     """Instances with crossed bounds, or a constant or monotone row that misses its bounds at each corner of the box."""
     crossed = (batch.lower > batch.upper + 1e-12 * np.abs(batch.upper)).any(axis=1)
@@ -26,8 +39,7 @@ def unreachable(batch: Batch, monotone: Sequence[int]) -> Array:
     bounded = [c for c in monotone if np.isfinite(batch.lower[:, c]).any() or np.isfinite(batch.upper[:, c]).any()]
     if not bounded or batch.problem.width > 6:
         return crossed
-    sides = np.array(list(itertools.product([True, False], repeat=batch.problem.width)))
-    values = batch.rows(np.where(sides[:, None, :], *batch.box))[:, :, np.array(bounded) - batch.problem.width]
+    values = _in_corners(batch, bounded)
     lower, upper = batch.lower[:, bounded], batch.upper[:, bounded]
     short = values.max(axis=0) < lower - FEASIBLE * np.abs(lower)
     over = values.min(axis=0) > upper + FEASIBLE * np.abs(upper)
@@ -67,8 +79,7 @@ def squeezed_out(batch: Batch, monotone: Sequence[int]) -> Array:
     for _ in range(_ROUNDS):
         (lower, upper), every = batch.box, np.arange(len(batch))
         stops = [_stops(lower[:, j], upper[:, j], count) for j in range(width)]
-        axes = [each.reshape(*(count if k == j else 1 for k in range(width)), -1) for j, each in enumerate(stops)]
-        values = batch.problem.rows.on_grid(axes, batch.constants)
+        values = batch.problem.rows.on_grid(_as_grid(stops), batch.constants)
         rows = side_by_side([values[column - width] for column in columns], (*[count] * width, len(batch)))
         low, high = batch.lower[:, columns], batch.upper[:, columns]
         reaches, keeps = ~(rows < low - FEASIBLE * np.abs(low)), ~(rows > high + FEASIBLE * np.abs(high))

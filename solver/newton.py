@@ -84,6 +84,7 @@ def _solve_held(model: _Quadratic, guess: Array, held: Array) -> tuple[Array, Ar
 def _minimise(model: _Quadratic, guess: Array, held: Array, switches: int = 0) -> tuple[Array, Array, Array]:
     """The step, the multipliers, and where it is a strict minimum. `held` is 1 at `high`, and −1 at `low`."""
     width = len(model.slope)
+    held = np.where(model.low == model.high, 1, held)
     step, pushed, convex = _solve_held(model, guess, held)
     moved = np.concatenate([step, np.einsum("cin,in->cn", model.sides, step)])
     guessed = np.concatenate([pushed, guess[width:]])

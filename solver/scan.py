@@ -53,7 +53,7 @@ class Ranking:
                 _excess(rows[r], lower, upper, scale)
                 for r, lower, upper, scale in zip(self.bounded, self.lower.T, self.upper.T, self.scale.T, strict=True)
             )
-            rank = np.where(excess > 1e-9, _BROKEN * (1 + excess), rank)
+            rank = np.where(excess <= 1e-9, rank, np.fmin(_BROKEN * (1 + excess), np.inf))
         return rank
 
     def along(self, x: Array, variable: int, candidates: Array) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -83,6 +83,12 @@ class Buying(Feature):
         cases.surcharged = cases.break_surcharge != 0
         cases._reach_least_value()
         return which, cases
+
+    def kin(self) -> list[Array]:
+        return []
+
+    def widened(self) -> "Buying":
+        return replace(self, surcharged=self.surcharged | self.surcharged.any())
 
     def _reach_least_value(self) -> None:
         """Within a band, a least value V is a least quantity: price · Q + surcharge ≥ V."""

@@ -1,7 +1,8 @@
 """The general model as the one runner sees it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
 import numpy as np
 import pyomo.core as pyo
@@ -45,6 +46,14 @@ class Cases(Features, CaseTable):
 
     def switches(self) -> Sequence[Array]:
         return [switch for feature in self.each for switch in feature.switches()]
+
+    def kin(self) -> Sequence[Array]:
+        return [switch for feature in self.each for switch in feature.kin()]
+
+    def widened(self) -> Self:
+        wide = replace(self, **{each.name: getattr(self, each.name).widened() for each in fields(Features)})
+        wide.search = replace(self.search, longest_shortage_days=self.search.longest_shortage_days * self.shortage.allowed)
+        return wide
 
     def stock_switches(self) -> list[Array]:
         """Those of the features that shape the stock curve."""
@@ -102,11 +111,8 @@ class ItemRows(RowTable):
         bands = np.array([1 + len(breaks or ()) for breaks in items.price_breaks], dtype=int)
         scanned = [items.demand_shape != 1, items.stock_effect > 0, items.max_demand > 0]
         scanned += [items.price_slope > 0, items.price_elasticity > 0]
-        others = [
-            items.backorder_cost >= 0,
-            items.late_interest >= 0,
-            items.decay_scale > 0,
-            items.decay_start_days > 0,
-        ]
-        kind = np.sum([flag * 2**i for i, flag in enumerate([*others, *scanned])], axis=0)
+        of_kin = [items.price_elasticity > 0, items.demand_shape != 1, items.late_interest >= 0, items.max_demand > 0]
+        of_kin += [items.decay_start_days > 0, items.decay_scale > 0, items.stock_effect > 0]
+        others = [items.backorder_cost >= 0, items.price_slope > 0]
+        kind = np.sum([flag * 2**i for i, flag in enumerate([*others, *of_kin])], axis=0)
         return ways * bands * (1 + 2 * np.sum([*scanned, items.pack_size > 0], axis=0)), kind

@@ -9,7 +9,7 @@ import functools
 import typing
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 
@@ -49,6 +49,14 @@ class Feature(Record):
 
     def switches(self) -> list[Array]:
         return [getattr(self, name) for name in _fields(type(self), Switch)]  # type: ignore[arg-type]
+
+    def kin(self) -> list[Array]:
+        """The part of the switches that `widened` cannot even out."""
+        return self.switches()
+
+    def widened(self) -> Self:
+        """These rows under the same switches, for which their results are unchanged."""
+        return self
 
     def costs(self, m: Any, stock: Any) -> dict[str, Expr]:
         """Its accounts for one cycle, by their output columns."""

@@ -1,7 +1,7 @@
 """The selling price: given, or decided where demand depends on it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -78,6 +78,16 @@ class Pricing(Feature):
             usual_demand=demand,
         )
 
+    def kin(self) -> list[Array]:
+        return [self.curve == Curve.ELASTIC]
+
+    def widened(self) -> "Pricing":
+        """A given price is a decision without room, on a line without slope."""
+        fixed = self.curve == Curve.FIXED
+        ends = ("min_price", "max_price", "lowest_price", "highest_price")
+        held = {name: np.where(fixed, self.selling_price, getattr(self, name)) for name in ends}
+        return replace(self, **held, curve=np.full(len(self), self.curve.max()))
+
     def add_decision(self, m: Any) -> None:
         if self.curve != Curve.FIXED:
             m.del_component("selling_price")
@@ -106,7 +116,7 @@ class Pricing(Feature):
 
     def candidates(self, price: Array, low: Array, high: Array) -> Array:
         """Prices to scan, around a guess and out to both bounds."""
-        if self.curve[0] == Curve.LINEAR:
+        if self.curve[0] != Curve.ELASTIC:
             dearer = price + np.multiply.outer([0, 0.03, 0.1, 0.25, 0.5, 0.8], high - price)
         else:
             steps = np.power.outer([1, 1.05, 1.2, 1.6, 3, 10], np.minimum(1, 3 / self.price_elasticity))

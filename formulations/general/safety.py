@@ -4,7 +4,7 @@ These terms are approximations. They choose the case, the price and where the si
 is reported as a plan's.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
@@ -80,6 +80,9 @@ class SafetyCases(Cases):
     @property
     def each(self) -> list[Feature]:
         return [*super().each, self.safety]
+
+    def kin(self) -> Sequence[Array]:
+        return self.switches()
 
     def form(self) -> Structure:
         steady = super().form()

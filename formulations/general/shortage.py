@@ -1,13 +1,13 @@
 """Shortages: after the stock is gone, the share f of the demand waits and the rest is lost."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
-from ...arrays import otherwise
+from ...arrays import Array, otherwise
 from ...data.catalogue import Items
 from ...data.unit_words import DAYS_A_YEAR
 from ..layer.quadrature import Expr
@@ -36,6 +36,13 @@ class Shortage(Feature):
         allowed = ~np.isnan(items.backorder_cost) & (items.min_fill_rate != 1)
         least = np.where(items.min_fill_rate > 0, items.min_fill_rate, -np.inf)
         return cls(otherwise(items.backorder_cost, 0), items.backorder_share, items.lost_sale_cost, least, allowed)
+
+    def kin(self) -> list[Array]:
+        return []
+
+    def widened(self) -> "Shortage":
+        least = np.where(self.allowed, self.min_fill_rate, -np.inf)
+        return replace(self, min_fill_rate=least, allowed=self.allowed | self.allowed.any())
 
     def add_decision(self, m: Any) -> None:
         if self.allowed:

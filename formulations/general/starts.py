@@ -1,6 +1,6 @@
 """Where Ipopt starts: a closed-form estimate, and for cases that may have several optima, a grid to scan.
 
-The cases that these functions are given all have one form.
+The cases that these functions are given are all of one kin.
 """
 
 import numpy as np

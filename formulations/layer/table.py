@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -90,6 +90,14 @@ class CaseTable(Record, ABC):
     @abstractmethod
     def switches(self) -> Sequence[Array]:
         """Columns on which two cases agree exactly if they have the same form."""
+
+    def kin(self) -> Sequence[Array]:
+        """Columns on which cases agree if one form can hold them all, once they are `widened`."""
+        return self.switches()
+
+    def widened(self) -> Self:
+        """Cases of one kin in their most general form, with what a case lacks held at a neutral value."""
+        return self
 
     @abstractmethod
     def form(self) -> Form:

@@ -15,6 +15,10 @@ from ...solver.whole import round_bounds
 from .additions import NOTHING_ADDED, Additions, NeedsValues, add_constraints, measure_of
 
 
+_RARE = 150
+"""With fewer cases than this, a form costs more to compile and to call than to solve."""
+
+
 @dataclass(frozen=True)
 class Compiled:
     """`monotone` are the columns that only rise or only fall with each decision."""
@@ -91,12 +95,20 @@ def taken(values: Named, which: Array) -> Named:
     return {name: column[which] for name, column in values.items()}
 
 
-def _batches(cases: CaseTable, additions: Additions) -> Iterator[tuple[Array, CaseTable, Compiled, Batch]]:
+def _alike(cases: CaseTable, merge: bool) -> list[Array]:
+    """The positions of each form's cases. With `merge`, the rare forms of one kin go together."""
     kind = distinct(cases.switches())[1]
+    if merge:
+        kind = distinct([*cases.kin(), np.where(np.bincount(kind)[kind] < _RARE, -1, kind)])[1]
     order = np.argsort(kind, kind="stable")
-    for where in np.split(order, group_starts(kind[order])[1:]):
+    return np.split(order, group_starts(kind[order])[1:])
+
+
+def _batches(cases: CaseTable, additions: Additions, merge: bool) -> Iterator[tuple[Array, CaseTable, Compiled, Batch]]:
+    for where in _alike(cases, merge):
         alike = cases.take(where)
-        form, parameters = alike.form(), alike.parameters()
+        general = alike.widened() if merge else alike
+        form, parameters = general.form(), general.parameters()
         if compiled := _template(form, additions):
             yield where, alike, compiled, compiled.problem.batch(parameters, len(where))
             continue
@@ -106,9 +118,11 @@ def _batches(cases: CaseTable, additions: Additions) -> Iterator[tuple[Array, Ca
             yield where[[i]], alike.take(np.array([i])), compiled, compiled.problem.batch({}, 1)
 
 
-def groups(cases: CaseTable, additions: Additions = NOTHING_ADDED, steering: Steering | None = None) -> Iterator[Group]:
-    """The table's cases by form."""
-    for where, alike, compiled, batch in _batches(cases, additions):
+def groups(
+    cases: CaseTable, additions: Additions = NOTHING_ADDED, steering: Steering | None = None, merge: bool = False
+) -> Iterator[Group]:
+    """The table's cases by form. To `merge` is faster, but then a model may have variables that a case lacks."""
+    for where, alike, compiled, batch in _batches(cases, additions, merge):
         for each in alike.ranges():
             if each.name in batch.problem.measures:
                 batch.steps[:, batch.problem.measures[each.name]] = each.step

@@ -88,7 +88,8 @@ def solve_cases(
     warm: Named | None = None,
 ) -> Solved:
     """The best point of each case. `warm` holds decisions to start near."""
-    return Solved.gather([(group.where, _solve_group(group, warm)) for group in groups(cases, additions, steering)])
+    found = groups(cases, additions, steering, merge=additions == NOTHING_ADDED and steering is None)
+    return Solved.gather([(group.where, _solve_group(group, warm)) for group in found])
 
 
 @np.errstate(all="ignore")

@@ -21,8 +21,8 @@ from ...solver.loading import ONE_THREAD, require_cyipopt
 Progress = Callable[[str, int, int], None]
 """Is told the stage, the items done in it, and the items in all."""
 
-_BATCH_WORK = 2000
-_WORK_FOR_A_PROCESS = 4000
+_BATCH_WORK = 8000
+_WORK_FOR_A_PROCESS = 16_000
 _PATIENCE = 10
 KILLER = "the worker process died each time it solved this item"
 

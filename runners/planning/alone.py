@@ -136,7 +136,7 @@ def plan_alone(
     # A caller's own constraints or bounds might tell the ways to pay apart.
     outdone = listed.payment.outdone & (additions.constraints is None and not bounds)
     cases = listed.take(~outdone) if outdone.any() else listed
-    solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner))
+    solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner) if bounds else None)
     policies = best_policies(cases, solved, places(listed.owner)[~outdone])
     for i, verdict in _without_plan(items, policies, cases, solved, additions.constraints is not None).items():
         policies.withdraw(i, *verdict)

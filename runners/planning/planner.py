@@ -36,7 +36,7 @@ class Planner:
         self.items, self.shares = items, count_shares(items, limits)
         self.units, self.terrain = Units(items, self.shares), Terrain(additions, tuple(limits), (), with_today)
         self.parts, steady_work = split_items(items, self.units.steady)
-        self.work = (steady_work + float(self.units.work.sum())) * (4 if limits else 1)
+        self.work = (steady_work + 4.0 * self.units.work.sum()) * (4 if limits else 1)
         self.settled: dict[int, Settled] = {}
 
     def _enter(self, policies: Policies, settled: Mapping[int, Settled]) -> None:

@@ -53,7 +53,7 @@ class Units:
         self, crew: Crew, terrain: Terrain, numbers: Array | None = None, stage: str = "Simulating"
     ) -> dict[int, Settled]:
         numbers = np.arange(len(self)) if numbers is None else numbers
-        parts = [numbers[part] for part in batches(self.work[numbers] // 4, np.zeros(len(numbers)))]
+        parts = [numbers[part] for part in batches(self.work[numbers], np.zeros(len(numbers)))]
         found = {}
         for which, results in crew.run(stage, functools.partial(settle_units, terrain), parts, self.take):
             for number, result in zip(which.tolist(), results or [None], strict=True):
