@@ -52,7 +52,9 @@ class Cases(Features, CaseTable):
 
     def widened(self) -> Self:
         wide = replace(self, **{each.name: getattr(self, each.name).widened() for each in fields(Features)})
-        wide.search = replace(self.search, longest_shortage_days=self.search.longest_shortage_days * self.shortage.allowed)
+        wide.search = replace(
+            self.search, longest_shortage_days=self.search.longest_shortage_days * self.shortage.allowed
+        )
         return wide
 
     def stock_switches(self) -> list[Array]:

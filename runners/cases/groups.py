@@ -14,7 +14,6 @@ from ...solver.problem import Batch, Problem
 from ...solver.whole import round_bounds
 from .additions import NOTHING_ADDED, Additions, NeedsValues, add_constraints, measure_of
 
-
 _RARE = 150
 """With fewer cases than this, a form costs more to compile and to call than to solve."""
 
