@@ -37,7 +37,8 @@ class Estimate(Record):
 class _Step(Record):
     """`pushed` are the variables' multipliers, and `multipliers` the rows'. `unit` is each variable's scale.
 
-    A step is `torn` where the linearised bounds contradict each other.
+    `trust` is the share of the multipliers that the next step starts from. A step is `torn` where the linearised
+    bounds contradict each other.
     """
 
     change: Array
@@ -46,6 +47,7 @@ class _Step(Record):
     slopes: Array
     curvature: Array
     unit: Array
+    trust: Array
     convex: Array
     torn: Array
 
@@ -73,6 +75,10 @@ def _step(point: Point, pushed: Array, multipliers: Array, rows: Array) -> _Step
     slopes, curve = _derivatives(point, multipliers)
     curvature, typical = curve[np.arange(width), np.arange(width)], point.typical.T
     unit = typical / np.sqrt(np.maximum(np.abs(curvature) * typical**2 / point.size, 1))
+    for row in rows:  # no unit may move a row by more than the size of its bound, where that tells a size
+        bound = np.fmin(*(np.abs(side[:, row]) for side in batch.band))
+        size = np.where(bound > 0, np.maximum(bound, np.abs(point.rows[:, row])), np.inf)
+        unit = np.fmin(unit, size / np.abs(slopes[row]))
     sides = slopes[rows] * unit
     length = np.sqrt((sides**2).sum(axis=1))
     length = np.concatenate([unit, np.where(length > 0, length, 1)])
@@ -90,10 +96,15 @@ def _step(point: Point, pushed: Array, multipliers: Array, rows: Array) -> _Step
     torn = ~(np.abs(found[width:]).max(axis=0, initial=0) < 1e4 * (1 + np.abs(model.slope).max(axis=0)))
     if (np.abs(found - guess)[width:] * ~torn > 1e-12 * STIFFNESS).any():  # the springs have given too much
         step, found, convex = minimise(model, found * ~torn, np.sign(found))
+    # Far from the answer, multipliers can feed on the curvature that they cause.
+    excess = np.abs(found[width:]).max(axis=0, initial=0) / (3 * np.abs(model.slope).max(axis=0))
+    trust = np.where(torn, 0, np.where(convex | ~(excess > 1), 1, 1 / excess))
     found, multipliers = (found * point.size / length).T, np.zeros_like(multipliers)
     multipliers[:, rows] = found[:, width:]
     slopes = slopes.transpose(2, 0, 1)
-    return _Step((step * unit).T, found[:, :width], multipliers, slopes, curvature.T, unit.T, convex & ~torn, torn)
+    return _Step(
+        (step * unit).T, found[:, :width], multipliers, slopes, curvature.T, unit.T, trust, convex & ~torn, torn
+    )
 
 
 def _merit(batch: Batch, rows: Array, prices: Array) -> Array:
@@ -179,7 +190,7 @@ def approach(start: Point) -> Estimate:
             break
         if not going.all():
             batch, which = batch.take(going), which[going]
-        pushed, multipliers = (_some(each * ~step.torn[:, None], going) for each in (step.pushed, step.multipliers))
+        pushed, multipliers = (_some(each * step.trust[:, None], going) for each in (step.pushed, step.multipliers))
         point = Point(batch, _some(x, going))
     return found
 
