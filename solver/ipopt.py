@@ -39,7 +39,7 @@ _OPTIONS = {
     "mumps_mem_percent": 100,
 }
 _WARM = {
-    "tol": 1e-9,
+    "tol": 1e-8,
     "warm_start_mult_bound_push": 1e-40,
     "warm_start_slack_bound_push": 1e-16,
     "warm_start_slack_bound_frac": 1e-16,

@@ -135,7 +135,7 @@ class Kernel:
                 return []
         return program
 
-    @property
+    @functools.cached_property
     def length(self) -> int:
         """The number of operations for one point."""
         with LOCK:

@@ -58,7 +58,7 @@ _LADDER = [
     (1, Effort(1e-4, 300), 100),
     (1, Effort(1e-8, 300), 100),
 ]
-_CONFIRMING = Effort(1e-11, 3)
+_CONFIRMING = Effort(1e-11, 2)
 _AT_ONCE = 4000
 DIVERGED = 1e20
 _PENALTY, _HIGHEST_PENALTY = 1e2, 1e6

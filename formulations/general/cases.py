@@ -11,6 +11,7 @@ from ...arrays import Array
 from ...data.catalogue import Items
 from ..layer.table import Built, CaseTable, Form, Guide, Named, Range, RowTable
 from . import starts
+from .decay import Phase
 from .endless import runaway
 from .features import Features
 from .model import accuracy_hints, add_objective, fill_block
@@ -48,7 +49,9 @@ class Cases(Features, CaseTable):
         return [switch for feature in self.each for switch in feature.switches()]
 
     def kin(self) -> Sequence[Array]:
-        return [switch for feature in self.each for switch in feature.kin()]
+        # After a delay, it is the demand's shape that makes a quadrature of a series.
+        costly = self.demand.shaped & (self.decay.phase == Phase.DELAYED) & ~self.demand.on_display
+        return [costly, *(switch for feature in self.each for switch in feature.kin())]
 
     def widened(self) -> Self:
         wide = replace(self, **{each.name: getattr(self, each.name).widened() for each in fields(Features)})
@@ -113,8 +116,8 @@ class ItemRows(RowTable):
         bands = np.array([1 + len(breaks or ()) for breaks in items.price_breaks], dtype=int)
         scanned = [items.demand_shape != 1, items.stock_effect > 0, items.max_demand > 0]
         scanned += [items.price_slope > 0, items.price_elasticity > 0]
-        of_kin = [items.price_elasticity > 0, items.demand_shape != 1, items.late_interest >= 0, items.max_demand > 0]
-        of_kin += [items.decay_start_days > 0, items.decay_scale > 0, items.stock_effect > 0]
-        others = [items.backorder_cost >= 0, items.price_slope > 0]
+        of_kin = [items.late_interest >= 0, items.max_demand > 0, items.decay_start_days > 0]
+        of_kin += [items.decay_scale > 0, items.stock_effect > 0]
+        others = [items.backorder_cost >= 0, items.price_slope > 0, items.price_elasticity > 0, items.demand_shape != 1]
         kind = np.sum([flag * 2**i for i, flag in enumerate([*others, *of_kin])], axis=0)
         return ways * bands * (1 + 2 * np.sum([*scanned, items.pack_size > 0], axis=0)), kind

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core import Expr_if
 
 from ...arrays import Array, otherwise
 from ...data.catalogue import Items
@@ -20,6 +21,7 @@ class Curve(IntEnum):
     FIXED = 0
     LINEAR = 1
     ELASTIC = 2
+    EITHER = 3  # one formula for rows of both kinds
 
 
 @dataclass
@@ -79,14 +81,14 @@ class Pricing(Feature):
         )
 
     def kin(self) -> list[Array]:
-        return [self.curve == Curve.ELASTIC]
+        return []
 
     def widened(self) -> "Pricing":
         """A given price is a decision without room, on a line without slope."""
         fixed = self.curve == Curve.FIXED
         ends = ("min_price", "max_price", "lowest_price", "highest_price")
         held = {name: np.where(fixed, self.selling_price, getattr(self, name)) for name in ends}
-        return replace(self, **held, curve=np.full(len(self), self.curve.max()))
+        return replace(self, **held, curve=np.full(len(self), np.bitwise_or.reduce(self.curve)))
 
     def add_decision(self, m: Any) -> None:
         if self.curve != Curve.FIXED:
@@ -95,11 +97,12 @@ class Pricing(Feature):
 
     def demand_rate(self, m: Any) -> Expr:
         """Linear: demand − b (p − p₀). Iso-elastic: demand (p / p₀)^(−e)."""
-        if self.curve == Curve.LINEAR:
-            return m.demand - m.price_slope * (m.selling_price - m.price)
-        if self.curve == Curve.ELASTIC:
-            return m.demand * (m.selling_price / m.price) ** -m.price_elasticity
-        return m.demand
+        rate = m.demand - m.price_slope * (m.selling_price - m.price) if self.curve & Curve.LINEAR else m.demand
+        if not self.curve & Curve.ELASTIC:
+            return rate
+        # Where e is 0, either price may be 0 too, and both are shifted so that the power stays smooth.
+        shift = Expr_if(m.price_elasticity > 0, 0, 1) if self.curve == Curve.EITHER else 0
+        return rate * ((m.selling_price + shift) / (m.price + shift)) ** -m.price_elasticity
 
     def bounds(self, m: Any) -> Iterator[Bound]:
         if self.curve != Curve.FIXED:
@@ -116,11 +119,10 @@ class Pricing(Feature):
 
     def candidates(self, price: Array, low: Array, high: Array) -> Array:
         """Prices to scan, around a guess and out to both bounds."""
-        if self.curve[0] != Curve.ELASTIC:
-            dearer = price + np.multiply.outer([0, 0.03, 0.1, 0.25, 0.5, 0.8], high - price)
-        else:
+        dearer = price + np.multiply.outer([0, 0.03, 0.1, 0.25, 0.5, 0.8], high - price)
+        if (elastic := self.curve == Curve.ELASTIC).any():
             steps = np.power.outer([1, 1.05, 1.2, 1.6, 3, 10], np.minimum(1, 3 / self.price_elasticity))
-            dearer = np.vstack([price * steps, 100 * price])
+            dearer = np.vstack([np.where(elastic, price * steps, dearer), np.where(elastic, 100 * price, high)])
         return np.vstack([low, (low + price) / 2, dearer, high])
 
     def runs_away(self, price: Array) -> Array:

@@ -86,8 +86,8 @@ def grid(cases: Features, guess: Named, lower: Named, upper: Named) -> Named:
     if "shortage_days" in lower:
         steps = _times([0, 0.02, 0.15, 0.5, 1, 4, 30], stock + guess["shortage_days"])
         far = upper["shortage_days"]
-        if cases.demand.shaped[0]:  # demand that rises within the cycle can reward a shortage of any length
-            far = np.geomspace(steps[-1], np.maximum(far, steps[-1]), 12)[1:]
+        if (shaped := cases.demand.shaped).any():  # demand that rises in the cycle can reward a shortage of any length
+            far = np.where(shaped, np.geomspace(steps[-1], np.maximum(far, steps[-1]), 12)[1:], far)
         axes["shortage_days"] = np.vstack([steps, guess["shortage_days"], lasting[0], far])
     if "selling_price" in lower:
         axes["selling_price"] = cases.pricing.candidates(*(each["selling_price"] for each in (guess, lower, upper)))
@@ -99,11 +99,11 @@ def grid(cases: Features, guess: Named, lower: Named, upper: Named) -> Named:
 
 def pins(cases: Features, upper: Named) -> Named:
     """Values at which one decision is held for a further scan, where the first may not reach a valley; else NaN."""
-    held, on_display = {}, cases.demand.on_display[0]
-    if on_display and cases.pricing.curve[0] == Curve.ELASTIC and "selling_price" in upper:
-        held["selling_price"] = upper["selling_price"]  # stock on display sells at any price
-    if "customer_credit_days" in upper and (cases.demand.shaped[0] or on_display):
+    held, on_display = {}, cases.demand.on_display
+    if (any_price := on_display & (cases.pricing.curve == Curve.ELASTIC)).any():  # stock on display sells at any price
+        held["selling_price"] = np.where(any_price, upper["selling_price"], np.nan)
+    if "customer_credit_days" in upper:
         # Along a rule the credit moves together with the cycle, and with such demand the cycle moves the sales.
-        credit = 1.5 / cases.credit.demand_saturation
-        held["customer_credit_days"] = np.where(cases.has_rules & (credit > cases.region.credit_from), credit, np.nan)
+        credit, tied = 1.5 / cases.credit.demand_saturation, cases.has_rules & (cases.demand.shaped | on_display)
+        held["customer_credit_days"] = np.where(tied & (credit > cases.region.credit_from), credit, np.nan)
     return held
