@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from ...errors import InputError
 from ..text import Notice
-from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, collect, rank, too_long
+from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, rank, too_long, within_limits
+from .packed import PackedRows
 
 
 def _guess_code_page(data: bytes) -> str:
@@ -54,14 +55,11 @@ def _decode(data: bytes, encoding: str | None, notices: list[Notice]) -> str:
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
     number, lines = 0, (found[0] for found in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
-    known: dict[str, str] = {}  # a text that is repeated is held once, or millions of lines would not fit
     try:
         for number, row in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1):
-            if row and max(map(len, row)) > LONGEST_CELL:
+            if len("".join(row)) > LONGEST_CELL and max(map(len, row)) > LONGEST_CELL:
                 raise too_long(number)
-            if len(known) > 200_000:
-                known.clear()
-            yield tuple(map(known.setdefault, row, row))
+            yield row
     except csv.Error as error:
         if "field limit" in str(error):
             raise too_long(number + 1) from None
@@ -88,9 +86,12 @@ def read_delimited(data: bytes, given: Format, score: Score) -> Grid:
     notices: list[Notice] = []
     text = _decode(data, given.encoding, notices)
     if named := re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text, re.IGNORECASE):
-        return Grid(collect(_split(text[named.end() :], named[1])), named[1], notices)
+        return Grid(PackedRows.of(within_limits(_split(text[named.end() :], named[1]))), named[1], notices)
     top = text[:100_000].splitlines()[:TOP_ROWS]
-    delimiter = max(
-        ",;\t|", key=lambda each: rank((next(csv.reader([line], delimiter=each), []) for line in top), score)
-    )
-    return Grid(collect(_slimmed(_split(text, delimiter), given)), delimiter, notices)
+
+    def ranked(delimiter: str) -> tuple[int, int]:
+        return rank((next(csv.reader([line], delimiter=delimiter), []) for line in top), score)
+
+    others = [each for each in ";\t|" if any(each in line for line in top)]
+    delimiter = max([",", *others], key=ranked) if others else ","
+    return Grid(PackedRows.of(within_limits(_slimmed(_split(text, delimiter), given))), delimiter, notices)

@@ -1,6 +1,6 @@
 """A file as rows of cells, and the limits on its size."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -37,7 +37,7 @@ class Grid:
     `spans` are its cells merged across columns, each as (row, first column, last column), counted from 0.
     """
 
-    rows: list[Row]
+    rows: Sequence[Row]
     delimiter: str | None
     notices: list[Notice] = field(default_factory=list)
     numbers: list[int] | None = None
@@ -52,14 +52,13 @@ def check_size(rows: int, cells: int, with_top: bool = True) -> None:
         raise InputError(f"is beyond the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells; split it")
 
 
-def collect(rows: Iterable[Row]) -> list[Row]:
-    kept, cells = [], 0
-    for row in rows:
-        kept.append(row)
+def within_limits(rows: Iterable[Row]) -> Iterator[Row]:
+    cells = 0
+    for count, row in enumerate(rows, 1):
         cells += len(row)
-        if len(kept) > MOST_ROWS or cells > MOST_CELLS:
-            check_size(len(kept), cells)
-    return kept
+        if count > MOST_ROWS or cells > MOST_CELLS:
+            check_size(count, cells)
+        yield row
 
 
 def too_long(number: int) -> InputError:

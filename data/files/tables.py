@@ -1,6 +1,7 @@
 """A table as people keep it, reduced to headers and columns: no title, no empty rows, no totals."""
 
 import collections
+import itertools
 import math
 import operator
 import os
@@ -17,10 +18,12 @@ from ..text import Notice, as_text, count, first_few, is_empty, quoted
 from .grids import Format, Grid, Row, Score, check_size
 from .header_rows import find_header_row, is_blank_row, join_levels
 from .loading import read_grid
+from .packed import PackedRows
 
 _WORDS = (
     r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|totaal|totale|somme"
 )
+_TOTAL_HINT = re.compile("tota|sum|som|gesamt", re.IGNORECASE)  # much faster to rule out
 _TOTAL = re.compile(rf"\W*(?:(?:{_WORDS})\b.*|.* (?:{_WORDS})\W*)", re.IGNORECASE)
 UNNAMED_INDEX = "index"
 _MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -73,11 +76,13 @@ def _is_sum(column: Sequence[Any], at: int) -> bool:
     return any(math.isclose(sum(v.get(mark, 0) for v in above), total, rel_tol=1e-6) for mark, total in totals.items())
 
 
-def _totals(columns: list[Sequence[Any]], body: list[Row]) -> list[int]:
+def _totals(columns: list[Sequence[Any]], body: Sequence[Row]) -> list[int]:
     """Rows that sum up the others. An item may be called Total, so the label alone is not enough."""
-    labels = (next((cell for cell in row if not is_empty(cell)), None) for row in body)
+    labels = (next(itertools.filterfalse(is_empty, row), None) for row in body)
     labelled = [
-        i for i, label in enumerate(labels) if isinstance(label, str) and len(label) < 80 and _TOTAL.fullmatch(label)
+        i
+        for i, label in enumerate(labels)
+        if isinstance(label, str) and len(label) < 80 and _TOTAL_HINT.search(label) and _TOTAL.fullmatch(label)
     ]
     last = len(body) - 1
     others = sorted(set(range(min(last, 1000))) - set(labelled))
@@ -99,48 +104,55 @@ def _totals(columns: list[Sequence[Any]], body: list[Row]) -> list[int]:
     return found + [last] * bool(unnamed and adds_up(last))
 
 
-def _shifted(body: list[Row], width: int, delimiter: str | None) -> dict[int, str]:
+def _shifted(body: Sequence[Row], sizes: list[int], width: int, delimiter: str | None) -> dict[int, str]:
     """Rows with more cells than headers. An unquoted delimiter shifts every later cell, so they must not be read."""
-    lengths = collections.Counter(map(len, body))
+    lengths = collections.Counter(sizes)
     usual = max(lengths, key=lambda length: (lengths[length], -length), default=0)
     return {
-        i: f"has {len(row)} cells under {width} headers; put quotes around cells that hold a {delimiter!r}"
-        for i, row in enumerate(body)
-        if len(row) > width and (len(row) > usual or not is_blank_row(row[width:]))
+        i: f"has {size} cells under {width} headers; put quotes around cells that hold a {delimiter!r}"
+        for i, size in enumerate(sizes)
+        if size > width and (size > usual or not is_blank_row(body[i][width:]))
     }
 
 
-def _note_short_rows(table: Table, body: list[Row], width: int) -> None:
+def _note_short_rows(table: Table, sizes: list[int], width: int) -> None:
     """Some programs leave off the empty cells at a row's end. So does a file that was cut off."""
-    for i, row in enumerate(body):
-        if len(row) < width:
-            table.notes[i] = f"row {table.rows[i]} has only {len(row)} of {width} cells, and may be cut short"
+    for i, size in enumerate(sizes):
+        if size < width:
+            table.notes[i] = f"row {table.rows[i]} has only {size} of {width} cells, and may be cut short"
     if table.notes:
         listed = first_few(table.rows[list(table.notes)].tolist(), write="row {}".format)
         short = f"{table.name} has {count(len(table.notes), 'row')} with fewer cells than headers: {listed}"
         table.notices.append(Notice(f"{short}. The missing cells count as empty; is the file cut off?"))
 
 
-def _as_columns(body: list[Row], width: int, empty: Any) -> list[Sequence[Any]]:
+def _take(rows: Sequence[Row], numbers: list[int]) -> Sequence[Row]:
+    return rows.take(numbers) if isinstance(rows, PackedRows) else [rows[i] for i in numbers]
+
+
+def _as_columns(body: Sequence[Row], width: int) -> list[Sequence[Any]]:
+    if isinstance(body, PackedRows):
+        return body.columns(width)
     if min(map(len, body), default=0) >= width:
         return [tuple(map(operator.itemgetter(place), body)) for place in range(width)]
-    return [tuple(row[place] if place < len(row) else empty for row in body) for place in range(width)]
+    return [tuple(row[place] if place < len(row) else None for row in body) for place in range(width)]
 
 
 def _from_grid(name: str, grid: Grid, score: Score) -> Table:
     rows, header = grid.rows, find_header_row(grid, score)
     repeated = rows[header.last]
-    numbers = [i for i in range(header.last + 1, len(rows)) if rows[i] != repeated and not is_blank_row(rows[i])]
-    body = [rows[i] for i in numbers]
+    numbers = [i for i, row in enumerate(rows) if i > header.last and row != repeated and not is_blank_row(row)]
+    body = _take(rows, numbers)
     width = len(header.cells) if grid.delimiter else max([len(header.cells), *map(len, body)])
     check_size(len(body), len(body) * width, with_top=False)
-    columns = _as_columns(body, width, "" if grid.delimiter else None)
+    columns = _as_columns(body, width)
     if totals := _totals(columns, body):
         listed = first_few([numbers[i] + 1 for i in totals], write=str)
         grid.notices.append(Notice(f"left out as totals: row {listed}", warning=False))
         kept = sorted(set(range(len(body))) - set(totals))
-        columns = [[column[i] for i in kept] for column in columns]
-        numbers, body = [numbers[i] for i in kept], [body[i] for i in kept]
+        numbers, body = [numbers[i] for i in kept], _take(body, kept)
+        columns = _as_columns(body, width)
+    sizes = body.lengths() if isinstance(body, PackedRows) else list(map(len, body))
     headers = header.cells + [""] * (width - len(header.cells))
     used = [i for i in range(width) if headers[i] or not is_blank_row(columns[i])]
     table = Table(
@@ -150,12 +162,12 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
         np.array(numbers, dtype=int) + 1,
         # Only where commas separate the cells is "1.234" by itself safe to read with a decimal point.
         TYPED if grid.delimiter == "," else Marks(),
-        faults=_shifted(body, width, grid.delimiter),
+        faults=_shifted(body, sizes, width, grid.delimiter),
         notices=grid.notices,
         title=header.title,
     )
     if grid.delimiter:
-        _note_short_rows(table, body, used[-1] + 1)
+        _note_short_rows(table, sizes, used[-1] + 1)
     return table
 
 

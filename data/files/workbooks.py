@@ -19,7 +19,7 @@ from ...errors import InputError
 from ..text import Notice, count, first_few
 from . import grids
 from .formats import reader_of
-from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, check_size, collect, rank, too_long
+from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, check_size, rank, too_long, within_limits
 
 _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
@@ -103,7 +103,7 @@ def _get(row: Row, slot: int) -> Any:
 
 
 def _grid(sheet: _Sheet, awaits_calculation: bool, notices: list[Notice]) -> Grid:
-    rows = collect(sheet.rows())
+    rows = list(within_limits(sheet.rows()))
     # Programs that cannot calculate write no result, or write 0 for all and ask to have the workbook calculated.
     for row, slot, formula, result in sheet.formulas:
         if result is None or (awaits_calculation and not sheet.calculated):

@@ -1,7 +1,6 @@
 """Write results whole or not at all, with users' text kept as text."""
 
 import contextlib
-import csv
 import json
 import math
 import os
@@ -10,6 +9,8 @@ import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
+
+import numpy as np
 
 from ...errors import InputError
 
@@ -72,31 +73,38 @@ def _inert(cell: Any) -> Any:
     return cell
 
 
+def _quoted(text: str, delimiter: str) -> str:
+    # A bare carriage return is quoted too, so that it cannot start a row of its own.
+    needed = delimiter in text or '"' in text or "\n" in text or "\r" in text
+    return '"' + text.replace('"', '""') + '"' if needed else text
+
+
+def _as_cells(column: Any, delimiter: str) -> list[str]:
+    """Each distinct value is written out once."""
+    if isinstance(column.dtype, np.dtype) and column.dtype == np.float64:
+        bits, kind = np.unique(column.to_numpy().view(np.int64), return_inverse=True)
+        values = bits.view(np.float64)
+        texts = np.array(list(map(repr, values.tolist())), dtype=object)
+        texts[np.isnan(values)] = ""
+        return texts[kind].tolist()
+    cells = column.astype(object).where(column.notna(), "").tolist()
+    known = {cell: _quoted(_inert(cell), delimiter) for cell in {cell for cell in cells if isinstance(cell, str)}}
+    return [known[cell] if isinstance(cell, str) else _quoted(str(cell), delimiter) for cell in cells]
+
+
 def write_csv(frame: Any, stream: TextIO, delimiter: str = ",") -> None:
-    """Numbers keep their full precision."""
-    # With this line end a bare carriage return in a cell is quoted too, so it cannot start a row of its own.
-    writer = csv.writer(_UnixLines(stream), delimiter=delimiter, lineterminator="\r\n")
-    writer.writerow(map(_inert, frame.columns))
-    texts = [i for i, kind in enumerate(frame.dtypes) if kind.kind not in "fiub"]
-    for row in rows_of(frame):
-        cells = list(row)
-        for i in texts:
-            cells[i] = _inert(cells[i])
-        writer.writerow(cells)
-
-
-class _UnixLines:
-    def __init__(self, stream: TextIO) -> None:
-        self.stream = stream
-
-    def write(self, line: str) -> None:
-        self.stream.write(line[:-2] + "\n")
+    """Numbers keep their full precision. Column by column, this is several times as fast as the `csv` module."""
+    stream.write(delimiter.join(_quoted(str(_inert(header)), delimiter) for header in frame.columns) + "\n")
+    for start in range(0, len(frame), _AT_ONCE):
+        part = frame.iloc[start : start + _AT_ONCE]
+        columns = [_as_cells(part.iloc[:, i], delimiter) for i in range(part.shape[1])]
+        stream.writelines((line or '""') + "\n" for line in map(delimiter.join, zip(*columns, strict=True)))
 
 
 def save_csv(frame: Any, path: Path, delimiter: str = ",") -> None:
     """UTF-8, with the mark that Excel needs wherever the text is not plain ASCII."""
     texts = [frame.columns, *(frame.iloc[:, i] for i, kind in enumerate(frame.dtypes) if kind.kind not in "fiub")]
-    plain = all(str(cell).isascii() for column in texts for cell in column.unique())
+    plain = all("".join(map(str, column.unique().tolist())).isascii() for column in texts)
     with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as stream:
         write_csv(frame, stream, delimiter)
 

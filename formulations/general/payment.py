@@ -1,6 +1,5 @@
 """Paying the supplier: the ways to pay, what takings earn before that, and what unsold goods cost afterwards."""
 
-import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 import pyomo.core as pyo
 
-from ...arrays import Array, objects, otherwise
+from ...arrays import Array, distinct, objects, otherwise, places
 from ...data.catalogue import Items
 from ...data.unit_words import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, ON_ORDER, Way
@@ -19,6 +18,14 @@ from .deadlines import Deadline, Moment, cut_credit_at, deadline_bounds, in_orde
 from .decay import Decay
 from .feature import Bound, Feature, Parameter, Region, Switch
 from .stock import Stock
+
+
+def _distinct_terms(terms: Array) -> tuple[Array, Array]:
+    """Some terms, and each row's place among them. Rows that spell theirs alike share one object."""
+    _, first, kind = np.unique(
+        np.fromiter(map(id, terms), np.int64, len(terms)), return_index=True, return_inverse=True
+    )
+    return terms[first], kind
 
 
 @dataclass
@@ -83,8 +90,10 @@ class Payment(Feature):
 
     @property
     def offers_credit(self) -> Array:
-        offers = functools.cache(lambda terms: any(way.last_day > 0 or way.discount for way in terms.ways))
-        return np.fromiter(map(offers, self.terms), dtype=bool, count=len(self.terms))
+        known, kind = _distinct_terms(self.terms)
+        return np.array([any(way.last_day > 0 or way.discount for way in each.ways) for each in known], dtype=bool)[
+            kind
+        ]
 
     @property
     def sold_out(self) -> Array:
@@ -93,14 +102,17 @@ class Payment(Feature):
 
     def split_by_way(self, gets_credit: Array) -> tuple[Array, "Payment"]:
         """A case for each way to pay. An order too small for the credit on offer is paid on delivery."""
-        kept = (gets_credit | ~self.offers_credit).tolist()
-        ways = [terms.ways if keeps else (ON_DELIVERY,) for terms, keeps in zip(self.terms, kept, strict=True)]
-        which = np.repeat(np.arange(len(self)), [len(each) for each in ways])
-        cases, known = self.take(which), dict[tuple[Way, float], int]()
-        pairs = zip(itertools.chain.from_iterable(ways), cases.lead_days.tolist(), strict=True)
-        kind = np.array(
-            [known.setdefault((way, 0 if way.first_day >= 0 else lead), len(known)) for way, lead in pairs], dtype=int
-        )
+        terms, offer = _distinct_terms(self.terms)
+        offer[~gets_credit & self.offers_credit] = len(terms)
+        offers = [*(each.ways for each in terms), (ON_DELIVERY,)]
+        counts = np.array([len(ways) for ways in offers])
+        which = np.repeat(np.arange(len(self)), counts[offer])
+        cases, ways = self.take(which), list(itertools.chain.from_iterable(offers))
+        number = (counts.cumsum() - counts)[offer[which]] + places(which)
+        # Only a payment ahead depends on the lead time.
+        leads = np.where(np.array([way.first_day >= 0 for way in ways])[number], 0, cases.lead_days)
+        first, kind = distinct([number, leads])
+        known = [(ways[number[i]], float(leads[i])) for i in first]
         dated = [way.dated(lead) for way, lead in known]
         width = max(map(len, dated), default=1)
         padded = np.reshape([[*each, *[(np.inf, 0)] * (width - len(each))] for each in dated], (-1, width, 2))
