@@ -1,12 +1,13 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, report; and million, which runs only
-when it is named. For Linux.
+Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, report, proof; and random and million, which
+run the first release too, and only when they are named. For Linux.
 """
 
 import os
 import platform
 import re
+import runpy
 import statistics
 import subprocess
 import sys
@@ -25,6 +26,7 @@ from workloads import WORKLOADS, catalogue, varying
 ITEMS, AGREE = 10_000, 1e-5
 RIVAL_ITEMS = {"scipy": 1000, "pyomo": 100}
 """The rivals' loops take the same time for each item, so they run on the first rows, and that part is scaled up."""
+HERE, FIRST_RELEASE = Path(__file__).resolve().parent, "c1ef6bb"
 TERMLOT = [sys.executable, "-m", "termlot"]
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -38,11 +40,12 @@ class Run:
     printed: str
 
 
-def timed(*command: Any, partly: bool = False) -> Run:
-    """With `partly`, some rows may end without a plan."""
+def timed(*command: Any, release: str | None = None, partly: bool = False) -> Run:
+    """`release` is the folder of another termlot. With `partly`, some rows may end without a plan."""
+    environment = os.environ | ONE_THREAD | ({"PYTHONPATH": release} if release else {})
     with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as said:
         began = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=said, env=os.environ | ONE_THREAD)
+        process = subprocess.Popen(list(map(str, command)), stdout=out, stderr=said, env=environment)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         out.seek(0), said.seek(0)
@@ -51,9 +54,9 @@ def timed(*command: Any, partly: bool = False) -> Run:
         return Run(seconds, usage.ru_maxrss / 1024, out.read() + said.read())
 
 
-def plan(items: pd.DataFrame, *options: Any, workers: int = 1, partly: bool = False) -> tuple[Run, pd.DataFrame]:
+def plan(items: pd.DataFrame, *options: Any, workers: int = 1, **how: Any) -> tuple[Run, pd.DataFrame]:
     items.to_csv("items.csv", index=False, float_format="%.6g")
-    run = timed(*TERMLOT, "plan", "items.csv", "-o", "plan.csv", "--workers", workers, *options, partly=partly)
+    run = timed(*TERMLOT, "plan", "items.csv", "-o", "plan.csv", "--workers", workers, *options, **how)
     return run, pd.read_csv("plan.csv")
 
 
@@ -64,13 +67,13 @@ def binding_limits(items: pd.DataFrame, free: pd.DataFrame) -> tuple[list[float]
 
 def rival_seconds(route: str, items: pd.DataFrame, ours: pd.DataFrame, limited: bool) -> tuple[float, str]:
     """The rival's time for all items, and how its answers compare."""
-    count = RIVAL_ITEMS[route] // (4 if limited else 1)
+    count, total = RIVAL_ITEMS[route] // (4 if limited else 1), len(items)
     items, ours, amounts = items[:count], ours[:count], list[float]()
     if limited:
         amounts, options = binding_limits(items, ours)
         ours = plan(items, *options)[1]
     items.to_csv("some.csv", index=False, float_format="%.6g")
-    run = timed(sys.executable, Path(__file__).with_name("rivals.py"), route, "some.csv", "rival.csv", *amounts)
+    run = timed(sys.executable, HERE / "rivals.py", route, "some.csv", "rival.csv", *amounts)
     loop = float(run.printed.split()[0])
     behind = pd.read_csv("rival.csv")["objective"] - (-ours["annual_profit"]).fillna(ours["annual_cost"])
     size = ours.filter(regex="^cost_").abs().sum(axis=1)
@@ -83,13 +86,14 @@ def rival_seconds(route: str, items: pd.DataFrame, ours: pd.DataFrame, limited: 
         wrong = bool((behind < -AGREE * size).any()) or worse > count / 20
     if wrong:
         sys.exit(f"{route} and termlot disagree: {(behind / size).describe()}")
-    return run.seconds + loop * (ITEMS / count - 1), agreement
+    return run.seconds + loop * (total / count - 1), agreement
 
 
 def side_by_side(workload: str, routes: list[str]) -> None:
-    items = catalogue(workload, ITEMS)
+    items = catalogue(workload, 10 * ITEMS if workload == "eoq" else ITEMS)
     run, table = plan(items)
-    line = f"{workload}: termlot {run.seconds:.1f} s"
+    floor = float(timed(sys.executable, HERE / "floor.py", "items.csv").printed.split()[0])
+    line = f"{workload}: termlot {run.seconds:.1f} s, {floor:.2f} s of it evaluating formulas"
     if limited := workload == "limits":
         alone, (run, within) = run, plan(items, *binding_limits(items, table)[1])
         gap = "a gap above 1e-6" if "(the gap)" in run.printed else "a gap below 1e-6"
@@ -121,7 +125,7 @@ def layer() -> None:
     names = {"demand": "D", "order_cost": "K", "unit_cost": "c", "interest_charged": "Ic", "interest_earned": "Ie"}
     rows = written[list(names)].rename(columns=names)
     rows.assign(h=written["holding_rate"] * written["unit_cost"], M=days / 365).to_csv("rows.csv", index=False)
-    page = (Path(__file__).parents[1] / "docs" / "models.md").read_text("utf-8")
+    page = (HERE.parent / "docs" / "models.md").read_text("utf-8")
     Path("goyal.py").write_text(page.split("```python")[1].split("best =")[0])
     own = timed(*TERMLOT, "solve", "goyal.py", "rows.csv", "-o", "optima.csv", "--workers", 1)
     assert np.allclose(pd.read_csv("optima.csv")["Q"], table["order_quantity"], rtol=AGREE)
@@ -177,15 +181,42 @@ def report() -> None:
         print(f"report: {name} takes {more:.1f} times as long as CSV alone, and {size:.1f} MB", flush=True)
 
 
+def first_release() -> str:
+    """A folder that holds it, from the repository's history."""
+    Path("first/termlot").mkdir(parents=True, exist_ok=True)
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=HERE.parent, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-xC", "first/termlot"], input=archive, check=True)
+    return str(Path("first").resolve())
+
+
+def random() -> None:
+    """The tests' items, which mix all features."""
+    make = runpy.run_path(str(HERE.parent / "tests" / "samples.py"))["random_item"]
+    items = pd.DataFrame([make(seed, rules=seed % 2) for seed in range(700_000, 703_000)])
+    (now, ours), (then, theirs) = (plan(items, partly=True, release=each) for each in (None, first_release()))
+    mine, other = ((-table["annual_profit"]).fillna(table["annual_cost"]) for table in (ours, theirs))
+    behind = (mine - other) / theirs.filter(regex="^cost_").abs().sum(axis=1)
+    print(
+        f"random: 3,000 items in {now.seconds:.0f} s, {now.seconds / then.seconds:.2f} of the first release's time; "
+        f"{(behind > 1e-7).sum()} plans are worse, {(behind < -1e-7).sum()} better, "
+        f"{(ours['status'] != theirs['status']).sum()} of another status",
+        flush=True,
+    )
+
+
 def million() -> None:
-    run, table = plan(catalogue("weibull", 1_000_000), workers=2)
-    assert np.all(table["status"] == "optimal")
-    print(f"million: {run.seconds:.0f} s on two workers, {run.megabytes:.0f} MB in the main process", flush=True)
+    items = catalogue("weibull", 1_000_000)
+    now, then = (plan(items, workers=2, release=each)[0] for each in (None, first_release()))
+    print(
+        f"million: {now.seconds:.0f} s on two workers, {now.seconds / then.seconds:.2f} of the first release's time; "
+        f"{now.megabytes:.0f} MB in the main process, against {then.megabytes:.0f}",
+        flush=True,
+    )
 
 
 def main(wanted: list[str]) -> None:
     others: dict[str, Callable[[], None]] = {
-        each.__name__: each for each in (startup, layer, days, suppliers, scaling, workers, report, million)
+        each.__name__: each for each in (startup, layer, days, suppliers, scaling, workers, report, random, million)
     }
     if set(wanted) - {*WORKLOADS, *others}:
         sys.exit(__doc__)
@@ -196,7 +227,7 @@ def main(wanted: list[str]) -> None:
         os.environ["PYOMO_CONFIG_DIR"] = folder
         if fault := asl.build(Path(folder)):
             print(f"Pyomo's stock route is left out, since it needs g++ and libamplsolver-dev: {fault}")
-        for part in wanted or [*WORKLOADS, *list(others)[:-1]]:
+        for part in wanted or [*WORKLOADS, *list(others)[:-2]]:
             if part in others:
                 others[part]()
             else:

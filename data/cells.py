@@ -101,7 +101,7 @@ def read_each(cells: Sequence[Any], read: Callable[[Any], Any]) -> Parsed:
     return parsed
 
 
-def _plain(cells: Sequence[Any], marks: Marks) -> np.ndarray | None:
+def plain_numbers(cells: Sequence[Any], marks: Marks) -> np.ndarray | None:
     """The whole column at once, where it holds nothing but ordinary finite numbers."""
     try:
         if (joined := plain_text(cells)) is not None:
@@ -132,7 +132,7 @@ def _parse_numbers(cells: Sequence[Any], column: Column, units: Units, marks: Ma
     def read(cell: Any) -> Quantity:
         return read_quantity(cell, column, units, marks)
 
-    values = None if column.kind == "spoilage" else _plain(cells, marks)
+    values = None if column.kind == "spoilage" else plain_numbers(cells, marks)
     if values is not None and not (column.fraction and not units.percent and (values > 1).any()):
         one = read(1)  # bare numbers all have the header's units
         unset = np.isin(values, column.unset)

@@ -111,15 +111,14 @@ def _shortcut(batch: Batch, solution: Solution, record: Array) -> None:
         near = approach(start)
         if not near.arrived.any():
             continue
-        part = start.batch if near.arrived.all() else start.batch.take(near.arrived)
         which, near = which[near.arrived], near.take(near.arrived)
+        part = start.batch if len(which) == len(start.x) else batch.take(which)
         before = Point(part, np.asfortranarray(near.x))
-        if not before.finite.all():
-            which, near, part = which[before.finite], near.take(before.finite), part.take(before.finite)
+        if not (finite := before.finite).all():
+            which, near, before = which[finite], near.take(finite), before.take(finite)
             if not len(which):
                 continue
-            before = Point(part, near.x)
-        before.curvature = near.curvature
+        part, before.curvature = before.batch, near.curvature
         penalty = np.maximum(penalties(before), 10 * (np.abs(near.multipliers) * before.row_scale).max(axis=1))
         outcome = run_ipopt([before], [penalty], _CONFIRMING, known=near.multipliers)
         after, multipliers = before, outcome.multipliers[0]

@@ -112,29 +112,42 @@ def _merit(batch: Batch, rows: Array, prices: Array) -> Array:
     return (batch.weights * rows + prices * np.maximum(np.maximum(lower - rows, rows - upper), 0)).sum(axis=-1)
 
 
-def _back_on_rows(batch: Batch, points: Array, step: _Step) -> Array:
-    """Bend a straight path, so that it follows the rows that hold the step."""
-    held = (step.multipliers != 0) & ~step.torn[:, None]
-    sides = np.nan_to_num(step.slopes * held[..., None] * step.unit[:, None])
+def _moved(x: Array, straight: Array, by_factors: Array) -> Array:
+    """Two paths. The second goes by equal factors, which follows a power law over many powers of ten."""
+    return np.array([x[0] + straight, np.where(x[1] > 0, x[1] * np.exp(by_factors), x[1] + straight)])
+
+
+def _rows_on(batch: Batch, paths: Array) -> Array:
+    return batch.rows(paths.reshape(-1, *paths.shape[2:])).reshape(*paths.shape[:3], -1)
+
+
+def _back_on_rows(point: Point, paths: Array, step: _Step) -> Array:
+    """Bend the paths, so that they follow the rows that hold the step."""
+    batch, held = point.batch, step.multipliers != 0
+    free = (step.pushed == 0) | (np.abs(step.change) > 0)
+    sides = np.nan_to_num(step.slopes * held[..., None] * (step.unit * free)[:, None])
     length = np.maximum(np.sqrt((sides**2).sum(axis=2, keepdims=True)), 1e-300)
     mend = np.linalg.pinv(np.nan_to_num(sides / length), 1e-9) * step.unit[..., None] / length.transpose(0, 2, 1)
     for _ in range(3):
-        rows = batch.rows(points)
-        missed = np.where(held, np.clip(rows, *batch.band) - rows, 0)
-        points = np.clip(points + np.einsum("nir,knr->kni", mend, missed), *batch.box)
-    return points
+        rows = _rows_on(batch, paths)
+        wanted = np.clip(rows, *batch.band)
+        missed = wanted - rows
+        missed[1] = np.where(wanted[1] / rows[1] > 0, point.rows * np.log(wanted[1] / rows[1]), missed[1])
+        changes = np.einsum("nir,pknr->pkni", mend, np.where(held, missed, 0))
+        paths = np.clip(_moved(paths, changes[0], changes[1] / point.x), *batch.box)
+    return paths
 
 
-def _search(batch: Batch, x: Array, step: _Step, prices: Array, merit: Array) -> Array:
-    """The bottom of the first valley along a step, or `x` if there is none.
-
-    One path is straight. The other goes by equal factors, which follows a power law over many powers of ten.
-    """
-    straight = x + _SHARES * step.change
-    paths = np.clip([straight, np.where(x > 0, x * np.exp(_SHARES * step.change / x), straight)], *batch.box)
+def _search(point: Point, step: _Step, prices: Array, merit: Array) -> Array:
+    """The bottom of the first valley along a step, or the point itself if none is below `merit`."""
+    batch, x, changes = point.batch, point.x, _SHARES * step.change
+    paths = np.clip(_moved(np.array([x, x]), changes, changes / x), *batch.box)
     if len(bent := np.flatnonzero(step.multipliers.any(axis=1) & ~step.torn)):
-        paths[0][:, bent] = _back_on_rows(batch.take(bent), paths[0][:, bent], step.take(bent))
-    merits = _merit(batch, batch.rows(paths.reshape(-1, *x.shape)), prices).reshape(paths.shape[:3])
+        paths[:, :, bent] = _back_on_rows(point.take(bent), paths[:, :, bent], step.take(bent))
+    rows = _rows_on(batch, paths)
+    # Far outside a row, the objective may gain more than any price of ours takes away.
+    near = point.excess(rows).max(axis=-1) <= np.maximum(point.violation, 0.5)
+    merits = np.where(near, _merit(batch, rows, prices), np.inf)
     merits = np.where(merits < merit, merits, np.inf)
     past = np.logical_or.accumulate(merits > np.minimum.accumulate(merits, axis=1), axis=1)
     merits, every = np.where(past, np.inf, merits).reshape(-1, len(x)), np.arange(len(x))
@@ -156,7 +169,7 @@ def _advance(point: Point, step: _Step, reach: Array, slow: bool) -> Array:
     paid = (reached <= merit) | (reach <= _TRUSTED) & step.convex
     if len(which := np.flatnonzero(doubted & (~paid | ~step.convex | (reach > _LONGEST) | slow))):
         to_beat = np.fmin(merit, reached)[which]
-        found = _search(batch.take(which), point.x[which], step.take(which), prices[which], to_beat)
+        found = _search(point.take(which), step.take(which), prices[which], to_beat)
         kept = (found == point.x[which]).all(axis=1) & paid[which]
         x[which[~kept]] = found[~kept]
     return x

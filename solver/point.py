@@ -1,5 +1,6 @@
 """A batch at one point: its scales, and the test of optimality that each instance must pass by itself."""
 
+import copy
 import functools
 
 import numpy as np
@@ -84,6 +85,13 @@ class Point:
         moved = movement()
         softest = np.where(moved > 0, moved, np.inf).min(axis=1)
         return np.maximum(np.where(softest < np.inf, softest, 0), 1e-4 * moved.max(axis=1)) + rounding
+
+    def take(self, which: Array) -> "Point":
+        """The same for some instances."""
+        part = copy.copy(self)
+        vars(part).update({name: each[which] for name, each in vars(self).items() if name != "batch"})
+        part.batch = self.batch.take(which)
+        return part
 
     def excess(self, rows: Array) -> Array:
         """How far each row lies outside its bounds, in this point's scales."""

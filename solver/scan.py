@@ -161,3 +161,14 @@ def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Arra
         starts.append(near[worthy])
         owners.append(which[owner[worthy]])
     return np.vstack(starts), np.concatenate(owners)
+
+
+def released(batch: Batch, x: Array, variable: int, axes: Sequence[Array]) -> tuple[Array, Array]:
+    """Let go of a variable that kept the points outside their rows. Returns the points, and those now near the rows."""
+    ranking, (lower, upper) = Ranking(batch, x), batch.box
+    grid = [np.clip(axis, lower[:, j], upper[:, j]) for j, axis in enumerate(axes)]
+    for j in [variable, *range(len(axes)), variable]:
+        x = ranking.along(x, j, np.vstack([x[:, j], grid[j]]))[0]
+        if j == variable:
+            x = ranking.narrow(x[None], j, grid[j])[0]
+    return x, ranking(x) < 1.5 * _BROKEN

@@ -1,4 +1,7 @@
-"""Plan many random items, and judge each by the ODE and the brute-force search: python tests/stress.py [COUNT]."""
+"""Plan many random items, and judge each by the ODE and the brute-force search.
+
+python tests/stress.py [COUNT [FIRST_SEED]]
+"""
 
 import collections
 import multiprocessing
@@ -19,10 +22,10 @@ def examine(seeds):
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 20_000
-    statuses, wrong = collections.Counter(), 0
+    count, first = ([int(each) for each in sys.argv[1:]] + [20_000, 0][len(sys.argv) - 1 :])[:2]
+    statuses, wrong, seeds = collections.Counter(), 0, range(first, first + count)
     with multiprocessing.get_context("spawn").Pool() as pool:
-        for part in pool.imap(examine, [range(count)[start : start + 1000] for start in range(0, count, 1000)]):
+        for part in pool.imap(examine, [seeds[start : start + 1000] for start in range(0, count, 1000)]):
             for seed, status, faults in part:
                 statuses[status] += 1
                 wrong += bool(faults)

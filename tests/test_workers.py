@@ -112,6 +112,8 @@ def test_ctrl_c_inside_a_callback_of_ipopt_is_not_lost(callback):
     code = f"""
 import signal, termlot
 from termlot.solver.ipopt import _Stacked
+from termlot.solver import local
+local.suits = lambda _: False
 own = _Stacked.{callback}
 _Stacked.{callback} = lambda *given: signal.raise_signal(signal.SIGINT) or own(*given)
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -130,5 +132,6 @@ def test_calls_from_several_threads():
 @pytest.mark.parametrize("effort", [ipopt.Effort(1e-4, 0), ipopt.Effort(1e-4, 300, seconds=0)], ids=["steps", "time"])
 def test_ipopt_out_of_steps_or_time_gives_failed_and_no_number(monkeypatch, effort):
     monkeypatch.setattr("termlot.solver.local._LADDER", [(1, effort, 1)])
+    monkeypatch.setattr("termlot.solver.local.suits", lambda _: False)
     row = termlot.plan([samples.CHEESE]).table.iloc[0]
     assert row["status"] == "failed" and pd.isna(row["annual_cost"])

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...arrays import Array, otherwise
 from ...errors import InputError
-from ..cells import read_each
+from ..cells import plain_numbers, read_each
 from ..numbers import TYPED, Marks, parse_number
 from ..text import Notice, as_text, first_few, is_empty, quoted, suggest
 from .grids import Format, Row
@@ -102,6 +102,8 @@ def _check_headers(table: Table, defaults: Defaults) -> None:
 def _read_column(cells: Sequence[Any], marks: Marks) -> tuple[Array, dict[int, str]]:
     if set(map(type, cells)) <= {int, float, type(None)}:
         return np.array(cells, dtype=float), {}
+    if (values := plain_numbers(cells, marks)) is not None:
+        return values, {}
     parsed = read_each(cells, lambda cell: read_number(cell, marks))
     return parsed.values.astype(float), parsed.faults
 

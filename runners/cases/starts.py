@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import Array, otherwise
 from ...formulations.layer.table import Guide, Named
 from ...solver.explore import explore
-from ...solver.local import solve_local
-from ...solver.scan import scan
+from ...solver.local import Status, solve_local
+from ...solver.scan import released, scan
 from .groups import Group, taken
 
 
@@ -26,7 +26,12 @@ def _guided(group: Group, guide: Guide, x: Array, direct: Array, scanned: Array)
             part.lower[:, j] = part.upper[:, j] = np.clip(held[rest], part.lower[:, j], part.upper[:, j])
             found, owner = scan(part, x[rest], [axis[: 1 if k == j else None, rest] for k, axis in enumerate(axes)])
             # Solved while it is held, or Ipopt could slide back to the first scan's valley on its way.
-            yield solve_local(part.take(owner), found, group.monotone).x, rest[owner]
+            pinned, owner = solve_local(part.take(owner), found, group.monotone), rest[owner]
+            outside = pinned.status == Status.INFEASIBLE
+            yield pinned.x[~outside], owner[~outside]
+            if len(owner := owner[outside]):
+                found, near = released(batch.take(owner), pinned.x[outside], j, [axis[:, owner] for axis in axes])
+                yield found[near], owner[near]
 
 
 def _explored(group: Group, x: Array, hopeful: Array) -> Iterator[tuple[Array, Array]]:
