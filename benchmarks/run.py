@@ -1,7 +1,7 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, report, proof; and random and million, which
-run the first release too, and only when they are named. For Linux.
+Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, report, proof; and random and million,
+which run the first release too, and only when they are named. For Linux.
 """
 
 import os

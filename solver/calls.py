@@ -18,7 +18,7 @@ from .kernel import LOCK, MANY, Columns, Kernel, hoist, side_by_side, stack
 from .translate import Call, Variant, translated
 
 
-class _Compiled:
+class Routine:
     """Some results of a subroutine, as `kernels[version][order]`: the values, and then their derivatives."""
 
     def __init__(self, variant: Variant, places: tuple[int, ...]) -> None:
@@ -47,7 +47,7 @@ class _Compiled:
         return self.kernel(longest, order).on_grid([moving], constants)
 
 
-_compiled = functools.cache(_Compiled)
+_compiled = functools.cache(Routine)
 
 
 class Calls:
@@ -59,7 +59,7 @@ class Calls:
         self._still = [call for call in calls if all(call is not other for other in self._moving)]
         self.settled = stack([symbol for call in self._still for symbol in _symbols(call)])
         self.arguments = stack([each for call in self._moving for each in (call.moving, call.reach)])
-        self._routines = [_routine(call) for call in self._moving]
+        self.routines = [_routine(call) for call in self._moving]
         values = [stack(_symbols(call)) for call in self._moving]
         slopes, bends = ([casadi.SX.sym("y", each.numel()) for each in values] for _ in range(2))
         self._orders = list(zip(values, slopes, bends, strict=True))
@@ -89,13 +89,13 @@ class Calls:
 
     def bind(self, given: casadi.SX, fixed: casadi.SX, arguments: casadi.SX) -> None:
         """Take the symbols of the parameters, and of what is worked out from them; and the `arguments` in those."""
-        self._fixed, self._arguments = fixed, Kernel([self.x, fixed], arguments)
+        self._fixed, self.argument_kernel = fixed, Kernel([self.x, fixed], arguments)
         self._link(arguments)
         still = [each for call in self._still for each in (call.moving, call.reach, *call.parameters)]
         self._given = Kernel([given], stack([*still, *(each for call in self._moving for each in call.parameters)]))
         self.own_width = fixed.numel()
-        ends = itertools.accumulate([self.own_width, *(routine.width for routine in self._routines)])
-        self._blocks = [slice(*each) for each in itertools.pairwise(ends)]
+        ends = itertools.accumulate([self.own_width, *(routine.width for routine in self.routines)])
+        self.blocks = [slice(*each) for each in itertools.pairwise(ends)]
 
     def prepare(self, given: Array) -> tuple[Columns, list[Array]]:
         """For some instances: the `settled` results, and each moving call's constants."""
@@ -126,8 +126,8 @@ class Calls:
         """Each call's results. The last are remembered, since a point's values and slopes are asked for in turn."""
         key = (x.shape, x.tobytes())
         if not (_last and _last[0] is constants and _last[1] == key and _last[2] >= order):
-            arguments, results = self._arguments(x, constants[:, : self.own_width]), []
-            for i, (routine, block) in enumerate(zip(self._routines, self._blocks, strict=True)):
+            arguments, results = self.argument_kernel(x, constants[:, : self.own_width]), []
+            for i, (routine, block) in enumerate(zip(self.routines, self.blocks, strict=True)):
                 moving, reach = arguments[..., 2 * i], arguments[..., 2 * i + 1]
                 if moving.size < MANY:
                     results.append(routine.kernel(reach.max(initial=0), order)(moving[..., None], constants[:, block]))
@@ -141,10 +141,10 @@ class Calls:
         return [each[..., : each.shape[-1] // (_last[2] + 1) * (order + 1)] for each in _last[3]]
 
     def on_grid(self, x: Columns, constants: Array) -> list[Columns]:
-        arguments = self._arguments.on_grid(x, constants[:, : self.own_width])
+        arguments = self.argument_kernel.on_grid(x, constants[:, : self.own_width])
         return [
             routine.on_grid(arguments[2 * i], arguments[2 * i + 1], constants[:, block], 0)
-            for i, (routine, block) in enumerate(zip(self._routines, self._blocks, strict=True))
+            for i, (routine, block) in enumerate(zip(self.routines, self.blocks, strict=True))
         ]
 
 
@@ -155,7 +155,7 @@ def _symbols(call: Call) -> list[casadi.SX]:
     return [symbol for _, symbol in sorted(call.results.items())]
 
 
-def _routine(call: Call) -> _Compiled:
+def _routine(call: Call) -> Routine:
     return _compiled(call.variant, tuple(sorted(call.results)))
 
 

@@ -73,7 +73,7 @@ class Kernel:
         self._mapped: dict[tuple[int, ...], tuple[Any, Callable[[], None]]] = {}
 
     @functools.cached_property
-    def _function(self) -> casadi.Function:
+    def function(self) -> casadi.Function:
         return casadi.Function("kernel", self._inputs, [self._output])
 
     def __call__(self, *arguments: Array) -> Array:
@@ -106,7 +106,7 @@ class Kernel:
         if (key := (*shape, *(argument.ndim for argument in arguments))) not in self._mapped:
             if len(self._mapped) > 32:
                 self._mapped.clear()
-            mapped = self._function if shape[-1] == 1 else self._function.map(shape[-1])
+            mapped = self.function if shape[-1] == 1 else self.function.map(shape[-1])
             if len(shape) == 2:
                 mapped = mapped.map(shape[0], [argument.ndim == 2 for argument in arguments], [False])
             self._mapped[key] = mapped.buffer()
@@ -122,7 +122,7 @@ class Kernel:
     @functools.cached_property
     def _program(self) -> list[tuple[Any, ...]]:
         """CasADi's instructions as (operation, target, operands…); empty if NumPy lacks one of them."""
-        function = self._function
+        function = self.function
         program: list[tuple[Any, ...]] = []
         for k in range(function.n_instructions()):
             operation, target = function.instruction_id(k), function.instruction_output(k)[-1]
@@ -139,7 +139,7 @@ class Kernel:
     def length(self) -> int:
         """The number of operations for one point."""
         with LOCK:
-            return self._function.n_instructions()
+            return self.function.n_instructions()
 
     def trace(self, *arguments: Array) -> Trace:
         """What happens on the way to the result, at each point."""
@@ -152,7 +152,7 @@ class Kernel:
     def _by_instruction(self, arguments: Sequence[Array | Columns], trace: Trace | None = None) -> Columns:
         columns = [each if isinstance(each, list) else _columns(each) for each in arguments]
         result: list[Any] = [None] * self._width
-        work: list[Any] = [None] * self._function.sz_w()
+        work: list[Any] = [None] * self.function.sz_w()
         for operation, target, first, second in self._program:
             if type(operation) is not int:
                 operands = (work[first],) if second is None else (work[first], work[second])

@@ -1,6 +1,7 @@
 """Load Ipopt, or say how to get it."""
 
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import SolverError
@@ -31,3 +32,15 @@ def require_cyipopt(lean: bool = False) -> Any:
         if hide:
             del sys.modules["scipy"]
     return cyipopt
+
+
+def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> Any:
+    """Compile with Numba, which takes most of a second to load; so this is called only where that pays."""
+    import numba.extending
+
+    for helper in helpers:
+        numba.extending.register_jitable(error_model="numpy")(helper)
+    try:
+        return numba.njit(cache=True, error_model="numpy")(function)
+    except RuntimeError:  # there is no folder in which to keep the compiled code
+        return numba.njit(error_model="numpy")(function)

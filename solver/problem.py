@@ -121,7 +121,7 @@ class Problem:
             hints = {id(variable): walk(hint) for variable, hint in typical}
             self.self_scaled = size is None
             scales = [walk(0 if size is None else size)]
-            self._calls = Calls(list(walk.calls.values()), stack([symbol for _, symbol in walk.variables]))
+            self.calls = Calls(list(walk.calls.values()), stack([symbol for _, symbol in walk.variables]))
             limits = self._place_constraints(constraints, walk, rows)
             for variable, symbol in walk.variables:
                 floor = 0 if self.self_scaled else 1e-3 * (abs(variable.value or 0) or 1)
@@ -136,8 +136,8 @@ class Problem:
         """Fill `self.bounds`, add the rows that it needs, and return each bound's lower and upper limit."""
         self.bounds = [Bound(variable, i) for i, (variable, _) in enumerate(walk.variables)]
         limits = [limit for variable, _ in walk.variables for limit in walk.ends(variable.lower, variable.upper)]
-        x = self._calls.x
-        slopes = self._calls.jacobian(stack([body for _, _, body, _ in constraints])).T
+        x = self.calls.x
+        slopes = self.calls.jacobian(stack([body for _, _, body, _ in constraints])).T
         self.linear_rows: list[int] = []
         placed = {(row.element_hash(), -1): x.numel() + i for i, row in enumerate(rows) if i}
         for i, (constraint, within, body, ends) in enumerate(constraints):
@@ -148,7 +148,7 @@ class Problem:
                 ends = [(end - offset) / factor for end in (ends if factor > 0 else ends[::-1])]
             elif (column := placed.get((body.element_hash(), within))) is None:
                 column = placed[body.element_hash(), within] = x.numel() + len(rows)
-                self.linear_rows += [len(rows)] * (not self._calls.varies(slope))
+                self.linear_rows += [len(rows)] * (not self.calls.varies(slope))
                 rows.append(body if within < 0 else _gated(body, x, self._gates[within]))
             self.bounds.append(Bound(constraint, column, factor, within))
             limits += ends
@@ -156,7 +156,7 @@ class Problem:
         return limits
 
     def _compile(self, walk: Translator, rows: Any, scales: Any, shown: Any, limits: Any) -> None:
-        calls = self._calls
+        calls = self.calls
         given = stack([*(symbol for _, symbol in walk.parameters), *self._gates])
         known = stack([given, calls.settled])
         # What depends on the parameters alone is worked out once an instance, not at every step.
@@ -195,7 +195,7 @@ class Problem:
         for i, (parameter, name) in enumerate(zip(self.parameters, self._own_names, strict=True)):
             given[:, i] = values[name] if name in values else _value_of(parameter)
         given[:, len(self.parameters) :] = 0 if on is None else on
-        settled, of_calls = self._calls.prepare(given)
+        settled, of_calls = self.calls.prepare(given)
         known = side_by_side([*given.T, *settled], (count,)) if settled else given
         constants = np.concatenate([each.T for each in (self._constants(known), *of_calls)]).T
         limits = self._limits(known).reshape(count, len(self.bounds), 2)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...solver.loading import machine_code
 
 LEDGER = ["ordered", "received", "demand", "sold", "lost", "spoiled", "stock", "backorders"]
 _TINY = 1e-9
@@ -176,12 +177,4 @@ def _run_days(
 
 @functools.cache
 def compiled_days() -> Any:
-    """`_run_days` as machine code. Numba takes a second to load, which a plan for steady sales should not pay."""
-    import numba.extending
-
-    for helper in (order_size, _interest_days):
-        numba.extending.register_jitable(error_model="numpy")(helper)
-    try:
-        return numba.njit(cache=True, error_model="numpy")(_run_days)
-    except RuntimeError:  # there is no folder in which to keep the compiled code
-        return numba.njit(error_model="numpy")(_run_days)
+    return machine_code(_run_days, order_size, _interest_days)

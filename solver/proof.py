@@ -1,0 +1,124 @@
+"""Interval branch and bound: for each instance of a batch, a value that its objective is never below."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Record
+from .bounding import Boxes, Judgement, judge, sift
+from .problem import Batch
+from .whole import best_of
+
+_AT_ONCE = 8000
+_BUDGET = 400_000
+"""The boxes that one instance may take."""
+_WIDE = 1.5
+"""The logarithm of the ratio of a side's ends, beyond which its slopes say little."""
+
+
+@dataclass
+class Proof(Record):
+    """`bound` is sound whether or not it reached the target. Where it did not, `x` is a point worth a local solve."""
+
+    bound: Array
+    x: Array
+
+
+def _middle(low: Array, high: Array, scale: Array) -> Array:
+    """Halfway on a scale that is even near 0 and logarithmic beyond `scale`. An open end is met by ever longer leaps."""
+    near, far = np.arcsinh(low / scale), np.arcsinh(high / scale)
+    near, far = np.where(near == -np.inf, np.minimum(3 * far, 0) - 8, near), np.where(far == np.inf, np.maximum(3 * near, 0) + 8, far)
+    bent = np.where(np.isfinite(low) | np.isfinite(high), scale * np.sinh(np.clip((near + far) / 2, -600, 600)), 0)
+    return np.clip(np.where(far - near > 0.5, bent, low / 2 + high / 2), low, high)
+
+
+class _Least:
+    """Each instance's point with the least value so far."""
+
+    def __init__(self, x: Array) -> None:
+        self.x, self.value = x.copy(), np.full(len(x), np.inf)
+
+    def note(self, owner: Array, values: Array, points: Array) -> None:
+        lower = np.flatnonzero(values < self.value[owner])
+        best = lower[best_of(owner[lower], values[lower])]
+        self.value[owner[best]], self.x[owner[best]] = values[best], points[:, best].T
+
+
+class _Search:
+    def __init__(self, batch: Batch, target: Array, tolerance: Array, hint: Array) -> None:
+        self.batch, self.target, self.tolerance, count = batch, target.copy(), tolerance, len(batch)
+        self.bound, self.spent = np.full(count, np.inf), np.zeros(count, dtype=int)
+        self.best, self.lowest = _Least(hint), _Least(hint)
+        self.whole = batch.steps[:, : batch.problem.width].T > 0
+        lower = batch.box[0].T
+        typical = np.abs(batch.problem.scales(hint, batch.constants)[:, 1:]).T
+        self.scale = np.where(lower > 0, lower, np.where(np.isfinite(typical) & (typical > 0), 0.1 * typical, 1))
+
+    def _settle(self, boxes: Boxes, done: Array) -> Boxes:
+        np.minimum.at(self.bound, boxes.owner[done], boxes.floor[done])
+        return boxes.take(~done)
+
+    def _beaten(self, boxes: Boxes) -> Array:
+        return boxes.floor >= (self.target - self.tolerance)[boxes.owner]
+
+    def _halves(self, boxes: Boxes, side: Array, cut: Array) -> Boxes:
+        every, whole = np.arange(len(boxes)), self.whole[side, boxes.owner]
+        halves, cut = boxes.take(np.tile(every, 2)), cut[side, every]
+        halves.x[1, side, every], halves.x[0, side, every + len(boxes)] = cut, cut + whole
+        return halves
+
+    def step(self, boxes: Boxes) -> Boxes:
+        """Settle what can be, and return the rest in smaller pieces."""
+        self.spent += np.bincount(boxes.owner, minlength=len(self.spent))
+        sift(self.batch, boxes)
+        if not len(boxes := self._settle(boxes, self._beaten(boxes))):
+            return boxes
+        scale, whole = self.scale[:, boxes.owner], self.whole[:, boxes.owner]
+        centre = _middle(*boxes.x, scale)
+        found = judge(self.batch, boxes, centre := np.where(whole, np.floor(centre), centre))
+        np.minimum.at(self.target, boxes.owner, found.value)
+        self.best.note(boxes.owner, found.value, centre)
+
+        low, high = boxes.x
+        face = np.where(found.falling > 0, high, low)
+        pressed = (found.falling != 0) & (low < high) & np.isfinite(face)
+        divisible = (centre < high) & (whole | (centre > low + 1e-13 * np.abs(low))) & (np.abs(centre) < 1e250)
+        side = _side_to_cut(np.diff(np.arcsinh(boxes.x / scale), axis=0)[0], found, divisible)
+        beaten, shrinks = self._beaten(boxes), pressed.any(axis=0)
+        left = ~beaten & ((self.spent > _BUDGET)[boxes.owner] | ~(divisible.any(axis=0) | shrinks))
+        self._settle(boxes, beaten | left)
+        self.lowest.note(boxes.owner[left], np.maximum(boxes.floor[left], -1e308), centre[:, left])
+        boxes.x = np.where(pressed, face, boxes.x)
+        cut, kept = ~beaten & ~left & ~shrinks, ~beaten & ~left & shrinks
+        parts = self._halves(boxes.take(cut), side[cut], centre[:, cut]), boxes.take(kept)
+        return Boxes(*(np.concatenate(each, axis=-1) for each in zip(*(vars(part).values() for part in parts), strict=True)))
+
+
+def _side_to_cut(span: Array, found: Judgement, divisible: Array) -> Array:
+    span, doubt = np.where(divisible, span, -1), np.where(divisible, found.doubt, -1)
+    vague = (span.max(axis=0) > _WIDE) | ~np.isfinite(doubt).all(axis=0) | ~(doubt.max(axis=0) > 0)
+    return np.where(vague, span.argmax(axis=0), doubt.argmax(axis=0))
+
+
+@np.errstate(all="ignore")
+def prove(batch: Batch, target: Array, tolerance: Array, hint: Array) -> Proof:
+    """Search each instance's box until its bound is within `tolerance` of `target`, or of a better point in it.
+
+    The objective is row 0. `hint` is a point that shows the variables' scales.
+    """
+    search, (lower, upper) = _Search(batch, target, tolerance, hint), batch.box
+    boxes = Boxes(
+        np.array([np.minimum(lower, upper).T, upper.T]),
+        np.array([side.T for side in batch.band]),
+        np.arange(len(batch)),
+        np.full(len(batch), -np.inf),
+    )
+    waiting = [boxes.take(~(lower > upper + 1e-12 * np.abs(upper)).any(axis=1))]
+    while waiting:
+        if len(boxes := waiting.pop()) > _AT_ONCE:
+            boxes = boxes.take(np.argsort(boxes.owner, kind="stable"))
+            waiting += [boxes.take(slice(len(boxes) // 2, None)), boxes.take(slice(len(boxes) // 2))]
+        elif len(boxes):
+            waiting.append(search.step(boxes))
+    # Without a feasible point that is better, the lowest box that stayed open is the best lead.
+    return Proof(search.bound, np.where((search.best.value < target)[:, None], search.best.x, search.lowest.x))
