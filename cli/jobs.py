@@ -91,13 +91,19 @@ def _read(
 
 
 def plan(
-    path: str, outputs: list[Path], read: ItemOptions, limit: LimitOptions, file: FileOptions, crew: CrewOptions
+    path: str,
+    prove: bool,
+    outputs: list[Path],
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    crew: CrewOptions,
 ) -> int:
     given = _read(path, outputs, read, limit, file)
     items, limits = given.items, given.limits
     with_cases = any(output.suffix.lower() == ".xlsx" for output in outputs)
     with working(items.notices) as progress:
-        made = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress, with_cases=with_cases)
+        made = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress, with_cases=with_cases, prove=prove)
     source = "standard input" if path == "-" else Path(path).name
     return given.deliver(results.of_plan(made, source, with_cases), outputs)
 
@@ -106,6 +112,7 @@ def explain(
     path: str,
     item: str | None,
     supplier: str | None,
+    prove: bool,
     outputs: list[Path],
     read: ItemOptions,
     limit: LimitOptions,
@@ -115,8 +122,8 @@ def explain(
     given = _read(path, outputs, read, limit, file, charts=True)
     items, limits = given.items, given.limits
     with working(items.notices) as progress:
-        within = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress) if limits else None
-        explanation = explain_either(items, item, supplier, within)
+        within = plan_catalogue(items, limits, crew.workers, crew.scheduler, progress, prove=prove) if limits else None
+        explanation = explain_either(items, item, supplier, within, prove)
     return given.deliver(results.of_explanation(explanation, with_curves=bool(outputs)), outputs)
 
 

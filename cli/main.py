@@ -18,6 +18,7 @@ from .options import (
     Items,
     LimitOptions,
     ModelOptions,
+    Prove,
     SupplierName,
     flag,
     output_flag,
@@ -65,7 +66,14 @@ def termlot(
 @app.command()
 @grouped
 def plan(
-    items: Items, *, output: Tables = None, read: ItemOptions, limit: LimitOptions, file: FileOptions, crew: CrewOptions
+    items: Items,
+    *,
+    prove: Prove = False,
+    output: Tables = None,
+    read: ItemOptions,
+    limit: LimitOptions,
+    file: FileOptions,
+    crew: CrewOptions,
 ) -> None:
     """Plan every item of a table.
 
@@ -73,7 +81,7 @@ def plan(
     explains all the others. On a terminal, it asks for those that are missing. Without -o,
     a terminal gets a table and a pipe gets CSV.
     """
-    raise typer.Exit(_jobs().plan(items, output or [], read, limit, file, crew))
+    raise typer.Exit(_jobs().plan(items, prove, output or [], read, limit, file, crew))
 
 
 @app.command()
@@ -130,6 +138,7 @@ def explain(
     item: ItemName = None,
     supplier: SupplierName = None,
     *,
+    prove: Prove = False,
     output: Charts = None,
     read: ItemOptions,
     limit: LimitOptions,
@@ -137,7 +146,7 @@ def explain(
     crew: CrewOptions,
 ) -> None:
     """Show why an item's or a supplier's plan is the best."""
-    raise typer.Exit(_jobs().explain(items, item, supplier, output or [], read, limit, file, crew))
+    raise typer.Exit(_jobs().explain(items, item, supplier, prove, output or [], read, limit, file, crew))
 
 
 @app.command()

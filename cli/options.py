@@ -22,6 +22,7 @@ def output_flag(more: str = "") -> Any:
 Items = Annotated[str, typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 ItemName = Annotated[str | None, flag("--item", "ID", "The item's name or code; not needed if there is only one.")]
+Prove = Annotated[bool, typer.Option("--prove", help="Prove that each plan is the best. It takes longer.")]
 SupplierName = Annotated[str | None, flag("--supplier", "NAME", "Only this supplier.")]
 
 
@@ -88,6 +89,7 @@ class ModelOptions:
     ] = None
     compare: Annotated[bool, typer.Option("--compare", help="Set the closed forms beside the optimum.")] = False
     audit: Annotated[bool, typer.Option("--audit", help="Look for jumps, gaps, unbounded and undefined cases.")] = False
+    prove: Prove = False
     listing: Annotated[bool, typer.Option("--list", help="Show the bundled models.")] = False
 
 

@@ -65,8 +65,8 @@ def _read(rows: str | None, defaults: Defaults, file: FileOptions) -> ParameterR
 def solve(
     name: str | None, rows: str | None, outputs: list[Path], job: ModelOptions, file: FileOptions, crew: CrewOptions
 ) -> int:
-    if sum(map(bool, (job.vary, job.compare, job.audit, job.listing))) > 1:
-        raise InputError("give only one of --vary, --compare, --audit and --list")
+    if sum(map(bool, (job.vary, job.compare, job.audit, job.prove, job.listing))) > 1:
+        raise InputError("give only one of --vary, --compare, --audit, --prove and --list")
     if job.listing:
         check_outputs(outputs, [])
         return deliver(models.of_bundled(), outputs)
@@ -87,6 +87,9 @@ def solve(
             result = models.of_audit(declared, audit_rows(sealed, read, progress=progress, **vars(crew)), len(read))
         else:
             result = models.of_answers(
-                declared, solve_rows(sealed, read, progress=progress, **vars(crew)), read.numbers
+                declared,
+                solve_rows(sealed, read, progress=progress, prove=job.prove, **vars(crew)),
+                read.numbers,
+                job.prove,
             )
     return deliver(result, outputs)

@@ -54,11 +54,11 @@ def _result(title: str, name: str, table: pd.DataFrame, told: pd.DataFrame, show
     return Result(title, {name: table}, complete, lambda: _screen(told, shown), lambda: _problems(told))
 
 
-def of_answers(declared: Declaration, table: pd.DataFrame, numbers: Array) -> Result:
+def of_answers(declared: Declaration, table: pd.DataFrame, numbers: Array, with_proofs: bool) -> Result:
     """The screen leaves out the parameters, which the user has."""
     labels = [name for name in table.columns[: list(table.columns).index("status")] if name not in declared.parameters]
     told = table.loc[:, ~table.columns.duplicated()].assign(row=numbers)
-    shown = [*(labels[:1] or ["row"] * (len(table) > 1)), "case", *declared.results]
+    shown = [*(labels[:1] or ["row"] * (len(table) > 1)), "case", *declared.results, *["proved", "bound"] * with_proofs]
     return _result(f"Optima of {declared.name}", "optima", table, told, shown)
 
 

@@ -20,6 +20,7 @@ ORDER = [Field("order_quantity", "Order", amount), Field("cycle_days", "Every (d
 VALUE = [Field("annual_cost", "Cost a year", money), Field("annual_profit", "Profit a year", money)]
 PRICING = [Field("selling_price", "Sell at", money), Field("customer_credit_days", "Credit (days)", unless(0, amount))]
 SERVICE = [Field("fill_rate", "Fill rate", "{:.1%}".format), Field("spoiled_share", "Waste", "{:.1%}".format)]
+PROVED = Field("proved", "Proved", lambda proved: "yes" if proved else "no", True)
 WHAT_COSTS_HOLD = "Costs leave out the price of the goods sold, so discounts and interest can make them negative."
 _COST_NAMES = {
     "cost_backorders": "Waiting customers",
@@ -71,7 +72,13 @@ def plan_fields(plan: Plan) -> list[Field]:
     fields += [Field("reorder_point", "Reorder at", amount)] * bool(items.given("lead_time_days").any() or by_day)
     fields += [Field("safety_stock", "Safety stock", tenths), *SERVICE] * by_day
     decided = any(items.given(name).any() for name in ("price_slope", "price_elasticity", "max_demand"))
-    return [*fields, *PRICING * (decided or not by_day), *VALUE, Field("annual_saving", "Saving a year", money)]
+    return [
+        *fields,
+        *PRICING * (decided or not by_day),
+        *VALUE,
+        Field("annual_saving", "Saving a year", money),
+        *[PROVED] * plan._source.with_proofs,
+    ]
 
 
 def problems(plan: Plan) -> pd.DataFrame:
@@ -125,6 +132,7 @@ def gap_words(plan: Plan) -> str:
 def totals(plan: Plan) -> dict[str, str]:
     table, planned = plan.table, int(plan.table["status"].isin(PLANNED).sum())
     found = {"Items planned": f"{planned:,}" + f" of {len(table):,}" * (planned < len(table))}
+    found |= {"Proved best": f"{int(table['proved'].sum()):,}"} if plan._source.with_proofs else {}
     found |= {"Cost a year": money(plan.total_cost)} if planned else {}
     for name, label in (("annual_profit", "Profit a year"), ("annual_saving", "Saving a year")):
         ours = name != "annual_saving" or plan._source.savings is not None  # and not a column carried along

@@ -37,8 +37,8 @@ def _told(table: pd.DataFrame, read: ParameterRows) -> pd.DataFrame:
     return table
 
 
-def solve(declared: Declaration, constraints: Function | None, parameters: Settings) -> Optimum:
-    return solve_one(Sealed(declared), _one(declared, parameters), Additions.of(constraints, valued=True))
+def solve(declared: Declaration, constraints: Function | None, prove: bool, parameters: Settings) -> Optimum:
+    return solve_one(Sealed(declared), _one(declared, parameters), Additions.of(constraints, valued=True), prove)
 
 
 def build(declared: Declaration, case: str, parameters: Settings) -> Any:
@@ -53,10 +53,13 @@ def solve_table(
     defaults: Settings,
     workers: int | None,
     scheduler: Any,
+    prove: bool,
 ) -> pd.DataFrame:
     read = _many(declared, rows, defaults)
     shared = as_limits(limits, read.notices)
-    return _told(solve_rows(Sealed(declared), read, Additions.of(constraints), shared, workers, scheduler), read)
+    return _told(
+        solve_rows(Sealed(declared), read, Additions.of(constraints), shared, workers, scheduler, prove=prove), read
+    )
 
 
 def sweep(declared: Declaration, vary: Any, constraints: Function | None, parameters: Settings) -> pd.DataFrame:

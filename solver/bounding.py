@@ -66,7 +66,10 @@ def _weighted(weights: Array, terms: Array) -> Array:
 def _narrow(boxes: Boxes, rows: Array, steps: Array) -> Array:
     """Narrow the band of a stepped row to its multiples in `rows`. Returns the boxes in which all rows may hold."""
     if (steps > 0).any():
-        low, high = np.ceil(rows[0] / steps * (1 - np.sign(rows[0]) * _SLACK)), np.floor(rows[1] / steps * (1 + np.sign(rows[1]) * _SLACK))
+        low, high = (
+            np.ceil(rows[0] / steps * (1 - np.sign(rows[0]) * _SLACK)),
+            np.floor(rows[1] / steps * (1 + np.sign(rows[1]) * _SLACK)),
+        )
         boxes.band[0] = np.fmax(boxes.band[0], np.where(steps > 0, low * steps, np.nan))
         boxes.band[1] = np.fmin(boxes.band[1], np.where(steps > 0, high * steps, np.nan))
     low, high = boxes.band
@@ -134,7 +137,7 @@ def judge(batch: Batch, boxes: Boxes, centre: Array) -> Judgement:
     open_ = (np.isfinite(low) & ~(rows[0] >= low)) | (np.isfinite(high) & ~(rows[1] <= high)) | (steps > 0)
 
     weights = _multipliers(values[0], local[0], np.abs(offset).max(axis=0), boxes.band, open_)
-    ends = np.where(weights > 0, high, low)
+    ends: Array = np.where(weights > 0, boxes.band[1], boxes.band[0])
     ends[0] = 0
     at_centre = _weighted(np.concatenate([weights, -weights]), np.concatenate([values, thin(ends)], axis=1))
     slope, gradient = (_weighted(weights[:, None], each) for each in (local, slopes))

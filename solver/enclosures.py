@@ -66,7 +66,9 @@ class Enclosure:
 
     def _evaluate(self, kernel: Kernel, order: int, *others: Array) -> Array:
         results = [each[:, : each.shape[1] // (self.order + 1) * (order + 1)] for each in self._results]
-        return _tape(kernel, order > 0)(np.concatenate([self.x, *others, *results], axis=1), self._constants, self.owner)
+        return _tape(kernel, order > 0)(
+            np.concatenate([self.x, *others, *results], axis=1), self._constants, self.owner
+        )
 
     def rows(self) -> Array:
         return self._evaluate(self.problem.rows, 0)
@@ -83,5 +85,7 @@ class Enclosure:
         problem = self.problem
         dense = np.zeros((2, problem.width, problem.width, len(self.owner)))
         values = self._evaluate(problem.curves, 2, thin(weights))
-        dense[:, problem.curve_first, problem.curve_second] = dense[:, problem.curve_second, problem.curve_first] = values
+        dense[:, problem.curve_first, problem.curve_second] = dense[:, problem.curve_second, problem.curve_first] = (
+            values
+        )
         return dense

@@ -49,15 +49,24 @@ def _sum_down(a: float, b: float) -> float:
     return _down(total) if total == total else -math.inf
 
 
-def _product_down(a: float, b: float) -> float:
-    return 0.0 if a == 0 or b == 0 else _down(a * b)
+def _plus(a: float, b: float, c: float, d: float) -> Ends:
+    return (_sum_down(a, c), -_sum_down(-b, -d)) if a <= b and c <= d else _UNKNOWN
 
 
 def _times(a: float, b: float, c: float, d: float) -> Ends:
-    if a > 0 and c > 0:
-        return _down(a * c), _up(b * d)
-    low = min(_product_down(a, c), _product_down(a, d), _product_down(b, c), _product_down(b, d))
-    return low, -min(_product_down(-a, c), _product_down(-a, d), _product_down(-b, c), _product_down(-b, d))
+    if not (a <= b and c <= d):
+        return _UNKNOWN
+    if (a == 0 and b == 0) or (c == 0 and d == 0):
+        return 0.0, 0.0
+    low, high = math.inf, -math.inf
+    for product in (a * c, a * d, b * c, b * d):
+        product = product if product == product else 0.0  # an infinite end is never reached, so 0 · ∞ is 0
+        low, high = min(low, product), max(high, product)
+    # The signs are known exactly, even where a product has underflowed.
+    positive, negative = (a >= 0 and c >= 0) or (b <= 0 and d <= 0), (a >= 0 and d <= 0) or (b <= 0 and c >= 0)
+    low, high = min(low, _HUGE), max(high, -_HUGE)
+    low, high = low - (abs(low) * _BASIC + _TINY), high + (abs(high) * _BASIC + _TINY)
+    return max(low, 0.0) if positive else low, min(high, 0.0) if negative else high
 
 
 def _inverse(a: float, b: float) -> Ends:
@@ -115,7 +124,7 @@ def _rare(code: int, a: float, b: float, c: float, d: float) -> Ends:
         return min(a, c), min(b, d)
     if code == _SIGN and (a > 0 or b < 0):
         return np.sign(a), np.sign(a)
-    if (code == _LT or code == _LE) and (b < c or a > d):
+    if code in (_LT, _LE) and (b < c or a > d):
         return 1.0 * (b < c), 1.0 * (b < c)
     return _UNKNOWN
 
@@ -124,15 +133,13 @@ def _apply(code: int, a: float, b: float, c: float, d: float) -> Ends:
     """An operation on [a, b] and [c, d]. One of a single operand gets that twice."""
     if not (a <= b and c <= d):
         return _UNKNOWN
-    if code == _MUL:
-        return _times(a, b, c, d)
-    if code == _ADD or code == _TWICE:
-        return _sum_down(a, c), -_sum_down(-b, -d)
+    if code == _TWICE:
+        return _plus(a, b, a, b)
     if code == _SUB:
-        return _sum_down(a, -d), -_sum_down(-b, c)
+        return _plus(a, b, -d, -c)
     if code == _DIV:
         c, d = _inverse(c, d)
-        return _times(a, b, c, d) if c <= d else _UNKNOWN
+        return _times(a, b, c, d)
     if code == _NEG:
         return -b, -a
     if code == _SQ:
@@ -142,7 +149,7 @@ def _apply(code: int, a: float, b: float, c: float, d: float) -> Ends:
         return _inverse(a, b)
     if code == _EXP:
         return _down(np.exp(a), _LIBRARY), _up(np.exp(b), _LIBRARY)
-    if code == _POW or code == _CONSTPOW:
+    if code in (_POW, _CONSTPOW):
         return _power(a, b, c, d)
     return _rare(code, a, b, c, d)
 
@@ -165,6 +172,14 @@ def _run(program: Array, numbers: Array, slots: int, given: Array, constants: Ar
             elif code == _OUTPUT:
                 for i in range(count):
                     out[0, to, start + i], out[1, to, start + i] = work[first, i, 0], work[first, i, 1]
+            elif code == _MUL:  # the two commonest operations are spared the way through `_apply`
+                for i in range(count):
+                    a, b, c, d = work[first, i, 0], work[first, i, 1], work[second, i, 0], work[second, i, 1]
+                    work[to, i, 0], work[to, i, 1] = _times(a, b, c, d)
+            elif code == _ADD:
+                for i in range(count):
+                    a, b, c, d = work[first, i, 0], work[first, i, 1], work[second, i, 0], work[second, i, 1]
+                    work[to, i, 0], work[to, i, 1] = _plus(a, b, c, d)
             else:
                 for i in range(count):
                     a, b, c, d = work[first, i, 0], work[first, i, 1], work[second, i, 0], work[second, i, 1]
@@ -173,7 +188,7 @@ def _run(program: Array, numbers: Array, slots: int, given: Array, constants: Ar
 
 @functools.cache
 def _compiled() -> Any:
-    rules = (_down, _up, _sum_down, _product_down, _times, _inverse, _size, _power, _wave, _rare, _apply)
+    rules = (_down, _up, _sum_down, _plus, _times, _inverse, _size, _power, _wave, _rare, _apply)
     return machine_code(_run, *rules)
 
 
@@ -191,7 +206,9 @@ class Tape:
             code, operands = function.instruction_id(k), function.instruction_input(k) or [0]
             if code == _CONST:
                 value = function.instruction_constant(k)
-                self._numbers[k] = value + np.array([-1, 1]) * (_LIBRARY * abs(value) if derived and value % 1 > 0 else 0)
+                self._numbers[k] = value + np.array([-1, 1]) * (
+                    _LIBRARY * abs(value) if derived and value % 1 > 0 else 0
+                )
             elif code == _INPUT:
                 operands = [1, operands[1]] if operands[0] == 1 else [0, offsets[operands[0]] + operands[1]]
             rows.append((code, function.instruction_output(k)[-1], operands[0], operands[-1]))

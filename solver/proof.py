@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Record
-from .bounding import Boxes, Judgement, judge, sift
+from .bounding import Boxes, judge, sift
 from .problem import Batch
 from .whole import best_of
 
 _AT_ONCE = 8000
-_BUDGET = 400_000
-"""The boxes that one instance may take."""
+_SLENDER = 200
 _WIDE = 1.5
 """The logarithm of the ratio of a side's ends, beyond which its slopes say little."""
 
@@ -25,9 +24,12 @@ class Proof(Record):
 
 
 def _middle(low: Array, high: Array, scale: Array) -> Array:
-    """Halfway on a scale that is even near 0 and logarithmic beyond `scale`. An open end is met by ever longer leaps."""
+    """Halfway: evenly near 0, and by factors beyond `scale`. An open end is met by ever longer leaps."""
     near, far = np.arcsinh(low / scale), np.arcsinh(high / scale)
-    near, far = np.where(near == -np.inf, np.minimum(3 * far, 0) - 8, near), np.where(far == np.inf, np.maximum(3 * near, 0) + 8, far)
+    near, far = (
+        np.where(near == -np.inf, np.minimum(3 * far, 0) - 8, near),
+        np.where(far == np.inf, np.maximum(3 * near, 0) + 8, far),
+    )
     bent = np.where(np.isfinite(low) | np.isfinite(high), scale * np.sinh(np.clip((near + far) / 2, -600, 600)), 0)
     return np.clip(np.where(far - near > 0.5, bent, low / 2 + high / 2), low, high)
 
@@ -45,9 +47,9 @@ class _Least:
 
 
 class _Search:
-    def __init__(self, batch: Batch, target: Array, tolerance: Array, hint: Array) -> None:
+    def __init__(self, batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Array) -> None:
         self.batch, self.target, self.tolerance, count = batch, target.copy(), tolerance, len(batch)
-        self.bound, self.spent = np.full(count, np.inf), np.zeros(count, dtype=int)
+        self.bound, self.spent, self.budget = np.full(count, np.inf), np.zeros(count, dtype=int), budget
         self.best, self.lowest = _Least(hint), _Least(hint)
         self.whole = batch.steps[:, : batch.problem.width].T > 0
         lower = batch.box[0].T
@@ -74,7 +76,7 @@ class _Search:
         if not len(boxes := self._settle(boxes, self._beaten(boxes))):
             return boxes
         scale, whole = self.scale[:, boxes.owner], self.whole[:, boxes.owner]
-        centre = _middle(*boxes.x, scale)
+        centre = _middle(boxes.x[0], boxes.x[1], scale)
         found = judge(self.batch, boxes, centre := np.where(whole, np.floor(centre), centre))
         np.minimum.at(self.target, boxes.owner, found.value)
         self.best.note(boxes.owner, found.value, centre)
@@ -83,30 +85,40 @@ class _Search:
         face = np.where(found.falling > 0, high, low)
         pressed = (found.falling != 0) & (low < high) & np.isfinite(face)
         divisible = (centre < high) & (whole | (centre > low + 1e-13 * np.abs(low))) & (np.abs(centre) < 1e250)
-        side = _side_to_cut(np.diff(np.arcsinh(boxes.x / scale), axis=0)[0], found, divisible)
+        side = _side_to_cut(
+            np.diff(np.arcsinh(boxes.x / scale), axis=0)[0],
+            found.doubt,
+            divisible,
+            (self.target - self.tolerance)[boxes.owner] - boxes.floor,
+        )
         beaten, shrinks = self._beaten(boxes), pressed.any(axis=0)
-        left = ~beaten & ((self.spent > _BUDGET)[boxes.owner] | ~(divisible.any(axis=0) | shrinks))
+        left = ~beaten & ((self.spent > self.budget)[boxes.owner] | ~(divisible.any(axis=0) | shrinks))
         self._settle(boxes, beaten | left)
         self.lowest.note(boxes.owner[left], np.maximum(boxes.floor[left], -1e308), centre[:, left])
         boxes.x = np.where(pressed, face, boxes.x)
         cut, kept = ~beaten & ~left & ~shrinks, ~beaten & ~left & shrinks
         parts = self._halves(boxes.take(cut), side[cut], centre[:, cut]), boxes.take(kept)
-        return Boxes(*(np.concatenate(each, axis=-1) for each in zip(*(vars(part).values() for part in parts), strict=True)))
+        return Boxes(
+            *(np.concatenate(each, axis=-1) for each in zip(*(vars(part).values() for part in parts), strict=True))
+        )
 
 
-def _side_to_cut(span: Array, found: Judgement, divisible: Array) -> Array:
-    span, doubt = np.where(divisible, span, -1), np.where(divisible, found.doubt, -1)
-    vague = (span.max(axis=0) > _WIDE) | ~np.isfinite(doubt).all(axis=0) | ~(doubt.max(axis=0) > 0)
-    return np.where(vague, span.argmax(axis=0), doubt.argmax(axis=0))
+def _side_to_cut(span: Array, doubt: Array, divisible: Array, missing: Array) -> Array:
+    """The side that takes most from the bound; but the longest, where that would not make up what is `missing`."""
+    span, doubt = np.where(divisible, span, -1), np.where(divisible, doubt, 0)
+    vague = (span.max(axis=0) > _WIDE) | ~np.isfinite(doubt).all(axis=0) | ~(doubt.sum(axis=0) > missing / 2)
+    side = doubt.argmax(axis=0)
+    sliver = _SLENDER * span[side, np.arange(len(side))] < span.max(axis=0)
+    return np.where(vague | sliver, span.argmax(axis=0), side)
 
 
 @np.errstate(all="ignore")
-def prove(batch: Batch, target: Array, tolerance: Array, hint: Array) -> Proof:
+def prove(batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Array) -> Proof:
     """Search each instance's box until its bound is within `tolerance` of `target`, or of a better point in it.
 
-    The objective is row 0. `hint` is a point that shows the variables' scales.
+    The objective is row 0. `budget` counts boxes. `hint` is a point that shows the variables' scales.
     """
-    search, (lower, upper) = _Search(batch, target, tolerance, hint), batch.box
+    search, (lower, upper) = _Search(batch, target, tolerance, budget, hint), batch.box
     boxes = Boxes(
         np.array([np.minimum(lower, upper).T, upper.T]),
         np.array([side.T for side in batch.band]),

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 F = TypeVar("F", bound=Function)
 _ANEW = "give each its own name, or to change it, create the Model anew"
-_RESERVED = {"status", "message", "case", "cases", "row", "rule", "kind", "vary"}
+_RESERVED = {"status", "message", "case", "cases", "row", "rule", "kind", "vary", "prove", "proved", "bound"}
 _RESERVED |= {"constraints", "case_bounds", "model_constraints", "model_objective", "your_constraints"}
 
 
@@ -150,9 +150,12 @@ class Model:
         """Declare a rule that is given the parameters as numbers, and returns decisions by name."""
         return _register(self._declared.closed_forms, function, "closed form")
 
-    def solve(self, /, constraints: Function | None = None, **parameters: Any) -> Any:
-        """The best case's decisions, outputs and objective as attributes, with `case` and the table `cases`."""
-        return _runner().solve(self._declared, constraints, parameters)
+    def solve(self, /, constraints: Function | None = None, *, prove: bool = False, **parameters: Any) -> Any:
+        """The best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
+
+        `prove` adds `proved` and `bound`.
+        """
+        return _runner().solve(self._declared, constraints, prove, parameters)
 
     def solve_table(
         self,
@@ -163,12 +166,13 @@ class Model:
         defaults: Mapping[str, Any] | None = None,
         workers: int | None = None,
         scheduler: Any = None,
+        prove: bool = False,
     ) -> "pd.DataFrame":
         """Solve each row of a DataFrame, a file or a list of dicts. `defaults` fills empty cells.
 
         Under `limits`, the result's `attrs` hold `limits`, `limits_cost` and `gap`.
         """
-        return _runner().solve_table(self._declared, rows, constraints, limits, defaults, workers, scheduler)
+        return _runner().solve_table(self._declared, rows, constraints, limits, defaults, workers, scheduler, prove)
 
     def sweep(self, /, vary: Any, constraints: Function | None = None, **parameters: Any) -> "pd.DataFrame":
         """A sensitivity table. `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values."""

@@ -38,11 +38,11 @@ def batches(work: np.ndarray, kind: np.ndarray) -> list[np.ndarray]:
     return np.split(order, np.flatnonzero(np.diff(number)) + 1) if len(order) else []
 
 
-def split_work(select: Callable[[Array], RowTable], rows: Array) -> tuple[list[Array], float]:
+def split_work(select: Callable[[Array], RowTable], rows: Array, times: int = 1) -> tuple[list[Array], float]:
     """Some rows in batches, and their work in all."""
     loads = [select(part).workload() for part in np.array_split(rows, 1 + len(rows) // 50_000) if len(part)]
     work, kind = np.concatenate(loads, axis=1) if loads else np.zeros((2, 0))
-    return [rows[part] for part in batches(work, kind)], float(work.sum())
+    return [rows[part] for part in batches(times * work, kind)], times * float(work.sum())
 
 
 def _start_worker() -> None:

@@ -14,7 +14,7 @@ from ...solver.kernel import LOCK
 from ...solver.loading import require_cyipopt
 from ..cases.additions import Additions
 from ..cases.picking import raise_for
-from .answers import NO_CASE, Answers, answer_rows, typed
+from .answers import NO_CASE, Answers, answer_rows, proof_columns, typed
 from .cases import ModelRows, Sealed
 from .rows import prepare
 
@@ -42,14 +42,15 @@ def _case_table(model: Sealed, each: Answers, winner: int) -> pd.DataFrame:
     return pd.DataFrame(named | typed(model, answers.shown()))
 
 
-def solve_one(model: Sealed, read: ParameterRows, additions: Additions) -> Optimum:
+def solve_one(model: Sealed, read: ParameterRows, additions: Additions, prove: bool) -> Optimum:
     require_cyipopt()
     rows = _only_row(model, read)
     if not rows.applies.any():
         raise InfeasibleError(NO_CASE)
-    best, each = answer_rows(rows, additions)
+    best, each = answer_rows(rows, additions, prove=prove)
     raise_for(best.status[0], best.message[0])
-    values = {name: column[0].item() for name, column in typed(model, best.shown()).items()}
+    columns = typed(model, best.shown()) | (proof_columns(model, best, best.floor) if prove else {})
+    values = {name: column[0].item() for name, column in columns.items()}
     return Optimum(**values, case=model.names[best.place[0]], cases=_case_table(model, each, best.place[0]))
 
 

@@ -9,10 +9,11 @@ from ...data.files.parameters import ParameterRows
 from ...data.text import Notice
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
+from ..cases.proving import PROOF_WORK
 from ..cases.workers import Crew, Progress
 from ..limits.kinds import SharedLimit
 from ..limits.table import limit_frame
-from .answers import answer_all, answer_columns, workload
+from .answers import answer_all, answer_columns, proof_columns, workload
 from .cases import Sealed
 from .limits import row_shares, share_among_rows
 from .rows import prepare
@@ -37,19 +38,22 @@ def solve_rows(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress | None = None,
+    prove: bool = False,
 ) -> pd.DataFrame:
     """What there is to tell is added to the rows' notices."""
     require_cyipopt()
     shares = row_shares(model.declared, read, limits)
     rows, shared = prepare(model, read), {}
-    with Crew(workers, scheduler, workload(rows) * (4 if limits else 1), progress) as crew:
-        answers = answer_all(rows, read.faults, crew, additions)
+    with Crew(workers, scheduler, workload(rows) * (PROOF_WORK if prove else 4 if limits else 1), progress) as crew:
+        answers = answer_all(rows, read.faults, crew, additions, prove=prove)
+        floor = answers.floor.copy()
         if limits:
             outcome, notices = share_among_rows(rows, answers, limits, shares, crew, additions)
             read.notices += notices
             # As plain values: pandas compares and copies `attrs` in many operations.
             used = limit_frame(limits, outcome).to_dict("records")
             shared = {"limits": used, "limits_cost": float(outcome.cost), "gap": float(outcome.gap)}
-    table = beside(read.given, answer_columns(model, answers), read.notices)
+    proofs = proof_columns(model, answers, floor) if prove else {}
+    table = beside(read.given, answer_columns(model, answers) | proofs, read.notices)
     table.attrs = dict(shared.items())
     return table

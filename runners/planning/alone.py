@@ -15,6 +15,7 @@ from ...formulations.layer.table import Range
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.groups import Steering
 from ..cases.picking import case_statuses, denoised, winners
+from ..cases.proving import prove_cases
 from ..cases.solving import Solved, solve_cases
 from .causes import (
     NO_PRICE_COVERS,
@@ -126,23 +127,29 @@ def _without_plan(
 
 
 def plan_alone(
-    items: Items, additions: Additions = NOTHING_ADDED, bounds: tuple[Range, ...] = (), with_cases: bool = False
+    items: Items,
+    additions: Additions = NOTHING_ADDED,
+    bounds: tuple[Range, ...] = (),
+    with_cases: bool = False,
+    prove: bool = False,
 ) -> Results:
-    """The best plan of each item, without shared limits. `bounds` have a row for each item.
+    """The best plan of each item, without shared limits. `bounds` have a row for each item; none go with `prove`.
 
-    A way to pay that another always beats is solved only `with_cases`. The plan is the same either way.
+    A way to pay that another always beats is solved only `with_cases`, or to `prove`. The plan is the same either way.
     """
     listed = list_cases(items)
     # A caller's own constraints or bounds might tell the ways to pay apart.
     outdone = listed.payment.outdone & (additions.constraints is None and not bounds)
     cases = listed.take(~outdone) if outdone.any() else listed
-    solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner) if bounds else None)
-    policies = best_policies(cases, solved, places(listed.owner)[~outdone])
+    solved = everything = solve_cases(cases, additions, Steering(bounds).take(cases.owner) if bounds else None)
+    if outdone.any() and (with_cases or prove):
+        others = solve_cases(listed.take(outdone), additions)
+        everything = Solved.gather([(np.flatnonzero(~outdone), solved), (np.flatnonzero(outdone), others)])
+    floor = np.full(len(items), np.nan)
+    if prove:
+        floor, solved = prove_cases(listed, everything, additions), everything.take(~outdone)
+    policies = replace(best_policies(cases, solved, places(listed.owner)[~outdone]), floor=floor)
+    policies.floor[~policies.planned] = np.nan
     for i, verdict in _without_plan(items, policies, cases, solved, additions.constraints is not None).items():
         policies.withdraw(i, *verdict)
-    if not with_cases:
-        return Results(policies, CaseResults.empty())
-    if outdone.any():
-        others = solve_cases(listed.take(outdone), additions)
-        solved = Solved.gather([(np.flatnonzero(~outdone), solved), (np.flatnonzero(outdone), others)])
-    return Results(policies, case_results(listed, solved))
+    return Results(policies, case_results(listed, everything) if with_cases else CaseResults.empty())

@@ -10,14 +10,15 @@ from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ...formulations.general.cases import ItemRows
 from ..cases.additions import NOTHING_ADDED, Additions
+from ..cases.proving import PROOF_WORK
 from ..cases.workers import KILLER, Crew, split_work
 from .alone import Results, plan_alone
 from .policies import CaseResults, Policies
 
 
-def split_items(items: Catalogue, rows: Array) -> tuple[list[Array], float]:
+def split_items(items: Catalogue, rows: Array, prove: bool = False) -> tuple[list[Array], float]:
     """Some rows in batches, and their work in all."""
-    return split_work(lambda which: ItemRows(items.complete(which)), rows)
+    return split_work(lambda which: ItemRows(items.complete(which)), rows, PROOF_WORK if prove else 1)
 
 
 def solve_alone(
@@ -27,6 +28,7 @@ def solve_alone(
     additions: Additions = NOTHING_ADDED,
     others: Sequence[CaseResults] = (),
     with_cases: bool = False,
+    prove: bool = False,
 ) -> Results:
     """The results of every row, without shared limits. `others` are the cases of rows in no part."""
     policies = Policies.blank(len(items), "invalid")
@@ -34,8 +36,8 @@ def solve_alone(
         policies.message[position] = items.complaint(position)
     policies.put(np.setdiff1d(items.valid, items.selling), Policies.without_sales().row(0))
     found = [CaseResults.empty(), *others]
-    task = functools.partial(plan_alone, additions=additions, with_cases=with_cases)
-    for which, results in crew.run("Planning", task, parts, items.complete):
+    task = functools.partial(plan_alone, additions=additions, with_cases=with_cases, prove=prove)
+    for which, results in crew.run("Proving" if prove else "Planning", task, parts, items.complete):
         if results is None:
             policies.withdraw(which, "failed", KILLER)
         else:

@@ -15,6 +15,7 @@ from ...formulations.general.outputs import COSTS
 from ..deliveries.summary import Deliveries
 from .alone import Results
 from .policies import CaseResults, Policies, Savings
+from .proofs import Proofs
 
 OUTPUT = [
     *("item", "status", "message", "order_quantity", "cycle_days", "stock_days", "pay_day", "discount", "case"),
@@ -73,7 +74,9 @@ def schedule_frame(items: Catalogue, policies: Policies) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["item", "supplier", "weekday", "every_weeks", "order_up_to"])
 
 
-def item_frame(items: Catalogue, policies: Policies, savings: Savings | None = None) -> pd.DataFrame:
+def item_frame(
+    items: Catalogue, policies: Policies, savings: Savings | None = None, proofs: Proofs | None = None
+) -> pd.DataFrame:
     """The output columns, and then the input's other columns."""
     policies = replace(policies, message=policies.message.copy())
     for position, notes in items.notes.items():
@@ -84,6 +87,7 @@ def item_frame(items: Catalogue, policies: Policies, savings: Savings | None = N
         {name: known[name] for name in OUTPUT}
         | _where_needed(items, policies)
         | ({} if savings is None else vars(savings))
+        | ({} if proofs is None else vars(proofs))
     )
     for header, cells in items.carried.items():
         name = header

@@ -25,6 +25,7 @@ from .frames import case_frame, delivery_frame, item_frame, schedule_frame
 from .planner import Planner
 from .policies import CaseResults, Policies, Savings
 from .practice import savings_against_today
+from .proofs import judge_proofs
 from .rates import note_empty_rates
 
 
@@ -66,6 +67,7 @@ class Source:
     shares: Array
     additions: Additions
     deliveries: list[Deliveries]
+    with_proofs: bool
     cases: CaseResults
     """Those of the steady items on their own are there only if the plan was made with its cases."""
 
@@ -77,6 +79,7 @@ def plan(
     constraints: Function | None = None,
     workers: int | None = None,
     scheduler: Any = None,
+    prove: bool = False,
     **reading: Unpack[Reading],
 ) -> Plan:
     """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
@@ -86,6 +89,7 @@ def plan(
     `sheet`, `encoding`, `decimal`, `settings` and
     `save_settings` are as the options of those names; other keywords are refused.
     `constraints` is as in `solve`, and holds for every item. `scheduler` is a Dask client, a cluster or an address.
+    `prove` adds the columns `proved` and `bound`.
 
     >>> from termlot import Budget, Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
@@ -94,7 +98,9 @@ def plan(
     """
     additions = Additions.of(constraints)
     catalogue = read_items(items, **reading)  # read and check
-    result = plan_catalogue(catalogue, as_limits(limits, catalogue.notices), workers, scheduler, additions=additions)
+    result = plan_catalogue(
+        catalogue, as_limits(limits, catalogue.notices), workers, scheduler, additions=additions, prove=prove
+    )
     warn(catalogue.notices)
     return result
 
@@ -115,26 +121,29 @@ def plan_catalogue(
     additions: Additions = NOTHING_ADDED,
     with_today: bool = True,
     with_cases: bool = False,
+    prove: bool = False,
 ) -> Plan:
     """Plan items that have been read. What there is to tell is added to their notices.
 
     Without `with_today`, today's practice is not priced. Without `with_cases`, the table of cases takes a second run
     when it is first read.
     """
-    with_cases |= additions != NOTHING_ADDED  # a user's function need not say the same later
-    planner = Planner(items, limits, additions, with_today)
+    with_cases |= prove or additions != NOTHING_ADDED  # a user's function need not say the same later
+    planner = Planner(items, limits, additions, with_today, prove)
     with Crew(workers, scheduler, planner.work, progress) as crew:
         results = planner.alone(crew, with_cases)  # cases, solve and pick: see `plan_alone` and `settle_units`
         policies, steady = results.policies, planner.units.steady
         if with_today and not additions.constraints:
             note_empty_rates(items, steady, policies, crew)
+        floor = policies.floor.copy() if prove else None
         outcome, settled = planner.within(policies, limits, crew)
+        proofs = None if floor is None else judge_proofs(policies, floor, steady)
         savings = savings_against_today(items, steady, policies, crew) if with_today else None
         if savings is not None:
             planner.add_savings(savings, policies, settled)
     deliveries = [each.deliveries for each in settled.values() if each.deliveries]
     return Plan(  # report
-        table=item_frame(items, policies, savings),
+        table=item_frame(items, policies, savings, proofs),
         cases=case_frame(items, results)
         if with_cases
         else functools.partial(_cases, items, results, planner.parts, workers),
@@ -143,7 +152,7 @@ def plan_catalogue(
         limits_cost=float(outcome.cost),
         gap=float(outcome.gap),
         warnings=[notice.text for notice in items.notices if notice.warning],
-        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries, results.cases),
+        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries, prove, results.cases),
         deliveries=delivery_frame(deliveries),
         schedule=schedule_frame(items, policies),
     )

@@ -31,11 +31,12 @@ class Planner:
         limits: Sequence[SharedLimit] = (),
         additions: Additions = NOTHING_ADDED,
         with_today: bool = False,
+        prove: bool = False,
     ) -> None:
         require_cyipopt()
-        self.items, self.shares = items, count_shares(items, limits)
+        self.items, self.shares, self.prove = items, count_shares(items, limits), prove
         self.units, self.terrain = Units(items, self.shares), Terrain(additions, tuple(limits), (), with_today)
-        self.parts, steady_work = split_items(items, self.units.steady)
+        self.parts, steady_work = split_items(items, self.units.steady, prove)
         self.work = (steady_work + 4.0 * self.units.work.sum()) * (4 if limits else 1)
         self.settled: dict[int, Settled] = {}
 
@@ -47,7 +48,7 @@ class Planner:
         """Without the limits. The steady items' cases are left out, unless they are asked for."""
         self.settled = self.units.settle(crew, self.terrain)
         cases = [replace(each.cases, owner=self.units.rows(n)[each.cases.owner]) for n, each in self.settled.items()]
-        results = solve_alone(self.items, self.parts, crew, self.terrain.additions, cases, with_cases)
+        results = solve_alone(self.items, self.parts, crew, self.terrain.additions, cases, with_cases, self.prove)
         self._enter(results.policies, self.settled)
         if len(by_day := np.flatnonzero(results.policies.by_day)):
             assumed = np.isin(np.arange(len(self.items)), by_day[fill_targets(self.items.complete(by_day))[1]])

@@ -18,7 +18,8 @@ class Policies(Outputs):
     """A row for each item. `choice` is the place of its case among its own, and -1 where it has no plan.
 
     `by_day` is the `DayPolicy` of an item that is planned by the day. The fields before it are NaN or None for a
-    steady item on its own. `annual_cost` includes `cost_delivery`.
+    steady item on its own. `annual_cost` includes `cost_delivery`. `floor` is a value that a proof has found
+    `objective` never to be below.
     """
 
     reorder_point: Array
@@ -26,6 +27,7 @@ class Policies(Outputs):
     message: Array
     case: Array
     choice: Array
+    floor: Array
     safety_stock: Array
     order_up_to: Array
     cost_delivery: Array
@@ -38,7 +40,7 @@ class Policies(Outputs):
         texts = {"status": status, "message": message, "case": None, "delivered_on": None, "by_day": None}
         numbers = {
             name: np.full(count, np.nan)
-            for name in (*OUTPUTS, "reorder_point", "safety_stock", "order_up_to", "cost_delivery", "every")
+            for name in (*OUTPUTS, "reorder_point", "floor", "safety_stock", "order_up_to", "cost_delivery", "every")
         }
         words = {name: np.full(count, text, dtype=object) for name, text in texts.items()}
         return cls(**numbers, **words, choice=np.full(count, -1))
@@ -48,7 +50,7 @@ class Policies(Outputs):
         """The row of an item that nobody buys: nothing is ordered, and nothing is spent."""
         row = cls.blank(1, "optimal", "it has no sales, so nothing is ordered")
         row.case[0] = "no sales"
-        return replace(row, **{name: np.zeros(1) for name in (*_ZERO_WITHOUT_SALES, *COSTS)})
+        return replace(row, **{name: np.zeros(1) for name in (*_ZERO_WITHOUT_SALES, *COSTS, "floor")})
 
     @property
     def planned(self) -> Array:

@@ -70,6 +70,8 @@ class Policy:
     cost_delivery: float | None = field(default=None, repr=False)
     every: float | None = field(default=None, repr=False)
     delivered_on: str | None = field(default=None, repr=False)
+    proved: bool | None = field(default=None, repr=False)
+    bound: float | None = field(default=None, repr=False)
 
 
 def catalogue_of(item: Item) -> Catalogue:
@@ -107,10 +109,11 @@ def cases(item: Item) -> list[Case]:
     return describe_cases(list_cases(catalogue.complete(catalogue.selling))) if len(catalogue.selling) else []
 
 
-def solve(item: Item, constraints: Function | None = None) -> Policy:
+def solve(item: Item, constraints: Function | None = None, *, prove: bool = False) -> Policy:
     """The item's best policy, or a `TermlotError` that says why there is none.
 
-    `constraints` is given each case's Pyomo model, and returns relations between its components.
+    `constraints` is given each case's Pyomo model, and returns relations between its components. `prove` fills
+    `proved` and `bound`.
 
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
     >>> round(solve(bolts).order_quantity, 4)
@@ -121,7 +124,7 @@ def solve(item: Item, constraints: Function | None = None) -> Policy:
     additions, catalogue = Additions.of(constraints, valued=True), catalogue_of(item)
     if constraints is not None and not len(catalogue.selling):
         raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints to")
-    made = plan_catalogue(catalogue, workers=1, additions=additions, with_cases=True)
+    made = plan_catalogue(catalogue, workers=1, additions=additions, with_cases=True, prove=prove)
     warn(catalogue.notices)
     policies = made._source.policies
     raise_for(policies.status[0], policies.message[0])

@@ -92,7 +92,7 @@ def _reasons(item: Items, shown: Any, own: Any, found: CaseResults) -> list[str]
     return said + describe_discounts(item, own, found) + describe_instalments(item) + describe_rules(item, own)
 
 
-def _closing_words(item: Items, policy: pd.Series) -> list[str]:
+def _closing_words(item: Items, policy: pd.Series, with_proof: bool) -> list[str]:
     said = []
     if (saving := policy.get("annual_saving", np.nan)) == saving:
         today = (
@@ -101,6 +101,9 @@ def _closing_words(item: Items, policy: pd.Series) -> list[str]:
             else "today's practice"
         )
         said.append(f"This {'saves' if saving >= 0 else 'costs'} {money(abs(saving))} a year against {today}.")
+    if with_proof and policy["proved"]:
+        beaten = "costs less" if np.isnan(policy["annual_profit"]) else "earns more"
+        said.append(f"Proved: no policy {beaten} than {money(policy['bound'])} a year.")
     return said + [f"Note: {policy['message']}."] * bool(policy["message"])
 
 
@@ -114,11 +117,11 @@ def _deliveries_of(plan: Plan, position: int) -> Deliveries | None:
     return next((each for each in plan._source.deliveries if each.supplier == name), None)
 
 
-def _explain_unit(items: Catalogue, position: int, within: Plan | None) -> Explanation:
+def _explain_unit(items: Catalogue, position: int, within: Plan | None, prove: bool) -> Explanation:
     """An item that is planned by the day, or with its supplier."""
     if within is None:
         rows = companions(items, position)
-        within, position = plan_catalogue(items.take(rows), workers=1), rows.tolist().index(position)
+        within, position = plan_catalogue(items.take(rows), workers=1, prove=prove), rows.tolist().index(position)
     source, policy, nothing = within._source, within.table.iloc[position], pd.DataFrame()
     item, planned = source.items.complete(np.array([position])), source.policies.take(np.array([position]))
     cases = case_frame(source.items, Results(source.policies, source.cases.take(source.cases.owner == position)))
@@ -134,18 +137,18 @@ def _explain_unit(items: Catalogue, position: int, within: Plan | None) -> Expla
         service, stock = nothing, stock_over_time(item, planned)
         said = [*describe_policy(item.row(0), planned.row(0)), f"It comes with {planned.delivered_on[0]}."]
     shared = _deliveries_of(within, position)
-    said += (describe_deliveries(shared)[:1] if shared else []) + _closing_words(item, policy)
+    said += (describe_deliveries(shared)[:1] if shared else []) + _closing_words(item, policy, source.with_proofs)
     others = alternatives_frame(shared) if shared else nothing
     return Explanation(policy["item"], said, policy, cases, _costs(policy), nothing, stock, service, others)
 
 
-def explain_supplier(items: Catalogue, wanted: str, within: Plan | None = None) -> Explanation:
+def explain_supplier(items: Catalogue, wanted: str, within: Plan | None = None, prove: bool = False) -> Explanation:
     """`policy` is the supplier's row of the deliveries, and `costs` sums its items'."""
     name, rows = find_supplier(items, wanted)
     if not any(items.given(column)[rows].any() for column in DELIVERY):
         raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
     if within is None:
-        within, rows = plan_catalogue(items.take(rows), workers=1), np.arange(len(rows))
+        within, rows = plan_catalogue(items.take(rows), workers=1, prove=prove), np.arange(len(rows))
     table, nothing = within.table.iloc[rows], pd.DataFrame()
     missing = [
         f"{row['item']} has no plan: {row['message']}."
@@ -158,6 +161,7 @@ def explain_supplier(items: Catalogue, wanted: str, within: Plan | None = None) 
     policy = pd.concat([delivery_frame([shared]).iloc[0], pd.Series({"status": "optimal"})])
     ways = sorted({case.split("; ")[0] for case in table["case"].dropna() if case.startswith("pay")})
     said = [*describe_deliveries(shared), f"{' or '.join(ways).capitalize()}.", *missing[:10]]
+    said += ["Not proved: a supplier's deliveries have no proof."] * prove
     return Explanation(
         name,
         said,
@@ -171,14 +175,14 @@ def explain_supplier(items: Catalogue, wanted: str, within: Plan | None = None) 
     )
 
 
-def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> Explanation:
+def explain_row(items: Catalogue, position: int, within: Plan | None = None, prove: bool = False) -> Explanation:
     """Explain one row. If the plan it is `within` has limits that moved it, that policy is the one shown."""
     one = items.take(np.array([position]))
     if one.faults:
         raise InputError(one.complaint(0))
     if len(Units(one)):
-        return _explain_unit(items, position, within)
-    alone, item = plan_catalogue(one, workers=1, with_cases=True), one.complete(np.arange(1))
+        return _explain_unit(items, position, within, prove)
+    alone, item = plan_catalogue(one, workers=1, with_cases=True, prove=prove), one.complete(np.arange(1))
     cases, nothing = alone.cases.drop(columns="item"), [pd.DataFrame() for _ in range(3)]
     if not len(one.selling):
         return Explanation(
@@ -195,7 +199,7 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
         return Explanation(policy["item"], [f"There is no plan: {policy['message']}."], policy, cases, *nothing)
 
     own, shown = alone._source.policies.row(0), planned.row(0)
-    said = _reasons(item, shown, own, found) + _closing_words(item, policy)
+    said = _reasons(item, shown, own, found) + _closing_words(item, policy, source._source.with_proofs)
     costs = _costs(policy)
     cycles = np.array([cycle for cycle in (own.cycle_days, shown.cycle_days) if cycle > 0])
     return Explanation(
@@ -209,21 +213,25 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None) -> 
     )
 
 
-def explain_either(items: Catalogue, item: str | None, supplier: str | None, within: Plan | None = None) -> Explanation:
+def explain_either(
+    items: Catalogue, item: str | None, supplier: str | None, within: Plan | None = None, prove: bool = False
+) -> Explanation:
     if item is not None and supplier is not None:
         raise InputError("give either --item or --supplier")
     return (
-        explain_row(items, items.find(item), within) if supplier is None else explain_supplier(items, supplier, within)
+        explain_row(items, items.find(item), within, prove)
+        if supplier is None
+        else explain_supplier(items, supplier, within, prove)
     )
 
 
 def explain(
-    items: Any, item: str | None = None, *, supplier: str | None = None, **reading: Unpack[Reading]
+    items: Any, item: str | None = None, *, supplier: str | None = None, prove: bool = False, **reading: Unpack[Reading]
 ) -> Explanation:
     """Why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
 
-    With `supplier`, it is that one's deliveries that are explained. The other keywords say how to read the table, as
-    in `plan`.
+    With `supplier`, it is that one's deliveries that are explained. `prove` and the keywords on how to read the
+    table are as in `plan`.
 
     >>> from termlot import Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, max_order=200)
@@ -232,6 +240,6 @@ def explain(
     max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
     """
     catalogue = read_items(items, **reading)
-    explanation = explain_either(catalogue, item, supplier)
+    explanation = explain_either(catalogue, item, supplier, prove=prove)
     warn(catalogue.notices)
     return explanation
