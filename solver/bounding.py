@@ -35,13 +35,13 @@ class Boxes:
 
 @dataclass
 class Judgement:
-    """`value` is at least the objective at a box's `centre`, and infinite unless that is feasible.
+    """`value` is at least the objective at a box's centre, and infinite unless that is feasible.
 
     `doubt` is how much each variable's width takes from the bound. Where `falling` is ±1, the objective only falls
-    that way along the variable, and no row minds.
+    that way along the variable, and no row minds. A centre is `undefined` if it is feasible, and yet has no value.
     """
 
-    centre: Array
+    undefined: Array
     value: Array
     doubt: Array
     falling: Array
@@ -155,4 +155,4 @@ def judge(batch: Batch, boxes: Boxes, centre: Array) -> Judgement:
     free = ~(open_[:, None] & ~(slopes == 0).all(axis=0)).any(axis=0)
     falling = np.where(free, 1 * (gradient[1] < 0) - 1 * (gradient[0] > 0), 0)
     doubt = np.where(second >= _sum(first)[0], doubt, -first[0])
-    return Judgement(centre, np.where(feasible & (values[1, 0] < np.inf), values[1, 0], np.inf), doubt, falling)
+    return Judgement(feasible & np.isnan(values[0, 0]), np.where(feasible & (values[1, 0] < np.inf), values[1, 0], np.inf), doubt, falling)

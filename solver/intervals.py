@@ -26,6 +26,7 @@ _ADD, _SUB, _MUL, _DIV, _INV = casadi.OP_ADD, casadi.OP_SUB, casadi.OP_MUL, casa
 _NEG, _TWICE, _SQ, _SQRT, _ABS = casadi.OP_NEG, casadi.OP_TWICE, casadi.OP_SQ, casadi.OP_SQRT, casadi.OP_FABS
 _POW, _CONSTPOW, _EXP, _LOG = casadi.OP_POW, casadi.OP_CONSTPOW, casadi.OP_EXP, casadi.OP_LOG
 _SIN, _COS, _TANH, _ATAN = casadi.OP_SIN, casadi.OP_COS, casadi.OP_TANH, casadi.OP_ATAN
+_SINH, _COSH, _ASINH, _ATANH = casadi.OP_SINH, casadi.OP_COSH, casadi.OP_ASINH, casadi.OP_ATANH
 _MAX, _MIN, _SIGN, _LT, _LE = casadi.OP_FMAX, casadi.OP_FMIN, casadi.OP_SIGN, casadi.OP_LT, casadi.OP_LE
 
 
@@ -116,6 +117,15 @@ def _rare(code: int, a: float, b: float, c: float, d: float) -> Ends:
         return _down(np.tanh(a), _LIBRARY), _up(np.tanh(b), _LIBRARY)
     if code == _ATAN:
         return _down(np.arctan(a), _LIBRARY), _up(np.arctan(b), _LIBRARY)
+    if code == _SINH:
+        return _down(np.sinh(a), _LIBRARY), _up(np.sinh(b), _LIBRARY)
+    if code == _COSH:
+        a, b = _size(a, b)
+        return _down(np.cosh(a), _LIBRARY), _up(np.cosh(b), _LIBRARY)
+    if code == _ASINH:
+        return _down(np.arcsinh(a), _LIBRARY), _up(np.arcsinh(b), _LIBRARY)
+    if code == _ATANH and a >= -1 and b <= 1:
+        return _down(np.arctanh(a), _LIBRARY), _up(np.arctanh(b), _LIBRARY)
     if code == _ABS:
         return _size(a, b)
     if code == _MAX:

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, Record
+from ..arrays import Array, Record, finite
 from .bounding import Boxes, judge, sift
 from .problem import Batch
 from .whole import best_of
 
-_AT_ONCE = 8000
+_AT_ONCE, _FAR = 8000, 1e12
 _SLENDER = 200
-_WIDE = 1.5
+_WIDE = 6
 """The logarithm of the ratio of a side's ends, beyond which its slopes say little."""
 
 
@@ -24,14 +24,10 @@ class Proof(Record):
 
 
 def _middle(low: Array, high: Array, scale: Array) -> Array:
-    """Halfway: evenly near 0, and by factors beyond `scale`. An open end is met by ever longer leaps."""
+    """Halfway: evenly near 0, and by factors beyond `scale`."""
     near, far = np.arcsinh(low / scale), np.arcsinh(high / scale)
-    near, far = (
-        np.where(near == -np.inf, np.minimum(3 * far, 0) - 8, near),
-        np.where(far == np.inf, np.maximum(3 * near, 0) + 8, far),
-    )
-    bent = np.where(np.isfinite(low) | np.isfinite(high), scale * np.sinh(np.clip((near + far) / 2, -600, 600)), 0)
-    return np.clip(np.where(far - near > 0.5, bent, low / 2 + high / 2), low, high)
+    middle = np.where(far - near > 0.5, scale * np.sinh((near + far) / 2), low / 2 + high / 2)
+    return np.clip(finite(middle, low / 2 + high / 2), low, high)
 
 
 class _Least:
@@ -49,12 +45,22 @@ class _Least:
 class _Search:
     def __init__(self, batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Array) -> None:
         self.batch, self.target, self.tolerance, count = batch, target.copy(), tolerance, len(batch)
-        self.bound, self.spent, self.budget = np.full(count, np.inf), np.zeros(count, dtype=int), budget
+        self.bound, self.spent, self.budget = np.full(count, np.inf), np.zeros(count, dtype=int), budget.copy()
         self.best, self.lowest = _Least(hint), _Least(hint)
         self.whole = batch.steps[:, : batch.problem.width].T > 0
         lower = batch.box[0].T
         typical = np.abs(batch.problem.scales(hint, batch.constants)[:, 1:]).T
         self.scale = np.where(lower > 0, lower, np.where(np.isfinite(typical) & (typical > 0), 0.1 * typical, 1))
+
+    def _scale(self, boxes: Boxes) -> Array:
+        """A formulation's typical sizes may shrink with the other variables, as a shortage's does with the cycle."""
+        scale, problem = self.scale[:, boxes.owner], self.batch.problem
+        if problem.self_scaled or (self.batch.box[0] != 0).all():
+            return scale
+        near = np.flatnonzero((boxes.x[0] < scale).any(axis=0))
+        typical = problem.scales(boxes.x[0, :, near], self.batch.constants.T.take(boxes.owner[near], axis=1).T)[:, 1:].T
+        scale[:, near] = np.fmin(scale[:, near], np.where(typical > 0, typical, np.inf))
+        return scale
 
     def _settle(self, boxes: Boxes, done: Array) -> Boxes:
         np.minimum.at(self.bound, boxes.owner[done], boxes.floor[done])
@@ -75,16 +81,17 @@ class _Search:
         sift(self.batch, boxes)
         if not len(boxes := self._settle(boxes, self._beaten(boxes))):
             return boxes
-        scale, whole = self.scale[:, boxes.owner], self.whole[:, boxes.owner]
+        scale, whole = self._scale(boxes), self.whole[:, boxes.owner]
         centre = _middle(boxes.x[0], boxes.x[1], scale)
         found = judge(self.batch, boxes, centre := np.where(whole, np.floor(centre), centre))
+        self.budget[boxes.owner[found.undefined]] = 0
         np.minimum.at(self.target, boxes.owner, found.value)
         self.best.note(boxes.owner, found.value, centre)
 
         low, high = boxes.x
         face = np.where(found.falling > 0, high, low)
-        pressed = (found.falling != 0) & (low < high) & np.isfinite(face)
-        divisible = (centre < high) & (whole | (centre > low + 1e-13 * np.abs(low))) & (np.abs(centre) < 1e250)
+        pressed = (found.falling != 0) & (low < high)
+        divisible = (centre < high) & (whole | (centre - low > 1e-13 * np.abs(centre)))
         side = _side_to_cut(
             np.diff(np.arcsinh(boxes.x / scale), axis=0)[0],
             found.doubt,
@@ -116,9 +123,11 @@ def _side_to_cut(span: Array, doubt: Array, divisible: Array, missing: Array) ->
 def prove(batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Array) -> Proof:
     """Search each instance's box until its bound is within `tolerance` of `target`, or of a better point in it.
 
-    The objective is row 0. `budget` counts boxes. `hint` is a point that shows the variables' scales.
+    The objective is row 0. `budget` counts boxes. `hint` is a point that shows the variables' scales. An
+    open end is closed at 1e12 times the hint, or at 1e12.
     """
-    search, (lower, upper) = _Search(batch, target, tolerance, budget, hint), batch.box
+    search, far = _Search(batch, target, tolerance, budget, hint), _FAR * np.maximum(np.abs(hint), 1)
+    lower, upper = finite(batch.box[0], -far), finite(batch.box[1], far)
     boxes = Boxes(
         np.array([np.minimum(lower, upper).T, upper.T]),
         np.array([side.T for side in batch.band]),

@@ -46,6 +46,7 @@ def test_intervals_hold_the_exact_result(first, second):
 @given(*[st.lists(st.floats(-30, 30), min_size=3, max_size=3).map(sorted)] * 2)
 def test_intervals_hold_the_other_functions(first, second):
     unary = [casadi.exp, casadi.log, casadi.sqrt, casadi.sin, casadi.cos, casadi.tanh, casadi.atan, casadi.fabs]
+    unary += [casadi.sinh, casadi.cosh, casadi.asinh, casadi.atanh]
     for formula in [*(f(X[0]) for f in unary), X[0] ** X[1], casadi.fmax(X[0], X[1]), casadi.fmin(X[0], X[1])]:
         low, high = enclose(formula, first, second)
         value = casadi.Function("f", [X], [formula])
@@ -180,4 +181,5 @@ def test_the_commands_prove(cli):
     assert "Proved: no policy costs less than" in " ".join(cli("explain", "cheese.csv", "--prove").out.split())
     values = [word for each in ("K=8", "h=0.225", "D=1300", "P=1700") for word in ("--set", each)]
     assert cli("solve", "epq", *values, "--prove", "-o", "epq.csv").code == 0
-    assert pd.read_csv("epq.csv")["bound"][0] <= (2 * 8 * 0.225 * 1300 * (1 - 13 / 17)) ** 0.5
+    row, closed_form = pd.read_csv("epq.csv").iloc[0], (2 * 8 * 0.225 * 1300 * (1 - 13 / 17)) ** 0.5
+    assert row["proved"] and closed_form * (1 - 1e-6) <= row["bound"] <= closed_form
