@@ -4,6 +4,7 @@ Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, rep
 which run the first release too, and only when they are named. For Linux.
 """
 
+import importlib.util
 import os
 import platform
 import re
@@ -181,6 +182,24 @@ def report() -> None:
         print(f"report: {name} takes {more:.1f} times as long as CSV alone, and {size:.1f} MB", flush=True)
 
 
+def proof() -> None:
+    """The reference items with --prove; and SCIP, which is given only the winning case of the first few."""
+    plan(catalogue("eoq", 1), "--prove")  # compiles the interval rules, once for all later runs
+    for name in ("core", "rules"):
+        run, table = plan(pd.read_csv(HERE.parent / "tests" / "reference" / f"{name}.csv"), "--prove")
+        print(f"proof: {table['proved'].sum()} of {len(table)} in {name}, {run.seconds / len(table):.2f} s an item")
+    if importlib.util.find_spec("pyscipopt") is None:
+        print("SCIP is left out, since it needs: pip install pyscipopt")
+        return
+    run, table = plan(pd.read_csv(HERE.parent / "tests" / "reference" / "core.csv")[:15], "--prove")
+    closed, seconds = timed(sys.executable, HERE / "scip.py", "items.csv", 15, 5).printed.split()[:2]
+    print(
+        f"proof: of 15 items, termlot proves {table['proved'].sum()} in {run.seconds:.0f} s; SCIP closes the winning "
+        f"case of {closed} in {float(seconds):.0f} s, with 5 s for each",
+        flush=True,
+    )
+
+
 def first_release() -> str:
     """A folder that holds it, from the repository's history."""
     Path("first/termlot").mkdir(parents=True, exist_ok=True)
@@ -216,7 +235,8 @@ def million() -> None:
 
 def main(wanted: list[str]) -> None:
     others: dict[str, Callable[[], None]] = {
-        each.__name__: each for each in (startup, layer, days, suppliers, scaling, workers, report, random, million)
+        each.__name__: each
+        for each in (startup, layer, days, suppliers, scaling, workers, report, proof, random, million)
     }
     if set(wanted) - {*WORKLOADS, *others}:
         sys.exit(__doc__)

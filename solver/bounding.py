@@ -155,4 +155,9 @@ def judge(batch: Batch, boxes: Boxes, centre: Array) -> Judgement:
     free = ~(open_[:, None] & ~(slopes == 0).all(axis=0)).any(axis=0)
     falling = np.where(free, 1 * (gradient[1] < 0) - 1 * (gradient[0] > 0), 0)
     doubt = np.where(second >= _sum(first)[0], doubt, -first[0])
-    return Judgement(feasible & np.isnan(values[0, 0]), np.where(feasible & (values[1, 0] < np.inf), values[1, 0], np.inf), doubt, falling)
+    return Judgement(
+        feasible & np.isnan(values[0, 0]),
+        np.where(feasible & (values[1, 0] < np.inf), values[1, 0], np.inf),
+        doubt,
+        falling,
+    )

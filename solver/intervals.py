@@ -27,6 +27,7 @@ _NEG, _TWICE, _SQ, _SQRT, _ABS = casadi.OP_NEG, casadi.OP_TWICE, casadi.OP_SQ, c
 _POW, _CONSTPOW, _EXP, _LOG = casadi.OP_POW, casadi.OP_CONSTPOW, casadi.OP_EXP, casadi.OP_LOG
 _SIN, _COS, _TANH, _ATAN = casadi.OP_SIN, casadi.OP_COS, casadi.OP_TANH, casadi.OP_ATAN
 _SINH, _COSH, _ASINH, _ATANH = casadi.OP_SINH, casadi.OP_COSH, casadi.OP_ASINH, casadi.OP_ATANH
+_ONLY_IF, _NOT = casadi.OP_IF_ELSE_ZERO, casadi.OP_NOT
 _MAX, _MIN, _SIGN, _LT, _LE = casadi.OP_FMAX, casadi.OP_FMIN, casadi.OP_SIGN, casadi.OP_LT, casadi.OP_LE
 
 
@@ -132,6 +133,8 @@ def _rare(code: int, a: float, b: float, c: float, d: float) -> Ends:
         return max(a, c), max(b, d)
     if code == _MIN:
         return min(a, c), min(b, d)
+    if code == _NOT and a == b:
+        return 1.0 * (a == 0), 1.0 * (a == 0)
     if code == _SIGN and (a > 0 or b < 0):
         return np.sign(a), np.sign(a)
     if code in (_LT, _LE) and (b < c or a > d):
@@ -141,6 +144,8 @@ def _rare(code: int, a: float, b: float, c: float, d: float) -> Ends:
 
 def _apply(code: int, a: float, b: float, c: float, d: float) -> Ends:
     """An operation on [a, b] and [c, d]. One of a single operand gets that twice."""
+    if code == _ONLY_IF and a == b:
+        return (c, d) if a != 0 else (0.0, 0.0)
     if not (a <= b and c <= d):
         return _UNKNOWN
     if code == _TWICE:

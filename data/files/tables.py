@@ -78,7 +78,8 @@ def _is_sum(column: Sequence[Any], at: int) -> bool:
 
 def _totals(columns: list[Sequence[Any]], body: Sequence[Row]) -> list[int]:
     """Rows that sum up the others. An item may be called Total, so the label alone is not enough."""
-    labels = (next(itertools.filterfalse(is_empty, row), None) for row in body)
+    firsts = enumerate(columns[0] if columns else ())
+    labels = (next(itertools.filterfalse(is_empty, body[i]), None) if is_empty(cell) else cell for i, cell in firsts)
     labelled = [
         i
         for i, label in enumerate(labels)

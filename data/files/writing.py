@@ -1,6 +1,7 @@
 """Write results whole or not at all, with users' text kept as text."""
 
 import contextlib
+import functools
 import json
 import math
 import os
@@ -16,6 +17,7 @@ from ...errors import InputError
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
+_DELICATE = re.compile(r'["\r\n]|\0[\s=+\-@]')
 _AT_ONCE = 20_000
 
 
@@ -79,17 +81,26 @@ def _quoted(text: str, delimiter: str) -> str:
     return '"' + text.replace('"', '""') + '"' if needed else text
 
 
+@functools.lru_cache(maxsize=12)
+def _as_numbers(doubles: bytes) -> list[str]:
+    """Each distinct number is written out once. So is a column that repeats another, as peak_stock often does."""
+    bits, kind = np.unique(np.frombuffer(doubles, np.int64), return_inverse=True)
+    values = bits.view(np.float64)
+    texts = np.array(list(map(repr, values.tolist())), dtype=object)
+    texts[np.isnan(values)] = ""
+    return texts[kind].tolist()
+
+
 def _as_cells(column: Any, delimiter: str) -> list[str]:
-    """Each distinct value is written out once."""
     if isinstance(column.dtype, np.dtype) and column.dtype == np.float64:
-        bits, kind = np.unique(column.to_numpy().view(np.int64), return_inverse=True)
-        values = bits.view(np.float64)
-        texts = np.array(list(map(repr, values.tolist())), dtype=object)
-        texts[np.isnan(values)] = ""
-        return texts[kind].tolist()
+        return _as_numbers(column.to_numpy().tobytes())
     cells = column.astype(object).where(column.notna(), "").tolist()
-    known = {cell: _quoted(_inert(cell), delimiter) for cell in {cell for cell in cells if isinstance(cell, str)}}
-    return [known[cell] if isinstance(cell, str) else _quoted(str(cell), delimiter) for cell in cells]
+    if set(map(type, cells)) != {str}:
+        return [_quoted(str(_inert(cell)), delimiter) for cell in cells]
+    texts = set(cells)
+    if delimiter not in (joined := "\0".join(["", *texts])) and not _DELICATE.search(joined):
+        return cells
+    return list(map({text: _quoted(_inert(text), delimiter) for text in texts}.__getitem__, cells))
 
 
 def write_csv(frame: Any, stream: TextIO, delimiter: str = ",") -> None:
@@ -98,7 +109,7 @@ def write_csv(frame: Any, stream: TextIO, delimiter: str = ",") -> None:
     for start in range(0, len(frame), _AT_ONCE):
         part = frame.iloc[start : start + _AT_ONCE]
         columns = [_as_cells(part.iloc[:, i], delimiter) for i in range(part.shape[1])]
-        stream.writelines((line or '""') + "\n" for line in map(delimiter.join, zip(*columns, strict=True)))
+        stream.write("\n".join([line or '""' for line in map(delimiter.join, zip(*columns, strict=True))]) + "\n")
 
 
 def save_csv(frame: Any, path: Path, delimiter: str = ",") -> None:
