@@ -22,7 +22,7 @@ def _power(base: Any, exponent: Any) -> Any:
     return base**exponent if isinstance(exponent, float) else pyscipopt.exp(exponent * math.log(base))
 
 
-_OPERATIONS = {
+_OPERATIONS: dict[int, Any] = {
     casadi.OP_ADD: lambda a, b: a + b,
     casadi.OP_SUB: lambda a, b: a - b,
     casadi.OP_MUL: lambda a, b: a * b,

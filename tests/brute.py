@@ -42,7 +42,11 @@ class Tables:
 def _price_range(it):
     if not (it.price_slope or it.price_elasticity):
         return (it.price or it.unit_cost,) * 2
-    highest = (it.price or 0) + it.demand / it.price_slope * (1 - 1e-6) if it.price_slope else 300 * it.price
+    highest = (
+        (it.price or 0) + it.demand / it.price_slope * (1 - max(it.least_fill, 1e-9))
+        if it.price_slope
+        else it.dearest * it.price
+    )
     return it.unit_cost if it.min_price is None else it.min_price, min(highest, it.max_price)
 
 
@@ -52,7 +56,7 @@ def _policies(it, tables, u):
     price = low * (high / low) ** u[2]
     credit = np.round(u[3] ** 2 * it.max_customer_credit_days) if it.max_demand else it.customer_credit_days + 0 * u[3]
     stock = longest * 1e-7 ** (1 - u[0])
-    fill = np.maximum(1 - u[1] * (1 - 1e-6), it.min_fill_rate) if it.backorder_cost is not None else 1
+    fill = np.maximum(1 - u[1] * (1 - it.least_fill), it.min_fill_rate) if it.backorder_cost is not None else 1
     rate, cycle = base_demand(it, price, credit), stock / fill ** (1 / k)
     backlog = it.backorder_share * (cycle**k - stock**k)
     quantity = wanted = rate * (tables.curve(stock).peak + backlog)
@@ -70,12 +74,13 @@ def _policies(it, tables, u):
 
 
 @np.errstate(all="ignore")
-def search(item, seed=0):
-    """The ODE's figures for the best policy found, or None if none was feasible."""
+def search(item, seed=0, far=False):
+    """The ODE's figures for the best policy found, or None if none was feasible. `far` widens every range."""
     it, rng = read(item), np.random.default_rng(seed)
-    longest = min(it.shelf_life_days / 365, 300, 12 / it.stock_effect if it.stock_effect else np.inf)
+    years, loss, it.dearest, it.least_fill = (1e5, 25, 1e9, 1e-12) if far else (300, 12, 300, 1e-6)
+    longest = min(it.shelf_life_days / 365, years, loss / it.stock_effect if it.stock_effect else np.inf)
     if it.decay_scale:
-        longest = min(longest, it.decay_start_days / 365 + (12 / it.decay_scale) ** (1 / it.decay_shape))
+        longest = min(longest, it.decay_start_days / 365 + (loss / it.decay_scale) ** (1 / it.decay_shape))
     tables, found = Tables(it, longest), []
     for way in it.ways:
         u = np.clip(rng.uniform(-0.05, 1.05, (4, 4000)), 0, 1)

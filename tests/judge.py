@@ -33,3 +33,13 @@ def faults(item, row):
     if rival and rival["objective"] < true["objective"] - slack:
         wrong.append(f"beaten by {(true['objective'] - rival['objective']) / true['size']:.2g} of the costs: {rival}")
     return wrong
+
+
+def has_no_optimum(item):
+    """Whether the search finds ever better policies as its ranges widen, or only losses that fade with the sales."""
+    near, far = brute.search(item), brute.search(item, far=True)
+    if near is None or far is None:
+        return False
+    it = oracle.read(item)
+    fades = (it.price_slope or it.price_elasticity) and min(near["objective"], far["objective"]) >= 0
+    return bool(fades or far["objective"] < near["objective"] - 1e-9 * near["size"])

@@ -88,7 +88,8 @@ class Pricing(Feature):
         fixed = self.curve == Curve.FIXED
         ends = ("min_price", "max_price", "lowest_price", "highest_price")
         held = {name: np.where(fixed, self.selling_price, getattr(self, name)) for name in ends}
-        return replace(self, **held, curve=np.full(len(self), np.bitwise_or.reduce(self.curve)))
+        mixed = Curve.ELASTIC in self.curve and (self.curve != Curve.ELASTIC).any()
+        return replace(self, **held, curve=np.full(len(self), Curve.EITHER if mixed else self.curve.max()))
 
     def add_decision(self, m: Any) -> None:
         if self.curve != Curve.FIXED:
