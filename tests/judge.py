@@ -1,7 +1,10 @@
 """What must hold of any planned row, by the ODE and the brute-force search."""
 
+import math
+
 import brute
 import oracle
+from scipy.optimize import brentq
 
 
 def faults(item, row):
@@ -35,11 +38,27 @@ def faults(item, row):
     return wrong
 
 
+def sold_from_display(item, quantity, loss):
+    """The objective at a price so high that an order dwindles by e^loss before it is gone."""
+    it = oracle.read(item)
+
+    def lost(t):
+        return it.stock_effect * t + it.decay_scale * max(t - it.decay_start_days / 365, 0) ** it.decay_shape - loss
+
+    days = 365 * brentq(lost, 0, 1.01 * loss / it.stock_effect)
+    policy = {"stock_days": days, "cycle_days": days, "way": it.ways[-1], "customer_credit_days": 0}
+    usual = oracle.price_policy(item, policy | {"selling_price": it.price})["order_quantity"]
+    price = it.price * (usual / quantity) ** (1 / it.price_elasticity)
+    return oracle.price_policy(item, policy | {"selling_price": price})["objective"]
+
+
 def has_no_optimum(item):
     """Whether the search finds ever better policies as its ranges widen, or only losses that fade with the sales."""
-    near, far = brute.search(item), brute.search(item, far=True)
+    near, far, it = brute.search(item), brute.search(item, far=True), oracle.read(item)
+    if near and it.stock_effect and it.price_elasticity and it.max_price == it.shelf_life_days == math.inf:
+        values = [sold_from_display(item, near["order_quantity"], loss) for loss in (100, 200)]
+        return values[1] < values[0] < near["objective"]
     if near is None or far is None:
         return False
-    it = oracle.read(item)
     fades = (it.price_slope or it.price_elasticity) and min(near["objective"], far["objective"]) >= 0
     return bool(fades or far["objective"] < near["objective"] - 1e-9 * near["size"])
