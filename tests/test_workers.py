@@ -94,11 +94,13 @@ def test_an_item_that_kills_its_worker_fails_alone(monkeypatch):
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
 @pytest.mark.parametrize("workers", [1, 2])
 def test_ctrl_c_leaves_no_file_and_no_process(workers):
-    pd.DataFrame(samples.weibull_items(60_000)).to_csv("many.csv", index=False, float_format="%.4g")
+    header, rows = pd.DataFrame(samples.weibull_items(5000)).to_csv(index=False, float_format="%.4g").split("\n", 1)
+    Path("many.csv").write_text(f"{header}\n{rows * 24}")
     before = set(os.listdir())
     command = [sys.executable, "-m", "termlot", "plan", "many.csv", "-o", "out.csv", "--workers", str(workers)]
     with psutil.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
-        while sum(each.cpu_times().user for each in [run, *run.children()]) < 3 * workers:
+        while sum(each.cpu_times().user for each in [run, *run.children()]) < 1.5 + 2 * workers:
+            assert run.poll() is None, "it ended before it could be interrupted"
             time.sleep(0.05)
         children = run.children()
         os.killpg(run.pid, signal.SIGINT)
