@@ -3,6 +3,7 @@
 import datetime
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -14,6 +15,7 @@ from pytest import approx
 
 import termlot
 from termlot.data.weekdays import parse_weekdays
+from termlot.runners.deliveries import calendar
 
 STEADY, WEEKLY = (json.loads((samples.REFERENCE / f"{name}.json").read_text()) for name in ("suppliers", "weekly"))
 MONDAY = datetime.date(2027, 1, 4)
@@ -191,3 +193,24 @@ def test_a_fill_rate_that_peaks_and_falls_again_with_the_level_is_reached():
     item |= {"shelf_life_days": 4, "min_fill_rate": 0.9, "delivery_days": "Tue/Fri", "delivery_cost": 12}
     row = termlot.plan([item]).table.iloc[0]
     assert row["status"] == "optimal" and row["fill_rate"] > 0.89
+
+
+@pytest.mark.parametrize(
+    "daily, lead, life, days", [(0.5, 2, 5, "Tue/Fri"), (3, 2, 4, "Tue/Fri"), (1, 2, 4, "Mon, Wed, Fri")]
+)
+def test_a_short_life_reaches_its_target_with_even_levels(daily, lead, life, days):
+    item = COMMON | {"demand": 365 * daily, "demand_sd": 1.1 * daily**0.5, "unit_cost": 2, "lead_time_days": lead}
+    row = termlot.plan([item | {"shelf_life_days": life, "min_fill_rate": 0.97, "delivery_days": days}]).table.iloc[0]
+    assert row["status"] == "optimal" and row["fill_rate"] > 0.96
+
+
+def test_levels_that_break_their_promise_are_not_given(monkeypatch):
+    item = COMMON | {"demand": 3650, "demand_sd": 4, "unit_cost": 2, "min_fill_rate": 0.95, "delivery_days": "Tue"}
+    reported = calendar.reported
+
+    def halved(item, rule, way):
+        return reported(item, replace(rule, levels=(rule.levels[0] // 2,)), way)
+
+    monkeypatch.setattr(calendar, "reported", halved)
+    row = termlot.plan([item]).table.iloc[0]
+    assert row["status"] == "infeasible" and "the best found is" in row["message"]

@@ -63,6 +63,10 @@ class Levels:
     levels: tuple[float, ...]
     lot: float = 0.0
 
+    @property
+    def even(self) -> bool:
+        return len(set(self.levels)) == 1
+
     def rows(self, lead: int) -> Array:
         rows = np.tile([-np.inf, self.lot, 0.0], (7 * self.rhythm.weeks, 1))
         days = [(day - lead) % len(rows) for day in self.rhythm.weekdays]

@@ -1,6 +1,7 @@
 """The levels up to which an item is ordered, for a rhythm of deliveries."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,19 +10,25 @@ from .item import DayItem, Levels, Rhythm
 from .search import Trials, Tried, best_whole
 
 ROUGH_DAYS, FINE_DAYS = 2200, 13_000
+_MUCH_WASTE = 0.1
 
 
 def days_for(rhythm: Rhythm, days: float) -> float:
     return days * min(math.sqrt(rhythm.weeks), 3.5)
 
 
-def cover(item: DayItem, rhythm: Rhythm) -> tuple[Array, Array]:
-    """For each delivery, the mean and the spread of the demand from its order until the next one arrives."""
+def cover(item: DayItem, rhythm: Rhythm, even: bool = False) -> tuple[Array, Array]:
+    """For each delivery, the mean and the spread of the demand from its order until the next one arrives.
+
+    For `even` levels, all deliveries get the largest.
+    """
     daily, means, spreads = item.sales.daily, [], []
     for day, gap in zip(rhythm.weekdays, rhythm.gaps, strict=True):
         days = item.lead + min(gap, item.rules.life)
         means.append(daily[np.arange(day - item.lead, day - item.lead + days) % 7].sum())
         spreads.append(item.spread(means[-1] / item.sales.mean))
+    if even:
+        return np.full(len(means), max(means)), np.full(len(means), max(spreads))
     return np.array(means), np.array(spreads)
 
 
@@ -37,13 +44,25 @@ def reachable(item: DayItem, rhythm: Rhythm) -> float:
     return float(np.array(item.sales.weekdays)[np.array(on_sale) % 7].sum() / (7 * rhythm.weeks))
 
 
-class LevelSearch:
-    """Levels are a base for each delivery, and a safety stock that is shared out by the spreads."""
+class Rough(NamedTuple):
+    """The best levels of a rhythm on a few days, and where a finer search starts."""
 
-    def __init__(self, trials: Trials, rhythm: Rhythm, care: float, lot: float = 0.0) -> None:
+    tried: Tried
+    factor: float
+    even: bool
+
+
+class LevelSearch:
+    """Levels are a base for each delivery, and a safety stock that is shared out by the spreads.
+
+    `even` levels are the same for all deliveries. Where most stock expires, each order replaces an expired one, and a
+    level above the others draws all stock to its own delivery.
+    """
+
+    def __init__(self, trials: Trials, rhythm: Rhythm, care: float, lot: float = 0.0, even: bool = False) -> None:
         item = trials.item
         self.trials, self.rhythm, self.care, self.lot = trials, rhythm, care, lot
-        self.base, spreads = cover(item, rhythm)
+        self.base, spreads = cover(item, rhythm, even)
         self.unit = min(1.0, item.rules.pack)
         self.spreads = spreads + 0.03 * self.base + 0.3 * self.unit
 
@@ -82,3 +101,17 @@ class LevelSearch:
                     if moved:
                         break
         return best
+
+
+def rough_levels(trials: Trials, rhythm: Rhythm, factor: float) -> list[Rough]:
+    """The best first. Even levels are tried too, where the usual ones miss a target or waste much."""
+
+    def settled(even: bool) -> Rough:
+        search = LevelSearch(trials, rhythm, care=12, even=even)
+        return Rough(*search.settle(search.base, factor), even)
+
+    usual = settled(even=False)
+    run = usual.tried.run
+    if len(rhythm.weekdays) > 1 and (run.shortfall or run.tally.spoiled > _MUCH_WASTE * run.tally.bought):
+        return sorted([usual, settled(even=True)], key=lambda each: each.tried.rank)
+    return [usual]

@@ -15,7 +15,9 @@ from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule, Rhythm
 from .levels import FINE_DAYS, LevelSearch, cover
 from .lots import best_lots, best_point, own_trials
 from .search import Trials, Tried
-from .simulation import Charge, Draws, Figures, Simulation
+from .simulation import LONGEST, Charge, Draws, Figures, Simulation
+
+ONE_POINT = 0.01
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,22 @@ def reported(item: DayItem, rule: OrderRule, way: int | None = None) -> DayPolic
     return DayPolicy(item, rule, way, run.figures(way))
 
 
+def missed_by(policy: DayPolicy) -> float:
+    """How far the reported figures lie below a target."""
+    item, figures = policy.item, policy.figures
+    return max(item.fill_target - figures.fill_rate, item.service_target - figures.service_level)
+
+
+def if_promise_holds(policy: DayPolicy) -> DayPolicy | NoPolicy:
+    """No policy is given that misses a target on the reporting draws by a point more than chance explains."""
+    item, figures = policy.item, policy.figures
+    deliveries = max(1.0, figures.orders_per_year * LONGEST / DAYS_A_YEAR)
+    variance = max(target * (1 - target) for target in (item.fill_target, item.service_target)) / deliveries
+    if missed_by(policy) > ONE_POINT + 4 * math.sqrt(variance):
+        return unreached(item, figures.fill_rate, figures.service_level)
+    return policy
+
+
 def never_ordering(item: DayItem) -> float:
     """The yearly loss of not stocking the item; infinite where a target or a waiting customer forbids it."""
     free = not (item.fill_target or item.service_target or item.rules.waiting)
@@ -85,7 +103,7 @@ def plan_on_its_own(item: DayItem, charge: Charge | None = None) -> DayPolicy | 
         return unreached(item, best.run.fill_rate, best.run.service_level)
     if best.run.losses.min() >= never_ordering(item) and charge is None:
         return NEVER_ORDERED
-    return reported(item, best.rule, best.way)
+    return if_promise_holds(reported(item, best.rule, best.way))
 
 
 def textbook_rule(item: DayItem, rhythm: Rhythm | None = None, sales: Sales | None = None) -> OrderRule:

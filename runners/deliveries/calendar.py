@@ -19,10 +19,21 @@ from ...data.deliveries import Supplier
 from ...data.unit_words import DAYS_A_YEAR
 from ...data.weekdays import Weekdays, weekday_words
 from ..days.item import DayItem, Levels, Rhythm
-from ..days.levels import FINE_DAYS, ROUGH_DAYS, LevelSearch, days_for, reachable
-from ..days.outcomes import NEVER_ORDERED, DayPolicy, NoPolicy, contradiction, never_ordering, reported, unreached
+from ..days.levels import FINE_DAYS, ROUGH_DAYS, LevelSearch, Rough, days_for, reachable, rough_levels
+from ..days.outcomes import (
+    NEVER_ORDERED,
+    ONE_POINT,
+    DayPolicy,
+    NoPolicy,
+    contradiction,
+    if_promise_holds,
+    missed_by,
+    never_ordering,
+    reported,
+    unreached,
+)
 from ..days.search import Trials, Tried
-from ..days.simulation import Charge, Draws, Simulation
+from ..days.simulation import LONGEST, Charge, Draws, Simulation
 from .summary import Alternative, Deliveries, invoices, too_small
 
 WEEKS = (2, 3, 4, 6, 8, 13, 26)
@@ -59,9 +70,9 @@ class _Row:
     def __init__(self, item: DayItem, rhythms: list[Rhythm], charge: Charge | None) -> None:
         self.item, self.charge = item, charge
         self.losses, self.values = np.full((len(rhythms), len(item.cells.terms.ways)), np.inf), np.zeros(len(rhythms))
-        self.factors, self.best_reached = np.ones(len(rhythms)), (0.0, 0.0)
+        self.starts, self.best_reached = dict[int, list[tuple[float, bool]]](), (0.0, 0.0)
         simulation, factor = Simulation(item, Draws.CHOOSING, 5 * ROUGH_DAYS + 20 * item.lead), 1.0
-        known: dict[Any, tuple[Tried, float]] = {}
+        known: dict[Any, list[Rough]] = {}
         for r, rhythm in enumerate(rhythms):
             if (reach := reachable(item, rhythm)) < item.fill_target or reach < 0.25:
                 self.best_reached = max(self.best_reached, (reach, 0.0))
@@ -69,29 +80,33 @@ class _Row:
             gaps = rhythm.gaps
             turned = min(tuple(gaps[i:] + gaps[:i]) for i in range(len(gaps)))
             if (key := rhythm if item.sales.patterned and rhythm.weeks == 1 else turned) not in known:
-                search = LevelSearch(Trials(simulation, days_for(rhythm, ROUGH_DAYS), charge), rhythm, care=12)
-                known[key] = search.settle(search.base, factor)
-            tried, self.factors[r] = known[key]
+                known[key] = rough_levels(Trials(simulation, days_for(rhythm, ROUGH_DAYS), charge), rhythm, factor)
+            tried = known[key][0].tried
             self.best_reached = max(self.best_reached, (tried.run.fill_rate, tried.run.service_level))
             if not tried.run.shortfall:
-                factor, self.losses[r], self.values[r] = (
-                    self.factors[r],
-                    tried.losses,
-                    tried.run.yearly * tried.run.tally.value,
-                )
+                factor = known[key][0].factor
+                self.starts[r] = [(each.factor, each.even) for each in known[key] if not each.tried.run.shortfall]
+                self.losses[r], self.values[r] = tried.losses, tried.run.yearly * tried.run.tally.value
         self.never = never_ordering(item) if charge is None else math.inf
 
-    def settled(self, rhythms: list[Rhythm], allowed: Array, way: int) -> Tried:
+    def outcome(self, rhythms: list[Rhythm], allowed: Array, way: int) -> DayPolicy | NoPolicy:
+        """Levels that were lucky on their days, and then miss a target, are settled again on all days."""
+        policy = reported(self.item, self._settled(rhythms, allowed, way, FINE_DAYS).rule, way)
+        if missed_by(policy) > ONE_POINT:
+            policy = reported(self.item, self._settled(rhythms, allowed, way, LONGEST).rule, way)
+        return if_promise_holds(policy)
+
+    def _settled(self, rhythms: list[Rhythm], allowed: Array, way: int, days: int) -> Tried:
         """The best few of the allowed rhythms once more, on more days, and the winner's levels one by one."""
         simulation, losses = Simulation(self.item, Draws.CHOOSING), np.where(allowed, self.losses[:, way], np.inf)
-        found = []
+        by_shape: dict[bool, list[tuple[Tried, float, LevelSearch]]] = {}
         for r in [r for r in np.argsort(losses, kind="stable").tolist() if np.isfinite(losses[r])][:3]:
-            search = LevelSearch(
-                Trials(simulation, days_for(rhythms[r], FINE_DAYS), self.charge, way), rhythms[r], care=30
-            )
-            found.append((*search.settle(search.base, self.factors[r], 0.15), search))
-        _, factor, search = min(found, key=lambda each: each[0].rank)
-        return search.refine(factor)
+            trials = Trials(simulation, days_for(rhythms[r], days), self.charge, way)
+            for factor, even in self.starts[r]:
+                search = LevelSearch(trials, rhythms[r], care=30, even=even)
+                by_shape.setdefault(even, []).append((*search.settle(search.base, factor, 0.15), search))
+        winners = (min(found, key=lambda each: each[0].rank) for found in by_shape.values())
+        return min((search.refine(factor) for _, factor, search in winners), key=lambda each: each.rank)
 
 
 @dataclass
@@ -194,9 +209,7 @@ def plan_calendar(
     for choice in large_enough[:4]:
         allowed = np.array([_slots(each) & ~choice.slots == 0 for each in rhythms])
         for (i, row), way, rhythm in zip(rows.items(), choice.ways.tolist(), choice.rhythms, strict=True):
-            outcomes[i] = (
-                NEVER_ORDERED if rhythm < 0 else reported(row.item, row.settled(rhythms, allowed, way).rule, way)
-            )
+            outcomes[i] = NEVER_ORDERED if rhythm < 0 else row.outcome(rhythms, allowed, way)
         listed = [outcomes[i] for i in range(len(items))]
         if not (policies := [each for each in listed if isinstance(each, DayPolicy)]):
             return listed, None

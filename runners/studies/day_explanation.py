@@ -31,7 +31,7 @@ def service_curve(policy: DayPolicy) -> pd.DataFrame:
             replace(rule, point=each) for each in points.tolist() if each >= 0 or item.rules.waiting
         ]
     else:
-        means, spreads = cover(item, rule.rhythm)
+        means, spreads = cover(item, rule.rhythm, rule.even)
         levels = np.unique(rule.levels + np.round(np.outer(_STEPS, spreads + 0.03 * means)), axis=0)
         rules = [replace(rule, levels=tuple(each)) for each in levels.tolist() if max(each) > 0]
     for each in rules:

@@ -73,8 +73,8 @@ def _anew(rule: OrderRule, before: DayItem, now: DayItem) -> OrderRule:
         lot = rule.lot * (ratio if rule.lot > 0.6 * rules.life * before.sales.mean else math.sqrt(ratio))
         lot = min(max(round(lot / rules.pack) * rules.pack, rules.least), rules.most)
         return best_point(trials, lot, rule.point * ratio).rule
-    means, spreads = cover(before, rule.rhythm)
-    search = LevelSearch(trials, rule.rhythm, care=25)
+    means, spreads = cover(before, rule.rhythm, rule.even)
+    search = LevelSearch(trials, rule.rhythm, care=25, even=rule.even)
     factors = (rule.levels - means) / (spreads + 0.03 * means + 0.3 * search.unit)
     return search.settle(search.base + (factors - factors.mean()) * search.spreads, factors.mean(), 0.2)[0].rule
 
