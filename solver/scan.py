@@ -120,6 +120,22 @@ def _worthy(batch: Batch, x: Array, owner: Array) -> Array:
     return feasible | ~(point.objective > feasible_best[owner] + point.size)
 
 
+def _profile(ranking: Ranking, x: Array, grid: list[Array]) -> Array:
+    """A point for each stop of the first variable, with the others set to their best, one after another."""
+    profile = np.repeat(x[None], len(grid[0]), axis=0)
+    profile[..., 0] = grid[0]
+    others, broken = range(len(grid) - 1, 0, -1), []
+    for variable in others:
+        profile, ranks = ranking.along(profile, variable, grid[variable])
+        broken.append(ranks.min(axis=0) >= _BROKEN)
+    # A variable that was set while a row was broken only served that row. Once it holds, the variable is set again.
+    if broken and len(again := np.flatnonzero((broken[0] & ~broken[-1]).any(axis=0))):
+        within = Ranking(ranking.batch.take(again), x[again])
+        for variable in others:
+            profile[:, again] = within.along(profile[:, again], variable, grid[variable][:, again])[0]
+    return profile
+
+
 def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Array]:
     """Starts, and the instance that each belongs to.
 
@@ -135,10 +151,7 @@ def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> tuple[Array, Arra
         grid = [np.sort(np.clip(axis[:, which], lower[:, j], upper[:, j]), axis=0) for j, axis in enumerate(axes)]
         x = np.clip(guess[which], lower, upper)
         ranking = Ranking(part, x)
-        profile = np.repeat(x[None], len(grid[0]), axis=0)
-        profile[..., 0] = grid[0]
-        for variable in range(len(grid) - 1, 0, -1):
-            profile, _ = ranking.along(profile, variable, grid[variable])
+        profile = _profile(ranking, x, grid)
         # A row with two bounds leaves a band so narrow that most stops would miss it.
         if len(banded := np.flatnonzero(np.isfinite(ranking.upper - ranking.lower).any(axis=1))):
             within = Ranking(part.take(banded), x[banded])
