@@ -37,11 +37,20 @@ def test_random_items_agree_with_the_ode_and_beat_the_search(rules):
 
 @pytest.mark.parametrize(
     ("seed", "status"),
-    [(13506, "no_optimum"), (14973, "optimal"), (17094, "optimal"), (17197, "optimal"), (2005921, "optimal")],
+    [
+        (13506, "no_optimum"),
+        (14973, "optimal"),
+        (17094, "optimal"),
+        (17197, "optimal"),
+        (2005921, "optimal"),
+        (5005147, "optimal"),
+        (5008437, "optimal"),
+    ],
 )
 def test_items_with_a_valley_that_is_easy_to_miss(seed, status):
     """An endless shortage; an order bound beside a root at 0; a far shortage; a credit that moves along two rules;
-    a price that only a shorter shortage frees from the largest order."""
+    a price that only a shorter shortage frees from the largest order; a pack sold off at the lowest price; the longest
+    shortage that the fill rate allows."""
     item = samples.random_item(seed, rules=seed % 2)
     plan = termlot.plan([item])
     assert plan.table["status"][0] == status and judge.faults(item, plan.table.iloc[0]) == []

@@ -75,7 +75,8 @@ class Cases(Features, CaseTable):
         return starts.estimate(self, lower["stock_days"], upper["stock_days"])
 
     def guide(self, guess: Named, lower: Named, upper: Named) -> Guide:
-        return Guide(starts.single_valley(self), starts.grid(self, guess, lower, upper), starts.pins(self, upper))
+        axes = starts.grid(self, guess, lower, upper)
+        return Guide(starts.single_valley(self), axes, starts.pins(self, lower, upper), starts.taut(self))
 
     def runaway(self, values: Named) -> Array:
         return runaway(self, values["stock_days"], values["cycle_days"], values["selling_price"])

@@ -94,7 +94,7 @@ class SafetyCases(Cases):
     def guide(self, guess: Named, lower: Named, upper: Named) -> Guide:
         steady = super().guide(guess, lower, upper)
         factors = np.outer([-3, -1, 0, 1, 2, 3, 4.5], np.ones(len(self)))
-        return Guide(np.zeros(len(self), dtype=bool), steady.axes | {"safety_factor": factors}, {})
+        return Guide(np.zeros(len(self), dtype=bool), steady.axes | {"safety_factor": factors}, pins={}, taut={})
 
 
 def safety_cases(items: Items, fill_target: Array) -> SafetyCases:

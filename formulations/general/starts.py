@@ -97,13 +97,24 @@ def grid(cases: Features, guess: Named, lower: Named, upper: Named) -> Named:
     return axes
 
 
-def pins(cases: Features, upper: Named) -> Named:
+def pins(cases: Features, lower: Named, upper: Named) -> Named:
     """Values at which one decision is held for a further scan, where the first may not reach a valley; else NaN."""
     held, on_display = {}, cases.demand.on_display
-    if (any_price := on_display & (cases.pricing.curve == Curve.ELASTIC)).any():  # stock on display sells at any price
-        held["selling_price"] = np.where(any_price, upper["selling_price"], np.nan)
+    if "selling_price" in upper:
+        # Stock on display sells at any price; and a least order that decays may best be sold off at the lowest.
+        any_price = on_display & (cases.pricing.curve == Curve.ELASTIC)
+        free = lower["selling_price"] < upper["selling_price"]
+        sold_off = free & (cases.buying.smallest > 0) & (cases.decay.decay_scale > 0)
+        ends = [upper["selling_price"], lower["selling_price"]]
+        held["selling_price"] = np.select([any_price, sold_off], ends, np.nan)
     if "customer_credit_days" in upper:
         # Along a rule the credit moves together with the cycle, and with such demand the cycle moves the sales.
         credit, tied = 1.5 / cases.credit.demand_saturation, cases.has_rules & (cases.demand.shaped | on_display)
         held["customer_credit_days"] = np.where(tied & (credit > cases.region.credit_from), credit, np.nan)
     return held
+
+
+def taut(cases: Features) -> Named:
+    """Where demand rises in the cycle, the longest shortage that the fill rate allows can be a valley of its own."""
+    shortage = cases.shortage
+    return {"least_fill_rate": shortage.allowed & (shortage.min_fill_rate > 0) & (cases.demand.demand_shape > 1)}

@@ -47,12 +47,14 @@ class Guide:
     """A formulation's own advice on where to look.
 
     Where there is a `single_valley`, Ipopt starts from the guess. Elsewhere the `axes` are scanned: once, and once
-    more for each of the `pins` that is not NaN, with that decision held.
+    more for each of the `pins` that is not NaN, with that decision held. Each rule in `taut` marks the cases that
+    get one more start: the best point at which that rule is at its lower bound.
     """
 
     single_valley: Array
     axes: Named
     pins: Named
+    taut: Named
 
 
 @dataclass

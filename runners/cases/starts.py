@@ -12,6 +12,16 @@ from ...solver.scan import released, scan
 from .groups import Group, taken
 
 
+def _on_rules(group: Group, guide: Guide, starts: Array, owner: Array) -> Iterator[tuple[Array, Array]]:
+    for name, wanted in guide.taut.items():
+        if (which := wanted[owner]).any() and (column := group.batch.problem.column(name)) is not None:
+            part = group.batch.take(owner[which])
+            part.upper[:, column] = part.lower[:, column]
+            held = solve_local(part, starts[which], group.monotone)
+            solved = held.status == Status.SOLVED
+            yield held.x[solved], owner[which][solved]
+
+
 def _guided(group: Group, guide: Guide, x: Array, direct: Array, scanned: Array) -> Iterator[tuple[Array, Array]]:
     batch, names = group.batch, group.batch.problem.names
     yield x[direct], np.flatnonzero(direct)
@@ -20,6 +30,7 @@ def _guided(group: Group, guide: Guide, x: Array, direct: Array, scanned: Array)
     axes = [guide.axes.get(name, x[None, :, j]) for j, name in enumerate(names)]
     found, owner = scan(batch.take(rest), x[rest], [axis[:, rest] for axis in axes])
     yield found, rest[owner]
+    yield from _on_rules(group, guide, found, rest[owner])
     for name, held in guide.pins.items():
         if len(rest := np.flatnonzero(scanned & ~np.isnan(held))):
             part, j = batch.take(rest), names.index(name)
