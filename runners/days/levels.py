@@ -32,6 +32,11 @@ def cover(item: DayItem, rhythm: Rhythm, even: bool = False) -> tuple[Array, Arr
     return np.array(means), np.array(spreads)
 
 
+def safety_shares(means: Array, spreads: Array, unit: float) -> Array:
+    """What one safety factor adds to each level. It stays above 0 where demand does not vary."""
+    return spreads + 0.03 * means + 0.3 * unit
+
+
 def reachable(item: DayItem, rhythm: Rhythm) -> float:
     """The share of demand that falls on days on which some delivery can still be on sale."""
     if item.cells.lead_time_sd_days or max(rhythm.gaps) <= item.rules.life:
@@ -64,7 +69,7 @@ class LevelSearch:
         self.trials, self.rhythm, self.care, self.lot = trials, rhythm, care, lot
         self.base, spreads = cover(item, rhythm, even)
         self.unit = min(1.0, item.rules.pack)
-        self.spreads = spreads + 0.03 * self.base + 0.3 * self.unit
+        self.spreads = safety_shares(self.base, spreads, self.unit)
 
     def settle(self, base: Array, factor: float, stride: float = 0.4) -> tuple[Tried, float]:
         """The best safety factor from a start, in steps that raise the levels by about one unit in all."""

@@ -25,7 +25,7 @@ from ..cases.picking import PLANNED
 from ..cases.workers import Crew, Progress
 from ..days.item import DayItem, Lots, OrderRule, Rhythm
 from ..days.kernel import LEDGER
-from ..days.levels import LevelSearch, cover
+from ..days.levels import LevelSearch, cover, safety_shares
 from ..days.lots import best_point
 from ..days.outcomes import DayPolicy, as_today, textbook_rule, todays_rule
 from ..days.search import Trials
@@ -75,7 +75,7 @@ def _anew(rule: OrderRule, before: DayItem, now: DayItem) -> OrderRule:
         return best_point(trials, lot, rule.point * ratio).rule
     means, spreads = cover(before, rule.rhythm, rule.even)
     search = LevelSearch(trials, rule.rhythm, care=25, even=rule.even)
-    factors = (rule.levels - means) / (spreads + 0.03 * means + 0.3 * search.unit)
+    factors = (rule.levels - means) / safety_shares(means, spreads, search.unit)
     return search.settle(search.base + (factors - factors.mean()) * search.spreads, factors.mean(), 0.2)[0].rule
 
 
