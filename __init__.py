@@ -10,37 +10,37 @@ __version__ = "0.1.0"
 __path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
 
 if TYPE_CHECKING:
-    from .data.estimates.decay import DecayFit, fit_decay
-    from .data.item import Item
-    from .formulations.layer.model import Model
+    from .data.checking.item import Item
+    from .forecasting.decay import DecayFit, fit_decay
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
-    from .runners.ordering.today import Order, order
-    from .runners.plain.solving import solve_model
-    from .runners.planning.models import build_model, joint_model
-    from .runners.planning.pipeline import Plan, plan
-    from .runners.planning.single import Case, Policy, cases, solve
+    from .runners.models.model import Model
+    from .runners.morning.replay import Replay, replay
+    from .runners.morning.today import Order, order
+    from .runners.planning.one_item import Case, Policy, cases, solve
+    from .runners.planning.plan import Plan, plan
+    from .runners.planning.pyomo_models import build_model, joint_model
+    from .runners.pyomo.solving import solve_model
     from .runners.studies.comparison import compare
     from .runners.studies.explanation import Explanation, explain
-    from .runners.studies.replay import Replay, replay
     from .runners.studies.reproduction import reproduce
     from .runners.studies.sweeps import sweep
 
 # Loaded on first use, so that `termlot --help` does not wait for Pyomo and pandas.
 _HOMES = {
-    "data.estimates.decay": ["DecayFit", "fit_decay"],
-    "data.item": ["Item"],
-    "formulations.layer.model": ["Model"],
+    "forecasting.decay": ["DecayFit", "fit_decay"],
+    "data.checking.item": ["Item"],
+    "runners.models.model": ["Model"],
     "formulations.layer.quadrature": ["integral"],
     "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
-    "runners.planning.models": ["build_model", "joint_model"],
-    "runners.ordering.today": ["Order", "order"],
-    "runners.studies.replay": ["Replay", "replay"],
-    "runners.plain.solving": ["solve_model"],
-    "runners.planning.pipeline": ["Plan", "plan"],
-    "runners.planning.single": ["Case", "Policy", "cases", "solve"],
+    "runners.planning.pyomo_models": ["build_model", "joint_model"],
+    "runners.morning.today": ["Order", "order"],
+    "runners.morning.replay": ["Replay", "replay"],
+    "runners.pyomo.solving": ["solve_model"],
+    "runners.planning.plan": ["Plan", "plan"],
+    "runners.planning.one_item": ["Case", "Policy", "cases", "solve"],
     "runners.studies.comparison": ["compare"],
     "runners.studies.explanation": ["Explanation", "explain"],
     "runners.studies.reproduction": ["reproduce"],

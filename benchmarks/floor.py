@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import termlot
-from termlot.solver.kernel import Kernel
+from termlot.solver.compile.kernel import Kernel
 
 spent = 0.0
 

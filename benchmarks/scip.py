@@ -14,8 +14,8 @@ import pyomo.core as pyo
 import pyscipopt
 
 import termlot
-from termlot.solver.kernel import stack
-from termlot.solver.translate import Translator
+from termlot.solver.compile.kernel import stack
+from termlot.solver.compile.translate import Translator
 
 
 def _power(base: Any, exponent: Any) -> Any:

@@ -5,13 +5,13 @@ import sys
 import textwrap
 from typing import Any
 
-from ..data.checks import parse_setting
+from ..data.checking.checks import parse_setting
 from ..data.columns import COLUMNS
-from ..data.files.headers import find_header, units_for
-from ..data.files.missing import MissingColumnsError, Need
+from ..data.files.headers.matching import find_header, units_for
 from ..data.files.settings import Settings
+from ..data.files.tables.missing import MissingColumnsError, Need
+from ..data.spelling.units import read_label
 from ..data.text import first_few, for_shell, key_of, option
-from ..data.units import read_label
 from ..errors import InputError
 from .process import say
 

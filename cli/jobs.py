@@ -5,25 +5,25 @@ from pathlib import Path
 from typing import Any
 
 from ..data.catalogue import Catalogue
-from ..data.files.dates import read_day
-from ..data.files.grids import Format
-from ..data.files.items import read_with
-from ..data.files.missing import MissingColumnsError
+from ..data.files.cells.grids import Format
 from ..data.files.settings import Settings, check_settings_path, load_settings, save_settings
+from ..data.files.tables.missing import MissingColumnsError
+from ..data.spelling.dates import read_day
 from ..errors import InputError
 from ..reports import results
 from ..reports.results import Result
 from ..runners.limits.kinds import Budget, Capacity, MaxOrders, SharedLimit, read_limits
-from ..runners.ordering.today import day_to_order, order_catalogue
-from ..runners.planning.pipeline import plan_catalogue
+from ..runners.morning.replay import replay_catalogue
+from ..runners.morning.today import day_to_order, order_catalogue
+from ..runners.planning.plan import plan_catalogue
+from ..runners.reading import read_with
 from ..runners.studies.comparison import compare_catalogue
 from ..runners.studies.explanation import explain_either
-from ..runners.studies.replay import replay_catalogue
 from ..runners.studies.reproduction import reproduce_rows
 from ..runners.studies.sweeps import sweep_catalogue
 from . import asking
-from .delivery import check_outputs, deliver, name_value_pairs, tell, working
-from .options import CrewOptions, FileOptions, ItemOptions, LimitOptions
+from .options import FileOptions, ItemOptions, LimitOptions, WorkerOptions
+from .output import check_outputs, deliver, name_value_pairs, tell, working
 from .process import say
 
 
@@ -97,7 +97,7 @@ def plan(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> int:
     given = _read(path, outputs, read, limit, file)
     items, limits = given.items, given.limits
@@ -117,7 +117,7 @@ def explain(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> int:
     given = _read(path, outputs, read, limit, file, charts=True)
     items, limits = given.items, given.limits
@@ -135,7 +135,7 @@ def sweep(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> int:
     given = _read(path, outputs, read, limit, file, charts=True)
     items, limits = given.items, given.limits
@@ -147,7 +147,7 @@ def sweep(
     return given.deliver(result, outputs)
 
 
-def compare(path: str, outputs: list[Path], read: ItemOptions, file: FileOptions, crew: CrewOptions) -> int:
+def compare(path: str, outputs: list[Path], read: ItemOptions, file: FileOptions, crew: WorkerOptions) -> int:
     given = _read(path, outputs, read, LimitOptions(), file)
     items = given.items
     with working(items.notices) as progress:
@@ -163,7 +163,7 @@ def order(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> int:
     given = _read(path, outputs, read, limit, file, before=(today := day_to_order(date)))
     with working(given.items.notices) as progress:
@@ -178,7 +178,7 @@ def replay(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> int:
     given = _read(path, outputs, read, limit, file, charts=True, before=read_day(start, "--from"))
     with working(given.items.notices) as progress:
@@ -207,7 +207,7 @@ def reproduce(
 
 
 def fit_decay(path: str, outputs: list[Path], file: FileOptions) -> int:
-    from ..data.estimates.decay import fit_records
+    from ..forecasting.decay import fit_records
 
     check_outputs(outputs, [path], charts=True)
     fit, notices = fit_records(path, Format(**vars(file)))

@@ -10,7 +10,6 @@ from .. import __version__
 from ..solver.loading import require_cyipopt
 from . import process
 from .options import (
-    CrewOptions,
     Debug,
     FileOptions,
     ItemName,
@@ -20,6 +19,7 @@ from .options import (
     ModelOptions,
     Prove,
     SupplierName,
+    WorkerOptions,
     flag,
     output_flag,
 )
@@ -73,7 +73,7 @@ def plan(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> None:
     """Plan every item of a table.
 
@@ -97,7 +97,7 @@ def order(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> None:
     """List what to order today, from whom, and when to pay.
 
@@ -116,7 +116,7 @@ def replay(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> None:
     """Show what the plan would have done on your own --sales."""
     raise typer.Exit(_jobs().replay(items, start, output or [], read, limit, file, crew))
@@ -143,7 +143,7 @@ def explain(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> None:
     """Show why an item's or a supplier's plan is the best."""
     raise typer.Exit(_jobs().explain(items, item, supplier, prove, output or [], read, limit, file, crew))
@@ -160,7 +160,7 @@ def sweep(
     read: ItemOptions,
     limit: LimitOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> None:
     """Plan again with other values of a column or a limit.
 
@@ -176,7 +176,7 @@ def sweep(
 
 @app.command()
 @grouped
-def compare(items: Items, *, output: Tables = None, read: ItemOptions, file: FileOptions, crew: CrewOptions) -> None:
+def compare(items: Items, *, output: Tables = None, read: ItemOptions, file: FileOptions, crew: WorkerOptions) -> None:
     """Set each plan beside the EOQ and other formulas."""
     raise typer.Exit(_jobs().compare(items, output or [], read, file, crew))
 
@@ -209,7 +209,7 @@ def solve(
     output: Tables = None,
     job: ModelOptions,
     file: FileOptions,
-    crew: CrewOptions,
+    crew: WorkerOptions,
 ) -> None:
     """Solve your own model, or a bundled one.
 

@@ -74,7 +74,7 @@ class LimitOptions:
 
 
 @dataclass(frozen=True)
-class CrewOptions:
+class WorkerOptions:
     workers: Annotated[int | None, flag("--workers", "N", "Processes. By default all cores, for a large job.")] = None
     scheduler: Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
 

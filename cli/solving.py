@@ -8,20 +8,20 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from ..data.files.grids import Format
-from ..data.files.parameters import Defaults, ParameterRows, one_row, read_parameters, with_settings
-from ..data.variations import read_variations
+from ..data.checking.variations import read_variations
+from ..data.files.cells.grids import Format
+from ..data.files.tables.parameters import Defaults, ParameterRows, one_row, read_parameters, with_settings
 from ..errors import InputError, TermlotError
 from ..formulations.bundled import bundled_model
-from ..formulations.layer.model import Model
+from ..formulations.layer.model import DeclaredModel
 from ..reports import models
-from ..runners.declared.cases import Sealed
-from ..runners.declared.tables import solve_rows
-from ..runners.studies.audit import audit_rows
-from ..runners.studies.closed_forms import compare_rows
-from ..runners.studies.sensitivity import left_open, sweep_rows
-from .delivery import check_outputs, deliver, name_value_pairs, working
-from .options import CrewOptions, FileOptions, ModelOptions
+from ..runners.models.audit import audit_rows
+from ..runners.models.cases import Sealed
+from ..runners.models.closed_forms import compare_rows
+from ..runners.models.sensitivity import left_open, sweep_rows
+from ..runners.models.tables import solve_rows
+from .options import FileOptions, ModelOptions, WorkerOptions
+from .output import check_outputs, deliver, name_value_pairs, working
 
 
 def _run_file(path: Path) -> dict[str, Any]:
@@ -38,12 +38,12 @@ def _run_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}{f', line {lines[-1]}' if lines else ''}: {kind}{error}") from error
 
 
-def _find_model(text: str) -> tuple[Model, str | None]:
+def _find_model(text: str) -> tuple[DeclaredModel, str | None]:
     """The model, and its file."""
     if not (parts := re.fullmatch(r"(.*\.py)(?::(.+))?", text, re.IGNORECASE)):
         return bundled_model(text), None
     path, wanted = parts.groups()
-    known = {name: value for name, value in _run_file(Path(path)).items() if isinstance(value, Model)}
+    known = {name: value for name, value in _run_file(Path(path)).items() if isinstance(value, DeclaredModel)}
     if not known:
         raise InputError(f"{path} defines no termlot.Model at its top level")
     named = [known[wanted]] if wanted in known else [each for each in known.values() if wanted in (None, each.name)]
@@ -63,7 +63,7 @@ def _read(rows: str | None, defaults: Defaults, file: FileOptions) -> ParameterR
 
 
 def solve(
-    name: str | None, rows: str | None, outputs: list[Path], job: ModelOptions, file: FileOptions, crew: CrewOptions
+    name: str | None, rows: str | None, outputs: list[Path], job: ModelOptions, file: FileOptions, crew: WorkerOptions
 ) -> int:
     if sum(map(bool, (job.vary, job.compare, job.audit, job.prove, job.listing))) > 1:
         raise InputError("give only one of --vary, --compare, --audit, --prove and --list")

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..arrays import Record
 from ..errors import InputError
-from .cells import Parsed
 from .columns import COLUMNS, RATES, Cells
-from .currencies import are_mixed
-from .terms import parse_terms
+from .spelling.currencies import are_mixed
+from .spelling.terms import parse_terms
+from .spelling.values import Parsed
 from .text import Notice, as_text, count, first_few, quoted
 
 Columns = dict[str, np.ndarray]

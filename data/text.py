@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import TermlotWarning
-from .numbers import Percent
+from .spelling.numbers import Percent
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from ..data.text import suggest
 from ..errors import InputError
 from .extensions import epq, present_value, ramp_demand, two_warehouse
-from .layer.model import Model
+from .layer.model import DeclaredModel
 from .papers.sources import PAPERS
 
 _EXTENSIONS = [
@@ -16,7 +16,7 @@ BUNDLED = {model.name: (model, about) for model, about in _EXTENSIONS}
 BUNDLED |= {name: (paper.model, paper.source) for name, paper in PAPERS.items()}
 
 
-def bundled_model(name: str) -> Model:
+def bundled_model(name: str) -> DeclaredModel:
     if (key := str(name).strip().lower()) not in BUNDLED:
         near = suggest(key, list(BUNDLED)) or "."
         raise InputError(f"there is no bundled model '{name}'{near} The models: {', '.join(BUNDLED)}")

@@ -2,6 +2,6 @@
 
 from pyomo.opt import SolverFactory
 
-from termlot.runners.plain.factory import TermlotSolver
+from termlot.runners.pyomo.factory import TermlotSolver
 
 SolverFactory.register("termlot", doc="Ipopt through termlot, with disjunctions and whole numbers")(TermlotSolver)

@@ -15,7 +15,7 @@ from matplotlib.rcsetup import cycler
 
 from ..data.figures import amount
 from ..data.figures import figure as figure_words
-from ..data.terms import parse_terms
+from ..data.spelling.terms import parse_terms
 from ..runners.cases.picking import PLANNED
 from ..runners.studies.explanation import Explanation
 from ..runners.studies.sentences import way_in

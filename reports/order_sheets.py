@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from ..data.text import is_empty
-from ..runners.ordering.today import Order
+from ..runners.morning.today import Order
 from .orders import long_date, slips
 from .text import printable
 from .workbook import HEADER, write_cell

@@ -9,7 +9,7 @@ import pandas as pd
 from ..data.figures import amount, figure, money
 from ..data.text import first_few
 from ..runners.cases.picking import PLANNED
-from ..runners.ordering.today import Order
+from ..runners.morning.today import Order
 from .plans import problem_lines
 from .views import Block, Field, Heading, View, unless, view, words
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import __version__
 from ..data.figures import amount
-from ..runners.planning.pipeline import Plan
+from ..runners.planning.plan import Plan
 from ..runners.studies.explanation import explain_row
 from . import plans
 from .charts import draw

@@ -10,8 +10,8 @@ from ..data.figures import amount, figure, money, percent
 from ..data.text import count
 from ..data.ways import when_due
 from ..runners.cases.picking import PLANNED
-from ..runners.planning.frames import supplier_names
-from ..runners.planning.pipeline import Plan
+from ..runners.planning.plan import Plan
+from ..runners.planning.tables import supplier_names
 from ..runners.studies.explanation import Explanation
 from ..runners.studies.sentences import way_in
 from .views import MOST_ROWS, Block, Field, Heading, View, marked, unless, view, words

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ..runners.cases.picking import PLANNED
-from ..runners.ordering.today import Order
-from ..runners.planning.pipeline import Plan
+from ..runners.morning.replay import Replay
+from ..runners.morning.today import Order
+from ..runners.planning.plan import Plan
 from ..runners.studies.explanation import Explanation
-from ..runners.studies.replay import Replay
 from ..runners.studies.reproduction import summarise
 from . import orders, plans, studies
 from .views import Block
 
 if TYPE_CHECKING:
-    from ..data.estimates.decay import DecayFit
+    from ..forecasting.decay import DecayFit
 
 
 @dataclass(frozen=True)

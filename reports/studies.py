@@ -7,7 +7,7 @@ from ..data.figures import amount, figure, money, percent
 from ..data.text import count
 from ..formulations.papers.sources import PAPERS
 from ..runners.cases.picking import PLANNED
-from ..runners.studies.replay import Replay
+from ..runners.morning.replay import Replay
 from ..runners.studies.reproduction import VERDICTS, summarise
 from .plans import ORDER, PRICING, SERVICE, VALUE, pay_words, problem_lines, status_words, with_pay
 from .views import Block, Field, Heading, marked, unless, view, words

@@ -13,7 +13,7 @@ import xlsxwriter
 import xlsxwriter.exceptions
 
 from ..data.files.writing import rows_of
-from ..data.numbers import Percent
+from ..data.spelling.numbers import Percent
 
 SHEET_ROWS = 1_048_575
 """Excel's limit, less the header. A longer table goes on in further sheets."""

@@ -9,7 +9,7 @@ from samples import BOLTS, CHEESE
 
 import termlot
 from termlot import Item
-from termlot.solver.kernel import Kernel
+from termlot.solver.compile.kernel import Kernel
 
 
 def test_own_constraint_against_the_closed_form():

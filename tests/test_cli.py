@@ -173,7 +173,7 @@ def test_examples(cli):
 
 
 def test_a_long_run_shows_a_bar_on_a_terminal(cli, monkeypatch):
-    monkeypatch.setattr("termlot.cli.delivery._QUIET_SECONDS", -1)
+    monkeypatch.setattr("termlot.cli.output._QUIET_SECONDS", -1)
     assert "Planning" not in cli("plan", "pricing.csv").err
     monkeypatch.setattr("conftest.Stream.terminal", True)
     assert "Planning" in cli("plan", "pricing.csv").err

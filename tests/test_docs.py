@@ -12,7 +12,7 @@ from test_first_release import COMMANDS, PROGRAMS
 
 import termlot
 from termlot.data.columns import COLUMNS
-from termlot.data.terms import parse_terms
+from termlot.data.spelling.terms import parse_terms
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}

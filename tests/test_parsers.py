@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from termlot import InputError
-from termlot.data.numbers import Marks, parse_number
-from termlot.data.terms import parse_terms
+from termlot.data.spelling.numbers import Marks, parse_number
+from termlot.data.spelling.terms import parse_terms
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)
 with (samples.REFERENCE / "terms.csv").open(encoding="utf-8") as file:

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import termlot
-from termlot.solver.intervals import Tape
+from termlot.solver.proof.intervals import Tape
 
 X, NONE = casadi.SX.sym("x", 2), casadi.SX.sym("c", 0)
 NUMBERS = st.floats(-1e150, 1e150) | st.floats(-3, 3) | st.integers(-3, 3).map(float)
@@ -140,17 +140,17 @@ def test_no_proof_without_a_rule_a_value_or_a_budget(monkeypatch):
 def test_a_missed_optimum_replaces_the_plan(monkeypatch):
     item = termlot.Item(**samples.CHEESE, backorder_cost=8, pack_size=50)
     best = termlot.solve(item)
-    solve_cases = termlot.runners.planning.alone.solve_cases
+    solve_cases = termlot.runners.steady.plan.solve_cases
 
     def astray(cases, *more):
         from termlot.formulations.layer.table import Range
-        from termlot.runners.cases.groups import Steering
+        from termlot.runners.cases.forms import Steering
 
         return solve_cases(
             cases, steering=Steering((Range.between("order_quantity", np.full(len(cases), 900), np.inf),))
         )
 
-    monkeypatch.setattr("termlot.runners.planning.alone.solve_cases", astray)
+    monkeypatch.setattr("termlot.runners.steady.plan.solve_cases", astray)
     assert termlot.solve(item).order_quantity == 900
     mended = termlot.solve(item, prove=True)
     assert (

@@ -14,7 +14,7 @@ from pytest import approx
 import termlot
 from termlot import InputError
 from termlot.data.columns import COLUMNS
-from termlot.data.files.items import read_items
+from termlot.runners.reading import read_items
 
 HEAD = "item,demand,unit_cost,order_cost,holding_rate"
 FRIENDLY = {
@@ -229,13 +229,13 @@ def test_unusable_files(content, cause):
     ("limit", "cause"), [("MOST_ROWS", "rows"), ("LARGEST_FILE", "larger"), ("MOST_CELLS", "cells")]
 )
 def test_limits_on_size(monkeypatch, limit, cause):
-    monkeypatch.setattr(f"termlot.data.files.grids.{limit}", 100)
+    monkeypatch.setattr(f"termlot.data.files.cells.grids.{limit}", 100)
     with pytest.raises(InputError, match=cause):
         read(HEAD + "\na,1,1,1,0.2" * 500)
 
 
 def test_the_limit_on_unpacked_size(monkeypatch):
-    monkeypatch.setattr("termlot.data.files.grids.LARGEST_UNPACKED", 1 << 20)
+    monkeypatch.setattr("termlot.data.files.cells.grids.LARGEST_UNPACKED", 1 << 20)
     with zipfile.ZipFile("big.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * (2 << 20))
     with pytest.raises(InputError, match="unpacks to more"):

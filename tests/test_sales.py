@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 import termlot
-from termlot.data.files.items import read_items
-from termlot.data.forecast import expected_sales
+from termlot.forecasting.sales import expected_sales
+from termlot.runners.reading import read_items
 
 COSTS = {"unit_cost": 2, "order_cost": 8, "holding_rate": 0.2, "lead_time_days": 1, "shelf_life_days": 6}
 ITEMS = pd.DataFrame([{"item": "007", "description": "Rolls", **COSTS}, {"item": "cake", **COSTS}])

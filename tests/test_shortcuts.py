@@ -10,11 +10,11 @@ import samples
 from pytest import approx
 
 import termlot
-from termlot.data.files.items import read_items
 from termlot.data.files.writing import write_csv
 from termlot.formulations.general.cases import list_cases
-from termlot.runners.cases.groups import Steering
+from termlot.runners.cases.forms import Steering
 from termlot.runners.cases.solving import solve_cases
+from termlot.runners.reading import read_items
 
 
 def cases_of(items):
@@ -41,7 +41,7 @@ def test_an_outdone_way_never_wins_and_is_still_in_the_table_of_cases():
 def test_ipopt_alone_on_each_form_alone_finds_the_same(monkeypatch):
     cases = cases_of([samples.random_item(seed, rules=seed % 2, features=0.8) for seed in range(900, 925)])
     fast = solve_cases(cases)
-    monkeypatch.setattr("termlot.solver.local.suits", lambda _: False)
+    monkeypatch.setattr("termlot.solver.ipopt.local.suits", lambda _: False)
     monkeypatch.setattr("termlot.runners.cases.solving.squeezed_out", lambda batch, _: np.zeros(len(batch), dtype=bool))
     plain = solve_cases(cases, steering=Steering())
     assert (fast.status == plain.status).all() and not fast.done.all()
@@ -62,7 +62,7 @@ def test_a_long_file_is_read_like_a_short_one(monkeypatch, folder):
     lines[4], lines[7] = "short,50,2,8,0.2", "long,50,2,5,8,0.2,y"
     (folder / "items.csv").write_text("\n".join(["item,demand,unit_cost,order_cost,holding_rate,note", *lines]))
     whole = termlot.plan(folder / "items.csv").table
-    monkeypatch.setattr("termlot.data.files.packed._CHUNK", 3)
+    monkeypatch.setattr("termlot.data.files.cells.packed._CHUNK", 3)
     assert termlot.plan(folder / "items.csv").table.equals(whole) and whole["status"].tolist().count("invalid") == 1
 
 

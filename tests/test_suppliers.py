@@ -14,8 +14,8 @@ import shop
 from pytest import approx
 
 import termlot
-from termlot.data.weekdays import parse_weekdays
-from termlot.runners.deliveries import calendar
+from termlot.data.spelling.weekdays import parse_weekdays
+from termlot.runners.suppliers import calendar
 
 STEADY, WEEKLY = (json.loads((samples.REFERENCE / f"{name}.json").read_text()) for name in ("suppliers", "weekly"))
 MONDAY = datetime.date(2027, 1, 4)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import termlot
-from termlot.data.files.items import read_items
+from termlot.runners.reading import read_items
 
 ITEM = {"demand": 7300, "unit_cost": 2, "min_order": 240, "shelf_life_days": 14}
 FIXED = {"order_cost": 40, "holding_rate": 0.2}

@@ -17,8 +17,8 @@ import pytest
 import samples
 
 import termlot
-from termlot.runners.planning import batching
-from termlot.solver import ipopt
+from termlot.runners.steady import batching
+from termlot.solver.ipopt import call as ipopt
 
 ITEMS = pd.DataFrame(samples.weibull_items(40))
 LIMITS = [termlot.Budget(250_000), termlot.Limit(150, lambda m: m.annual_spoiled_units / 10)]
@@ -133,7 +133,7 @@ def test_calls_from_several_threads():
 
 @pytest.mark.parametrize("effort", [ipopt.Effort(1e-4, 0), ipopt.Effort(1e-4, 300, seconds=0)], ids=["steps", "time"])
 def test_ipopt_out_of_steps_or_time_gives_failed_and_no_number(monkeypatch, effort):
-    monkeypatch.setattr("termlot.solver.local._LADDER", [(1, effort, 1)])
-    monkeypatch.setattr("termlot.solver.local.suits", lambda _: False)
+    monkeypatch.setattr("termlot.solver.ipopt.local._LADDER", [(1, effort, 1)])
+    monkeypatch.setattr("termlot.solver.ipopt.local.suits", lambda _: False)
     row = termlot.plan([samples.CHEESE]).table.iloc[0]
     assert row["status"] == "failed" and pd.isna(row["annual_cost"])

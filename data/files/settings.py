@@ -11,7 +11,7 @@ import tomli_w
 
 from ...errors import InputError
 from ..columns import our_column
-from ..numbers import Percent
+from ..spelling.numbers import Percent
 from ..text import as_text, key_of, suggest
 from .writing import check_output, replacing
 

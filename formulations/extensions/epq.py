@@ -10,11 +10,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
-
+from ..layer.model import DeclaredModel
+from ..layer.quadrature import integral
 from .exponentials import gathered, held_until_gone, lasting
 
-model = termlot.Model(
+model = DeclaredModel(
     "epq",
     parameters=dict.fromkeys(["K", "h", "D", "P"]) | {"b": math.inf, "theta": 0, "c": 0, "M": 0, "Ic": 0, "Ie": 0},
     decisions={"building": (0, None), "clearing": (0, None)},
@@ -68,7 +68,7 @@ def gone(m: Any) -> Any:
 
 def held(m: Any, since: Any = 0) -> Any:
     """∫ I dt, from some time after the stock began to rise, and before it falls."""
-    rising = termlot.integral(lambda time: gathered(m.theta, time), since, m.building)
+    rising = integral(lambda time: gathered(m.theta, time), since, m.building)
     return (m.P - m.D) * rising + m.D * held_until_gone(m.theta, falling(m))
 
 

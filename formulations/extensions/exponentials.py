@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
+from ..layer.quadrature import integral
 
 TINY = 1e-30
 
@@ -29,4 +29,4 @@ def gathered(theta: Any, time: Any) -> Any:
 
 def held_until_gone(theta: Any, time: Any) -> Any:
     """The unit-years of a stock that lasts this long."""
-    return termlot.integral(lambda left: needed(theta, left), 0, time)
+    return integral(lambda left: needed(theta, left), 0, time)

@@ -10,11 +10,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
-
+from ..layer.model import DeclaredModel
+from ..layer.quadrature import integral
 from .exponentials import gathered, needed
 
-model = termlot.Model(
+model = DeclaredModel(
     "present-value",
     parameters=dict.fromkeys(["K", "h", "D", "c", "r"]) | {"f": 0, "theta": 0, "M": 0},
     decisions={"T": (0, None)},
@@ -41,7 +41,7 @@ def Q(m: Any) -> Any:
 @model.output
 def present_value(m: Any) -> Any:
     real = m.r - m.f
-    stored = termlot.integral(lambda t: m.D * needed(m.theta, m.T - t) * pyo.exp(-real * t), 0, m.T)
+    stored = integral(lambda t: m.D * needed(m.theta, m.T - t) * pyo.exp(-real * t), 0, m.T)
     cycle = m.K + m.h * stored + m.c * m.Q * pyo.exp(-m.r * m.M)
     return cycle / (real * gathered(real, m.T))  # the geometric series: 1 / (1 − e^(−(r − f) T))
 

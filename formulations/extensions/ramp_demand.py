@@ -9,9 +9,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
+from ..layer.model import DeclaredModel
+from ..layer.quadrature import integral
+from ..layer.stock import stock_curve
 
-model = termlot.Model(
+model = DeclaredModel(
     "ramp-demand",
     parameters=dict.fromkeys(["K", "h", "D", "mu", "b", "c"]) | {"alpha": 0, "beta": 1, "M": 0, "Ic": 0, "Ie": 0},
     decisions={"T1": (0, None), "shortage": (0, None)},
@@ -50,7 +52,7 @@ def spoiled(m: Any, bend: Any) -> Any:
     def extra(t: Any) -> Any:
         return m.D * (pyo.exp(m.alpha * t**m.beta) - 1)
 
-    return termlot.integral(extra, 0, m.T1) - termlot.integral(lambda t: (1 - t / m.mu) * extra(t), 0, bend)
+    return integral(extra, 0, m.T1) - integral(lambda t: (1 - t / m.mu) * extra(t), 0, bend)
 
 
 @model.output
@@ -70,9 +72,9 @@ def held(m: Any, since: Any, levelled: bool) -> Any:
         return m.alpha * m.beta * t ** (m.beta - 1)
 
     if not levelled:
-        return termlot.stock_curve(lambda t: m.D * t / m.mu, decay, until=m.T1).held(since, m.T1)
-    shortfall = termlot.stock_curve(lambda t: m.D * (1 - t / m.mu), decay, until=m.mu).held(knee(m, since), m.mu)
-    return termlot.stock_curve(m.D, decay, until=m.T1).held(since, m.T1) - shortfall
+        return stock_curve(lambda t: m.D * t / m.mu, decay, until=m.T1).held(since, m.T1)
+    shortfall = stock_curve(lambda t: m.D * (1 - t / m.mu), decay, until=m.mu).held(knee(m, since), m.mu)
+    return stock_curve(m.D, decay, until=m.T1).held(since, m.T1) - shortfall
 
 
 def cost(m: Any, stock_knee: Any, cycle_knee: Any, stock_left: bool) -> Any:

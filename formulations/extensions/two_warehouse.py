@@ -10,11 +10,10 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
-
+from ..layer.model import DeclaredModel
 from .exponentials import gathered, held_until_gone, lasting, needed
 
-model = termlot.Model(
+model = DeclaredModel(
     "two-warehouse",
     parameters=dict.fromkeys(["K", "D", "c", "W", "h_own", "h_rented"])
     | {"theta_own": 0, "theta_rented": 0, "M": 0, "Ic": 0, "Ie": 0},

@@ -11,9 +11,9 @@ from ...arrays import Array
 from ...data.catalogue import Items
 from ..layer.table import Built, CaseTable, Form, Guide, Named, Range, RowTable
 from . import starts
-from .decay import Phase
 from .endless import runaway
-from .features import Features
+from .features.decay import Phase
+from .item_features import Features
 from .model import accuracy_hints, add_objective, fill_block
 from .outputs import DECISIONS, OUTPUTS, Outputs
 

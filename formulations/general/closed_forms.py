@@ -6,8 +6,8 @@ Each takes the items' features and their yearly demand, and returns an order qua
 import numpy as np
 
 from ...arrays import Array
-from ...data.unit_words import DAYS_A_YEAR
-from .features import Features
+from ...data.spelling.unit_words import DAYS_A_YEAR
+from .item_features import Features
 
 
 def _carrying(items: Features) -> Array:

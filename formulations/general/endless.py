@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...arrays import Array
-from .features import Features
-from .pricing import Curve
+from .features.pricing import Curve
+from .item_features import Features
 from .ranges import Runaway
 
 

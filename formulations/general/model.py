@@ -9,14 +9,14 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ..layer.quadrature import Expr
-from .decay import Phase
-from .features import Features
+from .features.decay import Phase
+from .features.pricing import Curve
+from .features.shortage import unmet
+from .features.stock import Stock
+from .item_features import Features
 from .outputs import COSTS
-from .pricing import Curve
-from .shortage import unmet
-from .stock import Stock
 
 
 def fill_block(m: Any, case: Features, values: Mapping[str, float] | None = None) -> Stock:

@@ -6,16 +6,16 @@ from enum import IntEnum
 import numpy as np
 
 from ...arrays import Array, finite
-from ...data.unit_words import DAYS_A_YEAR
-from .basics import Basics
-from .buying import Buying
-from .decay import Decay
-from .demand import Demand
-from .feature import Feature, Parameter
-from .integrals import MOST_LOSS
-from .payment import Payment
-from .pricing import Pricing
-from .shortage import Shortage
+from ...data.spelling.unit_words import DAYS_A_YEAR
+from .features.basics import Basics
+from .features.buying import Buying
+from .features.decay import Decay
+from .features.demand import Demand
+from .features.feature import Feature, Parameter
+from .features.integrals import MOST_LOSS
+from .features.payment import Payment
+from .features.pricing import Pricing
+from .features.shortage import Shortage
 
 
 class Runaway(IntEnum):

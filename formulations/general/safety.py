@@ -13,11 +13,11 @@ import pyomo.core as pyo
 
 from ...arrays import Array, otherwise
 from ...data.catalogue import Items
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ..layer.quadrature import Expr
 from ..layer.table import Built, Guide, Named
 from .cases import Cases, Structure, list_cases
-from .feature import Feature, Parameter
+from .features.feature import Feature, Parameter
 
 
 def _smooth_beyond(z: Expr) -> Expr:

@@ -6,10 +6,10 @@ The cases that these functions are given are all of one kin.
 import numpy as np
 
 from ...arrays import Array, finite
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ..layer.table import Named
-from .features import Features
-from .pricing import Curve
+from .features.pricing import Curve
+from .item_features import Features
 
 
 def single_valley(cases: Features) -> Array:

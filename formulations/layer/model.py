@@ -1,11 +1,9 @@
-"""`Model`: anyone's case model. Its methods that solve are a thin face over `runners.face`."""
+"""Declare a case model: its parameters and decisions, and then its cases, outputs and constraints."""
 
-import copy
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import pyomo.core as pyo
 
@@ -13,19 +11,10 @@ from ...errors import InputError
 from .building import CaseDeclaration, Declaration, End
 from .slips import Function
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 F = TypeVar("F", bound=Function)
 _ANEW = "give each its own name, or to change it, create the Model anew"
 _RESERVED = {"status", "message", "case", "cases", "row", "rule", "kind", "vary", "prove", "proved", "bound"}
 _RESERVED |= {"constraints", "case_bounds", "model_constraints", "model_objective", "your_constraints"}
-
-
-def _runner() -> ModuleType:
-    from ...runners import face  # on first use, since the runners import this package
-
-    return face
 
 
 def _is_number(value: Any) -> bool:
@@ -47,20 +36,8 @@ def _listed(names: Iterable[str] | str) -> list[str]:
     return names.replace(",", " ").split() if isinstance(names, str) else list(names)
 
 
-class Model:
-    """A few decisions, and an objective that changes its formula at a few bounds.
-
-    `parameters` is a list of names, or maps each to its default; None means that it is needed. `decisions` maps
-    each name to (low, high), where an end is a number, a name, or None for open. `minimize` or `maximize` names the
-    objective.
-
-    >>> eoq = Model("eoq", parameters=["D", "K", "h"], decisions={"Q": (0, None)}, minimize="cost")
-    >>> @eoq.case("always")
-    ... def cost(m):
-    ...     return m.K * m.D / m.Q + m.h * m.Q / 2
-    >>> round(eoq.solve(D=1300, K=8, h=0.225).Q, 4)
-    304.0468
-    """
+class DeclaredModel:
+    """The half of `termlot.Model` that declares. Its arguments are described there; the runners add the solving."""
 
     def __init__(
         self,
@@ -96,17 +73,6 @@ class Model:
                 raise InputError(f"'{name}' cannot be a name in a model, since Pyomo or the results use it")
             if name in names[:place]:
                 raise InputError(f"the name '{name}' is used twice in the model")
-
-    @staticmethod
-    def bundled(name: str) -> "Model":
-        """Your own copy of a model that comes with termlot; `termlot solve --list` shows them.
-
-        >>> round(Model.bundled("epq").solve(K=8, h=0.225, D=1300, P=1700).Q, 4)
-        626.8085
-        """
-        model = copy.copy(_runner().bundled_model(name))
-        model._declared = model._declared.copy()
-        return model
 
     @property
     def name(self) -> str:
@@ -149,46 +115,6 @@ class Model:
     def closed_form(self, function: F) -> F:
         """Declare a rule that is given the parameters as numbers, and returns decisions by name."""
         return _register(self._declared.closed_forms, function, "closed form")
-
-    def solve(self, /, constraints: Function | None = None, *, prove: bool = False, **parameters: Any) -> Any:
-        """The best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
-
-        `prove` adds `proved` and `bound`.
-        """
-        return _runner().solve(self._declared, constraints, prove, parameters)
-
-    def solve_table(
-        self,
-        rows: Any,
-        constraints: Function | None = None,
-        limits: Any = None,
-        *,
-        defaults: Mapping[str, Any] | None = None,
-        workers: int | None = None,
-        scheduler: Any = None,
-        prove: bool = False,
-    ) -> "pd.DataFrame":
-        """Solve each row of a DataFrame, a file or a list of dicts. `defaults` fills empty cells.
-
-        Under `limits`, the result's `attrs` hold `limits`, `limits_cost` and `gap`.
-        """
-        return _runner().solve_table(self._declared, rows, constraints, limits, defaults, workers, scheduler, prove)
-
-    def sweep(self, /, vary: Any, constraints: Function | None = None, **parameters: Any) -> "pd.DataFrame":
-        """A sensitivity table. `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values."""
-        return _runner().sweep(self._declared, vary, constraints, parameters)
-
-    def compare(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> "pd.DataFrame":
-        """For each row and closed form: its decisions, its objective, and its `loss` against the optimum."""
-        return _runner().compare(self._declared, rows, defaults)
-
-    def audit(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> "pd.DataFrame":
-        """A row for each jump, gap, unbounded or undefined case that is found, with the point that shows it."""
-        return _runner().audit(self._declared, rows, defaults)
-
-    def build(self, case: str, /, **parameters: Any) -> Any:
-        """One case as a plain `ConcreteModel`, with its variables at that case's optimum."""
-        return _runner().build(self._declared, case, parameters)
 
 
 def _register(known: dict[str, Function], function: F, kind: str) -> F:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-import termlot
+from ..layer.model import DeclaredModel
 
 TERMS = 41
 """Exact to rounding while α T₁^β is below 8. An odd number keeps the cost rising beyond that."""
@@ -57,7 +57,7 @@ def Q1(m: Any) -> Any:
     return m.R * stock_time(m) + spoiled(m)
 
 
-def add_way_to_pay(model: termlot.Model, day: str, time: str, earning: str, discounted: bool = False) -> None:
+def add_way_to_pay(model: DeclaredModel, day: str, time: str, earning: str, discounted: bool = False) -> None:
     """The two cases of paying on `day`. Takings earn interest on the parameter `earning`."""
 
     def due(m: Any) -> Any:
@@ -76,12 +76,12 @@ def add_way_to_pay(model: termlot.Model, day: str, time: str, earning: str, disc
         return with_interest(m, 0, stock_time(m) * (due(m) - stock_time(m) / 2))
 
 
-def section(number: str, more: str = "", **optional: float) -> termlot.Model:
+def section(number: str, more: str = "", **optional: float) -> DeclaredModel:
     """A section's model, still without cases. With the parameter pi, it has shortages."""
     short = "pi" in more.split()
     parameters = dict.fromkeys([*LOT_SIZE, *more.split()]) | optional
     decisions = dict.fromkeys(["T1", "shortage"] if short else ["T"], (0, None))
-    model = termlot.Model(f"gor-{number}", parameters, decisions, minimize="cost")
+    model = DeclaredModel(f"gor-{number}", parameters, decisions, minimize="cost")
     for output in (T, Q, Q1) if short else (Q,):
         model.output(output)
     return model

@@ -4,19 +4,20 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
+from ..layer.model import DeclaredModel
+from ..layer.quadrature import integral
 
 DECISIONS = {"T": (0, None), "p": (0, "highest_price")}
 
 
 def needed(m: Any, loss: Any) -> Any:
     """(e^(kT) − 1) / k for the rate of loss k, as an integral that survives k = 0."""
-    return termlot.integral(lambda t: pyo.exp(loss * t), 0, m.T)
+    return integral(lambda t: pyo.exp(loss * t), 0, m.T)
 
 
 def held(loss: Any, span: Any) -> Any:
     """(e^(kL) − kL − 1) / k², likewise."""
-    return termlot.integral(lambda t: (span - t) * pyo.exp(loss * t), 0, span)
+    return integral(lambda t: (span - t) * pyo.exp(loss * t), 0, span)
 
 
 def stock_profit(m: Any, rate: Any, loss: Any, financed_from: Any = None) -> Any:
@@ -27,9 +28,9 @@ def stock_profit(m: Any, rate: Any, loss: Any, financed_from: Any = None) -> Any
     return (m.p - m.C) * rate - cycle / m.T
 
 
-def price_dependent() -> termlot.Model:
+def price_dependent() -> DeclaredModel:
     """Equations (4.2.11), (4.2.13), (4.2.16) and (4.2.18)."""
-    model = termlot.Model("gor-4", "A a b h C M1_days M_days theta Ic Ie r".split(), DECISIONS, maximize="profit")
+    model = DeclaredModel("gor-4", "A a b h C M1_days M_days theta Ic Ie r".split(), DECISIONS, maximize="profit")
 
     def R(m: Any) -> Any:
         return m.a - m.b * m.p
@@ -69,9 +70,9 @@ def price_dependent() -> termlot.Model:
     return model
 
 
-def stock_dependent() -> termlot.Model:
+def stock_dependent() -> DeclaredModel:
     """Equations (5.2.12) and (5.2.15). Error kept: neither (5.2.8) nor (5.2.13) is the integral that it starts from."""
-    model = termlot.Model("gor-5", "A alpha beta h C M_days theta delta Ic Ie r".split(), DECISIONS, maximize="profit")
+    model = DeclaredModel("gor-5", "A alpha beta h C M_days theta delta Ic Ie r".split(), DECISIONS, maximize="profit")
 
     def R(m: Any) -> Any:
         return m.alpha - m.beta * m.p

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-import termlot
+from ..layer.model import DeclaredModel
 
 DECISIONS = {"T1": (0, None), "shortage": (0, None)}
 
@@ -31,9 +31,9 @@ def T_days(m: Any) -> Any:
     return 365 * m.T
 
 
-def cash_discount() -> termlot.Model:
+def cash_discount() -> DeclaredModel:
     parameters = "c1 R beta c2 c3 c4 c5 c M1_days M2_days alpha Ie Ip r delta".split()
-    model = termlot.Model("jain-2008", parameters, DECISIONS, minimize="cost")
+    model = DeclaredModel("jain-2008", parameters, DECISIONS, minimize="cost")
     for output in (T, T1_days, T_days):
         model.output(output)
 
@@ -61,10 +61,10 @@ def cash_discount() -> termlot.Model:
     return model
 
 
-def two_rates() -> termlot.Model:
+def two_rates() -> DeclaredModel:
     """The rate Ip1 runs from M to t₁, and Ip2 from there."""
     parameters = "D A beta c Cb M_days t1_days alpha i Ip1 Ip2 Ie".split()
-    model = termlot.Model("jain-kumar-2009", parameters, DECISIONS, minimize="cost")
+    model = DeclaredModel("jain-kumar-2009", parameters, DECISIONS, minimize="cost")
     for output in (T, T1_days, T_days):
         model.output(output)
 

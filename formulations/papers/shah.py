@@ -5,9 +5,9 @@ These are the three series forms after (16). The rates are yearly, so T, M and N
 
 from typing import Any
 
-import termlot
+from ..layer.model import DeclaredModel
 
-model = termlot.Model(
+model = DeclaredModel(
     "shah-2009",
     parameters=["Rm", "R0", "A", "P", "M_days", "C", "theta", "I", "Ic", "Ie", "r"],
     decisions={"T": (0, None), "N_days": (0, None)},

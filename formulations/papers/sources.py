@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...data.columns import Column
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ..layer.building import Declaration
-from ..layer.model import Model
+from ..layer.model import DeclaredModel
 from ..layer.table import Named
 from . import gor_cost, gor_profit, jain, shah, tripathi, tripathy
 
@@ -23,7 +23,7 @@ class Paper:
     `equivalent` gives the nearest item of the general model, with `ways` to pay as (day, discount).
     """
 
-    model: Model
+    model: DeclaredModel
     source: str
     printed: tuple[str, ...]
     equivalent: Callable[[Named], ItemCells]
@@ -115,7 +115,7 @@ def _pricing_item(p: Named) -> ItemCells:
     return item | {"earn_on": "price"}
 
 
-def _section(model: Model, *printed: str) -> Paper:
+def _section(model: DeclaredModel, *printed: str) -> Paper:
     source = f"Gor (2003), section {model.name.removeprefix('gor-')}"
     return Paper(model, source, (*printed, "cost"), _lot_size_item, "A R beta P", "r")
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import termlot
+from ..layer.model import DeclaredModel
 
-model = termlot.Model(
+model = DeclaredModel(
     "tripathi-2015",
     parameters=["K", "alpha", "beta", "h", "p", "s", "m", "Ir", "Ie"],
     decisions={"T1": (0, None), "shortage": (0, None)},

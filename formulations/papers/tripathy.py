@@ -4,9 +4,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-import termlot
+from ..layer.model import DeclaredModel
 
-model = termlot.Model(
+model = DeclaredModel(
     "tripathy-2012",
     parameters=["A", "R", "P", "beta", "C", "h", "alpha", "gamma", "M", "Ic", "Ie", "a"],
     decisions={"T": (0, None)},

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array, group_starts, objects
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError
 from ...formulations.layer.table import CaseTable
-from ...solver.whole import best_of
+from ...solver.ipopt.whole_numbers import best_of
 from .solving import Solved
 
 TIE = 1e-9

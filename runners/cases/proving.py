@@ -4,11 +4,11 @@ import numpy as np
 
 from ...arrays import Array, group_starts
 from ...formulations.layer.table import CaseTable
-from ...solver.proof import prove
-from ...solver.runaway import solve_open
-from ...solver.whole import solve_whole
+from ...solver.ipopt.runaway import solve_open
+from ...solver.ipopt.whole_numbers import solve_whole
+from ...solver.proof.search import prove
 from .additions import NOTHING_ADDED, Additions
-from .groups import Group, groups, taken
+from .forms import Group, groups, taken
 from .picking import winners
 from .solving import Solved, read_solution
 

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...arrays import Array, Record, otherwise
 from ...formulations.layer.table import CaseTable, Named
-from ...solver.local import Solution, Status
-from ...solver.monotone import squeezed_out, unreachable
-from ...solver.point import Point
-from ...solver.problem import Batch
-from ...solver.runaway import solve_open
-from ...solver.whole import solve_whole
+from ...solver.compile.point import Point
+from ...solver.compile.problem import Batch
+from ...solver.ipopt.infeasibility import squeezed_out, unreachable
+from ...solver.ipopt.local import Solution, Status
+from ...solver.ipopt.runaway import solve_open
+from ...solver.ipopt.whole_numbers import solve_whole
 from .additions import NOTHING_ADDED, Additions
-from .groups import Group, Steering, groups, taken
+from .forms import Group, Steering, groups, taken
 from .starts import find_starts
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...arrays import Array, otherwise
 from ...formulations.layer.table import Guide, Named
-from ...solver.explore import explore
-from ...solver.local import Status, solve_local
-from ...solver.scan import released, scan
-from .groups import Group, taken
+from ...solver.ipopt.local import Status, solve_local
+from ...solver.starts.explore import explore
+from ...solver.starts.scan import released, scan
+from .forms import Group, taken
 
 
 def _on_rules(group: Group, guide: Guide, starts: Array, owner: Array) -> Iterator[tuple[Array, Array]]:

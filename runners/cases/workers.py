@@ -141,7 +141,7 @@ class _Cluster:
             self._client.close()
 
 
-class Crew:
+class Workers:
     """Whoever does the work. `workers=None` takes all cores where there is enough `work` to gain from them."""
 
     def __init__(
@@ -157,7 +157,7 @@ class Crew:
         self._progress = progress
         self._backend = _Cluster(scheduler) if scheduler is not None else _Processes(count) if count > 1 else None
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> "Workers":
         return self
 
     def __exit__(self, *_: object) -> None:

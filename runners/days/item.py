@@ -10,10 +10,10 @@ import numpy as np
 from ...arrays import Array, otherwise
 from ...data.catalogue import Items
 from ...data.sales import Sales
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.spelling.weekdays import Weekdays, weekday_words
 from ...data.ways import Terms
-from ...data.weekdays import Weekdays, weekday_words
-from ...formulations.general.buying import price_bands
+from ...formulations.general.features.buying import price_bands
 from .kernel import Rules
 
 USUAL_FILL_RATE = 0.95

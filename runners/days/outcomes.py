@@ -9,7 +9,7 @@ import numpy as np
 
 from ...data.figures import percent
 from ...data.sales import Sales
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule, Rhythm
 from .levels import FINE_DAYS, LevelSearch, cover

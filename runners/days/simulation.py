@@ -9,7 +9,7 @@ from enum import IntEnum
 import numpy as np
 
 from ...arrays import Array
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from .item import DayItem, Levels, Lots, OrderRule
 from .kernel import LEDGER, Tally, compiled_days

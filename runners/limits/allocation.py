@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import InfeasibleError, SolverError
-from ..cases.workers import Crew
+from ..cases.workers import Workers
 from .joint import Joint, polish, significant
 from .pool import WITHIN, Pick, Pool
 from .prices import Market, Round, Unmeetable
@@ -38,7 +38,7 @@ def _core(market: Market, split: Array) -> Array:
     return np.sort(ranked[np.sort(np.unique(ranked, return_index=True)[1])][:_CORE])
 
 
-def _allocate(pool: Pool, first: Round, crew: Crew) -> Allocation:
+def _allocate(pool: Pool, first: Round, crew: Workers) -> Allocation:
     if pool.fits(first.pick):
         return Allocation(first.pick, first.prices, first.bound)
     market, few = Market(pool, first, crew), len(pool) <= _FEW
@@ -88,7 +88,7 @@ def _allocate(pool: Pool, first: Round, crew: Crew) -> Allocation:
     )
 
 
-def _least(pool: Pool, limit: int, others: Array, near: Pick, crew: Crew) -> Pick:
+def _least(pool: Pool, limit: int, others: Array, near: Pick, crew: Workers) -> Pick:
     """The policies that use least of one limit while they keep to the `others`."""
     amounts = np.where(np.isin(np.arange(len(pool.amounts)), others), pool.amounts, np.inf)
     pool = replace(pool, amounts=amounts, goal=np.eye(len(pool.goal))[limit + 1], size=pool.scales[limit])
@@ -101,7 +101,7 @@ def _rounded_up(amount: float) -> str:
     return f"{np.ceil(amount / step - 1e-2) * step:.12g}"
 
 
-def allocate(pool: Pool, free: Pick, titles: list[str], crew: Crew) -> Allocation:
+def allocate(pool: Pool, free: Pick, titles: list[str], crew: Workers) -> Allocation:
     """The best policies within the limits, starting from those that are best without them."""
     first = Round(np.zeros(len(titles)), free, pool.total(free))
     try:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...formulations.layer.table import Named, Range
-from ...solver.ipopt import Effort, Shared, run_ipopt
-from ...solver.local import Solution, penalties
-from ...solver.point import FEASIBLE, Point
-from ..cases.groups import Group, groups, taken
+from ...solver.compile.point import FEASIBLE, Point
+from ...solver.ipopt.call import Effort, Shared, run_ipopt
+from ...solver.ipopt.local import Solution, penalties
+from ..cases.forms import Group, groups, taken
 from ..cases.solving import Solved, read_solution
 from .pool import Options, Pick, Pool
 

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...data.columns import Column
-from ...data.files.grids import Format
-from ...data.files.records import read_records
-from ...data.numbers import Percent, currency_in, parse_number
+from ...data.files.cells.grids import Format
+from ...data.files.tables.records import read_records
+from ...data.spelling.numbers import Percent, currency_in, parse_number
 from ...data.text import Notice, as_text, key_of, quoted
 from ...errors import InputError
 

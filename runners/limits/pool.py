@@ -11,10 +11,10 @@ import numpy as np
 from ...arrays import Array, Record, group_starts, places
 from ...formulations.layer.table import CaseTable, Named, Range, RowTable
 from ..cases.additions import Additions
-from ..cases.groups import Steering, taken
+from ..cases.forms import Steering, taken
 from ..cases.picking import winners
 from ..cases.solving import Solved, solve_cases
-from ..cases.workers import Crew, batches
+from ..cases.workers import Workers, batches
 
 WITHIN = 2e-8
 """How far a sum may exceed its limit, as a share of the limit."""
@@ -170,7 +170,7 @@ class Pool:
         left = pick.values[which, 1:].sum(axis=0) - self.excess(pick) if len(which) < len(self) else self.amounts
         return replace(self, members=self.members.take(which), amounts=left)
 
-    def respond(self, weights: Array, near: Pick, crew: Crew) -> tuple[Pick, bool]:
+    def respond(self, weights: Array, near: Pick, crew: Workers) -> tuple[Pick, bool]:
         """Every item's best policy at these weights, and whether all are known to be the best."""
 
         def select(which: Array) -> tuple[Members, Pick]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import linalg, optimize, sparse
 
 from ...arrays import Array
-from ..cases.workers import Crew
+from ..cases.workers import Workers
 from .pool import WITHIN, Pick, Pool
 
 _CLUSTERS = 200
@@ -31,7 +31,7 @@ class Round:
 class Market:
     """The rounds of pricing so far."""
 
-    def __init__(self, pool: Pool, first: Round, crew: Crew) -> None:
+    def __init__(self, pool: Pool, first: Round, crew: Workers) -> None:
         self.pool, self.crew, self.rounds = pool, crew, [first]
         self._stalls = 0
 

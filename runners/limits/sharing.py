@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array, objects
-from ...data.cells import parse_column
 from ...data.columns import Column
+from ...data.spelling.values import parse_column
 from ...data.text import Notice, count, folded
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import Named, Range
 from ..cases.additions import Additions, UserFunction
-from ..cases.groups import groups, taken
+from ..cases.forms import groups, taken
 from ..cases.solving import Solved, evaluate_cases
-from ..cases.workers import Crew, batches
+from ..cases.workers import Workers, batches
 from .kinds import Limit, SharedLimit
 from .pool import Measures, Members, Options, Pick, Pool
 
@@ -114,7 +114,7 @@ def pool_of(
 
 
 def share(
-    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, crew: Crew
+    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, crew: Workers
 ) -> Outcome:
     """The best policies within the limits, from those that are best alone: each item's `choice`, and `at`."""
     pool, free = pool_of(members, choice, at, limits, measures)

@@ -10,21 +10,21 @@ import pandas as pd
 
 from ...arrays import Array, Record, group_starts, objects, otherwise, places
 from ...data.catalogue import Catalogue, Items
-from ...data.files.items import Reading, read_items
 from ...data.text import warn
 from ...formulations.general.cases import list_cases
 from ...formulations.general.closed_forms import eoq, eoq_with_backorders, eoq_with_decay, trade_credit
-from ...formulations.general.features import Features
+from ...formulations.general.item_features import Features
 from ...formulations.layer.table import Named
 from ..cases.picking import denoised
-from ..cases.workers import Crew, Progress
+from ..cases.workers import Progress, Workers
 from ..days.item import Levels, Lots, OrderRule
 from ..days.outcomes import NoPolicy, reported, textbook_rule
-from ..planning.batching import split_items
+from ..days.start import day_row
 from ..planning.planner import Planner
-from ..planning.policies import Policies
-from ..planning.practice import Held, broken_rules, price_policies
-from ..planning.varying import day_row
+from ..reading import Reading, read_items
+from ..steady.batching import split_items
+from ..steady.current_practice import Held, broken_rules, price_policies
+from ..steady.policies import Policies
 
 RULES = ["plan", "eoq", "eoq_backorders", "eoq_decay", "goyal", "teng", "safety_stock"]
 _SHOWN = ["status", "message", "order_quantity", "cycle_days", "stock_days", "pay_day", "annual_cost", "annual_profit"]
@@ -117,7 +117,7 @@ def _simulated(items: Items, plan: Policies, rules: Sequence[OrderRule | None]) 
         for i, rule in zip(owner, rules, strict=True)
     ]
     priced, none = Policies.join(list(map(day_row, outcomes))), np.full(len(owner), np.nan)
-    priced.bear(slice(None), np.nan_to_num(plan.cost_delivery[owner]))
+    priced.add_delivery_cost(slice(None), np.nan_to_num(plan.cost_delivery[owner]))
     priced.status[priced.planned], priced.message[priced.planned] = "priced", ""
     targets = np.array([each.item.fill_target for each in plan.by_day])[owner]
     packs = np.where(np.isnan(priced.order_up_to), items.pack_size[owner], np.nan)
@@ -160,7 +160,7 @@ def compare_catalogue(
     items: Catalogue, workers: int | None = None, scheduler: Any = None, progress: Progress | None = None
 ) -> pd.DataFrame:
     planner = Planner(items)
-    with Crew(workers, scheduler, planner.work * 2, progress) as crew:
+    with Workers(workers, scheduler, planner.work * 2, progress) as crew:
         plan, steady = planner.alone(crew).policies, np.isin(np.arange(len(items)), planner.units.steady)
         on_calendar, own_days = ~np.isnan(plan.order_up_to), plan.by_day.astype(bool) & np.isnan(plan.order_up_to)
         counts = np.select([steady & plan.planned, own_days, on_calendar], [len(RULES) - 1, len(RULES), 2], 1)

@@ -9,9 +9,9 @@ from ...arrays import Array, Record, objects
 from ...data.catalogue import Items
 from ...formulations.general.cases import list_cases
 from ..cases.picking import chosen_cases
-from ..planning.levels import stock_on
-from ..planning.policies import Policies
-from ..planning.practice import Held, broken_rules, price_policies
+from ..steady.current_practice import Held, broken_rules, price_policies
+from ..steady.policies import Policies
+from ..steady.stock_levels import stock_on
 
 _POINTS, _BETWEEN = 48, 9
 

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ...data.figures import amount, money
+from ...data.spelling.weekdays import WEEKDAYS
 from ...data.text import count
-from ...data.weekdays import WEEKDAYS
 from ..days.item import Lots, OrderRule
 from ..days.kernel import LEDGER
 from ..days.levels import cover
 from ..days.outcomes import DayPolicy
 from ..days.simulation import Draws, Figures, Simulation
-from ..deliveries.summary import Deliveries
+from ..suppliers.summary import Deliveries
 from .sentences import paying, way_in
 
 _STEPS = np.arange(-10, 11) / 4

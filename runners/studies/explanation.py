@@ -9,23 +9,23 @@ import pandas as pd
 
 from ...data.catalogue import Catalogue, Items
 from ...data.columns import DELIVERY
-from ...data.deliveries import companions, find_supplier
 from ...data.figures import amount, money
-from ...data.files.items import Reading, read_items
+from ...data.suppliers import companions, find_supplier
 from ...data.text import warn
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS
-from ..cases.groups import groups, taken
+from ..cases.forms import groups, taken
 from ..cases.picking import PLANNED
-from ..deliveries.summary import Deliveries
 from ..lazy import lazy_field
-from ..planning.alone import Results
-from ..planning.frames import case_frame, delivery_frame, supplier_names
-from ..planning.pipeline import Plan, plan_catalogue
-from ..planning.policies import CaseResults
-from ..planning.single import describe_cases
-from ..planning.units import Units
+from ..planning.grouping import OrderGroups
+from ..planning.one_item import describe_cases
+from ..planning.plan import Plan, plan_catalogue
+from ..planning.tables import case_frame, delivery_frame, supplier_names
+from ..reading import Reading, read_items
+from ..steady.plan import Results
+from ..steady.policies import CaseResults
+from ..suppliers.summary import Deliveries
 from .curves import cycle_curves, stock_over_time
 from .day_explanation import alternatives_frame, describe_by_day, describe_deliveries, sample_stock, service_curve
 from .sentences import describe_discounts, describe_instalments, describe_policy, describe_rules, how_paid
@@ -180,7 +180,7 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None, pro
     one = items.take(np.array([position]))
     if one.faults:
         raise InputError(one.complaint(0))
-    if len(Units(one)):
+    if len(OrderGroups(one)):
         return _explain_unit(items, position, within, prove)
     alone, item = plan_catalogue(one, workers=1, with_cases=True, prove=prove), one.complete(np.arange(1))
     cases, nothing = alone.cases.drop(columns="item"), [pd.DataFrame() for _ in range(3)]

@@ -8,17 +8,17 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array, Record, objects
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...formulations.layer.quadrature import Expr
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
 from ...formulations.papers.sources import Paper
-from ...solver.whole import best_of
+from ...solver.ipopt.whole_numbers import best_of
 from ..cases.additions import Additions
 from ..cases.solving import distance_outside, evaluate_cases
-from ..cases.workers import Crew
-from ..declared.answers import Answers, answer_all, escaping
-from ..declared.cases import ModelRows, Sealed
+from ..cases.workers import Workers
+from ..models.answers import Answers, answer_all, escaping
+from ..models.cases import ModelRows, Sealed
 
 _CAUSES = {
     "growing": "the objective improves without end as the cycle grows; bound it with --max-cycle-days",
@@ -68,7 +68,7 @@ def solve_paper(paper: Paper, rows: ModelRows, constraints: Function | None) -> 
     additions = Additions.of(constraints)
     if constraints is not None:
         additions = Additions.of(functools.partial(_with_twins, constraints))
-    answers = answer_all(rows, {}, Crew(), additions)
+    answers = answer_all(rows, {}, Workers(), additions)
     for i in np.flatnonzero(~answers.planned).tolist():
         cause = answers.status[i]
         if cause == "no_optimum":

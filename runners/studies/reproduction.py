@@ -10,24 +10,24 @@ import pandas as pd
 
 from ...arrays import Array, objects
 from ...data.catalogue import Catalogue
-from ...data.checks import check
+from ...data.checking.checks import check
 from ...data.columns import COLUMNS, Column
-from ...data.files.grids import Format
-from ...data.files.parameters import ParameterRows
-from ...data.files.records import Records, read_records
+from ...data.files.cells.grids import Format
+from ...data.files.tables.parameters import ParameterRows
+from ...data.files.tables.records import Records, read_records
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...data.text import Notice, suggest, warn
-from ...data.unit_words import DAYS_A_YEAR
 from ...data.ways import Terms, Way
 from ...errors import InputError
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
 from ...formulations.papers.sources import PAPERS, Paper
 from ...solver.loading import require_cyipopt
-from ..declared.cases import ModelRows
-from ..declared.rows import prepare
-from ..planning.alone import plan_alone
-from ..planning.policies import Policies
-from ..planning.practice import Held, price_policies
+from ..models.cases import ModelRows
+from ..models.rows import prepare
+from ..steady.current_practice import Held, price_policies
+from ..steady.plan import plan_alone
+from ..steady.policies import Policies
 from .published import evaluate_paper, printed_policy, sealed, solve_paper, ways
 
 VALUE_WITHIN, DECISIONS_WITHIN = 0.0025, 0.05

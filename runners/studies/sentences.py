@@ -7,9 +7,9 @@ import numpy as np
 
 from ...data.catalogue import Items
 from ...data.figures import amount, money, percent
-from ...data.unit_words import DAYS_A_YEAR
+from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...data.ways import when_due
-from ..planning.policies import CaseResults
+from ..steady.policies import CaseResults
 from .whatif import break_even_discount, cost_of_deposit, discount_for_paying_at_once, without_rules
 
 

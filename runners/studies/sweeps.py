@@ -10,21 +10,29 @@ import pandas as pd
 
 from ...arrays import objects
 from ...data.catalogue import Catalogue
-from ...data.checks import check
+from ...data.checking.checks import check
+from ...data.checking.variations import (
+    LIMITS,
+    Points,
+    Variation,
+    read_variations,
+    sweep_points,
+    values_of,
+    varied_by_all,
+)
 from ...data.columns import COLUMNS, DELIVERY, RATES
-from ...data.deliveries import companions
-from ...data.files.items import Reading, read_items
+from ...data.suppliers import companions
 from ...data.text import warn
-from ...data.variations import LIMITS, Points, Variation, read_variations, sweep_points, values_of, varied_by_all
 from ...errors import InfeasibleError, InputError, SolverError
 from ...solver.loading import require_cyipopt
 from ..cases.picking import PLANNED, denoised
-from ..cases.workers import Crew, Progress
+from ..cases.workers import Progress, Workers
 from ..limits.kinds import KINDS, SharedLimit, as_limits
 from ..limits.sharing import Outcome
-from ..planning.frames import item_frame
 from ..planning.planner import Planner
-from ..planning.policies import Policies
+from ..planning.tables import item_frame
+from ..reading import Reading, read_items
+from ..steady.policies import Policies
 from .whatif import break_even_discount
 
 
@@ -50,7 +58,7 @@ def _variants(group: Catalogue, place: int, variations: list[Variation]) -> tupl
 
 
 def _sweep_item(
-    catalogue: Catalogue, position: int, variations: list[Variation], crew_for: Callable[[float], Crew]
+    catalogue: Catalogue, position: int, variations: list[Variation], crew_for: Callable[[float], Workers]
 ) -> pd.DataFrame:
     """Where the item shares deliveries, the changes are those of all its supplier's items."""
     if position in catalogue.faults:
@@ -93,7 +101,7 @@ def _amounts(variation: Variation, present: Callable[[], float]) -> list[SharedL
 
 
 def _sweep_limit(
-    items: Catalogue, variation: Variation, limits: list[SharedLimit], crew_for: Callable[[float], Crew]
+    items: Catalogue, variation: Variation, limits: list[SharedLimit], crew_for: Callable[[float], Workers]
 ) -> pd.DataFrame:
     given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
     others, boundless = [limit for limit in limits if limit not in given], KINDS[variation.name](1e100)
@@ -142,7 +150,7 @@ def sweep_catalogue(
 ) -> pd.DataFrame:
     require_cyipopt()
     variations = read_variations(vary)
-    crew_for = functools.partial(Crew, workers, scheduler, progress=progress)
+    crew_for = functools.partial(Workers, workers, scheduler, progress=progress)
     if variations[0].name in LIMITS:
         chosen = (
             items

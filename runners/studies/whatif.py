@@ -8,8 +8,8 @@ import numpy as np
 from ...arrays import Array, objects
 from ...data.catalogue import Items
 from ...data.ways import Terms, Way
-from ..planning.alone import plan_alone
-from ..planning.policies import Policies
+from ..steady.plan import plan_alone
+from ..steady.policies import Policies
 
 _WITHOUT = {
     "min_order": 0.0,

@@ -1,0 +1,114 @@
+"""`Model`: anyone's case model, with the methods that solve and study it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ...data.checking.variations import read_variations
+from ...data.files.tables.parameters import ParameterRows, one_row, read_parameters, with_settings
+from ...data.text import warn
+from ...formulations.bundled import bundled_model
+from ...formulations.layer.building import Declaration
+from ...formulations.layer.model import DeclaredModel
+from ...formulations.layer.slips import Function
+from ..cases.additions import Additions
+from ..limits.kinds import as_limits
+from .audit import audit_rows
+from .cases import Sealed
+from .closed_forms import compare_rows
+from .one_row import build_one, solve_one
+from .sensitivity import left_open, sweep_rows
+from .tables import solve_rows
+
+Settings = Mapping[str, Any] | None
+
+
+def _one(declared: Declaration, parameters: Settings) -> ParameterRows:
+    return one_row(with_settings(declared.parameters, parameters))
+
+
+def _many(declared: Declaration, rows: Any, defaults: Settings) -> ParameterRows:
+    return read_parameters(rows, with_settings(declared.parameters, defaults))
+
+
+class Model(DeclaredModel):
+    """A few decisions, and an objective that changes its formula at a few bounds.
+
+    `parameters` is a list of names, or maps each to its default; None means that it is needed. `decisions` maps
+    each name to (low, high), where an end is a number, a name, or None for open. `minimize` or `maximize` names the
+    objective.
+
+    >>> eoq = Model("eoq", parameters=["D", "K", "h"], decisions={"Q": (0, None)}, minimize="cost")
+    >>> @eoq.case("always")
+    ... def cost(m):
+    ...     return m.K * m.D / m.Q + m.h * m.Q / 2
+    >>> round(eoq.solve(D=1300, K=8, h=0.225).Q, 4)
+    304.0468
+    """
+
+    @staticmethod
+    def bundled(name: str) -> "Model":
+        """Your own copy of a model that comes with termlot; `termlot solve --list` shows them.
+
+        >>> round(Model.bundled("epq").solve(K=8, h=0.225, D=1300, P=1700).Q, 4)
+        626.8085
+        """
+        model = Model.__new__(Model)
+        model._declared = bundled_model(name)._declared.copy()
+        return model
+
+    def solve(self, /, constraints: Function | None = None, *, prove: bool = False, **parameters: Any) -> Any:
+        """The best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
+
+        `prove` adds `proved` and `bound`.
+        """
+        row = _one(self._declared, parameters)
+        return solve_one(Sealed(self._declared), row, Additions.of(constraints, valued=True), prove)
+
+    def solve_table(
+        self,
+        rows: Any,
+        constraints: Function | None = None,
+        limits: Any = None,
+        *,
+        defaults: Mapping[str, Any] | None = None,
+        workers: int | None = None,
+        scheduler: Any = None,
+        prove: bool = False,
+    ) -> pd.DataFrame:
+        """Solve each row of a DataFrame, a file or a list of dicts. `defaults` fills empty cells.
+
+        Under `limits`, the result's `attrs` hold `limits`, `limits_cost` and `gap`.
+        """
+        read = _many(self._declared, rows, defaults)
+        shared = as_limits(limits, read.notices)
+        additions = Additions.of(constraints)
+        table = solve_rows(Sealed(self._declared), read, additions, shared, workers, scheduler, prove=prove)
+        warn(read.notices)
+        return table
+
+    def sweep(self, /, vary: Any, constraints: Function | None = None, **parameters: Any) -> pd.DataFrame:
+        """A sensitivity table. `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values."""
+        variations = read_variations(vary, list(self._declared.parameters))
+        given = with_settings(self._declared.parameters, parameters)
+        base = one_row(left_open(given, variations))
+        return sweep_rows(Sealed(self._declared), base, variations, Additions.of(constraints))
+
+    def compare(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """For each row and closed form: its decisions, its objective, and its `loss` against the optimum."""
+        read = _many(self._declared, rows, defaults)
+        table = compare_rows(Sealed(self._declared), read)
+        warn(read.notices)
+        return table
+
+    def audit(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """A row for each jump, gap, unbounded or undefined case that is found, with the point that shows it."""
+        read = _many(self._declared, rows, defaults)
+        table = audit_rows(Sealed(self._declared), read)
+        warn(read.notices)
+        return table
+
+    def build(self, case: str, /, **parameters: Any) -> Any:
+        """One case as a plain `ConcreteModel`, with its variables at that case's optimum."""
+        return build_one(Sealed(self._declared), case, _one(self._declared, parameters))

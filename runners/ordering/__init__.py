@@ -1,1 +1,0 @@
-"""What to order today, from a plan and the stock."""
