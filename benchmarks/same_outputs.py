@@ -3,12 +3,14 @@
     python benchmarks/same_outputs.py record FOLDER           # with the code before the change installed
     python benchmarks/same_outputs.py check FOLDER [WORD ...]  # with the code after it; only the commands with a WORD
 
-Screens, messages, exit codes and files must agree to the byte. A workbook's time of creation is left out.
+Screens, messages, exit codes and files must agree to the byte. Times of creation are left out.
 """
 
+import base64
 import contextlib
 import io
 import os
+import re
 import shlex
 import sys
 import tempfile
@@ -84,12 +86,21 @@ def outputs_of(command: str) -> dict[str, bytes]:
     return outputs
 
 
+def without_chance(content: bytes) -> bytes:
+    """Unpack a page's charts, and drop what differs on every run: their time, and their random identifiers."""
+    unpacked = re.sub(rb"svg\+xml;base64,([\w+/=]+)", lambda chart: base64.b64decode(chart[1]), content)
+    return re.sub(rb"<dc:date>.*?</dc:date>|(?<=[#\"])[mp][0-9a-f]{10}\b", b"", unpacked)
+
+
 def differences(outputs: dict[str, bytes], folder: Path) -> list[str]:
     """Name the outputs that are not as recorded. Each new one is kept beside the recorded one, as NAME.new."""
     recorded = {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix != ".new"}
-    changed = [name for name in sorted(outputs | recorded) if outputs.get(name) != recorded.get(name)]
-    for name in changed:
-        (folder / f"{name}.new").write_bytes(outputs.get(name, b""))
+    changed = []
+    for name in sorted(outputs | recorded):
+        content = outputs.get(name, b"")
+        if without_chance(content) != without_chance(recorded.get(name, b"")):
+            changed.append(name)
+            (folder / f"{name}.new").write_bytes(content)
     return changed
 
 
