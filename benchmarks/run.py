@@ -210,7 +210,7 @@ def first_release() -> str:
 
 def random() -> None:
     """The tests' items, which mix all features."""
-    make = runpy.run_path(str(HERE.parent / "tests" / "samples.py"))["random_item"]
+    make = runpy.run_path(str(HERE.parent / "tests" / "support" / "samples.py"))["random_item"]
     items = pd.DataFrame([make(seed, rules=seed % 2) for seed in range(700_000, 703_000)])
     (now, ours), (then, theirs) = (plan(items, partly=True, release=each) for each in (None, first_release()))
     mine, other = ((-table["annual_profit"]).fillna(table["annual_cost"]) for table in (ours, theirs))

@@ -8,13 +8,13 @@ import shlex
 from pathlib import Path
 
 import pytest
-from test_first_release import COMMANDS, PROGRAMS
+from released import COMMANDS, PROGRAMS
 
 import termlot
 from termlot.data.columns import COLUMNS
 from termlot.data.spelling.terms import parse_terms
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 
 
@@ -34,7 +34,8 @@ def test_commands_succeed(page, cli):
         path.unlink()
     for line in blocks(page, "console").splitlines():
         words = shlex.split(line, comments=True)[2:]
-        if shlex.join(words) not in COMMANDS or "decay.csv" in words:  # those run in test_first_release
+        # A released command has its own test, and runs here only if the next ones need its file.
+        if shlex.join(words) not in COMMANDS.values() or {"decay.csv", "shop.toml"} & set(words):
             assert cli(*words).code == 0, line
 
 

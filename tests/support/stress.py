@@ -1,6 +1,6 @@
 """Plan many random items, and judge each by the ODE and the brute-force search.
 
-python tests/stress.py [COUNT [FIRST_SEED]] [--prove]
+python tests/support/stress.py [COUNT [FIRST_SEED]] [--prove]
 """
 
 import collections

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 TERMS = ["net 0", "net 30", "net 90", "2/10 net 30", "1/15 net 45", "3/10, 2/20, net 60", "5/0 net 120"]
-REFERENCE = Path(__file__).parent / "reference"
+REFERENCE = Path(__file__).parents[1] / "reference"
 BOLTS = {"demand": 1300, "unit_cost": 0.75, "order_cost": 8, "holding_cost": 0.225}
 CHEESE = {
     "demand": 2400, "unit_cost": 20, "order_cost": 150, "holding_rate": 0.15, "terms": "2/10 net 30",

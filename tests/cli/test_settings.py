@@ -10,7 +10,7 @@ from pytest import approx
 
 import termlot
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "releases" / "stored"
 BARE = "SKU,Moved,Unit Price,Paid,Supplier ID,Max\nCheddar,90,3,2,17,5\n"
 
 

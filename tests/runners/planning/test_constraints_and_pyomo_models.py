@@ -1,7 +1,5 @@
-"""The Pyomo side: one's own constraints, plain models, and the solver on models that know nothing of stock."""
+"""The Pyomo side of a plan: one's own constraints, and plain models of cases and plans."""
 
-import casadi
-import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
@@ -9,7 +7,6 @@ from samples import BOLTS, CHEESE
 
 import termlot
 from termlot import Item
-from termlot.solver.compile.kernel import Kernel
 
 
 def test_own_constraint_against_the_closed_form():
@@ -75,39 +72,3 @@ def test_the_joint_model_holds_the_plan_and_takes_changes():
     model.small = pyo.Constraint(expr=model.item["b"].order_quantity <= 70)
     again = termlot.plan([items[0], items[1] | {"max_order": 70}], [termlot.Budget(6000)])
     assert pyo.value(termlot.solve_model(model).total_cost) == approx(again.total_cost, rel=1e-7)
-
-
-def test_hock_schittkowski_71():
-    m = pyo.ConcreteModel()
-    x = m.x = pyo.Var(range(4), bounds=(1, 5), initialize=dict(enumerate([1, 5, 5, 1])))
-    m.product = pyo.Constraint(expr=x[0] * x[1] * x[2] * x[3] >= 25)
-    m.squares = pyo.Constraint(expr=sum(x[i] ** 2 for i in range(4)) == 40)
-    m.value = pyo.Objective(expr=x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2])
-    assert pyo.value(termlot.solve_model(m).value) == approx(17.0140173)
-    m.never = pyo.Constraint(expr=sum(x.values()) >= 19)
-    with pytest.raises(termlot.InfeasibleError):
-        termlot.solve_model(m)
-
-
-@pytest.mark.parametrize("last", [casadi.sqrt, casadi.tanh])
-def test_many_points_at_once_equal_few_at_a_time(last):
-    x, p = casadi.SX.sym("x", 2), casadi.SX.sym("p")
-    value = casadi.exp(-p * x[0]) * x[1] ** p / (1 + x[0] ** 2) + casadi.log(2 * x[1]) * casadi.fabs(p) + last(x[0])
-    kernel = Kernel([x, p], casadi.vertcat(value, casadi.gradient(value, x), 3, p))
-    rng = np.random.default_rng(0)
-    points, given = rng.uniform(0.1, 3, (5, 100, 2)), rng.normal(size=(100, 1))
-    np.testing.assert_allclose(kernel(points, given), [kernel(some, given) for some in points], rtol=1e-12)
-
-
-def test_item_names_every_fault_and_refuses_unknown_keywords():
-    with pytest.raises(termlot.InputError, match=r"(?s)demand: '-5'.*") as raised:
-        Item(demand=-5, unit_cost="cheap", order_cost=8, holding_rate=12)
-    assert all(part in str(raised.value) for part in ("unit_cost: 'cheap'", "holding_rate: '12'"))
-    with pytest.raises(TypeError):
-        Item(**BOLTS, decay=1)
-    with pytest.raises(TypeError):
-        termlot.plan([BOLTS], budget=5)
-
-
-def test_every_public_name_loads():
-    assert all(getattr(termlot, name).__doc__ for name in termlot.__all__)

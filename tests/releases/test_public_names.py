@@ -1,0 +1,29 @@
+"""Every function, argument, attribute, flag and column of a release is still there."""
+
+import json
+from pathlib import Path
+
+import pytest
+from interface import interface
+
+import termlot
+
+RELEASES = {path.parent.name: json.loads(path.read_text()) for path in Path(__file__).parent.glob("*/names.json")}
+
+
+def test_every_public_name_loads():
+    assert all(getattr(termlot, name).__doc__ for name in termlot.__all__)
+
+
+@pytest.mark.parametrize("release", ["c1ef6bb", "5bc238c"])
+def test_a_release_keeps_its_names(release):
+    then, now = RELEASES[release], interface()
+    for name, old in then["calls"].items():
+        new = now["calls"][name]
+        assert new["by_place"][: len(old["by_place"])] == old["by_place"], name
+        assert set(new["keywords"]) >= set(old["keywords"]), name
+        assert set(new["needed"]) <= set(old["needed"]), name
+    for kind in ("attributes", "flags"):
+        for name, old in then[kind].items():
+            assert set(now[kind][name]) >= set(old), name
+    assert set(now["columns"]) >= set(then["columns"])

@@ -1,0 +1,94 @@
+"""Today's order."""
+
+import datetime
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import samples
+
+import termlot
+
+MONDAY = datetime.date(2027, 1, 4)
+COMMON = {"supplier": "Dairy", "holding_rate": 0.2, "cost_of_money": 0.1, "terms": "2/10 net 30", "lead_time_days": 1}
+DAIRY = [
+    COMMON
+    | {
+        "item": "milk",
+        "demand": 14_600,
+        "demand_sd": 9,
+        "unit_cost": 1,
+        "price": 1.5,
+        "shelf_life_days": 5,
+        "pack_size": 6,
+    },
+    COMMON
+    | {
+        "item": "cheese",
+        "demand": 1800,
+        "demand_sd": 3,
+        "unit_cost": 8,
+        "price": 12,
+        "delivery_days": "Tue/Fri",
+        "delivery_cost": 9,
+    },
+]
+
+
+def joint(charge, order_cost, holding_cost, demand, **more):
+    items = {"order_cost": order_cost, "holding_cost": holding_cost, "demand": demand, "unit_cost": 1}
+    return pd.DataFrame({"supplier": "S", "delivery_cost": charge} | items | more)
+
+
+def ordered(stock, day=MONDAY, **more):
+    return termlot.order([item | {"on_hand": units} | more for item, units in zip(DAIRY, stock, strict=True)], day)
+
+
+def test_an_order_follows_the_schedule():
+    schedule = termlot.plan(DAIRY).schedule.set_index(["item", "weekday"])["order_up_to"]
+    order = ordered([41, "n/a"], on_order=12)
+    milk, cheese = order.items.to_dict("records")
+    assert milk["order_now"] == 6 * np.ceil((schedule["milk", "Tue"] - 53) / 6) == 6 * milk["packs"]
+    assert (str(milk["delivery_date"]), str(milk["pay_date"]), str(milk["next_order_date"])) == (
+        "2027-01-05",
+        "2027-01-15",
+        "2027-01-07",
+    )
+    assert cheese["status"] == "invalid" and "on_hand: is empty" in cheese["reason"] and pd.isna(cheese["order_now"])
+    assert order.orders["payment"][0] == f"pay {0.98 * milk['order_now'] + 9:,.2f} by 15 Jan, 2% off"
+    tuesday = ordered([-4, 500], "2027-01-05").items
+    assert tuesday["order_now"].tolist() == [0, 0] and tuesday["runs_out"].tolist() == [True, False]
+    assert "negative stock" in tuesday["reason"][0]
+
+
+def test_an_order_below_the_minimum_is_filled_or_put_off():
+    filled = ordered([0, 45], min_delivery_value=400)
+    assert 400 <= filled.orders["value"][0] < 415 and "filled up" in filled.orders["reason"][0]
+    assert "added to fill" in filled.items["reason"][1]  # the cheese keeps
+    level = termlot.plan(DAIRY, defaults={"min_delivery_value": 400}).schedule["order_up_to"][0]
+    waiting = ordered([level - 3, 900], min_delivery_value=400)
+    assert waiting.items["order_now"].sum() == 0 and "put off" in waiting.items["reason"][0]
+
+
+def test_steady_items_and_pay_dates():
+    bolts = samples.BOLTS | {"lead_time_days": 7, "cost_of_money": 0.1}
+    point, daily = 7 * 1300 / 365, 1300 / 365
+    rows = [
+        bolts | {"Qty on hand": point + days * daily, "terms": terms}
+        for days, terms in [(0.9, "net 30 EOM"), (3.5, None)]
+    ]
+    items = termlot.order(rows, MONDAY).items
+    assert items["order_now"][0] > 0 == items["order_now"][1] and str(items["next_order_date"][1]) == "2027-01-07"
+    assert str(items["pay_date"][0]) == "2027-03-02"
+    split = termlot.order([bolts | {"on_hand": 0, "terms": "30% on order, 70% in 10 days"}], MONDAY).orders
+    assert [part[-6:].strip() for part in split["payment"][0].split("; ")] == ["4 Jan", "21 Jan"]
+    together = termlot.order(joint(50, [1, 1, 90], 1, [3650, 3650, 365], on_hand=[5, 200, 300]), MONDAY)
+    assert (together.items["order_now"] > 0).tolist() == [True, True, False]
+
+
+def test_the_workbook_has_a_sheet_to_send(cli):
+    pd.DataFrame(DAIRY).assign(supplier="A/B: [dairy]", on_hand=0).to_csv("dairy.csv", index=False)
+    assert cli("order", "dairy.csv", "--date", MONDAY, "-o", "order.xlsx", "-o", "order.json").code == 0
+    book = openpyxl.load_workbook("order.xlsx")
+    assert book.sheetnames[1:] == ["items", "orders"] and book.worksheets[0]["A5"].value == "milk"
+    assert "on_hand" in cli("order", "grocer.csv").err
