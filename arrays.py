@@ -2,111 +2,138 @@
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 Array = np.ndarray
 
-
-def _combine(function: Callable[..., Any], *parts: Any) -> Any:
-    first = parts[0]
-    if isinstance(first, np.ndarray):
-        return function(*parts)
-    if isinstance(first, Record):
-        made = copy.copy(first)
-        for name in vars(first):
-            vars(made)[name] = _combine(function, *(vars(part)[name] for part in parts))
-        return made
-    if isinstance(first, dict):
-        return {name: _combine(function, *(part[name] for part in parts)) for name in first}
-    if type(first) is tuple:
-        return tuple(_combine(function, *each) for each in zip(*parts, strict=True))
-    return first
-
-
-def _select(part: Any, which: Array | int) -> Any:
-    """As `_combine` would, but faster: this is the commonest operation."""
-    if not isinstance(part, Record):
-        return _combine(lambda values: values[which], part)
-    made = object.__new__(type(part))
-    vars(made).update(
-        {name: each[which] if type(each) is np.ndarray else _select(each, which) for name, each in vars(part).items()}
-    )
-    return made
-
-
-def _arrays(part: Any) -> Iterator[Array]:
-    if isinstance(part, np.ndarray):
-        yield part
-    elif isinstance(part, Record | dict | tuple):
-        for each in part if isinstance(part, tuple) else (part if isinstance(part, dict) else vars(part)).values():
-            yield from _arrays(each)
+Field = Any
+"""What a record may hold: an array, a record, a dict or tuple of those, or a value that all rows share."""
 
 
 class Record:
     """The base of such dataclasses. A field may also be a record, or a dict or tuple of them; others are shared."""
 
     def __len__(self) -> int:
-        return len(next(_arrays(self)))
+        first_array = next(_arrays_in(self))
+        return len(first_array)
 
-    def take(self, which: Array) -> Self:
-        """A copy of some rows."""
-        return _select(self, which)
+    def take(self, rows: Array) -> Self:
+        """Return a copy of some rows."""
+        return _select(self, rows)
 
     def row(self, position: int) -> Any:
-        """One row: the same record, with a single value in each field."""
+        """Return one row: the same record, with a single value in each field."""
         return _select(self, position)
 
     def copy(self) -> Self:
-        return _combine(np.copy, self)
+        """Return a copy with arrays of its own."""
+        return _map_arrays(np.copy, self)
 
     def put(self, where: Array, part: Self) -> None:
-        """Overwrite some rows."""
-        _combine(lambda values, new: values.__setitem__(where, new), self, part)
+        """Overwrite some rows with those of `part`."""
+
+        def overwrite(values: Array, new_values: Array) -> None:
+            values[where] = new_values
+
+        _map_arrays(overwrite, self, part)
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
-        """The rows of several, one after the other."""
-        return _combine(lambda *arrays: np.concatenate(arrays), *parts)
+        """Return the rows of several tables, one after the other."""
+        return _map_arrays(lambda *arrays: np.concatenate(arrays), *parts)
 
     @classmethod
     def gather(cls, parts: Sequence[tuple[Array, Self]]) -> Self:
-        """One table from its parts, each with the positions of its rows."""
-        return cls.join([part for _, part in parts]).take(np.argsort(np.concatenate([where for where, _ in parts])))
+        """Put one table together from its parts, each of which comes after the positions of its rows."""
+        joined = cls.join([table for _, table in parts])
+        positions = np.concatenate([where for where, _ in parts])
+        return joined.take(np.argsort(positions))
+
+
+def _map_arrays(function: Callable[..., Any], *fields: Field) -> Field:
+    """Walk fields of the same build side by side, and return one like them with `function` of their arrays."""
+    first = fields[0]
+    if isinstance(first, np.ndarray):
+        return function(*fields)
+    if isinstance(first, Record):
+        record = copy.copy(first)
+        attributes = [vars(field) for field in fields]
+        vars(record).update(_map_arrays(function, *attributes))
+        return record
+    if isinstance(first, dict):
+        return {name: _map_arrays(function, *(field[name] for field in fields)) for name in first}
+    if type(first) is tuple:  # a NamedTuple is a shared value
+        return tuple(_map_arrays(function, *entries) for entries in zip(*fields, strict=True))
+    return first
+
+
+def _select(field: Field, rows: Array | int) -> Field:
+    """Index every array in a field. `_map_arrays` could, but this is faster, and it is the commonest operation."""
+    if not isinstance(field, Record):
+        return _map_arrays(lambda values: values[rows], field)
+    record = object.__new__(type(field))
+    attributes = vars(record)
+    for name, value in vars(field).items():
+        attributes[name] = value[rows] if type(value) is np.ndarray else _select(value, rows)
+    return record
+
+
+def _arrays_in(field: Field) -> Iterator[Array]:
+    """Yield every array in a field, in order."""
+    if isinstance(field, np.ndarray):
+        yield field
+    elif isinstance(field, tuple):
+        for entry in field:
+            yield from _arrays_in(entry)
+    elif isinstance(field, dict | Record):
+        entries = field if isinstance(field, dict) else vars(field)
+        for entry in entries.values():
+            yield from _arrays_in(entry)
 
 
 def otherwise(values: Array, default: Array | float) -> Array:
-    """The values, with `default` in place of NaN."""
+    """Return the values, with `default` in place of NaN."""
     return np.where(np.isnan(values), default, values)
 
 
 def finite(values: Array, default: Array | float = 0.0) -> Array:
+    """Return the values, with `default` in place of NaN and of infinities."""
     return np.where(np.isfinite(values), values, default)
 
 
-def distinct(columns: Sequence[Array]) -> tuple[Array, Array]:
-    """The position of one row of each kind, and each row's kind. Rows are of one kind if all columns agree."""
+class Kinds(NamedTuple):
+    """The position of the `first` row of each kind, and each row's `kind`, counted from 0."""
+
+    first: Array
+    kind: Array
+
+
+def distinct(columns: Sequence[Array]) -> Kinds:
+    """Sort a table's rows into kinds. Rows are of one kind if all columns agree."""
     order = np.lexsort(columns)
-    new = np.arange(len(order)) == 0
+    starts_kind = np.arange(len(order)) == 0
     for column in columns:
-        new[1:] |= column[order][1:] != column[order][:-1]
+        in_order = column[order]
+        starts_kind[1:] |= in_order[1:] != in_order[:-1]
     kind = np.empty(len(order), dtype=int)
-    kind[order] = np.cumsum(new) - 1
-    return order[new], kind
+    kind[order] = np.cumsum(starts_kind) - 1
+    return Kinds(order[starts_kind], kind)
 
 
 def group_starts(owner: Array) -> Array:
-    """Where each owner's rows start, in a table that is sorted by owner."""
+    """Return where each owner's rows start, in a table that is sorted by owner."""
     return np.flatnonzero(np.diff(owner, prepend=-1))
 
 
 def places(owner: Array) -> Array:
-    """Each row's place among those of its owner, counted from 0."""
+    """Return each row's place among those of its owner, counted from 0, in a table that is sorted by owner."""
     starts = group_starts(owner)
-    return np.arange(len(owner)) - np.repeat(starts, np.diff(starts, append=len(owner)))
+    row_counts = np.diff(starts, append=len(owner))
+    return np.arange(len(owner)) - np.repeat(starts, row_counts)
 
 
 def objects(values: Sequence[Any]) -> Array:
-    """An array of Python objects, even if they are tuples."""
+    """Return an array of Python objects, even if they are tuples."""
     return np.fromiter(values, dtype=object, count=len(values))

@@ -1,1 +1,11 @@
-"""Any smooth Pyomo model to Ipopt, one instance or a batch. Knows nothing of inventory."""
+"""Any smooth Pyomo model to Ipopt, one instance or a batch. Knows nothing of inventory.
+
+Start with `Problem` in `compile.problem`. Each part below builds only on those before it.
+
+- `loading`: loads Ipopt and Numba.
+- `options`: a caller's own options for Ipopt.
+- `compile/`: turns a Pyomo model into functions with exact derivatives.
+- `starts/`: finds points to start from.
+- `ipopt/`: calls Ipopt, and checks its answer.
+- `proof/`: bounds the objective by interval arithmetic.
+"""

@@ -1,4 +1,4 @@
-"""Load Ipopt, or say how to get it."""
+"""Load the compiled libraries when they are needed: Ipopt, or a word on how to get it, and Numba."""
 
 import sys
 from collections.abc import Callable
@@ -13,14 +13,14 @@ ONE_THREAD = dict.fromkeys(
 
 
 def require_cyipopt(lean: bool = False) -> Any:
-    """The cyipopt module.
+    """Import and return the cyipopt module, or raise an error that says how to install it.
 
     cyipopt imports SciPy for an interface that is not used here, and Pyomo then adds scipy.stats: a second in all.
     `lean` hides SciPy from that import. It is for processes that run nothing but termlot.
     """
-    hide = lean and "scipy" not in sys.modules
+    hide_scipy = lean and "scipy" not in sys.modules
     try:
-        if hide:
+        if hide_scipy:
             sys.modules["scipy"] = None  # type: ignore[assignment]
         import cyipopt
     except (ImportError, OSError) as error:
@@ -29,13 +29,16 @@ def require_cyipopt(lean: bool = False) -> Any:
             "'pip install cyipopt-wheels==1.7.0.dev0' or 'conda install -c conda-forge cyipopt'"
         ) from error
     finally:
-        if hide:
+        if hide_scipy:
             del sys.modules["scipy"]
     return cyipopt
 
 
 def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> Any:
-    """Compile with Numba, which takes most of a second to load; so this is called only where that pays."""
+    """Compile a function, and the `helpers` that it calls, with Numba.
+
+    Numba takes most of a second to load, so this is called only where that pays.
+    """
     import numba.extending
 
     for helper in helpers:

@@ -1,177 +1,233 @@
 """A model's calls of subroutines. Each is compiled once for all models, and evaluated ahead of the model's own kernel.
 
-The model sees a call's results, and their first two derivatives by its moving argument, as symbols. The chain rule
-joins them up.
+The model sees a call's results y, and their first two derivatives by its moving argument u, as symbols. The chain rule
+joins them up:
+
+    dy/dx = y′ · du/dx        dy′/dx = y″ · du/dx
+
+A call is *moving* if u depends on the variables x. Otherwise it is *still*, and is evaluated once for each instance.
+An instance's constants are the model's own, and then those of each moving call.
 """
 
-import bisect
-import functools
 import itertools
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import casadi
-import numpy as np
 
 from ...arrays import Array
-from .kernel import LOCK, MANY, Columns, Kernel, hoist, side_by_side, stack
-from .translate import Call, Variant, translated
+from .instructions import Columns
+from .kernel import LOCK, Kernel, side_by_side, stack
+from .routines import Routine, result_count, routine_of
+from .translate import Call
+
+_ARGUMENTS_PER_CALL = 2
+"""`Calls.arguments` holds each moving call's u, and then its reach."""
 
 
-class Routine:
-    """Some results of a subroutine, as `kernels[version][order]`: the values, and then their derivatives."""
+class _ResultSymbols(NamedTuple):
+    """The symbols y, y′ and y″ of one moving call."""
 
-    def __init__(self, variant: Variant, places: tuple[int, ...]) -> None:
-        moving, parameters, versions = translated(variant)
-        results, fixed, constants = hoist(stack([each[list(places)] for each in versions]), parameters)
-        self.reaches, self.constants = list(variant.subroutine.versions), Kernel([parameters], constants)
-        self.width, self.kernels = fixed.numel(), []
-        for values in casadi.vertsplit(results, len(places)):
-            slopes = casadi.jtimes(values, moving, 1)
-            orders = [values, slopes, casadi.jtimes(slopes, moving, 1)]
-            self.kernels.append([Kernel([moving, fixed], stack(orders[:end])) for end in (1, 2, 3)])
-
-    def kernel(self, reach: float, order: int) -> Kernel:
-        """The shortest version that will do. A reach that is no number gets the longest."""
-        return self.kernels[bisect.bisect_left(self.reaches, reach) if reach == reach else -1][order]
-
-    def on_grid(self, moving: Array, reach: Array, constants: Array, order: int) -> Columns:
-        """Where only a few points need a longer version, they get it by themselves."""
-        moving, longest = np.broadcast_to(moving, np.broadcast_shapes(np.shape(moving), (len(constants),))), reach.max()
-        for most in self.reaches[:-1] if moving.size > 10 * MANY else ():
-            if 0 < np.count_nonzero(beyond := ~(reach <= most)) < reach.size / 20:
-                where = np.nonzero(np.broadcast_to(beyond, moving.shape))
-                results = side_by_side(self.kernel(most, order).on_grid([moving], constants), moving.shape)
-                results[where] = self.kernel(longest, order)(moving[where][:, None], constants.T[:, where[-1]].T)
-                return [results[..., j] for j in range(results.shape[-1])]
-        return self.kernel(longest, order).on_grid([moving], constants)
+    values: casadi.SX
+    slopes: casadi.SX
+    bends: casadi.SX
 
 
-_compiled = functools.cache(Routine)
+@dataclass(frozen=True)
+class Stage:
+    """A moving call's routine, its two columns among the calls' arguments, and its columns among the constants."""
+
+    routine: Routine
+    moving_column: int
+    reach_column: int
+    constant_columns: slice
+
+
+class Prepared(NamedTuple):
+    """What the parameters settle for some instances: the still calls' results, and each moving call's constants."""
+
+    settled: Columns
+    constants: list[Array]
+
+
+@dataclass
+class _Evaluation:
+    """The moving calls' `results` up to an order, with the constants and the point that they belong to."""
+
+    constants: Array
+    point: tuple[tuple[int, ...], bytes]
+    order: int
+    results: list[Array]
+
+
+_latest: _Evaluation | None = None
+"""The last evaluation of any model's calls. `LOCK` guards it."""
 
 
 class Calls:
-    """The calls of one model in the variables `x`. `settled` are the results that no variable moves."""
+    """The calls of one model in the variables `x`. `settled` are the results that no variable moves.
+
+    Derivatives can be taken at once. Anything that evaluates needs `bind` first.
+    """
 
     def __init__(self, calls: Sequence[Call], x: casadi.SX) -> None:
         self.x = x
-        self._moving = [call for call in calls if casadi.depends_on(call.moving, x)]
-        self._still = [call for call in calls if all(call is not other for other in self._moving)]
-        self.settled = stack([symbol for call in self._still for symbol in _symbols(call)])
-        self.arguments = stack([each for call in self._moving for each in (call.moving, call.reach)])
-        self.routines = [_routine(call) for call in self._moving]
-        values = [stack(_symbols(call)) for call in self._moving]
-        slopes, bends = ([casadi.SX.sym("y", each.numel()) for each in values] for _ in range(2))
-        self._orders = list(zip(values, slopes, bends, strict=True))
-        self._chained = stack([x, *values, *slopes])
-        self._link(self.arguments)
+        self._moving: list[Call] = []
+        self._still: list[Call] = []
+        for call in calls:
+            if casadi.depends_on(call.moving, x):
+                self._moving.append(call)
+            else:
+                self._still.append(call)
+        self.settled = stack([symbol for call in self._still for symbol in call.symbols])
+        self.arguments = stack([argument for call in self._moving for argument in (call.moving, call.reach)])
+        self._routines = [routine_of(call) for call in self._moving]
+        self._symbols = [_result_symbols(call) for call in self._moving]
+        values = [symbols.values for symbols in self._symbols]
+        slopes = [symbols.slopes for symbols in self._symbols]
+        self._moving_symbols = stack([x, *values, *slopes])
+        self._chain = self._chain_rule(self.arguments)
 
-    def _link(self, arguments: casadi.SX) -> None:
-        """The derivatives by the variables of all symbols that move."""
-        moves = [casadi.jacobian(arguments[2 * i], self.x) for i in range(len(self._moving))]
-        links = [casadi.mtimes(each[k], move) for k in (1, 2) for each, move in zip(self._orders, moves, strict=True)]
-        self._chain = casadi.vertcat(casadi.SX.eye(self.x.numel()), *links)
+    def _chain_rule(self, arguments: casadi.SX) -> casadi.SX:
+        """Return the derivatives by the variables of all symbols that move: of x, of each y, and of each y′."""
+        of_values = []
+        of_slopes = []
+        for i, symbols in enumerate(self._symbols):
+            du_dx = casadi.jacobian(arguments[_ARGUMENTS_PER_CALL * i], self.x)
+            of_values.append(casadi.mtimes(symbols.slopes, du_dx))
+            of_slopes.append(casadi.mtimes(symbols.bends, du_dx))
+        return casadi.vertcat(casadi.SX.eye(self.x.numel()), *of_values, *of_slopes)
 
     def jacobian(self, expressions: casadi.SX) -> casadi.SX:
-        """By the variables, also through the calls."""
+        """Return the derivatives by the variables, also through the calls."""
         if not self._moving:
             return casadi.jacobian(expressions, self.x)
-        return casadi.mtimes(casadi.jacobian(expressions, self._chained), self._chain)
+        return casadi.mtimes(casadi.jacobian(expressions, self._moving_symbols), self._chain)
 
     def hessian(self, expression: casadi.SX) -> casadi.SX:
-        """Its lower triangle."""
+        """Return the lower triangle of the second derivatives by the variables."""
         if not self._moving:
-            return casadi.tril(casadi.hessian(expression, self.x)[0])
-        return casadi.tril(self.jacobian(self.jacobian(expression).T))
+            hessian, _ = casadi.hessian(expression, self.x)
+            return casadi.tril(hessian)
+        gradient = self.jacobian(expression).T
+        return casadi.tril(self.jacobian(gradient))
 
     def varies(self, expression: casadi.SX) -> bool:
-        return casadi.depends_on(expression, self._chained)
+        """Tell whether an expression depends on the variables, also through the calls."""
+        return casadi.depends_on(expression, self._moving_symbols)
 
-    def bind(self, given: casadi.SX, fixed: casadi.SX, arguments: casadi.SX) -> None:
-        """Take the symbols of the parameters, and of what is worked out from them; and the `arguments` in those."""
-        self._fixed, self.argument_kernel = fixed, Kernel([self.x, fixed], arguments)
-        self._link(arguments)
-        still = [each for call in self._still for each in (call.moving, call.reach, *call.parameters)]
-        self._given = Kernel([given], stack([*still, *(each for call in self._moving for each in call.parameters)]))
-        self.own_width = fixed.numel()
-        ends = itertools.accumulate([self.own_width, *(routine.width for routine in self.routines)])
-        self.blocks = [slice(*each) for each in itertools.pairwise(ends)]
+    def bind(self, parameters: casadi.SX, constants: casadi.SX, arguments: casadi.SX) -> None:
+        """Take the symbols of the parameters and of the model's own constants, and the `arguments` in the latter."""
+        self._own_constants = constants
+        self.own_width = constants.numel()
+        self.argument_kernel = Kernel([self.x, constants], arguments)
+        self._chain = self._chain_rule(arguments)
 
-    def prepare(self, given: Array) -> tuple[Columns, list[Array]]:
-        """For some instances: the `settled` results, and each moving call's constants."""
+        fixed_inputs = []  # `prepare` reads them in this order
+        for call in self._still:
+            fixed_inputs += [call.moving, call.reach, *call.parameters]
+        for call in self._moving:
+            fixed_inputs += call.parameters
+        self._fixed_inputs = Kernel([parameters], stack(fixed_inputs))
+
+        self.stages: list[Stage] = []
+        start = self.own_width
+        for i, routine in enumerate(self._routines):
+            column = _ARGUMENTS_PER_CALL * i
+            self.stages.append(Stage(routine, column, column + 1, slice(start, start + routine.width)))
+            start += routine.width
+
+    def prepare(self, parameters: Array) -> Prepared:
+        """Work out all that the `parameters`, [instance, parameter], settle."""
         if not self._still and not self._moving:
-            return [], []
-        columns, count = iter(self._given(given).T), len(given)
-
-        def constants(call: Call) -> Array:
-            parameters = list(itertools.islice(columns, len(call.parameters)))
-            return _routine(call).constants(side_by_side(parameters, (count,)))
-
+            return Prepared([], [])
+        count = len(parameters)
+        columns = iter(self._fixed_inputs(parameters).T)
         settled: Columns = []
         for call in self._still:
-            moving, reach = next(columns), next(columns)
-            settled += (
-                _routine(call).on_grid(moving, reach, constants(call), 0) if count else [moving] * len(call.results)
-            )
-        return settled, [constants(call) for call in self._moving]
+            argument = next(columns)
+            reach = next(columns)
+            if count:
+                constants = _read_constants(call, columns, count)
+                settled += routine_of(call).on_grid(argument, reach, constants, order=0)
+            else:
+                settled += [argument] * len(call.results)  # any empty column will do
+        return Prepared(settled, [_read_constants(call, columns, count) for call in self._moving])
 
     def kernel(self, output: casadi.SX, order: int, *others: casadi.SX) -> Kernel:
-        """A kernel of the variables, the constants and `others`, which needs the calls' derivatives up to an order."""
+        """Return a kernel of the variables, the constants and `others`. It needs the calls' derivatives to an order."""
+        inputs = [self.x, self._own_constants, *others]
         if not self._moving:
-            return Kernel([self.x, self._fixed, *others], output)
-        results = [stack(each[: order + 1]) for each in self._orders]
-        return _Staged([self.x, self._fixed, *others, *results], output, self, order)
+            return Kernel(inputs, output)
+        results = [stack(symbols[: order + 1]) for symbols in self._symbols]
+        return _StagedKernel([*inputs, *results], output, self, order)
 
     def at(self, x: Array, constants: Array, order: int) -> list[Array]:
-        """Each call's results. The last are remembered, since a point's values and slopes are asked for in turn."""
-        key = (x.shape, x.tobytes())
-        if not (_last and _last[0] is constants and _last[1] == key and _last[2] >= order):
-            arguments, results = self.argument_kernel(x, constants[:, : self.own_width]), []
-            for i, (routine, block) in enumerate(zip(self.routines, self.blocks, strict=True)):
-                moving, reach = arguments[..., 2 * i], arguments[..., 2 * i + 1]
-                if moving.size < MANY:
-                    results.append(routine.kernel(reach.max(initial=0), order)(moving[..., None], constants[:, block]))
-                else:
-                    results.append(
-                        side_by_side(routine.on_grid(moving, reach, constants[:, block], order), moving.shape)
-                    )
-            _last[:] = constants, key, order, results
-        if _last[2] == order:
-            return _last[3]
-        return [each[..., : each.shape[-1] // (_last[2] + 1) * (order + 1)] for each in _last[3]]
+        """Return each moving call's results up to an order.
+
+        The last are remembered, since a point's values and slopes are asked for in turn.
+        """
+        global _latest
+        point = (x.shape, x.tobytes())
+        last = _latest
+        if last is None or last.constants is not constants or last.point != point or last.order < order:
+            last = _latest = _Evaluation(constants, point, order, self._evaluate(x, constants, order))
+        if last.order == order:
+            return last.results
+        return [results[..., : result_count(results.shape[-1], last.order, order)] for results in last.results]
+
+    def _evaluate(self, x: Array, constants: Array, order: int) -> list[Array]:
+        """Work out each moving call's results up to an order."""
+        arguments = self.argument_kernel(x, constants[:, : self.own_width])
+        results = []
+        for stage in self.stages:
+            moving = arguments[..., stage.moving_column]
+            reach = arguments[..., stage.reach_column]
+            results.append(stage.routine.at(moving, reach, constants[:, stage.constant_columns], order))
+        return results
 
     def on_grid(self, x: Columns, constants: Array) -> list[Columns]:
+        """Return each moving call's values, column by column as in `Kernel.on_grid`."""
         arguments = self.argument_kernel.on_grid(x, constants[:, : self.own_width])
-        return [
-            routine.on_grid(arguments[2 * i], arguments[2 * i + 1], constants[:, block], 0)
-            for i, (routine, block) in enumerate(zip(self.routines, self.blocks, strict=True))
-        ]
+        results = []
+        for stage in self.stages:
+            moving = arguments[stage.moving_column]
+            reach = arguments[stage.reach_column]
+            results.append(stage.routine.on_grid(moving, reach, constants[:, stage.constant_columns], order=0))
+        return results
 
 
-_last: list[Any] = []
+def _result_symbols(call: Call) -> _ResultSymbols:
+    """Return a call's symbols for its results, with new ones for their derivatives."""
+    values = stack(call.symbols)
+    count = values.numel()
+    return _ResultSymbols(values, slopes=casadi.SX.sym("y", count), bends=casadi.SX.sym("y", count))
 
 
-def _symbols(call: Call) -> list[casadi.SX]:
-    return [symbol for _, symbol in sorted(call.results.items())]
+def _read_constants(call: Call, columns: Iterator[Array], count: int) -> Array:
+    """Take a call's parameters from the next `columns`, and return its routine's constants."""
+    parameters = list(itertools.islice(columns, len(call.parameters)))
+    return routine_of(call).constants(side_by_side(parameters, (count,)))
 
 
-def _routine(call: Call) -> Routine:
-    return _compiled(call.variant, tuple(sorted(call.results)))
-
-
-class _Staged(Kernel):
+class _StagedKernel(Kernel):
     """A kernel whose last inputs are the results of calls, which it works out first."""
 
     def __init__(self, inputs: Sequence[casadi.SX], output: casadi.SX, calls: Calls, order: int) -> None:
         super().__init__(inputs, output)
-        self._calls, self._order = calls, order
+        self._calls = calls
+        self._order = order
 
     def __call__(self, *arguments: Array) -> Array:
         x, constants, *others = arguments
+        own_constants = constants[:, : self._calls.own_width]
         with LOCK:
             results = self._calls.at(x, constants, self._order)
-            return super().__call__(x, constants[:, : self._calls.own_width], *others, *results)
+            return super().__call__(x, own_constants, *others, *results)
 
     def on_grid(self, *arguments: Any) -> Columns:
         x, constants = arguments
-        return super().on_grid(x, constants[:, : self._calls.own_width], *self._calls.on_grid(x, constants))
+        own_constants = constants[:, : self._calls.own_width]
+        results = self._calls.on_grid(x, constants)
+        return super().on_grid(x, own_constants, *results)

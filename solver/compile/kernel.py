@@ -4,136 +4,45 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
 
 from ...arrays import Array
+from .instructions import Columns, Instruction, Trace, read_program, run_program
 
 LOCK = threading.RLock()
 """Held while models are compiled or solved: neither CasADi's graphs nor MUMPS are safe across threads."""
 
-Columns = list[Array]
 MANY = 100
 """From about this many points on, one NumPy call for each instruction beats CasADi's loop over the points."""
-_UFUNCS: dict[int, Callable[..., Any]] = {
-    casadi.OP_ADD: np.add,
-    casadi.OP_SUB: np.subtract,
-    casadi.OP_MUL: np.multiply,
-    casadi.OP_DIV: np.divide,
-    casadi.OP_POW: np.power,
-    casadi.OP_CONSTPOW: np.power,
-    casadi.OP_NEG: np.negative,
-    casadi.OP_INV: np.reciprocal,
-    casadi.OP_TWICE: functools.partial(np.multiply, 2.0),
-    casadi.OP_SQ: np.square,
-    casadi.OP_SQRT: np.sqrt,
-    casadi.OP_EXP: np.exp,
-    casadi.OP_LOG: np.log,
-    casadi.OP_FABS: np.abs,
-    casadi.OP_FLOOR: np.floor,
-    casadi.OP_CEIL: np.ceil,
-    casadi.OP_SIGN: np.sign,
-    casadi.OP_FMAX: np.fmax,
-    casadi.OP_FMIN: np.fmin,
-}
-for _name in ("sin", "cos", "tan", "sinh", "cosh", "tanh"):
-    _UFUNCS[getattr(casadi, f"OP_{_name.upper()}")] = getattr(np, _name)
-    _UFUNCS[getattr(casadi, f"OP_A{_name.upper()}")] = getattr(np, f"arc{_name}")
-_GROWING = (np.exp, np.power, np.multiply, np.square, np.sinh, np.cosh, np.divide)
-_HUGE = 1e150
+_MOST_LOOPS = 32
+"""A kernel keeps about this many of CasADi's loops, one for each shape that it was called with."""
+
+Shape = tuple[int, ...]
 
 
-@dataclass
-class Trace:
-    """`extreme` marks points at which some step leaves the range of floating point, though it is defined.
+class _Loop(NamedTuple):
+    """CasADi's loop over the points of one shape. `run` reads and writes the arrays that `buffer` points to."""
 
-    `signs` is a checksum of the signs of all divisors and bases: between two points at which it differs, one is 0.
-    """
-
-    extreme: Array
-    signs: Array
-
-    def note(self, operation: Any, operands: Sequence[Any], value: Any) -> None:
-        if operation in _GROWING:
-            ordinary = np.isfinite(operands[0]) & np.isfinite(operands[-1]) & (operands[0] != 0) & (operands[-1] != 0)
-            self.extreme |= ordinary & ((np.abs(value) > _HUGE) | (np.abs(value) < 1 / _HUGE))
-        if operation in (np.divide, np.reciprocal, np.power, np.square, np.abs):
-            self.signs = self.signs * np.uint64(31) + (operands[-1 if operation is np.divide else 0] < 0)
+    buffer: Any
+    run: Callable[[], None]
 
 
 class Kernel:
     """A CasADi function applied to every row of its arguments."""
 
     def __init__(self, inputs: Sequence[casadi.SX], output: casadi.SX) -> None:
-        self._inputs, self._output = list(inputs), output
+        self._inputs = list(inputs)
+        self._output = output
         self._width = output.nnz()
-        self._mapped: dict[tuple[int, ...], tuple[Any, Callable[[], None]]] = {}
+        self._loops: dict[tuple[int, ...], _Loop] = {}
 
     @functools.cached_property
     def function(self) -> casadi.Function:
+        """The function for one point."""
         return casadi.Function("kernel", self._inputs, [self._output])
-
-    def __call__(self, *arguments: Array) -> Array:
-        """The first argument may have a further leading axis. Arguments without it repeat along it."""
-        shape = arguments[0].shape[:-1]
-        with LOCK:
-            if math.prod(shape) >= MANY and self._program:
-                return side_by_side(self._by_instruction(arguments), shape)
-            return self._by_point(arguments, shape)
-
-    def on_grid(self, *arguments: Array | Columns) -> Columns:
-        """Arguments may come column by column, in shapes that broadcast; so do the results.
-
-        What depends on one column alone is then worked out once for each of its values, not for each point.
-        """
-        shapes = {column.shape for each in arguments if isinstance(each, list) for column in each}
-        shape = np.broadcast_shapes(*shapes, *(each.shape[:-1] for each in arguments if not isinstance(each, list)))
-        with LOCK:
-            if math.prod(shape) >= MANY and self._program:
-                return self._by_instruction(arguments)
-            flat = (math.prod(shape[:-1]), shape[-1])
-            dense = [side_by_side(a, shape).reshape(*flat, len(a)) if isinstance(a, list) else a for a in arguments]
-            result = self._by_point(dense, flat)
-        return [result[..., j].reshape(shape) for j in range(self._width)]
-
-    def _by_point(self, arguments: Sequence[Array], shape: tuple[int, ...]) -> Array:
-        result = np.empty((*shape, self._width))
-        if not result.size:
-            return result
-        if (key := (*shape, *(argument.ndim for argument in arguments))) not in self._mapped:
-            if len(self._mapped) > 32:
-                self._mapped.clear()
-            mapped = self.function if shape[-1] == 1 else self.function.map(shape[-1])
-            if len(shape) == 2:
-                mapped = mapped.map(shape[0], [argument.ndim == 2 for argument in arguments], [False])
-            self._mapped[key] = mapped.buffer()
-        buffer, run = self._mapped[key]
-        held = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
-        for i, argument in enumerate(held):
-            if argument.size:
-                buffer.set_arg(i, argument.data)
-        buffer.set_res(0, result.data)
-        run()
-        return result
-
-    @functools.cached_property
-    def _program(self) -> list[tuple[Any, ...]]:
-        """CasADi's instructions as (operation, target, operands…); empty if NumPy lacks one of them."""
-        function = self.function
-        program: list[tuple[Any, ...]] = []
-        for k in range(function.n_instructions()):
-            operation, target = function.instruction_id(k), function.instruction_output(k)[-1]
-            if operation == casadi.OP_CONST:
-                program.append((operation, target, np.float64(function.instruction_constant(k)), None))
-            elif operation in _UFUNCS or operation in (casadi.OP_INPUT, casadi.OP_OUTPUT):
-                first, second = [*function.instruction_input(k), None][:2]
-                program.append((_UFUNCS.get(operation, operation), target, first, second))
-            else:
-                return []
-        return program
 
     @functools.cached_property
     def length(self) -> int:
@@ -141,54 +50,133 @@ class Kernel:
         with LOCK:
             return self.function.n_instructions()
 
+    @functools.cached_property
+    def _program(self) -> list[Instruction]:
+        return read_program(self.function)
+
+    def __call__(self, *arguments: Array) -> Array:
+        """Return the output at each point. The arguments and the result are [instance, entry].
+
+        The first argument may have a further leading axis, and then the result has too. Arguments without it repeat
+        along it.
+        """
+        shape = arguments[0].shape[:-1]
+        with LOCK:
+            if self._suits_numpy(shape):
+                return side_by_side(self._by_instruction(arguments), shape)
+            return self._by_point(arguments, shape)
+
+    def on_grid(self, *arguments: Array | Columns) -> Columns:
+        """Return the output column by column. Arguments may come that way too, in shapes that broadcast.
+
+        What depends on one column alone is then worked out once for each of its values, not for each point.
+        """
+        shape = _grid_shape(arguments)
+        with LOCK:
+            if self._suits_numpy(shape):
+                return self._by_instruction(arguments)
+            flat_shape = (math.prod(shape[:-1]), shape[-1])
+            dense = []
+            for argument in arguments:
+                if isinstance(argument, list):
+                    argument = side_by_side(argument, shape).reshape(*flat_shape, len(argument))
+                dense.append(argument)
+            result = self._by_point(dense, flat_shape)
+        return [result[..., j].reshape(shape) for j in range(self._width)]
+
     def trace(self, *arguments: Array) -> Trace:
-        """What happens on the way to the result, at each point."""
-        trace = Trace(np.zeros(len(arguments[0]), dtype=bool), np.zeros(len(arguments[0]), dtype=np.uint64))
+        """Return what happens on the way to the result, at each point."""
+        count = len(arguments[0])
+        trace = Trace(extreme=np.zeros(count, dtype=bool), signs=np.zeros(count, dtype=np.uint64))
         with LOCK:
             self._by_instruction(arguments, trace)
         return trace
 
-    @np.errstate(all="ignore")
+    def _suits_numpy(self, shape: Shape) -> bool:
+        """Tell whether there are enough points for NumPy to be faster, and it has every instruction."""
+        return math.prod(shape) >= MANY and bool(self._program)
+
     def _by_instruction(self, arguments: Sequence[Array | Columns], trace: Trace | None = None) -> Columns:
-        columns = [each if isinstance(each, list) else _columns(each) for each in arguments]
-        result: list[Any] = [None] * self._width
-        work: list[Any] = [None] * self.function.sz_w()
-        for operation, target, first, second in self._program:
-            if type(operation) is not int:
-                operands = (work[first],) if second is None else (work[first], work[second])
-                work[target] = operation(*operands)
-                if trace:
-                    trace.note(operation, operands, work[target])
-            elif operation == casadi.OP_INPUT:
-                work[target] = columns[first][second]
-            elif operation == casadi.OP_CONST:
-                work[target] = first
-            else:
-                result[target] = work[first]
+        """Evaluate with NumPy."""
+        by_entry = [argument if isinstance(argument, list) else _entry_first(argument) for argument in arguments]
+        return run_program(self._program, self.function.sz_w(), self._width, by_entry, trace)
+
+    def _by_point(self, arguments: Sequence[Array], shape: Shape) -> Array:
+        """Evaluate with CasADi's own loop."""
+        result = np.empty((*shape, self._width))
+        if not result.size:
+            return result
+        buffer, run = self._loop(arguments, shape)
+        # The buffer only points to these, so the list must keep them alive until it has run.
+        contiguous = [np.ascontiguousarray(argument, dtype=float) for argument in arguments]
+        for i, argument in enumerate(contiguous):
+            if argument.size:
+                buffer.set_arg(i, argument.data)
+        buffer.set_res(0, result.data)
+        run()
         return result
 
+    def _loop(self, arguments: Sequence[Array], shape: Shape) -> _Loop:
+        """Return CasADi's loop for arguments like these, which is made once."""
+        key = (*shape, *(argument.ndim for argument in arguments))
+        if key not in self._loops:
+            if len(self._loops) > _MOST_LOOPS:
+                self._loops.clear()
+            instance_count = shape[-1]
+            mapped = self.function if instance_count == 1 else self.function.map(instance_count)
+            if len(shape) == 2:
+                repeats = [argument.ndim == 2 for argument in arguments]
+                mapped = mapped.map(shape[0], repeats, [False])
+            self._loops[key] = _Loop(*mapped.buffer())
+        return self._loops[key]
 
-def side_by_side(columns: Columns, shape: tuple[int, ...]) -> Array:
-    """One array with the columns along its last axis, stored column by column."""
+
+def _grid_shape(arguments: Sequence[Array | Columns]) -> Shape:
+    """Return the shape of the points, to which all arguments broadcast."""
+    shapes: set[Shape] = set()
+    for argument in arguments:
+        if isinstance(argument, list):
+            shapes.update(column.shape for column in argument)
+        else:
+            shapes.add(argument.shape[:-1])
+    return np.broadcast_shapes(*shapes)
+
+
+def _entry_first(argument: Array) -> Array:
+    """Move the last axis to the front.
+
+    No copy is needed of an argument that is stored column by column, as the results for many points are.
+    """
+    moved = argument.transpose(-1, *range(argument.ndim - 1))
+    return np.ascontiguousarray(moved, dtype=float)
+
+
+def side_by_side(columns: Columns, shape: Shape) -> Array:
+    """Return one array with the columns along its last axis, stored column by column."""
     result = np.empty((len(columns), *shape))
     for j, column in enumerate(columns):
         result[j] = column
     return result.transpose(*range(1, result.ndim), 0)
 
 
-def _columns(argument: Array) -> Array:
-    """No copy is needed of an argument that is stored column by column, as the results for many points are."""
-    return np.ascontiguousarray(argument.transpose(-1, *range(argument.ndim - 1)), dtype=float)
-
-
 def stack(parts: Sequence[Any]) -> casadi.SX:
+    """Return expressions or numbers as one dense column, even if there are none."""
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
 
 
-def hoist(expressions: casadi.SX, given: casadi.SX) -> tuple[casadi.SX, casadi.SX, casadi.SX]:
-    """Take out what depends on `given` alone: the expressions in new symbols, those symbols, and their formulas."""
-    expressions, symbols, constants = casadi.extract_parametric(expressions, given)
+class Hoisted(NamedTuple):
+    """Some `expressions` in new `symbols`, and the `formulas` for those symbols."""
+
+    expressions: casadi.SX
+    symbols: casadi.SX
+    formulas: casadi.SX
+
+
+def hoist(expressions: casadi.SX, parameters: casadi.SX) -> Hoisted:
+    """Take out of the expressions what depends on the parameters alone, so that it can be worked out once."""
+    expressions, symbols, formulas = casadi.extract_parametric(expressions, parameters)
     # CasADi leaves a bare parameter in place, so it is passed on as it is.
-    used = casadi.which_depends(expressions, given, 1, False) if given.numel() else []
-    bare = given[[i for i, each in enumerate(used) if each], :]
-    return expressions, stack([*symbols, bare]), stack([*constants, bare])
+    still_used = casadi.which_depends(expressions, parameters, 1, False) if parameters.numel() else []
+    bare_positions = [i for i, is_used in enumerate(still_used) if is_used]
+    bare = parameters[bare_positions, :]
+    return Hoisted(expressions, stack([*symbols, bare]), stack([*formulas, bare]))

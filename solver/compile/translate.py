@@ -3,7 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import casadi
 from pyomo.common.numeric_types import native_types
@@ -13,8 +13,11 @@ from pyomo.core.expr import numeric_expr
 
 from ...errors import InputError
 from ...subroutines import Result, Subroutine, result_of
-from .components import refusal
+from .components import Component, refusal
 from .kernel import stack
+
+Node = Any
+"""A Pyomo expression, one of its leaves, or a plain number."""
 
 _OPERATIONS = [
     (nodes.SumExpression, casadi.OP_ADD),
@@ -24,15 +27,33 @@ _OPERATIONS = [
     (numeric_expr.MaxExpression, casadi.OP_FMAX),
     (numeric_expr.MinExpression, casadi.OP_FMIN),
 ]
-_CIRCULAR = [arc + name + hyperbolic for arc in ("", "a") for name in ("sin", "cos", "tan") for hyperbolic in ("", "h")]
-_FUNCTIONS = {name: getattr(casadi, f"OP_{name.upper()}") for name in ("exp", "log", "sqrt", *_CIRCULAR)}
-_FUNCTIONS |= {"abs": casadi.OP_FABS, "neg": casadi.OP_NEG}
-_STEPS = {"floor": casadi.floor, "ceil": casadi.ceil}
+_FUNCTIONS = {
+    "neg": casadi.OP_NEG,
+    "abs": casadi.OP_FABS,
+    "exp": casadi.OP_EXP,
+    "log": casadi.OP_LOG,
+    "sqrt": casadi.OP_SQRT,
+    "sin": casadi.OP_SIN,
+    "cos": casadi.OP_COS,
+    "tan": casadi.OP_TAN,
+    "sinh": casadi.OP_SINH,
+    "cosh": casadi.OP_COSH,
+    "tanh": casadi.OP_TANH,
+    "asin": casadi.OP_ASIN,
+    "acos": casadi.OP_ACOS,
+    "atan": casadi.OP_ATAN,
+    "asinh": casadi.OP_ASINH,
+    "acosh": casadi.OP_ACOSH,
+    "atanh": casadi.OP_ATANH,
+}
+_JUMPS = {"floor": casadi.floor, "ceil": casadi.ceil}
 
 
-@functools.cache
-def _operation(kind: type) -> int | None:
-    return next((operation for base, operation in _OPERATIONS if issubclass(kind, base)), None)
+class Leaf(NamedTuple):
+    """A variable or a parameter, and the symbol that stands for it."""
+
+    component: Component
+    symbol: casadi.SX
 
 
 @dataclass(frozen=True)
@@ -53,22 +74,54 @@ class Call:
     parameters: list[casadi.SX]
     results: dict[int, casadi.SX] = field(default_factory=dict)
 
+    @property
+    def symbols(self) -> list[casadi.SX]:
+        """The results' symbols, in the order of their places."""
+        return [self.results[place] for place in sorted(self.results)]
+
+
+class TranslatedVariant(NamedTuple):
+    """The symbols of a variant's moving argument and of its parameters, and each version's results in them."""
+
+    moving: casadi.SX
+    parameters: casadi.SX
+    versions: list[casadi.SX]
+
 
 @functools.cache
-def translated(variant: Variant) -> tuple[casadi.SX, casadi.SX, list[casadi.SX]]:
-    """The symbols of its moving argument and of its parameters, and each version's results in them."""
-    m, walk = ConcreteModel(), Translator()
-    m.given = Param(range(1 + len(variant.numbers)), mutable=True, initialize=1)
-    arguments = [m.given[i] if number is None else number for i, number in enumerate((None, *variant.numbers))]
-    moving, *parameters = (walk(each) for each in arguments if type(each) not in native_types)
-    versions = [stack([walk(each) for each in formula(*arguments)]) for formula in variant.subroutine.versions.values()]
-    return moving, stack(parameters), versions
+def translated(variant: Variant) -> TranslatedVariant:
+    """Translate every version of a variant."""
+    numbers = (None, *variant.numbers)  # the moving argument is never a number
+    m = ConcreteModel()
+    m.given = Param(range(len(numbers)), mutable=True, initialize=1)
+    arguments = [m.given[i] if number is None else number for i, number in enumerate(numbers)]
+    translate = Translator()
+    moving, *parameters = [translate(argument) for argument in arguments if type(argument) not in native_types]
+    versions = []
+    for formula in variant.subroutine.versions.values():
+        results = [translate(result) for result in formula(*arguments)]
+        versions.append(stack(results))
+    return TranslatedVariant(moving, stack(parameters), versions)
 
 
 @functools.cache
-def _in_full(variant: Variant) -> casadi.Function:
+def _longest_version(variant: Variant) -> casadi.Function:
+    """Return the version that holds at any reach, as a function of the moving argument and the parameters."""
     moving, parameters, versions = translated(variant)
     return casadi.Function("subroutine", [moving, parameters], [versions[-1]])
+
+
+@functools.cache
+def _operation(node_type: type) -> int | None:
+    """Return CasADi's code for a type of node that is an arithmetic operation, and else None."""
+    for base, operation in _OPERATIONS:
+        if issubclass(node_type, base):
+            return operation
+    return None
+
+
+def _less(left: casadi.SX, right: casadi.SX, strict: bool) -> casadi.SX:
+    return left < right if strict else left <= right
 
 
 class Translator:
@@ -79,113 +132,136 @@ class Translator:
 
     def __init__(self, keep_calls: bool = False) -> None:
         self.keep_calls = keep_calls
-        self.calls: dict[Any, Call] = {}
-        self.variables: list[tuple[Any, casadi.SX]] = []
-        self.parameters: list[tuple[Any, casadi.SX]] = []
-        # By identity, since Pyomo's own walkers expand shared nodes into trees. Holding the node keeps its id unique.
-        self._done: dict[int, tuple[Any, casadi.SX]] = {}
-        self._made: dict[Any, casadi.SX] = {}
+        self.calls: dict[tuple[object, ...], Call] = {}
+        self.variables: list[Leaf] = []
+        self.parameters: list[Leaf] = []
+        # By identity, since Pyomo's own walkers expand shared nodes into trees. Holding a node keeps its id unique.
+        self._translations: dict[int, casadi.SX] = {}
+        self._held_nodes: list[Node] = []
+        self._numbers: dict[float, casadi.SX] = {}
+        self._operations: dict[tuple[int, ...], casadi.SX] = {}
+        self._written_out: dict[tuple[object, ...], list[casadi.SX]] = {}
 
-    def __call__(self, root: Any) -> casadi.SX:
-        done = self._done
+    def __call__(self, root: Node) -> casadi.SX:
+        """Translate an expression, children first. It keeps a stack of its own, since expressions may be very deep."""
+        translations = self._translations
         pending = [root]
         while pending:
             node = pending[-1]
-            if id(node) in done:
+            if id(node) in translations:
                 pending.pop()
-            elif type(node) in native_types or not hasattr(node, "is_expression_type"):
-                done[id(node)] = (node, self._number(node))
+                continue
+            if type(node) in native_types or not hasattr(node, "is_expression_type"):
+                translation = self._number(node)
             elif not node.is_expression_type():
-                done[id(node)] = (node, self._leaf(node))
-            elif waiting := [child for child in node.args if id(child) not in done]:
-                pending.extend(reversed(waiting))
+                translation = self._leaf(node)
             else:
-                done[id(node)] = (node, self._combine(node, [done[id(child)][1] for child in node.args]))
-        return done[id(root)][1]
+                waiting = [child for child in node.args if id(child) not in translations]
+                if waiting:
+                    pending.extend(reversed(waiting))
+                    continue
+                children = [translations[id(child)] for child in node.args]
+                translation = self._combine(node, children)
+            translations[id(node)] = translation
+            self._held_nodes.append(node)
+        return translations[id(root)]
 
-    def named(self, component: Any, expression: Any = None) -> casadi.SX:
-        """A component's expression. What cannot be translated is refused under its name."""
+    def named(self, component: Component, expression: Node = None) -> casadi.SX:
+        """Translate a component's expression. What cannot be translated is refused under the component's name."""
         try:
             return self(component.expr if expression is None else expression)
         except InputError as error:
             raise refusal(component, str(error)) from None
 
-    def ends(self, lower: Any, upper: Any) -> list[casadi.SX]:
-        return [self(-math.inf if lower is None else lower), self(math.inf if upper is None else upper)]
+    def ends(self, lower: Node, upper: Node) -> list[casadi.SX]:
+        """Translate the two ends of a range, where None is an open end."""
+        lower = -math.inf if lower is None else lower
+        upper = math.inf if upper is None else upper
+        return [self(lower), self(upper)]
 
-    def bounded(self, constraint: Any) -> tuple[casadi.SX, list[casadi.SX]]:
-        """A constraint's body, and its two ends."""
-        try:
-            lower, body, upper = constraint.to_bounded_expression()
-        except ValueError:
-            raise refusal(constraint, "an end of its range is a variable; write it as two constraints") from None
-        return self.named(constraint, body), self.ends(lower, upper)
-
-    def _number(self, value: Any) -> casadi.SX:
-        if (key := float(value)) not in self._made:
-            self._made[key] = casadi.SX(key)
-        return self._made[key]
+    def _number(self, value: Node) -> casadi.SX:
+        """Return the one expression for a number."""
+        number = float(value)
+        if number not in self._numbers:
+            self._numbers[number] = casadi.SX(number)
+        return self._numbers[number]
 
     def _apply(self, operation: int, *operands: casadi.SX) -> casadi.SX:
-        """Each distinct operation is made once. CasADi's operators would take ten times as long as these calls."""
-        if (key := (operation, *map(id, operands))) not in self._made:
-            self._made[key] = (casadi.SX.binary if len(operands) == 2 else casadi.SX.unary)(operation, *operands)
-        return self._made[key]
+        """Apply an operation; each distinct one is made once. CasADi's operators would take ten times as long."""
+        key = (operation, *map(id, operands))
+        if key not in self._operations:
+            make = casadi.SX.binary if len(operands) == 2 else casadi.SX.unary
+            self._operations[key] = make(operation, *operands)
+        return self._operations[key]
 
-    def _leaf(self, node: Any) -> casadi.SX:
+    def _leaf(self, node: Node) -> casadi.SX:
+        """Translate a constant, or make the symbol for a variable or a parameter. A fixed variable is a parameter."""
         if node.is_logical_type():
             raise InputError(f"'{node.name}' is a truth value, not a number; use a binary variable")
         if node.is_constant():
             return self._number(node())
-        symbol = casadi.SX.sym("s")
-        free = node.is_variable_type() and not node.fixed
-        (self.variables if free else self.parameters).append((node, symbol))
-        return symbol
+        leaf = Leaf(node, casadi.SX.sym("s"))
+        if node.is_variable_type() and not node.fixed:
+            self.variables.append(leaf)
+        else:
+            self.parameters.append(leaf)
+        return leaf.symbol
 
-    def _combine(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
-        if (operation := _operation(node.__class__)) is not None:
-            return functools.reduce(functools.partial(self._apply, operation), children or [self._number(0)])
-        if result := result_of(node):
-            return self._result(result, node, children)
+    def _combine(self, node: Node, children: list[casadi.SX]) -> casadi.SX:
+        """Translate a node whose children are translated."""
+        operation = _operation(node.__class__)
+        if operation is not None:
+            operands = children or [self._number(0)]  # a sum may be empty
+            return functools.reduce(functools.partial(self._apply, operation), operands)
+        result = result_of(node)
+        if result:
+            return self._subroutine_result(result, node, children)
         if node.is_named_expression_type():
             return children[0]
         if node.is_logical_type():
-            return self._step(node, children)
-        if node.getname() == "log10":
-            return self._apply(casadi.OP_DIV, self._apply(casadi.OP_LOG, *children), self._number(casadi.log(10)))
-        if node.getname() in _FUNCTIONS:
-            return self._apply(_FUNCTIONS[node.getname()], *children)
-        return self._step(node, children)
+            return self._jump(node, children)
+        name = node.getname()
+        if name == "log10":
+            logarithm = self._apply(casadi.OP_LOG, *children)
+            return self._apply(casadi.OP_DIV, logarithm, self._number(casadi.log(10)))
+        if name in _FUNCTIONS:
+            return self._apply(_FUNCTIONS[name], *children)
+        return self._jump(node, children)
 
-    def _result(self, result: Result, node: Any, children: list[casadi.SX]) -> casadi.SX:
-        reach, moving, *others = children
-        numbers = tuple(each if type(each) in native_types else None for each in node.args[2:])
+    def _subroutine_result(self, result: Result, node: Node, children: list[casadi.SX]) -> casadi.SX:
+        """Return a symbol for one result of a subroutine, or its formula if calls are not kept."""
+        reach, moving, *all_parameters = children
+        _, _, *parameter_nodes = node.args
+        numbers = tuple(parameter if type(parameter) in native_types else None for parameter in parameter_nodes)
         variant = Variant(result.subroutine, numbers)
-        parameters = [each for each, number in zip(others, numbers, strict=True) if number is None]
+        parameters = [parameter for parameter, number in zip(all_parameters, numbers, strict=True) if number is None]
         key = (variant, *map(id, children))
-        if not self.keep_calls:
-            if key not in self._made:
-                self._made[key] = casadi.vertsplit(_in_full(variant)(moving, stack(parameters)))
-            return self._made[key][result.place]
-        results = self.calls.setdefault(key, Call(variant, reach, moving, parameters)).results
-        return results.setdefault(result.place, casadi.SX.sym("y"))
+        if self.keep_calls:
+            call = self.calls.setdefault(key, Call(variant, reach, moving, parameters))
+            return call.results.setdefault(result.place, casadi.SX.sym("y"))
+        if key not in self._written_out:
+            results = _longest_version(variant)(moving, stack(parameters))
+            self._written_out[key] = casadi.vertsplit(results)
+        return self._written_out[key][result.place]
 
-    def _step(self, node: Any, children: list[casadi.SX]) -> casadi.SX:
-        """What jumps is honoured where only parameters move it."""
+    def _jump(self, node: Node, children: list[casadi.SX]) -> casadi.SX:
+        """Translate a comparison, a branch or a rounding. What jumps is honoured where only parameters move it."""
         if isinstance(node, nodes.InequalityExpression):
-            return children[0] < children[1] if node.strict else children[0] <= children[1]
+            return _less(children[0], children[1], node.strict)
         if isinstance(node, nodes.EqualityExpression):
             return casadi.eq(*children)
         if isinstance(node, nodes.RangedExpression):
-            pairs = zip(children, children[1:], node.strict, strict=False)
-            return casadi.logic_and(*(low < high if strict else low <= high for low, high, strict in pairs))
+            lower, body, upper = children
+            lower_is_strict, upper_is_strict = node.strict
+            return casadi.logic_and(_less(lower, body, lower_is_strict), _less(body, upper, upper_is_strict))
         name = type(node).__name__ if node.is_logical_type() else node.getname()
-        step = casadi.if_else if isinstance(node, nodes.Expr_ifExpression) else _STEPS.get(name)
-        if step is None:
+        jump = casadi.if_else if isinstance(node, nodes.Expr_ifExpression) else _JUMPS.get(name)
+        if jump is None:
             raise InputError(f"Ipopt needs smooth expressions, and '{name}' is not one")
-        if moved := [variable.name for variable, symbol in self.variables if casadi.depends_on(children[0], symbol)]:
-            raise InputError(
-                f"Ipopt needs smooth expressions, and '{name}' of the variable {moved[0]} is not one; "
-                "write its branches as cases or as a Disjunction, or use a whole-number variable"
-            )
-        return step(*children)
+        for variable, symbol in self.variables:
+            if casadi.depends_on(children[0], symbol):
+                raise InputError(
+                    f"Ipopt needs smooth expressions, and '{name}' of the variable {variable.name} is not one; "
+                    "write its branches as cases or as a Disjunction, or use a whole-number variable"
+                )
+        return jump(*children)

@@ -1,8 +1,18 @@
 """A lower bound of the objective over each of many boxes, where their rows hold.
 
-Plain intervals err in proportion to a box's width, which is too slow near an optimum. Taylor forms around the middle
-err by its square. They are taken of the Lagrangian, so that they also close in on an optimum that rests on a row.
-Arrays are indexed by end, by column and last by box.
+Plain intervals (`sift`) err in proportion to a box's width, which is too slow near an optimum. Taylor forms around
+the middle (`judge`) err by its square. They are taken of the Lagrangian, so that they also close in on an optimum
+that rests on a row:
+
+    L(x) = f(x) + Σₖ wₖ (gₖ(x) − endₖ)
+
+Here endₖ is the upper end of row k's band if wₖ > 0, and else the lower. No term of the sum is positive at a
+feasible point, so there, whatever the weights,
+
+    f(x) ≥ L(x) ≥ L(centre) + the least change of L within the box.
+
+The axes are named in `boxes`. NaN means that nothing is known, and fails every comparison; so `~(a >= b)` below is
+not the same as `a < b`.
 """
 
 from dataclasses import dataclass
@@ -11,153 +21,198 @@ import numpy as np
 
 from ...arrays import Array
 from ..compile.problem import Batch
-from .enclosures import Enclosure, thin
-
-_SLACK = 1e-14
-"""Each short sum below is widened by this share of its terms' sizes, which covers its rounding many times over."""
-
-
-@dataclass
-class Boxes:
-    """`x` holds the ends of the variables, and `band` those that the rows may have. `floor` is a bound so far."""
-
-    x: Array
-    band: Array
-    owner: Array
-    floor: Array
-
-    def __len__(self) -> int:
-        return len(self.owner)
-
-    def take(self, which: Array | slice) -> "Boxes":
-        return Boxes(*(each[..., which] for each in vars(self).values()))
+from .boxes import HIGH, LOW, OBJECTIVE, Boxes, thin
+from .enclosures import Enclosure
+from .multipliers import choose_weights
+from .taylor import SLACK, first_order_drop, intersect, mean_value_form, second_order_drop, weighted_sum
 
 
 @dataclass
 class Judgement:
-    """`value` is at least the objective at a box's centre, and infinite unless that is feasible.
-
-    `doubt` is how much each variable's width takes from the bound. Where `falling` is ±1, the objective only falls
-    that way along the variable, and no row minds. A centre is `undefined` if it is feasible, and yet has no value.
-    """
+    """What `judge` learns about each box, apart from its floor."""
 
     undefined: Array
+    """Whether the centre is feasible, and yet has no value, [box]."""
     value: Array
+    """At least the objective at the centre, and infinite unless that is feasible, [box]."""
     doubt: Array
+    """How much each variable's width takes from the bound, [variable, box]."""
     falling: Array
+    """±1 where the objective only falls that way along the variable, and no row minds; else 0, [variable, box]."""
 
 
-def _times(a: Array, b: Array) -> Array:
-    """0 · ∞ is NaN here, which only gives up a form."""
-    products = [a[0] * b[0], a[0] * b[1], a[1] * b[0], a[1] * b[1]]
-    return np.array([np.minimum.reduce(products), np.maximum.reduce(products)])
+@dataclass
+class _Expansion:
+    """The problem's rows, expanded around each box's centre."""
+
+    enclosure: Enclosure
+    """Gives second derivatives over the box."""
+    offset: Array
+    """x − centre, [end, variable, box]."""
+    centre_rows: Array
+    """[end, row, box]"""
+    centre_slopes: Array
+    """[end, row, variable, box]"""
+    box_rows: Array
+    """[end, row, box]"""
+    box_slopes: Array
+    """[end, row, variable, box]"""
 
 
-def _sum(terms: Array, axis: int = 1) -> Array:
-    total, slack = terms.sum(axis=axis), _SLACK * np.abs(terms).sum(axis=axis) + 1e-300
-    return np.array([total[0] - slack[0], total[1] + slack[1]])
+@dataclass
+class _LagrangianBound:
+    """What the Taylor forms say of the Lagrangian over each box."""
 
-
-def _weighted(weights: Array, terms: Array) -> Array:
-    """Σ over the rows. A row without weight is left out, whatever it holds."""
-    return _sum(np.where(weights > 0, weights * terms, np.where(weights < 0, weights * terms[::-1], 0)))
-
-
-def _narrow(boxes: Boxes, rows: Array, steps: Array) -> Array:
-    """Narrow the band of a stepped row to its multiples in `rows`. Returns the boxes in which all rows may hold."""
-    if (steps > 0).any():
-        low, high = (
-            np.ceil(rows[0] / steps * (1 - np.sign(rows[0]) * _SLACK)),
-            np.floor(rows[1] / steps * (1 + np.sign(rows[1]) * _SLACK)),
-        )
-        boxes.band[0] = np.fmax(boxes.band[0], np.where(steps > 0, low * steps, np.nan))
-        boxes.band[1] = np.fmin(boxes.band[1], np.where(steps > 0, high * steps, np.nan))
-    low, high = boxes.band
-    return ~((rows[1] < low) | (rows[0] > high) | (low > high + _SLACK * np.abs(high))).any(axis=0)
-
-
-def _multipliers(values: Array, slopes: Array, radius: Array, band: Array, open_: Array) -> Array:
-    """Weights of the rows that make the linearised bound high. Any would be sound; these are sought row by row."""
-    weights, every = np.zeros_like(values), np.arange(values.shape[1])
-    weights[0], rows = 1, np.flatnonzero(open_.any(axis=1)).tolist()
-    scaled = np.nan_to_num(slopes * radius, posinf=0, neginf=0)
-    gradient = scaled[0]
-    for row in rows * (1 if len(rows) == 1 else 4):
-        others = gradient - weights[row] * scaled[row]
-        trials = np.nan_to_num(np.vstack([weights[row], 0 * weights[row], -others / scaled[row]]), posinf=0, neginf=0)
-        missed = np.where(trials == 0, 0, values[row] - np.where(trials > 0, band[1, row], band[0, row]))
-        gains = trials * missed - np.abs(others + trials[:, None] * scaled[row]).sum(axis=1)
-        weights[row] = np.where(open_[row], trials[np.nan_to_num(gains, nan=-np.inf).argmax(axis=0), every], 0)
-        gradient = others + weights[row] * scaled[row]
-    return weights
-
-
-def _second_order(slope: Array, curves: Array, offset: Array) -> tuple[Array, Array]:
-    """The least of slope · d + d · curves · d / 2 over the offsets d, and what each variable's width takes from it."""
-    width = offset.shape[1]
-    reach, bend = np.abs(offset).max(axis=0), curves[0, np.arange(width), np.arange(width)]
-    least = np.zeros_like(reach)
-    for side, sloping in ((0, slope[1]), (1, slope[0])):
-        step = np.where(bend > 0, np.clip(-sloping / bend, *np.sort([offset[side], 0 * reach], axis=0)), offset[side])
-        linear, square = sloping * step, bend * step**2 / 2
-        least = np.minimum(least, linear + square - _SLACK * (np.abs(linear) + np.abs(square)))
-    least = np.where(reach > 0, least, 0)
-    spans = reach * reach[:, None]
-    mixed = np.where((spans > 0) & ~np.eye(width, dtype=bool)[..., None], np.abs(curves).max(axis=0) * spans / 2, 0)
-    return (1 + _SLACK) * (least.sum(axis=0) - mixed.sum(axis=(0, 1))), mixed.sum(axis=1) - least
-
-
-def _along(slopes: Array, offset: Array) -> Array:
-    """Slopes times offsets, and 0 for a variable that cannot move."""
-    return np.where(offset[0] < offset[1], _times(slopes, offset), 0)
+    floor: Array
+    """Its lower bound, [box]."""
+    gradient: Array
+    """[end, variable, box]"""
+    doubt: Array
+    """As in `Judgement`."""
 
 
 @np.errstate(all="ignore")
 def sift(batch: Batch, boxes: Boxes) -> None:
     """Raise each box's floor by plain intervals; to infinity where it has no feasible point."""
-    rows, steps = Enclosure(batch, boxes.x, boxes.owner, 0).rows(), batch.steps[boxes.owner, batch.problem.width :].T
-    boxes.floor = np.where(_narrow(boxes, rows, steps), np.fmax(boxes.floor, rows[0, 0]), np.inf)
+    rows = Enclosure(batch, boxes.x, boxes.owner, order=0).rows()
+    _narrow_to_steps(boxes, rows, _row_steps(batch, boxes))
+    _raise_floor(boxes, rows[LOW, OBJECTIVE], _may_be_feasible(boxes, rows))
 
 
 @np.errstate(all="ignore")
 def judge(batch: Batch, boxes: Boxes, centre: Array) -> Judgement:
-    """Raise each box's floor by Taylor forms around a point in it."""
-    steps = batch.steps[boxes.owner, batch.problem.width :].T
-    whole, middle = Enclosure(batch, boxes.x, boxes.owner, 2), Enclosure(batch, thin(centre), boxes.owner, 1)
-    rows, slopes, values, local = whole.rows(), whole.slopes(), middle.rows(), middle.slopes()
-    offset = boxes.x - centre
-    offset += _SLACK * offset
-    # A form holds only where its function has a value all over the box.
-    slopes = np.where(np.isnan(rows[:, :, None]), np.nan, slopes)
-    spread = _along(slopes, offset[:, None])
-    by_slopes = _sum(np.concatenate([values[:, :, None], spread], axis=2), axis=2)
-    rows = np.array([np.fmax(rows[0], by_slopes[0]), np.fmin(rows[1], by_slopes[1])])
-    possible = _narrow(boxes, rows, steps)
-    low, high = boxes.band
-    open_ = (np.isfinite(low) & ~(rows[0] >= low)) | (np.isfinite(high) & ~(rows[1] <= high)) | (steps > 0)
+    """Raise each box's floor by Taylor forms around `centre`, a point in it, [variable, box]."""
+    steps = _row_steps(batch, boxes)
+    expansion = _expand(batch, boxes, centre)
+    rows = expansion.box_rows
+    _narrow_to_steps(boxes, rows, steps)
+    possible = _may_be_feasible(boxes, rows)
+    may_bind = _may_bind(boxes, rows, steps)
 
-    weights = _multipliers(values[0], local[0], np.abs(offset).max(axis=0), boxes.band, open_)
-    ends: Array = np.where(weights > 0, boxes.band[1], boxes.band[0])
-    ends[0] = 0
-    at_centre = _weighted(np.concatenate([weights, -weights]), np.concatenate([values, thin(ends)], axis=1))
-    slope, gradient = (_weighted(weights[:, None], each) for each in (local, slopes))
-    smooth = (np.isfinite(gradient).all(axis=0) | (offset[0] == offset[1])).all(axis=0)
-    curves = np.where(smooth, whole.curves(weights), np.nan)
-    by_curves = _sum(np.concatenate([slope[:, :, None], _along(curves, offset[:, None])], axis=2), axis=2)
-    gradient = np.array([np.fmax(gradient[0], by_curves[0]), np.fmin(gradient[1], by_curves[1])])
-    first = _along(gradient, offset)
-    second, doubt = _second_order(slope, curves, offset)
-    gain = np.fmax(_sum(first)[0], second)
-    floor = at_centre[0] + gain - _SLACK * (np.abs(at_centre[0]) + np.abs(gain))
-    boxes.floor = np.where(possible, np.fmax(boxes.floor, np.fmax(floor, rows[0, 0])), np.inf)
+    lagrangian = _bound_lagrangian(expansion, boxes.band, may_bind)
+    floor = np.fmax(lagrangian.floor, rows[LOW, OBJECTIVE])
+    _raise_floor(boxes, floor, possible)
 
-    feasible = ~(open_ & ~((values[0] >= low) & (values[1] <= high) & (steps == 0))).any(axis=0) & possible
-    free = ~(open_[:, None] & ~(slopes == 0).all(axis=0)).any(axis=0)
-    falling = np.where(free, 1 * (gradient[1] < 0) - 1 * (gradient[0] > 0), 0)
-    doubt = np.where(second >= _sum(first)[0], doubt, -first[0])
+    feasible = _centre_is_feasible(boxes, expansion.centre_rows, may_bind, steps) & possible
+    objective = expansion.centre_rows[:, OBJECTIVE]
+    has_value = feasible & (objective[HIGH] < np.inf)
     return Judgement(
-        feasible & np.isnan(values[0, 0]),
-        np.where(feasible & (values[1, 0] < np.inf), values[1, 0], np.inf),
-        doubt,
-        falling,
+        undefined=feasible & np.isnan(objective[LOW]),
+        value=np.where(has_value, objective[HIGH], np.inf),
+        doubt=lagrangian.doubt,
+        falling=_falling_direction(lagrangian.gradient, expansion.box_slopes, may_bind),
     )
+
+
+def _raise_floor(boxes: Boxes, floor: Array, possible: Array) -> None:
+    """Raise the boxes' floors to `floor`, and to infinity where no feasible point is `possible`."""
+    boxes.floor = np.where(possible, np.fmax(boxes.floor, floor), np.inf)
+
+
+def _row_steps(batch: Batch, boxes: Boxes) -> Array:
+    """Return the step of which each row must be a whole multiple, or 0, [row, box]."""
+    return batch.steps[boxes.owner, batch.problem.width :].T
+
+
+def _narrow_to_steps(boxes: Boxes, rows: Array, steps: Array) -> None:
+    """Narrow the band of each stepped row to the multiples that lie within its range, `rows`."""
+    stepped = steps > 0
+    if not stepped.any():
+        return
+    low, high = rows
+    downwards = 1 - np.sign(low) * SLACK
+    upwards = 1 + np.sign(high) * SLACK
+    first_multiple = np.ceil(low / steps * downwards) * steps
+    last_multiple = np.floor(high / steps * upwards) * steps
+    boxes.band[LOW] = np.fmax(boxes.band[LOW], np.where(stepped, first_multiple, np.nan))
+    boxes.band[HIGH] = np.fmin(boxes.band[HIGH], np.where(stepped, last_multiple, np.nan))
+
+
+def _may_be_feasible(boxes: Boxes, rows: Array) -> Array:
+    """Find the boxes in which every row's range meets its band, [box]."""
+    lower, upper = boxes.band
+    misses_band = (rows[HIGH] < lower) | (rows[LOW] > upper)
+    empty_band = lower > upper + SLACK * np.abs(upper)
+    return ~(misses_band | empty_band).any(axis=0)
+
+
+def _may_bind(boxes: Boxes, rows: Array, steps: Array) -> Array:
+    """Find the rows that are not sure to hold all over the box, [row, box]."""
+    lower, upper = boxes.band
+    may_be_below = np.isfinite(lower) & ~(rows[LOW] >= lower)
+    may_be_above = np.isfinite(upper) & ~(rows[HIGH] <= upper)
+    return may_be_below | may_be_above | (steps > 0)
+
+
+def _centre_is_feasible(boxes: Boxes, centre_rows: Array, may_bind: Array, steps: Array) -> Array:
+    """Find the boxes at whose centre every row surely holds, [box]. A stepped row is never sure to."""
+    lower, upper = boxes.band
+    within_band = (centre_rows[LOW] >= lower) & (centre_rows[HIGH] <= upper)
+    holds = within_band & (steps == 0)
+    return (holds | ~may_bind).all(axis=0)
+
+
+def _expand(batch: Batch, boxes: Boxes, centre: Array) -> _Expansion:
+    """Enclose the rows and their slopes, at the centre and over the box."""
+    over_box = Enclosure(batch, boxes.x, boxes.owner, order=2)
+    at_centre = Enclosure(batch, thin(centre), boxes.owner, order=1)
+    centre_rows = at_centre.rows()
+    offset = boxes.x - centre
+    offset += SLACK * offset
+
+    plain_rows = over_box.rows()
+    # A form holds only where its function has a value all over the box.
+    undefined = np.isnan(plain_rows[:, :, None])
+    box_slopes = np.where(undefined, np.nan, over_box.slopes())
+    box_rows = intersect(plain_rows, mean_value_form(centre_rows, box_slopes, offset))
+    return _Expansion(over_box, offset, centre_rows, at_centre.slopes(), box_rows, box_slopes)
+
+
+def _bound_lagrangian(expansion: _Expansion, band: Array, may_bind: Array) -> _LagrangianBound:
+    """Bound the Lagrangian over each box by the better of its Taylor forms of the first and the second order."""
+    offset = expansion.offset
+    radius = np.abs(offset).max(axis=0)
+    weights = choose_weights(expansion.centre_rows[LOW], expansion.centre_slopes[LOW], radius, band, may_bind)
+
+    centre_gradient = weighted_sum(weights[:, None], expansion.centre_slopes)
+    plain_gradient = weighted_sum(weights[:, None], expansion.box_slopes)
+    hessian = np.where(_is_smooth(plain_gradient, offset), expansion.enclosure.curves(weights), np.nan)
+    box_gradient = intersect(plain_gradient, mean_value_form(centre_gradient, hessian, offset))
+
+    first = first_order_drop(box_gradient, offset)
+    second = second_order_drop(centre_gradient, hessian, offset)
+    least_change = np.fmax(first.least_change, second.least_change)
+    doubt = np.where(second.least_change >= first.least_change, second.doubt, first.doubt)
+
+    centre_value = _lagrangian_at_centre(weights, expansion.centre_rows, band)[LOW]
+    rounding = SLACK * (np.abs(centre_value) + np.abs(least_change))
+    return _LagrangianBound(centre_value + least_change - rounding, box_gradient, doubt)
+
+
+def _lagrangian_at_centre(weights: Array, centre_rows: Array, band: Array) -> Array:
+    """Enclose Σₖ wₖ gₖ − Σₖ wₖ endₖ at the centre, [end, box]."""
+    ends: Array = np.where(weights > 0, band[HIGH], band[LOW])
+    ends[OBJECTIVE] = 0
+    signed_weights = np.concatenate([weights, -weights])
+    terms = np.concatenate([centre_rows, thin(ends)], axis=1)
+    return weighted_sum(signed_weights, terms)
+
+
+def _is_smooth(gradient: Array, offset: Array) -> Array:
+    """Find the boxes without a kink, [box]: those with a finite slope along every variable that can move."""
+    has_slope = np.isfinite(gradient).all(axis=0)
+    is_fixed = offset[LOW] == offset[HIGH]
+    return (has_slope | is_fixed).all(axis=0)
+
+
+def _falling_direction(gradient: Array, box_slopes: Array, may_bind: Array) -> Array:
+    """Return +1 where the objective only falls as a variable rises, −1 for the opposite, and else 0, [variable, box].
+
+    Only a variable that moves no row that may bind counts. Along it, the Lagrangian's slope is the objective's.
+    """
+    moves_row = ~(box_slopes == 0).all(axis=0)  # [row, variable, box]
+    held_by_row = (may_bind[:, None] & moves_row).any(axis=0)
+    falls_upwards = gradient[HIGH] < 0
+    falls_downwards = gradient[LOW] > 0
+    direction = falls_upwards.astype(int) - falls_downwards.astype(int)
+    return np.where(held_by_row, 0, direction)
