@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +16,19 @@ from ..cases.picking import PLANNED, case_statuses, winners
 from ..cases.proving import PROOF_WORK, is_proved, prove_cases
 from ..cases.solving import Solved, solve_cases
 from ..cases.workers import KILLER, Workers, split_work
-from .cases import ModelCases, ModelRows, Sealed
+from .cases import NO_PLACE, ModelCases, ModelRows, Sealed
 
 NO_CASE = "no case applies to these parameters"
 _NO_POINT = "no point meets the bounds and constraints of any case"
+_EXACT_INTEGERS = 2**53
+"""Below this, a float holds every whole number."""
 
 
 @dataclass
 class Answers(Record):
     """A result for each row, or for each case of some rows.
 
-    `place` is the case's among the model's, and -1 without one. `values` holds the decisions, the outputs and the
+    `place` is the case's among the model's, or `NO_PLACE`. `values` holds the decisions, the outputs and the
     objective; unless the status is a plan, they are only where the search ended. `escape` is as in `Escape`. `floor`
     is a value that a proof has found what is minimised never to be below.
     """
@@ -40,28 +42,68 @@ class Answers(Record):
 
     @classmethod
     def blank(cls, model: Sealed, count: int, status: str, message: str = "") -> "Answers":
-        words = (np.full(count, text, dtype=object) for text in (status, message))
-        values = {name: np.full(count, np.nan) for name in model.declared.results}
+        """Return `count` answers with one status, and without a case or values."""
         return cls(
-            next(words), next(words), np.full(count, -1), np.zeros(count, dtype=int), np.full(count, np.nan), values
+            status=np.full(count, status, dtype=object),
+            message=np.full(count, message, dtype=object),
+            place=np.full(count, NO_PLACE),
+            escape=np.zeros(count, dtype=int),
+            floor=np.full(count, np.nan),
+            values={name: np.full(count, np.nan) for name in model.declared.results},
         )
 
     @property
     def planned(self) -> Array:
+        """Whether each answer is a plan."""
         return np.isin(self.status, PLANNED)
 
+    @property
+    def planned_place(self) -> Array:
+        """The place of each plan's case, and `NO_PLACE` where there is no plan."""
+        return np.where(self.planned, self.place, NO_PLACE)
+
     def shown(self) -> Named:
-        """The values, empty where there is no plan."""
-        return {name: np.where(self.planned, values + 0.0, np.nan) for name, values in self.values.items()}
+        """Return the values, empty where there is no plan."""
+        planned = self.planned
+        return {name: np.where(planned, _no_minus_zero(values), np.nan) for name, values in self.values.items()}
 
 
-def escaping(declared: Declaration, code: int) -> tuple[str, bool]:
-    """The decision that runs away, and whether it rises."""
+class RowAnswers(NamedTuple):
+    """The `best` answer of each row, and the answer of each case that applies, row after row."""
+
+    best: Answers
+    by_case: Answers
+
+
+class Runaway(NamedTuple):
+    """The decision along which the objective improves without end, and whether it rises."""
+
+    name: str
+    rises: bool
+
+
+@dataclass
+class _Task:
+    """What a worker is sent: some rows, and tighter bounds on their decisions."""
+
+    rows: ModelRows
+    bounds: tuple[Range, ...]
+
+
+def _no_minus_zero(values: Array) -> Array:
+    return values + 0.0
+
+
+def escaping(declared: Declaration, code: int) -> Runaway:
+    """Read an escape code: 1 and 2 say that the first variable rises or falls, 3 and 4 the second, and so on."""
     names = [*declared.decisions, "a variable of your constraints"]
-    return names[min((code - 1) // 2, len(names) - 1)], bool(code % 2)
+    variable = (code - 1) // 2
+    name = names[min(variable, len(names) - 1)]
+    return Runaway(name, rises=bool(code % 2))
 
 
 def _cause(model: Sealed, status: str, place: int, escape: int) -> str:
+    """Return the message for a case that has no optimum, or that failed."""
     case = f"in the case '{model.names[place]}'"
     if status == "no_optimum":
         name, rises = escaping(model.declared, escape)
@@ -71,77 +113,98 @@ def _cause(model: Sealed, status: str, place: int, escape: int) -> str:
 
 
 def case_answers(cases: ModelCases, solved: Solved) -> Answers:
-    status = case_statuses(cases, solved, beyond_reach=np.zeros(len(cases), dtype=bool))
-    message = np.full(len(cases), "", dtype=object)
-    for i in np.flatnonzero(np.isin(status, ["no_optimum", "failed"])).tolist():
+    """Return the answer of each solved case, with its status and message."""
+    count = len(cases)
+    status = case_statuses(cases, solved, beyond_reach=np.zeros(count, dtype=bool))
+    message = np.full(count, "", dtype=object)
+    needs_cause = np.isin(status, ["no_optimum", "failed"])
+    for i in np.flatnonzero(needs_cause).tolist():
         message[i] = _cause(cases.model, status[i], cases.place[i], solved.runaway[i])
     message[status == "infeasible"] = _NO_POINT
-    return Answers(status, message, cases.place, solved.runaway, np.full(len(cases), np.nan), solved.values)
+    no_floor = np.full(count, np.nan)
+    return Answers(status, message, cases.place, solved.runaway, no_floor, solved.values)
 
 
 def answer_rows(
     rows: ModelRows, additions: Additions = NOTHING_ADDED, bounds: tuple[Range, ...] = (), prove: bool = False
-) -> tuple[Answers, Answers]:
-    """The answer of each row, and of each case that applies. Every row must have such a case."""
+) -> RowAnswers:
+    """Solve each case that applies, and pick each row's best. Every row must have such a case."""
     cases = rows.list_cases()
     solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner))
     floor = prove_cases(cases, solved, additions) if prove else np.full(len(rows), np.nan)
-    each = case_answers(cases, solved)
-    best = replace(each.take(winners(cases, solved)), floor=floor)
+    by_case = case_answers(cases, solved)
+    best = replace(by_case.take(winners(cases, solved)), floor=floor)
     # A case that was not solved might have been the best, unless another already has no end.
-    failed = np.flatnonzero((each.status == "failed") & (best.status != "no_optimum")[cases.owner])
-    best.put(cases.owner[failed], each.take(failed))
-    return best, each
+    row_has_end = best.status != "no_optimum"
+    failed = np.flatnonzero((by_case.status == "failed") & row_has_end[cases.owner])
+    best.put(cases.owner[failed], by_case.take(failed))
+    return RowAnswers(best, by_case)
 
 
-def _best(additions: Additions, prove: bool, work: tuple[ModelRows, tuple[Range, ...]]) -> Answers:
-    return answer_rows(work[0], additions, work[1], prove)[0]
+def _answer_task(additions: Additions, prove: bool, task: _Task) -> Answers:
+    return answer_rows(task.rows, additions, task.bounds, prove).best
 
 
 def workload(rows: ModelRows) -> float:
-    return float(rows.workload()[0].sum())
+    """Return a rough measure of the work of solving all rows."""
+    work, _ = rows.workload()
+    return float(work.sum())
 
 
 def answer_all(
     rows: ModelRows,
     faults: Mapping[int, str],
-    crew: Workers,
+    workers: Workers,
     additions: Additions = NOTHING_ADDED,
     bounds: tuple[Range, ...] = (),
     prove: bool = False,
 ) -> Answers:
-    """The answer of every row, in batches. Those with `faults` are invalid."""
+    """Return the answer of every row, solved in batches. Those with `faults` are invalid."""
     answers = Answers.blank(rows.model, len(rows), "infeasible", NO_CASE)
-    answers.status[list(faults)], answers.message[list(faults)] = "invalid", list(faults.values())
-    parts = split_work(
-        rows.take, np.setdiff1d(np.flatnonzero(rows.applies.any(axis=1)), list(faults)), PROOF_WORK if prove else 1
-    )[0]
+    faulty = list(faults)
+    answers.status[faulty] = "invalid"
+    answers.message[faulty] = list(faults.values())
 
-    def select(which: Array) -> tuple[ModelRows, tuple[Range, ...]]:
-        return rows.take(which), tuple(each.take(which) for each in bounds)
+    with_a_case = np.flatnonzero(rows.applies.any(axis=1))
+    solvable = np.setdiff1d(with_a_case, faulty)
+    batches, _ = split_work(rows.take, solvable, PROOF_WORK if prove else 1)
 
-    for which, found in crew.run(
-        "Proving" if prove else "Solving", functools.partial(_best, additions, prove), parts, select
-    ):
-        answers.put(which, Answers.blank(rows.model, 1, "failed", KILLER) if found is None else found)
+    def task_for(positions: Array) -> _Task:
+        return _Task(rows.take(positions), tuple(bound.take(positions) for bound in bounds))
+
+    stage = "Proving" if prove else "Solving"
+    solve = functools.partial(_answer_task, additions, prove)
+    for positions, batch_answers in workers.run(stage, solve, batches, task_for):
+        if batch_answers is None:
+            batch_answers = Answers.blank(rows.model, 1, "failed", KILLER)
+        answers.put(positions, batch_answers)
     return answers
 
 
-def answer_columns(model: Sealed, answers: Answers) -> dict[str, Any]:
-    """The columns that users get."""
-    case = model.names[np.where(answers.planned, answers.place, -1)]
-    return {"status": answers.status, "message": answers.message, "case": case, **typed(model, answers.shown())}
+def answer_columns(model: Sealed, answers: Answers) -> Named:
+    """Return the columns that users get."""
+    case = model.names[answers.planned_place]
+    results = with_integers(model, answers.shown())
+    return {"status": answers.status, "message": answers.message, "case": case, **results}
 
 
-def proof_columns(model: Sealed, answers: Answers, floor: Array) -> dict[str, Any]:
-    """`floor` holds for each row alone. `bound` is a value that the objective never beats."""
+def proof_columns(model: Sealed, answers: Answers, floor: Array) -> Named:
+    """Return the columns `proved` and `bound`, a value that the objective never beats.
+
+    `floor` holds for each row alone.
+    """
     declared = model.declared
-    sign, objective = -1 if declared.maximize else 1, answers.shown()[declared.objective]
+    sign = -1 if declared.maximize else 1
+    objective = answers.shown()[declared.objective]
     proved = is_proved(sign * objective, floor, np.abs(objective))
-    return {"proved": proved, "bound": np.where(answers.planned, sign * floor + 0.0, np.nan)}
+    bound = np.where(answers.planned, _no_minus_zero(sign * floor), np.nan)
+    return {"proved": proved, "bound": bound}
 
 
-def typed(model: Sealed, values: Named) -> dict[str, Any]:
-    """Whole numbers as integers; beside an empty cell, they stay floats."""
-    whole = [name for name in model.declared.integers if name in values and (np.abs(values[name]) < 2**53).all()]
-    return {name: np.round(column).astype(int) if name in whole else column for name, column in values.items()}
+def with_integers(model: Sealed, values: Named) -> Named:
+    """Return the columns with whole-number decisions as integers. Beside an empty cell, they stay floats."""
+    columns = dict(values)
+    for name in model.declared.integers:
+        if name in values and (np.abs(values[name]) < _EXACT_INTEGERS).all():
+            columns[name] = np.round(values[name]).astype(int)
+    return columns

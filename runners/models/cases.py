@@ -12,6 +12,9 @@ from ...formulations.general.cases import MEASURES
 from ...formulations.layer.building import Declaration, build_case
 from ...formulations.layer.table import Built, CaseTable, Form, Named, Range, RowTable
 
+NO_PLACE = -1
+"""In place of a case's position among the model's, where there is no case."""
+
 
 @dataclass(frozen=True)
 class Sealed:
@@ -22,27 +25,35 @@ class Sealed:
 
     @functools.cached_property
     def names(self) -> Array:
-        """The cases' names, and last None, for the place -1."""
-        return objects([*(case.name for case in self.declared.cases), None])
+        """The cases' names, and last None, for `NO_PLACE`."""
+        case_names = [case.name for case in self.declared.cases]
+        return objects([*case_names, None])
 
 
 @dataclass(frozen=True)
 class _CaseForm(Form):
+    """The case at one place among a model's."""
+
     model: Sealed
     place: int
 
     lasting = False
 
     def build(self, values: Mapping[str, float] | None = None) -> Built:
+        """Build the case. Those of its results that are named like the general model's measures are measures too."""
         declared = self.model.declared
         m = build_case(declared, declared.cases[self.place], values).model
         outputs = {name: m.component(name) for name in declared.results}
-        return Built(m, outputs, {name: outputs[name] for name in MEASURES if name in outputs})
+        measures = {name: outputs[name] for name in MEASURES if name in outputs}
+        return Built(m, outputs, measures)
 
 
 @dataclass
 class ModelCases(CaseTable):
-    """`place` is a case's among the model's. `guesses` has the decisions of each closed form."""
+    """A row for each case that applies to some rows of parameter `values`.
+
+    `place` is a case's position among the model's. `guesses` has the decisions of each closed form.
+    """
 
     model: Sealed
     place: Array
@@ -62,16 +73,27 @@ class ModelCases(CaseTable):
         return self.values
 
     def guess(self, lower: Named, upper: Named) -> Named:
+        """Return the first closed form's decisions, or NaN if there is none."""
         unknown = {name: np.full(len(self), np.nan) for name in self.decisions()}
-        return unknown | (self.guesses[0] if self.guesses else {})
+        if not self.guesses:
+            return unknown
+        return unknown | self.guesses[0]
 
     def other_guesses(self) -> Sequence[Named]:
         return self.guesses[1:]
 
     def ranges(self) -> tuple[Range, ...]:
-        whole, ones = self.model.declared.integers, np.ones(len(self))
-        names = [*whole, *[name for name in self.decisions() if name not in whole][:1]]
-        return tuple(Range(name, -np.inf * ones, np.inf * ones, (name in whole) * ones) for name in names)
+        """Return an open range for each whole-number decision, and then for the first other one, to branch on."""
+        integers = self.model.declared.integers
+        continuous = [name for name in self.decisions() if name not in integers]
+        ranges = [self._open_range(name, step=1.0) for name in integers]
+        if continuous:
+            ranges.append(self._open_range(continuous[0], step=0.0))
+        return tuple(ranges)
+
+    def _open_range(self, name: str, step: float) -> Range:
+        count = len(self)
+        return Range(name, np.full(count, -np.inf), np.full(count, np.inf), np.full(count, step))
 
 
 @dataclass
@@ -84,10 +106,14 @@ class ModelRows(RowTable):
     guesses: tuple[Named, ...]
 
     def list_cases(self) -> ModelCases:
+        """Return the cases that apply, row after row."""
         owner, place = np.nonzero(self.applies)
         rows = self.take(owner)
         return ModelCases(owner, self.model, place, rows.values, rows.guesses)
 
     def workload(self) -> tuple[Array, Array]:
-        per_case = len(self.model.declared.decisions) ** 2 / 4
-        return np.ceil(per_case * self.applies.sum(axis=1)).astype(int), np.zeros(len(self), dtype=int)
+        """Return each row's work, where a case with two decisions counts 1, and its kind, which is always 0."""
+        work_per_case = len(self.model.declared.decisions) ** 2 / 4
+        case_counts = self.applies.sum(axis=1)
+        work = np.ceil(work_per_case * case_counts).astype(int)
+        return work, np.zeros(len(self), dtype=int)

@@ -5,48 +5,72 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import otherwise
+from ...arrays import Array, otherwise
 from ...data.files.tables.parameters import ParameterRows
 from ...errors import InputError
 from ...formulations.layer.table import Named, Range
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
 from ..cases.workers import Workers
-from .answers import Answers, answer_all, answer_columns, typed, workload
+from .answers import Answers, answer_all, answer_columns, with_integers, workload
 from .cases import ModelRows, Sealed
 from .rows import prepare
 
 
-def _priced(rows: ModelRows, decided: Named, best: Answers, crew: Workers) -> Answers:
-    """The objective at one rule's decisions, in the best case that allows them. Those it leaves out are optimised."""
-    whole = rows.model.declared.integers
-    decided = {name: np.round(values) if name in whole else values for name, values in decided.items()}
-    silent = np.isnan(list(decided.values())).all(axis=0)
-    skipped = dict.fromkeys(np.flatnonzero(silent | (best.status == "invalid")).tolist(), "")
-    priced = answer_all(rows, skipped, crew, bounds=tuple(Range.at(*pair) for pair in decided.items()))
-    priced.message[priced.status == "infeasible"] = "its decisions lie outside the bounds, or in no case"
-    priced.status[silent], priced.message[silent] = "undefined", "the closed form has no value for this row"
-    priced.put(best.status == "invalid", best.take(best.status == "invalid"))
-    priced.values = priced.shown() | {name: otherwise(values, priced.shown()[name]) for name, values in decided.items()}
-    return priced
-
-
-def compare_rows(model: Sealed, read: ParameterRows, workers: int | None = None, scheduler: Any = None) -> pd.DataFrame:
-    """A row for each of the table's rows and each closed form. Its `loss` is never below 0, whatever the sense."""
+def compare_rows(
+    model: Sealed, parameter_rows: ParameterRows, workers: int | None = None, scheduler: Any = None
+) -> pd.DataFrame:
+    """Return a row for each of the table's rows and each closed form. Its `loss` is never below 0, in either sense."""
     declared = model.declared
     if not declared.closed_forms:
         raise InputError(f"the model {declared.name} has nothing to compare; declare a @model.closed_form")
     require_cyipopt()
-    rows, tables = prepare(model, read), []
-    with Workers(workers, scheduler, workload(rows)) as crew:
-        best = answer_all(rows, read.faults, crew)
-        optimum = best.shown()[declared.objective]
-        for rule, decided in zip(declared.closed_forms, rows.guesses, strict=True):
-            priced = _priced(rows, decided, best, crew)
-            loss = (priced.values[declared.objective] - optimum) * (-1 if declared.maximize else 1)
-            columns = {"row": read.numbers, "rule": rule} | answer_columns(model, priced) | typed(model, priced.values)
-            columns["status"] = np.where(priced.planned, "priced", priced.status).astype(object)
-            columns["message"] = np.where(priced.planned, best.message, priced.message)
-            columns |= {f"optimal_{declared.objective}": optimum, declared.own_column("loss"): denoised(loss, optimum)}
-            tables.append(pd.DataFrame(columns))
-    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+    rows = prepare(model, parameter_rows)
+    tables = []
+    with Workers(workers, scheduler, workload(rows)) as started_workers:
+        best = answer_all(rows, parameter_rows.faults, started_workers)
+        for rule, decisions in zip(declared.closed_forms, rows.guesses, strict=True):
+            priced = _price(rows, decisions, best, started_workers)
+            tables.append(_rule_table(model, parameter_rows.numbers, rule, priced, best))
+    row_by_row = pd.concat(tables).sort_index(kind="stable")
+    return row_by_row.reset_index(drop=True)
+
+
+def _price(rows: ModelRows, decisions: Named, best: Answers, workers: Workers) -> Answers:
+    """Find the objective at one rule's decisions, in the best case that allows them. Any others are optimised."""
+    integers = rows.model.declared.integers
+    decisions = {name: np.round(values) if name in integers else values for name, values in decisions.items()}
+    is_undefined = np.isnan(list(decisions.values())).all(axis=0)
+    is_invalid = best.status == "invalid"
+    skipped = np.flatnonzero(is_undefined | is_invalid).tolist()
+    held = tuple(Range.at(name, values) for name, values in decisions.items())
+    priced = answer_all(rows, dict.fromkeys(skipped, ""), workers, bounds=held)
+
+    priced.message[priced.status == "infeasible"] = "its decisions lie outside the bounds, or in no case"
+    priced.status[is_undefined] = "undefined"
+    priced.message[is_undefined] = "the closed form has no value for this row"
+    priced.put(is_invalid, best.take(is_invalid))
+
+    # The rule's own decisions are shown even where they have no price.
+    shown = priced.shown()
+    for name, values in decisions.items():
+        shown[name] = otherwise(values, shown[name])
+    priced.values = shown
+    return priced
+
+
+def _rule_table(model: Sealed, row_numbers: Array, rule: str, priced: Answers, best: Answers) -> pd.DataFrame:
+    """Return one closed form's answers, with the optimum and the loss against it."""
+    declared = model.declared
+    optimum = best.shown()[declared.objective]
+    sign = -1 if declared.maximize else 1
+    loss = (priced.values[declared.objective] - optimum) * sign
+
+    columns: dict[str, Array | str] = {"row": row_numbers, "rule": rule}
+    columns.update(answer_columns(model, priced))
+    columns.update(with_integers(model, priced.values))
+    columns["status"] = np.where(priced.planned, "priced", priced.status).astype(object)
+    columns["message"] = np.where(priced.planned, best.message, priced.message)
+    columns[f"optimal_{declared.objective}"] = optimum
+    columns[declared.own_column("loss")] = denoised(loss, optimum)
+    return pd.DataFrame(columns)

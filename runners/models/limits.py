@@ -1,7 +1,7 @@
 """Shared limits over the rows of a declared model."""
 
 from collections.abc import Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ...data.files.tables.parameters import ParameterRows
 from ...data.text import Notice, suggest
 from ...errors import InputError
 from ...formulations.layer.building import Declaration
+from ...formulations.layer.table import Range
 from ..cases.additions import Additions
 from ..cases.workers import Workers
 from ..limits.kinds import Limit, SharedLimit
@@ -19,51 +20,83 @@ from .answers import Answers, answer_rows, case_answers
 from .cases import ModelCases, ModelRows
 
 
-def _cells(read: ParameterRows, wanted: str, limit: SharedLimit) -> Sequence[Any]:
-    frame = read.given.reset_index() if wanted in read.given.index.names else read.given
-    if wanted in frame:
-        return frame[wanted].tolist()
-    if wanted in read.values:
-        return read.values[wanted].tolist()
-    raise InputError(f"{limit.title}: the rows have no column '{wanted}'{suggest(wanted, list(map(str, frame)))}")
-
-
-def row_shares(declared: Declaration, read: ParameterRows, limits: Sequence[SharedLimit]) -> Array:
-    """How much each row counts in each limit. A row that lacks what a limit needs gets a fault."""
-    shares = np.ones((len(read), len(limits)))
+def row_shares(declared: Declaration, parameter_rows: ParameterRows, limits: Sequence[SharedLimit]) -> Array:
+    """Return how much each row counts in each limit, [row, limit]. A row that lacks what a limit needs gets a fault."""
+    shares = np.ones((len(parameter_rows), len(limits)))
     for k, limit in enumerate(limits):
         if limit.measure and limit.measure not in declared.results:
-            own = "termlot.Limit(amount, lambda m: ...) sums any expression"
-            raise InputError(f"{limit.title} sums the output {limit.measure}, which the model does not have; {own}")
+            advice = "termlot.Limit(amount, lambda m: ...) sums any expression"
+            raise InputError(f"{limit.title} sums the output {limit.measure}, which the model does not have; {advice}")
         if limit.column is not None:
-            shares[:, k] = members_of(limit, _cells(read, limit.column, limit))
+            shares[:, k] = members_of(limit, _column_cells(parameter_rows, limit.column, limit))
         if isinstance(limit, Limit) and limit.weight:
-            weights, faults = weights_of(limit, _cells(read, limit.weight, limit))
-            for i in (i for i in faults if shares[i, k]):
-                read.faults.setdefault(i, f"row {read.numbers[i]}, {limit.weight}: {faults[i]}")
+            weights, faults = weights_of(limit, _column_cells(parameter_rows, limit.weight, limit))
+            for position, fault in faults.items():
+                if shares[position, k]:
+                    row_number = parameter_rows.numbers[position]
+                    parameter_rows.faults.setdefault(position, f"row {row_number}, {limit.weight}: {fault}")
             shares[:, k] *= weights
     return shares
 
 
+def _column_cells(parameter_rows: ParameterRows, name: str, limit: SharedLimit) -> Sequence[Any]:
+    """Return the cells that a limit asks for: those of a column, of a level of the index, or of a parameter."""
+    frame = parameter_rows.given
+    if name in frame.index.names:
+        frame = frame.reset_index()
+    if name in frame:
+        return frame[name].tolist()
+    if name in parameter_rows.values:
+        return parameter_rows.values[name].tolist()
+    headers = [str(header) for header in frame]
+    raise InputError(f"{limit.title}: the rows have no column '{name}'{suggest(name, headers)}")
+
+
 def share_among_rows(
-    rows: ModelRows, answers: Answers, limits: Sequence[SharedLimit], shares: Array, crew: Workers, additions: Additions
+    rows: ModelRows,
+    answers: Answers,
+    limits: Sequence[SharedLimit],
+    shares: Array,
+    workers: Workers,
+    additions: Additions,
 ) -> tuple[Outcome, list[Notice]]:
     """Change `answers`, the rows' optima on their own, into the best within the limits."""
-    measures, counted = measures_of(limits, additions), shares.any(axis=1)
-    caps = caps_for(answers.status == "no_optimum", shares, limits, measures)
-    if len(endless := np.flatnonzero((answers.status == "no_optimum") & counted)):
-        again = answer_rows(rows.take(endless), measures.additions, tuple(cap.take(endless) for cap in caps))[0]
-        answers.put(endless[again.planned], again.take(again.planned))
+    measures = measures_of(limits, additions)
+    is_counted = shares.any(axis=1)
+    is_endless = answers.status == "no_optimum"
+    caps = caps_for(is_endless, shares, limits, measures)
+    _solve_within_caps(rows, answers, np.flatnonzero(is_endless & is_counted), caps, measures.additions)
 
-    which = np.flatnonzero(answers.planned & counted)
-    notices = left_out_notice(int(counted.sum()) - len(which), len(which))
-    if not len(which):
+    sharing = np.flatnonzero(answers.planned & is_counted)
+    left_out_count = int(is_counted.sum()) - len(sharing)
+    notices = left_out_notice(left_out_count, len(sharing))
+    if not len(sharing):
         return Outcome.unused(limits), notices
-    members, alone = Members(rows, shares, caps).take(which), answers.take(which)
-    choice = rows.applies[which].cumsum(axis=1)[np.arange(len(which)), alone.place] - 1
-    outcome = share(members, choice, alone.values, limits, measures, crew)
+
+    members = Members(rows, shares, caps).take(sharing)
+    alone = answers.take(sharing)
+    choice = _place_among_applicable(rows.applies[sharing], alone.place)
+    outcome = share(members, choice, alone.values, limits, measures, workers)
     if outcome.moved is not None:
         for part, options, solved in evaluated(members, outcome.moved.choice, outcome.moved.at, measures):
-            answers.put(which[part], case_answers(cast(ModelCases, options.cases), solved))
-    answers.status[which] = outcome.status
+            assert isinstance(options.cases, ModelCases)
+            answers.put(sharing[part], case_answers(options.cases, solved))
+    answers.status[sharing] = outcome.status
     return outcome, notices
+
+
+def _solve_within_caps(
+    rows: ModelRows, answers: Answers, endless: Array, caps: Sequence[Range], additions: Additions
+) -> None:
+    """Solve again the rows that have no optimum on their own, since the limits' caps may give them one."""
+    if not len(endless):
+        return
+    bounds = tuple(cap.take(endless) for cap in caps)
+    capped = answer_rows(rows.take(endless), additions, bounds).best
+    answers.put(endless[capped.planned], capped.take(capped.planned))
+
+
+def _place_among_applicable(applies: Array, place: Array) -> Array:
+    """Turn each row's place among all the model's cases into that among the cases that apply to it."""
+    applicable_so_far = applies.cumsum(axis=1)
+    return applicable_so_far[np.arange(len(place)), place] - 1

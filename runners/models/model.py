@@ -24,11 +24,13 @@ from .tables import solve_rows
 Settings = Mapping[str, Any] | None
 
 
-def _one(declared: Declaration, parameters: Settings) -> ParameterRows:
+def _read_one_row(declared: Declaration, parameters: Settings) -> ParameterRows:
+    """Return the one row that has the caller's parameters, and else the model's defaults."""
     return one_row(with_settings(declared.parameters, parameters))
 
 
-def _many(declared: Declaration, rows: Any, defaults: Settings) -> ParameterRows:
+def _read_rows(declared: Declaration, rows: Any, defaults: Settings) -> ParameterRows:
+    """Read a table of parameters. Empty cells get the caller's defaults, and else the model's."""
     return read_parameters(rows, with_settings(declared.parameters, defaults))
 
 
@@ -49,7 +51,7 @@ class Model(DeclaredModel):
 
     @staticmethod
     def bundled(name: str) -> "Model":
-        """Your own copy of a model that comes with termlot; `termlot solve --list` shows them.
+        """Return your own copy of a model that comes with termlot; `termlot solve --list` shows them.
 
         >>> round(Model.bundled("epq").solve(K=8, h=0.225, D=1300, P=1700).Q, 4)
         626.8085
@@ -59,11 +61,11 @@ class Model(DeclaredModel):
         return model
 
     def solve(self, /, constraints: Function | None = None, *, prove: bool = False, **parameters: Any) -> Any:
-        """The best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
+        """Return the best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
 
         `prove` adds `proved` and `bound`.
         """
-        row = _one(self._declared, parameters)
+        row = _read_one_row(self._declared, parameters)
         return solve_one(Sealed(self._declared), row, Additions.of(constraints, valued=True), prove)
 
     def solve_table(
@@ -81,34 +83,38 @@ class Model(DeclaredModel):
 
         Under `limits`, the result's `attrs` hold `limits`, `limits_cost` and `gap`.
         """
-        read = _many(self._declared, rows, defaults)
-        shared = as_limits(limits, read.notices)
+        parameter_rows = _read_rows(self._declared, rows, defaults)
+        shared_limits = as_limits(limits, parameter_rows.notices)
         additions = Additions.of(constraints)
-        table = solve_rows(Sealed(self._declared), read, additions, shared, workers, scheduler, prove=prove)
-        warn(read.notices)
+        model = Sealed(self._declared)
+        table = solve_rows(model, parameter_rows, additions, shared_limits, workers, scheduler, prove=prove)
+        warn(parameter_rows.notices)
         return table
 
     def sweep(self, /, vary: Any, constraints: Function | None = None, **parameters: Any) -> pd.DataFrame:
-        """A sensitivity table. `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values."""
+        """Return a sensitivity table.
+
+        `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values.
+        """
         variations = read_variations(vary, list(self._declared.parameters))
-        given = with_settings(self._declared.parameters, parameters)
-        base = one_row(left_open(given, variations))
+        settings = with_settings(self._declared.parameters, parameters)
+        base = one_row(left_open(settings, variations))
         return sweep_rows(Sealed(self._declared), base, variations, Additions.of(constraints))
 
     def compare(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """For each row and closed form: its decisions, its objective, and its `loss` against the optimum."""
-        read = _many(self._declared, rows, defaults)
-        table = compare_rows(Sealed(self._declared), read)
-        warn(read.notices)
+        """Return for each row and closed form its decisions, its objective, and its `loss` against the optimum."""
+        parameter_rows = _read_rows(self._declared, rows, defaults)
+        table = compare_rows(Sealed(self._declared), parameter_rows)
+        warn(parameter_rows.notices)
         return table
 
     def audit(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """A row for each jump, gap, unbounded or undefined case that is found, with the point that shows it."""
-        read = _many(self._declared, rows, defaults)
-        table = audit_rows(Sealed(self._declared), read)
-        warn(read.notices)
+        """Return a row for each jump, gap, unbounded or undefined case that is found, with the point that shows it."""
+        parameter_rows = _read_rows(self._declared, rows, defaults)
+        table = audit_rows(Sealed(self._declared), parameter_rows)
+        warn(parameter_rows.notices)
         return table
 
     def build(self, case: str, /, **parameters: Any) -> Any:
-        """One case as a plain `ConcreteModel`, with its variables at that case's optimum."""
-        return build_one(Sealed(self._declared), case, _one(self._declared, parameters))
+        """Return one case as a plain `ConcreteModel`, with its variables at that case's optimum."""
+        return build_one(Sealed(self._declared), case, _read_one_row(self._declared, parameters))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,87 +14,129 @@ from ...formulations.layer.building import Declaration, build_case
 from ...formulations.layer.relations import Relation
 from ...formulations.layer.slips import explain_slip
 from ...formulations.layer.table import Named
+from ...solver.compile.formulas import Formulas
 from ...solver.compile.kernel import LOCK
-from ...solver.compile.problem import Formulas
 from .cases import ModelRows, Sealed
+
+_EQUAL = 1e-12
+"""Two sides are equal if they differ by no more than this share, which is rounding."""
 
 
 class Parameters(SimpleNamespace):
-    """What a closed form is given."""
+    """What a closed form is given: one row's values, as attributes with the user's names."""
+
+
+class Verdicts(NamedTuple):
+    """Where each relation `holds`, and where that is `unknown`, since a side has no value. Both [relation, point]."""
+
+    holds: Array
+    unknown: Array
 
 
 class Relations:
     """Some relations, compiled to be tested at many points."""
 
     def __init__(self, relations: list[Relation]) -> None:
-        self._senses = np.array([each.sense for each in relations], dtype=object)[:, None]
-        self._sides = Formulas([side for each in relations for side in (each.left, each.right)])
+        senses = [relation.sense for relation in relations]
+        self._senses = np.array(senses, dtype=object)[:, None]
+        self._sides = Formulas([side for relation in relations for side in (relation.left, relation.right)])
 
     @np.errstate(all="ignore")
-    def test(self, values: Named, strict: bool | None = None) -> tuple[Array, Array]:
-        """Where each holds, and where it cannot be told. `strict` overrides the difference between < and ≤."""
+    def test(self, values: Named, strict: bool | None = None) -> Verdicts:
+        """Test each relation at each point. `strict` overrides the difference between < and ≤."""
         sides = self._sides(values)
-        left, right = sides[::2], sides[1::2]
-        below = np.where(self._senses == "<" if strict is None else strict, left < right, left <= right)
-        holds = np.where(self._senses == "==", np.isclose(left, right, 1e-12, 0), below)
-        return holds, np.isnan(left) | np.isnan(right)
+        left = sides[::2]
+        right = sides[1::2]
+        is_strict = self._senses == "<" if strict is None else strict
+        below = np.where(is_strict, left < right, left <= right)
+        equal = np.isclose(left, right, rtol=_EQUAL, atol=0)
+        holds = np.where(self._senses == "==", equal, below)
+        return Verdicts(holds, unknown=np.isnan(left) | np.isnan(right))
 
     def hold(self, values: Named, strict: bool | None = None) -> Array:
-        return np.asarray(self.test(values, strict)[0].all(axis=0))
+        """Find the points at which all relations hold."""
+        return np.asarray(self.test(values, strict).holds.all(axis=0))
 
 
-def _decide(declared: Declaration, name: str, row: Parameters) -> Mapping[str, Any]:
-    """One closed form's decisions; none where it has no value for the row."""
-    try:
-        made = declared.closed_forms[name](row)
-    except (ArithmeticError, ValueError):
-        return {}
-    except Exception as error:
-        if "complex" in str(error):
-            return {}
-        raise explain_slip(error, f"closed form '{name}'", list(declared.parameters)) from error
-    if made is not None and not (isinstance(made, dict | Mapping) and made.keys() <= declared.decisions.keys()):
-        example = f'{{"{next(iter(declared.decisions))}": ...}}'
-        raise InputError(f"closed form '{name}' must return decisions by name, such as {example}, not {made!r}")
-    return made or {}
+def prepare(model: Sealed, parameter_rows: ParameterRows) -> ModelRows:
+    """Return the rows for the runner. One that breaks a requirement gets a fault; no case applies to a faulty row."""
+    declared = model.declared
+    if not declared.cases:
+        raise InputError(f'the model {declared.name} has no case; declare one with @model.case("its name")')
+    values = parameter_rows.values
+    count = len(parameter_rows)
+    with LOCK:
+        case_models = [build_case(declared, case) for case in declared.cases]
+    conditions_hold = [Relations(case.conditions).hold(values) for case in case_models]
+    applies = np.column_stack([np.broadcast_to(holds, count) for holds in conditions_hold])
+    _check_requirements(declared, case_models[0].requirements, parameter_rows)  # all cases have the same
+    applies[list(parameter_rows.faults)] = False
+    return ModelRows(applies, model, values, _closed_form_decisions(declared, values, count))
+
+
+def _check_requirements(declared: Declaration, requirements: list[Relation], parameter_rows: ParameterRows) -> None:
+    """Give each row that has no fault yet one for the first requirement that it breaks."""
+    verdicts = Relations(requirements).test(parameter_rows.values)
+    broken = ~verdicts.holds & ~verdicts.unknown
+    broken = np.broadcast_to(broken, (len(requirements), len(parameter_rows)))
+    for requirement, position in np.argwhere(broken).tolist():
+        complaint = _complaint(declared, requirements[requirement], parameter_rows.values, position)
+        parameter_rows.faults.setdefault(position, f"row {parameter_rows.numbers[position]}: {complaint}")
+
+
+def _complaint(declared: Declaration, relation: Relation, values: Named, position: int) -> str:
+    """Say how a row breaks a relation, with the values of the parameters that are named.
+
+    The docstring of the function that asks for the relation says best what is wrong.
+    """
+    constraint_name = relation.source.removeprefix("constraint '").removesuffix("'")
+    function = declared.constraints.get(constraint_name)
+    description = function.__doc__ or f"{relation} must hold"
+    first_line = description.strip().splitlines()[0].rstrip(".")
+    named = [name for name in values if re.search(rf"\b{name}\b", f"{relation} {first_line}")]
+    if not named:
+        return first_line
+    settings = ", ".join(f"{name} = {values[name][position]:.10g}" for name in named)
+    return f"{first_line} ({settings})"
 
 
 @np.errstate(all="ignore")
-def _closed_forms(declared: Declaration, values: Named, count: int) -> tuple[Named, ...]:
-    """Each one's decisions. Where it gives some that are no real number, all are NaN."""
+def _closed_form_decisions(declared: Declaration, values: Named, count: int) -> tuple[Named, ...]:
+    """Return each closed form's decisions for all rows."""
     if not declared.closed_forms:
         return ()
-    cells = np.reshape(list(values.values()), (-1, count)).T.tolist()
-    rows, guesses = [Parameters(**dict(zip(values, row, strict=True))) for row in cells], []
+    by_parameter = np.reshape(list(values.values()), (-1, count))
+    rows = [Parameters(**dict(zip(values, cells, strict=True))) for cells in by_parameter.T.tolist()]
+    guesses = []
     for name in declared.closed_forms:
-        made = [_decide(declared, name, row) for row in rows]
-        given = np.array([[key in each for each in made] for key in declared.decisions])
-        found = np.array([[each.get(key, np.nan) for each in made] for key in declared.decisions], dtype=complex)
-        usable = (~given | (np.isfinite(found) & (found.imag == 0))).all(axis=0)
-        guesses.append(dict(zip(declared.decisions, np.where(usable, found.real, np.nan), strict=True)))
+        decided = [_apply_closed_form(declared, name, row) for row in rows]
+        guesses.append(_as_columns(list(declared.decisions), decided))
     return tuple(guesses)
 
 
-def _broken(declared: Declaration, relation: Relation, values: Named, position: int) -> str:
-    """The docstring of the function that asks for a relation says best what is wrong."""
-    function = declared.constraints.get(relation.source.removeprefix("constraint '").removesuffix("'"))
-    told = (getattr(function, "__doc__", None) or f"{relation} must hold").strip().splitlines()[0].rstrip(".")
-    named = [name for name in values if re.search(rf"\b{name}\b", f"{relation} {told}")]
-    return told + f" ({', '.join(f'{name} = {values[name][position]:.10g}' for name in named)})" * bool(named)
+def _as_columns(names: list[str], decided: list[Mapping[str, Any]]) -> Named:
+    """Turn each row's decisions into columns. Where a row has some that are no real number, all are NaN."""
+    is_given = np.array([[name in row for row in decided] for name in names])  # [decision, row]
+    numbers = np.array([[row.get(name, np.nan) for row in decided] for name in names], dtype=complex)
+    is_real = np.isfinite(numbers) & (numbers.imag == 0)
+    usable = (~is_given | is_real).all(axis=0)
+    return dict(zip(names, np.where(usable, numbers.real, np.nan), strict=True))
 
 
-def prepare(model: Sealed, read: ParameterRows) -> ModelRows:
-    """The rows for the runner. Those that break a requirement get a fault, and no case applies to a faulty row."""
-    declared, values, count = model.declared, read.values, len(read)
-    if not declared.cases:
-        raise InputError(f'the model {declared.name} has no case; declare one with @model.case("its name")')
-    with LOCK:
-        built = [build_case(declared, case) for case in declared.cases]
-    applies = np.column_stack([np.broadcast_to(Relations(case.conditions).hold(values), count) for case in built])
-    holds, unknown = Relations(built[0].requirements).test(values)
-    for k, i in zip(*np.nonzero(np.broadcast_to(~holds & ~unknown, (len(holds), count))), strict=True):
-        read.faults.setdefault(
-            int(i), f"row {read.numbers[i]}: {_broken(declared, built[0].requirements[k], values, i)}"
-        )
-    applies[list(read.faults)] = False
-    return ModelRows(applies, model, values, _closed_forms(declared, values, count))
+def _apply_closed_form(declared: Declaration, name: str, row: Parameters) -> Mapping[str, Any]:
+    """Return one closed form's decisions, or none where it has no value for the row."""
+    try:
+        decisions = declared.closed_forms[name](row)
+    except (ArithmeticError, ValueError):
+        return {}
+    except Exception as error:
+        if "complex" in str(error):  # a negative number's root was compared, or passed on
+            return {}
+        raise explain_slip(error, f"closed form '{name}'", list(declared.parameters)) from error
+    if decisions is None:
+        return {}
+    if not (isinstance(decisions, dict | Mapping) and decisions.keys() <= declared.decisions.keys()):
+        first_decision = next(iter(declared.decisions))
+        example = f'{{"{first_decision}": ...}}'
+        raise InputError(f"closed form '{name}' must return decisions by name, such as {example}, not {decisions!r}")
+    return decisions

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...data.checking.variations import Variation, sweep_points
+from ...data.checking.variations import Points, Variation, sweep_points
 from ...data.files.tables.parameters import Defaults, ParameterRows, with_settings
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
@@ -15,74 +15,104 @@ from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from .answers import Answers, answer_all, answer_columns, workload
-from .cases import Sealed
+from .cases import NO_PLACE, Sealed
 from .rows import prepare
 
 
 def left_open(defaults: Defaults, variations: list[Variation]) -> Defaults:
-    """A parameter whose values the sweep lists needs none of its own."""
-    listed = [each.name for each in variations if each.cells is not None]
+    """Return the defaults with NaN for each missing one whose values the sweep lists: it needs none of its own."""
+    listed = [variation.name for variation in variations if variation.cells is not None]
     return {name: np.nan if value is None and name in listed else value for name, value in defaults.items()}
-
-
-def _axis(variation: Variation, present: float) -> tuple[Array, list[Any]]:
-    name = variation.name
-    if variation.cells is not None:
-        values = np.array([with_settings({name: None}, {name: cell})[name] for cell in variation.cells], dtype=float)
-    elif present and np.isfinite(present):
-        values = present * (1 + np.array(variation.changes))
-    else:
-        raise InputError(f"--vary {name}: it is {present:g}, so give its values: --vary {name}=A,B,C")
-    return values, values.tolist()
-
-
-@np.errstate(all="ignore")
-def _sweep_row(
-    model: Sealed, base: Mapping[str, float], variations: list[Variation], solve: Callable[..., Answers]
-) -> pd.DataFrame:
-    if everything := variations[0].name == "all":
-        moving = [name for name, value in base.items() if value and np.isfinite(value)]
-        variations = [Variation(name, variations[0].changes) for name in moving]
-    points = sweep_points(variations, [_axis(each, base[each.name]) for each in variations], in_turn=everything)
-    values = {name: np.full(points.count + 1, value) for name, value in base.items()}  # the last row is the base
-    for each, (rows, settings) in zip(variations, points.settings, strict=True):
-        values[each.name][rows] = settings
-    read = ParameterRows(np.arange(points.count + 1) + 1, values, pd.DataFrame())
-    if any(np.isnan(base[each.name]) for each in variations):
-        read.faults[points.count] = ""
-    answers, objective = solve(read), model.declared.objective
-
-    present, answers = answers.shown()[objective][-1], answers.take(np.arange(points.count))
-    change = denoised(answers.shown()[objective] - present, present)
-    place, before = np.where(answers.planned, answers.place, -1), points.before
-    added = {f"{objective}_change": change, f"{objective}_change_percent": 100 * change / np.abs(present)}
-    added["case_changed"] = (place != place[before]) & (before >= 0) & (place >= 0)
-    labels, added = (
-        {model.declared.own_column(name): cells for name, cells in ours.items()} for ours in (points.labels, added)
-    )
-    return pd.DataFrame(labels | answer_columns(model, answers) | added)
 
 
 def sweep_rows(
     model: Sealed,
-    read: ParameterRows,
+    parameter_rows: ParameterRows,
     variations: list[Variation],
     additions: Additions = NOTHING_ADDED,
     workers: int | None = None,
     scheduler: Any = None,
 ) -> pd.DataFrame:
-    """The sweep of each row; with several, the first column says which."""
+    """Return the sweep of each row; with several, the first column says which."""
     require_cyipopt()
-    if read.faults:
-        raise InputError(next(iter(read.faults.values())))
+    if parameter_rows.faults:
+        first_fault = next(iter(parameter_rows.faults.values()))
+        raise InputError(first_fault)
 
     def solve(variants: ParameterRows) -> Answers:
         rows = prepare(model, variants)
-        with Workers(workers, scheduler, workload(rows)) as crew:
-            return answer_all(rows, variants.faults, crew, additions)
+        with Workers(workers, scheduler, workload(rows)) as started_workers:
+            return answer_all(rows, variants.faults, started_workers, additions)
 
-    bases = ({name: column[i] for name, column in read.values.items()} for i in range(len(read)))
-    tables = [_sweep_row(model, base, variations, solve) for base in bases]
+    tables = []
+    for position in range(len(parameter_rows)):
+        base = {name: column[position] for name, column in parameter_rows.values.items()}
+        tables.append(_sweep_row(model, base, variations, solve))
     if len(tables) == 1:
         return tables[0]
-    return pd.concat(tables, keys=read.numbers.tolist(), names=["row"]).reset_index(level=0).reset_index(drop=True)
+    joined = pd.concat(tables, keys=parameter_rows.numbers.tolist(), names=["row"])
+    return joined.reset_index(level=0).reset_index(drop=True)
+
+
+@np.errstate(all="ignore")
+def _sweep_row(
+    model: Sealed, base: Mapping[str, float], variations: list[Variation], solve: Callable[[ParameterRows], Answers]
+) -> pd.DataFrame:
+    """Return the sweep around one row of parameters, `base`."""
+    varies_all = variations[0].name == "all"
+    if varies_all:
+        changes = variations[0].changes
+        variations = [Variation(name, changes) for name, value in base.items() if _can_be_scaled(value)]
+    axes = [_axis(variation, base[variation.name]) for variation in variations]
+    points = sweep_points(variations, axes, in_turn=varies_all)
+    answers = solve(_variants_and_base(base, variations, points))
+    base_objective = answers.shown()[model.declared.objective][-1]
+    return _sweep_table(model, points, answers.take(np.arange(points.count)), base_objective)
+
+
+def _can_be_scaled(value: float) -> bool:
+    """Tell whether a change by some per cent gives another value."""
+    return bool(value and np.isfinite(value))
+
+
+def _axis(variation: Variation, base_value: float) -> tuple[Array, list[Any]]:
+    """Return the values that a parameter takes, and the same as they are shown."""
+    name = variation.name
+    if variation.cells is not None:
+        numbers = [with_settings({name: None}, {name: cell})[name] for cell in variation.cells]
+        values = np.array(numbers, dtype=float)
+    elif _can_be_scaled(base_value):
+        values = base_value * (1 + np.array(variation.changes))
+    else:
+        raise InputError(f"--vary {name}: it is {base_value:g}, so give its values: --vary {name}=A,B,C")
+    return values, values.tolist()
+
+
+def _variants_and_base(base: Mapping[str, float], variations: list[Variation], points: Points) -> ParameterRows:
+    """Return a row of parameters for each point of the sweep, and last the base itself."""
+    row_count = points.count + 1
+    values = {name: np.full(row_count, value) for name, value in base.items()}
+    for variation, (positions, settings) in zip(variations, points.settings, strict=True):
+        values[variation.name][positions] = settings
+    variants = ParameterRows(np.arange(row_count) + 1, values, pd.DataFrame())
+    if any(np.isnan(base[variation.name]) for variation in variations):
+        variants.faults[points.count] = ""  # a base that was left open is not solved
+    return variants
+
+
+def _sweep_table(model: Sealed, points: Points, answers: Answers, base_objective: float) -> pd.DataFrame:
+    """Return the points' labels, their answers, and how those differ from the base and from the point before."""
+    declared = model.declared
+    objective = declared.objective
+    change = denoised(answers.shown()[objective] - base_objective, np.asarray(base_objective))
+    place = answers.planned_place
+    has_predecessor = points.before >= 0
+    differs = place != place[points.before]
+    comparisons = {
+        f"{objective}_change": change,
+        f"{objective}_change_percent": 100 * change / np.abs(base_objective),
+        "case_changed": differs & has_predecessor & (place != NO_PLACE),
+    }
+    labels = {declared.own_column(name): cells for name, cells in points.labels.items()}
+    comparisons = {declared.own_column(name): cells for name, cells in comparisons.items()}
+    return pd.DataFrame({**labels, **answer_columns(model, answers), **comparisons})
