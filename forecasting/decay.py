@@ -1,7 +1,7 @@
 """Decay parameters from spoilage records, by maximum likelihood with censoring."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,28 @@ from ..data.columns import Column
 from ..data.files.cells.grids import Format
 from ..data.files.headers.synonyms import SYNONYMS
 from ..data.files.tables.decay import DECAY
-from ..data.files.tables.records import read_records
+from ..data.files.tables.records import Records, read_records
 from ..data.spelling.unit_words import DAYS_A_YEAR
 from ..data.text import Notice, warn
 from ..errors import InputError
-from .lifetimes import Lifetimes, Parameters, interval
+from .lifetimes import Lifetimes, Span, interval
 
-MODELS = ["constant", "weibull", "weibull_delayed"]
-LEAST = [(5, 2), (10, 3), (20, 4)]
-"""For each model: the spoiled units that it needs, and at how many different ages."""
+
+class DecayModel(NamedTuple):
+    """A model to try. It needs `least_spoiled` spoiled units, at `least_ages` different ages."""
+
+    name: str
+    parameter_count: int
+    least_spoiled: int
+    least_ages: int
+
+
+MODELS = [
+    DecayModel("constant", parameter_count=1, least_spoiled=5, least_ages=2),
+    DecayModel("weibull", parameter_count=2, least_spoiled=10, least_ages=3),
+    DecayModel("weibull_delayed", parameter_count=3, least_spoiled=20, least_ages=4),
+]
+
 _SCHEMA = {
     "item": Column("", "text", ""),
     "age_days": Column("", "days", "", "[0, 36500]"),
@@ -33,7 +46,16 @@ _SYNONYMS = {
     "sound": "units sound,sound units,still sound,censored,good,sold or sound,sold or still sound,units sold or sound",
     "sold": "units sold,sold units,sold qty",
 }
-_INTERVALS = [f"{name}_{end}" for name in DECAY for end in ("low", "high")]
+_MOST_HEADERS_SHOWN = 40
+_LOG_SCALE_REACH = 200
+"""How far from its estimate an interval for ln α may reach: in effect without end, and short of an overflow."""
+
+_INTERVAL_COLUMNS = [f"{name}_{end}" for name in DECAY for end in ("low", "high")]
+_TABLE_COLUMNS = ["item", "status", "message", "model", *DECAY, *_INTERVAL_COLUMNS, "spoiled", "sound"]
+_MODELS_COLUMNS = ["item", "model", "chosen", *DECAY, "log_likelihood", "bic"]
+
+Row = dict[str, Any]
+"""One row of a table of results, by column."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,92 +70,36 @@ class DecayFit:
     curves: pd.DataFrame = field(repr=False)
 
 
-def _in_columns(parameters: Parameters, oldest: float) -> dict[str, float]:
-    log_scale, shape, start = parameters
-    scale = float(np.exp(log_scale + shape * np.log(DAYS_A_YEAR / oldest)))
-    return dict(zip(DECAY, (scale, shape, start * oldest), strict=True))
+@dataclass(frozen=True)
+class _Weibull:
+    """α, β and γ, with the names and the units of the columns that `plan` reads."""
+
+    decay_scale: float
+    decay_shape: float
+    decay_start_days: float
+
+    def share_sound(self, age_days: np.ndarray) -> np.ndarray:
+        """Return exp(−α (t − γ)^β)."""
+        years_decaying = np.maximum(age_days - self.decay_start_days, 0) / DAYS_A_YEAR
+        return np.exp(-self.decay_scale * years_decaying**self.decay_shape)
 
 
-def _intervals(data: Lifetimes, count: int, fitted: dict[str, float], oldest: float) -> dict[str, float]:
-    shapes, starts = ranges = data.ranges(count)
-    log_scale, year = np.log(fitted["decay_scale"]), np.log(DAYS_A_YEAR / oldest)
+@dataclass(frozen=True)
+class _ModelFit:
+    """One model's best parameters for one item, and their scores."""
 
-    def by_scale(yearly: float) -> float:
-        return data.best(ranges, lambda shape: yearly - shape * year)[0]
-
-    ends: list[Any] = [
-        np.exp(interval(by_scale, log_scale, log_scale - 200, log_scale + 200)),
-        interval(lambda shape: data.best([(shape, shape), starts])[0], fitted["decay_shape"], *shapes),
-        np.multiply(
-            interval(lambda start: data.best([shapes, (start, start)])[0], fitted[DECAY[2]] / oldest, *starts), oldest
-        ),
-    ]
-    return dict(zip(_INTERVALS, np.ravel(ends).tolist(), strict=True))
+    model: DecayModel
+    weibull: _Weibull
+    log_likelihood: float
+    bic: float
 
 
-@np.errstate(all="ignore")
-def _fit_item(
-    age: np.ndarray, spoiled: np.ndarray, units: np.ndarray
-) -> tuple[dict[str, Any], list[dict[str, Any]], pd.DataFrame]:
-    """The item's row, its models' rows, and its curves. `age` is distinct and rising."""
-    events, ages, oldest = spoiled.sum(), np.count_nonzero(spoiled), age[-1]
-    row: dict[str, Any] = {"spoiled": events, "sound": units.sum() - events}
-    # Kaplan and Meier's estimate, which assumes no model.
-    observed = np.cumprod(1 - np.nan_to_num(spoiled / np.cumsum(units[::-1])[::-1]))
-    curves = pd.DataFrame({"age_days": age, "observed": observed, "fitted": np.nan})
-    data = Lifetimes(age / oldest, spoiled, units)
-    tried: list[dict[str, Any]] = []
-    for count, (model, (least, least_ages)) in enumerate(zip(MODELS, LEAST, strict=True), 1):
-        if events >= least and ages >= least_ages:
-            value, parameters = data.best(data.ranges(count))
-            value -= events * np.log(oldest)
-            scores = {"log_likelihood": value, "bic": count * np.log(events) - 2 * value}
-            tried.append({"model": model} | _in_columns(parameters, oldest) | scores)
-    if not tried:
-        needs = f"a fit needs {LEAST[0][0]} spoiled units at {LEAST[0][1]} or more ages"
-        return row | {"status": "too_few", "message": f"{needs}; there are {events:g} at {ages}"}, [], curves
-    best = min(tried, key=lambda each: each["bic"])
-    row |= {name: best[name] for name in ("model", *DECAY)} | _intervals(
-        data, MODELS.index(best["model"]) + 1, best, oldest
-    )
-    since = np.maximum(age - best["decay_start_days"], 0) / DAYS_A_YEAR
-    curves["fitted"] = np.exp(-best["decay_scale"] * since ** best["decay_shape"])
-    notes = [f"too few records to try {' and '.join(MODELS[len(tried) :])}"] * (len(tried) < len(MODELS))
-    notes += ["no unit is recorded as sold or sound; if some were, this overstates the decay"] * (not row["sound"])
-    row |= {"status": "fitted", "message": "; ".join(notes)}
-    return row, [each | {"chosen": each is best} for each in tried], curves
+class _ItemFit(NamedTuple):
+    """One item's part of each of the three tables of a `DecayFit`."""
 
-
-def fit_records(source: Any, given: Format | None = None) -> tuple[DecayFit, list[Notice]]:
-    records = read_records(source, _SCHEMA, ["age_days"], given, _SYNONYMS)
-    values, table = records.values, records.table
-    if "spoiled" not in values or not {"sound", "sold"} & set(values):
-        found = ", ".join(f"'{header}'" for header in table.headers[:40])
-        raise InputError(f"{table.name} needs the columns age_days, spoiled, and sound or sold; it has {found}")
-    counts = {name: np.nan_to_num(values.get(name, 0 * values["age_days"])) for name in ("spoiled", "sound", "sold")}
-    newborn = np.flatnonzero((values["age_days"] == 0) & (counts["spoiled"] > 0))
-    faults = [
-        records.fault(i, "age_days", "must be above 0 where units spoiled; write 0.5 for the first day")
-        for i in newborn
-    ]
-    names = values.get("item", np.full(len(table.rows), "1", dtype=object))
-    records.refuse(faults + [f"row {table.rows[i]}, item: is empty" for i in np.flatnonzero(pd.isna(names))])
-    frame = pd.DataFrame(
-        {"item": names, "age": values["age_days"], "spoiled": counts["spoiled"], "units": sum(counts.values())}
-    )
-    rows, models, curves = [], [], []
-    for name, own in frame.groupby("item", sort=False):
-        sums = own.groupby("age")[["spoiled", "units"]].sum()
-        row, tried, curve = _fit_item(sums.index.to_numpy(), sums["spoiled"].to_numpy(), sums["units"].to_numpy())
-        rows.append({"item": name} | row)
-        models += [{"item": name} | each for each in tried]
-        curves.append(curve.assign(item=name)[["item", *curve.columns]])
-    shown = ["item", "status", "message", "model", *DECAY, *_INTERVALS, "spoiled", "sound"]
-    compared = ["item", "model", "chosen", *DECAY, "log_likelihood", "bic"]
-    fit = DecayFit(
-        pd.DataFrame(rows, columns=shown), pd.DataFrame(models, columns=compared), pd.concat(curves, ignore_index=True)
-    )
-    return fit, records.notices
+    row: Row
+    model_rows: list[Row]
+    curve: pd.DataFrame
 
 
 def fit_decay(
@@ -150,3 +116,152 @@ def fit_decay(
     fit, notices = fit_records(records, Format(sheet, encoding, decimal))
     warn(notices)
     return fit
+
+
+def fit_records(source: Any, given: Format | None = None) -> tuple[DecayFit, list[Notice]]:
+    """Read spoilage records and fit each item. Return the fit, and what there is to tell about the file."""
+    records = read_records(source, _SCHEMA, ["age_days"], given, _SYNONYMS)
+    rows = []
+    model_rows = []
+    curves = []
+    for name, item_counts in _checked_counts(records).groupby("item", sort=False):
+        by_age = item_counts.groupby("age")[["spoiled", "units"]].sum()
+        item_fit = _fit_item(name, by_age.index.to_numpy(), by_age["spoiled"].to_numpy(), by_age["units"].to_numpy())
+        rows.append(item_fit.row)
+        model_rows += item_fit.model_rows
+        curves.append(item_fit.curve)
+    fit = DecayFit(
+        table=pd.DataFrame(rows, columns=_TABLE_COLUMNS),
+        models=pd.DataFrame(model_rows, columns=_MODELS_COLUMNS),
+        curves=pd.concat(curves, ignore_index=True),
+    )
+    return fit, records.notices
+
+
+def _checked_counts(records: Records) -> pd.DataFrame:
+    """Return each record's `item` and `age`, its `spoiled` units and all its `units`, or raise an error."""
+    values = records.values
+    table = records.table
+    counts_good_units = "sound" in values or "sold" in values
+    if "spoiled" not in values or not counts_good_units:
+        headers = ", ".join(f"'{header}'" for header in table.headers[:_MOST_HEADERS_SHOWN])
+        raise InputError(f"{table.name} needs the columns age_days, spoiled, and sound or sold; it has {headers}")
+
+    age = values["age_days"]
+    no_units = np.zeros(len(age))
+    spoiled = np.nan_to_num(values["spoiled"])
+    sound = np.nan_to_num(values.get("sound", no_units))
+    sold = np.nan_to_num(values.get("sold", no_units))
+    names = values.get("item", np.full(len(age), "1", dtype=object))
+
+    faults = []
+    for row in np.flatnonzero((age == 0) & (spoiled > 0)):
+        reason = "must be above 0 where units spoiled; write 0.5 for the first day"
+        faults.append(records.fault(row, "age_days", reason))
+    for row in np.flatnonzero(pd.isna(names)):
+        faults.append(f"row {table.rows[row]}, item: is empty")
+    records.refuse(faults)
+    return pd.DataFrame({"item": names, "age": age, "spoiled": spoiled, "units": spoiled + sound + sold})
+
+
+@np.errstate(all="ignore")
+def _fit_item(name: Any, age: np.ndarray, spoiled: np.ndarray, units: np.ndarray) -> _ItemFit:
+    """Try each model that the item has records enough for, and choose one. `age` is distinct and rising."""
+    spoiled_count = spoiled.sum()
+    sound_count = units.sum() - spoiled_count
+    age_count = np.count_nonzero(spoiled)
+    row: Row = {"item": name, "spoiled": spoiled_count, "sound": sound_count}
+    curve = pd.DataFrame({"item": name, "age_days": age, "observed": _kaplan_meier(spoiled, units), "fitted": np.nan})
+
+    oldest = age[-1]
+    lifetimes = Lifetimes(age / oldest, spoiled, units)
+    fits = []
+    for model in MODELS:
+        if spoiled_count >= model.least_spoiled and age_count >= model.least_ages:
+            fits.append(_fit_model(model, lifetimes, oldest))
+    if not fits:
+        simplest = MODELS[0]
+        needs = f"a fit needs {simplest.least_spoiled} spoiled units at {simplest.least_ages} or more ages"
+        row |= {"status": "too_few", "message": f"{needs}; there are {spoiled_count:g} at {age_count}"}
+        return _ItemFit(row, [], curve)
+
+    best = min(fits, key=lambda fit: fit.bic)
+    row |= {"status": "fitted", "message": _caveats(len(fits), sound_count), "model": best.model.name}
+    row |= asdict(best.weibull)
+    row |= _intervals(best, lifetimes, oldest)
+    curve["fitted"] = best.weibull.share_sound(age)
+    model_rows = [_model_row(name, fit, chosen=fit is best) for fit in fits]
+    return _ItemFit(row, model_rows, curve)
+
+
+def _kaplan_meier(spoiled: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """Return the share still sound at each age by Kaplan and Meier's estimate, which assumes no model."""
+    at_risk = np.cumsum(units[::-1])[::-1]  # the units that reached each age
+    spoiled_share = np.nan_to_num(spoiled / at_risk)
+    return np.cumprod(1 - spoiled_share)
+
+
+def _fit_model(model: DecayModel, lifetimes: Lifetimes, oldest: float) -> _ModelFit:
+    """Fit one model, and bring its results from the lifetimes' unit of time, `oldest` days, to years and days."""
+    shapes, starts = lifetimes.ranges(model.parameter_count)
+    estimate = lifetimes.best(shapes, starts)
+    yearly_log_scale = estimate.log_scale + estimate.shape * np.log(DAYS_A_YEAR / oldest)
+    weibull = _Weibull(
+        decay_scale=float(np.exp(yearly_log_scale)),
+        decay_shape=estimate.shape,
+        decay_start_days=estimate.start * oldest,
+    )
+    spoiled_count = lifetimes.spoiled.sum()
+    log_likelihood = estimate.log_likelihood - spoiled_count * np.log(oldest)
+    bic = model.parameter_count * np.log(spoiled_count) - 2 * log_likelihood
+    return _ModelFit(model, weibull, log_likelihood, bic)
+
+
+def _intervals(fit: _ModelFit, lifetimes: Lifetimes, oldest: float) -> dict[str, float]:
+    """Return the ends of each parameter's 95 % interval, by column.
+
+    A parameter's profile is the greatest likelihood with that one held, and the others free.
+    """
+    shapes, starts = lifetimes.ranges(fit.model.parameter_count)
+    log_year = np.log(DAYS_A_YEAR / oldest)
+
+    def scale_profile(yearly_log_scale: float) -> float:
+        estimate = lifetimes.best(shapes, starts, log_scale_at=lambda shape: yearly_log_scale - shape * log_year)
+        return estimate.log_likelihood
+
+    def shape_profile(shape: float) -> float:
+        return lifetimes.best(Span.at(shape), starts).log_likelihood
+
+    def start_profile(start: float) -> float:
+        return lifetimes.best(shapes, Span.at(start)).log_likelihood
+
+    log_scale = np.log(fit.weibull.decay_scale)
+    log_scales = Span(log_scale - _LOG_SCALE_REACH, log_scale + _LOG_SCALE_REACH)
+    log_scale_ends = interval(scale_profile, log_scale, log_scales)
+    shape_ends = interval(shape_profile, fit.weibull.decay_shape, shapes)
+    start_ends = interval(start_profile, fit.weibull.decay_start_days / oldest, starts)
+    ends = np.concatenate([np.exp(log_scale_ends), shape_ends, np.multiply(start_ends, oldest)])
+    return dict(zip(_INTERVAL_COLUMNS, ends.tolist(), strict=True))
+
+
+def _caveats(tried_count: int, sound_count: float) -> str:
+    """Say what limits an item's fit, if anything. The models that were tried are the first of `MODELS`."""
+    caveats = []
+    untried = [model.name for model in MODELS[tried_count:]]
+    if untried:
+        caveats.append(f"too few records to try {' and '.join(untried)}")
+    if not sound_count:
+        caveats.append("no unit is recorded as sold or sound; if some were, this overstates the decay")
+    return "; ".join(caveats)
+
+
+def _model_row(name: Any, fit: _ModelFit, chosen: bool) -> Row:
+    """Return the row of one item and model, for the table of all that were tried."""
+    return {
+        "item": name,
+        "model": fit.model.name,
+        "chosen": chosen,
+        **asdict(fit.weibull),
+        "log_likelihood": fit.log_likelihood,
+        "bic": fit.bic,
+    }

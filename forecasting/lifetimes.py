@@ -6,18 +6,42 @@ With survival exp(−α (t − γ)^β), it is Σ spoiled · ln(αβ (t − γ)^(
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize
 
-SHAPES = (0.1, 50.0)
+_LEAST_SHAPE = 0.1
+_MOST_SHAPE = 50.0
+_MOST_LOG_SCALE = 600
+"""Where ln α is cut off, so that α does not overflow."""
+_JUST_BEFORE = 1 - 1e-9
+"""The latest start, as a share of the age at the first spoilage. At that age itself, the logarithm has no value."""
+_START_SHARES = np.array([0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.97, 0.995, 1])
+"""The starts to scan, as shares of the latest. They crowd towards it, where the likelihood changes fastest."""
+_OUTWARD_SHARES = np.array([1e-3, 1e-2, 0.1, 1])
+"""The steps in which an interval's end is looked for, as shares of the way from the peak to the range's end."""
 _HALF_CHI_SQUARE = 1.920729410347062  # for 95 % and one degree of freedom
-Parameters = tuple[float, float, float]
 
 
-def _peak(function: Callable[[float], float], low: float, high: float) -> float:
-    found = optimize.minimize_scalar(lambda x: -function(x), bounds=(low, high), options={"xatol": 1e-10})
-    return max([float(found.x), low, high], key=function)
+class Span(NamedTuple):
+    """The values from `low` to `high`. Where the two are the same, the parameter is held."""
+
+    low: float
+    high: float
+
+    @classmethod
+    def at(cls, value: float) -> "Span":
+        return cls(value, value)
+
+
+class Estimate(NamedTuple):
+    """Values for ln α, β and γ, and how likely they make the records."""
+
+    log_likelihood: float
+    log_scale: float
+    shape: float
+    start: float
 
 
 @dataclass(frozen=True)
@@ -28,54 +52,73 @@ class Lifetimes:
     spoiled: np.ndarray
     units: np.ndarray
 
-    def likelihood(self, log_scale: float | None, shape: float, start: float) -> tuple[float, Parameters]:
-        """The log-likelihood, and the parameters. Without `log_scale`, at its best, which has a closed form."""
-        since, events = np.maximum(self.age - start, 0), self.spoiled.sum()
-        exposure = self.units @ since**shape
-        log_scale = float(np.log(events / exposure)) if log_scale is None else log_scale
-        ages = self.spoiled @ np.log(np.where(self.spoiled > 0, since, 1))
-        value = events * (log_scale + np.log(shape)) + (shape - 1) * ages - np.exp(min(log_scale, 600)) * exposure
-        return float(value), (log_scale, shape, start)
+    def likelihood(self, log_scale: float | None, shape: float, start: float) -> Estimate:
+        """Evaluate some parameters. Without `log_scale`, it is at its best: α = Σ spoiled / Σ units · (t − γ)^β."""
+        time_decaying = np.maximum(self.age - start, 0)
+        spoiled_count = self.spoiled.sum()
+        exposure = self.units @ time_decaying**shape
+        if log_scale is None:
+            log_scale = float(np.log(spoiled_count / exposure))
+        scale = np.exp(min(log_scale, _MOST_LOG_SCALE))
+        log_times = np.log(np.where(self.spoiled > 0, time_decaying, 1))
+        log_hazards = spoiled_count * (log_scale + np.log(shape)) + (shape - 1) * (self.spoiled @ log_times)
+        return Estimate(float(log_hazards - scale * exposure), log_scale, shape, start)
 
-    def ranges(self, count: int) -> list[tuple[float, float]]:
-        """The ranges of β and γ in the model with `count` parameters.
+    def ranges(self, parameter_count: int) -> tuple[Span, Span]:
+        """Return the ranges of β and of γ in the model with that many parameters.
 
         With a start γ, β is at least 1: below that the likelihood grows without end as γ nears the first spoilage.
         """
-        first = self.age[self.spoiled > 0].min() * (1 - 1e-9)
-        return [[(1.0, 1.0), (0.0, 0.0)], [SHAPES, (0.0, 0.0)], [(1.0, SHAPES[1]), (0.0, first)]][count - 1]
+        if parameter_count == 1:
+            return Span.at(1.0), Span.at(0.0)
+        if parameter_count == 2:
+            return Span(_LEAST_SHAPE, _MOST_SHAPE), Span.at(0.0)
+        first_spoilage = self.age[self.spoiled > 0].min()
+        return Span(1.0, _MOST_SHAPE), Span(0.0, first_spoilage * _JUST_BEFORE)
 
-    def best(
-        self, ranges: list[tuple[float, float]], log_scale: Callable[[float], float | None] = lambda _: None
-    ) -> tuple[float, Parameters]:
-        """The maximum within `ranges`. `log_scale` may tie ln α to β. For each γ there is one peak in β."""
-        shapes, starts = ranges
+    def best(self, shapes: Span, starts: Span, log_scale_at: Callable[[float], float] | None = None) -> Estimate:
+        """Find the most likely parameters within the ranges. `log_scale_at` may tie ln α to β.
 
-        def at_start(start: float) -> tuple[float, Parameters]:
-            def at_shape(shape: float) -> tuple[float, Parameters]:
-                return self.likelihood(log_scale(shape), shape, start)
+        For each γ there is one peak in β. In γ there may be several, so it is scanned first.
+        """
 
-            return at_shape(_peak(lambda shape: at_shape(shape)[0], *shapes) if shapes[0] < shapes[1] else shapes[0])
+        def evaluate(shape: float, start: float) -> Estimate:
+            log_scale = None if log_scale_at is None else log_scale_at(shape)
+            return self.likelihood(log_scale, shape, start)
 
-        if starts[0] == starts[1]:
-            return at_start(starts[0])
-        grid = starts[1] * np.array([0, 0.2, 0.4, 0.6, 0.75, 0.9, 0.97, 0.995, 1])
-        top = int(np.argmax([at_start(start)[0] for start in grid]))
-        return at_start(
-            _peak(lambda start: at_start(start)[0], grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)])
-        )
+        def best_at(start: float) -> Estimate:
+            best_shape = shapes.low
+            if shapes.low < shapes.high:
+                best_shape = _peak(lambda shape: evaluate(shape, start).log_likelihood, shapes)
+            return evaluate(best_shape, start)
+
+        if starts.low == starts.high:
+            return best_at(starts.low)
+        grid = starts.high * _START_SHARES
+        likelihoods = [best_at(start).log_likelihood for start in grid]
+        top = int(np.argmax(likelihoods))
+        before_top = grid[max(top - 1, 0)]
+        after_top = grid[min(top + 1, len(grid) - 1)]
+        best_start = _peak(lambda start: best_at(start).log_likelihood, Span(before_top, after_top))
+        return best_at(best_start)
 
 
-def interval(profile: Callable[[float], float], peak: float, low: float, high: float) -> tuple[float, float]:
-    """The 95 % profile-likelihood interval around `peak`, cut off at `low` and `high`."""
-    level = profile(peak) - _HALF_CHI_SQUARE
+def _peak(function: Callable[[float], float], span: Span) -> float:
+    """Find where a function with one peak is greatest. The ends are tried too, since the search stays inside them."""
+    result = optimize.minimize_scalar(lambda x: -function(x), bounds=span, options={"xatol": 1e-10})
+    return max([float(result.x), span.low, span.high], key=function)
 
-    def end(far: float) -> float:
-        inner = peak
-        for outer in peak + (far - peak) * np.array([1e-3, 1e-2, 0.1, 1]):
-            if profile(outer) < level:
-                return optimize.brentq(lambda x: profile(x) - level, inner, outer, xtol=1e-7)
-            inner = outer
-        return far
 
-    return end(low), end(high)
+def interval(profile: Callable[[float], float], peak: float, within: Span) -> Span:
+    """Return the 95 % profile-likelihood interval around `peak`, cut off at the ends of `within`."""
+    threshold = profile(peak) - _HALF_CHI_SQUARE
+
+    def end_towards(limit: float) -> float:
+        inside = peak
+        for point in peak + (limit - peak) * _OUTWARD_SHARES:
+            if profile(point) < threshold:
+                return optimize.brentq(lambda x: profile(x) - threshold, inside, point, xtol=1e-7)
+            inside = point
+        return limit
+
+    return Span(end_towards(within.low), end_towards(within.high))

@@ -1,23 +1,35 @@
 """The models that come with termlot, by name."""
 
+from typing import NamedTuple
+
 from ..data.text import suggest
 from ..errors import InputError
 from .extensions import epq, present_value, ramp_demand, two_warehouse
 from .layer.model import DeclaredModel
 from .papers.sources import PAPERS
 
+
+class BundledModel(NamedTuple):
+    """A model, and the line that describes it in a list."""
+
+    model: DeclaredModel
+    about: str
+
+
 _EXTENSIONS = [
-    (epq.model, "Production at a finite rate; optionally backorders, decay and credit"),
-    (present_value.model, "Decay and credit as discounted cash flows, with inflation"),
-    (two_warehouse.model, "An own store and a rented one, each with its decay; credit"),
-    (ramp_demand.model, "Demand that grows and then stays level; Weibull decay, backorders, credit"),
+    BundledModel(epq.model, "Production at a finite rate; optionally backorders, decay and credit"),
+    BundledModel(present_value.model, "Decay and credit as discounted cash flows, with inflation"),
+    BundledModel(two_warehouse.model, "An own store and a rented one, each with its decay; credit"),
+    BundledModel(ramp_demand.model, "Demand that grows and then stays level; Weibull decay, backorders, credit"),
 ]
-BUNDLED = {model.name: (model, about) for model, about in _EXTENSIONS}
-BUNDLED |= {name: (paper.model, paper.source) for name, paper in PAPERS.items()}
+_PUBLISHED = [BundledModel(paper.model, paper.source) for paper in PAPERS.values()]
+BUNDLED = {entry.model.name: entry for entry in _EXTENSIONS + _PUBLISHED}
 
 
 def bundled_model(name: str) -> DeclaredModel:
-    if (key := str(name).strip().lower()) not in BUNDLED:
-        near = suggest(key, list(BUNDLED)) or "."
-        raise InputError(f"there is no bundled model '{name}'{near} The models: {', '.join(BUNDLED)}")
-    return BUNDLED[key][0]
+    """Return the bundled model of that name, in any letter case, or raise an error that lists them all."""
+    key = str(name).strip().lower()
+    if key not in BUNDLED:
+        suggestion = suggest(key, list(BUNDLED)) or "."
+        raise InputError(f"there is no bundled model '{name}'{suggestion} The models: {', '.join(BUNDLED)}")
+    return BUNDLED[key].model

@@ -11,6 +11,7 @@ from typing import Any
 import pyomo.core as pyo
 
 from ..layer.model import DeclaredModel
+from ..layer.pyomo_types import Block, Expr
 from ..layer.quadrature import integral
 from .exponentials import gathered, needed
 
@@ -23,35 +24,38 @@ model = DeclaredModel(
 
 
 @model.constraint
-def converges(m: Any) -> Any:
+def converges(m: Block) -> Any:
     """r must be above f, or the cycles to come have no finite sum."""
     return m.r > m.f
 
 
 @model.constraint
-def no_negatives(m: Any) -> Any:
-    return [m.D > 0, *(each >= 0 for each in (m.K, m.h, m.c, m.theta, m.M))]
+def no_negatives(m: Block) -> Any:
+    return [m.D > 0, *(parameter >= 0 for parameter in (m.K, m.h, m.c, m.theta, m.M))]
 
 
 @model.output
-def Q(m: Any) -> Any:
+def Q(m: Block) -> Expr:
+    """Return D (e^(θT) − 1) / θ."""
     return m.D * needed(m.theta, m.T)
 
 
 @model.output
-def present_value(m: Any) -> Any:
-    real = m.r - m.f
-    stored = integral(lambda t: m.D * needed(m.theta, m.T - t) * pyo.exp(-real * t), 0, m.T)
+def present_value(m: Block) -> Expr:
+    """Return [K + h ∫ I(t) e^(−(r − f) t) dt + c Q e^(−rM)] / (1 − e^(−(r − f) T))."""
+    real_rate = m.r - m.f
+    stored = integral(lambda t: m.D * needed(m.theta, m.T - t) * pyo.exp(-real_rate * t), 0, m.T)
     cycle = m.K + m.h * stored + m.c * m.Q * pyo.exp(-m.r * m.M)
-    return cycle / (real * gathered(real, m.T))  # the geometric series: 1 / (1 − e^(−(r − f) T))
+    return cycle / (real_rate * gathered(real_rate, m.T))  # the geometric series: 1 / (1 − e^(−(r − f) T))
 
 
 @model.case("always")
-def cost(m: Any) -> Any:
+def cost(m: Block) -> Expr:
+    """Return (r − f) times the present value."""
     return (m.r - m.f) * m.present_value
 
 
 @model.closed_form
 def eoq(p: Any) -> dict[str, float]:
-    """With decay and the real rate as part of the holding cost."""
+    """Return T = √(2K / (D (h + c (θ + r − f)))), with decay and the real rate as part of the holding cost."""
     return {"T": math.sqrt(2 * p.K / (p.D * (p.h + p.c * (p.theta + p.r - p.f))))}

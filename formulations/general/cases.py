@@ -1,7 +1,7 @@
-"""The general model as the one runner sees it."""
+"""The general model as the one runner sees it. `layer/table.py` says what each of these methods is for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -12,12 +12,17 @@ from ...data.catalogue import Items
 from ..layer.table import Built, CaseTable, Form, Guide, Named, Range, RowTable
 from . import starts
 from .endless import runaway
-from .features.decay import Phase
+from .features.feature import Feature
+from .features.stock import Phase
 from .item_features import Features
 from .model import accuracy_hints, add_objective, fill_block
 from .outputs import DECISIONS, OUTPUTS, Outputs
 
 MEASURES = ["order_quantity", "order_value", "space", "orders_per_year"]
+"""The amounts that a rule or a shared limit may bound."""
+
+_EXTRA_WORK = 2
+"""What each trait that needs a scan or whole packs adds to the work on a case, in plain cases."""
 
 
 @dataclass(frozen=True)
@@ -28,12 +33,22 @@ class Structure(Form):
     case: Features = field(compare=False)
 
     def build(self, values: Mapping[str, float] | None = None) -> Built:
+        """Build the case's model, with the greatest profit as its objective."""
         m = pyo.ConcreteModel()
         fill_block(m, self.case, values)
         add_objective(m)
-        monotone = [bound.name for feature in self.case.each for bound in feature.bounds(m) if bound.monotone]
-        outputs, measures = ({name: m.component(name) for name in names} for names in (OUTPUTS, MEASURES))
-        return Built(m, outputs, measures, ["order_quantity", *monotone], *accuracy_hints(m, self.case))
+        monotone = ["order_quantity"]
+        for feature in self.case.all_features:
+            monotone += [bound.name for bound in feature.bounds(m) if bound.monotone]
+        hints = accuracy_hints(m, self.case)
+        return Built(
+            model=m,
+            outputs={name: m.component(name) for name in OUTPUTS},
+            measures={name: m.component(name) for name in MEASURES},
+            monotone=monotone,
+            size=hints.size,
+            typical=hints.typical,
+        )
 
 
 @dataclass
@@ -46,51 +61,77 @@ class Cases(Features, CaseTable):
         return DECISIONS
 
     def switches(self) -> Sequence[Array]:
-        return [switch for feature in self.each for switch in feature.switches()]
-
-    def kin(self) -> Sequence[Array]:
-        # After a delay, it is the demand's shape that makes a quadrature of a series.
-        costly = self.demand.shaped & (self.decay.phase == Phase.DELAYED) & ~self.demand.on_display
-        return [costly, *(switch for feature in self.each for switch in feature.kin())]
-
-    def widened(self) -> Self:
-        wide = replace(self, **{each.name: getattr(self, each.name).widened() for each in fields(Features)})
-        wide.search = replace(
-            self.search, longest_shortage_days=self.search.longest_shortage_days * self.shortage.allowed
-        )
-        return wide
+        return _switches_of(self.all_features)
 
     def stock_switches(self) -> list[Array]:
-        """Those of the features that shape the stock curve."""
-        shaping = [self.demand, self.pricing, self.credit, self.decay, self.shortage]
-        return [switch for feature in shaping for switch in feature.switches()]
+        """Return the switches of the features that shape the stock curve."""
+        return _switches_of([self.demand, self.pricing, self.credit, self.decay, self.shortage])
+
+    def kin(self) -> Sequence[Array]:
+        """Return the features' kin, and keep apart the cases whose widening would slow all others down."""
+        # After a delay, it is the demand's shape that makes a quadrature of a series.
+        costly = self.demand.shaped & (self.decay.phase == Phase.DELAYED) & ~self.demand.on_display
+        columns = [costly]
+        for feature in self.all_features:
+            columns += feature.kin()
+        return columns
+
+    def widened(self) -> Self:
+        """Widen each feature. A case that allowed no shortage gets that decision, with no room for it."""
+        features = {name: feature.widened() for name, feature in self.features_by_name().items()}
+        longest_shortage_days = self.search.longest_shortage_days * self.shortage.allowed
+        features["search"] = replace(self.search, longest_shortage_days=longest_shortage_days)
+        return replace(self, **features)
 
     def form(self) -> Structure:
-        return Structure(tuple(float(switch[0]) for switch in self.switches()), self.take(np.arange(1)).row(0))
+        return Structure(self._first_switches(), self._first_case())
+
+    def _first_switches(self) -> tuple[float, ...]:
+        return tuple(float(switch[0]) for switch in self.switches())
+
+    def _first_case(self) -> Self:
+        """Return a copy of the first row. A form is kept for later calls, and must hold no view of all the others."""
+        return self.take(np.arange(1)).row(0)
 
     def parameters(self) -> Named:
-        return {name: values for feature in self.each for name, values in feature.parameters().items()}
+        parameters: Named = {}
+        for feature in self.all_features:
+            parameters |= feature.parameters()
+        return parameters
 
     def guess(self, lower: Named, upper: Named) -> Named:
         return starts.estimate(self, lower["stock_days"], upper["stock_days"])
 
     def guide(self, guess: Named, lower: Named, upper: Named) -> Guide:
-        axes = starts.grid(self, guess, lower, upper)
-        return Guide(starts.single_valley(self), axes, starts.pins(self, lower, upper), starts.taut(self))
+        return Guide(
+            axes=starts.grid(self, guess, lower, upper),
+            single_valley=starts.single_valley(self),
+            pins=starts.pins(self, lower, upper),
+            taut=starts.taut(self),
+        )
 
     def runaway(self, values: Named) -> Array:
         return runaway(self, values["stock_days"], values["cycle_days"], values["selling_price"])
 
     def preference(self) -> Sequence[Array]:
-        """The later payment, and then the lower price."""
+        """Prefer the later payment, and then the lower price."""
         return -self.payment.pay_day, self.buying.break_price
 
     def ranges(self) -> tuple[Range, ...]:
+        """Return the customers' credit, in whole days where it is decided, and the order, in whole packs if any."""
         credit = Range(
-            "customer_credit_days", self.region.credit_from, self.region.credit_to, 1.0 * self.credit.decided
+            name="customer_credit_days",
+            lower=self.region.credit_from,
+            upper=self.region.credit_to,
+            step=np.where(self.credit.decided, 1.0, 0.0),
         )
-        buying = self.buying
-        return credit, Range("order_quantity", np.maximum(buying.smallest, 0), buying.largest, buying.pack_size)
+        order = Range(
+            name="order_quantity",
+            lower=np.maximum(self.buying.smallest, 0),
+            upper=self.buying.largest,
+            step=self.buying.pack_size,
+        )
+        return credit, order
 
     def cost_size(self, values: Named, objective: Array) -> Array:
         return Outputs(**values).size
@@ -99,26 +140,63 @@ class Cases(Features, CaseTable):
         return values["cost_ordering"]
 
 
+def _switches_of(features: list[Feature]) -> list[Array]:
+    return [switch for feature in features for switch in feature.switches()]
+
+
 def list_cases(items: Items) -> Cases:
-    owner, features = Features.of(items).split(items)
-    return Cases(owner=owner, **vars(features))
+    """Return all cases of some items, item by item."""
+    owner, cases = Features.of(items).split(items)
+    return Cases(owner=owner, **cases.features_by_name())
 
 
 @dataclass
 class ItemRows(RowTable):
+    """Some items of the general model."""
+
     items: Items
 
     def list_cases(self) -> Cases:
         return list_cases(self.items)
 
     def workload(self) -> tuple[Array, Array]:
-        items = self.items
-        ways = np.array([len(terms.ways) for terms in items.terms], dtype=int)
-        bands = np.array([1 + len(breaks or ()) for breaks in items.price_breaks], dtype=int)
-        scanned = [items.demand_shape != 1, items.stock_effect > 0, items.max_demand > 0]
-        scanned += [items.price_slope > 0, items.price_elasticity > 0]
-        of_kin = [items.late_interest >= 0, items.max_demand > 0, items.decay_start_days > 0]
-        of_kin += [items.decay_scale > 0, items.stock_effect > 0]
-        others = [items.backorder_cost >= 0, items.price_slope > 0, items.price_elasticity > 0, items.demand_shape != 1]
-        kind = np.sum([flag * 2**i for i, flag in enumerate([*others, *of_kin])], axis=0)
-        return ways * bands * (1 + 2 * np.sum([*scanned, items.pack_size > 0], axis=0)), kind
+        return _work(self.items), _form_code(self.items)
+
+
+def _work(items: Items) -> Array:
+    """Estimate the work on each item, without listing its cases."""
+    way_counts = np.array([len(terms.ways) for terms in items.terms], dtype=int)
+    band_counts = np.array([1 + len(breaks or ()) for breaks in items.price_breaks], dtype=int)
+    slow_traits = [
+        items.demand_shape != 1,
+        items.stock_effect > 0,
+        items.max_demand > 0,
+        items.price_slope > 0,
+        items.price_elasticity > 0,
+        items.pack_size > 0,
+    ]
+    work_on_a_case = 1 + _EXTRA_WORK * np.sum(slow_traits, axis=0)
+    return way_counts * band_counts * work_on_a_case
+
+
+def _form_code(items: Items) -> Array:
+    """Give each item a number with a bit for each trait that changes its forms.
+
+    The traits that set the kin have the high bits, so that items of one kin are neighbours when sorted.
+    """
+    traits_within_a_kin = [
+        items.backorder_cost >= 0,
+        items.price_slope > 0,
+        items.price_elasticity > 0,
+        items.demand_shape != 1,
+    ]
+    traits_of_the_kin = [
+        items.late_interest >= 0,
+        items.max_demand > 0,
+        items.decay_start_days > 0,
+        items.decay_scale > 0,
+        items.stock_effect > 0,
+    ]
+    traits = traits_within_a_kin + traits_of_the_kin
+    bits = [trait * 2**place for place, trait in enumerate(traits)]
+    return np.sum(bits, axis=0)

@@ -5,26 +5,27 @@ Components carry the names and units of the input and output columns. `case` is 
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import pyomo.core as pyo
 
 from ...data.spelling.unit_words import DAYS_A_YEAR
-from ..layer.quadrature import Expr
-from .features.decay import Phase
+from ..layer.pyomo_types import Block, Expr, Variable
+from .features.feature import Bound
 from .features.pricing import Curve
-from .features.shortage import unmet
-from .features.stock import Stock
+from .features.shortage import unmet_demand
+from .features.stock import Phase, Stock
 from .item_features import Features
 from .outputs import COSTS
 
+_TURNOVER_SHARE = 1e-6
+"""The share of the turnover that counts towards the size of the costs, which keeps that above 0."""
+_TYPICAL_CREDIT_DAYS = 10
 
-def fill_block(m: Any, case: Features, values: Mapping[str, float] | None = None) -> Stock:
+
+def fill_block(m: Block, case: Features, values: Mapping[str, float] | None = None) -> Stock:
     """Build a case on the block `m`, without an objective. Without `values` it is a template for any item."""
-    for feature in case.each:
-        for name in feature.parameters():
-            start = {} if values is None else {"initialize": float(values[name])}
-            m.add_component(name, pyo.Param(mutable=True, within=pyo.Reals, **start))
+    _add_parameters(m, case, values)
     _add_decisions(m, case)
     stock = _add_quantities(m, case, written_out=values is not None)
     _add_accounts(m, case, stock)
@@ -32,7 +33,19 @@ def fill_block(m: Any, case: Features, values: Mapping[str, float] | None = None
     return stock
 
 
-def _add_decisions(m: Any, case: Features) -> None:
+def _add_parameters(m: Block, case: Features, values: Mapping[str, float] | None) -> None:
+    """Add each feature's parameters. They are mutable, so that one compiled model serves many items."""
+    for feature in case.all_features:
+        for name in feature.parameters():
+            if values is None:
+                parameter = pyo.Param(mutable=True, within=pyo.Reals)
+            else:
+                parameter = pyo.Param(mutable=True, within=pyo.Reals, initialize=float(values[name]))
+            m.add_component(name, parameter)
+
+
+def _add_decisions(m: Block, case: Features) -> None:
+    """Add T₁, and those of T − T₁, p and N that the case decides."""
     # These bounds only keep the search finite. An answer that rests on one is reported as having no optimum.
     m.stock_days = pyo.Var(bounds=(m.shortest_days, m.longest_days))
     case.shortage.add_decision(m)
@@ -40,26 +53,35 @@ def _add_decisions(m: Any, case: Features) -> None:
     case.credit.add_decision(m)
 
 
-def _add_quantities(m: Any, case: Features, written_out: bool) -> Stock:
-    """Q = I(0) + B(T), and sold = sales from stock + B(T). These amounts are for one cycle."""
+def _add_quantities(m: Block, case: Features, written_out: bool) -> Stock:
+    """Add one cycle's amounts, above all Q = I(0) + B(T), and sold = sales from stock + B(T)."""
     m.cycle_days = pyo.Expression(expr=m.stock_days + m.shortage_days)
     m.orders_per_year = pyo.Expression(expr=DAYS_A_YEAR / m.cycle_days)
-    m.demand_rate = pyo.Expression(expr=case.credit.raised(m, case.pricing.demand_rate(m)))
-    stock = Stock(m, case.demand, case.decay, written_out)
+    rate_at_price = case.pricing.demand_rate(m)
+    m.demand_rate = pyo.Expression(expr=case.credit.raise_demand(m, rate_at_price))
+
+    stock = Stock(
+        m,
+        shaped=bool(case.demand.shaped),
+        on_display=bool(case.demand.on_display),
+        phase=Phase(int(case.decay.phase)),
+        written_out=written_out,
+    )
     m.peak_stock = pyo.Expression(expr=stock.peak)
     m.space = pyo.Expression(expr=m.volume * m.peak_stock)
     case.shortage.add_quantities(m, stock)
     m.order_quantity = pyo.Expression(expr=m.peak_stock + m.backlog)
     m.sold_units = pyo.Expression(expr=stock.sales + m.backlog)
     case.decay.add_quantities(m, stock)
+
     case.buying.add_price(m)
     case.payment.add_price(m)
     return stock
 
 
-def _add_accounts(m: Any, case: Features, stock: Stock) -> None:
-    """The eight yearly costs, their sum, and the profit (p − c) sold / T − cost."""
-    for feature in case.each:
+def _add_accounts(m: Block, case: Features, stock: Stock) -> None:
+    """Add the eight yearly costs, their sum, and the profit (p − c) sold / T − cost."""
+    for feature in case.all_features:
         for name, per_cycle in feature.costs(m, stock).items():
             m.add_component(name, pyo.Expression(expr=per_cycle * m.orders_per_year))
     m.annual_cost = pyo.Expression(expr=sum(m.component(name) for name in COSTS))
@@ -67,42 +89,66 @@ def _add_accounts(m: Any, case: Features, stock: Stock) -> None:
     m.annual_profit = pyo.Expression(expr=margin - m.annual_cost)
 
 
-def _add_bounds(m: Any, case: Features, values: Mapping[str, float] | None) -> None:
-    """A template has every bound, and the solver leaves out those whose limit is infinite."""
-    for feature in reversed(case.each):
+def _add_bounds(m: Block, case: Features, values: Mapping[str, float] | None) -> None:
+    """Add the bounds that have a finite limit. A template has them all, and the solver leaves out the others."""
+    for feature in reversed(case.all_features):
         for bound in feature.bounds(m):
             if values is None or math.isfinite(values[bound.limit]):
-                limit = m.component(bound.limit)
-                ends = (limit, bound.body, None) if bound.sense == ">=" else (None, bound.body, limit)
-                m.add_component(bound.name, pyo.Constraint(expr=ends, doc=bound.meaning))
+                m.add_component(bound.name, _as_constraint(m, bound))
 
 
-def net_stock(m: Any, stock: Stock, day: Expr) -> tuple[Expr, Expr, Expr]:
-    """Stock less backlog on a day of the cycle: before decay starts, after that, and once the stock is gone."""
-    decays = bool(stock.decay.phase != Phase.FRESH)
-    short, _ = unmet(stock.time, (day - m.stock_days) / DAYS_A_YEAR, stock.shape)
-    fresh, decaying = (stock.level(stock.until(day, decaying)) for decaying in (False, decays))
-    return fresh, decaying, -m.backorder_share * m.demand_rate * short
+def _as_constraint(m: Block, bound: Bound) -> pyo.Constraint:
+    limit = m.component(bound.limit)
+    relation = (limit, bound.body, None) if bound.sense == ">=" else (None, bound.body, limit)
+    return pyo.Constraint(expr=relation, doc=bound.meaning)
 
 
-def add_objective(m: Any, priced: bool = True) -> None:
-    """Greatest profit, or least cost. An item without a price is held with p = c, where the two are the same."""
+def add_objective(m: Block, priced: bool = True) -> None:
+    """Ask for the greatest profit, or the least cost. An item without a price has p = c, where the two are the same."""
     if priced:
         m.objective = pyo.Objective(expr=m.annual_profit, sense=pyo.maximize)
     else:
         m.objective = pyo.Objective(expr=m.annual_cost, sense=pyo.minimize)
 
 
-def accuracy_hints(m: Any, case: Features) -> tuple[Expr, list[tuple[Any, Expr]]]:
-    """The size of the costs that the cycle moves, and typical sizes of the decisions that may be 0."""
+class NetStock(NamedTuple):
+    """Stock less backlog on some day, by a formula for each part of the cycle that the day may lie in."""
+
+    before_decay: Expr
+    during_decay: Expr
+    during_shortage: Expr
+
+
+def net_stock(m: Block, stock: Stock, day: Expr) -> NetStock:
+    """Return I(t) before decay starts and after that, and −B(t) = −f ∫ d from T₁ to t once the stock is gone."""
+    unmet = unmet_demand(stock, (day - m.stock_days) / DAYS_A_YEAR)
+    return NetStock(
+        before_decay=stock.level(stock.until(day, decaying=False)),
+        during_decay=stock.level(stock.until(day, decaying=stock.decays)),
+        during_shortage=-m.backorder_share * m.demand_rate * unmet.units,
+    )
+
+
+class AccuracyHints(NamedTuple):
+    """The `size` of the costs that the cycle moves, and the `typical` sizes of the decisions, which may be 0."""
+
+    size: Expr
+    typical: list[tuple[Variable, Expr]]
+
+
+def accuracy_hints(m: Block, case: Features) -> AccuracyHints:
+    """Return the amounts against which the solver judges its accuracy."""
     turnover = (m.unit_cost * m.order_quantity + m.selling_price * m.sold_units) * m.orders_per_year
-    size = m.cost_ordering + m.cost_holding + m.cost_backorders + 1e-6 * (turnover + m.cost_lost_sales)
-    typical: list[tuple[Any, Expr]] = [(m.stock_days, m.stock_days)]
+    size = m.cost_ordering + m.cost_holding + m.cost_backorders + _TURNOVER_SHARE * (turnover + m.cost_lost_sales)
+
+    typical = [(m.stock_days, m.stock_days)]
     if case.shortage.allowed:
-        shortage = m.shortage_days * m.usual_days / (m.shortage_days + m.usual_days)
-        typical += [(m.stock_days, m.stock_days + shortage), (m.shortage_days, m.cycle_days)]
+        # This is about the lesser of the shortage and a usual cycle, so an endless one does not hide the stock's time.
+        capped_shortage = m.shortage_days * m.usual_days / (m.shortage_days + m.usual_days)
+        typical.append((m.stock_days, m.stock_days + capped_shortage))
+        typical.append((m.shortage_days, m.cycle_days))
     if case.pricing.curve != Curve.FIXED:
         typical.append((m.selling_price, m.selling_price + m.unit_cost))
     if case.credit.decided:
-        typical.append((m.customer_credit_days, 10))
-    return size, typical
+        typical.append((m.customer_credit_days, _TYPICAL_CREDIT_DAYS))
+    return AccuracyHints(size, typical)

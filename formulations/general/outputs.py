@@ -9,6 +9,8 @@ from ...arrays import Array, Record
 
 @dataclass
 class Outputs(Record):
+    """A row for each solved case. Costs and the profit are for a year, and amounts of stock for one cycle."""
+
     order_quantity: Array
     cycle_days: Array
     stock_days: Array
@@ -37,7 +39,8 @@ class Outputs(Record):
     @property
     def size(self) -> Array:
         """The sum of the eight costs' sizes, against which an error in the total is judged."""
-        return np.abs([getattr(self, name) for name in COSTS]).sum(axis=0)
+        costs = [getattr(self, name) for name in COSTS]
+        return np.abs(costs).sum(axis=0)
 
     @property
     def objective(self) -> Array:

@@ -1,21 +1,24 @@
 """From a `Model`'s declarations to the Pyomo model of one case."""
 
-import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyomo.core as pyo
 
 from ...errors import InputError
+from .pyomo_types import Block, Expr
 from .relations import Relation, add_relations, decisions_in, relations_in
 from .slips import Function, NotYet, as_formula, call
 
 End = float | str | None
+"""One end of a decision's range: a number, the name of a parameter, decision or output, or None for no end."""
 
 
 @dataclass(frozen=True)
 class CaseDeclaration:
+    """The objective that holds `when` some relations do. Cases with different `choice`s are alternatives."""
+
     name: str
     objective: Function
     when: Function | None = None
@@ -38,95 +41,167 @@ class Declaration:
     closed_forms: dict[str, Function] = field(default_factory=dict)
 
     def copy(self) -> "Declaration":
-        """One that later declarations leave alone."""
-        return replace(self, **{name: copy.copy(part) for name, part in vars(self).items()})
+        """Return a copy that later declarations leave alone."""
+        return replace(
+            self,
+            parameters=dict(self.parameters),
+            decisions=dict(self.decisions),
+            cases=list(self.cases),
+            outputs=dict(self.outputs),
+            constraints=dict(self.constraints),
+            closed_forms=dict(self.closed_forms),
+        )
+
+    @property
+    def names_before_objective(self) -> list[str]:
+        """The names that an output, a bound or a case's objective may use."""
+        return [*self.parameters, *self.decisions, *self.outputs]
 
     @property
     def names(self) -> list[str]:
-        return [*self.parameters, *self.decisions, *self.outputs, self.objective]
-
-    def own_column(self, name: str) -> str:
-        """The name of a study's column, such as `value`, which gives way to a result of that name."""
-        return f"{name}_" if name in self.results else name
+        """All names in the model, the objective's last."""
+        return [*self.names_before_objective, self.objective]
 
     @property
     def results(self) -> list[str]:
+        """The names whose values a solution reports."""
         return [*self.decisions, *self.outputs, self.objective]
+
+    def study_column(self, name: str) -> str:
+        """Return the name of a study's column, such as `value`, which gives way to a result of that name."""
+        return f"{name}_" if name in self.results else name
+
+    own_column = study_column  # RENAMED
 
 
 @dataclass
 class CaseModel:
     """A case's Pyomo model, and its relations by kind.
 
-    `conditions` say whether the case applies to a row, and `requirements` whether the row is valid: they hold no
-    decision. `region` (the case's own bounds) and `rules` (those of all cases) are constraints of the model.
+    | | Without a decision | With one: a constraint of the model |
+    |---|---|---|
+    | Of this case | `conditions`: whether it applies to a row | `region`: the case's own bounds |
+    | Of all cases | `requirements`: whether the row is valid | `rules` |
     """
 
-    model: Any
+    model: Block
     conditions: list[Relation]
     requirements: list[Relation]
     region: list[Relation]
     rules: list[Relation]
 
 
-def _add_outputs(m: Any, declared: Declaration) -> None:
-    waiting = dict(declared.outputs)
-    while waiting:
-        before = len(waiting)
-        for name, function in list(waiting.items()):
-            try:
-                made = call(function, m, f"output '{name}'", declared.names[:-1], tuple(waiting))
-            except NotYet:
-                continue
-            m.add_component(name, pyo.Expression(expr=as_formula(made, f"output '{name}'")))
-            del waiting[name]
-        if len(waiting) == before:
-            raise InputError(f"the outputs {', '.join(waiting)} are defined by each other")
-
-
-def _bound_decisions(m: Any, declared: Declaration) -> Iterator[Relation]:
-    """Set the decisions' bounds. An end that itself holds a decision is a relation instead."""
-    for name, ends in declared.decisions.items():
-        variable = m.component(name)
-        for end, is_lower in zip(ends, (True, False), strict=True):
-            if isinstance(end, str) and end not in declared.names[:-1]:
-                raise InputError(f"the bound '{end}' of {name} is no parameter, decision or output of {declared.name}")
-            limit = m.component(end) if isinstance(end, str) else end
-            if decisions_in(limit):
-                low, high = (limit, variable) if is_lower else (variable, limit)
-                yield Relation(low, high, "<=", f"the bound of {name}")
-            else:
-                (variable.setlb if is_lower else variable.setub)(getattr(limit, "expr", limit))
-
-
-def _apart(relations: list[Relation]) -> tuple[list[Relation], list[Relation]]:
-    """Those without a decision, and those with one."""
-    decided = [decisions_in(each.left, each.right) for each in relations]
-    pairs = list(zip(relations, decided, strict=True))
-    return [each for each, has in pairs if not has], [each for each, has in pairs if has]
-
-
 def build_case(declared: Declaration, case: CaseDeclaration, values: Mapping[str, float] | None = None) -> CaseModel:
-    """The user's functions see no values, so that they give the same model for every row."""
-    m, names = pyo.ConcreteModel(f"{declared.name}: {case.name}"), declared.names[:-1]
-    for name in declared.parameters:
-        m.add_component(name, pyo.Param(mutable=True, within=pyo.Any))
-    for name in declared.decisions:
-        m.add_component(name, pyo.Var(within=pyo.Integers if name in declared.integers else pyo.Reals))
+    """Build the Pyomo model of one case, with `values` in its parameters if there are any.
+
+    The values are set last. The user's functions see none, so that they give the same model for every row.
+    """
+    m = pyo.ConcreteModel(f"{declared.name}: {case.name}")
+    _add_parameters_and_decisions(m, declared)
     _add_outputs(m, declared)
-    common = list(_bound_decisions(m, declared))
-    source = f"case '{case.name}'"
-    m.add_component(declared.objective, pyo.Expression(expr=as_formula(call(case.objective, m, source, names), source)))
-    sense = pyo.maximize if declared.maximize else pyo.minimize
-    goal = pyo.Objective(expr=m.component(declared.objective), sense=sense)
-    m.add_component("model_objective" if "objective" in declared.names else "objective", goal)
-    for name, function in declared.constraints.items():
-        common += relations_in(m, call(function, m, f"constraint '{name}'", declared.names), f"constraint '{name}'")
-    source = f"the when= of {source}"
-    own = [] if case.when is None else list(relations_in(m, call(case.when, m, source, declared.names), source))
-    (conditions, region), (requirements, rules) = _apart(own), _apart(common)
+    of_all_cases = _bound_decisions(m, declared)
+    _add_objective(m, declared, case)
+    for name, constraint in declared.constraints.items():
+        of_all_cases += _relations_from(constraint, m, f"constraint '{name}'", declared)
+    of_this_case = []
+    if case.when is not None:
+        of_this_case = _relations_from(case.when, m, f"the when= of case '{case.name}'", declared)
+
+    conditions, region = _without_and_with_decisions(of_this_case)
+    requirements, rules = _without_and_with_decisions(of_all_cases)
     add_relations(m, "case_bounds", region)
     add_relations(m, "model_constraints", rules)
+
     for name, value in (values or {}).items():
         m.component(name).set_value(float(value))
     return CaseModel(m, conditions, requirements, region, rules)
+
+
+def _add_parameters_and_decisions(m: Block, declared: Declaration) -> None:
+    """Add a mutable parameter without a value for each parameter, and an unbounded variable for each decision."""
+    for name in declared.parameters:
+        m.add_component(name, pyo.Param(mutable=True, within=pyo.Any))
+    for name in declared.decisions:
+        domain = pyo.Integers if name in declared.integers else pyo.Reals
+        m.add_component(name, pyo.Var(within=domain))
+
+
+def _add_outputs(m: Block, declared: Declaration) -> None:
+    """Add the outputs in rounds, so that one may use another that is declared after it."""
+    waiting = dict(declared.outputs)
+    while waiting:
+        count_before = len(waiting)
+        for name, function in list(waiting.items()):
+            source = f"output '{name}'"
+            try:
+                returned = call(function, m, source, declared.names_before_objective, later=tuple(waiting))
+            except NotYet:
+                continue
+            m.add_component(name, pyo.Expression(expr=as_formula(returned, source)))
+            del waiting[name]
+        if len(waiting) == count_before:
+            raise InputError(f"the outputs {', '.join(waiting)} are defined by each other")
+
+
+def _bound_decisions(m: Block, declared: Declaration) -> list[Relation]:
+    """Set the decisions' bounds. An end that itself holds a decision cannot be one, and is returned as a relation."""
+    relations = []
+    for name, (low_end, high_end) in declared.decisions.items():
+        variable = m.component(name)
+        source = f"the bound of {name}"
+
+        low = _look_up_end(m, declared, name, low_end)
+        if decisions_in(low):
+            relations.append(Relation(low, variable, "<=", source))
+        else:
+            variable.setlb(_unwrapped(low))
+
+        high = _look_up_end(m, declared, name, high_end)
+        if decisions_in(high):
+            relations.append(Relation(variable, high, "<=", source))
+        else:
+            variable.setub(_unwrapped(high))
+    return relations
+
+
+def _look_up_end(m: Block, declared: Declaration, decision: str, end: End) -> Expr:
+    """Return the component that an end names. A number or None stays as it is."""
+    if not isinstance(end, str):
+        return end
+    if end not in declared.names_before_objective:
+        raise InputError(f"the bound '{end}' of {decision} is no parameter, decision or output of {declared.name}")
+    return m.component(end)
+
+
+def _unwrapped(end: Expr) -> Expr:
+    """Return the formula inside an output, since Pyomo takes no named expression as a bound."""
+    return end.expr if hasattr(end, "expr") else end
+
+
+def _add_objective(m: Block, declared: Declaration, case: CaseDeclaration) -> None:
+    """Add the case's formula under the name that the user gave it, and an objective that points to it."""
+    source = f"case '{case.name}'"
+    returned = call(case.objective, m, source, declared.names_before_objective)
+    m.add_component(declared.objective, pyo.Expression(expr=as_formula(returned, source)))
+
+    sense = pyo.maximize if declared.maximize else pyo.minimize
+    free_name = "model_objective" if "objective" in declared.names else "objective"
+    m.add_component(free_name, pyo.Objective(expr=m.component(declared.objective), sense=sense))
+
+
+def _relations_from(function: Function, m: Block, source: str, declared: Declaration) -> list[Relation]:
+    """Call a user's function, and list the relations that it returns."""
+    returned = call(function, m, source, declared.names)
+    return list(relations_in(m, returned, source))
+
+
+def _without_and_with_decisions(relations: list[Relation]) -> tuple[list[Relation], list[Relation]]:
+    """Sort relations into those among parameters alone, and those that hold a decision."""
+    without_decisions = []
+    with_decisions = []
+    for relation in relations:
+        if decisions_in(relation.left, relation.right):
+            with_decisions.append(relation)
+        else:
+            without_decisions.append(relation)
+    return without_decisions, with_decisions

@@ -12,28 +12,26 @@ from .building import CaseDeclaration, Declaration, End
 from .slips import Function
 
 F = TypeVar("F", bound=Function)
-_ANEW = "give each its own name, or to change it, create the Model anew"
-_RESERVED = {"status", "message", "case", "cases", "row", "rule", "kind", "vary", "prove", "proved", "bound"}
-_RESERVED |= {"constraints", "case_bounds", "model_constraints", "model_objective", "your_constraints"}
 
+_ADVICE_ON_TWINS = "give each its own name, or to change it, create the Model anew"
 
-def _is_number(value: Any) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
-def _checked_ends(name: str, ends: Any) -> tuple[End, End]:
-    if not isinstance(ends, tuple | list) or len(ends) != 2:
-        raise InputError(f"the decision {name} needs (low, high), such as (0, None), not {ends!r}")
-    for end in ends:
-        if not (end is None or isinstance(end, str) or (_is_number(end) and not math.isnan(end))):
-            raise InputError(f"an end of the decision {name} is a number, a name or None, not {end!r}")
-    if all(map(_is_number, ends)) and ends[0] > ends[1]:
-        raise InputError(f"the decision {name} has its low end {ends[0]} above its high end {ends[1]}")
-    return ends[0], ends[1]
-
-
-def _listed(names: Iterable[str] | str) -> list[str]:
-    return names.replace(",", " ").split() if isinstance(names, str) else list(names)
+_COLUMNS_AND_KEYWORDS = {
+    "status",
+    "message",
+    "case",
+    "cases",
+    "row",
+    "rule",
+    "kind",
+    "vary",
+    "prove",
+    "proved",
+    "bound",
+    "constraints",
+}
+_OUR_COMPONENTS = {"case_bounds", "model_constraints", "model_objective", "your_constraints"}
+_PYOMO_INSTANCE_ATTRIBUTES = {"doc", "solutions", "config"}  # `hasattr` on the class does not find these
+_RESERVED = _COLUMNS_AND_KEYWORDS | _OUR_COMPONENTS | _PYOMO_INSTANCE_ATTRIBUTES
 
 
 class DeclaredModel:
@@ -53,26 +51,26 @@ class DeclaredModel:
             raise InputError('a Model needs one of minimize="cost" and maximize="profit"')
         if not isinstance(decisions, Mapping) or not decisions:
             raise InputError('a Model needs decisions with their ends, such as decisions={"T": (0, None)}')
-        names, whole, objective = _listed(parameters), _listed(integers), maximize if minimize is None else minimize
-        self._check_names([*names, *decisions, objective])
-        defaults = dict(parameters) if isinstance(parameters, Mapping) else dict.fromkeys(names)
-        for each, default in defaults.items():
-            if default is not None and not _is_number(default):
-                raise InputError(f"the default of {each} is a number, or None if it is needed, not {default!r}")
-        if unknown := [each for each in whole if each not in decisions]:
-            raise InputError(f"integers names '{unknown[0]}', which is not one of the decisions")
-        ends = {each: _checked_ends(each, given) for each, given in decisions.items()}
-        self._declared = Declaration(str(name), defaults, ends, tuple(whole), str(objective), minimize is None)
+        parameter_names = _as_list(parameters)
+        integer_names = _as_list(integers)
+        objective = maximize if minimize is None else minimize
+        _check_names([*parameter_names, *decisions, objective])
 
-    @staticmethod
-    def _check_names(names: list[Any]) -> None:
-        for place, name in enumerate(names):
-            if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
-                raise InputError(f"{name!r} cannot be a name in a model: use letters, digits and inner underscores")
-            if name in _RESERVED or hasattr(pyo.ConcreteModel, name) or name in ("doc", "solutions", "config"):
-                raise InputError(f"'{name}' cannot be a name in a model, since Pyomo or the results use it")
-            if name in names[:place]:
-                raise InputError(f"the name '{name}' is used twice in the model")
+        defaults = dict(parameters) if isinstance(parameters, Mapping) else dict.fromkeys(parameter_names)
+        _check_defaults(defaults)
+        for integer in integer_names:
+            if integer not in decisions:
+                raise InputError(f"integers names '{integer}', which is not one of the decisions")
+        ranges = {decision: _checked_ends(decision, ends) for decision, ends in decisions.items()}
+
+        self._declared = Declaration(
+            name=str(name),
+            parameters=defaults,
+            decisions=ranges,
+            integers=tuple(integer_names),
+            objective=str(objective),
+            maximize=minimize is None,
+        )
 
     @property
     def name(self) -> str:
@@ -94,32 +92,95 @@ class DeclaredModel:
             raise InputError(f"the when= of case '{name}' must be a function, such as lambda m: m.M <= m.T")
 
         def declare(function: F) -> F:
-            if name in [case.name for case in self._declared.cases]:
-                raise InputError(f"the model already has the case '{name}'; {_ANEW}")
-            self._declared.cases.append(CaseDeclaration(name, function, when, choice))
+            cases = self._declared.cases
+            if any(case.name == name for case in cases):
+                raise InputError(f"the model already has the case '{name}'; {_ADVICE_ON_TWINS}")
+            cases.append(CaseDeclaration(name, function, when, choice))
             return function
 
         return declare
 
     def output(self, function: F) -> F:
         """Declare an expression under the function's name: for the results, and for cases, bounds and constraints."""
-        self._check_names(
-            [*(name for name in self._declared.names if name not in self._declared.outputs), function.__name__]
-        )
-        return _register(self._declared.outputs, function, "output")
+        declared = self._declared
+        # A second output of the same name is left to `_register`, which has better advice.
+        other_names = [name for name in declared.names if name not in declared.outputs]
+        _check_names([*other_names, function.__name__])
+        _register(declared.outputs, function, "output")
+        return function
 
     def constraint(self, function: F) -> F:
         """Declare relations that hold in every case. One among parameters alone says which rows are valid."""
-        return _register(self._declared.constraints, function, "constraint")
+        constraints = self._declared.constraints
+        label = _name_of(function)
+        if label in constraints:  # a constraint's name only labels it, so a second one is numbered
+            label = f"{label} {len(constraints) + 1}"
+        constraints[label] = function
+        return function
 
     def closed_form(self, function: F) -> F:
         """Declare a rule that is given the parameters as numbers, and returns decisions by name."""
-        return _register(self._declared.closed_forms, function, "closed form")
+        _register(self._declared.closed_forms, function, "closed form")
+        return function
 
 
-def _register(known: dict[str, Function], function: F, kind: str) -> F:
-    name = getattr(function, "__name__", "<lambda>")
-    if name in known and kind != "constraint":
-        raise InputError(f"the model already has the {kind} '{name}'; {_ANEW}")
-    known[f"{name} {len(known) + 1}" if name in known else name] = function  # a constraint's name only labels it
-    return function
+def _name_of(function: Function) -> str:
+    """Return a function's name. Some callables, such as a `functools.partial`, have none."""
+    return getattr(function, "__name__", "<lambda>")
+
+
+def _register(functions: dict[str, Function], function: Function, kind: str) -> None:
+    """Keep a function under its name, which must be new among those of its kind."""
+    name = _name_of(function)
+    if name in functions:
+        raise InputError(f"the model already has the {kind} '{name}'; {_ADVICE_ON_TWINS}")
+    functions[name] = function
+
+
+def _as_list(names: Iterable[str] | str) -> list[str]:
+    """List names, which may come as one text with commas or spaces between them."""
+    if isinstance(names, str):
+        return names.replace(",", " ").split()
+    return list(names)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _check_names(names: list[Any]) -> None:
+    """Raise an error for the first name that cannot be an attribute of a Pyomo model, or comes twice."""
+    for position, name in enumerate(names):
+        if not isinstance(name, str) or not name.isidentifier() or name.startswith("_"):
+            raise InputError(f"{name!r} cannot be a name in a model: use letters, digits and inner underscores")
+        if name in _RESERVED or hasattr(pyo.ConcreteModel, name):
+            raise InputError(f"'{name}' cannot be a name in a model, since Pyomo or the results use it")
+        if name in names[:position]:
+            raise InputError(f"the name '{name}' is used twice in the model")
+
+
+def _check_defaults(defaults: Mapping[str, Any]) -> None:
+    """Raise an error for the first default that is neither a number nor None."""
+    for parameter, default in defaults.items():
+        if default is not None and not _is_number(default):
+            raise InputError(f"the default of {parameter} is a number, or None if it is needed, not {default!r}")
+
+
+def _is_end(value: Any) -> bool:
+    """Say whether a value can be an `End`."""
+    if value is None or isinstance(value, str):
+        return True
+    return _is_number(value) and not math.isnan(value)
+
+
+def _checked_ends(decision: str, ends: Any) -> tuple[End, End]:
+    """Return a decision's low and high end, or raise an error that says what is wrong with them."""
+    if not isinstance(ends, tuple | list) or len(ends) != 2:
+        raise InputError(f"the decision {decision} needs (low, high), such as (0, None), not {ends!r}")
+    for end in ends:
+        if not _is_end(end):
+            raise InputError(f"an end of the decision {decision} is a number, a name or None, not {end!r}")
+    low, high = ends
+    if _is_number(low) and _is_number(high) and low > high:
+        raise InputError(f"the decision {decision} has its low end {low} above its high end {high}")
+    return low, high

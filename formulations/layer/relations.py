@@ -1,6 +1,6 @@
 """Relations between formulas, as users write them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,15 +12,16 @@ from pyomo.core.expr import AndExpression, InequalityExpression, RangedExpressio
 from pyomo.core.expr.relational_expr import EqualityExpression
 
 from ...errors import InputError
-from .quadrature import Expr
+from .pyomo_types import Block, Expr, Variable
 
-_FORMULAS = (pyo.Var, pyo.Param, pyo.Expression)
-_MARGIN = 1e-6
+_FORMULA_KINDS = (pyo.Var, pyo.Param, pyo.Expression)
+_STRICT_MARGIN = 1e-6
+"""What keeps whole numbers off the edge of a strict relation."""
 
 
 @dataclass(frozen=True)
 class Relation:
-    """left ≤ right, left < right, or left = right; `source` says who asked for it."""
+    """A relation left ≤ right, left < right, or left = right; `source` says who asked for it."""
 
     left: Expr
     right: Expr
@@ -31,61 +32,120 @@ class Relation:
         return f"{self.left} {self.sense} {self.right}"
 
 
-def relations_in(m: Any, made: Any, source: str) -> Iterator[Relation]:
-    """The relations in what a user's function of `m` returned: one, a list, or (low, expression, high)."""
-    if isinstance(made, bool | np.bool_):
-        yield from [] if made else [Relation(1, 0, "<=", source)]
-    elif isinstance(made, InequalityExpression):
-        yield Relation(made.arg(0), made.arg(1), "<" if made.strict else "<=", source)
-    elif isinstance(made, EqualityExpression):
-        yield Relation(made.arg(0), made.arg(1), "==", source)
-    elif isinstance(made, RangedExpression):
-        for left, right, strict in zip(made.args, made.args[1:], made.strict, strict=False):
-            yield Relation(left, right, "<" if strict else "<=", source)
-    elif isinstance(made, tuple) and len(made) == 3 and getattr(made[1], "is_numeric_type", bool)():
-        ends = [(made[0], made[1]), (made[1], made[2])]
-        yield from (
-            Relation(left, right, "<=", source) for left, right in ends if left is not None and right is not None
-        )
-    elif isinstance(made, list | tuple | Iterator | AndExpression):
-        for each in made.args if isinstance(made, AndExpression) else made:
-            yield from relations_in(m, each, source)
-    elif hasattr(made, "parent_block") and made.parent_block() is not None and made.ctype not in _FORMULAS:
-        return  # it is on the model already
-    elif isinstance(made, ActiveComponent):
-        m.add_component(unique_component_name(m, f"your_{made.ctype.__name__}"), made)
-        if made.ctype is pyo.Constraint:  # any other kind stays on the model, to be honoured or refused there
-            yield from relations_in(m, [each.expr for each in made.values()], source)
-            m.del_component(made)
-    elif made is not pyo.Constraint.Skip:
-        found = "nothing" if made is None else type(made).__name__
-        raise InputError(f"{source} must return relations such as m.T <= m.M, one or a list; it returns {found}")
+def relations_in(m: Block, returned: Any, source: str) -> Iterator[Relation]:
+    """Yield the relations in what a user's function of `m` returned: one, a list, or (low, expression, high)."""
+    if isinstance(returned, bool | np.bool_):
+        if not returned:
+            yield Relation(1, 0, "<=", source)  # one that never holds
+    elif isinstance(returned, InequalityExpression):
+        left, right = returned.args
+        yield _inequality(left, right, returned.strict, source)
+    elif isinstance(returned, EqualityExpression):
+        left, right = returned.args
+        yield Relation(left, right, "==", source)
+    elif isinstance(returned, RangedExpression):
+        low, middle, high = returned.args
+        low_is_strict, high_is_strict = returned.strict
+        yield _inequality(low, middle, low_is_strict, source)
+        yield _inequality(middle, high, high_is_strict, source)
+    elif _is_range_tuple(returned):
+        low, middle, high = returned
+        if low is not None:
+            yield Relation(low, middle, "<=", source)
+        if high is not None:
+            yield Relation(middle, high, "<=", source)
+    elif isinstance(returned, AndExpression):
+        yield from _relations_in_all(m, returned.args, source)
+    elif isinstance(returned, list | tuple | Iterator):
+        yield from _relations_in_all(m, returned, source)
+    elif _is_on_a_model_already(returned):
+        return
+    elif isinstance(returned, ActiveComponent):
+        yield from _relations_in_component(m, returned, source)
+    elif returned is not pyo.Constraint.Skip:
+        kind = "nothing" if returned is None else type(returned).__name__
+        raise InputError(f"{source} must return relations such as m.T <= m.M, one or a list; it returns {kind}")
 
 
-def decisions_in(*formulas: Expr) -> list[Any]:
-    """Pyomo's own walkers would visit a shared subexpression once for each use."""
-    waiting, seen, found = list(formulas), set(), []
+def _inequality(left: Expr, right: Expr, strict: bool, source: str) -> Relation:
+    return Relation(left, right, "<" if strict else "<=", source)
+
+
+def _is_range_tuple(returned: Any) -> bool:
+    """Say whether this is (low, expression, high), and not three relations."""
+    if not isinstance(returned, tuple) or len(returned) != 3:
+        return False
+    middle = returned[1]
+    return hasattr(middle, "is_numeric_type") and middle.is_numeric_type()
+
+
+def _is_on_a_model_already(returned: Any) -> bool:
+    """Say whether this is a component, such as a constraint, that the user's function has added itself."""
+    if not hasattr(returned, "parent_block") or returned.parent_block() is None:
+        return False
+    return returned.ctype not in _FORMULA_KINDS
+
+
+def _relations_in_all(m: Block, parts: Iterable[Any], source: str) -> Iterator[Relation]:
+    for part in parts:
+        yield from relations_in(m, part, source)
+
+
+def _relations_in_component(m: Block, component: ActiveComponent, source: str) -> Iterator[Relation]:
+    """Yield the relations of a constraint that is on no model yet. Pyomo only builds it once it is on one.
+
+    Any other kind of component stays on the model, to be honoured or refused there.
+    """
+    name = unique_component_name(m, f"your_{component.ctype.__name__}")
+    m.add_component(name, component)
+    if component.ctype is pyo.Constraint:
+        expressions = [constraint.expr for constraint in component.values()]
+        yield from _relations_in_all(m, expressions, source)
+        m.del_component(component)
+
+
+def decisions_in(*formulas: Expr) -> list[Variable]:
+    """List the variables in some formulas. Pyomo's own walkers would visit a shared subexpression once for each use."""
+    waiting = list(formulas)
+    visited = set()
+    decisions = []
     while waiting:
         node = waiting.pop()
-        if id(node) not in seen and hasattr(node, "is_expression_type"):
-            seen.add(id(node))
-            found += [node] if node.is_variable_type() else []
-            waiting += node.args if node.is_expression_type() else ()
-    return found
+        if id(node) in visited or not hasattr(node, "is_expression_type"):
+            continue
+        visited.add(id(node))
+        if node.is_variable_type():
+            decisions.append(node)
+        if node.is_expression_type():
+            waiting += node.args
+    return decisions
 
 
-def settled(relations: list[Relation]) -> list[Relation]:
-    """A solver cannot tell < from ≤, so a strict relation includes its edge, unless its decisions are all whole."""
-
-    def closed(each: Relation) -> Relation:
-        whole = all(decision.is_integer() for decision in decisions_in(each.left, each.right))
-        return replace(each, left=each.left + _MARGIN * whole, sense="<=")
-
-    return [closed(each) if each.sense == "<" else each for each in relations]
+def closed_relations(relations: list[Relation]) -> list[Relation]:
+    """Return the relations with ≤ in place of <, since a solver cannot tell the two apart."""
+    return [_closed(relation) for relation in relations]
 
 
-def add_relations(m: Any, name: str, relations: list[Relation]) -> None:
-    m.add_component(name, constraints := pyo.ConstraintList())
-    for each in settled(relations):
-        sides = each.left, each.right
-        constraints.add(EqualityExpression(sides) if each.sense == "==" else InequalityExpression(sides, False))
+def _closed(relation: Relation) -> Relation:
+    """Let a strict relation include its edge, unless its decisions are all whole."""
+    if relation.sense != "<":
+        return relation
+    decisions = decisions_in(relation.left, relation.right)
+    all_whole = all(decision.is_integer() for decision in decisions)
+    margin = _STRICT_MARGIN if all_whole else 0.0
+    return replace(relation, left=relation.left + margin, sense="<=")
+
+
+def add_relations(m: Block, name: str, relations: list[Relation]) -> None:
+    """Add the relations to `m`, as a list of constraints of that name."""
+    constraints = pyo.ConstraintList()
+    m.add_component(name, constraints)
+    for relation in closed_relations(relations):
+        sides = (relation.left, relation.right)
+        if relation.sense == "==":
+            constraints.add(EqualityExpression(sides))
+        else:
+            constraints.add(InequalityExpression(sides, strict=False))
+
+
+settled = closed_relations  # RENAMED

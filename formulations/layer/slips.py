@@ -10,63 +10,105 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from .quadrature import Expr
+from .pyomo_types import Block, Expr
 
 Function = Callable[[Any], Any]
-_SLIPS = {
-    r"to bool|Boolean context": "it tests a value with if, max(), min(), and, or, or a chained comparison. A formula "
-    "is written once for all values: give each branch a case of its own with when=, and list relations as [a <= b, "
-    "b <= c]",
-    r"to (?:float|int) is disabled|as an integer|ufunc|no callable": "it uses math or numpy, or needs a plain number. "
-    "Write pyo.exp, pyo.log and pyo.sqrt, after 'import pyomo.environ as pyo'",
-    r"No value for|uninitialized|is currently set to an invalid value": "it asks for a value. A formula is written "
-    "once for all values: use m.NAME itself, without value()",
+"""A user's function of the model."""
+
+_ADVICE_BY_PATTERN = {
+    r"to bool|Boolean context": (
+        "it tests a value with if, max(), min(), and, or, or a chained comparison. A formula is written once for all "
+        "values: give each branch a case of its own with when=, and list relations as [a <= b, b <= c]"
+    ),
+    r"to (?:float|int) is disabled|as an integer|ufunc|no callable": (
+        "it uses math or numpy, or needs a plain number. "
+        "Write pyo.exp, pyo.log and pyo.sqrt, after 'import pyomo.environ as pyo'"
+    ),
+    r"No value for|uninitialized|is currently set to an invalid value": (
+        "it asks for a value. A formula is written once for all values: use m.NAME itself, without value()"
+    ),
     r"unsupported operand type\(s\) for \^": "it uses ^. Write a power as **",
 }
+"""The usual slips, by a pattern in the error that Pyomo, NumPy or Python raises for them."""
+
+_MODEL_CLASSES = "Model|Block|Parameters"
+"""A pattern for the classes of what a user's function is given, as an AttributeError names them."""
+
+_LEAST_LIKENESS = 0.5
+"""How like a mistyped name another must be to be suggested. It is low, since symbols are short."""
 
 
 class NotYet(Exception):
     """An output uses one that is declared after it."""
 
 
-def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
-    text = " ".join(str(error).split())
-    if isinstance(error, AttributeError) and (unknown := re.search(r"has no attribute '(\w+)'", text)):
-        same = [name for name in names if name.lower() == unknown[1].lower()]
-        near = same or difflib.get_close_matches(unknown[1], names, 1, 0.5)
-        advice = f"did you mean '{near[0]}'?" if near else f"it has {', '.join(names)}"
-        if re.search("Model|Block|Parameters", text):
-            return InputError(f"{source}: the model has no '{unknown[1]}'; {advice}")
-    advice = next((advice for slip, advice in _SLIPS.items() if re.search(slip, text)), "")
-    return InputError(f"{source} cannot be built: {advice or text}" + f" ({type(error).__name__})" * (not advice))
+def call(function: Function, m: Block, source: str, names: list[str], later: tuple[str, ...] = ()) -> Any:
+    """Call a user's function of the model, and turn any error into one that explains the slip.
 
-
-@contextlib.contextmanager
-def quiet_pyomo() -> Iterator[None]:
-    """Pyomo logs an error before it raises it, and ours is the better message."""
-    log = logging.getLogger("pyomo.core")
-    log.addFilter(below_errors := lambda record: record.levelno < logging.ERROR)
-    try:
-        yield
-    finally:
-        log.removeFilter(below_errors)
-
-
-def call(function: Function, m: Any, source: str, names: list[str], later: tuple[str, ...] = ()) -> Any:
-    """A user's function of the model. `later` are the names that the model does not have yet."""
+    `source` names the function in a message, and `names` are those that it may use. `later` are the names that the
+    model does not have yet; using one raises `NotYet`.
+    """
     try:
         with quiet_pyomo():
             return function(m)
     except Exception as error:
-        if isinstance(error, AttributeError) and any(f"attribute '{name}'" in str(error) for name in later):
+        if _asks_for_any(error, later):
             raise NotYet from error
         raise explain_slip(error, source, names) from error
 
 
-def as_formula(made: Any, source: str) -> Expr:
-    if made is None:
+def _asks_for_any(error: Exception, names: tuple[str, ...]) -> bool:
+    """Say whether the error comes from using one of these names as an attribute."""
+    if not isinstance(error, AttributeError):
+        return False
+    return any(f"attribute '{name}'" in str(error) for name in names)
+
+
+def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
+    """Return the error to show for one that a user's function raised, with advice if the slip is a usual one."""
+    text = " ".join(str(error).split())
+    if isinstance(error, AttributeError) and re.search(_MODEL_CLASSES, text):
+        missing = re.search(r"has no attribute '(\w+)'", text)
+        if missing:
+            name = missing[1]
+            return InputError(f"{source}: the model has no '{name}'; {_advice_on_name(name, names)}")
+    for pattern, advice in _ADVICE_BY_PATTERN.items():
+        if re.search(pattern, text):
+            return InputError(f"{source} cannot be built: {advice}")
+    return InputError(f"{source} cannot be built: {text} ({type(error).__name__})")
+
+
+def _advice_on_name(unknown: str, names: list[str]) -> str:
+    """Suggest the name that differs only in letter case, or else the nearest. Without either, list them all."""
+    matches = [name for name in names if name.lower() == unknown.lower()]
+    if not matches:
+        matches = difflib.get_close_matches(unknown, names, n=1, cutoff=_LEAST_LIKENESS)
+    if matches:
+        return f"did you mean '{matches[0]}'?"
+    return f"it has {', '.join(names)}"
+
+
+@contextlib.contextmanager
+def quiet_pyomo() -> Iterator[None]:
+    """Keep Pyomo from logging errors. It logs one before it raises it, and ours is the better message."""
+
+    def is_below_error(record: logging.LogRecord) -> bool:
+        return record.levelno < logging.ERROR
+
+    log = logging.getLogger("pyomo.core")
+    log.addFilter(is_below_error)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_below_error)
+
+
+def as_formula(returned: Any, source: str) -> Expr:
+    """Return what a user's function returned if it is one formula or number, and raise an error if not."""
+    if returned is None:
         raise InputError(f"{source} returns nothing; end it with 'return' and its formula")
-    is_pyomo = hasattr(made, "is_numeric_type") and made.is_numeric_type() and not made.is_indexed()
-    if isinstance(made, bool) or not (is_pyomo or isinstance(made, int | float | np.number)):
-        raise InputError(f"{source} must return one formula, not {type(made).__name__}; relations belong in when=")
-    return made
+    is_pyomo = hasattr(returned, "is_numeric_type") and returned.is_numeric_type() and not returned.is_indexed()
+    is_number = isinstance(returned, int | float | np.number) and not isinstance(returned, bool)
+    if not (is_pyomo or is_number):
+        raise InputError(f"{source} must return one formula, not {type(returned).__name__}; relations belong in when=")
+    return returned

@@ -1,14 +1,19 @@
-"""What the one runner asks of a formulation. The general model and every declared `Model` answer it."""
+"""What the one runner asks of a formulation. The general model and every declared `Model` answer it.
+
+A `RowTable` holds items, and lists their cases as a `CaseTable`. Cases that differ only in their parameters share a
+`Form`, which is built and compiled once. Cases of different forms are of one *kin* if a more general form can hold
+them all, which saves compiling the rare ones.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from ...arrays import Array, Record
-from .quadrature import Expr
+from .pyomo_types import Block, Expr, Variable
 
 Named = dict[str, Array]
 """Values by the name of a component of the Pyomo model."""
@@ -23,12 +28,12 @@ class Built:
     accuracy is judged, and `typical` the like for each variable; without a size, the solver finds its own.
     """
 
-    model: Any
+    model: Block
     outputs: dict[str, Expr]
     measures: dict[str, Expr] = field(default_factory=dict)
     monotone: list[str] = field(default_factory=list)
     size: Expr = None
-    typical: list[tuple[Any, Expr]] = field(default_factory=list)
+    typical: list[tuple[Variable, Expr]] = field(default_factory=list)
 
 
 class Form(ABC):
@@ -39,7 +44,7 @@ class Form(ABC):
 
     @abstractmethod
     def build(self, values: Mapping[str, float] | None = None) -> Built:
-        """With one case's `values` in its parameters, or without any."""
+        """Build the model, with one case's `values` in its parameters, or without any."""
 
 
 @dataclass
@@ -68,11 +73,14 @@ class Range(Record):
 
     @classmethod
     def between(cls, name: str, lower: Array | float, upper: Array | float) -> "Range":
-        lower, upper = (np.array(end, dtype=float) for end in np.broadcast_arrays(lower, upper))
-        return cls(name, lower, upper, np.zeros(len(lower)))
+        """Return a range without a step. One of the ends may be a single number for all rows."""
+        lower, upper = np.broadcast_arrays(lower, upper)
+        no_step = np.zeros(len(lower))
+        return cls(name, np.array(lower, dtype=float), np.array(upper, dtype=float), no_step)
 
     @classmethod
     def at(cls, name: str, values: Array) -> "Range":
+        """Return a range that holds each row at its value."""
         return cls.between(name, values, values)
 
 
@@ -87,58 +95,64 @@ class CaseTable(Record, ABC):
 
     @abstractmethod
     def decisions(self) -> list[str]:
-        """The outputs that fix a policy, once its case is known."""
+        """Name the outputs that fix a policy, once its case is known."""
 
     @abstractmethod
     def switches(self) -> Sequence[Array]:
-        """Columns on which two cases agree exactly if they have the same form."""
+        """Return columns on which two cases agree exactly if they have the same form."""
 
     def kin(self) -> Sequence[Array]:
-        """Columns on which cases agree if one form can hold them all, once they are `widened`."""
+        """Return columns on which cases agree if one form can hold them all, once they are `widened`."""
         return self.switches()
 
     def widened(self) -> Self:
-        """Cases of one kin in their most general form, with what a case lacks held at a neutral value."""
+        """Return cases of one kin in their most general form, with what a case lacks held at a neutral value."""
         return self
 
     @abstractmethod
     def form(self) -> Form:
-        """The form of the first case."""
+        """Return the form of the first case."""
 
     @abstractmethod
     def parameters(self) -> Named:
-        """The values of the models' parameters."""
+        """Return the values of the models' parameters."""
 
     @abstractmethod
     def guess(self, lower: Named, upper: Named) -> Named:
-        """Starts within the decisions' bounds, for cases of one form. A decision may be left out, or NaN."""
+        """Return starts within the decisions' bounds, for cases of one form. A decision may be left out, or NaN."""
 
     def other_guesses(self) -> Sequence[Named]:
-        """Further points to explore from, where there is no guide."""
+        """Return further points to explore from, where there is no guide."""
         return ()
 
     def guide(self, guess: Named, lower: Named, upper: Named) -> Guide | None:
-        """Without a guide, the runner explores the whole range of each decision."""
+        """Advise on where to look. Without a guide, the runner explores the whole range of each decision."""
         return None
 
     def runaway(self, values: Named) -> Array:
-        """A code above 0 where the outputs are at no optimum, but at the end of the search."""
+        """Return a code above 0 where the outputs are at no optimum, but at the end of the search."""
         return np.zeros(len(self), dtype=int)
 
     def preference(self) -> Sequence[Array]:
-        """On a tie, the case with the least of these wins. Without them, the first."""
+        """Return the keys that break a tie: the case with the least of these wins. Without them, the first."""
         return ()
 
     def ranges(self) -> tuple[Range, ...]:
-        """What may have to be whole, in the order in which to settle it. The last may be any amount to branch on."""
+        """List what may have to be whole, in the order in which to settle it.
+
+        The last may be any amount to branch on.
+        """
         return ()
 
     def cost_size(self, values: Named, objective: Array) -> Array:
-        """The amount against which a gap is judged."""
+        """Return the amount against which a gap is judged."""
         return np.abs(objective)
 
     def fixed_cost(self, values: Named, objective: Array) -> Array:
-        """The part of the costs that falls as the cycle grows. It only guides the search for the prices of limits."""
+        """Return the part of the costs that falls as the cycle grows.
+
+        It only guides the search for the prices of limits, so half of all costs is a good enough guess.
+        """
         return self.cost_size(values, objective) / 2
 
 
@@ -146,8 +160,9 @@ class RowTable(Record, ABC):
     """Some items of one formulation."""
 
     @abstractmethod
-    def list_cases(self) -> CaseTable: ...
+    def list_cases(self) -> CaseTable:
+        """Return the cases of all these items."""
 
     @abstractmethod
     def workload(self) -> tuple[Array, Array]:
-        """A rough measure of each item's work, and a number that items with the same forms share."""
+        """Return a rough measure of each item's work, and a number that items with the same forms share."""

@@ -1,6 +1,5 @@
 """Published tables beside the solver's results, and beside the general model's."""
 
-import itertools
 from dataclasses import replace
 from importlib import resources
 from typing import Any
@@ -21,6 +20,7 @@ from ...data.ways import Terms, Way
 from ...errors import InputError
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
+from ...formulations.papers.equivalents import PayOption
 from ...formulations.papers.sources import PAPERS, Paper
 from ...solver.loading import require_cyipopt
 from ..models.cases import ModelRows
@@ -28,155 +28,22 @@ from ..models.rows import prepare
 from ..steady.current_practice import Held, price_policies
 from ..steady.plan import plan_alone
 from ..steady.policies import Policies
-from .published import evaluate_paper, printed_policy, sealed, solve_paper, ways
+from .published import evaluate_paper, pay_symbols, printed_policy, sealed_model, solve_paper
 
-VALUE_WITHIN, DECISIONS_WITHIN = 0.0025, 0.05
 VERDICTS = ["reproduced", "improved", "differs"]
-_GENERAL = ["order_quantity", "cycle_days", "stock_days", "pay_day", "selling_price", "customer_credit_days"]
 
-
-def paper_named(name: str) -> Paper:
-    if (paper := PAPERS.get(str(name).strip().lower())) is None:
-        raise InputError(
-            f"there is no model '{name}'{suggest(str(name), list(PAPERS))} The models: {', '.join(PAPERS)}"
-        )
-    return paper
-
-
-def _read(paper: Paper, source: Any, given: Format | None) -> tuple[Records, ModelRows]:
-    """The table, and its rows with the cases to solve: the one that a row names, or all that apply."""
-    declared = paper.declared
-    schema = {name: paper.column(name) for name in declared.parameters}
-    schema["case"] = Column("", "number", "", f"[1, {len(declared.cases)}]")
-    for name in paper.printed:
-        days = tuple(dict.fromkeys(str(case.choice).lower() for case in declared.cases))
-        number = Column("", "number", "", "(-inf, inf)" if name == paper.value else "[0, inf)")
-        schema[f"printed_{name}"] = Column("", "choice", "", choices=days) if name == "pay" else number
-    records = read_records(
-        source, schema, [name for name, usual in declared.parameters.items() if usual is None], given
-    )
-    cells = records.values
-    for name, column in schema.items():
-        cells.setdefault(name, np.full(len(records.table.rows), np.nan if column.numeric else None))
-    if "printed_pay" in cells:
-        cells["printed_pay"] = np.array([pay and pay.upper() for pay in cells["printed_pay"]], dtype=object)
-
-    read = ParameterRows(records.table.rows, {name: cells[name] for name in declared.parameters}, pd.DataFrame())
-    rows, named = prepare(sealed(paper), read), cells["case"][:, None]
-    broken = [records.fault(i, "case", "must be a whole number") for i in np.flatnonzero(named % 1 > 0)]
-    records.refuse([*read.faults.values(), *broken])
-    rows.applies &= np.isnan(named) | (named == 1 + np.arange(len(declared.cases)))
-    records.refuse([records.fault(i, "case", "needs M_days") for i in np.flatnonzero(~rows.applies.any(axis=1))])
-    return records, rows
-
-
-def _verdicts(paper: Paper, cells: Named, solved: Named, at_printed: Array) -> Array:
-    def near(ours: Array, printed: Array, share: float) -> Array:
-        return np.abs(ours - printed) <= share * np.abs(printed)
-
-    printed, ours = cells[f"printed_{paper.value}"], solved[paper.value]
-    same = near(ours, printed, VALUE_WITHIN)
-    if "pay" in paper.printed:
-        same &= pd.isna(cells["printed_pay"]) | (cells["printed_pay"] == solved["pay"])
-    for name in paper.printed_decisions:
-        theirs = cells[f"printed_{name}"]
-        same &= np.isnan(theirs) | near(solved[name], theirs, DECISIONS_WITHIN * (name != "N_days"))
-    gain = (ours - at_printed) * (1 if paper.value == "profit" else -1)
-    improved = near(at_printed, printed, VALUE_WITHIN) & (gain > 1e-9 * np.abs(printed))
-    return objects([None, *VERDICTS])[np.select([np.isnan(printed), same, improved], [0, 1, 2], 3)]
-
-
-def equivalent_items(paper: Paper, rows: ModelRows) -> Catalogue:
-    """For each row, the nearest item of the general model."""
-    count, item = len(rows), paper.equivalent(rows.values)
-    ways = np.array([np.broadcast_arrays(day, discount, np.zeros(count))[:2] for day, discount in item.pop("ways")])
-    items = Catalogue(np.zeros(count, dtype=int))
-    items.values = {
-        name: np.full(count, values, float if COLUMNS[name].numeric else object) for name, values in item.items()
-    }
-    offers = [
-        sorted((day, discount) for day, discount in offer if day >= 0) for offer in ways.transpose(2, 0, 1).tolist()
-    ]
-    items.values["terms"] = np.array(
-        [Terms(tuple(itertools.starmap(Way.at_once, offer))) for offer in offers], dtype=object
-    )
-    return check(items)
-
-
-def _general(paper: Paper, rows: ModelRows, at: Named, pay_day: Array) -> Named:
-    """The general model's optimum, and its value of the printed policy, in the paper's own unit."""
-    catalogue = equivalent_items(paper, rows)
-    best, priced = (Policies.blank(len(catalogue), "invalid") for _ in range(2))
-    if len(valid := catalogue.valid):
-        best.put(valid, plan_alone(catalogue.complete(valid)).policies)
-    held = replace(Held.nothing(len(catalogue)), pay_day=pay_day)
-    held.stock_days, held.shortage_days = DAYS_A_YEAR * at["T1"], DAYS_A_YEAR * at["shortage"]
-    held.selling_price = at.get("p", held.selling_price)
-    held.customer_credit_days = at.get("N_days", held.customer_credit_days)
-    if len(known := valid[at["shortage"][valid] >= 0]):
-        priced.put(known, price_policies(catalogue.complete(known), held.take(known)))
-    table = {name: getattr(best, name) for name in _GENERAL}
-    for name, policies in (("value", best), ("value_at_printed", priced)):
-        table[name] = getattr(policies, f"annual_{paper.value}") / paper.values_a_year
-    return {f"general_{name}": values for name, values in (table | {"status": best.status}).items()}
-
-
-def _reproduce(paper: Paper, records: Records, rows: ModelRows, constraints: Function | None) -> pd.DataFrame:
-    cells, table = records.values, records.table
-    answers, printed = solve_paper(paper, rows, constraints), printed_policy(paper, cells)
-    place = np.where(answers.planned, answers.place, -1)
-    solved = answers.shown() | {"pay": ways(paper)[place]}
-    at_printed, pay_day = evaluate_paper(paper, rows, printed)
-
-    names = {place: name for name, place in records.places.items()}
-    frame: dict[str, Any] = {}
-    for i, header in enumerate(table.headers):
-        frame[names.get(i, header)] = cells[names[i]] if i in names else list(table.columns[i])
-    if "case" in frame:
-        frame["case"] = pd.array(frame["case"], "Int64")
-    added: dict[str, Any] = {"model": paper.name}
-    added |= {f"solved_{name}": solved[name] for name in sorted(paper.printed, key=lambda name: name == "pay")}
-    added |= {"value_at_printed": at_printed, "verdict": _verdicts(paper, cells, solved, at_printed)}
-    added |= {"status": answers.status, "message": answers.message}
-    added["solved_case"] = pd.array(np.where(answers.planned, place + 1, np.nan), "Int64")
-    added |= _general(paper, rows, printed.at, pay_day)
-    return pd.DataFrame({f"input_{name}" if name in added else name: each for name, each in frame.items()} | added)
-
-
-def reproduce_rows(
-    model: str | None, rows: Any, constraints: Function | None, given: Format | None = None
-) -> tuple[pd.DataFrame, list[Notice]]:
-    """The table, and what there is to tell about the rows' file."""
-    require_cyipopt()
-    if rows is not None and model is None:
-        raise InputError(f"rows need the model that they are for: {', '.join(PAPERS)}")
-    frames, notices = [], []
-    for paper in PAPERS.values() if model is None else [paper_named(model)]:
-        with resources.as_file(resources.files("termlot.data") / "published" / f"{paper.name}.csv") as path:
-            records, listed = _read(paper, path if rows is None else rows, given)
-        notices += records.notices * (rows is not None)
-        frames.append(_reproduce(paper, records, listed, constraints))
-    frame = pd.concat(frames, ignore_index=True)
-    # Over several models, the parameters and printed results still come first, and the verdict after the solver's.
-    last = list(frames[0].columns[list(frames[0].columns).index("value_at_printed") :])
-    solved = [name for name in frame.columns if name.startswith("solved_") and name not in last]
-    return frame[[*(n for n in frame.columns if n not in {"model", *solved, *last}), "model", *solved, *last]], notices
-
-
-def summarise(frame: pd.DataFrame) -> pd.DataFrame:
-    """The count of each verdict, model by model."""
-    counts = [
-        (name, PAPERS[str(name)].source, len(rows), *(int((rows["verdict"] == each).sum()) for each in VERDICTS))
-        for name, rows in frame.groupby("model", sort=False)
-    ]
-    summary = pd.DataFrame(counts, columns=["model", "source", "rows", *VERDICTS])
-    return summary.assign(no_optimum=(frame["status"] == "no_optimum").groupby(frame["model"], sort=False).sum().values)
+# The shares by which the solver's objective and decisions may differ from the printed ones, which are rounded.
+VALUE_WITHIN = 0.0025
+DECISIONS_WITHIN = 0.05
+_LEAST_GAIN = 1e-9
+"""The share of the objective by which a solution must be better to count as an improvement, and not as noise."""
 
 
 def reproduce(model: str | None = None, rows: Any = None, constraints: Function | None = None) -> pd.DataFrame:
-    """A published model's printed rows, or your own `rows`, beside the solver's results. Without a model: all twelve.
+    """Set a published model's printed rows, or your own `rows`, beside the solver's results.
 
-    `constraints` is given each case's Pyomo model, whose components are the paper's symbols.
+    Without a model, it does so for all twelve. `constraints` is given each case's Pyomo model, whose components are the
+    paper's symbols.
 
     >>> reproduce("gor-2.1")["verdict"].value_counts().to_dict()
     {'reproduced': 26}
@@ -186,3 +53,285 @@ def reproduce(model: str | None = None, rows: Any = None, constraints: Function 
     frame, notices = reproduce_rows(model, rows, constraints)
     warn(notices)
     return frame
+
+
+def reproduce_rows(
+    model: str | None, rows: Any, constraints: Function | None, given: Format | None = None
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """Return the table of `reproduce`, and what there is to tell about the rows' file."""
+    require_cyipopt()
+    if rows is not None and model is None:
+        raise InputError(f"rows need the model that they are for: {', '.join(PAPERS)}")
+    papers = list(PAPERS.values()) if model is None else [paper_named(model)]
+    frames = []
+    notices = []
+    for paper in papers:
+        if rows is None:
+            records = _read_published_table(paper, given)
+        else:
+            records = _read_table(paper, rows, given)
+            notices += records.notices
+        frames.append(_reproduce_table(paper, records, constraints))
+    return _join_tables(frames), notices
+
+
+def summarise(frame: pd.DataFrame) -> pd.DataFrame:
+    """Count each verdict, and the rows without an optimum, model by model."""
+    summary = []
+    for name, rows in frame.groupby("model", sort=False):
+        source = PAPERS[str(name)].source
+        verdict_counts = [_count(rows["verdict"], verdict) for verdict in VERDICTS]
+        summary.append([name, source, len(rows), *verdict_counts, _count(rows["status"], "no_optimum")])
+    return pd.DataFrame(summary, columns=["model", "source", "rows", *VERDICTS, "no_optimum"])
+
+
+def _count(column: pd.Series, word: str) -> int:
+    return int((column == word).sum())
+
+
+def paper_named(name: str) -> Paper:
+    """Return the paper of that name, in any letter case, or raise an error that lists them all."""
+    key = str(name).strip().lower()
+    if key not in PAPERS:
+        suggestion = suggest(str(name), list(PAPERS))
+        raise InputError(f"there is no model '{name}'{suggestion} The models: {', '.join(PAPERS)}")
+    return PAPERS[key]
+
+
+# Reading a table
+
+
+def _schema(paper: Paper) -> dict[str, Column]:
+    """Return the columns of a paper's table: its parameters, the number of a case, and the printed results."""
+    cases = paper.declared.cases
+    schema = {name: paper.column(name) for name in paper.declared.parameters}
+    schema["case"] = Column("", "number", "", f"[1, {len(cases)}]")
+    for name in paper.printed:
+        if name == "pay":
+            symbols = [str(case.choice).lower() for case in cases]
+            column = Column("", "choice", "", choices=tuple(dict.fromkeys(symbols)))
+        elif name == paper.value:
+            column = Column("", "number", "", "(-inf, inf)")
+        else:
+            column = Column("", "number", "", "[0, inf)")
+        schema[f"printed_{name}"] = column
+    return schema
+
+
+def _read_published_table(paper: Paper, given: Format | None) -> Records:
+    """Read the paper's own table, which comes with termlot."""
+    resource = resources.files("termlot.data") / "published" / f"{paper.name}.csv"
+    with resources.as_file(resource) as path:
+        return _read_table(paper, path, given)
+
+
+def _read_table(paper: Paper, source: Any, given: Format | None) -> Records:
+    """Read a table of a paper's rows. The columns that it may lack are added empty."""
+    schema = _schema(paper)
+    needed = [name for name, default in paper.declared.parameters.items() if default is None]
+    records = read_records(source, schema, needed, given)
+    cells = records.values
+    for name, column in schema.items():
+        empty = np.nan if column.numeric else None
+        cells.setdefault(name, np.full(len(records.table.rows), empty))
+    if "printed_pay" in cells:  # a choice is read in lower case, and the papers' symbols are capitals
+        cells["printed_pay"] = np.array([pay and pay.upper() for pay in cells["printed_pay"]], dtype=object)
+    return records
+
+
+def _rows_to_solve(paper: Paper, records: Records) -> ModelRows:
+    """Return the rows with the cases to solve: the one that a row names, or all that apply. Any fault is an error."""
+    parameters = {name: records.values[name] for name in paper.declared.parameters}
+    parameter_rows = ParameterRows(records.table.rows, parameters, pd.DataFrame())
+    rows = prepare(sealed_model(paper), parameter_rows)
+
+    named_case = records.values["case"]
+    faults = list(parameter_rows.faults.values())
+    for row in np.flatnonzero(named_case % 1 > 0):
+        faults.append(records.fault(row, "case", "must be a whole number"))
+    records.refuse(faults)
+
+    case_numbers = 1 + np.arange(len(paper.declared.cases))
+    names_no_case = np.isnan(named_case)[:, None]
+    names_this_case = named_case[:, None] == case_numbers
+    rows.applies &= names_no_case | names_this_case
+    # Only gor-3.3 has cases that may not apply: those of paying at M, which its tables leave out.
+    without_case = np.flatnonzero(~rows.applies.any(axis=1))
+    records.refuse([records.fault(row, "case", "needs M_days") for row in without_case])
+    return rows
+
+
+# The paper's own model
+
+
+def _reproduce_table(paper: Paper, records: Records, constraints: Function | None) -> pd.DataFrame:
+    """Solve one paper's table, and return it with the results in columns of their own."""
+    rows = _rows_to_solve(paper, records)
+    answers = solve_paper(paper, rows, constraints)
+    place = np.where(answers.planned, answers.place, -1)
+    solved = answers.shown() | {"pay": pay_symbols(paper)[place]}
+    printed = printed_policy(paper, records.values)
+    at_printed = evaluate_paper(paper, rows, printed)
+
+    results: dict[str, Any] = {"model": paper.name}
+    for name in sorted(paper.printed, key=lambda name: name == "pay"):  # the way to pay comes last
+        results[f"solved_{name}"] = solved[name]
+    results["value_at_printed"] = at_printed.objective
+    results["verdict"] = _verdicts(paper, records.values, solved, at_printed.objective)
+    results["status"] = answers.status
+    results["message"] = answers.message
+    results["solved_case"] = pd.array(np.where(answers.planned, place + 1, np.nan), "Int64")
+    results |= _general_columns(paper, rows, printed.decisions, at_printed.pay_day)
+
+    inputs = {}
+    for name, column in _input_columns(records).items():
+        free_name = f"input_{name}" if name in results else name
+        inputs[free_name] = column
+    return pd.DataFrame(inputs | results)
+
+
+def _input_columns(records: Records) -> dict[str, Any]:
+    """Return the table's columns in their order: those that were read under our names, and the others untouched."""
+    name_at = {position: name for name, position in records.places.items()}
+    columns: dict[str, Any] = {}
+    for position, header in enumerate(records.table.headers):
+        if position in name_at:
+            name = name_at[position]
+            columns[name] = records.values[name]
+        else:
+            columns[header] = list(records.table.columns[position])
+    if "case" in columns:
+        columns["case"] = pd.array(columns["case"], "Int64")
+    return columns
+
+
+def _is_near(ours: Array, printed: Array, share: float) -> Array:
+    """Say where our figure is within that share of the printed one."""
+    return np.abs(ours - printed) <= share * np.abs(printed)
+
+
+def _verdicts(paper: Paper, cells: Named, solved: Named, value_at_printed: Array) -> Array:
+    """Judge each row that has a printed objective.
+
+    It is reproduced if the solver agrees with all that is printed. It is improved if the printed objective is right
+    for the printed decisions, and the solver finds a better one. Otherwise it differs.
+    """
+    printed_value = cells[f"printed_{paper.value}"]
+    solved_value = solved[paper.value]
+    reproduced = _is_near(solved_value, printed_value, VALUE_WITHIN) & _decisions_agree(paper, cells, solved)
+
+    gain = solved_value - value_at_printed if paper.declared.maximize else value_at_printed - solved_value
+    print_is_right = _is_near(value_at_printed, printed_value, VALUE_WITHIN)
+    improved = print_is_right & (gain > _LEAST_GAIN * np.abs(printed_value))
+
+    verdicts = np.full(len(printed_value), "differs", dtype=object)
+    verdicts[improved] = "improved"
+    verdicts[reproduced] = "reproduced"
+    verdicts[np.isnan(printed_value)] = None
+    return verdicts
+
+
+def _decisions_agree(paper: Paper, cells: Named, solved: Named) -> Array:
+    """Say where each decision that is printed is near the solver's. The way to pay and whole days must be the same."""
+    agree = np.ones(len(solved["pay"]), dtype=bool)
+    if "pay" in paper.printed:
+        printed_pay = cells["printed_pay"]
+        agree &= pd.isna(printed_pay) | (printed_pay == solved["pay"])
+    for name in paper.printed_decisions:
+        printed = cells[f"printed_{name}"]
+        tolerance = 0.0 if name == "N_days" else DECISIONS_WITHIN
+        agree &= np.isnan(printed) | _is_near(solved[name], printed, tolerance)
+    return agree
+
+
+def _join_tables(frames: list[pd.DataFrame]) -> pd.DataFrame:
+    """Stack several models' tables. The parameters and printed results still come first, and then the solver's."""
+    frame = pd.concat(frames, ignore_index=True)
+    first_columns = list(frames[0].columns)
+    common_end = first_columns[first_columns.index("value_at_printed") :]
+    solved = [name for name in frame.columns if name.startswith("solved_") and name not in common_end]
+    results = ["model", *solved, *common_end]
+    inputs = [name for name in frame.columns if name not in results]
+    return frame[inputs + results]
+
+
+# The general model
+
+
+def equivalent_items(paper: Paper, rows: ModelRows) -> Catalogue:
+    """Return the nearest item of the general model for each row."""
+    count = len(rows)
+    equivalent = paper.equivalent(rows.values)
+    columns = {}
+    for name, values in equivalent.columns.items():
+        dtype = float if COLUMNS[name].numeric else object
+        columns[name] = np.full(count, values, dtype)
+    columns["terms"] = _terms(equivalent.ways, count)
+
+    items = Catalogue(np.zeros(count, dtype=int))
+    items.values = columns
+    return check(items)
+
+
+def _terms(options: list[PayOption], count: int) -> Array:
+    """Return each row's terms: the options for which it has a day, the earliest first."""
+    ways_by_row: list[list[Way]] = [[] for _ in range(count)]
+    for option in options:
+        days = np.full(count, option.day, dtype=float).tolist()
+        discounts = np.full(count, option.discount, dtype=float).tolist()
+        for ways, day, discount in zip(ways_by_row, days, discounts, strict=True):
+            if day >= 0:
+                ways.append(Way.at_once(day, discount))
+    return objects([Terms(tuple(sorted(ways))) for ways in ways_by_row])
+
+
+def _general_columns(paper: Paper, rows: ModelRows, printed: Named, pay_day: Array) -> Named:
+    """Return the general model's optimum, and its value of the printed policy."""
+    catalogue = equivalent_items(paper, rows)
+    best = _best_policies(catalogue)
+    at_printed = _printed_policies(catalogue, printed, pay_day)
+    return {
+        "general_order_quantity": best.order_quantity,
+        "general_cycle_days": best.cycle_days,
+        "general_stock_days": best.stock_days,
+        "general_pay_day": best.pay_day,
+        "general_selling_price": best.selling_price,
+        "general_customer_credit_days": best.customer_credit_days,
+        "general_value": _value_in_papers_unit(paper, best),
+        "general_value_at_printed": _value_in_papers_unit(paper, at_printed),
+        "general_status": best.status,
+    }
+
+
+def _best_policies(catalogue: Catalogue) -> Policies:
+    """Plan the valid items."""
+    policies = Policies.blank(len(catalogue), "invalid")
+    valid = catalogue.valid
+    if len(valid):
+        policies.put(valid, plan_alone(catalogue.complete(valid)).policies)
+    return policies
+
+
+def _printed_policies(catalogue: Catalogue, printed: Named, pay_day: Array) -> Policies:
+    """Price the printed decisions of the valid items that have them."""
+    nothing_held = Held.nothing(len(catalogue))
+    held = replace(
+        nothing_held,
+        pay_day=pay_day,
+        stock_days=DAYS_A_YEAR * printed["T1"],
+        shortage_days=DAYS_A_YEAR * printed["shortage"],
+        selling_price=printed.get("p", nothing_held.selling_price),
+        customer_credit_days=printed.get("N_days", nothing_held.customer_credit_days),
+    )
+    policies = Policies.blank(len(catalogue), "invalid")
+    valid = catalogue.valid
+    usable = valid[printed["shortage"][valid] >= 0]
+    if len(usable):
+        policies.put(usable, price_policies(catalogue.complete(usable), held.take(usable)))
+    return policies
+
+
+def _value_in_papers_unit(paper: Paper, policies: Policies) -> Array:
+    """Return the cost or the profit, whichever the paper has, for a year or for a day."""
+    annual_value = policies.annual_profit if paper.declared.maximize else policies.annual_cost
+    return annual_value / paper.values_a_year

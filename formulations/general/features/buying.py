@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,17 +12,42 @@ import pyomo.core as pyo
 from ....arrays import Array, otherwise
 from ....data.catalogue import Items
 from ....data.spelling.values import Breaks
+from ...layer.pyomo_types import Block
 from .feature import Bound, Feature, Parameter, Switch
 
+_TINY_PRICE = 1e-15
+"""What stands in for a price of 0 as a divisor."""
+_JUST_BELOW = 1 - 1e-7
+"""The factor that keeps an order off the next break."""
+_PACK_ROUNDING = 1e-9
+"""The share of a pack that counts as rounding error, and so does not start another pack."""
 
-def price_bands(unit_cost: float, breaks: Breaks, incremental: bool, credit_from: float) -> Iterator[tuple[float, ...]]:
-    """Each band of the order quantity: its ends, its price, and what the dearer first units add to an order."""
-    prices = {0.0: unit_cost} | dict(breaks)
-    price, surcharge = prices[0], 0.0
-    for low, high in itertools.pairwise([*sorted({*prices, credit_from}), math.inf]):
-        surcharge += incremental * low * (price - prices.get(low, price))
-        price = prices.get(low, price)
-        yield low or -math.inf, high, price, surcharge
+
+class PriceBand(NamedTuple):
+    """A band of the order quantity Q, in which an order costs price · Q + surcharge.
+
+    The `surcharge` is what the dearer first units add under incremental breaks. The first band starts at −∞.
+    """
+
+    order_from: float
+    order_to: float
+    price: float
+    surcharge: float
+
+
+def price_bands(unit_cost: float, breaks: Breaks, incremental: bool, credit_from: float) -> Iterator[PriceBand]:
+    """Yield one item's bands, from the smallest order up. Each break starts one, and so does `credit_from`."""
+    price_from = {0.0: unit_cost} | dict(breaks)
+    starts = sorted({*price_from, credit_from})
+    price = price_from[0]
+    surcharge = 0.0
+    for start, end in itertools.pairwise([*starts, math.inf]):
+        new_price = price_from.get(start, price)
+        if incremental:
+            surcharge += start * (price - new_price)
+        price = new_price
+        order_from = -math.inf if start == 0 else start
+        yield PriceBand(order_from, end, price, surcharge)
 
 
 @dataclass
@@ -42,13 +67,15 @@ class Buying(Feature):
 
     @classmethod
     def of(cls, items: Items) -> "Buying":
-        pack, count = otherwise(items.pack_size, 0), len(items.demand)
-        at_full_price = items.min_order_value / np.where(items.unit_cost > 0, items.unit_cost, np.inf)
-        least = np.maximum.reduce([items.min_order, pack, at_full_price])
+        """Return the items' rules, each with a single band at its full price."""
+        count = len(items.demand)
+        pack_size = otherwise(items.pack_size, 0)
+        units_for_least_value = items.min_order_value / np.where(items.unit_cost > 0, items.unit_cost, np.inf)
+        least_order = np.maximum.reduce([items.min_order, pack_size, units_for_least_value])
         return cls(
-            min_order=np.where(least > 0, least, -np.inf),
+            min_order=np.where(least_order > 0, least_order, -np.inf),
             max_order=otherwise(items.max_order, np.inf),
-            pack_size=pack,
+            pack_size=pack_size,
             order_from=np.full(count, -np.inf),
             order_to=np.full(count, np.inf),
             break_price=items.unit_cost,
@@ -59,84 +86,99 @@ class Buying(Feature):
         )
 
     def split(self, items: Items, offers_credit: Array) -> tuple[Array, "Buying"]:
-        """A case for each band. `credit_min_order` starts a band only where there is credit to lose."""
+        """Make a case for each band. Return each case's parent, and the cases.
+
+        `credit_min_order` starts a band only where there is credit to lose.
+        """
         credit_from = self.credit_min_order * offers_credit
-        banded = np.flatnonzero(items.price_breaks.astype(bool) | (credit_from > 0))
-        bands = [
-            list(
-                price_bands(
-                    items.unit_cost[i],
-                    items.price_breaks[i] or (),
-                    items.break_type[i] == "incremental",
-                    credit_from[i],
-                )
-            )
-            for i in banded.tolist()
-        ]
-        counts = np.ones(len(self), dtype=int)
-        counts[banded] = [len(each) for each in bands]
-        which = np.repeat(np.arange(len(self)), counts)
-        cases, changed = self.take(which), np.isin(which, banded)
-        columns = np.array([band for each in bands for band in each]).reshape(-1, 4).T
-        cases.order_from[changed], cases.order_to[changed] = columns[:2]
-        cases.break_price[changed], cases.break_surcharge[changed] = columns[2:]
+        has_bands = items.price_breaks.astype(bool) | (credit_from > 0)
+        band_counts = np.ones(len(self), dtype=int)
+        bands: list[PriceBand] = []
+        for row in np.flatnonzero(has_bands).tolist():
+            breaks = items.price_breaks[row] or ()
+            incremental = items.break_type[row] == "incremental"
+            item_bands = list(price_bands(items.unit_cost[row], breaks, incremental, credit_from[row]))
+            band_counts[row] = len(item_bands)
+            bands += item_bands
+
+        parent = np.repeat(np.arange(len(self)), band_counts)
+        cases = self.take(parent)
+        banded = has_bands[parent]
+        cases.order_from[banded] = [band.order_from for band in bands]
+        cases.order_to[banded] = [band.order_to for band in bands]
+        cases.break_price[banded] = [band.price for band in bands]
+        cases.break_surcharge[banded] = [band.surcharge for band in bands]
         cases.surcharged = cases.break_surcharge != 0
         cases._reach_least_value()
-        return which, cases
+        return parent, cases
+
+    def _reach_least_value(self) -> None:
+        """Turn a least value V into bounds on the quantity. Within a band, it asks for price · Q + surcharge ≥ V."""
+        has_least_value = self.min_order_value > 0
+        least_quantity = (self.min_order_value - self.break_surcharge) / np.maximum(self.break_price, _TINY_PRICE)
+        self.min_order = np.where(has_least_value, np.maximum(self.min_order, least_quantity), self.min_order)
+        # An order on the next break gets that break's price, at which it may fall short of the value.
+        below_next_break = self.order_to * _JUST_BELOW
+        self.max_order = np.where(has_least_value, np.minimum(self.max_order, below_next_break), self.max_order)
 
     def kin(self) -> list[Array]:
         return []
 
     def widened(self) -> "Buying":
+        """Give all rows a surcharge if any has one. That of the others is 0."""
         return replace(self, surcharged=self.surcharged | self.surcharged.any())
-
-    def _reach_least_value(self) -> None:
-        """Within a band, a least value V is a least quantity: price · Q + surcharge ≥ V."""
-        valued = self.min_order_value > 0
-        quantity = (self.min_order_value - self.break_surcharge) / np.maximum(self.break_price, 1e-15)
-        self.min_order = np.where(valued, np.maximum(self.min_order, quantity), self.min_order)
-        # An order on the next break gets that break's price, at which it may fall short of the value.
-        self.max_order = np.where(valued, np.minimum(self.max_order, self.order_to * (1 - 1e-7)), self.max_order)
 
     @property
     def gets_credit(self) -> Array:
+        """Where the band's orders are large enough for the supplier's terms."""
         return np.maximum(self.order_from, 0) >= self.credit_min_order
 
     @property
     def lowest_price(self) -> Array:
-        """No order in the band has a lower list price."""
+        """A list price that no order in the band is below."""
         return np.where(self.break_surcharge >= 0, self.break_price, 0)
 
     @property
     def smallest(self) -> Array:
+        """The smallest order that both the band and the item's rules allow; −∞ if they allow any."""
         return np.maximum(self.min_order, self.order_from)
 
     @property
     def largest(self) -> Array:
+        """The largest order that both the band and the item's rules allow."""
         return np.minimum(self.max_order, self.order_to)
 
     @property
     def smallest_in_packs(self) -> Array:
-        pack = np.where(self.pack_size > 0, self.pack_size, np.nan)
-        return np.fmax(self.smallest, np.ceil(self.smallest / pack - 1e-9) * pack)
+        """The smallest order, rounded up to whole packs where there are any."""
+        pack_size = np.where(self.pack_size > 0, self.pack_size, np.nan)
+        packs = np.ceil(self.smallest / pack_size - _PACK_ROUNDING)
+        return np.fmax(self.smallest, packs * pack_size)
 
-    def add_price(self, m: Any) -> None:
-        """Under incremental breaks, the list price cₗ is the order's average."""
+    def add_price(self, m: Block) -> None:
+        """Add the list price cₗ = price + surcharge / Q. Under incremental breaks, that is the order's average."""
         surcharge = m.break_surcharge / m.order_quantity if self.surcharged else 0
         m.list_price = pyo.Expression(expr=m.break_price + surcharge)
 
-    def bounds(self, m: Any) -> Iterator[Bound]:
+    def bounds(self, m: Block) -> Iterator[Bound]:
+        """Yield the band's bounds on Q, and the item's."""
         yield Bound("order_from_break", m.order_quantity, ">=", "order_from", "the band's smallest order")
         yield Bound("order_to_break", m.order_quantity, "<=", "order_to", "the band's largest order")
         yield Bound("smallest_order", m.order_quantity, ">=", "min_order", "min_order")
         yield Bound("largest_order", m.order_quantity, "<=", "max_order", "max_order")
 
     def named_by(self) -> list[Array]:
+        """Return the columns that `words` depends on."""
         return [self.order_from, self.order_to]
 
     def words(self) -> str:
-        if self.order_from > 0:
-            return f"order {self.order_from:.10g} " + (
-                f"to {self.order_to:.10g}" if self.order_to < np.inf else "or more"
-            )
-        return f"order up to {self.order_to:.10g}" if self.order_to < np.inf else ""
+        """Say which band one case lies in, if the item has several."""
+        has_start = self.order_from > 0
+        has_end = self.order_to < np.inf
+        if has_start and has_end:
+            return f"order {self.order_from:.10g} to {self.order_to:.10g}"
+        if has_start:
+            return f"order {self.order_from:.10g} or more"
+        if has_end:
+            return f"order up to {self.order_to:.10g}"
+        return ""

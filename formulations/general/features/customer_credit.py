@@ -1,19 +1,20 @@
 """The customers' credit N: given, or decided in whole days where demand grows with it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
 from ....data.catalogue import Items
-from ...layer.quadrature import Expr
+from ...layer.pyomo_types import Block, Expr
 from .feature import Feature, Parameter, Region, Switch
 
 
 @dataclass
 class CustomerCredit(Feature):
+    """The credit is `decided`, up to `longest_days`, where the item has a `max_demand` Dₘ to grow towards."""
+
     customer_credit_days: Parameter
     max_demand: Parameter
     demand_saturation: Parameter
@@ -22,30 +23,43 @@ class CustomerCredit(Feature):
 
     @classmethod
     def of(cls, items: Items) -> "CustomerCredit":
-        growth = otherwise(items.max_demand, 0), otherwise(items.demand_saturation, 0)
-        return cls(items.customer_credit_days, *growth, ~np.isnan(items.max_demand), items.max_customer_credit_days)
+        return cls(
+            customer_credit_days=items.customer_credit_days,
+            max_demand=otherwise(items.max_demand, 0),
+            demand_saturation=otherwise(items.demand_saturation, 0),
+            decided=~np.isnan(items.max_demand),
+            longest_days=items.max_customer_credit_days,
+        )
 
     def whole_region(self) -> Region:
-        """All that an item allows, before any feature has cut it."""
-        shortest = np.where(self.decided, 0, self.customer_credit_days)
-        longest = np.where(self.decided, np.floor(self.longest_days), self.customer_credit_days)
-        return Region(np.zeros(len(self)), np.full(len(self), np.inf), shortest, longest)
+        """Return all that an item allows, before any feature has cut it."""
+        return Region(
+            stock_from=np.zeros(len(self)),
+            stock_to=np.full(len(self), np.inf),
+            credit_from=np.where(self.decided, 0, self.customer_credit_days),
+            credit_to=np.where(self.decided, np.floor(self.longest_days), self.customer_credit_days),
+        )
 
-    def add_decision(self, m: Any) -> None:
+    def add_decision(self, m: Block) -> None:
+        """Put a whole variable in the place of the parameter N, if the credit is decided."""
         if self.decided:
             m.del_component("customer_credit_days")
-            ends = m.credit_from, m.credit_to
+            ends = (m.credit_from, m.credit_to)
             m.customer_credit_days = pyo.Var(within=pyo.Integers, bounds=ends, doc="the case's customer credit")
 
-    def raised(self, m: Any, rate: Expr) -> Expr:
-        """The demand rate times [Dₘ − (Dₘ − demand)(1 − s)^N] / demand."""
+    def raise_demand(self, m: Block, rate: Expr) -> Expr:
+        """Return the demand rate times [Dₘ − (Dₘ − demand)(1 − s)^N] / demand."""
         if not self.decided:
             return rate
         unreached = (m.max_demand - m.demand) * (1 - m.demand_saturation) ** m.customer_credit_days
         return rate * ((m.max_demand - unreached) / m.demand)
 
     def named_by(self, region: Region) -> list[Array]:
-        return [np.where(self.decided, end, -1) for end in (region.credit_from, region.credit_to)]
+        """Return the columns that `words` depends on. A given credit is not named, so those rows all have -1."""
+        return [np.where(self.decided, region.credit_from, -1), np.where(self.decided, region.credit_to, -1)]
 
     def words(self, region: Region) -> str:
-        return f"customer credit {region.credit_from:g} to {region.credit_to:g} days" if self.decided else ""
+        """Say what credit one case allows, if it is decided."""
+        if not self.decided:
+            return ""
+        return f"customer credit {region.credit_from:g} to {region.credit_to:g} days"

@@ -8,18 +8,20 @@ they come from Gauss–Legendre panels that are graded towards both ends.
 """
 
 import functools
-import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from operator import mul, sub, truediv
 
 from pyomo.core import exp
 
-from ....subroutines import Subroutine
-from ...layer.quadrature import Expr, panels, weighted
+from ....subroutines import Formula, Subroutine
+from ...layer.pyomo_types import Expr
+from ...layer.quadrature import panels, weighted_sum
 
 MOST_LOSS = 25.0
 """The integrals hold while δx and α(x − γ)^β stay below this: an order e^25 times what is sold."""
-_TERMS = {0.15: 12, 1.2: 20, math.inf: 64}
+_TERMS_BY_REACH = {0.15: 12, 1.2: 20, math.inf: 64}
 """The terms of a series that reach rounding error, up to each G."""
 
 
@@ -29,7 +31,7 @@ class Integrals:
 
     | Attribute | Formula | Meaning |
     |---|---|---|
-    | `loss` | G(x) | |
+    | `loss` | G(x) | the exponent of what is lost up to x |
     | `needed` | ∫ d e^G | units to order for the demand up to x |
     | `stay` | A(x) = ∫ e^(−G) | years that a spare unit is expected to spend in stock up to x |
     | `held` | ∫ d e^G A | unit-years that the needed units spend in stock |
@@ -44,85 +46,137 @@ class Integrals:
     held_moment: Expr = 0
 
     def then(self, later: "Integrals") -> "Integrals":
-        """Append a stretch whose integrals were taken as if nothing had been lost before it."""
+        """Append a stretch whose integrals were taken as if nothing had been lost before it.
+
+        Within it, e^G is larger by this stretch's e^G(x), and A starts from this stretch's A(x).
+        """
         growth = exp(self.loss)
         return Integrals(
-            self.loss + later.loss,
-            self.needed + growth * later.needed,
-            self.stay + later.stay / growth,
-            self.held + self.stay * growth * later.needed + later.held,
-            self.stay_moment + later.stay_moment / growth,
-            self.held_moment + self.stay_moment * growth * later.needed + later.held_moment,
+            loss=self.loss + later.loss,
+            needed=self.needed + growth * later.needed,
+            stay=self.stay + later.stay / growth,
+            held=self.held + self.stay * growth * later.needed + later.held,
+            stay_moment=self.stay_moment + later.stay_moment / growth,
+            held_moment=self.held_moment + self.stay_moment * growth * later.needed + later.held_moment,
         )
 
 
 def lossless(x: Expr, shape: Expr) -> Integrals:
-    """G = 0: needed = x^k, held = k x^(k+1) / (k+1)."""
+    """Return the integrals for G = 0: needed = x^k, stay = x, held = k x^(k+1) / (k+1)."""
     sold = x**shape
-    return Integrals(0, sold, x, shape / (shape + 1) * sold * x)
+    return Integrals(loss=0, needed=sold, stay=x, held=shape / (shape + 1) * sold * x)
+
+
+@functools.cache
+def single_power(moments: bool) -> Subroutine:
+    """Return the subroutine that gives the `Integrals` by `_series`. Its reach is G."""
+    versions: dict[float, Formula] = {}
+    for reach, term_count in _TERMS_BY_REACH.items():
+        versions[reach] = functools.partial(_series, moments=moments, term_count=term_count)
+    return Subroutine(_result_count(moments), versions)
+
+
+@functools.cache
+def by_quadrature(moments: bool) -> Subroutine:
+    """Return the subroutine that gives the `Integrals` by `_quadrature`."""
+    only_version = functools.partial(_quadrature, moments=moments)
+    return Subroutine(_result_count(moments), {math.inf: only_version})
+
+
+def _result_count(moments: bool) -> int:
+    """Count a subroutine's results: the fields of `Integrals` in their order, with or without the last two."""
+    return 6 if moments else 4
+
+
+def _powers_of_time(moments: bool) -> list[int]:
+    """List the j of ∫ t^j e^(−G): 0 for `stay` and `held`, and 1 for their moments."""
+    return [0, 1] if moments else [0]
 
 
 def _polynomial(z: Expr, coefficients: list[Expr]) -> Expr:
-    return functools.reduce(lambda tail, coefficient: coefficient + z * tail, reversed(coefficients))
+    """Return Σ cₙ zⁿ, by Horner's rule."""
+    total = coefficients[-1]
+    for coefficient in reversed(coefficients[:-1]):
+        total = coefficient + z * total
+    return total
 
 
-def _series(x: Expr, shape: Expr, scale: Expr, power: Expr, moments: bool, count: int) -> list[Expr]:
-    """G = z = scale · x^β, by the series of the incomplete gamma function.
+def _termwise(operation: Callable[[Expr, Expr], Expr], left: list[Expr], right: list[Expr]) -> list[Expr]:
+    """Combine two lists of the same length, term by term."""
+    return [operation(a, b) for a, b in zip(left, right, strict=True)]
 
-    needed = x^k Σ k zⁿ / (n! (nβ + k)), and ∫ t^j e^(−G) = x^(j+1) e^(−z) Σ cₙ zⁿ with cₙ = βⁿ / Π(j + 1 + iβ), i ≤ n.
+
+def _series(x: Expr, shape: Expr, scale: Expr, power: Expr, moments: bool, term_count: int) -> list[Expr]:
+    """Return the `Integrals` for G = z = scale · x^β, by the series of the incomplete gamma function.
+
+    With cₙ = βⁿ / Π(j + 1 + iβ) over i ≤ n, and j = 1 for the moments and 0 otherwise:
+
+        needed = k x^k Σ zⁿ / (n! (nβ + k))
+        stay = x^(j+1) e^(−z) Σ cₙ zⁿ
+        held = k x^k x^(j+1) Σ cₙ zⁿ / (nβ + k + j + 1)
     """
-    z, sold = scale * x**power, x**shape
-    spread = [n * power + shape for n in range(count)]
-    inverse_factorials = itertools.accumulate(range(1, count), lambda previous, n: previous / n, initial=1.0)
-    needed = sold * shape * _polynomial(z, [c / s for c, s in zip(inverse_factorials, spread, strict=True)])
-    parts = []
-    for j in range(1 + moments):
-        terms = [1 / (j + 1)]
-        for n in range(1, count):
-            terms.append(terms[-1] * power / (j + 1 + n * power))
-        held = _polynomial(z, [term / (s + (j + 1)) for term, s in zip(terms, spread, strict=True)])
-        parts += [x ** (j + 1) * exp(-z) * _polynomial(z, terms), shape * sold * x ** (j + 1) * held]
-    return [z, needed, *parts]
+    z = scale * x**power
+    sold = x**shape
+    exponents = [n * power + shape for n in range(term_count)]
+
+    inverse_factorials = [1.0]
+    for n in range(1, term_count):
+        inverse_factorials.append(inverse_factorials[-1] / n)
+    needed_terms = _termwise(truediv, inverse_factorials, exponents)
+    needed = sold * shape * _polynomial(z, needed_terms)
+
+    results = [z, needed]
+    for j in _powers_of_time(moments):
+        stay_terms = [1 / (j + 1)]
+        for n in range(1, term_count):
+            stay_terms.append(stay_terms[-1] * power / (j + 1 + n * power))
+        held_exponents = [exponent + (j + 1) for exponent in exponents]
+        held_terms = _termwise(truediv, stay_terms, held_exponents)
+        stay = x ** (j + 1) * exp(-z) * _polynomial(z, stay_terms)
+        held = shape * sold * x ** (j + 1) * _polynomial(z, held_terms)
+        results += [stay, held]
+    return results
 
 
 def _quadrature(
     length: Expr, start: Expr, shape: Expr, effect: Expr, scale: Expr, power: Expr, moments: bool
 ) -> list[Expr]:
-    """G = δu + αu^β at u = t − start, over `length`. `start`, `shape` and `effect` may be the numbers 0, 1 and 0."""
-    drawn, decayed = effect * length, scale * length**power
+    """Return the `Integrals` for G = δu + αu^β at u = t − start, over `length`.
+
+    The sums run over s = u / length in [0, 1], and are scaled to years at the end. `start`, `shape` and `effect` may
+    be the plain numbers 0, 1 and 0.
+    """
     from_delivery = type(start) is int
+    constant_demand = type(shape) is int
+    drawn = effect * length
+    decayed = scale * length**power
     # From delivery, d(t) = k length^(k−1) s^(k−1), whose second factor does not change with the decisions.
-    outer = shape * length**shape if from_delivery else shape * length
-    extra: Expr = 0
-    stays: list[Expr] = [0] * (1 + moments)
-    helds: list[Expr] = [0] * (1 + moments)
-    for nodes, weights, running in panels():
-        growth = [exp(drawn * s + decayed * s**power) for s in nodes]
-        demand = [(s if from_delivery else start + length * s) ** (shape - 1) for s in nodes]
-        needed = [d * g for d, g in zip(demand, growth, strict=True)]
+    demand_scale = shape * length**shape if from_delivery else shape * length
+
+    lost: Expr = 0
+    stays: dict[int, Expr] = dict.fromkeys(_powers_of_time(moments), 0)
+    helds: dict[int, Expr] = dict.fromkeys(_powers_of_time(moments), 0)
+    for panel in panels():
+        growth = [exp(drawn * s + decayed * s**power) for s in panel.nodes]
+        times = panel.nodes if from_delivery else [start + length * s for s in panel.nodes]
+        demand = [time ** (shape - 1) for time in times]
+        needed = _termwise(mul, demand, growth)
         # Only what is lost is integrated; the demand itself, which may be infinite at 0, is known exactly.
-        extra = extra + weighted(weights, [n - d for n, d in zip(needed, demand, strict=True)])
-        for j in range(1 + moments):
-            kept = [s**j / g for s, g in zip(nodes, growth, strict=True)]
-            stay = [weighted(row, kept) for row in running]
-            within = weighted(weights, [n * a for n, a in zip(needed, stay, strict=True)])
-            helds[j] = helds[j] + (stays[j] * weighted(weights, needed) + within)
-            stays[j] = stays[j] + weighted(weights, kept)
-    parts = [length * stays[0], outer * length * helds[0]]
-    if moments:
-        parts += [start * parts[0] + length**2 * stays[1], start * parts[1] + outer * length**2 * helds[1]]
-    sold = length if type(shape) is int else (start + length) ** shape - start**shape
-    return [drawn + decayed, sold + outer * extra, *parts]
+        lost = lost + weighted_sum(panel.weights, _termwise(sub, needed, demand))
+        for j in _powers_of_time(moments):
+            kept = _termwise(truediv, [s**j for s in panel.nodes], growth)
+            stay_in_panel = [weighted_sum(row, kept) for row in panel.running_weights]
+            held_in_panel = weighted_sum(panel.weights, _termwise(mul, needed, stay_in_panel))
+            held_before_panel = stays[j] * weighted_sum(panel.weights, needed)
+            helds[j] = helds[j] + (held_before_panel + held_in_panel)
+            stays[j] = stays[j] + weighted_sum(panel.weights, kept)
 
-
-@functools.cache
-def single_power(moments: bool) -> Subroutine:
-    """The `Integrals` by `_series`, whose reach is G."""
-    versions = {reach: functools.partial(_series, moments=moments, count=count) for reach, count in _TERMS.items()}
-    return Subroutine(6 if moments else 4, dict(versions))
-
-
-@functools.cache
-def by_quadrature(moments: bool) -> Subroutine:
-    """The `Integrals` by `_quadrature`."""
-    return Subroutine(6 if moments else 4, {math.inf: functools.partial(_quadrature, moments=moments)})
+    sold = length if constant_demand else (start + length) ** shape - start**shape
+    stay = length * stays[0]
+    held = demand_scale * length * helds[0]
+    results = [drawn + decayed, sold + demand_scale * lost, stay, held]
+    if moments:  # t = start + length · s
+        stay_moment = start * stay + length**2 * stays[1]
+        held_moment = start * held + demand_scale * length**2 * helds[1]
+        results += [stay_moment, held_moment]
+    return results

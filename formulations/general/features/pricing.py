@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
@@ -11,12 +10,36 @@ from pyomo.core import Expr_if
 
 from ....arrays import Array, otherwise
 from ....data.catalogue import Items
-from ...layer.quadrature import Expr
+from ...layer.pyomo_types import Block, Expr
 from .feature import Bound, Feature, Parameter, Switch
+
+# The search for an iso-elastic price ends at these multiples of the item's own prices, or sooner where demand has
+# changed by the factors below, so that it stays a number.
+_MOST_PRICE_FACTOR = 1e9
+_LEAST_PRICE_FACTOR = 1e-6
+_MOST_DEMAND_FACTOR = 1e30
+_LEAST_DEMAND_FACTOR = 1e-30
+
+_SHORT_OF_CHOKE = 1e-9
+"""The share by which the search stops short of the price at which linear demand ends, so that something sells."""
+_LEAST_USUAL_DEMAND = 1e-6
+"""The share of `demand` that stands in where nothing sells at the usual price, since estimates divide by it."""
+
+# A price has run away once it is this near an end of the search. Iso-elastic profit only creeps, so its zone is wide.
+_LINEAR_END_ZONE = 1 - 1e-7
+_ELASTIC_HIGH_ZONE = 0.5
+_ELASTIC_LOW_ZONE = 2
+
+# The prices to scan above a guess: shares of the way to the highest, or for iso-elastic demand, multiples of the guess.
+_SCAN_SHARES = [0, 0.03, 0.1, 0.25, 0.5, 0.8]
+_SCAN_FACTORS = [1, 1.05, 1.2, 1.6, 3, 10]
+_SCAN_FAR_FACTOR = 100
+_STEEP_ELASTICITY = 3
+"""Beyond this, the multiples are drawn together, so that demand falls no faster from one to the next."""
 
 
 class Curve(IntEnum):
-    """How demand falls with the price."""
+    """How demand falls with the price. The values are bits, so that `EITHER` includes both kinds."""
 
     FIXED = 0
     LINEAR = 1
@@ -28,8 +51,9 @@ class Curve(IntEnum):
 class Pricing(Feature):
     """An item that is not `priced` is held at p = c, where the greatest profit is the least cost.
 
-    `choke` is the price at which linear demand ends. `usual_price` would be best if stock cost nothing, and
-    `usual_demand` is the demand at it. `lowest_price` and `highest_price` only keep the search finite.
+    `price` is the p₀ at which `demand` was measured, and `selling_price` is p where that is given. `choke` is the price
+    at which linear demand ends. `usual_price` would be best if stock cost nothing, and `usual_demand` is the demand at
+    it. `lowest_price` and `highest_price` only keep the search finite.
     """
 
     price: Parameter
@@ -49,85 +73,117 @@ class Pricing(Feature):
     @classmethod
     @np.errstate(all="ignore")
     def of(cls, items: Items) -> "Pricing":
-        cost, slope, elasticity = items.unit_cost, items.price_slope, items.price_elasticity
+        """Return the items' pricing, with a first estimate of the best price and the range to search."""
+        slope = items.price_slope
+        elasticity = items.price_elasticity
         curve = Curve.LINEAR * (slope > 0) + Curve.ELASTIC * (elasticity > 0)
-        price, given = otherwise(items.price, 0), otherwise(items.price, cost)
-        floor, ceiling = otherwise(items.min_price, cost), otherwise(items.max_price, np.inf)
-        choke = np.where(curve == Curve.LINEAR, price + items.demand / slope, np.inf)
+        linear = curve == Curve.LINEAR
+        decided = curve != Curve.FIXED
 
-        markup = np.where((elasticity > 1) & (cost > 0), cost * elasticity / (elasticity - 1), price)
-        best = np.where(curve == Curve.LINEAR, (choke + cost) / 2, markup)
-        usual = np.where(curve > 0, np.clip(best, floor, ceiling), given)
-        linear_demand = np.maximum(slope * (choke - usual), 1e-6 * items.demand)
-        demand = np.choose(curve, [items.demand, linear_demand, items.demand * (usual / price) ** -elasticity])
+        price = otherwise(items.price, 0)
+        given_price = otherwise(items.price, items.unit_cost)
+        min_price = otherwise(items.min_price, items.unit_cost)
+        max_price = otherwise(items.max_price, np.inf)
+        choke = np.where(linear, price + items.demand / slope, np.inf)
 
-        # No further than where demand has changed by a factor of 1e30, so that it stays a number.
-        dearest = np.maximum.reduce([price, floor, usual]) * np.minimum(1e9, 1e30 ** (1 / elasticity))
-        cheapest = np.minimum(price, ceiling) * np.maximum(1e-6, 1e-30 ** (1 / elasticity))
+        best_price = np.where(linear, (choke + items.unit_cost) / 2, _best_elastic_price(items, price))
+        usual_price = np.where(decided, np.clip(best_price, min_price, max_price), given_price)
+        linear_demand = np.maximum(slope * (choke - usual_price), _LEAST_USUAL_DEMAND * items.demand)
+        elastic_demand = items.demand * (usual_price / price) ** -elasticity
+
+        most_factor = np.minimum(_MOST_PRICE_FACTOR, _MOST_DEMAND_FACTOR ** (1 / elasticity))
+        least_factor = np.maximum(_LEAST_PRICE_FACTOR, _LEAST_DEMAND_FACTOR ** (1 / elasticity))
+        highest_elastic = np.maximum.reduce([price, min_price, usual_price]) * most_factor
+        lowest_elastic = np.minimum(price, max_price) * least_factor
+        highest_linear = choke - _SHORT_OF_CHOKE * choke
         return cls(
             price=price,
             price_slope=slope,
             price_elasticity=elasticity,
-            min_price=floor,
-            max_price=ceiling,
-            selling_price=given,
-            lowest_price=np.where(curve == Curve.LINEAR, 0, cheapest),
-            highest_price=np.choose(curve, [usual, choke - 1e-9 * choke, dearest]),
+            min_price=min_price,
+            max_price=max_price,
+            selling_price=given_price,
+            lowest_price=np.where(linear, 0, lowest_elastic),
+            highest_price=np.choose(curve, [usual_price, highest_linear, highest_elastic]),
             curve=curve,
-            priced=~np.isnan(items.price) | (curve > 0),
+            priced=~np.isnan(items.price) | decided,
             choke=choke,
-            usual_price=usual,
-            usual_demand=demand,
+            usual_price=usual_price,
+            usual_demand=np.choose(curve, [items.demand, linear_demand, elastic_demand]),
         )
 
     def kin(self) -> list[Array]:
         return []
 
     def widened(self) -> "Pricing":
-        """A given price is a decision without room, on a line without slope."""
+        """Give all rows one curve. A given price becomes a decision without room, on a line without slope."""
         fixed = self.curve == Curve.FIXED
-        ends = ("min_price", "max_price", "lowest_price", "highest_price")
-        held = {name: np.where(fixed, self.selling_price, getattr(self, name)) for name in ends}
-        mixed = Curve.ELASTIC in self.curve and (self.curve != Curve.ELASTIC).any()
-        return replace(self, **held, curve=np.full(len(self), Curve.EITHER if mixed else self.curve.max()))
+        elastic = self.curve == Curve.ELASTIC
+        mixed = elastic.any() and not elastic.all()
+        common_curve = Curve.EITHER if mixed else self.curve.max()
+        return replace(
+            self,
+            min_price=np.where(fixed, self.selling_price, self.min_price),
+            max_price=np.where(fixed, self.selling_price, self.max_price),
+            lowest_price=np.where(fixed, self.selling_price, self.lowest_price),
+            highest_price=np.where(fixed, self.selling_price, self.highest_price),
+            curve=np.full(len(self), common_curve),
+        )
 
-    def add_decision(self, m: Any) -> None:
+    def add_decision(self, m: Block) -> None:
+        """Put a variable in the place of the parameter p, if the price is decided."""
         if self.curve != Curve.FIXED:
             m.del_component("selling_price")
             m.selling_price = pyo.Var(bounds=(m.lowest_price, m.highest_price))
 
-    def demand_rate(self, m: Any) -> Expr:
-        """Linear: demand − b (p − p₀). Iso-elastic: demand (p / p₀)^(−e)."""
-        rate = m.demand - m.price_slope * (m.selling_price - m.price) if self.curve & Curve.LINEAR else m.demand
-        if not self.curve & Curve.ELASTIC:
-            return rate
-        # Where e is 0, either price may be 0 too, and both are shifted so that the power stays smooth.
-        shift = Expr_if(m.price_elasticity > 0, 0, 1) if self.curve == Curve.EITHER else 0
-        return rate * ((m.selling_price + shift) / (m.price + shift)) ** -m.price_elasticity
+    def demand_rate(self, m: Block) -> Expr:
+        """Return the demand at the price p. Linear: demand − b (p − p₀). Iso-elastic: demand (p / p₀)^(−e)."""
+        rate = m.demand
+        if self.curve & Curve.LINEAR:
+            rate = rate - m.price_slope * (m.selling_price - m.price)
+        if self.curve & Curve.ELASTIC:
+            # Where e is 0, either price may be 0 too, and both are shifted so that the power stays smooth.
+            shift = Expr_if(m.price_elasticity > 0, 0, 1) if self.curve == Curve.EITHER else 0
+            rate = rate * ((m.selling_price + shift) / (m.price + shift)) ** -m.price_elasticity
+        return rate
 
-    def bounds(self, m: Any) -> Iterator[Bound]:
+    def bounds(self, m: Block) -> Iterator[Bound]:
+        """Yield `min_price` ≤ p ≤ `max_price`."""
         if self.curve != Curve.FIXED:
             yield Bound("least_price", m.selling_price, ">=", "min_price", "min_price")
             yield Bound("greatest_price", m.selling_price, "<=", "max_price", "max_price")
 
     @np.errstate(all="ignore")
     def highest_markup(self, cost: Array) -> Array:
-        """The highest selling price, as a multiple of a cost."""
-        return (
-            np.where(self.curve == Curve.FIXED, self.selling_price, np.minimum(self.max_price, self.highest_price))
-            / cost
-        )
+        """Return the highest selling price, as a multiple of a cost."""
+        highest_decided = np.minimum(self.max_price, self.highest_price)
+        highest = np.where(self.curve == Curve.FIXED, self.selling_price, highest_decided)
+        return highest / cost
 
-    def candidates(self, price: Array, low: Array, high: Array) -> Array:
-        """Prices to scan, around a guess and out to both bounds."""
-        dearer = price + np.multiply.outer([0, 0.03, 0.1, 0.25, 0.5, 0.8], high - price)
-        if (elastic := self.curve == Curve.ELASTIC).any():
-            steps = np.power.outer([1, 1.05, 1.2, 1.6, 3, 10], np.minimum(1, 3 / self.price_elasticity))
-            dearer = np.vstack([np.where(elastic, price * steps, dearer), np.where(elastic, 100 * price, high)])
-        return np.vstack([low, (low + price) / 2, dearer, high])
+    def candidates(self, guess: Array, low: Array, high: Array) -> Array:
+        """Return prices to scan, a column for each case: around a guess, and out to both bounds."""
+        dearer = guess + np.multiply.outer(_SCAN_SHARES, high - guess)
+        elastic = self.curve == Curve.ELASTIC
+        if elastic.any():
+            damping = np.minimum(1, _STEEP_ELASTICITY / self.price_elasticity)
+            factors = np.power.outer(_SCAN_FACTORS, damping)
+            near = np.where(elastic, guess * factors, dearer)
+            far = np.where(elastic, _SCAN_FAR_FACTOR * guess, high)
+            dearer = np.vstack([near, far])
+        return np.vstack([low, (low + guess) / 2, dearer, high])
 
     def runs_away(self, price: Array) -> Array:
-        """Where a price rests at the end of the search, and on no rule of the item's."""
-        dear = price >= np.where(self.curve == Curve.LINEAR, 1 - 1e-7, 0.5) * self.highest_price
-        cheap = (self.curve == Curve.ELASTIC) & (price <= 2 * self.lowest_price) & (self.min_price < self.lowest_price)
-        return (self.curve != Curve.FIXED) & ((dear & (self.max_price > self.highest_price)) | cheap)
+        """Say where a price rests at the end of the search, and on no rule of the item's."""
+        high_zone = np.where(self.curve == Curve.LINEAR, _LINEAR_END_ZONE, _ELASTIC_HIGH_ZONE)
+        near_highest = price >= high_zone * self.highest_price
+        near_lowest = (self.curve == Curve.ELASTIC) & (price <= _ELASTIC_LOW_ZONE * self.lowest_price)
+        runs_up = near_highest & (self.max_price > self.highest_price)
+        runs_down = near_lowest & (self.min_price < self.lowest_price)
+        return (self.curve != Curve.FIXED) & (runs_up | runs_down)
+
+
+def _best_elastic_price(items: Items, fallback: Array) -> Array:
+    """Return c e / (e − 1), where the margin on iso-elastic demand is greatest. Where it has no peak, `fallback`."""
+    elasticity = items.price_elasticity
+    has_peak = (elasticity > 1) & (items.unit_cost > 0)
+    return np.where(has_peak, items.unit_cost * elasticity / (elasticity - 1), fallback)
