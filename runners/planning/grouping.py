@@ -1,6 +1,7 @@
-"""Find a catalogue's units, and hand them to the workers."""
+"""Find a catalogue's groups, and hand them to the workers."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,53 +10,94 @@ from ...data.catalogue import Catalogue
 from ...data.suppliers import Supplier, planned_by_the_day, suppliers_of
 from ...forecasting.sales import expected_sales
 from ..cases.workers import KILLER, Workers, batches
-from ..suppliers.groups import GroupPlan, OrderGroup, Restrictions
-from .routing import settle_units, unplanned
+from ..days.groups import GroupPlan, OrderGroup
+from ..days.restrictions import Restrictions
+from .routing import plan_groups
 
-_OWN_WORK, _CALENDAR_WORK, _CYCLE_WORK = 60, 150, 30
+# The work of planning one item of a group, where solving one plain case counts as 1.
+_OWN_ORDERS_WORK = 60
+_CALENDAR_WORK = 150
+_COMMON_CYCLE_WORK = 30
+
+
+class _Members(NamedTuple):
+    """Holds the catalogue's rows that make up one group, and their supplier if they share deliveries."""
+
+    rows: tuple[int, ...]
+    supplier: Supplier | None
+
+    @property
+    def work(self) -> int:
+        if self.supplier is None:
+            return len(self.rows) * _OWN_ORDERS_WORK
+        if self.supplier.weekdays:
+            return len(self.rows) * _CALENDAR_WORK
+        return len(self.rows) * _COMMON_CYCLE_WORK
 
 
 class OrderGroups:
-    """The units of a catalogue, by number. `steady` are the rows that belong to none."""
+    """Numbers the groups of a catalogue: first its suppliers, then each item that is planned by the day on its own.
 
-    def __init__(self, items: Catalogue, shares: Array | None = None) -> None:
-        self.items, self.shares = items, np.zeros((len(items), 0)) if shares is None else shares
-        suppliers, selling = suppliers_of(items), items.selling
-        shared = [row for supplier in suppliers for row in supplier.rows]
-        own = np.setdiff1d(selling[planned_by_the_day(items)[selling]], shared)
-        self.members: list[tuple[tuple[int, ...], Supplier | None]] = [(each.rows, each) for each in suppliers]
-        self.members += [((row,), None) for row in own.tolist()]
-        self.steady = np.setdiff1d(selling, np.append(own, shared)) if self.members else selling
-        each = [_OWN_WORK if not it else _CALENDAR_WORK if it.weekdays else _CYCLE_WORK for _, it in self.members]
-        self.work = np.array([len(rows) for rows, _ in self.members], dtype=int) * np.array(each, dtype=int)
+    `grouped` are the rows of all groups, and `steady` the rows with sales that belong to none. `shares[row, limit]` is
+    how much a row counts in a shared limit, and `work` has an entry for each group.
+    """
+
+    def __init__(self, catalogue: Catalogue, shares: Array | None = None) -> None:
+        self.catalogue = catalogue
+        self.shares = np.zeros((len(catalogue), 0)) if shares is None else shares
+
+        suppliers = suppliers_of(catalogue)
+        selling = catalogue.selling
+        by_day = selling[planned_by_the_day(catalogue)[selling]]
+        sharing_deliveries = [row for supplier in suppliers for row in supplier.rows]
+        on_their_own = np.setdiff1d(by_day, sharing_deliveries).tolist()
+
+        self._members = [_Members(supplier.rows, supplier) for supplier in suppliers]
+        self._members += [_Members((row,), None) for row in on_their_own]
+        self.grouped: list[int] = sharing_deliveries + on_their_own
+        self.steady = np.setdiff1d(selling, self.grouped) if self.grouped else selling
+        self.work = np.array([members.work for members in self._members], dtype=int)
 
     def __len__(self) -> int:
-        return len(self.members)
+        return len(self._members)
 
     def rows(self, number: int) -> Array:
-        return np.array(self.members[number][0])
+        return np.array(self._members[number].rows)
 
     def take(self, numbers: Array) -> list[OrderGroup]:
-        rows = [self.rows(number) for number in numbers.tolist()]
-        items, ends = self.items.complete(np.concatenate(rows)), np.cumsum(list(map(len, rows)))
-        return [
-            OrderGroup(
-                own,
-                items.take(np.arange(end - len(own), end)),
-                [expected_sales(self.items, i) for i in own],
-                self.members[n][1],
-                self.shares[own],
+        """Return some groups, with all that a worker needs to plan them."""
+        all_rows = np.concatenate([self.rows(number) for number in numbers.tolist()])
+        all_items = self.catalogue.complete(all_rows)
+        groups = []
+        first = 0
+        for number in numbers.tolist():
+            rows = self.rows(number)
+            end = first + len(rows)
+            group = OrderGroup(
+                rows=rows,
+                items=all_items.take(np.arange(first, end)),
+                sales=[expected_sales(self.catalogue, row) for row in rows],
+                supplier=self._members[number].supplier,
+                shares=self.shares[rows],
             )
-            for n, own, end in zip(numbers.tolist(), rows, ends, strict=True)
-        ]
+            groups.append(group)
+            first = end
+        return groups
 
-    def settle(
-        self, crew: Workers, restrictions: Restrictions, numbers: Array | None = None, stage: str = "Simulating"
+    def plan(
+        self, workers: Workers, restrictions: Restrictions, numbers: Array | None = None, stage: str = "Simulating"
     ) -> dict[int, GroupPlan]:
-        numbers = np.arange(len(self)) if numbers is None else numbers
-        parts = [numbers[part] for part in batches(self.work[numbers], np.zeros(len(numbers)))]
-        found = {}
-        for which, results in crew.run(stage, functools.partial(settle_units, restrictions), parts, self.take):
-            for number, result in zip(which.tolist(), results or [None], strict=True):
-                found[number] = result or unplanned(len(self.rows(number)), restrictions, "failed", KILLER)
-        return dict(sorted(found.items()))
+        """Plan the groups with some `numbers`, or all, and return their plans in the order of their numbers."""
+        if numbers is None:
+            numbers = np.arange(len(self))
+        all_of_one_kind = np.zeros(len(numbers))
+        parts = [numbers[batch] for batch in batches(self.work[numbers], all_of_one_kind)]
+        task = functools.partial(plan_groups, restrictions)
+
+        plans: dict[int, GroupPlan] = {}
+        for part, part_plans in workers.run(stage, task, parts, self.take):
+            if part_plans is None:  # the part is one group, which killed each worker that took it
+                item_count = len(self.rows(part[0]))
+                part_plans = [GroupPlan.without_policies(item_count, len(restrictions.limits), "failed", KILLER)]
+            plans.update(zip(part.tolist(), part_plans, strict=True))
+        return dict(sorted(plans.items()))

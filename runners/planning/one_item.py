@@ -15,12 +15,12 @@ from ...formulations.general.cases import Cases, list_cases
 from ...formulations.layer.slips import Function
 from ..cases.additions import Additions
 from ..cases.picking import raise_for
-from .plan import plan_catalogue
+from .plan import Plan, plan_catalogue
 
 
 @dataclass(frozen=True)
 class Case:
-    """One way to pay, in one stretch of the stock's lifetime and of the order quantity; `bounds` says which."""
+    """Names one way to pay, in one stretch of the stock's lifetime and of the order quantity; `bounds` says which."""
 
     name: str
     pay_day: float
@@ -33,7 +33,7 @@ class Case:
 
 @dataclass(frozen=True)
 class Policy:
-    """An item's best policy. The attributes are the output columns, and None stands for an empty cell."""
+    """Holds an item's best policy. The attributes are the output columns, and None stands for an empty cell."""
 
     item: str
     status: str
@@ -75,30 +75,39 @@ class Policy:
 
 
 def catalogue_of(item: Item) -> Catalogue:
+    """Return a catalogue with the item as its only row."""
     if not isinstance(item, Item):
         raise InputError(f"expected a termlot.Item, not {type(item).__name__}; termlot.plan takes tables")
     return from_records([item.given()], [0])
 
 
-def _between(name: str, low: float, high: float) -> list[str]:
-    above, below = f"{low:.10g} ≤ " * bool(low > 0), f" ≤ {high:.10g}" * bool(high < math.inf)
-    return [f"{above}{name}{below}"] * bool(above or below)
+def _range_words(name: str, low: float, high: float) -> str:
+    """Return words such as "30 ≤ stock_days ≤ 60", without an end that bounds nothing; empty if neither does."""
+    lower_end = f"{low:.10g} ≤ " if low > 0 else ""
+    upper_end = f" ≤ {high:.10g}" if high < math.inf else ""
+    if not lower_end and not upper_end:
+        return ""
+    return f"{lower_end}{name}{upper_end}"
 
 
 def describe_cases(rows: Cases) -> list[Case]:
+    """Return a table's cases as users see them."""
     described = []
-    for i, name in enumerate(rows.names()):
-        case = rows.row(i)
-        bounds = _between("stock_days", case.region.stock_from, case.region.stock_to)
-        bounds += _between("order_quantity", case.buying.order_from, case.buying.order_to)
+    for position, name in enumerate(rows.names()):
+        case = rows.row(position)
+        ranges = [
+            _range_words("stock_days", case.region.stock_from, case.region.stock_to),
+            _range_words("order_quantity", case.buying.order_from, case.buying.order_to),
+        ]
         if case.credit.decided:
-            bounds += _between("customer_credit_days", case.region.credit_from, case.region.credit_to)
-        described.append(Case(name, float(case.payment.pay_day), float(case.payment.discount), ", ".join(bounds)))
+            ranges.append(_range_words("customer_credit_days", case.region.credit_from, case.region.credit_to))
+        bounds = ", ".join(filter(None, ranges))
+        described.append(Case(name, float(case.payment.pay_day), float(case.payment.discount), bounds))
     return described
 
 
 def cases(item: Item) -> list[Case]:
-    """The item's cases, in the order of `Policy.cases`.
+    """Return the item's cases, in the order of `Policy.cases`.
 
     >>> for case in cases(Item(demand=100, unit_cost=1, order_cost=5, holding_rate=0.2, terms="net 30")):
     ...     print(case.name, "|", case.bounds)
@@ -106,11 +115,13 @@ def cases(item: Item) -> list[Case]:
     pay day 30; stock left when paying | 30 ≤ stock_days
     """
     catalogue = catalogue_of(item)
-    return describe_cases(list_cases(catalogue.complete(catalogue.selling))) if len(catalogue.selling) else []
+    if not len(catalogue.selling):
+        return []
+    return describe_cases(list_cases(catalogue.complete(catalogue.selling)))
 
 
 def solve(item: Item, constraints: Function | None = None, *, prove: bool = False) -> Policy:
-    """The item's best policy, or a `TermlotError` that says why there is none.
+    """Return the item's best policy, or raise a `TermlotError` that says why there is none.
 
     `constraints` is given each case's Pyomo model, and returns relations between its components. `prove` fills
     `proved` and `bound`.
@@ -121,13 +132,23 @@ def solve(item: Item, constraints: Function | None = None, *, prove: bool = Fals
     >>> solve(bolts, constraints=lambda m: [m.cycle_days <= 73]).cycle_days
     73.0
     """
-    additions, catalogue = Additions.of(constraints, valued=True), catalogue_of(item)
+    additions = Additions.of(constraints, valued=True)
+    catalogue = catalogue_of(item)
     if constraints is not None and not len(catalogue.selling):
         raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints to")
-    made = plan_catalogue(catalogue, workers=1, additions=additions, with_cases=True, prove=prove)
+    plan = plan_catalogue(catalogue, workers=1, additions=additions, with_cases=True, prove=prove)
     warn(catalogue.notices)
-    policies = made._source.policies
+    policies = plan._source.policies
     raise_for(policies.status[0], policies.message[0])
-    row: dict[Any, Any] = made.table.to_dict("records")[0]
-    values = {each.name: None if pd.isna(row.get(each.name)) else row[each.name] for each in fields(Policy)}
-    return Policy(**values | {"cases": made.cases})  # type: ignore[arg-type]
+    return _only_policy(plan)
+
+
+def _only_policy(plan: Plan) -> Policy:
+    """Return the one row of a plan. A cell that is empty, or a column that this plan lacks, gives None."""
+    row = plan.table.to_dict("records")[0]
+    cells: dict[str, Any] = {}
+    for column in fields(Policy):
+        cell = row.get(column.name)
+        cells[column.name] = None if pd.isna(cell) else cell
+    cells["cases"] = plan.cases
+    return Policy(**cells)

@@ -1,7 +1,7 @@
 """The main job: from a table of items to a plan. `plan` and `plan_catalogue` hold its steps in order."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Unpack
 
@@ -14,16 +14,19 @@ from ...data.text import warn
 from ...formulations.layer.slips import Function
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Progress, Workers
+from ..days.groups import GroupPlan
 from ..lazy import lazy_field
 from ..limits.kinds import SharedLimit, as_limits
+from ..limits.sharing import Outcome
 from ..limits.table import limit_frame
 from ..reading import Reading, read_items
-from ..steady.batching import solve_alone, split_items
-from ..steady.current_practice import savings_against_today
+from ..steady.batching import plan_in_batches, split_items
+from ..steady.current_practice import savings_against_current_practice
 from ..steady.empty_rates import note_empty_rates
 from ..steady.plan import Results
 from ..steady.policies import CaseResults, Policies, Savings
-from ..steady.proofs import judge_proofs
+from ..steady.proofs import Proofs, judge_proofs
+from ..suppliers.plan import SupplierPlan
 from ..suppliers.summary import Deliveries
 from .planner import Planner
 from .tables import case_frame, delivery_frame, item_frame, schedule_frame
@@ -32,8 +35,9 @@ from .tables import case_frame, delivery_frame, item_frame, schedule_frame
 @lazy_field("cases")
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`table` has a row for each input row, `cases` for each case, and `limits` for each shared limit.
+    """Holds the plan of a table of items.
 
+    `table` has a row for each input row, `cases` for each case, and `limits` for each shared limit.
     Cases that provably cannot win are solved when `cases` is first read.
     `total_cost` sums `annual_cost`. `limits_cost` is what the limits cost a year, and `gap` how much better a plan
     within them might be, as a share of the costs' size. `deliveries` has a row for each supplier that shares them, and
@@ -52,13 +56,14 @@ class Plan:
     schedule: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
-        statuses = ", ".join(f"{number:,} {status}" for status, number in self.table["status"].value_counts().items())
+        counts = self.table["status"].value_counts()
+        statuses = ", ".join(f"{count:,} {status}" for status, count in counts.items())
         return f"Plan({statuses}; total_cost={self.total_cost:.8g})"
 
 
 @dataclass(frozen=True)
 class Source:
-    """What a plan was made from, for the explanations and models that are asked of it later."""
+    """Holds what a plan was made from, for the explanations and models that are asked of it later."""
 
     items: Catalogue
     policies: Policies
@@ -97,19 +102,11 @@ def plan(
     [200.0, 200.0]
     """
     additions = Additions.of(constraints)
-    catalogue = read_items(items, **reading)  # read and check
-    result = plan_catalogue(
-        catalogue, as_limits(limits, catalogue.notices), workers, scheduler, additions=additions, prove=prove
-    )
+    catalogue = read_items(items, **reading)
+    shared_limits = as_limits(limits, catalogue.notices)
+    result = plan_catalogue(catalogue, shared_limits, workers, scheduler, additions=additions, prove=prove)
     warn(catalogue.notices)
     return result
-
-
-def _cases(items: Catalogue, results: Results, parts: list[Array], workers: int | None) -> pd.DataFrame:
-    """Solve the steady items again, this time with every case."""
-    with Workers(workers, work=split_items(items, np.concatenate([np.arange(0), *parts]))[1]) as crew:
-        cases = solve_alone(items, parts, crew, others=[results.cases.copy()], with_cases=True).cases
-    return case_frame(items, Results(results.policies, cases))
 
 
 def plan_catalogue(
@@ -125,34 +122,98 @@ def plan_catalogue(
 ) -> Plan:
     """Plan items that have been read. What there is to tell is added to their notices.
 
-    Without `with_today`, today's practice is not priced. Without `with_cases`, the table of cases takes a second run
-    when it is first read.
+    Without `with_today`, the current practice is not priced. Without `with_cases`, the table of cases takes a second
+    run when it is first read.
     """
-    with_cases |= prove or additions != NOTHING_ADDED  # a user's function need not say the same later
-    planner = Planner(items, limits, additions, with_today, prove)
-    with Workers(workers, scheduler, planner.work, progress) as crew:
-        results = planner.alone(crew, with_cases)  # cases, solve and pick: see `plan_alone` and `settle_units`
-        policies, steady = results.policies, planner.units.steady
-        if with_today and not additions.constraints:
-            note_empty_rates(items, steady, policies, crew)
-        floor = policies.floor.copy() if prove else None
-        outcome, settled = planner.within(policies, limits, crew)
-        proofs = None if floor is None else judge_proofs(policies, floor, steady)
-        savings = savings_against_today(items, steady, policies, crew) if with_today else None
-        if savings is not None:
-            planner.add_savings(savings, policies, settled)
-    deliveries = [each.deliveries for each in settled.values() if each.deliveries]
-    return Plan(  # report
-        table=item_frame(items, policies, savings, proofs),
-        cases=case_frame(items, results)
-        if with_cases
-        else functools.partial(_cases, items, results, planner.parts, workers),
-        limits=limit_frame(limits, outcome),
+    if prove or additions != NOTHING_ADDED:
+        with_cases = True  # a user's function need not say the same in a second run
+    planner = Planner(items, limits, additions, with_current_practice=with_today, prove=prove)
+    with Workers(workers, scheduler, planner.work, progress) as started_workers:
+        solution = _solve(planner, started_workers, with_cases)
+
+    results = solution.results
+    policies = results.policies
+    deliveries = solution.deliveries
+    table = item_frame(items, policies, solution.savings, solution.proofs)
+    if with_cases:
+        cases = case_frame(items, results)
+    else:
+        cases = functools.partial(_solve_every_case, items, results, planner.parts, workers)
+    source = Source(
+        items=items,
+        policies=policies,
+        savings=solution.savings,
+        limits=limits,
+        shares=planner.shares,
+        additions=additions,
+        deliveries=deliveries,
+        with_proofs=prove,
+        cases=results.cases,
+    )
+    return Plan(
+        table=table,
+        cases=cases,
+        limits=limit_frame(limits, solution.outcome),
         total_cost=float(np.nansum(policies.annual_cost)),
-        limits_cost=float(outcome.cost),
-        gap=float(outcome.gap),
+        limits_cost=float(solution.outcome.cost),
+        gap=float(solution.outcome.gap),
         warnings=[notice.text for notice in items.notices if notice.warning],
-        _source=Source(items, policies, savings, limits, planner.shares, additions, deliveries, prove, results.cases),
+        _source=source,
         deliveries=delivery_frame(deliveries),
         schedule=schedule_frame(items, policies),
     )
+
+
+@dataclass
+class _Solution:
+    """Holds all that a plan's tables are made from. `outcome` is that of the shared limits."""
+
+    results: Results
+    outcome: Outcome
+    deliveries: list[Deliveries]
+    proofs: Proofs | None
+    savings: Savings | None
+
+
+def _solve(planner: Planner, workers: Workers, with_cases: bool) -> _Solution:
+    """Plan without the limits and then within them, judge the proofs, and price the current practice."""
+    catalogue = planner.catalogue
+    restrictions = planner.restrictions
+    steady_rows = planner.groups.steady
+
+    results = planner.plan_without_limits(workers, with_cases)
+    policies = results.policies
+    if restrictions.with_current_practice and not restrictions.additions.constraints:
+        note_empty_rates(catalogue, steady_rows, policies, workers)
+
+    floor_without_limits = policies.floor.copy() if planner.prove else None
+    outcome, group_plans = planner.plan_within_limits(policies, restrictions.limits, workers)
+
+    proofs = None
+    if floor_without_limits is not None:
+        proofs = judge_proofs(policies, floor_without_limits, steady_rows)
+
+    savings = None
+    if restrictions.with_current_practice:
+        savings = savings_against_current_practice(catalogue, steady_rows, policies, workers)
+    if savings is not None:
+        planner.add_savings(savings, policies, group_plans)
+    return _Solution(results, outcome, _deliveries_of(group_plans.values()), proofs, savings)
+
+
+def _deliveries_of(group_plans: Iterable[GroupPlan]) -> list[Deliveries]:
+    supplier_plans = [group_plan for group_plan in group_plans if isinstance(group_plan, SupplierPlan)]
+    return [supplier_plan.deliveries for supplier_plan in supplier_plans if supplier_plan.deliveries]
+
+
+def _solve_every_case(
+    catalogue: Catalogue, results: Results, steady_parts: list[Array], worker_count: int | None
+) -> pd.DataFrame:
+    """Return the table of cases, for which the steady items are solved again, this time with every case."""
+    no_rows = np.arange(0)  # there may be no parts
+    steady_rows = np.concatenate([no_rows, *steady_parts])
+    work = split_items(catalogue, steady_rows).work
+    group_cases = results.cases.copy()
+    with Workers(worker_count, work=work) as workers:
+        again = plan_in_batches(catalogue, steady_parts, workers, other_cases=[group_cases], with_cases=True)
+    return case_frame(catalogue, Results(results.policies, again.cases))

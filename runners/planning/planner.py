@@ -1,91 +1,144 @@
-"""All rows of a catalogue, each kind in its way: steady items on their own, and units."""
+"""Plan all rows of a catalogue, each kind in its way: the steady items on their own, and the groups."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Array
 from ...data.catalogue import Catalogue
-from ...data.figures import percent
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Workers
-from ..days.item import USUAL_FILL_RATE, fill_targets
+from ..days.groups import GroupPlan
+from ..days.plan import note_missed_fill_targets, note_usual_fill_rate
+from ..days.restrictions import Restrictions
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
-from ..steady.batching import solve_alone, split_items
+from ..steady.batching import plan_in_batches, split_items
 from ..steady.limits import count_shares, share_limits
 from ..steady.plan import Results
-from ..steady.policies import Policies, Savings
-from ..suppliers.groups import GroupPlan, Restrictions
+from ..steady.policies import CaseResults, Policies, Savings
 from .grouping import OrderGroups
-from .limits import MixedMarket
+from .limits import share_limits_with_groups
+
+# These two only decide how many worker processes are worth starting.
+_GROUP_WORK_FACTOR = 4.0
+_LIMITS_WORK_FACTOR = 4
+
+
+class LimitedPlan(NamedTuple):
+    """Holds what the shared limits come to, and each group's plan within them, by the group's number."""
+
+    outcome: Outcome
+    group_plans: dict[int, GroupPlan]
 
 
 class Planner:
-    """Plans one catalogue, alone and then within any limits that `shares` was counted for."""
+    """Plans one catalogue: first without shared limits, and then within any that `shares` was counted for.
+
+    `parts` are the steady rows in batches, and `work` is what the whole plan takes. `free_plans` has each group's plan
+    without the limits, once those are made.
+    """
 
     def __init__(
         self,
-        items: Catalogue,
+        catalogue: Catalogue,
         limits: Sequence[SharedLimit] = (),
         additions: Additions = NOTHING_ADDED,
-        with_today: bool = False,
+        with_current_practice: bool = False,
         prove: bool = False,
     ) -> None:
         require_cyipopt()
-        self.items, self.shares, self.prove = items, count_shares(items, limits), prove
-        self.units, self.restrictions = (
-            OrderGroups(items, self.shares),
-            Restrictions(additions, tuple(limits), (), with_today),
+        self.catalogue = catalogue
+        self.prove = prove
+        self.shares = count_shares(catalogue, limits)
+        self.groups = OrderGroups(catalogue, self.shares)
+        self.restrictions = Restrictions(additions, tuple(limits), with_current_practice=with_current_practice)
+        self.free_plans: dict[int, GroupPlan] = {}
+
+        steady_batches = split_items(catalogue, self.groups.steady, prove)
+        self.parts = steady_batches.parts
+        self.work = steady_batches.work + _GROUP_WORK_FACTOR * self.groups.work.sum()
+        if limits:
+            self.work *= _LIMITS_WORK_FACTOR
+
+    def plan_without_limits(self, workers: Workers, with_cases: bool = False) -> Results:
+        """Plan every row as if there were no shared limits. The steady items' cases are kept only `with_cases`."""
+        self.free_plans = self.groups.plan(workers, self.restrictions)
+        results = plan_in_batches(
+            self.catalogue,
+            self.parts,
+            workers,
+            additions=self.restrictions.additions,
+            other_cases=self._cases_of_groups(),
+            with_cases=with_cases,
+            prove=self.prove,
         )
-        self.parts, steady_work = split_items(items, self.units.steady, prove)
-        self.work = (steady_work + 4.0 * self.units.work.sum()) * (4 if limits else 1)
-        self.settled: dict[int, GroupPlan] = {}
-
-    def _enter(self, policies: Policies, settled: Mapping[int, GroupPlan]) -> None:
-        for number, each in settled.items():
-            policies.put(self.units.rows(number), each.policies)
-
-    def alone(self, crew: Workers, with_cases: bool = False) -> Results:
-        """Without the limits. The steady items' cases are left out, unless they are asked for."""
-        self.settled = self.units.settle(crew, self.restrictions)
-        cases = [replace(each.cases, owner=self.units.rows(n)[each.cases.owner]) for n, each in self.settled.items()]
-        results = solve_alone(self.items, self.parts, crew, self.restrictions.additions, cases, with_cases, self.prove)
-        self._enter(results.policies, self.settled)
-        if len(by_day := np.flatnonzero(results.policies.by_day)):
-            assumed = np.isin(np.arange(len(self.items)), by_day[fill_targets(self.items.complete(by_day))[1]])
-            why = "since a lost sale has no cost or limit; set min_fill_rate, price or lost_sale_cost"
-            self.items.remark(assumed, f"a fill rate of {percent(USUAL_FILL_RATE)} is planned for, {why}")
+        self._enter(results.policies, self.free_plans)
+        note_usual_fill_rate(self.catalogue, results.policies)
         return results
 
-    def within(
-        self, policies: Policies, limits: Sequence[SharedLimit], crew: Workers
-    ) -> tuple[Outcome, dict[int, GroupPlan]]:
-        """Change the `policies` of `alone` into the best within some limits: the first of ours, at any amounts."""
-        shares, additions = self.shares[:, : len(limits)].copy(), self.restrictions.additions
-        sharing = [n for n, each in self.settled.items() if shares[self.units.rows(n)][each.policies.planned].any()]
-        if not sharing:
-            shares[[row for rows, _ in self.units.members for row in rows]] = 0
-            return share_limits(self.items, policies, limits, shares, crew, additions), self.settled
-        units = OrderGroups(self.items, shares)
-        market = MixedMarket(units, replace(self.restrictions, limits=tuple(limits), with_today=False), policies, crew)
-        outcome, moved = market.share({number: self.settled[number] for number in sharing})
-        for number, each in moved.items():
-            moved[number] = replace(each, today=self.settled[number].today)
-        self._enter(policies, moved)
-        counted = np.flatnonzero(shares.any(axis=1) & policies.planned)
-        policies.status[counted] = outcome.status
-        return outcome, self.settled | moved
+    def plan_within_limits(self, policies: Policies, limits: Sequence[SharedLimit], workers: Workers) -> LimitedPlan:
+        """Change the `policies` that were made without limits into the best within some.
 
-    def add_savings(self, savings: Savings, policies: Policies, settled: Mapping[int, GroupPlan]) -> None:
-        """Both sides of a saving come from the same model, and by the day from the same draws."""
-        for number, each in settled.items():
-            if (today := each.today) is not None:
-                rows = self.units.rows(number)
-                savings.put(rows, Savings(today.annual_cost, today.objective - each.policies.objective))
-                for row, policy in zip(rows.tolist(), today.by_day, strict=True):
-                    if policy and policy.figures.fill_rate < policy.item.fill_target - 0.01:
-                        policies.remark(
-                            row, f"today's practice fills only {percent(round(policy.figures.fill_rate, 3))} of demand"
-                        )
+        The `limits` must be the first of those that the planner was given, but may have any amounts.
+        """
+        shares = self.shares[:, : len(limits)].copy()
+        sharing_plans = self._free_plans_that_count(shares)
+        if not sharing_plans:
+            shares[self.groups.grouped] = 0
+            outcome = share_limits(self.catalogue, policies, limits, shares, workers, self.restrictions.additions)
+            return LimitedPlan(outcome, self.free_plans)
+
+        groups = OrderGroups(self.catalogue, shares)
+        restrictions = replace(self.restrictions, limits=tuple(limits), with_current_practice=False)
+        shared = share_limits_with_groups(groups, sharing_plans, policies, restrictions, workers)
+        new_plans = {}
+        for number, plan in zip(sharing_plans, shared.group_plans, strict=True):
+            new_plans[number] = replace(plan, current_practice=self.free_plans[number].current_practice)
+        self._enter(policies, new_plans)
+        counted = shares.any(axis=1) & policies.planned
+        policies.status[counted] = shared.outcome.status
+        return LimitedPlan(shared.outcome, self.free_plans | new_plans)
+
+    def add_savings(self, savings: Savings, policies: Policies, group_plans: Mapping[int, GroupPlan]) -> None:
+        """Enter what the groups save against their current practice.
+
+        Both sides of a saving come from the same model, and by the day from the same draws.
+        """
+        for number, plan in group_plans.items():
+            current_practice = plan.current_practice
+            if current_practice is None:
+                continue
+            rows = self.groups.rows(number)
+            annual_saving = current_practice.objective - plan.policies.objective
+            savings.put(rows, Savings(current_practice.annual_cost, annual_saving))
+            note_missed_fill_targets(policies, rows, current_practice)
+
+    def _cases_of_groups(self) -> list[CaseResults]:
+        """Return each group's cases, with the catalogue's rows as their owners."""
+        cases = []
+        for number, plan in self.free_plans.items():
+            rows = self.groups.rows(number)
+            cases.append(replace(plan.cases, owner=rows[plan.cases.owner]))
+        return cases
+
+    def _free_plans_that_count(self, shares: Array) -> dict[int, GroupPlan]:
+        """Return the plans of the groups in which some planned item counts in a limit."""
+        plans = {}
+        for number, plan in self.free_plans.items():
+            planned_rows = self.groups.rows(number)[plan.policies.planned]
+            if np.any(shares[planned_rows]):
+                plans[number] = plan
+        return plans
+
+    def _enter(self, policies: Policies, group_plans: Mapping[int, GroupPlan]) -> None:
+        """Put the groups' policies into their rows of the whole plan."""
+        for number, plan in group_plans.items():
+            policies.put(self.groups.rows(number), plan.policies)
+
+    alone = plan_without_limits  # RENAMED
+    within = plan_within_limits  # RENAMED
+    units = property(lambda self: self.groups)  # RENAMED: the field `groups`

@@ -1,11 +1,14 @@
 """Plain Pyomo models for analysts: of one case, or of a whole plan."""
 
 import operator
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
+from ...arrays import Array
+from ...data.catalogue import Catalogue
 from ...data.checking.item import Item
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
@@ -18,28 +21,44 @@ from ..cases.additions import add_constraints
 from ..cases.forms import taken
 from ..cases.picking import chosen_cases
 from ..cases.solving import solve_cases
-from ..limits.kinds import Limit
+from ..limits.kinds import Limit, SharedLimit
 from .grouping import OrderGroups
 from .one_item import Case, cases, catalogue_of
 from .plan import Plan
 
+Block = Any
+"""A Pyomo block, or a whole model."""
 
-def _fill(block: Any, case: Cases, at: Named) -> None:
-    """Build a table's one case on a block, with its variables at the decisions `at`."""
-    fill_block(block, case.row(0), {name: values[0] for name, values in case.parameters().items()})
+
+def _build_case(block: Block, case: Cases, decisions: Named) -> None:
+    """Build a table's one case on a block, with its variables at the `decisions`."""
+    parameters = {name: values[0] for name, values in case.parameters().items()}
+    fill_block(block, case.row(0), parameters)
     block._termlot_case = case  # as plain data on the block, so that it survives `clone`
     for name in DECISIONS:
-        if (variable := block.component(name)).ctype is pyo.Var:
-            value = float(np.clip(at[name][0], variable.lb, variable.ub))
-            variable.set_value(round(value) if variable.is_integer() else value, skip_validation=True)
-    if (pack := case.buying.pack_size[0]) > 0:
-        packs = max(1, round(pyo.value(block.order_quantity) / pack))
+        component = block.component(name)
+        if component.ctype is pyo.Var:
+            value = float(np.clip(decisions[name][0], component.lb, component.ub))
+            component.set_value(round(value) if component.is_integer() else value, skip_validation=True)
+    pack_size = case.buying.pack_size[0]
+    if pack_size > 0:
+        packs = max(1, round(pyo.value(block.order_quantity) / pack_size))
         block.packs = pyo.Var(within=pyo.PositiveIntegers, initialize=packs)
         block.whole_packs = pyo.Constraint(expr=block.order_quantity / block.pack_size == block.packs)
 
 
+def _starting_decisions(case: Cases) -> Named:
+    """Return the decisions at the optimum of a table's one case, or an estimate if it has none."""
+    solved = solve_cases(case)
+    if solved.done[0] and not solved.runaway[0]:
+        return solved.values
+    shortest = np.maximum(case.region.stock_from, case.search.shortest_days)
+    longest = np.maximum(case.region.stock_to, case.search.shortest_days)
+    return estimate(case, shortest, longest)
+
+
 def build_model(item: Item, case: Case, block: Any = None) -> Any:
-    """One case as a `ConcreteModel` with an objective; or built on your own `block`, without one.
+    """Return one case as a `ConcreteModel` with an objective; or build it on your own `block`, without one.
 
     Its variables start at the case's own optimum, where it has one.
 
@@ -50,27 +69,25 @@ def build_model(item: Item, case: Case, block: Any = None) -> Any:
     >>> round(solve_model(model).order_quantity(), 4)
     520.0
     """
-    if len(OrderGroups(catalogue_of(item))):
+    catalogue = catalogue_of(item)
+    if len(OrderGroups(catalogue)):
         raise InputError("this is the steady model of an item on its own; leave out demand_sd and the delivery columns")
-    if case not in (known := cases(item)):
+    item_cases = cases(item)
+    if case not in item_cases:
         raise InputError(f"{case!r} is not one of termlot.cases(item)")
-    rows = list_cases(catalogue_of(item).complete(np.arange(1)))
-    row = rows.take(np.array([known.index(case)]))
-    solved = solve_cases(row)
-    at = solved.values
-    if not solved.done[0] or solved.runaway[0]:
-        ends = (np.maximum(end, row.search.shortest_days) for end in (row.region.stock_from, row.region.stock_to))
-        at = estimate(row, *ends)
+    table = list_cases(catalogue.complete(np.arange(1)))
+    row = table.take(np.array([item_cases.index(case)]))
+    decisions = _starting_decisions(row)
     with LOCK:
         m = pyo.ConcreteModel(case.name) if block is None else block
-        _fill(m, row, at)
+        _build_case(m, row, decisions)
         if block is None:
             add_objective(m, bool(row.pricing.priced[0]))
     return m
 
 
 def joint_model(plan: Plan) -> Any:
-    """The plan's chosen cases as one `ConcreteModel`, with its variables at the plan.
+    """Return the plan's chosen cases as one `ConcreteModel`, with its variables at the plan.
 
     `item[name]` is each planned item's block, and `limit[k]` the k-th shared limit. The objective is the least sum
     of the items' costs, less their profits where they have a price. A repeated name gets its row: "bolt (row 7)".
@@ -81,27 +98,42 @@ def joint_model(plan: Plan) -> Any:
     rows = np.flatnonzero(source.policies.planned)
     if not len(rows):
         raise InputError("no item of this plan has a policy")
-    items, policies = source.items.complete(rows), source.policies.take(rows)
-    chosen, at = chosen_cases(list_cases(items), policies.choice), policies.decisions(items)
-    names, seen = [], set()
-    for name, number in zip(source.items.names[rows], source.items.rows[rows], strict=True):
-        names.append(f"{name} (row {number})" if name in seen else name)
-        seen.add(name)
+    items = source.items.complete(rows)
+    policies = source.policies.take(rows)
+    chosen = chosen_cases(list_cases(items), policies.choice)
+    decisions = policies.decisions(items)
+    names = _block_names(source.items, rows)
     with LOCK:
         m = pyo.ConcreteModel("plan")
         m.item = pyo.Block(names)
-        for i, name in enumerate(names):
-            _fill(m.item[name], chosen.take(np.array([i])), taken(at, np.array([i])))
+        blocks = [m.item[name] for name in names]
+        for position, block in enumerate(blocks):
+            row = np.array([position])
+            _build_case(block, chosen.take(row), taken(decisions, row))
             if source.additions.constraints:
-                add_constraints(m.item[name], source.additions.constraints.function, has_values=True)
-        m.limit = pyo.Constraint(range(len(source.limits)))
-        for k, limit in enumerate(source.limits):
-            term = limit.expression if isinstance(limit, Limit) else operator.attrgetter(str(limit.measure))
-            counted = [
-                (share, m.item[name]) for share, name in zip(source.shares[rows, k].tolist(), names, strict=True)
-            ]
-            if terms := [share * term(block) for share, block in counted if share]:
-                m.limit[k] = (None, sum(terms), limit.amount)
+                add_constraints(block, source.additions.constraints.function, has_values=True)
+        _add_limits(m, blocks, source.limits, source.shares[rows])
         m.total_cost = pyo.Expression(expr=sum(block.annual_cost for block in m.item.values()))
         m.objective = pyo.Objective(expr=-sum(block.annual_profit for block in m.item.values()))
     return m
+
+
+def _block_names(catalogue: Catalogue, rows: Array) -> list[str]:
+    """Return the items' names, each with its row number if an earlier item has the same."""
+    names = []
+    seen = set()
+    for name, number in zip(catalogue.names[rows], catalogue.rows[rows], strict=True):
+        names.append(f"{name} (row {number})" if name in seen else name)
+        seen.add(name)
+    return names
+
+
+def _add_limits(m: Block, blocks: Sequence[Block], limits: Sequence[SharedLimit], shares: Array) -> None:
+    """Add `limit[k]`, Σ share · use ≤ amount, for each limit in which some item counts."""
+    m.limit = pyo.Constraint(range(len(limits)))
+    for k, limit in enumerate(limits):
+        use_of = limit.expression if isinstance(limit, Limit) else operator.attrgetter(str(limit.measure))
+        block_shares = zip(blocks, shares[:, k].tolist(), strict=True)
+        terms = [share * use_of(block) for block, share in block_shares if share]
+        if terms:
+            m.limit[k] = (None, sum(terms), limit.amount)

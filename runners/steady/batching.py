@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,38 +17,63 @@ from .plan import Results, plan_alone
 from .policies import CaseResults, Policies
 
 
-def split_items(items: Catalogue, rows: Array, prove: bool = False) -> tuple[list[Array], float]:
-    """Some rows in batches, and their work in all."""
-    return split_work(lambda which: ItemRows(items.complete(which)), rows, PROOF_WORK if prove else 1)
+class RowBatches(NamedTuple):
+    """Holds some rows in `parts` of about equal work, and their `work` in all."""
+
+    parts: list[Array]
+    work: float
 
 
-def solve_alone(
-    items: Catalogue,
+def split_items(items: Catalogue, rows: Array, prove: bool = False) -> RowBatches:
+    """Split some rows into batches for the workers."""
+    work_factor = PROOF_WORK if prove else 1
+    parts, work = split_work(lambda part: ItemRows(items.complete(part)), rows, work_factor)
+    return RowBatches(parts, work)
+
+
+def plan_in_batches(
+    catalogue: Catalogue,
     parts: list[Array],
-    crew: Workers,
+    workers: Workers,
     additions: Additions = NOTHING_ADDED,
-    others: Sequence[CaseResults] = (),
+    other_cases: Sequence[CaseResults] = (),
     with_cases: bool = False,
     prove: bool = False,
 ) -> Results:
-    """The results of every row, without shared limits. `others` are the cases of rows in no part."""
-    policies = Policies.blank(len(items), "invalid")
-    for position in items.faults:
-        policies.message[position] = items.complaint(position)
-    policies.put(np.setdiff1d(items.valid, items.selling), Policies.without_sales().row(0))
-    found = [CaseResults.empty(), *others]
+    """Plan the rows in `parts` without shared limits, and return results with a row for each of the catalogue's.
+
+    `other_cases` are those of rows in no part. They are moved into the results, and cannot be used afterwards.
+    """
+    policies = _policies_before_solving(catalogue)
+    case_tables = [CaseResults.empty(), *other_cases]
+    stage = "Proving" if prove else "Planning"
     task = functools.partial(plan_alone, additions=additions, with_cases=with_cases, prove=prove)
-    for which, results in crew.run("Proving" if prove else "Planning", task, parts, items.complete):
+    for rows, results in workers.run(stage, task, parts, catalogue.complete):
         if results is None:
-            policies.withdraw(which, "failed", KILLER)
+            policies.withdraw(rows, "failed", KILLER)
         else:
-            policies.put(which, results.policies)
-            found.append(replace(results.cases, owner=which[results.cases.owner]))
-    return Results(policies, _in_order(found))
+            policies.put(rows, results.policies)
+            case_tables.append(replace(results.cases, owner=rows[results.cases.owner]))
+    return Results(policies, _merge_by_owner(case_tables))
 
 
-def _in_order(parts: list[CaseResults]) -> CaseResults:
-    """Column by column, dropping each from the parts, so that a million items' cases are never held twice."""
-    order = np.argsort(np.concatenate([part.owner for part in parts]), kind="stable")
-    names = [each.name for each in fields(CaseResults)]
-    return CaseResults(*(np.concatenate([vars(part).pop(name) for part in parts])[order] for name in names))
+def _policies_before_solving(catalogue: Catalogue) -> Policies:
+    """Return a blank row for each item, with those filled in that need no solver: faulty ones, and unsold ones."""
+    policies = Policies.blank(len(catalogue), "invalid")
+    for position in catalogue.faults:
+        policies.message[position] = catalogue.complaint(position)
+    unsold = np.setdiff1d(catalogue.valid, catalogue.selling)
+    policies.put(unsold, Policies.without_sales().row(0))
+    return policies
+
+
+def _merge_by_owner(tables: list[CaseResults]) -> CaseResults:
+    """Join tables of cases in the order of their items, and leave the given tables without their columns.
+
+    Each column is taken out of the tables as it is joined, so that a million items' cases are never held twice.
+    """
+    order = np.argsort(np.concatenate([table.owner for table in tables]), kind="stable")
+    columns = {}
+    for column in fields(CaseResults):
+        columns[column.name] = np.concatenate([table.pop_column(column.name) for table in tables])[order]
+    return CaseResults(**columns)

@@ -1,9 +1,12 @@
 """Why an item has no plan, in words that name the columns to change."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Array
 from ...data.catalogue import Items
 from ...formulations.general.cases import list_cases
 from ...formulations.general.features.buying import Buying
@@ -26,17 +29,23 @@ WAITS_OUT = (
     "set min_fill_rate"
 )
 NOT_SOLVED = "Ipopt gave no answer that passed the checks, in the case '{}'; look for extreme values in this row"
+CONSTRAINTS_UNMET = "your constraints cannot be met together with the item's own rules"
+
+_ROUNDING = 1e-9
+"""A smallest order in whole packs may lie above max_order by this share, which is only rounding."""
 
 
-def without_end(case: Features, reason: Runaway, price: float, profit: float) -> str:
-    """The cause of an objective that keeps improving, for one case that has reached this price and profit."""
-    elasticity, on_display = case.pricing.price_elasticity, case.demand.stock_effect > 0
-    if reason == Runaway.PRICE and 0 < elasticity <= 1:
-        return "profit rises with the price without end, since price_elasticity is at most 1; set max_price"
-    if reason == Runaway.PRICE and price < case.pricing.price:
-        return "profit rises without end as the price falls; raise min_price"
+class Refusal(NamedTuple):
+    """Holds the status of an item without a plan, and the message that says why."""
+
+    status: str
+    message: str
+
+
+def runaway_cause(case: Features, reason: Runaway, price: float, profit: float) -> str:
+    """Return why the objective keeps improving, for one case that has reached this price and profit."""
     if reason == Runaway.PRICE:
-        return NO_PRICE_COVERS
+        return _cause_of_endless_price(case, price)
     if reason == Runaway.SHORTAGE and case.shortage.backorder_share == 0:
         return "losing every sale is cheaper than stocking the item; raise lost_sale_cost or set min_fill_rate"
     if reason == Runaway.SHORTAGE:
@@ -48,10 +57,28 @@ def without_end(case: Features, reason: Runaway, price: float, profit: float) ->
             "ever longer cycles are better even though nearly all stock spoils; "
             "check salvage_value and demand_shape, or set shelf_life_days or max_order"
         )
+    return _cause_of_endless_cycle(case, profit)
+
+
+without_end = runaway_cause  # RENAMED
+
+
+def _cause_of_endless_price(case: Features, price: float) -> str:
+    """Return why one case's price keeps moving."""
+    if 0 < case.pricing.price_elasticity <= 1:
+        return "profit rises with the price without end, since price_elasticity is at most 1; set max_price"
+    if price < case.pricing.price:
+        return "profit rises without end as the price falls; raise min_price"
+    return NO_PRICE_COVERS
+
+
+def _cause_of_endless_cycle(case: Features, profit: float) -> str:
+    """Return why ever larger orders are better in one case."""
+    on_display = case.demand.stock_effect > 0
     if case.basics.unit_cost == 0 and case.basics.holding_cost == 0 and not on_display:
         return "unit_cost is 0, so keeping stock costs nothing and no order is too large; fill in unit_cost"
     if on_display and profit > 0:
-        if elasticity > 0 and case.buying.max_order < np.inf:
+        if case.pricing.price_elasticity > 0 and case.buying.max_order < np.inf:
             return SELLS_AT_ANY_PRICE
         return "profit grows without end with the stock on display (stock_effect); set max_order or shelf_life_days"
     return (
@@ -60,13 +87,15 @@ def without_end(case: Features, reason: Runaway, price: float, profit: float) ->
     )
 
 
-def _beyond(low: str, above: float, high: str, below: float) -> str:
-    return f"{low} ({above:.10g}) is {above - below:.6g} above {high} ({below:.10g})"
+def _exceeds(name: str, value: float, ceiling_name: str, ceiling: float) -> str:
+    """Say that a value lies above its ceiling, and by how much."""
+    return f"{name} ({value:.10g}) is {value - ceiling:.6g} above {ceiling_name} ({ceiling:.10g})"
 
 
-def _floor_name(item: Items, smallest: float) -> str:
-    """The rule of one item that sets its smallest order."""
-    if item.min_order_value > max(float(item.min_order), np.nan_to_num(float(item.pack_size))) * item.unit_cost:
+def _smallest_order_rule(item: Items, smallest: float) -> str:
+    """Return the name of the rule that sets one item's smallest order."""
+    least_units = max(float(item.min_order), np.nan_to_num(float(item.pack_size)))
+    if item.min_order_value > least_units * item.unit_cost:
         return "min_order_value in units"
     if smallest == item.min_order:
         return "min_order"
@@ -74,62 +103,105 @@ def _floor_name(item: Items, smallest: float) -> str:
 
 
 @np.errstate(all="ignore")
-def contradictions(items: Items, features: Features) -> dict[int, tuple[str, str]]:
-    """The status and message of the items whose cells rule out a plan before anything is solved."""
-    pricing, buying = features.pricing, features.buying
-    decided, smallest = pricing.curve != Curve.FIXED, buying.smallest_in_packs
-    given = np.where(decided, np.nan, items.price)
-    floor = np.where(decided, pricing.min_price, np.nan)
-    credit = np.where(features.credit.decided, np.nan, items.customer_credit_days)
-    pairs = [
+def contradictions(items: Items, features: Features) -> dict[int, Refusal]:
+    """Return the first cause for each item whose cells rule out a plan before anything is solved, by position."""
+    refusals: dict[int, Refusal] = {}
+    for check in (_crossed_bounds, _crossed_order_sizes, _prices_without_demand):
+        for position, refusal in check(items, features):
+            refusals.setdefault(position, refusal)
+    return refusals
+
+
+def _crossed_bounds(items: Items, features: Features) -> Iterator[tuple[int, Refusal]]:
+    """Find the items whose price or customer credit lies beyond its bounds, or whose bounds cross."""
+    pricing = features.pricing
+    decides_price = pricing.curve != Curve.FIXED
+    fixed_price = np.where(decides_price, np.nan, items.price)
+    lowest_price = np.where(decides_price, pricing.min_price, np.nan)
+    fixed_credit = np.where(features.credit.decided, np.nan, items.customer_credit_days)
+    must_not_exceed = [
         ("min_price", items.min_price, "max_price", pricing.max_price),
-        ("min_price", items.min_price, "price", given),
-        ("price", given, "max_price", pricing.max_price),
-        ("unit_cost, the floor while min_price is empty", floor, "max_price", pricing.max_price),
-        ("customer_credit_days", credit, "max_customer_credit_days", items.max_customer_credit_days),
+        ("min_price", items.min_price, "price", fixed_price),
+        ("price", fixed_price, "max_price", pricing.max_price),
+        ("unit_cost, the floor while min_price is empty", lowest_price, "max_price", pricing.max_price),
+        ("customer_credit_days", fixed_credit, "max_customer_credit_days", items.max_customer_credit_days),
     ]
-    found: dict[int, tuple[str, str]] = {}
-    for low, above, high, below in pairs:
-        for i in np.flatnonzero(above > below).tolist():
-            found.setdefault(i, ("infeasible", _beyond(low, above[i], high, below[i])))
-    for i in np.flatnonzero(smallest > buying.max_order * (1 + 1e-9)).tolist():
-        name = _floor_name(items.row(i), smallest[i])
-        found.setdefault(i, ("infeasible", _beyond(name, smallest[i], "max_order", buying.max_order[i])))
-    choke = pricing.choke
-    for i in np.flatnonzero((pricing.curve == Curve.LINEAR) & (pricing.min_price >= pricing.highest_price)).tolist():
+    for name, values, ceiling_name, ceilings in must_not_exceed:
+        for i in np.flatnonzero(values > ceilings).tolist():
+            yield i, Refusal("infeasible", _exceeds(name, values[i], ceiling_name, ceilings[i]))
+
+
+def _crossed_order_sizes(items: Items, features: Features) -> Iterator[tuple[int, Refusal]]:
+    """Find the items whose smallest order lies above max_order."""
+    smallest = features.buying.smallest_in_packs
+    max_order = features.buying.max_order
+    for i in np.flatnonzero(smallest > max_order * (1 + _ROUNDING)).tolist():
+        rule = _smallest_order_rule(items.row(i), smallest[i])
+        yield i, Refusal("infeasible", _exceeds(rule, smallest[i], "max_order", max_order[i]))
+
+
+def _prices_without_demand(items: Items, features: Features) -> Iterator[tuple[int, Refusal]]:
+    """Find the items whose demand, which falls in a straight line, has ended at their lowest price."""
+    pricing = features.pricing
+    choke_price = pricing.choke
+    sells_nothing = (pricing.curve == Curve.LINEAR) & (pricing.min_price >= pricing.highest_price)
+    for i in np.flatnonzero(sells_nothing).tolist():
         if items.min_price[i] > 0:
-            last = "the price at which price_slope leaves no demand"
-            found.setdefault(i, ("infeasible", _beyond("min_price", pricing.min_price[i], last, choke[i])))
+            ceiling_name = "the price at which price_slope leaves no demand"
+            yield i, Refusal("infeasible", _exceeds("min_price", pricing.min_price[i], ceiling_name, choke_price[i]))
         else:
-            cause = f"no price covers the costs: demand ends at a price of {choke[i]:.6g}, which is not above unit_cost"
-            found.setdefault(i, ("no_optimum", f"{cause}; check price_slope, or set min_price to plan it at a loss"))
-    return found
+            message = (
+                f"no price covers the costs: demand ends at a price of {choke_price[i]:.6g}, "
+                "which is not above unit_cost; check price_slope, or set min_price to plan it at a loss"
+            )
+            yield i, Refusal("no_optimum", message)
 
 
 @np.errstate(all="ignore")
-def out_of_reach(items: Items) -> list[str]:
-    """For items without a feasible case: how far the smallest order lies beyond what the other rules allow."""
-    count, smallest = len(items), Buying.of(items).smallest_in_packs
-    none = np.zeros(count)
-    cases = list_cases(replace(items, min_order=none, min_order_value=none, pack_size=none + np.nan))
+def smallest_order_causes(items: Items) -> list[str]:
+    """Say, for items without a feasible case, how far the smallest order lies beyond what the other rules allow.
+
+    The text is empty for an item whose smallest order is not the cause.
+    """
+    smallest = Buying.of(items).smallest_in_packs
+    largest = _largest_orders(items)
+    return [_smallest_order_cause(items.row(i), smallest[i], largest[i]) for i in range(len(items))]
+
+
+def _largest_orders(items: Items) -> Array:
+    """Find the largest order that each item's rules allow, apart from its minimums and packs; 0 if there is none."""
+    zeros = np.zeros(len(items))
+    no_packs = np.full(len(items), np.nan)
+    cases = list_cases(replace(items, min_order=zeros, min_order_value=zeros, pack_size=no_packs))
     ones = np.ones(len(cases))
-    solved = solve_cases(cases, steering=Steering(weight=0 * ones, prices={"order_quantity": -ones}))
-    largest = np.zeros(count)
+    maximise_quantity = Steering(weight=0 * ones, prices={"order_quantity": -ones})
+    solved = solve_cases(cases, steering=maximise_quantity)
+    largest = np.zeros(len(items))
     np.maximum.at(largest, cases.owner, np.where(solved.done, solved.values["order_quantity"], 0))
-    messages = []
-    for i in range(count):
-        item = items.row(i)
-        rules = ["shelf_life_days", *["min_fill_rate"] * bool(item.backorder_cost >= 0)]
-        named = " and ".join(f"{rule} ({getattr(item, rule):.10g})" for rule in rules if getattr(item, rule) > 0)
-        if named and 0 < largest[i] < smallest[i]:
-            most = f"the largest order that sells within {named}"
-            messages.append(_beyond(_floor_name(item, smallest[i]), smallest[i], most, float(f"{largest[i]:.8g}")))
-        elif 0 < largest[i] < smallest[i]:
-            name = _floor_name(item, smallest[i])
-            messages.append(f"{name} ({smallest[i]:.10g}) is so far beyond demand that it could never be sold")
-        elif item.min_order_value > 0 and largest[i] > 0:
-            most = f"the largest order that the item's other rules allow ({largest[i]:.8g})"
-            messages.append(f"min_order_value ({item.min_order_value:.10g}) is not reached by {most}")
-        else:
-            messages.append("")
-    return messages
+    return largest
+
+
+def _smallest_order_cause(item: Items, smallest: float, largest: float) -> str:
+    """Say why one item's `smallest` order is out of reach, given the `largest` that its other rules allow."""
+    if 0 < largest < smallest:
+        rule = _smallest_order_rule(item, smallest)
+        selling_rules = _selling_rules(item)
+        if not selling_rules:
+            return f"{rule} ({smallest:.10g}) is so far beyond demand that it could never be sold"
+        rounded_largest = float(f"{largest:.8g}")
+        return _exceeds(rule, smallest, f"the largest order that sells within {selling_rules}", rounded_largest)
+    if item.min_order_value > 0 and largest > 0:
+        allowed = f"the largest order that the item's other rules allow ({largest:.8g})"
+        return f"min_order_value ({item.min_order_value:.10g}) is not reached by {allowed}"
+    return ""
+
+
+def _selling_rules(item: Items) -> str:
+    """Name, with their values, the rules that limit how much of one order can be sold; empty if the item has none."""
+    rules = []
+    if item.shelf_life_days > 0:
+        rules.append(f"shelf_life_days ({item.shelf_life_days:.10g})")
+    may_run_short = item.backorder_cost >= 0
+    if may_run_short and item.min_fill_rate > 0:
+        rules.append(f"min_fill_rate ({item.min_fill_rate:.10g})")
+    return " and ".join(rules)

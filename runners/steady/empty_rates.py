@@ -9,25 +9,41 @@ from ...data.catalogue import Catalogue, Items
 from ...data.columns import RATES
 from ..cases.workers import Workers
 from .batching import split_items
-from .plan import plan_alone
+from .plan import plan_steady_items
 from .policies import Policies
 
 
+def note_empty_rates(catalogue: Catalogue, steady_rows: Array, policies: Policies, workers: Workers) -> None:
+    """Add a note to each row with one interest rate whose pay day would change if that rate held for both."""
+    charged, earned = RATES
+    has_charged = catalogue.given(charged)
+    has_earned = catalogue.given(earned)
+    has_one_rate = (has_charged != has_earned) & ~catalogue.given("cost_of_money")
+    in_doubt = has_one_rate & _has_choice_of_ways(catalogue) & policies.planned
+    parts = split_items(catalogue, np.intersect1d(np.flatnonzero(in_doubt), steady_rows)).parts
+
+    would_change = np.zeros(len(catalogue), dtype=bool)
+    for rows, pay_days in workers.run("Checking the rates", _pay_day_under_one_rate, parts, catalogue.complete):
+        if pay_days is not None:
+            would_change[rows] = np.abs(pay_days - policies.pay_day[rows]) > 0  # false where either is NaN
+    catalogue.remark(would_change & has_earned, _note(empty=charged, given=earned))
+    catalogue.remark(would_change & has_charged, _note(empty=earned, given=charged))
+
+
+def _has_choice_of_ways(catalogue: Catalogue) -> list[bool]:
+    """Tell for each row whether its terms offer more than one way to pay."""
+    row_terms = catalogue.values.get("terms", [None] * len(catalogue))
+    return [terms is not None and len(terms.ways) > 1 for terms in row_terms]
+
+
 def _pay_day_under_one_rate(items: Items) -> Array:
-    """The pay day if the one rate that each item has held both for money owed and for money in hand."""
+    """Return the pay day if the one rate that each item has held both for money owed and for money in hand."""
     rate = np.maximum(items.interest_charged, items.interest_earned)
-    return plan_alone(replace(items, interest_charged=rate, interest_earned=rate)).policies.pay_day
+    return plan_steady_items(replace(items, interest_charged=rate, interest_earned=rate)).policies.pay_day
 
 
-def note_empty_rates(items: Catalogue, steady: Array, policies: Policies, crew: Workers) -> None:
-    charged, earned = (items.given(name) for name in RATES)
-    choosing = [terms is not None and len(terms.ways) > 1 for terms in items.values.get("terms", [None] * len(items))]
-    rows = np.flatnonzero((charged != earned) & ~items.given("cost_of_money") & choosing & policies.planned)
-    rows = np.intersect1d(rows, steady)
-    decided = np.zeros(len(items), dtype=bool)
-    parts = split_items(items, rows)[0]
-    for which, days in crew.run("Checking the rates", _pay_day_under_one_rate, parts, items.complete):
-        decided[which] = days is not None and np.abs(days - policies.pay_day[which]) > 0
-    for empty, given, where in ((*RATES, earned), (*RATES[::-1], charged)):
-        note = f"the pay day rests on {empty} being empty, and so 0; at the rate of {given} it would be another"
-        items.remark(decided & where, f"{note}. Fill in {empty}, or cost_of_money for both")
+def _note(empty: str, given: str) -> str:
+    return (
+        f"the pay day rests on {empty} being empty, and so 0; at the rate of {given} it would be another. "
+        f"Fill in {empty}, or cost_of_money for both"
+    )

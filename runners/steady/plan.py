@@ -1,155 +1,133 @@
-"""Plan items on their own: list their cases, solve each, and keep the best."""
+"""Plan steady items on their own: list their cases, solve each, and keep the best."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Array, group_starts, places
 from ...data.catalogue import Items
 from ...formulations.general.cases import Cases, list_cases
-from ...formulations.general.endless import can_fade_out, can_wait_out, sells_at_any_price
+from ...formulations.general.endless import can_wait_out, sells_at_any_price
 from ...formulations.general.item_features import Features
-from ...formulations.general.outputs import COSTS, Outputs
-from ...formulations.general.ranges import Runaway
 from ...formulations.layer.table import Range
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import Steering
-from ..cases.picking import case_statuses, denoised, winners
 from ..cases.proving import prove_cases
 from ..cases.solving import Solved, solve_cases
 from .causes import (
-    NO_PRICE_COVERS,
+    CONSTRAINTS_UNMET,
     NOT_SOLVED,
     SELLS_AT_ANY_PRICE,
     WAITS_OUT,
+    Refusal,
     contradictions,
-    out_of_reach,
-    without_end,
+    smallest_order_causes,
 )
 from .policies import CaseResults, Policies
-from .stock_levels import reorder_point
+from .rows import best_policies, case_results, statuses_of_cases
 
 
 @dataclass
 class Results:
-    """`cases` is empty unless they were asked for."""
+    """Holds a policy for each item, and the outcomes of their `cases`, which are empty unless they were asked for."""
 
     policies: Policies
     cases: CaseResults
 
 
-def _shown(cases: Cases, solved: Solved, usable: Array) -> Outputs:
-    """The outputs, empty where they are not `usable`. An item without a price has no profit."""
-    shown = Outputs(
-        **{name: np.where(usable, values + 0.0, np.nan) for name, values in solved.values.items()}
-    )  # not -0
-    shown.selling_price[~cases.pricing.priced] = shown.annual_profit[~cases.pricing.priced] = np.nan
-    return shown
-
-
-def _statuses(cases: Cases, solved: Solved) -> Array:
-    return case_statuses(cases, solved, beyond_reach=cases.region.stock_from > cases.search.longest_days)
-
-
-def case_results(cases: Cases, solved: Solved) -> CaseResults:
-    status = _statuses(cases, solved)
-    shown = _shown(cases, solved, status == "optimal")
-    return CaseResults(
-        owner=cases.owner,
-        case=cases.names(),
-        status=status,
-        pay_day=cases.payment.pay_day,
-        discount=cases.payment.discount,
-        order_quantity=shown.order_quantity,
-        cycle_days=shown.cycle_days,
-        stock_days=shown.stock_days,
-        selling_price=shown.selling_price,
-        customer_credit_days=shown.customer_credit_days,
-        annual_cost=shown.annual_cost,
-        annual_profit=shown.annual_profit,
-    )
-
-
-def policies_of(cases: Cases, solved: Solved, choice: Array) -> Policies:
-    """The items' rows, from one solved case for each."""
-    reached, policies = Outputs(**solved.values), Policies.blank(len(choice), "optimal")
-    policies.status[~solved.done] = "infeasible"
-    loses = solved.done & cases.pricing.priced & (reached.annual_profit < 0)
-    policies.message[loses] = "even the best plan makes a loss"
-    for i in np.flatnonzero(solved.runaway).tolist():
-        cause = without_end(
-            cases.row(i), Runaway(solved.runaway[i]), reached.selling_price[i], reached.annual_profit[i]
-        )
-        policies.withdraw(i, "no_optimum", cause)
-    policies.withdraw(loses & can_fade_out(cases), "no_optimum", NO_PRICE_COVERS)
-
-    planned = policies.status == "optimal"
-    shown = _shown(cases, solved, planned)
-    costs = {name: denoised(getattr(shown, name), 1e-4 * shown.size) for name in COSTS}
-    policies = replace(policies, **vars(shown) | costs)
-    reorder_at = reorder_point(cases.take(planned), reached.take(planned))
-    policies.reorder_point[planned] = denoised(reorder_at, shown.order_quantity[planned])
-    policies.case[planned], policies.choice[planned] = cases.names()[planned], choice[planned]
-    return policies
-
-
-def best_policies(cases: Cases, solved: Solved, place: Array | None = None) -> Policies:
-    """`place` is each case's among its item's, if some were left out."""
-    best, place = winners(cases, solved), places(cases.owner) if place is None else place
-    return policies_of(cases.take(best), solved.take(best), place[best])
-
-
-def _without_plan(
-    items: Items, policies: Policies, cases: Cases, solved: Solved, constrained: bool
-) -> dict[int, tuple[str, str]]:
-    """The status and the cause of each item whose best case is no plan."""
-    features = Features.of(items)
-    known = contradictions(items, features)
-    lost = cases.take(np.flatnonzero(_statuses(cases, solved) == "failed")[::-1])
-    failed = dict(zip(lost.owner.tolist(), lost.names(), strict=True))
-    if len(stuck := np.setdiff1d(np.flatnonzero(policies.status == "infeasible"), list(known))):
-        first_cases = cases.take(group_starts(cases.owner)[stuck]).names()
-        for i, first, cause in zip(stuck.tolist(), first_cases, out_of_reach(items.take(stuck)), strict=True):
-            if cause or (constrained and i not in failed):
-                known[i] = "infeasible", cause or "your constraints cannot be met together with the item's own rules"
-            else:
-                known[i] = "failed", NOT_SOLVED.format(failed.get(i, first))
-    if not constrained:  # constraints might bound these; otherwise the end may lie beyond any search
-        for i in np.flatnonzero(sells_at_any_price(features)).tolist():
-            known.setdefault(i, ("no_optimum", SELLS_AT_ANY_PRICE))
-        for i in np.flatnonzero(can_wait_out(features) & (policies.objective > 0)).tolist():
-            known.setdefault(i, ("no_optimum", WAITS_OUT))
-    # A case that was not solved might have been the best, unless another already has no end.
-    for i, name in failed.items():
-        if policies.status[i] != "no_optimum":
-            known.setdefault(i, ("failed", NOT_SOLVED.format(name)))
-    return known
-
-
-def plan_alone(
+def plan_steady_items(
     items: Items,
     additions: Additions = NOTHING_ADDED,
     bounds: tuple[Range, ...] = (),
     with_cases: bool = False,
     prove: bool = False,
 ) -> Results:
-    """The best plan of each item, without shared limits. `bounds` have a row for each item; none go with `prove`.
+    """Find the best plan of each item, without shared limits. `bounds` have a row for each item; none go with `prove`.
 
     A way to pay that another always beats is solved only `with_cases`, or to `prove`. The plan is the same either way.
     """
-    listed = list_cases(items)
-    # A caller's own constraints or bounds might tell the ways to pay apart.
-    outdone = listed.payment.outdone & (additions.constraints is None and not bounds)
-    cases = listed.take(~outdone) if outdone.any() else listed
-    solved = everything = solve_cases(cases, additions, Steering(bounds).take(cases.owner) if bounds else None)
+    all_cases = list_cases(items)
+    has_constraints = additions.constraints is not None
+    outdone = all_cases.payment.outdone
+    if has_constraints or bounds:  # these might tell the ways to pay apart
+        outdone = np.zeros_like(outdone)
+
+    contenders = all_cases.take(~outdone) if outdone.any() else all_cases
+    steering = Steering(bounds).take(contenders.owner) if bounds else None
+    solved = solve_cases(contenders, additions, steering)
+
+    all_solved = solved
     if outdone.any() and (with_cases or prove):
-        others = solve_cases(listed.take(outdone), additions)
-        everything = Solved.gather([(np.flatnonzero(~outdone), solved), (np.flatnonzero(outdone), others)])
+        all_solved = _with_outdone_cases(all_cases, outdone, solved, additions)
     floor = np.full(len(items), np.nan)
     if prove:
-        floor, solved = prove_cases(listed, everything, additions), everything.take(~outdone)
-    policies = replace(best_policies(cases, solved, places(listed.owner)[~outdone]), floor=floor)
-    policies.floor[~policies.planned] = np.nan
-    for i, verdict in _without_plan(items, policies, cases, solved, additions.constraints is not None).items():
-        policies.withdraw(i, *verdict)
-    return Results(policies, case_results(listed, everything) if with_cases else CaseResults.empty())
+        floor = prove_cases(all_cases, all_solved, additions)
+        solved = all_solved.take(~outdone)  # a proof mends the answers that it finds not to be the best
+
+    policies = best_policies(contenders, solved, places(all_cases.owner)[~outdone])
+    policies.floor = np.where(policies.planned, floor, np.nan)
+    for position, refusal in _refusals(items, policies, contenders, solved, has_constraints).items():
+        policies.withdraw(position, refusal.status, refusal.message)
+    cases = case_results(all_cases, all_solved) if with_cases else CaseResults.empty()
+    return Results(policies, cases)
+
+
+plan_alone = plan_steady_items  # RENAMED
+
+
+def _with_outdone_cases(all_cases: Cases, outdone: Array, solved: Solved, additions: Additions) -> Solved:
+    """Solve the `outdone` cases too, and return them with those that are already `solved`, in the table's order."""
+    solved_outdone = solve_cases(all_cases.take(outdone), additions)
+    return Solved.gather([(np.flatnonzero(~outdone), solved), (np.flatnonzero(outdone), solved_outdone)])
+
+
+def _refusals(
+    items: Items, policies: Policies, cases: Cases, solved: Solved, has_constraints: bool
+) -> dict[int, Refusal]:
+    """Return the status and the cause of each item whose best case is no plan. The first cause that is found holds."""
+    features = Features.of(items)
+    refusals = contradictions(items, features)
+    failed_cases = _first_failed_cases(cases, solved)
+
+    infeasible = np.flatnonzero(policies.status == "infeasible")
+    unexplained = np.setdiff1d(infeasible, list(refusals))
+    if len(unexplained):
+        refusals |= _explain_infeasible(items, unexplained, cases, failed_cases, has_constraints)
+
+    if not has_constraints:  # constraints might bound these; otherwise the end may lie beyond any search
+        for position in np.flatnonzero(sells_at_any_price(features)).tolist():
+            refusals.setdefault(position, Refusal("no_optimum", SELLS_AT_ANY_PRICE))
+        waits_out = can_wait_out(features) & (policies.objective > 0)
+        for position in np.flatnonzero(waits_out).tolist():
+            refusals.setdefault(position, Refusal("no_optimum", WAITS_OUT))
+
+    # A case that was not solved might have been the best, unless another already has no end.
+    for position, case_name in failed_cases.items():
+        if policies.status[position] != "no_optimum":
+            refusals.setdefault(position, Refusal("failed", NOT_SOLVED.format(case_name)))
+    return refusals
+
+
+def _first_failed_cases(cases: Cases, solved: Solved) -> dict[int, str]:
+    """Return, for each item that has one, the name of its first case that was not solved."""
+    failed = np.flatnonzero(statuses_of_cases(cases, solved) == "failed")
+    last_to_first = cases.take(failed[::-1])
+    return dict(zip(last_to_first.owner.tolist(), last_to_first.names(), strict=True))
+
+
+def _explain_infeasible(
+    items: Items, positions: Array, cases: Cases, failed_cases: dict[int, str], has_constraints: bool
+) -> dict[int, Refusal]:
+    """Return why some items have no feasible case. Where no rule or constraint is to blame, the solver has failed."""
+    first_cases = cases.take(group_starts(cases.owner)[positions]).names()
+    causes = smallest_order_causes(items.take(positions))
+    refusals = {}
+    for position, first_case, cause in zip(positions.tolist(), first_cases, causes, strict=True):
+        if cause:
+            refusals[position] = Refusal("infeasible", cause)
+        elif has_constraints and position not in failed_cases:
+            refusals[position] = Refusal("infeasible", CONSTRAINTS_UNMET)
+        else:
+            case_name = failed_cases.get(position, first_case)
+            refusals[position] = Refusal("failed", NOT_SOLVED.format(case_name))
+    return refusals

@@ -14,7 +14,8 @@ from ...solver.compile.problem import Formulas
 
 
 @functools.cache
-def _formulas(structure: Structure) -> Formulas:
+def _stock_formulas(structure: Structure) -> Formulas:
+    """Compile the net stock on a day in each phase of the cycle: fresh, decaying, and out of stock."""
     with LOCK:
         m = pyo.ConcreteModel()
         stock = fill_block(m, structure.case)
@@ -23,25 +24,32 @@ def _formulas(structure: Structure) -> Formulas:
 
 
 def stock_on(cases: Cases, policies: Outputs, day: Array) -> Array:
-    """Stock less backlog, `day` days after the delivery."""
+    """Return the stock less the backlog, `day` days after the delivery."""
     level = np.empty(len(day))
     switches = cases.stock_switches()
-    first, kind = distinct(switches)
-    for number, sample in enumerate(first.tolist()):
-        where = np.flatnonzero(kind == number)
-        alike, decided, days = cases.take(where), policies.take(where), day[where]
-        structure = Structure(tuple(float(switch[sample]) for switch in switches), cases.row(sample))
-        given = alike.parameters() | {name: getattr(decided, name) for name in DECISIONS}
-        fresh, decaying, short = _formulas(structure)(given | {"day": days})
-        stocked = np.where(days <= alike.decay.decay_start_days, fresh, decaying)
-        level[where] = np.where(days < decided.stock_days, stocked, short)
+    samples, kind = distinct(switches)
+    for number, sample in enumerate(samples.tolist()):
+        sample_switches = tuple(float(switch[sample]) for switch in switches)
+        formulas = _stock_formulas(Structure(sample_switches, cases.row(sample)))
+        alike = np.flatnonzero(kind == number)
+        level[alike] = _stock_by_phase(formulas, cases.take(alike), policies.take(alike), day[alike])
     return level
 
 
+def _stock_by_phase(formulas: Formulas, cases: Cases, policies: Outputs, day: Array) -> Array:
+    """Return the net stock of cases that share their `formulas`, each from the phase in which its `day` lies."""
+    decisions = {name: getattr(policies, name) for name in DECISIONS}
+    fresh, decaying, short = formulas(cases.parameters() | decisions | {"day": day})
+    in_stock = np.where(day <= cases.decay.decay_start_days, fresh, decaying)
+    return np.where(day < policies.stock_days, in_stock, short)
+
+
 def reorder_point(cases: Cases, policies: Outputs) -> Array:
-    """Stock on hand + on order − backorders, `lead_time_days` before a delivery."""
-    under_way, rest = np.divmod(cases.basics.lead_time_days, policies.cycle_days)
-    level = -policies.backlog
-    if len(where := np.flatnonzero(rest > 0)):
-        level[where] = stock_on(cases.take(where), policies.take(where), (policies.cycle_days - rest)[where])
-    return level + under_way * policies.order_quantity
+    """Return the stock on hand + on order − backorders, `lead_time_days` before a delivery."""
+    orders_under_way, days_to_delivery = np.divmod(cases.basics.lead_time_days, policies.cycle_days)
+    level = -policies.backlog  # as it is at the end of a cycle
+    mid_cycle = np.flatnonzero(days_to_delivery > 0)
+    if len(mid_cycle):
+        day_of_cycle = policies.cycle_days - days_to_delivery
+        level[mid_cycle] = stock_on(cases.take(mid_cycle), policies.take(mid_cycle), day_of_cycle[mid_cycle])
+    return level + orders_under_way * policies.order_quantity
