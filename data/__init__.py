@@ -1,1 +1,19 @@
-"""What an item, a unit and a payment term are. Nothing here opens a file."""
+"""What things are: an item's columns, a catalogue of items, a supplier, a way to pay, sales. Nothing here opens a file.
+
+Start with `columns`, which lists all that can be said of an item, and then read `catalogue`.
+
+- `columns`: the input columns, and how to add one.
+- `column_spec`: what the definition of a column holds, in this table or any other.
+- `catalogue`: many items as one array for each column, with each row's faults and notes.
+- `ways`: payment terms as the ways to pay that they offer, and how to add one.
+- `suppliers`: which items share deliveries, and which are planned by the day.
+- `sales`: an item's recorded sales, and random draws of those to expect.
+- `calendar`: the length of a year, and the weekdays.
+- `currencies`: the codes and signs of money, and which of them can mean the same.
+- `cell_text`: cells and headers as text that can be shown and compared.
+- `messages`: notices for the user, and the pieces that messages are made of.
+- `figures`: numbers as people read them.
+
+The folders build on these modules, and none of these modules imports from a folder: `spelling` turns a piece of text
+into a value, `checking` finds the faults of items, and `files` reads and writes tables.
+"""

@@ -8,15 +8,42 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Record
+from ..arrays import Record, otherwise
 from ..errors import InputError
+from .cell_text import Cell, as_text
 from .columns import COLUMNS, RATES, Cells
-from .spelling.currencies import are_mixed
-from .spelling.terms import parse_terms
-from .spelling.values import Parsed
-from .text import Notice, as_text, count, first_few, quoted
+from .currencies import are_mixed
+from .messages import Notice, count, first_few, quoted
+from .ways import DEFAULT_TERMS
 
 Columns = dict[str, np.ndarray]
+"""An array for each column's name."""
+
+Breaks = tuple[tuple[float, float], ...]
+"""A value of `price_breaks`: pairs of a quantity and the unit price from there on, sorted by quantity."""
+
+WHOLE_ROW = ""
+"""Stands in place of a column's name for the fault of a row whose cells are out of place."""
+
+_MOST_NAMES_LISTED = 8
+_MOST_ROWS_LISTED = 10
+_MOST_NAMES_COMPARED = 20_000  # looking for a near name is slow
+
+
+@dataclass
+class Parsed:
+    """A column's values (NaN or None where empty or unreadable), and what to tell the user.
+
+    `faults` go by position. `counted` and `currency` hold what each cell counts and its currency, if any cell says so.
+    `unset` is the number of cells that said "not set" with a 0 or a −1.
+    """
+
+    values: np.ndarray
+    faults: dict[int, str] = field(default_factory=dict)
+    warning: str = ""
+    counted: np.ndarray | None = None
+    currency: np.ndarray | None = None
+    unset: int = 0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -26,19 +53,28 @@ class Items(Cells[np.ndarray, np.ndarray], Record):
 
 @dataclass
 class Catalogue:
-    """Items as one array for each column that was given; empty cells are NaN or None.
-    Demand was estimated from its days before `recorded_until`.
+    """Items as they were given, with the faults and notes of each. An item's place in the arrays is its *position*.
 
-    `rows` are the rows of the source, as a spreadsheet numbers them. `faults` and `notes` go by position.
-    `counted` and `currency` hold what the cells of a column say of those, and `sizes` the units in each container.
-    `aside` has the faults of cells that most jobs do not use, and `sales` each row's `History`, or None.
-    Demand was estimated from its days before `recorded_until`.
+    | Attribute | Holds |
+    |---|---|
+    | `rows` | Each item's row in the source, as a spreadsheet numbers them; 0 if it has none |
+    | `values` | One array for each column that was given; empty cells are NaN or None |
+    | `headers` | For each of our columns, its header in the source |
+    | `carried` | The source's columns that are passed on as they were given |
+    | `faults` | By position and column, why a cell cannot be used |
+    | `notes` | By position, what to tell the user about an item |
+    | `notices` | What to tell the user about the whole table |
+    | `counted`, `currency` | By column, what each cell says that it counts, and its currency |
+    | `sizes` | By container, such as "case", the units in one for each item |
+    | `aside` | As `faults`, for the cells that most jobs do not use |
+    | `sales` | Each item's `History`, or None |
+    | `recorded_until` | Demand was estimated from the days of `sales` before this one |
     """
 
     rows: np.ndarray
     values: Columns = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
-    carried: dict[str, Sequence[Any]] = field(default_factory=dict)
+    carried: dict[str, Sequence[Cell]] = field(default_factory=dict)
     faults: dict[int, dict[str, str]] = field(default_factory=lambda: defaultdict(dict))
     notes: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     notices: list[Notice] = field(default_factory=list)
@@ -52,141 +88,203 @@ class Catalogue:
     def __len__(self) -> int:
         return len(self.rows)
 
+    # Reading the columns
+
     @property
     def names(self) -> np.ndarray:
-        given = self.values.get("item", [None] * len(self))
-        return np.array([name or str(i + 1) for i, name in enumerate(given)], dtype=object)
+        """Return each item's name. An item without one has its number, counted from 1."""
+        given_names = self.values.get("item", [None] * len(self))
+        names = [name or str(number) for number, name in enumerate(given_names, 1)]
+        return np.array(names, dtype=object)
 
     @property
     def valid(self) -> np.ndarray:
-        """The positions of the rows without a fault."""
+        """Return the positions of the rows without a fault."""
         return np.setdiff1d(np.arange(len(self)), list(self.faults), assume_unique=True)
 
     @property
     def selling(self) -> np.ndarray:
-        """The positions of the valid rows that have demand. Only those need solving."""
+        """Return the positions of the valid rows that have demand. Only those need solving."""
         valid = self.valid
         return valid[self.number("demand")[valid] > 0]
 
+    @property
+    def recorded(self) -> np.ndarray:
+        """Mark the rows that have sales records."""
+        if self.sales is None:
+            return np.zeros(len(self), dtype=bool)
+        return np.not_equal(self.sales, None)  # type: ignore[call-overload]
+
     def given(self, name: str) -> np.ndarray:
-        """Where a column is not empty."""
+        """Mark the rows in which a column is not empty."""
         if name not in self.values:
             return np.zeros(len(self), dtype=bool)
         values = self.values[name]
-        return ~np.isnan(values) if COLUMNS[name].numeric else np.array([v is not None for v in values], dtype=bool)
+        if COLUMNS[name].numeric:
+            return ~np.isnan(values)
+        return np.array([value is not None for value in values], dtype=bool)
+
+    def any_given(self, names: Iterable[str]) -> np.ndarray:
+        """Mark the rows in which at least one of some columns is not empty."""
+        return np.any([self.given(name) for name in names], axis=0)
 
     def number(self, name: str) -> np.ndarray:
-        """A numeric column with its default in the empty cells, or NaN if it has none."""
-        default: Any = np.nan if COLUMNS[name].default is None else float(COLUMNS[name].default)
+        """Return a numeric column with its default in the empty cells, or NaN if it has none."""
+        default = self._default(name)
+        if name not in self.values:
+            return np.full(len(self), default)
+        return otherwise(self.values[name], default)
+
+    def _default(self, name: str) -> np.ndarray | float:
+        """Return what the empty cells of a numeric column stand for."""
         if name in RATES and "cost_of_money" in self.values:
-            default = np.nan_to_num(self.values["cost_of_money"])
-        values = self.values.get(name)
-        return np.full(len(self), default) if values is None else np.where(np.isnan(values), default, values)
-
-    def fill(self, name: str, parsed: Parsed, source: np.ndarray | None = None) -> None:
-        """Put values into a column's empty cells. `source` says which value each row takes; -1 is none."""
-        source = np.arange(len(self)) if source is None else source
-        empty = ~self.given(name) & (source >= 0)
-        empty[[i for i, faults in self.faults.items() if name in faults]] = False
-        blank = np.full(len(self), np.nan if COLUMNS[name].numeric else None)
-        self.values[name] = np.where(empty, parsed.values[source], self.values.get(name, blank))
-        for labels, given in ((self.counted, parsed.counted), (self.currency, parsed.currency)):
-            if given is not None:
-                before = labels.get(name, np.full(len(self), None))
-                labels[name] = np.where(empty & self.given(name), given[source], before)
-        if parsed.faults:
-            for i in np.flatnonzero(empty & np.isin(source, list(parsed.faults))).tolist():
-                self.faults[i][name] = parsed.faults[source[i]]
-
-    def set_aside(self, names: Collection[str]) -> None:
-        """Keep the faults of some columns from spoiling their rows, until `recall`."""
-        for i, faults in list(self.faults.items()):
-            for name in [name for name in faults if name in names]:
-                self.aside.setdefault(i, {})[name] = faults.pop(name)
-                self.values.get(name, np.zeros(len(self)))[i] = np.nan
-            if not faults:
-                del self.faults[i]
-
-    def recall(self, names: Collection[str], rows: Iterable[int]) -> None:
-        for i in self.aside.keys() & set(rows):
-            for name in [name for name in self.aside[i] if name in names]:
-                self.faults[i][name] = self.aside[i][name]
-
-    @property
-    def recorded(self) -> np.ndarray:
-        """Where a row has sales records."""
-        return np.zeros(len(self), dtype=bool) if self.sales is None else np.not_equal(self.sales, None)  # type: ignore[call-overload]
-
-    def remark(self, where: np.ndarray, note: str) -> None:
-        """Put a note on the valid ones among some rows, and warn of it once."""
-        if rows := [i for i in np.flatnonzero(where).tolist() if i not in self.faults]:
-            self.notices.append(Notice(f"for {count(len(rows), 'item')}, {note}"))
-            for i in rows:
-                self.notes[i].append(note)
+            return np.nan_to_num(self.values["cost_of_money"])
+        default = COLUMNS[name].default
+        return np.nan if default is None else float(default)
 
     def mixed_currencies(self, which: Any = slice(None), also: str | None = None) -> list[str]:
-        """The currencies that some rows name, if they cannot all be the same one."""
-        marks = {also}.union(*(labels[which].tolist() for labels in self.currency.values()))
+        """Return the currencies that some rows name, and `also`, if they cannot all be the same one."""
+        marks = {also}
+        for currencies in self.currency.values():
+            marks.update(currencies[which].tolist())
         named = sorted(mark for mark in marks if mark)
         return named if are_mixed(named) else []
 
-    def take(self, which: np.ndarray) -> "Catalogue":
-        """Some rows, with their faults and notes."""
-        part = Catalogue(self.rows[which], {name: v[which] for name, v in self.values.items()}, self.headers)
-        part.values["item"] = self.names[which]
-        part.currency = {name: labels[which] for name, labels in self.currency.items()}
-        part.sales = None if self.sales is None else self.sales[which]
-        part.recorded_until = self.recorded_until
-        for new, old in enumerate(which.tolist()):
-            if old in self.aside:
-                part.aside[new] = dict(self.aside[old])
-            if old in self.faults:
-                part.faults[new] = dict(self.faults[old])
-            if old in self.notes:
-                part.notes[new] = list(self.notes[old])
-        return part
-
     def find(self, name: Any) -> int:
-        """The position of the item that the user names; without a name, of the only one."""
+        """Find the position of the item that the user names; without a name, of the only one."""
         names = self.names.tolist()
-        listed = first_few(names, 8)
+        listed = first_few(names, _MOST_NAMES_LISTED)
         if name is None and len(names) > 1:
             raise InputError(f"say which item, with --item: {listed}")
         wanted = names[0] if name is None else as_text(name)
-        for same in (str, str.casefold):
-            if len(found := [i for i, each in enumerate(names) if same(each) == same(wanted)]) == 1:
-                return found[0]
-            if found:
-                rows = ", ".join(map(str, self.rows[found[:10]]))
-                raise InputError(f"the item {quoted(wanted)} is in the rows {rows}; give each its own code")
-        near = difflib.get_close_matches(wanted, names[:20_000], 1)
-        raise InputError(
-            f"there is no item {quoted(wanted)}; " + (f"did you mean '{near[0]}'?" if near else f"there are {listed}")
-        )
+        positions = _positions_named(wanted, names)
+        if len(positions) == 1:
+            return positions[0]
+        if positions:
+            rows = ", ".join(map(str, self.rows[positions[:_MOST_ROWS_LISTED]]))
+            raise InputError(f"the item {quoted(wanted)} is in the rows {rows}; give each its own code")
+        near_names = difflib.get_close_matches(wanted, names[:_MOST_NAMES_COMPARED], n=1)
+        hint = f"did you mean '{near_names[0]}'?" if near_names else f"there are {listed}"
+        raise InputError(f"there is no item {quoted(wanted)}; {hint}")
+
+    # Filling the columns
+
+    def fill(self, name: str, parsed: Parsed, source: np.ndarray | None = None) -> None:
+        """Put values into a column's empty cells. `source` says which value each row takes; -1 is none.
+
+        A cell that could not be read keeps its fault, and is not filled.
+        """
+        if source is None:
+            source = np.arange(len(self))
+        to_fill = ~self.given(name) & (source >= 0)
+        unreadable = [position for position, faults in self.faults.items() if name in faults]
+        to_fill[unreadable] = False
+
+        blank = np.full(len(self), np.nan if COLUMNS[name].numeric else None)
+        old_values = self.values.get(name, blank)
+        self.values[name] = np.where(to_fill, parsed.values[source], old_values)
+
+        for labels, new_labels in ((self.counted, parsed.counted), (self.currency, parsed.currency)):
+            if new_labels is not None:
+                old_labels = labels.get(name, np.full(len(self), None))
+                labels[name] = np.where(to_fill & self.given(name), new_labels[source], old_labels)
+
+        if parsed.faults:
+            takes_a_fault = to_fill & np.isin(source, list(parsed.faults))
+            for position in np.flatnonzero(takes_a_fault).tolist():
+                self.faults[position][name] = parsed.faults[source[position]]
+
+    # Faults and notes
+
+    def set_aside(self, names: Collection[str]) -> None:
+        """Empty the faulty cells of some columns, and keep their faults from spoiling their rows until `recall`."""
+        for position, faults in list(self.faults.items()):
+            faulty_names = [name for name in faults if name in names]
+            for name in faulty_names:
+                self.aside.setdefault(position, {})[name] = faults.pop(name)
+                if name in self.values:
+                    self.values[name][position] = np.nan
+            if not faults:
+                del self.faults[position]
+
+    def recall(self, names: Collection[str], rows: Iterable[int]) -> None:
+        """Let the faults that were set aside count again, for some columns at the positions `rows`."""
+        for position in self.aside.keys() & set(rows):
+            for name, fault in self.aside[position].items():
+                if name in names:
+                    self.faults[position][name] = fault
+
+    def remark(self, where: np.ndarray, note: str) -> None:
+        """Put a note on the valid ones among the marked rows, and warn of it once."""
+        positions = [position for position in np.flatnonzero(where).tolist() if position not in self.faults]
+        if not positions:
+            return
+        self.notices.append(Notice(f"for {count(len(positions), 'item')}, {note}"))
+        for position in positions:
+            self.notes[position].append(note)
 
     def complaint(self, position: int) -> str:
-        """All faults of one row, each with its column and value."""
-        if "" in self.faults[position]:  # the cells are out of place, so their own faults mean nothing
-            return f"row {self.rows[position]} {self.faults[position]['']}"
-        faults = [
-            f"{name} (column '{self.headers[name]}'): {fault}"
-            if self.headers.get(name, name) != name
-            else f"{name}: {fault}"
-            for name, fault in self.faults[position].items()
-        ]
-        return f"row {self.rows[position]}, " * bool(self.rows[position]) + "; ".join(faults)
+        """Return all faults of one row as one message, each with its column and value."""
+        faults = self.faults[position]
+        row = self.rows[position]
+        if WHOLE_ROW in faults:  # the cells are out of place, so their own faults mean nothing
+            return f"row {row} {faults[WHOLE_ROW]}"
+        listed = "; ".join(f"{self._name_with_header(name)}: {fault}" for name, fault in faults.items())
+        return f"row {row}, {listed}" if row else listed
+
+    def _name_with_header(self, name: str) -> str:
+        """Return our name for a column, and the source's too if that differs."""
+        header = self.headers.get(name, name)
+        return name if header == name else f"{name} (column '{header}')"
+
+    # Selecting rows
+
+    def take(self, which: np.ndarray) -> "Catalogue":
+        """Return the rows at some positions, with their faults and notes."""
+        values = {name: column[which] for name, column in self.values.items()}
+        values["item"] = self.names[which]
+        part = Catalogue(
+            rows=self.rows[which],
+            values=values,
+            headers=self.headers,
+            currency={name: currencies[which] for name, currencies in self.currency.items()},
+            sales=None if self.sales is None else self.sales[which],
+            recorded_until=self.recorded_until,
+        )
+        for new_position, position in enumerate(which.tolist()):
+            if position in self.aside:
+                part.aside[new_position] = dict(self.aside[position])
+            if position in self.faults:
+                part.faults[new_position] = dict(self.faults[position])
+            if position in self.notes:
+                part.notes[new_position] = list(self.notes[position])
+        return part
 
     def complete(self, which: np.ndarray) -> Items:
-        """Every column of some valid rows."""
-        planned = {name: values[which] for name, values in self.values.items() if COLUMNS[name].group != "Name"}
-        part = Catalogue(self.rows[which], planned)
-        items = {name: part.number(name) for name, column in COLUMNS.items() if column.numeric}
-        for name, column in COLUMNS.items():
-            if not column.numeric and column.group != "Name":
-                items[name] = part.values.get(name, np.full(len(part), None))
-                items[name][~part.given(name)] = parse_terms(column.default) if name == "terms" else column.default
-        items["decay_scale"] = np.where(part.given("spoilage"), items["spoilage"], items["decay_scale"])
+        """Return every column of some valid rows but their names, with the defaults in the empty cells."""
+        planned_names = [name for name, column in COLUMNS.items() if column.group != "Name"]
+        values = {name: self.values[name][which] for name in planned_names if name in self.values}
+        part = Catalogue(self.rows[which], values)
+        columns = {name: part._with_default(name) for name in planned_names}
+        columns["decay_scale"] = np.where(part.given("spoilage"), columns["spoilage"], columns["decay_scale"])
         # The default only bounds a credit that is decided; a given credit of 400 days breaks no rule.
-        free = ~part.given("max_customer_credit_days") & ~part.given("max_demand")
-        items["max_customer_credit_days"][free] = np.inf
-        return Items(**items)
+        unbounded = ~part.given("max_customer_credit_days") & ~part.given("max_demand")
+        columns["max_customer_credit_days"][unbounded] = np.inf
+        return Items(**columns)
+
+    def _with_default(self, name: str) -> np.ndarray:
+        """Return a column of any kind with its default in the empty cells."""
+        column = COLUMNS[name]
+        if column.numeric:
+            return self.number(name)
+        values = self.values[name].copy() if name in self.values else np.full(len(self), None)
+        values[~self.given(name)] = DEFAULT_TERMS if name == "terms" else column.default
+        return values
+
+
+def _positions_named(wanted: str, names: list[str]) -> list[int]:
+    """Find the items of exactly that name, or else those that have it in another letter case."""
+    exact = [position for position, name in enumerate(names) if str(name) == str(wanted)]
+    if exact:
+        return exact
+    return [position for position, name in enumerate(names) if name.casefold() == wanted.casefold()]

@@ -2,19 +2,24 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, group_starts
+from .calendar import DAYS_A_WEEK
 
 _BUSY = 10
 """A weekday on which the shop usually sells this much does not go without a sale by chance."""
+_USUAL_WEEKS = 8
+"""What a weekday usually sells is the median of this many weeks."""
+_MOST_WEEKS_SHUT = 3
+"""A weekday that stays without sales for longer than this is closed for good, unless the whole shop was shut."""
+
+_NEGLIGIBLE_VARIANCE = 1e-18  # as a share of the squared mean
+_LEAST_POISSON_DISPERSION = 0.95
+_NEARLY_POISSON_DISPERSION = 1 + 1e-9  # at 1, the negative binomial's size is infinite
 _WIDEST_TABLE = 20_000
-
-
-def weekday_of(day: Any) -> Any:
-    return (day - 1) % 7
+"""A day's demand is drawn from a table of its probabilities if that needs no more entries than this."""
 
 
 @dataclass(frozen=True)
@@ -26,99 +31,161 @@ class History:
 
     @property
     def end(self) -> int:
-        """The day after the last."""
+        """Return the day after the last."""
         return self.first + len(self.units)
 
     def before(self, day: int | None) -> "History":
-        return self if day is None else History(self.first, self.units[: max(day - self.first, 0)])
+        """Return the history up to the eve of a day, or all of it for None."""
+        if day is None:
+            return self
+        day_count = max(day - self.first, 0)
+        return History(self.first, self.units[:day_count])
 
 
-def _shut(totals: Array) -> Array:
-    """Days without any sale, on a weekday that was busy in the weeks before. No later day has a say."""
+def _closed_for_good(day: int, totals: Array, shut: Array) -> bool:
+    """Say whether a day's weekday is without sales for the fourth week running, while the shop sells on others."""
+    first_day = day - _MOST_WEEKS_SHUT * DAYS_A_WEEK
+    if first_day < 0:
+        return False
+    same_weekday = slice(first_day, day, DAYS_A_WEEK)
+    other_weekdays = slice(day - DAYS_A_WEEK + 1, day)
+    return bool(shut[same_weekday].all() and totals[other_weekdays].any())
+
+
+def _shut_days(totals: Array) -> Array:
+    """Mark the days without any sale, on a weekday that was busy in the weeks before. No later day has a say."""
     shut = np.zeros(len(totals), dtype=bool)
     for day in np.flatnonzero(totals == 0).tolist():
-        earlier = totals[day % 7 : day : 7][~shut[day % 7 : day : 7]][-8:]
-        # A weekday that stays without sales for four weeks is closed for good, unless the whole shop was.
-        for_good = shut[max(day - 21, 0) : day : 7].sum() == 3 and totals[day - 6 : day].any() and day >= 21
-        shut[day] = len(earlier) > 0 and earlier[-1] > 0 and np.median(earlier) >= _BUSY and not for_good
+        same_weekday = slice(day % DAYS_A_WEEK, day, DAYS_A_WEEK)
+        totals_when_open = totals[same_weekday][~shut[same_weekday]]
+        recent = totals_when_open[-_USUAL_WEEKS:]
+        if len(recent) > 0 and recent[-1] > 0:
+            shut[day] = np.median(recent) >= _BUSY and not _closed_for_good(day, totals, shut)
     return shut
 
 
-def _netted(units: Array) -> Array:
-    """Returns beyond a day's sales are set against the following days."""
-    return np.diff(np.maximum.accumulate(np.maximum(np.cumsum(units), 0)), prepend=0) if (units < 0).any() else units
+def _net_of_returns(units: Array) -> Array:
+    """Set the returns that exceed a day's sales against the following days."""
+    if not (units < 0).any():
+        return units
+    sold_so_far = np.maximum(np.cumsum(units), 0)
+    never_falling = np.maximum.accumulate(sold_so_far)
+    return np.diff(never_falling, prepend=0)
 
 
 def histories(count: int, owner: Array, day: Array, units: Array) -> Array:
-    """For each of `count` items its `History`, or None. Lines with the `owner` -1 only show that the shop was open."""
-    start, span = int(day.min()), int(np.ptp(day)) + 1
-    shut, found = _shut(np.bincount(day - start, np.abs(units), span)), np.full(count, None)
+    """Return for each of `count` items its `History`, or None, from the lines of the sales records.
+
+    A line's `owner` is its item's position. Lines with the owner -1 only show that the shop was open.
+    """
+    start = int(day.min())
+    day_count = int(np.ptp(day)) + 1
+    shop_totals = np.bincount(day - start, weights=np.abs(units), minlength=day_count)
+    shut = _shut_days(shop_totals)
+
     order = np.lexsort((units, owner))  # so that the sums do not depend on the order of the lines
-    for lines in np.split(order, group_starts(owner[order] + 1)[1:]):
-        if owner[lines[0]] >= 0:
-            daily = np.bincount(day[lines] - start, units[lines], span)
-            first = int(np.argmax(daily > 0))
-            found[owner[lines[0]]] = History(start + first, np.where(shut[first:], np.nan, _netted(daily[first:])))
-    return found
+    owner_starts = group_starts(owner[order] + 1)  # it needs owners from 0 on
+    item_histories = np.full(count, None)
+    for lines in np.split(order, owner_starts[1:]):
+        position = owner[lines[0]]
+        if position < 0:
+            continue
+        daily = np.bincount(day[lines] - start, weights=units[lines], minlength=day_count)
+        first_sale = int(np.argmax(daily > 0))
+        net_units = _net_of_returns(daily[first_sale:])
+        item_histories[position] = History(start + first_sale, np.where(shut[first_sale:], np.nan, net_units))
+    return item_histories
 
 
 @dataclass(frozen=True)
 class Sales:
-    """A day's demand has this `mean` and `sd`; `weekdays` are the factors on the mean, from Monday.
+    """The sales to expect. A day's demand has this `mean` and `sd`; `weekdays` are factors on the mean, from Monday.
 
-    Where there are `weeks`, whole ones are drawn from those, and rounded to units if the records are `whole`.
+    Where there are recorded `weeks`, whole ones are drawn from those, and rounded to units if the records are `whole`.
     """
 
     mean: float
     sd: float
-    weekdays: tuple[float, ...] = (1.0,) * 7
+    weekdays: tuple[float, ...] = (1.0,) * DAYS_A_WEEK
     weeks: Array | None = None
     whole: bool = False
 
     @property
     def patterned(self) -> bool:
+        """Say whether some weekdays sell more than others."""
         return len(set(self.weekdays)) > 1
 
     @property
     def daily(self) -> Array:
+        """Return the mean demand of each weekday, from Monday."""
         return self.mean * np.array(self.weekdays)
 
     def scaled(self, factor: float) -> "Sales":
+        """Return these sales with every day's demand multiplied by a factor."""
         weeks = None if self.weeks is None else self.weeks * factor
         return replace(self, mean=self.mean * factor, sd=self.sd * factor, weeks=weeks)
 
     def draw(self, rng: np.random.Generator, weeks: int) -> Array:
-        """The demand of each day of some weeks, from a Monday."""
+        """Draw the demand of each day of some weeks, from a Monday."""
         if self.weeks is not None:
-            order = rng.permuted(np.tile(np.arange(len(self.weeks)), (-(-weeks // len(self.weeks)), 1)), axis=1)
-            days = self.weeks[order.ravel()[:weeks]].ravel()
-            return np.floor(days + rng.random(len(days))) if self.whole else days
+            days = _draw_recorded_weeks(rng, self.weeks, weeks)
+            if self.whole:  # rounded up or down by chance, which keeps the mean
+                return np.floor(days + rng.random(len(days)))
+            return days
+        variance = self.sd**2
         if not self.patterned:
-            return _days(rng, self.mean, self.sd**2, 7 * weeks)
-        return np.column_stack(
-            [_days(rng, self.mean * each, self.sd**2 * each, weeks) for each in self.weekdays]
-        ).ravel()
+            return _draw_days(rng, self.mean, variance, DAYS_A_WEEK * weeks)
+        by_weekday = [_draw_days(rng, self.mean * factor, variance * factor, weeks) for factor in self.weekdays]
+        return np.column_stack(by_weekday).ravel()
 
 
-def _days(rng: np.random.Generator, mean: float, variance: float, count: int) -> Array:
-    """Negative binomial if the variance exceeds the mean, Poisson from 95 % of it, and else gamma.
+def _draw_recorded_weeks(rng: np.random.Generator, recorded: Array, week_count: int) -> Array:
+    """Draw the days of some weeks, in rounds: each round has every recorded week once, in a new order."""
+    round_count = math.ceil(week_count / len(recorded))
+    rounds = np.tile(np.arange(len(recorded)), (round_count, 1))
+    chosen_weeks = rng.permuted(rounds, axis=1).ravel()[:week_count]
+    return recorded[chosen_weeks].ravel()
+
+
+def _draw_days(rng: np.random.Generator, mean: float, variance: float, count: int) -> Array:
+    """Draw days of demand: negative binomial if the variance exceeds the mean, Poisson from 95 % of it, else gamma.
 
     The draws are stratified, so that their mean is the true one and only their order is chance.
     """
-    if variance <= 1e-18 * mean**2 or not mean:
+    if variance <= _NEGLIGIBLE_VARIANCE * mean**2 or not mean:
         return np.full(count, mean)
-    if variance < 0.95 * mean:
+    if variance < _LEAST_POISSON_DISPERSION * mean:
         days = rng.gamma(mean**2 / variance, variance / mean, count)
-        return days * (mean / (days.mean() or mean))
-    spread = max(variance / mean, 1 + 1e-9)
-    size, top = mean / (spread - 1), mean + 12 * math.sqrt(variance) + 20 * spread
-    if top > _WIDEST_TABLE:
-        days = rng.poisson(rng.gamma(size, spread - 1, count)).astype(float)
-        return np.round(days * (mean / (days.mean() or mean)))
-    units = np.arange(1, int(top))
-    logs = np.append(0, np.cumsum(np.log((units - 1 + size) / units * (1 - 1 / spread))))
-    shares = np.cumsum(np.exp(logs - logs.max()))
-    days = np.repeat(
-        np.arange(len(shares), dtype=float), np.diff(np.round(count * shares / shares[-1]), prepend=0).astype(int)
-    )
+        return _scaled_to_mean(days, mean)
+
+    dispersion = max(variance / mean, _NEARLY_POISSON_DISPERSION)
+    size = mean / (dispersion - 1)
+    far_in_the_tail = mean + 12 * math.sqrt(variance) + 20 * dispersion
+    if far_in_the_tail > _WIDEST_TABLE:
+        rates = rng.gamma(size, dispersion - 1, count)
+        days = rng.poisson(rates).astype(float)
+        return np.round(_scaled_to_mean(days, mean))
+    days = _negative_binomial_in_proportion(size, dispersion, int(far_in_the_tail), count)
     return rng.permutation(days)
+
+
+def _scaled_to_mean(days: Array, mean: float) -> Array:
+    """Scale the draws so that they have exactly this mean, unless all are 0."""
+    return days * (mean / (days.mean() or mean))
+
+
+def _negative_binomial_in_proportion(size: float, dispersion: float, table_length: int, count: int) -> Array:
+    """Return `count` days in rising order, among which each demand is as frequent as it is probable.
+
+    P(k) / P(k − 1) = (k − 1 + size) / k · (1 − 1 / dispersion), where the dispersion is variance / mean.
+    """
+    units = np.arange(1, table_length)
+    ratios = (units - 1 + size) / units * (1 - 1 / dispersion)
+    log_weights = np.append(0, np.cumsum(np.log(ratios)))
+    cumulative_weights = np.cumsum(np.exp(log_weights - log_weights.max()))
+    days_up_to = np.round(count * cumulative_weights / cumulative_weights[-1])
+    days_with = np.diff(days_up_to, prepend=0).astype(int)
+    return np.repeat(np.arange(table_length, dtype=float), days_with)
+
+
+from .calendar import weekday_of  # noqa: E402, F401  # MOVED

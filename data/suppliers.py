@@ -1,23 +1,29 @@
 """Which items share a supplier's deliveries, and which are planned by the day."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from .catalogue import Catalogue
+from .calendar import WORKING_DAYS, Weekdays, weekday_words
+from .catalogue import Catalogue, Parsed
+from .cell_text import folded
 from .columns import DELIVERY
 from .figures import figure
-from .spelling.values import Parsed
-from .spelling.weekdays import WORKING_DAYS, Weekdays, weekday_words
-from .text import first_few, folded, quoted, suggest
+from .messages import first_few, quoted, suggest
+
+_MOST_CELLS_LISTED = 10
 
 
 @dataclass(frozen=True)
 class Supplier:
-    """`rows` are the positions of its items. Without `weekdays`, deliveries can come at any instant."""
+    """A supplier whose items share deliveries.
+
+    `rows` are the positions of its items. Each delivery costs the `charge`, and must be worth `least_value`.
+    Without `weekdays`, deliveries can come at any instant.
+    """
 
     name: str
     rows: tuple[int, ...]
@@ -26,85 +32,139 @@ class Supplier:
     weekdays: Weekdays | None
 
 
-def _varying(items: Catalogue) -> Array:
+class _NamedRows(NamedTuple):
+    """The positions of a supplier's items, and its name as it was first spelled."""
+
+    name: str
+    positions: list[int]
+
+
+def _sales_vary(items: Catalogue) -> Array:
+    """Mark the items that have a spread of demand, or sales records."""
     return (items.number("demand_sd") > 0) | items.recorded
 
 
 def rows_by_supplier(items: Catalogue) -> dict[str, list[int]]:
-    """Under the first spelling of each name. A row without one stands alone if it has delivery cells, under its own."""
-    groups: dict[Any, tuple[str, list[int]]] = {}
-    delivering = np.any([items.given(name) for name in DELIVERY], axis=0)
-    for i, (name, item) in enumerate(zip(items.values.get("supplier", [None] * len(items)), items.names, strict=True)):
-        if name or delivering[i]:
-            groups.setdefault(folded(name) or i, (name or f"supplier of {item}", []))[1].append(i)
-    named: dict[str, list[int]] = {}
-    for name, rows in groups.values():
-        named[f"{name} (row {items.rows[rows[0]]})" if name in named else name] = rows
-    return named
+    """Return the positions of each supplier's items, under the first spelling of its name.
+
+    A row without a supplier stands alone if it has delivery cells, under a name made from its own.
+    """
+    supplier_names = items.values.get("supplier", [None] * len(items))
+    has_delivery_cells = items.any_given(DELIVERY)
+    suppliers: dict[str | int, _NamedRows] = {}
+    for position, (name, item_name) in enumerate(zip(supplier_names, items.names, strict=True)):
+        if name or has_delivery_cells[position]:
+            key = folded(name) or position
+            if key not in suppliers:
+                suppliers[key] = _NamedRows(name or f"supplier of {item_name}", [])
+            suppliers[key].positions.append(position)
+
+    positions_by_name: dict[str, list[int]] = {}
+    for name, positions in suppliers.values():
+        if name in positions_by_name:  # such as two rows of one item, both without a supplier
+            name = f"{name} (row {items.rows[positions[0]]})"
+        positions_by_name[name] = positions
+    return positions_by_name
 
 
 def spread_delivery_cells(items: Catalogue) -> None:
     """Give every row of a supplier the delivery cells that one of them has. Its order cost is then 0 if empty."""
-    if not (names := [name for name in DELIVERY if name in items.values]):
+    given = {name: items.given(name) for name in DELIVERY if name in items.values}
+    if not given:
         return
-    given = {name: items.given(name) for name in names}
-    for supplier, rows in rows_by_supplier(items).items():
-        for name in names:
-            values, first_with = items.values[name], dict[Any, int]()
-            for i in (i for i in rows if given[name][i]):
-                first_with.setdefault(values[i], i)
-            if len(first_with) > 1:
-                shown = weekday_words if name == "delivery_days" else figure
-                cells = ", ".join(
-                    f"'{shown(value)}' in row {items.rows[i]}" for value, i in list(first_with.items())[:10]
-                )
-                raise InputError(f"the rows of the supplier '{supplier}' disagree on {name}: {cells}")
-            unread = next((i for i in rows if name in items.faults.get(i, ())), None)
-            for i in rows:
-                if unread is not None:
-                    items.faults[i].setdefault(name, f"{items.faults[unread][name]} (row {items.rows[unread]})")
-                elif first_with:
-                    values[i] = next(iter(first_with))
-    sharing = np.any([items.given(name) for name in names], axis=0)
-    items.fill("order_cost", Parsed(np.zeros(1)), np.where(sharing, 0, -1))
+    for supplier_name, positions in rows_by_supplier(items).items():
+        for name, is_given in given.items():
+            filled_positions = [position for position in positions if is_given[position]]
+            value = _agreed_value(items, name, filled_positions, supplier_name)
+            _spread_cell(items, name, positions, value)
+    shares_deliveries = items.any_given(DELIVERY)
+    zero = Parsed(np.zeros(1))
+    items.fill("order_cost", zero, source=np.where(shares_deliveries, 0, -1))
+
+
+def _agreed_value(items: Catalogue, name: str, positions: list[int], supplier_name: str) -> Any:
+    """Return the one value that a supplier's filled cells have in a column, or None. Refuse cells that disagree."""
+    first_position_of: dict[Any, int] = {}
+    for position in positions:
+        first_position_of.setdefault(items.values[name][position], position)
+    if len(first_position_of) <= 1:
+        return next(iter(first_position_of), None)
+    write = weekday_words if name == "delivery_days" else figure
+    cells = [f"'{write(value)}' in row {items.rows[position]}" for value, position in first_position_of.items()]
+    listed = ", ".join(cells[:_MOST_CELLS_LISTED])
+    raise InputError(f"the rows of the supplier '{supplier_name}' disagree on {name}: {listed}")
+
+
+def _spread_cell(items: Catalogue, name: str, positions: list[int], value: Any) -> None:
+    """Give all rows of a supplier its value in a column; or, if one of its cells could not be read, that fault."""
+    unreadable = [position for position in positions if name in items.faults.get(position, ())]
+    if unreadable:
+        first = unreadable[0]
+        fault = f"{items.faults[first][name]} (row {items.rows[first]})"
+        for position in positions:
+            items.faults[position].setdefault(name, fault)
+    elif value is not None:
+        for position in positions:
+            items.values[name][position] = value
 
 
 def suppliers_of(items: Catalogue) -> list[Supplier]:
-    """Those that share deliveries, each with its rows that can be planned."""
+    """Return the suppliers that share deliveries, each with its rows that can be planned."""
     if not any(name in items.values for name in DELIVERY):
         return []
-    sharing = np.any([items.given(name) for name in DELIVERY], axis=0) & np.isin(np.arange(len(items)), items.selling)
-    by_day = _varying(items) | (items.number("pack_size") > 0)
-    charge, least = (np.nan_to_num(items.number(name)) for name in ("delivery_cost", "min_delivery_value"))
-    found = []
-    for name, listed in rows_by_supplier(items).items():
-        if rows := [i for i in listed if sharing[i]]:
-            days = items.values["delivery_days"][rows[0]] if "delivery_days" in items.values else None
-            days = days or (WORKING_DAYS if by_day[rows].any() else None)
-            found.append(Supplier(name, tuple(rows), float(charge[rows[0]]), float(least[rows[0]]), days))
-    return found
+    is_selling = np.isin(np.arange(len(items)), items.selling)
+    shares_deliveries = items.any_given(DELIVERY) & is_selling
+    needs_calendar = _sales_vary(items) | (items.number("pack_size") > 0)
+    charges = np.nan_to_num(items.number("delivery_cost"))
+    least_values = np.nan_to_num(items.number("min_delivery_value"))
+
+    suppliers = []
+    for name, all_positions in rows_by_supplier(items).items():
+        positions = [position for position in all_positions if shares_deliveries[position]]
+        if not positions:
+            continue
+        first = positions[0]  # all rows of a supplier have the same delivery cells
+        weekdays = items.values["delivery_days"][first] if "delivery_days" in items.values else None
+        if not weekdays:
+            weekdays = WORKING_DAYS if needs_calendar[positions].any() else None
+        supplier = Supplier(
+            name=name,
+            rows=tuple(positions),
+            charge=float(charges[first]),
+            least_value=float(least_values[first]),
+            weekdays=weekdays,
+        )
+        suppliers.append(supplier)
+    return suppliers
 
 
 def planned_by_the_day(items: Catalogue) -> Array:
-    """Items whose sales vary, and those of a supplier on a calendar."""
-    by_day = _varying(items)
+    """Mark the items whose sales vary, and those of a supplier on a calendar."""
+    by_day = _sales_vary(items)
     for supplier in suppliers_of(items):
-        by_day[list(supplier.rows)] |= supplier.weekdays is not None
+        if supplier.weekdays is not None:
+            by_day[list(supplier.rows)] = True
     return by_day
 
 
 def find_supplier(items: Catalogue, wanted: str) -> tuple[str, Array]:
-    """The supplier that the user names, and its rows."""
-    known = rows_by_supplier(items)
-    for name, rows in known.items():
+    """Find the supplier that the user names, and return its name and the positions of its items."""
+    positions_by_name = rows_by_supplier(items)
+    for name, positions in positions_by_name.items():
         if folded(name) == folded(wanted):
-            return name, np.array(rows)
-    near = suggest(wanted, list(known)) or f"; there are {first_few(list(known)) or 'none'}"
-    raise InputError(f"there is no supplier {quoted(wanted)}{near}")
+            return name, np.array(positions)
+    names = list(positions_by_name)
+    hint = suggest(wanted, names) or f"; there are {first_few(names) or 'none'}"
+    raise InputError(f"there is no supplier {quoted(wanted)}{hint}")
 
 
 def companions(items: Catalogue, position: int, could_share: bool = False) -> Array:
-    """The rows that are planned together with one: those of its supplier, if that shares deliveries or `could`."""
-    if could_share or any(items.given(name)[position] for name in DELIVERY):
-        return np.array(next((rows for rows in rows_by_supplier(items).values() if position in rows), [position]))
+    """Return the positions that are planned together with one, itself included.
+
+    Those are all of its supplier's, if that shares deliveries or `could_share` them.
+    """
+    if could_share or items.any_given(DELIVERY)[position]:
+        for positions in rows_by_supplier(items).values():
+            if position in positions:
+                return np.array(positions)
     return np.array([position])

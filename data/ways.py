@@ -1,4 +1,18 @@
-"""Payment terms as they are planned with: the ways to pay, each at once or in instalments."""
+"""Payment terms as they are planned with: the ways to pay, each at once or in instalments.
+
+`Terms` offer one or more `Way`s, and the planner picks the best. A way is nothing but its instalments and its discount:
+
+| Terms | Ways |
+|---|---|
+| 2/10 net 30 | `Way.at_once(10, discount=0.02)` and `Way.at_once(30)` |
+| cash in advance | `Way.at_once(ON_ORDER)` |
+| 30% deposit, balance net 60 | `Way(((ON_ORDER, 0.3), (60, 0.7)))` |
+
+To add a way to pay that can be put as days, shares and a discount, only teach `spelling/terms.py` its words; that
+module says where. One that cannot, such as a fee for each payment, also needs a field in `Way`, a spelling in
+`Way.__str__` that reads back as the same way, and its cost in `formulations/general/features/payment.py` and in the
+simulation of `runners/days/`.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,16 +20,34 @@ from typing import NamedTuple
 
 ON_ORDER = -math.inf
 """The day of money that is due with the order, until an item's lead time is known."""
-MONTH_END_DAYS, LATEST_DAY = 15, 3650
+
+LATEST_DAY = 3650
+"""Terms may not reach further from the delivery than this."""
+
+MONTH_END_DAYS = 15
 MONTH_END_NOTE = f"month-end terms are planned with an average of {MONTH_END_DAYS} days to the month's end"
+
+_SAME_DAY_TOLERANCE = 1e-9
+_PAY_DAY_DECIMALS = 10  # so that thirds on the days 30, 60 and 90 have the mean 60 exactly
+
 Instalments = tuple[tuple[float, float], ...]
-"""Each one's day, counted from the delivery, and its share of the invoice; by day."""
+"""Pairs of a day, counted from the delivery, and the share of the invoice that is then due; sorted by day."""
 
 
 def when_due(day: float) -> str:
+    """Return a day of payment in words, such as "on order" or "in 30 days"."""
+    if day == ON_ORDER:
+        return "on order"
     if day < 0:
-        return "on order" if day == ON_ORDER else f"{-day:g} days before delivery"
-    return f"in {day:g} days" if day else "on delivery"
+        return f"{-day:g} days before delivery"
+    if day == 0:
+        return "on delivery"
+    return f"in {day:g} days"
+
+
+def _without_minus_zero(day: float) -> float:
+    """Turn −0.0, which would be printed with its sign, into 0.0."""
+    return day + 0.0
 
 
 class Way(NamedTuple):
@@ -26,46 +58,59 @@ class Way(NamedTuple):
 
     @classmethod
     def at_once(cls, day: float, discount: float = 0.0) -> "Way":
+        """Return the way that pays the whole invoice on one day."""
         return cls(((day, 1.0),), discount)
 
     @property
     def first_day(self) -> float:
-        return self.instalments[0][0]
+        day, _ = self.instalments[0]
+        return day
 
     @property
     def last_day(self) -> float:
-        return self.instalments[-1][0]
+        day, _ = self.instalments[-1]
+        return day
 
     @property
     def is_plain(self) -> bool:
-        """All at once, and not before the delivery."""
+        """Say whether all is paid at once, and not before the delivery."""
         return len(self.instalments) == 1 and self.first_day >= 0
 
     def dated(self, lead_days: float) -> Instalments:
-        """With the days for one item. Nothing is due before it is ordered."""
-        shares: dict[float, float] = {}
+        """Return the instalments with their days for one item. Nothing is due before it is ordered.
+
+        Without a lead time, a stated number of days before the delivery is left as it is.
+        """
+        share_by_day: dict[float, float] = {}
         for day, share in self.instalments:
-            due = max(day, -lead_days) + 0.0 if lead_days or day == ON_ORDER else day
-            shares[due] = shares.get(due, 0) + share
-        return tuple(sorted(shares.items()))
+            if lead_days or day == ON_ORDER:
+                day = _without_minus_zero(max(day, -lead_days))
+            share_by_day[day] = share_by_day.get(day, 0) + share
+        return tuple(sorted(share_by_day.items()))
 
     def pay_day(self, lead_days: float) -> float:
-        """The mean day, Σ sⱼ Mⱼ."""
-        return round(sum(day * share for day, share in self.dated(lead_days)), 10) + 0.0
+        """Return the mean day of payment, Σ sⱼ Mⱼ."""
+        mean_day = sum(day * share for day, share in self.dated(lead_days))
+        return _without_minus_zero(round(mean_day, _PAY_DAY_DECIMALS))
 
     def words(self) -> str:
-        """What follows "pay" in a sentence. Unlike `str`, it is not read back."""
+        """Return what follows "pay" in a sentence. Unlike `str`, it is not read back."""
+        if len(self.instalments) == 1:
+            when = f"day {self.first_day:g}" if self.first_day > 0 else when_due(self.first_day)
+            return f"{when}, {100 * self.discount:.6g}% off" if self.discount else when
         days, shares = zip(*self.instalments, strict=True)
-        if len(days) == 1:
-            when = f"day {days[0]:g}" if days[0] > 0 else when_due(days[0])
-            return when + f", {100 * self.discount:.6g}% off" * bool(self.discount)
-        if len(days) > 2 and len(set(shares)) == 1 and days[0] >= 0:
-            return f"equal parts on days {', '.join(f'{day:g}' for day in days)}"
+        equal_shares = len(set(shares)) == 1
+        if len(days) > 2 and equal_shares and self.first_day >= 0:
+            listed_days = ", ".join(f"{day:g}" for day in days)
+            return f"equal parts on days {listed_days}"
         return ", ".join(f"{100 * share:.4g}% {when_due(day)}" for day, share in self.instalments)
 
     def __str__(self) -> str:
+        """Spell the way so that `parse_terms` reads it back."""
+        if self.is_plain and self.discount:
+            return f"{100 * self.discount:.10g}/{self.first_day:g}"
         if self.is_plain:
-            return f"{100 * self.discount:.10g}/{self.first_day:g}" if self.discount else f"net {self.first_day:g}"
+            return f"net {self.first_day:g}"
         if self.discount:
             return f"{100 * self.discount:.10g}% discount {when_due(self.first_day)}"
         return ", ".join(f"{100 * share:.10g}% {when_due(day)}" for day, share in self.instalments)
@@ -76,38 +121,57 @@ ON_DELIVERY = Way.at_once(0.0)
 
 @dataclass(frozen=True)
 class Terms:
-    """The ways with a discount come first, and each kind by day. The last is the usual way."""
+    """The ways to pay that a supplier offers, and a `note` for the user on how they were read.
+
+    The ways with a discount come first, and each kind by day. The last is the usual way.
+    """
 
     ways: tuple[Way, ...]
     note: str = ""
 
     @property
+    def usual_way(self) -> Way:
+        return self.ways[-1]
+
+    @property
     def asks_ahead(self) -> bool:
+        """Say whether any way has money due with the order."""
         return any(way.first_day == ON_ORDER for way in self.ways)
 
     def only(self, way: int) -> "Terms":
-        """With nothing but one of the ways to pay."""
+        """Return terms with nothing but the way to pay at that position."""
         return Terms((self.ways[way],))
 
     def without_first(self) -> "Terms":
+        """Return terms with all ways to pay but the first."""
         return Terms(self.ways[1:])
 
     def paying_on(self, day: float, lead_days: float) -> "Terms":
-        """The one way to pay on `day`, with the best discount that is still open. NaN leaves every way open.
+        """Return the one way to pay on `day`, with the best discount that is still open. NaN leaves every way open.
 
         Under instalments, `day` is their mean day, or else the day on which the last one is really paid.
         """
-        if day != day:
+        if math.isnan(day):
             return self
-        if same := [way for way in self.ways if not way.is_plain and abs(way.pay_day(lead_days) - day) < 1e-9]:
-            return Terms((same[-1],))
-        discounts = [way.discount for way in self.ways if way.is_plain and way.first_day >= day]
-        if discounts:
-            return Terms((Way.at_once(day, max(discounts)),))
-        *earlier, (_, rest) = self.ways[-1].instalments
-        return Terms((Way((*((min(due, day), share) for due, share in earlier), (day, rest))),))
+        for way in reversed(self.ways):
+            if not way.is_plain and abs(way.pay_day(lead_days) - day) < _SAME_DAY_TOLERANCE:
+                return Terms((way,))
+        open_discounts = [way.discount for way in self.ways if way.is_plain and way.first_day >= day]
+        if open_discounts:
+            return Terms((Way.at_once(day, max(open_discounts)),))
+        *earlier, (_, last_share) = self.usual_way.instalments
+        instalments = [(min(due, day), share) for due, share in earlier]
+        instalments.append((day, last_share))
+        return Terms((Way(tuple(instalments)),))
 
     def __str__(self) -> str:
-        if all(way.is_plain for way in self.ways):
-            return (", " if len(self.ways) > 2 else " ").join(map(str, self.ways))
-        return " or ".join(map(str, self.ways))
+        """Spell the terms so that `parse_terms` reads them back."""
+        spelled_ways = [str(way) for way in self.ways]
+        if not all(way.is_plain for way in self.ways):
+            return " or ".join(spelled_ways)
+        separator = ", " if len(self.ways) > 2 else " "
+        return separator.join(spelled_ways)
+
+
+DEFAULT_TERMS = Terms((ON_DELIVERY,))
+"""What an empty cell of terms stands for. `columns` spells it "net 0"."""

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError
+from ..cell_text import Cell, Percent, is_empty
 from ..columns import BY_THE_DAY, COLUMNS, STOCK, Cells
-from ..spelling.numbers import Percent
-from ..text import is_empty
 from .checks import from_records
 
 
@@ -19,26 +18,30 @@ class Item(Cells[float | str | None, str | None]):
     """
 
     def __post_init__(self) -> None:
-        given = self.given()
-        items = from_records([given], [0])
-        items.recall((*STOCK, *BY_THE_DAY), [0])
-        if items.faults:
-            raise InputError(items.complaint(0))
-        if mixed := items.mixed_currencies([0]):
-            raise InputError(f"the item's amounts are in different currencies: {', '.join(mixed)}")
-        for name, values in items.values.items():
-            object.__setattr__(self, name, _kept(name, values[0], given.get(name)))
+        """Read and check the arguments as a catalogue of one row, and keep the values that were read."""
+        cells = self.given()
+        catalogue = from_records([cells], rows=[0])
+        catalogue.recall((*STOCK, *BY_THE_DAY), [0])
+        if catalogue.faults:
+            raise InputError(catalogue.complaint(0))
+        currencies = catalogue.mixed_currencies([0])
+        if currencies:
+            raise InputError(f"the item's amounts are in different currencies: {', '.join(currencies)}")
+        for name, values in catalogue.values.items():
+            value = _value_to_keep(name, values[0], cells.get(name))
+            object.__setattr__(self, name, value)  # the class is frozen
 
     def given(self) -> dict[str, Any]:
-        """The columns that are not empty."""
+        """Return the columns that are not empty."""
         return {name: value for name, value in vars(self).items() if value is not None}
 
     def __repr__(self) -> str:
-        return f"Item({', '.join(f'{name}={value!r}' for name, value in self.given().items())})"
+        arguments = [f"{name}={value!r}" for name, value in self.given().items()]
+        return f"Item({', '.join(arguments)})"
 
 
-def _kept(name: str, value: Any, cell: Any) -> Any:
-    """What an `Item` holds for a cell: something that reads as the same value again."""
+def _value_to_keep(name: str, value: Any, cell: Cell) -> Any:
+    """Return what an `Item` holds for a cell: something that reads as the same value again."""
     column = COLUMNS[name]
     if is_empty(value):
         return None
@@ -46,4 +49,6 @@ def _kept(name: str, value: Any, cell: Any) -> Any:
         return cell
     if not column.numeric:
         return value
-    return Percent(value) if column.kind == "rate" and value > 1 else float(value)
+    if column.kind == "rate" and value > 1:
+        return Percent(value)  # a bare rate above 1 would be refused
+    return float(value)

@@ -1,65 +1,44 @@
-"""The marks of money: ISO 4217 codes and the usual signs. termlot tells currencies apart, and never converts them."""
+"""Finding the codes and signs of currencies in text."""
 
 import re
 from collections.abc import Iterable
 
-_CODES = """AED AFN ALL AMD ANG AOA ARS AUD AWG AZN BAM BBD BDT BGN BHD BIF BMD BND BOB BOV BRL BSD BTN BWP BYN BZD CAD
-CDF CHE CHF CHW CLF CLP CNY COP COU CRC CUC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB EUR FJD FKP GBP GEL GHS GIP GMD GNF
-GTQ GYD HKD HNL HRK HTG HUF IDR ILS INR IQD IRR ISK JMD JOD JPY KES KGS KHR KMF KPW KRW KWD KYD KZT LAK LBP LKR LRD LSL
-LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR MWK MXN MXV MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB PEN PGK PHP PKR PLN PYG
-QAR RON RSD RUB RWF SAR SBD SCR SDG SEK SGD SHP SLE SLL SOS SRD SSP STN SVC SYP SZL THB TJS TMT TND TOP TRY TTD TWD TZS
-UAH UGX USD USN UYI UYU UYW UZS VED VES VND VUV WST XAF XCD XCG XDR XOF XPF YER ZAR ZMW ZWG ZWL"""
-CODES = frozenset(_CODES.split())
+from ..currencies import CODES, SIGNS
+
 LIKE_WORDS = frozenset(
     {"ALL", "AMD", "BOB", "COP", "CUP", "GEL", "KGS", "MAD", "MOP", "PEN", "RUB", "SOS", "TOP", "TRY"}
 )
 """Codes that mean something else unless they stand beside an amount of money."""
 
-_DOLLARS = "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP BRL UYU DOP JMD TTD BBD BSD BZD BMD FJD NAD XCD"
-_SIGNS = {
-    **{"$": _DOLLARS, "US$": "USD", "A$": "AUD", "AU$": "AUD", "C$": "CAD", "CA$": "CAD", "NZ$": "NZD", "HK$": "HKD"},
-    **{"S$": "SGD", "R$": "BRL", "NT$": "TWD", "MX$": "MXN", "€": "EUR", "£": "GBP EGP", "E£": "EGP", "₹": "INR"},
-    **{
-        "¥": "JPY CNY",
-        "￥": "JPY CNY",
-        "円": "JPY",
-        "元": "CNY TWD",
-        "RMB": "CNY",
-        "₩": "KRW",
-        "원": "KRW",
-        "₽": "RUB",
-    },
-    **{"руб": "RUB", "₺": "TRY", "TL": "TRY", "₪": "ILS", "฿": "THB", "₫": "VND", "đ": "VND", "₦": "NGN", "₱": "PHP"},
-    **{"₴": "UAH", "грн": "UAH", "₸": "KZT", "₵": "GHS", "GH₵": "GHS", "₡": "CRC", "₲": "PYG", "৳": "BDT", "Tk": "BDT"},
-    **{"₾": "GEL", "₼": "AZN", "₮": "MNT", "₭": "LAK", "₨": "INR PKR LKR NPR", "Rs": "INR PKR LKR NPR", "Rp": "IDR"},
-    **{"RM": "MYR", "kr": "SEK NOK DKK ISK", "Fr": "CHF", "SFr": "CHF", "zł": "PLN", "Kč": "CZK", "Ft": "HUF"},
-    **{"lei": "RON MDL", "лв": "BGN", "R": "ZAR", "KSh": "KES", "USh": "UGX", "TSh": "TZS", "S/": "PEN", "SR": "SAR"},
-    **{"Dhs": "AED MAD", "CFA": "XAF XOF", "FCFA": "XAF XOF", "﷼": "SAR IRR", "ر.س": "SAR", "د.إ": "AED"},
-    **{"euro": "EUR", "euros": "EUR", "dollar": _DOLLARS, "dollars": _DOLLARS},
-}
-_SPELLINGS = {mark.casefold(): mark for mark in (*_SIGNS, *CODES)}
+_USUAL_SPELLING = {mark.casefold(): mark for mark in (*SIGNS, *CODES)}
 
 
 def _any_of(marks: Iterable[str]) -> str:
-    return "|".join(map(re.escape, sorted(marks, key=lambda mark: (-len(mark), mark))))
+    """Return a pattern for the marks. The longest come first, so that "US$" is not taken for less."""
+    longest_first = sorted(marks, key=lambda mark: (-len(mark), mark))
+    return "|".join(map(re.escape, longest_first))
 
 
-MARK = rf"(?i:(?:{_any_of(_SPELLINGS.values())})(?:(?<=[^\W\d]|/)\.)?)"
+_ABBREVIATION_POINT = r"(?<=[^\W\d]|/)\."  # after a letter or a slash, as in "Rs." and "S/."
+MARK = rf"(?i:(?:{_any_of(_USUAL_SPELLING.values())})(?:{_ABBREVIATION_POINT})?)"
 """A pattern for any code or sign beside a number."""
-_SYMBOL = re.compile(rf"(?<![A-Za-z])(?:{_any_of(s for s in _SIGNS if not s.isalpha() and s != 'S/')})|[$€£¥円元]")
+
+# The signs that cannot be mistaken for words. The commonest count even straight after a letter.
+_SYMBOLS = [sign for sign in SIGNS if not sign.isalpha() and sign != "S/"]
+_SYMBOL = re.compile(rf"(?<![A-Za-z])(?:{_any_of(_SYMBOLS)})|[$€£¥円元]")
 
 
 def currency_named(text: str) -> str | None:
-    """The usual spelling of a code or a sign."""
-    return _SPELLINGS.get(text.strip().removesuffix(".").casefold())
+    """Return the usual spelling of a code or a sign, or None if the text is neither."""
+    mark = text.strip().removesuffix(".")
+    return _USUAL_SPELLING.get(mark.casefold())
 
 
-def take_sign(text: str) -> tuple[str, list[str]]:
-    """The text without its currency symbols, and those symbols."""
-    return _SYMBOL.sub(" ", text), _SYMBOL.findall(text)
+def currency_symbols(text: str) -> list[str]:
+    """Find the currency symbols in a text."""
+    return _SYMBOL.findall(text)
 
 
-def are_mixed(marks: Iterable[str]) -> bool:
-    """Whether the marks cannot all stand for one currency. "$" and "CAD" can."""
-    meanings = [set(_SIGNS.get(mark, mark).split()) for mark in marks]
-    return bool(meanings) and not set.intersection(*meanings)
+def without_currency_symbols(text: str) -> str:
+    """Return the text with a space for each currency symbol."""
+    return _SYMBOL.sub(" ", text)

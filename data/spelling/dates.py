@@ -3,90 +3,139 @@
 import datetime
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
-from ..text import as_text, quoted, words_of
+from ..cell_text import Cell, as_text, words_of
+from ..messages import quoted
 from .unit_words import MONTHS
 
 ORDERS = ("day-first", "month-first")
-_MONTH = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
-_TIME = re.compile(r"(?:T|,? +(?:at +)?)\d\d?:\d\d.*")
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+_NO_DATE = 0  # the ordinals of dates start at 1
+_FIRST_SHORT_YEAR = 70  # the year 70 is 1970, and 69 is 2069
 _EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
+_MONTH_NAMED = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
+
+_TIME = re.compile(r"(?:T|,? +(?:at +)?)\d\d?:\d\d.*")
+_LEADING_WEEKDAY = re.compile(r"^[a-z]{2,10}\.?,? (?=\d+\D+\w+\D+\d|[a-z])")
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))")  # 2027-01-04, 20270104
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")  # 4.1.2027, 1/4/27
+_EXCEL_SERIAL = re.compile(r"[3-6]\d{4}(?:\.\d+)?")  # the years 1982 to 2091
+
+
+class _Readings(NamedTuple):
+    """The ordinal that a text means under each of the `ORDERS`, or `_NO_DATE`."""
+
+    day_first: int
+    month_first: int
 
 
 def _ordinal(year: int, month: int, day: int) -> int:
-    """0 for a day that does not exist."""
+    """Return a date's ordinal, or `_NO_DATE` for a day that does not exist."""
+    if year < _FIRST_SHORT_YEAR:
+        year += 2000
+    elif year < 100:
+        year += 1900
     try:
-        return datetime.date(year + (2000 if year < 70 else 1900) * (year < 100), month, day).toordinal()
+        return datetime.date(year, month, day).toordinal()
     except ValueError:
-        return 0
+        return _NO_DATE
 
 
-def _readings(text: str) -> tuple[int, int]:
-    """The date with the day first, and with the month first."""
-    text = re.sub(r"^[a-z]{2,10}\.?,? (?=\d+\D+\w+\D+\d|[a-z])", "", text.lower())  # a weekday
-    if found := _YEAR_FIRST.fullmatch(text):
-        day = _ordinal(*(int(part) for part in found.groups() if part))
-    elif found := _YEAR_LAST.fullmatch(text):
-        first, second, year = map(int, found.groups())
-        return _ordinal(year, second, first), _ordinal(year, first, second)
-    elif re.fullmatch(r"[3-6]\d{4}(?:\.\d+)?", text):
-        day = _EXCEL_ZERO + int(float(text))
-    else:
-        months = [_MONTH[word] for word in words_of(text) if word in _MONTH]
-        numbers = sorted(re.findall(r"\d+", text), key=len) if re.search(r"\d{4}", text) else re.findall(r"\d+", text)
-        day = _ordinal(int(numbers[1]), months[0], int(numbers[0])) if len(months) == 1 and len(numbers) == 2 else 0
-    return day, day
+def _read_with_month_name(text: str) -> int:
+    """Read a date such as "4 Jan 2027". Of its two numbers, the year has four digits or else comes last."""
+    months = [_MONTH_NAMED[word] for word in words_of(text) if word in _MONTH_NAMED]
+    numbers = re.findall(r"\d+", text)
+    if len(months) != 1 or len(numbers) != 2:
+        return _NO_DATE
+    if re.search(r"\d{4}", text):
+        numbers.sort(key=len)
+    day, year = map(int, numbers)
+    return _ordinal(year, months[0], day)
 
 
-def _without_time(cell: Any) -> str:
+def _read_unambiguous(text: str) -> int:
+    """Read a date in one of the forms that leave no doubt which number is the month."""
+    year_first = _YEAR_FIRST.fullmatch(text)
+    if year_first:
+        year, month, day = (int(part) for part in year_first.groups() if part)
+        return _ordinal(year, month, day)
+    if _EXCEL_SERIAL.fullmatch(text):
+        return _EXCEL_ZERO + int(float(text))
+    return _read_with_month_name(text)
+
+
+def _readings(text: str) -> _Readings:
+    """Read a date with the day first, and with the month first."""
+    text = _LEADING_WEEKDAY.sub("", text.lower())
+    year_last = _YEAR_LAST.fullmatch(text)
+    if year_last:
+        first, second, year = map(int, year_last.groups())
+        return _Readings(day_first=_ordinal(year, second, first), month_first=_ordinal(year, first, second))
+    ordinal = _read_unambiguous(text)
+    return _Readings(ordinal, ordinal)
+
+
+def _without_time(cell: Cell) -> str:
+    """Return a cell as text, without its time of day."""
     if isinstance(cell, datetime.date):
         return f"{cell.year:04}-{cell.month}-{cell.day}"
     text = cell.strip() if isinstance(cell, str) else as_text(cell)
     return _TIME.sub("", text) if ":" in text else text
 
 
-def is_date(cell: Any) -> bool:
+def is_date(cell: Cell) -> bool:
+    """Say whether a cell can be read as a date in at least one way."""
     return any(_readings(_without_time(cell)))
 
 
-def read_dates(cells: Sequence[Any], rows: Array, order: str | None) -> Array:
-    """The dates' ordinals. `rows` number the cells, for a message."""
+def read_dates(cells: Sequence[Cell], rows: Array, order: str | None) -> Array:
+    """Return the dates' ordinals. `rows` number the cells, for a message. `order` is one of `ORDERS`, or None."""
     if order not in (None, *ORDERS):
         raise InputError(f"cannot be read with --dates {order}: it must be day-first or month-first")
-    known: dict[str, int] = {}
-    kind = np.fromiter((known.setdefault(_without_time(cell), len(known)) for cell in cells), int, len(cells))
-    both = np.array([_readings(text) for text in known]).reshape(-1, 2)
 
-    def first(faulty: Any) -> str:
-        position = int(np.argmax(faulty[kind]))
+    # Records repeat their dates, so each distinct text is numbered, and read once.
+    texts: dict[str, int] = {}
+    text_numbers = (texts.setdefault(_without_time(cell), len(texts)) for cell in cells)
+    text_of_cell = np.fromiter(text_numbers, int, len(cells))
+    day_first, month_first = np.array([_readings(text) for text in texts]).reshape(-1, 2).T
+    not_day_first = day_first == _NO_DATE
+    not_month_first = month_first == _NO_DATE
+
+    def first_cell(marked_texts: Array) -> str:
+        position = int(np.argmax(marked_texts[text_of_cell]))
         return f"{quoted(cells[position])} in row {rows[position]}"
 
-    if (unread := ~both.any(axis=1)).any():
-        raise InputError(f"has {first(unread)}, which is not the date of a day")
-    possible = [side for side in (0, 1) if both[:, side].all() and order in (None, ORDERS[side])]
-    if not possible and order:
-        raise InputError(f"has {first(both[:, ORDERS.index(order)] == 0)}, which is not {order}")
-    if not possible:
+    unreadable = not_day_first & not_month_first
+    if unreadable.any():
+        raise InputError(f"has {first_cell(unreadable)}, which is not the date of a day")
+
+    if order:
+        ordinals = day_first if order == "day-first" else month_first
+        if not ordinals.all():
+            raise InputError(f"has {first_cell(ordinals == _NO_DATE)}, which is not {order}")
+        return ordinals[text_of_cell]
+
+    if not_day_first.any() and not_month_first.any():
         raise InputError(
-            f"mixes dates: {first(both[:, 1] == 0)} is day-first, and {first(both[:, 0] == 0)} month-first"
+            f"mixes dates: {first_cell(not_month_first)} is day-first, and {first_cell(not_day_first)} month-first"
         )
-    if len(possible) == 2 and (differs := both[:, 0] != both[:, 1]).any():
+    if not_day_first.any():
+        return month_first[text_of_cell]
+    ambiguous = day_first != month_first
+    if ambiguous.any() and not not_month_first.any():
         raise InputError(
-            f"has dates such as {first(differs)} that can be read two ways; add --dates day-first or month-first"
+            f"has dates such as {first_cell(ambiguous)} that can be read two ways; add --dates day-first or month-first"
         )
-    return both[kind, possible[0]]
+    return day_first[text_of_cell]
 
 
-def read_day(given: Any, option: str) -> int:
-    """The ordinal of one date that the user has typed."""
-    first, second = _readings(_without_time(given))
-    if not (first or second) or (first and second and first != second):
+def read_day(given: Cell, option: str) -> int:
+    """Return the ordinal of one date that the user has typed."""
+    ordinals = set(_readings(_without_time(given))) - {_NO_DATE}
+    if len(ordinals) != 1:
         raise InputError(f"{option}: {quoted(given)} is not a date that can be read one way; write it like 2027-01-04")
-    return first or second
+    return ordinals.pop()

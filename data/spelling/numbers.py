@@ -1,106 +1,158 @@
-"""Numbers as people write them: currency signs, thousands separators, decimal commas and percent signs."""
+"""Numbers as people write them: currency signs, thousands separators, decimal commas and percent signs.
+
+"1,234" means 1234 under a decimal point and 1.234 under a decimal comma. `readings` gives both, and `parse_number`
+chooses by the `Marks` that `decide_marks` has found in the rest of the table.
+"""
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from ...errors import InputError
+from ..cell_text import Cell, Percent
 from .currencies import MARK, currency_named
 
+_LONGEST_NUMBER = 64
+_MARK_NAMES = {".": "point", ",": "comma"}
 
-class Percent(float):
-    """A fraction that was written with a percent sign, so that no one need guess what it means."""
+_ORDINARY_CHARACTERS = str.maketrans("０１２３４５６７８９．，％", "0123456789.,%") | {
+    ord("\t"): " ",
+    ord("\N{NO-BREAK SPACE}"): " ",
+    ord("\N{NARROW NO-BREAK SPACE}"): " ",
+    ord("\N{THIN SPACE}"): " ",
+    ord("\N{MINUS SIGN}"): "-",
+    ord("\N{RIGHT SINGLE QUOTATION MARK}"): "'",
+    ord("\N{ZERO WIDTH SPACE}"): None,
+    ord("\N{ZERO WIDTH NO-BREAK SPACE}"): None,
+}
+
+_NUMBER = re.compile(
+    rf"(?P<first_sign>[+-]?) ?(?P<before>{MARK})? ?(?P<inner_sign>[+-]?)"  # -$ or $-
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)"
+    r"(?P<exponent>[eE][+-]?[0-9]{1,3})?"
+    rf" ?(?P<after>%|{MARK})?(?P<last_sign>-?)"
+)
+_PLAIN_LINES = re.compile(r"[0-9.eE+\-\n]*")
+# A line whose point cannot separate thousands: 1.5, 1.2345, 0.125, 1234.567.
+_SURE_POINT = re.compile(r"^-?(?:\d*\.(?:\d\d?|\d{4,})|0\.\d+|\d{4,}\.\d+)$", re.MULTILINE)
+
+
+def _digits_pattern(mark: str) -> re.Pattern[str]:
+    """Return the pattern of digits under a decimal mark, with or without separators between the thousands."""
+    other_mark = "," if mark == "." else r"\."
+    ungrouped = r"\d*"
+    in_threes = rf"[1-9]\d{{0,2}}(?P<gap>[{other_mark}' ])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    groupings = [ungrouped, in_threes]
+    if mark == ".":
+        groupings.append(r"[1-9]\d?(?:,\d\d)+,\d{3}")  # as in India: 12,34,567
+    return re.compile(rf"(?P<whole>{'|'.join(groupings)})(?:[{mark}](?P<decimals>\d*))?")
+
+
+_DIGITS_UNDER = {mark: _digits_pattern(mark) for mark in ".,"}
 
 
 class Formatted(float):
-    """A workbook's number whose format shows words or a sign beside it, such as `0" per month"`."""
+    """A workbook's number whose format shows words or a sign beside it, such as `0" per month"`.
+
+    Its value is the number that is shown, `label` is what stands beside that, and `stored` is what the cell holds.
+    """
 
     label: str
     stored: float
 
     @classmethod
     def of(cls, stored: float, label: str, percent: bool = False) -> "Formatted":
+        """Return a stored number as it is shown. A `percent` format shows it a hundred times as large."""
         number = cls(100 * stored if percent else stored)
-        number.stored, number.label = stored, "% " * percent + label
+        number.stored = stored
+        number.label = f"% {label}" if percent else label
         return number
-
-
-_SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\t"), " ") | {0x2212: "-", 0x2019: "'", 0x200B: None, 0xFEFF: None}
-_SPACES |= {ord(wide): narrow for wide, narrow in zip("０１２３４５６７８９．，％", "0123456789.,%", strict=True)}
-_WRAPPED = re.compile(
-    rf"(?P<sign>[+-]?) ?(?P<before>{MARK})? ?(?P<inner>[+-]?)"
-    rf"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)(?P<power>[eE][+-]?[0-9]{{1,3}})?"
-    rf" ?(?P<after>%|{MARK})?(?P<last>-?)"
-)
-_LONGEST = 64
-_NAMES = {".": "point", ",": "comma"}
-
-
-def _digits_pattern(mark: str) -> re.Pattern[str]:
-    other = "," if mark == "." else r"\."
-    western = rf"[1-9]\d{{0,2}}(?P<gap>[{other}' ])\d{{3}}(?:(?P=gap)\d{{3}})*"
-    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
-    return re.compile(rf"(?P<whole>\d*|{western}{indian})(?:[{mark}](?P<part>\d*))?")
-
-
-_DIGITS = {mark: _digits_pattern(mark) for mark in ".,"}
-
-
-def tidy(text: str) -> str:
-    """With ordinary spaces, digits and signs."""
-    return text.translate(_SPACES).strip()
-
-
-def currency_in(text: str) -> str | None:
-    """The currency that stands before or after a number."""
-    found = len(text) <= _LONGEST and _WRAPPED.fullmatch(tidy(text).strip("()"))
-    return currency_named(found["before"] or found["after"] or "") if found else None
-
-
-def readings(text: str) -> dict[str, float]:
-    """What `text` means under each decimal mark that fits it; empty if it is no number."""
-    text = tidy(text)
-    bracketed = text.startswith("(") and text.endswith(")")
-    found = len(text) <= _LONGEST and _WRAPPED.fullmatch(text[1:-1] if bracketed else text)
-    if not found:
-        return {}
-    signs = found["sign"] + found["inner"] + found["last"] + "-" * bracketed
-    if len(signs) > 1 or (found["before"] and found["after"]):
-        return {}
-    values = {}
-    for mark, pattern in _DIGITS.items():
-        if digits := pattern.fullmatch(found["digits"]):
-            whole = re.sub(r"\D", "", digits["whole"])
-            if found["power"] and whole != digits["whole"]:
-                continue
-            exact = f"{signs}0{whole}.{digits['part'] or 0}{found['power'] or ''}"
-            value = Percent(Decimal(exact).scaleb(-2)) if found["after"] == "%" else float(exact)
-            if math.isfinite(value):
-                values[mark] = value
-    return values
 
 
 @dataclass(frozen=True)
 class Marks:
-    """The decimal marks that a table may use, and the one that settles "1,234", if any does."""
+    """The decimal marks that a table may use, and the `usual` one that settles "1,234", if any does."""
 
     allowed: str = ".,"
     usual: str | None = None
 
     @classmethod
     def of(cls, mark: str) -> "Marks":
-        return cls(mark, mark)
+        """Return the marks of a table that is known to use this one alone."""
+        return cls(allowed=mark, usual=mark)
+
+    def either_allowed(self) -> "Marks":
+        """Return marks that accept a point and a comma, and settle doubts as these do."""
+        return Marks(usual=self.usual)
+
+    def settling(self, text: str) -> str | None:
+        """Return the mark under which to read a text that fits both, if that is known."""
+        if self.usual != TYPED.usual:
+            return self.usual
+        return None if "," in text else "."
 
 
 TYPED = Marks(".,", "typed")
 """For a value by itself, as in Python or on the command line: "1.234" has a decimal point, and "1,234" is unclear."""
 
 
+def tidy(text: str) -> str:
+    """Return the text with ordinary spaces, digits and signs."""
+    return text.translate(_ORDINARY_CHARACTERS).strip()
+
+
+def currency_in(text: str) -> str | None:
+    """Return the currency that stands before or after a number, if any does."""
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    number = _NUMBER.fullmatch(tidy(text).strip("()"))
+    if not number:
+        return None
+    return currency_named(number["before"] or number["after"] or "")
+
+
+def readings(text: str) -> dict[str, float]:
+    """Return what a text means under each decimal mark that fits it; nothing if it is no number."""
+    text = tidy(text)
+    if len(text) > _LONGEST_NUMBER:
+        return {}
+    bracketed = text.startswith("(") and text.endswith(")")
+    number = _NUMBER.fullmatch(text[1:-1] if bracketed else text)
+    if not number:
+        return {}
+    sign = number["first_sign"] + number["inner_sign"] + number["last_sign"]
+    if bracketed:  # an accountant's minus
+        sign += "-"
+    if len(sign) > 1 or (number["before"] and number["after"]):
+        return {}
+    values = {}
+    for mark in ".,":
+        value = _value_under(mark, number, sign)
+        if value is not None and math.isfinite(value):
+            values[mark] = value
+    return values
+
+
+def _value_under(mark: str, number: re.Match[str], sign: str) -> float | None:
+    """Return a number's value under one decimal mark, or None if its digits do not fit that mark."""
+    digits = _DIGITS_UNDER[mark].fullmatch(number["digits"])
+    if not digits:
+        return None
+    whole = re.sub(r"\D", "", digits["whole"])
+    exponent = number["exponent"] or ""
+    if exponent and whole != digits["whole"]:  # nobody separates thousands before an exponent
+        return None
+    literal = f"{sign}0{whole}.{digits['decimals'] or 0}{exponent}"
+    if number["after"] == "%":
+        return Percent(Decimal(literal).scaleb(-2))  # moving the point avoids the rounding of a division by 100
+    return float(literal)
+
+
 def parse_number(text: str, marks: Marks = TYPED) -> float:
-    """The number that was written.
+    """Return the number that was written, or refuse the text.
 
     >>> parse_number("$1,250.50"), parse_number("1.250,50 €"), parse_number("12,5 %")
     (1250.5, 1250.5, 0.125)
@@ -108,55 +160,63 @@ def parse_number(text: str, marks: Marks = TYPED) -> float:
     values = readings(text)
     if not values:
         raise InputError("is not a number")
-    allowed = {mark: value for mark, value in values.items() if mark in marks.allowed}
-    if len(values) == 2 and values["."] == values[","]:
+    if len(values) == 1:
+        mark, value = values.popitem()
+        if mark not in marks.allowed:
+            raise InputError(f"fits a decimal {_MARK_NAMES[mark]}, but other numbers in the file do not")
+        return value
+    if values["."] == values[","]:
         return values["."]
-    if len(values) == 2 and (mark := "." if marks.usual == "typed" and "," not in text else marks.usual) in values:
-        return values[mark]
-    if len(values) == 2:
-        raise InputError(
-            f"may mean {values['.']:.10g} or {values[',']:.10g}. Write it without a thousands separator, "
-            "or say which decimal mark the file has: --decimal point or --decimal comma"
-        )
-    if not allowed:
-        mark = next(iter(values))
-        raise InputError(f"fits a decimal {_NAMES[mark]}, but other numbers in the file do not")
-    return next(iter(allowed.values()))
+    settling_mark = marks.settling(text)
+    if settling_mark in values:
+        return values[settling_mark]
+    raise InputError(
+        f"may mean {values['.']:.10g} or {values[',']:.10g}. Write it without a thousands separator, "
+        "or say which decimal mark the file has: --decimal point or --decimal comma"
+    )
 
 
-_PLAIN = re.compile(r"[0-9.eE+\-\n]*")
-_SURE_POINT = re.compile(r"^-?(?:\d*\.(?:\d\d?|\d{4,})|0\.\d+|\d{4,}\.\d+)$", re.MULTILINE)
-
-
-def plain_text(cells: Sequence[Any]) -> str | None:
-    """The cells as lines, if all are text made of digits, points and exponents alone: most columns are."""
+def plain_text(cells: Sequence[Cell]) -> str | None:
+    """Return the cells as lines, if all are text made of digits, points and exponents alone: most columns are."""
     try:
-        joined = "\n".join(cells)
+        lines = "\n".join(cells)
     except TypeError:
         return None
-    return joined if _PLAIN.fullmatch(joined) else None
+    return lines if _PLAIN_LINES.fullmatch(lines) else None
 
 
-def decide_marks(columns: Iterable[Sequence[Any]]) -> Marks | None:
-    """The decimal mark that the columns' text shows, or None if no cell shows one."""
-    votes = {".": 0, ",": 0}
+def _votes_of(cells: Sequence[Cell]) -> Counter[str]:
+    """Count, for each decimal mark, the cells of a column that fit it alone."""
+    votes: Counter[str] = Counter()
+    lines = plain_text(cells)
+    if lines is not None:  # then one search of the whole column is usually enough
+        point_count = lines.count(".")
+        if point_count <= len(cells):
+            votes["."] = len(_SURE_POINT.findall(lines))
+        if votes["."] or not point_count:
+            return votes
+    texts = Counter(cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    for text, cell_count in texts.items():
+        fitting_marks = list(readings(text))
+        if len(fitting_marks) == 1:
+            votes[fitting_marks[0]] += cell_count
+    return votes
+
+
+def decide_marks(columns: Iterable[Sequence[Cell]]) -> Marks | None:
+    """Return the decimal mark that the columns' text shows, or None if no cell shows one."""
+    votes: Counter[str] = Counter()
     for cells in columns:
-        if (
-            (joined := plain_text(cells)) is not None
-            and joined.count(".") <= len(cells)
-            and (sure := len(_SURE_POINT.findall(joined)))
-        ):
-            votes["."] += sure
-        elif joined is None or "." in joined:
-            seen: dict[str, dict[str, float]] = {}
-            for cell in cells:
-                if isinstance(cell, str) and ("." in cell or "," in cell):
-                    values = seen[cell] if cell in seen else seen.setdefault(cell, readings(cell))
-                    if len(values) == 1:
-                        votes[next(iter(values))] += 1
-    if not any(votes.values()):
+        votes += _votes_of(cells)
+    points = votes["."]
+    commas = votes[","]
+    if not points and not commas:
         return None
-    if not all(votes.values()):
-        return Marks.of(max(votes, key=votes.__getitem__))
+    majority = "." if points > commas else ","
+    if not points or not commas:
+        return Marks.of(majority)
     # Both occur. The cells of the minority are refused, and so are those that either mark would fit.
-    return Marks("".join(mark for mark in votes if votes[mark] > min(votes.values())))
+    return Marks(allowed="" if points == commas else majority)
+
+
+from ..cell_text import Percent  # noqa: E402, F811  # MOVED

@@ -6,25 +6,49 @@ import numbers
 import re
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...errors import InputError
-from ..columns import Column
+from ..calendar import DAYS_A_YEAR
+from ..cell_text import Cell, Percent
+from ..column_spec import Column
 from .currencies import LIKE_WORDS
-from .numbers import Formatted, Marks, Percent, currency_in, parse_number, readings, tidy
-from .unit_words import DAYS_A_YEAR, PIECE
+from .numbers import Formatted, Marks, currency_in, parse_number, readings, tidy
+from .unit_words import PIECE
 from .units import Units, read_label
 
-MONEY, MONEY_AT_COST = "money", "money at cost"
+# What a `Quantity` counts if it is money in a column of units
+MONEY = "money"
+MONEY_AT_COST = "money at cost"
+
 _CALENDAR_DAYS_A_WORKING_DAY = 7 / 5
-_BARE, _PERCENT = Units(), Units(percent=True)
-_WITH_WORDS = re.compile(r"(\D{0,6}\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)? ?%?) ?([^\d\s.,+\-–~<>*].*)")
+_LARGEST_NUMBER = 1e300  # leaves room to convert it without overflow
+_TOO_LONG_FOR_A_NUMBER = 100
+
+# Most cells have one of these, so they are made once.
+_NO_UNITS = Units()
+_ONLY_PERCENT = Units(percent=True)
+
+_LIKE_UNITS = (*LIKE_WORDS, "Ft")  # "5 KGS" and "5 Ft" are money only in a column of money
+_NUMBER_WITH_WORDS = re.compile(
+    r"(?P<number>\D{0,6}\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)? ?%?) ?(?P<words>[^\d\s.,+\-–~<>*].*)"
+)
+_MEANS_PER = re.compile(r"(?i)\b(?:an?|each|in) (?=\w)")  # 5 a week
+_SAYS_PER = re.compile(r"(?i)\b(?:per|pro|every)\b|/")
+
+
+class NumberWithUnits(NamedTuple):
+    """A cell's number, and the units that the cell itself states."""
+
+    number: float
+    units: Units
 
 
 class Quantity(NamedTuple):
-    """`counted` is what the value counts, or is the price of: a container, a measure or money.
+    """A cell's value. `counted` is what it counts, or is the price of: a container, a measure or money.
 
     Those are converted later, since it may take another column or another table to do it.
+    `unset` says that the cell was an export's 0 or −1 for "not set".
     """
 
     value: float
@@ -34,70 +58,112 @@ class Quantity(NamedTuple):
 
 
 def misfit(units: Units, column: Column) -> str | None:
-    """What the units hold that has no meaning for the column, or that is not understood."""
+    """Say what the units hold that has no meaning for the column, or is not understood. Return None if all fits."""
     if units.unknown:
         return f"'{units.unknown[0]}' is not understood"
-    counted = units.lot != 1 or units.counted not in (None, PIECE)
-    partial_days = units.working_days or (units.days or 1) < 1
-    misfits = {
-        "a percentage": units.percent and not column.fraction,
-        "a period": units.days and not column.timed,
-        "working days or hours, of which a year has no fixed number": partial_days
-        and column.kind in ("flow", "rate", "spread"),
-        "a multiple": units.factor != 1 and (column.fraction or column.kind == "days" or not column.numeric),
-        "a pack or a measure": counted and not column.counts,
-        "an amount for each pack or lot": counted and units.per and column.counts == "units",
-        "money": units.currency and (column.fraction or column.kind == "days"),
-    }
-    return next((f"it holds {what}, which does not fit" for what, holds in misfits.items() if holds), None)
+    unfit_part = _unfit_part(units, column)
+    return f"it holds {unfit_part}, which does not fit" if unfit_part else None
 
 
-def _units_beside(words: str, column: Column, shown: str) -> Units:
-    """The units that follow a number in its cell, or in its format."""
-    words = re.sub(r"(?i)\b(?:an?|each|in) (?=\w)", "per ", words)
+def _unfit_part(units: Units, column: Column) -> str | None:
+    """Name the first part of the units that the column has no use for."""
+    if units.percent and not column.fraction:
+        return "a percentage"
+    if units.days and not column.timed:
+        return "a period"
+    in_hours = (units.days or 1) < 1
+    if (units.working_days or in_hours) and column.kind in ("flow", "rate", "spread"):
+        return "working days or hours, of which a year has no fixed number"
+    if units.factor != 1 and (_holds_shares_or_days(column) or not column.numeric):
+        return "a multiple"
+    in_packs = units.lot != 1 or units.counted not in (None, PIECE)
+    if in_packs and not column.counts:
+        return "a pack or a measure"
+    if in_packs and units.per and column.counts == "units":
+        return "an amount for each pack or lot"
+    if units.currency and _holds_shares_or_days(column):
+        return "money"
+    return None
+
+
+def _holds_shares_or_days(column: Column) -> bool:
+    return column.fraction or column.kind == "days"
+
+
+def _units_beside(words: str, column: Column, remark: str = "") -> Units:
+    """Read the units that follow a number in its cell, or in its format. `remark` goes into any refusal."""
+    words = _MEANS_PER.sub("per ", words)
     label = read_label(words, strict=True, of_money=column.holds_money)
     units = label.units
-    ranged = label.numbered and (column.kind == "days" or not re.search(r"(?i)\b(?:per|pro|every)\b|/", words))
-    if label.name or ranged or (units.lot != 1 and not units.per and re.search(r"\d", words)):
-        raise InputError(f"is not a number{shown}")
-    if fault := misfit(replace(units, per=False) if units.lot == 1 else units, column):
-        raise InputError(f"is not a number with a unit of this column{shown}: {fault}")
+    # A second number is in order only after "per": "5 per 2 weeks" is a number, and "1 to 2 weeks" is not.
+    stray_period = label.numbered and (column.kind == "days" or not _SAYS_PER.search(words))
+    stray_lot = units.lot != 1 and not units.per and re.search(r"\d", words)
+    if label.name or stray_period or stray_lot:
+        raise InputError(f"is not a number{remark}")
+    units_to_fit = replace(units, per=False) if units.lot == 1 else units
+    fault = misfit(units_to_fit, column)
+    if fault:
+        raise InputError(f"is not a number with a unit of this column{remark}: {fault}")
     return units
 
 
-def _split_text(text: str, column: Column, marks: Marks) -> tuple[float, Units]:
+def _split_text(text: str, column: Column, marks: Marks) -> NumberWithUnits:
+    """Split a cell of text into its number and its units."""
     text = tidy(text)
     currency = currency_in(text)
-    if readings(text) and not (currency in (*LIKE_WORDS, "Ft") and not column.holds_money):
-        number, units = parse_number(text, marks), _BARE
-    elif len(text) < 100 and (found := _WITH_WORDS.fullmatch(text)):
+    currency_is_a_unit = currency in _LIKE_UNITS and not column.holds_money
+    if readings(text) and not currency_is_a_unit:
+        number = parse_number(text, marks)
+        units = _NO_UNITS
+    else:
+        parts = _NUMBER_WITH_WORDS.fullmatch(text) if len(text) < _TOO_LONG_FOR_A_NUMBER else None
+        if not parts:
+            raise InputError("is not a number")
         # A spreadsheet in another language converts the numbers in a file, but not those inside text.
-        number, currency = parse_number(found[1], Marks(".,", marks.usual)), currency_in(found[1])
-        units = _units_beside(found[2], column, "")
-    else:
-        raise InputError("is not a number")
-    return number, replace(units, currency=currency) if currency else units
+        number = parse_number(parts["number"], marks.either_allowed())
+        currency = currency_in(parts["number"])
+        units = _units_beside(parts["words"], column)
+    if currency:
+        units = replace(units, currency=currency)
+    return NumberWithUnits(number, units)
 
 
-def split_cell(cell: Any, column: Column, marks: Marks) -> tuple[float, Units]:
-    """A cell's number and its own units. A percentage comes as a fraction."""
+def _is_ordinary_number(cell: Cell) -> bool:
+    if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal):
+        return False
+    return -_LARGEST_NUMBER < cell < _LARGEST_NUMBER  # type: ignore[operator]
+
+
+def _split_as_written(cell: Cell, column: Column, marks: Marks) -> NumberWithUnits:
+    """Split a cell of any type into its number and its units."""
     if isinstance(cell, str):
-        number, units = _split_text(cell, column, marks)
-    elif isinstance(cell, Formatted):
-        number, units = float(cell), _units_beside(cell.label, column, f" (it is shown with '{cell.label}')")
-    elif isinstance(cell, datetime.timedelta) and column.kind == "days":
-        number, units = cell / datetime.timedelta(days=1), Units(days=1.0)
-    elif isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal) or not -1e300 < cell < 1e300:  # type: ignore[operator]
+        return _split_text(cell, column, marks)
+    if isinstance(cell, Formatted):
+        units = _units_beside(cell.label, column, remark=f" (it is shown with '{cell.label}')")
+        return NumberWithUnits(float(cell), units)
+    if isinstance(cell, datetime.timedelta) and column.kind == "days":
+        return NumberWithUnits(cell / datetime.timedelta(days=1), Units(days=1.0))
+    if not _is_ordinary_number(cell):
         raise InputError("is not a number")
-    else:
-        number, units = cell if isinstance(cell, Percent) else float(cell), _BARE
-    if isinstance(number, Percent):
-        return float(number), _PERCENT if units is _BARE else replace(units, percent=True)
-    return number / 100 if units.percent else number, units
+    number = cell if isinstance(cell, Percent) else float(cell)
+    return NumberWithUnits(number, _NO_UNITS)
 
 
-def _as_fraction(number: float, own: Units, header: Units) -> float:
-    if own.percent:
+def split_cell(cell: Cell, column: Column, marks: Marks) -> NumberWithUnits:
+    """Return a cell's number and its own units. A percentage comes as a fraction."""
+    written = _split_as_written(cell, column, marks)
+    number, units = written
+    if isinstance(number, Percent):  # a fraction already
+        units = _ONLY_PERCENT if units is _NO_UNITS else replace(units, percent=True)
+        return NumberWithUnits(float(number), units)
+    if units.percent:
+        return NumberWithUnits(number / 100, units)
+    return written
+
+
+def _as_fraction(number: float, cell_units: Units, header: Units) -> float:
+    """Return a number as a fraction. Refuse one above 1 if nothing says that it is a percentage."""
+    if cell_units.percent:
         return number
     if header.percent:
         return number / 100
@@ -106,9 +172,11 @@ def _as_fraction(number: float, own: Units, header: Units) -> float:
     return number
 
 
-def _in_time(value: float, units: Units, column: Column) -> float:
-    """For a year, or in days."""
-    days = units.days and units.days * (_CALENDAR_DAYS_A_WORKING_DAY if units.working_days else 1)
+def _in_column_period(value: float, units: Units, column: Column) -> float:
+    """Convert a value from the period of its units to that of its column: a year, or days."""
+    days = units.days
+    if days and units.working_days:
+        days *= _CALENDAR_DAYS_A_WORKING_DAY
     if column.kind == "spoilage":
         if not days or not 0 <= value < 1:
             raise InputError('must be a share below 100 % and its period, such as "3% per month"')
@@ -117,24 +185,33 @@ def _in_time(value: float, units: Units, column: Column) -> float:
         return value
     if column.kind == "spread":  # of the sum of that many independent days
         return value / math.sqrt(days)
-    return value * days if column.kind == "days" else value * (DAYS_A_YEAR / days)
+    if column.kind == "days":
+        return value * days
+    return value * (DAYS_A_YEAR / days)
 
 
-def read_quantity(cell: Any, column: Column, header: Units, marks: Marks) -> Quantity:
-    """What the cell itself says counts before what its header says."""
-    number, own = split_cell(cell, column, marks)
-    if number in column.unset and not (own.percent and number):
+def read_quantity(cell: Cell, column: Column, header: Units, marks: Marks) -> Quantity:
+    """Read one cell of a numeric column. What the cell itself says counts before what its header says."""
+    number, cell_units = split_cell(cell, column, marks)
+    is_real_percentage = cell_units.percent and number != 0  # −100 % does not mean "not set"
+    if number in column.unset and not is_real_percentage:
         return Quantity(math.nan, unset=True)
-    if own.percent and not column.fraction:
+    if cell_units.percent and not column.fraction:
         raise InputError("is a percentage, but this column holds amounts")
-    if own.currency and (column.fraction or column.kind == "days"):
+    if cell_units.currency and _holds_shares_or_days(column):
         raise InputError("is money, which this column does not hold")
-    units = header if own is _BARE else own.over(header)
-    value = _as_fraction(number, own, header) if column.fraction else number
-    value = _in_time(value, units, column) * units.factor
-    if column.counts == "units" and (own.currency or ((units.currency or units.money) and not own.counted)):
+
+    units = header if cell_units is _NO_UNITS else cell_units.over(header)
+    value = _as_fraction(number, cell_units, header) if column.fraction else number
+    value = _in_column_period(value, units, column) * units.factor
+    if not column.counts:
+        return Quantity(value, None, units.currency)
+
+    labelled_as_money = (units.currency or units.money) and not cell_units.counted
+    if column.counts == "units" and (cell_units.currency or labelled_as_money):
         return Quantity(value, MONEY_AT_COST if units.at_cost else MONEY, units.currency)
-    if column.counts:
-        value = value * units.lot if column.counts == "units" else value / units.lot
-        return Quantity(value, units.counted or (PIECE if units.lot != 1 else None), units.currency)
-    return Quantity(value, None, units.currency)
+    value = value * units.lot if column.counts == "units" else value / units.lot
+    counted = units.counted
+    if not counted and units.lot != 1:
+        counted = PIECE
+    return Quantity(value, counted, units.currency)

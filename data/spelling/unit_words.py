@@ -3,21 +3,24 @@
 import re
 from typing import TypeVar
 
-T = TypeVar("T")
-DAYS_A_YEAR = 365.0
-_MONTH, _QUARTER = DAYS_A_YEAR / 12, DAYS_A_YEAR / 4
+from ..calendar import DAYS_A_YEAR
+
+Meaning = TypeVar("Meaning")
+_MONTH = DAYS_A_YEAR / 12
+_QUARTER = DAYS_A_YEAR / 4
 
 
-def _each(meanings: dict[T, str]) -> dict[str, T]:
-    return {word: meaning for meaning, words in meanings.items() for word in words.split()}
+def _by_word(words_by_meaning: dict[Meaning, str]) -> dict[str, Meaning]:
+    """Turn a table of each meaning's words into one of each word's meaning."""
+    return {word: meaning for meaning, words in words_by_meaning.items() for word in words.split()}
 
 
-def _all(words: str) -> frozenset[str]:
+def _words(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
 # Time
-PERIODS = _each(
+PERIODS = _by_word(
     {
         1 / 24: "hour hours hourly hr hrs stunde stunden heures horas",
         1.0: "day days daily tag tage tagen taglich jour jours dia dias giorni dagen",
@@ -30,35 +33,57 @@ PERIODS = _each(
         "annee annuel annuelle ano anual",
     }
 )
+"""The days in each period."""
 SHORT_PERIODS = {"h": 1 / 24, "d": 1.0, "w": 7.0, "m": _MONTH, "y": DAYS_A_YEAR}
+"""These are periods only after a number, or where a unit must stand."""
 USUAL_PERIODS = (1.0, 7.0, _MONTH, _QUARTER, DAYS_A_YEAR)
 MONTHS = [
-    *("jan january januar", "feb february februar", "mar march marz mrz", "apr april", "may mai", "jun june juni"),
-    *("jul july juli", "aug august", "sep sept september", "oct october okt oktober", "nov november"),
+    "jan january januar",
+    "feb february februar",
+    "mar march marz mrz",
+    "apr april",
+    "may mai",
+    "jun june juni",
+    "jul july juli",
+    "aug august",
+    "sep sept september",
+    "oct october okt oktober",
+    "nov november",
     "dec december dez dezember",
 ]
-PARTS_OF_YEAR = _each({_MONTH: " ".join(MONTHS), _QUARTER: "q1 q2 q3 q4", DAYS_A_YEAR / 2: "h1 h2"})
-YEAR_LABEL = re.compile(r"(?:fy|cy)?(?:199\d|20[0-4]\d)|(?:fy|cy)\d\d")
-RECENT = _all("last past prior previous prev trailing rolling next letzte letzten")
-WORKING = _all("working business work trading")
-OPEN_PERIODS = _all(
+PARTS_OF_YEAR = _by_word({_MONTH: " ".join(MONTHS), _QUARTER: "q1 q2 q3 q4", DAYS_A_YEAR / 2: "h1 h2"})
+"""The days in each named part of a year."""
+YEAR_LABEL = re.compile(r"(?:fy|cy)?(?:199\d|20[0-4]\d)|(?:fy|cy)\d\d")  # 2025, fy2025, fy25
+RECENT = _words("last past prior previous prev trailing rolling next letzte letzten")
+WORKING = _words("working business work trading")
+OPEN_PERIODS = _words(
     "ytd mtd qtd wtd ptd biweekly bimonthly biannual season seasonal lifetime alltime since cumulative minutes shift"
 )
 """These name a period without saying how long it is, or one that cannot be made a year."""
-AVERAGE = _all("avg average mean ave")
+AVERAGE = _words("avg average mean ave")
 
 # Amounts
-NUMBERS: dict[str, float] = dict(
-    zip(
-        re.findall(
-            r"\w+", "one two three four five six seven eight nine ten eleven twelve thirteen thirty sixty ninety"
-        ),
-        (*range(1, 14), 30, 60, 90),
-        strict=True,
-    )
-)
-NUMBERS |= {"thousand": 1e3, "mille": 1e3}
-FACTORS = _each(
+NUMBERS: dict[str, float] = {
+    "one": 1,
+    "two": 2,
+    "three": 3,
+    "four": 4,
+    "five": 5,
+    "six": 6,
+    "seven": 7,
+    "eight": 8,
+    "nine": 9,
+    "ten": 10,
+    "eleven": 11,
+    "twelve": 12,
+    "thirteen": 13,
+    "thirty": 30,
+    "sixty": 60,
+    "ninety": 90,
+    "thousand": 1e3,
+    "mille": 1e3,
+}
+FACTORS = _by_word(
     {
         1e2: "hundreds 100s",
         1e3: "000 000s 1000s thousands thousand tsd",
@@ -66,16 +91,18 @@ FACTORS = _each(
         0.01: "cents cent pence",
     }
 )
-LOTS = _each({12.0: "dozen dozens doz dz dzn dutzend", 100.0: "hundred", 2.0: "pair pairs"})
-PERCENT = _all("percent pct percentage prozent")
+"""What every number of a column is to be multiplied by."""
+LOTS = _by_word({12.0: "dozen dozens doz dz dzn dutzend", 100.0: "hundred", 2.0: "pair pairs"})
+"""The units that are counted as one."""
+PERCENT = _words("percent pct percentage prozent")
 PER = ("per", "pro", "je", "por", "par", "every")
 
 # What is counted
 PIECE = "unit"
-PIECES = _all("units pcs pieces stuck stk each eaches ea")
-SINGLE_PIECES = _all("unit item items piece pc pce st")
+PIECES = _words("units pcs pieces stuck stk each eaches ea")
+SINGLE_PIECES = _words("unit item items piece pc pce st")
 """These are also parts of names, as in "unit cost"."""
-CONTAINERS = _each(
+CONTAINERS = _by_word(
     {
         "case": "case cases cs",
         "box": "box boxes bx",
@@ -94,7 +121,7 @@ CONTAINERS = _each(
 )
 CASES = ("case", "box", "carton", "pack")
 """An export that gives the size of only one of these uses the words for the same thing."""
-MEASURES = _each(
+MEASURES = _by_word(
     {
         "kg": "kg kgs kilo kilos kilogram kilograms",
         "g": "g gram grams gramm",
@@ -118,11 +145,15 @@ SCALES = [
 """Measures that convert into each other. Tons and gallons differ from country to country."""
 
 # Money where units might be expected
-VALUE = _all("value wert cost")
-MONEY = _all("revenue turnover umsatz spend cogs")
-AT_COST = _all("usage consumption spend cogs cost purchases verbrauch")
+VALUE = _words("value wert cost")
+"""These mean money beside other words, as in "usage value"."""
+MONEY = _words("revenue turnover umsatz spend cogs")
+"""These mean money even by themselves."""
+AT_COST = _words("usage consumption spend cogs cost purchases verbrauch")
+"""With these, an amount of money is at cost, not at selling prices."""
 
-HARMLESS = _all(
+# Other words
+HARMLESS = _words(
     """order orders delivery shipment po setup batch line invoice sku product supplier vendor net netto gross brutto
     excl ex exc excluding incl inc including vat tax gst mwst duty freight fob cif exw ddp dap landed standard std
     actual actuals est estimate estimated approx forecast forecasted plan planned budget expected current new latest
@@ -132,25 +163,35 @@ HARMLESS = _all(
 )
 """These may stand in brackets or after "per" without being a unit."""
 SAME = {"costs": "cost", "prices": "price"}
+"""Words of a name that are read as another."""
+
+# What is rewritten before the words are read
+_GERMAN_PERIODS = {"jahres": "annual", "monats": "monthly", "wochen": "weekly", "tages": "daily"}
+_GERMAN_NOUNS = {"bedarf": "demand", "verbrauch": "usage", "absatz": "sold", "menge": "quantity"}
 COMPOUNDS = {
-    f"{start}{end}": f"{period} {name}"
-    for start, period in {"jahres": "annual", "monats": "monthly", "wochen": "weekly", "tages": "daily"}.items()
-    for end, name in {"bedarf": "demand", "verbrauch": "usage", "absatz": "sold", "menge": "quantity"}.items()
+    f"{start}{end}": f"{period} {noun}"
+    for start, period in _GERMAN_PERIODS.items()
+    for end, noun in _GERMAN_NOUNS.items()
 }
+"""Single words that stand for two, such as "jahresbedarf" for "annual demand"."""
 COMPOUNDS |= dict.fromkeys(["workdays", "workday", "arbeitstage", "werktage", "weekdays"], "working days")
 COMPOUNDS |= dict.fromkeys(["ltm", "ttm", "ly", "py", "vorjahr"], "last year")
 PHRASES = [
-    (r"\b[lr](\d+)([dwm])\b", r"last \1 \2"),
+    (r"\b[lr](\d+)([dwm])\b", r"last \1 \2"),  # L12M, R13W
     (r"\b(?:half|semi)[ -](?:year(?:ly)?|annual(?:ly)?)\b", "semiannual"),
     (r"\bbi[ -](?=weekly|monthly|annual)", "bi"),
     (r"\b(?:(?:year|quarter|month|week)[ -])?to[ -]date\b|\b(?:this|current) (?:year|quarter|month|week)\b", "ytd"),
     (r"\ball[ -]time\b", "alltime"),
     (r"\bcalendar (?=day)", ""),
     (r"\bper (?:gross|gro)\b", "per 144"),
-    (r"\bper c\b(?! ?\w)", "per 100"),
+    (r"\bper c\b(?! ?\w)", "per 100"),  # the Roman numeral
     (r"\bper cent\b", "percent"),
     (r"\b(?:x|times) ?1[,.]?000\b", "thousands"),
-    (r"\b(last|past|per|pro|sales|sold|demand|usage|qty)(?=\d)", r"\1 "),
-    (r"\b(?!0+s\b|10+s\b)(\d+)(?=[a-z])", r"\1 "),
+    (r"\b(last|past|per|pro|sales|sold|demand|usage|qty)(?=\d)", r"\1 "),  # last30
+    (r"\b(?!0+s\b|10+s\b)(\d+)(?=[a-z])", r"\1 "),  # 30days, but not 000s or 100s
     (r"\(s\)", "s"),
 ]
+"""Patterns that are replaced in turn."""
+
+
+from ..calendar import DAYS_A_YEAR  # noqa: E402  # MOVED

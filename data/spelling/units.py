@@ -1,18 +1,29 @@
-"""What a header, the words beside a number, or a number format say about numbers. This is their only reader."""
+"""What a header, the words beside a number, or a number format say about numbers. This is their only reader.
+
+`read_label` cuts the text into words, and `_LabelReader` takes those from left to right. The words are in `unit_words`.
+"""
 
 import functools
 import re
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 
-from ..text import plain_header
-from . import unit_words as known
-from .currencies import LIKE_WORDS, currency_named, take_sign
-from .unit_words import DAYS_A_YEAR, PIECE
+from ..calendar import DAYS_A_YEAR
+from ..cell_text import plain_header
+from . import unit_words
+from .currencies import LIKE_WORDS, currency_named, currency_symbols, without_currency_symbols
+from .unit_words import CONTAINERS, MEASURES, PER, PERIODS, PIECE, PIECES, SHORT_PERIODS
+
+_WORD = re.compile(r"\d+(?:[.,]\d+)*(?!\w)|\w+|[()]")  # a number, a word or a bracket
+_ROUND_BRACKETS = str.maketrans("[]{}", "()()")
+_WHOLE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:[.,]000)+")
+_SHORT_DECIMAL = re.compile(r"[0-9]+(?:[.,][0-9]{1,2})?")
+_BEFORE_A_UNIT = (*PER, "in")
+_SHORTEST_SURE_CURRENCY = 3  # "R" and "Ft" can be much else
 
 
 @dataclass(frozen=True)
 class Units:
-    """Whatever is not stated has its default.
+    """What a text says about the numbers that it labels. Whatever is not stated has its default.
 
     | Attribute | Example | Value |
     |---|---|---|
@@ -38,21 +49,33 @@ class Units:
     unknown: tuple[str, ...] = ()
 
     def over(self, other: "Units") -> "Units":
-        """These units, and the other's where these say nothing."""
+        """Return these units, and the other's where these say nothing."""
         if self.counted or self.lot != 1:
             other = replace(other, counted=None, lot=1.0, per=False, money=False)
         if self.days:
             other = replace(other, working_days=False)
-        stated = {each.name: value for each in fields(self) if (value := getattr(self, each.name)) != each.default}
-        return replace(other, **stated)
+        return Units(
+            percent=self.percent or other.percent,
+            days=self.days or other.days,
+            working_days=self.working_days or other.working_days,
+            factor=self.factor if self.factor != 1 else other.factor,
+            lot=self.lot if self.lot != 1 else other.lot,
+            counted=self.counted or other.counted,
+            per=self.per or other.per,
+            currency=self.currency or other.currency,
+            money=self.money or other.money,
+            at_cost=self.at_cost or other.at_cost,
+            unknown=self.unknown or other.unknown,
+        )
 
 
 @dataclass
 class Label:
     """A text taken apart: the `name` that is left, and its `units`.
 
-    `numbered` says that its period has a number. `simple` says that it holds no more than a plain period, a percent
-    sign, a currency or thousands; such a header ranks above one that took more reading.
+    `numbered` says that its period has a number, and `average` that it has a word for that. `simple` says that it holds
+    no more than a plain period, a percent sign, a currency or thousands; such a header ranks above one that took more
+    reading.
     """
 
     name: list[str] = field(default_factory=list)
@@ -63,174 +86,8 @@ class Label:
 
     @property
     def key(self) -> str:
+        """Return the name as `key_of` gives it for a header."""
         return "".join(self.name)
-
-
-def _tokens(text: str) -> list[str]:
-    text = plain_header(text)
-    for pattern, meaning in known.PHRASES:
-        text = re.sub(pattern, meaning, text)
-    words = re.findall(r"\d+(?:[.,]\d+)*(?!\w)|\w+|[()]", re.sub(r"[\[{]", "(", re.sub(r"[\]}]", ")", text)))
-    return [part for word in words for part in known.COMPOUNDS.get(word, word).split()]
-
-
-def _number(word: str) -> float | None:
-    if re.fullmatch(r"[1-9][0-9]{0,2}(?:[.,]000)+", word):
-        return float(re.sub(r"\D", "", word))
-    if re.fullmatch(r"[0-9]+(?:[.,][0-9]{1,2})?", word):
-        return float(word.replace(",", ".")) or None
-    return known.NUMBERS.get(word)
-
-
-class _Reader:
-    """Takes the words one by one. Each rule returns how many it has understood, or 0."""
-
-    def __init__(self, words: list[str], strict: bool, of_money: bool) -> None:
-        self.words, self.of_money = words, of_money
-        self.label = Label()
-        self.depth = int(strict)
-        self.at = 0
-        self.rates: set[float] = set()  # as in "weekly": what each number is for
-        self.windows: set[float] = set()  # as in "last 13 weeks": when it was measured
-        self.calendar: list[float] = []  # as in "Q1 2025"
-
-    def word(self, offset: int = 0) -> str:
-        return self.words[self.at + offset] if 0 <= self.at + offset < len(self.words) else ""
-
-    @property
-    def after_per(self) -> bool:
-        return self.word(-1) in known.PER
-
-    @property
-    def must_be_unit(self) -> bool:
-        return self.depth > 0 or self.word(-1) in (*known.PER, "in")
-
-    def state(self, **said: object) -> None:
-        self.label.units = replace(self.label.units, **said)  # type: ignore[arg-type]
-
-    def state_once(self, name: str, value: object) -> None:
-        if getattr(self.label.units, name) not in (value, getattr(Units, name), PIECE):
-            self.give_up(self.word())
-        self.state(**{name: value})
-
-    def give_up(self, words: str) -> None:
-        self.state(unknown=(*self.label.units.unknown, words))
-
-    def period(self) -> int:
-        number = _number(self.word())
-        working = self.word(bool(number)) in known.WORKING
-        length = bool(number) + working + 1
-        word = self.word(length - 1)
-        short = known.SHORT_PERIODS.get(word) if number or (self.must_be_unit and word != "m") else None
-        if not (days := known.PERIODS.get(word) or short) or (number and known.YEAR_LABEL.fullmatch(self.word())):
-            return 0
-        if working and days != 1:
-            self.give_up(f"{self.word(length - 2)} {word}")
-        window = self.word(-1) in known.RECENT or (number and not self.after_per)
-        (self.windows if window else self.rates).add(days * (number or 1))
-        self.state(working_days=working or self.label.units.working_days)
-        self.label.numbered |= bool(number)
-        self.label.simple &= length == 1 and not window and days in known.USUAL_PERIODS
-        return length
-
-    def date(self) -> int:
-        word = self.word()
-        if known.YEAR_LABEL.fullmatch(word) and not self.after_per:
-            self.calendar.append(DAYS_A_YEAR)
-        elif word in known.PARTS_OF_YEAR:
-            self.calendar.append(known.PARTS_OF_YEAR[word])
-        else:
-            return 0
-        self.label.simple = False
-        return 1
-
-    def amount(self) -> int:
-        """Thousands, or the number of units that a figure stands for."""
-        word, following = self.word(), self.word(1)
-        if not self.after_per and (word in known.FACTORS or (word == "k" and self.must_be_unit)):
-            self.state_once("factor", known.FACTORS.get(word, 1e3))
-            return 1
-        number = known.LOTS.get(word) or _number(word)
-        sized = following in known.PIECES or following in known.CONTAINERS or following in known.MEASURES
-        packed = self.word(-1) == "of" and self.word(-2) in known.CONTAINERS
-        if not number or not (word in known.LOTS or self.after_per or sized or packed):
-            return 0
-        self.label.simple = False
-        self.state_once("lot", number)
-        self.state(per=self.after_per or self.label.units.per)
-        if packed:  # "case of 24"
-            self.state(counted=None)
-        if following in known.CONTAINERS and (following.endswith("s") or self.after_per):
-            self.give_up(f"{word} {following}")
-        return 1 + (following in known.CONTAINERS)  # "24-pack"
-
-    def count(self) -> int:
-        word = self.word()
-        if word in known.PIECES or (self.must_be_unit and word in known.SINGLE_PIECES):
-            self.state(counted=self.label.units.counted or PIECE)
-            return 1
-        measure = word in known.MEASURES and (len(word) > 1 or self.must_be_unit or bool(_number(self.word(-1))))
-        if not (measure or word in known.CONTAINERS):
-            return 0
-        self.state_once("counted", known.MEASURES[word] if measure else known.CONTAINERS[word])
-        self.state(per=self.after_per or self.label.units.per)
-        self.label.simple &= word == "m3"
-        return 1
-
-    def money(self) -> int:
-        mark = currency_named(self.word())
-        doubtful = mark in LIKE_WORDS or len(self.word()) < 3
-        if not mark or (doubtful and not (self.of_money and self.must_be_unit)):
-            return 0
-        if mark == "KGS" and self.after_per:
-            return 0
-        self.state(currency=mark)
-        return 1
-
-    def other(self) -> int:
-        word = self.word()
-        if word in "()":
-            self.depth = max(0, self.depth + (1 if word == "(" else -1))
-        elif word in known.PERCENT:
-            self.state(percent=True)
-        elif word in known.AVERAGE:
-            self.label.average = True
-        elif word in known.OPEN_PERIODS or word[0].isdigit():
-            self.give_up(word)
-        elif (
-            (word == "of" and self.word(-1) in known.CONTAINERS)
-            or word in (*known.PER, "in")
-            or (word in known.RECENT and self._leads_period())
-        ):
-            pass
-        elif self.must_be_unit and word not in known.HARMLESS:
-            self.give_up(word)
-        else:
-            self.label.name.append(known.SAME.get(word, word))
-        return 1
-
-    def _leads_period(self) -> bool:
-        return any(word in known.PERIODS or word in known.SHORT_PERIODS for word in map(self.word, (1, 2, 3)))
-
-    def settle_period(self) -> None:
-        parts = [days for days in self.calendar if days < DAYS_A_YEAR]
-        periods = self.rates or self.windows or set(parts or self.calendar)
-        if len(periods) > 1 or (not self.rates and not self.windows and len(parts or self.calendar) > 1):
-            self.give_up("two periods")
-        elif self.label.average and periods and not self.rates:
-            self.give_up("average")  # of days, of weeks or of the whole?
-        elif periods:
-            self.state(days=min(periods))
-
-    def read(self) -> Label:
-        while self.at < len(self.words):
-            rules = (self.period, self.date, self.amount, self.money, self.count, self.other)
-            self.at += next(taken for rule in rules if (taken := rule()))
-        self.settle_period()
-        said = set(self.words)
-        valued = len(said) > 1 and bool(said & known.VALUE)
-        self.state(money=valued or bool(said & known.MONEY), at_cost=bool(said & known.AT_COST))
-        return self.label
 
 
 @functools.lru_cache(maxsize=4096)
@@ -243,8 +100,246 @@ def read_label(text: str, strict: bool = False, of_money: bool = False) -> Label
     >>> read_label("Cost per 100 (THB)").units.lot, read_label("Cost per firkin").units.unknown
     (100.0, ('firkin',))
     """
-    text, signs = take_sign(text)
-    label = _Reader(_tokens(text), strict, of_money).read()
-    if signs and not label.units.currency:
-        label.units = replace(label.units, currency=signs[0])
+    words = _cut_into_words(without_currency_symbols(text))
+    label = _LabelReader(words, strict, of_money).read()
+    symbols = currency_symbols(text)
+    if symbols and not label.units.currency:
+        label.units = replace(label.units, currency=symbols[0])
     return label
+
+
+def _cut_into_words(text: str) -> list[str]:
+    """Return a text's words, numbers and brackets, with phrases and compounds put into known words."""
+    text = plain_header(text)
+    for pattern, meaning in unit_words.PHRASES:
+        text = re.sub(pattern, meaning, text)
+    words = []
+    for word in _WORD.findall(text.translate(_ROUND_BRACKETS)):
+        words += unit_words.COMPOUNDS.get(word, word).split()
+    return words
+
+
+def _number(word: str) -> float | None:
+    """Return the number above 0 that a word is, in digits or in letters, or None."""
+    if _WHOLE_THOUSANDS.fullmatch(word):
+        return float(re.sub(r"\D", "", word))
+    if _SHORT_DECIMAL.fullmatch(word):
+        return float(word.replace(",", ".")) or None
+    return unit_words.NUMBERS.get(word)
+
+
+class _LabelReader:
+    """Takes the words one by one. Each `take_` rule returns how many it has understood, or 0."""
+
+    def __init__(self, words: list[str], strict: bool, of_money: bool) -> None:
+        self.words = words
+        self.of_money = of_money
+        self.position = 0
+        self.bracket_depth = 1 if strict else 0  # a strict text is read as if it stood in brackets
+        self.label = Label()
+        self.units = Units()
+        # The days of each period that is named, in three kinds:
+        self.rates: set[float] = set()  # as in "weekly": what each number is for
+        self.windows: set[float] = set()  # as in "last 13 weeks": when it was measured
+        self.dates: list[float] = []  # as in "Q1 2025"
+
+    def read(self) -> Label:
+        """Give each word to the first rule that understands it, and return the label."""
+        rules = (
+            self.take_period,
+            self.take_date,
+            self.take_factor,
+            self.take_lot,
+            self.take_currency,
+            self.take_counted,
+            self.take_other,
+        )
+        while self.position < len(self.words):
+            for rule in rules:
+                word_count = rule()
+                if word_count:
+                    self.position += word_count
+                    break
+        self.settle_period()
+        self.settle_money()
+        self.label.units = self.units
+        return self.label
+
+    def word(self, offset: int = 0) -> str:
+        """Return the present word, or one before or after it; "" beyond the ends."""
+        position = self.position + offset
+        return self.words[position] if 0 <= position < len(self.words) else ""
+
+    @property
+    def after_per(self) -> bool:
+        return self.word(-1) in PER
+
+    @property
+    def must_be_unit(self) -> bool:
+        """Say whether the word stands where only a unit can: in brackets, or after "per" or "in"."""
+        return self.bracket_depth > 0 or self.word(-1) in _BEFORE_A_UNIT
+
+    def give_up(self, words: str) -> None:
+        """Record words as not understood."""
+        self.units = replace(self.units, unknown=(*self.units.unknown, words))
+
+    def take_period(self) -> int:
+        """Take a period, which may follow a number and "working": "weekly", "13 weeks", "5 working days"."""
+        number = _number(self.word())
+        if number and unit_words.YEAR_LABEL.fullmatch(self.word()):
+            return 0
+        offset = 1 if number else 0
+        working = self.word(offset) in unit_words.WORKING
+        if working:
+            offset += 1
+        word = self.word(offset)
+        days = PERIODS.get(word)
+        may_be_short = number or (self.must_be_unit and word != "m")  # "per m" may be a metre or a thousand
+        if not days and may_be_short:
+            days = SHORT_PERIODS.get(word)
+        if not days:
+            return 0
+
+        if working:
+            self.units = replace(self.units, working_days=True)
+            if days != 1:
+                self.give_up(f"{self.word(offset - 1)} {word}")
+        is_window = self.word(-1) in unit_words.RECENT or (number and not self.after_per)
+        periods = self.windows if is_window else self.rates
+        periods.add(days * (number or 1))
+        if number:
+            self.label.numbered = True
+        if offset or is_window or days not in unit_words.USUAL_PERIODS:
+            self.label.simple = False
+        return offset + 1
+
+    def take_date(self) -> int:
+        """Take a year or a named part of one: "2025", "Q1", "March"."""
+        word = self.word()
+        if unit_words.YEAR_LABEL.fullmatch(word) and not self.after_per:
+            self.dates.append(DAYS_A_YEAR)
+        elif word in unit_words.PARTS_OF_YEAR:
+            self.dates.append(unit_words.PARTS_OF_YEAR[word])
+        else:
+            return 0
+        self.label.simple = False
+        return 1
+
+    def take_factor(self) -> int:
+        """Take what all numbers are multiples of: "thousands", "(k)", "cents"."""
+        word = self.word()
+        factor = 1e3 if word == "k" and self.must_be_unit else unit_words.FACTORS.get(word)
+        if not factor or self.after_per:
+            return 0
+        if self.units.factor not in (1, factor):
+            self.give_up(word)
+        self.units = replace(self.units, factor=factor)
+        return 1
+
+    def take_lot(self) -> int:
+        """Take the number of units that a figure stands for: "dozen", "per 100", "25 kg", "case of 24", "24-pack"."""
+        word = self.word()
+        following = self.word(1)
+        lot = unit_words.LOTS.get(word) or _number(word)
+        before_a_unit = following in PIECES or following in CONTAINERS or following in MEASURES
+        after_a_container = self.word(-1) == "of" and self.word(-2) in CONTAINERS
+        if not lot or not (word in unit_words.LOTS or self.after_per or before_a_unit or after_a_container):
+            return 0
+
+        self.label.simple = False
+        if self.units.lot not in (1, lot):
+            self.give_up(word)
+        self.units = replace(self.units, lot=lot, per=self.after_per or self.units.per)
+        if after_a_container:  # its size is known, so the container need not be
+            self.units = replace(self.units, counted=None)
+        if following not in CONTAINERS:
+            return 1
+        if following.endswith("s") or self.after_per:  # may be 24 packs, not one pack of 24
+            self.give_up(f"{word} {following}")
+        return 2
+
+    def take_currency(self) -> int:
+        """Take a currency. One that may be an ordinary word counts only as the unit of a price."""
+        word = self.word()
+        currency = currency_named(word)
+        if not currency:
+            return 0
+        doubtful = currency in LIKE_WORDS or len(word) < _SHORTEST_SURE_CURRENCY
+        if doubtful and not (self.of_money and self.must_be_unit):
+            return 0
+        if currency == "KGS" and self.after_per:  # kilograms, not Kyrgyz som
+            return 0
+        self.units = replace(self.units, currency=currency)
+        return 1
+
+    def take_counted(self) -> int:
+        """Take what is counted: pieces, a measure or a container."""
+        word = self.word()
+        if word in PIECES or (self.must_be_unit and word in unit_words.SINGLE_PIECES):
+            self.units = replace(self.units, counted=self.units.counted or PIECE)
+            return 1
+        if word in MEASURES and self.may_be_measure(word):
+            counted = MEASURES[word]
+        elif word in CONTAINERS:
+            counted = CONTAINERS[word]
+        else:
+            return 0
+        if self.units.counted not in (None, PIECE, counted):
+            self.give_up(word)
+        self.units = replace(self.units, counted=counted, per=self.after_per or self.units.per)
+        if word != "m3":  # the plain unit of a volume
+            self.label.simple = False
+        return 1
+
+    def may_be_measure(self, word: str) -> bool:
+        """Say whether a word can be a measure here. A single letter needs a number before it, or a unit's place."""
+        return len(word) > 1 or self.must_be_unit or _number(self.word(-1)) is not None
+
+    def take_other(self) -> int:
+        """Take any word that the other rules have left. Most are part of the name."""
+        word = self.word()
+        if word == "(":
+            self.bracket_depth += 1
+        elif word == ")":
+            self.bracket_depth = max(0, self.bracket_depth - 1)
+        elif word in unit_words.PERCENT:
+            self.units = replace(self.units, percent=True)
+        elif word in unit_words.AVERAGE:
+            self.label.average = True
+        elif word in unit_words.OPEN_PERIODS or word[0].isdigit():
+            self.give_up(word)
+        elif self.leads_to_a_unit(word):
+            pass  # the rule that takes the unit looks back at it
+        elif self.must_be_unit and word not in unit_words.HARMLESS:
+            self.give_up(word)
+        else:
+            self.label.name.append(unit_words.SAME.get(word, word))
+        return 1
+
+    def leads_to_a_unit(self, word: str) -> bool:
+        """Say whether a word only introduces a unit: "per", the "of" in "case of 24", the "last" in "last 13 weeks"."""
+        if word == "of":
+            return self.word(-1) in CONTAINERS
+        if word in unit_words.RECENT:
+            next_words = [self.word(1), self.word(2), self.word(3)]
+            return any(later in PERIODS or later in SHORT_PERIODS for later in next_words)
+        return word in _BEFORE_A_UNIT
+
+    def settle_period(self) -> None:
+        """Choose the period of the numbers: a rate before a window, that before a part of a year, and last a year."""
+        parts_of_year = [days for days in self.dates if days < DAYS_A_YEAR]
+        periods = self.rates or self.windows or parts_of_year or self.dates
+        if len(periods) > 1:
+            self.give_up("two periods")
+        elif self.label.average and periods and not self.rates:
+            self.give_up("average")  # of days, of weeks or of the whole?
+        elif periods:
+            self.units = replace(self.units, days=min(periods))
+
+    def settle_money(self) -> None:
+        """Record whether the words speak of money, and of money at cost."""
+        words = set(self.words)
+        says_value = len(words) > 1 and bool(words & unit_words.VALUE)
+        says_money = bool(words & unit_words.MONEY)
+        at_cost = bool(words & unit_words.AT_COST)
+        self.units = replace(self.units, money=says_value or says_money, at_cost=at_cost)

@@ -4,108 +4,153 @@ import itertools
 import numbers
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from ..columns import Column
-from ..text import as_text, is_empty, quoted
+from ..catalogue import Breaks, Parsed
+from ..cell_text import Cell, Percent, as_text, is_empty
+from ..column_spec import Column
+from ..columns import LARGEST
+from ..messages import quoted
 from ..ways import Terms
-from .numbers import TYPED, Marks, Percent, parse_number, plain_text
+from .numbers import TYPED, Marks, parse_number, plain_text
 from .quantities import Quantity, read_quantity, split_cell
 from .terms import parse_terms
 from .units import Units
 from .weekdays import parse_weekdays
 
-_BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
-_CHOICES = {"all": "all_units", "all_unit": "all_units", "allunits": "all_units", "selling_price": "price"}
-Breaks = tuple[tuple[float, float], ...]
+_WORDS_FOR_EMPTY = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
+_CHOICE_SYNONYMS = {"all": "all_units", "all_unit": "all_units", "allunits": "all_units", "selling_price": "price"}
+_MOST_BREAKS = 100
+_BREAK_SEPARATOR = re.compile(r"[;|\n]")
 
 
-@dataclass
-class Parsed:
-    """A column's values (NaN or None where empty or unreadable), and what to tell the user.
+def parse_column(
+    cells: Sequence[Cell], column: Column, units: Units | None = None, marks: Marks = TYPED, fractions_below: float = 1
+) -> Parsed:
+    """Read the cells as `column` defines them, under a header's `units`. Ranges are checked once all is merged.
 
-    `counted` and `currency` hold those parts of each cell's `Quantity`, if any cell has one. `unset` is the number of
-    cells that said "not set" with a 0 or a −1.
+    If the header says percent and all bare numbers are below `fractions_below`, they are fractions all the same.
     """
+    if column.kind == "text":
+        texts = [as_text(cell) or None for cell in cells]
+        return Parsed(np.array(texts, dtype=object))
+    if column.kind == "terms":
+        return read_each(cells, _parse_terms_cell)
+    if column.kind == "weekdays":
+        return read_each(cells, lambda cell: parse_weekdays(as_text(cell)))
+    if column.kind == "breaks":
+        return read_each(cells, lambda cell: parse_breaks(cell, marks))
+    if column.kind == "choice":
+        return read_each(cells, lambda cell: _parse_choice(cell, column))
 
-    values: np.ndarray
-    faults: dict[int, str] = field(default_factory=dict)
-    warning: str = ""
-    counted: np.ndarray | None = None
-    currency: np.ndarray | None = None
-    unset: int = 0
+    units = units or Units()
+    if column.fraction and units.percent and _holds_fractions(cells, column, marks, fractions_below):
+        parsed = _parse_numbers(cells, column, replace(units, percent=False), marks)
+        parsed.warning = (
+            f"says percent, but all its values are below {fractions_below:g}: they are read as fractions (0.02 is 2 %)"
+        )
+        return parsed
+    return _parse_numbers(cells, column, units, marks)
 
 
-def parse_breaks(cell: Any, marks: Marks) -> Breaks:
-    """Quantity:price pairs, by quantity."""
-    text = as_text(cell)
-    parts = re.split(r"[;|\n]", text) if re.search(r"[;|\n]", text) else re.split(r",\s+", text)
-    pairs = [part.split(":") for part in parts if part.strip()]
-    if not isinstance(cell, str) or not 0 < len(pairs) <= 100 or any(len(pair) != 2 for pair in pairs):
-        raise InputError('is not a list of up to 100 quantity:price pairs, such as "500:19.5; 1000:19"')
-    # The pairs are often typed with points in a file whose numbers have commas.
-    loose = Marks(".,", marks.usual)
+def parse_typed(cells: Sequence[Cell], column: Column) -> Parsed:
+    """Read values that someone typed, not exported: 0 and −1 mean themselves."""
+    return parse_column(cells, replace(column, unset=()))
+
+
+def is_blank(cell: Cell) -> bool:
+    """Say whether a cell is empty, or has a word for that."""
+    return is_empty(cell) or (isinstance(cell, str) and cell.strip().lower() in _WORDS_FOR_EMPTY)
+
+
+def read_each(cells: Sequence[Cell], read: Callable[[Cell], Any]) -> Parsed:
+    """Read cell by cell, each distinct text once. A cell for which `read` raises an `InputError` gets a fault."""
+
+    def value_or_fault(cell: Cell) -> Any:
+        try:
+            return None if is_blank(cell) else read(cell)
+        except InputError as fault:
+            return fault
+
+    parsed = Parsed(np.full(len(cells), None))
+    outcome_of_text: dict[str, Any] = {}
+    for position, cell in enumerate(cells):
+        if isinstance(cell, str):
+            if cell not in outcome_of_text:
+                outcome_of_text[cell] = value_or_fault(cell)
+            outcome = outcome_of_text[cell]
+        else:
+            outcome = value_or_fault(cell)
+        if isinstance(outcome, InputError):
+            parsed.faults[position] = f"{quoted(cell)} {outcome}"
+        else:
+            parsed.values[position] = outcome
+    return parsed
+
+
+# Cells that are not numbers
+
+
+def parse_breaks(cell: Cell, marks: Marks) -> Breaks:
+    """Read quantity:price pairs, and return them sorted by quantity."""
+    pairs = _split_pairs(cell)
+    marks = marks.either_allowed()  # the pairs are often typed with points in a file whose numbers have commas
     try:
-        breaks = sorted((parse_number(quantity, loose), parse_number(price, loose)) for quantity, price in pairs)
+        breaks = sorted((parse_number(quantity, marks), parse_number(price, marks)) for quantity, price in pairs)
     except InputError as fault:
         raise InputError(f"holds a value that {fault}") from None
-    if any(isinstance(value, Percent) or not 0 <= value < 1e15 for pair in breaks for value in pair):
-        raise InputError("must hold quantities and unit prices, none negative and none a percentage")
-    if any(low[0] == high[0] or low[1] < high[1] for low, high in itertools.pairwise(breaks)):
-        raise InputError("must give each quantity once, and no higher price for a larger one")
+    for value in itertools.chain.from_iterable(breaks):
+        if isinstance(value, Percent) or not 0 <= value < LARGEST:
+            raise InputError("must hold quantities and unit prices, none negative and none a percentage")
+    for (quantity, price), (next_quantity, next_price) in itertools.pairwise(breaks):
+        if next_quantity == quantity or next_price > price:
+            raise InputError("must give each quantity once, and no higher price for a larger one")
     return tuple(breaks)
 
 
-def _terms(cell: Any) -> Terms:
+def _split_pairs(cell: Cell) -> list[list[str]]:
+    """Split a cell into pairs of texts. A comma separates pairs only if nothing else does, and a space follows it."""
+    text = as_text(cell)
+    parts = _BREAK_SEPARATOR.split(text)
+    if len(parts) == 1:
+        parts = re.split(r",\s+", text)
+    pairs = [part.split(":") for part in parts if part.strip()]
+    all_are_pairs = all(len(pair) == 2 for pair in pairs)
+    if not (isinstance(cell, str) and all_are_pairs and 0 < len(pairs) <= _MOST_BREAKS):
+        raise InputError(f'is not a list of up to {_MOST_BREAKS} quantity:price pairs, such as "500:19.5; 1000:19"')
+    return pairs
+
+
+def _parse_terms_cell(cell: Cell) -> Terms:
+    """Read payment terms from text, or from a number of days."""
     if not isinstance(cell, str | numbers.Real) or isinstance(cell, bool):
         raise InputError('are no payment terms. A spreadsheet may have turned "2/10" into a date')
     return parse_terms(as_text(cell))
 
 
-def _choice(cell: Any, column: Column) -> str:
+def _parse_choice(cell: Cell, column: Column) -> str:
+    """Read one of a column's choices, in any letter case and spacing."""
     word = re.sub(r"[\s_-]+", "_", as_text(cell).lower())
-    word = _CHOICES.get(word, word)
+    word = _CHOICE_SYNONYMS.get(word, word)
     if word not in column.choices:
         raise InputError(f"must be {column.allowed}")
     return word
 
 
-def is_blank(cell: Any) -> bool:
-    """Empty, or a word for that."""
-    return is_empty(cell) or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
+# Numbers
 
 
-def read_each(cells: Sequence[Any], read: Callable[[Any], Any]) -> Parsed:
-    """Read cell by cell, each distinct text once."""
-    parsed = Parsed(np.full(len(cells), None))
-    known: dict[str, Any] = {}
-    for i, cell in enumerate(cells):
-        text = isinstance(cell, str)
-        if text and cell in known:
-            value = known[cell]
-        else:
-            try:
-                value = None if is_blank(cell) else read(cell)
-            except InputError as fault:
-                value = fault
-            if text:
-                known[cell] = value
-        if isinstance(value, InputError):
-            parsed.faults[i] = f"{quoted(cell)} {value}"
-        else:
-            parsed.values[i] = value
-    return parsed
-
-
-def plain_numbers(cells: Sequence[Any], marks: Marks) -> np.ndarray | None:
-    """The whole column at once, where it holds nothing but ordinary finite numbers."""
+def plain_numbers(cells: Sequence[Cell], marks: Marks) -> np.ndarray | None:
+    """Read the whole column at once if it holds nothing but ordinary finite numbers, and else return None."""
+    lines = plain_text(cells)
     try:
-        if (joined := plain_text(cells)) is not None:
-            if "." in joined and marks.usual not in (".", "typed"):
+        if lines is not None:
+            point_is_decimal = marks.usual in (".", TYPED.usual)
+            if "." in lines and not point_is_decimal:
                 return None
             values = np.array([float(cell) if cell else np.nan for cell in cells])
         elif set(map(type, cells)) <= {int, float, type(None)}:
@@ -117,63 +162,61 @@ def plain_numbers(cells: Sequence[Any], marks: Marks) -> np.ndarray | None:
     return None if np.isinf(values).any() else values
 
 
-def _holds_fractions(cells: Sequence[Any], column: Column, marks: Marks, largest: float) -> bool:
-    """Whether the bare numbers of a percent column are all below `largest`, and not all 0."""
-    split = read_each(cells, lambda cell: split_cell(cell, column, marks)).values
-    bare = [number for number, units in filter(None, split) if not units.percent]
-    return 0 < max(bare, default=0) < largest
+def _holds_fractions(cells: Sequence[Cell], column: Column, marks: Marks, bound: float) -> bool:
+    """Say whether the bare numbers of a percent column are all below `bound`, and not all 0."""
+    split_cells = read_each(cells, lambda cell: split_cell(cell, column, marks)).values
+    bare_numbers = [cell.number for cell in split_cells if cell is not None and not cell.units.percent]
+    return 0 < max(bare_numbers, default=0) < bound
 
 
-def _labels(values: list[str | None]) -> np.ndarray | None:
-    return np.array(values, dtype=object) if any(values) else None
+def _parse_numbers(cells: Sequence[Cell], column: Column, units: Units, marks: Marks) -> Parsed:
+    """Read a numeric column: at once where that is possible, and else cell by cell."""
+    if column.kind != "spoilage":  # whose conversion is no mere factor
+        values = plain_numbers(cells, marks)
+        if values is not None:
+            has_faults = column.fraction and not units.percent and (values > 1).any()
+            if not has_faults:
+                return _convert_at_once(values, column, units, marks)
+    return _convert_each(cells, column, units, marks)
 
 
-def _parse_numbers(cells: Sequence[Any], column: Column, units: Units, marks: Marks) -> Parsed:
-    def read(cell: Any) -> Quantity:
-        return read_quantity(cell, column, units, marks)
-
-    values = None if column.kind == "spoilage" else plain_numbers(cells, marks)
-    if values is not None and not (column.fraction and not units.percent and (values > 1).any()):
-        one = read(1)  # bare numbers all have the header's units
-        unset = np.isin(values, column.unset)
-        labels = [np.full(len(cells), label, dtype=object) if label else None for label in (one.counted, one.currency)]
-        values = values / 100 * read(100).value if units.percent else values * one.value
-        return Parsed(np.where(unset, np.nan, values), {}, "", labels[0], labels[1], int(unset.sum()))
-    parsed = read_each(cells, read)
-    found: list[Quantity] = [each or Quantity(np.nan) for each in parsed.values]
+def _convert_at_once(values: np.ndarray, column: Column, units: Units, marks: Marks) -> Parsed:
+    """Convert bare numbers. They all have the header's units, so one reading gives the factor for all."""
+    one = read_quantity(1, column, units, marks)
+    if units.percent:
+        hundred_percent = read_quantity(100, column, units, marks)
+        converted = values / 100 * hundred_percent.value
+    else:
+        converted = values * one.value
+    is_unset = np.isin(values, column.unset)
     return Parsed(
-        np.array([each.value for each in found], dtype=float),
-        parsed.faults,
-        counted=_labels([each.counted for each in found]),
-        currency=_labels([each.currency for each in found]),
-        unset=sum(each.unset for each in found),
+        np.where(is_unset, np.nan, converted),
+        counted=_repeated_label(one.counted, len(values)),
+        currency=_repeated_label(one.currency, len(values)),
+        unset=int(is_unset.sum()),
     )
 
 
-def parse_column(
-    cells: Sequence[Any], column: Column, units: Units | None = None, marks: Marks = TYPED, fractions_below: float = 1
-) -> Parsed:
-    """Read the cells as `column` defines them, under a header's `units`. Ranges are checked once all is merged."""
-    if column.kind == "text":
-        return Parsed(np.array([as_text(cell) or None for cell in cells], dtype=object))
-    if not column.numeric:
-        readers: dict[str, Callable[[Any], Any]] = {
-            "terms": _terms,
-            "weekdays": lambda cell: parse_weekdays(as_text(cell)),
-            "breaks": lambda cell: parse_breaks(cell, marks),
-            "choice": lambda cell: _choice(cell, column),
-        }
-        return read_each(cells, readers[column.kind])
-    units, warning = units or Units(), ""
-    if column.fraction and units.percent and _holds_fractions(cells, column, marks, fractions_below):
-        units = replace(units, percent=False)
-        warning = f"says percent, but all its values are below {fractions_below:g}: "
-        warning += "they are read as fractions (0.02 is 2 %)"
-    parsed = _parse_numbers(cells, column, units, marks)
-    parsed.warning = warning
-    return parsed
+def _convert_each(cells: Sequence[Cell], column: Column, units: Units, marks: Marks) -> Parsed:
+    """Read and convert cells that may each have units of their own."""
+    parsed = read_each(cells, lambda cell: read_quantity(cell, column, units, marks))
+    empty = Quantity(np.nan)
+    quantities: list[Quantity] = [quantity or empty for quantity in parsed.values]
+    return Parsed(
+        np.array([quantity.value for quantity in quantities], dtype=float),
+        parsed.faults,
+        counted=_labels_if_any([quantity.counted for quantity in quantities]),
+        currency=_labels_if_any([quantity.currency for quantity in quantities]),
+        unset=sum(quantity.unset for quantity in quantities),
+    )
 
 
-def parse_typed(cells: Sequence[Any], column: Column) -> Parsed:
-    """Values that someone typed, not exported: 0 and −1 mean themselves."""
-    return parse_column(cells, replace(column, unset=()))
+def _repeated_label(label: str | None, count: int) -> np.ndarray | None:
+    return np.full(count, label, dtype=object) if label else None
+
+
+def _labels_if_any(labels: list[str | None]) -> np.ndarray | None:
+    return np.array(labels, dtype=object) if any(labels) else None
+
+
+from ..catalogue import Breaks, Parsed  # noqa: E402  # MOVED

@@ -1,15 +1,12 @@
-"""The weekdays on which a supplier delivers. Monday is 0."""
+"""Lists of weekdays, such as those on which a supplier delivers. Monday is 0."""
 
 import re
-import unicodedata
-from collections.abc import Iterable
 
 from ...errors import InputError
+from ..calendar import DAYS_A_WEEK, Weekdays
+from ..cell_text import without_accents
 
-WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-WORKING_DAYS = (0, 1, 2, 3, 4)
-Weekdays = tuple[int, ...]
-_WORDS = [
+_NAMES = [
     "monday mon mo m montag lundi lun lunes",
     "tuesday tues tue tu dienstag di mardi mar martes",
     "wednesday weds wed we w mittwoch mi mercredi mer miercoles",
@@ -18,12 +15,9 @@ _WORDS = [
     "saturday sat sa samstag sonnabend samedi sam sabado",
     "sunday sun su sonntag so dimanche dim domingo",
 ]
-_DAY = {
-    word + plural: day
-    for day, words in enumerate(_WORDS)
-    for word in words.split()
-    for plural in ("", "s")[: 1 + (len(word) > 5)]
-}
+_LONGEST_WITHOUT_PLURAL = 5  # "mondays" is read, and "mons" is not
+
+# Each is replaced in turn, which leaves names with spaces or hyphens between them.
 _PHRASES = {
     r"daily|every ?day|any ?day|all week|taglich": "mon-sun",
     r"(?:week|work(?:ing)? ?|business )days": "mon-fri",
@@ -31,26 +25,50 @@ _PHRASES = {
     r"\b(?:to|through|thru|bis|au)\b|–|\.\.": "-",
     r"\b(?:and|und|et|y|on|every|only)\b|[,;/&+|.]": " ",
 }
+_UNREADABLE = 'is not a list of weekdays, such as "Mon, Wed, Fri", "Mon-Fri" or "daily"'
+
+
+def _weekdays_by_name() -> dict[str, int]:
+    """Return the weekday for each name, and for the plurals of the long ones."""
+    weekdays = {}
+    for weekday, names in enumerate(_NAMES):
+        for name in names.split():
+            weekdays[name] = weekday
+            if len(name) > _LONGEST_WITHOUT_PLURAL:
+                weekdays[f"{name}s"] = weekday
+    return weekdays
+
+
+_WEEKDAY_NAMED = _weekdays_by_name()
+
+
+def _read_part(part: str) -> list[int]:
+    """Read one day ("mon"), a range that may pass Sunday ("fri-mon"), or a list of three or more ("mon-wed-fri")."""
+    names = part.split("-")
+    if not all(name in _WEEKDAY_NAMED for name in names):
+        raise InputError(_UNREADABLE)
+    days = [_WEEKDAY_NAMED[name] for name in names]
+    if len(days) != 2:
+        return days
+    first, last = days
+    day_count = (last - first) % DAYS_A_WEEK + 1
+    return [(first + offset) % DAYS_A_WEEK for offset in range(day_count)]
 
 
 def parse_weekdays(text: str) -> Weekdays:
-    """The days, in order.
+    """Read a list of weekdays, and return them in order.
 
     >>> parse_weekdays("Mo, Mi, Fr"), parse_weekdays("Fri-Mon")
     ((0, 2, 4), (0, 4, 5, 6))
     """
-    plain = "".join(sign for sign in unicodedata.normalize("NFD", text.lower()) if not unicodedata.combining(sign))
+    plain = without_accents(text.lower())
     for phrase, meaning in _PHRASES.items():
         plain = re.sub(phrase, f" {meaning} ", plain)
-    days: set[int] = set()
-    for part in re.sub(r" *- *", "-", plain).split() or [""]:
-        ends = [_DAY.get(word, -1) for word in part.split("-")]
-        if -1 in ends:
-            raise InputError('is not a list of weekdays, such as "Mon, Wed, Fri", "Mon-Fri" or "daily"')
-        # "Mon-Wed-Fri" lists three days.
-        days |= {(ends[0] + i) % 7 for i in range((ends[1] - ends[0]) % 7 + 1)} if len(ends) == 2 else set(ends)
+    parts = re.sub(r" *- *", "-", plain).split()
+    if not parts:
+        raise InputError(_UNREADABLE)
+    days = {day for part in parts for day in _read_part(part)}
     return tuple(sorted(days))
 
 
-def weekday_words(days: Iterable[int]) -> str:
-    return ", ".join(WEEKDAYS[day] for day in days)
+from ..calendar import WEEKDAYS, WORKING_DAYS, Weekdays, weekday_words  # noqa: E402, F401  # MOVED
