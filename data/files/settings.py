@@ -1,11 +1,12 @@
 """How a table is to be read, and the TOML file that keeps that for the next time."""
 
+import codecs
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
 
@@ -13,13 +14,20 @@ from ...errors import InputError
 from ..columns import our_column
 from ..spelling.numbers import Percent
 from ..text import as_text, key_of, suggest
+from .cells.grids import MEBIBYTE, Cell
+from .cells.table import Source
 from .writing import check_output, replacing
 
 VERSION = 1
-_TABLES = {"columns": "columns", "set": "defaults", "units": "units", "sales_columns": "sales_columns"}
-_PATHS, _TEXTS = ("suppliers", "decay", "sales"), ("sheet", "encoding", "decimal", "dates")
-_LARGEST = 1 << 20
 _HEAD = "# How termlot reads a table: use it with --settings. Options on the command line count first.\n"
+_LARGEST_FILE = MEBIBYTE
+
+# The keys of the file, by the kind of their value. Each is also a field of `Settings`, but "set" is `defaults`.
+_TABLE_KEYS = ("columns", "set", "units", "sales_columns")
+_PATH_KEYS = ("suppliers", "decay", "sales")
+_TEXT_KEYS = ("sheet", "encoding", "decimal", "dates")
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -27,124 +35,127 @@ class Settings:
     """The reading options. `columns`, `defaults` and `units` go by our names of the columns."""
 
     columns: Mapping[str, str] = field(default_factory=dict)
-    defaults: Mapping[str, Any] = field(default_factory=dict)
+    defaults: Mapping[str, Cell] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
     ignore: tuple[str, ...] = ()
-    suppliers: Any = None
-    decay: Any = None
+    suppliers: Source = None
+    decay: Source = None
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
-    sales: Any = None
+    sales: Source = None
     sales_columns: Mapping[str, str] = field(default_factory=dict)
     dates: str | None = None
 
     def __post_init__(self) -> None:
-        for name, flag in {"columns": "--column", "defaults": "--set", "units": "--unit"}.items():
-            given = getattr(self, name) or {}
-            object.__setattr__(self, name, {our_column(column, flag): value for column, value in given.items()})
+        """Bring what callers pass into one form: None for nothing, any spelling of our names, one header to ignore."""
+        object.__setattr__(self, "columns", _by_our_names(self.columns, "--column"))
+        object.__setattr__(self, "defaults", _by_our_names(self.defaults, "--set"))
+        object.__setattr__(self, "units", _by_our_names(self.units, "--unit"))
         object.__setattr__(self, "sales_columns", dict(self.sales_columns or {}))
         ignored = [self.ignore] if isinstance(self.ignore, str) else self.ignore or ()
         object.__setattr__(self, "ignore", tuple(dict.fromkeys(ignored)))
 
     def over(self, saved: "Settings") -> "Settings":
-        """These settings, and the saved ones where these say nothing."""
-        named, ignored = set(map(key_of, self.columns.values())), set(map(key_of, self.ignore))
-        kept = {name: header for name, header in saved.columns.items() if key_of(header) not in named | ignored}
+        """Return these settings, and the saved ones where these say nothing."""
+        named_keys = set(map(key_of, self.columns.values()))
+        mentioned_keys = named_keys.union(map(key_of, self.ignore))
+        kept_columns = {name: header for name, header in saved.columns.items() if key_of(header) not in mentioned_keys}
+        columns = {**kept_columns, **self.columns}
         # A saved unit belongs to the header that it was saved with.
-        moved = {name for name, header in self.columns.items() if saved.columns.get(name, header) != header}
-        moved |= set(saved.columns) - set(kept) - set(self.columns)
-        merged = replace(
-            saved,
-            columns={**kept, **self.columns},
+        moved = {name for name, header in saved.columns.items() if columns.get(name) != header}
+        kept_units = {name: unit for name, unit in saved.units.items() if name not in moved}
+        still_ignored = [header for header in saved.ignore if key_of(header) not in named_keys]
+        return Settings(
+            columns=columns,
             defaults={**saved.defaults, **self.defaults},
-            units={**{name: unit for name, unit in saved.units.items() if name not in moved}, **self.units},
+            units={**kept_units, **self.units},
+            ignore=(*still_ignored, *self.ignore),
+            suppliers=_given_or(self.suppliers, saved.suppliers),
+            decay=_given_or(self.decay, saved.decay),
+            sheet=_given_or(self.sheet, saved.sheet),
+            encoding=_given_or(self.encoding, saved.encoding),
+            decimal=_given_or(self.decimal, saved.decimal),
+            sales=_given_or(self.sales, saved.sales),
             sales_columns={**saved.sales_columns, **self.sales_columns},
-            ignore=(*(header for header in saved.ignore if key_of(header) not in named), *self.ignore),
+            dates=_given_or(self.dates, saved.dates),
         )
-        given = {name: value for name in (*_PATHS, *_TEXTS) if (value := getattr(self, name)) is not None}
-        return replace(merged, **given)
 
 
-def _parse(path: Path) -> dict[str, Any]:
+def _by_our_names(values: Mapping[str, _Value] | None, flag: str) -> dict[str, _Value]:
+    return {our_column(name, flag): value for name, value in (values or {}).items()}
+
+
+def _given_or(given: _Value, saved: _Value) -> _Value:
+    return saved if given is None else given
+
+
+def load_settings(source: str | os.PathLike[str]) -> Settings:
+    """Read a settings file. The paths in it count from its own folder."""
+    path = Path(source)
+    try:
+        stored = _read_toml(path)
+        _check_version(stored.pop("version", None))
+        for key, value in stored.items():
+            _check_entry(key, value)
+        for key in _PATH_KEYS:
+            if key in stored:
+                stored[key] = str(path.parent / stored[key])
+        defaults = stored.pop("set", {})
+        return Settings(defaults=defaults, **stored)
+    except InputError as fault:
+        is_about_option = str(fault).startswith("--")
+        raise InputError(f"{path}: {fault}" if is_about_option else f"{path} {fault}") from None
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
     try:
         with path.open("rb") as file:
-            content = file.read(_LARGEST + 1)
-        if len(content) > _LARGEST:
+            content = file.read(_LARGEST_FILE + 1)
+        if len(content) > _LARGEST_FILE:
             raise InputError("is too large for a settings file")
-        wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        stored = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        is_utf_16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return tomllib.loads(content.decode("utf-16" if is_utf_16 else "utf-8-sig"))
     except OSError as error:
         raise InputError(f"cannot be opened: {error.strerror}") from None
     except (tomllib.TOMLDecodeError, UnicodeError, RecursionError) as error:
         raise InputError(f"is not a TOML file in UTF-8: {error}") from None
-    version = stored.pop("version", None)
+
+
+def _check_version(version: object) -> None:
     if type(version) is not int or version < 1:
         raise InputError(f"is not a settings file: it must start with 'version = {VERSION}'")
     if version > VERSION:
         raise InputError(f"has version {version}, and this termlot reads up to {VERSION}; upgrade termlot")
-    return stored
 
 
-def _checked(key: str, value: Any) -> Any:
-    if key in _TABLES:
-        kinds = (str, int, float) if key == "set" else (str,)
-        if not isinstance(value, dict):
-            raise InputError(f"must have '{key}' as a table: [{key}]")
-        for name, each in value.items():
-            if type(each) not in kinds:
-                raise InputError(f"has {name} = {each!r} in [{key}], where text in quotes is expected")
+def _check_entry(key: str, value: object) -> None:
+    """Refuse an unknown key of a settings file, and a value of the wrong type."""
+    if key in _TABLE_KEYS:
+        _check_table(key, value)
     elif key == "ignore":
-        if not isinstance(value, list) or not all(isinstance(each, str) for each in value):
+        if not isinstance(value, list) or not all(isinstance(header, str) for header in value):
             raise InputError(f'has ignore = {value!r}, where a list such as ["Notes"] is expected')
-    elif key not in (*_PATHS, *_TEXTS):
-        raise InputError(f"has the unknown key '{key}'{suggest(key, [*_TABLES, *_PATHS, *_TEXTS, 'ignore'])}")
+    elif key not in (*_PATH_KEYS, *_TEXT_KEYS):
+        hint = suggest(key, [*_TABLE_KEYS, *_PATH_KEYS, *_TEXT_KEYS, "ignore"])
+        raise InputError(f"has the unknown key '{key}'{hint}")
     elif not isinstance(value, str):
         raise InputError(f"has {key} = {value!r}, where text in quotes is expected")
-    return value
 
 
-def load_settings(source: Any) -> Settings:
-    """The paths in the file count from its own folder."""
-    path = Path(source)
-    try:
-        stored = {_TABLES.get(key, key): _checked(key, value) for key, value in _parse(path).items()}
-        stored |= {key: str(path.parent / stored[key]) for key in _PATHS if key in stored}
-        return Settings(**stored)
-    except InputError as fault:
-        raise InputError(f"{path}{':' * str(fault).startswith('--')} {fault}") from None
+def _check_table(key: str, table: object) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"must have '{key}' as a table: [{key}]")
+    allowed_types = (str, int, float) if key == "set" else (str,)
+    for name, value in table.items():
+        if type(value) not in allowed_types:
+            raise InputError(f"has {name} = {value!r} in [{key}], where text in quotes is expected")
 
 
-def _stored_value(value: Any) -> Any:
-    if isinstance(value, Percent):
-        return f"{100 * value:.15g}%"
-    return float(value) if isinstance(value, float) else value if type(value) is int else as_text(value)
-
-
-def _stored_path(name: str, source: Any, folder: Path) -> str:
-    if not isinstance(source, str | os.PathLike) or source == "-":
-        raise InputError(f"the settings cannot be saved, since the table for --{name} is not a file")
-    try:
-        return Path(os.path.relpath(Path(source).resolve(), folder.resolve())).as_posix()
-    except ValueError:  # on another drive
-        return str(Path(source).resolve())
-
-
-def _as_toml(settings: Settings, folder: Path) -> str:
-    stored: dict[str, Any] = {"version": VERSION}
-    paths = {name: source for name in _PATHS if (source := getattr(settings, name)) is not None}
-    stored |= {name: _stored_path(name, source, folder) for name, source in paths.items()}
-    stored |= {name: getattr(settings, name) for name in (*_TEXTS, "ignore") if getattr(settings, name)}
-    for key, name in _TABLES.items():
-        if table := getattr(settings, name):
-            stored[key] = {column: _stored_value(value) for column, value in table.items()}
-    return _HEAD + tomli_w.dumps(stored)
-
-
-def check_settings_path(settings: Settings, path: Path, inputs: Iterable[Any]) -> None:
+def check_settings_path(settings: Settings, path: Path, inputs: Iterable[Source]) -> None:
     """Refuse, before any work is done, what `save_settings` could not write, or must not overwrite."""
     check_output(path, [".toml"], inputs)
-    _as_toml(settings, path.parent)
+    _as_toml(settings, path.parent)  # only for its errors
     if path.exists() and path.stat().st_size:
         try:
             load_settings(path)
@@ -155,3 +166,49 @@ def check_settings_path(settings: Settings, path: Path, inputs: Iterable[Any]) -
 def save_settings(settings: Settings, path: Path) -> None:
     with replacing(path) as scratch:
         scratch.write_text(_as_toml(settings, path.parent), encoding="utf-8")
+
+
+def _as_toml(settings: Settings, folder: Path) -> str:
+    """Return the text of a settings file in `folder`. What is not set is left out."""
+    entries = {
+        "version": VERSION,
+        "suppliers": _stored_path(settings.suppliers, "--suppliers", folder),
+        "decay": _stored_path(settings.decay, "--decay", folder),
+        "sales": _stored_path(settings.sales, "--sales", folder),
+        "sheet": settings.sheet,
+        "encoding": settings.encoding,
+        "decimal": settings.decimal,
+        "dates": settings.dates,
+        "ignore": settings.ignore,
+        "columns": _stored_table(settings.columns),
+        "set": _stored_table(settings.defaults),
+        "units": _stored_table(settings.units),
+        "sales_columns": _stored_table(settings.sales_columns),
+    }
+    return _HEAD + tomli_w.dumps({key: value for key, value in entries.items() if value})
+
+
+def _stored_path(source: Source, flag: str, folder: Path) -> str | None:
+    """Return the path of a further table as seen from `folder`, or None if there is no such table."""
+    if source is None:
+        return None
+    if not isinstance(source, str | os.PathLike) or source == "-":
+        raise InputError(f"the settings cannot be saved, since the table for {flag} is not a file")
+    try:
+        relative = os.path.relpath(Path(source).resolve(), folder.resolve())
+    except ValueError:  # on another drive
+        return str(Path(source).resolve())
+    return Path(relative).as_posix()
+
+
+def _stored_table(values: Mapping[str, Cell]) -> dict[str, float | str]:
+    return {name: _stored_value(value) for name, value in values.items()}
+
+
+def _stored_value(value: Cell) -> float | str:
+    """Return a value as TOML can hold it: a plain number, or text."""
+    if isinstance(value, Percent):
+        return f"{100 * value:.15g}%"
+    if isinstance(value, float):
+        return float(value)
+    return value if type(value) is int else as_text(value)

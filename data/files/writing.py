@@ -9,46 +9,63 @@ import re
 import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
 from ...errors import InputError
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+"""The start of a text that a spreadsheet might run as a formula."""
 _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
-_DELICATE = re.compile(r'["\r\n]|\0[\s=+\-@]')
-_AT_ONCE = 20_000
-
-
-def _scratch(path: Path) -> Path:
-    return path.with_name(f".termlot-{secrets.token_hex(6)}{path.suffix}")
+_MAY_NEED_ESCAPING = re.compile(r'["\r\n]|\0[\s=+\-@]')
+"""Finds a need for quotes or for an apostrophe in many texts at once, each of which follows a NUL."""
+_ROWS_AT_ONCE = 20_000
+_encode_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
 
 
 def check_output(path: Path, kinds: Sequence[str], inputs: Iterable[Any] = ()) -> None:
-    """Refuse, before any work is done, a path that cannot be written or that is one of the inputs."""
+    """Refuse, before any work is done, a path that cannot be written or that is one of the inputs.
+
+    `kinds` are the endings that its name may have.
+    """
     if path.suffix.lower() not in kinds:
-        endings = " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]]))
+        *others, last = kinds
+        endings = f"{', '.join(others)} or {last}" if others else last
         raise InputError(f"cannot write {path}: its name must end in {endings}")
     try:
         if path.exists():
-            for source in inputs:
-                read = os.fstat(0) if source == "-" else source and os.path.exists(source) and os.stat(source)
-                if read and os.path.samestat(read, path.stat()):
-                    raise InputError(f"{path} is an input, and is never overwritten; choose another name")
+            if any(_is_same_file(source, path) for source in inputs):
+                raise InputError(f"{path} is an input, and is never overwritten; choose another name")
             path.open("ab").close()
-        scratch = _scratch(path.resolve())
+        scratch = _scratch_beside(path.resolve())
         scratch.touch(exist_ok=False)
         scratch.unlink()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
+def _is_same_file(source: str | Path | None, path: Path) -> bool:
+    """Say whether an input, which is standard input for "-", is the file at `path`."""
+    if source == "-":
+        return os.path.samestat(os.fstat(0), path.stat())
+    if not source or not os.path.exists(source):
+        return False
+    return os.path.samestat(os.stat(source), path.stat())
+
+
+def _scratch_beside(path: Path) -> Path:
+    return path.with_name(f".termlot-{secrets.token_hex(6)}{path.suffix}")
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` once it is complete."""
+    """Yield a scratch file that takes the place of `path` once it is complete."""
     target = path.resolve()
-    scratch = _scratch(target)
+    scratch = _scratch_beside(target)
     try:
         yield scratch
         if target.exists():
@@ -60,82 +77,115 @@ def replacing(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
-def rows_of(frame: Any) -> Iterator[tuple[Any, ...]]:
-    """A DataFrame's rows as plain Python values, with None where a cell is empty."""
-    for start in range(0, len(frame), _AT_ONCE):
-        part = frame.iloc[start : start + _AT_ONCE]
-        columns = (part.iloc[:, i] for i in range(part.shape[1]))
-        yield from zip(*(column.astype(object).where(column.notna(), None).tolist() for column in columns), strict=True)
+def rows_of(frame: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
+    """Yield a DataFrame's rows as plain Python values, with None where a cell is empty."""
+    for columns in _columns_in_batches(frame):
+        cells = [_plain_values(column, empty=None) for column in columns]
+        yield from zip(*cells, strict=True)
 
 
-def _inert(cell: Any) -> Any:
-    """Spreadsheets take a leading apostrophe as the sign of text."""
-    if isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell):
-        return "'" + cell
-    return cell
+def _columns_in_batches(frame: "pd.DataFrame") -> "Iterator[list[pd.Series]]":
+    """Yield the columns of one batch of rows after the other, so that few cells are Python objects at a time."""
+    for start in range(0, len(frame), _ROWS_AT_ONCE):
+        batch = frame.iloc[start : start + _ROWS_AT_ONCE]
+        yield [batch.iloc[:, place] for place in range(batch.shape[1])]
 
 
-def _quoted(text: str, delimiter: str) -> str:
-    # A bare carriage return is quoted too, so that it cannot start a row of its own.
-    needed = delimiter in text or '"' in text or "\n" in text or "\r" in text
-    return '"' + text.replace('"', '""') + '"' if needed else text
+def _plain_values(column: "pd.Series", empty: str | None) -> list[Any]:
+    return column.astype(object).where(column.notna(), empty).tolist()
 
 
-@functools.lru_cache(maxsize=12)
-def _as_numbers(doubles: bytes) -> list[str]:
-    """Each distinct number is written out once. So is a column that repeats another, as peak_stock often does."""
-    bits, kind = np.unique(np.frombuffer(doubles, np.int64), return_inverse=True)
-    values = bits.view(np.float64)
-    texts = np.array(list(map(repr, values.tolist())), dtype=object)
-    texts[np.isnan(values)] = ""
-    return texts[kind].tolist()
-
-
-def _as_cells(column: Any, delimiter: str) -> list[str]:
-    if isinstance(column.dtype, np.dtype) and column.dtype == np.float64:
-        return _as_numbers(column.to_numpy().tobytes())
-    cells = column.astype(object).where(column.notna(), "").tolist()
-    if set(map(type, cells)) != {str}:
-        return [_quoted(str(_inert(cell)), delimiter) for cell in cells]
-    texts = set(cells)
-    if delimiter not in (joined := "\0".join(["", *texts])) and not _DELICATE.search(joined):
-        return cells
-    return list(map({text: _quoted(_inert(text), delimiter) for text in texts}.__getitem__, cells))
-
-
-def write_csv(frame: Any, stream: TextIO, delimiter: str = ",") -> None:
-    """Numbers keep their full precision. Column by column, this is several times as fast as the `csv` module."""
-    stream.write(delimiter.join(_quoted(str(_inert(header)), delimiter) for header in frame.columns) + "\n")
-    for start in range(0, len(frame), _AT_ONCE):
-        part = frame.iloc[start : start + _AT_ONCE]
-        columns = [_as_cells(part.iloc[:, i], delimiter) for i in range(part.shape[1])]
-        stream.write("\n".join([line or '""' for line in map(delimiter.join, zip(*columns, strict=True))]) + "\n")
-
-
-def save_csv(frame: Any, path: Path, delimiter: str = ",") -> None:
-    """UTF-8, with the mark that Excel needs wherever the text is not plain ASCII."""
-    texts = [frame.columns, *(frame.iloc[:, i] for i, kind in enumerate(frame.dtypes) if kind.kind not in "fiub")]
-    plain = all("".join(map(str, column.unique().tolist())).isascii() for column in texts)
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as stream:
+def save_csv(frame: "pd.DataFrame", path: Path, delimiter: str = ",") -> None:
+    """Save a table in UTF-8, with the mark that Excel needs wherever the text is not plain ASCII."""
+    numeric_kinds = "fiub"
+    text_columns = [frame.iloc[:, place] for place, dtype in enumerate(frame.dtypes) if dtype.kind not in numeric_kinds]
+    is_ascii = all(map(_is_ascii, [frame.columns, *text_columns]))
+    with path.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as stream:
         write_csv(frame, stream, delimiter)
 
 
-def _finite(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _is_ascii(cells: "pd.Series | pd.Index") -> bool:
+    distinct = cells.unique().tolist()
+    return "".join(map(str, distinct)).isascii()
+
+
+def write_csv(frame: "pd.DataFrame", stream: TextIO, delimiter: str = ",") -> None:
+    """Write a table with its numbers in full precision.
+
+    Column by column, this is several times as fast as the `csv` module.
+    """
+    headers = [_csv_cell(header, delimiter) for header in frame.columns]
+    stream.write(delimiter.join(headers) + "\n")
+    for columns in _columns_in_batches(frame):
+        cells = [_csv_cells(column, delimiter) for column in columns]
+        lines = map(delimiter.join, zip(*cells, strict=True))
+        visible_lines = [line or '""' for line in lines]  # a reader would skip an empty line
+        stream.write("\n".join(visible_lines) + "\n")
+
+
+def _csv_cells(column: "pd.Series", delimiter: str) -> list[str]:
+    """Return a column's cells as they stand in a CSV file, with shortcuts for numbers and for texts."""
+    if isinstance(column.dtype, np.dtype) and column.dtype == np.float64:
+        return _csv_numbers(column.to_numpy().tobytes())
+    cells = _plain_values(column, empty="")
+    if set(map(type, cells)) != {str}:
+        return [_csv_cell(cell, delimiter) for cell in cells]
+    texts = set(cells)
+    all_texts = "\0".join(["", *texts])
+    if delimiter not in all_texts and not _MAY_NEED_ESCAPING.search(all_texts):
+        return cells
+    escaped = {text: _csv_cell(text, delimiter) for text in texts}
+    return list(map(escaped.__getitem__, cells))
+
+
+@functools.lru_cache(maxsize=12)
+def _csv_numbers(doubles: bytes) -> list[str]:
+    """Return the text of each number in the bytes of a column, and "" for NaN.
+
+    Each distinct number is written out once. So is a column that repeats another, as peak_stock often does.
+    """
+    distinct_bits, index = np.unique(np.frombuffer(doubles, np.int64), return_inverse=True)
+    values = distinct_bits.view(np.float64)
+    texts = np.array(list(map(repr, values.tolist())), dtype=object)
+    texts[np.isnan(values)] = ""
+    return texts[index].tolist()
+
+
+def _csv_cell(cell: object, delimiter: str) -> str:
+    """Return one cell as it stands in a CSV file: never as a formula, and in quotes if it needs them."""
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell):
+        cell = "'" + cell  # spreadsheets take a leading apostrophe as the sign of text
+    text = str(cell)
+    # A bare carriage return is quoted too, so that it cannot start a row of its own.
+    if delimiter in text or '"' in text or "\n" in text or "\r" in text:
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def save_json(parts: Mapping[str, Any], path: Path) -> None:
-    """One object. A DataFrame among its parts becomes a list of rows, one on each line."""
-    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
+    """Save the parts as one JSON object. A DataFrame among them becomes a list of rows, one on each line."""
     with path.open("w", encoding="utf-8") as stream:
-        for number, (name, part) in enumerate(parts.items()):
-            stream.write(f"{',' if number else '{'}\n{encode(name)}: ")
+        separator = "{"
+        for name, part in parts.items():
+            stream.write(f"{separator}\n{_encode_json(name)}: ")
             if hasattr(part, "iloc"):
-                headers = list(part.columns)
-                stream.write("[")
-                for i, row in enumerate(rows_of(part)):
-                    stream.write(f"{',' * bool(i)}\n  {encode(dict(zip(headers, map(_finite, row), strict=True)))}")
-                stream.write("\n]")
+                _write_json_rows(part, stream)
             else:
-                stream.write(encode(_finite(part)))
+                stream.write(_encode_json(_finite_or_none(part)))
+            separator = ","
         stream.write("\n}\n")
+
+
+def _write_json_rows(frame: "pd.DataFrame", stream: TextIO) -> None:
+    headers = list(frame.columns)
+    stream.write("[")
+    separator = ""
+    for row in rows_of(frame):
+        record = dict(zip(headers, map(_finite_or_none, row), strict=True))
+        stream.write(f"{separator}\n  {_encode_json(record)}")
+        separator = ","
+    stream.write("\n]")
+
+
+def _finite_or_none(value: object) -> object:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,6 +1,5 @@
 """From the bytes of a CSV file to rows of cells."""
 
-import codecs
 import csv
 import itertools
 import re
@@ -8,90 +7,89 @@ from collections.abc import Iterator
 
 from ....errors import InputError
 from ...text import Notice
-from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, rank, too_long, within_limits
+from .decoding import decode
+from .grids import (
+    LONGEST_CELL,
+    TOP_ROWS,
+    Format,
+    Grid,
+    HeaderLikeness,
+    Row,
+    Score,
+    best_likeness,
+    cell_too_long,
+    within_limits,
+)
 from .packed import PackedRows
 
-
-def _guess_code_page(data: bytes) -> str:
-    """Western text has its accents one at a time. Detectors are only reliable on scripts that come in whole words."""
-    sample = data[: 1 << 20]
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(run for run in runs if run > 2) * 2 > sum(runs) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
-        import charset_normalizer
-
-        words = b" ".join(re.findall(rb"[\x40-\xff]{0,40}[\x80-\xff][\x40-\xff]{0,40}", sample)[:5000])
-        pages = [f"cp{page}" for page in (1251, 1253, 1255, 1256, 932, 936, 949, 950, 874, 1250, 1254, 1257, 850)]
-        if best := charset_normalizer.from_bytes(words, cp_isolation=pages).best():
-            return best.encoding
-    return "cp1252"
+_DELIMITER_LINE = re.compile(r'"?sep=(?P<delimiter>[^"\r\n])"?(?=[\r\n])', re.IGNORECASE)
+"""A first line such as sep=; by which Excel is told the delimiter."""
+_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_TOP_CHARACTERS = 100_000
+"""The delimiter is chosen from no more of the text than this."""
+_ROWS_KEPT_WHOLE = 5000
+"""These first rows keep all their cells, and show which columns are wanted."""
 
 
-def _decode(data: bytes, encoding: str | None, notices: list[Notice]) -> str:
-    marks = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8"}
-    marks |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-    encoding = next((name for mark, name in marks.items() if data.startswith(mark)), encoding)
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if not encoding and max(even, odd) > 10 * min(even, odd) + 2:
-        encoding = "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        try:
-            text = data.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            if encoding:
-                raise
-            text = data.decode(encoding := _guess_code_page(data))
-            notices.append(
-                Notice(f"the file is not UTF-8, and is read as {encoding}; if names look wrong, use --encoding")
-            )
-    except UnicodeError:
-        raise InputError(f"is not text in {encoding}; save it as UTF-8 or xlsx, or use --encoding") from None
-    except LookupError:
-        raise InputError(f"cannot be read as '{encoding}', which is no known encoding") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("is neither text nor an xlsx workbook")
-    return text
+def read_delimited(data: bytes, file_format: Format, score: Score) -> Grid:
+    """Return the rows of a text file, split at the delimiter that it names or that gives the best header."""
+    notices: list[Notice] = []
+    text = decode(data, file_format.encoding, notices)
+    named = _DELIMITER_LINE.match(text)
+    if named:
+        delimiter = named["delimiter"]
+        rows = _split(text[named.end() :], delimiter)
+    else:
+        delimiter = _choose_delimiter(text, score)
+        rows = _without_unwanted_cells(_split(text, delimiter), file_format)
+    return Grid(PackedRows.of(within_limits(rows)), delimiter, notices)
+
+
+def _choose_delimiter(text: str, score: Score) -> str:
+    """Return the delimiter under which one of the first lines looks most like a header; in a tie, the comma."""
+    lines = text[:_TOP_CHARACTERS].splitlines()[:TOP_ROWS]
+
+    def likeness(delimiter: str) -> HeaderLikeness:
+        rows = (next(csv.reader([line], delimiter=delimiter), []) for line in lines)
+        return best_likeness(rows, score)
+
+    top = "".join(lines)
+    rivals = [delimiter for delimiter in ";\t|" if delimiter in top]
+    return max([",", *rivals], key=likeness) if rivals else ","
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
-    number, lines = 0, (found[0] for found in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
+    """Yield the rows of a text, and refuse an open quotation mark and a cell that is too long."""
+    lines = (line[0] for line in _LINE.finditer(text))
+    row_number = 0
     try:
-        for number, row in enumerate(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True), 1):
-            if len("".join(row)) > LONGEST_CELL and max(map(len, row)) > LONGEST_CELL:
-                raise too_long(number)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+        for row_number, row in enumerate(reader, 1):
+            may_be_too_long = len("".join(row)) > LONGEST_CELL  # faster than measuring each cell
+            if may_be_too_long and max(map(len, row)) > LONGEST_CELL:
+                raise cell_too_long(row_number)
             yield row
     except csv.Error as error:
+        faulty_row = row_number + 1
         if "field limit" in str(error):
-            raise too_long(number + 1) from None
-        raise InputError(
-            f"has a quotation mark that is not closed at the end of its cell, in row {number + 1}"
-        ) from None
+            raise cell_too_long(faulty_row) from None
+        fault = f"has a quotation mark that is not closed at the end of its cell, in row {faulty_row}"
+        raise InputError(fault) from None
 
 
-def _slimmed(rows: Iterator[Row], given: Format) -> Iterator[Row]:
-    top = list(itertools.islice(rows, 5000))
+def _without_unwanted_cells(rows: Iterator[Row], file_format: Format) -> Iterator[Row]:
+    """Save memory on a long file: below its first rows, a filled cell of an unwanted column becomes "?"."""
+    top = list(itertools.islice(rows, _ROWS_KEPT_WHOLE))
     yield from top
-    columns = itertools.zip_longest(*top, fillvalue="")
-    idle = [place for place, cells in enumerate(columns) if given.wanted and not given.wanted(cells)]
+    unwanted = []
+    if file_format.wanted:
+        columns = itertools.zip_longest(*top, fillvalue="")
+        unwanted = [place for place, cells in enumerate(columns) if not file_format.wanted(cells)]
     for row in rows:
-        if idle and len(row) > idle[-1]:
+        if unwanted and len(row) > unwanted[-1]:
             cells = list(row)
-            for place in idle:
-                cells[place] = cells[place] and "?"
+            for place in unwanted:
+                if cells[place]:
+                    cells[place] = "?"
             row = tuple(cells)
         yield row
-
-
-def read_delimited(data: bytes, given: Format, score: Score) -> Grid:
-    notices: list[Notice] = []
-    text = _decode(data, given.encoding, notices)
-    if named := re.match(r'"?sep=([^"\r\n])"?(?=[\r\n])', text, re.IGNORECASE):
-        return Grid(PackedRows.of(within_limits(_split(text[named.end() :], named[1]))), named[1], notices)
-    top = text[:100_000].splitlines()[:TOP_ROWS]
-
-    def ranked(delimiter: str) -> tuple[int, int]:
-        return rank((next(csv.reader([line], delimiter=delimiter), []) for line in top), score)
-
-    others = [each for each in ";\t|" if any(each in line for line in top)]
-    delimiter = max([",", *others], key=ranked) if others else ","
-    return Grid(PackedRows.of(within_limits(_slimmed(_split(text, delimiter), given))), delimiter, notices)

@@ -2,17 +2,25 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....errors import InputError
 from ...text import Notice
 
-MOST_ROWS, MOST_CELLS, LONGEST_CELL = 5_000_000, 200_000_000, 10_000
-LARGEST_FILE, LARGEST_UNPACKED = 1 << 30, 2 << 30
+MOST_ROWS = 5_000_000
+MOST_CELLS = 200_000_000
+LONGEST_CELL = 10_000
+MEBIBYTE = 1 << 20
+LARGEST_FILE = 1024 * MEBIBYTE
+LARGEST_UNPACKED = 2048 * MEBIBYTE
 TOP_ROWS = 100
 """The header is looked for among this many rows."""
+SCORED_CELLS = 500
+"""A row is scored as a header by this many of its first cells."""
 
-Row = Sequence[Any]
+Cell = Any
+"""A cell as the user gave it: text, a number, a date, None, or whatever a DataFrame holds."""
+Row = Sequence[Cell]
 Score = Callable[[Row], int]
 """How many cells of a row are headers that the caller knows."""
 
@@ -27,44 +35,62 @@ class Format:
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
-    wanted: Callable[[Sequence[Any]], bool] | None = None
+    wanted: Callable[[Sequence[Cell]], bool] | None = None
+
+
+class Span(NamedTuple):
+    """A workbook's cell that is merged across the columns from `first` to `last`. All three count from 0."""
+
+    row: int
+    first: int
+    last: int
 
 
 @dataclass
 class Grid:
-    """`delimiter` is None for a workbook, whose empty columns are left out: `numbers` says which are left.
+    """All the rows of a file, with its title, header and totals.
 
-    `spans` are its cells merged across columns, each as (row, first column, last column), counted from 0.
+    `delimiter` is None for a workbook, whose empty columns are left out: `column_numbers` says which are left.
     """
 
     rows: Sequence[Row]
     delimiter: str | None
     notices: list[Notice] = field(default_factory=list)
-    numbers: list[int] | None = None
-    spans: list[tuple[int, int, int]] = field(default_factory=list)
+    column_numbers: list[int] | None = None
+    spans: list[Span] = field(default_factory=list)
 
 
 def check_size(rows: int, cells: int, with_top: bool = True) -> None:
     """Refuse a table that is too large. `with_top` says that the counts include a title and a header."""
     if with_top:
-        cells, rows = cells - TOP_ROWS * cells // max(rows, 2 * TOP_ROWS), rows - TOP_ROWS
+        cells -= TOP_ROWS * cells // max(rows, 2 * TOP_ROWS)  # the top rows' share, but at most half
+        rows -= TOP_ROWS
     if rows > MOST_ROWS or cells > MOST_CELLS:
         raise InputError(f"is beyond the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells; split it")
 
 
 def within_limits(rows: Iterable[Row]) -> Iterator[Row]:
-    cells = 0
-    for count, row in enumerate(rows, 1):
-        cells += len(row)
-        if count > MOST_ROWS or cells > MOST_CELLS:
-            check_size(count, cells)
+    """Pass rows on, and raise an error as soon as they are too many."""
+    cell_count = 0
+    for row_count, row in enumerate(rows, 1):
+        cell_count += len(row)
+        if row_count > MOST_ROWS or cell_count > MOST_CELLS:
+            check_size(row_count, cell_count)
         yield row
 
 
-def too_long(number: int) -> InputError:
-    return InputError(f"has a cell of more than {LONGEST_CELL:,} characters in row {number}; is a quote left open?")
+def cell_too_long(row_number: int) -> InputError:
+    return InputError(f"has a cell of more than {LONGEST_CELL:,} characters in row {row_number}; is a quote left open?")
 
 
-def rank(top: Iterable[Row], score: Score) -> tuple[int, int]:
-    """How much the best of some rows looks like a header."""
-    return max(((score(row), len(row)) for row in top), default=(0, 0))
+class HeaderLikeness(NamedTuple):
+    """How much a row looks like a header. Of two with the same score, the wider one does more."""
+
+    score: int
+    width: int
+
+
+def best_likeness(rows: Iterable[Row], score: Score) -> HeaderLikeness:
+    """Return how much the best of some rows looks like a header."""
+    likenesses = (HeaderLikeness(score(row), len(row)) for row in rows)
+    return max(likenesses, default=HeaderLikeness(0, 0))

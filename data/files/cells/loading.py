@@ -1,6 +1,5 @@
 """The bytes of a file or of standard input. Its size is judged as it comes in, before it is split into cells."""
 
-import contextlib
 import os
 import sys
 from typing import BinaryIO
@@ -10,62 +9,84 @@ import numpy as np
 from ....errors import InputError
 from . import grids
 from .delimited import read_delimited
-from .grids import Format, Grid, Score, check_size
+from .grids import MEBIBYTE, Format, Grid, Score, check_size
 
-_CHUNK = 1 << 22
-_ZIP, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-class _Tally:
-    """Counts line ends and delimiters outside quotation marks."""
-
-    def __init__(self) -> None:
-        self.counts = dict.fromkeys(b"\n\r,;\t|", 0)
-        self.quoted = False
-
-    def add(self, chunk: bytes) -> None:
-        codes = np.frombuffer(chunk, np.uint8)
-        if self.quoted or b'"' in chunk:
-            inside = np.logical_xor.accumulate(codes == ord('"')) ^ self.quoted
-            codes, self.quoted = codes * ~inside, bool(inside[-1])
-        for code in self.counts:
-            self.counts[code] += int(np.count_nonzero(codes == code))
-        feeds, returns, *delimiters = self.counts.values()
-        check_size(feeds or returns, (feeds or returns) + max(delimiters))
+STANDARD_INPUT = "-"
+_CHUNK_BYTES = 4 * MEBIBYTE
+# The bytes with which the two kinds of workbook start.
+_ZIP = b"PK\x03\x04"
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
-def _too_large() -> InputError:
-    return InputError(f"is larger than the limit of {grids.LARGEST_FILE >> 20:,} MiB; split it")
-
-
-def _read(stream: BinaryIO) -> bytes:
-    chunks, size, tally = list[bytes](), 0, _Tally()
-    while chunk := stream.read(_CHUNK):
-        chunks.append(chunk)
-        if (size := size + len(chunk)) > grids.LARGEST_FILE:
-            raise _too_large()
-        if not chunks[0].startswith((_ZIP, _OLD_WORKBOOK)):
-            tally.add(chunk)
-    return b"".join(chunks)
-
-
-def _load(path: str) -> bytes:
-    try:
-        if path != "-" and os.path.getsize(path) > grids.LARGEST_FILE:
-            raise _too_large()
-        with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
-            return _read(stream)
-    except OSError as error:
-        raise InputError(f"cannot be opened: {error.strerror}") from None
-
-
-def read_grid(path: str, given: Format, score: Score) -> Grid:
-    """The rows of a file, or of standard input for "-". Its content says what it is, not its name."""
+def read_grid(path: str, file_format: Format, score: Score) -> Grid:
+    """Return the rows of a file, or of standard input for "-". Its content says what it is, not its name."""
     data = _load(path)
     if data.startswith(_OLD_WORKBOOK):
         raise InputError("is an old .xls workbook, or has a password; save it as xlsx or CSV")
     if data.startswith(_ZIP):
         from .workbooks import read_workbook  # openpyxl is slow to import
 
-        return read_workbook(data, given, score)
-    return read_delimited(data, given, score)
+        return read_workbook(data, file_format, score)
+    return read_delimited(data, file_format, score)
+
+
+def _load(path: str) -> bytes:
+    try:
+        if path == STANDARD_INPUT:
+            return _read_within_limits(sys.stdin.buffer)
+        _check_byte_count(os.path.getsize(path))
+        with open(path, "rb") as stream:
+            return _read_within_limits(stream)
+    except OSError as error:
+        raise InputError(f"cannot be opened: {error.strerror}") from None
+
+
+def _read_within_limits(stream: BinaryIO) -> bytes:
+    """Read a stream to its end, but stop as soon as it has too many bytes, rows or cells."""
+    chunks = []
+    byte_count = 0
+    tally = _Tally()
+    while chunk := stream.read(_CHUNK_BYTES):
+        chunks.append(chunk)
+        byte_count += len(chunk)
+        _check_byte_count(byte_count)
+        is_workbook = chunks[0].startswith((_ZIP, _OLD_WORKBOOK))
+        if not is_workbook:
+            tally.add(chunk)
+            check_size(tally.row_count, tally.cell_count)
+    return b"".join(chunks)
+
+
+def _check_byte_count(byte_count: int) -> None:
+    if byte_count > grids.LARGEST_FILE:
+        raise InputError(f"is larger than the limit of {grids.LARGEST_FILE // MEBIBYTE:,} MiB; split it")
+
+
+class _Tally:
+    """Estimates the rows and cells of a text from its line ends and delimiters outside quotation marks."""
+
+    _LINE_ENDS = "\n\r"
+    _DELIMITERS = ",;\t|"
+
+    def __init__(self) -> None:
+        self._counts = dict.fromkeys(self._LINE_ENDS + self._DELIMITERS, 0)
+        self._in_quotes = False
+
+    def add(self, chunk: bytes) -> None:
+        """Count the next bytes of the text."""
+        codes = np.frombuffer(chunk, np.uint8)
+        if self._in_quotes or b'"' in chunk:
+            in_quotes = np.logical_xor.accumulate(codes == ord('"')) ^ self._in_quotes
+            codes = codes * ~in_quotes
+            self._in_quotes = bool(in_quotes[-1])
+        for character in self._counts:
+            occurrences = np.count_nonzero(codes == ord(character))
+            self._counts[character] += int(occurrences)
+
+    @property
+    def row_count(self) -> int:
+        return self._counts["\n"] or self._counts["\r"]
+
+    @property
+    def cell_count(self) -> int:
+        return self.row_count + max(self._counts[delimiter] for delimiter in self._DELIMITERS)

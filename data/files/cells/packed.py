@@ -2,16 +2,20 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import overload
 
 _GLUE = "\0"  # which no text that we read contains
 _CHUNK = 20_000
+"""So many cells of a column are joined into one string."""
 
 
 class PackedColumn(Sequence[str]):
+    """A column's cells, joined chunk by chunk. The chunk that was last looked into is kept split."""
+
     def __init__(self, chunks: list[str], length: int) -> None:
-        self._chunks, self._length = chunks, length
-        self._open: tuple[int, list[str]] = (-1, [])
+        self._chunks = chunks
+        self._length = length
+        self._last_split: dict[int, list[str]] = {}
 
     def __len__(self) -> int:
         return self._length
@@ -19,16 +23,25 @@ class PackedColumn(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         return itertools.chain.from_iterable(chunk.split(_GLUE) for chunk in self._chunks)
 
-    def __getitem__(self, where: Any) -> Any:
-        if isinstance(where, slice):
-            return [self[i] for i in range(self._length)[where]]
-        number, place = divmod(range(self._length)[where], _CHUNK)
-        if (opened := self._open)[0] != number:
-            opened = self._open = number, self._chunks[number].split(_GLUE)
-        return opened[1][place]
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        positions = range(self._length)  # which checks an index, and counts a negative one from the end
+        if isinstance(index, slice):
+            return [self[position] for position in positions[index]]
+        chunk_number, offset = divmod(positions[index], _CHUNK)
+        cells = self._last_split.get(chunk_number)
+        if cells is None:
+            cells = self._chunks[chunk_number].split(_GLUE)
+            self._last_split = {chunk_number: cells}
+        return cells[offset]
 
 
 class PackedRows(Sequence[Sequence[str]]):
+    """Rows of text cells, each joined into one line."""
+
     def __init__(self, lines: list[str]) -> None:
         self._lines = lines
 
@@ -42,26 +55,37 @@ class PackedRows(Sequence[Sequence[str]]):
     def __iter__(self) -> Iterator[Sequence[str]]:
         return map(str.split, self._lines, itertools.repeat(_GLUE))
 
-    def __getitem__(self, where: Any) -> Any:
-        return PackedRows(self._lines[where]) if isinstance(where, slice) else self._lines[where].split(_GLUE)
+    @overload
+    def __getitem__(self, index: int) -> list[str]: ...
+    @overload
+    def __getitem__(self, index: slice) -> "PackedRows": ...
+    def __getitem__(self, index: int | slice) -> "list[str] | PackedRows":
+        if isinstance(index, slice):
+            return PackedRows(self._lines[index])
+        return self._lines[index].split(_GLUE)
 
-    def take(self, numbers: Sequence[int]) -> "PackedRows":
-        return PackedRows([self._lines[i] for i in numbers])
+    def take(self, positions: Sequence[int]) -> "PackedRows":
+        return PackedRows([self._lines[position] for position in positions])
 
     def lengths(self) -> list[int]:
+        """Return the number of cells in each row."""
         return [line.count(_GLUE) + 1 for line in self._lines]
 
-    def columns(self, width: int) -> list[Sequence[Any]]:
-        """The first columns, with short rows filled up. Those of a short table are plain tuples."""
-
-        def fitted(line: str) -> str:
-            return _GLUE.join((line.split(_GLUE) + [""] * width)[:width])
-
-        chunks: list[list[str]] = [[] for _ in range(width)]
+    def columns(self, width: int) -> list[Sequence[str]]:
+        """Return the first columns, with short rows filled up. Those of a short table are plain tuples."""
+        chunks_by_column: list[list[str]] = [[] for _ in range(width)]
+        glue_count = width - 1
         for start in range(0, len(self), _CHUNK):
             lines = self._lines[start : start + _CHUNK]
-            cells = _GLUE.join(line if line.count(_GLUE) == width - 1 else fitted(line) for line in lines).split(_GLUE)
-            for place, column in enumerate(chunks):
-                column.append(_GLUE.join(cells[place::width]))
-        columns = [PackedColumn(each, len(self)) for each in chunks]
+            even_lines = (line if line.count(_GLUE) == glue_count else _fitted(line, width) for line in lines)
+            cells = _GLUE.join(even_lines).split(_GLUE)  # row after row, so every width-th is of one column
+            for place, chunks in enumerate(chunks_by_column):
+                chunks.append(_GLUE.join(cells[place::width]))
+        columns = [PackedColumn(chunks, len(self)) for chunks in chunks_by_column]
         return [column if len(self) > _CHUNK else tuple(column) for column in columns]
+
+
+def _fitted(line: str, width: int) -> str:
+    """Cut a joined row, or fill it up, to `width` cells."""
+    cells = line.split(_GLUE) + [""] * width
+    return _GLUE.join(cells[:width])

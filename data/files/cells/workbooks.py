@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import openpyxl
 from openpyxl.utils import range_boundaries
@@ -18,168 +18,278 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from ....errors import InputError
 from ...text import Notice, count, first_few
 from . import grids
-from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, check_size, rank, too_long, within_limits
-from .number_formats import reader_of
+from .grids import (
+    LONGEST_CELL,
+    MEBIBYTE,
+    TOP_ROWS,
+    Cell,
+    Format,
+    Grid,
+    Row,
+    Score,
+    Span,
+    best_likeness,
+    cell_too_long,
+    check_size,
+    within_limits,
+)
+from .number_formats import NumberReader, reader_of
 
-_STRICT = {
+# openpyxl's objects, which have no types of their own.
+_Workbook = Any
+_Worksheet = Any
+_ParsedCell = dict[str, Any]
+
+_STRICT_TO_TRANSITIONAL = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
     b' conformance="strict"': b"",
 }
-_CHUNK = 1 << 24
+_CHUNK_BYTES = 16 * MEBIBYTE
+_BYTES_A_CELL = 4
+"""No row or cell takes fewer bytes of a sheet's XML than this."""
+_GOOD_SCORE = 4
+"""A sheet with so many known headers is as good as any later one."""
+_FORMULA_CHARACTERS = 12
+"""So much of a formula is shown in a message."""
+
+
+def read_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
+    """Return the rows of the sheet that the user names, or else of the first that looks like the table."""
+    notices: list[Notice] = []
+    try:
+        content = io.BytesIO(data)
+        archive = zipfile.ZipFile(content)
+        _check_unpacked_size(archive)
+        index = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+        if b"purl.oclc.org/ooxml" in index:
+            content = _as_transitional(archive)
+        awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', index))
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
+            if file_format.sheet is None:
+                sheet = _likeliest_sheet(book, score, notices)
+            else:
+                sheet = _named_sheet(book, file_format.sheet)
+            return _read_sheet(sheet, awaits_calculation, notices)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive can fail in any layer below openpyxl
+        raise InputError(f"is not a readable xlsx workbook ({error}); save it as xlsx or CSV") from error
+
+
+def _check_unpacked_size(archive: zipfile.ZipFile) -> None:
+    """Refuse a workbook that is too large. Rows and cells are counted in the bytes: parsing would take minutes."""
+    if sum(part.file_size for part in archive.infolist()) > grids.LARGEST_UNPACKED:
+        raise InputError(f"unpacks to more than the limit of {grids.LARGEST_UNPACKED // MEBIBYTE:,} MiB; split it")
+    for part in archive.infolist():
+        if "sheet" in part.filename and part.file_size > _BYTES_A_CELL * grids.MOST_ROWS:
+            row_count = 0
+            cell_count = 0
+            with archive.open(part) as stream:
+                while chunk := stream.read(_CHUNK_BYTES):
+                    row_count += chunk.count(b"</row>")
+                    cell_count += chunk.count(b"</c>")
+                    check_size(row_count, cell_count)
+
+
+def _as_transitional(archive: zipfile.ZipFile) -> io.BytesIO:
+    """Copy a workbook in strict Office Open XML, under the names that openpyxl knows."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+        for name in archive.namelist():
+            part = archive.read(name)
+            for strict, transitional in _STRICT_TO_TRANSITIONAL.items():
+                part = part.replace(strict, transitional)
+            if "workbook" in name:
+                part = re.sub(rb' dateCompatibility="\w+"', b"", part)
+            copy.writestr(name, part)
+    return content
+
+
+def _titles(book: _Workbook) -> str:
+    return ", ".join(f"'{sheet.title}'" for sheet in book.worksheets)
+
+
+def _named_sheet(book: _Workbook, name: str) -> _Worksheet:
+    for sheet in book.worksheets:
+        if sheet.title.strip().casefold() == name.strip().casefold():
+            return sheet
+    raise InputError(f"has no sheet '{name}'; its sheets are {_titles(book)}")
+
+
+def _likeliest_sheet(book: _Workbook, score: Score, notices: list[Notice]) -> _Worksheet:
+    """Return the first visible sheet with a good header, or with the best. Warn if another would do as well."""
+    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"] or book.worksheets
+    if len(sheets) == 1:
+        return sheets[0]
+    scores = []
+    for sheet in sheets:
+        top = itertools.islice(_SheetReader(sheet).rows(), TOP_ROWS)
+        scores.append(best_likeness(top, score).score)
+    rivals = [sheet for sheet, points in zip(sheets, scores, strict=True) if points >= min(_GOOD_SCORE, max(scores))]
+    text = f"of the sheets {_titles(book)}, '{rivals[0].title}' is read; --sheet picks another"
+    notices.append(Notice(text, warning=len(rivals) > 1))
+    return rivals[0]
 
 
 class _Parser(WorkSheetParser):
-    def parse_cell(self, element: Any) -> dict[str, Any]:
+    """openpyxl's parser of results, which here also keeps each cell's formula."""
+
+    def parse_cell(self, element: Any) -> _ParsedCell:
         cell = super().parse_cell(element)
-        if (formula := element.find(FORMULA_TAG)) is not None:
+        formula = element.find(FORMULA_TAG)
+        if formula is not None:
             cell["formula"] = f"={formula.text or ''}"
-            cell["value"] = "" if cell["value"] is None and element.get("t") == "str" else cell["value"]
+            if cell["value"] is None and element.get("t") == "str":  # the result is empty text
+                cell["value"] = ""
         return cell
 
 
-class _Sheet:
-    """Reads one sheet. Each column gets a slot when its first cell is met, so empty ones take no room."""
+class _DoubtfulFormula(NamedTuple):
+    """A formula without a result, or with the result 0. `row` counts from 0."""
 
-    def __init__(self, sheet: Any) -> None:
-        self.sheet = sheet
+    row: int
+    slot: int
+    text: str
+    has_result: bool
+
+
+class _SheetReader:
+    """Reads one sheet. Each column gets a slot when its first cell is met, so empty ones take no room.
+
+    The attributes are complete once `rows` has been read to its end. `slots` goes by the column's number, and
+    `is_calculated` says that some formula has a result other than 0.
+    """
+
+    def __init__(self, sheet: _Worksheet) -> None:
+        self._sheet = sheet
+        self._number_readers: dict[int, NumberReader | None] = {}
         self.slots: dict[int, int] = {}
-        self.formulas: list[tuple[int, int, str, Any]] = []
-        """Those without a result, or with the result 0: the row, the slot, the formula and that result."""
-        self.calculated = False
-        self.hidden: list[int] = []
-        self.merged: list[str] = []
-        self._formats: dict[int, Any] = {}
-
-    def _value(self, cell: dict[str, Any]) -> Any:
-        value, style = cell["value"], cell["style_id"]
-        if isinstance(value, str):
-            if len(value) > LONGEST_CELL:
-                raise too_long(cell["row"])
-            return (unescape(value) if "_x" in value else value) if value.strip() else None
-        if style and type(value) in (int, float):
-            if style not in self._formats:
-                shown = openpyxl.cell.read_only.ReadOnlyCell(self.sheet, 1, 1, 0, style_id=style)
-                self._formats[style] = reader_of(shown.number_format or "General")
-            return self._formats[style](value) if self._formats[style] else value
-        return value
-
-    def _row(self, number: int, cells: list[dict[str, Any]]) -> list[Any]:
-        row: list[Any] = []
-        for cell in cells:
-            if (value := self._value(cell)) is not None or "formula" in cell:
-                slot = self.slots.setdefault(cell["column"], len(self.slots))
-                _put(row, slot, value)
-                if "formula" in cell and cell["value"] in (None, 0):
-                    self.formulas.append((number - 1, slot, cell["formula"], cell["value"]))
-                elif "formula" in cell:
-                    self.calculated = True
-        return row
+        self.doubtful_formulas: list[_DoubtfulFormula] = []
+        self.is_calculated = False
+        self.hidden_rows: list[int] = []
+        self.merged_ranges: list[str] = []
 
     def rows(self) -> Iterator[Row]:
-        book, done = self.sheet.parent, 0
-        dates = {"epoch": book.epoch, "date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
-        with self.sheet._get_source() as source:
-            parser = _Parser(source, self.sheet._shared_strings, data_only=True, **dates)
+        """Yield the rows up to the last filled one, with their cells by slot."""
+        book = self._sheet.parent
+        last_number = 0
+        with self._sheet._get_source() as source:
+            parser = _Parser(
+                source,
+                self._sheet._shared_strings,
+                data_only=True,
+                epoch=book.epoch,
+                date_formats=book._date_formats,
+                timedelta_formats=book._timedelta_formats,
+            )
             for number, cells in parser.parse():
-                shape = parser.row_dimensions.pop(str(number), {})
-                if row := self._row(number, cells):
-                    check_size(number, 0)
-                    yield from itertools.repeat((), number - done - 1)
-                    yield row
-                    done = number
-                    self.hidden += [number] * (shape.get("hidden") in ("1", "true"))
-            self.merged = [each.ref for each in parser.merged_cells.mergeCell] if parser.merged_cells else []
+                attributes = parser.row_dimensions.pop(str(number), {})
+                row = self._row(number, cells)
+                if not row:
+                    continue
+                check_size(number, 0)
+                yield from itertools.repeat((), number - last_number - 1)
+                yield row
+                last_number = number
+                if attributes.get("hidden") in ("1", "true"):
+                    self.hidden_rows.append(number)
+            if parser.merged_cells:
+                self.merged_ranges = [merged.ref for merged in parser.merged_cells.mergeCell]
+
+    def _row(self, number: int, cells: list[_ParsedCell]) -> list[Cell]:
+        """Put a row's values into their slots, and take note of its formulas."""
+        row: list[Cell] = []
+        for cell in cells:
+            value = self._value(cell)
+            has_formula = "formula" in cell
+            if value is None and not has_formula:
+                continue
+            slot = self.slots.setdefault(cell["column"], len(self.slots))
+            _put(row, slot, value)
+            if has_formula and cell["value"] in (None, 0):
+                has_result = cell["value"] is not None
+                self.doubtful_formulas.append(_DoubtfulFormula(number - 1, slot, cell["formula"], has_result))
+            elif has_formula:
+                self.is_calculated = True
+        return row
+
+    def _value(self, cell: _ParsedCell) -> Cell:
+        """Return a cell's text without its escapes, or its number with what its format says."""
+        value = cell["value"]
+        if isinstance(value, str):
+            if len(value) > LONGEST_CELL:
+                raise cell_too_long(cell["row"])
+            if not value.strip():
+                return None
+            return unescape(value) if "_x" in value else value
+        style = cell["style_id"]
+        if not style or type(value) not in (int, float):
+            return value
+        if style not in self._number_readers:
+            styled = openpyxl.cell.read_only.ReadOnlyCell(self._sheet, 1, 1, 0, style_id=style)
+            self._number_readers[style] = reader_of(styled.number_format or "General")
+        read_number = self._number_readers[style]
+        return read_number(value) if read_number else value
 
 
-def _put(row: Any, slot: int, value: Any) -> None:
+def _read_sheet(sheet: _Worksheet, awaits_calculation: bool, notices: list[Notice]) -> Grid:
+    """Return a sheet's rows, with the columns in their order and merged cells filled in."""
+    reader = _SheetReader(sheet)
+    rows = list(within_limits(reader.rows()))
+    # Programs that cannot calculate write no result, or write 0 for all and ask to have the workbook calculated.
+    zeros_are_false = awaits_calculation and not reader.is_calculated
+    for formula in reader.doubtful_formulas:
+        if zeros_are_false or not formula.has_result:
+            text = f"{formula.text[:_FORMULA_CHARACTERS]} (never calculated; save it in a spreadsheet)"
+            _put(rows[formula.row], formula.slot, text)
+
+    column_numbers = sorted(reader.slots)
+    rows = _in_order(rows, [reader.slots[number] for number in column_numbers])
+    spans = _fill_merged(rows, reader.merged_ranges, column_numbers)
+    if reader.hidden_rows:
+        hidden = f"{count(len(reader.hidden_rows), 'row')} hidden by hand or by a filter"
+        listed = first_few(reader.hidden_rows, write=str)
+        notices.append(Notice(f"the sheet has {hidden}, read like the others: {listed}"))
+    return Grid(rows, None, notices, column_numbers, spans)
+
+
+def _in_order(rows: list[Row], slots: list[int]) -> list[Row]:
+    """Return the rows with their cells in the order of `slots`. Empty rows stay empty."""
+    if slots == sorted(slots):
+        return rows
+    filled_count = sum(map(bool, rows))
+    check_size(len(rows), filled_count * len(slots))
+    return [[_get(row, slot) for slot in slots] if row else row for row in rows]
+
+
+def _fill_merged(rows: list[Row], merged_ranges: list[str], column_numbers: list[int]) -> list[Span]:
+    """Copy each merged cell's value down its first column. Return those across columns that could be in a header."""
+    places = {number: place for place, number in enumerate(column_numbers)}
+    spans = []
+    for left, top, right, bottom in map(range_boundaries, merged_ranges):  # these count from 1
+        if left not in places or top > len(rows):
+            continue
+        place = places[left]
+        value = _get(rows[top - 1], place)
+        if value is None:
+            continue
+        for row in rows[top:bottom]:
+            if row:
+                _put(row, place, value)
+        if right > left and top <= 2 * TOP_ROWS:
+            last_place = sum(number <= right for number in column_numbers) - 1
+            spans.append(Span(top - 1, place, last_place))
+    return spans
+
+
+def _put(row: Any, slot: int, value: Cell) -> None:
+    """Set a cell of a filled row, which is a list, and lengthen the row if need be."""
     if slot >= len(row):
         row.extend([None] * (slot + 1 - len(row)))
     row[slot] = value
 
 
-def _get(row: Row, slot: int) -> Any:
+def _get(row: Row, slot: int) -> Cell:
     return row[slot] if slot < len(row) else None
-
-
-def _grid(sheet: _Sheet, awaits_calculation: bool, notices: list[Notice]) -> Grid:
-    rows = list(within_limits(sheet.rows()))
-    # Programs that cannot calculate write no result, or write 0 for all and ask to have the workbook calculated.
-    for row, slot, formula, result in sheet.formulas:
-        if result is None or (awaits_calculation and not sheet.calculated):
-            _put(rows[row], slot, f"{formula[:12]} (never calculated; save it in a spreadsheet)")
-    numbers = sorted(sheet.slots)
-    if (order := [sheet.slots[number] for number in numbers]) != sorted(order):
-        check_size(len(rows), sum(map(bool, rows)) * len(order))
-        rows = [row and [_get(row, slot) for slot in order] for row in rows]
-    grid, places = Grid(rows, None, notices, numbers), {number: place for place, number in enumerate(numbers)}
-    for left, top, right, bottom in map(range_boundaries, sheet.merged):
-        if left in places and top <= len(rows) and (value := _get(rows[top - 1], places[left])) is not None:
-            for below in filter(None, rows[top:bottom]):
-                _put(below, places[left], value)
-            if right > left and top <= 2 * TOP_ROWS:
-                grid.spans.append((top - 1, places[left], sum(number <= right for number in numbers) - 1))
-    if sheet.hidden:
-        hidden = f"{count(len(sheet.hidden), 'row')} hidden by hand or by a filter"
-        notices.append(Notice(f"the sheet has {hidden}, read like the others: {first_few(sheet.hidden, write=str)}"))
-    return grid
-
-
-def _pick_sheet(book: Any, name: str | None, score: Score, notices: list[Notice]) -> Any:
-    titles = ", ".join(f"'{sheet.title}'" for sheet in book.worksheets)
-    if name is not None:
-        for sheet in book.worksheets:
-            if sheet.title.strip().casefold() == name.strip().casefold():
-                return sheet
-        raise InputError(f"has no sheet '{name}'; its sheets are {titles}")
-    shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"] or book.worksheets
-    if len(shown) == 1:
-        return shown[0]
-    scores = [rank(itertools.islice(_Sheet(sheet).rows(), TOP_ROWS), score)[0] for sheet in shown]
-    rivals = [sheet for sheet, points in zip(shown, scores, strict=True) if points >= min(4, max(scores))]
-    chosen = f"of the sheets {titles}, '{rivals[0].title}' is read; --sheet picks another"
-    notices.append(Notice(chosen, warning=len(rivals) > 1))
-    return rivals[0]
-
-
-def _check_parts(archive: zipfile.ZipFile) -> None:
-    """Count the rows and cells of large sheets in their bytes: parsing them would take minutes."""
-    if sum(part.file_size for part in archive.infolist()) > grids.LARGEST_UNPACKED:
-        raise InputError(f"unpacks to more than the limit of {grids.LARGEST_UNPACKED >> 20:,} MiB; split it")
-    for part in archive.infolist():
-        if part.file_size > 4 * grids.MOST_ROWS and "sheet" in part.filename:
-            rows = cells = 0
-            with archive.open(part) as stream:
-                while chunk := stream.read(_CHUNK):
-                    rows, cells = rows + chunk.count(b"</row>"), cells + chunk.count(b"</c>")
-                    check_size(rows, cells)
-
-
-def _transitional(archive: zipfile.ZipFile) -> io.BytesIO:
-    """A workbook in strict Office Open XML, under the names that openpyxl knows."""
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
-        for name in archive.namelist():
-            part = archive.read(name)
-            for strict, usual in _STRICT.items():
-                part = part.replace(strict, usual)
-            copy.writestr(name, re.sub(rb' dateCompatibility="\w+"', b"", part) if "workbook" in name else part)
-    return content
-
-
-def read_workbook(data: bytes, given: Format, score: Score) -> Grid:
-    notices: list[Notice] = []
-    try:
-        archive = zipfile.ZipFile(content := io.BytesIO(data))
-        _check_parts(archive)
-        index = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
-        if b"purl.oclc.org/ooxml" in index:
-            content = _transitional(archive)
-        awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', index))
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-            return _grid(_Sheet(_pick_sheet(book, given.sheet, score, notices)), awaits_calculation, notices)
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive can fail in any layer below openpyxl
-        raise InputError(f"is not a readable xlsx workbook ({error}); save it as xlsx or CSV") from error

@@ -4,67 +4,94 @@ import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from ...columns import KNOWN
 from ...spelling.numbers import Formatted, Percent
 from ...spelling.unit_words import MEASURES
-from ...spelling.units import Units, read_label
+from ...spelling.units import Units
 from ...spelling.values import is_blank, parse_column
-from ...text import as_text, key_of
+from ...text import as_text
+from ..cells.grids import Cell
 from .advice import rule_like
-from .matching import LOOSE, NAMES, RULES, Match, match
+from .header import BY_CELLS, LOOSE, OWN, SYNONYM, Header, Match
+from .matching import RULES, match_header, names_spelled
 
-_SAMPLE = 200
 DATE = re.compile(r"\d{4}-\d\d-\d\d\b.*|\d\d?[./]\d\d?[./](?:\d\d){1,2}\b.*")
+"""Text that is plainly a date, with its year first or last."""
+_STARTS_WITH_NUMBER = re.compile(r"\W{0,3}\d")
+_SAMPLE_SIZE = 200
+"""A column is judged by so many of its first filled cells."""
+_ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days")
 
 
-def _amounts(cells: list[Any]) -> bool:
-    """Whether most cells start with a number, and are no dates."""
-    texts = map(as_text, cells)
-    return 2 * sum(bool(re.match(r"\W{0,3}\d", text)) and not DATE.fullmatch(text) for text in texts) > len(cells)
+def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
+    """Return the one column of ours that a header and its cells stand for."""
+    match = header.match
+    if match and match.rank < LOOSE and match.name not in _ALWAYS_IN_DOUBT:
+        return match
+    filled = itertools.filterfalse(is_blank, cells)
+    sample = list(itertools.islice(filled, _SAMPLE_SIZE))
+    if not match:
+        return _time_without_unit(header, sample) or _rule_with_strange_word(header, sample)
 
-
-def _without_unit(header: str, cells: list[Any]) -> Match | None:
-    """A time whose header gives no unit. A bare shelf life is taken for days: left out, it would be a rule broken."""
-    found = match(f"{header} (days)")
-    if not found or found.name not in ("shelf_life_days", "lead_time_days") or not _amounts(cells):
+    if match.name == "delivery_days":  # numbers under this header are a lead time, or something else
+        return replace(match, trouble="it holds numbers, not weekdays") if _are_amounts(sample) else match
+    if match.name == "holding_cost":
+        if _are_percentages(sample) and header.text != "holding_cost":
+            return replace(match, name="holding_rate", rank=SYNONYM if match.rank == OWN else match.rank)
+        return match
+    if match.name == "discount_percent" and not match.units.percent and not _are_percentages(sample):
         return None
-    worded = all(isinstance(cell, Formatted) or as_text(cell)[-1].isalpha() for cell in cells)
-    return Match(found.name, rank=LOOSE + 300) if worded or re.search("life|haltbar", key_of(header)) else None
+    if match.trouble or match.name == "demand":
+        return match
+    return None if _is_something_else(match, sample) else match
 
 
-def _with_strange_word(header: str, cells: list[Any]) -> Match | None:
-    """Numbers under a rule's name and one more word, as in "MOQ skids": that word is most likely their unit."""
-    *words, last = read_label(header).name or [""]
-    for name, _ in NAMES.get("".join(words), []):
-        if name in RULES and KNOWN[name].numeric and rule_like(header) and _amounts(cells):
-            return Match(name, Units(unknown=(last,)), LOOSE + 300, f"'{last}' is not understood")
+def _are_amounts(sample: Sequence[Cell]) -> bool:
+    """Say whether most cells start with a number, and are no dates."""
+    texts = map(as_text, sample)
+    amounts = [text for text in texts if _STARTS_WITH_NUMBER.match(text) and not DATE.fullmatch(text)]
+    return 2 * len(amounts) > len(sample)
+
+
+def _are_percentages(sample: Sequence[Cell]) -> bool:
+    if not sample:
+        return False
+    return all(isinstance(cell, Percent) or as_text(cell).endswith("%") for cell in sample)
+
+
+def _ends_in_word(cell: Cell) -> bool:
+    return isinstance(cell, Formatted) or as_text(cell)[-1].isalpha()
+
+
+def _time_without_unit(header: Header, sample: Sequence[Cell]) -> Match | None:
+    """Match a time whose header gives no unit, if its cells give one.
+
+    A bare shelf life is taken for days: left out, it would be a rule broken.
+    """
+    name = match_header(f"{header.text} (days)").name
+    if name not in ("shelf_life_days", "lead_time_days") or not _are_amounts(sample):
+        return None
+    if all(map(_ends_in_word, sample)) or re.search("life|haltbar", header.key):
+        return Match(name, rank=BY_CELLS)
     return None
 
 
-def _is_something_else(found: Match, cells: list[Any]) -> bool:
-    """A loose spelling over cells of another kind, such as dates under "Best before", or "6 x 1 l" under "Pack"."""
-    parsed = parse_column(cells, KNOWN[found.name], found.units)
-    if found.name == "pack_size":
-        measured = 0 if parsed.counted is None else sum(label in MEASURES.values() for label in parsed.counted)
-        return 2 * (len(parsed.faults) + measured) > len(cells)
-    return 2 * len(parsed.faults) > len(cells) and not _amounts(cells)
+def _rule_with_strange_word(header: Header, sample: Sequence[Cell]) -> Match | None:
+    """Match numbers under a rule's name and one more word, as in "MOQ skids": that word is most likely their unit."""
+    *words, last = header.label.name or [""]
+    rules = [name for name in names_spelled(words) if name in RULES and KNOWN[name].numeric]
+    if rules and rule_like(header) and _are_amounts(sample):
+        return Match(rules[0], Units(unknown=(last,)), BY_CELLS, f"'{last}' is not understood")
+    return None
 
 
-def match_column(header: str, column: Sequence[Any]) -> Match | None:
-    """The one column of ours that a header and its cells stand for."""
-    found = match(header)
-    if found and found.rank < LOOSE and found.name not in ("holding_cost", "delivery_days"):
-        return found
-    cells = list(itertools.islice(itertools.filterfalse(is_blank, column), _SAMPLE))
-    if not found:
-        return _without_unit(header, cells) or _with_strange_word(header, cells)
-    if found.name == "delivery_days":  # numbers under this header are a lead time, or something else
-        return replace(found, trouble="it holds numbers, not weekdays") if _amounts(cells) else found
-    percents = bool(cells) and all(isinstance(cell, Percent) or as_text(cell).endswith("%") for cell in cells)
-    if found.name == "holding_cost":
-        return replace(found, name="holding_rate", rank=found.rank or 1) if percents and header != found.name else found
-    if found.name == "discount_percent" and not found.units.percent and not percents:
-        return None
-    return None if not found.trouble and found.name != "demand" and _is_something_else(found, cells) else found
+def _is_something_else(match: Match, sample: Sequence[Cell]) -> bool:
+    """Say whether most cells are of another kind, such as dates under "Best before", or "6 x 1 l" under "Pack"."""
+    parsed = parse_column(sample, KNOWN[match.name], match.units)
+    misfit_count = len(parsed.faults)
+    if match.name != "pack_size":
+        return 2 * misfit_count > len(sample) and not _are_amounts(sample)
+    if parsed.counted is not None:
+        misfit_count += sum(counted in MEASURES.values() for counted in parsed.counted)
+    return 2 * misfit_count > len(sample)

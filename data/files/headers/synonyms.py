@@ -43,6 +43,7 @@ _SYNONYMS = {
     "supplier": "vendor, supplier id, vendor id, supplier code, vendor code, supplier name, vendor name, lieferant",
 }
 SYNONYMS = {name: words.split(", ") for name, words in _SYNONYMS.items()}
+"""The sure spellings of each column, the surest first."""
 
 PERIODIC_DEMAND = [
     "usage",
@@ -114,7 +115,7 @@ FURTHER_DEMAND = [
     *("qty shipped", "qty issued", "used", "qty used", "consumed", "absatz", "verbrauch", "menge", "sales velocity"),
     *("usage value", "consumption value", "demand value", "usage cost", "spend", "cogs", "net items sold"),
 ]
-"""Like `PERIODIC_DEMAND`."""
+"""Looser spellings that, like `PERIODIC_DEMAND`, mean demand only together with a period."""
 DESCRIBING = ["item name", "product name", "name", "product", "article", "artikel"]
 """These are the description where another column is the item's code."""
 PREFIXES = ("supplier", "vendor", "purchase", "purchasing", "item", "product", "variant", "default")
@@ -140,7 +141,14 @@ DATES = [
     *("order date", "invoice date", "sale date", "sales date", "posting date", "transaction date", "ship date"),
     *("document date", "date sold", "created at", "datum", "belegdatum", "buchungsdatum", "fecha", "monat", "woche"),
 ]
-"""The headers that make a table one of dated lines, if its items are repeated."""
+"""The headers that make a table one of dated lines, if its items are repeated. The surest come first."""
+QUANTITIES = [
+    *("quantity", "qty", "units", "units sold", "quantity sold", "qty sold", "sold", "sold qty", "sales qty"),
+    *("sales quantity", "unit sales", "net quantity", "net items sold", "items sold", "lineitem quantity", "demand"),
+    *("pieces", "pcs", "count", "usage", "quantity ordered", "order quantity", "order qty", "shipped", "qty shipped"),
+    *("menge", "anzahl", "stuck", "absatz", "quantite", "cantidad"),
+]
+"""The headers of the units sold in sales records, the surest first."""
 
 _UNCLEAR = {
     "unit price, price, preis": ("unit_cost", "price"),
@@ -164,3 +172,4 @@ _UNCLEAR = {
     "fill rate": ("min_fill_rate",),
 }
 UNCLEAR = {word: names for words, names in _UNCLEAR.items() for word in words.split(", ")}
+"""Headers that are not read, since they could mean several columns or lack a period, and what they might be."""

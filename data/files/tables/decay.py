@@ -1,36 +1,54 @@
 """Fill the items' empty cells from a table of fitted decay, joined on the item's code."""
 
-from typing import Any
-
 import numpy as np
 
 from ...catalogue import Catalogue
 from ...columns import COLUMNS
 from ...spelling.values import Parsed
 from ...text import Notice, count, first_few
+from ..cells.table import Source
 from ..headers.synonyms import SYNONYMS
-from .records import read_records
+from .records import Records, read_records
 
 DECAY = ["decay_scale", "decay_shape", "decay_start_days"]
+_NO_FIT = -1
+"""What `Catalogue.fill` takes as the source of a row that gets no value."""
 
 
-def join_decay(items: Catalogue, source: Any) -> None:
-    """The three columns belong together, so an item that states any decay of its own takes none of them."""
+def join_decay(items: Catalogue, source: Source) -> None:
+    """Give each item its fitted decay.
+
+    The three columns belong together, so an item that states any decay of its own takes none of them.
+    """
     schema = {name: COLUMNS[name] for name in ("item", *DECAY)}
     records = read_records(source, schema, ["item"], synonyms={"item": ",".join(SYNONYMS["item"])})
-    names, table = records.values["item"], records.table
-    places = {name: i for i, name in enumerate(names)}
-    faults = [records.fault(i, "item", "is listed twice") for i, name in enumerate(names) if places[name] != i]
-    records.refuse(faults + ["it has no column decay_scale"] * ("decay_scale" not in records.values))
-    rows = np.array([places.get(name, -1) for name in items.names])
-    own = (rows >= 0) & np.any([items.given(name) for name in ("spoilage", *DECAY)], axis=0)
+    positions = _positions_of_fits(records)
+
+    fit_of = np.array([positions.get(name, _NO_FIT) for name in items.names])
+    states_decay = np.any([items.given(name) for name in ("spoilage", *DECAY)], axis=0)
+    overruled = (fit_of != _NO_FIT) & states_decay
+    fit_of[overruled] = _NO_FIT
     for name in DECAY:
         if name in records.values:
-            items.fill(name, Parsed(records.values[name]), np.where(own, -1, rows))
+            items.fill(name, Parsed(records.values[name]), fit_of)
+
+    table_name = records.table.name
     items.notices += records.notices
-    if own.any():
-        items.notices.append(
-            Notice(f"{table.name} is not used for {count(int(own.sum()), 'item')} with decay cells filled")
-        )
-    if unknown := sorted(set(names) - set(items.names)):
-        items.notices.append(Notice(f"{table.name} has items that are not planned: {first_few(unknown)}"))
+    if overruled.any():
+        overruled_items = count(int(overruled.sum()), "item")
+        items.notices.append(Notice(f"{table_name} is not used for {overruled_items} with decay cells filled"))
+    unplanned = sorted(set(positions) - set(items.names))
+    if unplanned:
+        items.notices.append(Notice(f"{table_name} has items that are not planned: {first_few(unplanned)}"))
+
+
+def _positions_of_fits(records: Records) -> dict[str, int]:
+    """Return the position of each item's fit. Refuse a table that has an item twice, or no decay."""
+    names = records.values["item"]
+    positions = {name: position for position, name in enumerate(names)}
+    repeated = [position for position, name in enumerate(names) if positions[name] != position]
+    faults = [records.fault(position, "item", "is listed twice") for position in repeated]
+    if "decay_scale" not in records.values:
+        faults.append("it has no column decay_scale")
+    records.refuse(faults)
+    return positions

@@ -1,10 +1,9 @@
-"""Items from a file, a DataFrame or `Item`s, with the suppliers' table and the values set for all."""
+"""Items from a file, a DataFrame or `Item`s, with the further tables and the values set for all."""
 
 import collections
 import functools
 import os
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -13,12 +12,14 @@ from ...catalogue import Catalogue
 from ...checking.checks import parse_setting
 from ...checking.conversions import convert
 from ...checking.item import Item
-from ...columns import BY_THE_DAY, COLUMNS, RATES, STOCK
+from ...columns import BY_THE_DAY, COLUMNS, STOCK
 from ...text import Notice, first_few, is_empty
-from ..cells.grids import Format
-from ..cells.table import Table, read_table
-from ..headers.layout import Wishes, lay_out
-from ..headers.matching import count_known, find_header
+from ..cells.grids import Cell, Format
+from ..cells.table import Source, Table, read_table
+from ..headers.items import lay_out, score_item_header
+from ..headers.layout import Layout
+from ..headers.suppliers import lay_out_suppliers
+from ..headers.wishes import wishes_for_items, wishes_for_suppliers
 from ..settings import Settings
 from .decay import join_decay
 from .missing import refuse_dated_lines, require_columns
@@ -27,84 +28,116 @@ from .sales import join_sales
 from .suppliers import join_suppliers
 
 
-def _as_table(source: Any, named: Iterable[str], given: Format) -> Table:
-    if isinstance(source, str | os.PathLike) or hasattr(source, "iloc") or not isinstance(source, Iterable | Item):
-        return read_table(source, functools.partial(count_known, named=list(named)), given)
-    listed = [source] if isinstance(source, Item | Mapping) else list(source)
-    if not listed or not all(isinstance(each, Item | Mapping) for each in listed):
-        raise InputError("items must be a path, a DataFrame, or a list of at least one Item")
-    records = [each.given() if isinstance(each, Item) else each for each in listed]
-    headers = list(dict.fromkeys(name for record in records for name in record))
-    columns = [[record.get(header) for record in records] for header in headers]
-    return Table("the list of items", list(map(str, headers)), list(columns), np.arange(len(records)) + 1)
-
-
-def _wishes(settings: Settings, table: Table, other: Table | None, main: bool) -> Wishes:
-    """What the settings say about one of two tables. A header that neither has is looked for in the main one."""
-
-    def applies(header: str) -> bool:
-        if find_header(header, table.headers) is not None:
-            return True
-        return main and (other is None or find_header(header, other.headers) is None)
-
-    headers = {name: header for name, header in settings.columns.items() if applies(header)}
-    return Wishes(headers, settings.units, list(filter(applies, settings.ignore)), list(settings.defaults))
-
-
-def _set_values(items: Catalogue, defaults: Mapping[str, Any]) -> None:
-    own_rate = items.given("cost_of_money")
-    for name, value in defaults.items():
-        if name not in COLUMNS or name == "supplier" or is_empty(value):
-            raise InputError(f"--set {name} needs a value, and a column that the plan is made from")
-        # A row's own cost of money is its interest charged, and so counts before a value for all rows.
-        rows = np.where(own_rate & (name == RATES[0]), -1, 0)
-        items.fill(name, parse_setting(name, [value], "--set"), rows)
-
-
-def _warn_of_repeats(items: Catalogue) -> None:
-    counts = collections.Counter(items.values.get("item", ()))
-    if repeated := [name for name, number in counts.items() if number > 1 and name is not None]:
-        listed = first_few(repeated)
-        items.notices.append(Notice(f"item codes are repeated, and each row is planned by itself: {listed}"))
-
-
-def _convert(items: Catalogue, table: str) -> None:
-    """Where a unit cannot be converted in any row, it is the call that lacks something, and not a cell."""
-    items.set_aside((*STOCK, *BY_THE_DAY))
-    sound = items.valid
-    convert(items)
-    items.set_aside((*STOCK, *BY_THE_DAY))
-    if len(sound) and not len(items.valid):
-        raise InputError(f"{table} cannot be used: {items.complaint(int(sound[0]))}")
-
-
-def read_catalogue(source: Any, settings: Settings) -> Catalogue:
+def read_catalogue(source: Source, settings: Settings) -> Catalogue:
     """Read the items with their sales records. They are not checked yet.
 
     An item's own cell counts first, then its fitted decay, its supplier's, and the defaults.
     """
-    named, given = settings.columns.values(), Format(settings.sheet, settings.encoding, settings.decimal)
-    table, suppliers = _as_table(source, named, given), None
-    if settings.suppliers is not None:
-        suppliers = _as_table(settings.suppliers, named, Format(None, given.encoding, given.decimal))
-    layout = lay_out(table, _wishes(settings, table, suppliers, main=True))
+    # 1. Cells. The suppliers' are read here too, since --column and --ignore may mean a header of either table.
+    table = _read_cells(source, settings, settings.sheet)
+    supplier_table = None if settings.suppliers is None else _read_cells(settings.suppliers, settings, sheet=None)
+
+    # 2. Columns.
+    layout = lay_out(table, wishes_for_items(settings, table, supplier_table))
+
+    # 3. Values.
     refuse_dated_lines(table, layout)
-    items, read = parse_table(table, layout), set(layout.places)
+    items = parse_table(table, layout)
+
+    # Each further table goes through the same stages, and fills the cells that are still empty.
+    layouts = [layout]
     if settings.decay is not None:
         join_decay(items, settings.decay)
-    if suppliers:
-        wishes = _wishes(settings, suppliers, table, main=False)
-        read |= set(join_suppliers(items, table, layout, suppliers, wishes).places)
-    _set_values(items, settings.defaults)
+    if supplier_table is not None:
+        wishes = wishes_for_suppliers(settings, supplier_table)
+        supplier_layout, supplier_place = lay_out_suppliers(supplier_table, wishes, table, layout)
+        join_suppliers(items, table.columns[supplier_place], supplier_table, supplier_layout)
+        layouts.append(supplier_layout)
+    _set_defaults(items, settings.defaults)
+
+    _expect_demand_from_sales(items, settings)
+    require_columns(items, table.name, layout.doubts)
+    _refuse_unused_units(settings.units, layouts)
+    _convert_units(items, table.name)
+    _warn_of_repeats(items)
+    if settings.sales is not None:
+        join_sales(items, settings, _id_headers(layouts))
+    return items
+
+
+def _read_cells(source: Source, settings: Settings, sheet: str | None) -> Table:
+    """Return the cells of a table of items or of suppliers, from a file, a DataFrame, `Item`s or dicts."""
+    is_table = isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
+    if not is_table and isinstance(source, Iterable | Item):
+        listed = [source] if isinstance(source, Item | Mapping) else list(source)
+        return _table_of_items(listed)
+    score = functools.partial(score_item_header, named=list(settings.columns.values()))
+    return read_table(source, score, Format(sheet, settings.encoding, settings.decimal))
+
+
+def _table_of_items(listed: Sequence[Source]) -> Table:
+    """Return a table with a row for each `Item` or dict."""
+    if not listed or not all(isinstance(item, Item | Mapping) for item in listed):
+        raise InputError("items must be a path, a DataFrame, or a list of at least one Item")
+    records = [item.given() if isinstance(item, Item) else item for item in listed]
+    names = dict.fromkeys(name for record in records for name in record)
+    headers = [str(name) for name in names]
+    columns: list[Sequence[Cell]] = [[record.get(name) for record in records] for name in names]
+    return Table("the list of items", headers, columns, np.arange(len(records)) + 1)
+
+
+def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
+    """Put the values of --set into the empty cells."""
+    has_cost_of_money = items.given("cost_of_money")
+    for name, value in defaults.items():
+        if name not in COLUMNS or name == "supplier" or is_empty(value):
+            raise InputError(f"--set {name} needs a value, and a column that the plan is made from")
+        source = np.zeros(len(items), dtype=int)  # every row takes the one value
+        if name == "interest_charged":
+            # A row's own cost of money is its interest charged, and so counts before a value for all rows.
+            source[has_cost_of_money] = -1
+        items.fill(name, parse_setting(name, [value], "--set"), source)
+
+
+def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
+    """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
     if settings.sales is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))
     elif settings.sales_columns or settings.dates:
         raise InputError("--sales-column and --dates are about the file of --sales, and none is given")
-    require_columns(items, table.name, layout.doubts)
-    if unread := sorted(set(settings.units) - read):
-        raise InputError(f"--unit {unread[0]}: no single column is read as that; name one with --column")
-    _convert(items, table.name)
-    _warn_of_repeats(items)
-    if settings.sales is not None:
-        join_sales(items, settings)
-    return items
+
+
+def _refuse_unused_units(units: Mapping[str, str], layouts: Sequence[Layout]) -> None:
+    """Refuse a --unit for a column that no table has."""
+    read_names = {name for layout in layouts for name in layout.places_in_use}
+    unused = sorted(set(units) - read_names)
+    if unused:
+        raise InputError(f"--unit {unused[0]}: no single column is read as that; name one with --column")
+
+
+def _convert_units(items: Catalogue, table_name: str) -> None:
+    """Convert containers, measures and money to units.
+
+    Where a unit cannot be converted in any row, it is the call that lacks something, and not a cell.
+    """
+    seldom_needed = (*STOCK, *BY_THE_DAY)
+    items.set_aside(seldom_needed)
+    valid_before = items.valid
+    convert(items)
+    items.set_aside(seldom_needed)
+    if len(valid_before) and not len(items.valid):
+        complaint = items.complaint(int(valid_before[0]))
+        raise InputError(f"{table_name} cannot be used: {complaint}")
+
+
+def _warn_of_repeats(items: Catalogue) -> None:
+    counts = collections.Counter(items.values.get("item", ()))
+    repeated = [name for name, number in counts.items() if number > 1 and name is not None]
+    if repeated:
+        listed = first_few(repeated)
+        items.notices.append(Notice(f"item codes are repeated, and each row is planned by itself: {listed}"))
+
+
+def _id_headers(layouts: Sequence[Layout]) -> set[str]:
+    """Return the headers that name an item, such as "Barcode", whether or not they were chosen as its code."""
+    return {header.text for layout in layouts for header in layout.headers if header.name == "item"}

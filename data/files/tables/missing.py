@@ -1,19 +1,21 @@
 """Tables that cannot be planned as they are: needed columns are missing, or the rows are dated lines."""
 
 import collections
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ....errors import InputError
 from ...catalogue import Catalogue
 from ...columns import DELIVERY, NEEDED
+from ...spelling.unit_words import DAYS_A_YEAR
 from ...text import as_text, count, first_few, key_of, option
+from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.evidence import DATE
 from ..headers.layout import Layout
-from ..headers.synonyms import DATES
 
-_DATES = {key_of(header) for header in DATES}
+_MANY_ROWS_AN_ITEM = 3
+"""With this many rows for each item on average, most rows repeat an item."""
 
 
 @dataclass(frozen=True)
@@ -25,52 +27,93 @@ class Need:
 
 
 class MissingColumnsError(InputError):
-    """`needs` and `unread` let a command ask for what is missing."""
+    """A table lacks needed columns. `needs` and `unread` let a command ask for what is missing."""
 
     needs: tuple[Need, ...] = ()
     unread: tuple[str, ...] = ()
 
 
-def require_columns(items: Catalogue, table: str, doubts: Mapping[str, str]) -> None:
-    needs, lines = list[Need](), []
-    for names in NEEDED:
-        shared = names == ("order_cost",) and any(name in items.values for name in DELIVERY)
-        if not shared and not any(name in items.values for name in names):
-            need = next((Need(name, doubts[name]) for name in names if name in doubts), Need(names[-1]))
-            if need.header in [each.header for each in needs]:  # "Cost" is the unit's sooner than the order's
-                need = Need(names[-1])
-            mend = option("--column", need.name, need.header or "HEADER")
-            mend += " if that is what you pay" * (need.name == "unit_cost" and "price" in key_of(need.header or ""))
-            lines.append(f"  {' or '.join(names)}: add {mend}, or give all rows one value with --set {names[-1]}=VALUE")
+def require_columns(items: Catalogue, table_name: str, doubts: Mapping[str, str]) -> None:
+    """Raise an error that lists the needed columns which the items lack, and how to supply each."""
+    needs: list[Need] = []
+    lines = []
+    for alternatives in NEEDED:
+        if not _is_supplied(items, alternatives):
+            need = _likeliest_need(alternatives, doubts, needs)
             needs.append(need)
-    if needs:
-        unread = [header for header in items.carried if header not in items.headers.values()]
-        lines += [f"Columns that were not recognised: {first_few(unread, 40)}"] * bool(unread)
-        error = MissingColumnsError("\n".join([f"{table} lacks {count(len(needs), 'needed column')}:", *lines]))
-        error.needs, error.unread = tuple(needs), tuple(unread)
-        raise error
+            lines.append(_how_to_supply(need, alternatives))
+    if not needs:
+        return
+    unread = [header for header in items.carried if header not in items.headers.values()]
+    if unread:
+        lines.append(f"Columns that were not recognised: {first_few(unread, 40)}")
+    heading = f"{table_name} lacks {count(len(needs), 'needed column')}:"
+    error = MissingColumnsError("\n".join([heading, *lines]))
+    error.needs = tuple(needs)
+    error.unread = tuple(unread)
+    raise error
+
+
+def _is_supplied(items: Catalogue, alternatives: tuple[str, ...]) -> bool:
+    """Say whether the items have one of the columns. Shared deliveries need no order cost."""
+    if alternatives == ("order_cost",):
+        alternatives += DELIVERY
+    return any(name in items.values for name in alternatives)
+
+
+def _likeliest_need(alternatives: Sequence[str], doubts: Mapping[str, str], earlier: Sequence[Need]) -> Need:
+    """Return the alternative that an unread header might hold, or else the last one.
+
+    A header is offered only once: "Cost" is the unit's sooner than the order's.
+    """
+    offered = [need.header for need in earlier]
+    doubted = [name for name in alternatives if name in doubts]
+    if doubted and doubts[doubted[0]] not in offered:
+        return Need(doubted[0], doubts[doubted[0]])
+    return Need(alternatives[-1])
+
+
+def _how_to_supply(need: Need, alternatives: Sequence[str]) -> str:
+    remedy = option("--column", need.name, need.header or "HEADER")
+    if need.name == "unit_cost" and "price" in key_of(need.header or ""):
+        remedy += " if that is what you pay"
+    return (
+        f"  {' or '.join(alternatives)}: add {remedy}, or give all rows one value with --set {alternatives[-1]}=VALUE"
+    )
 
 
 def refuse_dated_lines(table: Table, layout: Layout) -> None:
-    """Sales records have an item on many dates. Read as items, each day's sales would be taken for a year's."""
-    if layout.months or ("demand" in layout.places and layout.matches["demand"].units.days == 365):
+    """Refuse sales records, which have an item on many dates.
+
+    Read as items, each day's sales would be taken for a year's.
+    """
+    demand = layout.matches.get("demand")
+    if layout.months or (demand and demand.units.days == DAYS_A_YEAR):
         return
-    keys = table.columns[layout.places["item"]] if "item" in layout.places else [None] * len(table.rows)
-    items = len(set(map(as_text, keys)))
-    for place, (header, cells) in enumerate(zip(table.headers, table.columns, strict=True)):
-        if items == len(keys) or place in (*layout.ignored, *layout.places.values()):
-            continue
+    has_names = "item" in layout.places
+    name_cells = table.columns[layout.places["item"]] if has_names else [None] * len(table.rows)
+    item_count = len(set(map(as_text, name_cells)))
+    if item_count == len(name_cells):
+        return
+    mostly_repeats = has_names and _MANY_ROWS_AN_ITEM * item_count <= len(name_cells)
+    for place in layout.free_places():
+        header = layout.headers[place]
+        cells = table.columns[place]
         # Under another header, such as "Last counted", dates are a sign only if most rows repeat an item.
-        dates = "item" in layout.places and 3 * items <= len(keys) and DATE.fullmatch(as_text(cells[0]))
-        if key_of(header) in _DATES or dates:
-            lines = collections.Counter(
-                key for key, _ in set(zip(map(as_text, keys), map(as_text, cells), strict=True))
-            )
-            name, dated = lines.most_common(1)[0]
-            if dated > 1:
-                raise InputError(
-                    f"{table.name} holds dated lines, such as sales records, and not one row for each item: "
-                    f"{f'the item {name!r}' if name else 'it'} has {dated:,} different dates in column '{header}'. "
-                    "Give it as --sales FILE, beside a table of the items and their costs. "
-                    f'If the rows are items after all, add --ignore "{header}"'
-                )
+        if header.names_date or (mostly_repeats and DATE.fullmatch(as_text(cells[0]))):
+            _refuse_several_dates(table.name, header.text, name_cells, cells)
+
+
+def _refuse_several_dates(table_name: str, header: str, name_cells: Sequence[Cell], date_cells: Sequence[Cell]) -> None:
+    """Raise an error if some item has more than one date."""
+    pairs = set(zip(map(as_text, name_cells), map(as_text, date_cells), strict=True))
+    date_counts = collections.Counter(name for name, _ in pairs)
+    name, date_count = date_counts.most_common(1)[0]
+    if date_count > 1:
+        subject = f"the item {name!r}" if name else "it"
+        raise InputError(
+            f"{table_name} holds dated lines, such as sales records, and not one row for each item: "
+            f"{subject} has {date_count:,} different dates in column '{header}'. "
+            "Give it as --sales FILE, beside a table of the items and their costs. "
+            f'If the rows are items after all, add --ignore "{header}"'
+        )

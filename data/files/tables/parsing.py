@@ -1,113 +1,170 @@
 """A table's cells as our columns, with a record of how each was read."""
 
-from collections.abc import Iterable
+from collections.abc import Container
 
 import numpy as np
 
 from ...catalogue import Catalogue
 from ...columns import COLUMNS, KNOWN, Column
-from ...spelling.numbers import Marks
+from ...spelling.numbers import Formatted, Marks
 from ...spelling.unit_words import DAYS_A_YEAR, PERIODS, PIECE
 from ...spelling.units import Units, read_label
 from ...spelling.values import Parsed, is_blank, parse_column
 from ...text import Notice, as_text, count, first_few, option
+from ..cells.grids import Cell
 from ..cells.table import Table
-from ..headers.layout import NAMED, Layout
-from . import companions as helpers
+from ..headers.header import NAMED, OWN, Match
+from ..headers.layout import Layout
+from .companions import apply_price_unit, read_currency, read_sizes
+from .terms import read_terms
 
 _MONTH = Column("Needed", "number", "Units in one month", counts="units")
 
 
-def _described(units: Units, name: str) -> str:
-    words = []
-    if units.days:
-        period = next((word for word, days in PERIODS.items() if days == units.days), f"{units.days:.4g} days")
-        working = "working " * units.working_days
-        words.append(f"in {working}{period}s" if KNOWN[name].kind == "days" else f"per {period}")
-    lead = "per" if KNOWN[name].counts == "each" else "by the"
-    words += [f"{lead} {units.lot:g}"] * (units.lot != 1)
-    words += [f"{lead} {units.counted}"] * (units.counted not in (None, PIECE))
-    words += ["percent"] * units.percent + [f"times {units.factor:g}"] * (units.factor != 1)
-    return f" ({', '.join(words)})" if words else ""
+def parse_table(table: Table, layout: Layout) -> Catalogue:
+    """Return the table's cells as our columns, not yet converted or checked."""
+    items = Catalogue(table.rows, notices=table.notices + layout.notices)
+    items.headers = {name: table.headers[place] for name, place in layout.places.items()}
+    numeric_places = [place for name, place in layout.places.items() if KNOWN[name].numeric]
+    marks = table.marks(numeric_places + layout.months)
+
+    read_terms(items, table, layout, marks)
+    readings = _read_columns(items, table, layout, marks)
+    _fill_empty_names(items, table, layout)
+    if layout.months:
+        items.fill("demand", _sum_months(table, layout.months, marks))
+        first_month = table.headers[layout.months[0]]
+        last_month = table.headers[layout.months[-1]]
+        readings.append(f"the sum of '{first_month}' to '{last_month}' as demand")
+    read_sizes(items, table, layout, marks)
+    apply_price_unit(items, table, layout, marks)
+    read_currency(items, table, layout)
+    _warn_of_title(items, table, layout)
+
+    if readings:
+        items.notices.append(Notice(f"{table.name}: read {', '.join(readings)}", warning=False))
+    _carry_columns(items, table, layout)
+    for position, note in table.notes.items():
+        items.notes[position].append(note)
+    for position, fault in table.faults.items():
+        items.faults[position] = {"": fault}  # a fault of the whole row replaces those of its cells
+    return items
 
 
-def _sum_months(table: Table, months: list[int], marks: Marks) -> Parsed:
-    total = Parsed(np.zeros(len(table.rows)))
-    for i in months:
-        month = parse_column(table.columns[i], _MONTH, marks=marks)
-        for row in np.flatnonzero(np.isnan(month.values)).tolist():
-            fault = month.faults.get(row, "is empty; write 0 for a month without demand")
-            total.faults.setdefault(row, f"month '{table.headers[i]}' {fault}")
-        for row, label in enumerate([] if month.counted is None else month.counted.tolist()):
-            if label not in (None, PIECE) and month.values[row]:
-                total.faults.setdefault(row, f"month '{table.headers[i]}' is counted in {label}, not in units")
-        total.values += month.values
-    return total
+def _read_columns(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> list[str]:
+    """Fill our columns from left to right. Return how each was read, where its header does not make that plain."""
+    places = layout.places_in_use
+    readings = []
+    for name in sorted(places, key=places.__getitem__):
+        header = items.headers[name]
+        match = layout.matches[name]
+        units_text = _describe_units(match.units, KNOWN[name])
+        if name in COLUMNS and name != "terms":  # the others have readers of their own
+            cells = table.columns[places[name]]
+            parsed = parse_column(cells, COLUMNS[name], match.units, marks)
+            items.fill(name, parsed)
+            _tell_of_cells(items, header, parsed)
+            if _is_shelf_life_without_unit(match):
+                bare = [_is_bare_number(cell) for cell in cells]
+                remedy = option("--unit", name, "weeks")
+                note = f"'{header}' has no unit and is taken for days; if not, add e.g. {remedy}"
+                items.remark(items.given(name) & bare, note)
+            if parsed.warning:  # the header's units did not hold
+                units_text = ""
+        if header != name or (match.rank == NAMED and match.units != Units()):
+            readings.append(f"'{header}' as {name}{units_text}")
+    return readings
 
 
-def _unique(name: str, taken: Iterable[str]) -> str:
-    return _unique(f"{name}_2", taken) if name in taken else name
-
-
-def _read_column(items: Catalogue, table: Table, layout: Layout, name: str, marks: Marks) -> bool:
-    """Fill one column. Returns whether the header's units held."""
-    header, found, cells = items.headers[name], layout.matches[name], table.columns[layout.places[name]]
-    parsed = parse_column(cells, COLUMNS[name], found.units, marks)
-    items.fill(name, parsed)
+def _tell_of_cells(items: Catalogue, header: str, parsed: Parsed) -> None:
+    """Tell of cells that were not taken at their word."""
     if parsed.warning:
         items.notices.append(Notice(f"column '{header}' {parsed.warning}"))
     if parsed.unset:
         text = f"column '{header}': 0 or -1 is taken for 'not set' in {count(parsed.unset, 'row')}"
         items.notices.append(Notice(text, warning=False))
-    if name == "shelf_life_days" and found.rank > 0 and not found.units.days:
-        bare = [not is_blank(cell) and as_text(cell)[-1].isdigit() and not hasattr(cell, "label") for cell in cells]
-        mend = option("--unit", name, "weeks")
-        items.remark(items.given(name) & bare, f"'{header}' has no unit and is taken for days; if not, add e.g. {mend}")
-    return not parsed.warning
+
+
+def _is_shelf_life_without_unit(match: Match) -> bool:
+    return match.name == "shelf_life_days" and match.rank > OWN and not match.units.days
+
+
+def _is_bare_number(cell: Cell) -> bool:
+    """Say whether a cell ends in a digit, with no unit after it or in its format."""
+    if is_blank(cell) or isinstance(cell, Formatted):
+        return False
+    return as_text(cell)[-1].isdigit()
+
+
+def _describe_units(units: Units, column: Column) -> str:
+    """Return the units as words in brackets, such as " (per month, by the case)", or "" if there are none."""
+    words = []
+    if units.days:
+        period_names = [word for word, days in PERIODS.items() if days == units.days]
+        period = period_names[0] if period_names else f"{units.days:.4g} days"
+        working = "working " if units.working_days else ""
+        words.append(f"in {working}{period}s" if column.kind == "days" else f"per {period}")
+    per = "per" if column.counts == "each" else "by the"
+    if units.lot != 1:
+        words.append(f"{per} {units.lot:g}")
+    if units.counted not in (None, PIECE):
+        words.append(f"{per} {units.counted}")
+    if units.percent:
+        words.append("percent")
+    if units.factor != 1:
+        words.append(f"times {units.factor:g}")
+    return f" ({', '.join(words)})" if words else ""
+
+
+def _fill_empty_names(items: Catalogue, table: Table, layout: Layout) -> None:
+    """Name the items that have no code from the further columns that could name them."""
+    if "item" in layout.places and not items.given("item").all():
+        for place in layout.others.get("item", []):
+            items.fill("item", parse_column(table.columns[place], COLUMNS["item"]))
+
+
+def _sum_months(table: Table, month_places: list[int], marks: Marks) -> Parsed:
+    """Add twelve monthly columns up to a year's demand. A row keeps the fault of its first faulty month."""
+    total = Parsed(np.zeros(len(table.rows)))
+    for place in month_places:
+        header = table.headers[place]
+        month = parse_column(table.columns[place], _MONTH, marks=marks)
+        for position in np.flatnonzero(np.isnan(month.values)).tolist():
+            fault = month.faults.get(position, "is empty; write 0 for a month without demand")
+            total.faults.setdefault(position, f"month '{header}' {fault}")
+        if month.counted is not None:
+            for position, counted in enumerate(month.counted.tolist()):
+                if counted not in (None, PIECE) and month.values[position]:
+                    total.faults.setdefault(position, f"month '{header}' is counted in {counted}, not in units")
+        total.values += month.values
+    return total
 
 
 def _warn_of_title(items: Catalogue, table: Table, layout: Layout) -> None:
-    """A title such as "Sales, last 30 days" may be the only place that gives the period."""
-    if "demand" in layout.places and not layout.matches["demand"].units.days:
-        for text in table.title:
-            label = read_label(text)
-            if label.units.days not in (None, DAYS_A_YEAR) and not label.units.unknown:
-                yearly = f"the title '{text}' names a period, but column '{items.headers['demand']}' is read as yearly"
-                items.notices.append(Notice(f'{yearly}; if it is not, add e.g. --unit demand="per month"'))
+    """Warn of a title such as "Sales, last 30 days", which may be the only place that gives the period."""
+    if "demand" not in layout.places or layout.matches["demand"].units.days:
+        return
+    for text in table.title:
+        units = read_label(text).units
+        if units.days not in (None, DAYS_A_YEAR) and not units.unknown:
+            doubt = f"the title '{text}' names a period, but column '{items.headers['demand']}' is read as yearly"
+            items.notices.append(Notice(f'{doubt}; if it is not, add e.g. --unit demand="per month"'))
 
 
-def parse_table(table: Table, layout: Layout) -> Catalogue:
-    """The table's cells as our columns, not yet converted or checked."""
-    items = Catalogue(table.rows, notices=table.notices + layout.notices)
-    items.headers = {name: table.headers[place] for name, place in layout.places.items()}
-    marks = table.marks([place for name, place in layout.places.items() if KNOWN[name].numeric] + layout.months)
-    helpers.join_terms(items, table, layout, marks)
-    said = []
-    for name, found in sorted(layout.matches.items(), key=lambda pair: layout.places[pair[0]]):
-        as_headed = name == "terms" or name not in COLUMNS or _read_column(items, table, layout, name, marks)
-        if items.headers[name] != name or (found.rank == NAMED and found.units != Units()):
-            said.append(f"'{items.headers[name]}' as {name}{_described(found.units, name) * as_headed}")
-    for place in layout.others.get("item", []) if "item" in layout.places and not items.given("item").all() else []:
-        items.fill("item", parse_column(table.columns[place], COLUMNS["item"]))
-    if layout.months:
-        items.fill("demand", _sum_months(table, layout.months, marks))
-        said.append(f"the sum of '{table.headers[layout.months[0]]}' to '{table.headers[layout.months[-1]]}' as demand")
-    helpers.read_sizes(items, table, layout, marks)
-    helpers.apply_price_unit(items, table, layout, marks)
-    helpers.read_currency(items, table, layout)
-    _warn_of_title(items, table, layout)
-
-    consumed, used = layout.consumed, {*layout.places.values(), *layout.months}
+def _carry_columns(items: Catalogue, table: Table, layout: Layout) -> None:
+    """Keep the columns that go to the output as they came, and list those that are not planned with."""
+    consumed = layout.consumed
     for place, header in enumerate(table.headers):
         if place not in consumed:
             items.carried[_unique(header, items.carried)] = table.as_given(place)
-    if said:
-        items.notices.append(Notice(f"{table.name}: read {', '.join(said)}", warning=False))
-    if idle := [header for place, header in enumerate(table.headers) if place not in used]:
-        text = f"{table.name}: carried along, not planned with: {first_few(idle, 200)}"
+    used = {*layout.places_in_use.values(), *layout.months}
+    unused = [header for place, header in enumerate(table.headers) if place not in used]
+    if unused:
+        text = f"{table.name}: carried along, not planned with: {first_few(unused, 200)}"
         items.notices.append(Notice(text, warning=False))
-    for position, note in table.notes.items():
-        items.notes[position].append(note)
-    for position, fault in table.faults.items():
-        items.faults[position] = {"": fault}
-    return items
+
+
+def _unique(header: str, taken: Container[str]) -> str:
+    while header in taken:
+        header += "_2"
+    return header

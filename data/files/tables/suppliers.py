@@ -1,93 +1,115 @@
 """Fill the items' empty cells from a table of suppliers."""
 
 import collections
-import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
+from ....arrays import Array
 from ....errors import InputError
 from ...catalogue import Catalogue
 from ...columns import COLUMNS
 from ...spelling.values import Parsed
 from ...text import Notice, as_text, count, folded, quoted, suggest
+from ..cells.grids import Cell
 from ..cells.table import Table
-from ..headers.layout import NAMED, Layout, Wishes, lay_out
+from ..headers.layout import Layout
 from .parsing import parse_table
 
-
-def _key_places(layout: Layout, name: str) -> list[int]:
-    if name not in layout.places:
-        return []
-    return [layout.places[name], *layout.others.get(name, []) * (layout.matches[name].rank != NAMED)]
-
-
-def _best_pair(ours: Table, our_places: list[int], theirs: Table, their_places: list[int]) -> tuple[int, int]:
-    """The two columns in which most items find their supplier: both tables may have an ID, a name, or both."""
-    for table, places in ((theirs, their_places), (ours, our_places)):
-        if not places:
-            mend = "rename it, or use --column supplier=HEADER"
-            raise InputError(f"{table.name} has no column 'supplier' to join on; {mend}")
-    wanted = {place: collections.Counter(map(folded, ours.columns[place])) for place in our_places}
-    listed = {place: set(map(folded, theirs.columns[place])) - {""} for place in their_places}
-    pairs = itertools.product(our_places, their_places)
-    return max(pairs, key=lambda pair: sum(wanted[pair[0]][key] for key in listed[pair[1]]))
+_NO_SUPPLIER = -1
+"""What `Catalogue.fill` takes as the source of a row that gets no value."""
+_MOST_UNKNOWN = 20
+"""So many unknown suppliers get a warning of their own."""
+_MOST_COMPARED = 2000
+"""A near spelling is looked for among this many suppliers, since that is slow."""
 
 
-def _rows_by_key(table: Table, layout: Layout, key_place: int) -> dict[str, int]:
-    rows: dict[str, int] = {}
-    cells = [table.columns[place] for name, place in layout.places.items() if name not in ("supplier", "description")]
-    for i, key in enumerate(map(folded, table.columns[key_place])):
-        if i in table.faults:
-            raise InputError(f"{table.name}, row {table.rows[i]} {table.faults[i]}")
-        first = rows.setdefault(key, i)
-        if key and any(column[first] != column[i] for column in cells):
-            both = f"rows {table.rows[first]} and {table.rows[i]}"
-            raise InputError(f"{table.name} lists the supplier '{key}' twice with different values, in {both}")
-    rows.pop("", None)
-    return rows
-
-
-def _fill(items: Catalogue, suppliers: Catalogue, name: str, source: np.ndarray) -> None:
-    for column, values in suppliers.values.items():
-        if COLUMNS[column].group != "Name":
-            faults = {
-                i: f"{faults[column]} ({name}, row {suppliers.rows[i]})"
-                for i, faults in suppliers.faults.items()
-                if column in faults
-            }
-            labels = {"counted": suppliers.counted.get(column), "currency": suppliers.currency.get(column)}
-            items.fill(column, Parsed(values, faults, **labels), source)  # type: ignore[arg-type]
-    for container, sizes in suppliers.sizes.items():
-        own = items.sizes.get(container, np.full(len(items), np.nan))
-        items.sizes[container] = np.where(np.isnan(own) & (source >= 0), sizes[source], own)
-    if "currency" in suppliers.currency:
-        items.currency["supplier"] = np.array([*suppliers.currency["currency"], None], dtype=object)[source]
-    for i, row in enumerate(source.tolist() if suppliers.notes else []):
-        if row in suppliers.notes:
-            items.notes[i] += [f"in {name}, {note}" for note in suppliers.notes[row]]
-
-
-def join_suppliers(items: Catalogue, ours: Table, our_layout: Layout, table: Table, wishes: Wishes) -> Layout:
-    """Returns the layout of the suppliers' table."""
-    layout = lay_out(table, wishes)
-    # In this table, a column headed "name" or "code" is the supplier's.
-    keys = _key_places(layout, "supplier") + _key_places(layout, "item")
-    for name in {"item", "description"} & set(layout.places):
-        layout.drop(name)
-    our_place, place = _best_pair(ours, _key_places(our_layout, "supplier"), table, keys)
-    layout.put(place, our_layout.matches["supplier"])
-    suppliers, rows = parse_table(table, layout), _rows_by_key(table, layout, place)
+def join_suppliers(items: Catalogue, supplier_cells: Sequence[Cell], table: Table, layout: Layout) -> None:
+    """Give each item the values of its supplier's row in `table`. `supplier_cells` name the supplier of each item."""
+    suppliers = parse_table(table, layout)
+    positions = _positions_by_key(table, layout)
     items.notices += suppliers.notices
-    written = ours.columns[our_place]
-    source = np.array([rows.get(folded(cell), -1) for cell in written])
-    _fill(items, suppliers, table.name, source)
-    for header, texts in suppliers.carried.items():
-        if header not in items.carried and header != table.headers[place]:
-            items.carried[header] = [texts[i] if i >= 0 else None for i in source.tolist()]
-    unknown = [i for i in np.flatnonzero(source < 0).tolist() if folded(written[i])]
-    for i in unknown:
-        items.notes[i].append(f"supplier {quoted(written[i])} is not in {table.name}")
-    for supplier, number in collections.Counter(as_text(written[i]) for i in unknown).most_common(20):
-        near = suggest(supplier, list(rows)[:2000], 0.8)
-        items.notices.append(Notice(f"supplier '{supplier}' of {count(number, 'item')} is not in {table.name}{near}"))
-    return layout
+    supplier_of = np.array([positions.get(folded(cell), _NO_SUPPLIER) for cell in supplier_cells])
+
+    _fill_values(items, suppliers, supplier_of, table.name)
+    _fill_sizes_and_currency(items, suppliers, supplier_of)
+    _pass_on_notes(items, suppliers, supplier_of, table.name)
+    key_header = table.headers[layout.places["supplier"]]
+    _carry_columns(items, suppliers, supplier_of, key_header)
+    _warn_of_unknown(items, supplier_cells, supplier_of, list(positions), table.name)
+
+
+def _positions_by_key(table: Table, layout: Layout) -> dict[str, int]:
+    """Return the position of each supplier by its folded name. One that is listed twice must have the same values."""
+    value_places = [place for name, place in layout.places_in_use.items() if name not in ("supplier", "description")]
+    value_columns = [table.columns[place] for place in value_places]
+    key_cells = table.columns[layout.places["supplier"]]
+    positions: dict[str, int] = {}
+    for position, key in enumerate(map(folded, key_cells)):
+        if position in table.faults:
+            raise InputError(f"{table.name}, row {table.rows[position]} {table.faults[position]}")
+        if not key:
+            continue
+        first = positions.setdefault(key, position)
+        if any(cells[first] != cells[position] for cells in value_columns):
+            both = f"rows {table.rows[first]} and {table.rows[position]}"
+            raise InputError(f"{table.name} lists the supplier '{key}' twice with different values, in {both}")
+    return positions
+
+
+def _fill_values(items: Catalogue, suppliers: Catalogue, supplier_of: Array, table_name: str) -> None:
+    """Fill the items' empty cells. A supplier's faulty cell becomes a fault of the items that would take it."""
+    for name, values in suppliers.values.items():
+        if COLUMNS[name].group == "Name":
+            continue
+        faults = {
+            position: f"{row_faults[name]} ({table_name}, row {suppliers.rows[position]})"
+            for position, row_faults in suppliers.faults.items()
+            if name in row_faults
+        }
+        parsed = Parsed(values, faults, counted=suppliers.counted.get(name), currency=suppliers.currency.get(name))
+        items.fill(name, parsed, supplier_of)
+
+
+def _fill_sizes_and_currency(items: Catalogue, suppliers: Catalogue, supplier_of: Array) -> None:
+    """Give the items their supplier's container sizes where they have none, and its currency."""
+    has_supplier = supplier_of != _NO_SUPPLIER
+    for container, supplier_sizes in suppliers.sizes.items():
+        item_sizes = items.sizes.get(container, np.full(len(items), np.nan))
+        takes_size = np.isnan(item_sizes) & has_supplier
+        items.sizes[container] = np.where(takes_size, supplier_sizes[supplier_of], item_sizes)
+    if "currency" in suppliers.currency:
+        currencies = np.array([*suppliers.currency["currency"], None], dtype=object)  # the last is for _NO_SUPPLIER
+        items.currency["supplier"] = currencies[supplier_of]
+
+
+def _pass_on_notes(items: Catalogue, suppliers: Catalogue, supplier_of: Array, table_name: str) -> None:
+    if not suppliers.notes:
+        return
+    for position, supplier in enumerate(supplier_of.tolist()):
+        if supplier in suppliers.notes:
+            items.notes[position] += [f"in {table_name}, {note}" for note in suppliers.notes[supplier]]
+
+
+def _carry_columns(items: Catalogue, suppliers: Catalogue, supplier_of: Array, key_header: str) -> None:
+    """Carry the suppliers' further columns to the output, unless the items have one under the same header."""
+    for header, cells in suppliers.carried.items():
+        if header not in items.carried and header != key_header:
+            positions = supplier_of.tolist()
+            items.carried[header] = [None if position == _NO_SUPPLIER else cells[position] for position in positions]
+
+
+def _warn_of_unknown(
+    items: Catalogue, supplier_cells: Sequence[Cell], supplier_of: Array, listed: Sequence[str], table_name: str
+) -> None:
+    """Put a note on each item whose supplier is not `listed`, and warn of the commonest such suppliers."""
+    item_counts = collections.Counter[str]()
+    for position in np.flatnonzero(supplier_of == _NO_SUPPLIER).tolist():
+        cell = supplier_cells[position]
+        if folded(cell):
+            items.notes[position].append(f"supplier {quoted(cell)} is not in {table_name}")
+            item_counts[as_text(cell)] += 1
+    for supplier, item_count in item_counts.most_common(_MOST_UNKNOWN):
+        near = suggest(supplier, listed[:_MOST_COMPARED], cutoff=0.8)
+        text = f"supplier '{supplier}' of {count(item_count, 'item')} is not in {table_name}{near}"
+        items.notices.append(Notice(text))
