@@ -1,7 +1,7 @@
 """How the optimum moves with each constraint's right-hand side and each variable's bounds: Pyomo's convention."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,35 +9,62 @@ from ...arrays import Array
 from ..compile.point import Point
 from ..compile.problem import Batch
 
+_TIGHT = 1e-6
+"""A column within this share of its scale from a limit rests on it."""
+
+
+class ComponentValue(NamedTuple):
+    """A number that belongs to a Pyomo variable or constraint."""
+
+    component: Any
+    value: float
+
 
 @dataclass
 class Duals:
-    """Each entry is a component with its value."""
+    """The dual values of the constraints, and of the variables' lower and upper bounds."""
 
-    constraints: list[tuple[Any, float]] = field(default_factory=list)
-    lower: list[tuple[Any, float]] = field(default_factory=list)
-    upper: list[tuple[Any, float]] = field(default_factory=list)
+    constraints: list[ComponentValue] = field(default_factory=list)
+    lower: list[ComponentValue] = field(default_factory=list)
+    upper: list[ComponentValue] = field(default_factory=list)
 
 
 @np.errstate(all="ignore")
 def find_duals(batch: Batch, x: Array, multipliers: Array) -> Duals:
-    """For one instance. Of several limits that hold one column, a constraint gets the value before a bound does."""
-    problem, point = batch.problem, Point(batch, x)
-    weights = (batch.weights + multipliers)[0, problem.slope_row]
-    slopes = np.where(weights != 0, problem.slopes(x, batch.constants)[0] * weights, 0)
-    # What raising each column's active limit adds to the minimum.
-    pull = np.append(np.bincount(problem.slope_variable, slopes, problem.width), -multipliers[0])
-    values, scales = batch.columns(x)[0], np.append(point.typical[0], point.row_scale[0])
+    """Find the duals of a batch's only instance, from `x` [1, variable] and the `multipliers` [1, row].
+
+    Of several limits that hold one column, a constraint gets the value before a bound does.
+    """
+    problem = batch.problem
+    point = Point(batch, x)
+    marginals = _marginal_values(batch, x, multipliers)
+    columns = batch.columns(x)[0]
+    scales = np.append(point.typical[0], point.row_scale[0])
+
     duals = Duals()
-    for i in reversed(range(len(problem.bounds))):
-        bound = problem.bounds[i]
-        column, side = bound.column, int(pull[bound.column] < 0)
-        tight = abs(values[column] - batch.limits[0, i, side]) <= 1e-6 * scales[column]
-        value = float(problem.sign * pull[column] / bound.factor) + 0.0 if tight else 0.0
-        pull[column] *= not tight
-        if i >= problem.width:
-            duals.constraints.append((bound.component, value))
+    for place in reversed(range(len(problem.bounds))):  # the variables' own bounds are listed first
+        bound = problem.bounds[place]
+        column = bound.column
+        presses_upward = marginals[column] < 0
+        lower_limit, upper_limit = batch.limits[0, place]
+        limit = upper_limit if presses_upward else lower_limit
+        dual = 0.0
+        if abs(columns[column] - limit) <= _TIGHT * scales[column]:
+            dual = float(problem.sign * marginals[column] / bound.factor) + 0.0  # the sum turns -0.0 into 0.0
+            marginals[column] *= 0  # nothing is left for the column's other limits
+        if place >= problem.width:
+            duals.constraints.append(ComponentValue(bound.component, dual))
         else:
-            duals.lower.append((bound.component, 0.0 if side else value))
-            duals.upper.append((bound.component, value if side else 0.0))
+            duals.lower.append(ComponentValue(bound.component, 0.0 if presses_upward else dual))
+            duals.upper.append(ComponentValue(bound.component, dual if presses_upward else 0.0))
     return duals
+
+
+def _marginal_values(batch: Batch, x: Array, multipliers: Array) -> Array:
+    """Return what raising each column's active limit adds to the minimum: [column]."""
+    problem = batch.problem
+    weights = (batch.weights + multipliers)[0, problem.slope_row]
+    slopes = problem.slopes(x, batch.constants)[0]
+    weighted_slopes = np.where(weights != 0, slopes * weights, 0)
+    lagrangian_gradient = np.bincount(problem.slope_variable, weighted_slopes, problem.width)
+    return np.append(lagrangian_gradient, -multipliers[0])

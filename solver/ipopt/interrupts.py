@@ -8,17 +8,22 @@ from collections.abc import Iterator
 
 @contextlib.contextmanager
 def holding_signals(caught: list[int]) -> Iterator[None]:
-    """Note the signals that ask to stop in `caught`, and let them act only at the end."""
-    handlers = {}
+    """Note the signals that ask to stop in `caught`, and let the first of them act only at the end."""
+
+    def note(number: int, _frame: object) -> None:
+        caught.append(number)
+
+    old_handlers = {}
     try:
-        if threading.current_thread() is threading.main_thread():
+        if threading.current_thread() is threading.main_thread():  # no other thread may set a handler
             for number in (signal.SIGINT, signal.SIGTERM):
-                if callable(handler := signal.getsignal(number)):
-                    handlers[number] = handler
-                    signal.signal(number, lambda received, _: caught.append(received))
+                handler = signal.getsignal(number)
+                if callable(handler):
+                    old_handlers[number] = handler
+                    signal.signal(number, note)
         yield
     finally:
-        for number, handler in handlers.items():
+        for number, handler in old_handlers.items():
             signal.signal(number, handler)
-        for received in caught[:1]:
-            signal.raise_signal(received)
+        if caught:
+            signal.raise_signal(caught[0])
