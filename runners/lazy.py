@@ -7,18 +7,24 @@ T = TypeVar("T")
 
 
 def lazy_field(name: str) -> Callable[[type[T]], type[T]]:
-    """Decorates a dataclass, whose field may then be given a function that makes its value."""
+    """Return a decorator for a dataclass, whose field `name` may then be given a function that makes its value.
 
+    The function is called at the first reading, and its result takes its place.
+    """
+
+    # The property hides the attribute of the same name, so the value is reached through the instance's own dict.
     def read(record: Any) -> Any:
-        if callable(held := vars(record)[name]):
-            held = vars(record)[name] = held()
-        return held
+        value = record.__dict__[name]
+        if callable(value):
+            value = value()
+            write(record, value)
+        return value
 
     def write(record: Any, value: Any) -> None:
-        vars(record)[name] = value
+        record.__dict__[name] = value
 
-    def decorate(kind: type[T]) -> type[T]:
-        setattr(kind, name, property(read, write))
-        return kind
+    def decorate(record_class: type[T]) -> type[T]:
+        setattr(record_class, name, property(read, write))
+        return record_class
 
     return decorate

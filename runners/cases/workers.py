@@ -1,6 +1,6 @@
 """Run a function on batches of items: here, in local processes, or on a Dask cluster.
 
-The batches do not depend on who runs them, so neither do the results.
+The batches do not depend on who runs them, so neither do the results. A batch is an array of the items' positions.
 """
 
 import contextlib
@@ -8,8 +8,8 @@ import multiprocessing
 import queue
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from typing import Any
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_completed
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,32 +20,157 @@ from ...solver.loading import ONE_THREAD, require_cyipopt
 
 Progress = Callable[[str, int, int], None]
 """Is told the stage, the items done in it, and the items in all."""
+Scheduler = Any
+"""A Dask client, a cluster, or a scheduler's address."""
 
+WORKER_DIED = "the worker process died each time it solved this item"
+KILLER = WORKER_DIED  # RENAMED
+
+# Work is counted as in `RowTable.workload`.
 _BATCH_WORK = 8000
 _WORK_FOR_A_PROCESS = 16_000
+"""Less work does not pay for starting a process."""
+_ROWS_AT_ONCE = 50_000
+"""The most rows whose work is estimated together."""
 _PATIENCE = 10
-KILLER = "the worker process died each time it solved this item"
+"""Seconds to wait for a Dask scheduler. Its first worker gets three times as long."""
+_IDLE_SECONDS = 20
+"""Ends a worker whose parent was killed; loky starts another if it is needed after all."""
+_TRIES = 2
+"""How often a whole batch is tried before it is halved."""
 
 
-class _Died(Exception):
+class Workload(NamedTuple):
+    """Some rows in batches, and their work in all."""
+
+    batches: list[Array]
+    work: float
+
+
+class BatchResult(NamedTuple):
+    """What the function returned for some items. It is None for an item that kills workers."""
+
+    positions: Array
+    result: Any
+
+
+def batches(work: Array, kind: Array) -> list[Array]:
+    """Cut the items' positions into batches of about equal work. Items of one kind stay together, to share models."""
+    order = np.argsort(kind, kind="stable")
+    if not len(order):
+        return []
+    batch_number = (np.cumsum(work[order]) - 1) // _BATCH_WORK
+    batch_starts = np.flatnonzero(np.diff(batch_number)) + 1
+    return np.split(order, batch_starts)
+
+
+def split_work(select: Callable[[Array], RowTable], rows: Array, times: int = 1) -> Workload:
+    """Cut some `rows`, which `select` turns into a table, into batches. Each takes `times` the work of a solve."""
+    if not len(rows):
+        return Workload([], 0.0)
+    chunks = np.array_split(rows, 1 + len(rows) // _ROWS_AT_ONCE)
+    work, kind = np.concatenate([select(chunk).workload() for chunk in chunks], axis=1)
+    rows_by_batch = [rows[positions] for positions in batches(times * work, kind)]
+    return Workload(rows_by_batch, times * float(work.sum()))
+
+
+class Workers:
+    """Whoever does the work. `workers=None` takes all cores where there is enough `work` to gain from them."""
+
+    def __init__(
+        self, workers: int | None = 1, scheduler: Scheduler = None, work: float = 0, progress: Progress | None = None
+    ) -> None:
+        worker_count = _count_workers(workers, work)
+        self._progress = progress
+        self._backend: _Cluster | _Processes | None = None
+        if scheduler is not None:
+            self._backend = _Cluster(scheduler)
+        elif worker_count > 1:
+            self._backend = _Processes(worker_count)
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._backend:
+            self._backend.close()
+
+    def run(
+        self, stage: str, function: Callable[..., Any], parts: Sequence[Array], select: Callable[[Array], Any]
+    ) -> Iterator[BatchResult]:
+        """Yield `function(select(part))` for each batch in `parts`, in any order, and report the `stage`'s progress.
+
+        `select` runs in this process. A batch whose worker dies may come back in several pieces.
+        """
+        item_count = sum(len(positions) for positions in parts)
+        done_count = 0
+        for batch in self._results(function, parts, select):
+            done_count += len(batch.positions)
+            if self._progress:
+                self._progress(stage, done_count, item_count)
+            yield batch
+
+    def _results(
+        self, function: Callable[..., Any], parts: Sequence[Array], select: Callable[[Array], Any]
+    ) -> Iterator[BatchResult]:
+        if self._backend:
+            return _run_elsewhere(self._backend, function, parts, select)
+        return (BatchResult(positions, function(select(positions))) for positions in parts)
+
+
+def _count_workers(requested: int | None, work: float) -> int:
+    """Check the number of workers that was asked for, or choose one for the work."""
+    if requested is not None:
+        if not isinstance(requested, int | np.integer) or requested < 1:
+            raise InputError(f"workers must be a whole number of at least 1, not {requested!r}")
+        return requested
+    worth_starting = int(work // _WORK_FOR_A_PROCESS)
+    if worth_starting <= 1:
+        return 1
+    import loky
+
+    return min(worth_starting, loky.cpu_count())
+
+
+def _run_elsewhere(
+    backend: "_Cluster | _Processes",
+    function: Callable[..., Any],
+    parts: Sequence[Array],
+    select: Callable[[Array], Any],
+) -> Iterator[BatchResult]:
+    """Yield the batches' results as they come. For each of the backend's slots, a thread waits for one batch."""
+
+    def run_batch(positions: Array, tries: int) -> list[BatchResult]:
+        """Run a batch again if its worker dies, and then by halves, until the item that does it stands alone."""
+        is_single = len(positions) == 1
+        if is_single:
+            tries += 1
+        for _ in range(tries):
+            if backend.closed:
+                return []
+            with contextlib.suppress(_WorkerLost):
+                result = backend.call(function, select(positions))
+                return [BatchResult(positions, result)]
+        if is_single:
+            return [BatchResult(positions, None)]
+        first_half, second_half = np.array_split(positions, 2)
+        return run_batch(first_half, tries=1) + run_batch(second_half, tries=1)
+
+    threads = ThreadPoolExecutor(backend.slots)
+    try:
+        # No list of the futures is kept, so that each result can be freed once it has been used.
+        for future in as_completed(threads.submit(run_batch, positions, _TRIES) for positions in parts):
+            yield from future.result()
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+
+
+class _WorkerLost(Exception):
     """The worker was lost while it ran a batch."""
 
 
-def batches(work: np.ndarray, kind: np.ndarray) -> list[np.ndarray]:
-    """Positions of items, in batches of about equal work. Items of one kind stay together, to share their models."""
-    order = np.argsort(kind, kind="stable")
-    number = (np.cumsum(work[order]) - 1) // _BATCH_WORK
-    return np.split(order, np.flatnonzero(np.diff(number)) + 1) if len(order) else []
-
-
-def split_work(select: Callable[[Array], RowTable], rows: Array, times: int = 1) -> tuple[list[Array], float]:
-    """Some rows in batches, and their work in all."""
-    loads = [select(part).workload() for part in np.array_split(rows, 1 + len(rows) // 50_000) if len(part)]
-    work, kind = np.concatenate(loads, axis=1) if loads else np.zeros((2, 0))
-    return [rows[part] for part in batches(times * work, kind)], times * float(work.sum())
-
-
 def _start_worker() -> None:
+    """Prepare a new worker process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides, and stops its workers
     if "fork" in multiprocessing.get_all_start_methods():
         # Nothing is forked. But Pyomo makes a lock on import, which any other method reports as leaked at the end.
@@ -54,70 +179,75 @@ def _start_worker() -> None:
 
 
 class _Processes:
-    """One executor for each process, so that a death points to exactly one batch."""
+    """Local processes. Each has an executor of its own, so that a death points to exactly one batch."""
 
-    def __init__(self, count: int) -> None:
-        self.slots, self.closed, self._started = count, False, False
-        self._all: list[Any] = []
-        self._idle: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    def __init__(self, worker_count: int) -> None:
+        self.slots = worker_count
+        self.closed = False
+        self._any_has_started = False
+        self._executors: list[Any] = []
+        self._idle: queue.SimpleQueue[Executor] = queue.SimpleQueue()
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Run a function in an idle process or a new one, and wait for its result."""
         import loky
 
         try:
-            executor = self._idle.get_nowait()
-        except queue.Empty:
-            executor = None
-        try:
-            if executor is None:
-                # The timeout ends a worker whose parent was killed; loky starts another if it is needed after all.
-                started = loky.ProcessPoolExecutor(1, timeout=20, initializer=_start_worker, env=ONE_THREAD)
-                self._all.append(started)
-                if self.closed:
-                    raise _Died
-                started.submit(int).result()
-                executor, self._started = started, True
+            executor = self._take_idle() or self._start_process()
             result = executor.submit(function, *arguments).result()
         except loky.BrokenProcessPool as error:
-            if not self._started and len(self._all) > 2 * self.slots:
+            if not self._any_has_started and len(self._executors) > 2 * self.slots:
                 raise SolverError(f"worker processes cannot be started ({error}); use --workers 1") from error
-            raise _Died from error
+            raise _WorkerLost from error
         self._idle.put(executor)
         return result
 
+    def _take_idle(self) -> Executor | None:
+        try:
+            return self._idle.get_nowait()
+        except queue.Empty:
+            return None
+
+    def _start_process(self) -> Executor:
+        """Start a process, and wait until it has answered a trivial call."""
+        import loky
+
+        executor = loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, initializer=_start_worker, env=ONE_THREAD)
+        self._executors.append(executor)
+        if self.closed:
+            raise _WorkerLost
+        executor.submit(int).result()
+        self._any_has_started = True
+        return executor
+
     def close(self) -> None:
         self.closed = True
-        for executor in self._all:
+        for executor in self._executors:
             executor.shutdown(kill_workers=True)
 
 
 class _Cluster:
-    def __init__(self, scheduler: Any) -> None:
+    """The workers of a Dask cluster. A client that the caller passed in is left open."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
         try:
             import distributed
         except ImportError as error:
             raise SolverError("a scheduler needs Dask: pip install 'dask[distributed]'") from error
-        self._owned, self.closed = not isinstance(scheduler, distributed.Client), False
-        if self._owned and not (isinstance(scheduler, str) or hasattr(scheduler, "scheduler_address")):
-            raise InputError(f"scheduler must be a Dask client, a cluster or an address, not {scheduler!r}")
+        self.closed = False
         self._futures: set[Any] = set()
-        self._lost = distributed.KilledWorker
-        try:
-            if self._owned:
-                scheduler = distributed.Client(scheduler, timeout=_PATIENCE, set_as_default=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            raise SolverError(
-                f"no Dask scheduler answers at {scheduler}; is 'dask scheduler' running there?"
-            ) from error
-        self._client = scheduler
+        self._killed_worker_error = distributed.KilledWorker
+        self._owns_client = not isinstance(scheduler, distributed.Client)
+        self._client = _connect(scheduler) if self._owns_client else scheduler
         try:
             self._client.wait_for_workers(1, timeout=3 * _PATIENCE)
         except TimeoutError as error:
             self.close()
             raise SolverError("the Dask scheduler has no workers; start some with 'dask worker ADDRESS'") from error
-        self.slots = 2 * len(self._client.nthreads())
+        self.slots = 2 * len(self._client.nthreads())  # for each worker, one batch that runs and one that waits
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Run a function on the cluster, and wait for its result or until the cluster is closed."""
         # As one opaque call, so that Dask does not search the arguments for tasks.
         future = self._client.submit(lambda: function(*arguments), pure=False)
         self._futures.add(future)
@@ -125,9 +255,9 @@ class _Cluster:
             while not self.closed:
                 with contextlib.suppress(TimeoutError):
                     return future.result(timeout=1)
-            raise _Died
-        except self._lost as error:
-            raise _Died from error
+            raise _WorkerLost
+        except self._killed_worker_error as error:
+            raise _WorkerLost from error
         except (OSError, CancelledError) as error:
             raise SolverError(f"the connection to the Dask cluster was lost ({error})") from error
         finally:
@@ -137,72 +267,17 @@ class _Cluster:
         self.closed = True
         with contextlib.suppress(OSError):
             self._client.cancel(list(self._futures))
-        if self._owned:
+        if self._owns_client:
             self._client.close()
 
 
-class Workers:
-    """Whoever does the work. `workers=None` takes all cores where there is enough `work` to gain from them."""
+def _connect(scheduler: Scheduler) -> Any:
+    """Return a new Dask client for a cluster or an address."""
+    import distributed
 
-    def __init__(
-        self, workers: int | None = 1, scheduler: Any = None, work: float = 0, progress: Progress | None = None
-    ) -> None:
-        if workers is not None and (not isinstance(workers, int | np.integer) or workers < 1):
-            raise InputError(f"workers must be a whole number of at least 1, not {workers!r}")
-        count = workers or int(work // _WORK_FOR_A_PROCESS)
-        if workers is None and count > 1:
-            import loky
-
-            count = min(count, loky.cpu_count())
-        self._progress = progress
-        self._backend = _Cluster(scheduler) if scheduler is not None else _Processes(count) if count > 1 else None
-
-    def __enter__(self) -> "Workers":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._backend:
-            self._backend.close()
-
-    def _persist(
-        self, call: Callable[[np.ndarray], Any], which: np.ndarray, tries: int
-    ) -> list[tuple[np.ndarray, Any]]:
-        """Run a batch again if its worker dies, and then by halves, until the item that does it stands alone."""
-        assert self._backend
-        for _ in range(tries + (len(which) == 1)):
-            if self._backend.closed:
-                return []
-            with contextlib.suppress(_Died):
-                return [(which, call(which))]
-        if len(which) == 1:
-            return [(which, None)]
-        return [done for half in np.array_split(which, 2) for done in self._persist(call, half, 1)]
-
-    def _results(
-        self, function: Callable[..., Any], parts: Sequence[np.ndarray], select: Callable[[np.ndarray], Any]
-    ) -> Iterator[tuple[np.ndarray, Any]]:
-        if not (backend := self._backend):
-            yield from ((which, function(select(which))) for which in parts)
-            return
-        threads = ThreadPoolExecutor(backend.slots)
-        try:
-            call = lambda which: backend.call(function, select(which))  # noqa: E731
-            for future in as_completed(threads.submit(self._persist, call, which, 2) for which in parts):
-                yield from future.result()
-        finally:
-            threads.shutdown(wait=False, cancel_futures=True)
-
-    def run(
-        self,
-        stage: str,
-        function: Callable[..., Any],
-        parts: Sequence[np.ndarray],
-        select: Callable[[np.ndarray], Any],
-    ) -> Iterator[tuple[np.ndarray, Any]]:
-        """`function(select(part))` for each part, in any order. The result is None for an item that kills workers."""
-        done, total = 0, sum(map(len, parts))
-        for which, result in self._results(function, parts, select):
-            done += len(which)
-            if self._progress:
-                self._progress(stage, done, total)
-            yield which, result
+    if not (isinstance(scheduler, str) or hasattr(scheduler, "scheduler_address")):
+        raise InputError(f"scheduler must be a Dask client, a cluster or an address, not {scheduler!r}")
+    try:
+        return distributed.Client(scheduler, timeout=_PATIENCE, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise SolverError(f"no Dask scheduler answers at {scheduler}; is 'dask scheduler' running there?") from error

@@ -14,54 +14,33 @@ from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCo
 from ... import __version__
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError
 from ...solver.compile.components import survey
+from ...solver.ipopt.call import OUT_OF_CPU_TIME, OUT_OF_ITERATIONS, OUT_OF_WALL_TIME
 from ...solver.loading import require_cyipopt
 from ...solver.options import IpoptOptions
 from .solving import Answer, find_answer, load_answer, suffix_values
 
 _WITHOUT_EFFECT = {"keepfiles", "symbolic_solver_labels", "warmstart", "report_timing", "solver_io", "suffixes"}
-"""They are about files that are never written here, or ask for what is always done."""
-_STOPPED = {
-    -1: TerminationCondition.maxIterations,
-    -4: TerminationCondition.maxTimeLimit,
-    -5: TerminationCondition.maxTimeLimit,
+"""Keywords that are about files that are never written here, or ask for what is always done."""
+_CONDITION_BY_RETURN_CODE = {
+    OUT_OF_ITERATIONS: TerminationCondition.maxIterations,
+    OUT_OF_CPU_TIME: TerminationCondition.maxTimeLimit,
+    OUT_OF_WALL_TIME: TerminationCondition.maxTimeLimit,
 }
-
-
-def _condition(error: TermlotError, options: IpoptOptions) -> Any:
-    if isinstance(error, InfeasibleError):
-        return TerminationCondition.infeasible
-    if isinstance(error, NoOptimumError):
-        return TerminationCondition.unbounded
-    stops = [_STOPPED[code] for code in options.endings or () if code in _STOPPED and options.limited]
-    return stops[-1] if stops else TerminationCondition.solverFailure
-
-
-def _store(answer: Answer, results: Any) -> None:
-    """In the form that `model.solutions.load_from(results)` reads."""
-    symbols, solution = SymbolMap(), results.solution.add()
-    solution.status, solution._cuid = SolutionStatus.optimal, False
-    for name, values in ({"Value": answer.values} | suffix_values(answer.duals)).items():
-        for component, value in values:
-            entries = solution.constraint if name == "dual" else solution.variable
-            symbol = symbols.getSymbol(component, lambda each: each.name)
-            if name in ("Value", "dual") or symbol in entries:
-                entries.setdefault(symbol, {})["Dual" if name == "dual" else name] = value
-    results._smap = symbols
+_STATUS_BY_CONDITION = {
+    TerminationCondition.optimal: SolverStatus.ok,
+    TerminationCondition.solverFailure: SolverStatus.error,
+}
+"""Any other condition is a warning."""
 
 
 class TermlotSolver:
-    """`options` are Ipopt's. They hold for each of the calls that one solve makes."""
+    """A Pyomo solver. Its `options` are Ipopt's, and hold for each of the calls that one solve makes."""
 
     name = "termlot"
 
     def __init__(self, options: Mapping[str, Any] | None = None, **more: Any) -> None:
-        self._refuse(more)
+        _refuse_unknown_keywords(more)
         self.options = Bunch(**(options or {}))
-
-    @staticmethod
-    def _refuse(keywords: Mapping[str, Any]) -> None:
-        if unknown := sorted(set(keywords) - _WITHOUT_EFFECT):
-            raise InputError(f"the solver termlot does not take the keyword '{unknown[0]}'")
 
     def __enter__(self) -> "TermlotSolver":
         return self
@@ -70,12 +49,14 @@ class TermlotSolver:
         return None
 
     def available(self, exception_flag: bool = False) -> bool:
+        """Tell whether Ipopt can be loaded. With `exception_flag`, raise the reason if it cannot."""
         try:
-            return bool(require_cyipopt())
+            require_cyipopt()
         except SolverError:
             if exception_flag:
                 raise
             return False
+        return True
 
     def license_is_valid(self) -> bool:
         return True
@@ -84,7 +65,8 @@ class TermlotSolver:
         return True
 
     def version(self) -> tuple[int, ...]:
-        return tuple(map(int, re.findall(r"\d+", __version__)))
+        """Return the numbers in termlot's version."""
+        return tuple(int(number) for number in re.findall(r"\d+", __version__))
 
     def solve(
         self,
@@ -97,41 +79,101 @@ class TermlotSolver:
         logfile: str | None = None,
         **more: Any,
     ) -> Any:
-        """A `SolverResults`. A model without an optimum is told there; one that cannot be honoured raises."""
-        self._refuse(more)
-        given = dict(self.options) | dict(options or {}) | ({} if timelimit is None else {"max_cpu_time": timelimit})
-        results, began, log = SolverResults(), time.perf_counter(), list[str]()
+        """Solve a model, and return a `SolverResults`.
 
-        def tell(text: str) -> None:
+        A model without an optimum is told there; one that cannot be honoured raises.
+        """
+        _refuse_unknown_keywords(more)
+        given = dict(self.options) | dict(options or {})
+        if timelimit is not None:
+            given["max_cpu_time"] = timelimit
+        results = SolverResults()
+        began = time.perf_counter()
+        log: list[str] = []
+
+        def write_log(text: str) -> None:
             log.append(text)
-            sys.stdout.write(text * tee)
+            if tee:
+                sys.stdout.write(text)
 
-        settings = IpoptOptions(given, tell if tee or logfile else None, endings=[])
-        tell("termlot: Ipopt's reports are of a scaled problem, with a constant added to its objective.\n")
+        ipopt_options = IpoptOptions(given, write_log if tee or logfile else None, endings=[])
+        write_log("termlot: Ipopt's reports are of a scaled problem, with a constant added to its objective.\n")
         try:
-            answer = find_answer(model, settings)
+            answer = find_answer(model, ipopt_options)
         except (InfeasibleError, NoOptimumError, SolverError) as error:
-            condition, message = _condition(error, settings), str(error)
+            condition = _termination_condition(error, ipopt_options)
+            message = str(error)
         else:
             condition = TerminationCondition.optimal
             message = f"optimal, with the objective {answer.objective:.10g}; combinations solved: {answer.combinations}"
-            goal = survey(model, with_choices=True).objectives[0]
-            results.problem.sense, results.problem.number_of_variables = goal.sense, len(answer.values)
-            results.problem.number_of_constraints = len(answer.duals.constraints)
-            setattr(results.problem, "upper_bound" if goal.is_minimizing() else "lower_bound", answer.objective)
+            _describe_problem(results, model, answer)
             if load_solutions:
                 load_answer(model, answer)
             else:
-                _store(answer, results)
-        tell(f"termlot: {message}\n")
+                _store_answer(results, answer)
+        write_log(f"termlot: {message}\n")
         if logfile:
             Path(logfile).write_text("".join(log), encoding="utf-8")
-        statuses = {
-            TerminationCondition.optimal: SolverStatus.ok,
-            TerminationCondition.solverFailure: SolverStatus.error,
-        }
-        results.problem.name, results.solver.name = model.name, self.name
-        results.solver.status = statuses.get(condition, SolverStatus.warning)
-        results.solver.termination_condition, results.solver.message = condition, message
-        results.solver.wallclock_time = results.solver.time = time.perf_counter() - began
+
+        results.problem.name = model.name
+        results.solver.name = self.name
+        results.solver.status = _STATUS_BY_CONDITION.get(condition, SolverStatus.warning)
+        results.solver.termination_condition = condition
+        results.solver.message = message
+        seconds = time.perf_counter() - began
+        results.solver.wallclock_time = seconds
+        results.solver.time = seconds
         return results
+
+
+def _refuse_unknown_keywords(keywords: Mapping[str, Any]) -> None:
+    unknown = sorted(set(keywords) - _WITHOUT_EFFECT)
+    if unknown:
+        raise InputError(f"the solver termlot does not take the keyword '{unknown[0]}'")
+
+
+def _termination_condition(error: TermlotError, options: IpoptOptions) -> TerminationCondition:
+    """Return Pyomo's word for an error. A failure is put down to the caller's own limit if a call has met one."""
+    if isinstance(error, InfeasibleError):
+        return TerminationCondition.infeasible
+    if isinstance(error, NoOptimumError):
+        return TerminationCondition.unbounded
+    if options.limited:
+        for code in reversed(options.endings or []):
+            if code in _CONDITION_BY_RETURN_CODE:
+                return _CONDITION_BY_RETURN_CODE[code]
+    return TerminationCondition.solverFailure
+
+
+def _describe_problem(results: SolverResults, model: Any, answer: Answer) -> None:
+    """Put the problem's sense and size into the results, with the bound on its optimum that the answer gives."""
+    objective = survey(model, with_choices=True).objectives[0]
+    results.problem.sense = objective.sense
+    results.problem.number_of_variables = len(answer.values)
+    results.problem.number_of_constraints = len(answer.duals.constraints)
+    if objective.is_minimizing():
+        results.problem.upper_bound = answer.objective
+    else:
+        results.problem.lower_bound = answer.objective
+
+
+def _store_answer(results: SolverResults, answer: Answer) -> None:
+    """Put the answer into the results, in the form that `model.solutions.load_from(results)` reads."""
+    symbols = SymbolMap()
+
+    def symbol_of(component: Any) -> str:
+        return symbols.getSymbol(component, lambda unnamed: unnamed.name)
+
+    solution = results.solution.add()
+    solution.status = SolutionStatus.optimal
+    solution._cuid = False
+    for variable, value in answer.values:
+        solution.variable.setdefault(symbol_of(variable), {})["Value"] = value
+    for suffix, values in suffix_values(answer.duals).items():
+        for component, value in values:
+            symbol = symbol_of(component)
+            if suffix == "dual":
+                solution.constraint.setdefault(symbol, {})["Dual"] = value
+            elif symbol in solution.variable:  # a variable that took no part has no entry
+                solution.variable[symbol][suffix] = value
+    results._smap = symbols

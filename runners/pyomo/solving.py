@@ -1,7 +1,7 @@
 """Solve a user's own Pyomo model: every combination of its choices, each from its own start and from a scan."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -15,146 +15,46 @@ from ...solver.compile.components import Parts, survey
 from ...solver.compile.point import Point
 from ...solver.compile.problem import Batch, Formulas, Problem
 from ...solver.ipopt.choices import Combinations, Enumeration
-from ...solver.ipopt.duals import Duals, find_duals
-from ...solver.ipopt.local import Solution, Status
-from ...solver.ipopt.runaway import solve_open
+from ...solver.ipopt.duals import ComponentValue, Duals, find_duals
+from ...solver.ipopt.runaway import OpenSolution, read_escape_code, solve_open
+from ...solver.ipopt.solution import Solution, Status
 from ...solver.ipopt.whole_numbers import round_bounds, solve_whole
 from ...solver.loading import require_cyipopt
 from ...solver.options import NO_OPTIONS, IpoptOptions
 from ...solver.starts.explore import explore, middle, step_inside
-from ...solver.starts.scan import scan
+from ...solver.starts.scan import Starts, scan
 from ..steady.causes import without_end
 
-_SCANNED, _EXPLORED = 5, 40
-"""Up to so many variables that can move, a model is scanned even though it has a start; or where it has none."""
+_MOST_SCANNED = 5
+"""Up to so many variables that can move, a model is scanned even though it has a start."""
+_MOST_EXPLORED = 40
+"""Up to so many, a model is explored if it has no usable start."""
+_SCAN_FACTORS = np.append(0, 2.0 ** np.arange(-12, 13))[:, None]
+"""The multiples of its start that a variable is scanned at, where the model's scales are known."""
 
 
 class Unbounded(NoOptimumError, SolverError):
-    """Callers may catch it as either."""
+    """The objective improves without end. Callers may catch it as either of its bases."""
 
 
 @dataclass
 class Answer:
-    """`values` pairs each variable that took part with its value."""
+    """A model's optimum."""
 
     objective: float
-    values: list[tuple[Any, float]]
+    values: list[ComponentValue]
+    """Of each variable that took part."""
     duals: Duals
     combinations: int
+    """How many were solved."""
 
 
-def _case_blocks(parts: Parts) -> list[tuple[Any, Cases, int]]:
-    """The blocks that `build_model` has filled, each with its case and its disjunct."""
-    return [(block, block._termlot_case, within) for block, within in parts.blocks if hasattr(block, "_termlot_case")]
+class _CaseBlock(NamedTuple):
+    """A block that `build_model` has filled, with its case and the place of the disjunct around it, or -1."""
 
-
-def _compile(model: Any, parts: Parts, options: IpoptOptions) -> Problem:
-    hints = [accuracy_hints(block, case.row(0)) for block, case, within in _case_blocks(parts) if within < 0]
-    ours = hints and parts.objectives[0].local_name == "objective" and not parts.disjuncts
-    size = sum(size for size, _ in hints) if ours else None
-    return Problem(
-        model, size=size, typical=[pair for _, pairs in hints for pair in pairs], parts=parts, options=options
-    )
-
-
-def _taking_part(problem: Problem, known: Combinations) -> Array:
-    """For each combination, the variables that are not only in disjuncts which it has off."""
-    on = np.hstack([known.on == 1, np.ones((len(known), 1), dtype=bool)])  # the place -1 is always on
-    used = np.zeros((len(known), problem.width + problem.height), dtype=bool)
-    used[:, problem.width] = True
-    for bound in problem.bounds[problem.width :]:
-        used[:, bound.column] |= on[:, bound.within]
-    np.logical_or.at(used.T, problem.slope_variable, used.T[problem.width + problem.slope_row])
-    return used[:, : problem.width]
-
-
-def _starts(batch: Batch) -> tuple[Array, Array]:
-    """Starts, and the instance of each. The user's own comes first."""
-    problem, (lower, upper), every = batch.problem, batch.box, np.arange(len(batch))
-    given = np.array([np.nan if each.value is None else each.value for each in problem.variables], dtype=float)
-    x = step_inside(batch, np.clip(otherwise(given, middle(lower, upper)), lower, upper))
-    moving = (lower < upper).any(axis=0).sum()
-    lost = not Point(batch, x).finite.all()
-    if not problem.self_scaled and moving <= _SCANNED:
-        factors = np.append(0, 2.0 ** np.arange(-12, 13))[:, None]
-        found, owner = scan(batch, x, [factors * np.where(column == 0, 1, column) for column in x.T])
-    elif 0 < moving <= (_EXPLORED if lost else _SCANNED):
-        found, owner = explore(batch, x)
-    else:
-        return x, every
-    return np.vstack([x, found]), np.append(every, owner)
-
-
-def _refuse_runaways(parts: Parts, on: Array, problem: Problem, x: Array) -> None:
-    """A case's variables have wide bounds that only keep the search finite."""
-    values = {name: x[[j]] for j, name in enumerate(problem.names)}
-    for block, case, within in _case_blocks(parts):
-        if within < 0 or on[within]:
-            names = ("stock_days", "cycle_days", "selling_price")
-            at = dict(zip(names, Formulas([block.component(name) for name in names])(values), strict=True))
-            if reason := Runaway(case.runaway(at)[0]):
-                profit = Formulas([block.annual_profit])(values)[0, 0]
-                raise NoOptimumError(
-                    f"{block.name}: {without_end(case.row(0), reason, at['selling_price'][0], profit)}"
-                )
-
-
-def _solve_all(batch: Batch) -> tuple[Solution, Array]:
-    if batch.problem.width == 0:
-        point = Point(batch, np.zeros((len(batch), 0)))
-        return Solution.at(point.x, point.objective, point.size), np.zeros(len(batch), dtype=int)
-    if batch.problem.self_scaled:
-        return solve_open(batch, *_starts(batch))
-    return solve_whole(batch, *_starts(batch)), np.zeros(len(batch), dtype=int)
-
-
-@np.errstate(all="ignore")
-def find_answer(model: Any, options: IpoptOptions = NO_OPTIONS) -> Answer:
-    """The model is not changed. Where it has no optimum, a `TermlotError` says why."""
-    require_cyipopt()
-    parts = survey(model, with_choices=True)
-    problem = _compile(model, parts, options)
-    enumeration = Enumeration(problem, parts)
-    if not len(known := enumeration.combinations()):
-        raise InfeasibleError("no point meets all of the model's constraints")
-    batch, used = enumeration.batch(known), _taking_part(problem, known)
-    round_bounds(batch)
-    lower, upper = batch.box
-    used |= lower == upper
-    lower[~used] = upper[~used] = np.clip(0, lower, upper)[~used]
-
-    solution, escapes = _solve_all(batch)
-    best = int(np.argmin(solution.objective))
-    if code := escapes[best]:
-        name, way = problem.names[(code - 1) // 2], "rises" if code % 2 else "falls"
-        raise Unbounded(f"the objective improves without end as {name} {way}")
-    if ((solution.status == Status.FAILED) & ~(solution.floor > solution.objective[best])).any():
-        raise SolverError("Ipopt gave no answer that passed the checks; the model may be unbounded or badly scaled")
-    if solution.status[best] == Status.INFEASIBLE:
-        raise InfeasibleError("Ipopt found no point that meets all of the model's constraints")
-
-    x, winner = solution.x[best], np.array([best])
-    _refuse_runaways(parts, known.on[best] == 1, problem, x)
-    values = [
-        (each, value) for each, value, took in zip(problem.variables, x.tolist(), used[best], strict=True) if took
-    ]
-    duals = find_duals(batch.take(winner), solution.x[winner], solution.multipliers[winner])
-    return Answer(float(problem.sign * solution.objective[best]), values, duals, len(known))
-
-
-def suffix_values(duals: Duals) -> dict[str, list[tuple[Any, float]]]:
-    """What goes into each suffix that Pyomo's solvers fill."""
-    reduced = [(variable, low + high) for (variable, low), (_, high) in zip(duals.lower, duals.upper, strict=True)]
-    return {"dual": duals.constraints, "ipopt_zL_out": duals.lower, "ipopt_zU_out": duals.upper, "rc": reduced}
-
-
-def load_answer(model: Any, answer: Answer) -> None:
-    for variable, value in answer.values:
-        variable.set_value(value, skip_validation=True)
-    for name, values in suffix_values(answer.duals).items():
-        if isinstance(suffix := model.component(name), pyo.Suffix) and suffix.import_enabled():
-            suffix.clear_all_values()
-            suffix.update_values(values, expand=False)
+    block: Any
+    case: Cases
+    within: int
 
 
 def solve_model(model: Any) -> Any:
@@ -165,3 +65,165 @@ def solve_model(model: Any) -> Any:
     """
     load_answer(model, find_answer(model))
     return model
+
+
+@np.errstate(all="ignore")
+def find_answer(model: Any, options: IpoptOptions = NO_OPTIONS) -> Answer:
+    """Find a model's optimum without changing the model. Where it has none, a `TermlotError` says why."""
+    require_cyipopt()
+    parts = survey(model, with_choices=True)
+    problem = _compile(model, parts, options)
+    enumeration = Enumeration(problem, parts)
+    combinations = enumeration.combinations()
+    if not len(combinations):
+        raise InfeasibleError("no point meets all of the model's constraints")
+    batch = enumeration.batch(combinations)
+    round_bounds(batch)
+    takes_part = _fix_unused_variables(batch, combinations)
+
+    solution, escape_codes = _solve_all(batch)
+    best = int(np.argmin(solution.objective))
+    _refuse_without_optimum(problem, solution, best, escape_codes[best])
+    x = solution.x[best]
+    _refuse_runaways(parts, combinations.on[best] == 1, problem, x)
+
+    by_variable = zip(problem.variables, x.tolist(), takes_part[best], strict=True)
+    values = [ComponentValue(variable, value) for variable, value, took_part in by_variable if took_part]
+    winner = np.array([best])
+    duals = find_duals(batch.take(winner), solution.x[winner], solution.multipliers[winner])
+    objective = float(problem.sign * solution.objective[best])
+    return Answer(objective, values, duals, len(combinations))
+
+
+def load_answer(model: Any, answer: Answer) -> None:
+    """Put the values into the model's variables, and the duals into those of its suffixes that import them."""
+    for variable, value in answer.values:
+        variable.set_value(value, skip_validation=True)
+    for name, values in suffix_values(answer.duals).items():
+        suffix = model.component(name)
+        if isinstance(suffix, pyo.Suffix) and suffix.import_enabled():
+            suffix.clear_all_values()
+            suffix.update_values(values, expand=False)
+
+
+def suffix_values(duals: Duals) -> dict[str, list[ComponentValue]]:
+    """Return what goes into each suffix that Pyomo's solvers fill, by its name."""
+    bounds = zip(duals.lower, duals.upper, strict=True)
+    reduced_costs = [ComponentValue(lower.component, lower.value + upper.value) for lower, upper in bounds]
+    return {"dual": duals.constraints, "ipopt_zL_out": duals.lower, "ipopt_zU_out": duals.upper, "rc": reduced_costs}
+
+
+def _case_blocks(parts: Parts) -> list[_CaseBlock]:
+    return [
+        _CaseBlock(block, block._termlot_case, within)
+        for block, within in parts.blocks
+        if hasattr(block, "_termlot_case")
+    ]
+
+
+def _compile(model: Any, parts: Parts, options: IpoptOptions) -> Problem:
+    """Compile the model, with the scales that its case blocks know.
+
+    Their size only holds for our own objective, in a model without disjuncts. Otherwise the solver finds one.
+    """
+    sizes = []
+    typical = []
+    for block, case, within in _case_blocks(parts):
+        if within < 0:
+            block_size, block_typical = accuracy_hints(block, case.row(0))
+            sizes.append(block_size)
+            typical.extend(block_typical)
+    size = None
+    if sizes and parts.objectives[0].local_name == "objective" and not parts.disjuncts:
+        size = sum(sizes)
+    return Problem(model, size=size, typical=typical, parts=parts, options=options)
+
+
+def _fix_unused_variables(batch: Batch, combinations: Combinations) -> Array:
+    """Fix the free variables that are only in disjuncts which a combination has off, as near 0 as they may be.
+
+    Return a mask of all the others: [combination, variable].
+    """
+    lower, upper = batch.box
+    takes_part = _used_variables(batch.problem, combinations) | (lower == upper)
+    unused = ~takes_part
+    resting_values = np.clip(0, lower, upper)[unused]
+    lower[unused] = resting_values
+    upper[unused] = resting_values
+    return takes_part
+
+
+def _used_variables(problem: Problem, combinations: Combinations) -> Array:
+    """Mark the variables in the objective, or in a constraint that holds in a combination: [combination, variable]."""
+    count = len(combinations)
+    always_on = np.ones((count, 1), dtype=bool)  # for the place -1, of the constraints in no disjunct
+    on = np.hstack([combinations.on == 1, always_on])
+    used = np.zeros((count, problem.width + problem.height), dtype=bool)  # [combination, column]
+    used[:, problem.width] = True  # the objective
+    for constraint in problem.bounds[problem.width :]:
+        used[:, constraint.column] |= on[:, constraint.within]
+    # A variable is used if a used row has a slope along it.
+    np.logical_or.at(used.T, problem.slope_variable, used.T[problem.width + problem.slope_row])
+    return used[:, : problem.width]
+
+
+def _solve_all(batch: Batch) -> OpenSolution:
+    """Solve each combination. Escapes are sought only if the model's scales are unknown."""
+    no_escapes = np.zeros(len(batch), dtype=int)
+    if batch.problem.width == 0:
+        point = Point(batch, np.zeros((len(batch), 0)))
+        return OpenSolution(Solution.at(point.x, point.objective, point.size), no_escapes)
+    starts = _find_starts(batch)
+    if batch.problem.self_scaled:
+        return solve_open(batch, starts.x, starts.owner)
+    return OpenSolution(solve_whole(batch, starts.x, starts.owner), no_escapes)
+
+
+def _find_starts(batch: Batch) -> Starts:
+    """Return the starts of each combination. The user's own comes first."""
+    problem = batch.problem
+    lower, upper = batch.box
+    given = np.array([variable.value for variable in problem.variables], dtype=float)  # None becomes NaN
+    x = otherwise(given, middle(lower, upper))
+    x = step_inside(batch, np.clip(x, lower, upper))
+    users_starts = Starts(x, np.arange(len(batch)))
+
+    free_count = (lower < upper).any(axis=0).sum()
+    start_is_usable = Point(batch, x).finite.all()
+    if not problem.self_scaled and free_count <= _MOST_SCANNED:
+        axes = [_SCAN_FACTORS * np.where(values == 0, 1, values) for values in x.T]
+        return Starts.join([users_starts, scan(batch, x, axes)])
+    most_variables = _MOST_SCANNED if start_is_usable else _MOST_EXPLORED
+    if 0 < free_count <= most_variables:
+        return Starts.join([users_starts, explore(batch, x)])
+    return users_starts
+
+
+def _refuse_without_optimum(problem: Problem, solution: Solution, best: int, escape_code: int) -> None:
+    """Raise if the `best` combination is unbounded or infeasible, or one that failed might be better."""
+    if escape_code:
+        variable, rises = read_escape_code(escape_code)
+        direction = "rises" if rises else "falls"
+        raise Unbounded(f"the objective improves without end as {problem.names[variable]} {direction}")
+    failed = solution.status == Status.FAILED
+    cannot_win = solution.floor > solution.objective[best]
+    if (failed & ~cannot_win).any():
+        raise SolverError("Ipopt gave no answer that passed the checks; the model may be unbounded or badly scaled")
+    if solution.status[best] == Status.INFEASIBLE:
+        raise InfeasibleError("Ipopt found no point that meets all of the model's constraints")
+
+
+def _refuse_runaways(parts: Parts, disjunct_is_on: Array, problem: Problem, x: Array) -> None:
+    """Raise if a case block has run into the wide bounds of its variables, which only keep the search finite."""
+    values = {name: x[[variable]] for variable, name in enumerate(problem.names)}
+    decision_names = ("stock_days", "cycle_days", "selling_price")
+    for block, case, within in _case_blocks(parts):
+        if within >= 0 and not disjunct_is_on[within]:
+            continue
+        formulas = Formulas([block.component(name) for name in decision_names])
+        decisions = dict(zip(decision_names, formulas(values), strict=True))
+        reason = Runaway(case.runaway(decisions)[0])
+        if reason:
+            profit = Formulas([block.annual_profit])(values)[0, 0]
+            explanation = without_end(case.row(0), reason, decisions["selling_price"][0], profit)
+            raise NoOptimumError(f"{block.name}: {explanation}")
