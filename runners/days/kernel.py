@@ -1,7 +1,12 @@
-"""One item, day after day: order, receive, sell, decay. It is compiled, and no other code runs a day."""
+"""One item, day after day: order, receive, sell, decay. It is compiled, and no other code runs a day.
+
+The four steps stand in one loop, in `_run_days`. Numba makes that loop more than twice as slow if each step is a
+function of the module that is handed the arrays.
+"""
 
 import functools
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,70 +14,52 @@ from ...arrays import Array
 from ...solver.loading import machine_code
 
 LEDGER = ["ordered", "received", "demand", "sold", "lost", "spoiled", "stock", "backorders"]
-_TINY = 1e-9
+"""The columns of a ledger, which has a row for each day."""
+TINY = 1e-9
+"""A difference up to this is a rounding error."""
+
+# The columns of a policy, which has a row for each day.
+POINT, LOT, LEVEL = range(3)
+# The columns of an item's price bands.
+BAND_FROM, BAND_PRICE, BAND_SURCHARGE = range(3)
 
 
 class Rules(NamedTuple):
-    """What holds for every policy of an item. `waiting` is the share of unmet demand that waits."""
+    """What holds for every policy of an item."""
 
-    least: float
-    most: float
+    least: float  # the smallest order
+    most: float  # the largest order
     pack: float
-    credit_from: float
-    waiting: float
-    life: int
+    credit_from: float  # the smallest order that gets credit
+    waiting: float  # the share of unmet demand that waits
+    life: int  # the days for which a batch is on sale
 
 
 class Tally(NamedTuple):
-    """Sums over the days that count. `value` is at list prices, and `credited` the units of orders that get credit.
-
-    `peak` and `low` sum the stock just after each delivery, and the stock less backorders just before it.
-    """
+    """Sums over the days that count."""
 
     days: float
     orders: float
     bought: float
-    value: float
-    credited: float
+    value: float  # of what was bought, at list prices
+    credited: float  # the units of orders that get credit
     demand: float
-    filled: float
+    filled: float  # the demand that was met from stock on the day
     lost: float
     spoiled: float
-    held: float
-    waited: float
+    held: float  # unit-days of stock
+    waited: float  # unit-days of backorders
     deliveries: float
-    stockouts: float
-    peak: float
-    low: float
+    stockouts: float  # the deliveries before which stock ran out
+    peak: float  # the stock just after each delivery
+    low: float  # the stock less backorders just before each delivery
     stocked_days: float
 
 
+# The place of each field of a `Tally` in the array of sums.
 _DAYS, _ORDERS, _BOUGHT, _VALUE, _CREDITED, _DEMAND, _FILLED, _LOST, _SPOILED, _HELD = range(10)
-_WAITED, _DELIVERIES, _STOCKOUTS, _PEAK, _LOW, _STOCKED, _SUMS = range(10, 17)
-
-
-def order_size(position: float, point: float, lot: float, level: float, rules: Rules) -> float:
-    """At or below the `point`: the fewest lots that lift the position above it, or without a lot, up to the `level`."""
-    if position > point + _TINY:
-        return 0.0
-    if lot > 0:
-        lots = np.floor((point - position) / lot + _TINY) + 1
-        return max(1.0, min(lots, np.floor(rules.most / lot + _TINY))) * lot
-    if level - position <= _TINY:
-        return 0.0
-    return min(np.ceil(max(level - position, rules.least) / rules.pack - _TINY) * rules.pack, rules.most)
-
-
-def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: int, served_late: float) -> Array:
-    """For each deadline, the unit-days financed after it and those earning before it. A sale is at midday."""
-    found = np.zeros((2, len(deadlines)))
-    for j, deadline in enumerate(deadlines):
-        financed, earning = served_late * max(-deadline, 0.0), served_late * max(deadline, 0.0)
-        for age in range(ages):
-            financed += sold_at[age] * max(age + 0.5 - deadline, 0.0) + spoiled_at[age] * max(age + 1 - deadline, 0.0)
-            earning += sold_at[age] * max(deadline - age - 0.5, 0.0)
-        found[0, j], found[1, j] = financed, earning
-    return found
+_WAITED, _DELIVERIES, _STOCKOUTS, _PEAK, _LOW, _STOCKED_DAYS = range(10, 16)
+_SUM_COUNT = len(Tally._fields)
 
 
 def _run_days(
@@ -84,97 +71,185 @@ def _run_days(
     bands: Array,
     deadlines: Array,
     opening: float,
-    window: tuple[int, int, bool],
+    first_day: int,
+    end_day: int,
+    whole_cycles: bool,
     ledger: Array,
 ) -> tuple[Array, Array]:
-    """The sums of a `Tally`, and `_interest_days`.
+    """Run a policy from an `opening` stock, and return the sums of a `Tally` and the `_interest_days`.
 
-    `policy` has a row of (point, lot, level) for each day, and repeats. `leads` has each day's lead time, `loss_at`
-    the share that decays at each age, and `bands` rows of (least order, price, surcharge). The days of the `window`
-    count; if its third part says so, it runs from one order to another. A `ledger` with rows is filled.
+    `demand` and `leads` have each day's demand and lead time. `policy` has a row for each day, and repeats. `loss_at`
+    has the share that decays at each age. The days from `first_day` until `end_day` count; with `whole_cycles`, both
+    ends wait for the next order. A `ledger` with rows is filled.
     """
-    first, last, whole_cycles = window
-    count = len(demand)
-    # One queue: from `oldest` the batches in stock, from `coming` those on order, up to `end`.
-    amounts, arrivals = np.empty(count + 1), np.empty(count + 1, np.int64)
-    amounts[0], arrivals[0] = opening, 0
-    oldest, coming, end = 0, 0, int(opening > 0)
-    sold_at, spoiled_at = np.zeros(min(rules.life, count) + 1), np.zeros(min(rules.life, count) + 1)
-    sums, ages, served_late = np.zeros(_SUMS), 0, 0.0
-    stock, on_order, backlog, ran_out, counts, slot = 0.0, opening, 0.0, False, False, 0
-    for day in range(count):
-        ordered = order_size(stock + on_order - backlog, policy[slot, 0], policy[slot, 1], policy[slot, 2], rules)
-        slot = slot + 1 if slot + 1 < len(policy) else 0
-        if ordered > 0 or not whole_cycles or day == 2 * first:
-            if day >= last and counts:
+    day_count = len(demand)
+
+    # All batches stand in one queue: from `oldest` those in stock, from `coming` those on order, up to `end`.
+    amounts = np.empty(day_count + 1)
+    arrivals = np.empty(day_count + 1, np.int64)
+    amounts[0] = opening
+    arrivals[0] = 0
+    oldest = 0
+    coming = 0
+    end = int(opening > 0)
+
+    stock = 0.0
+    on_order = opening
+    backlog = 0.0
+    ran_out = False  # since the last delivery
+    policy_row = 0
+
+    counting = False
+    sums = np.zeros(_SUM_COUNT)
+    # For the interest: the units sold and spoiled at each age, of which only the first `ages` are in use.
+    sold_at = np.zeros(min(rules.life, day_count) + 1)
+    spoiled_at = np.zeros(len(sold_at))
+    ages = 0
+    served_late = 0.0
+
+    for day in range(day_count):
+        # 1. Order, by the policy's row for this day.
+        position = stock + on_order - backlog
+        point = policy[policy_row, POINT]
+        ordered = order_size(position, point, policy[policy_row, LOT], policy[policy_row, LEVEL], rules)
+        policy_row = policy_row + 1 if policy_row + 1 < len(policy) else 0
+
+        # Counting starts and stops here. It waits for a first order only until twice the first day.
+        if ordered > 0 or not whole_cycles or day == 2 * first_day:
+            if counting and day >= end_day:
                 break
-            if day >= first and not counts:
-                sums[:], sold_at[:], spoiled_at[:] = 0.0, 0.0, 0.0
-                served_late, counts = 0.0, True
+            if not counting and day >= first_day:
+                counting = True
+                sums[:] = 0.0
+                sold_at[:] = 0.0
+                spoiled_at[:] = 0.0
+                served_late = 0.0
+
         if ordered > 0:
-            amounts[end], arrivals[end] = ordered, max(day + leads[day], arrivals[end - 1] if end else 0)
-            end, on_order, band = end + 1, on_order + ordered, len(bands) - 1
-            while bands[band, 0] > ordered + _TINY:
+            previous_arrival = arrivals[end - 1] if end else 0
+            arrivals[end] = max(day + leads[day], previous_arrival)  # orders do not overtake each other
+            amounts[end] = ordered
+            end += 1
+            on_order += ordered
+            band = len(bands) - 1
+            while bands[band, BAND_FROM] > ordered + TINY:
                 band -= 1
             sums[_ORDERS] += 1
             sums[_BOUGHT] += ordered
-            sums[_VALUE] += ordered * bands[band, 1] + bands[band, 2]
-            sums[_CREDITED] += ordered if ordered >= rules.credit_from - _TINY else 0.0
+            sums[_VALUE] += ordered * bands[band, BAND_PRICE] + bands[band, BAND_SURCHARGE]
+            sums[_CREDITED] += ordered if ordered >= rules.credit_from - TINY else 0.0
 
-        received, served = 0.0, 0.0
+        # 2. Receive the batches that are due. Backorders are served from them first.
+        received = 0.0
+        served = 0.0
         while coming < end and arrivals[coming] <= day:
             received += amounts[coming]
             taken = min(backlog - served, amounts[coming])
             amounts[coming] -= taken
-            served, coming = served + taken, coming + 1
+            served += taken
+            coming += 1
         if received > 0:
             sums[_LOW] += stock - backlog
-            stock, backlog = stock + received - served, backlog - served
-            on_order, served_late = on_order - received if coming < end else 0.0, served_late + served
+            stock = stock + received - served
+            backlog -= served
+            on_order = on_order - received if coming < end else 0.0
+            served_late += served
             sums[_DELIVERIES] += 1
             sums[_STOCKOUTS] += ran_out
             sums[_PEAK] += stock
             ran_out = False
 
-        unmet, morning = demand[day], stock
-        while oldest < coming and (unmet > 0 or amounts[oldest] <= _TINY):
-            taken, age = min(unmet, amounts[oldest]), day - arrivals[oldest]
+        # 3. Sell, from the oldest batch on. Demand that is not met waits or is lost.
+        morning_stock = stock
+        unmet = demand[day]
+        while oldest < coming and (unmet > 0 or amounts[oldest] <= TINY):
+            age = day - arrivals[oldest]
+            taken = min(unmet, amounts[oldest])
             amounts[oldest] -= taken
+            unmet -= taken
+            stock -= taken
             sold_at[age] += taken
-            unmet, stock, ages = unmet - taken, stock - taken, max(ages, age + 1)
-            oldest += amounts[oldest] <= _TINY
-        unmet = unmet if unmet > _TINY else 0.0
-        ran_out, backlog = ran_out or unmet > 0, backlog + rules.waiting * unmet
-        sums[_HELD] += (morning + stock) / 2
+            ages = max(ages, age + 1)
+            oldest += amounts[oldest] <= TINY  # on to the next batch if this one is empty
+        unmet = unmet if unmet > TINY else 0.0
+        filled = demand[day] - unmet
+        lost = (1 - rules.waiting) * unmet
+        backlog += rules.waiting * unmet
+        ran_out = ran_out or unmet > 0
+        sums[_DEMAND] += demand[day]
+        sums[_FILLED] += filled
+        sums[_LOST] += lost
+        sums[_WAITED] += backlog
+        sums[_HELD] += (morning_stock + stock) / 2
+        sums[_STOCKED_DAYS] += morning_stock > 0
 
+        # 4. Decay: each batch loses the share for its age, or everything if its shelf life ends.
         spoiled = 0.0
         for batch in range(oldest, coming):
             age = day - arrivals[batch]
-            if age + 1 < rules.life and len(loss_at) == 0:
-                break
-            lost = amounts[batch] * (loss_at[min(age, len(loss_at) - 1)] if age + 1 < rules.life else 1.0)
-            amounts[batch] -= lost
-            spoiled_at[age] += lost
-            spoiled, ages = spoiled + lost, max(ages, age + 1)
-        while oldest < coming and amounts[oldest] <= _TINY:
+            if age + 1 >= rules.life:
+                share_spoiling = 1.0
+            elif len(loss_at):
+                share_spoiling = loss_at[min(age, len(loss_at) - 1)]
+            else:
+                break  # nothing decays, and the other batches are younger still
+            spoiling = amounts[batch] * share_spoiling
+            amounts[batch] -= spoiling
+            spoiled += spoiling
+            spoiled_at[age] += spoiling
+            ages = max(ages, age + 1)
+        while oldest < coming and amounts[oldest] <= TINY:
             oldest += 1
         stock = stock - spoiled if oldest < coming else 0.0
+        sums[_SPOILED] += spoiled
 
         sums[_DAYS] += 1
-        sums[_DEMAND] += demand[day]
-        sums[_FILLED] += demand[day] - unmet
-        sums[_LOST] += (1 - rules.waiting) * unmet
-        sums[_SPOILED] += spoiled
-        sums[_WAITED] += backlog
-        sums[_STOCKED] += morning > 0
         if len(ledger):
-            lost = (1 - rules.waiting) * unmet
-            row = (ordered, received, demand[day], demand[day] - unmet + served, lost, spoiled, stock, backlog)
+            row = (ordered, received, demand[day], filled + served, lost, spoiled, stock, backlog)
             for column in range(len(row)):
                 ledger[day, column] = row[column]
     return sums, _interest_days(deadlines, sold_at, spoiled_at, ages, served_late)
 
 
+def order_size(position: float, point: float, lot: float, level: float, rules: Rules) -> float:
+    """Return what to order, which is nothing while the position is above the `point`.
+
+    With a `lot`, it is the fewest lots that lift the position above the point. Without one, it is what lifts the
+    position to the `level`, raised to the least order and to whole packs.
+    """
+    if position > point + TINY:
+        return 0.0
+    if lot > 0:
+        lots_needed = np.floor((point - position) / lot + TINY) + 1
+        lots_allowed = np.floor(rules.most / lot + TINY)
+        return max(1.0, min(lots_needed, lots_allowed)) * lot
+    missing = level - position
+    if missing <= TINY:
+        return 0.0
+    packs = np.ceil(max(missing, rules.least) / rules.pack - TINY)
+    return min(packs * rules.pack, rules.most)
+
+
+def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: int, served_late: float) -> Array:
+    """Return two rows with a column for each deadline: the unit-days financed after it, and those earning before it.
+
+    A sale is at midday, and a unit that spoils is financed until the evening. A backorder is sold at age 0.
+    """
+    unit_days = np.zeros((2, len(deadlines)))
+    for column, deadline in enumerate(deadlines):
+        financed = served_late * max(-deadline, 0.0)
+        earning = served_late * max(deadline, 0.0)
+        for age in range(ages):
+            until_sold = sold_at[age] * max(age + 0.5 - deadline, 0.0)
+            until_spoiled = spoiled_at[age] * max(age + 1 - deadline, 0.0)
+            financed += until_sold + until_spoiled
+            earning += sold_at[age] * max(deadline - age - 0.5, 0.0)
+        unit_days[0, column] = financed
+        unit_days[1, column] = earning
+    return unit_days
+
+
 @functools.cache
-def compiled_days() -> Any:
+def compiled_days() -> Callable[..., tuple[Array, Array]]:
+    """Return `_run_days` as machine code."""
     return machine_code(_run_days, order_size, _interest_days)

@@ -1,28 +1,26 @@
-"""What becomes of an item that is planned by the day: its policy as it is reported, and other policies beside it."""
+"""What becomes of an item that is planned by the day: its policy as it is reported, or the reason why it has none."""
 
 import math
-import statistics
 from dataclasses import dataclass
-from typing import cast
-
-import numpy as np
 
 from ...data.figures import percent
-from ...data.sales import Sales
 from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
-from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule, Rhythm
-from .levels import FINE_DAYS, LevelSearch, cover
-from .lots import best_lots, best_point, own_trials
-from .search import Trials, Tried
+from .baselines import current_practice_rule, textbook_rule, with_current_terms  # noqa: F401  # MOVED
+from .item import DayItem, Lots, OrderRule
+from .lots import best_lots
+from .search import cheapest_way
 from .simulation import LONGEST, Charge, Draws, Figures, Simulation
 
 ONE_POINT = 0.01
+"""One percentage point of a fill rate or a service level."""
+_STANDARD_ERRORS = 4
+"""Chance explains a miss of up to so many standard errors."""
 
 
 @dataclass(frozen=True)
 class DayPolicy:
-    """A rule with its way to pay, and its `figures` from the reporting draws."""
+    """A rule, the place of its `way` to pay in the item's terms, and its `figures` from the reporting draws."""
 
     item: DayItem
     rule: OrderRule
@@ -31,13 +29,16 @@ class DayPolicy:
 
     @property
     def paying(self) -> Way:
-        """An item whose lot is too small for credit pays on delivery."""
-        small = isinstance(self.rule, Lots) and self.figures.order_quantity < self.item.rules.credit_from
-        return ON_DELIVERY if small else cast(Way, self.item.cells.terms.ways[self.way])
+        """The way in which the item is really paid: on delivery, if its lot is too small for credit."""
+        if isinstance(self.rule, Lots) and self.figures.order_quantity < self.item.rules.credit_from:
+            return ON_DELIVERY
+        return self.item.cells.terms.ways[self.way]
 
 
 @dataclass(frozen=True)
 class NoPolicy:
+    """The status and the message of an item that gets no policy."""
+
     status: str
     message: str
 
@@ -47,37 +48,55 @@ NEVER_ORDERED = NoPolicy(
 )
 
 
+def plan_on_its_own(item: DayItem, charge: Charge | None = None) -> DayPolicy | NoPolicy:
+    """Plan an item that shares no deliveries. `charge` is what shared limits add to its loss."""
+    refusal = contradiction(item)
+    if refusal:
+        return refusal
+    best = best_lots(item, charge)
+    if best.run.shortfall:
+        return unreached(item, best.run.fill_rate, best.run.service_level)
+    if charge is None and best.run.losses.min() >= never_ordering(item):
+        return NEVER_ORDERED
+    return if_promise_holds(reported(item, best.rule, best.way))
+
+
 def reported(item: DayItem, rule: OrderRule, way: int | None = None) -> DayPolicy:
-    """Without a way to pay, the best for that rule."""
+    """Run a rule on the reporting draws, and return it as a policy. Without a way to pay, it gets its best."""
     run = Simulation(item, Draws.REPORTING).run(rule)
-    way = Tried(rule, run, run.losses).way if way is None else way
+    if way is None:
+        way = cheapest_way(run.losses)
     return DayPolicy(item, rule, way, run.figures(way))
 
 
 def missed_by(policy: DayPolicy) -> float:
-    """How far the reported figures lie below a target."""
-    item, figures = policy.item, policy.figures
-    return max(item.fill_target - figures.fill_rate, item.service_target - figures.service_level)
+    """Return how far the reported figures lie below a target."""
+    fill_gap = policy.item.fill_target - policy.figures.fill_rate
+    service_gap = policy.item.service_target - policy.figures.service_level
+    return max(fill_gap, service_gap)
 
 
 def if_promise_holds(policy: DayPolicy) -> DayPolicy | NoPolicy:
-    """No policy is given that misses a target on the reporting draws by a point more than chance explains."""
-    item, figures = policy.item, policy.figures
+    """Return the policy, unless it misses a target on the reporting draws by a point more than chance explains."""
+    item = policy.item
+    figures = policy.figures
     deliveries = max(1.0, figures.orders_per_year * LONGEST / DAYS_A_YEAR)
-    variance = max(target * (1 - target) for target in (item.fill_target, item.service_target)) / deliveries
-    if missed_by(policy) > ONE_POINT + 4 * math.sqrt(variance):
+    targets = (item.fill_target, item.service_target)
+    variance = max(target * (1 - target) for target in targets) / deliveries
+    if missed_by(policy) > ONE_POINT + _STANDARD_ERRORS * math.sqrt(variance):
         return unreached(item, figures.fill_rate, figures.service_level)
     return policy
 
 
 def never_ordering(item: DayItem) -> float:
-    """The yearly loss of not stocking the item; infinite where a target or a waiting customer forbids it."""
-    free = not (item.fill_target or item.service_target or item.rules.waiting)
-    return item.losing * item.sales.mean * DAYS_A_YEAR if free else math.inf
+    """Return the yearly loss of not stocking the item; infinite where a target or a waiting customer forbids it."""
+    if item.fill_target or item.service_target or item.rules.waiting:
+        return math.inf
+    return item.loss_per_lost_sale * item.sales.mean * DAYS_A_YEAR
 
 
 def contradiction(item: DayItem) -> NoPolicy | None:
-    """What rules out every policy, before any is run."""
+    """Find what rules out every policy, before any is run."""
     if item.rules.least > item.rules.most:
         order = f"the smallest order in whole units or packs ({item.rules.least:.10g})"
         return NoPolicy("infeasible", f"{order} is above max_order ({item.cells.max_order:.10g})")
@@ -88,62 +107,16 @@ def contradiction(item: DayItem) -> NoPolicy | None:
 
 
 def unreached(item: DayItem, fill_rate: float, service_level: float) -> NoPolicy:
-    name, target, best = "fill rate", item.fill_target, fill_rate
-    if fill_rate >= target:
-        name, target, best = "service_level", item.service_target, service_level
-    best = math.floor(1000 * best) / 1000
+    """Say which target no policy reaches, given the best fill rate and service level that were found."""
+    if fill_rate >= item.fill_target:
+        return _target_unreached("service_level", item.service_target, service_level)
+    return _target_unreached("fill rate", item.fill_target, fill_rate)
+
+
+def _target_unreached(name: str, target: float, best: float) -> NoPolicy:
+    best = math.floor(1000 * best) / 1000  # rounded down, so that it never reads as the target itself
     return NoPolicy("infeasible", f"no policy reaches a {name} of {percent(target)}: the best found is {percent(best)}")
 
 
-def plan_on_its_own(item: DayItem, charge: Charge | None = None) -> DayPolicy | NoPolicy:
-    if fault := contradiction(item):
-        return fault
-    best = best_lots(item, charge)
-    if best.run.shortfall:
-        return unreached(item, best.run.fill_rate, best.run.service_level)
-    if best.run.losses.min() >= never_ordering(item) and charge is None:
-        return NEVER_ORDERED
-    return if_promise_holds(reported(item, best.rule, best.way))
-
-
-def textbook_rule(item: DayItem, rhythm: Rhythm | None = None, sales: Sales | None = None) -> OrderRule:
-    """The EOQ in whole packs, and z σ √L on top of the mean demand. On a calendar, L runs to the next delivery.
-
-    z is the normal quantile of the service level, or else of the fill rate or 95 %. It knows no weekdays.
-    """
-    cells, rules, sales = item.cells, item.rules, sales or item.sales
-    z = statistics.NormalDist().inv_cdf(min(item.service_target or item.fill_target or USUAL_FILL_RATE, 0.9999))
-    variance = sales.sd**2 + float(np.var(sales.daily))
-
-    def level(days: float) -> float:
-        spread = math.sqrt(days * variance + (sales.mean * cells.lead_time_sd_days) ** 2)
-        return float(max(0, math.ceil(sales.mean * days + z * spread - 1e-9)))
-
-    if rhythm:
-        return Levels(rhythm, tuple(level(item.lead + gap) for gap in rhythm.gaps))
-    keeping = cells.holding_cost + (cells.holding_rate + cells.interest_charged) * cells.unit_cost
-    lot = math.sqrt(2 * cells.order_cost * DAYS_A_YEAR * sales.mean / keeping) if keeping else DAYS_A_YEAR * sales.mean
-    return Lots(level(item.lead), min(max(round(lot / rules.pack) * rules.pack, rules.least), rules.most))
-
-
-def as_today(item: DayItem) -> DayItem:
-    """The item with today's one way to pay."""
-    cells = item.cells
-    terms = (
-        cells.terms.paying_on(cells.current_pay_day, cells.lead_time_days)
-        if cells.current_pay_day >= 0
-        else cells.terms.only(-1)
-    )
-    return item.with_terms(terms)
-
-
-def todays_rule(item: DayItem, rhythm: Rhythm | None = None) -> OrderRule:
-    """Today's lot and reorder point. One that is not given is chosen well, so that no saving rests on a guess."""
-    lot, point = float(np.nan_to_num(item.cells.current_order_quantity)), float(item.cells.current_reorder_point)
-    if rhythm is None:
-        lot = lot or cast(Lots, textbook_rule(item)).lot
-        return Lots(point, lot) if point == point else best_point(own_trials(item, lot), lot, item.point).rule
-    if point == point:
-        return Levels(rhythm, (point,) * len(rhythm.weekdays), lot or item.rules.least)
-    trials = Trials(Simulation(item, Draws.CHOOSING), FINE_DAYS)
-    return LevelSearch(trials, rhythm, 30, lot).settle(cover(item, rhythm)[0], 1)[0].rule
+as_today = with_current_terms  # RENAMED
+todays_rule = current_practice_rule  # RENAMED

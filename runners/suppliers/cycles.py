@@ -1,13 +1,16 @@
-"""A supplier without a calendar: deliveries come every T, and each item is in every k-th. This is joint replenishment.
+"""Plan a supplier without a calendar: deliveries come every T, and each item is in every k-th.
 
-At a given cycle the items are independent. So Ipopt solves each case of each item at a range of cycles, T is searched
-over its whole range on those curves, with each item's best multiple and case at each T, and Ipopt then solves the
-winners at exactly their cycles.
+This is joint replenishment, and T is the *base cycle*. At a given cycle the items are independent. So:
+
+1. Ipopt solves each case of each item at a range of cycles (`curves`).
+2. T is searched over its whole range on those curves, with each item's best multiple and case at each T (`multiples`).
+3. Ipopt solves the winners at exactly their cycles.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,61 +22,26 @@ from ...data.suppliers import Supplier
 from ...data.ways import Terms
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import Outputs
-from ...formulations.layer.table import Range
 from ..cases.additions import Additions
 from ..cases.forms import Steering
-from ..cases.solving import Solved, solve_cases
-from .multiples import CaseCurve, MultipleSearch
-from .summary import Alternative, Deliveries, invoices, too_small
+from ..cases.solving import Solved
+from .curves import annual_values, solve_at_cycles, trace_curves
+from .multiples import ItemCurves, MultipleSearch
+from .summary import Alternative, Deliveries, invoices, too_small_message
 
-_PER_DECADE, _CLOSE = (16, 96), 3e-5
+_POINTS_PER_DECADE = (16, 96)
+"""The curves are traced coarsely first, and finely only if that leaves a gap of `_CLOSE_GAP` or more."""
+_CLOSE_GAP = 3e-5
+_ALTERNATIVES = (0.5, 0.8, 1, 1.25, 2)
+"""The base cycles that are reported, as multiples of the chosen one."""
+
 Steer = Callable[[Array], Steering]
-"""The weights on the objective and the measures, for the cases of some items."""
-
-
-def _at_cycles(cases: Cases, days: Array, additions: Additions, steering: Steering) -> Solved:
-    short = cases.shortage.allowed
-    held = (
-        Range.at("orders_per_year", np.where(short, DAYS_A_YEAR / days, np.nan)),
-        Range.between("stock_days", np.where(short, np.nan, days), days),
-        Range.between("shortage_days", np.nan, days),
-    )
-    return solve_cases(cases, additions, replace(steering, bounds=held))
-
-
-def _bought(solved: Solved) -> Array:
-    """The yearly value at list prices."""
-    return solved.values["order_value"] / (1 - solved.values["discount"]) * DAYS_A_YEAR / solved.values["cycle_days"]
-
-
-def _curves(
-    cases: Cases, low: float, high: Array, density: int, additions: Additions, steering: Steering
-) -> list[CaseCurve]:
-    """Each case over the cycles that its bounds allow, between `low` and its `high`."""
-    ones, year = np.ones(len(cases)), np.where(cases.shortage.allowed, DAYS_A_YEAR, np.nan)
-    stock = Range.between("stock_days", np.where(cases.shortage.allowed, np.nan, low), high)
-    window = Range.between("orders_per_year", year / high, year / low)
-    ends = [
-        solve_cases(cases, additions, Steering((window, stock), 0 * ones, {window.name: side * ones}))
-        for side in (-1, 1)
-    ]
-    usable = np.flatnonzero(ends[0].done & ends[1].done)
-    if not len(usable):
-        return []
-    shortest, longest = (end.values["cycle_days"][usable] for end in ends)
-    inward = np.minimum(1e-9, np.maximum(longest / shortest - 1, 0) / 3)
-    shortest, longest = shortest * (1 + inward), np.maximum(longest * (1 - inward), shortest)
-    counts = 4 + (density * np.log10(longest / shortest)).clip(0).astype(int)
-    which, days = np.repeat(usable, counts), np.concatenate(list(map(np.geomspace, shortest, longest, counts)))
-    solved = _at_cycles(cases.take(which), days, additions, steering.take(which))
-    points = np.array([np.where(solved.done & (solved.runaway == 0), solved.objective, np.nan), _bought(solved)])
-    parts = np.split(points, np.cumsum(counts)[:-1], axis=1)
-    return list(map(CaseCurve, usable.tolist(), shortest, longest, parts))
+"""Gives the weights on the objective and the measures for some cases, from the position of each case's item."""
 
 
 @dataclass
 class Cycles:
-    """A solved case for each item, its multiple, and the deliveries."""
+    """A solved case for each item, its multiple, the yearly value `bought` at list prices, and the deliveries."""
 
     cases: Cases
     solved: Solved
@@ -82,64 +50,130 @@ class Cycles:
     deliveries: Deliveries
 
 
-@np.errstate(all="ignore")
-def _plan_cycles(
-    supplier: Supplier, items: Items, alone_days: Array, additions: Additions, steer: Steer, density: int
-) -> Cycles | str:
-    owner = np.repeat(np.arange(len(items)), [len(terms.ways) for terms in items.terms])
-    way = places(owner)
-    cases = list_cases(
-        replace(items.take(owner), terms=objects(list(map(Terms.only, items.terms[owner], way.tolist()))))
-    )
-    steering, item_of = steer(owner[cases.owner]), owner[cases.owner]
-    filling = supplier.least_value / max((items.demand * items.unit_cost).sum(), 1e-300) * DAYS_A_YEAR
-    low, high = alone_days.min() / (20 * math.sqrt(len(items))), max(alone_days.max(), 2 * filling)
-    curves: list[list[list[CaseCurve]]] = [[[] for _ in terms.ways] for terms in items.terms]
-    for curve in _curves(cases, low, np.maximum(3 * alone_days, 2 * high)[item_of], density, additions, steering):
-        curves[item_of[curve.case]][way[cases.owner[curve.case]]].append(curve)
-    search = MultipleSearch(supplier, curves, invoices(items.terms))
-    finalists, most = search.finalists(low, 2 * high)
+class _CasesByWay(NamedTuple):
+    """Every case of every item under each single way to pay. `item` and `way` say whose each case is."""
 
-    found = []
-    for base in finalists:
-        estimate, _, chosen, multiples = (each[..., 0] for each in search.at(np.array([base])))
-        solved = _at_cycles(cases.take(chosen), multiples * base, additions, steering.take(chosen))
-        total = solved.objective.sum() + supplier.charge * DAYS_A_YEAR / base
-        found += [(total, abs(total - estimate), base, chosen, multiples, solved)] * bool(solved.done.all())
-    if not found:
-        return (
-            too_small(supplier, most)
-            if most
-            else f"no common cycle of {supplier.name}'s deliveries fits all its items' rules"
-        )
-    _, error, base, chosen, multiples, solved = min(found, key=lambda each: each[0])
-    bought, yearly, others = _bought(solved), DAYS_A_YEAR / base, base * np.array([0.5, 0.8, 1, 1.25, 2])
-    size = Outputs(**solved.values).size.sum() + supplier.charge * yearly
-    extra = search.totals(others)[0]
-    deliveries = Deliveries(
-        supplier=supplier.name,
-        cycle_days=base,
-        weekdays="",
-        deliveries_per_year=yearly,
-        pay_day=float(solved.values["pay_day"][bought.argmax()]),
-        discount=float(solved.values["discount"][bought.argmax()]),
-        mean_value=float(bought.sum() / yearly),
-        cost_delivery=supplier.charge * yearly,
-        gap=float(2 * error / size),
-        alternatives=tuple(
-            Alternative(f"every {amount(days)} days", DAYS_A_YEAR / days, more - extra[2])
-            for days, more in zip(others, extra, strict=True)
-        ),
-    )
-    return Cycles(cases.take(chosen), solved, multiples, bought, deliveries)
+    cases: Cases
+    item: Array
+    way: Array
+
+
+class _Finalist(NamedTuple):
+    """A base cycle with the items solved at exactly their cycles. The curves had missed its `total` by `error`."""
+
+    base_days: float
+    cases: Cases
+    multiples: Array
+    solved: Solved
+    total: float
+    error: float
 
 
 def plan_cycles(
     supplier: Supplier, items: Items, alone_days: Array, additions: Additions, steer: Steer
 ) -> Cycles | str:
-    """The best deliveries, or why there are none. `alone_days` is each item's best cycle under the whole charge."""
-    for density in _PER_DECADE:
-        found = _plan_cycles(supplier, items, alone_days, additions, steer, density)
-        if isinstance(found, str) or found.deliveries.gap < _CLOSE:
+    """Find the best deliveries, or say why there are none.
+
+    `alone_days` is each item's best cycle under the whole charge.
+    """
+    for points_per_decade in _POINTS_PER_DECADE:
+        plan = _plan_on_curves(supplier, items, alone_days, additions, steer, points_per_decade)
+        if isinstance(plan, str) or plan.deliveries.gap < _CLOSE_GAP:
             break
-    return found
+    return plan
+
+
+@np.errstate(all="ignore")
+def _plan_on_curves(
+    supplier: Supplier, items: Items, alone_days: Array, additions: Additions, steer: Steer, points_per_decade: int
+) -> Cycles | str:
+    """Take the module's three steps, with curves of one density."""
+    cases, item_of_case, way_of_case = _list_cases_by_way(items)
+    steering = steer(item_of_case)
+
+    # Generous bounds on the base cycle, and on each item's own cycle.
+    shortest_base = alone_days.min() / (20 * math.sqrt(len(items)))
+    longest_base = 2 * max(alone_days.max(), 2 * _days_to_fill_a_delivery(supplier, items))
+    longest_cycles = np.maximum(3 * alone_days, longest_base)
+
+    traced = trace_curves(cases, shortest_base, longest_cycles[item_of_case], points_per_decade, additions, steering)
+    curves: list[ItemCurves] = [[[] for _ in terms.ways] for terms in items.terms]
+    for curve in traced:
+        item_curves = curves[item_of_case[curve.case]]
+        item_curves[way_of_case[curve.case]].append(curve)
+
+    search = MultipleSearch(supplier, curves, invoices(items.terms))
+    base_cycles, largest_value = search.finalists(shortest_base, longest_base)
+
+    finalists = [_solve_exactly(search, base_days, cases, additions, steering) for base_days in base_cycles]
+    feasible = [finalist for finalist in finalists if finalist.solved.done.all()]
+    if feasible:
+        return _summarise(search, min(feasible, key=lambda finalist: finalist.total))
+    if largest_value:
+        return too_small_message(supplier, largest_value)
+    return f"no common cycle of {supplier.name}'s deliveries fits all its items' rules"
+
+
+def _list_cases_by_way(items: Items) -> _CasesByWay:
+    """List the cases of one copy of each item for each of its ways to pay, since an invoice is paid one way."""
+    way_counts = [len(terms.ways) for terms in items.terms]
+    item_of_copy = np.repeat(np.arange(len(items)), way_counts)
+    way_of_copy = places(item_of_copy)
+    single_ways = list(map(Terms.only, items.terms[item_of_copy], way_of_copy.tolist()))
+    copies = replace(items.take(item_of_copy), terms=objects(single_ways))
+    cases = list_cases(copies)
+    return _CasesByWay(cases, item_of_copy[cases.owner], way_of_copy[cases.owner])
+
+
+def _days_to_fill_a_delivery(supplier: Supplier, items: Items) -> float:
+    """Return the days in which the items' demand comes to the supplier's least value."""
+    annual_value = (items.demand * items.unit_cost).sum()
+    return supplier.least_value / max(annual_value, 1e-300) * DAYS_A_YEAR
+
+
+def _solve_exactly(
+    search: MultipleSearch, base_days: float, cases: Cases, additions: Additions, steering: Steering
+) -> _Finalist:
+    """Solve the cases that the curves choose at a base cycle, each at its multiple of that cycle."""
+    estimate = search.at(np.array([base_days]))
+    chosen = estimate.cases[:, 0]
+    multiples = estimate.multiples[:, 0]
+    solved = solve_at_cycles(cases.take(chosen), multiples * base_days, additions, steering.take(chosen))
+    total = solved.objective.sum() + search.supplier.charge * DAYS_A_YEAR / base_days
+    error = abs(total - estimate.total[0])
+    return _Finalist(base_days, cases.take(chosen), multiples, solved, total, error)
+
+
+def _summarise(search: MultipleSearch, best: _Finalist) -> Cycles:
+    """Describe the best finalist's deliveries."""
+    supplier = search.supplier
+    outputs = best.solved.values
+    bought = annual_values(best.solved)
+    most_bought = bought.argmax()
+    per_year = DAYS_A_YEAR / best.base_days
+    cost_delivery = supplier.charge * per_year
+    cost_size = Outputs(**outputs).size.sum() + cost_delivery
+    deliveries = Deliveries(
+        supplier=supplier.name,
+        cycle_days=best.base_days,
+        weekdays="",
+        deliveries_per_year=per_year,
+        pay_day=float(outputs["pay_day"][most_bought]),
+        discount=float(outputs["discount"][most_bought]),
+        mean_value=float(bought.sum() / per_year),
+        cost_delivery=cost_delivery,
+        gap=float(2 * best.error / cost_size),  # the curves may be as wrong about a rival, the other way
+        alternatives=_list_alternatives(search, best.base_days),
+    )
+    return Cycles(best.cases, best.solved, best.multiples, bought, deliveries)
+
+
+def _list_alternatives(search: MultipleSearch, base_days: float) -> tuple[Alternative, ...]:
+    """Price some shorter and longer base cycles against the chosen one."""
+    cycles = base_days * np.array(_ALTERNATIVES)
+    totals = search.totals(cycles).total
+    chosen_total = totals[_ALTERNATIVES.index(1)]
+    return tuple(
+        Alternative(f"every {amount(days)} days", DAYS_A_YEAR / days, total - chosen_total)
+        for days, total in zip(cycles, totals, strict=True)
+    )

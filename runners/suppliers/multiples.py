@@ -1,131 +1,209 @@
-"""The search for the base cycle and the multiples, on the curves of the items' cases."""
+"""Search the base cycle of a supplier's deliveries, and each item's multiple of it, on the curves of the items' cases.
+
+Many base cycles are priced at once: `base` is an array of them, in days, and it is the last axis of every result.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array, otherwise
 from ...data.spelling.unit_words import DAYS_A_YEAR
 from ...data.suppliers import Supplier
+from .curves import CaseCurve, Option
 
-_T_RATIO, _FINALISTS = 1.002, 3
+_GRID_RATIO = 1.002
+"""From one base cycle of the first scan to the next."""
+_MOST_CURVE_ENDS = 400
+_MULTIPLES_AT_ENDS = np.arange(1, 7)
+"""The total jumps where a multiple of the base cycle meets the end of a curve. These multiples are scanned too."""
+_FINALISTS = 3
+_ZOOMS = (2e-3, 1e-4, 5e-6)
+"""Around a finalist, ever narrower ranges are scanned. Each reaches one step of the scan before it to either side."""
+_ZOOM_POINTS = 41
+_MOST_CELLS = 200_000
+"""Items × base cycles that are priced at once, which bounds the memory."""
+_VALUE_MARGIN = 1e-6
+"""A delivery must pass the supplier's least value by this share, since its value is only interpolated."""
+
+ItemCurves = list[list[CaseCurve]]
+"""For each of an item's ways to pay, the curves of the cases that can be used."""
+_Index = tuple[Array | int, ...]
 
 
-@dataclass
-class CaseCurve:
-    """One case's objective and yearly value at evenly spaced logarithms of the cycle, from `low` to `high` days."""
+class Estimate(NamedTuple):
+    """The best plan at each base cycle: its yearly total, a mean delivery's value, and a row for each item."""
 
-    case: int
-    low: float
-    high: float
-    points: Array
+    total: Array
+    mean_value: Array
+    cases: Array
+    multiples: Array
 
-    def at(self, days: Array) -> Array:
-        """By the cubic through the four nearest points."""
-        last = self.points.shape[1] - 1
-        place = np.log(days / self.low) / max(math.log(self.high / self.low), 1e-300) * last
-        first = np.clip(np.floor(place) - 1, 0, last - 3).astype(int)
-        x = np.clip(place - first, 0, 3)
-        weights = [
-            -(x - 1) * (x - 2) * (x - 3),
-            3 * x * (x - 2) * (x - 3),
-            -3 * x * (x - 1) * (x - 3),
-            x * (x - 1) * (x - 2),
-        ]
-        return np.sum([weight / 6 * self.points[:, first + i] for i, weight in enumerate(weights)], axis=0)
 
-    def options(self, base: Array) -> Iterator[tuple[Array, Array]]:
-        """The multiples of each base cycle that may be best, each with the objective and the value there."""
-        best = self.low * (self.high / self.low) ** (np.argmin(self.points[0]) / (self.points.shape[1] - 1))
-        least, most = np.maximum(np.ceil(self.low / base - 1e-10), 1), np.floor(self.high / base + 1e-10)
-        for multiple in (np.ones(len(base)), *(np.floor(best / base) + more for more in (0, 1))):
-            multiple = np.minimum(np.maximum(multiple, least), np.maximum(most, 1))
-            found = self.at(multiple * base)
-            found[0, (least > most) | np.isnan(found[0])] = np.inf
-            yield multiple, found
+class Totals(NamedTuple):
+    """`total` is infinite where a delivery is too small. `mean_value` is 0 where another rule is broken."""
+
+    total: Array
+    mean_value: Array
+
+
+class Finalists(NamedTuple):
+    """The base cycles at the bottom of the lowest valleys, and the value of the largest delivery that is possible."""
+
+    base_cycles: list[float]
+    largest_value: float
 
 
 @dataclass
 class _Picks:
-    """For each base cycle: a case, its multiple, its objective and its yearly value."""
+    """Cases, each with its multiple, its objective and its yearly value, in four arrays of one shape."""
 
     case: Array
     multiple: Array
     objective: Array
-    value: Array
+    annual_value: Array
 
     @classmethod
-    def none(cls, count: int) -> "_Picks":
-        return cls(np.zeros(count, dtype=int), np.ones(count), np.full(count, np.inf), np.zeros(count))
+    def blank(cls, *shape: int) -> "_Picks":
+        """Return picks that any feasible option beats."""
+        return cls(np.zeros(shape, dtype=int), np.ones(shape), np.full(shape, np.inf), np.zeros(shape))
 
-    def offer(self, case: int, multiple: Array, found: Array, allowed: Array | bool = True) -> None:
-        better = (found[0] < self.objective) & allowed
-        self.case[better], self.multiple[better] = case, multiple[better]
-        self.objective[better], self.value[better] = found[:, better]
+    def take(self, index: _Index) -> "_Picks":
+        return _Picks(self.case[index], self.multiple[index], self.objective[index], self.annual_value[index])
+
+    def put(self, index: _Index, picks: "_Picks") -> None:
+        self.case[index] = picks.case
+        self.multiple[index] = picks.multiple
+        self.objective[index] = picks.objective
+        self.annual_value[index] = picks.annual_value
+
+    def offer(self, row: _Index, case: int, option: Option, allowed: Array | bool = True) -> None:
+        """Take a case's option into one row, at the base cycles where it is `allowed` and better."""
+        better = (option.objective < self.objective[row]) & allowed
+        self.case[row][better] = case
+        self.multiple[row][better] = option.multiple[better]
+        self.objective[row][better] = option.objective[better]
+        self.annual_value[row][better] = option.annual_value[better]
+
+
+class _Invoice:
+    """The best picks of the `items` that are paid the same way, by [way to pay, item, base cycle].
+
+    `free` may have any multiple. `anchored` is the best if the item must be in every delivery.
+    """
+
+    def __init__(self, items: list[int], curves: Sequence[ItemCurves], base: Array) -> None:
+        self.items = np.array(items)
+        way_count = len(curves[items[0]])
+        self.free = _Picks.blank(way_count, len(items), len(base))
+        self.anchored = _Picks.blank(way_count, len(items), len(base))
+        for way in range(way_count):
+            for place, item in enumerate(items):
+                for curve in curves[item][way]:
+                    for option in curve.options(base):
+                        self.free.offer((way, place), curve.case, option)
+                        self.anchored.offer((way, place), curve.case, option, option.multiple == 1)
+
+        total_by_way = self.free.objective.sum(axis=1)
+        self.best_way = way_count - 1 - np.argmin(total_by_way[::-1], axis=0)  # on a tie, the later payment
+
+        # With one of the items in every delivery, another way to pay may be best.
+        way_cost = total_by_way[:, None] - total_by_way.min(axis=0)
+        extra_cost = otherwise(way_cost + self.anchored.objective - self.free.objective, np.inf)
+        self.anchoring_cost = extra_cost.min(axis=0)
+        self.anchoring_way = extra_cost.argmin(axis=0)
+
+    def put_free(self, plan: _Picks, columns: Array, ways: Array) -> None:
+        """Write the items' free picks into some columns of a plan, each column under its way to pay."""
+        places = np.arange(len(self.items))
+        picks = self.free.take((ways, places[:, None], columns))
+        plan.put((self.items[:, None], columns), picks)
+
+    def put_anchored(self, plan: _Picks, anchors: Array) -> None:
+        """Rewrite the columns of a plan whose anchor is one of these items."""
+        for place, item in enumerate(self.items):
+            columns = np.flatnonzero(anchors == item)
+            ways = self.anchoring_way[place, columns]
+            self.put_free(plan, columns, ways)
+            plan.put((item, columns), self.anchored.take((ways, place, columns)))
 
 
 class MultipleSearch:
-    """`curves[item][way]` are the cases that can be used."""
+    """Prices base cycles and finds the best. `invoices` groups the positions of the items that are paid one way."""
 
-    def __init__(self, supplier: Supplier, curves: list[list[list[CaseCurve]]], groups: list[list[int]]) -> None:
-        self.supplier, self.curves, self.groups = supplier, curves, groups
+    def __init__(self, supplier: Supplier, curves: list[ItemCurves], invoices: list[list[int]]) -> None:
+        self.supplier = supplier
+        self.curves = curves
+        self.invoices = invoices
 
-    def _picks(self, item: int, way: int, base: Array) -> tuple[_Picks, _Picks]:
-        """The item's best, and its best if it must be in every delivery."""
-        free, every = _Picks.none(len(base)), _Picks.none(len(base))
-        for curve in self.curves[item][way]:
-            for multiple, found in curve.options(base):
-                free.offer(curve.case, multiple, found)
-                every.offer(curve.case, multiple, found, multiple == 1)
-        return free, every
+    def at(self, base: Array) -> Estimate:
+        """Find each item's best case and multiple at each base cycle.
 
-    def at(self, base: Array) -> tuple[Array, Array, Array, Array]:
-        """The total and the mean delivery's value at each base cycle, and each item's case and multiple there."""
-        columns, shape = np.arange(len(base)), (len(self.curves), len(base))
-        free = np.zeros((4, *shape))
-        extra = np.full(shape, np.inf)
-        by_group = []
-        for group in self.groups:
-            picks = [[self._picks(item, way, base) for item in group] for way in range(len(self.curves[group[0]]))]
-            table = np.array([[[list(vars(each).values()) for each in pair] for pair in row] for row in picks])
-            sums = table[:, :, 0, 2].sum(axis=1)
-            way = len(sums) - 1 - np.argmin(sums[::-1], axis=0)
-            free[:, group] = table[way, :, 0, :, columns].transpose(2, 1, 0)
-            # With one of its items in every delivery, another way to pay may be best.
-            dearer = otherwise(sums[:, None] - sums.min(axis=0) + table[:, :, 1, 2] - table[:, :, 0, 2], np.inf)
-            extra[group] = dearer.min(axis=0)
-            by_group.append((group, table, dearer.argmin(axis=0)))
-        anchor = extra.argmin(axis=0)
-        for group, table, ways in by_group:
-            for place, item in enumerate(group):
-                here = np.flatnonzero(anchor == item)
-                forced = table[ways[place, here], :, :, :, here]
-                forced[:, place, 0] = forced[:, place, 1]
-                free[np.ix_(np.arange(4), np.array(group), here)] = forced[:, :, 0].transpose(2, 1, 0)
-        case, multiple, objective, value = free
-        total = objective.sum(axis=0) + self.supplier.charge * DAYS_A_YEAR / base
-        return total, value.sum(axis=0) * base / DAYS_A_YEAR, case.astype(int), multiple
+        At least one item must be in every delivery. That is the *anchor*: the item for which it costs least.
+        """
+        invoices = [_Invoice(items, self.curves, base) for items in self.invoices]
+        shape = (len(self.curves), len(base))
+        plan = _Picks.blank(*shape)
+        anchoring_cost = np.full(shape, np.inf)
+        for invoice in invoices:
+            invoice.put_free(plan, np.arange(len(base)), invoice.best_way)
+            anchoring_cost[invoice.items] = invoice.anchoring_cost
+        anchors = anchoring_cost.argmin(axis=0)
+        for invoice in invoices:
+            invoice.put_anchored(plan, anchors)
 
-    def totals(self, base: Array) -> tuple[Array, Array]:
-        """Infinite where a delivery is too small; and the deliveries' values where nothing else is broken."""
-        parts = [self.at(part)[:2] for part in np.array_split(base, 1 + len(base) * len(self.curves) // 200_000)]
-        total, value = np.concatenate(parts, axis=1)
-        return np.where(value >= self.supplier.least_value * (1 + 1e-6), total, np.inf), np.where(
-            np.isfinite(total), value, 0
-        )
+        total = plan.objective.sum(axis=0) + self.supplier.charge * DAYS_A_YEAR / base
+        mean_value = plan.annual_value.sum(axis=0) * base / DAYS_A_YEAR
+        return Estimate(total, mean_value, plan.case, plan.multiple)
 
-    def finalists(self, low: float, high: float) -> tuple[list[float], float]:
-        """The base cycles at the bottom of the lowest valleys, and the largest delivery that is possible."""
-        ends = np.unique([end for item in self.curves for way in item for each in way for end in (each.low, each.high)])
-        edges = np.divide.outer(ends[:: 1 + len(ends) // 400], np.arange(1, 7)).ravel()
-        base = np.union1d(np.geomspace(low, high, 2 + int(math.log(high / low, _T_RATIO))), edges[edges >= low])
-        total, value = self.totals(base)
+    def totals(self, base: Array) -> Totals:
+        """Price any number of base cycles, and rule out those whose deliveries are too small."""
+        part_count = 1 + len(base) * len(self.curves) // _MOST_CELLS
+        totals = []
+        mean_values = []
+        for part in np.array_split(base, part_count):
+            estimate = self.at(part)
+            totals.append(estimate.total)
+            mean_values.append(estimate.mean_value)
+        total = np.concatenate(totals)
+        mean_value = np.concatenate(mean_values)
+        large_enough = mean_value >= self.supplier.least_value * (1 + _VALUE_MARGIN)
+        return Totals(np.where(large_enough, total, np.inf), np.where(np.isfinite(total), mean_value, 0))
+
+    def finalists(self, low: float, high: float) -> Finalists:
+        """Scan the base cycles from `low` to `high` days, and close in on the lowest valleys."""
+        base = self._grid(low, high)
+        total, mean_value = self.totals(base)
         padded = np.pad(total, 1, constant_values=np.inf)
-        valleys = np.flatnonzero(np.isfinite(total) & (total <= padded[:-2]) & (total <= padded[2:]))
-        found = base[valleys[np.argsort(total[valleys])[:_FINALISTS]]]
-        for reach in (2e-3, 1e-4, 5e-6) if len(found) else ():
-            near = np.outer(found, 1 + reach * np.linspace(-1, 1, 41))
-            found = near[np.arange(len(near)), self.totals(near.ravel())[0].reshape(near.shape).argmin(axis=1)]
-        return found.tolist(), float(value.max())
+        is_lowest_nearby = (total <= padded[:-2]) & (total <= padded[2:])
+        valleys = np.flatnonzero(np.isfinite(total) & is_lowest_nearby)
+        lowest_first = valleys[np.argsort(total[valleys])]
+        best = base[lowest_first[:_FINALISTS]]
+        if len(best):
+            for reach in _ZOOMS:
+                best = self._best_nearby(best, reach)
+        return Finalists(best.tolist(), float(mean_value.max()))
+
+    def _grid(self, low: float, high: float) -> Array:
+        """List the base cycles to scan: an even grid of logarithms, and those at which a case begins or ends."""
+        step_count = int(math.log(high / low, _GRID_RATIO))
+        grid = np.geomspace(low, high, 2 + step_count)
+
+        all_ends = []
+        for item_curves in self.curves:
+            for way_curves in item_curves:
+                for curve in way_curves:
+                    all_ends += [curve.low, curve.high]
+        ends = np.unique(all_ends)
+        thinned_ends = ends[:: 1 + len(ends) // _MOST_CURVE_ENDS]
+        edges = np.divide.outer(thinned_ends, _MULTIPLES_AT_ENDS).ravel()
+        return np.union1d(grid, edges[edges >= low])
+
+    def _best_nearby(self, base: Array, reach: float) -> Array:
+        """Move each base cycle to the best one within the share `reach` of it."""
+        nearby = np.outer(base, 1 + reach * np.linspace(-1, 1, _ZOOM_POINTS))
+        total = self.totals(nearby.ravel()).total.reshape(nearby.shape)
+        return nearby[np.arange(len(base)), total.argmin(axis=1)]

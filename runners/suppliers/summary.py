@@ -2,11 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from ...data.figures import amount
 from ...data.suppliers import Supplier
-from ...data.ways import Terms
+from ...data.ways import Terms, Way
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,12 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Deliveries:
-    """The way to pay is that of the terms under which most is bought."""
+    """How often a supplier delivers under a plan, and what that costs.
+
+    `weekdays` is empty without a calendar. `pay_day` and `discount` are those of the terms under which most is bought.
+    `mean_value` is that of one delivery at list prices, and `cost_delivery` the charge for a year. The best plan may
+    be better by the share `gap` of the costs.
+    """
 
     supplier: str
     cycle_days: float
@@ -35,13 +39,16 @@ class Deliveries:
 
 
 def invoices(terms: Iterable[Terms]) -> list[list[int]]:
-    """The positions of the items that have the same terms, and so are paid the same way."""
-    groups: dict[Any, list[int]] = {}
-    for i, each in enumerate(terms):
-        groups.setdefault(each.ways, []).append(i)
-    return list(groups.values())
+    """Group the positions of the items that have the same terms, and so are paid the same way."""
+    positions_by_ways: dict[tuple[Way, ...], list[int]] = {}
+    for position, item_terms in enumerate(terms):
+        positions_by_ways.setdefault(item_terms.ways, []).append(position)
+    return list(positions_by_ways.values())
 
 
-def too_small(supplier: Supplier, most: float) -> str:
-    reach = f"; the items' rules allow about {amount(most)}" * bool(most > 0)
-    return f"no deliveries of {supplier.name} reach min_delivery_value ({supplier.least_value:.10g}){reach}"
+def too_small_message(supplier: Supplier, largest_value: float) -> str:
+    """Say that no deliveries reach the supplier's least value, and how large one can be if that is known."""
+    message = f"no deliveries of {supplier.name} reach min_delivery_value ({supplier.least_value:.10g})"
+    if largest_value > 0:
+        message += f"; the items' rules allow about {amount(largest_value)}"
+    return message
