@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -27,44 +27,63 @@ class SharedLimit:
     currency: str | None = field(default=None, init=False, repr=False, compare=False)
 
     kind: ClassVar[str] = "limit"
-    measure: ClassVar[str | None] = None
+    measure: ClassVar[str | None] = None  # the output that is summed; a `Limit` has an expression instead
 
     def __post_init__(self) -> None:
+        amount = self._checked_amount()
+        if (self.column is None) != (self.value is None):
+            raise InputError(f"{self.kind}: a limit over a group needs both a column and a value")
+        _note_currency(self, written_amount=self.amount)
+        object.__setattr__(self, "amount", amount)
+
+    def _checked_amount(self) -> float:
+        """Return the amount as a number, which the user may have given as text."""
         amount = self.amount
-        try:
-            amount = parse_number(amount) if isinstance(amount, str) else amount
-        except InputError as fault:
-            raise InputError(f"{self.kind}: {quoted(amount)} {fault}") from None
-        if not isinstance(amount, numbers.Real) or isinstance(amount, bool | Percent) or not np.isfinite(amount):
+        if isinstance(amount, str):
+            try:
+                amount = parse_number(amount)
+            except InputError as fault:
+                raise InputError(f"{self.kind}: {quoted(amount)} {fault}") from None
+        is_number = isinstance(amount, numbers.Real) and not isinstance(amount, bool | Percent)
+        if not is_number or not np.isfinite(amount):
             raise InputError(f"{self.kind}: the amount {amount!r} is not a finite number")
         if self.measure and amount <= 0:
             raise InputError(f"{self.kind}: the amount {quoted(amount)} must be above 0")
-        if (self.column is None) != (self.value is None):
-            raise InputError(f"{self.kind}: a limit over a group needs both a column and a value")
-        object.__setattr__(self, "currency", currency_in(str(self.amount)))
-        object.__setattr__(self, "amount", float(amount))
+        return float(amount)
 
     @property
     def title(self) -> str:
-        return f"{self.name or self.kind}" + f" for {self.column} = {as_text(self.value)}" * (self.column is not None)
+        """The limit's name in messages, with its group if it has one."""
+        name = f"{self.name or self.kind}"
+        if self.column is None:
+            return name
+        return f"{name} for {self.column} = {as_text(self.value)}"
+
+
+def _note_currency(limit: SharedLimit, written_amount: Any) -> None:
+    """Record on a limit, which is frozen, the currency in which its amount was written."""
+    object.__setattr__(limit, "currency", currency_in(str(written_amount)))
 
 
 class Budget(SharedLimit):
     """Σ `order_value` ≤ amount: the money needed if every item is ordered at once."""
 
-    kind, measure = "budget", "order_value"
+    kind = "budget"
+    measure = "order_value"
 
 
 class Capacity(SharedLimit):
     """Σ `volume` × `peak_stock` ≤ amount."""
 
-    kind, measure = "capacity", "space"
+    kind = "capacity"
+    measure = "space"
 
 
 class MaxOrders(SharedLimit):
     """At most `amount` orders a year."""
 
-    kind, measure = "orders", "orders_per_year"
+    kind = "orders"
+    measure = "orders_per_year"
 
 
 @dataclass(frozen=True)
@@ -92,37 +111,58 @@ KINDS = {
     "maxorders": MaxOrders,
     "ordersperyear": MaxOrders,
 }
-_SCHEMA = {name: Column("", "text", "") for name in ("limit", "column", "value")}
-_SCHEMA["amount"] = Column("", "number", "", "(0, inf)")
+"""The kind of limit for each word in a table of limits."""
+_SCHEMA = {
+    "limit": Column("", "text", ""),
+    "column": Column("", "text", ""),
+    "value": Column("", "text", ""),
+    "amount": Column("", "number", "", "(0, inf)"),
+}
 
 
-def read_limits(source: Any, given: Format | None = None) -> tuple[list[SharedLimit], list[Notice]]:
-    """The limits in a table with the columns limit, amount, and optionally column and value."""
+class LimitsRead(NamedTuple):
+    """The limits of a table, and what there is to tell about how it was read."""
+
+    limits: list[SharedLimit]
+    notices: list[Notice]
+
+
+def read_limits(source: Any, given: Format | None = None) -> LimitsRead:
+    """Read the limits in a table with the columns limit, amount, and optionally column and value."""
     records = read_records(source, _SCHEMA, ["limit", "amount"], given)
+    written_amounts = records.table.columns[records.places["amount"]]
     limits: list[SharedLimit] = []
-    faults, amounts = [], records.table.columns[records.places["amount"]]
-    for i, number in enumerate(records.table.rows):
-        row = {name: values[i] for name, values in records.values.items()}
-        if (kind := KINDS.get(key_of(row["limit"]))) is None:
-            faults.append(records.fault(i, "limit", "must be budget, capacity or orders"))
-        elif (row.get("column") is None) != (row.get("value") is None):
-            faults.append(f"row {number}: a limit over a group needs both a column and a value")
+    faults = []
+    for position, row_number in enumerate(records.table.rows):
+        row = {name: values[position] for name, values in records.values.items()}
+        kind = KINDS.get(key_of(row["limit"]))
+        column = row.get("column")
+        value = row.get("value")
+        if kind is None:
+            faults.append(records.fault(position, "limit", "must be budget, capacity or orders"))
+        elif (column is None) != (value is None):
+            faults.append(f"row {row_number}: a limit over a group needs both a column and a value")
         else:
-            limits.append(kind(float(row["amount"]), column=row.get("column"), value=row.get("value")))
-            object.__setattr__(limits[-1], "currency", currency_in(str(amounts[i])))
+            limit = kind(float(row["amount"]), column=column, value=value)
+            _note_currency(limit, written_amounts[position])
+            limits.append(limit)
     records.refuse(faults)
-    return limits, records.notices
+    return LimitsRead(limits, records.notices)
 
 
 def as_limits(limits: Any, notices: list[Notice]) -> list[SharedLimit]:
-    """Limits from one, several, or a table of them. What there is to tell is added to `notices`."""
+    """Make a list of limits from none, one, several, or a table of them. What there is to tell goes to `notices`."""
+    if limits is None:
+        return []
     if isinstance(limits, SharedLimit):
         return [limits]
-    if hasattr(limits, "iloc") or isinstance(limits, str) or hasattr(limits, "__fspath__"):
-        listed, told = read_limits(limits)
-        notices += told
-        return listed
-    listed = [] if limits is None else list(limits) if isinstance(limits, Iterable) else [limits]
+    is_frame = hasattr(limits, "iloc")
+    is_path = isinstance(limits, str) or hasattr(limits, "__fspath__")
+    if is_frame or is_path:
+        table = read_limits(limits)
+        notices += table.notices
+        return table.limits
+    listed = list(limits) if isinstance(limits, Iterable) else [limits]
     if not all(isinstance(limit, SharedLimit) for limit in listed):
         raise InputError("limits must be a list of Budget, Capacity, MaxOrders or Limit, or a table of limits")
     return listed

@@ -1,10 +1,12 @@
 """The items that share limits, and what each does when the limits have prices.
 
-`weights` are always one for the objective, and then one for each limit.
+An item's `values` are its objective, and then its use of each limit. `weights` are in the same order: always one for
+the objective, and then one for each limit.
 """
 
 import functools
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,8 +35,18 @@ class Pick(Record):
     size: Array
     fixed_cost: Array
 
+    @property
+    def uses(self) -> Array:
+        """Each item's use of each limit."""
+        return self.values[:, 1:]
+
+    @property
+    def used(self) -> Array:
+        """The use of each limit by all items together."""
+        return self.uses.sum(axis=0)
+
     def but(self, where: Array, part: "Pick") -> "Pick":
-        """A copy in which some items do as in `part`."""
+        """Return a copy in which some items do as in `part`."""
         changed = self.copy()
         changed.put(where, part)
         return changed
@@ -49,12 +61,13 @@ class Members(Record):
     caps: tuple[Range, ...] = ()
 
     def options(self) -> "Options":
-        """Every case of every item."""
+        """List every case of every item."""
         cases = self.rows.list_cases()
-        caps = tuple(each.take(cases.owner) for each in self.caps)
+        caps = tuple(cap.take(cases.owner) for cap in self.caps)
         return Options(cases, places(cases.owner), self.shares[cases.owner], caps)
 
     def chosen(self, choice: Array) -> "Options":
+        """List one case of each item, given its place among that item's cases."""
         options = self.options()
         return options.take(group_starts(options.cases.owner) + choice)
 
@@ -69,6 +82,7 @@ class Options(Record):
     bounds: tuple[Range, ...]
 
     def within(self, *bounds: Range) -> "Options":
+        """Return the same cases under more bounds."""
         return replace(self, bounds=self.bounds + bounds)
 
 
@@ -80,59 +94,51 @@ class Measures:
     additions: Additions
 
     def steering(self, options: Options, weights: Array) -> Steering:
-        """For the objective Σ weights · values. `weights` is one row, or one for each option."""
+        """Steer the options towards the least Σ weights · values. `weights` is one row, or one for each option."""
         weights = np.broadcast_to(weights, (len(options), len(self.names) + 1))
-        each = weights[:, 1:] * options.shares
-        prices = {name: each[:, np.array(self.names) == name].sum(axis=1) for name in self.names}
+        limit_prices = weights[:, 1:] * options.shares
+        # Several limits may sum the same measure, which then bears all their prices.
+        names = np.array(self.names)
+        prices = {name: limit_prices[:, names == name].sum(axis=1) for name in self.names}
         return Steering(options.bounds, weights[:, 0], prices)
 
     def solve(self, options: Options, weights: Array, warm: Named | None = None) -> Solved:
+        """Solve each option for the least Σ weights · values, starting from the decisions `warm` if there are any."""
         return solve_cases(options.cases, self.additions, self.steering(options, weights), warm)
 
     def pick(self, options: Options, solved: Solved) -> Pick:
-        cases, shares = options.cases, options.shares
-        uses = np.column_stack([solved.uses[name] for name in self.names])
+        """Turn one solved option for each item into a pick."""
+        cases = options.cases
+        measured = np.column_stack([solved.uses[name] for name in self.names])
+        uses = np.where(options.shares != 0, measured * options.shares, 0)  # outside a limit, even NaN uses nothing
         return Pick(
             choice=options.choice,
             at={name: solved.values[name] for name in kept_outputs(cases)},
-            values=np.column_stack([solved.own_objective, np.where(shares != 0, uses * shares, 0)]),
+            values=np.column_stack([solved.own_objective, uses]),
             size=cases.cost_size(solved.values, solved.own_objective),
             fixed_cost=cases.fixed_cost(solved.values, solved.own_objective),
         )
 
 
 def kept_outputs(cases: CaseTable) -> list[str]:
-    return list(dict.fromkeys([*cases.decisions(), *(each.name for each in cases.ranges())]))
+    """Name the outputs that a pick keeps: the decisions, and whatever may have to be whole."""
+    ranged = [bounds.name for bounds in cases.ranges()]
+    return list(dict.fromkeys([*cases.decisions(), *ranged]))
 
 
-@dataclass
-class _Answer(Record):
-    """`found` says that the item has a policy at all, and `sure` that all of its cases were solved."""
+class Response(NamedTuple):
+    """Every item's best policy at some weights, and whether all are `sure` to be the best."""
 
     pick: Pick
-    found: Array
-    sure: Array
-
-
-def _respond(measures: Measures, weights: Array, task: tuple[Members, Pick]) -> _Answer:
-    members, near = task
-    options = members.options()
-    owner = options.cases.owner
-    warm = taken(near.at, owner) if weights[0] and not measures.additions.measures else None
-    solved = measures.solve(options, weights, warm)
-    if warm and len(again := np.flatnonzero(solved.failed)):
-        solved.put(again, measures.solve(options.take(again), weights))
-    best = winners(options.cases, solved)
-    found = solved.done[best]
-    sure = found & (np.bincount(owner, solved.failed) == 0)
-    return _Answer(measures.pick(options.take(best), solved.take(best)), found, sure)
+    sure: bool
 
 
 @dataclass(frozen=True)
 class Pool:
-    """Least Σ goal · values, with each limit's sum at most its amount. An infinite amount is no limit.
+    """The problem of the least Σ goal · values, with each limit's sum at most its amount.
 
-    `size` is the amount of goal against which gaps are judged, and `scales` the like for each limit.
+    An infinite amount is no limit. `size` is the amount of goal against which gaps are judged, and `scales` the like
+    for each limit.
     """
 
     members: Members
@@ -147,39 +153,85 @@ class Pool:
 
     @property
     def limited(self) -> Array:
+        """The positions of the limits that have a finite amount."""
         return np.flatnonzero(np.isfinite(self.amounts))
 
-    def weights(self, prices: Array, with_goal: float = 1.0) -> Array:
-        return with_goal * self.goal + np.append(0, prices)
+    def weights(self, prices: Array, goal_weight: float = 1.0) -> Array:
+        """Return the weights on an item's values that stand for goal_weight × goal + prices · use."""
+        return goal_weight * self.goal + np.append(0, prices)
 
     def total(self, pick: Pick) -> float:
+        """Sum the goal over all items."""
         return float((pick.values @ self.goal).sum())
 
     def excess(self, pick: Pick) -> Array:
-        return pick.values[:, 1:].sum(axis=0) - self.amounts
+        """Return how far each limit is exceeded; below 0 where something is left."""
+        return pick.used - self.amounts
 
     def fits(self, pick: Pick) -> bool:
+        """Say whether a pick keeps to all limits."""
         return bool((self.excess(pick) <= WITHIN * self.scales).all())
 
     def worth(self, prices: Array) -> float:
-        """What the limits' amounts are worth at these prices."""
+        """Return what the limits' amounts are worth at these prices."""
         return float(prices[self.limited] @ self.amounts[self.limited])
 
-    def part(self, which: Array, pick: Pick) -> "Pool":
-        """Some items, with what is left to them while the others do as in `pick`."""
-        left = pick.values[which, 1:].sum(axis=0) - self.excess(pick) if len(which) < len(self) else self.amounts
-        return replace(self, members=self.members.take(which), amounts=left)
+    def part(self, positions: Array, pick: Pick) -> "Pool":
+        """Return the pool of some items, with what is left to them while the others do as in `pick`."""
+        left = self.amounts
+        if len(positions) < len(self):
+            left = pick.uses[positions].sum(axis=0) - self.excess(pick)
+        return replace(self, members=self.members.take(positions), amounts=left)
 
-    def respond(self, weights: Array, near: Pick, crew: Workers) -> tuple[Pick, bool]:
-        """Every item's best policy at these weights, and whether all are known to be the best."""
+    def respond(self, weights: Array, near: Pick, workers: Workers) -> Response:
+        """Find every item's best policy at these weights. An item for which none is found keeps that of `near`."""
 
-        def select(which: Array) -> tuple[Members, Pick]:
-            return self.members.take(which), near.take(which)
+        def task_for(positions: Array) -> _Task:
+            return _Task(self.members.take(positions), near.take(positions))
 
-        task, parts = functools.partial(_respond, self.measures, weights), batches(*self.members.rows.workload())
-        pick, sure = near.copy(), True
-        for which, answer in crew.run("Pricing the limits", task, parts, select):
-            sure &= answer is not None and bool(answer.sure.all())
-            if answer is not None:
-                pick.put(which[answer.found], answer.pick.take(answer.found))
-        return pick, sure
+        answer_task = functools.partial(_answer, self.measures, weights)
+        parts = batches(*self.members.rows.workload())
+        pick = near.copy()
+        sure = True
+        for positions, answer in workers.run("Pricing the limits", answer_task, parts, task_for):
+            if answer is None:
+                sure = False
+                continue
+            sure &= bool(answer.sure.all())
+            pick.put(positions[answer.has_policy], answer.pick.take(answer.has_policy))
+        return Response(pick, sure)
+
+
+class _Task(NamedTuple):
+    """One batch of items for a worker, with policies `near` those that are sought."""
+
+    members: Members
+    near: Pick
+
+
+@dataclass
+class _Answer(Record):
+    """A batch's best policies. An item is `sure` if it has a policy and all of its cases were solved."""
+
+    pick: Pick
+    has_policy: Array
+    sure: Array
+
+
+def _answer(measures: Measures, weights: Array, task: _Task) -> _Answer:
+    """Solve every case of a batch of items at some weights, and pick each item's best."""
+    options = task.members.options()
+    owner = options.cases.owner
+    # Earlier decisions are no safe start without the objective, or with a measure that the user wrote.
+    starts_warm = weights[0] and not measures.additions.measures
+    warm = taken(task.near.at, owner) if starts_warm else None
+    solved = measures.solve(options, weights, warm)
+    failed = np.flatnonzero(solved.failed)
+    if warm and len(failed):
+        solved.put(failed, measures.solve(options.take(failed), weights))
+
+    best = winners(options.cases, solved)
+    pick = measures.pick(options.take(best), solved.take(best))
+    has_policy = solved.done[best]
+    failures = np.bincount(owner, solved.failed)
+    return _Answer(pick, has_policy, sure=has_policy & (failures == 0))

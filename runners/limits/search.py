@@ -1,212 +1,293 @@
 """Search the combinations of a few items' cases, packs and credit days until the gap closes.
 
 A *node* is a case with a range for each of its whole numbers and for its order. Solving it at some prices gives a
-cut: no policy in it has less goal + prices · use. A mixed-integer programme picks the nodes that the cuts leave most
+*cut*: no policy in it has less goal + prices · use. A mixed-integer programme picks the nodes that the cuts leave most
 promising, which bounds the total. The joint NLP then prices that combination and gives the next cut. A node is
 split where the NLP lands between whole numbers, or where no price leads the item to what the NLP gives it.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, sparse
 
-from ...arrays import Array, Record, otherwise
-from ...formulations.layer.table import Named, Range
+from ...arrays import Array, otherwise
 from .joint import Joint, solve_jointly
-from .pool import WITHIN, Options, Pick, Pool, kept_outputs
+from .nodes import Interval, Nodes, split_node
+from .pool import WITHIN, Pick, Pool
 
-_HUGE = 1e8
+_MILP_UNIT = 1e-3
+"""The mixed-integer programme counts in this share of the goal and of each limit, to suit its solver's tolerances."""
+_MILP_LARGEST = 1e8
+_MILP_SLACK = 1e3 * WITHIN / 4
+"""A quarter of what a sum may exceed its limit by, in the programme's units."""
+_MILP_MOST_NODES = 500
+_MILP_INFEASIBLE = 2
+"""SciPy's status for a programme that has no solution."""
+_SAME_PRICES = 1e-7
+"""Prices that differ by no more than this share give the same cut."""
 
 
 @dataclass
-class Found:
+class SearchResult:
     """The best combination, if any fits, and a bound on all."""
 
     joint: Joint | None
     bound: float
 
 
-@dataclass
-class _Nodes(Record):
-    """`floors` has a column for each cut. `at` are the latest decisions, and NaN until there are any."""
+class _Cut(NamedTuple):
+    """Weights at which all nodes were solved. The goal's is 1, or 0 in a cut that only tells what can fit."""
 
-    options: Options
-    ranges: tuple[Range, ...]
-    floors: Array
-    at: Named
-
-    @classmethod
-    def fresh(cls, options: Options, ranges: tuple[Range, ...]) -> "_Nodes":
-        unknown = {name: np.full(len(options), np.nan) for name in kept_outputs(options.cases)}
-        return cls(options, ranges, np.zeros((len(options), 0)), unknown)
-
-    @property
-    def owner(self) -> Array:
-        return self.options.cases.owner
-
-    @property
-    def bounded(self) -> Options:
-        return self.options.within(*self.ranges)
-
-    @property
-    def closed(self) -> Array:
-        """Those that leave no whole number open."""
-        return np.asarray(np.all([(each.step == 0) | (each.lower == each.upper) for each in self.ranges], axis=0))
+    goal_weight: float
+    prices: Array
 
 
-def _around_whole(value: float, low: float, high: float, step: float) -> list[tuple[float, float]]:
-    """The two whole multiples next to `value`, each by itself, and all those below and above them."""
-    below = np.floor(value / step + 1e-7)
-    ends = [(low, (below - 1) * step), ((below + 2) * step, high)]
-    ends += [(count * step, count * step) for count in (below, below + 1)]
-    noise = 1e-9 * (abs(value) + step)
-    ends = [(a, b) for a, b in ends if low - noise <= a <= b + noise and b <= high + noise]
-    return [(a, a if b < a + step / 2 and a > low else b) for a, b in ends]
+class _Combination(NamedTuple):
+    """One node for each item, if there is such a combination, and a bound on all that were considered."""
+
+    nodes: Array | None
+    bound: float
 
 
-def _parts(node: Any, reached: Mapping[str, float], stranded: bool) -> tuple[int, list[tuple[float, float]]]:
-    """Which range of one node to split, and its parts: by whole numbers where open, or else where `stranded`."""
-    for place, each in enumerate(node.ranges):
-        if each.step and each.lower < each.upper:
-            return place, _around_whole(reached[each.name], each.lower, each.upper, each.step)
-    last = node.ranges[-1]
-    low, high, value = last.lower, last.upper, reached[last.name]
-    if not low + 1e-6 * abs(value) < value < high - 1e-6 * abs(value):
-        value = (value + node.at[last.name]) / 2
-    return len(node.ranges) - 1, [(low, value), (value, high)] * bool(stranded and low < value < high)
+class _Examined(NamedTuple):
+    """A solved combination, if it is a plan, and whether the search has learnt anything from it."""
+
+    plan: Joint | None
+    learnt: bool
+
+
+class _Child(NamedTuple):
+    """A new node: its parent, with the range at one place narrowed to a part."""
+
+    parent: int
+    place: int
+    part: Interval
+
+
+@np.errstate(all="ignore")
+def search(pool: Pool, prices: list[Array], ceiling: float, tolerance: float, steps: int) -> SearchResult:
+    """Look for a plan whose total is below `ceiling`. The first cuts are at `prices`; the last are the best."""
+    state = _Search(pool, prices, tolerance)
+    result = SearchResult(None, -np.inf)
+    for _ in range(steps):
+        state.prune(ceiling)
+        worth_finding = ceiling - tolerance * pool.size
+        promising = state.choose(np.ones(len(state.nodes), dtype=bool))
+        result.bound = max(result.bound, min(promising.bound, ceiling))
+        if promising.nodes is None or result.bound >= worth_finding:
+            break
+
+        plan, learnt = state.examine(promising.nodes)
+        if plan is None:
+            # The whole numbers next to the NLP's have become nodes of their own, and may make a plan.
+            closed = state.choose(state.nodes.closed)
+            if closed.nodes is not None and closed.bound < worth_finding:
+                plan, learnt_more = state.examine(closed.nodes)
+                learnt |= learnt_more
+
+        if plan and pool.total(plan.pick) < ceiling:
+            result.joint = plan
+            ceiling = pool.total(plan.pick)
+        elif not learnt:
+            break
+    return result
 
 
 class _Search:
-    """The nodes that are still open, and the `cuts` so far: each a weight for the goal, and prices."""
+    """The nodes that are still open, the `cuts` so far, and the latest `prices` at which a combination fitted."""
 
-    def __init__(self, pool: Pool, prices: list[Array]) -> None:
-        self.pool, self.prices = pool, prices[-1]
-        alone = [(0.0, np.eye(len(pool.amounts))[k]) for k in pool.limited]
-        self.cuts = [*alone, (1.0, 0 * self.prices), *((1.0, each) for each in prices if each.any())]
+    def __init__(self, pool: Pool, prices: list[Array], tolerance: float) -> None:
+        self.pool = pool
+        self.tolerance = tolerance
+        self.prices = prices[-1]
+
+        # The first cuts: the least use of each limit, the least goal without prices, and the given prices.
+        one_limit_alone = np.eye(len(pool.amounts))
+        self.cuts = [_Cut(0.0, one_limit_alone[limit]) for limit in pool.limited]
+        self.unpriced_cut = len(self.cuts)
+        self.cuts.append(_Cut(1.0, 0 * self.prices))
+        self.cuts += [_Cut(1.0, given) for given in prices if given.any()]
+
         options = pool.members.options()
-        self.nodes = self._feasible(_Nodes.fresh(options, options.cases.ranges()))
+        self.nodes = self._keep_feasible(Nodes.fresh(options, options.cases.ranges()))
 
-    def _measure(self, nodes: _Nodes, cuts: list[tuple[float, Array]]) -> Array:
-        """Add the nodes' floors under some further cuts. Returns those that are not shown to be infeasible."""
-        pool, count = self.pool, len(nodes)
-        weights = np.repeat([pool.weights(prices, with_goal) for with_goal, prices in cuts], count, axis=0)
-        solved = pool.measures.solve(nodes.bounded.take(np.tile(np.arange(count), len(cuts))), weights)
-        done, failed = solved.done.reshape(-1, count), solved.failed.reshape(-1, count)
-        nodes.floors = np.hstack([nodes.floors, np.where(done, solved.objective.reshape(-1, count), -np.inf).T])
-        for number in np.argsort([with_goal for with_goal, _ in cuts], kind="stable"):
+    def _keep_feasible(self, fresh: Nodes) -> Nodes:
+        """Solve fresh nodes under all cuts, and return those that are not shown to be infeasible."""
+        may_be_feasible = self._add_floors(fresh, self.cuts)
+        return fresh.take(may_be_feasible)
+
+    def _add_floors(self, nodes: Nodes, cuts: list[_Cut]) -> Array:
+        """Solve the nodes under some further cuts, and note their floors and decisions in them.
+
+        Returns a mark on those that are not shown to be infeasible.
+        """
+        pool = self.pool
+        node_count = len(nodes)
+        cut_weights = [pool.weights(cut.prices, cut.goal_weight) for cut in cuts]
+        nodes_for_each_cut = np.tile(np.arange(node_count), len(cuts))
+        weights = np.repeat(cut_weights, node_count, axis=0)
+        solved = pool.measures.solve(nodes.bounded.take(nodes_for_each_cut), weights)
+
+        def by_cut(column: Array) -> Array:
+            return column.reshape(-1, node_count)
+
+        done = by_cut(solved.done)
+        floors = np.where(done, by_cut(solved.objective), -np.inf)
+        nodes.floors = np.hstack([nodes.floors, floors.T])
+
+        # Decisions from a cut without the goal are kept only for want of others.
+        for number in np.argsort([cut.goal_weight for cut in cuts], kind="stable"):
+            has_goal = bool(cuts[number].goal_weight)
             for name, latest in nodes.at.items():
-                usable = done[number] & (bool(cuts[number][0]) | np.isnan(latest))
-                nodes.at[name] = np.where(usable, solved.values[name].reshape(-1, count)[number], latest)
-        return np.asarray(done.any(axis=0) | failed.all(axis=0))
+                usable = done[number] & (has_goal | np.isnan(latest))
+                nodes.at[name] = np.where(usable, by_cut(solved.values[name])[number], latest)
+        return np.asarray(done.any(axis=0) | by_cut(solved.failed).all(axis=0))
 
-    def _feasible(self, nodes: _Nodes) -> _Nodes:
-        return nodes.take(self._measure(nodes, self.cuts))
-
-    def _least(self, floors: Array) -> Array:
+    def _least_by_item(self, floors: Array) -> Array:
+        """Return the least floor among each item's nodes."""
         least = np.full(len(self.pool), np.inf)
         np.minimum.at(least, self.nodes.owner, floors)
         return least
 
     def prune(self, ceiling: float) -> None:
         """Drop the nodes that overdraw a limit, or cost more than `ceiling`, whatever the other items do."""
-        keep = np.ones(len(self.nodes.owner), dtype=bool)
-        for (with_goal, prices), floors in zip(self.cuts, self.nodes.floors.T, strict=True):
-            if np.isfinite(least := self._least(floors)).all():
-                room = (ceiling if with_goal else 0) + self.pool.worth(prices) + WITHIN * prices @ self.pool.scales
-                keep &= floors - least[self.nodes.owner] <= room - least.sum() + with_goal * 1e-9 * self.pool.size
+        pool = self.pool
+        owner = self.nodes.owner
+        keep = np.ones(len(owner), dtype=bool)
+        for cut, floors in zip(self.cuts, self.nodes.floors.T, strict=True):
+            least = self._least_by_item(floors)
+            if not np.isfinite(least).all():
+                continue
+            most_goal = ceiling if cut.goal_weight else 0
+            most_in_all = most_goal + pool.worth(cut.prices) + WITHIN * cut.prices @ pool.scales
+            rounding = cut.goal_weight * 1e-9 * pool.size
+            room = most_in_all - least.sum() + rounding
+            keep &= floors - least[owner] <= room
         self.nodes = self.nodes.take(keep)
 
-    def choose(self, allowed: Array, tolerance: float) -> tuple[Array | None, float]:
-        """The most promising node of each item among those `allowed`, and the bound on all their combinations."""
-        pool, on, owner = self.pool, self.pool.limited, self.nodes.owner
-        items, count = len(pool), len(owner)
-        if len(np.unique(owner[allowed])) < items:
-            return None, np.inf
-        # The variables: each node's yes or no, each item's goal above its own least, each item's use of each limit.
-        unit, scales = 1e-3 * pool.size, 1e-3 * pool.scales[on]
-        alone = self.nodes.floors[:, len(on)]
-        base = np.nan_to_num(self._least(np.where(np.isfinite(alone), alone, np.inf)), posinf=0)
-        each = sparse.eye(items)
-        belongs = sparse.csr_array((np.ones(count), (owner, np.arange(count))), shape=(items, count))
-        rows = []
-        for (with_goal, prices), floors in zip(self.cuts, self.nodes.floors.T, strict=True):
-            factors = np.append(with_goal * unit, prices[on] * scales)
-            above = np.clip((floors - with_goal * base[owner]) / factors.max(), -_HUGE, _HUGE)
-            rows.append(sparse.hstack([-belongs * above, sparse.kron(factors / factors.max(), each)]))
-        rest = items * (1 + len(on))
-        sums = sparse.hstack(
-            [sparse.csr_array((len(on), count + items)), sparse.kron(sparse.eye(len(on)), np.ones(items))]
-        )
-        found = optimize.milp(
-            np.concatenate([np.zeros(count), np.ones(items), np.zeros(rest - items)]),
-            integrality=np.append(np.ones(count), np.zeros(rest)),
-            bounds=(np.append(np.zeros(count), np.full(rest, -np.inf)), np.append(allowed, np.full(rest, np.inf))),
-            constraints=[
-                (sparse.vstack(rows), 0, np.inf),
-                (sparse.hstack([belongs, sparse.csr_array((items, rest))]), 1, 1),
-                (sums, -np.inf, pool.amounts[on] / scales + 1e3 * WITHIN / 4),
-            ],
-            options={"mip_rel_gap": tolerance / 2, "node_limit": 500},
-        )
-        if found.x is None:
-            return None, np.inf if found.status == 2 else -np.inf
-        chosen = np.flatnonzero(found.x[:count] > 0.5)
-        return chosen[np.argsort(owner[chosen])], base.sum() + unit * found.mip_dual_bound
+    def choose(self, allowed: Array) -> _Combination:
+        """Choose the most promising node of each item among those `allowed`, by a mixed-integer programme.
 
-    def split(self, chosen: Array, pick: Pick, stranded: Array) -> bool:
-        """Split the chosen nodes around `pick`. Returns whether any could be split."""
-        children = []
-        for item, parent in enumerate(chosen.tolist()):
-            place, parts = _parts(self.nodes.row(parent), pick.row(item).at, stranded[item])
-            children += [(parent, place, low, high) for low, high in parts]
-        if not children:
-            return False
-        parents = np.array([parent for parent, *_ in children])
-        copies = self.nodes.take(parents)
-        for i, (_, place, low, high) in enumerate(children):
-            copies.ranges[place].lower[i], copies.ranges[place].upper[i] = low, high
-        kept = self.nodes.take(np.setdiff1d(np.arange(len(self.nodes)), parents))
-        self.nodes = _Nodes.join([kept, self._feasible(_Nodes.fresh(copies.options, copies.ranges))])
-        return True
+        Its variables are each node's yes or no, each item's goal above its own least, and each item's use of each
+        finite limit.
+        """
+        pool = self.pool
+        owner = self.nodes.owner
+        item_count = len(pool)
+        if len(np.unique(owner[allowed])) < item_count:
+            return _Combination(None, np.inf)
 
-    def examine(self, chosen: Array, tolerance: float) -> tuple[Joint | None, bool]:
-        """Solve a combination. Returns it if it is a plan, and whether the search has learnt anything from it."""
-        pool, nodes = self.pool, self.nodes.take(chosen)
+        unpriced = self.nodes.floors[:, self.unpriced_cut]
+        least_goals = self._least_by_item(np.where(np.isfinite(unpriced), unpriced, np.inf))
+        least_goals = np.nan_to_num(least_goals, posinf=0)
+
+        node_count = len(owner)
+        variable_count = node_count + item_count * (1 + len(pool.limited))
+        is_node = np.arange(variable_count) < node_count
+        costs = np.zeros(variable_count)
+        costs[node_count : node_count + item_count] = 1
+        upper = np.full(variable_count, np.inf)
+        upper[is_node] = allowed
+        result = optimize.milp(
+            costs,
+            integrality=is_node.astype(float),
+            bounds=(np.where(is_node, 0.0, -np.inf), upper),
+            constraints=self._constraints(least_goals),
+            options={"mip_rel_gap": self.tolerance / 2, "node_limit": _MILP_MOST_NODES},
+        )
+        if result.x is None:
+            return _Combination(None, np.inf if result.status == _MILP_INFEASIBLE else -np.inf)
+        chosen = np.flatnonzero(result.x[is_node] > 0.5)
+        bound = least_goals.sum() + _MILP_UNIT * pool.size * result.mip_dual_bound
+        return _Combination(chosen[np.argsort(owner[chosen])], bound)
+
+    def _constraints(self, least_goals: Array) -> list[optimize.LinearConstraint]:
+        """State the programme's rows: the cuts, one node for each item, and the limits."""
+        pool = self.pool
+        limited = pool.limited
+        owner = self.nodes.owner
+        item_count = len(pool)
+        node_count = len(owner)
+        goal_unit = _MILP_UNIT * pool.size
+        use_units = _MILP_UNIT * pool.scales[limited]
+        entries = (np.ones(node_count), (owner, np.arange(node_count)))
+        nodes_of_item = sparse.csr_array(entries, shape=(item_count, node_count))
+
+        # Under each cut, an item's goal + prices · use is at least the floor of its chosen node.
+        cut_rows = []
+        for cut, floors in zip(self.cuts, self.nodes.floors.T, strict=True):
+            factors = np.append(cut.goal_weight * goal_unit, cut.prices[limited] * use_units)
+            above_least = floors - cut.goal_weight * least_goals[owner]
+            scaled_floors = np.clip(above_least / factors.max(), -_MILP_LARGEST, _MILP_LARGEST)
+            goals_and_uses = sparse.kron(factors / factors.max(), sparse.eye(item_count))
+            cut_rows.append(sparse.hstack([-nodes_of_item * scaled_floors, goals_and_uses]))
+
+        no_goals_or_uses = sparse.csr_array((item_count, item_count * (1 + len(limited))))
+        one_node_rows = sparse.hstack([nodes_of_item, no_goals_or_uses])
+
+        no_nodes_or_goals = sparse.csr_array((len(limited), node_count + item_count))
+        uses_of_limit = sparse.kron(sparse.eye(len(limited)), np.ones(item_count))
+        limit_rows = sparse.hstack([no_nodes_or_goals, uses_of_limit])
+        return [
+            optimize.LinearConstraint(sparse.vstack(cut_rows), 0, np.inf),
+            optimize.LinearConstraint(one_node_rows, 1, 1),
+            optimize.LinearConstraint(limit_rows, -np.inf, pool.amounts[limited] / use_units + _MILP_SLACK),
+        ]
+
+    def examine(self, chosen: Array) -> _Examined:
+        """Solve a combination jointly, add the cut at its prices, and split its nodes where that is called for."""
+        pool = self.pool
+        nodes = self.nodes.take(chosen)
         start = {name: otherwise(values, 1.0) for name, values in nodes.at.items()}
         joint = solve_jointly(pool, nodes.bounded, start, self.prices)
         fits = joint.sound and pool.fits(joint.pick)
-        with_goal, prices = float(fits), joint.prices if fits else joint.prices / (joint.prices.max() or 1)
-        same = [i for i, cut in enumerate(self.cuts) if cut[0] == with_goal and np.allclose(cut[1], prices, 1e-7, 0)]
-        if new := bool(not same and prices.any() and np.isfinite(prices).all()):
-            self.cuts.append((with_goal, prices))
-            self.prices = prices if fits else self.prices
-            self._measure(self.nodes, self.cuts[-1:])
-        beyond = joint.pick.values @ pool.weights(prices, with_goal) - self.nodes.floors[chosen, [*same, -1][0]]
-        stranded = beyond > tolerance / len(pool) * (pool.size if fits else prices @ pool.scales)
-        return joint if fits and nodes.closed.all() else None, self.split(chosen, joint.pick, stranded) or new
+        # The prices of a combination that does not fit are penalties, of which only the proportions count.
+        cut = _Cut(1.0, joint.prices) if fits else _Cut(0.0, joint.prices / (joint.prices.max() or 1))
 
+        same_cut = self._find_cut(cut)
+        is_usable = bool(cut.prices.any() and np.isfinite(cut.prices).all())
+        is_new = same_cut is None and is_usable
+        if is_new:
+            self.cuts.append(cut)
+            self._add_floors(self.nodes, [cut])
+            if fits:
+                self.prices = cut.prices
 
-@np.errstate(all="ignore")
-def search(pool: Pool, prices: list[Array], ceiling: float, tolerance: float, steps: int) -> Found:
-    """Look for a plan whose total is below `ceiling`. The first cuts are at `prices`; the last are the best."""
-    state, found = _Search(pool, prices), Found(None, -np.inf)
-    for _ in range(steps):
-        state.prune(ceiling)
-        chosen, bound = state.choose(np.ones(len(state.nodes), dtype=bool), tolerance)
-        found.bound = max(found.bound, min(bound, ceiling))
-        if chosen is None or found.bound >= ceiling - tolerance * pool.size:
-            break
-        joint, learnt = state.examine(chosen, tolerance)
-        if joint is None:  # the whole numbers next to the NLP's are nodes of their own now
-            chosen, bound = state.choose(state.nodes.closed, tolerance)
-            if chosen is not None and bound < ceiling - tolerance * pool.size:
-                joint, also = state.examine(chosen, tolerance)
-                learnt |= also
-        if joint and pool.total(joint.pick) < ceiling:
-            found.joint, ceiling = joint, pool.total(joint.pick)
-        elif not learnt:
-            break
-    return found
+        # An item is stranded if, at these prices, it would rather do something else within its node.
+        floors = self.nodes.floors[chosen, -1 if same_cut is None else same_cut]
+        above_floor = joint.pick.values @ pool.weights(cut.prices, cut.goal_weight) - floors
+        size = pool.size if fits else cut.prices @ pool.scales
+        stranded = above_floor > self.tolerance / len(pool) * size
+
+        is_plan = fits and nodes.closed.all()
+        was_split = self._split(chosen, joint.pick, stranded)
+        return _Examined(joint if is_plan else None, learnt=was_split or is_new)
+
+    def _find_cut(self, cut: _Cut) -> int | None:
+        """Return the place of the first cut so far that is the same as this one."""
+        for place, other in enumerate(self.cuts):
+            if other.goal_weight == cut.goal_weight and np.allclose(other.prices, cut.prices, _SAME_PRICES, atol=0):
+                return place
+        return None
+
+    def _split(self, chosen: Array, pick: Pick, stranded: Array) -> bool:
+        """Split the chosen nodes around `pick`, and return whether any could be split."""
+        children = []
+        for item, parent in enumerate(chosen.tolist()):
+            split = split_node(self.nodes.row(parent), pick.row(item).at, stranded[item])
+            children += [_Child(parent, split.place, part) for part in split.parts]
+        if not children:
+            return False
+
+        parents = np.array([child.parent for child in children])
+        copies = self.nodes.take(parents)
+        for row, child in enumerate(children):
+            narrowed = copies.ranges[child.place]
+            narrowed.lower[row] = child.part.low
+            narrowed.upper[row] = child.part.high
+        unsplit = np.setdiff1d(np.arange(len(self.nodes)), parents)
+        new_nodes = self._keep_feasible(Nodes.fresh(copies.options, copies.ranges))
+        self.nodes = Nodes.join([self.nodes.take(unsplit), new_nodes])
+        return True

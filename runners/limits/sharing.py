@@ -3,7 +3,7 @@
 import collections
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,14 +21,19 @@ from .kinds import Limit, SharedLimit
 from .pool import Measures, Members, Options, Pick, Pool
 
 OPTIMAL_GAP = 1e-4
+"""A plan is called optimal if the best one can be better by less than this share of the costs' size."""
+_VALUES_SHOWN = 10
+_AT_CAP = 1 - 1e-6
+"""An item that uses this share of its cap is held by it."""
 
 
 @dataclass
 class Outcome:
-    """`cost` is what the limits cost a year; NaN if some item has no optimum without them.
+    """What the limits do to a plan: how much of each is `used`, and its shadow price.
 
-    `moved` holds the new policies, unless the items fit as they were. The best plan may be better by `doubt`, which is
-    the share `gap` of the costs' size.
+    `cost` is what the limits cost a year; NaN if some item has no optimum without them. `moved` holds the new
+    policies, unless the items fit as they were. The best plan may be better by `doubt`, which is the share `gap` of
+    the costs' size.
     """
 
     used: Array
@@ -40,105 +45,153 @@ class Outcome:
 
     @classmethod
     def unused(cls, limits: Sequence[SharedLimit]) -> "Outcome":
+        """Return the outcome of limits that no item uses."""
         return cls(np.zeros(len(limits)), np.zeros(len(limits)))
 
     @property
     def status(self) -> str:
-        return "optimal" if (self.moved is None and not self.gap) or self.gap < OPTIMAL_GAP else "feasible"
-
-
-def measures_of(limits: Sequence[SharedLimit], additions: Additions) -> Measures:
-    own = [limit for limit in limits if isinstance(limit, Limit)]
-    names = [limit.measure or str(own.index(limit)) for limit in limits]  # type: ignore[arg-type]
-    return Measures(tuple(names), replace(additions, measures=tuple(UserFunction(limit.expression) for limit in own)))
-
-
-def members_of(limit: SharedLimit, cells: Sequence[Any]) -> Array:
-    """The rows whose cell holds the value of a limit over a group."""
-    texts = [folded(cell) for cell in cells]
-    if not (members := objects(texts) == folded(limit.value)).any():
-        there = ", ".join(f"'{cell}'" for cell, _ in collections.Counter(texts).most_common(10))
-        raise InputError(f"{limit.title}: no item has that value; the column holds {there}")
-    return members
-
-
-def weights_of(limit: SharedLimit, cells: Sequence[Any]) -> tuple[Array, dict[int, str]]:
-    """A limit's weights, and the fault of each row that has none."""
-    parsed = parse_column(list(cells), Column("", "number", ""))
-    empty = np.flatnonzero(np.isnan(parsed.values)).tolist()
-    return np.nan_to_num(parsed.values), {
-        i: parsed.faults.get(i, f"is empty, and {limit.title} needs it") for i in empty
-    }
-
-
-def caps_for(endless: Array, shares: Array, limits: Sequence[SharedLimit], measures: Measures) -> tuple[Range, ...]:
-    """Bounds for the items that have no optimum alone, since a limit may be the bound that they lack.
-
-    Each is twice the whole limit: finite, yet never what holds the item in the end.
-    """
-    caps = []
-    for limit, name, share in zip(limits, measures.names, shares.T, strict=True):
-        capped = endless & (share > 0) & (limit.amount > 0)
-        caps.append(Range.between(name, np.nan, 2 * limit.amount / np.where(capped, share, np.nan)))
-    return tuple(caps)
-
-
-def left_out_notice(left_out: int, sharing: int) -> list[Notice]:
-    text = f"{count(left_out, 'item')} without a plan took no share: the limits were shared among the other {sharing:,}"
-    return [Notice(text)] * bool(left_out)
-
-
-def evaluated(
-    members: Members, choice: Array, at: Named, measures: Measures
-) -> Iterator[tuple[Array, Options, Solved]]:
-    """Batch by batch: the items' positions, their chosen cases, and those at the decisions `at`."""
-    for which in batches(*members.rows.workload()):
-        options = members.take(which).chosen(choice[which])
-        for group in groups(options.cases, measures.additions) if measures.additions.constraints else ():
-            if added := sorted(set(group.batch.problem.names) - set(options.cases.decisions())):
-                raise InputError(f"constraints that add a variable ({added[0]}) cannot be combined with shared limits")
-        yield which, options, evaluate_cases(options.cases, taken(at, which), measures.additions)
-
-
-def pool_of(
-    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures
-) -> tuple[Pool, Pick]:
-    """The items' pool, and their policies on their own."""
-    parts = evaluated(members, choice, at, measures)
-    free = Pick.gather([(which, measures.pick(options, solved)) for which, options, solved in parts])
-    if not np.isfinite(free.values).all():
-        raise InputError("a limit's expression is not a finite number for every item")
-    amounts, uses = np.array([limit.amount for limit in limits]), free.values[:, 1:]
-    scales = np.where(amounts != 0, np.abs(amounts), np.abs(uses).sum(axis=0) + 1e-300)
-    return Pool(members, measures, amounts, np.eye(len(limits) + 1)[0], float(free.size.sum()) or 1.0, scales), free
+        """The plan's status: optimal, or only feasible while the gap is open."""
+        fitted_already = self.moved is None and not self.gap
+        return "optimal" if fitted_already or self.gap < OPTIMAL_GAP else "feasible"
 
 
 def share(
-    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, crew: Workers
+    members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures, workers: Workers
 ) -> Outcome:
-    """The best policies within the limits, from those that are best alone: each item's `choice`, and `at`."""
+    """Find the best policies within the limits, from those that are best alone: each item's `choice`, and `at`."""
     pool, free = pool_of(members, choice, at, limits, measures)
     if pool.fits(free):
         _refuse_held_caps(members, free, limits)
-        return Outcome(free.values[:, 1:].sum(axis=0), np.zeros(len(limits)))
+        return Outcome(free.used, np.zeros(len(limits)))
+
     from .allocation import allocate  # which loads SciPy
 
-    found = allocate(pool, free, [limit.title for limit in limits], crew)
-    _refuse_held_caps(members, found.pick, limits)
-    total, capped = pool.total(found.pick), any(np.isfinite(cap.upper).any() for cap in members.caps)
-    doubt = max(total - found.bound, 0)
+    allocation = allocate(pool, free, [limit.title for limit in limits], workers)
+    moved = allocation.pick
+    _refuse_held_caps(members, moved, limits)
+    total = pool.total(moved)
+    doubt = max(total - allocation.bound, 0)
+    some_item_is_capped = any(np.isfinite(cap.upper).any() for cap in members.caps)
     return Outcome(
-        used=found.pick.values[:, 1:].sum(axis=0),
-        prices=found.prices,
-        cost=np.nan if capped else max(total - pool.total(free), 0),
-        moved=found.pick,
+        used=moved.used,
+        prices=allocation.prices,
+        cost=np.nan if some_item_is_capped else max(total - pool.total(free), 0),
+        moved=moved,
         doubt=doubt,
-        gap=doubt / (found.pick.size.sum() or pool.size),
+        gap=doubt / (moved.size.sum() or pool.size),
     )
 
 
+class Pooled(NamedTuple):
+    """The items' pool, and the policies that they have when they are `free` of the limits."""
+
+    pool: Pool
+    free: Pick
+
+
+def pool_of(members: Members, choice: Array, at: Named, limits: Sequence[SharedLimit], measures: Measures) -> Pooled:
+    """Pool the items under the limits, and measure the policies that they have on their own."""
+    picks = []
+    for batch in evaluated(members, choice, at, measures):
+        picks.append((batch.positions, measures.pick(batch.options, batch.solved)))
+    free = Pick.gather(picks)
+    if not np.isfinite(free.values).all():
+        raise InputError("a limit's expression is not a finite number for every item")
+
+    amounts = np.array([limit.amount for limit in limits])
+    # A limit of 0 is no measure of its own excess, so what the items use stands in for it.
+    gross_use = np.abs(free.uses).sum(axis=0) + 1e-300
+    scales = np.where(amounts != 0, np.abs(amounts), gross_use)
+    objective_alone = np.eye(len(limits) + 1)[0]
+    size = float(free.size.sum()) or 1.0
+    return Pooled(Pool(members, measures, amounts, objective_alone, size, scales), free)
+
+
+class EvaluatedBatch(NamedTuple):
+    """The positions of some items, their chosen cases, and those cases at given decisions."""
+
+    positions: Array
+    options: Options
+    solved: Solved
+
+
+def evaluated(members: Members, choice: Array, at: Named, measures: Measures) -> Iterator[EvaluatedBatch]:
+    """Evaluate each item's chosen case at the decisions `at`, batch by batch."""
+    for positions in batches(*members.rows.workload()):
+        options = members.take(positions).chosen(choice[positions])
+        if measures.additions.constraints:
+            _refuse_added_variables(options, measures.additions)
+        solved = evaluate_cases(options.cases, taken(at, positions), measures.additions)
+        yield EvaluatedBatch(positions, options, solved)
+
+
+def _refuse_added_variables(options: Options, additions: Additions) -> None:
+    """Refuse constraints that bring a variable of their own, since a pick keeps only the cases' decisions."""
+    for group in groups(options.cases, additions):
+        added = set(group.batch.problem.names) - set(options.cases.decisions())
+        if added:
+            raise InputError(f"constraints that add a variable ({min(added)}) cannot be combined with shared limits")
+
+
+def measures_of(limits: Sequence[SharedLimit], additions: Additions) -> Measures:
+    """Name the measure that each limit sums. The user's own expressions are added to the models, and numbered."""
+    with_expression = [limit for limit in limits if isinstance(limit, Limit)]
+    names = [limit.measure or str(with_expression.index(limit)) for limit in limits]  # type: ignore[arg-type]
+    expressions = tuple(UserFunction(limit.expression) for limit in with_expression)
+    return Measures(tuple(names), replace(additions, measures=expressions))
+
+
+def members_of(limit: SharedLimit, cells: Sequence[Any]) -> Array:
+    """Mark the rows whose cell holds the value of a limit over a group."""
+    texts = [folded(cell) for cell in cells]
+    is_member = objects(texts) == folded(limit.value)
+    if not is_member.any():
+        commonest = collections.Counter(texts).most_common(_VALUES_SHOWN)
+        listed = ", ".join(f"'{text}'" for text, _ in commonest)
+        raise InputError(f"{limit.title}: no item has that value; the column holds {listed}")
+    return is_member
+
+
+class RowWeights(NamedTuple):
+    """Each row's weight in a limit, and the fault of each row that has none."""
+
+    weights: Array
+    faults: dict[int, str]
+
+
+def weights_of(limit: SharedLimit, cells: Sequence[Any]) -> RowWeights:
+    """Read a limit's weights from the cells of its column."""
+    parsed = parse_column(list(cells), Column("", "number", ""))
+    rows_without = np.flatnonzero(np.isnan(parsed.values)).tolist()
+    faults = {row: parsed.faults.get(row, f"is empty, and {limit.title} needs it") for row in rows_without}
+    return RowWeights(np.nan_to_num(parsed.values), faults)
+
+
+def caps_for(endless: Array, shares: Array, limits: Sequence[SharedLimit], measures: Measures) -> tuple[Range, ...]:
+    """Bound the `endless` items, which have no optimum alone, since a limit may be the bound that they lack.
+
+    Each cap is twice the whole limit: finite, yet never what holds the item in the end.
+    """
+    caps = []
+    for limit, name, limit_shares in zip(limits, measures.names, shares.T, strict=True):
+        capped = endless & (limit_shares > 0) & (limit.amount > 0)
+        upper = 2 * limit.amount / np.where(capped, limit_shares, np.nan)
+        caps.append(Range.between(name, np.nan, upper))
+    return tuple(caps)
+
+
 def _refuse_held_caps(members: Members, pick: Pick, limits: Sequence[SharedLimit]) -> None:
-    """Only where other items count below 0 can one use twice a limit."""
-    for k, cap in enumerate(members.caps):
-        if (pick.values[:, k + 1] >= (1 - 1e-6) * cap.upper * members.shares[:, k]).any():
-            raise SolverError(f"an item has no optimum by itself, and {limits[k].title} does not hold it; bound it")
+    """Refuse a plan in which a cap holds an item. Only where other items count below 0 can one use twice a limit."""
+    for position, cap in enumerate(members.caps):
+        use_at_cap = _AT_CAP * cap.upper * members.shares[:, position]
+        if (pick.uses[:, position] >= use_at_cap).any():
+            title = limits[position].title
+            raise SolverError(f"an item has no optimum by itself, and {title} does not hold it; bound it")
+
+
+def left_out_notice(left_out: int, sharing: int) -> list[Notice]:
+    """Tell how many items took no share of the limits, if there are any."""
+    if not left_out:
+        return []
+    text = f"{count(left_out, 'item')} without a plan took no share: the limits were shared among the other {sharing:,}"
+    return [Notice(text)]
