@@ -1,7 +1,9 @@
-"""The commands and their arguments. The work is in `jobs`, which is imported only once a command runs."""
+"""The commands and their arguments. The work is in `commands`, whose modules are imported only when they run.
+
+A command's docstring is its help.
+"""
 
 from pathlib import Path
-from types import ModuleType
 from typing import Annotated
 
 import typer
@@ -12,6 +14,7 @@ from . import process
 from .options import (
     Debug,
     FileOptions,
+    ItemJob,
     ItemName,
     ItemOptions,
     Items,
@@ -22,8 +25,8 @@ from .options import (
     WorkerOptions,
     flag,
     output_flag,
+    spread_groups,
 )
-from .options import spread_groups as grouped
 
 app = typer.Typer(
     add_completion=False,
@@ -37,14 +40,13 @@ Tables = Annotated[list[Path] | None, output_flag()]
 Charts = Annotated[list[Path] | None, output_flag(", or a chart as .png, .svg or .pdf")]
 
 
-def _jobs() -> ModuleType:
+def _load_solver() -> None:
+    """Load Ipopt without SciPy. That saves a second, but only if it comes before a command's module imports Pyomo."""
     require_cyipopt(lean=True)
-    from . import jobs
-
-    return jobs
 
 
 def _print_version(wanted: bool) -> None:
+    """Print the version and stop, if --version is given."""
     if wanted:
         typer.echo(f"termlot {__version__}")
         raise typer.Exit
@@ -64,16 +66,16 @@ def termlot(
 
 
 @app.command()
-@grouped
+@spread_groups
 def plan(
     items: Items,
     *,
     prove: Prove = False,
     output: Tables = None,
-    read: ItemOptions,
-    limit: LimitOptions,
-    file: FileOptions,
-    crew: WorkerOptions,
+    item_options: ItemOptions,
+    limit_options: LimitOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
 ) -> None:
     """Plan every item of a table.
 
@@ -81,11 +83,15 @@ def plan(
     explains all the others. On a terminal, it asks for those that are missing. Without -o,
     a terminal gets a table and a pipe gets CSV.
     """
-    raise typer.Exit(_jobs().plan(items, prove, output or [], read, limit, file, crew))
+    _load_solver()
+    from .commands import plan as command
+
+    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
+    raise typer.Exit(command.run(job, prove))
 
 
 @app.command()
-@grouped
+@spread_groups
 def order(
     items: Items,
     date: Annotated[
@@ -94,45 +100,53 @@ def order(
     supplier: SupplierName = None,
     *,
     output: Tables = None,
-    read: ItemOptions,
-    limit: LimitOptions,
-    file: FileOptions,
-    crew: WorkerOptions,
+    item_options: ItemOptions,
+    limit_options: LimitOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
 ) -> None:
     """List what to order today, from whom, and when to pay.
 
     It needs the column on_hand, and reads on_order. A workbook has a sheet to send to each supplier.
     """
-    raise typer.Exit(_jobs().order(items, date, supplier, output or [], read, limit, file, crew))
+    _load_solver()
+    from .commands import order as command
+
+    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
+    raise typer.Exit(command.run(job, date, supplier))
 
 
 @app.command()
-@grouped
+@spread_groups
 def replay(
     items: Items,
     start: Annotated[str, flag("--from", "DATE", "The first day to replay. Some weeks of records must lie before it.")],
     *,
     output: Charts = None,
-    read: ItemOptions,
-    limit: LimitOptions,
-    file: FileOptions,
-    crew: WorkerOptions,
+    item_options: ItemOptions,
+    limit_options: LimitOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
 ) -> None:
     """Show what the plan would have done on your own --sales."""
-    raise typer.Exit(_jobs().replay(items, start, output or [], read, limit, file, crew))
+    _load_solver()
+    from .commands import replay as command
+
+    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
+    raise typer.Exit(command.run(job, start))
 
 
 @app.command()
-@grouped
+@spread_groups
 def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
     """List the examples, or write one into this folder."""
-    from . import examples
+    from .commands import example as command
 
-    typer.echo(examples.listing() if name is None else "\n".join(f"Wrote {path}" for path in examples.write_all(name)))
+    raise typer.Exit(command.run(name))
 
 
 @app.command()
-@grouped
+@spread_groups
 def explain(
     items: Items,
     item: ItemName = None,
@@ -140,27 +154,31 @@ def explain(
     *,
     prove: Prove = False,
     output: Charts = None,
-    read: ItemOptions,
-    limit: LimitOptions,
-    file: FileOptions,
-    crew: WorkerOptions,
+    item_options: ItemOptions,
+    limit_options: LimitOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
 ) -> None:
     """Show why an item's or a supplier's plan is the best."""
-    raise typer.Exit(_jobs().explain(items, item, supplier, prove, output or [], read, limit, file, crew))
+    _load_solver()
+    from .commands import explain as command
+
+    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
+    raise typer.Exit(command.run(job, item, supplier, prove))
 
 
 @app.command()
-@grouped
+@spread_groups
 def sweep(
     items: Items,
     vary: Annotated[list[str], flag("--vary", "COLUMN[=VALUES]", "What to vary. Twice gives a grid.")],
     item: ItemName = None,
     *,
     output: Charts = None,
-    read: ItemOptions,
-    limit: LimitOptions,
-    file: FileOptions,
-    crew: WorkerOptions,
+    item_options: ItemOptions,
+    limit_options: LimitOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
 ) -> None:
     """Plan again with other values of a column or a limit.
 
@@ -171,18 +189,33 @@ def sweep(
     --vary all                        each number in turn, for a tornado chart
     --vary budget=5000:9000           all items; also capacity and orders
     """
-    raise typer.Exit(_jobs().sweep(items, vary, item, output or [], read, limit, file, crew))
+    _load_solver()
+    from .commands import sweep as command
+
+    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
+    raise typer.Exit(command.run(job, vary, item))
 
 
 @app.command()
-@grouped
-def compare(items: Items, *, output: Tables = None, read: ItemOptions, file: FileOptions, crew: WorkerOptions) -> None:
+@spread_groups
+def compare(
+    items: Items,
+    *,
+    output: Tables = None,
+    item_options: ItemOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
+) -> None:
     """Set each plan beside the EOQ and other formulas."""
-    raise typer.Exit(_jobs().compare(items, output or [], read, file, crew))
+    _load_solver()
+    from .commands import compare as command
+
+    job = ItemJob(items, output or [], item_options, LimitOptions(), file_options, worker_options)
+    raise typer.Exit(command.run(job))
 
 
 @app.command()
-@grouped
+@spread_groups
 def reproduce(
     model: Annotated[str | None, typer.Argument(metavar="[MODEL]", help="Without one, all are summed up.")] = None,
     rows: Annotated[str | None, flag("--rows", "FILE", "Your own parameter sets, in the paper's symbols.")] = None,
@@ -190,14 +223,17 @@ def reproduce(
     max_cycle_days: Annotated[float | None, flag("--max-cycle-days", "X", "The longest cycle allowed.")] = None,
     *,
     output: Tables = None,
-    file: FileOptions,
+    file_options: FileOptions,
 ) -> None:
     """Set published tables beside the solver's results."""
-    raise typer.Exit(_jobs().reproduce(model, rows, min_cycle_days, max_cycle_days, output or [], file))
+    _load_solver()
+    from .commands import reproduce as command
+
+    raise typer.Exit(command.run(model, rows, min_cycle_days, max_cycle_days, output or [], file_options))
 
 
 @app.command()
-@grouped
+@spread_groups
 def solve(
     model: Annotated[
         str | None, typer.Argument(metavar="MODEL", help="A bundled name, FILE.py or FILE.py:NAME.")
@@ -207,9 +243,9 @@ def solve(
     ] = None,
     *,
     output: Tables = None,
-    job: ModelOptions,
-    file: FileOptions,
-    crew: WorkerOptions,
+    model_options: ModelOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
 ) -> None:
     """Solve your own model, or a bundled one.
 
@@ -219,26 +255,29 @@ def solve(
 
     A model's file is a Python program, and is run.
     """
-    require_cyipopt(lean=True)
-    from . import solving
+    _load_solver()
+    from .commands import solve as command
 
-    raise typer.Exit(solving.solve(model, rows, output or [], job, file, crew))
+    raise typer.Exit(command.run(model, rows, output or [], model_options, file_options, worker_options))
 
 
 @app.command("fit-decay")
-@grouped
+@spread_groups
 def fit_decay(
     records: Annotated[str, typer.Argument(metavar="FILE", help="Columns item, age_days, spoiled, and sound or sold.")],
     *,
     output: Charts = None,
-    file: FileOptions,
+    file_options: FileOptions,
 ) -> None:
     """Fit decay to spoilage records, for 'plan --decay'."""
-    raise typer.Exit(_jobs().fit_decay(records, output or [], file))
+    _load_solver()
+    from .commands import fit_decay as command
+
+    raise typer.Exit(command.run(records, output or [], file_options))
 
 
 def run() -> None:
-    """The `termlot` command."""
+    """Run the `termlot` command."""
     process.prepare()
     with process.explaining_errors():
         app(prog_name="termlot")

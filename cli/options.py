@@ -12,10 +12,12 @@ import typer
 
 
 def flag(names: str, metavar: str, meaning: str) -> Any:
+    """Declare an option that takes a value. `names` are its spellings, with spaces between them."""
     return typer.Option(*names.split(), metavar=metavar, help=meaning, show_default=False)
 
 
 def output_flag(more: str = "") -> Any:
+    """Declare --output. `more` names the further kinds of file that a command can write."""
     return flag("-o --output", "FILE", f"Write .csv, .tsv, .xlsx, .json, .html, .md or .tex{more}. Repeatable.")
 
 
@@ -28,6 +30,8 @@ SupplierName = Annotated[str | None, flag("--supplier", "NAME", "Only this suppl
 
 @dataclass(frozen=True)
 class FileOptions:
+    """What the user says about a file, where the file itself does not tell."""
+
     sheet: Annotated[str | None, flag("--sheet", "NAME", "The workbook's sheet to read.")] = None
     encoding: Annotated[str | None, flag("--encoding", "NAME", "The text's encoding, such as cp1250.")] = None
     decimal: Annotated[str | None, flag("--decimal", "point|comma", "The file's decimal mark.")] = None
@@ -35,6 +39,8 @@ class FileOptions:
 
 @dataclass(frozen=True)
 class ItemOptions:
+    """How to read a table of items, and the tables that belong to it."""
+
     column: Annotated[
         list[str] | None, flag("--column", "OURS=HEADER", "Which of the file's columns is ours. Repeatable.")
     ] = None
@@ -67,6 +73,8 @@ class ItemOptions:
 
 @dataclass(frozen=True)
 class LimitOptions:
+    """The limits that all items share."""
+
     budget: Annotated[str | None, flag("--budget", "X", "The most that one order of each item may cost in all.")] = None
     capacity: Annotated[str | None, flag("--capacity", "X", "The most room for stock, in units of 'volume'.")] = None
     max_orders: Annotated[str | None, flag("--max-orders", "X", "The most orders a year, over all items.")] = None
@@ -75,12 +83,16 @@ class LimitOptions:
 
 @dataclass(frozen=True)
 class WorkerOptions:
+    """Where the work is done."""
+
     workers: Annotated[int | None, flag("--workers", "N", "Processes. By default all cores, for a large job.")] = None
     scheduler: Annotated[str | None, flag("--scheduler", "ADDRESS", "Run on this Dask cluster.")] = None
 
 
 @dataclass(frozen=True)
 class ModelOptions:
+    """What `termlot solve` is to do with a model."""
+
     values: Annotated[
         list[str] | None, flag("--set", "NAME=VALUE", "A parameter's value, for the rows that have none. Repeatable.")
     ] = None
@@ -95,22 +107,43 @@ class ModelOptions:
 
 @dataclass(frozen=True)
 class DebugOptions:
+    """The option that every command has. `process.explaining_errors` reads it from the command line itself."""
+
     debug: Debug = False
+
+
+@dataclass(frozen=True)
+class ItemJob:
+    """What every command on a table of items is given. `path` is the table's, or "-" for standard input."""
+
+    path: str
+    outputs: list[Path]
+    item_options: ItemOptions
+    limit_options: LimitOptions
+    file_options: FileOptions
+    worker_options: WorkerOptions
 
 
 def spread_groups(command: Callable[..., Any]) -> Callable[..., Any]:
     """Show Typer each dataclass among a command's parameters as its fields, and add --debug."""
-    own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: p.annotation for name, p in own.items() if dataclasses.is_dataclass(p.annotation)}
-    flat = [parameter for name, parameter in own.items() if name not in groups]
-    flat += [p for group in (*groups.values(), DebugOptions) for p in inspect.signature(group).parameters.values()]
+    groups: dict[str, Any] = {}
+    parameters: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if dataclasses.is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+        else:
+            parameters.append(parameter)
+    for group in (*groups.values(), DebugOptions):
+        parameters.extend(inspect.signature(group).parameters.values())
 
     @functools.wraps(command)
-    def call(debug: bool, **given: Any) -> Any:
+    def call_with_groups(debug: bool, **arguments: Any) -> Any:
         for name, group in groups.items():
-            given[name] = group(**{each.name: given.pop(each.name) for each in dataclasses.fields(group)})
-        return command(**given)
+            members = {field.name: arguments.pop(field.name) for field in dataclasses.fields(group)}
+            arguments[name] = group(**members)
+        return command(**arguments)
 
-    call.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
-    call.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return call
+    keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
+    call_with_groups.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    call_with_groups.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return call_with_groups

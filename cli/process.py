@@ -14,50 +14,69 @@ from ..errors import TermlotError
 from ..reports.text import printable
 from ..solver.loading import ONE_THREAD
 
-
-def _stop(number: int, _: object) -> None:
-    """Unwind, so that workers are stopped and scratch files removed. A second signal must not cut that short."""
-    if not isinstance(sys.exception(), SystemExit):
-        if os.name == "posix":  # NumPy drops an exception now and then, so it is raised again until it gets through
-            signal.signal(signal.SIGALRM, lambda *_: _stop(number, None))
-            signal.setitimer(signal.ITIMER_REAL, 0.5)
-        raise SystemExit(128 + number)
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+"""Imports and models make many objects that stay, and by default the garbage collector walks them often."""
+_SECONDS_TO_STOP_AGAIN = 0.5
+_SIGNAL_EXIT_BASE = 128  # by the shells' convention, a signal's number is added to this
+_ERROR_EXIT_CODE = 2
+_STDOUT_DESCRIPTOR = 1
+_USUAL_WIDTH = 80
 
 
 def prepare() -> None:
-    gc.set_threshold(100_000)  # imports and models make many objects that stay, and the default walks them often
+    """Set up the garbage collector, threads, signals and standard output, before any command runs."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, _stop)
+    for signal_number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(signal_number, _stop)
     if os.name == "posix":
-        # Compiled solvers may print, whatever they are told. Results leave by a descriptor that they do not know.
-        results = open(os.dup(1), "w", encoding=sys.stdout.encoding)  # noqa: SIM115
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        sys.stdout = results
+        _reserve_stdout()
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="replace")
 
 
-def _columns() -> int:
-    with contextlib.suppress(OSError, ValueError):
-        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
-    return 80
+def _reserve_stdout() -> None:
+    """Send results by a descriptor that compiled solvers do not know, since they may print whatever they are told."""
+    results = open(os.dup(_STDOUT_DESCRIPTOR), "w", encoding=sys.stdout.encoding)  # noqa: SIM115
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), _STDOUT_DESCRIPTOR)
+    sys.stdout = results
+
+
+def _stop(signal_number: int, _frame: object) -> None:
+    """Unwind, so that workers are stopped and scratch files removed. A second signal must not cut that short."""
+    if isinstance(sys.exception(), SystemExit):
+        return
+    if os.name == "posix":
+        # NumPy drops an exception now and then, so it is raised again until it gets through.
+        signal.signal(signal.SIGALRM, lambda *_: _stop(signal_number, None))
+        signal.setitimer(signal.ITIMER_REAL, _SECONDS_TO_STOP_AGAIN)
+    raise SystemExit(_SIGNAL_EXIT_BASE + signal_number)
 
 
 def say(text: str) -> None:
     """Tell the user something that is not a result."""
-    lines = list(map(printable, text.split("\n")))
-    if sys.stderr.isatty():  # a terminal would break a line in the middle of a number; a command stays in one piece
-        wrap = textwrap.TextWrapper(_columns(), subsequent_indent="  ", break_on_hyphens=False)
-        lines = [line if line.startswith("  termlot ") else wrap.fill(line) for line in lines]
+    lines = [printable(line) for line in text.split("\n")]
+    if sys.stderr.isatty():
+        # A terminal would break a line in the middle of a number. A command stays in one piece, to be copied.
+        wrapper = textwrap.TextWrapper(_terminal_width(), subsequent_indent="  ", break_on_hyphens=False)
+        lines = [line if line.startswith("  termlot ") else wrapper.fill(line) for line in lines]
     print("\n".join(lines), file=sys.stderr)
+
+
+def _terminal_width() -> int:
+    try:
+        return os.get_terminal_size(sys.stderr.fileno()).columns or _USUAL_WIDTH
+    except (OSError, ValueError):
+        return _USUAL_WIDTH
 
 
 @contextlib.contextmanager
 def explaining_errors() -> Iterator[None]:
+    """Turn any error into a message and exit code 2. With --debug, its traceback comes first."""
     try:
         yield
     except Exception as error:
@@ -65,13 +84,17 @@ def explaining_errors() -> Iterator[None]:
             import traceback
 
             traceback.print_exc()
-        if isinstance(error, TermlotError | OSError):
-            say(f"Error: {error}")
-        elif isinstance(error, MemoryError):
-            say("Error: there is not enough memory; split the table")
-        else:
-            say(f"Error: a fault in termlot itself ({type(error).__name__}: {error}); --debug shows where")
-        sys.exit(2)
+        say(f"Error: {_describe(error)}")
+        sys.exit(_ERROR_EXIT_CODE)
     finally:
         if os.name == "posix":
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.setitimer(signal.ITIMER_REAL, 0)  # cancels the timer of `_stop`
+
+
+def _describe(error: Exception) -> str:
+    """Put an error into words for the user."""
+    if isinstance(error, TermlotError | OSError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory; split the table"
+    return f"a fault in termlot itself ({type(error).__name__}: {error}); --debug shows where"

@@ -6,9 +6,12 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u
 
 
 def printable(text: str) -> str:
-    """Without the characters that a terminal would obey, or that reorder what follows them."""
+    """Put spaces for the characters that a terminal would obey, or that reorder what follows them."""
     return _UNPRINTABLE.sub(" ", text)
 
 
 def shortened(text: str, most: int) -> str:
-    return printable(text if len(text) <= most else text[: most - 1] + "…")
+    """Return the text, printable and cut to at most so many characters."""
+    if len(text) > most:
+        text = text[: most - 1] + "…"
+    return printable(text)

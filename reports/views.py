@@ -8,11 +8,15 @@ import pandas as pd
 
 Formatter = Callable[[Any], str]
 MOST_ROWS = 500
+"""Nobody reads more on a screen; a file holds them all."""
 
 
 @dataclass(frozen=True)
 class Field:
-    """A column of a view: where it comes from, and how a value is written. Numbers stand to the right."""
+    """A column of a view: the `name` of the column that it comes from, and how a value is written.
+
+    Numbers stand to the right, and `words` to the left.
+    """
 
     name: str
     header: str
@@ -20,12 +24,10 @@ class Field:
     words: bool = False
 
 
-def words(name: str, header: str, write: Formatter = str) -> Field:
-    return Field(name, header, write, words=True)
-
-
 @dataclass(frozen=True)
 class View:
+    """A table whose cells are written out. `left_out` counts the rows that it does not show."""
+
     fields: list[Field]
     rows: list[list[str]]
     left_out: int = 0
@@ -33,32 +35,47 @@ class View:
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of the blocks that follow."""
+
     text: str
 
 
 Block = str | Heading | View
+"""A screen or a page is a list of these. Plain text is a paragraph."""
+
+
+def words(name: str, header: str, write: Formatter = str) -> Field:
+    """Return a field that holds text."""
+    return Field(name, header, write, words=True)
 
 
 def view(frame: pd.DataFrame, fields: list[Field], most: int | None = MOST_ROWS) -> View:
-    """The first rows of the frame, in those of the fields that have anything to show."""
-    kept, columns = [], []
+    """Write out the first rows of the frame, in those of the fields that have anything to show."""
+    first_rows = frame.iloc[:most]
+    shown_fields = []
+    columns = []
     for field in fields:
-        if field.name in frame:
-            cells = frame[field.name].iloc[:most]
-            texts = [
-                "" if empty else field.write(cell) for cell, empty in zip(cells.tolist(), cells.isna(), strict=True)
-            ]
-            if any(texts):
-                kept.append(field)
-                columns.append(texts)
+        if field.name not in frame:
+            continue
+        texts = _written(first_rows[field.name], field.write)
+        if any(texts):
+            shown_fields.append(field)
+            columns.append(texts)
     rows = [list(row) for row in zip(*columns, strict=True)]
-    return View(kept, rows, len(frame) - len(frame.iloc[:most]))
+    return View(shown_fields, rows, left_out=len(frame) - len(first_rows))
+
+
+def _written(cells: pd.Series, write: Formatter) -> list[str]:
+    """Write each cell, and leave the empty ones blank."""
+    pairs = zip(cells.tolist(), cells.isna(), strict=True)
+    return ["" if is_empty else write(cell) for cell, is_empty in pairs]
 
 
 def marked(sign: str) -> Formatter:
-    return lambda flag: sign * bool(flag)
+    """Return a formatter that writes the sign for a true value, and nothing for a false one."""
+    return lambda flag: sign if flag else ""
 
 
 def unless(usual: Any, write: Formatter = str) -> Formatter:
-    """Leaves the usual value blank, so that the others stand out."""
+    """Return a formatter that leaves the usual value blank, so that the others stand out."""
     return lambda value: "" if value == usual else write(value)

@@ -15,7 +15,6 @@ from ...data.text import warn
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS
-from ..cases.forms import groups, taken
 from ..cases.picking import PLANNED
 from ..lazy import lazy_field
 from ..planning.grouping import OrderGroups
@@ -26,15 +25,22 @@ from ..reading import Reading, read_items
 from ..steady.plan import Results
 from ..steady.policies import CaseResults
 from ..suppliers.summary import Deliveries
-from .curves import cycle_curves, stock_over_time
-from .day_explanation import alternatives_frame, describe_by_day, describe_deliveries, sample_stock, service_curve
-from .sentences import describe_discounts, describe_instalments, describe_policy, describe_rules, how_paid
+from .explaining.binding import binding_bounds
+from .explaining.by_day import describe_by_day, sample_stock, service_curve
+from .explaining.curves import cycle_curves, stock_over_time
+from .explaining.deliveries import alternatives_frame, delivery_words, describe_alternatives
+from .explaining.sentences import describe_policy, describe_reasons
+from .pay_words import payment_of
+
+_MOST_UNPLANNED_NAMED = 10
 
 
 @lazy_field("curves")
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """`policy` is the item's row of the plan. `cases` adds each case's `bounds` and those that are `binding`.
+    """One plan with its reasons, in `sentences` and in tables.
+
+    `policy` is the item's row of the plan. `cases` adds each case's `bounds` and those that are `binding`.
 
     `curves` has the best value at each cycle length for each way to pay, and `stock` the stock over two cycles.
     Without a plan, those two and `costs` are empty, and the one sentence says why.
@@ -54,181 +60,10 @@ class Explanation:
     deliveries: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
 
 
-def _rule_names(case: Cases, words: list[str | None], solved: bool) -> str:
-    """One case's smallest order may come from min_order_value or from pack_size."""
-    buying = case.buying
-    if buying.min_order_value >= (1 - 1e-7) * buying.min_order * buying.break_price > 0:
-        words = ["min_order_value" if word == "min_order" else word for word in words]
-    if buying.pack_size and solved:
-        words = [*(word for word in words if word != "min_order" or buying.min_order > buying.pack_size), "pack_size"]
-    return ", ".join(dict.fromkeys(filter(None, words)))
-
-
-@np.errstate(all="ignore")
-def _binding(cases: Cases, found: CaseResults) -> list[str]:
-    """For each case, the constraints that hold with equality at its optimum."""
-    at = vars(found) | {"shortage_days": found.cycle_days - found.stock_days}
-    named = [""] * len(cases)
-    for group in groups(cases):
-        batch, bounds = group.batch, group.batch.problem.bounds
-        columns = batch.columns(group.point(taken(at, group.where)))
-        values = columns[:, [bound.column for bound in bounds], None]
-        tight = (np.abs(values - batch.limits) <= 1e-7 * np.abs(values) + 1e-12).any(axis=2)
-        for place, holding in zip(group.where.tolist(), tight, strict=True):
-            words = [bound.doc for bound, holds in zip(bounds, holding, strict=True) if holds]
-            named[place] = _rule_names(cases.row(place), words, found.status[place] == "optimal")
-    return named
-
-
-def _reasons(item: Items, shown: Any, own: Any, found: CaseResults) -> list[str]:
-    """`shown` is the item's policy in the plan, and `own` the one without shared limits."""
-    said = describe_policy(item.row(0), shown)
-    if not own.planned:
-        return [*said, "Only the shared limits bound this order."]
-    if not np.isclose(own.order_quantity, shown.order_quantity, 1e-6, 0) or own.choice != shown.choice:
-        loss = money(float(shown.objective - own.objective))
-        free = f"{amount(own.order_quantity)} and pay {how_paid(own)}"
-        said.append(f"The shared limits cost this item {loss} a year. Without them it would order {free}, as follows.")
-    return said + describe_discounts(item, own, found) + describe_instalments(item) + describe_rules(item, own)
-
-
-def _closing_words(item: Items, policy: pd.Series, with_proof: bool) -> list[str]:
-    said = []
-    if (saving := policy.get("annual_saving", np.nan)) == saving:
-        today = (
-            f"today's order of {amount(item.current_order_quantity[0])}"
-            if item.current_order_quantity[0] > 0
-            else "today's practice"
-        )
-        said.append(f"This {'saves' if saving >= 0 else 'costs'} {money(abs(saving))} a year against {today}.")
-    if with_proof and policy["proved"]:
-        beaten = "costs less" if np.isnan(policy["annual_profit"]) else "earns more"
-        said.append(f"Proved: no policy {beaten} than {money(policy['bound'])} a year.")
-    return said + [f"Note: {policy['message']}."] * bool(policy["message"])
-
-
-def _costs(policy: pd.Series) -> pd.DataFrame:
-    names = [*COSTS, *["cost_delivery"] * bool(policy.get("cost_delivery", np.nan) >= 0)]
-    return pd.DataFrame({"cost": names, "annual": [float(policy[name]) for name in names]})
-
-
-def _deliveries_of(plan: Plan, position: int) -> Deliveries | None:
-    name = supplier_names(plan._source.items)[position]
-    return next((each for each in plan._source.deliveries if each.supplier == name), None)
-
-
-def _explain_unit(items: Catalogue, position: int, within: Plan | None, prove: bool) -> Explanation:
-    """An item that is planned by the day, or with its supplier."""
-    if within is None:
-        rows = companions(items, position)
-        within, position = plan_catalogue(items.take(rows), workers=1, prove=prove), rows.tolist().index(position)
-    source, policy, nothing = within._source, within.table.iloc[position], pd.DataFrame()
-    item, planned = source.items.complete(np.array([position])), source.policies.take(np.array([position]))
-    cases = case_frame(source.items, Results(source.policies, source.cases.take(source.cases.owner == position)))
-    cases = cases.drop(columns="item")
-    if not planned.planned[0]:
-        return Explanation(policy["item"], [f"There is no plan: {policy['message']}."], policy, cases, *[nothing] * 3)
-    if by_day := planned.by_day[0]:
-        service, stock = service_curve(by_day), sample_stock(by_day)
-        service["annual_cost"] += (charge := np.nan_to_num(planned.cost_delivery[0]))
-        service["annual_profit"] -= charge
-        said = describe_by_day(by_day, service)
-    else:
-        service, stock = nothing, stock_over_time(item, planned)
-        said = [*describe_policy(item.row(0), planned.row(0)), f"It comes with {planned.delivered_on[0]}."]
-    shared = _deliveries_of(within, position)
-    said += (describe_deliveries(shared)[:1] if shared else []) + _closing_words(item, policy, source.with_proofs)
-    others = alternatives_frame(shared) if shared else nothing
-    return Explanation(policy["item"], said, policy, cases, _costs(policy), nothing, stock, service, others)
-
-
-def explain_supplier(items: Catalogue, wanted: str, within: Plan | None = None, prove: bool = False) -> Explanation:
-    """`policy` is the supplier's row of the deliveries, and `costs` sums its items'."""
-    name, rows = find_supplier(items, wanted)
-    if not any(items.given(column)[rows].any() for column in DELIVERY):
-        raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
-    if within is None:
-        within, rows = plan_catalogue(items.take(rows), workers=1, prove=prove), np.arange(len(rows))
-    table, nothing = within.table.iloc[rows], pd.DataFrame()
-    missing = [
-        f"{row['item']} has no plan: {row['message']}."
-        for row in table[~table["status"].isin(PLANNED)].to_dict("records")
-    ]
-    if (shared := _deliveries_of(within, rows[0])) is None:
-        return Explanation(
-            name, missing or ["Nothing is ordered."], pd.Series({"status": table["status"].iloc[0]}), *[nothing] * 4
-        )
-    policy = pd.concat([delivery_frame([shared]).iloc[0], pd.Series({"status": "optimal"})])
-    ways = sorted({case.split("; ")[0] for case in table["case"].dropna() if case.startswith("pay")})
-    said = [*describe_deliveries(shared), f"{' or '.join(ways).capitalize()}.", *missing[:10]]
-    said += ["Not proved: a supplier's deliveries have no proof."] * prove
-    return Explanation(
-        name,
-        said,
-        policy,
-        nothing,
-        _costs(table.sum(numeric_only=True)),
-        nothing,
-        nothing,
-        nothing,
-        alternatives_frame(shared),
-    )
-
-
-def explain_row(items: Catalogue, position: int, within: Plan | None = None, prove: bool = False) -> Explanation:
-    """Explain one row. If the plan it is `within` has limits that moved it, that policy is the one shown."""
-    one = items.take(np.array([position]))
-    if one.faults:
-        raise InputError(one.complaint(0))
-    if len(OrderGroups(one)):
-        return _explain_unit(items, position, within, prove)
-    alone, item = plan_catalogue(one, workers=1, with_cases=True, prove=prove), one.complete(np.arange(1))
-    cases, nothing = alone.cases.drop(columns="item"), [pd.DataFrame() for _ in range(3)]
-    if not len(one.selling):
-        return Explanation(
-            one.names[0], ["Order nothing: the item has no sales."], alone.table.iloc[0], cases, *nothing
-        )
-
-    source, place = (within, position) if within and within._source.policies.planned[position] else (alone, 0)
-    policy, planned = source.table.iloc[place], source._source.policies.take(np.array([place]))
-    rows = list_cases(item)
-    found = CaseResults(rows.owner, *(cases[each.name].to_numpy() for each in fields(CaseResults)[1:]))
-    cases = cases.assign(chosen=np.arange(len(cases)) == planned.choice[0], binding=_binding(rows, found))
-    cases.insert(1, "bounds", [case.bounds for case in describe_cases(rows)])
-    if not planned.planned[0]:
-        return Explanation(policy["item"], [f"There is no plan: {policy['message']}."], policy, cases, *nothing)
-
-    own, shown = alone._source.policies.row(0), planned.row(0)
-    said = _reasons(item, shown, own, found) + _closing_words(item, policy, source._source.with_proofs)
-    costs = _costs(policy)
-    cycles = np.array([cycle for cycle in (own.cycle_days, shown.cycle_days) if cycle > 0])
-    return Explanation(
-        policy["item"],
-        said,
-        policy,
-        cases,
-        costs,
-        functools.partial(cycle_curves, item, cycles),
-        stock_over_time(item, planned),
-    )
-
-
-def explain_either(
-    items: Catalogue, item: str | None, supplier: str | None, within: Plan | None = None, prove: bool = False
-) -> Explanation:
-    if item is not None and supplier is not None:
-        raise InputError("give either --item or --supplier")
-    return (
-        explain_row(items, items.find(item), within, prove)
-        if supplier is None
-        else explain_supplier(items, supplier, within, prove)
-    )
-
-
 def explain(
     items: Any, item: str | None = None, *, supplier: str | None = None, prove: bool = False, **reading: Unpack[Reading]
 ) -> Explanation:
-    """Why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
+    """Explain why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
 
     With `supplier`, it is that one's deliveries that are explained. `prove` and the keywords on how to read the
     table are as in `plan`.
@@ -240,6 +75,202 @@ def explain(
     max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
     """
     catalogue = read_items(items, **reading)
-    explanation = explain_either(catalogue, item, supplier, prove=prove)
+    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove)
     warn(catalogue.notices)
     return explanation
+
+
+def explain_item_or_supplier(
+    items: Catalogue, item: str | None, supplier: str | None, within: Plan | None = None, prove: bool = False
+) -> Explanation:
+    """Explain whichever is named, of items that have been read. `within` is their plan, if it has been made."""
+    if supplier is None:
+        return explain_row(items, items.find(item), within, prove)
+    if item is not None:
+        raise InputError("give either --item or --supplier")
+    return _explain_supplier(items, supplier, within, prove)
+
+
+def explain_row(items: Catalogue, position: int, within: Plan | None = None, prove: bool = False) -> Explanation:
+    """Explain one row. If the plan it is `within` has limits that moved it, that policy is the one shown."""
+    single = items.take(np.array([position]))
+    if single.faults:
+        raise InputError(single.complaint(0))
+    if not len(OrderGroups(single)):
+        return _explain_steady_item(single, within, position, prove)
+    if within is not None:
+        return _explain_group_member(within, position)
+    rows = companions(items, position)
+    group_plan = plan_catalogue(items.take(rows), workers=1, prove=prove)
+    return _explain_group_member(group_plan, rows.tolist().index(position))
+
+
+def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, prove: bool) -> Explanation:
+    """Explain a steady item that is ordered on its own. `position` is its row in the plan that it is `within`."""
+    alone = plan_catalogue(single, workers=1, with_cases=True, prove=prove)
+    item = single.complete(np.arange(1))
+    case_table = alone.cases.drop(columns="item")
+    if not len(single.selling):
+        sentences = ["Order nothing: the item has no sales."]
+        return _without_plan(single.names[0], sentences, alone.table.iloc[0], case_table)
+
+    if within is not None and within._source.policies.planned[position]:
+        plan = within
+    else:
+        plan = alone
+        position = 0
+    row = plan.table.iloc[position]
+    policies = plan._source.policies.take(np.array([position]))
+    policy = policies.row(0)
+
+    cases = list_cases(item)
+    optima = _case_optima(cases, case_table)
+    is_chosen = np.arange(len(case_table)) == policy.choice
+    case_table = case_table.assign(chosen=is_chosen, binding=binding_bounds(cases, optima))
+    case_table.insert(1, "bounds", [case.bounds for case in describe_cases(cases)])
+    if not policy.planned:
+        return _without_plan(row["item"], [f"There is no plan: {row['message']}."], row, case_table)
+
+    unlimited = alone._source.policies.row(0)
+    sentences = [
+        *describe_policy(item, policy),
+        *describe_reasons(item, policy, unlimited, optima),
+        *_closing_sentences(item, row, plan._source.with_proofs),
+    ]
+    cycles = np.array([days for days in (unlimited.cycle_days, policy.cycle_days) if days > 0])
+    return Explanation(
+        item=row["item"],
+        sentences=sentences,
+        policy=row,
+        cases=case_table,
+        costs=_cost_table(row),
+        curves=functools.partial(cycle_curves, item, cycles),
+        stock=stock_over_time(item, policies),
+    )
+
+
+def _case_optima(cases: Cases, case_table: pd.DataFrame) -> CaseResults:
+    """Read the cases' optima back from their table, which has every field but `owner`."""
+    names = [column.name for column in fields(CaseResults) if column.name != "owner"]
+    return CaseResults(owner=cases.owner, **{name: case_table[name].to_numpy() for name in names})
+
+
+def _explain_group_member(plan: Plan, position: int) -> Explanation:
+    """Explain an item that is planned by the day, or with its supplier."""
+    source = plan._source
+    row = plan.table.iloc[position]
+    item = source.items.complete(np.array([position]))
+    policies = source.policies.take(np.array([position]))
+    policy = policies.row(0)
+    optima = source.cases.take(source.cases.owner == position)
+    case_table = case_frame(source.items, Results(source.policies, optima)).drop(columns="item")
+    if not policy.planned:
+        return _without_plan(row["item"], [f"There is no plan: {row['message']}."], row, case_table)
+
+    if policy.by_day:
+        service = service_curve(policy.by_day)
+        stock = sample_stock(policy.by_day)
+        delivery_charges = np.nan_to_num(policy.cost_delivery)
+        service["annual_cost"] += delivery_charges
+        service["annual_profit"] -= delivery_charges
+        sentences = describe_by_day(policy.by_day, service)
+    else:
+        service = pd.DataFrame()
+        stock = stock_over_time(item, policies)
+        sentences = [*describe_policy(item, policy), f"It comes with {policy.delivered_on}."]
+
+    deliveries = _deliveries_of(plan, position)
+    if deliveries:
+        sentences.append(delivery_words(deliveries))
+    return Explanation(
+        item=row["item"],
+        sentences=sentences + _closing_sentences(item, row, source.with_proofs),
+        policy=row,
+        cases=case_table,
+        costs=_cost_table(row),
+        curves=pd.DataFrame(),
+        stock=stock,
+        service=service,
+        deliveries=alternatives_frame(deliveries) if deliveries else pd.DataFrame(),
+    )
+
+
+def _explain_supplier(items: Catalogue, wanted: str, within: Plan | None, prove: bool) -> Explanation:
+    """Explain a supplier's deliveries. `policy` is its row of the deliveries, and `costs` sums its items'."""
+    name, positions = find_supplier(items, wanted)
+    if not any(items.given(column)[positions].any() for column in DELIVERY):
+        raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
+    if within is None:
+        within = plan_catalogue(items.take(positions), workers=1, prove=prove)
+        positions = np.arange(len(positions))
+    table = within.table.iloc[positions]
+    unplanned = table[~table["status"].isin(PLANNED)]
+    problems = [f"{row['item']} has no plan: {row['message']}." for row in unplanned.to_dict("records")]
+
+    deliveries = _deliveries_of(within, positions[0])
+    if deliveries is None:
+        status = pd.Series({"status": table["status"].iloc[0]})
+        return _without_plan(name, problems or ["Nothing is ordered."], status, pd.DataFrame())
+
+    payments = {payment_of(case) for case in table["case"].dropna() if case.startswith("pay")}
+    payment_words = " or ".join(sorted(payments)).capitalize()
+    sentences = [
+        delivery_words(deliveries),
+        *describe_alternatives(deliveries),
+        f"{payment_words}.",
+        *problems[:_MOST_UNPLANNED_NAMED],
+    ]
+    if prove:
+        sentences.append("Not proved: a supplier's deliveries have no proof.")
+    delivery_row = delivery_frame([deliveries]).iloc[0]
+    return Explanation(
+        item=name,
+        sentences=sentences,
+        policy=pd.concat([delivery_row, pd.Series({"status": "optimal"})]),
+        cases=pd.DataFrame(),
+        costs=_cost_table(table.sum(numeric_only=True)),
+        curves=pd.DataFrame(),
+        stock=pd.DataFrame(),
+        deliveries=alternatives_frame(deliveries),
+    )
+
+
+def _without_plan(name: str, sentences: list[str], row: pd.Series, case_table: pd.DataFrame) -> Explanation:
+    """Return an explanation that only says why nothing is ordered."""
+    return Explanation(
+        name, sentences, row, case_table, costs=pd.DataFrame(), curves=pd.DataFrame(), stock=pd.DataFrame()
+    )
+
+
+def _deliveries_of(plan: Plan, position: int) -> Deliveries | None:
+    """Return the deliveries of an item's supplier, if its items share them."""
+    supplier = supplier_names(plan._source.items)[position]
+    for deliveries in plan._source.deliveries:
+        if deliveries.supplier == supplier:
+            return deliveries
+    return None
+
+
+def _cost_table(row: pd.Series) -> pd.DataFrame:
+    """List the yearly costs in a row of the plan, with the delivery charges if it has any."""
+    names = list(COSTS)
+    if row.get("cost_delivery", np.nan) >= 0:
+        names.append("cost_delivery")
+    return pd.DataFrame({"cost": names, "annual": [float(row[name]) for name in names]})
+
+
+def _closing_sentences(item: Items, row: pd.Series, with_proof: bool) -> list[str]:
+    """Say what the plan saves against today's practice, what is proved, and what its row's message notes."""
+    sentences = []
+    saving = row.get("annual_saving", np.nan)
+    if saving == saving:  # not NaN
+        current_order = item.current_order_quantity[0]
+        practice = f"today's order of {amount(current_order)}" if current_order > 0 else "today's practice"
+        verb = "saves" if saving >= 0 else "costs"
+        sentences.append(f"This {verb} {money(abs(saving))} a year against {practice}.")
+    if with_proof and row["proved"]:
+        does_better = "costs less" if np.isnan(row["annual_profit"]) else "earns more"
+        sentences.append(f"Proved: no policy {does_better} than {money(row['bound'])} a year.")
+    if row["message"]:
+        sentences.append(f"Note: {row['message']}.")
+    return sentences

@@ -1,0 +1,7 @@
+"""A plan, as a buyer reads it. Start with `result`.
+
+- `result`: the plan's `Result`, with its screen and its summary.
+- `tables`: the items, limits, deliveries and problems as tables.
+- `totals`: the sums and sentences about the plan as a whole.
+- `page`: what the plan's HTML page holds.
+"""
