@@ -10,7 +10,8 @@ from ..data.files.headers.matching import find_header, units_for
 from ..data.files.settings import Settings
 from ..data.files.tables.missing import MissingColumnsError, Need
 from ..data.spelling.units import read_label
-from ..data.text import first_few, for_shell, key_of, option
+from ..data.messages import first_few, for_shell, option
+from ..data.cell_text import key_of
 from ..errors import InputError
 from .process import say
 

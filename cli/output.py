@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..data.files.writing import write_csv
-from ..data.text import Notice
+from ..data.messages import Notice
 from ..reports import files
 from ..reports.result import Result
 from .process import say

@@ -339,4 +339,3 @@ def our_column(name: str, option: str) -> str:
     return our_name
 
 
-from .column_spec import Column  # noqa: E402  # MOVED

@@ -188,4 +188,3 @@ def _negative_binomial_in_proportion(size: float, dispersion: float, table_lengt
     return np.repeat(np.arange(table_length, dtype=float), days_with)
 
 
-from .calendar import weekday_of  # noqa: E402, F401  # MOVED

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..data.columns import Column
+from ..data.column_spec import Column
 from ..data.files.cells.grids import Format
 from ..data.files.headers.synonyms import SYNONYMS
 from ..data.files.tables.decay import DECAY
 from ..data.files.tables.records import Records, read_records
-from ..data.spelling.unit_words import DAYS_A_YEAR
-from ..data.text import Notice, warn
+from ..data.calendar import DAYS_A_YEAR
+from ..data.messages import Notice, warn
 from ..errors import InputError
 from .lifetimes import Lifetimes, Span, interval
 

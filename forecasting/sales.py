@@ -8,9 +8,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..data.catalogue import Catalogue
-from ..data.sales import History, Sales, weekday_of
-from ..data.spelling.unit_words import DAYS_A_YEAR
-from ..data.text import Notice, count, first_few
+from ..data.sales import History, Sales
+from ..data.calendar import weekday_of
+from ..data.calendar import DAYS_A_YEAR
+from ..data.messages import Notice, count, first_few
 
 PATTERN_DAYS = 28
 _LEVEL_WEEKS, _PATTERN_WEEKS, _ERROR_WEEKS, _LEAST_ERROR_WEEKS = 8, 26, 52, 10

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..catalogue import Catalogue
-from ..text import folded
+from ..cell_text import folded
 
 SEVERAL_ITEMS = -1
 """Stands for the position of the item where several items share a text."""

@@ -12,8 +12,9 @@ import tomli_w
 
 from ...errors import InputError
 from ..columns import our_column
-from ..spelling.numbers import Percent
-from ..text import as_text, key_of, suggest
+from ..cell_text import Percent
+from ..cell_text import as_text, key_of
+from ..messages import suggest
 from .cells.grids import MEBIBYTE, Cell
 from .cells.table import Source
 from .writing import check_output, replacing

@@ -219,4 +219,3 @@ def decide_marks(columns: Iterable[Sequence[Cell]]) -> Marks | None:
     return Marks(allowed="" if points == commas else majority)
 
 
-from ..cell_text import Percent  # noqa: E402, F811  # MOVED

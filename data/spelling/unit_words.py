@@ -194,4 +194,3 @@ PHRASES = [
 """Patterns that are replaced in turn."""
 
 
-from ..calendar import DAYS_A_YEAR  # noqa: E402  # MOVED

@@ -219,4 +219,3 @@ def _labels_if_any(labels: list[str | None]) -> np.ndarray | None:
     return np.array(labels, dtype=object) if any(labels) else None
 
 
-from ..catalogue import Breaks, Parsed  # noqa: E402  # MOVED

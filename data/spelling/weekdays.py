@@ -71,4 +71,3 @@ def parse_weekdays(text: str) -> Weekdays:
     return tuple(sorted(days))
 
 
-from ..calendar import WEEKDAYS, WORKING_DAYS, Weekdays, weekday_words  # noqa: E402, F401  # MOVED

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from .item_features import Features
 
 

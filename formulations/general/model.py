@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import pyomo.core as pyo
 
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ..layer.pyomo_types import Block, Expr, Variable
 from .features.feature import Bound
 from .features.pricing import Curve

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from ...arrays import Array, finite
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from .features.basics import Basics
 from .features.buying import Buying
 from .features.decay import Decay

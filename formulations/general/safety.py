@@ -12,7 +12,7 @@ import pyomo.core as pyo
 
 from ...arrays import Array, otherwise
 from ...data.catalogue import Items
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ..layer.pyomo_types import Block, Expr
 from ..layer.table import Built, Guide, Named
 from .cases import Cases, Structure, list_cases

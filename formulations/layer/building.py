@@ -71,7 +71,6 @@ class Declaration:
         """Return the name of a study's column, such as `value`, which gives way to a result of that name."""
         return f"{name}_" if name in self.results else name
 
-    own_column = study_column  # RENAMED
 
 
 @dataclass

@@ -148,4 +148,3 @@ def add_relations(m: Block, name: str, relations: list[Relation]) -> None:
             constraints.add(InequalityExpression(sides, strict=False))
 
 
-settled = closed_relations  # RENAMED

@@ -6,7 +6,7 @@ Every function is given the parameters `p` of all rows of a table, as arrays by 
 from typing import NamedTuple
 
 from ...arrays import Array
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ..layer.table import Named
 
 Columns = dict[str, Array | str]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...data.figures import money
-from ...data.text import count
+from ...data.messages import count
 from ..fields import COST, CYCLE, FILL_RATE, ITEM, ORDER_QUANTITY, PROFIT, RULE, RULE_NAMES, pay_words
 from ..problems import problem_lines
 from ..result import Result

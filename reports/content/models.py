@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...arrays import Array
 from ...data.figures import figure
-from ...data.text import count
+from ...data.messages import count
 from ...formulations.bundled import BUNDLED
 from ...formulations.layer.building import Declaration
 from ...runners.cases.picking import PLANNED
@@ -35,7 +35,7 @@ def optima_result(declared: Declaration, table: pd.DataFrame, row_numbers: Array
 
 def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
     """Return the optimum at each value of the varied parameters."""
-    possible_labels = ("row", "vary", declared.own_column("value"), "vary_2", "value_2")
+    possible_labels = ("row", "vary", declared.study_column("value"), "vary_2", "value_2")
     labels = [name for name in possible_labels if name in table]
     columns = [*labels, "case", *declared.results, f"{declared.objective}_change_percent"]
     return _result(f"Sensitivity of {declared.name}", {"sweep": table}, table, columns)
@@ -43,7 +43,7 @@ def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
 
 def closed_forms_result(declared: Declaration, table: pd.DataFrame) -> Result:
     """Return the closed forms beside the optimum."""
-    columns = ["row", "rule", "case", *declared.decisions, declared.objective, declared.own_column("loss")]
+    columns = ["row", "rule", "case", *declared.decisions, declared.objective, declared.study_column("loss")]
     return _result(f"Closed forms of {declared.name}", {"comparison": table}, table, columns)
 
 

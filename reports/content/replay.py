@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...data.figures import amount, money
-from ...data.text import count
+from ...data.messages import count
 from ...runners.morning.replay import Replay
 from ..fields import COST, FILL_RATE, ITEM, PROFIT, RULE, RULE_NAMES, WASTE
 from ..problems import problem_lines

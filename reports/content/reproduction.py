@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...data.figures import amount, figure
-from ...data.text import count
+from ...data.messages import count
 from ...formulations.papers.sources import PAPERS
 from ...runners.studies.reproduction import VERDICTS, summarise
 from ..result import Result

@@ -5,7 +5,8 @@ import io
 
 import xlsxwriter
 
-from ...data.columns import COLUMNS, Column
+from ...data.columns import COLUMNS
+from ...data.column_spec import Column
 from ..result import Book
 from .workbook import HEADER, Sheet, Style
 

@@ -13,7 +13,7 @@ import xlsxwriter
 import xlsxwriter.exceptions
 
 from ...data.files.writing import rows_of
-from ...data.spelling.numbers import Percent
+from ...data.cell_text import Percent
 from ..result import Book
 
 Sheet = Any

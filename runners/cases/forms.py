@@ -170,7 +170,3 @@ def _compile(form: Form, additions: Additions, values: ParameterValues | None = 
 _compile_long_lived = functools.lru_cache(maxsize=1024)(_compile)
 _compile_short_lived = functools.lru_cache(maxsize=256)(_compile)
 
-Group = CompiledCases  # RENAMED
-Steering = BoundsAndPrices  # RENAMED
-groups = compile_cases  # RENAMED
-taken = take_rows  # RENAMED

@@ -24,7 +24,6 @@ Scheduler = Any
 """A Dask client, a cluster, or a scheduler's address."""
 
 WORKER_DIED = "the worker process died each time it solved this item"
-KILLER = WORKER_DIED  # RENAMED
 
 # Work is counted as in `RowTable.workload`.
 _BATCH_WORK = 8000

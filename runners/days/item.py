@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import Array, otherwise
 from ...data.catalogue import Items
 from ...data.sales import Sales
-from ...data.spelling.unit_words import DAYS_A_YEAR
-from ...data.spelling.weekdays import Weekdays, weekday_words
+from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import Weekdays, weekday_words
 from ...data.ways import Terms
 from ...formulations.general.features.buying import price_bands
 from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
@@ -138,7 +138,6 @@ class DayItem:
         """What a lost sale costs, with the margin that it would have earned."""
         return float(self.cells.lost_sale_cost + self.price - self.cells.unit_cost)
 
-    losing = loss_per_lost_sale  # RENAMED
 
     def spread(self, days: float) -> float:
         """Return the standard deviation of the demand of some days that begin with a lead time."""

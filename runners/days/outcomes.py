@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ...data.figures import percent
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
-from .baselines import current_practice_rule, textbook_rule, with_current_terms  # noqa: F401  # MOVED
 from .item import DayItem, Lots, OrderRule
 from .lots import best_lots
 from .search import cheapest_way
@@ -118,5 +117,3 @@ def _target_unreached(name: str, target: float, best: float) -> NoPolicy:
     return NoPolicy("infeasible", f"no policy reaches a {name} of {percent(target)}: the best found is {percent(best)}")
 
 
-as_today = with_current_terms  # RENAMED
-todays_rule = current_practice_rule  # RENAMED

@@ -12,11 +12,11 @@ import numpy as np
 from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ...data.figures import percent
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ..steady.policies import Policies
 from .groups import GroupPlan, OrderGroup
 from .item import USUAL_FILL_RATE, DayItem, Rhythm, fill_targets
-from .outcomes import DayPolicy, NoPolicy, as_today, plan_on_its_own, reported, todays_rule
+from .outcomes import DayPolicy, NoPolicy, with_current_terms, plan_on_its_own, reported, current_practice_rule
 from .restrictions import Restrictions
 from .rows import day_row, nearest_case
 from .simulation import Charge
@@ -105,8 +105,8 @@ def _simulate_current_practice(item: DayItem, rhythm: Rhythm | None) -> DayPolic
         sales = item.sales.scaled(cells.demand / DAYS_A_YEAR / item.sales.mean)
         credit = 0.0 if decides_credit else item.credit
         item = replace(item, sales=sales, price=cells.price, credit=credit)
-    item = as_today(item)  # which leaves it one way to pay
-    return reported(item, todays_rule(item, rhythm), 0)
+    item = with_current_terms(item)  # which leaves it one way to pay
+    return reported(item, current_practice_rule(item, rhythm), 0)
 
 
 def note_usual_fill_rate(catalogue: Catalogue, policies: Policies) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from .item import DayItem, Levels, Lots, OrderRule
 from .kernel import LEDGER, Tally, compiled_days

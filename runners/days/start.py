@@ -23,7 +23,6 @@ from ..steady.rows import case_results, policies_of
 from .groups import OrderGroup
 from .item import DayItem, fill_targets
 from .outcomes import NoPolicy
-from .rows import day_row  # noqa: F401  # MOVED
 
 Row = Any
 """One row of `Items` or of `Policies`, with a single value in each field."""

@@ -8,9 +8,9 @@ import numpy as np
 from ...arrays import Array
 from ...formulations.layer.table import Named, Range
 from ...solver.compile.point import FEASIBLE, Point
-from ...solver.ipopt.call import Effort, Shared, run_ipopt
+from ...solver.ipopt.call import Effort, SharedRow, run_ipopt
 from ...solver.ipopt.local import Solution, penalties
-from ..cases.forms import Group, groups, taken
+from ..cases.forms import CompiledCases, compile_cases, take_rows
 from ..cases.solving import Solved, read_solution
 from .pool import Options, Pick, Pool
 
@@ -75,7 +75,7 @@ def solve_jointly(pool: Pool, options: Options, start: Named, guessed_prices: Ar
     `options` has one row for each item of the pool. Whole numbers are free within the bounds that it gives them.
     """
     steering = pool.measures.steering(options, pool.goal)
-    case_groups = list(groups(options.cases, pool.measures.additions, steering))
+    case_groups = list(compile_cases(options.cases, pool.measures.additions, steering))
     for group in case_groups:
         group.batch.lower = np.minimum(group.batch.lower, group.batch.upper)  # rounding may cross a held number's ends
     starts = [_start_point(group, start) for group in case_groups]
@@ -90,17 +90,17 @@ def solve_jointly(pool: Pool, options: Options, start: Named, guessed_prices: Ar
     return Joint(pick, np.where(has_slack, 0, prices), ending.sound)
 
 
-def _start_point(group: Group, start: Named) -> Point:
+def _start_point(group: CompiledCases, start: Named) -> Point:
     """Return a group's starting decisions, moved into its bounds."""
-    x = group.point(taken(start, group.where))
+    x = group.point(take_rows(start, group.where))
     return Point(group.batch, np.clip(x, *group.batch.box))
 
 
-def _limit_rows(pool: Pool, options: Options, case_groups: list[Group], guessed_prices: Array) -> list[Shared]:
+def _limit_rows(pool: Pool, options: Options, case_groups: list[CompiledCases], guessed_prices: Array) -> list[SharedRow]:
     """State each finite limit as a row across all groups."""
     overdraft_prices = _OVERDRAFT_PENALTY * (pool.size + guessed_prices @ pool.scales) / pool.scales
     return [
-        Shared(
+        SharedRow(
             weights=[_limit_weights(pool, options, group, limit) for group in case_groups],
             amount=pool.amounts[limit],
             scale=pool.scales[limit],
@@ -111,7 +111,7 @@ def _limit_rows(pool: Pool, options: Options, case_groups: list[Group], guessed_
     ]
 
 
-def _limit_weights(pool: Pool, options: Options, group: Group, limit: int) -> Array:
+def _limit_weights(pool: Pool, options: Options, group: CompiledCases, limit: int) -> Array:
     """Return the weights on a group's rows that sum its use of one limit."""
     problem = group.batch.problem
     measure_row = problem.measures[pool.measures.names[limit]] - problem.width
@@ -128,7 +128,7 @@ class _Ending(NamedTuple):
     sound: bool
 
 
-def _run_attempts(case_groups: list[Group], points: list[Point], limit_rows: list[Shared]) -> _Ending:
+def _run_attempts(case_groups: list[CompiledCases], points: list[Point], limit_rows: list[SharedRow]) -> _Ending:
     """Run Ipopt with one barrier after another, until its answer is sound or no longer finite."""
     for barrier in _BARRIERS:
         rule_penalties = [_rule_penalties(point, place, limit_rows) for place, point in enumerate(points)]
@@ -140,7 +140,7 @@ def _run_attempts(case_groups: list[Group], points: list[Point], limit_rows: lis
     return _Ending(points, outcome.prices, sound)
 
 
-def _rule_penalties(point: Point, group_place: int, limit_rows: list[Shared]) -> Array:
+def _rule_penalties(point: Point, group_place: int, limit_rows: list[SharedRow]) -> Array:
     """Return what it costs each item of a group to break its own rules."""
     stakes = []
     for row in limit_rows:
@@ -149,7 +149,7 @@ def _rule_penalties(point: Point, group_place: int, limit_rows: list[Shared]) ->
     return penalties(point) + _OWN_RULE_PENALTY * sum(stakes)
 
 
-def _read_point(group: Group, end: Point) -> Solved:
+def _read_point(group: CompiledCases, end: Point) -> Solved:
     """Read a group's outputs. Ipopt stops just short of a bound, but an answer that rests on one shows it exactly."""
     x = end.x
     for bound in group.batch.box:

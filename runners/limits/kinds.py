@@ -7,11 +7,13 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ...data.columns import Column
+from ...data.column_spec import Column
 from ...data.files.cells.grids import Format
 from ...data.files.tables.records import read_records
-from ...data.spelling.numbers import Percent, currency_in, parse_number
-from ...data.text import Notice, as_text, key_of, quoted
+from ...data.cell_text import Percent
+from ...data.spelling.numbers import currency_in, parse_number
+from ...data.messages import Notice, quoted
+from ...data.cell_text import as_text, key_of
 from ...errors import InputError
 
 

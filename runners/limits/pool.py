@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Array, Record, group_starts, places
 from ...formulations.layer.table import CaseTable, Named, Range, RowTable
 from ..cases.additions import Additions
-from ..cases.forms import Steering, taken
+from ..cases.forms import BoundsAndPrices, take_rows
 from ..cases.picking import winners
 from ..cases.solving import Solved, solve_cases
 from ..cases.workers import Workers, batches
@@ -93,14 +93,14 @@ class Measures:
     names: tuple[str, ...]
     additions: Additions
 
-    def steering(self, options: Options, weights: Array) -> Steering:
+    def steering(self, options: Options, weights: Array) -> BoundsAndPrices:
         """Steer the options towards the least Σ weights · values. `weights` is one row, or one for each option."""
         weights = np.broadcast_to(weights, (len(options), len(self.names) + 1))
         limit_prices = weights[:, 1:] * options.shares
         # Several limits may sum the same measure, which then bears all their prices.
         names = np.array(self.names)
         prices = {name: limit_prices[:, names == name].sum(axis=1) for name in self.names}
-        return Steering(options.bounds, weights[:, 0], prices)
+        return BoundsAndPrices(options.bounds, weights[:, 0], prices)
 
     def solve(self, options: Options, weights: Array, warm: Named | None = None) -> Solved:
         """Solve each option for the least Σ weights · values, starting from the decisions `warm` if there are any."""
@@ -224,7 +224,7 @@ def _answer(measures: Measures, weights: Array, task: _Task) -> _Answer:
     owner = options.cases.owner
     # Earlier decisions are no safe start without the objective, or with a measure that the user wrote.
     starts_warm = weights[0] and not measures.additions.measures
-    warm = taken(task.near.at, owner) if starts_warm else None
+    warm = take_rows(task.near.at, owner) if starts_warm else None
     solved = measures.solve(options, weights, warm)
     failed = np.flatnonzero(solved.failed)
     if warm and len(failed):

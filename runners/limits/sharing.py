@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, objects
-from ...data.columns import Column
+from ...data.column_spec import Column
 from ...data.spelling.values import parse_column
-from ...data.text import Notice, count, folded
+from ...data.messages import Notice, count
+from ...data.cell_text import folded
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import Named, Range
 from ..cases.additions import Additions, UserFunction
-from ..cases.forms import groups, taken
+from ..cases.forms import compile_cases, take_rows
 from ..cases.solving import Solved, evaluate_cases
 from ..cases.workers import Workers, batches
 from .kinds import Limit, SharedLimit
@@ -121,13 +122,13 @@ def evaluated(members: Members, choice: Array, at: Named, measures: Measures) ->
         options = members.take(positions).chosen(choice[positions])
         if measures.additions.constraints:
             _refuse_added_variables(options, measures.additions)
-        solved = evaluate_cases(options.cases, taken(at, positions), measures.additions)
+        solved = evaluate_cases(options.cases, take_rows(at, positions), measures.additions)
         yield EvaluatedBatch(positions, options, solved)
 
 
 def _refuse_added_variables(options: Options, additions: Additions) -> None:
     """Refuse constraints that bring a variable of their own, since a pick keeps only the cases' decisions."""
-    for group in groups(options.cases, additions):
+    for group in compile_cases(options.cases, additions):
         added = set(group.batch.problem.names) - set(options.cases.decisions())
         if added:
             raise InputError(f"constraints that add a variable ({min(added)}) cannot be combined with shared limits")

@@ -11,11 +11,11 @@ from ...arrays import Array, Record
 from ...formulations.layer.building import Declaration
 from ...formulations.layer.table import Named, Range
 from ..cases.additions import NOTHING_ADDED, Additions
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..cases.picking import PLANNED, case_statuses, winners
 from ..cases.proving import PROOF_WORK, is_proved, prove_cases
 from ..cases.solving import Solved, solve_cases
-from ..cases.workers import KILLER, Workers, split_work
+from ..cases.workers import WORKER_DIED, Workers, split_work
 from .cases import NO_PLACE, ModelCases, ModelRows, Sealed
 
 NO_CASE = "no case applies to these parameters"
@@ -130,7 +130,7 @@ def answer_rows(
 ) -> RowAnswers:
     """Solve each case that applies, and pick each row's best. Every row must have such a case."""
     cases = rows.list_cases()
-    solved = solve_cases(cases, additions, Steering(bounds).take(cases.owner))
+    solved = solve_cases(cases, additions, BoundsAndPrices(bounds).take(cases.owner))
     floor = prove_cases(cases, solved, additions) if prove else np.full(len(rows), np.nan)
     by_case = case_answers(cases, solved)
     best = replace(by_case.take(winners(cases, solved)), floor=floor)
@@ -176,7 +176,7 @@ def answer_all(
     solve = functools.partial(_answer_task, additions, prove)
     for positions, batch_answers in workers.run(stage, solve, batches, task_for):
         if batch_answers is None:
-            batch_answers = Answers.blank(rows.model, 1, "failed", KILLER)
+            batch_answers = Answers.blank(rows.model, 1, "failed", WORKER_DIED)
         answers.put(positions, batch_answers)
     return answers
 

@@ -17,7 +17,7 @@ from ...arrays import Array
 from ...data.files.tables.parameters import ParameterRows
 from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
-from ..cases.workers import KILLER, Progress, Workers
+from ..cases.workers import WORKER_DIED, Progress, Workers
 from .answers import NO_CASE, Answers, answer_rows, workload
 from .cases import NO_PLACE, ModelRows, Sealed
 from .probing import Edge, Probe, Sample
@@ -77,7 +77,7 @@ def audit_rows(
     with Workers(workers, scheduler, _AUDIT_WORK * workload(rows), progress) as started_workers:
         for positions, batch_findings in started_workers.run("Auditing", _audit_batch, batches, rows.take):
             if batch_findings is None:
-                batch_findings = [_Finding(0, "failed", (), KILLER, nowhere)]
+                batch_findings = [_Finding(0, "failed", (), WORKER_DIED, nowhere)]
             findings += [replace(finding, owner=positions[finding.owner]) for finding in batch_findings]
     return _findings_table(model, parameter_rows.numbers, findings)
 

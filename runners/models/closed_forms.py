@@ -72,5 +72,5 @@ def _rule_table(model: Sealed, row_numbers: Array, rule: str, priced: Answers, b
     columns["status"] = np.where(priced.planned, "priced", priced.status).astype(object)
     columns["message"] = np.where(priced.planned, best.message, priced.message)
     columns[f"optimal_{declared.objective}"] = optimum
-    columns[declared.own_column("loss")] = denoised(loss, optimum)
+    columns[declared.study_column("loss")] = denoised(loss, optimum)
     return pd.DataFrame(columns)

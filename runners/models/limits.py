@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.files.tables.parameters import ParameterRows
-from ...data.text import Notice, suggest
+from ...data.messages import Notice, suggest
 from ...errors import InputError
 from ...formulations.layer.building import Declaration
 from ...formulations.layer.table import Range

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...data.checking.variations import read_variations
 from ...data.files.tables.parameters import ParameterRows, one_row, read_parameters, with_settings
-from ...data.text import warn
+from ...data.messages import warn
 from ...formulations.bundled import bundled_model
 from ...formulations.layer.building import Declaration
 from ...formulations.layer.model import DeclaredModel

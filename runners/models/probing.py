@@ -9,13 +9,13 @@ import numpy as np
 
 from ...arrays import Array, Record, otherwise
 from ...formulations.layer.building import build_case
-from ...formulations.layer.relations import settled
+from ...formulations.layer.relations import closed_relations
 from ...formulations.layer.table import Named
 from ...solver.compile.formulas import Formulas
 from ...solver.compile.instructions import Trace
 from ...solver.compile.kernel import LOCK
 from ...solver.starts.explore import anchors, middle, whole_range
-from ..cases.forms import taken
+from ..cases.forms import take_rows
 from .cases import ModelRows, Sealed
 from .rows import Relations
 
@@ -87,8 +87,8 @@ def _compile(model: Sealed) -> _ModelFormulas:
         ends += [np.nan if end is None else end for end in (variable.lower, variable.upper)]
     return _ModelFormulas(
         objectives=[Formulas([case.model.component(declared.objective)]) for case in case_models],
-        regions=[Relations(settled(case.region)) for case in case_models],
-        rules=Relations(settled(any_case.rules)),
+        regions=[Relations(closed_relations(case.region)) for case in case_models],
+        rules=Relations(closed_relations(any_case.rules)),
         ends=Formulas(ends),
     )
 
@@ -114,7 +114,7 @@ class Probe:
 
     def _values(self, sample: Sample) -> Named:
         """Return the parameters and the decisions at each point."""
-        parameters = taken(self.rows.values, sample.owner)
+        parameters = take_rows(self.rows.values, sample.owner)
         decisions = dict(zip(self.names, sample.x.T, strict=True))
         return parameters | decisions
 

@@ -113,6 +113,6 @@ def _sweep_table(model: Sealed, points: Points, answers: Answers, base_objective
         f"{objective}_change_percent": 100 * change / np.abs(base_objective),
         "case_changed": differs & has_predecessor & (place != NO_PLACE),
     }
-    labels = {declared.own_column(name): cells for name, cells in points.labels.items()}
-    comparisons = {declared.own_column(name): cells for name, cells in comparisons.items()}
+    labels = {declared.study_column(name): cells for name, cells in points.labels.items()}
+    comparisons = {declared.study_column(name): cells for name, cells in comparisons.items()}
     return pd.DataFrame({**labels, **answer_columns(model, answers), **comparisons})

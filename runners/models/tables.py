@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...data.files.tables.parameters import ParameterRows
-from ...data.text import Notice
+from ...data.messages import Notice
 from ...formulations.layer.table import Named
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions

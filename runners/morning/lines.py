@@ -8,8 +8,9 @@ import numpy as np
 
 from ...arrays import otherwise
 from ...data.figures import amount
-from ...data.sales import Sales, weekday_of
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.sales import Sales
+from ...data.calendar import weekday_of
+from ...data.calendar import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from ..days.item import DayItem, Levels, Lots, OrderRule
 from ..days.kernel import order_size

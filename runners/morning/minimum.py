@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...data.figures import amount, money
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...data.suppliers import Supplier
 from .lines import Line
 
@@ -59,7 +59,7 @@ def _short(line: Line, days: int) -> float:
 def _waiting(line: Line, days: int) -> float:
     """What a delivery so many days later loses. Where only a target limits lost sales, each counts as its unit cost."""
     item = line.item
-    each = item.losing or item.cells.unit_cost
+    each = item.loss_per_lost_sale or item.cells.unit_cost
     if item.rules.waiting == 1:
         each = item.cells.backorder_cost * days / DAYS_A_YEAR or each
     return float(each * (_short(line, item.lead + days) - _short(line, item.lead)))

@@ -13,10 +13,10 @@ from ...arrays import Array, objects
 from ...data.catalogue import Catalogue
 from ...data.sales import History
 from ...data.spelling.dates import read_day
-from ...data.spelling.unit_words import DAYS_A_YEAR
-from ...data.spelling.weekdays import WORKING_DAYS
+from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import WORKING_DAYS
 from ...data.suppliers import Supplier, suppliers_of
-from ...data.text import warn
+from ...data.messages import warn
 from ...errors import InputError
 from ...forecasting.sales import forecast
 from ...formulations.general.outputs import COSTS
@@ -26,7 +26,8 @@ from ..days.item import DayItem, Lots, OrderRule, Rhythm
 from ..days.kernel import LEDGER
 from ..days.levels import LevelSearch, cover, safety_shares
 from ..days.lots import best_point
-from ..days.outcomes import DayPolicy, as_today, textbook_rule, todays_rule
+from ..days.outcomes import DayPolicy, with_current_terms, current_practice_rule
+from ..days.baselines import textbook_rule
 from ..days.search import Trials
 from ..days.simulation import Draws, Figures, Simulation
 from ..limits.kinds import SharedLimit, as_limits
@@ -106,7 +107,7 @@ def _replay_item(task: _Task) -> dict[str, _Replayed]:
                 weekly = rule.rows(first.lead)
             table[week : week + 7] = weekly[days[week : week + 7] % len(weekly)]
     if task.knows_today:
-        weekly = todays_rule(as_today(first), task.allowed).rows(first.lead)
+        weekly = current_practice_rule(with_current_terms(first), task.allowed).rows(first.lead)
         rows["current"] = weekly[days % len(weekly)]
 
     # Every rule opens with what covers the days until the plan's first order could arrive.
@@ -115,7 +116,7 @@ def _replay_item(task: _Task) -> dict[str, _Replayed]:
     opening = math.ceil(first.sales.daily[(days[0] + np.arange(covered)) % 7].sum() + 2 * first.spread(covered))
     found = {}
     for name, table in rows.items():
-        item, way = (as_today(first), 0) if name == "current" else (first, policy.way)
+        item, way = (with_current_terms(first), 0) if name == "current" else (first, policy.way)
         ledger = np.zeros((len(days), len(LEDGER)))
         run = Simulation(item, Draws.REPORTING, demand=demand).run_rows(table, opening, (0, len(days), False), ledger)
         figures = run.figures(way)
@@ -185,7 +186,7 @@ def replay_catalogue(
         raise InputError(
             f"--from {datetime.date.fromordinal(start)} must lie after the first sale and before the records' end"
         )
-    policies = plan_catalogue(items, limits, workers, scheduler, progress, with_today=False)._source.policies
+    policies = plan_catalogue(items, limits, workers, scheduler, progress, with_current_practice=False)._source.policies
     tasks, done = _tasks(items, policies, start), dict[int, dict[str, _Replayed]]()
     rows = np.array(list(tasks), dtype=int)
     with Workers(workers, scheduler, len(rows) * (end - start), progress) as crew:

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ...data.suppliers import Supplier, planned_by_the_day, suppliers_of
 from ...forecasting.sales import expected_sales
-from ..cases.workers import KILLER, Workers, batches
+from ..cases.workers import WORKER_DIED, Workers, batches
 from ..days.groups import GroupPlan, OrderGroup
 from ..days.restrictions import Restrictions
 from .routing import plan_groups
@@ -98,6 +98,6 @@ class OrderGroups:
         for part, part_plans in workers.run(stage, task, parts, self.take):
             if part_plans is None:  # the part is one group, which killed each worker that took it
                 item_count = len(self.rows(part[0]))
-                part_plans = [GroupPlan.without_policies(item_count, len(restrictions.limits), "failed", KILLER)]
+                part_plans = [GroupPlan.without_policies(item_count, len(restrictions.limits), "failed", WORKER_DIED)]
             plans.update(zip(part.tolist(), part_plans, strict=True))
         return dict(sorted(plans.items()))

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue
-from ...data.text import warn
+from ...data.messages import warn
 from ...formulations.layer.slips import Function
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Progress, Workers
@@ -116,18 +116,18 @@ def plan_catalogue(
     scheduler: Any = None,
     progress: Progress | None = None,
     additions: Additions = NOTHING_ADDED,
-    with_today: bool = True,
+    with_current_practice: bool = True,
     with_cases: bool = False,
     prove: bool = False,
 ) -> Plan:
     """Plan items that have been read. What there is to tell is added to their notices.
 
-    Without `with_today`, the current practice is not priced. Without `with_cases`, the table of cases takes a second
+    Without `with_current_practice`, the current practice is not priced. Without `with_cases`, the table of cases takes a second
     run when it is first read.
     """
     if prove or additions != NOTHING_ADDED:
         with_cases = True  # a user's function need not say the same in a second run
-    planner = Planner(items, limits, additions, with_current_practice=with_today, prove=prove)
+    planner = Planner(items, limits, additions, with_current_practice=with_current_practice, prove=prove)
     with Workers(workers, scheduler, planner.work, progress) as started_workers:
         solution = _solve(planner, started_workers, with_cases)
 

@@ -139,6 +139,3 @@ class Planner:
         for number, plan in group_plans.items():
             policies.put(self.groups.rows(number), plan.policies)
 
-    alone = plan_without_limits  # RENAMED
-    within = plan_within_limits  # RENAMED
-    units = property(lambda self: self.groups)  # RENAMED: the field `groups`

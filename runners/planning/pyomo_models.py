@@ -18,7 +18,7 @@ from ...formulations.general.starts import estimate
 from ...formulations.layer.table import Named
 from ...solver.compile.kernel import LOCK
 from ..cases.additions import add_constraints
-from ..cases.forms import taken
+from ..cases.forms import take_rows
 from ..cases.picking import chosen_cases
 from ..cases.solving import solve_cases
 from ..limits.kinds import Limit, SharedLimit
@@ -109,7 +109,7 @@ def joint_model(plan: Plan) -> Any:
         blocks = [m.item[name] for name in names]
         for position, block in enumerate(blocks):
             row = np.array([position])
-            _build_case(block, chosen.take(row), taken(decisions, row))
+            _build_case(block, chosen.take(row), take_rows(decisions, row))
             if source.additions.constraints:
                 add_constraints(block, source.additions.constraints.function, has_values=True)
         _add_limits(m, blocks, source.limits, source.shares[rows])

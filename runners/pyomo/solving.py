@@ -13,7 +13,8 @@ from ...formulations.general.model import accuracy_hints
 from ...formulations.general.ranges import Runaway
 from ...solver.compile.components import Parts, survey
 from ...solver.compile.point import Point
-from ...solver.compile.problem import Batch, Formulas, Problem
+from ...solver.compile.problem import Batch, Problem
+from ...solver.compile.formulas import Formulas
 from ...solver.ipopt.choices import Combinations, Enumeration
 from ...solver.ipopt.duals import ComponentValue, Duals, find_duals
 from ...solver.ipopt.runaway import OpenSolution, read_escape_code, solve_open
@@ -23,7 +24,7 @@ from ...solver.loading import require_cyipopt
 from ...solver.options import NO_OPTIONS, IpoptOptions
 from ...solver.starts.explore import explore, middle, step_inside
 from ...solver.starts.scan import Starts, scan
-from ..steady.causes import without_end
+from ..steady.causes import runaway_cause
 
 _MOST_SCANNED = 5
 """Up to so many variables that can move, a model is scanned even though it has a start."""
@@ -225,5 +226,5 @@ def _refuse_runaways(parts: Parts, disjunct_is_on: Array, problem: Problem, x: A
         reason = Runaway(case.runaway(decisions)[0])
         if reason:
             profit = Formulas([block.annual_profit])(values)[0, 0]
-            explanation = without_end(case.row(0), reason, decisions["selling_price"][0], profit)
+            explanation = runaway_cause(case.row(0), reason, decisions["selling_price"][0], profit)
             raise NoOptimumError(f"{block.name}: {explanation}")

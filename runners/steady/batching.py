@@ -12,8 +12,8 @@ from ...data.catalogue import Catalogue
 from ...formulations.general.cases import ItemRows
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.proving import PROOF_WORK
-from ..cases.workers import KILLER, Workers, split_work
-from .plan import Results, plan_alone
+from ..cases.workers import WORKER_DIED, Workers, split_work
+from .plan import Results, plan_steady_items
 from .policies import CaseResults, Policies
 
 
@@ -47,10 +47,10 @@ def plan_in_batches(
     policies = _policies_before_solving(catalogue)
     case_tables = [CaseResults.empty(), *other_cases]
     stage = "Proving" if prove else "Planning"
-    task = functools.partial(plan_alone, additions=additions, with_cases=with_cases, prove=prove)
+    task = functools.partial(plan_steady_items, additions=additions, with_cases=with_cases, prove=prove)
     for rows, results in workers.run(stage, task, parts, catalogue.complete):
         if results is None:
-            policies.withdraw(rows, "failed", KILLER)
+            policies.withdraw(rows, "failed", WORKER_DIED)
         else:
             policies.put(rows, results.policies)
             case_tables.append(replace(results.cases, owner=rows[results.cases.owner]))

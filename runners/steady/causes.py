@@ -13,7 +13,7 @@ from ...formulations.general.features.buying import Buying
 from ...formulations.general.features.pricing import Curve
 from ...formulations.general.item_features import Features
 from ...formulations.general.ranges import Runaway
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..cases.solving import solve_cases
 
 NO_PRICE_COVERS = (
@@ -60,7 +60,6 @@ def runaway_cause(case: Features, reason: Runaway, price: float, profit: float) 
     return _cause_of_endless_cycle(case, profit)
 
 
-without_end = runaway_cause  # RENAMED
 
 
 def _cause_of_endless_price(case: Features, price: float) -> str:
@@ -174,7 +173,7 @@ def _largest_orders(items: Items) -> Array:
     no_packs = np.full(len(items), np.nan)
     cases = list_cases(replace(items, min_order=zeros, min_order_value=zeros, pack_size=no_packs))
     ones = np.ones(len(cases))
-    maximise_quantity = Steering(weight=0 * ones, prices={"order_quantity": -ones})
+    maximise_quantity = BoundsAndPrices(weight=0 * ones, prices={"order_quantity": -ones})
     solved = solve_cases(cases, steering=maximise_quantity)
     largest = np.zeros(len(items))
     np.maximum.at(largest, cases.owner, np.where(solved.done, solved.values["order_quantity"], 0))

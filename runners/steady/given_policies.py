@@ -6,13 +6,13 @@ import numpy as np
 
 from ...arrays import Array, Record, objects, otherwise
 from ...data.catalogue import Items
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...data.ways import Terms
 from ...formulations.general.cases import list_cases
 from ...formulations.general.features.shortage import Shortage
 from ...formulations.general.outputs import Outputs
 from ...formulations.layer.table import Range
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..cases.solving import solve_cases
 from .policies import Policies
 from .rows import best_policies
@@ -77,7 +77,7 @@ def price_policies(items: Items, held: Held, keep_fill_rate: bool = False) -> Po
         min_fill_rate=items.min_fill_rate if keep_fill_rate else empty,
     )
     cases = list_cases(without_rules)
-    steering = Steering(held.ranges(without_rules)).take(cases.owner)
+    steering = BoundsAndPrices(held.ranges(without_rules)).take(cases.owner)
     solved = solve_cases(cases, steering=steering)
     policies = best_policies(cases, solved)
     policies.withdraw(cases.owner[solved.failed], "failed", "")

@@ -11,7 +11,7 @@ from ...formulations.general.endless import can_wait_out, sells_at_any_price
 from ...formulations.general.item_features import Features
 from ...formulations.layer.table import Range
 from ..cases.additions import NOTHING_ADDED, Additions
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..cases.proving import prove_cases
 from ..cases.solving import Solved, solve_cases
 from .causes import (
@@ -53,7 +53,7 @@ def plan_steady_items(
         outdone = np.zeros_like(outdone)
 
     contenders = all_cases.take(~outdone) if outdone.any() else all_cases
-    steering = Steering(bounds).take(contenders.owner) if bounds else None
+    steering = BoundsAndPrices(bounds).take(contenders.owner) if bounds else None
     solved = solve_cases(contenders, additions, steering)
 
     all_solved = solved
@@ -72,7 +72,6 @@ def plan_steady_items(
     return Results(policies, cases)
 
 
-plan_alone = plan_steady_items  # RENAMED
 
 
 def _with_outdone_cases(all_cases: Cases, outdone: Array, solved: Solved, additions: Additions) -> Solved:

@@ -10,7 +10,7 @@ from ...formulations.general.cases import Cases, Structure
 from ...formulations.general.model import fill_block, net_stock
 from ...formulations.general.outputs import DECISIONS, Outputs
 from ...solver.compile.kernel import LOCK
-from ...solver.compile.problem import Formulas
+from ...solver.compile.formulas import Formulas
 
 
 @functools.cache

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...arrays import Array, group_starts, objects, places
 from ...data.catalogue import Catalogue
-from ...data.text import warn
+from ...data.messages import warn
 from ..cases.picking import denoised
 from ..cases.workers import Progress, Workers
 from ..planning.planner import Planner
@@ -66,8 +66,8 @@ def compare_catalogue(
     """Compare items that have been read. Each has a row for its plan, and then one for each of its rules."""
     planner = Planner(items)
     with Workers(workers, scheduler, planner.work * _WORK_OVER_A_PLAN, progress) as running_workers:
-        plan = planner.alone(running_workers).policies
-        kinds = _kinds(plan, planner.units.steady)
+        plan = planner.plan_without_limits(running_workers).policies
+        kinds = _kinds(plan, planner.groups.steady)
         owner, rules = _lay_out_rows(len(items), kinds)
         priced = _price_rules(items, plan, kinds, owner, running_workers)
     return _comparison_table(items, plan, owner, rules, priced)

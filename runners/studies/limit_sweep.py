@@ -54,11 +54,11 @@ def sweep_limit(
     boundless = KINDS[variation.name](_BOUNDLESS)
     planner = Planner(items, [boundless, *others])
     with start_workers(planner.work) as workers:
-        unlimited = planner.alone(workers).policies
+        unlimited = planner.plan_without_limits(workers).policies
 
         def plan_within(limits: list[SharedLimit]) -> _LimitedPlan:
             policies = unlimited.copy()
-            outcome, _ = planner.within(policies, limits, workers)
+            outcome, _ = planner.plan_within_limits(policies, limits, workers)
             return _LimitedPlan(policies, outcome)
 
         def present_amount() -> float:

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array, Record, objects
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...formulations.layer.pyomo_types import Block, Expr
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named

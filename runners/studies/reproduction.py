@@ -10,12 +10,13 @@ import pandas as pd
 from ...arrays import Array, objects
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import check
-from ...data.columns import COLUMNS, Column
+from ...data.columns import COLUMNS
+from ...data.column_spec import Column
 from ...data.files.cells.grids import Format
 from ...data.files.tables.parameters import ParameterRows
 from ...data.files.tables.records import Records, read_records
-from ...data.spelling.unit_words import DAYS_A_YEAR
-from ...data.text import Notice, suggest, warn
+from ...data.calendar import DAYS_A_YEAR
+from ...data.messages import Notice, suggest, warn
 from ...data.ways import Terms, Way
 from ...errors import InputError
 from ...formulations.layer.slips import Function
@@ -26,7 +27,7 @@ from ...solver.loading import require_cyipopt
 from ..models.cases import ModelRows
 from ..models.rows import prepare
 from ..steady.current_practice import Held, price_policies
-from ..steady.plan import plan_alone
+from ..steady.plan import plan_steady_items
 from ..steady.policies import Policies
 from .published import evaluate_paper, pay_symbols, printed_policy, sealed_model, solve_paper
 
@@ -308,7 +309,7 @@ def _best_policies(catalogue: Catalogue) -> Policies:
     policies = Policies.blank(len(catalogue), "invalid")
     valid = catalogue.valid
     if len(valid):
-        policies.put(valid, plan_alone(catalogue.complete(valid)).policies)
+        policies.put(valid, plan_steady_items(catalogue.complete(valid)).policies)
     return policies
 
 

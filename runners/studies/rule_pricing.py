@@ -17,8 +17,9 @@ from ...formulations.general.closed_forms import eoq, eoq_with_backorders, eoq_w
 from ...formulations.general.item_features import Features
 from ...formulations.layer.table import Named
 from ..days.item import DayItem, Levels, Lots, OrderRule
-from ..days.outcomes import DayPolicy, NoPolicy, reported, textbook_rule
-from ..days.start import day_row
+from ..days.outcomes import DayPolicy, NoPolicy, reported
+from ..days.baselines import textbook_rule
+from ..days.rows import day_row
 from ..steady.current_practice import Held, broken_rules, price_policies
 from ..steady.policies import Policies
 

@@ -21,7 +21,7 @@ from ...data.checking.variations import (
 )
 from ...data.columns import COLUMNS, DELIVERY, RATES
 from ...data.suppliers import companions
-from ...data.text import warn
+from ...data.messages import warn
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
@@ -103,7 +103,7 @@ def _sweep_item(
     planner = Planner(variants)
     break_even = np.full(len(variants), np.nan)
     with start_workers(planner.work) as workers:
-        all_policies = planner.alone(workers).policies
+        all_policies = planner.plan_without_limits(workers).policies
         batches = workers.run("Finding the break-even", break_even_discount, planner.parts, variants.complete)
         for rows, discounts in batches:
             break_even[rows] = np.nan if discounts is None else discounts

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array, objects
 from ...data.catalogue import Items
 from ...data.ways import Terms, Way
-from ..steady.plan import plan_alone
+from ..steady.plan import plan_steady_items
 from ..steady.policies import Policies
 
 _VALUE_WITHOUT_RULE = {
@@ -53,12 +53,12 @@ def without_rules(item: Items) -> FreedPlans:
     for row, name in enumerate(rules):
         column = getattr(copies, name)
         column[[row, -1]] = _VALUE_WITHOUT_RULE[name]
-    return FreedPlans(rules, plan_alone(copies).policies)
+    return FreedPlans(rules, plan_steady_items(copies).policies)
 
 
 def plan_with_terms(items: Items, terms: Sequence[Terms]) -> Policies:
     """Plan each item under other terms."""
-    return plan_alone(replace(items, terms=objects(terms))).policies
+    return plan_steady_items(replace(items, terms=objects(terms))).policies
 
 
 @np.errstate(all="ignore")

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...formulations.general.cases import Cases
 from ...formulations.layer.table import Range
 from ..cases.additions import Additions
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..cases.solving import Solved, solve_cases
 
 _CUBIC_POINTS = 4
@@ -81,7 +81,7 @@ class CaseCurve:
         return self.low * (self.high / self.low) ** share_of_width
 
 
-def solve_at_cycles(cases: Cases, days: Array, additions: Additions, steering: Steering) -> Solved:
+def solve_at_cycles(cases: Cases, days: Array, additions: Additions, steering: BoundsAndPrices) -> Solved:
     """Solve each case with its cycle held at its number of `days`."""
     may_run_short = cases.shortage.allowed
     # Without shortages the cycle is the days in stock. With them it is a sum, held through the orders a year.
@@ -101,7 +101,7 @@ def annual_values(solved: Solved) -> Array:
 
 
 def trace_curves(
-    cases: Cases, low: float, high: Array, points_per_decade: int, additions: Additions, steering: Steering
+    cases: Cases, low: float, high: Array, points_per_decade: int, additions: Additions, steering: BoundsAndPrices
 ) -> list[CaseCurve]:
     """Solve each case over the cycles that its bounds allow, between `low` and its `high`.
 
@@ -144,7 +144,7 @@ def _possible_cycles(cases: Cases, low: float, high: Array, additions: Additions
     def solve_with_order_price(price: float) -> Solved:
         """Minimise the price of the orders alone; the case's own objective has no weight."""
         prices = {orders.name: np.full(len(cases), price)}
-        steering = Steering(bounds=(orders, stock_days), weight=np.zeros(len(cases)), prices=prices)
+        steering = BoundsAndPrices(bounds=(orders, stock_days), weight=np.zeros(len(cases)), prices=prices)
         return solve_cases(cases, additions, steering)
 
     most_orders = solve_with_order_price(-1.0)

@@ -17,13 +17,13 @@ import numpy as np
 from ...arrays import Array, objects, places
 from ...data.catalogue import Items
 from ...data.figures import amount
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...data.suppliers import Supplier
 from ...data.ways import Terms
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import Outputs
 from ..cases.additions import Additions
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..cases.solving import Solved
 from .curves import annual_values, solve_at_cycles, trace_curves
 from .multiples import ItemCurves, MultipleSearch
@@ -35,7 +35,7 @@ _CLOSE_GAP = 3e-5
 _ALTERNATIVES = (0.5, 0.8, 1, 1.25, 2)
 """The base cycles that are reported, as multiples of the chosen one."""
 
-Steer = Callable[[Array], Steering]
+Steer = Callable[[Array], BoundsAndPrices]
 """Gives the weights on the objective and the measures for some cases, from the position of each case's item."""
 
 
@@ -132,7 +132,7 @@ def _days_to_fill_a_delivery(supplier: Supplier, items: Items) -> float:
 
 
 def _solve_exactly(
-    search: MultipleSearch, base_days: float, cases: Cases, additions: Additions, steering: Steering
+    search: MultipleSearch, base_days: float, cases: Cases, additions: Additions, steering: BoundsAndPrices
 ) -> _Finalist:
     """Solve the cases that the curves choose at a base cycle, each at its multiple of that cycle."""
     estimate = search.at(np.array([base_days]))

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import Array, objects
 from ...data.catalogue import Items
-from ...data.spelling.unit_words import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR
 from ...data.suppliers import Supplier
-from ..cases.forms import Steering
+from ..cases.forms import BoundsAndPrices
 from ..days.groups import GroupPlan, OrderGroup
 from ..days.item import Rhythm
 from ..days.plan import current_practice_by_day, limit_charges, limit_uses, policies_by_day
@@ -101,7 +101,7 @@ def plan_at_common_cycle(supplier: Supplier, group: OrderGroup, restrictions: Re
     return plan
 
 
-def _limit_prices(restrictions: Restrictions, measures: tuple[str, ...], shares: Array, owner: Array) -> Steering:
+def _limit_prices(restrictions: Restrictions, measures: tuple[str, ...], shares: Array, owner: Array) -> BoundsAndPrices:
     """Return the objective of some cases: their own, plus the price of what they take of the shared limits.
 
     `measures` names what each limit sums. `owner` is each case's item, as a row of `shares`.
@@ -112,7 +112,7 @@ def _limit_prices(restrictions: Restrictions, measures: tuple[str, ...], shares:
     for measure in measures:
         summing_limits = np.array(measures) == measure
         measure_prices[measure] = case_prices[:, summing_limits].sum(axis=1)
-    return Steering(weight=np.ones(len(owner)), prices=measure_prices)
+    return BoundsAndPrices(weight=np.ones(len(owner)), prices=measure_prices)
 
 
 def _case_places(cycles: Cycles, listed: CaseResults, planned: Array) -> Array:

@@ -53,8 +53,6 @@ OUT_OF_ITERATIONS = -1
 OUT_OF_CPU_TIME = -4
 OUT_OF_WALL_TIME = -5
 
-Shared = SharedRow  # RENAMED
-_Stacked = StackedNlp  # RENAMED
 
 
 @dataclass(frozen=True)

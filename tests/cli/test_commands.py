@@ -138,7 +138,7 @@ def test_users_text_stays_text(cli):
 
 
 def test_a_table_longer_than_a_sheet_goes_on_in_the_next(cli, monkeypatch):
-    monkeypatch.setattr("termlot.reports.workbook.SHEET_ROWS", 5)
+    monkeypatch.setattr("termlot.reports.formats.workbook.SHEET_ROWS", 5)
     write_items(NAMES)
     cli("plan", "in.csv", "-o", "p.xlsx")
     assert [len(pd.read_excel("p.xlsx", sheet)) for sheet in ("plan", "plan 2")] == [5, 3]

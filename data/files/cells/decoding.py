@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ....errors import InputError
-from ...text import Notice
+from ...messages import Notice
 from .grids import MEBIBYTE
 
 _BYTE_ORDER_MARKS = {  # UTF-32 comes first, since one of its marks starts with one of UTF-16

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ....errors import InputError
-from ...text import Notice
+from ...messages import Notice
 from .decoding import decode
 from .grids import (
     LONGEST_CELL,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ....errors import InputError
-from ...text import Notice
+from ...messages import Notice
 
 MOST_ROWS = 5_000_000
 MOST_CELLS = 200_000_000

@@ -11,7 +11,8 @@ import numpy as np
 
 from ....errors import InputError
 from ...spelling.numbers import TYPED, Formatted, Marks, decide_marks
-from ...text import Notice, as_text, count, first_few, quoted
+from ...messages import Notice, count, first_few, quoted
+from ...cell_text import as_text
 from .grids import Cell, Format, Grid, Row, Score, check_size
 from .header_rows import find_header_row, is_blank_row, join_levels
 from .loading import STANDARD_INPUT, read_grid

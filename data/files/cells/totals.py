@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from ...spelling.numbers import readings
-from ...text import as_text, is_empty
+from ...cell_text import as_text, is_empty
 from .grids import Cell, Row
 
 _WORDS = (

@@ -16,7 +16,7 @@ from openpyxl.utils.escape import unescape
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from ....errors import InputError
-from ...text import Notice, count, first_few
+from ...messages import Notice, count, first_few
 from . import grids
 from .grids import (
     LONGEST_CELL,

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ....errors import InputError
 from ...columns import COLUMNS, KNOWN
 from ...spelling.units import read_label
-from ...text import Notice, for_shell, key_of, option
+from ...messages import Notice, for_shell, option
+from ...cell_text import key_of
 from .header import NAMED, Header, Match
 from .layout import Layout
 from .matching import CANDIDATES, name_key

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...columns import BY_THE_DAY, DELIVERY, KNOWN, STOCK
-from ...text import Notice
+from ...messages import Notice
 from .header import LOOSE, Header, Match
 
 _ALWAYS_CARRIED = (

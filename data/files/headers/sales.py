@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from ....errors import InputError
 from ...spelling.dates import is_date
-from ...text import as_text, first_few, folded, key_of
+from ...cell_text import as_text, folded, key_of
+from ...messages import first_few
 from ..cells.grids import SCORED_CELLS, TOP_ROWS, Cell, Row
 from ..cells.table import Table
 from ..item_keys import ItemKeys

@@ -4,7 +4,8 @@ import re
 from collections.abc import Container, Mapping, Sequence
 
 from ....errors import InputError
-from ...text import Notice, as_text, first_few, key_of, suggest
+from ...messages import Notice, first_few, suggest
+from ...cell_text import as_text, key_of
 from ..cells.grids import SCORED_CELLS, Row
 from ..cells.table import UNNAMED_INDEX, Table
 

@@ -4,7 +4,7 @@ import collections
 from typing import NamedTuple
 
 from ....errors import InputError
-from ...text import folded
+from ...cell_text import folded
 from ..cells.table import Table
 from .header import NAMED
 from .items import lay_out

@@ -7,7 +7,7 @@ from ....errors import InputError
 from ...columns import KNOWN
 from ...spelling.quantities import misfit
 from ...spelling.units import Units, read_label
-from ...text import first_few, suggest
+from ...messages import first_few, suggest
 from ..cells.table import Table
 from ..settings import Settings
 from .header import Match

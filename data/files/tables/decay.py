@@ -4,8 +4,8 @@ import numpy as np
 
 from ...catalogue import Catalogue
 from ...columns import COLUMNS
-from ...spelling.values import Parsed
-from ...text import Notice, count, first_few
+from ...catalogue import Parsed
+from ...messages import Notice, count, first_few
 from ..cells.table import Source
 from ..headers.synonyms import SYNONYMS
 from .records import Records, read_records

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from ....errors import InputError
 from ...catalogue import Catalogue
 from ...columns import DELIVERY, NEEDED
-from ...spelling.unit_words import DAYS_A_YEAR
-from ...text import as_text, count, first_few, key_of, option
+from ...calendar import DAYS_A_YEAR
+from ...cell_text import as_text, key_of
+from ...messages import count, first_few, option
 from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.evidence import DATE

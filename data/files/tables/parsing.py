@@ -5,12 +5,16 @@ from collections.abc import Container
 import numpy as np
 
 from ...catalogue import Catalogue
-from ...columns import COLUMNS, KNOWN, Column
+from ...columns import COLUMNS, KNOWN
+from ...column_spec import Column
 from ...spelling.numbers import Formatted, Marks
-from ...spelling.unit_words import DAYS_A_YEAR, PERIODS, PIECE
+from ...calendar import DAYS_A_YEAR
+from ...spelling.unit_words import PERIODS, PIECE
 from ...spelling.units import Units, read_label
-from ...spelling.values import Parsed, is_blank, parse_column
-from ...text import Notice, as_text, count, first_few, option
+from ...catalogue import Parsed
+from ...spelling.values import is_blank, parse_column
+from ...messages import Notice, count, first_few, option
+from ...cell_text import as_text
 from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.header import NAMED, OWN, Match

@@ -7,10 +7,10 @@ import numpy as np
 
 from ....errors import InputError
 from ...catalogue import Columns
-from ...columns import Column
+from ...column_spec import Column
 from ...spelling.numbers import Marks
 from ...spelling.values import parse_column
-from ...text import Notice, quoted
+from ...messages import Notice, quoted
 from ..cells.grids import Format
 from ..cells.table import Source, Table, read_table
 from ..headers.schemas import RecordHeaders

@@ -9,8 +9,9 @@ from ....arrays import Array
 from ....errors import InputError
 from ...catalogue import Catalogue
 from ...columns import COLUMNS
-from ...spelling.values import Parsed
-from ...text import Notice, as_text, count, folded, quoted, suggest
+from ...catalogue import Parsed
+from ...messages import Notice, count, quoted, suggest
+from ...cell_text import as_text, folded
 from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.layout import Layout

@@ -10,8 +10,10 @@ from ...catalogue import Catalogue
 from ...columns import COLUMNS, KNOWN
 from ...spelling.numbers import Marks
 from ...spelling.terms import parse_terms
-from ...spelling.values import Parsed, is_blank, parse_column
-from ...text import Notice, as_text, quoted
+from ...catalogue import Parsed
+from ...spelling.values import is_blank, parse_column
+from ...messages import Notice, quoted
+from ...cell_text import as_text
 from ...ways import Terms
 from ..cells.table import Table
 from ..headers.layout import Layout

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
 from ....data.catalogue import Items
-from ....data.spelling.values import Breaks
+from ....data.catalogue import Breaks
 from ...layer.pyomo_types import Block
 from .feature import Bound, Feature, Parameter, Switch
 

@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from ....arrays import Array, Record
-from ....data.spelling.unit_words import DAYS_A_YEAR
+from ....data.calendar import DAYS_A_YEAR
 from ...layer.pyomo_types import Block, Expr
 from .decay import Decay
 from .feature import Bound, Region

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
 from ....data.catalogue import Items
-from ....data.spelling.unit_words import DAYS_A_YEAR
+from ....data.calendar import DAYS_A_YEAR
 from ....data.ways import ON_ORDER
 from ...layer.pyomo_types import Block, Expr
 from ...layer.table import Named

@@ -4,7 +4,7 @@ from enum import IntEnum
 
 from pyomo.core import exp
 
-from ....data.spelling.unit_words import DAYS_A_YEAR
+from ....data.calendar import DAYS_A_YEAR
 from ....subroutines import Subroutine
 from ...layer.pyomo_types import Block, Expr
 from .integrals import Integrals, by_quadrature, lossless, single_power

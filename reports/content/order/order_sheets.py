@@ -5,7 +5,7 @@ import itertools
 import re
 from typing import Any
 
-from ....data.text import is_empty
+from ....data.cell_text import is_empty
 from ....runners.morning.today import Order
 from ...formats.workbook import HEADER, write_cell
 from ...text import printable

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ....data.figures import amount, figure, money
-from ....data.text import first_few
+from ....data.messages import first_few
 from ....runners.cases.picking import PLANNED
 from ....runners.morning.today import Order
 from ...problems import problem_lines

@@ -3,7 +3,7 @@
 import math
 
 from ....data.figures import money, percent
-from ....data.text import count
+from ....data.messages import count
 from ....runners.planning.plan import Plan
 from ...problems import is_planned
 

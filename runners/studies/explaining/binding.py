@@ -6,7 +6,7 @@ from dataclasses import fields
 import numpy as np
 
 from ....formulations.general.cases import Cases
-from ...cases.forms import groups, taken
+from ...cases.forms import compile_cases, take_rows
 from ...steady.policies import CaseResults
 
 # Two numbers that differ by less than this count as equal.
@@ -20,10 +20,10 @@ def binding_bounds(cases: Cases, optima: CaseResults) -> list[str]:
     at_optimum = {field.name: getattr(optima, field.name) for field in fields(optima)}
     at_optimum["shortage_days"] = optima.cycle_days - optima.stock_days
     names_by_case = [""] * len(cases)
-    for group in groups(cases):
+    for group in compile_cases(cases):
         batch = group.batch
         bounds = batch.problem.bounds
-        point = group.point(taken(at_optimum, group.where))
+        point = group.point(take_rows(at_optimum, group.where))
         bounded_columns = [bound.column for bound in bounds]
         values = batch.columns(point)[:, bounded_columns, None]  # by case, bound and side
         tolerance = _RELATIVE_TOLERANCE * np.abs(values) + _ABSOLUTE_TOLERANCE

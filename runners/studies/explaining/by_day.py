@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ....data.figures import amount, money
-from ....data.spelling.weekdays import WEEKDAYS
-from ....data.text import count
+from ....data.calendar import WEEKDAYS
+from ....data.messages import count
 from ...days.item import DayItem, Levels, Lots, OrderRule
 from ...days.kernel import LEDGER
 from ...days.levels import cover

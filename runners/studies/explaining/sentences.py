@@ -7,7 +7,7 @@ import numpy as np
 
 from ....data.catalogue import Items
 from ....data.figures import amount, money, percent
-from ....data.spelling.unit_words import DAYS_A_YEAR
+from ....data.calendar import DAYS_A_YEAR
 from ...steady.policies import CaseResults
 from ..pay_words import unusual_way, when_paid
 from ..whatif import break_even_discount, cost_of_deposit, discount_for_paying_at_once, without_rules

@@ -11,7 +11,7 @@ from pytest import approx
 import termlot
 from termlot.formulations.layer.building import build_case
 from termlot.formulations.papers.sources import PAPERS
-from termlot.solver.compile.problem import Formulas
+from termlot.solver.compile.formulas import Formulas
 
 pytestmark = pytest.mark.xdist_group("papers")
 COUNTS = {

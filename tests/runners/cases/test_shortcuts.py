@@ -8,7 +8,7 @@ from pytest import approx
 
 import termlot
 from termlot.formulations.general.cases import list_cases
-from termlot.runners.cases.forms import Steering
+from termlot.runners.cases.forms import BoundsAndPrices
 from termlot.runners.cases.solving import solve_cases
 from termlot.runners.reading import read_items
 
@@ -39,7 +39,7 @@ def test_ipopt_alone_on_each_form_alone_finds_the_same(monkeypatch):
     fast = solve_cases(cases)
     monkeypatch.setattr("termlot.solver.ipopt.local.suits", lambda _: False)
     monkeypatch.setattr("termlot.runners.cases.solving.squeezed_out", lambda batch, _: np.zeros(len(batch), dtype=bool))
-    plain = solve_cases(cases, steering=Steering())
+    plain = solve_cases(cases, steering=BoundsAndPrices())
     assert (fast.status == plain.status).all() and not fast.done.all()
     sound = fast.done & (fast.runaway == 0)
     assert (np.abs(fast.objective[sound] - plain.objective[sound]) < 1e-7 * fast.size[sound]).all()

@@ -67,25 +67,25 @@ def test_an_unreachable_scheduler(cli, monkeypatch):
 def deadly(demand, only_once=None):
     """A stand-in for the batch function that ends its process on meeting one item."""
 
-    def plan_alone(solve, items, **options):
+    def plan_steady_items(solve, items, **options):
         if demand in items.demand and not (only_once and os.path.exists(only_once)):
             if only_once:
                 Path(only_once).touch()
             os._exit(9)
         return solve(items, **options)
 
-    return functools.partial(plan_alone, batching.plan_alone)
+    return functools.partial(plan_steady_items, batching.plan_steady_items)
 
 
 def test_a_worker_that_dies_once_loses_nothing(monkeypatch, folder):
     expected = termlot.plan(ITEMS, workers=1)
-    monkeypatch.setattr(batching, "plan_alone", deadly(ITEMS["demand"][7], str(folder / "died")))
+    monkeypatch.setattr(batching, "plan_steady_items", deadly(ITEMS["demand"][7], str(folder / "died")))
     assert_same(termlot.plan(ITEMS, workers=2), expected)
     assert (folder / "died").exists()
 
 
 def test_an_item_that_kills_its_worker_fails_alone(monkeypatch):
-    monkeypatch.setattr(batching, "plan_alone", deadly(ITEMS["demand"][1]))
+    monkeypatch.setattr(batching, "plan_steady_items", deadly(ITEMS["demand"][1]))
     table = termlot.plan(ITEMS[:3], workers=2).table
     assert table["status"].tolist() == ["optimal", "failed", "optimal"] and "died" in table["message"][1]
     assert not workers_left()
@@ -113,11 +113,11 @@ def test_ctrl_c_leaves_no_file_and_no_process(workers):
 def test_ctrl_c_inside_a_callback_of_ipopt_is_not_lost(callback):
     code = f"""
 import signal, termlot
-from termlot.solver.ipopt import _Stacked
-from termlot.solver import local
+from termlot.solver.ipopt.stacked import StackedNlp
+from termlot.solver.ipopt import local
 local.suits = lambda _: False
-own = _Stacked.{callback}
-_Stacked.{callback} = lambda *given: signal.raise_signal(signal.SIGINT) or own(*given)
+own = StackedNlp.{callback}
+StackedNlp.{callback} = lambda *given: signal.raise_signal(signal.SIGINT) or own(*given)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 termlot.solve(termlot.Item(**{samples.CHEESE}))
 """

@@ -11,7 +11,7 @@ import samples
 from pytest import approx
 
 import termlot
-from termlot.solver.compile.problem import Formulas
+from termlot.solver.compile.formulas import Formulas
 
 ITEMS = [samples.random_item(seed, rules=seed % 4 == 0, features=0.6) for seed in range(200_000, 200_040)]
 MONEY = ["unit_cost", "order_cost", "holding_cost", "salvage_value", "backorder_cost", "lost_sale_cost", "price"]

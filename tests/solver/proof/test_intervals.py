@@ -8,7 +8,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from termlot.solver.proof.intervals import Tape
+from termlot.solver.proof.tape import Tape
 
 X, NONE = casadi.SX.sym("x", 2), casadi.SX.sym("c", 0)
 NUMBERS = st.floats(-1e150, 1e150) | st.floats(-3, 3) | st.integers(-3, 3).map(float)

@@ -94,10 +94,10 @@ def test_a_missed_optimum_replaces_the_plan(monkeypatch):
 
     def astray(cases, *more):
         from termlot.formulations.layer.table import Range
-        from termlot.runners.cases.forms import Steering
+        from termlot.runners.cases.forms import BoundsAndPrices
 
         return solve_cases(
-            cases, steering=Steering((Range.between("order_quantity", np.full(len(cases), 900), np.inf),))
+            cases, steering=BoundsAndPrices((Range.between("order_quantity", np.full(len(cases), 900), np.inf),))
         )
 
     monkeypatch.setattr("termlot.runners.steady.plan.solve_cases", astray)

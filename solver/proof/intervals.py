@@ -1,1 +1,0 @@
-from .tape import Tape  # noqa: F401  # MOVED
