@@ -5,8 +5,8 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from .errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError, TermlotWarning
+from .version import __version__ as __version__
 
-__version__ = "0.1.0"
 __path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
 
 if TYPE_CHECKING:

@@ -4,14 +4,14 @@ import dataclasses
 import sys
 import textwrap
 
+from ..data.cell_text import key_of
 from ..data.checking.checks import parse_setting
 from ..data.columns import COLUMNS
 from ..data.files.headers.matching import find_header, units_for
 from ..data.files.settings import Settings
 from ..data.files.tables.missing import MissingColumnsError, Need
-from ..data.spelling.units import read_label
 from ..data.messages import first_few, for_shell, option
-from ..data.cell_text import key_of
+from ..data.spelling.units import read_label
 from ..errors import InputError
 from .process import say
 

@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..solver.loading import require_cyipopt
+from ..version import __version__
 from . import process
 from .options import (
     Debug,

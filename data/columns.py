@@ -337,5 +337,3 @@ def our_column(name: str, option: str) -> str:
     if not our_name:
         raise InputError(f"{option}: '{name}' is not an input column{suggest(name, list(KNOWN))}")
     return our_name
-
-

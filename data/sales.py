@@ -186,5 +186,3 @@ def _negative_binomial_in_proportion(size: float, dispersion: float, table_lengt
     days_up_to = np.round(count * cumulative_weights / cumulative_weights[-1])
     days_with = np.diff(days_up_to, prepend=0).astype(int)
     return np.repeat(np.arange(table_length, dtype=float), days_with)
-
-

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..data.calendar import DAYS_A_YEAR
 from ..data.column_spec import Column
 from ..data.files.cells.grids import Format
 from ..data.files.headers.synonyms import SYNONYMS
 from ..data.files.tables.decay import DECAY
 from ..data.files.tables.records import Records, read_records
-from ..data.calendar import DAYS_A_YEAR
 from ..data.messages import Notice, warn
 from ..errors import InputError
 from .lifetimes import Lifetimes, Span, interval

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..data.calendar import DAYS_A_YEAR, weekday_of
 from ..data.catalogue import Catalogue
-from ..data.sales import History, Sales
-from ..data.calendar import weekday_of
-from ..data.calendar import DAYS_A_YEAR
 from ..data.messages import Notice, count, first_few
+from ..data.sales import History, Sales
 
 PATTERN_DAYS = 28
 _LEVEL_WEEKS, _PATTERN_WEEKS, _ERROR_WEEKS, _LEAST_ERROR_WEEKS = 8, 26, 52, 10

@@ -11,9 +11,8 @@ from typing import Any, TypeVar
 import tomli_w
 
 from ...errors import InputError
+from ..cell_text import Percent, as_text, key_of
 from ..columns import our_column
-from ..cell_text import Percent
-from ..cell_text import as_text, key_of
 from ..messages import suggest
 from .cells.grids import MEBIBYTE, Cell
 from .cells.table import Source

@@ -217,5 +217,3 @@ def decide_marks(columns: Iterable[Sequence[Cell]]) -> Marks | None:
         return Marks.of(majority)
     # Both occur. The cells of the minority are refused, and so are those that either mark would fit.
     return Marks(allowed="" if points == commas else majority)
-
-

@@ -192,5 +192,3 @@ PHRASES = [
     (r"\(s\)", "s"),
 ]
 """Patterns that are replaced in turn."""
-
-

@@ -113,7 +113,7 @@ def _cut_into_words(text: str) -> list[str]:
     text = plain_header(text)
     for pattern, meaning in unit_words.PHRASES:
         text = re.sub(pattern, meaning, text)
-    words = []
+    words: list[str] = []
     for word in _WORD.findall(text.translate(_ROUND_BRACKETS)):
         words += unit_words.COMPOUNDS.get(word, word).split()
     return words

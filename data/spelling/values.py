@@ -217,5 +217,3 @@ def _repeated_label(label: str | None, count: int) -> np.ndarray | None:
 
 def _labels_if_any(labels: list[str | None]) -> np.ndarray | None:
     return np.array(labels, dtype=object) if any(labels) else None
-
-

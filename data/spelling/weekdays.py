@@ -69,5 +69,3 @@ def parse_weekdays(text: str) -> Weekdays:
         raise InputError(_UNREADABLE)
     days = {day for part in parts for day in _read_part(part)}
     return tuple(sorted(days))
-
-

@@ -11,8 +11,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array, otherwise
-from ...data.catalogue import Items
 from ...data.calendar import DAYS_A_YEAR
+from ...data.catalogue import Items
 from ..layer.pyomo_types import Block, Expr
 from ..layer.table import Built, Guide, Named
 from .cases import Cases, Structure, list_cases

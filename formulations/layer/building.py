@@ -72,7 +72,6 @@ class Declaration:
         return f"{name}_" if name in self.results else name
 
 
-
 @dataclass
 class CaseModel:
     """A case's Pyomo model, and its relations by kind.

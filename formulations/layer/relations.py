@@ -146,5 +146,3 @@ def add_relations(m: Block, name: str, relations: list[Relation]) -> None:
             constraints.add(EqualityExpression(sides))
         else:
             constraints.add(InequalityExpression(sides, strict=False))
-
-

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ...data.column_spec import Column
 from ...data.calendar import DAYS_A_YEAR
+from ...data.column_spec import Column
 from ..layer.building import Declaration
 from ..layer.model import DeclaredModel
 from ..layer.table import Named

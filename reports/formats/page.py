@@ -4,7 +4,7 @@ import base64
 
 import jinja2
 
-from ... import __version__
+from ...version import __version__
 from ..result import Chart, Page, Result
 from ..text import printable
 from ..views import Heading, View

@@ -5,8 +5,8 @@ import io
 
 import xlsxwriter
 
-from ...data.columns import COLUMNS
 from ...data.column_spec import Column
+from ...data.columns import COLUMNS
 from ..result import Book
 from .workbook import HEADER, Sheet, Style
 

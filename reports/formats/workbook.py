@@ -12,8 +12,8 @@ import pandas as pd
 import xlsxwriter
 import xlsxwriter.exceptions
 
-from ...data.files.writing import rows_of
 from ...data.cell_text import Percent
+from ...data.files.writing import rows_of
 from ..result import Book
 
 Sheet = Any

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import pyomo.core as pyo
 
 from ...errors import InputError, TermlotError
-from ...formulations.layer.quadrature import Expr
+from ...formulations.layer.pyomo_types import Expr
 from ...formulations.layer.relations import Relation, add_relations, relations_in
 from ...formulations.layer.slips import Function, as_formula, explain_slip, quiet_pyomo
 

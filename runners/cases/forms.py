@@ -169,4 +169,3 @@ def _compile(form: Form, additions: Additions, values: ParameterValues | None = 
 # Two caches, so that models which serve one call do not push out those that later calls will need.
 _compile_long_lived = functools.lru_cache(maxsize=1024)(_compile)
 _compile_short_lived = functools.lru_cache(maxsize=256)(_compile)
-

@@ -5,8 +5,8 @@ import statistics
 
 import numpy as np
 
-from ...data.sales import Sales
 from ...data.calendar import DAYS_A_YEAR
+from ...data.sales import Sales
 from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule, Rhythm
 from .kernel import TINY
 from .levels import FINE_CARE, FINE_DAYS, LevelSearch

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, otherwise
+from ...data.calendar import DAYS_A_YEAR, Weekdays, weekday_words
 from ...data.catalogue import Items
 from ...data.sales import Sales
-from ...data.calendar import DAYS_A_YEAR
-from ...data.calendar import Weekdays, weekday_words
 from ...data.ways import Terms
 from ...formulations.general.features.buying import price_bands
 from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
@@ -100,6 +99,14 @@ class Levels:
 
 
 OrderRule = Lots | Levels
+"""When an item is ordered, and how much. To add a rule:
+
+1. Write a frozen class beside these two. Its `rows` give the kernel a point, a lot and a level for each day. If those
+   cannot express the rule, extend `kernel.order_size`, which is the only place where a quantity is decided.
+2. Search its numbers with `search.Trials` and `search.best_whole`, as `lots.py` and `levels.py` do.
+3. Offer it in `outcomes.plan_on_its_own`, or for a calendar in `suppliers/calendar.py`.
+4. Report it in `rows._enter_rule`, and follow it in `runners/morning/`.
+"""
 
 
 @dataclass(frozen=True)
@@ -137,7 +144,6 @@ class DayItem:
     def loss_per_lost_sale(self) -> float:
         """What a lost sale costs, with the margin that it would have earned."""
         return float(self.cells.lost_sale_cost + self.price - self.cells.unit_cost)
-
 
     def spread(self, days: float) -> float:
         """Return the standard deviation of the demand of some days that begin with a lead time."""

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from ...data.figures import percent
 from ...data.calendar import DAYS_A_YEAR
+from ...data.figures import percent
 from ...data.ways import ON_DELIVERY, Way
 from .item import DayItem, Lots, OrderRule
 from .lots import best_lots
@@ -115,5 +115,3 @@ def unreached(item: DayItem, fill_rate: float, service_level: float) -> NoPolicy
 def _target_unreached(name: str, target: float, best: float) -> NoPolicy:
     best = math.floor(1000 * best) / 1000  # rounded down, so that it never reads as the target itself
     return NoPolicy("infeasible", f"no policy reaches a {name} of {percent(target)}: the best found is {percent(best)}")
-
-

@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
+from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Catalogue
 from ...data.figures import percent
-from ...data.calendar import DAYS_A_YEAR
 from ..steady.policies import Policies
+from .baselines import current_practice_rule, with_current_terms
 from .groups import GroupPlan, OrderGroup
 from .item import USUAL_FILL_RATE, DayItem, Rhythm, fill_targets
-from .outcomes import DayPolicy, NoPolicy, with_current_terms, plan_on_its_own, reported, current_practice_rule
+from .outcomes import DayPolicy, NoPolicy, plan_on_its_own, reported
 from .restrictions import Restrictions
 from .rows import day_row, nearest_case
 from .simulation import Charge

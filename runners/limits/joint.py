@@ -96,7 +96,9 @@ def _start_point(group: CompiledCases, start: Named) -> Point:
     return Point(group.batch, np.clip(x, *group.batch.box))
 
 
-def _limit_rows(pool: Pool, options: Options, case_groups: list[CompiledCases], guessed_prices: Array) -> list[SharedRow]:
+def _limit_rows(
+    pool: Pool, options: Options, case_groups: list[CompiledCases], guessed_prices: Array
+) -> list[SharedRow]:
     """State each finite limit as a row across all groups."""
     overdraft_prices = _OVERDRAFT_PENALTY * (pool.size + guessed_prices @ pool.scales) / pool.scales
     return [

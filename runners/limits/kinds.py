@@ -7,13 +7,12 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ...data.cell_text import Percent, as_text, key_of
 from ...data.column_spec import Column
 from ...data.files.cells.grids import Format
 from ...data.files.tables.records import read_records
-from ...data.cell_text import Percent
-from ...data.spelling.numbers import currency_in, parse_number
 from ...data.messages import Notice, quoted
-from ...data.cell_text import as_text, key_of
+from ...data.spelling.numbers import currency_in, parse_number
 from ...errors import InputError
 
 

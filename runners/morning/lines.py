@@ -7,10 +7,9 @@ from typing import Any, cast
 import numpy as np
 
 from ...arrays import otherwise
+from ...data.calendar import DAYS_A_YEAR, weekday_of
 from ...data.figures import amount
 from ...data.sales import Sales
-from ...data.calendar import weekday_of
-from ...data.calendar import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from ..days.item import DayItem, Levels, Lots, OrderRule
 from ..days.kernel import order_size

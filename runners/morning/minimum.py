@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...data.figures import amount, money
 from ...data.calendar import DAYS_A_YEAR
+from ...data.figures import amount, money
 from ...data.suppliers import Supplier
 from .lines import Line
 

@@ -10,24 +10,23 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, objects
+from ...data.calendar import DAYS_A_YEAR, WORKING_DAYS
 from ...data.catalogue import Catalogue
+from ...data.messages import warn
 from ...data.sales import History
 from ...data.spelling.dates import read_day
-from ...data.calendar import DAYS_A_YEAR
-from ...data.calendar import WORKING_DAYS
 from ...data.suppliers import Supplier, suppliers_of
-from ...data.messages import warn
 from ...errors import InputError
 from ...forecasting.sales import forecast
 from ...formulations.general.outputs import COSTS
 from ..cases.picking import PLANNED
 from ..cases.workers import Progress, Workers
+from ..days.baselines import current_practice_rule, textbook_rule, with_current_terms
 from ..days.item import DayItem, Lots, OrderRule, Rhythm
 from ..days.kernel import LEDGER
 from ..days.levels import LevelSearch, cover, safety_shares
 from ..days.lots import best_point
-from ..days.outcomes import DayPolicy, with_current_terms, current_practice_rule
-from ..days.baselines import textbook_rule
+from ..days.outcomes import DayPolicy
 from ..days.search import Trials
 from ..days.simulation import Draws, Figures, Simulation
 from ..limits.kinds import SharedLimit, as_limits

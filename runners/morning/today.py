@@ -12,9 +12,9 @@ from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ...data.columns import STOCK
 from ...data.figures import amount
+from ...data.messages import Notice, warn
 from ...data.spelling.dates import read_day
 from ...data.suppliers import Supplier, find_supplier, suppliers_of
-from ...data.messages import Notice, warn
 from ...errors import InputError
 from ..cases.picking import PLANNED
 from ..cases.workers import Progress
@@ -162,7 +162,9 @@ def order_catalogue(
     rows = np.arange(len(items)) if supplier is None else find_supplier(items, supplier)[1]
     if supplier is not None and not limits:
         items, rows = replace(items.take(rows), notices=items.notices), np.arange(len(rows))
-    return order_from(plan_catalogue(items, limits, workers, scheduler, progress, with_current_practice=False), today, rows)
+    return order_from(
+        plan_catalogue(items, limits, workers, scheduler, progress, with_current_practice=False), today, rows
+    )
 
 
 def day_to_order(date: Any) -> int:

@@ -122,8 +122,8 @@ def plan_catalogue(
 ) -> Plan:
     """Plan items that have been read. What there is to tell is added to their notices.
 
-    Without `with_current_practice`, the current practice is not priced. Without `with_cases`, the table of cases takes a second
-    run when it is first read.
+    Without `with_current_practice`, the current practice is not priced. Without `with_cases`, the table of cases
+    takes a second run when it is first read.
     """
     if prove or additions != NOTHING_ADDED:
         with_cases = True  # a user's function need not say the same in a second run

@@ -138,4 +138,3 @@ class Planner:
         """Put the groups' policies into their rows of the whole plan."""
         for number, plan in group_plans.items():
             policies.put(self.groups.rows(number), plan.policies)
-

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, objects, places
-from ...data.catalogue import Catalogue
 from ...data.calendar import WEEKDAYS
+from ...data.catalogue import Catalogue
 from ...data.suppliers import planned_by_the_day, rows_by_supplier, suppliers_of
 from ...formulations.general.outputs import COSTS
 from ..days.item import Levels

@@ -11,12 +11,12 @@ from pyomo.common.collections import Bunch
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
-from ... import __version__
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError
 from ...solver.compile.components import survey
 from ...solver.ipopt.call import OUT_OF_CPU_TIME, OUT_OF_ITERATIONS, OUT_OF_WALL_TIME
 from ...solver.loading import require_cyipopt
 from ...solver.options import IpoptOptions
+from ...version import __version__
 from .solving import Answer, find_answer, load_answer, suffix_values
 
 _WITHOUT_EFFECT = {"keepfiles", "symbolic_solver_labels", "warmstart", "report_timing", "solver_io", "suffixes"}

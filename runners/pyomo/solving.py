@@ -12,9 +12,9 @@ from ...formulations.general.cases import Cases
 from ...formulations.general.model import accuracy_hints
 from ...formulations.general.ranges import Runaway
 from ...solver.compile.components import Parts, survey
+from ...solver.compile.formulas import Formulas
 from ...solver.compile.point import Point
 from ...solver.compile.problem import Batch, Problem
-from ...solver.compile.formulas import Formulas
 from ...solver.ipopt.choices import Combinations, Enumeration
 from ...solver.ipopt.duals import ComponentValue, Duals, find_duals
 from ...solver.ipopt.runaway import OpenSolution, read_escape_code, solve_open

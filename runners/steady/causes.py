@@ -60,8 +60,6 @@ def runaway_cause(case: Features, reason: Runaway, price: float, profit: float) 
     return _cause_of_endless_cycle(case, profit)
 
 
-
-
 def _cause_of_endless_price(case: Features, price: float) -> str:
     """Return why one case's price keeps moving."""
     if 0 < case.pricing.price_elasticity <= 1:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ...arrays import Array, Record, objects, otherwise
-from ...data.catalogue import Items
 from ...data.calendar import DAYS_A_YEAR
+from ...data.catalogue import Items
 from ...data.ways import Terms
 from ...formulations.general.cases import list_cases
 from ...formulations.general.features.shortage import Shortage

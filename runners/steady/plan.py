@@ -72,8 +72,6 @@ def plan_steady_items(
     return Results(policies, cases)
 
 
-
-
 def _with_outdone_cases(all_cases: Cases, outdone: Array, solved: Solved, additions: Additions) -> Solved:
     """Solve the `outdone` cases too, and return them with those that are already `solved`, in the table's order."""
     solved_outdone = solve_cases(all_cases.take(outdone), additions)

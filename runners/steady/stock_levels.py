@@ -9,8 +9,8 @@ from ...arrays import Array, distinct
 from ...formulations.general.cases import Cases, Structure
 from ...formulations.general.model import fill_block, net_stock
 from ...formulations.general.outputs import DECISIONS, Outputs
-from ...solver.compile.kernel import LOCK
 from ...solver.compile.formulas import Formulas
+from ...solver.compile.kernel import LOCK
 
 
 @functools.cache

@@ -10,8 +10,8 @@ import pandas as pd
 from ...data.catalogue import Catalogue, Items
 from ...data.columns import DELIVERY
 from ...data.figures import amount, money
-from ...data.suppliers import companions, find_supplier
 from ...data.messages import warn
+from ...data.suppliers import companions, find_supplier
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS

@@ -1,6 +1,6 @@
-"""A policy's way to pay, in words. A policy keeps its way only as the first part of its case's name."""
+"""A way to pay, in words."""
 
-from ...data.ways import when_due
+from ...data.ways import Way, when_due
 
 
 def when_paid(day: float) -> str:
@@ -8,8 +8,16 @@ def when_paid(day: float) -> str:
     return f"on day {day:g}" if day > 0 else when_due(day)
 
 
+def how_paid(way: Way) -> str:
+    """Return the words that follow "pay" for any way, without a plain way's discount."""
+    return when_paid(way.first_day) if way.is_plain else way.words()
+
+
 def payment_of(case: str) -> str:
-    """Return the first part of a case's name, such as "pay day 30" of "pay day 30; sold out before paying"."""
+    """Return the first part of a case's name, such as "pay day 30" of "pay day 30; sold out before paying".
+
+    This is for the public tables, which have a case's name and not its `Way`.
+    """
     return case.split("; ")[0]
 
 

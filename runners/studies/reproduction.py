@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, objects
+from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import check
-from ...data.columns import COLUMNS
 from ...data.column_spec import Column
+from ...data.columns import COLUMNS
 from ...data.files.cells.grids import Format
 from ...data.files.tables.parameters import ParameterRows
 from ...data.files.tables.records import Records, read_records
-from ...data.calendar import DAYS_A_YEAR
 from ...data.messages import Notice, suggest, warn
 from ...data.ways import Terms, Way
 from ...errors import InputError
@@ -26,7 +26,7 @@ from ...formulations.papers.sources import PAPERS, Paper
 from ...solver.loading import require_cyipopt
 from ..models.cases import ModelRows
 from ..models.rows import prepare
-from ..steady.current_practice import Held, price_policies
+from ..steady.given_policies import Held, price_policies
 from ..steady.plan import plan_steady_items
 from ..steady.policies import Policies
 from .published import evaluate_paper, pay_symbols, printed_policy, sealed_model, solve_paper

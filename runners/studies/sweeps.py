@@ -20,8 +20,8 @@ from ...data.checking.variations import (
     varied_by_all,
 )
 from ...data.columns import COLUMNS, DELIVERY, RATES
-from ...data.suppliers import companions
 from ...data.messages import warn
+from ...data.suppliers import companions
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised

@@ -14,8 +14,5 @@ At a common cycle, under the cycle model (joint replenishment):
 - `curves`: each case's objective as a function of its cycle.
 - `multiples`: the search on those curves for the base cycle and each item's multiple of it.
 
-For both:
-
-- `groups`: the items that are planned in one piece, and their plan.
-- `summary`: a supplier's deliveries as they are reported, and which items share an invoice.
+For both, `summary` has a supplier's deliveries as they are reported, and which items share an invoice.
 """

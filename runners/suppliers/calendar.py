@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR
-from ...data.calendar import Weekdays, weekday_words
+from ...data.calendar import DAYS_A_YEAR, Weekdays, weekday_words
 from ...data.suppliers import Supplier
 from ..days.item import DayItem, Levels
 from ..days.levels import FINE_CARE, FINE_DAYS, NEAR_STRIDE, LevelSearch, Settled, days_for

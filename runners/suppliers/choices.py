@@ -7,8 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR
-from ...data.calendar import Weekdays, weekday_words
+from ...data.calendar import DAYS_A_YEAR, Weekdays, weekday_words
 from ...data.suppliers import Supplier
 from ..days.item import Rhythm
 from ..days.search import cheapest_way

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, objects, places
+from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Items
 from ...data.figures import amount
-from ...data.calendar import DAYS_A_YEAR
 from ...data.suppliers import Supplier
 from ...data.ways import Terms
 from ...formulations.general.cases import Cases, list_cases

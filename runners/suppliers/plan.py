@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array, objects
-from ...data.catalogue import Items
 from ...data.calendar import DAYS_A_YEAR
+from ...data.catalogue import Items
 from ...data.suppliers import Supplier
 from ..cases.forms import BoundsAndPrices
 from ..days.groups import GroupPlan, OrderGroup
@@ -101,7 +101,9 @@ def plan_at_common_cycle(supplier: Supplier, group: OrderGroup, restrictions: Re
     return plan
 
 
-def _limit_prices(restrictions: Restrictions, measures: tuple[str, ...], shares: Array, owner: Array) -> BoundsAndPrices:
+def _limit_prices(
+    restrictions: Restrictions, measures: tuple[str, ...], shares: Array, owner: Array
+) -> BoundsAndPrices:
     """Return the objective of some cases: their own, plus the price of what they take of the shared limits.
 
     `measures` names what each limit sums. `owner` is each case's item, as a row of `shares`.

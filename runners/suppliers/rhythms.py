@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR
-from ...data.calendar import Weekdays
+from ...data.calendar import DAYS_A_YEAR, Weekdays
 from ..days.item import DayItem, Rhythm
 from ..days.levels import ROUGH_DAYS, Rough, days_for, reachable, rough_levels
 from ..days.outcomes import never_ordering

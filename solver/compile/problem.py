@@ -17,7 +17,6 @@ from .formulas import value_in_model
 from .kernel import LOCK, Kernel, hoist, side_by_side, stack
 from .translate import Node, Translator
 
-
 _LEAST_TYPICAL = 1e-3
 """Without a hint, a variable's typical size is its own plus this share of its value in the model, so it is never 0."""
 

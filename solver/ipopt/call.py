@@ -54,7 +54,6 @@ OUT_OF_CPU_TIME = -4
 OUT_OF_WALL_TIME = -5
 
 
-
 @dataclass(frozen=True)
 class Effort:
     """The first barrier parameter, and when to give up."""

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....errors import InputError
-from ...spelling.units import Units, read_label
 from ...cell_text import as_text, is_empty, key_of
+from ...spelling.units import Units, read_label
 from .grids import TOP_ROWS, Grid, Row, Score
 
 _FIRST_GROUPS = {"item", "items", "product", "products", "article", "artikel", "general"}

@@ -4,8 +4,8 @@ import functools
 import re
 from collections.abc import Callable
 
-from ...spelling.numbers import Formatted
 from ...cell_text import Percent
+from ...spelling.numbers import Formatted
 
 NumberReader = Callable[[float], float | str]
 

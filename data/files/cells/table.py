@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ....errors import InputError
-from ...spelling.numbers import TYPED, Formatted, Marks, decide_marks
-from ...messages import Notice, count, first_few, quoted
 from ...cell_text import as_text
+from ...messages import Notice, count, first_few, quoted
+from ...spelling.numbers import TYPED, Formatted, Marks, decide_marks
 from .grids import Cell, Format, Grid, Row, Score, check_size
 from .header_rows import find_header_row, is_blank_row, join_levels
 from .loading import STANDARD_INPUT, read_grid

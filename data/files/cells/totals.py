@@ -5,8 +5,8 @@ import math
 import re
 from collections.abc import Sequence
 
-from ...spelling.numbers import readings
 from ...cell_text import as_text, is_empty
+from ...spelling.numbers import readings
 from .grids import Cell, Row
 
 _WORDS = (

@@ -5,10 +5,10 @@ import re
 from typing import NamedTuple
 
 from ....errors import InputError
-from ...columns import COLUMNS, KNOWN
-from ...spelling.units import read_label
-from ...messages import Notice, for_shell, option
 from ...cell_text import key_of
+from ...columns import COLUMNS, KNOWN
+from ...messages import Notice, for_shell, option
+from ...spelling.units import read_label
 from .header import NAMED, Header, Match
 from .layout import Layout
 from .matching import CANDIDATES, name_key

@@ -5,13 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...cell_text import Percent, as_text
 from ...columns import KNOWN
 from ...spelling.numbers import Formatted
-from ...cell_text import Percent
 from ...spelling.unit_words import MEASURES
 from ...spelling.units import Units
 from ...spelling.values import is_blank, parse_column
-from ...cell_text import as_text
 from ..cells.grids import Cell
 from .advice import rule_like
 from .header import BY_CELLS, LOOSE, OWN, SYNONYM, Header, Match

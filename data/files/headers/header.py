@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ...cell_text import key_of, words_of
 from ...columns import column_named
 from ...spelling.unit_words import CONTAINERS, MEASURES, MONTHS
 from ...spelling.units import Label, Units, read_label
-from ...cell_text import key_of, words_of
 from .synonyms import DATES, PREFIXES
 
 # The ranks of a match, from the surest. The listed synonyms rank from SYNONYM on, in the order of their list.

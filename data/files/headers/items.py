@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ....errors import InputError
-from ...columns import BY_THE_DAY, KNOWN, NEEDED, STOCK
-from ...spelling.unit_words import CONTAINERS, PIECE
-from ...messages import Notice, option
 from ...cell_text import as_text, is_empty, key_of
+from ...columns import BY_THE_DAY, KNOWN, NEEDED, STOCK
+from ...messages import Notice, option
+from ...spelling.unit_words import CONTAINERS, PIECE
 from ..cells.grids import SCORED_CELLS, Cell, Row
 from ..cells.table import Table
 from .advice import advise_on_last_words, advise_on_unread, unreadable_column

@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ....errors import InputError
+from ...cell_text import key_of
 from ...columns import KNOWN, STOCK
 from ...spelling.quantities import misfit
 from ...spelling.unit_words import HARMLESS, MEASURES
 from ...spelling.units import Label, Units, read_label
-from ...cell_text import key_of
 from .header import FURTHER_SYNONYM, LOOSE, OWN, PERIODIC, QUALIFIED, SYNONYM, USUAL, Header, Match, Size, take_apart
 from .synonyms import FURTHER, FURTHER_DEMAND, PERIODIC_DEMAND, PREFIXES, QUALIFIERS, SYNONYMS
 

@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from ....errors import InputError
-from ...spelling.dates import is_date
 from ...cell_text import as_text, folded, key_of
 from ...messages import first_few
+from ...spelling.dates import is_date
 from ..cells.grids import SCORED_CELLS, TOP_ROWS, Cell, Row
 from ..cells.table import Table
 from ..item_keys import ItemKeys

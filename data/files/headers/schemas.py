@@ -4,8 +4,8 @@ import re
 from collections.abc import Container, Mapping, Sequence
 
 from ....errors import InputError
-from ...messages import Notice, first_few, suggest
 from ...cell_text import as_text, key_of
+from ...messages import Notice, first_few, suggest
 from ..cells.grids import SCORED_CELLS, Row
 from ..cells.table import UNNAMED_INDEX, Table
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from ....errors import InputError
 from ...columns import KNOWN
+from ...messages import first_few, suggest
 from ...spelling.quantities import misfit
 from ...spelling.units import Units, read_label
-from ...messages import first_few, suggest
 from ..cells.table import Table
 from ..settings import Settings
 from .header import Match

@@ -8,17 +8,17 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ...catalogue import Catalogue
+from ...cell_text import as_text
 from ...checking.conversions import size_of
-from ...columns import COLUMNS
 from ...column_spec import Column
+from ...columns import COLUMNS
+from ...messages import Notice, quoted
 from ...spelling.currencies import currency_named
 from ...spelling.numbers import Marks, readings
 from ...spelling.quantities import split_cell
 from ...spelling.unit_words import PIECE
 from ...spelling.units import Units, read_label
 from ...spelling.values import parse_column, read_each
-from ...messages import Notice, quoted
-from ...cell_text import as_text
 from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.layout import Layout

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from ...catalogue import Catalogue
+from ...catalogue import Catalogue, Parsed
 from ...columns import COLUMNS
-from ...catalogue import Parsed
 from ...messages import Notice, count, first_few
 from ..cells.table import Source
 from ..headers.synonyms import SYNONYMS

@@ -9,12 +9,12 @@ import numpy as np
 
 from ....errors import InputError
 from ...catalogue import Catalogue
+from ...cell_text import is_empty
 from ...checking.checks import parse_setting
 from ...checking.conversions import convert
 from ...checking.item import Item
 from ...columns import BY_THE_DAY, COLUMNS, STOCK
 from ...messages import Notice, first_few
-from ...cell_text import is_empty
 from ..cells.grids import Cell, Format
 from ..cells.table import Source, Table, read_table
 from ..headers.items import lay_out, score_item_header

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ....errors import InputError
-from ...catalogue import Catalogue
-from ...columns import DELIVERY, NEEDED
 from ...calendar import DAYS_A_YEAR
+from ...catalogue import Catalogue
 from ...cell_text import as_text, key_of
+from ...columns import DELIVERY, NEEDED
 from ...messages import count, first_few, option
 from ..cells.grids import Cell
 from ..cells.table import Table

@@ -11,11 +11,11 @@ import pandas as pd
 
 from ....arrays import Array, otherwise
 from ....errors import InputError
-from ...spelling.numbers import TYPED, Marks, parse_number
 from ...catalogue import Parsed
-from ...spelling.values import plain_numbers, read_each
-from ...messages import Notice, quoted, suggest
 from ...cell_text import is_empty
+from ...messages import Notice, quoted, suggest
+from ...spelling.numbers import TYPED, Marks, parse_number
+from ...spelling.values import plain_numbers, read_each
 from ..cells.grids import Cell, Format
 from ..cells.table import Source, Table, read_table
 from ..headers.schemas import lay_out_parameters, score_parameter_header

@@ -4,17 +4,16 @@ from collections.abc import Container
 
 import numpy as np
 
-from ...catalogue import Catalogue
-from ...columns import COLUMNS, KNOWN
-from ...column_spec import Column
-from ...spelling.numbers import Formatted, Marks
 from ...calendar import DAYS_A_YEAR
+from ...catalogue import Catalogue, Parsed
+from ...cell_text import as_text
+from ...column_spec import Column
+from ...columns import COLUMNS, KNOWN
+from ...messages import Notice, count, first_few, option
+from ...spelling.numbers import Formatted, Marks
 from ...spelling.unit_words import PERIODS, PIECE
 from ...spelling.units import Units, read_label
-from ...catalogue import Parsed
 from ...spelling.values import is_blank, parse_column
-from ...messages import Notice, count, first_few, option
-from ...cell_text import as_text
 from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.header import NAMED, OWN, Match

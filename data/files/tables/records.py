@@ -8,9 +8,9 @@ import numpy as np
 from ....errors import InputError
 from ...catalogue import Columns
 from ...column_spec import Column
+from ...messages import Notice, quoted
 from ...spelling.numbers import Marks
 from ...spelling.values import parse_column
-from ...messages import Notice, quoted
 from ..cells.grids import Format
 from ..cells.table import Source, Table, read_table
 from ..headers.schemas import RecordHeaders

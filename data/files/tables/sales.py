@@ -11,8 +11,10 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ...catalogue import Catalogue
-from ...columns import LARGEST
+from ...cell_text import as_text
 from ...column_spec import Column
+from ...columns import LARGEST
+from ...messages import Notice, count, first_few, quoted
 from ...sales import histories
 from ...spelling.dates import read_dates
 from ...spelling.numbers import Marks
@@ -20,8 +22,6 @@ from ...spelling.quantities import read_quantity
 from ...spelling.unit_words import PIECE
 from ...spelling.units import Units
 from ...spelling.values import read_each
-from ...messages import Notice, count, first_few, quoted
-from ...cell_text import as_text
 from ..cells.grids import Cell, Format
 from ..cells.table import Table, read_table
 from ..headers.sales import SalesLayout, lay_out_sales, may_be_needed, score_sales_header

@@ -7,11 +7,10 @@ import numpy as np
 
 from ....arrays import Array
 from ....errors import InputError
-from ...catalogue import Catalogue
-from ...columns import COLUMNS
-from ...catalogue import Parsed
-from ...messages import Notice, count, quoted, suggest
+from ...catalogue import Catalogue, Parsed
 from ...cell_text import as_text, folded
+from ...columns import COLUMNS
+from ...messages import Notice, count, quoted, suggest
 from ..cells.grids import Cell
 from ..cells.table import Table
 from ..headers.layout import Layout

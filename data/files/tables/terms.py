@@ -6,14 +6,13 @@ import functools
 import numpy as np
 
 from ....errors import InputError
-from ...catalogue import Catalogue
+from ...catalogue import Catalogue, Parsed
+from ...cell_text import as_text
 from ...columns import COLUMNS, KNOWN
+from ...messages import Notice, quoted
 from ...spelling.numbers import Marks
 from ...spelling.terms import parse_terms
-from ...catalogue import Parsed
 from ...spelling.values import is_blank, parse_column
-from ...messages import Notice, quoted
-from ...cell_text import as_text
 from ...ways import Terms
 from ..cells.table import Table
 from ..headers.layout import Layout

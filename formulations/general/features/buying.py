@@ -10,8 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
-from ....data.catalogue import Items
-from ....data.catalogue import Breaks
+from ....data.catalogue import Breaks, Items
 from ...layer.pyomo_types import Block
 from .feature import Bound, Feature, Parameter, Switch
 

@@ -8,8 +8,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
-from ....data.catalogue import Items
 from ....data.calendar import DAYS_A_YEAR
+from ....data.catalogue import Items
 from ....data.ways import ON_ORDER
 from ...layer.pyomo_types import Block, Expr
 from ...layer.table import Named

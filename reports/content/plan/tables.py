@@ -8,7 +8,6 @@ import pandas as pd
 from ....data.figures import amount, figure, money
 from ....runners.planning.plan import Plan
 from ....runners.planning.tables import supplier_names
-from ....runners.studies.pay_words import payment_of
 from ...fields import (
     COST,
     CUSTOMER_CREDIT,
@@ -136,8 +135,8 @@ def _ways_to_pay(plan: Plan) -> dict[str, list[str]]:
     policies = plan._source.policies
     suppliers = supplier_names(plan._source.items)
     ways: dict[str, list[str]] = collections.defaultdict(list)
-    for supplier, case in zip(suppliers[policies.planned], policies.case[policies.planned], strict=True):
-        way = payment_of(case).removeprefix("pay ")
-        if way not in ways[supplier]:
-            ways[supplier].append(way)
+    for supplier, way in zip(suppliers[policies.planned], policies.way[policies.planned], strict=True):
+        way_words = way.words()
+        if way_words not in ways[supplier]:
+            ways[supplier].append(way_words)
     return ways

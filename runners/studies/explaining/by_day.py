@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....data.figures import amount, money
 from ....data.calendar import WEEKDAYS
+from ....data.figures import amount, money
 from ....data.messages import count
 from ...days.item import DayItem, Levels, Lots, OrderRule
 from ...days.kernel import LEDGER
 from ...days.levels import cover
 from ...days.outcomes import DayPolicy
 from ...days.simulation import Draws, Simulation
-from ..pay_words import unusual_way, when_paid
+from ..pay_words import how_paid
 
 _STEPS = np.arange(-10, 11) / 4
 """The changes of safety stock that are tried, in spreads of the sales."""
@@ -87,8 +87,7 @@ def describe_by_day(policy: DayPolicy, service: pd.DataFrame) -> list[str]:
     item = policy.item
     figures = policy.figures
     way = policy.paying
-    how_paid = unusual_way(f"pay {way.words()}") or when_paid(way.first_day)
-    sentences = [f"{_order_words(policy)}, and pay {how_paid}."]
+    sentences = [f"{_order_words(policy)}, and pay {how_paid(way)}."]
     if item.cells.price_slope or item.cells.price_elasticity:
         sentences.append(f"Sell at {money(item.price)}.")
     if item.cells.max_demand > 0:

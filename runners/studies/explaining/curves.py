@@ -9,7 +9,7 @@ from ....arrays import Array, Record, objects
 from ....data.catalogue import Items
 from ....formulations.general.cases import list_cases
 from ...cases.picking import chosen_cases
-from ...steady.current_practice import Held, broken_rules, price_policies
+from ...steady.given_policies import Held, broken_rules, price_policies
 from ...steady.policies import Policies
 from ...steady.stock_levels import stock_on
 

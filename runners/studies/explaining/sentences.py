@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....data.calendar import DAYS_A_YEAR
 from ....data.catalogue import Items
 from ....data.figures import amount, money, percent
-from ....data.calendar import DAYS_A_YEAR
 from ...steady.policies import CaseResults
-from ..pay_words import unusual_way, when_paid
+from ..pay_words import how_paid, when_paid
 from ..whatif import break_even_discount, cost_of_deposit, discount_for_paying_at_once, without_rules
 
 PolicyRow = Any
@@ -34,7 +34,7 @@ class YearlyRates(NamedTuple):
 def describe_policy(item: Items, policy: PolicyRow) -> list[str]:
     """Say what to order and when to pay, and what follows for shortage, price, credit and waste."""
     order = f"Order {amount(policy.order_quantity)} units every {amount(policy.cycle_days)} days"
-    sentences = [f"{order}, and pay {_how_paid(policy)}."]
+    sentences = [f"{order}, and pay {how_paid(policy.way)}."]
     shortage_days = policy.cycle_days - policy.stock_days
     if shortage_days > _NEGLIGIBLE * policy.cycle_days:
         served = f"{percent(policy.fill_rate)} of demand is served from stock"
@@ -46,10 +46,6 @@ def describe_policy(item: Items, policy: PolicyRow) -> list[str]:
     if policy.spoiled_share > _NEGLIGIBLE:
         sentences.append(f"{percent(policy.spoiled_share)} of each order spoils.")
     return sentences
-
-
-def _how_paid(policy: PolicyRow) -> str:
-    return unusual_way(policy.case) or when_paid(policy.pay_day)
 
 
 def describe_reasons(item: Items, policy: PolicyRow, unlimited: PolicyRow, cases: CaseResults) -> list[str]:
@@ -70,7 +66,7 @@ def _describe_limits(policy: PolicyRow, unlimited: PolicyRow) -> list[str]:
     if same_order and unlimited.choice == policy.choice:
         return []
     loss = money(float(policy.objective - unlimited.objective))
-    order = f"{amount(unlimited.order_quantity)} and pay {_how_paid(unlimited)}"
+    order = f"{amount(unlimited.order_quantity)} and pay {how_paid(unlimited.way)}"
     return [f"The shared limits cost this item {loss} a year. Without them it would order {order}, as follows."]
 
 

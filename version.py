@@ -1,0 +1,3 @@
+"""termlot's version."""
+
+__version__ = "0.1.0"
