@@ -57,7 +57,7 @@ def termlot(
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
-    debug: Debug = False,
+    debug: Debug = False,  # `process` reads it from the command line itself
 ) -> None:
     """How much to order, how often and when to pay, for stock that spoils and suppliers that give credit.
 

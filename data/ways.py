@@ -8,10 +8,13 @@
 | cash in advance | `Way.at_once(ON_ORDER)` |
 | 30% deposit, balance net 60 | `Way(((ON_ORDER, 0.3), (60, 0.7)))` |
 
-To add a way to pay that can be put as days, shares and a discount, only teach `spelling/terms.py` its words; that
-module says where. One that cannot, such as a fee for each payment, also needs a field in `Way`, a spelling in
-`Way.__str__` that reads back as the same way, and its cost in `formulations/general/features/payment.py` and in the
-simulation of `runners/days/`.
+To add a way to pay that can be put as days and shares, or as one day and a discount, only teach `spelling/terms.py` its
+words; that module says where. Any other, such as a fee for each payment, also needs:
+
+1. a field in `Way`, with its words in `Way.words`, and a spelling in `Way.__str__` that reads back as the same way;
+2. to be kept by `Terms.paying_on`, and by `DatedWays` in `formulations/general/features/offers.py`;
+3. its cost in `features/payment.py`, whose `mark_outdone` must still hold, and in `runners/days/simulation.py`;
+4. its amount in `runners/morning/payments.py`.
 """
 
 import math

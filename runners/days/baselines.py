@@ -19,9 +19,9 @@ _HIGHEST_TARGET = 0.9999
 
 
 def textbook_rule(item: DayItem, rhythm: Rhythm | None = None, sales: Sales | None = None) -> OrderRule:
-    """Return the EOQ in whole packs, with z σ √L on top of the mean demand.
+    """Return the EOQ in whole packs, at a reorder point of z σ √L above the mean demand of the lead time L.
 
-    On a calendar, L runs to the next delivery. The rule knows no weekdays.
+    With a `rhythm`, return a level for each delivery instead, whose L runs to the next. The rule knows no weekdays.
     """
     sales = sales or item.sales
     if rhythm:

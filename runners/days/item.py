@@ -101,11 +101,12 @@ class Levels:
 OrderRule = Lots | Levels
 """When an item is ordered, and how much. To add a rule:
 
-1. Write a frozen class beside these two. Its `rows` give the kernel a point, a lot and a level for each day. If those
-   cannot express the rule, extend `kernel.order_size`, which is the only place where a quantity is decided.
+1. Add a frozen class to this union. Its `rows` give the kernel a point, a lot and a level for each day. If those
+   cannot express the rule, extend `kernel.order_size`, which the simulation and the morning share.
 2. Search its numbers with `search.Trials` and `search.best_whole`, as `lots.py` and `levels.py` do.
 3. Offer it in `outcomes.plan_on_its_own`, or for a calendar in `suppliers/calendar.py`.
-4. Report it in `rows._enter_rule`, and follow it in `runners/morning/`.
+4. Give it a branch wherever the two are told apart, which mypy then points out: in `Simulation.run`, `DayPolicy.paying`
+   and `rows._enter_rule`; in `planning/tables.py` and `studies/`; and in `morning/`, which follows it.
 """
 
 

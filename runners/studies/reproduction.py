@@ -144,7 +144,7 @@ def _rows_to_solve(paper: Paper, records: Records) -> ModelRows:
     """Return the rows with the cases to solve: the one that a row names, or all that apply. Any fault is an error."""
     parameters = {name: records.values[name] for name in paper.declared.parameters}
     parameter_rows = ParameterRows(records.table.rows, parameters, pd.DataFrame())
-    rows = prepare(sealed_model(paper), parameter_rows)
+    rows = prepare(sealed_model(paper), parameter_rows)  # which fills `parameter_rows.faults`
 
     named_case = records.values["case"]
     faults = list(parameter_rows.faults.values())

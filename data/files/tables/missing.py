@@ -107,7 +107,7 @@ def refuse_dated_lines(table: Table, layout: Layout) -> None:
 
 def _refuse_several_dates(table_name: str, header: str, name_cells: Sequence[Cell], date_cells: Sequence[Cell]) -> None:
     """Raise an error if some item has more than one date."""
-    pairs = set(zip(map(as_text, name_cells), map(as_text, date_cells), strict=True))
+    pairs = dict.fromkeys(zip(map(as_text, name_cells), map(as_text, date_cells), strict=True))
     date_counts = collections.Counter(name for name, _ in pairs)
     name, date_count = date_counts.most_common(1)[0]
     if date_count > 1:
