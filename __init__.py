@@ -10,6 +10,8 @@ from .version import __version__ as __version__
 __path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
 
 if TYPE_CHECKING:
+    from .api.order import order
+    from .api.plan import plan
     from .data.checking.item import Item
     from .forecasting.decay import DecayFit, fit_decay
     from .formulations.layer.quadrature import integral
@@ -17,9 +19,9 @@ if TYPE_CHECKING:
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
     from .runners.models.model import Model
     from .runners.morning.replay import Replay, replay
-    from .runners.morning.today import Order, order
+    from .runners.morning.tables import Order
     from .runners.planning.one_item import Case, Policy, cases, solve
-    from .runners.planning.plan import Plan, plan
+    from .runners.planning.plan import Plan
     from .runners.planning.pyomo_models import build_model, joint_model
     from .runners.pyomo.solving import solve_model
     from .runners.studies.comparison import compare
@@ -36,10 +38,12 @@ _HOMES = {
     "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
     "runners.planning.pyomo_models": ["build_model", "joint_model"],
-    "runners.morning.today": ["Order", "order"],
+    "api.order": ["order"],
+    "api.plan": ["plan"],
+    "runners.morning.tables": ["Order"],
     "runners.morning.replay": ["Replay", "replay"],
     "runners.pyomo.solving": ["solve_model"],
-    "runners.planning.plan": ["Plan", "plan"],
+    "runners.planning.plan": ["Plan"],
     "runners.planning.one_item": ["Case", "Policy", "cases", "solve"],
     "runners.studies.comparison": ["compare"],
     "runners.studies.explanation": ["Explanation", "explain"],

@@ -9,9 +9,11 @@ dependencies:
   - casadi>=3.7
   - charset-normalizer>=3.3
   - cyipopt>=1.5
+  - holidays>=0.60
   - jinja2>=3.1
   - loky>=3.5
   - matplotlib-base>=3.8
+  - msgspec>=0.19
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1

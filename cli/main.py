@@ -18,9 +18,12 @@ from .options import (
     ItemName,
     ItemOptions,
     Items,
+    KeptPlanFile,
     LimitOptions,
     ModelOptions,
+    MorningOptions,
     Prove,
+    Spend,
     SupplierName,
     WorkerOptions,
     flag,
@@ -68,9 +71,13 @@ def termlot(
 @app.command()
 @spread_groups
 def plan(
-    items: Items,
+    items: Items = None,
     *,
     prove: Prove = False,
+    save_plan: Annotated[Path | None, flag("--save-plan", "FILE.json", "Keep the plan, for 'order --plan'.")] = None,
+    kept_plan: Annotated[
+        str | None, flag("--plan", "FILE.json", "Review this kept plan, and list what changes.")
+    ] = None,
     output: Tables = None,
     item_options: ItemOptions,
     limit_options: LimitOptions,
@@ -87,18 +94,18 @@ def plan(
     from .commands import plan as command
 
     job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
-    raise typer.Exit(command.run(job, prove))
+    raise typer.Exit(command.run(job, prove, kept_plan, save_plan))
 
 
 @app.command()
 @spread_groups
 def order(
-    items: Items,
+    items: Items = None,
     date: Annotated[
         str | None, flag("--date", "DATE", "The day of the order, such as 2027-01-04. By default today.")
     ] = None,
-    supplier: SupplierName = None,
     *,
+    morning_options: MorningOptions,
     output: Tables = None,
     item_options: ItemOptions,
     limit_options: LimitOptions,
@@ -107,33 +114,35 @@ def order(
 ) -> None:
     """List what to order today, from whom, and when to pay.
 
-    It needs the column on_hand, and reads on_order. A workbook has a sheet to send to each supplier.
+    It needs the column on_hand, or --stock. With --save-settings, all options but the date are kept, and the next
+    morning is: termlot order --settings FILE.toml
     """
-    _load_solver()
     from .commands import order as command
 
     job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
-    raise typer.Exit(command.run(job, date, supplier))
+    raise typer.Exit(command.run(job, date, morning_options))
 
 
 @app.command()
 @spread_groups
 def replay(
-    items: Items,
-    start: Annotated[str, flag("--from", "DATE", "The first day to replay. Some weeks of records must lie before it.")],
+    items: Items = None,
     *,
+    start: Annotated[str, flag("--from", "DATE", "The first day to replay. Some weeks of records must lie before it.")],
+    kept_plan: KeptPlanFile = None,
+    spend: Spend = None,
     output: Charts = None,
     item_options: ItemOptions,
     limit_options: LimitOptions,
     file_options: FileOptions,
     worker_options: WorkerOptions,
 ) -> None:
-    """Show what the plan would have done on your own --sales."""
+    """Show what following order would have done on your own --sales."""
     _load_solver()
     from .commands import replay as command
 
     job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
-    raise typer.Exit(command.run(job, start))
+    raise typer.Exit(command.run(job, start, kept_plan, spend))
 
 
 @app.command()
@@ -148,7 +157,7 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
 @app.command()
 @spread_groups
 def explain(
-    items: Items,
+    items: Items = None,
     item: ItemName = None,
     supplier: SupplierName = None,
     *,
@@ -170,10 +179,10 @@ def explain(
 @app.command()
 @spread_groups
 def sweep(
-    items: Items,
+    items: Items = None,
+    *,
     vary: Annotated[list[str], flag("--vary", "COLUMN[=VALUES]", "What to vary. Twice gives a grid.")],
     item: ItemName = None,
-    *,
     output: Charts = None,
     item_options: ItemOptions,
     limit_options: LimitOptions,
@@ -199,7 +208,7 @@ def sweep(
 @app.command()
 @spread_groups
 def compare(
-    items: Items,
+    items: Items = None,
     *,
     output: Tables = None,
     item_options: ItemOptions,

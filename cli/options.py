@@ -21,7 +21,12 @@ def output_flag(more: str = "") -> Any:
     return flag("-o --output", "FILE", f"Write .csv, .tsv, .xlsx, .json, .html, .md or .tex{more}. Repeatable.")
 
 
-Items = Annotated[str, typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input.")]
+Items = Annotated[
+    str | None,
+    typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input. --settings may name it."),
+]
+KeptPlanFile = Annotated[str | None, flag("--plan", "FILE.json", "Follow this kept plan, from 'plan --save-plan'.")]
+Spend = Annotated[str | None, flag("--spend", "X", "The most that one day's orders may cost, with their charges.")]
 Debug = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
 ItemName = Annotated[str | None, flag("--item", "ID", "The item's name or code; not needed if there is only one.")]
 Prove = Annotated[bool, typer.Option("--prove", help="Prove that each plan is the best. It takes longer.")]
@@ -62,12 +67,16 @@ class ItemOptions:
     sales_column: Annotated[
         list[str] | None, flag("--sales-column", "ROLE=HEADER", "The records' date, item or quantity. Repeatable.")
     ] = None
-    dates: Annotated[str | None, flag("--dates", "day-first|month-first", "How the records write 03/04/2027.")] = None
+    dates: Annotated[str | None, flag("--dates", "day-first|month-first", "How the tables write 03/04/2027.")] = None
+    country: Annotated[str | None, flag("--country", "CODE", "Whose public holidays hold, such as US or DE-BW.")] = None
+    events: Annotated[
+        str | None, flag("--events", "FILE", "Rows of from,to,event,item,supplier,change: closures and the like.")
+    ] = None
     settings: Annotated[
-        str | None, flag("--settings", "FILE.toml", "Saved reading options. The command line counts first.")
+        str | None, flag("--settings", "FILE.toml", "Saved options. The command line counts first.")
     ] = None
     save_settings: Annotated[
-        Path | None, flag("--save-settings", "FILE.toml", "Keep the reading options and answers for next time.")
+        Path | None, flag("--save-settings", "FILE.toml", "Keep the options and answers for next time.")
     ] = None
 
 
@@ -79,6 +88,23 @@ class LimitOptions:
     capacity: Annotated[str | None, flag("--capacity", "X", "The most room for stock, in units of 'volume'.")] = None
     max_orders: Annotated[str | None, flag("--max-orders", "X", "The most orders a year, over all items.")] = None
     limits: Annotated[str | None, flag("--limits", "FILE", "Rows of limit,amount,column,value.")] = None
+
+
+@dataclass(frozen=True)
+class MorningOptions:
+    """The options of `termlot order` alone. Each has the name of a field of `Routine`."""
+
+    supplier: SupplierName = None
+    stock: Annotated[str | None, flag("--stock", "FILE", "Batches: item, quantity, expires_on.")] = None
+    open_orders: Annotated[str | None, flag("--open-orders", "FILE", "What is on its way: item, quantity, due_on.")] = (
+        None
+    )
+    plan: KeptPlanFile = None
+    spend: Spend = None
+    send: Annotated[str | None, flag("--send", "FOLDER", "Write a workbook and a page for each supplier there.")] = None
+    buyer: Annotated[str | None, flag("--buyer", "NAME", "Your name, for those files.")] = None
+    address: Annotated[str | None, flag("--address", "TEXT", "Where to deliver, for those files.")] = None
+    currency: Annotated[str | None, flag("--currency", "CODE", "For those files, if the prices name none.")] = None
 
 
 @dataclass(frozen=True)
@@ -116,7 +142,7 @@ class DebugOptions:
 class ItemJob:
     """What every command on a table of items is given. `path` is the table's, or "-" for standard input."""
 
-    path: str
+    path: str | None
     outputs: list[Path]
     item_options: ItemOptions
     limit_options: LimitOptions

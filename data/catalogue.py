@@ -10,10 +10,13 @@ import numpy as np
 
 from ..arrays import Record, otherwise
 from ..errors import InputError
+from .calendar import Rhythm
 from .cell_text import Cell, as_text
-from .columns import COLUMNS, RATES, Cells
+from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
 from .currencies import are_mixed
+from .events import Event
 from .messages import Notice, count, first_few, quoted
+from .sales import History
 from .ways import DEFAULT_TERMS
 
 Columns = dict[str, np.ndarray]
@@ -24,6 +27,9 @@ Breaks = tuple[tuple[float, float], ...]
 
 WHOLE_ROW = ""
 """Stands in place of a column's name for the fault of a row whose cells are out of place."""
+
+PLANNED_COLUMNS = [name for name, column in COLUMNS.items() if column.group != "Name" and name not in FOR_ORDERS]
+"""The columns that a plan is made from."""
 
 _MOST_NAMES_LISTED = 8
 _MOST_ROWS_LISTED = 10
@@ -69,6 +75,12 @@ class Catalogue:
     | `aside` | As `faults`, for the cells that most jobs do not use |
     | `sales` | Each item's `History`, or None |
     | `recorded_until` | Demand was estimated from the days of `sales` before this one |
+    | `id_headers` | The headers of the `carried` columns by which another table may name an item |
+    | `in_working_days` | Marks the items whose lead time was given in working days |
+    | `locations` | Each item's store, if the table is of several |
+    | `events`, `country` | Each item's `Event`s, and whose public holidays hold |
+    | `left_out` | By position, why a row that may well have demand is not planned |
+    | `rhythms` | By position, the only rhythms in which an item may come, where a kept plan holds them |
     """
 
     rows: np.ndarray
@@ -84,6 +96,13 @@ class Catalogue:
     aside: dict[int, dict[str, str]] = field(default_factory=dict)
     sales: np.ndarray | None = None
     recorded_until: int | None = None
+    id_headers: set[str] = field(default_factory=set)
+    in_working_days: np.ndarray | None = None
+    locations: np.ndarray | None = None
+    events: np.ndarray | None = None
+    country: str | None = None
+    left_out: dict[int, str] = field(default_factory=dict)
+    rhythms: dict[int, list[Rhythm]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -104,8 +123,10 @@ class Catalogue:
 
     @property
     def selling(self) -> np.ndarray:
-        """Return the positions of the valid rows that have demand. Only those need solving."""
+        """Return the positions of the valid rows that have demand, and are not left out. Only those need solving."""
         valid = self.valid
+        if self.left_out:
+            valid = np.setdiff1d(valid, list(self.left_out))
         return valid[self.number("demand")[valid] > 0]
 
     @property
@@ -115,6 +136,16 @@ class Catalogue:
             return np.zeros(len(self), dtype=bool)
         return np.not_equal(self.sales, None)  # type: ignore[call-overload]
 
+    @property
+    def records_end(self) -> int | None:
+        """Return the day after the last of the sales records, if there are any."""
+        if self.sales is None:
+            return None
+        return max((history.end for history in self.sales[self.recorded]), default=None)
+
+    def history_of(self, position: int) -> History | None:
+        return None if self.sales is None else self.sales[position]
+
     def given(self, name: str) -> np.ndarray:
         """Mark the rows in which a column is not empty."""
         if name not in self.values:
@@ -123,6 +154,17 @@ class Catalogue:
         if COLUMNS[name].numeric:
             return ~np.isnan(values)
         return np.array([value is not None for value in values], dtype=bool)
+
+    def cell(self, name: str, position: int) -> Any:
+        """Return one value of a column that is not numeric, or None if it is empty."""
+        return self.values[name][position] if name in self.values else None
+
+    def events_of(self, position: int) -> tuple[Event, ...]:
+        return () if self.events is None else self.events[position]
+
+    def location_of(self, position: int) -> str | None:
+        """Return an item's store, if the table is of several."""
+        return None if self.locations is None else self.locations[position]
 
     def any_given(self, names: Iterable[str]) -> np.ndarray:
         """Mark the rows in which at least one of some columns is not empty."""
@@ -203,7 +245,7 @@ class Catalogue:
             for name in faulty_names:
                 self.aside.setdefault(position, {})[name] = faults.pop(name)
                 if name in self.values:
-                    self.values[name][position] = np.nan
+                    self.values[name][position] = np.nan if COLUMNS[name].numeric else None
             if not faults:
                 del self.faults[position]
 
@@ -222,6 +264,11 @@ class Catalogue:
         self.notices.append(Notice(f"for {count(len(positions), 'item')}, {note}"))
         for position in positions:
             self.notes[position].append(note)
+
+    def warn_once(self, text: str) -> None:
+        """Add a warning about the whole table, unless it is there already."""
+        if Notice(text) not in self.notices:
+            self.notices.append(Notice(text))
 
     def complaint(self, position: int) -> str:
         """Return all faults of one row as one message, each with its column and value."""
@@ -248,8 +295,12 @@ class Catalogue:
             values=values,
             headers=self.headers,
             currency={name: currencies[which] for name, currencies in self.currency.items()},
-            sales=None if self.sales is None else self.sales[which],
+            sales=_taken(self.sales, which),
             recorded_until=self.recorded_until,
+            in_working_days=_taken(self.in_working_days, which),
+            locations=_taken(self.locations, which),
+            events=_taken(self.events, which),
+            country=self.country,
         )
         for new_position, position in enumerate(which.tolist()):
             if position in self.aside:
@@ -258,14 +309,17 @@ class Catalogue:
                 part.faults[new_position] = dict(self.faults[position])
             if position in self.notes:
                 part.notes[new_position] = list(self.notes[position])
+            if position in self.left_out:
+                part.left_out[new_position] = self.left_out[position]
+            if position in self.rhythms:
+                part.rhythms[new_position] = self.rhythms[position]
         return part
 
     def complete(self, which: np.ndarray) -> Items:
-        """Return every column of some valid rows but their names, with the defaults in the empty cells."""
-        planned_names = [name for name, column in COLUMNS.items() if column.group != "Name"]
-        values = {name: self.values[name][which] for name in planned_names if name in self.values}
+        """Return the `PLANNED_COLUMNS` of some valid rows, with the defaults in the empty cells."""
+        values = {name: self.values[name][which] for name in PLANNED_COLUMNS if name in self.values}
         part = Catalogue(self.rows[which], values)
-        columns = {name: part._with_default(name) for name in planned_names}
+        columns = {name: part._with_default(name) for name in PLANNED_COLUMNS}
         columns["decay_scale"] = np.where(part.given("spoilage"), columns["spoilage"], columns["decay_scale"])
         # The default only bounds a credit that is decided; a given credit of 400 days breaks no rule.
         unbounded = ~part.given("max_customer_credit_days") & ~part.given("max_demand")
@@ -280,6 +334,10 @@ class Catalogue:
         values = self.values[name].copy() if name in self.values else np.full(len(self), None)
         values[~self.given(name)] = DEFAULT_TERMS if name == "terms" else column.default
         return values
+
+
+def _taken(values: np.ndarray | None, which: np.ndarray) -> np.ndarray | None:
+    return None if values is None else values[which]
 
 
 def _positions_named(wanted: str, names: list[str]) -> list[int]:

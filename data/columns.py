@@ -63,6 +63,8 @@ class Cells(Generic[Number, Text]):
     item: Text = _column("Name", "text", "Name or code. Without it, items are numbered from 1")
     description: Text = _column("Name", "text", "Shown beside the item's code")
     supplier: Text = _column("Name", "text", "Name or code; joins the table of suppliers, and shares deliveries")
+    supplier_item: Text = _column("Name", "text", "The supplier's own code for the item; shown on its order")
+    location: Text = _column("Name", "text", "Store or warehouse. Each is planned apart, from its own sales")
 
     demand: Number = _column("Needed", "flow", "Units a year. With 0, nothing is ordered", counts="units")
     unit_cost: Number = _column(
@@ -268,10 +270,35 @@ class Cells(Generic[Number, Text]):
         "Deliveries", "money", "Least value of a delivery, at list prices", unset=_MINUS_ONE
     )
 
+    order_days: Text = _column(
+        "Deliveries",
+        "weekdays",
+        "The weekdays on which the supplier takes orders; where empty, those on which you sell",
+    )
+    delivers_on_holidays: Text = _column("Deliveries", "text", "yes, if the supplier delivers on public holidays")
+
     on_hand: Number = _column(
         "Stock", "number", "Units in stock now, less backorders; for termlot order", span=_ANY_SIGN, counts="units"
     )
+    reserved: Number = _column("Stock", "number", "Units of on_hand that are promised to customers", counts="units")
+    available: Number = _column(
+        "Stock", "number", "Units in stock that are free to sell", span=_ANY_SIGN, counts="units"
+    )
+    expires_on: Text = _column("Stock", "text", "The last day on which the stock may be sold")
     on_order: Number = _column("Stock", "number", "Units ordered and not yet delivered", default=0, counts="units")
+    due_on: Text = _column("Stock", "text", "The day on which on_order is to arrive; within the lead time where empty")
+    max_stock: Number = _column(
+        "Stock",
+        "number",
+        "Most units in stock just after a delivery",
+        span=_POSITIVE,
+        counts="units",
+        unset=_ZERO_OR_MINUS_ONE,
+    )
+    status: Text = _column("Stock", "text", "An item that is discontinued, archived or inactive is never ordered")
+    active: Text = _column("Stock", "text", "no, if the item is never to be ordered")
+    discontinued: Text = _column("Stock", "text", "yes, if the item is never to be ordered")
+    preferred: Text = _column("Stock", "text", "yes in the row to order from, where an item has several suppliers")
 
     current_order_quantity: Number = _column(
         "Today's practice", "number", "What you order today", span=_POSITIVE, counts="units", unset=_ZERO_OR_MINUS_ONE
@@ -303,8 +330,13 @@ RATES = ("interest_charged", "interest_earned")
 DELIVERY = ("delivery_cost", "delivery_days", "min_delivery_value")
 """A supplier with any of these shares its deliveries."""
 
-STOCK = ("on_hand", "on_order")
-"""These count only for some jobs, and so do their faults."""
+STOCK = ("on_hand", "reserved", "available", "on_order", "max_stock", "order_days")
+"""These count only for a morning's order, and so do their faults."""
+
+DATED = ("expires_on", "due_on")
+YES_OR_NO = ("active", "discontinued", "preferred", "delivers_on_holidays")
+FOR_ORDERS = (*STOCK, *DATED, *YES_OR_NO, "status")
+"""No plan is made from these. Those that are kept as text are only read by a morning's order."""
 
 BY_THE_DAY = ("service_level", "lead_time_sd_days", "current_reorder_point")
 """These count only for items that are planned by the day, and so do their faults."""

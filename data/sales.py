@@ -14,6 +14,9 @@ _USUAL_WEEKS = 8
 """What a weekday usually sells is the median of this many weeks."""
 _MOST_WEEKS_SHUT = 3
 """A weekday that stays without sales for longer than this is closed for good, unless the whole shop was shut."""
+_FEWEST_DORMANT_DAYS = 28
+_DORMANT_GAPS = 3
+"""An item is dormant after those days without a sale, if they are also so many times its longest gap."""
 
 _NEGLIGIBLE_VARIANCE = 1e-18  # as a share of the squared mean
 _LEAST_POISSON_DISPERSION = 0.95
@@ -40,6 +43,25 @@ class History:
             return self
         day_count = max(day - self.first, 0)
         return History(self.first, self.units[:day_count])
+
+    @property
+    def known_days(self) -> int:
+        """Return the number of days that say something about demand."""
+        return int(np.count_nonzero(~np.isnan(self.units)))
+
+    @property
+    def days_dormant(self) -> int:
+        """Return the days since the last sale, if they are far more than lay between any two; otherwise 0."""
+        if (self.units[-_FEWEST_DORMANT_DAYS:] > 0).any():
+            return 0
+        known = self.units[~np.isnan(self.units)]
+        selling_days = np.flatnonzero(known > 0)
+        if not len(selling_days):
+            return len(known) if len(known) >= _FEWEST_DORMANT_DAYS else 0
+        unsold_days = len(known) - 1 - int(selling_days[-1])
+        longest_gap = int(np.diff(selling_days).max(initial=0))
+        is_dormant = unsold_days >= _FEWEST_DORMANT_DAYS and unsold_days > _DORMANT_GAPS * longest_gap
+        return unsold_days if is_dormant else 0
 
 
 def _closed_for_good(day: int, totals: Array, shut: Array) -> bool:

@@ -47,16 +47,19 @@ def _sales_vary(items: Catalogue) -> Array:
 def rows_by_supplier(items: Catalogue) -> dict[str, list[int]]:
     """Return the positions of each supplier's items, under the first spelling of its name.
 
-    A row without a supplier stands alone if it has delivery cells, under a name made from its own.
+    A row without a supplier stands alone if it has delivery cells, under a name made from its own. Where the table is
+    of several stores, each has deliveries of its own, and its name follows the supplier's.
     """
     supplier_names = items.values.get("supplier", [None] * len(items))
     has_delivery_cells = items.any_given(DELIVERY)
-    suppliers: dict[str | int, _NamedRows] = {}
+    suppliers: dict[tuple[str | int, str], _NamedRows] = {}
     for position, (name, item_name) in enumerate(zip(supplier_names, items.names, strict=True)):
         if name or has_delivery_cells[position]:
-            key = folded(name) or position
+            location = items.location_of(position)
+            key = (folded(name) or position, folded(location))
             if key not in suppliers:
-                suppliers[key] = _NamedRows(name or f"supplier of {item_name}", [])
+                title = name or f"supplier of {item_name}"
+                suppliers[key] = _NamedRows(f"{title} ({location})" if location else title, [])
             suppliers[key].positions.append(position)
 
     positions_by_name: dict[str, list[int]] = {}
@@ -108,11 +111,11 @@ def _spread_cell(items: Catalogue, name: str, positions: list[int], value: Any) 
             items.values[name][position] = value
 
 
-def suppliers_of(items: Catalogue) -> list[Supplier]:
-    """Return the suppliers that share deliveries, each with its rows that can be planned."""
+def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
+    """Return the suppliers that share deliveries, each with its part of some `rows`; by default, of all that sell."""
     if not any(name in items.values for name in DELIVERY):
         return []
-    is_selling = np.isin(np.arange(len(items)), items.selling)
+    is_selling = np.isin(np.arange(len(items)), items.selling if rows is None else rows)
     shares_deliveries = items.any_given(DELIVERY) & is_selling
     needs_calendar = _sales_vary(items) | (items.number("pack_size") > 0)
     charges = np.nan_to_num(items.number("delivery_cost"))
@@ -153,6 +156,11 @@ def find_supplier(items: Catalogue, wanted: str) -> tuple[str, Array]:
     for name, positions in positions_by_name.items():
         if folded(name) == folded(wanted):
             return name, np.array(positions)
+    in_every_store = [
+        row for row, name in enumerate(items.values.get("supplier", ())) if folded(name) == folded(wanted)
+    ]
+    if in_every_store:
+        return items.values["supplier"][in_every_store[0]], np.array(in_every_store)
     names = list(positions_by_name)
     hint = suggest(wanted, names) or f"; there are {first_few(names) or 'none'}"
     raise InputError(f"there is no supplier {quoted(wanted)}{hint}")

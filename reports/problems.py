@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..runners.cases.picking import PLANNED
+from ..data.statuses import PLANNED
 
 _GOOD_STATUSES = [*PLANNED, "fitted"]
 _USUALLY_LISTED = 20

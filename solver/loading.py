@@ -1,5 +1,6 @@
 """Load the compiled libraries when they are needed: Ipopt, or a word on how to get it, and Numba."""
 
+import contextlib
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -43,7 +44,27 @@ def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> 
 
     for helper in helpers:
         numba.extending.register_jitable(error_model="numpy")(helper)
+    uncached = numba.njit(error_model="numpy")(function)
     try:
-        return numba.njit(cache=True, error_model="numpy")(function)
+        return _Cached(numba.njit(cache=True, error_model="numpy")(function), uncached)
     except RuntimeError:  # there is no folder in which to keep the compiled code
-        return numba.njit(error_model="numpy")(function)
+        return uncached
+
+
+class _Cached:
+    """A compiled function that is kept on disk. If that copy is damaged or cannot be written, it is compiled again."""
+
+    def __init__(self, cached: Any, uncached: Any) -> None:
+        self._function = cached
+        self._uncached = uncached
+
+    def __call__(self, *arguments: Any) -> Any:
+        # A damaged pickle can raise nearly anything. A fault of the function's own comes again in the end.
+        with contextlib.suppress(Exception):
+            return self._function(*arguments)
+        with contextlib.suppress(Exception):
+            if not self._function.signatures:  # else it was compiled, and only could not be written
+                self._function.recompile()  # which empties the cache
+            return self._function(*arguments)
+        self._function = self._uncached
+        return self._function(*arguments)

@@ -1,18 +1,23 @@
-"""`termlot replay`: show what the plan would have done on the recorded sales."""
+"""`termlot replay`: show what following the mornings would have done on the recorded sales."""
 
+from ...data.assortment import drop_warning_of_offers
+from ...data.files.settings import Routine
 from ...data.spelling.dates import read_day
 from ...reports.content.replay import replay_result
-from ...runners.morning.replay import replay_catalogue
+from ...runners.kept.running import Running
+from ...runners.morning.replay import REPLAY_INHERITS, replay_catalogue
 from ..options import ItemJob
 from ..output import working
 from ..reading import read_inputs
 
 
-def run(job: ItemJob, start: str) -> int:
-    """Plan from the sales before the day `start`, replay the days from there on, and deliver the outcome."""
+def run(job: ItemJob, start: str, kept_plan: str | None, spend: str | None) -> int:
+    """Decide each morning from the day `start` on, and deliver the outcome."""
     first_day = read_day(start, "--from")
-    inputs = read_inputs(job, charts=True, before=first_day)
+    inputs = read_inputs(job, charts=True, routine=Routine(plan=kept_plan, spend=spend), inherits=REPLAY_INHERITS)
+    drop_warning_of_offers(inputs.items)
     options = job.worker_options
     with working(inputs.items.notices) as progress:
-        replay = replay_catalogue(inputs.items, inputs.limits, options.workers, options.scheduler, progress)
+        running = Running(options.workers, options.scheduler, progress)
+        replay = replay_catalogue(inputs.items, first_day, inputs.settings, inputs.limits, running)
     return inputs.finish(replay_result(replay))

@@ -10,7 +10,7 @@ from ..catalogue import Catalogue, Parsed
 from ..columns import COLUMNS
 from ..currencies import are_mixed
 from ..messages import Notice, count, first_few
-from ..spelling.quantities import MONEY, MONEY_AT_COST
+from ..spelling.quantities import MONEY, MONEY_AT_COST, WORKING_DAY
 from ..spelling.unit_words import CASES, CONTAINERS, MEASURES, PIECE, SCALES
 
 _MEASURES = set(MEASURES.values())
@@ -20,6 +20,8 @@ _CONTAINERS = set(CONTAINERS.values())
 def convert(items: Catalogue) -> None:
     """Convert every value that is counted in something other than the item's unit, or record why it cannot be."""
     _size_packs_by_setting(items)
+    if "lead_time_days" in items.counted:
+        items.in_working_days = items.counted.pop("lead_time_days") == WORKING_DAY
     if items.counted:
         _convert_counts(items)
         _convert_money(items)

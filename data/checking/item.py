@@ -29,6 +29,8 @@ class Item(Cells[float | str | None, str | None]):
             raise InputError(f"the item's amounts are in different currencies: {', '.join(currencies)}")
         for name, values in catalogue.values.items():
             value = _value_to_keep(name, values[0], cells.get(name))
+            if name == "lead_time_days" and catalogue.in_working_days is not None:
+                value = cells[name]  # a number would be calendar days
             object.__setattr__(self, name, value)  # the class is frozen
 
     def given(self) -> dict[str, Any]:

@@ -1,50 +1,64 @@
 """The texts by which another table may name an item: its code, its description, or another ID."""
 
 import collections
-from collections.abc import Collection
 from dataclasses import dataclass
 
+from ...errors import InputError
+from ..assortment import are_offers
 from ..catalogue import Catalogue
-from ..cell_text import folded
-
-SEVERAL_ITEMS = -1
-"""Stands for the position of the item where several items share a text."""
+from ..cell_text import Cell, folded
+from ..messages import quoted
 
 
 @dataclass(frozen=True)
 class ItemKeys:
-    """Finds items by name. `positions` gives, for each folded text, the item's position in the catalogue."""
+    """Finds items by name. `positions` gives, for each folded text, the rows of the catalogue that have it."""
 
-    positions: dict[str, int]
+    items: Catalogue
+    positions: dict[str, list[int]]
 
     @classmethod
-    def of(cls, items: Catalogue, id_headers: Collection[str]) -> "ItemKeys":
-        """Collect the keys: a code counts first, then a description, then an ID under one of `id_headers`."""
+    def of(cls, items: Catalogue) -> "ItemKeys":
+        """Collect the keys: a code counts first, then a description, another ID, and the supplier's code."""
         if "item" not in items.values:
-            return cls({"1": 0})  # items without names are numbered
-        other_ids = [cells for header, cells in items.carried.items() if header in id_headers]
-        positions: dict[str, int] = {}
-        for cells in (items.values["item"], items.values.get("description", ()), *other_ids):
-            keys = [folded(cell) for cell in cells]
-            counts = collections.Counter(keys)
-            for position, key in enumerate(keys):
-                if key:
-                    positions.setdefault(key, position if counts[key] == 1 else SEVERAL_ITEMS)
-        return cls(_without_leading_zeros(positions) | positions)
+            return cls(items, {"1": [0]})  # items without names are numbered
+        other_ids = [cells for header, cells in items.carried.items() if header in items.id_headers]
+        values = items.values
+        positions: dict[str, list[int]] = {}
+        for cells in (values["item"], values.get("description", ()), *other_ids, values.get("supplier_item", ())):
+            rows_by_key = collections.defaultdict(list)
+            for position, cell in enumerate(cells):
+                rows_by_key[folded(cell)].append(position)
+            positions = rows_by_key | positions
+        positions.pop("", None)
+        return cls(items, _without_leading_zeros(positions) | positions)
 
-    def find(self, name: str) -> int | None:
-        """Return the position of the item with this name, `SEVERAL_ITEMS`, or None if no item has it."""
+    def rows_named(self, name: Cell, location: Cell = None) -> list[int]:
+        """Return all rows with this name. A `location` counts if the items are of several stores."""
         key = folded(name)
         if key.isdigit() and key not in self.positions:
             key = key.lstrip("0")
-        return self.positions.get(key)
+        rows = self.positions.get(key, [])
+        store = folded(location)
+        if store and self.items.locations is not None:
+            return [row for row in rows if folded(self.items.locations[row]) == store]
+        return rows
 
-    def knows(self, name: str) -> bool:
+    def article_named(self, name: Cell, location: Cell = None) -> list[int]:
+        """Return the rows of the one article with this name, which may be none. Refuse a name that several have."""
+        rows = self.rows_named(name, location)
+        if not rows or are_offers(self.items, rows):
+            return rows
+        if len({folded(self.items.location_of(row)) for row in rows}) > 1:
+            raise InputError(f"{quoted(name)}, which is in several locations; add a column 'location'")
+        raise InputError(f"{quoted(name)}, which names several items; give each its own code")
+
+    def knows(self, name: Cell) -> bool:
         """Say whether any item has this name."""
-        return self.find(name) is not None
+        return bool(self.rows_named(name))
 
 
-def _without_leading_zeros(positions: dict[str, int]) -> dict[str, int]:
+def _without_leading_zeros(positions: dict[str, list[int]]) -> dict[str, list[int]]:
     """Return the numeric codes without their leading zeros, where they stay distinct.
 
     A spreadsheet drops the leading zeros of a code in one file, and not in the other.

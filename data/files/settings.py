@@ -1,10 +1,13 @@
-"""How a table is to be read, and the TOML file that keeps that for the next time."""
+"""How a table is to be read and a morning is run, and the TOML file that keeps that for the next time.
+
+A file has the lowest version that can hold it: 1 has the reading options, and 2 adds the calendar and the `Routine`.
+"""
 
 import codecs
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -14,20 +17,67 @@ from ...errors import InputError
 from ..cell_text import Percent, as_text, key_of
 from ..columns import our_column
 from ..messages import suggest
+from ..spelling.dates import ORDERS
 from .cells.grids import MEBIBYTE, Cell
 from .cells.table import Source
 from .writing import check_output, replacing
 
-VERSION = 1
+VERSION = 2
 _HEAD = "# How termlot reads a table: use it with --settings. Options on the command line count first.\n"
 _LARGEST_FILE = MEBIBYTE
 
-# The keys of the file, by the kind of their value. Each is also a field of `Settings`, but "set" is `defaults`.
+# The keys of the file, by the kind of their value. Each is a field of `Settings` or `Routine`, but "set" is `defaults`.
 _TABLE_KEYS = ("columns", "set", "units", "sales_columns")
-_PATH_KEYS = ("suppliers", "decay", "sales")
-_TEXT_KEYS = ("sheet", "encoding", "decimal", "dates")
+_PATH_KEYS = ("items", "suppliers", "decay", "sales", "events", "stock", "open_orders", "plan", "limits", "send")
+_TEXT_KEYS = (
+    "sheet",
+    "encoding",
+    "decimal",
+    "dates",
+    "country",
+    "supplier",
+    "buyer",
+    "address",
+    "currency",
+    "scheduler",
+)
+_AMOUNT_KEYS = ("spend", "budget", "capacity", "max_orders", "workers")
+_LIST_KEYS = ("ignore", "output")
+_VERSION_1_KEYS = {*_TABLE_KEYS, "suppliers", "decay", "sales", "sheet", "encoding", "decimal", "dates", "ignore"}
 
 _Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True)
+class Routine:
+    """The options of `termlot order` that are not about reading. Amounts are kept as they were given."""
+
+    items: Source = None
+    stock: Source = None
+    open_orders: Source = None
+    plan: Any = None
+    supplier: str | None = None
+    spend: float | str | None = None
+    budget: float | str | None = None
+    capacity: float | str | None = None
+    max_orders: float | str | None = None
+    limits: Source = None
+    send: Any = None
+    output: tuple[Any, ...] | None = None
+    buyer: str | None = None
+    address: str | None = None
+    currency: str | None = None
+    workers: int | None = None
+    scheduler: Any = None
+
+    @property
+    def has_dates(self) -> bool:
+        """Say whether it names a table that may hold dates."""
+        return self.stock is not None or self.open_orders is not None
+
+    def over(self, saved: "Routine") -> "Routine":
+        """Return this routine, and the saved one where this says nothing."""
+        return replace(saved, **{name: value for name, value in vars(self).items() if value is not None})
 
 
 @dataclass(frozen=True)
@@ -46,6 +96,9 @@ class Settings:
     sales: Source = None
     sales_columns: Mapping[str, str] = field(default_factory=dict)
     dates: str | None = None
+    country: str | None = None
+    events: Source = None
+    routine: Routine = field(default_factory=Routine)
 
     def __post_init__(self) -> None:
         """Bring what callers pass into one form: None for nothing, any spelling of our names, one header to ignore."""
@@ -55,6 +108,14 @@ class Settings:
         object.__setattr__(self, "sales_columns", dict(self.sales_columns or {}))
         ignored = [self.ignore] if isinstance(self.ignore, str) else self.ignore or ()
         object.__setattr__(self, "ignore", tuple(dict.fromkeys(ignored)))
+        if self.dates not in (None, *ORDERS):
+            raise InputError(f"--dates {self.dates}: it must be day-first or month-first")
+
+    @property
+    def tables(self) -> list[Source]:
+        """The further tables that are read, or None for each that is not."""
+        routine = self.routine
+        return [self.suppliers, self.decay, self.sales, self.events, routine.stock, routine.open_orders, routine.limits]
 
     def over(self, saved: "Settings") -> "Settings":
         """Return these settings, and the saved ones where these say nothing."""
@@ -79,7 +140,14 @@ class Settings:
             sales=_given_or(self.sales, saved.sales),
             sales_columns={**saved.sales_columns, **self.sales_columns},
             dates=_given_or(self.dates, saved.dates),
+            country=_given_or(self.country, saved.country),
+            events=_given_or(self.events, saved.events),
+            routine=self.routine.over(saved.routine),
         )
+
+
+ORDER_OPTIONS = tuple(option.name for option in fields(Routine))
+"""`termlot order` inherits all of a saved routine."""
 
 
 def _by_our_names(values: Mapping[str, _Value] | None, flag: str) -> dict[str, _Value]:
@@ -101,8 +169,11 @@ def load_settings(source: str | os.PathLike[str]) -> Settings:
         for key in _PATH_KEYS:
             if key in stored:
                 stored[key] = str(path.parent / stored[key])
+        if "output" in stored:
+            stored["output"] = tuple(path.parent / name for name in stored["output"])
         defaults = stored.pop("set", {})
-        return Settings(defaults=defaults, **stored)
+        routine = Routine(**{each.name: stored.pop(each.name, None) for each in fields(Routine)})
+        return Settings(defaults=defaults, routine=routine, **stored)
     except InputError as fault:
         is_about_option = str(fault).startswith("--")
         raise InputError(f"{path}: {fault}" if is_about_option else f"{path} {fault}") from None
@@ -124,7 +195,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
 
 def _check_version(version: object) -> None:
     if type(version) is not int or version < 1:
-        raise InputError(f"is not a settings file: it must start with 'version = {VERSION}'")
+        raise InputError("is not a settings file: it must start with 'version = 1'")
     if version > VERSION:
         raise InputError(f"has version {version}, and this termlot reads up to {VERSION}; upgrade termlot")
 
@@ -133,11 +204,14 @@ def _check_entry(key: str, value: object) -> None:
     """Refuse an unknown key of a settings file, and a value of the wrong type."""
     if key in _TABLE_KEYS:
         _check_table(key, value)
-    elif key == "ignore":
-        if not isinstance(value, list) or not all(isinstance(header, str) for header in value):
-            raise InputError(f'has ignore = {value!r}, where a list such as ["Notes"] is expected')
+    elif key in _LIST_KEYS:
+        if not isinstance(value, list) or not all(isinstance(text, str) for text in value):
+            raise InputError(f'has {key} = {value!r}, where a list such as ["Notes"] is expected')
+    elif key in _AMOUNT_KEYS:
+        if type(value) not in (int, float, str):
+            raise InputError(f"has {key} = {value!r}, where a number is expected")
     elif key not in (*_PATH_KEYS, *_TEXT_KEYS):
-        hint = suggest(key, [*_TABLE_KEYS, *_PATH_KEYS, *_TEXT_KEYS, "ignore"])
+        hint = suggest(key, [*_TABLE_KEYS, *_PATH_KEYS, *_TEXT_KEYS, *_AMOUNT_KEYS, *_LIST_KEYS])
         raise InputError(f"has the unknown key '{key}'{hint}")
     elif not isinstance(value, str):
         raise InputError(f"has {key} = {value!r}, where text in quotes is expected")
@@ -170,29 +244,31 @@ def save_settings(settings: Settings, path: Path) -> None:
 
 def _as_toml(settings: Settings, folder: Path) -> str:
     """Return the text of a settings file in `folder`. What is not set is left out."""
-    entries = {
-        "version": VERSION,
-        "suppliers": _stored_path(settings.suppliers, "--suppliers", folder),
-        "decay": _stored_path(settings.decay, "--decay", folder),
-        "sales": _stored_path(settings.sales, "--sales", folder),
-        "sheet": settings.sheet,
-        "encoding": settings.encoding,
-        "decimal": settings.decimal,
-        "dates": settings.dates,
-        "ignore": settings.ignore,
-        "columns": _stored_table(settings.columns),
-        "set": _stored_table(settings.defaults),
-        "units": _stored_table(settings.units),
-        "sales_columns": _stored_table(settings.sales_columns),
-    }
-    return _HEAD + tomli_w.dumps({key: value for key, value in entries.items() if value})
+    given = vars(settings) | vars(settings.routine) | {"set": settings.defaults}
+    entries: dict[str, Any] = {key: _stored_path(given[key], key, folder) for key in _PATH_KEYS}
+    entries |= {key: given[key] for key in _TEXT_KEYS if isinstance(given[key], str)}  # a Dask client is not kept
+    entries |= {key: _stored_value(given[key]) for key in _AMOUNT_KEYS if given[key] is not None}
+    entries["ignore"] = settings.ignore
+    entries["output"] = [_stored_path(path, "output", folder) for path in settings.routine.output or ()]
+    entries |= {key: _stored_table(given[key]) for key in _TABLE_KEYS}
+    entries = {key: value for key, value in entries.items() if value or value == 0}
+    version = 1 if entries.keys() <= _VERSION_1_KEYS else VERSION
+    return _HEAD + tomli_w.dumps({"version": version} | entries)
 
 
-def _stored_path(source: Source, flag: str, folder: Path) -> str | None:
+def is_file(source: Source) -> bool:
+    """Say whether a table is a file, whose name can be kept."""
+    return isinstance(source, str | os.PathLike) and source != "-"
+
+
+def _stored_path(source: Source, key: str, folder: Path) -> str | None:
     """Return the path of a further table as seen from `folder`, or None if there is no such table."""
     if source is None:
         return None
-    if not isinstance(source, str | os.PathLike) or source == "-":
+    if not is_file(source):
+        if key in ("items", "limits"):  # these may as well be given each time
+            return None
+        flag = "--" + key.replace("_", "-")
         raise InputError(f"the settings cannot be saved, since the table for {flag} is not a file")
     try:
         relative = os.path.relpath(Path(source).resolve(), folder.resolve())

@@ -2,19 +2,21 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...errors import InputError
+from ..calendar import LAST_DAY, date_of
 from ..cell_text import Cell, as_text, words_of
 from ..messages import quoted
 from .unit_words import MONTHS
 
 ORDERS = ("day-first", "month-first")
 _NO_DATE = 0  # the ordinals of dates start at 1
+_NO_DATE_WORDS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "false", "0", "0000-00-00", "00.00.0000"}
 _FIRST_SHORT_YEAR = 70  # the year 70 is 1970, and 69 is 2069
 _EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _MONTH_NAMED = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
@@ -94,9 +96,6 @@ def is_date(cell: Cell) -> bool:
 
 def read_dates(cells: Sequence[Cell], rows: Array, order: str | None) -> Array:
     """Return the dates' ordinals. `rows` number the cells, for a message. `order` is one of `ORDERS`, or None."""
-    if order not in (None, *ORDERS):
-        raise InputError(f"cannot be read with --dates {order}: it must be day-first or month-first")
-
     # Records repeat their dates, so each distinct text is numbered, and read once.
     texts: dict[str, int] = {}
     text_numbers = (texts.setdefault(_without_time(cell), len(texts)) for cell in cells)
@@ -138,4 +137,50 @@ def read_day(given: Cell, option: str) -> int:
     ordinals = set(_readings(_without_time(given))) - {_NO_DATE}
     if len(ordinals) != 1:
         raise InputError(f"{option}: {quoted(given)} is not a date that can be read one way; write it like 2027-01-04")
-    return ordinals.pop()
+    day = ordinals.pop()
+    if day > LAST_DAY:
+        raise InputError(f"{option}: {quoted(given)} is too late; the last date is {date_of(LAST_DAY)}")
+    return day
+
+
+class LooseDates(NamedTuple):
+    """Each cell's day, or None where it is empty or faulty; and by position, why a cell is faulty."""
+
+    days: list[int | None]
+    faults: dict[int, str]
+
+
+def read_loose_dates(cells: Sequence[Cell], order: str | None) -> LooseDates:
+    """Read a column of which any cell may be empty or faulty by itself. Dates after `LAST_DAY` stand for "never"."""
+    readings = {text: _readings(text) for text in {_without_time(cell) for cell in cells} if text}
+    order = order or _evident_order(readings.values())
+    dates = LooseDates([], {})
+    for position, cell in enumerate(cells):
+        text = _without_time(cell)
+        try:
+            dates.days.append(_in_order(readings[text], order) if text.lower() not in _NO_DATE_WORDS else None)
+        except InputError as fault:
+            dates.days.append(None)
+            dates.faults[position] = f"{quoted(cell)} {fault}"
+    return dates
+
+
+def _evident_order(readings: Collection[_Readings]) -> str | None:
+    """Return the one of `ORDERS` that some dates need, unless others need the other."""
+    needs_day_first = any(each.day_first and not each.month_first for each in readings)
+    needs_month_first = any(each.month_first and not each.day_first for each in readings)
+    if needs_day_first == needs_month_first:
+        return None
+    return "day-first" if needs_day_first else "month-first"
+
+
+def _in_order(readings: _Readings, order: str | None) -> int:
+    """Return the day that a cell means under an order, or under both."""
+    if not any(readings):
+        raise InputError("is not a date")
+    if order is None and readings.day_first != readings.month_first:
+        raise InputError("can be read two ways; add --dates day-first or month-first")
+    day = readings.month_first if order == "month-first" else readings.day_first
+    if day == _NO_DATE:
+        raise InputError(f"is not {order}")
+    return min(day, LAST_DAY)

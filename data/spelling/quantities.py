@@ -21,7 +21,10 @@ from .units import Units, read_label
 MONEY = "money"
 MONEY_AT_COST = "money at cost"
 
-_CALENDAR_DAYS_A_WORKING_DAY = 7 / 5
+WORKING_DAY = "working day"
+"""What a `Quantity` counts if it is a time that was given in working days. Its value is in calendar days."""
+CALENDAR_DAYS_A_WORKING_DAY = 7 / 5
+
 _LARGEST_NUMBER = 1e300  # leaves room to convert it without overflow
 _TOO_LONG_FOR_A_NUMBER = 100
 
@@ -176,7 +179,7 @@ def _in_column_period(value: float, units: Units, column: Column) -> float:
     """Convert a value from the period of its units to that of its column: a year, or days."""
     days = units.days
     if days and units.working_days:
-        days *= _CALENDAR_DAYS_A_WORKING_DAY
+        days *= CALENDAR_DAYS_A_WORKING_DAY
     if column.kind == "spoilage":
         if not days or not 0 <= value < 1:
             raise InputError('must be a share below 100 % and its period, such as "3% per month"')
@@ -205,7 +208,7 @@ def read_quantity(cell: Cell, column: Column, header: Units, marks: Marks) -> Qu
     value = _as_fraction(number, cell_units, header) if column.fraction else number
     value = _in_column_period(value, units, column) * units.factor
     if not column.counts:
-        return Quantity(value, None, units.currency)
+        return Quantity(value, WORKING_DAY if units.working_days else None, units.currency)
 
     labelled_as_money = (units.currency or units.money) and not cell_units.counted
     if column.counts == "units" and (cell_units.currency or labelled_as_money):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...data.figures import money
-from ...runners.cases.picking import PLANNED
+from ...data.statuses import PLANNED
 from ...runners.studies.explanation import Explanation
 from ..fields import (
     COST,

@@ -7,9 +7,9 @@ import pandas as pd
 from ...arrays import Array
 from ...data.figures import figure
 from ...data.messages import count
+from ...data.statuses import PLANNED
 from ...formulations.bundled import BUNDLED
 from ...formulations.layer.building import Declaration
-from ...runners.cases.picking import PLANNED
 from ..problems import problem_lines
 from ..result import Result
 from ..views import Block, Field, View, view

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...data.figures import amount, money
 from ...data.messages import count
-from ...runners.morning.replay import Replay
+from ...runners.morning.replay import NOT_ORDERED, Replay
 from ..fields import COST, FILL_RATE, ITEM, PROFIT, RULE, RULE_NAMES, WASTE
 from ..problems import problem_lines
 from ..result import Chart, Result
@@ -26,7 +26,7 @@ def replay_result(replay: Replay) -> Result:
     return Result(
         title="The plan on the recorded sales",
         tables={"items": replay.items, "days": replay.days},
-        complete=_is_replayed(replay.items).all(),
+        complete=replay.items["status"].isin(["replayed", NOT_ORDERED]).all(),
         screen=lambda: _screen(replay.items),
         summary=lambda: _summary(replay.items),
         chart=lambda: _chart(replay.days),

@@ -1,6 +1,7 @@
 """A result as one HTML file that needs no network."""
 
 import base64
+import functools
 
 import jinja2
 
@@ -13,8 +14,12 @@ from ..views import Heading, View
 def as_html(result: Result) -> str:
     """Return the result's own page, or else one with its screen and its charts."""
     page = result.page() if result.page else _plain_page(result)
+    return render_page(page, result.title)
+
+
+def render_page(page: Page, title: str) -> str:
     template = _environment().get_template(page.template)
-    return template.render(page.values, title=result.title, version=__version__)
+    return template.render(page.values, title=title, version=__version__)
 
 
 def picture(chart: Chart) -> str:
@@ -32,6 +37,7 @@ def _plain_page(result: Result) -> Page:
     return Page("page.html", {"blocks": result.screen(), "pictures": [picture(chart) for chart in charts]})
 
 
+@functools.cache
 def _environment() -> jinja2.Environment:
     """Return Jinja's settings, with the tests and the filter that the templates use."""
     loader = jinja2.PackageLoader("termlot.reports.formats")

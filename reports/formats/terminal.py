@@ -16,7 +16,7 @@ from ..views import Block, Field, Heading, View
 # All of these count characters.
 _PIPE_WIDTH = 160
 _GAP = 2  # between two columns
-_LONGEST_CELL = 120  # a longer one is cut off
+_LONGEST_CELL = 320  # a longer one is cut off
 _LONGEST_WORD = 24  # a longer one may be broken
 _SHORT_TEXT = 16  # short texts, such as "day 10, 2% off", are read at a glance only if they stay on one line
 _NARROWEST_WRAPPED_TEXT = 14

@@ -12,8 +12,6 @@ from .solving import Solved
 
 TIE = 1e-9
 """Amounts that differ by no more than this share of their size are equal but for the solver's rounding."""
-PLANNED = ["optimal", "feasible"]
-"""The statuses of the rows that have a plan."""
 _ERROR_BY_STATUS = {
     "infeasible": InfeasibleError,
     "no_optimum": NoOptimumError,

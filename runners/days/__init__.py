@@ -16,6 +16,7 @@ The searches:
 
 - `lots`: the lot and the reorder point of an item that is ordered on its own.
 - `levels`: the levels up to which an item on a calendar is ordered.
+- `safety`: those levels again, for a morning that knows the age of its stock.
 - `search`: one whole number, searched by simulation.
 
 The simulation:
@@ -23,4 +24,5 @@ The simulation:
 - `item`: an item as the simulation needs it, and the rules by which it can be ordered.
 - `simulation`: the draws, and the accounts of a run.
 - `kernel`: the four steps of a day, compiled.
+- `ageing`: a stock run forward over the expected sales, for the kernel and for a morning.
 """

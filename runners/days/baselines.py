@@ -5,9 +5,9 @@ import statistics
 
 import numpy as np
 
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR, Rhythm
 from ...data.sales import Sales
-from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule, Rhythm
+from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule
 from .kernel import TINY
 from .levels import FINE_CARE, FINE_DAYS, LevelSearch
 from .lots import best_point, own_trials

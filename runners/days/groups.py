@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ...data.calendar import Rhythm
 from ...data.catalogue import Items
 from ...data.sales import Sales
 from ...data.suppliers import Supplier
@@ -17,13 +18,17 @@ from ..steady.policies import CaseResults, Policies
 
 @dataclass
 class OrderGroup:
-    """Holds the `items` in the catalogue's `rows`. `shares[item, limit]` is how much each counts in a shared limit."""
+    """Holds the `items` in the catalogue's `rows`. `shares[item, limit]` is how much each counts in a shared limit.
+
+    `rhythms` has for each item the only ones in which it may come, or None.
+    """
 
     rows: Array
     items: Items
     sales: list[Sales]
     supplier: Supplier | None
     shares: Array
+    rhythms: list[list[Rhythm] | None]
 
     @property
     def by_day(self) -> bool:

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, otherwise
-from ...data.calendar import DAYS_A_YEAR, Weekdays, weekday_words
+from ...data.calendar import DAYS_A_YEAR, Rhythm
 from ...data.catalogue import Items
+from ...data.prices import price_bands
 from ...data.sales import Sales
 from ...data.ways import Terms
-from ...formulations.general.features.buying import price_bands
 from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
 
 USUAL_FILL_RATE = 0.95
@@ -21,6 +21,8 @@ FOREVER = 1 << 40
 """The shelf life, in days, of an item that has none."""
 _OLDEST_AGE = 3650
 """Decay is worked out up to this age in days. An older batch goes on at the last rate."""
+_SMALL_CHANGE = 1.25
+_MOST_OF_A_LIFE = 0.6
 
 ItemCells = Any
 """One row of `Items`: the same fields, with a single value in each."""
@@ -54,24 +56,6 @@ class Lots:
     def rows(self, lead: int) -> Array:
         """Return the rule as the kernel reads it: one row of (point, lot, level), which holds on every day."""
         return np.array([[self.point, self.lot, 0.0]])
-
-
-@dataclass(frozen=True, order=True)
-class Rhythm:
-    """Deliveries on some `weekdays`, every so many `weeks`. Day 0 is a Monday, in a week in which all rhythms start."""
-
-    weekdays: Weekdays
-    weeks: int = 1
-
-    @property
-    def gaps(self) -> list[int]:
-        """The days from each delivery to the next."""
-        first_of_next_round = self.weekdays[0] + 7 * self.weeks
-        return np.diff([*self.weekdays, first_of_next_round]).tolist()
-
-    def __str__(self) -> str:
-        days = weekday_words(self.weekdays)
-        return f"{days} every {self.weeks} weeks" if self.weeks > 1 else days
 
 
 @dataclass(frozen=True)
@@ -206,6 +190,17 @@ class DayItem:
         rules = self.rules
         in_packs = round(quantity / rules.pack) * rules.pack
         return min(max(in_packs, rules.least), rules.most)
+
+    def lot_in_step(self, lot: float, sales_ratio: float) -> float:
+        """Return the lot for sales that are `sales_ratio` times those of this item.
+
+        A small change leaves it as it is. Otherwise it follows the square root, or the sales themselves where the
+        shelf life sets it.
+        """
+        if 1 / _SMALL_CHANGE <= sales_ratio <= _SMALL_CHANGE:
+            return lot
+        set_by_life = lot > _MOST_OF_A_LIFE * self.rules.life * self.sales.mean
+        return self.nearest_lot(lot * (sales_ratio if set_by_life else math.sqrt(sales_ratio)))
 
     @functools.cached_property
     def loss_at(self) -> Array:

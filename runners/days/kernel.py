@@ -12,6 +12,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...solver.loading import machine_code
+from .ageing import missing_units, run_forward
 
 LEDGER = ["ordered", "received", "demand", "sold", "lost", "spoiled", "stock", "backorders"]
 """The columns of a ledger, which has a row for each day."""
@@ -33,6 +34,14 @@ class Rules(NamedTuple):
     credit_from: float  # the smallest order that gets credit
     waiting: float  # the share of unmet demand that waits
     life: int  # the days for which a batch is on sale
+
+
+class Foresight(NamedTuple):
+    """What a policy knows that orders by the age of its stock. One that does not has no `cover_days`."""
+
+    sales: Array  # those to expect, from a Monday on
+    lead: int
+    cover_days: Array  # for each row of the policy, from its order until the end of what that covers
 
 
 class Tally(NamedTuple):
@@ -66,6 +75,7 @@ def _run_days(
     demand: Array,
     leads: Array,
     policy: Array,
+    foresight: Foresight,
     rules: Rules,
     loss_at: Array,
     bands: Array,
@@ -111,6 +121,10 @@ def _run_days(
         # 1. Order, by the policy's row for this day.
         position = stock + on_order - backlog
         point = policy[policy_row, POINT]
+        if len(foresight.cover_days) and point > -np.inf:
+            sales = foresight.sales[day % 7 : day % 7 + foresight.cover_days[policy_row]]
+            ahead = arrivals[oldest:end] - day
+            position = _position_by_age(sales, foresight.lead, amounts[oldest:end], ahead, rules, loss_at) - backlog
         ordered = order_size(position, point, policy[policy_row, LOT], policy[policy_row, LEVEL], rules)
         policy_row = policy_row + 1 if policy_row + 1 < len(policy) else 0
 
@@ -211,6 +225,13 @@ def _run_days(
     return sums, _interest_days(deadlines, sold_at, spoiled_at, ages, served_late)
 
 
+def _position_by_age(sales: Array, lead: int, amounts: Array, arrivals: Array, rules: Rules, loss_at: Array) -> float:
+    """Return the position that leads to the order which a morning finds by running the batches forward."""
+    last_days = arrivals + rules.life - 1
+    forward = run_forward(sales, lead, amounts.copy(), arrivals, last_days, loss_at)  # type: ignore[arg-type]
+    return sales.sum() - missing_units(forward, 0.0, rules.waiting)
+
+
 def order_size(position: float, point: float, lot: float, level: float, rules: Rules) -> float:
     """Return what to order, which is nothing while the position is above the `point`.
 
@@ -252,4 +273,4 @@ def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: in
 @functools.cache
 def compiled_days() -> Callable[..., tuple[Array, Array]]:
     """Return `_run_days` as machine code."""
-    return machine_code(_run_days, order_size, _interest_days)
+    return machine_code(_run_days, order_size, _interest_days, _position_by_age, run_forward, missing_units)

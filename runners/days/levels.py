@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from .item import DayItem, Levels, Rhythm
+from ...data.calendar import Rhythm
+from .item import DayItem, Levels
 from .search import Trials, Tried, best_whole
 
 # A rough search compares all rhythms, and a fine one settles the best. Each runs so many days, and finds the safety

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR, Rhythm
 from ...data.catalogue import Catalogue
 from ...data.figures import percent
 from ..steady.policies import Policies
 from .baselines import current_practice_rule, with_current_terms
 from .groups import GroupPlan, OrderGroup
-from .item import USUAL_FILL_RATE, DayItem, Rhythm, fill_targets
+from .item import USUAL_FILL_RATE, DayItem, fill_targets
 from .outcomes import DayPolicy, NoPolicy, plan_on_its_own, reported
 from .restrictions import Restrictions
 from .rows import day_row, nearest_case

@@ -13,7 +13,7 @@ from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR
 from ...data.ways import ON_DELIVERY, Way
 from .item import DayItem, Levels, Lots, OrderRule
-from .kernel import LEDGER, Tally, compiled_days
+from .kernel import LEDGER, Foresight, Tally, compiled_days
 
 LONGEST = 24 * 2184
 """The days of the longest run: a multiple of every rhythm."""
@@ -25,6 +25,7 @@ _WARM_UP_LEAD_TIMES = 5
 _LEAD_TIME_STREAM = 1
 """Added to the seed, so that the lead times have draws of their own."""
 _NO_LEDGER = np.zeros((0, len(LEDGER)))
+_NO_FORESIGHT = Foresight(np.zeros(0), 0, np.zeros(0, dtype=np.int64))
 
 
 class Draws(IntEnum):
@@ -115,11 +116,15 @@ class Simulation:
     """The same draws for all policies of one item. They come from its sales alone, so a changed cost keeps them.
 
     A given `demand` is run in place of drawn days. The first `warm` days serve to forget the opening stock.
+    `by_age`, an item on a calendar orders as a morning does, which runs the stock forward.
     """
 
-    def __init__(self, item: DayItem, draws: Draws, days: int = LONGEST, demand: Array | None = None) -> None:
+    def __init__(
+        self, item: DayItem, draws: Draws, days: int = LONGEST, demand: Array | None = None, by_age: bool = False
+    ) -> None:
         cells = item.cells
         self.item = item
+        self.by_age = by_age
         self.payments = _Payments(item)
         warm_up_weeks = math.ceil((_WARM_UP_LEAD_TIMES * item.lead + _WARM_UP_DAYS) / 7)
         self.warm = 7 * warm_up_weeks
@@ -149,9 +154,17 @@ class Simulation:
         whole_periods = int(min(days, days_left) // period)
         window = Window(first_day, first_day + whole_periods * period, whole_cycles=isinstance(rule, Lots))
         opening = item.sales.mean * min(item.lead + 1, item.rules.life)
-        return self.run_rows(rows, opening, window)
+        foresight = _foresight(item, rule) if self.by_age and isinstance(rule, Levels) else _NO_FORESIGHT
+        return self.run_rows(rows, opening, window, foresight=foresight)
 
-    def run_rows(self, rows: Array, opening: float, window: tuple[int, int, bool], ledger: Array = _NO_LEDGER) -> "Run":
+    def run_rows(
+        self,
+        rows: Array,
+        opening: float,
+        window: Window,
+        ledger: Array = _NO_LEDGER,
+        foresight: Foresight = _NO_FORESIGHT,
+    ) -> "Run":
         """Run the rows of a policy from an `opening` stock, and count the days of a `Window`.
 
         A `ledger` with rows is filled.
@@ -161,6 +174,7 @@ class Simulation:
             self.demand,
             self.leads,
             rows,
+            foresight,
             item.rules,
             item.loss_at,
             item.bands,
@@ -170,6 +184,15 @@ class Simulation:
             ledger,
         )
         return Run(self, Tally(*sums.tolist()), interest_days)
+
+
+def _foresight(item: DayItem, rule: Levels) -> Foresight:
+    """Return the sales to expect, and for how many days each order must last."""
+    rhythm = rule.rhythm
+    cover_days = np.zeros(7 * rhythm.weeks, dtype=np.int64)
+    for weekday, gap in zip(rhythm.weekdays, rhythm.gaps, strict=True):
+        cover_days[(weekday - item.lead) % len(cover_days)] = item.lead + min(gap, item.rules.life)
+    return Foresight(np.resize(item.sales.daily, 7 + cover_days.max()), item.lead, cover_days)
 
 
 class Run:

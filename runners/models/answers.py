@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, Record
+from ...data.statuses import PLANNED
 from ...formulations.layer.building import Declaration
 from ...formulations.layer.table import Named, Range
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import BoundsAndPrices
-from ..cases.picking import PLANNED, case_statuses, winners
+from ..cases.picking import case_statuses, winners
 from ..cases.proving import PROOF_WORK, is_proved, prove_cases
 from ..cases.solving import Solved, solve_cases
 from ..cases.workers import WORKER_DIED, Workers, split_work

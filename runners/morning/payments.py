@@ -2,51 +2,60 @@
 
 import calendar
 import collections
-import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
+from ...data.calendar import date_of
 from ...data.figures import percent
-from ...data.ways import MONTH_END_DAYS, MONTH_END_NOTE
-from .lines import Line
+from ...data.ways import MONTH_END_DAYS, MONTH_END_NOTE, Terms, Way
+from .line import Line
 
 
-def day_words(day: int) -> str:
-    date = datetime.date.fromordinal(day)
-    return f"{date.day} {date:%b}"
-
-
-def due_days(line: Line) -> list[tuple[int, float]]:
-    """Each instalment's date and share. Month-end terms count from the real end of the delivery's month."""
-    delivered = datetime.date.fromordinal(line.delivery)
-    to_month_end = calendar.monthrange(delivered.year, delivered.month)[1] - delivered.day
-    month_end = line.item.cells.terms.note == MONTH_END_NOTE
-    days = [
-        (day + (to_month_end - MONTH_END_DAYS) * (month_end and day > 0), share)
-        for day, share in line.paying.instalments
-    ]
-    return [(line.delivery + int(max(day, -line.item.lead)), share) for day, share in days]
+class Instalment(NamedTuple):
+    day: int
+    share: float
 
 
 @dataclass(frozen=True)
 class Due:
+    """One payment, after its `discount`."""
+
     day: int
     amount: float
     discount: float
 
     def __str__(self) -> str:
-        return f"pay {self.amount:,.2f} by {day_words(self.day)}" + f", {percent(self.discount)} off" * bool(
-            self.discount
-        )
+        date = date_of(self.day)
+        words = f"pay {self.amount:,.2f} by {date.day} {date:%b}"
+        return f"{words}, {percent(self.discount)} off" if self.discount else words
 
 
-def payments(lines: list[Line], charge: float) -> list[Due]:
-    """By date. Each delivery's `charge` is paid with its last instalment, and gets no discount."""
+def instalments(terms: Terms, way: Way, ordered: int, delivered: int) -> list[Instalment]:
+    """Date a way to pay. Month-end terms count from the real end of the delivery's month."""
+    date = date_of(delivered)
+    to_month_end = calendar.monthrange(date.year, date.month)[1] - date.day
+    shift = to_month_end - MONTH_END_DAYS if terms.note == MONTH_END_NOTE else 0
+    dated = []
+    for days, share in way.instalments:
+        days_after_delivery = days + shift if days > 0 else max(days, ordered - delivered)
+        dated.append(Instalment(delivered + int(days_after_delivery), share))
+    return dated
+
+
+def instalments_of(line: Line) -> list[Instalment]:
+    return instalments(line.article.item.cells.terms, line.paying, line.article.today, line.delivery)
+
+
+def payments(lines: Sequence[Line], charge: float) -> list[Due]:
+    """List the payments by date. Each delivery's `charge` is paid with its last instalment, and gets no discount."""
     amounts: dict[tuple[int, float], float] = collections.defaultdict(float)
     last_of_delivery = {}
     for line in lines:
-        for day, share in due_days(line):
-            amounts[day, line.paying.discount] += share * line.value * (1 - line.paying.discount)
-            last_of_delivery[line.delivery] = day, line.paying.discount
+        discount = line.paying.discount
+        for day, share in instalments_of(line):
+            amounts[day, discount] += share * line.value * (1 - discount)
+            last_of_delivery[line.delivery] = (day, discount)
     for key in last_of_delivery.values():
         amounts[key] += charge
     return [Due(day, round(total, 2), discount) for (day, discount), total in sorted(amounts.items())]

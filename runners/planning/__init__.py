@@ -2,7 +2,7 @@
 
 Start reading at `plan.py`, and go on with `planner.py`.
 
-- `plan.py`: `termlot.plan`, its steps in order, and the `Plan` that it returns.
+- `plan.py`: the steps in order, and the `Plan` that they give.
 - `planner.py`: plans the steady rows and the groups, first without shared limits and then within them.
 - `grouping.py`: finds the groups of rows that are planned in one piece, and hands them to the workers.
 - `routing.py`: sends each group to the way in which it is planned.

@@ -79,6 +79,7 @@ class OrderGroups:
                 sales=[expected_sales(self.catalogue, row) for row in rows],
                 supplier=self._members[number].supplier,
                 shares=self.shares[rows],
+                rhythms=[self.catalogue.rhythms.get(row) for row in rows.tolist()],
             )
             groups.append(group)
             first = end

@@ -1,25 +1,22 @@
-"""The main job: from a table of items to a plan. `plan` and `plan_catalogue` hold its steps in order."""
+"""The main job: from a table of items to a plan. `plan_catalogue` holds its steps in order."""
 
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue
-from ...data.messages import warn
-from ...formulations.layer.slips import Function
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Progress, Workers
 from ..days.groups import GroupPlan
 from ..lazy import lazy_field
-from ..limits.kinds import SharedLimit, as_limits
+from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..limits.table import limit_frame
-from ..reading import Reading, read_items
 from ..steady.batching import plan_in_batches, split_items
 from ..steady.current_practice import savings_against_current_practice
 from ..steady.empty_rates import note_empty_rates
@@ -41,7 +38,7 @@ class Plan:
     Cases that provably cannot win are solved when `cases` is first read.
     `total_cost` sums `annual_cost`. `limits_cost` is what the limits cost a year, and `gap` how much better a plan
     within them might be, as a share of the costs' size. `deliveries` has a row for each supplier that shares them, and
-    `schedule` one for each item and delivery on a calendar.
+    `schedule` one for each item and delivery on a calendar. `changes` lists what the review of a kept plan changes.
     """
 
     table: pd.DataFrame
@@ -54,6 +51,7 @@ class Plan:
     _source: "Source" = field(repr=False)
     deliveries: pd.DataFrame = field(default_factory=pd.DataFrame)
     schedule: pd.DataFrame = field(default_factory=pd.DataFrame)
+    changes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         counts = self.table["status"].value_counts()
@@ -75,38 +73,6 @@ class Source:
     with_proofs: bool
     cases: CaseResults
     """Those of the steady items on their own are there only if the plan was made with its cases."""
-
-
-def plan(
-    items: Any,
-    limits: Any = None,
-    *,
-    constraints: Function | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    prove: bool = False,
-    **reading: Unpack[Reading],
-) -> Plan:
-    """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
-
-    `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
-    `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sales`, `sales_columns`, `dates`,
-    `sheet`, `encoding`, `decimal`, `settings` and
-    `save_settings` are as the options of those names; other keywords are refused.
-    `constraints` is as in `solve`, and holds for every item. `scheduler` is a Dask client, a cluster or an address.
-    `prove` adds the columns `proved` and `bound`.
-
-    >>> from termlot import Budget, Item
-    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
-    >>> plan([bolts, bolts], limits=[Budget(300)]).table["order_quantity"].round(3).tolist()
-    [200.0, 200.0]
-    """
-    additions = Additions.of(constraints)
-    catalogue = read_items(items, **reading)
-    shared_limits = as_limits(limits, catalogue.notices)
-    result = plan_catalogue(catalogue, shared_limits, workers, scheduler, additions=additions, prove=prove)
-    warn(catalogue.notices)
-    return result
 
 
 def plan_catalogue(

@@ -64,6 +64,10 @@ def _policies_before_solving(catalogue: Catalogue) -> Policies:
         policies.message[position] = catalogue.complaint(position)
     unsold = np.setdiff1d(catalogue.valid, catalogue.selling)
     policies.put(unsold, Policies.without_sales().row(0))
+    for position, reason in catalogue.left_out.items():
+        if position not in catalogue.faults:
+            policies.case[position] = "not ordered"
+            policies.message[position] = reason
     return policies
 
 

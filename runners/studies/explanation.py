@@ -11,11 +11,11 @@ from ...data.catalogue import Catalogue, Items
 from ...data.columns import DELIVERY
 from ...data.figures import amount, money
 from ...data.messages import warn
+from ...data.statuses import PLANNED
 from ...data.suppliers import companions, find_supplier
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS
-from ..cases.picking import PLANNED
 from ..lazy import lazy_field
 from ..planning.grouping import OrderGroups
 from ..planning.one_item import describe_cases

@@ -9,8 +9,8 @@ import pandas as pd
 from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ...data.checking.variations import Variation
+from ...data.statuses import PLANNED
 from ...errors import InfeasibleError, SolverError
-from ..cases.picking import PLANNED
 from ..cases.workers import Workers
 from ..limits.kinds import KINDS, SharedLimit
 from ..limits.sharing import Outcome

@@ -20,16 +20,17 @@ from ...data.checking.variations import (
     varied_by_all,
 )
 from ...data.columns import COLUMNS, DELIVERY, RATES
+from ...data.files.settings import Routine
 from ...data.messages import warn
 from ...data.suppliers import companions
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
 from ..cases.workers import Progress, Workers
-from ..limits.kinds import SharedLimit, as_limits
+from ..limits.kinds import SharedLimit
 from ..planning.planner import Planner
 from ..planning.tables import item_frame
-from ..reading import Reading, read_items
+from ..reading import Reading, read_job
 from ..steady.policies import Policies
 from .limit_sweep import StartWorkers, sweep_limit
 from .whatif import break_even_discount
@@ -55,9 +56,10 @@ def sweep(
     >>> sweep(bolts, {"order_cost": [2, 8, 32]})["order_quantity"].round(1).tolist()
     [152.0, 304.0, 608.1]
     """
-    catalogue = read_items(items, **reading)
-    table = sweep_catalogue(catalogue, vary, item, as_limits(limits, catalogue.notices), workers, scheduler)
-    warn(catalogue.notices)
+    job = read_job(items, limits, Routine(), reading)
+    job.save_settings()
+    table = sweep_catalogue(job.items, vary, item, job.limits, workers, scheduler)
+    warn(job.items.notices)
     return table
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR, Weekdays, weekday_words
+from ...data.calendar import DAYS_A_YEAR, Rhythm, Weekdays, weekday_words
 from ...data.suppliers import Supplier
 from ..days.item import DayItem, Levels
 from ..days.levels import FINE_CARE, FINE_DAYS, NEAR_STRIDE, LevelSearch, Settled, days_for
@@ -45,8 +45,13 @@ class CalendarPlan(NamedTuple):
     deliveries: Deliveries | None
 
 
-def plan_calendar(supplier: Supplier, items: list[DayItem], charges: list[Charge | None]) -> CalendarPlan:
-    """Plan the items of one supplier. `charges` has, for each item, what shared limits add to its loss."""
+def plan_calendar(
+    supplier: Supplier, items: list[DayItem], charges: list[Charge | None], held: list[list[Rhythm] | None]
+) -> CalendarPlan:
+    """Plan the items of one supplier.
+
+    For each item, `charges` has what shared limits add to its loss, and `held` the only rhythms that it may take.
+    """
     weekdays = supplier.weekdays or ()
     rhythms = rhythms_on(weekdays)
 
@@ -58,7 +63,7 @@ def plan_calendar(supplier: Supplier, items: list[DayItem], charges: list[Charge
         if refusal:
             outcomes[position] = refusal
             continue
-        table = RhythmTable(item, rhythms, charge)
+        table = RhythmTable(item, rhythms, charge, held[position])
         if table.has_usable_rhythm:
             tables[position] = table
         else:
@@ -67,6 +72,8 @@ def plan_calendar(supplier: Supplier, items: list[DayItem], charges: list[Charge
     choices = price_choices(supplier, list(tables.values()), rhythms) if tables else []
     large_enough = [choice for choice in choices if choice.mean_value >= supplier.least_value]
     for choice in large_enough[:_CHOICES_SETTLED]:
+        if not choice.slots and choice is not choices[0]:
+            break  # the items are worth stocking, and only the least value stands in the way
         allowed = rhythms_within(choice.slots, rhythms)
         outcomes |= _settle_choice(choice, tables, allowed)
         in_order = [outcomes[position] for position in range(len(items))]
@@ -78,10 +85,17 @@ def plan_calendar(supplier: Supplier, items: list[DayItem], charges: list[Charge
             alternatives = list_alternatives(large_enough, choice, weekdays)
             return CalendarPlan(in_order, replace(deliveries, alternatives=alternatives))
 
-    largest_value = max((choice.mean_value for choice in choices), default=0)
-    too_small = NoPolicy("infeasible", too_small_message(supplier, largest_value))
-    outcomes |= dict.fromkeys(tables, too_small)
+    outcomes |= dict.fromkeys(tables, _explain_least_value(supplier, choices))
     return CalendarPlan([outcomes[position] for position in range(len(items))], None)
+
+
+def _explain_least_value(supplier: Supplier, choices: list[Choice]) -> NoPolicy:
+    """Say that no deliveries reach the supplier's least value, or that none which do are worth having."""
+    largest_value = max((choice.mean_value for choice in choices if choice.slots), default=0)
+    if largest_value >= supplier.least_value and not all(choice.slots for choice in choices):
+        reaching = f"deliveries of {supplier.name} that reach min_delivery_value ({supplier.least_value:.10g})"
+        return NoPolicy("no_optimum", f"{reaching} cost more than losing every sale")
+    return NoPolicy("infeasible", too_small_message(supplier, largest_value))
 
 
 def _explain_no_rhythm(table: RhythmTable, weekdays: Weekdays) -> NoPolicy:

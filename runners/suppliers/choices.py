@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR, Weekdays, weekday_words
+from ...data.calendar import DAYS_A_YEAR, Rhythm, Weekdays, weekday_words
 from ...data.suppliers import Supplier
-from ..days.item import Rhythm
 from ..days.search import cheapest_way
 from .rhythms import ALL_WEEKS, WEEKS, RhythmTable, Slots, deliveries_per_year, rhythms_within, slots_of, slots_of_all
 from .summary import Alternative, invoices

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array, objects
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR, Rhythm
 from ...data.catalogue import Items
 from ...data.suppliers import Supplier
 from ..cases.forms import BoundsAndPrices
 from ..days.groups import GroupPlan, OrderGroup
-from ..days.item import Rhythm
 from ..days.plan import current_practice_by_day, limit_charges, limit_uses, policies_by_day
 from ..days.restrictions import Restrictions
 from ..days.start import Start
@@ -49,7 +48,8 @@ def share_charge_by_value(policies: Policies, annual_values: Array, annual_charg
 def plan_on_calendar(supplier: Supplier, group: OrderGroup, start: Start, restrictions: Restrictions) -> SupplierPlan:
     """Plan a supplier that delivers on certain weekdays. Its items are planned by the day."""
     charges = limit_charges(group, start, restrictions)
-    outcomes, deliveries = plan_calendar(supplier, list(start.startable.values()), charges)
+    held = [group.rhythms[position] for position in start.startable]
+    outcomes, deliveries = plan_calendar(supplier, list(start.startable.values()), charges, held)
     policies = policies_by_day(start, outcomes)
     uses = limit_uses(group, policies, restrictions)
     if deliveries:

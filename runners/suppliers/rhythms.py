@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR, Weekdays
-from ..days.item import DayItem, Rhythm
+from ...data.calendar import DAYS_A_YEAR, Rhythm, Weekdays
+from ..days.item import DayItem
 from ..days.levels import ROUGH_DAYS, Rough, days_for, reachable, rough_levels
 from ..days.outcomes import never_ordering
 from ..days.search import Trials
@@ -76,6 +76,7 @@ class Service(NamedTuple):
 class RhythmTable:
     """One item, simulated roughly under every rhythm. A rhythm is known by its place in `rhythms`.
 
+    - `held` are the only rhythms that it may take, or None.
     - `losses[rhythm, way]` is the yearly loss under a way to pay; infinite where the rhythm misses a target.
     - `annual_values[rhythm]` is what is bought in a year, at list prices.
     - `starts[rhythm]` are the levels that met the targets, from which a finer search starts.
@@ -83,8 +84,9 @@ class RhythmTable:
     - `unstocked_loss` is the yearly loss of never ordering; infinite where that is forbidden, or limits have prices.
     """
 
-    def __init__(self, item: DayItem, rhythms: list[Rhythm], charge: Charge | None) -> None:
+    def __init__(self, item: DayItem, rhythms: list[Rhythm], charge: Charge | None, held: list[Rhythm] | None) -> None:
         self.item = item
+        self.held = held
         self.rhythms = rhythms
         self.charge = charge
         way_count = len(item.cells.terms.ways)
@@ -113,6 +115,8 @@ class RhythmTable:
         factor = 1.0
         searched: dict[Rhythm | tuple[int, ...], list[Rough]] = {}
         for place, rhythm in enumerate(self.rhythms):
+            if self.held is not None and rhythm not in self.held:
+                continue
             reach = reachable(item, rhythm)
             if reach < item.fill_target or reach < _LEAST_REACH:
                 self.best_service = max(self.best_service, Service(reach, 0.0))

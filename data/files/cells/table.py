@@ -3,7 +3,7 @@
 import collections
 import operator
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Source = Any
-"""Whatever the user passes as a table. A path or a DataFrame is one; some readers also take dicts or `Item`s."""
+"""Whatever the user passes as a table. A path, a DataFrame or a list of dicts is one; items may also be `Item`s."""
 UNNAMED_INDEX = "index"
 """The header that a DataFrame's index gets if it has no name."""
 _FRAME_NAME = "the table"
@@ -67,10 +67,12 @@ class Table:
 
 
 def read_table(source: Source, score: Score, file_format: Format) -> Table:
-    """Read a table from a path, from standard input for "-", or from a DataFrame, whose rows count from 1."""
+    """Read a table from a path, from standard input for "-", or from a DataFrame or dicts, whose rows count from 1."""
+    if isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
+        return _with_rows(table_of_dicts(_FRAME_NAME, source))
     is_frame = hasattr(source, "iloc") and hasattr(source, "columns")
     if not is_frame and not isinstance(source, str | os.PathLike):
-        raise InputError(f"a table is a path or a DataFrame, not {quoted(source)}")
+        raise InputError(f"a table is a path, a DataFrame or a list of dicts, not {quoted(source)}")
     path = _FRAME_NAME if is_frame else os.fsdecode(source)
     name = "standard input" if path == STANDARD_INPUT else path
     try:
@@ -81,10 +83,25 @@ def read_table(source: Source, score: Score, file_format: Format) -> Table:
             table = _from_grid(name, grid, score)
     except InputError as fault:
         raise InputError(f"{name} {fault}") from fault
-    if not len(table.rows):
-        raise InputError(f"{table.name} has no rows below its header")
     table.decimal = file_format.decimal
+    return _with_rows(table)
+
+
+class NoRowsError(InputError):
+    """A table has nothing below its header. For some kinds of table, that is no fault."""
+
+
+def _with_rows(table: Table) -> Table:
+    if not len(table.rows):
+        raise NoRowsError(f"{table.name} has no rows below its header")
     return table
+
+
+def table_of_dicts(name: str, records: Sequence[Mapping[Any, Cell]]) -> Table:
+    """Return a table with a row for each dict, and a column for each key that any has."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    columns: list[Sequence[Cell]] = [[record.get(key) for record in records] for key in keys]
+    return Table(name, [str(key) for key in keys], columns, np.arange(len(records)) + 1)
 
 
 def _from_grid(name: str, grid: Grid, score: Score) -> Table:

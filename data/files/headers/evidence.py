@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...cell_text import Percent, as_text
-from ...columns import KNOWN
+from ...columns import DATED, KNOWN, YES_OR_NO
+from ...spelling.dates import is_date
+from ...spelling.flags import still_bought
 from ...spelling.numbers import Formatted
 from ...spelling.unit_words import MEASURES
 from ...spelling.units import Units
@@ -21,7 +23,7 @@ DATE = re.compile(r"\d{4}-\d\d-\d\d\b.*|\d\d?[./]\d\d?[./](?:\d\d){1,2}\b.*")
 _STARTS_WITH_NUMBER = re.compile(r"\W{0,3}\d")
 _SAMPLE_SIZE = 200
 """A column is judged by so many of its first filled cells."""
-_ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days")
+_ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days", "order_days", "available", "reserved")
 
 
 def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
@@ -31,10 +33,10 @@ def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
         return match
     filled = itertools.filterfalse(is_blank, cells)
     sample = list(itertools.islice(filled, _SAMPLE_SIZE))
-    if not match:
+    if not match or _is_no_date_or_flag(match, sample):
         return _time_without_unit(header, sample) or _rule_with_strange_word(header, sample)
 
-    if match.name == "delivery_days":  # numbers under this header are a lead time, or something else
+    if match.name in ("delivery_days", "order_days"):  # numbers under this header are a lead time, or something else
         return replace(match, trouble="it holds numbers, not weekdays") if _are_amounts(sample) else match
     if match.name == "holding_cost":
         if _are_percentages(sample) and header.text != "holding_cost":
@@ -45,6 +47,15 @@ def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
     if match.trouble or match.name == "demand":
         return match
     return None if _is_something_else(match, sample) else match
+
+
+def _is_no_date_or_flag(match: Match, sample: Sequence[Cell]) -> bool:
+    """Say whether most cells are not the dates, or the yes and no, that their header seems to promise."""
+    if match.name in DATED:
+        return 2 * sum(map(is_date, sample)) < len(sample) and _are_amounts(sample)
+    if match.name in YES_OR_NO:
+        return 2 * sum(still_bought(as_text(cell)) is None for cell in sample) > len(sample)
+    return False
 
 
 def _are_amounts(sample: Sequence[Cell]) -> bool:

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...columns import BY_THE_DAY, DELIVERY, KNOWN, STOCK
+from ...columns import BY_THE_DAY, DELIVERY, FOR_ORDERS, KNOWN
 from ...messages import Notice
 from .header import LOOSE, Header, Match
 
 _ALWAYS_CARRIED = (
-    *("supplier", "description", "cost_of_money", "min_order_value", "demand_sd"),
+    *("supplier", "supplier_item", "location", "description", "cost_of_money", "min_order_value", "demand_sd"),
     *DELIVERY,
-    *STOCK,
+    *FOR_ORDERS,
     *BY_THE_DAY,
 )
 

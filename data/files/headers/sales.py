@@ -15,7 +15,7 @@ from .header import Header
 from .matching import find_header, match_header
 from .synonyms import DATES, QUANTITIES
 
-ROLES = ("date", "item", "quantity")
+ROLES = ("date", "item", "quantity", "location")
 _DATE_RANKS = {key_of(header): rank for rank, header in enumerate(DATES)}
 _QUANTITY_RANKS = {key_of(header): rank for rank, header in enumerate(QUANTITIES)}
 _ROLE_KEYS = {*_DATE_RANKS, *_QUANTITY_RANKS}
@@ -57,7 +57,7 @@ def may_be_needed(cells: Sequence[str], keys: ItemKeys, named: Collection[str]) 
     role_keys = _ROLE_KEYS.union(map(key_of, named))
     if any(key_of(text) in role_keys for text in top) or is_date(cells[-1]):
         return True
-    if any(match_header(text).name in _ITEM_NAMES for text in top[:_MATCHED_CELLS]):
+    if any(match_header(text).name in (*_ITEM_NAMES, "location") for text in top[:_MATCHED_CELLS]):
         return True
     return any(map(keys.knows, cells))
 
@@ -73,6 +73,9 @@ def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str]) -> Sal
         quantity = _find_quantity(headers, taken=places.values())
         if quantity is not None:
             places["quantity"] = quantity
+    stores = [place for place, header in enumerate(headers) if header.name == "location"]
+    if "location" not in places and stores and stores[0] not in [*headed_by_item, *places.values()]:
+        places["location"] = stores[0]
     if "item" not in places:
         looks_wide = bool(headed_by_item) and "quantity" not in places
         item = _find_item(table, headers, keys, {*places.values(), *headed_by_item}, looks_wide)

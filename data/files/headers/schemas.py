@@ -16,11 +16,13 @@ _NEAR = 0.8
 class RecordHeaders:
     """The headers that a table of records may have: its `names` in any spelling, and comma-separated `synonyms`.
 
-    A header in its exact spelling comes first, since a paper may have both r and R.
+    A header in its exact spelling comes first, since a paper may have both r and R. Of two headers for one name, the
+    earlier spelling counts if they are `ranked`.
     """
 
-    def __init__(self, names: Sequence[str], synonyms: Mapping[str, str]) -> None:
+    def __init__(self, names: Sequence[str], synonyms: Mapping[str, str], ranked: bool = False) -> None:
         self._names = names
+        self._ranked = ranked
         keys = [key_of(name) for name in names]
         self._name_by_key = {key: name for key, name in zip(keys, names, strict=True) if keys.count(key) == 1}
         for name, spellings in synonyms.items():
@@ -37,11 +39,13 @@ class RecordHeaders:
     def lay_out(self, table: Table, needed: Sequence[str]) -> dict[str, int]:
         """Return the place of each column that the table has, and add to its notices how they were read."""
         places = _exact_places(table, self._names)
-        for place, header in enumerate(table.headers):
+        for place, header in self._in_order(table.headers):
             name = self._name_of(header)
             if not name:
                 continue
             first = places.setdefault(name, place)
+            if first != place and self._ranked and key_of(header) != key_of(table.headers[first]):
+                continue
             if first != place:
                 raise InputError(f"{table.name}: '{table.headers[first]}' and '{header}' could both be {name}")
             if name != header:
@@ -53,6 +57,14 @@ class RecordHeaders:
             listed = ", ".join(f"'{header}'" for header in table.headers[:40])
             raise InputError(f"{table.name} lacks the column {', '.join(missing)}; it has {listed}")
         return places
+
+    def _in_order(self, headers: Sequence[str]) -> list[tuple[int, str]]:
+        """Return the headers with their places: from left to right, or if they are ranked, the surest first."""
+        placed = list(enumerate(headers))
+        if self._ranked:
+            ranks = {key: rank for rank, key in enumerate(self._name_by_key)}
+            placed.sort(key=lambda pair: ranks.get(key_of(pair[1]), 0))
+        return placed
 
     def _warn_of_misspellings(self, table: Table, places: Mapping[str, int]) -> None:
         absent = [name for name in self._names if name not in places]

@@ -93,7 +93,34 @@ _FURTHER = {
     "soh, current stock, stock level, stock qty, stock quantity, qty in stock, quantity in stock, inventory, "
     "current inventory, "
     "inventory on hand, on hand inventory, inventory level, inventory qty, inventory quantity, variant inventory qty, "
-    "closing stock, bestand, lagerbestand, available, qty available, available qty, available stock",
+    "closing stock, bestand, lagerbestand, physical stock, actual qty",
+    "reserved": "reserved qty, reserved quantity, qty reserved, quantity reserved, reserved stock, committed, "
+    "committed qty, committed quantity, qty committed, quantity committed, committed stock, allocated, allocated qty, "
+    "allocated quantity, qty allocated, quantity allocated, allocated stock, qty on sales order, on sales order, "
+    "reserviert, reservierter bestand",
+    "available": "qty available, available qty, available stock, available quantity, quantity available, "
+    "stock available, available to sell, free, free stock, free qty, free quantity, free to use, "
+    "free to use quantity, verfugbar, verfugbarer bestand",
+    "expires_on": "expiry date, expiration date, exp date, expires, expires at, expiry, expiration, best before, "
+    "best before date, best by, bbd, use by, use by date, sell by, sell by date, mhd, mindesthaltbarkeitsdatum, "
+    "verfallsdatum, ablaufdatum, dlc",
+    "due_on": "expected delivery date, expected delivery, eta, due date, delivery date, expected date, expected on, "
+    "expected arrival, expected arrival date, arrival date, expected receipt date, next delivery, next delivery date, "
+    "scheduled date, promised date, required by, po due date, liefertermin, lieferdatum",
+    "max_stock": "maximum stock, max stock level, maximum stock level, max level, maximum level, max inventory, "
+    "maximum inventory, max on hand, max stock qty, shelf capacity, hochstbestand, maximalbestand",
+    "status": "item status, product status, article status, lifecycle, lifecycle status, artikelstatus",
+    "active": "is active, enabled, is enabled, aktiv, can be purchased",
+    "discontinued": "is discontinued, inactive, is inactive, archived, is archived, disabled, blocked, "
+    "purchasing blocked, obsolete, gesperrt",
+    "preferred": "is preferred, primary, is primary, is default, hauptlieferant",
+    "location": "store, warehouse, branch, site, outlet, shop, store name, store id, store code, store number, "
+    "warehouse name, warehouse code, warehouse id, location name, location code, location id, filiale, standort, lager",
+    "supplier_item": "supplier sku, vendor sku, supplier item code, supplier item no, supplier item number, "
+    "vendor item, vendor item no, vendor item number, vendor item code, supplier part no, supplier part number, "
+    "vendor part no, vendor part number, supplier product code, vendor product code, supplier article number, "
+    "lieferantenartikelnummer",
+    "order_days": "order weekdays, bestelltage",
     "on_order": "on order qty, on order quantity, qty on order, quantity on order, stock on order, open orders, "
     "open order qty, open po, open po qty, on po, qty on po, on purchase order, incoming, incoming qty, inbound, "
     "in transit, bestellt, bestellbestand, offene bestellungen",
@@ -173,3 +200,8 @@ _UNCLEAR = {
 }
 UNCLEAR = {word: names for words, names in _UNCLEAR.items() for word in words.split(", ")}
 """Headers that are not read, since they could mean several columns or lack a period, and what they might be."""
+
+
+def spellings_of(name: str) -> list[str]:
+    """Return all other headers of one of our columns, the surest first."""
+    return [*SYNONYMS.get(name, []), *FURTHER.get(name, [])]

@@ -8,21 +8,23 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ....errors import InputError
+from ...assortment import REPEATED_CODES, find_stores
 from ...catalogue import Catalogue
 from ...cell_text import is_empty
 from ...checking.checks import parse_setting
 from ...checking.conversions import convert
 from ...checking.item import Item
-from ...columns import BY_THE_DAY, COLUMNS, STOCK
+from ...columns import BY_THE_DAY, COLUMNS, DATED, STOCK
 from ...messages import Notice, first_few
 from ..cells.grids import Cell, Format
-from ..cells.table import Source, Table, read_table
+from ..cells.table import Source, Table, read_table, table_of_dicts
 from ..headers.items import lay_out, score_item_header
 from ..headers.layout import Layout
 from ..headers.suppliers import lay_out_suppliers
 from ..headers.wishes import wishes_for_items, wishes_for_suppliers
 from ..settings import Settings
 from .decay import join_decay
+from .events import join_calendar
 from .missing import refuse_dated_lines, require_columns
 from .parsing import parse_table
 from .sales import join_sales
@@ -60,9 +62,12 @@ def read_catalogue(source: Source, settings: Settings) -> Catalogue:
     require_columns(items, table.name, layout.doubts)
     _refuse_unused_units(settings.units, layouts)
     _convert_units(items, table.name)
-    _warn_of_repeats(items)
+    items.id_headers = _id_headers(layouts)
+    find_stores(items)
     if settings.sales is not None:
-        join_sales(items, settings, _id_headers(layouts))
+        join_sales(items, settings)
+    _warn_of_repeats(items)
+    join_calendar(items, settings)
     return items
 
 
@@ -81,10 +86,7 @@ def _table_of_items(listed: Sequence[Source]) -> Table:
     if not listed or not all(isinstance(item, Item | Mapping) for item in listed):
         raise InputError("items must be a path, a DataFrame, or a list of at least one Item")
     records = [item.given() if isinstance(item, Item) else item for item in listed]
-    names = dict.fromkeys(name for record in records for name in record)
-    headers = [str(name) for name in names]
-    columns: list[Sequence[Cell]] = [[record.get(name) for record in records] for name in names]
-    return Table("the list of items", headers, columns, np.arange(len(records)) + 1)
+    return table_of_dicts("the list of items", records)
 
 
 def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
@@ -102,9 +104,10 @@ def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
 
 def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
+    has_other_dates = settings.events is not None or settings.routine.has_dates or items.any_given(DATED).any()
     if settings.sales is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))
-    elif settings.sales_columns or settings.dates:
+    elif settings.sales_columns or (settings.dates and not has_other_dates):
         raise InputError("--sales-column and --dates are about the file of --sales, and none is given")
 
 
@@ -132,11 +135,13 @@ def _convert_units(items: Catalogue, table_name: str) -> None:
 
 
 def _warn_of_repeats(items: Catalogue) -> None:
-    counts = collections.Counter(items.values.get("item", ()))
-    repeated = [name for name, number in counts.items() if number > 1 and name is not None]
+    """Warn of a code that one store has in several rows."""
+    codes = items.values.get("item", ())
+    stores = [None] * len(codes) if items.locations is None else items.locations
+    counts = collections.Counter(zip(codes, stores, strict=True))
+    repeated = [name for (name, _), number in counts.items() if number > 1 and name is not None]
     if repeated:
-        listed = first_few(repeated)
-        items.notices.append(Notice(f"item codes are repeated, and each row is planned by itself: {listed}"))
+        items.notices.append(Notice(f"{REPEATED_CODES}: {first_few(repeated)}"))
 
 
 def _id_headers(layouts: Sequence[Layout]) -> set[str]:

@@ -52,9 +52,13 @@ def read_records(
     needed: Sequence[str],
     given: Format | None = None,
     synonyms: Mapping[str, str] | None = None,
+    ranked: bool = False,
 ) -> Records:
-    """Read a table whose `needed` columns must be there and filled. `synonyms` has comma-separated spellings."""
-    headers = RecordHeaders(list(schema), synonyms or {})
+    """Read a table whose `needed` columns must be there and filled. `synonyms` has comma-separated spellings.
+
+    Two headers for one column are refused, unless the spellings are `ranked`: then the earlier one counts.
+    """
+    headers = RecordHeaders(list(schema), synonyms or {}, ranked)
     table = read_table(source, headers.score, given or Format())
     places = headers.lay_out(table, needed)
 

@@ -3,7 +3,7 @@
 import datetime
 import functools
 import re
-from collections.abc import Collection
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,10 @@ import numpy as np
 from ....arrays import Array
 from ....errors import InputError
 from ...catalogue import Catalogue
-from ...cell_text import as_text
+from ...cell_text import as_text, folded
 from ...column_spec import Column
 from ...columns import LARGEST
-from ...messages import Notice, count, first_few, quoted
+from ...messages import Notice, count, first_few
 from ...sales import histories
 from ...spelling.dates import read_dates
 from ...spelling.numbers import Marks
@@ -25,7 +25,7 @@ from ...spelling.values import read_each
 from ..cells.grids import Cell, Format
 from ..cells.table import Table, read_table
 from ..headers.sales import SalesLayout, lay_out_sales, may_be_needed, score_sales_header
-from ..item_keys import SEVERAL_ITEMS, ItemKeys
+from ..item_keys import ItemKeys
 from ..settings import Settings
 
 _QUANTITY = Column("", "number", "", counts="units")
@@ -52,12 +52,9 @@ class _Lines:
     units: Array
 
 
-def join_sales(items: Catalogue, settings: Settings, id_headers: Collection[str]) -> None:
-    """Give each item its `History` from the sales records, and name what has no partner.
-
-    The records may also name an item by its cell in a carried column with one of the `id_headers`.
-    """
-    keys = ItemKeys.of(items, id_headers)
+def join_sales(items: Catalogue, settings: Settings) -> None:
+    """Give each item its `History` from the sales records, and name what has no partner."""
+    keys = ItemKeys.of(items)
     table = _read_cells(settings, keys)
     try:
         _refuse_faulty_rows(table)
@@ -65,7 +62,8 @@ def join_sales(items: Catalogue, settings: Settings, id_headers: Collection[str]
         lines = _read_lines(table, layout, items, keys, settings.dates)
     except InputError as fault:
         raise InputError(f"{table.name} {fault}") from None
-    _give_histories(items, lines, keys, table)
+    stores = table.columns[layout.places["location"]] if "location" in layout.places else None
+    _give_histories(items, lines, stores, keys, table)
 
 
 def _read_cells(settings: Settings, keys: ItemKeys) -> Table:
@@ -186,20 +184,30 @@ def _how_read(table: Table, layout: SalesLayout, days: Array) -> Notice:
     return Notice(f"{table.name}: read {roles}; {count(len(days), 'row')} from {first} to {last}", warning=False)
 
 
-def _give_histories(items: Catalogue, lines: _Lines, keys: ItemKeys, table: Table) -> None:
-    """Share the lines out among the items, and tell of names that no item has, and of returns."""
-    owner_of_name = []
-    unknown_names = []
-    for name in lines.names:
-        position = keys.find(name)
-        if position == SEVERAL_ITEMS:
-            shared = f"{quoted(name)}, which names several items"
-            raise InputError(f"{table.name} has sales of {shared}; give each its own code")
-        if position is None:
-            unknown_names.append(name or "(no name)")
-        owner_of_name.append(_NO_OWNER if position is None else position)
-    owner_of_line = np.array(owner_of_name)[lines.name_index]
+def _give_histories(
+    items: Catalogue, lines: _Lines, stores: Sequence[Cell] | None, keys: ItemKeys, table: Table
+) -> None:
+    """Share the lines out among the articles, and tell of names that no item has, and of returns."""
+    store_names, store_of_line = _stores_of_lines(items, stores, table)
+    store_count = len(store_names)
+    store_of_line = np.resize(store_of_line, len(lines.day))  # a column for each item repeats the rows
+    articles = {}
+    owners = np.full((len(lines.names), store_count), _NO_OWNER)
+    for name_index, name in enumerate(lines.names):
+        for store_index, store in enumerate(store_names):
+            try:
+                rows = keys.article_named(name, store)
+            except InputError as fault:
+                raise InputError(f"{table.name} has sales of {fault}") from None
+            if rows:
+                owners[name_index, store_index] = rows[0]
+                articles[rows[0]] = rows
+    owner_of_line = owners[lines.name_index, store_of_line]
     items.sales = histories(len(items), owner_of_line, lines.day, lines.units)
+    for first_row, rows in articles.items():
+        for row in rows:
+            items.sales[row] = items.sales[first_row]
+    unknown_names = [name or "(no name)" for name in lines.names if not keys.knows(name)]
 
     items.notices += table.notices
     if unknown_names:
@@ -209,3 +217,23 @@ def _give_histories(items: Catalogue, lines: _Lines, keys: ItemKeys, table: Tabl
     if return_count:
         text = f"{table.name}: {count(return_count, 'return')} netted against sales"
         items.notices.append(Notice(text, warning=False))
+
+
+def _stores_of_lines(items: Catalogue, cells: Sequence[Cell] | None, table: Table) -> tuple[list[str], Array]:
+    """Return the stores that count apart, and each row's place among them. "" stands for all stores together."""
+    all_together = ([""], np.zeros(1, dtype=int))
+    if cells is None:
+        return all_together
+    names, places = np.unique([as_text(cell) for cell in cells], return_inverse=True)
+    stores = names.tolist()
+    known = set(map(folded, items.values.get("location", ()))) - {""}
+    if known & set(map(folded, stores)):
+        items.locations = items.values["location"]
+        others = [store for store in stores if store and folded(store) not in known]
+        if others:
+            table.notices.append(Notice(f"{table.name}: left out the sales of {first_few(others)}, where no item is"))
+        return stores, places
+    if len(stores) > 1:
+        remedy = "To plan one, give the items a location"
+        table.notices.append(Notice(f"{table.name}: the stores {first_few(stores)} were added up. {remedy}"))
+    return all_together

@@ -1,16 +1,14 @@
 """The supplier's rules on an order: minimum, maximum, packs, price breaks, and the least order that gets credit."""
 
-import itertools
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
-from ....data.catalogue import Breaks, Items
+from ....data.catalogue import Items
+from ....data.prices import PriceBand, price_bands
 from ...layer.pyomo_types import Block
 from .feature import Bound, Feature, Parameter, Switch
 
@@ -20,33 +18,6 @@ _JUST_BELOW = 1 - 1e-7
 """The factor that keeps an order off the next break."""
 _PACK_ROUNDING = 1e-9
 """The share of a pack that counts as rounding error, and so does not start another pack."""
-
-
-class PriceBand(NamedTuple):
-    """A band of the order quantity Q, in which an order costs price · Q + surcharge.
-
-    The `surcharge` is what the dearer first units add under incremental breaks. The first band starts at −∞.
-    """
-
-    order_from: float
-    order_to: float
-    price: float
-    surcharge: float
-
-
-def price_bands(unit_cost: float, breaks: Breaks, incremental: bool, credit_from: float) -> Iterator[PriceBand]:
-    """Yield one item's bands, from the smallest order up. Each break starts one, and so does `credit_from`."""
-    price_from = {0.0: unit_cost} | dict(breaks)
-    starts = sorted({*price_from, credit_from})
-    price = price_from[0]
-    surcharge = 0.0
-    for start, end in itertools.pairwise([*starts, math.inf]):
-        new_price = price_from.get(start, price)
-        if incremental:
-            surcharge += start * (price - new_price)
-        price = new_price
-        order_from = -math.inf if start == 0 else start
-        yield PriceBand(order_from, end, price, surcharge)
 
 
 @dataclass

@@ -2,10 +2,13 @@
 
 import functools
 
-from ....runners.morning.today import Order
+from ....runners.morning.tables import Order
 from ...problems import is_planned
 from ...result import Book, Page, Result
-from .orders import long_date, order_notes, order_screen, order_summary, slips
+from .screen import attention_blocks, not_today_blocks, order_screen, order_summary
+from .slips import long_date, slips
+
+_REMARKS_ON_A_PAGE = 500
 
 
 def order_result(order: Order) -> Result:
@@ -13,11 +16,11 @@ def order_result(order: Order) -> Result:
     tables = {"items": order.items, "orders": order.orders}
     return Result(
         title=f"Order for {long_date(order.date)}",
-        tables=tables,
+        tables=tables | ({"attention": order.attention} if len(order.attention) else {}),
         complete=is_planned(order.items).all(),
         screen=lambda: order_screen(order),
         summary=lambda: order_summary(order),
-        json={"date": order.date, **tables, "warnings": order.warnings},
+        json={"date": order.date, **tables, "attention": order.attention, "warnings": order.warnings},
         page=lambda: _page(order),
         add_first_sheets=functools.partial(_add_supplier_sheets, order),
     )
@@ -25,8 +28,9 @@ def order_result(order: Order) -> Result:
 
 def _page(order: Order) -> Page:
     values = {
+        "attention": attention_blocks(order, _REMARKS_ON_A_PAGE),
         "slips": slips(order),
-        "blocks": order_notes(order),
+        "not_today": not_today_blocks(order),
         "warnings": order.warnings,
         "date": long_date(order.date),
     }
@@ -34,6 +38,6 @@ def _page(order: Order) -> Page:
 
 
 def _add_supplier_sheets(order: Order, book: Book) -> None:
-    from .order_sheets import add_order_sheets  # loads XlsxWriter
+    from .sheets import add_sheets  # loads XlsxWriter
 
-    add_order_sheets(order, book)
+    add_sheets(slips(order), None, book)

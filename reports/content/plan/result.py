@@ -9,6 +9,7 @@ from ....runners.planning.plan import Plan
 from ...problems import is_planned, problem_lines
 from ...result import Page, Result
 from ...views import MOST_ROWS, Block, Heading, view
+from .changes import change_lines
 from .tables import delivery_view, limit_view, plan_fields, plan_rows, problem_rows
 from .totals import WHAT_COSTS_HOLD, gap_words, steady_words, total_words
 
@@ -22,6 +23,8 @@ def plan_result(plan: Plan, source_name: str, with_cases: bool) -> Result:
     delivery_tables = {}
     if len(plan.deliveries):
         delivery_tables = {"deliveries": plan.deliveries, "schedule": plan.schedule}
+    if len(plan.changes.columns):
+        delivery_tables["changes"] = plan.changes
     tables = {"plan": plan.table}
     if with_cases:
         tables["cases"] = plan.cases
@@ -67,6 +70,8 @@ def _screen(plan: Plan) -> list[Block]:
     problems = problem_lines(_merge_equal_messages(problem_rows(plan)), _PROBLEMS_ON_SCREEN)
     if problems:
         blocks += [Heading("Problems and notes"), *problems]
+    if len(plan.changes.columns):
+        blocks += [Heading("Changes to the kept plan"), *change_lines(plan.changes)]
     return blocks
 
 
@@ -90,4 +95,5 @@ def _summary(plan: Plan) -> list[str]:
         lines.append(f"{limit.title}: {figure(row['used'])} of {figure(row['amount'])} used; {row['meaning']}.")
     if len(plan.limits):
         lines.append(gap_words(plan))
-    return [*lines, total_words(plan), *steady_words(plan)]
+    changes = change_lines(plan.changes) if len(plan.changes.columns) else []
+    return [*lines, total_words(plan), *steady_words(plan), *changes]

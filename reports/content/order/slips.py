@@ -1,0 +1,145 @@
+"""One supplier's order, with nothing about any other."""
+
+import datetime
+import re
+import zlib
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ....data.cell_text import folded, is_empty, without_accents
+from ....data.figures import figure, money
+from ....data.files.settings import Routine
+from ....runners.morning.tables import Order
+from ...views import Field, View, view, words
+
+_LETTERS_IN_NUMBER = 4
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date:%a} {date.day} {date:%b %Y}"
+
+
+def short_date(date: datetime.date) -> str:
+    return f"{date:%a} {date.day} {date:%b}"
+
+
+def with_labels(table: pd.DataFrame) -> pd.DataFrame:
+    """Add the column `label`: each item's name with its code, or only its code if it has no other name."""
+    descriptions = table["description"] if "description" in table else [None] * len(table)
+    labels = [
+        code if is_empty(name) or name == code else f"{name} ({code})"
+        for code, name in zip(table["item"], descriptions, strict=True)
+    ]
+    return table.assign(label=labels)
+
+
+def supplier_title(row: dict[Any, Any]) -> str:
+    """Return a supplier's name, with the store that it delivers to if there are several."""
+    location = row.get("location")
+    return row["supplier"] if is_empty(location) else f"{row['supplier']} ({location})"
+
+
+class Fact(NamedTuple):
+    """One line of an order's head."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Slip:
+    """One supplier's order on a `date`. `row` is its row of the table `orders`, and `lines` are the items to order."""
+
+    date: datetime.date
+    row: dict[Any, Any]
+    lines: pd.DataFrame
+    currency: str | None
+
+    @property
+    def title(self) -> str:
+        return supplier_title(self.row)
+
+    @property
+    def number(self) -> str:
+        """The order's number. It is the same whenever that day's order is written, and differs between suppliers."""
+        letters = re.sub(r"[^A-Z0-9]", "", without_accents(self.title).upper())[:_LETTERS_IN_NUMBER]
+        check = zlib.crc32(folded(self.title).encode(errors="replace")) % 10_000
+        return f"{self.date:%y%m%d}-{letters}{check:04}"
+
+    @property
+    def delivery_dates(self) -> list[datetime.date]:
+        return sorted(set(self.lines["delivery_date"]))
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}: for {', '.join(map(short_date, self.delivery_dates))}"
+
+    @property
+    def totals(self) -> str:
+        charge = f", delivery {money(self.row['delivery_cost'])}" if self.row["delivery_cost"] else ""
+        return f"Goods {money(self.row['value'])}{charge}; {self.row['payment']}."
+
+    @property
+    def sums(self) -> list[tuple[str, float]]:
+        """The lines under the goods, at list prices."""
+        goods = self.row["value"]
+        charge = self.row["delivery_cost"]
+        total = f"Total ({self.currency})" if self.currency else "Total"
+        if not charge:
+            return [(total, goods)]
+        return [("Goods", goods), ("Delivery", charge), (total, round(goods + charge, 2))]
+
+    def facts(self, routine: Routine) -> list[Fact]:
+        """Return what stands above the goods."""
+        location = self.row.get("location")
+        facts = [
+            ("From", routine.buyer),
+            ("Deliver to", ", ".join(text for text in (location, routine.address) if not is_empty(text))),
+            ("Order number", self.number),
+            ("Order date", long_date(self.date)),
+            ("Delivery date", ", ".join(map(long_date, self.delivery_dates))),
+            ("Currency", self.currency),
+        ]
+        return [Fact(name, text) for name, text in facts if text]
+
+    def for_buyer(self) -> View:
+        """Show the lines with their reasons."""
+        lines = with_labels(self.lines)
+        fields = [words("label", "Item"), Field("order_now", "Units", figure)]
+        if (lines["packs"] != lines["order_now"]).any():
+            fields.append(Field("packs", "Packs", figure))
+        fields += self._delivery_field()
+        return view(lines, [*fields, Field("value", "Value", money), words("reason", "Why")], most=None)
+
+    def for_supplier(self) -> tuple[pd.DataFrame, list[Field]]:
+        """Return the lines without stock figures and reasons, and the fields that have anything to show."""
+        lines = self.lines
+        pack_sizes = (lines["order_now"] / lines["packs"]).round(9)
+        lines = lines.assign(pack_size=pack_sizes)
+        fields = [words("item", "Item"), words("description", "Description"), words("supplier_item", "Your code")]
+        fields += [Field("pack_size", "Pack size", figure), Field("packs", "Packs", figure)]
+        fields += [Field("order_now", "Units", figure), *self._delivery_field()]
+        fields += [Field("unit_price", "Unit price", _price_words), Field("value", "Value", money)]
+        return lines, [field for field in fields if field.name in lines and lines[field.name].notna().any()]
+
+    def _delivery_field(self) -> list[Field]:
+        return [words("delivery_date", "Delivery", short_date)] if len(self.delivery_dates) > 1 else []
+
+
+def _price_words(price: float) -> str:
+    """Write a price to the cent, or with up to four decimals where it has them."""
+    return f"{price:,.4f}".removesuffix("0").removesuffix("0")
+
+
+def slips(order: Order, currency: str | None = None) -> list[Slip]:
+    """Return a slip for each supplier that has an order. `currency` counts where its prices name none."""
+    ordered = order.items[order.items["order_now"] > 0]
+    titles = [supplier_title(row) for row in ordered.to_dict("records")]
+    lines = dict(list(ordered.groupby(pd.Series(titles, index=ordered.index, dtype=object), sort=False)))
+    return [
+        Slip(order.date, row, lines[supplier_title(row)], order._currencies.get(row["supplier"], currency))
+        for row in order.orders.to_dict("records")
+        if row["lines"]
+    ]

@@ -1,0 +1,85 @@
+"""What a morning needs to know of a policy besides its numbers: its safety, and what its target costs."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from .item import DayItem, Levels, Lots, OrderRule
+from .levels import FINE_CARE, FINE_DAYS, LevelSearch, cover, days_for
+from .outcomes import DayPolicy
+from .search import Trials
+from .simulation import Draws, Run, Simulation
+
+_NOTABLE_WASTE = 0.002
+_NOTABLE_SHARE_OF_LIFE = 0.5
+"""Age matters where that share of the goods spoils, or a level holds this share of what sells within the shelf life."""
+_STEP_IN_SPREADS = 0.3
+
+
+class Safety(NamedTuple):
+    """The `rule` for a morning to follow, whether that runs the stock forward `by_age`, and the price of its target."""
+
+    rule: OrderRule
+    by_age: bool
+    target_price: float
+
+
+def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
+    """Settle the levels of perishable goods again for a morning, which knows what will expire, and so needs less.
+
+    Levels that a shared limit holds down are not to change.
+    """
+    item = policy.item
+    rule = policy.rule
+    by_age = may_change and _age_matters(policy)
+    has_target = item.fill_target or item.service_target
+    if not by_age and not has_target:
+        return Safety(rule, False, 0.0)
+
+    days = days_for(rule.rhythm, FINE_DAYS) if isinstance(rule, Levels) else FINE_DAYS
+    simulation = Simulation(item, Draws.CHOOSING, int(1.1 * days) + 20 * item.lead, by_age=by_age)
+    trials = Trials(simulation, days, way=policy.way)
+    if by_age and isinstance(rule, Levels):
+        search = LevelSearch(trials, rule.rhythm, FINE_CARE)
+        settled = search.settle(search.base, factor=1.0).tried
+        if settled.run.shortfall:
+            return settle_safety(policy, may_change=False)
+        rule = settled.rule
+    return Safety(rule, by_age, _target_price(trials, rule, policy.way) if has_target else 0.0)
+
+
+def _age_matters(policy: DayPolicy) -> bool:
+    if not isinstance(policy.rule, Levels):
+        return False
+    item = policy.item
+    sold_within_life = item.rules.life * item.sales.mean
+    is_tight = max(policy.rule.levels) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
+    return is_tight or policy.figures.spoiled_share > _NOTABLE_WASTE
+
+
+def _target_price(trials: Trials, rule: OrderRule, way: int) -> float:
+    """Return what one more unit that is served from stock adds to the loss, between a lower and a higher safety."""
+    step = _safety_step(trials.item, rule)
+    lower = trials(_shifted(rule, -step)).run
+    higher = trials(_shifted(rule, step)).run
+    served = _unserved_a_year(lower) - _unserved_a_year(higher)
+    if served <= 0:
+        return 0.0
+    return max(float(higher.losses[way] - lower.losses[way]) / served, 0.0)
+
+
+def _safety_step(item: DayItem, rule: OrderRule) -> float:
+    if isinstance(rule, Lots):
+        spread = item.spread(item.lead + 1)
+    else:
+        spread = float(cover(item, rule.rhythm).spreads.mean())
+    return max(_STEP_IN_SPREADS * spread, min(1.0, item.rules.pack))
+
+
+def _shifted(rule: OrderRule, units: float) -> OrderRule:
+    if isinstance(rule, Lots):
+        return replace(rule, point=rule.point + units)
+    return replace(rule, levels=tuple(level + units for level in rule.levels))
+
+
+def _unserved_a_year(run: Run) -> float:
+    return run.yearly * (run.tally.demand - run.tally.filled)

@@ -1,0 +1,105 @@
+"""Today's order: read the stock, decide the morning, and put it into tables."""
+
+import datetime
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...data.assortment import articles_of
+from ...data.calendar import date_of
+from ...data.catalogue import Catalogue
+from ...data.cell_text import Percent
+from ...data.events import Kind
+from ...data.files.kept_plan import load_plan
+from ...data.files.settings import Settings
+from ...data.files.tables.stock import read_stock
+from ...data.messages import Notice, quoted
+from ...data.spelling.dates import read_day
+from ...data.spelling.numbers import parse_number
+from ...data.suppliers import find_supplier
+from ...errors import InputError
+from ..kept.matching import tell_of_age
+from ..kept.running import Running
+from ..limits.kinds import Budget, SharedLimit
+from .decision import decide_morning
+from .shop import Shop
+from .tables import Order, OrderTables
+
+_STALE_DAYS = 14
+
+
+def day_to_order(date: Any) -> int:
+    return datetime.date.today().toordinal() if date is None else read_day(date, "--date")
+
+
+def read_spend(given: float | str | None) -> float | None:
+    """Return the money that may be spent on one morning, or None if there is no cap."""
+    if given is None:
+        return None
+    try:
+        amount = parse_number(str(given))
+    except InputError as fault:
+        raise InputError(f"--spend: {quoted(given)} {fault}") from None
+    if isinstance(amount, Percent) or not 0 <= amount < np.inf:
+        raise InputError(f"--spend: {quoted(given)} must be an amount of money, and at least 0")
+    return float(amount)
+
+
+def open_shop(
+    items: Catalogue,
+    settings: Settings,
+    limits: Sequence[SharedLimit],
+    running: Running,
+    day: int,
+    only: Collection[int] | None = None,
+) -> Shop:
+    """Return the shop, with its kept plan if it has one, and add to the items' notices what its mornings should know."""
+    kept = None if settings.routine.plan is None else load_plan(settings.routine.plan)
+    if kept:
+        tell_of_age(items, kept, day)
+    if any(isinstance(limit, Budget) for limit in limits):
+        meaning = "--budget limits the plan's lots, as if all were ordered at once"
+        items.notices.append(Notice(f"{meaning}. To cap what is ordered on one day, use --spend", warning=False))
+    _warn_of_idle_events(items)
+    return Shop(items, kept, limits, running, only)
+
+
+def order_catalogue(
+    items: Catalogue, today: int, settings: Settings, limits: Sequence[SharedLimit], running: Running
+) -> Order:
+    """Decide a morning for items that have been read. What there is to tell is added to their notices."""
+    routine = settings.routine
+    spend = read_spend(routine.spend)
+    stocks = read_stock(items, settings)
+    _warn_of_stale_records(items, today)
+    rows = list(range(len(items)))
+    only = None
+    if routine.supplier is not None:
+        rows = find_supplier(items, routine.supplier)[1].tolist()
+        if not limits and spend is None and not _has_rivals(items, rows):
+            only = rows  # nothing ties them to the others
+
+    shop = open_shop(items, settings, limits, running, today, only)
+    assortment = shop.assortment(today)
+    morning = decide_morning(assortment, stocks, spend)
+    return OrderTables(items, today, stocks, morning, assortment.statuses).order(rows)
+
+
+def _has_rivals(items: Catalogue, rows: list[int]) -> bool:
+    """Say whether another supplier offers any of these rows' articles."""
+    wanted = set(rows)
+    return any(len(offers) > 1 and wanted.intersection(offers) for offers in articles_of(items))
+
+
+def _warn_of_idle_events(items: Catalogue) -> None:
+    events = {event for row in range(len(items)) for event in items.events_of(row)}
+    names = {event.name for event in events if event.kind is Kind.SALES_CHANGE and event.change is None}
+    for name in sorted(names):
+        items.warn_once(f"the event '{name}' has no change, such as +40%, and so changes no order")
+
+
+def _warn_of_stale_records(items: Catalogue, today: int) -> None:
+    end = items.records_end
+    if end is not None and today - end > _STALE_DAYS:
+        items.warn_once(f"the sales records end on {date_of(end - 1)}, {today - end} days earlier")
