@@ -43,7 +43,7 @@ class Event:
 
 @functools.cache
 def holidays_of(country: str) -> "HolidayBase":
-    """Return the public holidays of a country such as "DE", or of a part of it such as "DE-BW", by their English names."""
+    """Return the public holidays of a country such as "DE", or of a part such as "DE-BW", by their English names."""
     import holidays
 
     code, _, region = country.strip().upper().replace("_", "-").partition("-")

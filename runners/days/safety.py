@@ -68,10 +68,7 @@ def _target_price(trials: Trials, rule: OrderRule, way: int) -> float:
 
 
 def _safety_step(item: DayItem, rule: OrderRule) -> float:
-    if isinstance(rule, Lots):
-        spread = item.spread(item.lead + 1)
-    else:
-        spread = float(cover(item, rule.rhythm).spreads.mean())
+    spread = item.spread(item.lead + 1) if isinstance(rule, Lots) else float(cover(item, rule.rhythm).spreads.mean())
     return max(_STEP_IN_SPREADS * spread, min(1.0, item.rules.pack))
 
 

@@ -15,7 +15,7 @@ CLEAR_SAVING = 0.05
 
 
 def choose_assortment(items: Catalogue, running: Running, in_use: Collection[int] = ()) -> None:
-    """Leave out the rows that are not to be ordered from. An offer that is `in_use` gives way only to a clearly better."""
+    """Leave out the rows not to be ordered from. An offer that is `in_use` gives way only to a clearly better one."""
     items.left_out |= discontinued_rows(items)
     for row in np.flatnonzero(items.recorded).tolist():
         reason = dormant_reason(items, row, items.recorded_until)

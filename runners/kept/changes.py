@@ -22,7 +22,7 @@ _NOTABLE_LOT_CHANGE = 0.1
 
 
 class Verdict(NamedTuple):
-    """Whether a supplier's deliveries change, and what the best ones save a year; NaN if the old ones no longer serve."""
+    """Whether a supplier's deliveries change, and what the best ones save a year; NaN if the old no longer serve."""
 
     supplier: Supplier
     changes: bool

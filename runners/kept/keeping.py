@@ -93,7 +93,7 @@ def _plan_to_keep(
 def _hold_or_change(
     items: Catalogue, suppliers: list[Supplier], earlier: Entries, limits: Sequence[SharedLimit], running: Running
 ) -> list[Verdict]:
-    """Price each supplier's earlier rhythms against the best, and hold the `items` to those that are not clearly worse."""
+    """Price each supplier's earlier rhythms against the best. Hold the `items` to those that are not clearly worse."""
     held: dict[int, list[Rhythm]] = {}
     for supplier in suppliers:
         for row in supplier.rows:

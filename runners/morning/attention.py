@@ -62,8 +62,9 @@ def remarks_on_line(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
     if runs_out_on is not None:
         yield Remark(Matter.RUNS_OUT, _runs_out_words(line, runs_out_on), runs_out_on)
     if line.left_out:
-        lasts = f"it runs out on {day_words(runs_out_on)}" if runs_out_on else "it should last until the next order"
-        yield Remark(Matter.LEFT_OUT, f"{amount(line.left_out)} left out for want of money; {lasts}", runs_out_on)
+        day = line.lasts_until() if line.quantity else runs_out_on
+        lasts = f"it then runs out on {day_words(day)}" if day else "it should still last until the next order"
+        yield Remark(Matter.LEFT_OUT, f"{amount(line.left_out)} left out for want of money; {lasts}", day)
     yield from _expiring(line.shelf)
     yield from _unusual(line)
     if article.few_records is not None:

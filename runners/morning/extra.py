@@ -25,7 +25,7 @@ _NO_OFFER = _Offer(0.0, 0.0, 0.0)
 
 
 def add_extras(supplier: Supplier, lines: Sequence[Line]) -> dict[int, float]:
-    """Order what should not wait for its planned delivery. Return the gain of each delivery that is made only for that."""
+    """Order what should not wait for its planned delivery. Return the gain of each delivery made only for that."""
     planned_days = sorted({line.cover.next_arrival for line in lines})
     going_days = {line.delivery for line in lines if line.quantity}
     candidates = [line for line in lines if _may_need_extra(line, planned_days)]

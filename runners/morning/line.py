@@ -67,6 +67,17 @@ class Line:
             self.was_cut = True
             self.reasons.append(f"{amount(wanted)} would be more than {_cap_words(self.cover)}")
 
+    def lasts_until(self) -> int | None:
+        """Return the first day from its delivery on that today's order is expected not to serve."""
+        article = self.article
+        until = max(self.cover.until, self.delivery + DAYS_A_WEEK if not self.is_due else 0)
+        sales = article.outlook.daily(until)
+        first_short = self.shelf.forward(self.delivery, self.delivery).runs_out
+        if first_short != NEVER:  # the days until the delivery are lost either way
+            sales[first_short : self.delivery - article.today] = [0.0] * (self.delivery - article.today - first_short)
+        day = self.shelf.forward(self.delivery, until, sales, more=self.quantity).runs_out
+        return None if day == NEVER else article.today + day
+
     def runs_out_on(self) -> int | None:
         """Return the day on which the stock is expected to run out, unless the plan has it so."""
         article = self.article
@@ -142,7 +153,7 @@ def current_lot(article: Article, ordering: AtReorderPoint) -> float:
 
 
 def _beside_late_orders(line: Line, lots: float, safety: float) -> float:
-    """Return the lots; or if an open order comes soon after they would, what bridges the days until then, if that pays."""
+    """Return the lots. If an open order comes soon after they would, return what bridges the gap, if that pays."""
     article = line.article
     soon = line.delivery + lots / article.outlook.usual.mean / 2
     arrivals = [lot.arrival for lot in line.shelf.coming if line.cover.until <= lot.arrival <= soon]
@@ -156,7 +167,7 @@ def _beside_late_orders(line: Line, lots: float, safety: float) -> float:
 
 
 def days_to_reorder_point(line: Line, ordered: float) -> float:
-    """Return the days until the stock, with all that is coming and some `ordered` units, is down to its reorder point."""
+    """Return the days until the stock, with what is coming and some `ordered` units, is at its reorder point."""
     article = line.article
     shelf = line.shelf
     usual_sales = article.outlook.usual.mean
@@ -231,6 +242,9 @@ def cover_words(cover: Cover, safety: float) -> str:
         have += f", of which {about(cover.forward.spoiled)} will spoil"
     sales = about(article.outlook.total(article.today, cover.until))
     expected = f"{sales} expected to sell until {day_words(cover.until - 1)}"
+    lost = (1 - article.made_up) * cover.forward.unmet_before
+    if lost >= 1:
+        expected += f", of which {about(lost)} are lost before the delivery"
     causes = article.outlook.causes(cover.until)
     if causes:
         expected += f" ({'; '.join(causes)})"

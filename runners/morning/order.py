@@ -54,7 +54,7 @@ def open_shop(
     day: int,
     only: Collection[int] | None = None,
 ) -> Shop:
-    """Return the shop, with its kept plan if it has one, and add to the items' notices what its mornings should know."""
+    """Return the shop, with its kept plan if it has one, and tell what its mornings should know."""
     kept = None if settings.routine.plan is None else load_plan(settings.routine.plan)
     if kept:
         tell_of_age(items, kept, day)

@@ -180,7 +180,7 @@ def _delivery_charges(
         if supplier:
             for rule in by_rule:
                 together[supplier.name, supplier.charge, rule].append(row)
-    shares = {}
+    shares: dict[tuple[int, str], float] = {}
     for (_, charge, rule), rows in together.items():
         arrivals = set().union(*(results[row][rule].arrivals for row in rows))
         yearly = charge * len(arrivals) * DAYS_A_YEAR / day_count

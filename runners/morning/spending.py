@@ -22,7 +22,7 @@ _HALF_A_CENT = 0.005
 
 
 class _Step(NamedTuple):
-    """One line's growth to a `quantity`. `rank` is its saving for each unit of money, or that of a worse step before."""
+    """One line's growth to a `quantity`. `rank` is its saving for its money, or that of a worse step before it."""
 
     rank: float
     line: Line

@@ -82,7 +82,7 @@ class OrderTables:
     def order(self, rows: list[int]) -> Order:
         """Return the order of some rows."""
         item_rows = []
-        attention = []
+        attention: list[dict[str, Any]] = []
         for row in rows:
             line = self.morning.lines.get(row)
             runs_out_on = line.runs_out_on() if line else None
@@ -135,7 +135,7 @@ class OrderTables:
 
     def _item_cells(self, row: int, runs_out_on: int | None, remarks: list[Remark]) -> dict[str, Any]:
         stock = self.stocks[row]
-        cells = {
+        cells: dict[str, Any] = {
             "on_hand": stock.on_hand,
             "on_order": float(stock.on_order),
             "runs_out": runs_out_on is not None,
@@ -175,7 +175,7 @@ class OrderTables:
         return supplier_rows
 
     def _currencies(self, rows: list[int]) -> dict[str, str]:
-        currencies = {}
+        currencies: dict[str, str] = {}
         for column in ("supplier", "currency", "unit_cost"):  # the last counts most
             if column in self.items.currency:
                 marks = self.items.currency[column]

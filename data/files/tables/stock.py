@@ -113,7 +113,7 @@ class _StockCells:
         self.reserved[np.isnan(on_hand) & ~np.isnan(available)] = 0.0
         self.on_order = items.number("on_order")
         no_dates = [None] * len(items)
-        self.dates = {name: read_loose_dates(items.values.get(name, no_dates), date_order) for name in DATED}
+        self.dates = {name: read_loose_dates(list(items.values.get(name, no_dates)), date_order) for name in DATED}
         self.disagreeing: list[int] = []
 
     def stock_of(self, rows: list[int], listed: Stock | None, listed_orders: list[OpenOrder] | None) -> Stock:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ....data.cell_text import folded, is_empty, without_accents
+from ....data.cell_text import as_text, folded, is_empty, without_accents
 from ....data.figures import figure, money
 from ....data.files.settings import Routine
 from ....runners.morning.tables import Order
@@ -96,7 +96,7 @@ class Slip:
         location = self.row.get("location")
         facts = [
             ("From", routine.buyer),
-            ("Deliver to", ", ".join(text for text in (location, routine.address) if not is_empty(text))),
+            ("Deliver to", ", ".join(filter(None, [as_text(location), routine.address]))),
             ("Order number", self.number),
             ("Order date", long_date(self.date)),
             ("Delivery date", ", ".join(map(long_date, self.delivery_dates))),

@@ -12,7 +12,7 @@ from ...days.item import DayItem, Levels, Lots, OrderRule
 from ...days.kernel import LEDGER
 from ...days.levels import cover
 from ...days.outcomes import DayPolicy
-from ...days.simulation import Draws, Simulation
+from ...days.simulation import Draws, Simulation, Window
 from ..pay_words import how_paid
 
 _STEPS = np.arange(-10, 11) / 4
@@ -75,7 +75,7 @@ def sample_stock(policy: DayPolicy) -> pd.DataFrame:
     end = simulation.warm + day_count
     ledger = np.zeros((end, len(LEDGER)))
     opening_stock = item.sales.mean * item.lead
-    simulation.run_rows(policy.rule.rows(item.lead), opening_stock, (0, end, False), ledger)
+    simulation.run_rows(policy.rule.rows(item.lead), opening_stock, Window(0, end, False), ledger)
     shown = ledger[-day_count:]
     stock = shown[:, LEDGER.index("stock")]
     backorders = shown[:, LEDGER.index("backorders")]
