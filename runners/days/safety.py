@@ -40,7 +40,7 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
     trials = Trials(simulation, days, way=policy.way)
     if by_age and isinstance(rule, Levels):
         search = LevelSearch(trials, rule.rhythm, FINE_CARE)
-        settled = search.settle(search.base, factor=1.0).tried
+        settled = search.refine(search.settle(search.base, factor=1.0).factor)
         if settled.run.shortfall:
             return settle_safety(policy, may_change=False)
         rule = settled.rule

@@ -79,7 +79,15 @@ def _runs_out_words(line: Line, day: int) -> str:
     arrivals.append(line.delivery if line.quantity else 0)
     arrivals.append(article.calendar.arrival(line.next_order))
     later = [arrival for arrival in arrivals if arrival > day]
-    return f"it is likely to run out {when}" + (f"; more comes on {day_words(min(later))}" if later else "")
+    words = f"it is likely to run out {when}"
+    if not later:
+        return words
+    calendar = article.calendar
+    in_time = calendar.order_day(calendar.next_delivery_day(day, step=-1))
+    if isinstance(article.ordering, OnCalendar) and not line.quantity and in_time > article.today:
+        proposal = f"an extra delivery will be proposed around {day_words(in_time)}, if it pays"
+        return f"{words}, before its turn on {day_words(min(later))}; {proposal}"
+    return f"{words}; more comes on {day_words(min(later))}"
 
 
 def _expiring(shelf: Shelf) -> Iterator[Remark]:

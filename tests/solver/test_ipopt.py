@@ -1,5 +1,10 @@
 """The solver on models that know nothing of stock."""
 
+import functools
+import subprocess
+import sys
+from pathlib import Path
+
 import casadi
 import numpy as np
 import pyomo.environ as pyo
@@ -30,3 +35,18 @@ def test_many_points_at_once_equal_few_at_a_time(last):
     rng = np.random.default_rng(0)
     points, given = rng.uniform(0.1, 3, (5, 100, 2)), rng.normal(size=(100, 1))
     np.testing.assert_allclose(kernel(points, given), [kernel(some, given) for some in points], rtol=1e-12)
+
+
+@pytest.mark.parametrize("damage", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_of_machine_code_is_compiled_again(damage):
+    Path("twice.py").write_text(
+        "from termlot.solver.loading import machine_code\ndef twice(x): return 2 * x\nprint(machine_code(twice)(4))"
+    )
+    run = functools.partial(subprocess.run, [sys.executable, "twice.py"], capture_output=True, text=True)
+    assert run().stdout == "8\n"
+    (cached,) = Path("__pycache__").glob(damage)
+    cached.write_bytes(cached.read_bytes()[:40])
+    assert run().stdout == "8\n"
+    cached.unlink(missing_ok=True)
+    cached.mkdir()  # which cannot be read or replaced
+    assert run().stdout == "8\n"

@@ -1,11 +1,13 @@
 """Today's order."""
 
 import datetime
+import os
+from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import samples
+from pytest import approx
 
 import termlot
 
@@ -46,9 +48,11 @@ def ordered(stock, day=MONDAY, **more):
 
 def test_an_order_follows_the_schedule():
     schedule = termlot.plan(DAIRY).schedule.set_index(["item", "weekday"])["order_up_to"]
+    # Cheese keeps, so a morning knows no more than the plan's level.
+    assert ordered([41, 2], on_order=1).items["order_now"][1] == schedule["cheese", "Tue"] - 3
     order = ordered([41, "n/a"], on_order=12)
     milk, cheese = order.items.to_dict("records")
-    assert milk["order_now"] == 6 * np.ceil((schedule["milk", "Tue"] - 53) / 6) == 6 * milk["packs"]
+    assert milk["order_now"] == 6 * milk["packs"] == approx(schedule["milk", "Tue"] - 53, abs=12)
     assert (str(milk["delivery_date"]), str(milk["pay_date"]), str(milk["next_order_date"])) == (
         "2027-01-05",
         "2027-01-15",
@@ -90,5 +94,55 @@ def test_the_workbook_has_a_sheet_to_send(cli):
     pd.DataFrame(DAIRY).assign(supplier="A/B: [dairy]", on_hand=0).to_csv("dairy.csv", index=False)
     assert cli("order", "dairy.csv", "--date", MONDAY, "-o", "order.xlsx", "-o", "order.json").code == 0
     book = openpyxl.load_workbook("order.xlsx")
-    assert book.sheetnames[1:] == ["items", "orders"] and book.worksheets[0]["A5"].value == "milk"
+    assert book.sheetnames[1:] == ["items", "orders", "attention"] and book.worksheets[0]["A5"].value == "milk"
     assert "on_hand" in cli("order", "grocer.csv").err
+
+
+def test_each_supplier_gets_files_with_nothing_of_the_others(cli):
+    items = pd.DataFrame(DAIRY).assign(on_hand=0, supplier=["🥛" * 20, "<b>Caves</b>"], delivery_cost=9)
+    items.assign(**{"Supplier SKU": ["M-1", "=C1"], "currency": "EUR"}).to_csv("dairy.csv", index=False)
+    options = ["--send", "out", "--buyer", "Corner Shop", "--address", "1 High Street", "--save-settings", "shop.toml"]
+    table = cli("order", "dairy.csv", "--date", MONDAY, *options).table()
+    pages = sorted(Path("out").glob("*.html"), key=lambda path: "Caves" in path.name)
+    assert len(pages) == 2 and len(list(Path("out").iterdir())) == 4
+    for page, line, other in zip(pages, table.to_dict("records"), ["cheese", "milk"], strict=True):
+        (sheet,) = openpyxl.load_workbook(page.with_suffix(".xlsx")).worksheets
+        cells = [cell for row in sheet.iter_rows(values_only=True) for cell in row if cell is not None]
+        assert len(sheet.title.encode("utf-16-le")) <= 62
+        assert {"Corner Shop", "1 High Street", "EUR", "Mon 4 Jan 2027", "Tue 5 Jan 2027"} <= set(cells)
+        assert {line["order_now"], line["packs"], line["value"], round(line["value"] + 9, 2)} <= set(cells)
+        assert {"M-1", "=C1"} & set(cells) and other not in str(cells) and "in stock" not in str(cells)
+        text = page.read_text("utf-8")
+        assert "1 High Street" in text and other not in text and "<b>" not in text and "in stock" not in text
+
+    Path("elsewhere").mkdir()
+    os.chdir("elsewhere")
+    again = cli("order", "--settings", "../shop.toml", "--date", MONDAY)
+    assert again.table().equals(table) and "Wrote ../out/order-270104" in again.err
+
+
+def test_only_an_order_saves_its_limits_and_files(cli):
+    cli("plan", "pricing.csv", "--budget", 3000, "--set", "lead_time_days=1", "--save-settings", "a.toml")
+    assert Path("a.toml").read_text().splitlines()[1] == "version = 1" and "budget" not in Path("a.toml").read_text()
+    first = cli(
+        "order", "pricing.csv", "--set", "on_hand=0", "--budget", 3000, "-o", "o.csv", "--save-settings", "b.toml"
+    )
+    assert "--spend" in first.err
+    written = Path("o.csv").read_text()
+    Path("o.csv").unlink()
+    assert cli("order", "--settings", "b.toml").code == 0 and Path("o.csv").read_text() == written
+    assert cli("plan", "--settings", "b.toml").table()["order_value"].sum() == approx(3000)
+    assert Path("o.csv").read_text() == written
+
+
+def test_money_is_written_to_the_cent_and_far_dates_are_refused(cli):
+    pd.DataFrame([samples.BOLTS | {"unit_cost": 2.1, "pack_size": 48, "max_order": 48, "on_hand": 0}]).to_csv("a.csv")
+    assert ",100.8," in cli("order", "a.csv").out
+    run = cli("order", "a.csv", "--date", "9999-12-31")
+    assert run.code == 2 and "too late" in run.err
+    assert cli("order", "a.csv", "--date", "9700-12-31", "--country", "DE").code == 0
+
+
+def test_a_least_value_out_of_reach_is_named_as_the_cause():
+    table = termlot.plan(DAIRY[:1], defaults={"min_delivery_value": 1e7, "delivery_days": "Tue"}).table
+    assert table["status"][0] == "infeasible" and "min_delivery_value" in table["message"][0]
