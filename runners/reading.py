@@ -64,7 +64,7 @@ def source_of(given: Source, settings: Settings) -> Source:
     """Return the table of items: the given one, or else the one that the settings name."""
     source = settings.routine.items if given is None else given
     if source is None:
-        raise InputError("no table of items is given, and no settings file names one")
+        raise InputError("Missing argument ITEMS: give a table of items, or settings that name one")
     return source
 
 

@@ -1,6 +1,6 @@
 """Plan the rows that are really ordered from: nothing that is discontinued or dormant, and one offer for an article."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -10,8 +10,15 @@ from ..planning.plan import plan_catalogue
 from ..steady.policies import Policies
 from .running import Running
 
-CLEAR_SAVING = 0.05
-"""A plan changes only to save this share of its costs. Less may be the noise of the records and the simulation."""
+_LEAST_CLEAR_SAVING = 0.05
+_NOISE_OF_ONE_DAY = 18
+"""On made-up flat sales, other weekdays seemed to save a share of up to this, divided by the days of records."""
+
+
+def clear_saving(items: Catalogue, rows: Sequence[int]) -> float:
+    """Return the share of some rows' costs that a change must save, so as not to be the noise of their records."""
+    days = [history.known_days for row in rows if (history := items.history_of(row))]
+    return max(_LEAST_CLEAR_SAVING, _NOISE_OF_ONE_DAY / max(*days, 1) if days else 0.0)
 
 
 def choose_assortment(items: Catalogue, running: Running, in_use: Collection[int] = ()) -> None:
@@ -48,7 +55,7 @@ def _best_offer(items: Catalogue, policies: Policies, rows: list[int], in_use: C
     goods = items.number("unit_cost") * policies.demand_rate
     # A profit has the goods in it, and a cost has not.
     yearly = np.where(np.isnan(policies.annual_profit), policies.annual_cost + goods, -policies.annual_profit)
-    margins = CLEAR_SAVING * policies.size
+    margins = _LEAST_CLEAR_SAVING * policies.size
 
     def rank(row: int) -> float:
         if not policies.planned[row]:

@@ -20,7 +20,7 @@ from ..limits.kinds import SharedLimit
 from ..planning.plan import Plan, plan_catalogue
 from ..steady.policies import Policies
 from .additions import held_rhythms
-from .assortment import CLEAR_SAVING, choose_assortment
+from .assortment import choose_assortment, clear_saving
 from .changes import Verdict, change_frame
 from .deciding import entries_of
 from .entries import Entries, find_entries, limit_words
@@ -110,9 +110,9 @@ def _hold_or_change(
         rows = [row for row in supplier.rows if row in held]
         if not rows:
             continue
-        verdict = _judge(
-            supplier, free_policies.take(np.array(supplier.rows)), held_policies.take(np.array(supplier.rows))
-        )
+        all_rows = np.array(supplier.rows)
+        noise = clear_saving(items, supplier.rows)
+        verdict = _judge(supplier, free_policies.take(all_rows), held_policies.take(all_rows), noise)
         verdicts.append(verdict)
         if not verdict.changes:
             items.rhythms |= {row: held[row] for row in rows}
@@ -128,11 +128,11 @@ def _policies(
     return plan_catalogue(trial, limits, *running, with_current_practice=False)._source.policies
 
 
-def _judge(supplier: Supplier, free: Policies, held: Policies) -> Verdict:
+def _judge(supplier: Supplier, free: Policies, held: Policies, noise: float) -> Verdict:
     """Say whether a supplier's best days save clearly more than its earlier ones, or serve items that those cannot."""
     if (free.planned & ~held.planned).any():
         return Verdict(supplier, changes=True, annual_saving=np.nan)
     saving = float(np.nansum(held.objective) - np.nansum(free.objective))
     lost_margin = sum(policy.figures.loss - policy.figures.annual_cost for policy in held.by_day if policy)
     costs = np.nansum(held.size) + np.nansum(held.cost_delivery) + lost_margin
-    return Verdict(supplier, changes=bool(saving > CLEAR_SAVING * costs), annual_saving=saving)
+    return Verdict(supplier, changes=bool(saving > noise * costs), annual_saving=saving)

@@ -10,7 +10,7 @@ from ...forecasting.outlook import Outlook
 from ..days.item import DayItem
 
 _SAFETY_POWER = 0.75
-"""Safety grows with the expected sales to this power: faster than chance alone, since the level itself may be off."""
+"""Safety grows with the root of the days, and with a day's sales to this power, since their level itself may be off."""
 
 
 @dataclass(frozen=True)
@@ -54,16 +54,22 @@ class Article:
 
     def safety(self, until: int, weekday: int | None = None) -> float:
         """Return the safety for the sales until the eve of a day. On a calendar it is that of the `weekday`'s turn."""
+        days = until - self.today
         sales = self.outlook.total(self.today, until)
         ordering = self.ordering
         if isinstance(ordering, OnCalendar):
             turn = min(ordering.turns, key=lambda turn: (turn.weekday != weekday, abs(turn.sales - sales)))
+            gap = ordering.rhythm.gaps[ordering.turns.index(turn)]
+            planned_days = self.item.lead + min(gap, self.item.rules.life)
             planned_sales = turn.sales
             planned_safety = turn.safety
         else:
-            planned_sales = self.decision.daily_sales * (self.item.lead + 1)
+            planned_days = self.item.lead + 1
+            planned_sales = self.decision.daily_sales * planned_days
             planned_safety = ordering.point - planned_sales
             if ordering.steady:  # its point is for the very instant, and a day's sales less a hair make it a morning's
                 return planned_safety + self.decision.daily_sales * (1 - 1e-6)
         # One unit more on both sides keeps the ratio of a slow mover, or of a day without sales, within bounds.
-        return planned_safety * ((sales + 1) / (planned_sales + 1)) ** _SAFETY_POWER
+        more_sales = (sales + 1) / (planned_sales + 1)
+        from_more_days = min(max(days / planned_days, min(more_sales, 1)), max(more_sales, 1))
+        return planned_safety * math.sqrt(from_more_days) * (more_sales / from_more_days) ** _SAFETY_POWER

@@ -55,9 +55,9 @@ def test_paths_move_with_the_settings():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("version = 2", "upgrade termlot"),
+        ("version = 3", "upgrade termlot"),
         ("[set]\norder_cost = 4", "version = 1"),
-        ("version = 1\nsuplier = 'a'", "did you mean 'suppliers'"),
+        ("version = 1\nsupliers = 'a'", "did you mean 'suppliers'"),
         ("version = 1\n[set]\nordercosts = 4", "did you mean 'order_cost'"),
         ("version = 1\n[set]\norder_cost = true", "text in quotes"),
         ("version = 1\n[set]\nholding_rate = 20%", "not a TOML file"),

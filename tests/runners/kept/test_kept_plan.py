@@ -1,6 +1,7 @@
 """The kept plan: its file, what is planned again, and its review."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -26,7 +27,7 @@ def test_a_morning_with_a_kept_plan_loads_no_solver():
     SALES.to_csv("sales.csv", index=False)
     command = "-X importtime -m termlot order items.csv --sales sales.csv --date 2026-11-30 --plan plan.json"
     run = subprocess.run([sys.executable, *command.split()], capture_output=True, text=True, check=True)
-    assert not any(name in run.stderr for name in ("pyomo", "cyipopt", "casadi", "numba"))
+    assert not re.findall(r"\| +(?:pyomo|cyipopt|casadi|numba)\n", run.stderr), run.stderr[-3000:]
     assert f"Rye,(no supplier),{table['order_quantity'][1]}," in run.stdout
 
 

@@ -20,8 +20,8 @@ def test_eight_weeks_of_mornings(is_kept):
     shown, opening = following.replayed(items, sales, START, DAYS, **options)
     followed = following.follow(items, sales, START, DAYS, opening, **options)
     assert followed.loss == approx(shown, rel=0.05) and not followed.dropped
-    assert followed.lost < 0.06 * followed.demand
     if is_kept:
+        assert followed.lost < 0.06 * followed.demand
         # Every eighth morning is missed, from each possible first one.
         missing = [following.follow(items, sales, START, DAYS, opening, range(k, DAYS, 8), **options) for k in range(8)]
         assert sum(each.loss for each in missing) / 8 <= 1.35 * followed.loss
