@@ -1,5 +1,6 @@
 """Follow `termlot.order` on made-up shops, and time a morning: python benchmarks/mornings.py [following] [speed]."""
 
+import json
 import os
 import sys
 import tempfile
@@ -92,17 +93,35 @@ def write_shop(count: int) -> None:
     sales.to_csv("sales.csv", index=False)
 
 
+def repeat_shop(times: int) -> None:
+    """Repeat the items, their sales and their kept plan under other names, which spares planning them all."""
+    items = pd.read_csv("items.csv")
+    sales = pd.read_csv("sales.csv", index_col="date")
+    kept = json.loads(Path("plan.json").read_text())
+    prefixes = [f"{copy}-" for copy in range(times)]
+    names = items[["item", "supplier"]].astype(str)
+    pd.concat(items.assign(**(prefix + names)) for prefix in prefixes).to_csv("items.csv", index=False)
+    pd.concat((sales.add_prefix(prefix) for prefix in prefixes), axis=1).to_csv("sales.csv")
+    kept["items"] = [
+        entry | {"item": prefix + entry["item"], "supplier": prefix + entry["supplier"]}
+        for prefix in prefixes
+        for entry in kept["items"]
+    ]
+    Path("plan.json").write_text(json.dumps(kept))
+
+
 def time_mornings() -> None:
     files = ["items.csv", "--sales", "sales.csv", "-o", "out.csv"]
-    for count in (400, 10_000):
-        write_shop(count)
-        plan = timed(*TERMLOT, "plan", *files, "--save-plan", "plan.json", partly=True)
-        morning = timed(*TERMLOT, "order", *files, "--plan", "plan.json", "--date", START, partly=True)
-        print(
-            f"{count:,} items: the plan takes {plan.seconds:.0f} s; a morning {morning.seconds:.1f} s, which is "
-            f"{morning.seconds / plan.seconds:.2f} of that, and {morning.megabytes:.0f} MB",
-            flush=True,
-        )
+    morning = [*TERMLOT, "order", *files, "--plan", "plan.json", "--date", START]
+    write_shop(400)
+    plan = timed(*TERMLOT, "plan", *files, "--save-plan", "plan.json", partly=True)
+    small = timed(*morning, partly=True)
+    share = small.seconds / plan.seconds
+    print(f"400 items: the plan takes {plan.seconds:.0f} s, and a morning {share:.2f} of that", flush=True)
+    repeat_shop(25)
+    large = timed(*morning, partly=True)
+    assert "kept plan" not in large.printed, large.printed
+    print(f"10,000 items: a morning takes {large.seconds:.1f} s and {large.megabytes:.0f} MB", flush=True)
 
 
 if __name__ == "__main__":

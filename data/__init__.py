@@ -8,7 +8,14 @@ Start with `columns`, which lists all that can be said of an item, and then read
 - `ways`: payment terms as the ways to pay that they offer, and how to add one.
 - `suppliers`: which items share deliveries, and which are planned by the day.
 - `sales`: an item's recorded sales, and random draws of those to expect.
-- `calendar`: the length of a year, and the weekdays.
+- `prices`: an item's list prices, by the size of the order.
+- `assortment`: which rows are one article, and which may be ordered from.
+- `stock`: batches and open orders.
+- `calendar`: days, weekdays and rhythms.
+- `events`: closures, promotions and public holidays.
+- `deliveries`, `shop_calendar`: on which days an item can be ordered and delivered, and each item's such calendar.
+- `decisions`: what a kept plan holds.
+- `statuses`: those of the rows that have a plan.
 - `currencies`: the codes and signs of money, and which of them can mean the same.
 - `cell_text`: cells and headers as text that can be shown and compared.
 - `messages`: notices for the user, and the pieces that messages are made of.

@@ -10,6 +10,7 @@ Each imports only from those listed before it:
 - `models/`: the public `Model`, with its audit and sweeps.
 - `pyomo/`: users' own Pyomo models.
 - `planning/`: sends each row to `steady`, `days` or `suppliers`, and joins the results.
+- `kept/`: the slow decisions that a morning follows, and the file that keeps them.
 - `morning/`: one morning's orders, and their replay over past sales.
 - `studies/`: explain, sweep, compare and reproduce.
 

@@ -9,6 +9,7 @@ Every table is read in three stages. Each has a folder, and runs once:
 Beside them stand:
 
 - `settings`: the user's reading options, and the TOML file that keeps them.
+- `kept_plan`: the JSON file of a plan's decisions.
 - `item_keys`: the texts by which another table may name an item.
 - `writing`: CSV and JSON output, written whole or not at all.
 """

@@ -11,6 +11,7 @@ Start with `values.parse_column`, which picks the reader for a column's kind.
 - `currencies`: the codes and signs of money in a text.
 - `terms`: payment terms such as "2/10 net 30", and how to add a spelling or a way to pay.
 - `instalments`: deposits and instalments, such as "30% on order, 70% in 60 days".
+- `flags`: yes and no, and the statuses of items.
 - `weekdays`: lists such as "Mon, Wed, Fri".
 - `dates`: a column of dates, day-first or month-first.
 """

@@ -1,5 +1,6 @@
 """One article's line of the order, and what its plan asks for today."""
 
+import bisect
 import math
 from dataclasses import dataclass, field
 
@@ -8,10 +9,11 @@ from ...data.decisions import AtReorderPoint, OnCalendar
 from ...data.figures import amount
 from ...data.ways import ON_DELIVERY, Way
 from ..days.ageing import NEVER, missing_units
+from ..days.item import FOREVER
 from ..days.kernel import TINY, order_size
 from .article import Article
 from .shelf import Shelf
-from .worth import Cover, saving
+from .worth import Cover, saving, waste_cost
 
 _LONGEST_CLOSURE_COVERED = 91
 """An order covers at most so many days more than it usually does."""
@@ -116,8 +118,35 @@ def _calendar_line(shelf: Shelf, ordering: OnCalendar) -> Line:
     line = Line(shelf, cover, following.order_day, is_due=True)
     safety = article.safety(cover.until, slot.weekday)
     line.reasons.append(cover_words(cover, safety))
-    line.order(quantity_for(cover, safety))
+    quantity = quantity_for(cover, safety)
+    if cover.until - cover.arrival > max(ordering.rhythm.gaps):
+        quantity = _without_waste(line, quantity)
+    line.order(quantity)
     return line
+
+
+def _without_waste(line: Line, quantity: float) -> float:
+    """Take off the last packs that would cost more in waste than they save.
+
+    The plan's safety was settled for its own gaps. Over a longer one, more of it expires.
+    """
+    cover = line.cover
+    rules = line.article.item.rules
+    if rules.life == FOREVER:
+        return quantity
+
+    def is_wasteful(pack_count: int) -> bool:
+        before = (pack_count - 1) * rules.pack
+        saved = saving(cover, before + rules.pack) - saving(cover, before)
+        return saved < waste_cost(cover, before, rules.pack)
+
+    pack_counts = range(round(rules.least / rules.pack) + 1, round(quantity / rules.pack) + 1)
+    wasteful_count = len(pack_counts) - bisect.bisect_left(pack_counts, True, key=is_wasteful)
+    if wasteful_count:
+        line.reasons.append(
+            f"{amount(wasteful_count * rules.pack)} fewer, since those would cost more in waste than they save"
+        )
+    return quantity - wasteful_count * rules.pack
 
 
 def quantity_for(cover: Cover, safety: float) -> float:

@@ -108,8 +108,14 @@ def keeping_cost(cover: Cover, ordered: float, more: float) -> float:
     # Even where keeping is free, what is needed soonest comes first.
     yearly_rate = cells.holding_cost + (cells.holding_rate + cells.interest_charged) * cells.unit_cost + 1e-9
     decaying = more * (1 - math.prod(1 - item.loss_at[: int(waiting_days)]))
-    spoiling = max(decaying, _expiring(cover, ordered + more) - _expiring(cover, ordered))
-    return float(more * yearly_rate * waiting_days / DAYS_A_YEAR + (cells.unit_cost - cells.salvage_value) * spoiling)
+    spoiling_cost = max((cells.unit_cost - cells.salvage_value) * decaying, waste_cost(cover, ordered, more))
+    return float(more * yearly_rate * waiting_days / DAYS_A_YEAR + spoiling_cost)
+
+
+def waste_cost(cover: Cover, ordered: float, more: float) -> float:
+    """Return what is expected to be lost on `more` units beside some that are `ordered`, because they expire."""
+    cells = cover.shelf.article.item.cells
+    return float(cells.unit_cost - cells.salvage_value) * (_expiring(cover, ordered + more) - _expiring(cover, ordered))
 
 
 def _expiring(cover: Cover, quantity: float) -> float:

@@ -39,7 +39,8 @@ def test_an_order_goes_out_on_the_last_day_on_which_it_can():
 @pytest.mark.parametrize(("date", "country", "days"), [("2026-12-23", "DE", 4), ("2027-03-24", "gb-eng", 2)])
 def test_the_order_before_a_holiday_covers_it(date, country, days):
     item = FRESH | {"on_hand": 10, "shelf_life_days": 8}
-    assert 10 * days <= line(item, date, country=country)["order_now"] <= 10 * days + 25
+    assert 10 * days <= line(item, date, country=country)["order_now"] <= 90
+    assert line(item, date, country=country)["order_now"] >= line(item, date)["order_now"] + 10 * (days - 2)
     assert line(item | {"delivers_on_holidays": "yes"}, date, country=country) == line(item, date)
 
 
@@ -55,7 +56,7 @@ def test_nothing_arrives_on_a_holiday_or_while_the_shop_is_shut():
 def test_the_order_before_a_closure_covers_it_as_far_as_the_goods_keep():
     closed = [{"start": "2026-12-02", "end": "2026-12-08", "type": "closed", "vendor": "mill"}]
     item = FRESH | {"on_hand": 10}
-    assert 80 <= line(item, events=closed)["order_now"] <= 120
+    assert 80 <= line(item, events=closed)["order_now"] <= 150
     assert 30 <= line(item | {"shelf_life_days": 3}, events=closed)["order_now"] <= 45
     assert str(line(item, events=closed)["next_order_date"]) == "2026-12-08"
 

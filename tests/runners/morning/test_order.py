@@ -69,8 +69,8 @@ def test_an_order_below_the_minimum_is_filled_or_put_off():
     filled = ordered([0, 45], min_delivery_value=400)
     assert 400 <= filled.orders["value"][0] < 415 and "filled up" in filled.orders["reason"][0]
     assert "added to fill" in filled.items["reason"][1]  # the cheese keeps
-    level = termlot.plan(DAIRY, defaults={"min_delivery_value": 400}).schedule["order_up_to"][0]
-    waiting = ordered([level - 3, 900], min_delivery_value=400, expires_on="2027-01-08")
+    nearly_enough = filled.items["order_now"][0] + 40 - 8  # a day's sales more, and about a pack less
+    waiting = ordered([nearly_enough, 900], min_delivery_value=400, expires_on="2027-03-01")
     assert waiting.items["order_now"].sum() == 0 and "put off" in waiting.items["reason"][0]
 
 
