@@ -143,9 +143,7 @@ def _without_waste(line: Line, quantity: float) -> float:
     pack_counts = range(round(rules.least / rules.pack) + 1, round(quantity / rules.pack) + 1)
     wasteful_count = len(pack_counts) - bisect.bisect_left(pack_counts, True, key=is_wasteful)
     if wasteful_count:
-        line.reasons.append(
-            f"{amount(wasteful_count * rules.pack)} fewer, since those would cost more in waste than they save"
-        )
+        line.reasons.append(f"{amount(wasteful_count * rules.pack)} fewer, since those would waste more than they save")
     return quantity - wasteful_count * rules.pack
 
 

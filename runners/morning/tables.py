@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
+from ...data.decisions import AtReorderPoint
 from ...data.messages import first_few
 from ...data.statuses import PLANNED
 from ...data.stock import Stock
@@ -194,13 +195,6 @@ def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
     charge = supplier.charge if supplier else 0.0
     due = payments(ordered, charge)
     deliveries = {line.delivery for line in ordered}
-    if not lines:
-        usual_reason = "no item can be ordered"
-    elif not ordered:
-        usual_reason = "left out for want of money" if any(line.left_out for line in lines) else "nothing is due today"
-    else:
-        is_extra = any(line.is_extra for line in ordered) and not any(line.is_due for line in ordered)
-        usual_reason = "an extra delivery" if is_extra else ""
     return {
         "lines": len(ordered),
         "value": round(sum(round(line.value, 2) for line in ordered), 2),
@@ -211,8 +205,21 @@ def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
         "pay_date": _date(due[0].day if due else None),
         "payment": "; ".join(map(str, due)),
         "next_order_date": _date(min((line.next_order for line in lines), default=None)),
-        "reason": remark or usual_reason,
+        "reason": remark or _usual_reason(lines, ordered),
     }
+
+
+def _usual_reason(lines: list[Line], ordered: list[Line]) -> str:
+    if not lines:
+        return "no item can be ordered"
+    if ordered:
+        is_extra = any(line.is_extra for line in ordered) and not any(line.is_due for line in ordered)
+        return "an extra delivery" if is_extra else ""
+    if any(line.left_out for line in lines):
+        return "left out for want of money"
+    ordering = min(lines, key=lambda line: line.next_order).article.ordering
+    is_estimate = isinstance(ordering, AtReorderPoint) and not ordering.steady
+    return "nothing is due today; the next day is an estimate" if is_estimate else "nothing is due today"
 
 
 def _as_warnings(attention: list[dict[str, Any]]) -> list[str]:
