@@ -1,7 +1,9 @@
 """Typed tables: records whose fields are NumPy arrays with one entry for each row."""
 
+import collections
 import copy
-from collections.abc import Callable, Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -137,3 +139,10 @@ def places(owner: Array) -> Array:
 def objects(values: Sequence[Any]) -> Array:
     """Return an array of Python objects, even if they are tuples."""
     return np.fromiter(values, dtype=object, count=len(values))
+
+
+def numbered(values: Iterable[Any]) -> tuple[list[Any], Array]:
+    """Return the distinct values in the order in which they come, and each value's place among them."""
+    place_of: dict[Any, int] = collections.defaultdict(itertools.count().__next__)
+    places = np.fromiter(map(place_of.__getitem__, values), dtype=np.int32)
+    return list(place_of), places

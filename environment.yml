@@ -20,6 +20,7 @@ dependencies:
   - pandas>=2.2
   - pip
   - pyomo>=6.8
+  - python-calamine>=0.4
   - rich>=13.7
   - scipy>=1.13
   - tomli-w>=1.0

@@ -10,9 +10,12 @@ from ..data.columns import COLUMNS
 from ..data.files.headers.matching import find_header, units_for
 from ..data.files.settings import Settings
 from ..data.files.tables.missing import MissingColumnsError, Need
-from ..data.messages import first_few, for_shell, option
+from ..data.files.tables.sales.statuses import UnknownStatusError
+from ..data.messages import count, first_few, for_shell, option, quoted
+from ..data.spelling.flags import yes_or_no
 from ..data.spelling.units import read_label
 from ..errors import InputError
+from ..reports.text import printable
 from .process import say
 
 _HOW_TO_ESTIMATE = {
@@ -92,6 +95,30 @@ def ask(error: MissingColumnsError, settings: Settings) -> Settings:
         )
     say(f"\nNext time, add {' '.join(options)}\nor keep the answers with --save-settings FILE.toml, for --settings.\n")
     return settings
+
+
+def ask_about_statuses(error: UnknownStatusError, settings: Settings) -> Settings:
+    """Ask for each unknown status whether its lines were sold, and return the settings with the answers."""
+    say(f"{error.headline}. An empty answer stops.")
+    answers: dict[bool, list[str]] = {True: [], False: []}
+    for word, line_count in error.line_counts.items():
+        were_sold = None
+        while were_sold is None:
+            question = f"Were the {count(line_count, 'line')} with {quoted(printable(word))} sold? (yes or no) "
+            print(question, end="", file=sys.stderr, flush=True)
+            answer = sys.stdin.readline().strip()
+            if not answer:
+                raise error
+            were_sold = yes_or_no(answer)
+        answers[were_sold].append(word)
+    options = [f"--sales-count {for_shell(word)}" for word in answers[True]]
+    options += [f"--sales-skip {for_shell(word)}" for word in answers[False]]
+    say(f"\nNext time, add {' '.join(options)}\nor keep the answers with --save-settings FILE.toml, for --settings.\n")
+    return dataclasses.replace(
+        settings,
+        sales_count=(*settings.sales_count, *answers[True]),
+        sales_skip=(*settings.sales_skip, *answers[False]),
+    )
 
 
 def _as_options(answer: Settings) -> list[str]:

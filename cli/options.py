@@ -61,11 +61,19 @@ class ItemOptions:
         str | None, flag("--suppliers", "FILE", "A table joined on 'supplier' that fills empty cells.")
     ] = None
     decay: Annotated[str | None, flag("--decay", "FILE", "A table from fit-decay, joined on 'item'.")] = None
-    sales: Annotated[str | None, flag("--sales", "FILE", "Dated sales records, in place of demand and demand_sd.")] = (
-        None
-    )
+    sales: Annotated[
+        list[str] | None, flag("--sales", "FILE", "Dated sales records, in place of demand and demand_sd. Repeatable.")
+    ] = None
     sales_column: Annotated[
-        list[str] | None, flag("--sales-column", "ROLE=HEADER", "The records' date, item or quantity. Repeatable.")
+        list[str] | None,
+        flag("--sales-column", "ROLE=HEADER", "The records' date, item, quantity, location or status. Repeatable."),
+    ] = None
+    sales_sheet: Annotated[str | None, flag("--sales-sheet", "NAME", "The sheet with the records.")] = None
+    sales_count: Annotated[
+        list[str] | None, flag("--sales-count", "STATUS", "Lines with this status or type were sold. Repeatable.")
+    ] = None
+    sales_skip: Annotated[
+        list[str] | None, flag("--sales-skip", "STATUS", "Lines with this status or type were not. Repeatable.")
     ] = None
     dates: Annotated[str | None, flag("--dates", "day-first|month-first", "How the tables write 03/04/2027.")] = None
     country: Annotated[str | None, flag("--country", "CODE", "Whose public holidays hold, such as US or DE-BW.")] = None

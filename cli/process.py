@@ -1,6 +1,7 @@
 """What belongs to the process as a whole: threads, signals, standard streams and errors."""
 
 import atexit
+import codecs
 import contextlib
 import gc
 import io
@@ -21,6 +22,19 @@ _SIGNAL_EXIT_BASE = 128  # by the shells' convention, a signal's number is added
 _ERROR_EXIT_CODE = 2
 _STDOUT_DESCRIPTOR = 1
 _USUAL_WIDTH = 80
+_PLAIN_SIGNS_HANDLER = "termlot.plain_signs"
+_PLAIN_SIGNS = {
+    "≤": "<=",
+    "≥": ">=",
+    "≠": "!=",
+    "−": "-",
+    "–": "-",
+    "…": "...",
+    "×": "x",
+    "·": "*",
+    "∞": "inf",
+    "─": "-",
+}
 
 
 def prepare() -> None:
@@ -33,9 +47,19 @@ def prepare() -> None:
         signal.signal(signal_number, _stop)
     if os.name == "posix":
         _reserve_stdout()
+    codecs.register_error(_PLAIN_SIGNS_HANDLER, _plain_signs)
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
-        sys.stdout.reconfigure(encoding=encoding, errors="replace")
+        sys.stdout.reconfigure(encoding=encoding, errors=_PLAIN_SIGNS_HANDLER)
+    if isinstance(sys.stderr, io.TextIOWrapper):
+        sys.stderr.reconfigure(errors=_PLAIN_SIGNS_HANDLER)
+
+
+def _plain_signs(error: UnicodeError) -> tuple[str, int]:
+    """Spell the signs that a terminal's code page lacks with those that it has."""
+    assert isinstance(error, UnicodeEncodeError)
+    signs = error.object[error.start : error.end]
+    return "".join(_PLAIN_SIGNS.get(sign, "?") for sign in signs), error.end
 
 
 def _reserve_stdout() -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..data.catalogue import Catalogue
 from ..data.files.settings import Routine, Settings, check_settings_path, save_settings
 from ..data.files.tables.missing import MissingColumnsError
+from ..data.files.tables.sales.statuses import UnknownStatusError
 from ..reports.result import Result
 from ..runners.limits.kinds import SharedLimit
 from ..runners.reading import combined_settings, limits_of, read_with, source_of
@@ -71,15 +72,24 @@ def read_inputs(
         check_settings_path(to_save, job.item_options.save_settings, input_paths)
     limits_of(replace(settings, routine=replace(settings.routine, limits=None)), [])  # only for its errors
 
-    try:
-        items = read_with(path, settings, before)
-    except MissingColumnsError as error:
-        if not asking.can_ask(path):
-            raise asking.with_command(error) from error
-        settings = asking.ask(error, settings)
-        to_save = replace(settings, routine=to_save.routine)
-        items = read_with(path, settings, before)
+    items, settings = _read_asking(path, settings, before)
+    to_save = replace(settings, routine=to_save.routine)
     return Inputs(job, path, outputs, items, limits_of(settings, items.notices), settings, to_save)
+
+
+def _read_asking(path: str, settings: Settings, before: int | None) -> tuple[Catalogue, Settings]:
+    """Read the items, and return them with the settings that hold the answers to all that had to be asked."""
+    while True:
+        try:
+            return read_with(path, settings, before), settings
+        except MissingColumnsError as error:
+            if not asking.can_ask(path):
+                raise asking.with_command(error) from error
+            settings = asking.ask(error, settings)
+        except UnknownStatusError as error:
+            if not asking.can_ask(path):
+                raise
+            settings = asking.ask_about_statuses(error, settings)
 
 
 def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Settings:
@@ -91,7 +101,10 @@ def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Set
         ignore=tuple(item_options.ignore or ()),
         suppliers=item_options.suppliers,
         decay=item_options.decay,
-        sales=item_options.sales,
+        sales=item_options.sales or None,
+        sales_sheet=item_options.sales_sheet,
+        sales_count=tuple(item_options.sales_count or ()),
+        sales_skip=tuple(item_options.sales_skip or ()),
         sales_columns=name_value_pairs("--sales-column", item_options.sales_column),
         dates=item_options.dates,
         country=item_options.country,

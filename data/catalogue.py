@@ -16,7 +16,7 @@ from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
 from .currencies import are_mixed
 from .events import Event
 from .messages import Notice, count, first_few, quoted
-from .sales import History
+from .sales import History, Sales
 from .ways import DEFAULT_TERMS
 
 Columns = dict[str, np.ndarray]
@@ -75,6 +75,7 @@ class Catalogue:
     | `aside` | As `faults`, for the cells that most jobs do not use |
     | `sales` | Each item's `History`, or None |
     | `recorded_until` | Demand was estimated from the days of `sales` before this one |
+    | `forecasts` | By position, that estimate in full |
     | `id_headers` | The headers of the `carried` columns by which another table may name an item |
     | `in_working_days` | Marks the items whose lead time was given in working days |
     | `locations` | Each item's store, if the table is of several |
@@ -96,6 +97,7 @@ class Catalogue:
     aside: dict[int, dict[str, str]] = field(default_factory=dict)
     sales: np.ndarray | None = None
     recorded_until: int | None = None
+    forecasts: dict[int, Sales] = field(default_factory=dict)
     id_headers: set[str] = field(default_factory=set)
     in_working_days: np.ndarray | None = None
     locations: np.ndarray | None = None

@@ -2,18 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, group_starts
+from ..arrays import Array
 from .calendar import DAYS_A_WEEK
 
-_BUSY = 10
-"""A weekday on which the shop usually sells this much does not go without a sale by chance."""
-_USUAL_WEEKS = 8
-"""What a weekday usually sells is the median of this many weeks."""
-_MOST_WEEKS_SHUT = 3
-"""A weekday that stays without sales for longer than this is closed for good, unless the whole shop was shut."""
 _FEWEST_DORMANT_DAYS = 28
 _DORMANT_GAPS = 3
 """An item is dormant after those days without a sale, if they are also so many times its longest gap."""
@@ -25,12 +20,26 @@ _WIDEST_TABLE = 20_000
 """A day's demand is drawn from a table of its probabilities if that needs no more entries than this."""
 
 
+class Return(NamedTuple):
+    """Units that came back on a `day`, and were taken off the sales of the day `sold_on`."""
+
+    day: int
+    sold_on: int
+    units: float
+
+
 @dataclass(frozen=True)
 class History:
-    """The `units` of each day from an item's `first` sale to the records' end; NaN where the shop was shut for once."""
+    """The `units` of each day from an item's `first` sale to the records' end; NaN where they say nothing of demand.
+
+    They are net of the `returns`. Records by the week or the month are spread evenly over their days, and
+    `period_ends` has the day after each such period.
+    """
 
     first: int
     units: Array
+    returns: tuple[Return, ...] = ()
+    period_ends: Array | None = None
 
     @property
     def end(self) -> int:
@@ -38,11 +47,21 @@ class History:
         return self.first + len(self.units)
 
     def before(self, day: int | None) -> "History":
-        """Return the history up to the eve of a day, or all of it for None."""
-        if day is None:
+        """Return the history as it was known on the eve of a day, or all of it for None."""
+        if day is None or day >= self.end:
             return self
-        day_count = max(day - self.first, 0)
-        return History(self.first, self.units[:day_count])
+        period_ends = self.period_ends
+        if period_ends is not None:
+            period_ends = period_ends[period_ends <= day]
+            day = int(period_ends.max(initial=self.first))
+        units = self.units[: max(day - self.first, 0)]
+        later_returns = [each for each in self.returns if each.sold_on < day <= each.day]
+        if later_returns:
+            units = units.copy()
+            for each in later_returns:
+                units[each.sold_on - self.first] += each.units
+        returns = tuple(each for each in self.returns if each.day < day)
+        return History(self.first, units, returns, period_ends)
 
     @property
     def known_days(self) -> int:
@@ -62,61 +81,6 @@ class History:
         longest_gap = int(np.diff(selling_days).max(initial=0))
         is_dormant = unsold_days >= _FEWEST_DORMANT_DAYS and unsold_days > _DORMANT_GAPS * longest_gap
         return unsold_days if is_dormant else 0
-
-
-def _closed_for_good(day: int, totals: Array, shut: Array) -> bool:
-    """Say whether a day's weekday is without sales for the fourth week running, while the shop sells on others."""
-    first_day = day - _MOST_WEEKS_SHUT * DAYS_A_WEEK
-    if first_day < 0:
-        return False
-    same_weekday = slice(first_day, day, DAYS_A_WEEK)
-    other_weekdays = slice(day - DAYS_A_WEEK + 1, day)
-    return bool(shut[same_weekday].all() and totals[other_weekdays].any())
-
-
-def _shut_days(totals: Array) -> Array:
-    """Mark the days without any sale, on a weekday that was busy in the weeks before. No later day has a say."""
-    shut = np.zeros(len(totals), dtype=bool)
-    for day in np.flatnonzero(totals == 0).tolist():
-        same_weekday = slice(day % DAYS_A_WEEK, day, DAYS_A_WEEK)
-        totals_when_open = totals[same_weekday][~shut[same_weekday]]
-        recent = totals_when_open[-_USUAL_WEEKS:]
-        if len(recent) > 0 and recent[-1] > 0:
-            shut[day] = np.median(recent) >= _BUSY and not _closed_for_good(day, totals, shut)
-    return shut
-
-
-def _net_of_returns(units: Array) -> Array:
-    """Set the returns that exceed a day's sales against the following days."""
-    if not (units < 0).any():
-        return units
-    sold_so_far = np.maximum(np.cumsum(units), 0)
-    never_falling = np.maximum.accumulate(sold_so_far)
-    return np.diff(never_falling, prepend=0)
-
-
-def histories(count: int, owner: Array, day: Array, units: Array) -> Array:
-    """Return for each of `count` items its `History`, or None, from the lines of the sales records.
-
-    A line's `owner` is its item's position. Lines with the owner -1 only show that the shop was open.
-    """
-    start = int(day.min())
-    day_count = int(np.ptp(day)) + 1
-    shop_totals = np.bincount(day - start, weights=np.abs(units), minlength=day_count)
-    shut = _shut_days(shop_totals)
-
-    order = np.lexsort((units, owner))  # so that the sums do not depend on the order of the lines
-    owner_starts = group_starts(owner[order] + 1)  # it needs owners from 0 on
-    item_histories = np.full(count, None)
-    for lines in np.split(order, owner_starts[1:]):
-        position = owner[lines[0]]
-        if position < 0:
-            continue
-        daily = np.bincount(day[lines] - start, weights=units[lines], minlength=day_count)
-        first_sale = int(np.argmax(daily > 0))
-        net_units = _net_of_returns(daily[first_sale:])
-        item_histories[position] = History(start + first_sale, np.where(shut[first_sale:], np.nan, net_units))
-    return item_histories
 
 
 @dataclass(frozen=True)

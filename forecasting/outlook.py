@@ -8,7 +8,7 @@ from ..data.catalogue import Catalogue
 from ..data.events import Event, Kind
 from ..data.figures import percent
 from ..data.sales import Sales
-from .sales import forecast
+from .sales import forecast_of
 
 
 class Outlook:
@@ -64,9 +64,8 @@ class Outlook:
 
 def outlook_of(items: Catalogue, row: int, today: int, factor: float) -> Outlook:
     """Forecast one item from its records before today, or else from its cells. All is multiplied by a `factor`."""
-    history = items.history_of(row)
-    if history:
-        usual = forecast(history.before(today))
+    if items.history_of(row):
+        usual = forecast_of(items, row, today)
     else:
         spread = items.values["demand_sd"][row] if "demand_sd" in items.values else math.nan
         usual = Sales(float(items.values["demand"][row]) / DAYS_A_YEAR, 0.0 if math.isnan(spread) else float(spread))

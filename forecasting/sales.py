@@ -14,13 +14,18 @@ from ..data.sales import History, Sales
 
 PATTERN_DAYS = 28
 _LEVEL_WEEKS, _PATTERN_WEEKS, _ERROR_WEEKS, _LEAST_ERROR_WEEKS = 8, 26, 52, 10
-_ENOUGH_UNITS, _FREAK = 60, 2.5
+_ENOUGH_UNITS, _FREAK, _REGULAR_DAYS = 60, 2.5, 3
 
 
 def _tamed(units: Array) -> Array:
-    """A freak day counts as 2.5 times a busy one."""
-    selling = units[units > 0]
-    return np.minimum(units, _FREAK * np.quantile(selling, 0.9, method="lower")) if len(selling) > 2 else units
+    """Keep a freak day from counting in full. Large orders that come again and again are demand."""
+    selling = np.sort(units[units > 0])
+    if len(selling) <= 2:
+        return units
+    busy = selling[int(0.9 * (len(selling) - 1))]
+    is_large = units > _FREAK * busy
+    regular = selling[-_REGULAR_DAYS] if is_large.sum() >= _REGULAR_DAYS else busy
+    return np.where(units > _FREAK * regular, np.nan, units) if is_large.any() else units
 
 
 def _mean(values: Array, axis: int | None = None) -> Any:
@@ -72,8 +77,28 @@ def _scenarios(weeks: Array, levels: Array, pattern: Array) -> Array:
     return past * level * pattern / np.where(means > 0, means, 1)
 
 
+def _from_periods(history: History) -> Sales:
+    """Forecast from weekly or monthly sums. Their differences give the spread, as if the days were independent."""
+    assert history.period_ends is not None
+    bounds = np.append(0, history.period_ends[history.period_ends > history.first] - history.first)
+    known = ~np.isnan(history.units)
+    days = np.add.reduceat(known.astype(float), bounds[:-1])
+    sums = np.add.reduceat(np.nan_to_num(history.units), bounds[:-1])[days > 0]
+    days = days[days > 0]
+    days_back = days[::-1].cumsum()[::-1] - days
+    units_back = sums[::-1].cumsum()[::-1] - sums
+    in_year = days_back < 7 * _ERROR_WEEKS
+    recent = (days_back < 7 * _LEVEL_WEEKS) | (in_year & (units_back < _ENOUGH_UNITS))
+    level = float(sums[recent].sum() / days[recent].sum())
+    rates = (sums / days)[in_year]
+    variance = np.mean(np.diff(rates) ** 2 * days[in_year][1:]) / 2 if len(rates) > 1 else 0.0
+    return Sales(level, math.sqrt(max(variance, level)))
+
+
 def forecast(history: History) -> Sales:
     """With too few weeks of errors to draw from, the days are independent, with the spread about the pattern."""
+    if history.period_ends is not None:
+        return _from_periods(history)
     units = _tamed(history.units[-7 * 2 * _ERROR_WEEKS :])
     weeks = np.append(np.full(-len(units) % 7, np.nan), units).reshape(-1, 7)  # the last one ends with the records
     pattern = _pattern(weeks[-_PATTERN_WEEKS:])
@@ -94,6 +119,7 @@ def use_records(items: Catalogue, before: int | None = None) -> None:
     assert items.sales is not None
     for name in ("demand", "demand_sd"):
         items.values.setdefault(name, np.full(len(items), np.nan))
+    items.forecasts = {}
     days, shut = np.zeros(len(items), dtype=int), set[int]()
     for i in np.flatnonzero(items.recorded).tolist():
         known = items.sales[i].before(before)
@@ -101,6 +127,7 @@ def use_records(items: Catalogue, before: int | None = None) -> None:
             items.sales[i] = None
             continue
         days[i], sales = span, forecast(known)
+        items.forecasts[i] = sales
         items.values["demand"][i], items.values["demand_sd"][i] = DAYS_A_YEAR * sales.mean, sales.sd
         shut.update((known.first + np.flatnonzero(np.isnan(known.units))).tolist())
         if i in items.faults:
@@ -125,13 +152,21 @@ def use_records(items: Catalogue, before: int | None = None) -> None:
     items.notices.append(Notice(f"days on which nothing at all sold count as days without demand{left_out}", False))
 
 
+def forecast_of(items: Catalogue, position: int, day: int | None) -> Sales:
+    """Forecast an item from its records before a day. The one that reading them has made is used again."""
+    if day == items.recorded_until and position in items.forecasts:
+        return items.forecasts[position]
+    assert items.sales is not None
+    return forecast(items.sales[position].before(day))
+
+
 def expected_sales(items: Catalogue, position: int) -> Sales:
     """One item's sales to plan for. Where its cells were changed since, they count before its records."""
     mean = items.values["demand"][position] / DAYS_A_YEAR
     sd = np.nan_to_num(items.values["demand_sd"][position]) if "demand_sd" in items.values else 0.0
     if items.sales is None or items.sales[position] is None:
         return Sales(float(mean), float(sd))
-    sales = forecast(items.sales[position].before(items.recorded_until))
+    sales = forecast_of(items, position, items.recorded_until)
     if sd != sales.sd or not sales.mean:
         return Sales(float(mean), float(sd), sales.weekdays)
     return sales if math.isclose(mean, sales.mean) else sales.scaled(mean / sales.mean)

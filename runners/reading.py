@@ -30,6 +30,9 @@ class Reading(TypedDict, total=False):
     decay: Source
     sales: Source
     sales_columns: Mapping[str, str] | None
+    sales_sheet: str | None
+    sales_count: Sequence[str] | None
+    sales_skip: Sequence[str] | None
     dates: str | None
     country: str | None
     events: Source

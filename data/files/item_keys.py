@@ -1,6 +1,7 @@
 """The texts by which another table may name an item: its code, its description, or another ID."""
 
 import collections
+import re
 from dataclasses import dataclass
 
 from ...errors import InputError
@@ -8,6 +9,12 @@ from ..assortment import are_offers
 from ..catalogue import Catalogue
 from ..cell_text import Cell, folded
 from ..messages import quoted
+
+_NAME_WITHIN = [
+    re.compile(pattern)
+    for pattern in (r"\[(.+?)\] .*", r"\[.+?\] (.*)", r".*: ?([^:]+)", r"([^:]+): .*", r"(.+?) \(.*\)")
+]
+"""How Odoo, QuickBooks and ERPNext write an item with its code, its category or its description."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,19 @@ class ItemKeys:
         if len({folded(self.items.location_of(row)) for row in rows}) > 1:
             raise InputError(f"{quoted(name)}, which is in several locations; add a column 'location'")
         raise InputError(f"{quoted(name)}, which names several items; give each its own code")
+
+    def plain_name(self, text: str) -> str:
+        """Return the name in a text such as "[OAT-1] Oats", "Cereals:Oats" or "Oats (rolled)", if an item has that."""
+        if self.knows(text):
+            return text
+        for pattern in _NAME_WITHIN:
+            found = pattern.fullmatch(text)
+            if found and self.knows(found[1]):
+                return found[1]
+        return text
+
+    def recognises(self, text: str) -> bool:
+        return self.knows(self.plain_name(text))
 
     def knows(self, name: Cell) -> bool:
         """Say whether any item has this name."""

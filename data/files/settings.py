@@ -31,6 +31,7 @@ _TABLE_KEYS = ("columns", "set", "units", "sales_columns")
 _PATH_KEYS = ("items", "suppliers", "decay", "sales", "events", "stock", "open_orders", "plan", "limits", "send")
 _TEXT_KEYS = (
     "sheet",
+    "sales_sheet",
     "encoding",
     "decimal",
     "dates",
@@ -42,7 +43,8 @@ _TEXT_KEYS = (
     "scheduler",
 )
 _AMOUNT_KEYS = ("spend", "budget", "capacity", "max_orders", "workers")
-_LIST_KEYS = ("ignore", "output")
+_WORD_LIST_KEYS = ("ignore", "sales_count", "sales_skip")
+_LIST_KEYS = (*_WORD_LIST_KEYS, "output")
 _VERSION_1_KEYS = {*_TABLE_KEYS, "suppliers", "decay", "sales", "sheet", "encoding", "decimal", "dates", "ignore"}
 
 _Value = TypeVar("_Value")
@@ -98,6 +100,9 @@ class Settings:
     dates: str | None = None
     country: str | None = None
     events: Source = None
+    sales_sheet: str | None = None
+    sales_count: tuple[str, ...] = ()
+    sales_skip: tuple[str, ...] = ()
     routine: Routine = field(default_factory=Routine)
 
     def __post_init__(self) -> None:
@@ -106,16 +111,31 @@ class Settings:
         object.__setattr__(self, "defaults", _by_our_names(self.defaults, "--set"))
         object.__setattr__(self, "units", _by_our_names(self.units, "--unit"))
         object.__setattr__(self, "sales_columns", dict(self.sales_columns or {}))
-        ignored = [self.ignore] if isinstance(self.ignore, str) else self.ignore or ()
-        object.__setattr__(self, "ignore", tuple(dict.fromkeys(ignored)))
+        for name in ("ignore", "sales_count", "sales_skip"):
+            texts = getattr(self, name) or ()
+            object.__setattr__(self, name, tuple(dict.fromkeys([texts] if isinstance(texts, str) else texts)))
         if self.dates not in (None, *ORDERS):
             raise InputError(f"--dates {self.dates}: it must be day-first or month-first")
+
+    @property
+    def sales_tables(self) -> list[Source]:
+        """The tables of sales records. `sales` may be one, or a list of them."""
+        is_several = isinstance(self.sales, list | tuple) and not all(isinstance(row, Mapping) for row in self.sales)
+        return list(self.sales) if is_several else [self.sales]
 
     @property
     def tables(self) -> list[Source]:
         """The further tables that are read, or None for each that is not."""
         routine = self.routine
-        return [self.suppliers, self.decay, self.sales, self.events, routine.stock, routine.open_orders, routine.limits]
+        return [
+            self.suppliers,
+            self.decay,
+            *self.sales_tables,
+            self.events,
+            routine.stock,
+            routine.open_orders,
+            routine.limits,
+        ]
 
     def over(self, saved: "Settings") -> "Settings":
         """Return these settings, and the saved ones where these say nothing."""
@@ -142,6 +162,9 @@ class Settings:
             dates=_given_or(self.dates, saved.dates),
             country=_given_or(self.country, saved.country),
             events=_given_or(self.events, saved.events),
+            sales_sheet=_given_or(self.sales_sheet, saved.sales_sheet),
+            sales_count=(*(word for word in saved.sales_count if word not in self.sales_skip), *self.sales_count),
+            sales_skip=(*(word for word in saved.sales_skip if word not in self.sales_count), *self.sales_skip),
             routine=self.routine.over(saved.routine),
         )
 
@@ -167,7 +190,9 @@ def load_settings(source: str | os.PathLike[str]) -> Settings:
         for key, value in stored.items():
             _check_entry(key, value)
         for key in _PATH_KEYS:
-            if key in stored:
+            if isinstance(stored.get(key), list):
+                stored[key] = [str(path.parent / name) for name in stored[key]]
+            elif key in stored:
                 stored[key] = str(path.parent / stored[key])
         if "output" in stored:
             stored["output"] = tuple(path.parent / name for name in stored["output"])
@@ -204,7 +229,7 @@ def _check_entry(key: str, value: object) -> None:
     """Refuse an unknown key of a settings file, and a value of the wrong type."""
     if key in _TABLE_KEYS:
         _check_table(key, value)
-    elif key in _LIST_KEYS:
+    elif key in _LIST_KEYS or (key == "sales" and isinstance(value, list)):
         if not isinstance(value, list) or not all(isinstance(text, str) for text in value):
             raise InputError(f'has {key} = {value!r}, where a list such as ["Notes"] is expected')
     elif key in _AMOUNT_KEYS:
@@ -245,14 +270,16 @@ def save_settings(settings: Settings, path: Path) -> None:
 def _as_toml(settings: Settings, folder: Path) -> str:
     """Return the text of a settings file in `folder`. What is not set is left out."""
     given = vars(settings) | vars(settings.routine) | {"set": settings.defaults}
-    entries: dict[str, Any] = {key: _stored_path(given[key], key, folder) for key in _PATH_KEYS}
+    entries: dict[str, Any] = {key: _stored_path(given[key], key, folder) for key in _PATH_KEYS if key != "sales"}
+    sales = [_stored_path(source, "sales", folder) for source in settings.sales_tables]
+    entries["sales"] = sales[0] if len(sales) == 1 else sales
     entries |= {key: given[key] for key in _TEXT_KEYS if isinstance(given[key], str)}  # a Dask client is not kept
     entries |= {key: _stored_value(given[key]) for key in _AMOUNT_KEYS if given[key] is not None}
-    entries["ignore"] = settings.ignore
+    entries |= {key: given[key] for key in _WORD_LIST_KEYS}
     entries["output"] = [_stored_path(path, "output", folder) for path in settings.routine.output or ()]
     entries |= {key: _stored_table(given[key]) for key in _TABLE_KEYS}
     entries = {key: value for key, value in entries.items() if value or value == 0}
-    version = 1 if entries.keys() <= _VERSION_1_KEYS else VERSION
+    version = 1 if entries.keys() <= _VERSION_1_KEYS and len(sales) == 1 else VERSION
     return _HEAD + tomli_w.dumps({"version": version} | entries)
 
 

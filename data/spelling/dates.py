@@ -1,13 +1,15 @@
 """A column of dates. Whether the day or the month comes first is decided from all of them."""
 
+import contextlib
 import datetime
+import itertools
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, numbered
 from ...errors import InputError
 from ..calendar import LAST_DAY, date_of
 from ..cell_text import Cell, as_text, words_of
@@ -21,10 +23,17 @@ _FIRST_SHORT_YEAR = 70  # the year 70 is 1970, and 69 is 2069
 _EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
 _MONTH_NAMED = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
 
-_TIME = re.compile(r"(?:T|,? +(?:at +)?)\d\d?:\d\d.*")
+_TIME = re.compile(r"(?:T|,? +(?:at +)?)\d\d?:\d\d[^\0]*")
 _LEADING_WEEKDAY = re.compile(r"^[a-z]{2,10}\.?,? (?=\d+\D+\w+\D+\d|[a-z])")
-_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))")  # 2027-01-04, 20270104
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")  # 4.1.2027, 1/4/27
+_YEAR_FIRST = re.compile(r"(\d{4})(?:[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?|(\d\d)(\d\d))")  # 2027-01-04, 20270104
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")  # 4.1.2027, 1/4/27
+_MONTH_IN_DIGITS = re.compile(
+    r"(?P<year>\d{4})[-/. ]?m?(?P<month>\d\d)|(?P<month_first>\d\d?)[-/.](?P<year_last>\d{4})"
+)
+_WEEK = re.compile(
+    r"(?P<year>\d{4})[-/ ]?k?w ?(?P<week>\d\d?)|(?:k?w|week) ?(?P<week_first>\d\d?)[-/, ]+(?P<year_last>\d{4})"
+)
+_CELLS_AT_ONCE = 20_000
 _EXCEL_SERIAL = re.compile(r"[3-6]\d{4}(?:\.\d+)?")  # the years 1982 to 2091
 
 
@@ -94,19 +103,57 @@ def is_date(cell: Cell) -> bool:
     return any(_readings(_without_time(cell)))
 
 
-def read_dates(cells: Sequence[Cell], rows: Array, order: str | None) -> Array:
-    """Return the dates' ordinals. `rows` number the cells, for a message. `order` is one of `ORDERS`, or None."""
+def _period_start(text: str) -> int:
+    """Read the first day of a month or an ISO week, such as "2027-01", "Jan 27" or "2027-W01"."""
+    text = text.lower()
+    in_digits = _MONTH_IN_DIGITS.fullmatch(text)
+    if in_digits:
+        year = int(in_digits["year"] or in_digits["year_last"])
+        return (
+            _ordinal(year, int(in_digits["month"] or in_digits["month_first"]), 1) if 1900 < year < 2100 else _NO_DATE
+        )
+    week = _WEEK.fullmatch(text)
+    if week:
+        with contextlib.suppress(ValueError):
+            year = int(week["year"] or week["year_last"])
+            return datetime.date.fromisocalendar(year, int(week["week"] or week["week_first"]), 1).toordinal()
+    is_month_and_year = re.fullmatch(r"[^\W\d]+\W*(?:\d\d){1,2}|\d{4}\W*[^\W\d]+", text)
+    return _read_with_month_name(f"1 {text}") if is_month_and_year else _NO_DATE
+
+
+def is_day_or_period(cell: Cell) -> bool:
+    """Say whether a cell is a date, a week or a month."""
+    return is_date(cell) or bool(_period_start(_without_time(cell)))
+
+
+def _texts_without_time(cells: Iterable[Cell]) -> Iterator[str]:
+    """Yield each cell's text without its time of day. Texts are done many at once, which is much faster."""
+    remaining = iter(cells)
+    while some := list(itertools.islice(remaining, _CELLS_AT_ONCE)):
+        if set(map(type, some)) == {str}:
+            joined = "\0".join(some)
+            yield from _TIME.sub("", joined).split("\0") if ":" in joined else some
+        else:
+            yield from map(_without_time, some)
+
+
+def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str | None) -> Array:
+    """Return the dates' ordinals. If all cells are weeks or months, return those of their first days.
+
+    `place_of` says where the cell at a position stands, for a message. `order` is one of `ORDERS`, or None.
+    """
     # Records repeat their dates, so each distinct text is numbered, and read once.
-    texts: dict[str, int] = {}
-    text_numbers = (texts.setdefault(_without_time(cell), len(texts)) for cell in cells)
-    text_of_cell = np.fromiter(text_numbers, int, len(cells))
-    day_first, month_first = np.array([_readings(text) for text in texts]).reshape(-1, 2).T
+    texts, text_of_cell = numbered(_texts_without_time(cells))
+    readings = [_readings(text.strip()) for text in texts]
+    if not any(map(any, readings)):
+        readings = [_Readings(start, start) for start in (_period_start(text.strip()) for text in texts)]
+    day_first, month_first = np.array(readings).reshape(-1, 2).T
     not_day_first = day_first == _NO_DATE
     not_month_first = month_first == _NO_DATE
 
     def first_cell(marked_texts: Array) -> str:
         position = int(np.argmax(marked_texts[text_of_cell]))
-        return f"{quoted(cells[position])} in row {rows[position]}"
+        return f"{quoted(cells[position])} in {place_of(position)}"
 
     unreadable = not_day_first & not_month_first
     if unreadable.any():

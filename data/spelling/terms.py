@@ -66,7 +66,10 @@ _PHRASES = [
     (r"(net|%) ?([12]?\d|3[01])(?:st|nd|rd|th)\b(?! ?(?:prox|mfi|day|of))", r"\1 \2th prox "),
     (r"end of (?:the )?month|month.end|fin de mois|fin de mes|monatsende|\be\.o\.m\b", " eom "),
     # Other ways to say "net".
-    (r"ohne (?:abzug|skonto)|without (?:deduction|discount)|in full", " net "),
+    (
+        r"(?:\bnet(?:to)?(?: kasse)?,? )?(?:ohne (?:jeden )?(?:abzug|skonto)|without (?:deduction|discount)|in full)",
+        " net ",
+    ),
     # All days count from the delivery, whatever the text counts them from.
     (r"(?:after|from) receipt of goods|\br\.o\.g\b", " "),
     (r"(?:after|from|of) (?:the )?(?:date of )?(?:invoice|delivery|receipt)(?: date)?", " "),

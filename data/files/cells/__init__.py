@@ -10,6 +10,8 @@ From a file to a `Grid` of all its rows:
 - `delimited`: CSV files.
 - `packed`: the cells of a long CSV file, in little memory.
 - `workbooks`: xlsx files.
+- `quick_sheets`: large sheets of those, and the other kinds of workbook.
+- `sheet_choice`: which sheet is read.
 - `number_formats`: what a workbook's number format adds to a number.
 
 From a `Grid` or a DataFrame to a `Table`:

@@ -10,25 +10,25 @@ from ...messages import Notice
 from .decoding import decode
 from .grids import (
     LONGEST_CELL,
+    MEBIBYTE,
     TOP_ROWS,
     Format,
     Grid,
     HeaderLikeness,
-    Row,
     Score,
     best_likeness,
     cell_too_long,
-    within_limits,
+    check_size,
 )
-from .packed import PackedRows
+from .packed import GLUE, PackedRows
 
 _DELIMITER_LINE = re.compile(r'"?sep=(?P<delimiter>[^"\r\n])"?(?=[\r\n])', re.IGNORECASE)
 """A first line such as sep=; by which Excel is told the delimiter."""
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _TOP_CHARACTERS = 100_000
 """The delimiter is chosen from no more of the text than this."""
-_ROWS_KEPT_WHOLE = 5000
-"""These first rows keep all their cells, and show which columns are wanted."""
+_ROWS_AT_ONCE = 5000
+"""The first so many rows keep all their cells, and show which columns are wanted."""
 
 
 def read_delimited(data: bytes, file_format: Format, score: Score) -> Grid:
@@ -38,11 +38,21 @@ def read_delimited(data: bytes, file_format: Format, score: Score) -> Grid:
     named = _DELIMITER_LINE.match(text)
     if named:
         delimiter = named["delimiter"]
-        rows = _split(text[named.end() :], delimiter)
+        text = text[named.end() :]
     else:
         delimiter = _choose_delimiter(text, score)
-        rows = _without_unwanted_cells(_split(text, delimiter), file_format)
-    return Grid(PackedRows.of(within_limits(rows)), delimiter, notices)
+    lines: list[str] = []
+    cell_count = 0
+    unwanted: list[int] = []
+    for batch in _split(text, delimiter):
+        if len(lines) == _ROWS_AT_ONCE and file_format.wanted:
+            columns = itertools.zip_longest(*PackedRows(lines), fillvalue="")
+            unwanted = [place for place, cells in enumerate(columns) if not file_format.wanted(cells)]
+        _blank_out(batch, unwanted)
+        lines += _joined(batch, rows_before=len(lines))
+        cell_count += sum(map(len, batch))
+        check_size(len(lines), cell_count)
+    return Grid(PackedRows(lines), delimiter, notices)
 
 
 def _choose_delimiter(text: str, score: Score) -> str:
@@ -58,38 +68,49 @@ def _choose_delimiter(text: str, score: Score) -> str:
     return max([",", *rivals], key=likeness) if rivals else ","
 
 
-def _split(text: str, delimiter: str) -> Iterator[Row]:
-    """Yield the rows of a text, and refuse an open quotation mark and a cell that is too long."""
-    lines = (line[0] for line in _LINE.finditer(text))
-    row_number = 0
-    try:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-        for row_number, row in enumerate(reader, 1):
-            may_be_too_long = len("".join(row)) > LONGEST_CELL  # faster than measuring each cell
-            if may_be_too_long and max(map(len, row)) > LONGEST_CELL:
-                raise cell_too_long(row_number)
-            yield row
-    except csv.Error as error:
-        faulty_row = row_number + 1
-        if "field limit" in str(error):
-            raise cell_too_long(faulty_row) from None
-        fault = f"has a quotation mark that is not closed at the end of its cell, in row {faulty_row}"
-        raise InputError(fault) from None
+def _split(text: str, delimiter: str) -> Iterator[list[list[str]]]:
+    """Yield the rows of a text in batches, and refuse an open quotation mark."""
+    lines = itertools.chain.from_iterable(map(_LINE.findall, _blocks(text)))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows_before = 0
+    while True:
+        batch: list[list[str]] = []
+        try:
+            batch.extend(itertools.islice(reader, _ROWS_AT_ONCE))
+        except csv.Error as error:
+            faulty_row = rows_before + len(batch) + 1
+            if "field limit" in str(error):
+                raise cell_too_long(faulty_row) from None
+            fault = f"has a quotation mark that is not closed at the end of its cell, in row {faulty_row}"
+            raise InputError(fault) from None
+        if not batch:
+            return
+        yield batch
+        rows_before += len(batch)
 
 
-def _without_unwanted_cells(rows: Iterator[Row], file_format: Format) -> Iterator[Row]:
-    """Save memory on a long file: below its first rows, a filled cell of an unwanted column becomes "?"."""
-    top = list(itertools.islice(rows, _ROWS_KEPT_WHOLE))
-    yield from top
-    unwanted = []
-    if file_format.wanted:
-        columns = itertools.zip_longest(*top, fillvalue="")
-        unwanted = [place for place, cells in enumerate(columns) if not file_format.wanted(cells)]
-    for row in rows:
-        if unwanted and len(row) > unwanted[-1]:
-            cells = list(row)
-            for place in unwanted:
-                if cells[place]:
-                    cells[place] = "?"
-            row = tuple(cells)
-        yield row
+def _blocks(text: str) -> Iterator[str]:
+    """Cut a text after line feeds, so that its lines need not all be objects at once."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + MEBIBYTE) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _blank_out(rows: list[list[str]], unwanted: list[int]) -> None:
+    """Save memory on a long file: a filled cell of an unwanted column becomes "?"."""
+    for place in unwanted:
+        for row in rows:
+            if place < len(row) and row[place]:
+                row[place] = "?"
+
+
+def _joined(rows: list[list[str]], rows_before: int) -> list[str]:
+    """Return the rows as `PackedRows` holds them, and refuse a cell that is too long."""
+    lines = list(map(GLUE.join, rows))
+    if max(map(len, lines)) > LONGEST_CELL:  # faster than measuring each cell
+        for number, row in enumerate(rows, rows_before + 1):
+            if max(map(len, row), default=0) > LONGEST_CELL:
+                raise cell_too_long(number)
+    return lines

@@ -30,12 +30,14 @@ class Format:
     """What the user says about a file, where it cannot be told from the file itself.
 
     `wanted` judges a column by its first cells. Further down a long text file, the others' cells are not kept.
+    `sheet_option` is the option by which the user names this table's sheet.
     """
 
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     wanted: Callable[[Sequence[Cell]], bool] | None = None
+    sheet_option: str = "--sheet"
 
 
 class Span(NamedTuple):

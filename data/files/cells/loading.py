@@ -22,7 +22,9 @@ def read_grid(path: str, file_format: Format, score: Score) -> Grid:
     """Return the rows of a file, or of standard input for "-". Its content says what it is, not its name."""
     data = _load(path)
     if data.startswith(_OLD_WORKBOOK):
-        raise InputError("is an old .xls workbook, or has a password; save it as xlsx or CSV")
+        from .quick_sheets import read_other_workbook
+
+        return read_other_workbook(data, file_format, score)
     if data.startswith(_ZIP):
         from .workbooks import read_workbook  # openpyxl is slow to import
 

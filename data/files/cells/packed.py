@@ -1,10 +1,10 @@
 """The cells of a long text file, joined into few strings: a million rows as objects of their own would take 1 GB."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import overload
 
-_GLUE = "\0"  # which no text that we read contains
+GLUE = "\0"  # which no text that we read contains
 _CHUNK = 20_000
 """So many cells of a column are joined into one string."""
 
@@ -21,7 +21,7 @@ class PackedColumn(Sequence[str]):
         return self._length
 
     def __iter__(self) -> Iterator[str]:
-        return itertools.chain.from_iterable(chunk.split(_GLUE) for chunk in self._chunks)
+        return itertools.chain.from_iterable(chunk.split(GLUE) for chunk in self._chunks)
 
     @overload
     def __getitem__(self, index: int) -> str: ...
@@ -34,7 +34,7 @@ class PackedColumn(Sequence[str]):
         chunk_number, offset = divmod(positions[index], _CHUNK)
         cells = self._last_split.get(chunk_number)
         if cells is None:
-            cells = self._chunks[chunk_number].split(_GLUE)
+            cells = self._chunks[chunk_number].split(GLUE)
             self._last_split = {chunk_number: cells}
         return cells[offset]
 
@@ -45,15 +45,11 @@ class PackedRows(Sequence[Sequence[str]]):
     def __init__(self, lines: list[str]) -> None:
         self._lines = lines
 
-    @classmethod
-    def of(cls, rows: Iterable[Sequence[str]]) -> "PackedRows":
-        return cls(list(map(_GLUE.join, rows)))
-
     def __len__(self) -> int:
         return len(self._lines)
 
     def __iter__(self) -> Iterator[Sequence[str]]:
-        return map(str.split, self._lines, itertools.repeat(_GLUE))
+        return map(str.split, self._lines, itertools.repeat(GLUE))
 
     @overload
     def __getitem__(self, index: int) -> list[str]: ...
@@ -62,14 +58,20 @@ class PackedRows(Sequence[Sequence[str]]):
     def __getitem__(self, index: int | slice) -> "list[str] | PackedRows":
         if isinstance(index, slice):
             return PackedRows(self._lines[index])
-        return self._lines[index].split(_GLUE)
+        return self._lines[index].split(GLUE)
 
     def take(self, positions: Sequence[int]) -> "PackedRows":
         return PackedRows([self._lines[position] for position in positions])
 
+    def filled_below(self, position: int) -> list[int]:
+        """Find the rows below one that are neither empty nor the same again."""
+        header = self._lines[position]
+        below = enumerate(itertools.islice(self._lines, position + 1, None), position + 1)
+        return [place for place, line in below if line != header and line.replace(GLUE, "").strip()]
+
     def lengths(self) -> list[int]:
         """Return the number of cells in each row."""
-        return [line.count(_GLUE) + 1 for line in self._lines]
+        return [line.count(GLUE) + 1 for line in self._lines]
 
     def columns(self, width: int) -> list[Sequence[str]]:
         """Return the first columns, with short rows filled up. Those of a short table are plain tuples."""
@@ -77,15 +79,16 @@ class PackedRows(Sequence[Sequence[str]]):
         glue_count = width - 1
         for start in range(0, len(self), _CHUNK):
             lines = self._lines[start : start + _CHUNK]
-            even_lines = (line if line.count(_GLUE) == glue_count else _fitted(line, width) for line in lines)
-            cells = _GLUE.join(even_lines).split(_GLUE)  # row after row, so every width-th is of one column
+            if set(map(str.count, lines, itertools.repeat(GLUE))) != {glue_count}:
+                lines = [line if line.count(GLUE) == glue_count else _fitted(line, width) for line in lines]
+            cells = GLUE.join(lines).split(GLUE)  # row after row, so every width-th is of one column
             for place, chunks in enumerate(chunks_by_column):
-                chunks.append(_GLUE.join(cells[place::width]))
+                chunks.append(GLUE.join(cells[place::width]))
         columns = [PackedColumn(chunks, len(self)) for chunks in chunks_by_column]
         return [column if len(self) > _CHUNK else tuple(column) for column in columns]
 
 
 def _fitted(line: str, width: int) -> str:
     """Cut a joined row, or fill it up, to `width` cells."""
-    cells = line.split(_GLUE) + [""] * width
-    return _GLUE.join(cells[:width])
+    cells = line.split(GLUE) + [""] * width
+    return GLUE.join(cells[:width])

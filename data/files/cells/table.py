@@ -49,6 +49,7 @@ class Table:
     notices: list[Notice] = field(default_factory=list)
     notes: dict[int, str] = field(default_factory=dict)
     title: list[str] = field(default_factory=list)
+    is_sheet: bool = False
 
     def as_given(self, place: int) -> Sequence[Cell]:
         """Return a column's cells, to be written out again."""
@@ -136,6 +137,7 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
         faults=_long_row_faults(body, lengths, width, grid.delimiter),
         notices=grid.notices,
         title=header.title,
+        is_sheet=grid.delimiter is None,
     )
     if grid.delimiter:
         _note_short_rows(table, lengths, width=used[-1] + 1)
@@ -144,12 +146,11 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
 
 def _body_positions(rows: Sequence[Row], header_position: int) -> list[int]:
     """Find the rows below the header that are not empty, and not the header once more."""
+    if isinstance(rows, PackedRows):
+        return rows.filled_below(header_position)
     header = rows[header_position]
-    return [
-        position
-        for position, row in enumerate(rows)
-        if position > header_position and row != header and not is_blank_row(row)
-    ]
+    below = range(header_position + 1, len(rows))
+    return [position for position in below if rows[position] != header and not is_blank_row(rows[position])]
 
 
 def _take(rows: Sequence[Row], positions: list[int]) -> Sequence[Row]:
@@ -185,7 +186,9 @@ def _long_row_faults(body: Sequence[Row], lengths: list[int], width: int, delimi
     """
     row_counts = collections.Counter(lengths)
     usual_length = max(sorted(row_counts), key=row_counts.__getitem__, default=0)  # in a tie, the shorter
-    faults = {}
+    faults: dict[int, str] = {}
+    if max(row_counts, default=0) <= width:
+        return faults
     for position, length in enumerate(lengths):
         if length <= width:
             continue
@@ -200,10 +203,9 @@ def _note_short_rows(table: Table, lengths: list[int], width: int) -> None:
 
     Some programs leave off the empty cells at a row's end. So does a file that was cut off.
     """
-    for position, length in enumerate(lengths):
-        if length < width:
-            note = f"row {table.rows[position]} has only {length} of {width} cells, and may be cut short"
-            table.notes[position] = note
+    for position in np.flatnonzero(np.array(lengths) < width).tolist():
+        note = f"row {table.rows[position]} has only {lengths[position]} of {width} cells, and may be cut short"
+        table.notes[position] = note
     if table.notes:
         row_numbers = table.rows[list(table.notes)].tolist()
         listed = first_few(row_numbers, write="row {}".format)

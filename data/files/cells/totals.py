@@ -60,12 +60,19 @@ def _labelled_rows(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> li
         return []
     positions = []
     for position, label in enumerate(columns[0]):
+        if type(label) is str and label[:1].isdigit() and label[-1].isdigit():
+            continue  # a date or a number, as most are
         if is_empty(label):
             label = next(itertools.filterfalse(is_empty, body[position]), None)
-        is_short_text = isinstance(label, str) and len(label) < _TOO_LONG_FOR_A_LABEL
-        if is_short_text and _HINT.search(label) and _LABEL.fullmatch(label):
+        if is_total_label(label):
             positions.append(position)
     return positions
+
+
+def is_total_label(cell: Cell) -> bool:
+    """Say whether a cell starts or ends with a word for a total."""
+    is_short_text = isinstance(cell, str) and len(cell) < _TOO_LONG_FOR_A_LABEL
+    return bool(is_short_text and _HINT.search(cell) and _LABEL.fullmatch(cell))
 
 
 def _is_filled(cells: Sequence[Cell], positions: Sequence[int]) -> bool:

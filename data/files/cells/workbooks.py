@@ -34,6 +34,8 @@ from .grids import (
     within_limits,
 )
 from .number_formats import NumberReader, reader_of
+from .quick_sheets import SheetCells, read_other_workbook, read_xlsx_sheet
+from .sheet_choice import likeliest_title, named_title
 
 # openpyxl's objects, which have no types of their own.
 _Workbook = Any
@@ -48,8 +50,7 @@ _STRICT_TO_TRANSITIONAL = {
 _CHUNK_BYTES = 16 * MEBIBYTE
 _BYTES_A_CELL = 4
 """No row or cell takes fewer bytes of a sheet's XML than this."""
-_GOOD_SCORE = 4
-"""A sheet with so many known headers is as good as any later one."""
+_LARGE_SHEET_BYTES = MEBIBYTE // 2
 _FORMULA_CHARACTERS = 12
 """So much of a formula is shown in a message."""
 
@@ -61,17 +62,17 @@ def read_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
         content = io.BytesIO(data)
         archive = zipfile.ZipFile(content)
         _check_unpacked_size(archive)
+        if any(name == "content.xml" or name.endswith("workbook.bin") for name in archive.namelist()):
+            return read_other_workbook(data, file_format, score)
         index = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
         if b"purl.oclc.org/ooxml" in index:
             content = _as_transitional(archive)
         awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', index))
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-            if file_format.sheet is None:
-                sheet = _likeliest_sheet(book, score, notices)
-            else:
-                sheet = _named_sheet(book, file_format.sheet)
-            return _read_sheet(sheet, awaits_calculation, notices)
+            sheet = _chosen_sheet(book, file_format, score, notices)
+            cells = _read_quickly(sheet, content) or _read_sheet(sheet, awaits_calculation)
+        return _as_grid(cells, notices)
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail in any layer below openpyxl
@@ -107,30 +108,31 @@ def _as_transitional(archive: zipfile.ZipFile) -> io.BytesIO:
     return content
 
 
-def _titles(book: _Workbook) -> str:
-    return ", ".join(f"'{sheet.title}'" for sheet in book.worksheets)
+def _chosen_sheet(book: _Workbook, file_format: Format, score: Score, notices: list[Notice]) -> _Worksheet:
+    titles = [sheet.title for sheet in book.worksheets]
+    if file_format.sheet is not None:
+        return book[named_title(titles, file_format.sheet)]
+
+    def score_of(title: str) -> int:
+        return best_likeness(itertools.islice(_SheetReader(book[title]).rows(), TOP_ROWS), score).score
+
+    visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    return book[likeliest_title(titles, visible, score_of, file_format, notices)]
 
 
-def _named_sheet(book: _Workbook, name: str) -> _Worksheet:
-    for sheet in book.worksheets:
-        if sheet.title.strip().casefold() == name.strip().casefold():
-            return sheet
-    raise InputError(f"has no sheet '{name}'; its sheets are {_titles(book)}")
+def _read_quickly(sheet: _Worksheet, content: io.BytesIO) -> SheetCells | None:
+    """Read a large sheet with calamine, if nothing is lost by that."""
+    book = sheet.parent
+    if book._archive.getinfo(sheet._worksheet_path).file_size < _LARGE_SHEET_BYTES:
+        return None
+    styles = [style for style in range(1, len(book._cell_styles)) if style not in book._date_formats]
+    readers = {style: reader for style in styles if (reader := _number_reader(sheet, style))}
+    return read_xlsx_sheet(content.getvalue(), sheet.title, book._archive.read(sheet._worksheet_path), readers)
 
 
-def _likeliest_sheet(book: _Workbook, score: Score, notices: list[Notice]) -> _Worksheet:
-    """Return the first visible sheet with a good header, or with the best. Warn if another would do as well."""
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"] or book.worksheets
-    if len(sheets) == 1:
-        return sheets[0]
-    scores = []
-    for sheet in sheets:
-        top = itertools.islice(_SheetReader(sheet).rows(), TOP_ROWS)
-        scores.append(best_likeness(top, score).score)
-    rivals = [sheet for sheet, points in zip(sheets, scores, strict=True) if points >= min(_GOOD_SCORE, max(scores))]
-    text = f"of the sheets {_titles(book)}, '{rivals[0].title}' is read; --sheet picks another"
-    notices.append(Notice(text, warning=len(rivals) > 1))
-    return rivals[0]
+def _number_reader(sheet: _Worksheet, style: int) -> NumberReader | None:
+    styled = openpyxl.cell.read_only.ReadOnlyCell(sheet, 1, 1, 0, style_id=style)
+    return reader_of(styled.number_format or "General")
 
 
 class _Parser(WorkSheetParser):
@@ -228,14 +230,13 @@ class _SheetReader:
         if not style or type(value) not in (int, float):
             return value
         if style not in self._number_readers:
-            styled = openpyxl.cell.read_only.ReadOnlyCell(self._sheet, 1, 1, 0, style_id=style)
-            self._number_readers[style] = reader_of(styled.number_format or "General")
+            self._number_readers[style] = _number_reader(self._sheet, style)
         read_number = self._number_readers[style]
         return read_number(value) if read_number else value
 
 
-def _read_sheet(sheet: _Worksheet, awaits_calculation: bool, notices: list[Notice]) -> Grid:
-    """Return a sheet's rows, with the columns in their order and merged cells filled in."""
+def _read_sheet(sheet: _Worksheet, awaits_calculation: bool) -> SheetCells:
+    """Read a sheet with openpyxl, with the columns in their order."""
     reader = _SheetReader(sheet)
     rows = list(within_limits(reader.rows()))
     # Programs that cannot calculate write no result, or write 0 for all and ask to have the workbook calculated.
@@ -247,12 +248,17 @@ def _read_sheet(sheet: _Worksheet, awaits_calculation: bool, notices: list[Notic
 
     column_numbers = sorted(reader.slots)
     rows = _in_order(rows, [reader.slots[number] for number in column_numbers])
-    spans = _fill_merged(rows, reader.merged_ranges, column_numbers)
-    if reader.hidden_rows:
-        hidden = f"{count(len(reader.hidden_rows), 'row')} hidden by hand or by a filter"
-        listed = first_few(reader.hidden_rows, write=str)
+    return SheetCells(rows, column_numbers, reader.hidden_rows, reader.merged_ranges)
+
+
+def _as_grid(cells: SheetCells, notices: list[Notice]) -> Grid:
+    """Fill in a sheet's merged cells, and warn of its hidden rows."""
+    spans = _fill_merged(cells.rows, cells.merged_ranges, cells.column_numbers)
+    if cells.hidden_rows:
+        hidden = f"{count(len(cells.hidden_rows), 'row')} hidden by hand or by a filter"
+        listed = first_few(cells.hidden_rows, write=str)
         notices.append(Notice(f"the sheet has {hidden}, read like the others: {listed}"))
-    return Grid(rows, None, notices, column_numbers, spans)
+    return Grid(cells.rows, None, notices, cells.column_numbers, spans)
 
 
 def _in_order(rows: list[Row], slots: list[int]) -> list[Row]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ....errors import InputError
 from ...cell_text import as_text, is_empty, key_of
@@ -83,6 +84,10 @@ def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
         place = locate(wanted, table, f"--column {name}")
         header = layout.headers[place]
         units = units_under(header, name)
+        if units.unknown and name not in wishes.units and _ends_in_place(header, name):
+            taken = f"column '{header.text}': '{' '.join(units.unknown)}' is taken as part of its name"
+            layout.notices.append(Notice(f"{taken}. If it is a unit, add --unit {name}=UNIT", warning=False))
+            units = replace(units, unknown=())
         match = Match(name, units, NAMED, trouble_with(header, units, name))
         match = with_stated_units(match, wishes)
         if name not in wishes.units:
@@ -90,6 +95,11 @@ def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
         if match.trouble:
             raise unreadable_column(header, match)
         layout.put(place, match)
+
+
+def _ends_in_place(header: Header, name: str) -> bool:
+    """Say whether unknown words in brackets are most likely a store's name, as in "In stock [Main]"."""
+    return name != "demand" and (name in STOCK or header.text.endswith("]"))
 
 
 def _place_months(layout: Layout, months: Mapping[int, int], matches: Mapping[int, Match]) -> None:

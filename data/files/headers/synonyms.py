@@ -62,9 +62,9 @@ PERIODIC_DEMAND = [
 _FURTHER = {
     "item": "variant sku, seller sku, merchant sku, internal reference, default code, inventory id, material no, "
     "article code, article id, part code, part id, stock number, stock no, item ref, product ref, reference, ref, "
-    "no, plu, barcode, ean, upc, gtin, asin, handle, index",
+    "lineitem sku, line item sku, system id, custom sku, product variant sku, no, plu, barcode, ean, upc, gtin, asin, handle, index",
     "description": "item description, product description, material description, article description, desc, "
-    "item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, title, product title, display name",
+    "lineitem name, line item name, menu item, product service, item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, title, product title, display name",
     "supplier": "supplier no, supplier number, vendor no, vendor number, supplier account, vendor account, "
     "preferred vendor, preferred supplier, default supplier, primary supplier, primary vendor, main supplier, "
     "lieferantennummer, lieferanten nr, kreditor, fournisseur, proveedor",
@@ -167,12 +167,17 @@ DATES = [
     *("date", "day", "week", "month", "period", "year month", "week starting", "week ending", "timestamp", "datetime"),
     *("order date", "invoice date", "sale date", "sales date", "posting date", "transaction date", "ship date"),
     *("document date", "date sold", "created at", "datum", "belegdatum", "buchungsdatum", "fecha", "monat", "woche"),
+    *("business date", "sent date", "date created", "created on", "created", "txn date", "trans date", "date time"),
+    *("week start", "week end", "week commencing", "month ending", "period end", "period start", "completed at"),
 ]
 """The headers that make a table one of dated lines, if its items are repeated. The surest come first."""
 QUANTITIES = [
     *("quantity", "qty", "units", "units sold", "quantity sold", "qty sold", "sold", "sold qty", "sales qty"),
     *("sales quantity", "unit sales", "net quantity", "net items sold", "items sold", "lineitem quantity", "demand"),
     *("pieces", "pcs", "count", "usage", "quantity ordered", "order quantity", "order qty", "shipped", "qty shipped"),
+    *("qty ordered", "ordered quantity", "item quantity", "item qty", "product quantity", "product qty", "line qty"),
+    *("line item quantity", "quantity net", "stock qty", "qty change", "quantity change", "actual qty", "qty out"),
+    *("product uom qty", "qty invoiced", "invoiced quantity", "qty delivered", "delivered quantity", "quantity done"),
     *("menge", "anzahl", "stuck", "absatz", "quantite", "cantidad"),
 ]
 """The headers of the units sold in sales records, the surest first."""
@@ -180,7 +185,7 @@ QUANTITIES = [
 _UNCLEAR = {
     "unit price, price, preis": ("unit_cost", "price"),
     "list price, rrp, msrp, variant price, regular price": ("price",),
-    "cost, kosten": ("unit_cost", "order_cost"),
+    "cost, kosten": ("unit_cost",),
     "interest, interest rate": ("cost_of_money", "interest_charged", "interest_earned"),
     "shortage cost, stockout cost": ("backorder_cost", "lost_sale_cost"),
     "decay rate, deterioration rate": ("decay_scale", "spoilage"),

@@ -5,7 +5,7 @@ Each kind of table has a reader, which runs the three stages for it:
 - `items`: the items, into which the next three are joined.
 - `suppliers`: values that hold for all the items of a supplier.
 - `decay`: fitted decay, by the item's code.
-- `sales`: sales records.
+- `sales/`: sales records.
 - `stock`, `events`: batches and open orders; closures and the like. `dated` has what they share.
 - `records`: small tables that any faulty cell stops, such as limits.
 - `parameters`: rows of a model's parameters.

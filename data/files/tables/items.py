@@ -27,7 +27,7 @@ from .decay import join_decay
 from .events import join_calendar
 from .missing import refuse_dated_lines, require_columns
 from .parsing import parse_table
-from .sales import join_sales
+from .sales.joining import join_sales
 from .suppliers import join_suppliers
 
 
@@ -65,7 +65,7 @@ def read_catalogue(source: Source, settings: Settings) -> Catalogue:
     items.id_headers = _id_headers(layouts)
     find_stores(items)
     if settings.sales is not None:
-        join_sales(items, settings)
+        join_sales(items, settings, sheet=settings.sales_sheet or (None if table.is_sheet else settings.sheet))
     _warn_of_repeats(items)
     join_calendar(items, settings)
     return items
@@ -104,11 +104,12 @@ def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
 
 def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
+    is_about_sales = settings.sales_columns or settings.sales_sheet or settings.sales_count or settings.sales_skip
     has_other_dates = settings.events is not None or settings.routine.has_dates or items.any_given(DATED).any()
     if settings.sales is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))
-    elif settings.sales_columns or (settings.dates and not has_other_dates):
-        raise InputError("--sales-column and --dates are about the file of --sales, and none is given")
+    elif is_about_sales or (settings.dates and not has_other_dates):
+        raise InputError("--sales-column, --dates and the like are about the file of --sales, and none is given")
 
 
 def _refuse_unused_units(units: Mapping[str, str], layouts: Sequence[Layout]) -> None:

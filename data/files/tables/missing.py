@@ -65,7 +65,7 @@ def _is_supplied(items: Catalogue, alternatives: tuple[str, ...]) -> bool:
 def _likeliest_need(alternatives: Sequence[str], doubts: Mapping[str, str], earlier: Sequence[Need]) -> Need:
     """Return the alternative that an unread header might hold, or else the last one.
 
-    A header is offered only once: "Cost" is the unit's sooner than the order's.
+    A header is offered only once.
     """
     offered = [need.header for need in earlier]
     doubted = [name for name in alternatives if name in doubts]

@@ -1,0 +1,16 @@
+"""Sales records, from the exports that shops have to each item's `History`. Start at `joining.join_sales`.
+
+Each file goes through these in turn:
+
+- `grouping`: fills in what a report says only once for a group of lines.
+- `lines`: the cells as dated lines, whatever the table's shape.
+- `statuses`: keeps what was really sold. `status_words` has the words that exports use.
+- `strays`: leaves out the lines that lie far from all others in time.
+- `periods`: sees whether the records are by the week or the month.
+
+Then all files together:
+
+- `joining`: finds each line's item, and lets a later file count before an earlier.
+- `histories`: sums the lines up by the day, and nets returns.
+- `shut_days`: tells the days on which the shop was shut.
+"""
