@@ -1,6 +1,6 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, layer, days, suppliers, scaling, workers, report, proof; and random and million,
+Parts: a workload's name, startup, layer, days, suppliers, sales, scaling, workers, report, proof; and random and million,
 which run the first release too, and only when they are named. For Linux.
 """
 
@@ -27,7 +27,9 @@ from workloads import WORKLOADS, catalogue, varying
 ITEMS, AGREE = 10_000, 1e-5
 RIVAL_ITEMS = {"scipy": 1000, "pyomo": 100}
 """The rivals' loops take the same time for each item, so they run on the first rows, and that part is scaled up."""
-HERE, FIRST_RELEASE = Path(__file__).resolve().parent, "c1ef6bb"
+HERE = Path(__file__).resolve().parent
+FIRST_RELEASE = "c1ef6bb"
+LAST_RELEASE = "5bc238c"
 TERMLOT = [sys.executable, "-m", "termlot"]
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -158,6 +160,30 @@ def suppliers() -> None:
     )
 
 
+def sales() -> None:
+    """Read two million lines of a till, and a workbook of a tenth of them, also with an earlier release."""
+    rng = np.random.default_rng(0)
+    count = 2_000_000
+    items = catalogue("eoq", 20).assign(item=[f"SKU-{number}" for number in range(20)])
+    times = pd.Timestamp("2025-01-01") + pd.to_timedelta(np.sort(rng.integers(0, 600 * 86_400, count)), unit="s")
+    names = items["item"].to_numpy()[rng.integers(0, 20, count)]
+    lines = pd.DataFrame({"Date": times, "SKU": names, "Qty": rng.integers(1, 4, count), "Net Sales": 2.45})
+    lines["Status"] = np.where(rng.random(count) < 0.02, "Voided", "Closed")
+    lines.to_csv("sales.csv", index=False)
+    lines[: count // 10].to_excel("sales.xlsx", index=False, engine="xlsxwriter")
+    items = items.drop(columns="demand")
+    plan(varying(1))  # compiles the simulation
+    text = plan(items, "--sales", "sales.csv")[0]
+    before = release_folder(LAST_RELEASE)
+    plan(varying(1), release=before)
+    now, then = (plan(items, "--sales", "sales.xlsx", release=each)[0] for each in (None, before))
+    print(
+        f"sales: {count:,} lines in {text.seconds:.1f} s and {text.megabytes:.0f} MB; a workbook of {count // 10:,} in "
+        f"{now.seconds:.1f} s, {now.seconds / then.seconds:.2f} of the time with openpyxl",
+        flush=True,
+    )
+
+
 def scaling() -> None:
     small, large = (plan(catalogue("weibull", count))[0] for count in (ITEMS, 10 * ITEMS))
     print(
@@ -200,19 +226,21 @@ def proof() -> None:
     )
 
 
-def first_release() -> str:
-    """A folder that holds it, from the repository's history."""
-    Path("first/termlot").mkdir(parents=True, exist_ok=True)
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=HERE.parent, capture_output=True, check=True).stdout
-    subprocess.run(["tar", "-xC", "first/termlot"], input=archive, check=True)
-    return str(Path("first").resolve())
+def release_folder(commit: str) -> str:
+    """Return a folder that holds a release, from the repository's history."""
+    Path(commit, "termlot").mkdir(parents=True, exist_ok=True)
+    archive = subprocess.run(["git", "archive", commit], cwd=HERE.parent, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-xC", f"{commit}/termlot"], input=archive, check=True)
+    return str(Path(commit).resolve())
 
 
 def random() -> None:
     """The tests' items, which mix all features."""
     make = runpy.run_path(str(HERE.parent / "tests" / "support" / "samples.py"))["random_item"]
     items = pd.DataFrame([make(seed, rules=seed % 2) for seed in range(700_000, 703_000)])
-    (now, ours), (then, theirs) = (plan(items, partly=True, release=each) for each in (None, first_release()))
+    (now, ours), (then, theirs) = (
+        plan(items, partly=True, release=each) for each in (None, release_folder(FIRST_RELEASE))
+    )
     mine, other = ((-table["annual_profit"]).fillna(table["annual_cost"]) for table in (ours, theirs))
     behind = (mine - other) / theirs.filter(regex="^cost_").abs().sum(axis=1)
     print(
@@ -225,7 +253,7 @@ def random() -> None:
 
 def million() -> None:
     items = catalogue("weibull", 1_000_000)
-    now, then = (plan(items, workers=2, release=each)[0] for each in (None, first_release()))
+    now, then = (plan(items, workers=2, release=each)[0] for each in (None, release_folder(FIRST_RELEASE)))
     print(
         f"million: {now.seconds:.0f} s on two workers, {now.seconds / then.seconds:.2f} of the first release's time; "
         f"{now.megabytes:.0f} MB in the main process, against {then.megabytes:.0f}",
@@ -236,7 +264,7 @@ def million() -> None:
 def main(wanted: list[str]) -> None:
     others: dict[str, Callable[[], None]] = {
         each.__name__: each
-        for each in (startup, layer, days, suppliers, scaling, workers, report, proof, random, million)
+        for each in (startup, layer, days, suppliers, sales, scaling, workers, report, proof, random, million)
     }
     if set(wanted) - {*WORKLOADS, *others}:
         sys.exit(__doc__)

@@ -41,16 +41,18 @@ class Filter(Enum):
     TYPE = "the kind of document or movement"
     MAYBE_TYPE = "that, or the kind of product"
     VOID = "yes, or the time, where it was cancelled"
+    DESTINATION = "where the goods went"
 
 
 _FILTERS = {
     Filter.VOID: r"(?:is |line |item |order )?(?:void(?:ed)?|cancell?ed|cancel(?:lation)?|deleted|storn(?:o|iert))"
     r"(?: (?:at|on|date|flag|am))?|stornodatum",
-    Filter.STATUS: r"(?:(?:order|sales?|line|invoice|document|doc|transaction|receipt|ticket|check|post|financial|wc) ?)?"
+    Filter.STATUS: r"(?:(?:order|sales?|line|invoice|document|doc|transaction|receipt|ticket|check|post|financial) ?)?"
     r"status|(?:order|sale) state|(?:beleg|auftrags|bestell)status|statut|estado",
     Filter.SIDE_STATUS: r".* status",
-    Filter.TYPE: r"(?:transaction|trans|txn|document|doc|movement|move|voucher|line|event|entry|receipt|sale|operation) "
-    r"(?:type|kind)|movement|belegart|bewegungsart|buchungsart",
+    Filter.DESTINATION: r"to|destination(?: location)?",
+    Filter.TYPE: r"(?:transaction|trans|txn|document|doc|movement|move|voucher|line|event|entry|receipt|sale|"
+    r"operation) (?:type|kind)|movement|belegart|bewegungsart|buchungsart",
     Filter.MAYBE_TYPE: r"type|kind|state|typ|art|action|reason",
 }
 
@@ -76,6 +78,8 @@ class SalesLayout:
 
 def _own_part(header: str) -> str:
     """Return a header without the table that it comes from, as in "Order Lines/Quantity" or "Quantity (Items)"."""
+    if header.lower().startswith("product/service"):  # QuickBooks
+        return "Product"
     return re.sub(r" \((?:items|[\w ]+ item)\)$", "", header.rpartition("/")[2], flags=re.IGNORECASE)
 
 
@@ -89,7 +93,7 @@ def _filter_of(header: str) -> Filter | None:
 
 
 def _is_date_header(text: str, keys: ItemKeys) -> bool:
-    """Say whether a header is a date or a period. A bare number may be a code or a quantity, unless it has eight digits."""
+    """Say whether a header is a date or a period. A bare number is none, unless it has eight digits."""
     if not text or (text.replace(".", "", 1).isdigit() and len(text) != 8):
         return False
     return is_day_or_period(text) and not keys.knows(text)
@@ -211,8 +215,12 @@ def _find_names(table: Table, keys: ItemKeys, free: list[int], looks_wide: bool)
     candidates = [place for place in headed if hits[place]]
     if candidates:
         return sorted(candidates, key=hits.__getitem__, reverse=True)
-    unheaded = [] if looks_wide else [place for place in free if hits[place]]
-    return sorted(unheaded or headed, key=hits.__getitem__, reverse=True)[:1]
+    unheaded = sorted(
+        [] if looks_wide else (place for place in free if hits[place]), key=hits.__getitem__, reverse=True
+    )
+    # A report's headings stand in as many columns without a header as they have levels.
+    deeper = [place for place in unheaded[1:] if table.headers[place].startswith("column ")]
+    return [*unheaded[:1], *deeper] or headed[:1]
 
 
 def _count_item_names(cells: Sequence[Cell], keys: ItemKeys) -> int:

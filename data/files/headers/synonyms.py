@@ -62,9 +62,11 @@ PERIODIC_DEMAND = [
 _FURTHER = {
     "item": "variant sku, seller sku, merchant sku, internal reference, default code, inventory id, material no, "
     "article code, article id, part code, part id, stock number, stock no, item ref, product ref, reference, ref, "
-    "lineitem sku, line item sku, system id, custom sku, product variant sku, no, plu, barcode, ean, upc, gtin, asin, handle, index",
+    "lineitem sku, line item sku, system id, custom sku, product variant sku, "
+    "no, plu, barcode, ean, upc, gtin, asin, handle, index",
     "description": "item description, product description, material description, article description, desc, "
-    "lineitem name, line item name, menu item, product service, item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, title, product title, display name",
+    "lineitem name, line item name, menu item, "
+    "item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, title, product title, display name",
     "supplier": "supplier no, supplier number, vendor no, vendor number, supplier account, vendor account, "
     "preferred vendor, preferred supplier, default supplier, primary supplier, primary vendor, main supplier, "
     "lieferantennummer, lieferanten nr, kreditor, fournisseur, proveedor",
@@ -172,11 +174,13 @@ DATES = [
 ]
 """The headers that make a table one of dated lines, if its items are repeated. The surest come first."""
 QUANTITIES = [
+    "quantity refund",  # WooCommerce's "Quantity (- Refund)"
     *("quantity", "qty", "units", "units sold", "quantity sold", "qty sold", "sold", "sold qty", "sales qty"),
     *("sales quantity", "unit sales", "net quantity", "net items sold", "items sold", "lineitem quantity", "demand"),
     *("pieces", "pcs", "count", "usage", "quantity ordered", "order quantity", "order qty", "shipped", "qty shipped"),
     *("qty ordered", "ordered quantity", "item quantity", "item qty", "product quantity", "product qty", "line qty"),
     *("line item quantity", "quantity net", "stock qty", "qty change", "quantity change", "actual qty", "qty out"),
+    "out qty",
     *("product uom qty", "qty invoiced", "invoiced quantity", "qty delivered", "delivered quantity", "quantity done"),
     *("menge", "anzahl", "stuck", "absatz", "quantite", "cantidad"),
 ]

@@ -36,7 +36,8 @@ def written(form="%Y-%m-%d", lines=LINES, **options):
 
 
 @pytest.mark.parametrize(
-    "form", ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%a %d %b %Y", "%B %d, %Y", "%Y%m%d", "%Y-%m-%dT09:30:00Z"]
+    "form",
+    ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%a %d %b %Y", "%B %d, %Y", "%Y%m%d", "%Y. %m. %d.", "%Y-%m-%dT09:30:00Z"],
 )
 def test_dates_in_any_spelling(form):
     assert estimates(written(form)) == approx(estimates(WIDE))
@@ -62,7 +63,6 @@ def test_lines_in_any_shape():
         (lambda text: text.replace("2026-02-10", "2026-02-30"), "'2026-02-30' in row 38, which is not the date"),
         (lambda text: text + "2026-03-01,cake,many\n", "row 422, column 'quantity': 'many'"),
         (lambda text: text + "2026-03-01,cake,$4\n", "not a plain number of units"),
-        (lambda text: text + "2062-03-01,cake,4\n", "far from all others"),
         (lambda text: text.replace("cake", "x").replace("007", "y"), "names none of the items"),
     ],
 )

@@ -1,24 +1,47 @@
 """Fill in what a report says only once for a group of lines.
 
 Exports of orders give an order's status, and often its date, on its first line alone. Accounting reports give an item's
-name as a heading above its lines, and a total below them.
+name as a heading above its lines, and a total below them. WooCommerce lists all of an order's products in one cell.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .....arrays import Array, numbered, objects
-from ....cell_text import is_empty
+from ....cell_text import as_text, is_empty
 from ....messages import Notice, count
 from ...cells.grids import Cell
 from ...cells.table import Table
 from ...cells.totals import is_total_label
 from ...headers.sales import Filter, SalesLayout
 
+_LISTED = re.compile(r"(-?[\d.]+) ?× (.+?)(?=, -?[\d.]+ ?× |$)")
 _LEAST_SHARE_CONTINUED = 0.02
 """Fewer undated lines than this are faults, and not the further lines of orders."""
+
+
+def with_line_for_each_product(table: Table) -> Table:
+    """Return a table that has cells such as "2× Oats, 1× Rye" with a row for each product, and any other as it is."""
+    listing = [place for place, cells in enumerate(table.columns) if _LISTED.match(as_text(cells[0]))]
+    if not listing:
+        return table
+    positions = []
+    quantities = []
+    names = []
+    for position, cell in enumerate(table.columns[listing[0]]):
+        for quantity, name in _LISTED.findall(as_text(cell)):
+            positions.append(position)
+            quantities.append(quantity)
+            names.append(name)
+    others = [place for place in range(len(table.headers)) if place != listing[0]]
+    columns = [objects(table.columns[place])[positions].tolist() for place in others]
+    headers = [table.headers[place] for place in others]
+    return replace(
+        table, headers=["Quantity", "Item", *headers], columns=[quantities, names, *columns], rows=table.rows[positions]
+    )
 
 
 def without_headings(table: Table, date_place: int) -> Table:

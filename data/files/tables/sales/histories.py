@@ -30,13 +30,13 @@ _DECIMALS = 9
 
 @dataclass
 class OwnedLines(Record):
-    """Lines of sales. `owner` is the first row of a line's article, and `row` its own in the file numbered `file`."""
+    """Lines of sales. `owner` is the first row of a line's article, and `row_number` its own in its `file`."""
 
     owner: Array
     day: Array
     units: Array
     file: Array
-    row: Array
+    row_number: Array
 
 
 @dataclass
@@ -181,4 +181,4 @@ def _typing_errors(days: Array, units: Array, daily: Array) -> list[tuple[int, s
 
 
 def line_words(lines: OwnedLines, place: int) -> str:
-    return f"row {lines.row[place]} ({figure(float(lines.units[place]))} on {date_of(int(lines.day[place]))})"
+    return f"row {lines.row_number[place]} ({figure(float(lines.units[place]))} on {date_of(int(lines.day[place]))})"

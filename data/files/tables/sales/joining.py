@@ -12,16 +12,15 @@ from .....errors import InputError
 from ....calendar import date_of
 from ....catalogue import Catalogue
 from ....cell_text import as_text, folded
-from ....figures import figure
 from ....messages import Notice, count, first_few, option
 from ...cells.grids import Format
 from ...cells.table import Source, Table, read_table
 from ...headers.sales import EACH_LINE_A_UNIT, SalesLayout, lay_out_sales, may_be_needed, score_sales_header
 from ...item_keys import ItemKeys
 from ...settings import Settings
-from .grouping import with_order_cells, without_headings
+from .grouping import with_line_for_each_product, with_order_cells, without_headings
 from .histories import NO_OWNER, OwnedLines, line_words, sum_up
-from .lines import Lines, read_lines
+from .lines import Lines, read_lines, tally
 from .periods import Periods, find_periods
 from .statuses import UnknownStatusError, keep_sold
 from .strays import without_strays
@@ -38,6 +37,7 @@ class _Records:
     lines: OwnedLines
     days: range
     periods: Periods | None
+    left_out: list[str]
 
 
 def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
@@ -58,11 +58,14 @@ def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
         for row in rows:
             items.sales[row] = items.sales[first_row]
     for number, records in enumerate(files):
-        odd = [
-            f"{line_words(lines, place)} {why}" for place, why in summed.left_out.items() if lines.file[place] == number
-        ]
+        odd = {place: why for place, why in summed.left_out.items() if lines.file[place] == number}
+        is_used = (lines.file == number) & (lines.owner != NO_OWNER)
+        is_used[list(odd)] = False
         if odd:
-            items.notices.append(Notice(f"{records.name}: left out, since {first_few(odd, write=str)}"))
+            listed = first_few([f"{line_words(lines, place)} {why}" for place, why in odd.items()], write=str)
+            items.notices.append(Notice(f"{records.name}: left out, since {listed}"))
+            records.left_out.append(f"{tally(lines.units[list(odd)])} taken for errors")
+        items.notices.append(_what_was_used(records, lines.units[is_used]))
 
 
 def _read_file(
@@ -90,9 +93,8 @@ def _read_file(
     days = lines.day if periods is None else periods.starts[np.searchsorted(periods.dates, lines.day)]
     covered = range(int(days.min()), int(days.max()) + 1 if periods is None else int(periods.ends[-1]))
     keys.items.notices += [_how_read(table, layout, periods), *table.notices]
-    keys.items.notices.append(_what_was_used(table.name, lines.take(owners != NO_OWNER), covered, left_out))
     owned = OwnedLines(owners, days, lines.units, np.zeros(len(lines), dtype=np.int16), table.rows[lines.position])
-    return _Records(table.name, owned, covered, periods)
+    return _Records(table.name, owned, covered, periods, left_out)
 
 
 def _read_cells(source: Source, sheet: str | None, keys: ItemKeys, settings: Settings) -> Table:
@@ -107,6 +109,7 @@ def _laid_out(table: Table, keys: ItemKeys, settings: Settings) -> tuple[Table, 
     if table.faults:
         position, fault = next(iter(table.faults.items()))
         raise InputError(f"cannot be used: row {table.rows[position]} {fault}")
+    table = with_line_for_each_product(table)
     layout = lay_out_sales(table, keys, settings.sales_columns)
     if layout.date_columns:
         return table, layout
@@ -202,9 +205,9 @@ def _give_way(earlier: _Records, later: _Records, notices: list[Notice]) -> None
     if not repeated.any():
         return
     days = f"{date_of(first)} to {date_of(earlier.days.stop - 1)}"
-    dropped = f"{count(int(repeated.sum()), 'line')} ({figure(float(lines.units[repeated].sum()))} units)"
     both = f"{earlier.name} and {later.name} both cover {days}"
-    notices.append(Notice(f"{both}. Those days count once, from the second; left out of the first: {dropped}"))
+    notices.append(Notice(f"{both}. Those days count once, from the second"))
+    earlier.left_out.append(f"{tally(lines.units[repeated])} on days that {later.name} covers")
     earlier.lines = lines.take(~repeated)
     if first < later.days.start:
         earlier.days = range(earlier.days.start, first)
@@ -224,12 +227,12 @@ def _how_read(table: Table, layout: SalesLayout, periods: Periods | None) -> Not
     return Notice(text, warning=False)
 
 
-def _what_was_used(name: str, used: Lines, days: range, left_out: list[str]) -> Notice:
+def _what_was_used(records: _Records, units: Array) -> Notice:
     """Sum up what counts and what does not, so that both can be checked against the till."""
-    text = f"{name}: used {used.tally()} from {date_of(days.start)} to {date_of(days.stop - 1)}"
-    is_return = used.units < 0
-    if is_return.any():
-        text += f", net of {count(int(is_return.sum()), 'return')}"
-    if left_out:
-        text += f". Left out: {'; '.join(left_out)}"
+    text = f"{records.name}: used {tally(units)} from {date_of(records.days.start)} to {date_of(records.days.stop - 1)}"
+    return_count = int((units < 0).sum())
+    if return_count:
+        text += f", net of {count(return_count, 'return')}"
+    if records.left_out:
+        text += f". Left out: {'; '.join(records.left_out)}"
     return Notice(text, warning=False)

@@ -28,6 +28,7 @@ from ...item_keys import ItemKeys
 _QUANTITY = Column("", "number", "", counts="units")
 _NEGATIVE = re.compile(r"\((?P<bracketed>.*)\)|(?P<before_minus>.*\d)-")
 """Accounts write a negative number as (3) or as 3-."""
+_CELLS_SAMPLED = 500
 _MONEY_WORDS = {"money", "revenue", "turnover", "takings", "price", "cost", "value", "gross", "tax", "umsatz", "betrag"}
 _MAYBE_MONEY_WORDS = {"sales", "amount", "total", "net", "sum", "subtotal"}
 _UNIT_WORDS = {"qty", "quantity", "units", "items", "pieces", "pcs", "count", "menge", "sold"}
@@ -54,8 +55,11 @@ class Lines:
 
     def tally(self, which: Array | slice = slice(None)) -> str:
         """Say how many lines and units some are, so that they can be checked against the till."""
-        units = self.units[which]
-        return f"{count(len(units), 'line')} ({figure(float(units.sum()))} units)"
+        return tally(self.units[which])
+
+
+def tally(units: Array) -> str:
+    return f"{count(len(units), 'line')} ({figure(float(units.sum()))} units)"
 
 
 def read_lines(table: Table, layout: SalesLayout, keys: ItemKeys, date_order: str | None, counts_lines: bool) -> Lines:
@@ -84,7 +88,7 @@ def read_lines(table: Table, layout: SalesLayout, keys: ItemKeys, date_order: st
     if counts_lines:
         return lines
     if "quantity" not in layout.places:
-        raise _no_quantity(table, lines)
+        raise _no_quantity(table, layout, lines)
     units = _units(table, [layout.places["quantity"]], tells_of_empty=True)
     _refuse_money(table.headers[layout.places["quantity"]], units)
     return replace(lines, units=units)
@@ -115,13 +119,26 @@ def _plain_names(cells: Sequence[Cell], keys: ItemKeys) -> tuple[list[str], Arra
     return [keys.plain_name(as_text(cell)) for cell in distinct], index
 
 
-def _no_quantity(table: Table, lines: Lines) -> InputError:
-    """Say how to name the quantity. Only a table in which an item has several lines a day may have one for each unit."""
+def _no_quantity(table: Table, layout: SalesLayout, lines: Lines) -> InputError:
+    """Say how to name the quantity.
+
+    A table may have a line for each unit only if an item has several lines a day, and no column could be the quantity.
+    """
     remedy = "name it with --sales-column quantity=HEADER. It must hold units, not money"
+    unread = [cells for place, cells in enumerate(table.columns) if place not in layout.places.values()]
     item_days = np.unique(lines.name_index.astype(np.int64) * (lines.day.max() + 1) + lines.day)
-    if len(item_days) < len(lines):
+    if len(item_days) < len(lines) and not any(map(_could_be_quantities, unread)):
         remedy += ". If the till writes a line for each unit sold, add --sales-column quantity=1"
     return InputError(f"has no column that is surely the quantity among {first_few(table.headers, 30)}; {remedy}")
+
+
+def _could_be_quantities(cells: Sequence[Cell]) -> bool:
+    """Say whether a column holds small whole numbers that are not all 1, and do not just count up."""
+    texts = [as_text(cell) for cell in itertools.islice(cells, _CELLS_SAMPLED)]
+    if not all(text.isdigit() and len(text) <= 3 for text in texts):
+        return False
+    numbers = list(map(int, texts))
+    return numbers != sorted(numbers) and min(numbers) <= 10
 
 
 def _refuse_money(header: str, units: Array) -> None:

@@ -14,6 +14,7 @@ SOLD = _keys(
     "successful, finished, final, valid, normal, active, partially refunded, credit note issued, consolidated, "
     "unpaid and discounted, overdue and discounted, partly paid and discounted, to deliver, to bill, "
     "to deliver and bill, onaccount, onaccount closed, on account, layby, layby closed, awaiting dispatch, "
+    "ready for pickup, service, service closed, "
     "awaiting pickup, dispatched closed, picked up closed, order, sales order, sale order, invoice, sales invoice, "
     "pos invoice, customer invoice, out invoice, sales receipt, cash sale, delivery note, delivery, delivery orders, "
     "pos orders, shipment, sales shipment, issue, goods issue, out, outgoing, usage, consumption, "
@@ -33,6 +34,7 @@ NOT_SOLD = _keys(
     "adjustment, adjust, positive adjmt, negative adjmt, inventory adjustment, inventory qty adjust, "
     "inventory starting value, stock entry, stock reconciliation, stock count, stocktake, count, opening, "
     "opening balance, waste, wastage, scrap, write off, damage, damaged, loss, shrinkage, gift card, tip, tax, "
+    "waiting, waiting another move, waiting availability, partially available, available, "
     "entwurf, angebot, storno, storniert, abgebrochen, einkauf, zugang, wareneingang, umlagerung, inventur, schwund, "
     "annule, brouillon, devis"
 )

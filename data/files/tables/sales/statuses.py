@@ -20,6 +20,7 @@ from .lines import Lines
 from .status_words import HARMLESS_ELSEWHERE, NOT_SOLD, RETURNED, SOLD
 
 _MOST_UNKNOWN = 12
+_ANY_ENTRY = "an entry"
 _MOST_RETURNS = 0.05
 """Where sales are written as negative numbers, at most this share of the lines may be positive, as returns."""
 
@@ -64,7 +65,10 @@ def keep_sold(lines: Lines, table: Table, layout: SalesLayout, settings: Setting
             dropped |= returned  # the status of the sale itself, which was undone
         for number in np.unique(column.word_of_line[kept & dropped]).tolist():
             these = kept & (column.word_of_line == number)
-            left_out.append(f"{lines.tally(these)} with {quoted(column.words[number])} in '{column.header}'")
+            word = column.words[number]
+            left_out.append(
+                f"{lines.tally(these)} with {word if word == _ANY_ENTRY else quoted(word)} in '{column.header}'"
+            )
         kept &= ~dropped
         if column.kind in (Filter.TYPE, Filter.MAYBE_TYPE):
             is_return |= returned
@@ -87,6 +91,12 @@ def _read_column(table: Table, place: int, kind: Filter, lines: Lines, settings:
 
     words = ["" if is_blank(cell) else as_text(cell) for cell in cells]
     keys = {key_of(word) for word in words}
+    if kind is Filter.DESTINATION:
+        is_about_moves = any("customers" in key for key in keys)
+        meanings = [
+            Meaning.NOT_SOLD if is_about_moves and "customers" not in key_of(word) else Meaning.SOLD for word in words
+        ]
+        return _StatusColumn(header, kind, words, meanings, cell_of_row[lines.position])
     meanings = [_meaning(key_of(word), key_of(header), kind, keys, settings) for word in words]
     known = [meaning for word, meaning in zip(words, meanings, strict=True) if word and meaning is not Meaning.UNKNOWN]
     is_about_something_else = kind is Filter.MAYBE_TYPE and 2 * len(known) < len(words) and not _has_sale(keys)
@@ -105,7 +115,7 @@ def _void_word(cell: Cell) -> str:
     """Return "" for a line that stands, and else what says that it does not."""
     answer = False if is_blank(cell) else yes_or_no(as_text(cell))
     if answer is None:
-        return "" if as_text(cell).startswith("0000") else "a date or a remark"
+        return "" if as_text(cell).startswith("0000") else _ANY_ENTRY
     return as_text(cell) if answer else ""
 
 
@@ -120,6 +130,8 @@ def _meaning(key: str, header_key: str, kind: Filter, column_keys: Collection[st
     if key == "payment":  # Square's word for a sale; elsewhere a line of money
         return Meaning.SOLD if header_key == "eventtype" else Meaning.NOT_SOLD
     if key == "sale" and "saleline" in column_keys:  # Lightspeed sums up a sale's lines in one more
+        return Meaning.NOT_SOLD
+    if key == "new" and {"posted", "done"} & set(column_keys):  # Odoo's word for a draft
         return Meaning.NOT_SOLD
     if key == "receipt":  # of goods, beside issues or sales; or of the till
         return Meaning.NOT_SOLD if _has_sale(column_keys) else Meaning.UNKNOWN
