@@ -1,7 +1,7 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, layer, days, suppliers, sales, scaling, workers, report, proof; and random and million,
-which run the first release too, and only when they are named. For Linux.
+Parts: a workload's name, startup, layer, days, suppliers, sales, scaling, workers, report, proof; and random and
+million, which run the first release too, and only when they are named. For Linux, in a git clone.
 """
 
 import importlib.util
@@ -164,9 +164,9 @@ def sales() -> None:
     """Read two million lines of a till, and a workbook of a tenth of them, also with an earlier release."""
     rng = np.random.default_rng(0)
     count = 2_000_000
-    items = catalogue("eoq", 20).assign(item=[f"SKU-{number}" for number in range(20)])
+    items = catalogue("eoq", 5)  # few, so that planning them is not what is timed
     times = pd.Timestamp("2025-01-01") + pd.to_timedelta(np.sort(rng.integers(0, 600 * 86_400, count)), unit="s")
-    names = items["item"].to_numpy()[rng.integers(0, 20, count)]
+    names = items["item"].to_numpy()[rng.integers(0, len(items), count)]
     lines = pd.DataFrame({"Date": times, "SKU": names, "Qty": rng.integers(1, 4, count), "Net Sales": 2.45})
     lines["Status"] = np.where(rng.random(count) < 0.02, "Voided", "Closed")
     lines.to_csv("sales.csv", index=False)

@@ -121,7 +121,7 @@ class Catalogue:
     @property
     def valid(self) -> np.ndarray:
         """Return the positions of the rows without a fault."""
-        return np.setdiff1d(np.arange(len(self)), list(self.faults), assume_unique=True)
+        return np.delete(np.arange(len(self)), list(self.faults))
 
     @property
     def selling(self) -> np.ndarray:

@@ -32,7 +32,8 @@ def is_empty(cell: Cell) -> bool:
 def as_text(cell: Cell) -> str:
     """Return a cell as the user sees it: 1001.0 from a workbook is the code 1001."""
     if isinstance(cell, str):
-        return unicodedata.normalize("NFC", cell.strip())  # so that é is the same in two tables, however it was typed
+        text = cell.strip()
+        return text if text.isascii() else unicodedata.normalize("NFC", text)  # é is one sign, however it was typed
     if is_empty(cell):
         return ""
     if isinstance(cell, Percent):

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
+import msgspec
 import numpy as np
 
 from ...errors import InputError
@@ -24,6 +25,8 @@ _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
 _MAY_NEED_ESCAPING = re.compile(r'["\r\n]|\0[\s=+\-@]')
 """Finds a need for quotes or for an apostrophe in many texts at once, each of which follows a NUL."""
 _ROWS_AT_ONCE = 20_000
+_EXPONENT_BELOW = 1e-4
+_EXPONENT_FROM = 1e15
 _encode_json = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=str).encode
 
 
@@ -118,9 +121,9 @@ def write_csv(frame: "pd.DataFrame", stream: TextIO, delimiter: str = ",") -> No
     stream.write(delimiter.join(headers) + "\n")
     for columns in _columns_in_batches(frame):
         cells = [_csv_cells(column, delimiter) for column in columns]
-        lines = map(delimiter.join, zip(*cells, strict=True))
-        visible_lines = [line or '""' for line in lines]  # a reader would skip an empty line
-        stream.write("\n".join(visible_lines) + "\n")
+        if len(cells) == 1:
+            cells = [[cell or '""' for cell in cells[0]]]  # a reader would skip an empty line
+        stream.write("\n".join(map(delimiter.join, zip(*cells, strict=True))) + "\n")
 
 
 def _csv_cells(column: "pd.Series", delimiter: str) -> list[str]:
@@ -142,13 +145,15 @@ def _csv_cells(column: "pd.Series", delimiter: str) -> list[str]:
 def _csv_numbers(doubles: bytes) -> list[str]:
     """Return the text of each number in the bytes of a column, and "" for NaN.
 
-    Each distinct number is written out once. So is a column that repeats another, as peak_stock often does.
+    msgspec writes the same shortest digits as `repr`, ten times as fast, but spells exponents otherwise. A column that
+    repeats another, as peak_stock often does, is written out once.
     """
-    distinct_bits, index = np.unique(np.frombuffer(doubles, np.int64), return_inverse=True)
-    values = distinct_bits.view(np.float64)
-    texts = np.array(list(map(repr, values.tolist())), dtype=object)
-    texts[np.isnan(values)] = ""
-    return texts[index].tolist()
+    values = np.frombuffer(doubles, np.float64)
+    texts = msgspec.json.encode(values.tolist())[1:-1].replace(b"null", b"").decode().split(",")
+    sizes = np.abs(values)
+    for place in np.flatnonzero((sizes >= _EXPONENT_FROM) | ((sizes < _EXPONENT_BELOW) & (sizes > 0))).tolist():
+        texts[place] = repr(float(values[place]))
+    return texts
 
 
 def _csv_cell(cell: object, delimiter: str) -> str:

@@ -205,6 +205,10 @@ def _votes_of(cells: Sequence[Cell]) -> Counter[str]:
 
 def decide_marks(columns: Iterable[Sequence[Cell]]) -> Marks | None:
     """Return the decimal mark that the columns' text shows, or None if no cell shows one."""
+    columns = list(columns)
+    texts = list(map(plain_text, columns))
+    if all(text is not None for text in texts) and any(_SURE_POINT.search(text or "") for text in texts):
+        return Marks.of(".")  # no cell has a comma, so there is nothing to count
     votes: Counter[str] = Counter()
     for cells in columns:
         votes += _votes_of(cells)

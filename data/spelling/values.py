@@ -152,7 +152,8 @@ def plain_numbers(cells: Sequence[Cell], marks: Marks) -> np.ndarray | None:
             point_is_decimal = marks.usual in (".", TYPED.usual)
             if "." in lines and not point_is_decimal:
                 return None
-            values = np.array([float(cell) if cell else np.nan for cell in cells])
+            texts = cells if all(cells) else [cell or "nan" for cell in cells]
+            values = np.fromiter(map(float, texts), float, len(cells))
         elif set(map(type, cells)) <= {int, float, type(None)}:
             values = np.array(cells, dtype=float)
         else:

@@ -62,7 +62,7 @@ def _policies_before_solving(catalogue: Catalogue) -> Policies:
     policies = Policies.blank(len(catalogue), "invalid")
     for position in catalogue.faults:
         policies.message[position] = catalogue.complaint(position)
-    unsold = np.setdiff1d(catalogue.valid, catalogue.selling)
+    unsold = np.setdiff1d(catalogue.valid, catalogue.selling, assume_unique=True)
     policies.put(unsold, Policies.without_sales().row(0))
     for position, reason in catalogue.left_out.items():
         if position not in catalogue.faults:

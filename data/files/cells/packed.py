@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import overload
 
 GLUE = "\0"  # which no text that we read contains
+_BLANK = GLUE + "".join(filter(str.isspace, map(chr, range(0x3001))))  # the last white space is U+3000
 _CHUNK = 20_000
 """So many cells of a column are joined into one string."""
 
@@ -67,7 +68,7 @@ class PackedRows(Sequence[Sequence[str]]):
         """Find the rows below one that are neither empty nor the same again."""
         header = self._lines[position]
         below = enumerate(itertools.islice(self._lines, position + 1, None), position + 1)
-        return [place for place, line in below if line != header and line.replace(GLUE, "").strip()]
+        return [place for place, line in below if line != header and line.strip(_BLANK)]
 
     def lengths(self) -> list[int]:
         """Return the number of cells in each row."""

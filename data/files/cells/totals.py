@@ -33,6 +33,8 @@ def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[
     ordinary = sorted(set(sampled) - set(labelled))
     if not ordinary:
         return []
+    if not labelled and sum(is_empty(cells[last]) for cells in columns) <= 1:
+        return []  # as is usual
     full_columns = [cells for cells in columns if _is_filled(cells, ordinary)]
     has_several_terms = len(ordinary) > 1  # the sum of one row is no sign: two items may be alike
 
@@ -58,15 +60,24 @@ def _labelled_rows(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> li
     """Find the rows whose first filled cell reads like the label of a total."""
     if not columns:
         return []
+    if not _may_hold_label(columns[0]):
+        return []
     positions = []
     for position, label in enumerate(columns[0]):
-        if type(label) is str and label[:1].isdigit() and label[-1].isdigit():
-            continue  # a date or a number, as most are
         if is_empty(label):
             label = next(itertools.filterfalse(is_empty, body[position]), None)
         if is_total_label(label):
             positions.append(position)
     return positions
+
+
+def _may_hold_label(cells: Sequence[Cell]) -> bool:
+    """Rule out at once a column of text in which no cell is empty or has a word for a total, as most are."""
+    try:
+        text = "\0".join(["", *cells, ""]).lower()
+    except TypeError:
+        return True
+    return any(sign in text for sign in (*_HINT.pattern.split("|"), "\0\0", "\0 "))
 
 
 def is_total_label(cell: Cell) -> bool:

@@ -1,5 +1,6 @@
 """Lay out a table of items. What could mean two things is reported, never guessed."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -22,6 +23,8 @@ from .wishes import Wishes, locate, with_stated_units
 _DESCRIBING_KEYS = {key_of(header) for header in DESCRIBING}
 _ESSENTIAL = {*RULES, "spoilage", "lead_time_days", *(name for names in NEEDED for name in names)}
 """To leave one of these unread would change the plan, so a unit that is not understood stops the reading."""
+_PLAIN_NUMBER = re.compile(r"(?!20\d\d\.|\d\d?\.20\d\d)\d+\.?\d*")
+"""A number that cannot be a month, as 2025.01 and 1.2025 can."""
 _FEWEST_MONTHS = 6
 """Fewer months than this in a row of cells may well be codes."""
 _ALL_MONTHS = list(range(1, 13))
@@ -33,7 +36,8 @@ def score_item_header(row: Row, named: Sequence[str] = ()) -> int:
     texts = {as_text(cell) for cell in row[:SCORED_CELLS]} - {""}
     known_count = 0
     month_count = 0
-    for header in map(match_header, texts):
+    worded = [text for text in texts if text in named or not _PLAIN_NUMBER.fullmatch(text)]  # matching is slow
+    for header in map(match_header, worded):
         if header.key in named_keys or _is_sound_header(header):
             known_count += 1
         elif header.month:
@@ -84,7 +88,7 @@ def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
         place = locate(wanted, table, f"--column {name}")
         header = layout.headers[place]
         units = units_under(header, name)
-        if units.unknown and name not in wishes.units and _ends_in_place(header, name):
+        if units.unknown and name not in wishes.units and _ends_in_place(header, name, table.headers):
             taken = f"column '{header.text}': '{' '.join(units.unknown)}' is taken as part of its name"
             layout.notices.append(Notice(f"{taken}. If it is a unit, add --unit {name}=UNIT", warning=False))
             units = replace(units, unknown=())
@@ -97,9 +101,13 @@ def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
         layout.put(place, match)
 
 
-def _ends_in_place(header: Header, name: str) -> bool:
-    """Say whether unknown words in brackets are most likely a store's name, as in "In stock [Main]"."""
-    return name != "demand" and (name in STOCK or header.text.endswith("]"))
+def _ends_in_place(header: Header, name: str, headers: Sequence[str]) -> bool:
+    """Say whether unknown words in brackets name a store, as those of the stock do in "In stock [Main]"."""
+    if name in STOCK:
+        return "per" not in header.words.split()
+    _, bracket, store = header.text.partition("[")
+    others = [text.removesuffix(bracket + store) for text in headers if bracket and text.endswith(bracket + store)]
+    return any(match_header(text).name in STOCK for text in others)
 
 
 def _place_months(layout: Layout, months: Mapping[int, int], matches: Mapping[int, Match]) -> None:
@@ -182,7 +190,8 @@ def _choose_item_code(layout: Layout, table: Table) -> None:
 def _first_filled(layout: Layout, table: Table, places: Sequence[int]) -> int | None:
     """Find the first of `places` that is mostly filled, or else a full description. An emptier one names nothing."""
     for place in places:
-        if 2 * _count_empty(table.columns[place]) < len(table.rows):
+        filled = itertools.filterfalse(is_empty, table.columns[place])
+        if next(itertools.islice(filled, len(table.rows) // 2, None), None) is not None:
             return place
     description = layout.places.get("description")
     if description is not None and not _count_empty(table.columns[description]):

@@ -109,7 +109,7 @@ def score_sales_header(row: Row, keys: ItemKeys) -> int:
     if any(DATE.match(text) for text in worded):
         return 0
     role_count = sum(_role_key(text) in _ROLE_KEYS for text in worded)
-    item_count = sum(folded(text) in keys.positions for text in texts)
+    item_count = sum(folded(text) in keys.positions for text in texts) if len(texts) > 1 else 0  # alone, a heading
     return 2 * role_count + item_count
 
 
@@ -117,7 +117,7 @@ def may_be_needed(cells: Sequence[str], keys: ItemKeys, named: Collection[str]) 
     """Say from a column's first cells, with its header among them, whether it could be read."""
     top = [text for text in cells[:TOP_ROWS] if text]
     role_keys = _ROLE_KEYS.union(_ORDER_KEYS, map(_role_key, named))
-    if any(_role_key(text) in role_keys or _filter_of(text) for text in top) or is_date(cells[-1]):
+    if any(_role_key(text) in role_keys or _filter_of(text) or "×" in text for text in top) or is_date(cells[-1]):
         return True
     first_texts = top[:_MATCHED_CELLS]
     if any(match_header(_own_part(text)).name in (*_ITEM_NAMES, "location") for text in first_texts):

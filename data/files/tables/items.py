@@ -138,6 +138,8 @@ def _convert_units(items: Catalogue, table_name: str) -> None:
 def _warn_of_repeats(items: Catalogue) -> None:
     """Warn of a code that one store has in several rows."""
     codes = items.values.get("item", ())
+    if len(set(codes)) == len(codes):
+        return
     stores = [None] * len(codes) if items.locations is None else items.locations
     counts = collections.Counter(zip(codes, stores, strict=True))
     repeated = [name for (name, _), number in counts.items() if number > 1 and name is not None]

@@ -91,6 +91,8 @@ def refuse_dated_lines(table: Table, layout: Layout) -> None:
     demand = layout.matches.get("demand")
     if layout.months or (demand and demand.units.days == DAYS_A_YEAR):
         return
+    if not layout.free_places():
+        return
     has_names = "item" in layout.places
     name_cells = table.columns[layout.places["item"]] if has_names else [None] * len(table.rows)
     item_count = len(set(map(as_text, name_cells)))

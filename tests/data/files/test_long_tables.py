@@ -26,3 +26,12 @@ def test_csv_is_written_as_the_csv_module_reads_it():
     header, *rows = csv.reader(io.StringIO(stream.getvalue(), newline=""))
     assert header == ["t,x", "f", "n"] and [row[0] for row in rows] == [text or "" for text in texts]
     assert [row[1:] for row in rows] == [["0.1", "1"], ["", ""], ["-0.0", "3"], ["1e+300", "4"], [repr(1 / 3), "5"]]
+
+
+def test_numbers_are_written_as_python_writes_them():
+    rng = np.random.default_rng(0)
+    values = np.append(
+        rng.normal(size=20_000) * 10.0 ** rng.integers(-9, 20, 20_000), [0, 1e-4, 1e15, 1e16, np.inf, 12]
+    )
+    write_csv(pd.DataFrame({"x": values}), stream := io.StringIO())
+    assert stream.getvalue().split()[1:] == list(map(repr, values.tolist()))

@@ -213,7 +213,7 @@ def test_the_small_tables_are_read_like_items(cli):
         (b"", "is empty"),
         (HEAD.encode(), "no rows"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0\0", "neither text nor|is not text"),
-        (b"\xd0\xcf\x11\xe0 old", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0 old", r"not a readable \.xls"),
         (b"PK\x03\x04 cut off", "not a readable xlsx"),
         (f'{HEAD}\n"a,1,1,1,0.2\nb,1,1,1,0.2'.encode(), "quotation mark"),
         (f"{HEAD}\n{'a' * 10_001},1,1,1,0.2".encode(), "more than 10,000 characters in row 2"),

@@ -200,7 +200,7 @@ def test_one_bad_line_in_a_thousand_moves_an_order_by_at_most_a_pack(seed):
 
 
 def test_advice_on_an_items_table_leads_to_a_right_plan(cli):
-    Path("items.csv").write_text("SKU,Cost,Purchase cost,In stock [Main],terms\nOAT-1,2,2,5,14 Tage netto ohne Abzug\n")
+    Path("items.csv").write_text("SKU,Cost,Purchase cost,In stock [Main],terms\nOAT-1,2,2,0,14 Tage netto ohne Abzug\n")
     LINES.to_csv("sales.csv", index=False)
     call = ["order", "items.csv", "--sales", "sales.csv", "--date", "2026-11-30", "--set", "holding_rate=20%"]
     advice = cli(*call, "--column", "on_hand=In stock [Main]").err
@@ -218,7 +218,7 @@ def test_large_sheets_read_as_small_ones_do(monkeypatch):
     content = io.BytesIO()
     with pd.ExcelWriter(content, engine="xlsxwriter") as writer:
         table = LINES.assign(
-            share=0.2, code=7, text=["a_x000D_b", " ", "é", True] * 42, when=LINES["date"] + pd.Timedelta("9h")
+            share=0.2, code=7, text=["a\tb", " ", "é", True] * 42, when=LINES["date"] + pd.Timedelta("9h")
         )
         table.to_excel(writer, index=False, startrow=2, startcol=1)
         sheet, style = writer.sheets["Sheet1"], writer.book.add_format

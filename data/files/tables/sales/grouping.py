@@ -32,7 +32,7 @@ def with_line_for_each_product(table: Table) -> Table:
     quantities = []
     names = []
     for position, cell in enumerate(table.columns[listing[0]]):
-        for quantity, name in _LISTED.findall(as_text(cell)):
+        for quantity, name in _LISTED.findall(as_text(cell)) or [("", cell)]:
             positions.append(position)
             quantities.append(quantity)
             names.append(name)
