@@ -23,7 +23,7 @@ def output_flag(more: str = "") -> Any:
 
 Items = Annotated[
     str | None,
-    typer.Argument(metavar="ITEMS", help="A CSV, TSV or xlsx file; - reads standard input. --settings may name it."),
+    typer.Argument(metavar="ITEMS", help="A CSV file or a workbook; - reads standard input. --settings may name it."),
 ]
 KeptPlanFile = Annotated[str | None, flag("--plan", "FILE.json", "Follow this kept plan, from 'plan --save-plan'.")]
 Spend = Annotated[str | None, flag("--spend", "X", "The most that one day's orders may cost, with their charges.")]

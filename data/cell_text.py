@@ -1,5 +1,6 @@
 """Cells and headers as text that can be shown and compared."""
 
+import datetime
 import re
 import unicodedata
 from typing import Any, TypeAlias
@@ -24,8 +25,8 @@ def is_empty(cell: Cell) -> bool:
         return True
     if isinstance(cell, str):
         return not cell.strip()
-    if isinstance(cell, int | float):
-        return cell != cell  # true of NaN alone
+    if isinstance(cell, (int, float, datetime.date)):
+        return cell != cell  # true of NaN and NaT alone
     return str(cell) in _MISSING_VALUES
 
 

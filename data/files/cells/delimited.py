@@ -1,9 +1,10 @@
 """From the bytes of a CSV file to rows of cells."""
 
 import csv
+import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ....errors import InputError
 from ...messages import Notice
@@ -70,7 +71,7 @@ def _choose_delimiter(text: str, score: Score) -> str:
 
 def _split(text: str, delimiter: str) -> Iterator[list[list[str]]]:
     """Yield the rows of a text in batches, and refuse an open quotation mark."""
-    lines = itertools.chain.from_iterable(map(_LINE.findall, _blocks(text)))
+    lines = itertools.chain.from_iterable(map(_lines_of, _blocks(text)))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows_before = 0
     while True:
@@ -96,6 +97,11 @@ def _blocks(text: str) -> Iterator[str]:
         end = text.find("\n", start + MEBIBYTE) + 1 or len(text)
         yield text[start:end]
         start = end
+
+
+def _lines_of(block: str) -> Iterable[str]:
+    """Split a text into lines. Some programs end one with two carriage returns and a line feed."""
+    return _LINE.findall(block) if "\r\r" in block else io.StringIO(block, newline="")
 
 
 def _blank_out(rows: list[list[str]], unwanted: list[int]) -> None:

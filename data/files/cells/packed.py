@@ -68,11 +68,11 @@ class PackedRows(Sequence[Sequence[str]]):
         """Find the rows below one that are neither empty nor the same again."""
         header = self._lines[position]
         below = enumerate(itertools.islice(self._lines, position + 1, None), position + 1)
-        return [place for place, line in below if line != header and line.strip(_BLANK)]
+        return [place for place, line in below if line != header and (line[:1].isalnum() or line.strip(_BLANK))]
 
     def lengths(self) -> list[int]:
         """Return the number of cells in each row."""
-        return [line.count(GLUE) + 1 for line in self._lines]
+        return [glue_count + 1 for glue_count in map(str.count, self._lines, itertools.repeat(GLUE))]
 
     def columns(self, width: int) -> list[Sequence[str]]:
         """Return the first columns, with short rows filled up. Those of a short table are plain tuples."""

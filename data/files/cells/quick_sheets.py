@@ -19,9 +19,9 @@ from .grids import LONGEST_CELL, TOP_ROWS, Cell, Format, Grid, Row, Score, best_
 from .number_formats import NumberReader
 from .sheet_choice import likeliest_title, named_title
 
-_NEEDS_OPENPYXL = re.compile(rb'<f[ >/]|t="e"|<c(?:>| (?!r="))|<\w+:c[ >]')
+_NEEDS_OPENPYXL = (b"<f>", b"<f ", b"<f/", b't="e"', b"<c>", b":c ")
 """A formula, an error, or a cell in a form that the patterns below would miss."""
-_COLUMN = re.compile(rb'<c r="([A-Z]+)')
+_FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,})')
 _LAST_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z\d:]+)"')
@@ -42,11 +42,12 @@ class SheetCells(NamedTuple):
 def read_xlsx_sheet(data: bytes, title: str, xml: bytes, readers: Mapping[int, NumberReader]) -> SheetCells | None:
     """Read a sheet if nothing is lost by that, and else return None. `readers` go by the number of a style."""
     last_cell = _LAST_ROW.match(xml, max(xml.rfind(b'<c r="'), 0))
-    if last_cell is None or _NEEDS_OPENPYXL.search(xml):
+    cell_count = xml.count(b'<c r="')
+    if last_cell is None or cell_count != xml.count(b"<c ") or any(sign in xml for sign in _NEEDS_OPENPYXL):
         return None
-    letters = _COLUMN.findall(xml)
-    width = max(column_index_from_string(column.decode()) for column in set(letters))
-    if width * int(last_cell[1]) > _MOST_EMPTY_CELLS * len(letters):
+    far_columns = {column.decode() for column in _FAR_COLUMN.findall(xml)}
+    width = max(map(column_index_from_string, far_columns), default=1)
+    if width * int(last_cell[1]) > _MOST_EMPTY_CELLS * cell_count:
         return None
 
     rows = _rows_of(CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(title))
@@ -54,7 +55,8 @@ def read_xlsx_sheet(data: bytes, title: str, xml: bytes, readers: Mapping[int, N
         styles = b"|".join(b"%d" % style for style in readers)
         for column, number, style in re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%b)"' % styles, xml):
             _apply(readers[int(style)], rows, int(number) - 1, column_index_from_string(column.decode()) - 1)
-    hidden_rows = [number for number in map(int, _HIDDEN_ROW.findall(xml)) if number <= len(rows) and rows[number - 1]]
+    hidden = map(int, _HIDDEN_ROW.findall(xml)) if b' hidden="' in xml else ()
+    hidden_rows = [number for number in hidden if number <= len(rows) and rows[number - 1]]
     merged_ranges = [cells.decode() for cells in _MERGED.findall(xml)]
     return SheetCells(*_without_empty_columns(rows), hidden_rows, merged_ranges)
 
