@@ -28,6 +28,7 @@ _DELIMITER_LINE = re.compile(r'"?sep=(?P<delimiter>[^"\r\n])"?(?=[\r\n])', re.IG
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 _TOP_CHARACTERS = 100_000
 """The delimiter is chosen from no more of the text than this."""
+_LARGEST_PLAIN_TEXT = 150 * MEBIBYTE
 _ROWS_AT_ONCE = 5000
 """The first so many rows keep all their cells, and show which columns are wanted."""
 
@@ -42,6 +43,28 @@ def read_delimited(data: bytes, file_format: Format, score: Score) -> Grid:
         text = text[named.end() :]
     else:
         delimiter = _choose_delimiter(text, score)
+    lines = _plain_lines(text, delimiter) or _parsed_lines(text, delimiter, file_format)
+    return Grid(PackedRows(lines), delimiter, notices)
+
+
+def _plain_lines(text: str, delimiter: str) -> list[str] | None:
+    """Split a text that has no quotes and nothing else for a CSV reader to do, which is several times as fast."""
+    if (
+        len(text) > _LARGEST_PLAIN_TEXT
+        or any(sign in text for sign in ('"', f"{delimiter} ", "\n "))
+        or text[:1] == " "
+    ):
+        return None
+    text = text.replace("\r\n", "\n")
+    if "\r" in text:
+        return None
+    lines = text.removesuffix("\n").replace(delimiter, GLUE).split("\n")
+    check_size(len(lines), len(lines) + text.count(delimiter))
+    return lines if max(map(len, lines)) <= LONGEST_CELL else None
+
+
+def _parsed_lines(text: str, delimiter: str, file_format: Format) -> list[str]:
+    """Split any text. Below its first rows, the cells of unwanted columns are not kept."""
     lines: list[str] = []
     cell_count = 0
     unwanted: list[int] = []
@@ -53,7 +76,7 @@ def read_delimited(data: bytes, file_format: Format, score: Score) -> Grid:
         lines += _joined(batch, rows_before=len(lines))
         cell_count += sum(map(len, batch))
         check_size(len(lines), cell_count)
-    return Grid(PackedRows(lines), delimiter, notices)
+    return lines
 
 
 def _choose_delimiter(text: str, score: Score) -> str:

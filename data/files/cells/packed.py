@@ -40,6 +40,14 @@ class PackedColumn(Sequence[str]):
         return cells[offset]
 
 
+def joined(cells: Sequence[object]) -> str | None:
+    """Return a column's cells with `GLUE` between them, or None unless all are text."""
+    try:
+        return GLUE.join(cells._chunks if isinstance(cells, PackedColumn) else cells)  # type: ignore[arg-type]
+    except TypeError:
+        return None
+
+
 class PackedRows(Sequence[Sequence[str]]):
     """Rows of text cells, each joined into one line."""
 

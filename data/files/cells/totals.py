@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from ...cell_text import as_text, is_empty
 from ...spelling.numbers import readings
 from .grids import Cell, Row
+from .packed import GLUE, joined
 
 _WORDS = (
     r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|totaal|totale|somme"
@@ -73,11 +74,12 @@ def _labelled_rows(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> li
 
 def _may_hold_label(cells: Sequence[Cell]) -> bool:
     """Rule out at once a column of text in which no cell is empty or has a word for a total, as most are."""
-    try:
-        text = "\0".join(["", *cells, ""]).lower()
-    except TypeError:
+    text = joined(cells)
+    if text is None:
         return True
-    return any(sign in text for sign in (*_HINT.pattern.split("|"), "\0\0", "\0 "))
+    text = f"{GLUE}{text.lower()}{GLUE}"
+    has_hint = any(word[0] in text and word in text for word in _HINT.pattern.split("|"))  # one letter is found faster
+    return has_hint or f"{GLUE}{GLUE}" in text or f"{GLUE} " in text
 
 
 def is_total_label(cell: Cell) -> bool:

@@ -27,7 +27,6 @@ from .decay import join_decay
 from .events import join_calendar
 from .missing import refuse_dated_lines, require_columns
 from .parsing import parse_table
-from .sales.joining import join_sales
 from .suppliers import join_suppliers
 
 
@@ -65,6 +64,8 @@ def read_catalogue(source: Source, settings: Settings) -> Catalogue:
     items.id_headers = _id_headers(layouts)
     find_stores(items)
     if settings.sales is not None:
+        from .sales.joining import join_sales
+
         join_sales(items, settings, sheet=settings.sales_sheet or (None if table.is_sheet else settings.sheet))
     _warn_of_repeats(items)
     join_calendar(items, settings)

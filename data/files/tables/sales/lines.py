@@ -152,10 +152,11 @@ def _refuse_money(header: str, units: Array) -> None:
 
 def _units(table: Table, places: Sequence[int], tells_of_empty: bool = False) -> Array:
     """Return some columns of quantities, one after the other, with 0 where a cell is empty."""
-    marks = table.marks(places)
     row_count = len(table.rows)
     all_cells = itertools.chain.from_iterable(table.columns[place] for place in places)
     cells, index = numbered(map(_as_key, all_cells) if table.is_sheet else all_cells)
+    has_marks = any(isinstance(cell, str) and ("." in cell or "," in cell) for cell in cells)
+    marks = table.marks(places if has_marks else [])
     values = np.empty(len(cells))
     for number, cell in enumerate(cells):
         cell = cell[0] if isinstance(cell, tuple) else cell
