@@ -22,7 +22,9 @@ dependencies:
   - pyomo>=6.8
   - python-calamine>=0.4
   - rich>=13.7
+  - scikit-learn>=1.5
   - scipy>=1.13
+  - threadpoolctl>=3.1
   - tomli-w>=1.0
   - typer>=0.20
   - xlsxwriter>=3.2

@@ -80,6 +80,9 @@ class ItemOptions:
     events: Annotated[
         str | None, flag("--events", "FILE", "Rows of from,to,event,item,supplier,change: closures and the like.")
     ] = None
+    forecast: Annotated[str | None, flag("--forecast", "FILE", "Your own forecast, in any shape of sales records.")] = (
+        None
+    )
     settings: Annotated[
         str | None, flag("--settings", "FILE.toml", "Saved options. The command line counts first.")
     ] = None

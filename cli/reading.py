@@ -109,6 +109,7 @@ def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Set
         dates=item_options.dates,
         country=item_options.country,
         events=item_options.events,
+        forecast=item_options.forecast,
         sheet=file_options.sheet,
         encoding=file_options.encoding,
         decimal=file_options.decimal,

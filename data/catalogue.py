@@ -1,5 +1,6 @@
 """Many items, column by column."""
 
+import copy
 import difflib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -76,6 +77,9 @@ class Catalogue:
     | `sales` | Each item's `History`, or None |
     | `recorded_until` | Demand was estimated from the days of `sales` before this one |
     | `forecasts` | By position, that estimate in full |
+    | `forecaster` | The `Forecasts` of the records, in the catalogue that was read and not in its parts |
+    | `own_forecasts` | By position, the days of the user's own forecast |
+    | `like`, `borrowed` | By position, that of the item which it is like; and those that have only that one's records |
     | `id_headers` | The headers of the `carried` columns by which another table may name an item |
     | `in_working_days` | Marks the items whose lead time was given in working days |
     | `locations` | Each item's store, if the table is of several |
@@ -98,6 +102,10 @@ class Catalogue:
     sales: np.ndarray | None = None
     recorded_until: int | None = None
     forecasts: dict[int, Sales] = field(default_factory=dict)
+    forecaster: Any = None
+    own_forecasts: dict[int, History] = field(default_factory=dict)
+    borrowed: set[int] = field(default_factory=set)
+    like: dict[int, int] = field(default_factory=dict)
     id_headers: set[str] = field(default_factory=set)
     in_working_days: np.ndarray | None = None
     locations: np.ndarray | None = None
@@ -305,16 +313,10 @@ class Catalogue:
             country=self.country,
         )
         for new_position, position in enumerate(which.tolist()):
-            if position in self.aside:
-                part.aside[new_position] = dict(self.aside[position])
-            if position in self.faults:
-                part.faults[new_position] = dict(self.faults[position])
-            if position in self.notes:
-                part.notes[new_position] = list(self.notes[position])
-            if position in self.left_out:
-                part.left_out[new_position] = self.left_out[position]
-            if position in self.rhythms:
-                part.rhythms[new_position] = self.rhythms[position]
+            for name in ("aside", "faults", "notes", "left_out", "rhythms", "forecasts", "own_forecasts"):
+                by_position = getattr(self, name)
+                if position in by_position:
+                    getattr(part, name)[new_position] = copy.copy(by_position[position])
         return part
 
     def complete(self, which: np.ndarray) -> Items:

@@ -65,6 +65,8 @@ class Cells(Generic[Number, Text]):
     supplier: Text = _column("Name", "text", "Name or code; joins the table of suppliers, and shares deliveries")
     supplier_item: Text = _column("Name", "text", "The supplier's own code for the item; shown on its order")
     location: Text = _column("Name", "text", "Store or warehouse. Each is planned apart, from its own sales")
+    category: Text = _column("Name", "text", "Items of one category share what is learnt of weekdays and seasons")
+    like: Text = _column("Name", "text", "An item whose sales a new one is taken to have, until it has its own")
 
     demand: Number = _column("Needed", "flow", "Units a year. With 0, nothing is ordered", counts="units")
     unit_cost: Number = _column(

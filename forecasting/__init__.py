@@ -1,9 +1,13 @@
 """From records of the past to what a plan needs: the sales to expect, and how fast stock decays.
 
-The two subjects do not depend on each other. Start with `sales` for the first, and with `decay` for the second.
+The two subjects do not depend on each other. Start with `tracker` for the first, and with `decay` for the second.
 
-- `sales`: an item's level of sales, its pattern of weekdays, and the forecast's own errors.
-- `outlook`: those sales day by day from a morning on, with its events.
+- `records`: a shop's sales as one table. `special_days`: its holidays and events.
+- `tracker`: goes through the records day by day, with a `level`, `factors` and a `season` for each item.
+- `trees`: corrects a large shop's forecasts.
+- `errors`: the spread and the ranges that past forecasts show.
+- `forecaster`: all of these as of one morning.
+- `sales`: the demand that a plan is made for. `outlook`: one item's coming days, for an order.
 - `decay`: `fit_decay`, which reads spoilage records and chooses a model for each item.
 - `lifetimes`: the likelihood that it maximises, and the intervals around the maximum.
 """

@@ -1,172 +1,156 @@
-"""From an item's records to the sales to plan for: a level, a pattern of weekdays, and the forecast's own errors."""
+"""From the records, or a user's own forecast, to the demand that a plan is made for."""
 
-import datetime
 import math
-from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
-from ..data.calendar import DAYS_A_YEAR, weekday_of
+from ..data.calendar import DAYS_A_YEAR, date_of
 from ..data.catalogue import Catalogue
+from ..data.events import Kind
 from ..data.messages import Notice, count, first_few
 from ..data.sales import History, Sales
+from .forecaster import Forecaster, Morning
 
 PATTERN_DAYS = 28
-_LEVEL_WEEKS, _PATTERN_WEEKS, _ERROR_WEEKS, _LEAST_ERROR_WEEKS = 8, 26, 52, 10
-_ENOUGH_UNITS, _FREAK, _REGULAR_DAYS = 60, 2.5, 3
+_RATE_DAYS = 28
+_RECENT_DAYS = 56
 
 
-def _tamed(units: Array) -> Array:
-    """Keep a freak day from counting in full. Large orders that come again and again are demand."""
-    selling = np.sort(units[units > 0])
-    if len(selling) <= 2:
-        return units
-    busy = selling[int(0.9 * (len(selling) - 1))]
-    is_large = units > _FREAK * busy
-    regular = selling[-_REGULAR_DAYS] if is_large.sum() >= _REGULAR_DAYS else busy
-    return np.where(units > _FREAK * regular, np.nan, units) if is_large.any() else units
+class Forecasts:
+    """A catalogue's forecasts. Mornings and plans each have a `Forecaster`, since plans look back."""
 
+    def __init__(self, items: Catalogue) -> None:
+        self._for_mornings = Forecaster(items)
+        self._for_plans: Forecaster | None = None
+        self._reached = 0
+        self.records = self._for_mornings.records
 
-def _mean(values: Array, axis: int | None = None) -> Any:
-    return np.nansum(values, axis) / np.maximum((~np.isnan(values)).sum(axis), 1)
+    def on(self, day: int) -> Morning:
+        """Return the forecasts of a morning."""
+        if day >= self._reached:
+            self._reached = day
+            return self._for_mornings.on(day)
+        if self._for_plans is None:
+            self._for_plans = self._for_mornings.again()
+        return self._for_plans.on(day)
 
-
-def _pattern(weeks: Array) -> Array:
-    """The weekdays' factors, drawn towards 1 as far as their differences may be chance."""
-    means, days = _mean(weeks, 0), (~np.isnan(weeks)).sum(axis=0)
-    if not means.any() or days.sum() < PATTERN_DAYS:
-        return np.ones(7)
-    means = np.where(days > 0, means, means[days > 0].mean())
-    chance = np.nansum((weeks - means) ** 2) / (days.sum() - 7) / days.mean()
-    trust = max(0, 1 - chance / max(means.var(ddof=1), 1e-300))
-    return (
-        np.where((means == 0) & (trust > 0.8), 0, 1 + trust * (means / means.mean() - 1)) if trust > 0.3 else np.ones(7)
-    )
-
-
-def _levels(weeks: Array, pattern: Array) -> Array:
-    """The forecast of the daily mean after each week: from the last eight, or for a slow mover from more."""
-    units = np.append(0, np.nansum(weeks, axis=1).cumsum())
-    days = np.append(0, (~np.isnan(weeks) * pattern).sum(axis=1).cumsum())
-    end = np.arange(1, len(units))
-    enough = np.searchsorted(units, units[end] - _ENOUGH_UNITS, side="right") - 1
-    start = np.clip(enough, end - _ERROR_WEEKS, end - _LEVEL_WEEKS).clip(0)
-    # An item that has stopped selling is no slow mover: eight empty weeks would be too unlikely.
-    recent = (end - _LEVEL_WEEKS).clip(0)
-    expected = (units[end] - units[start]) * (days[end] - days[recent]) / np.maximum(days[end] - days[start], 1e-9)
-    changed = np.abs(units[end] - units[recent] - expected) > 4 * np.sqrt(expected + 1)
-    start = np.where(changed, recent, start)
-    return (units[end] - units[start]) / np.maximum(days[end] - days[start], 1e-9)
-
-
-def _scenarios(weeks: Array, levels: Array, pattern: Array) -> Array:
-    """Past weeks as they would be now: each keeps its own ratio to what had been forecast for it."""
-    level, forecast = levels[-1], levels[1:-1]
-    damping = 0.5 + 0.05 * level
-    ratio = np.clip((level + damping) / (forecast + damping), 0.2, 5)
-    past = (weeks[2:] * ratio[:, None])[-_ERROR_WEEKS:]
-    past = past[np.isnan(past).sum(axis=1) < 4]
-    past = np.where(np.isnan(past), level * pattern, past)
-    # The pattern and the spread are themselves estimates, from these same weeks.
-    doubt = math.sqrt(1 + 1 / min(len(weeks), _PATTERN_WEEKS) + 2 / max(len(past), 1))
-    past = np.maximum(_mean(past, 0) + doubt * (past - _mean(past, 0)), 0)
-    means = _mean(past, 0)
-    if len(set(pattern)) == 1 or ((means == 0) & (pattern > 0)).any():
-        return past * (level / past.mean()) if past.any() else past[:0]
-    return past * level * pattern / np.where(means > 0, means, 1)
-
-
-def _from_periods(history: History) -> Sales:
-    """Forecast from weekly or monthly sums. Their differences give the spread, as if the days were independent."""
-    assert history.period_ends is not None
-    bounds = np.append(0, history.period_ends[history.period_ends > history.first] - history.first)
-    known = ~np.isnan(history.units)
-    days = np.add.reduceat(known.astype(float), bounds[:-1])
-    sums = np.add.reduceat(np.nan_to_num(history.units), bounds[:-1])[days > 0]
-    days = days[days > 0]
-    days_back = days[::-1].cumsum()[::-1] - days
-    units_back = sums[::-1].cumsum()[::-1] - sums
-    in_year = days_back < 7 * _ERROR_WEEKS
-    recent = (days_back < 7 * _LEVEL_WEEKS) | (in_year & (units_back < _ENOUGH_UNITS))
-    level = float(sums[recent].sum() / days[recent].sum())
-    rates = (sums / days)[in_year]
-    variance = np.mean(np.diff(rates) ** 2 * days[in_year][1:]) / 2 if len(rates) > 1 else 0.0
-    return Sales(level, math.sqrt(max(variance, level)))
-
-
-def forecast(history: History) -> Sales:
-    """With too few weeks of errors to draw from, the days are independent, with the spread about the pattern."""
-    if history.period_ends is not None:
-        return _from_periods(history)
-    units = _tamed(history.units[-7 * 2 * _ERROR_WEEKS :])
-    weeks = np.append(np.full(-len(units) % 7, np.nan), units).reshape(-1, 7)  # the last one ends with the records
-    pattern = _pattern(weeks[-_PATTERN_WEEKS:])
-    pattern = pattern / pattern.mean()
-    levels, monday_first = _levels(weeks, pattern), (np.arange(7) - weekday_of(history.end)) % 7
-    level, weekdays = float(levels[-1]), tuple(pattern[monday_first].tolist())
-    if level > 0 and len(past := _scenarios(weeks, levels, pattern)) >= _LEAST_ERROR_WEEKS:
-        spread = math.sqrt(np.mean((past - level * pattern) ** 2))
-        whole = bool(np.all(np.nan_to_num(history.units) % 1 == 0))
-        return Sales(level, spread, weekdays, past[:, monday_first], whole and spread > 1e-9)
-    days, fitted = int((~np.isnan(units)).sum()), 1 + 6 * (len(set(weekdays)) > 1)
-    variance = np.nansum((weeks - level * pattern) ** 2) / max(days - fitted, 1) * (1 + 7 / max(days, 1))
-    return Sales(level, math.sqrt(max(variance, level) if days < 7 else variance), weekdays)
+    def sales_on(self, day: int, rows: list[int]) -> dict[int, Sales]:
+        """Return the sales to plan for as of a day, for those of some rows that have records before it."""
+        morning = self.on(day)
+        columns = {row: self.records.column_of[row] for row in rows if row in self.records.column_of}
+        known = {row: column for row, column in columns.items() if morning.tracker.days_seen[column]}
+        return {row: morning.sales_of(column) for row, column in known.items()}
 
 
 def use_records(items: Catalogue, before: int | None = None) -> None:
     """Replace demand and demand_sd by what the records `before` a day give, and say what was done."""
     assert items.sales is not None
-    for name in ("demand", "demand_sd"):
-        items.values.setdefault(name, np.full(len(items), np.nan))
-    items.forecasts = {}
-    days, shut = np.zeros(len(items), dtype=int), set[int]()
-    for i in np.flatnonzero(items.recorded).tolist():
-        known = items.sales[i].before(before)
-        if not (span := int((~np.isnan(known.units)).sum())):
-            items.sales[i] = None
-            continue
-        days[i], sales = span, forecast(known)
-        items.forecasts[i] = sales
-        items.values["demand"][i], items.values["demand_sd"][i] = DAYS_A_YEAR * sales.mean, sales.sd
-        shut.update((known.first + np.flatnonzero(np.isnan(known.units))).tolist())
-        if i in items.faults:
-            items.faults[i] = {
-                name: fault for name, fault in items.faults[i].items() if name not in ("demand", "demand_sd")
-            }
-    items.set_aside(())
-    items.recorded_until = before
-    since = "" if before is None else f" before {datetime.date.fromordinal(before)}"
-    if len(bare := np.flatnonzero(days == 0)):
+    forecasts = {}
+    if items.recorded.any():
+        items.forecaster = Forecasts(items)
+        day = before or items.forecaster.records.end
+        forecasts = items.forecaster.sales_on(day, list(range(len(items))))
+        _tell_of_forecast(items, items.forecaster.on(day))
+    use_forecasts(items, forecasts, before)
+
+    since = "" if before is None else f" before {date_of(before)}"
+    bare = [row for row in np.flatnonzero(~items.recorded).tolist() if row not in items.own_forecasts]
+    if bare:
         text = f"{count(len(bare), 'item')} without sales records{since} can only use the table's own demand"
         items.notices.append(Notice(f"{text}: {first_few(items.names[bare].tolist())}"))
-    for i in bare.tolist():
-        if np.isnan(items.values["demand"][i]):
-            items.faults[i].setdefault("demand", f"is empty, and the item has no sales records{since}")
+    for row in bare:
+        if np.isnan(items.values["demand"][row]):
+            items.faults[row].setdefault("demand", f"is empty, and the item has no sales records{since}")
         else:
-            items.notes[i].append(f"it has no sales records{since}, so the table's demand is used")
-    items.remark(
-        (days > 0) & (days < PATTERN_DAYS), "there are under four weeks of records, so all weekdays count alike"
-    )
-    left_out = f", but for {len(shut):,} on usually busy weekdays, which are left out as closed" * bool(shut)
+            items.notes[row].append(f"it has no sales records{since}, so the table's demand is used")
+
+
+def use_forecasts(items: Catalogue, forecasts: dict[int, Sales], day: int | None) -> None:
+    """Put some rows' sales into their cells. The other rows count as having no records."""
+    assert items.sales is not None
+    for name in ("demand", "demand_sd"):
+        items.values.setdefault(name, np.full(len(items), np.nan))
+    for row in np.flatnonzero(items.recorded).tolist():
+        if row not in forecasts:
+            items.sales[row] = None
+            continue
+        sales = forecasts[row]
+        if row in items.own_forecasts:
+            forecasts[row] = sales = with_own_rate(sales, items.own_forecasts[row], day or items.sales[row].end)
+        items.values["demand"][row] = DAYS_A_YEAR * sales.mean
+        items.values["demand_sd"][row] = sales.sd
+        for name in ("demand", "demand_sd"):
+            items.faults.get(row, {}).pop(name, None)
+    items.forecasts = forecasts
+    items.set_aside(())  # which forgets the rows that have no fault left
+    items.recorded_until = day
+
+
+def use_own_forecasts(items: Catalogue) -> None:
+    """Plan the rows without records for the mean of their own forecast."""
+    for row, own in items.own_forecasts.items():
+        if not items.history_of(row):
+            items.values["demand"][row] = DAYS_A_YEAR * own.units.mean()
+            items.faults.get(row, {}).pop("demand", None)
+    items.set_aside(())
+
+
+def with_own_rate(sales: Sales, own: History, day: int) -> Sales:
+    """Return some sales at the mean of a user's own forecast, over its first weeks from a day on."""
+    ahead = own.units[max(day - own.first, 0) :]
+    if not len(ahead):
+        return sales
+    rate = float(ahead[:_RATE_DAYS].mean() or ahead.mean())
+    return sales.scaled(rate / sales.mean) if sales.mean else Sales(rate, math.sqrt(rate))
+
+
+def _tell_of_forecast(items: Catalogue, morning: Morning) -> None:
+    tracker = morning.tracker
+    records = tracker.records
+    days_seen = np.zeros(len(items), dtype=int)
+    days_seen[list(records.column_of)] = tracker.days_seen[list(records.column_of.values())]
+    is_short = (days_seen > 0) & (days_seen < PATTERN_DAYS)
+    items.remark(is_short, "there are under four weeks of records, so their own weekdays are not known")
+
+    past = records.units[: tracker.today - records.start]
+    shut_count = int(np.isnan(past).all(axis=1).sum())
+    left_out = f", but for {shut_count:,} on usually busy weekdays, which are left out as closed" if shut_count else ""
     items.notices.append(Notice(f"days on which nothing at all sold count as days without demand{left_out}", False))
 
+    names = items.names
+    recent = {column: days for column, days in tracker.empty_runs.items() if days.stop > tracker.today - _RECENT_DAYS}
+    if recent:
+        runs = [
+            f"'{names[records.rows[column]]}' from {date_of(days.start)} to {date_of(days.stop - 1)}"
+            for column, days in recent.items()
+        ]
+        remedy = "If so, list those days in --events as 'out of stock'"
+        items.notices.append(
+            Notice(f"probably out of stock, since nothing sold: {first_few(runs, write=str)}. {remedy}")
+        )
 
-def forecast_of(items: Catalogue, position: int, day: int | None) -> Sales:
-    """Forecast an item from its records before a day. The one that reading them has made is used again."""
-    if day == items.recorded_until and position in items.forecasts:
-        return items.forecasts[position]
-    assert items.sales is not None
-    return forecast(items.sales[position].before(day))
+
+def warn_of_unknown_events(items: Catalogue, today: int) -> None:
+    """Warn of the events to come whose effect is neither stated nor was ever seen."""
+    all_events = {event for own in set(() if items.events is None else items.events) for event in own}
+    unstated = [event for event in all_events if event.kind is Kind.SALES_CHANGE and event.change is None]
+    first_record = items.forecaster.records.start if items.forecaster else today
+    seen = {
+        event.name
+        for event in unstated
+        if event.first < min(today, items.records_end or 0) and event.last >= first_record
+    }
+    for name in sorted({event.name for event in unstated if event.last >= today} - seen):
+        items.warn_once(f"the event '{name}' was never seen, and has no change such as +40%, so it changes nothing")
 
 
 def expected_sales(items: Catalogue, position: int) -> Sales:
-    """One item's sales to plan for. Where its cells were changed since, they count before its records."""
+    """Return one item's sales to plan for. Where its cells were changed since, they count before its records."""
     mean = items.values["demand"][position] / DAYS_A_YEAR
     sd = np.nan_to_num(items.values["demand_sd"][position]) if "demand_sd" in items.values else 0.0
-    if items.sales is None or items.sales[position] is None:
+    sales = items.forecasts.get(position)
+    if sales is None:
         return Sales(float(mean), float(sd))
-    sales = forecast_of(items, position, items.recorded_until)
     if sd != sales.sd or not sales.mean:
         return Sales(float(mean), float(sd), sales.weekdays)
     return sales if math.isclose(mean, sales.mean) else sales.scaled(mean / sales.mean)

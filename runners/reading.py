@@ -1,5 +1,6 @@
 """The first step of every job on items: read them, forecast their sales, and check them."""
 
+import datetime
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from ..data.files.settings import Routine, Settings, check_settings_path, load_s
 from ..data.files.tables.items import read_catalogue
 from ..data.messages import Notice
 from ..errors import InputError
-from ..forecasting.sales import use_records
+from ..forecasting.sales import use_own_forecasts, use_records, warn_of_unknown_events
 from .limits.kinds import Budget, Capacity, MaxOrders, SharedLimit, as_limits, read_limits
 
 _ALWAYS_INHERITED = ("items", "budget", "capacity", "max_orders", "limits")
@@ -36,6 +37,7 @@ class Reading(TypedDict, total=False):
     dates: str | None
     country: str | None
     events: Source
+    forecast: Source
     sheet: str | None
     encoding: str | None
     decimal: str | None
@@ -48,6 +50,8 @@ def read_with(source: Source, settings: Settings, before: int | None = None) -> 
     items = read_catalogue(source, settings)
     if settings.sales is not None:
         use_records(items, before)
+    use_own_forecasts(items)
+    warn_of_unknown_events(items, before or items.records_end or datetime.date.today().toordinal())
     return check(items)
 
 

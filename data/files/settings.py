@@ -28,7 +28,19 @@ _LARGEST_FILE = MEBIBYTE
 
 # The keys of the file, by the kind of their value. Each is a field of `Settings` or `Routine`, but "set" is `defaults`.
 _TABLE_KEYS = ("columns", "set", "units", "sales_columns")
-_PATH_KEYS = ("items", "suppliers", "decay", "sales", "events", "stock", "open_orders", "plan", "limits", "send")
+_PATH_KEYS = (
+    "items",
+    "suppliers",
+    "decay",
+    "sales",
+    "events",
+    "forecast",
+    "stock",
+    "open_orders",
+    "plan",
+    "limits",
+    "send",
+)
 _TEXT_KEYS = (
     "sheet",
     "sales_sheet",
@@ -100,6 +112,7 @@ class Settings:
     dates: str | None = None
     country: str | None = None
     events: Source = None
+    forecast: Source = None
     sales_sheet: str | None = None
     sales_count: tuple[str, ...] = ()
     sales_skip: tuple[str, ...] = ()
@@ -132,6 +145,7 @@ class Settings:
             self.decay,
             *self.sales_tables,
             self.events,
+            self.forecast,
             routine.stock,
             routine.open_orders,
             routine.limits,
@@ -162,6 +176,7 @@ class Settings:
             dates=_given_or(self.dates, saved.dates),
             country=_given_or(self.country, saved.country),
             events=_given_or(self.events, saved.events),
+            forecast=_given_or(self.forecast, saved.forecast),
             sales_sheet=_given_or(self.sales_sheet, saved.sales_sheet),
             sales_count=(*(word for word in saved.sales_count if word not in self.sales_skip), *self.sales_count),
             sales_skip=(*(word for word in saved.sales_skip if word not in self.sales_count), *self.sales_skip),

@@ -13,7 +13,7 @@ from ...data.catalogue import Catalogue, Parsed
 from ...data.checking.checks import check
 from ...data.decisions import KeptItem
 from ...data.suppliers import Supplier
-from ...forecasting.sales import use_records
+from ...forecasting.sales import use_forecasts
 from ..limits.kinds import SharedLimit
 from ..planning.plan import plan_catalogue
 from ..suppliers.rhythms import rhythms_on, rhythms_within, slots_of_all
@@ -79,8 +79,9 @@ def _plan(
     part = items.take(np.array(rows))
     part.carried = {header: [cells[row] for row in rows] for header, cells in items.carried.items()}  # for the limits
     _set_deliveries(part, rows, around, held)
-    if part.sales is not None:
-        use_records(part, day)
+    if items.forecaster:
+        forecasts = items.forecaster.sales_on(day, list(rows))
+        use_forecasts(part, {place: forecasts[row] for place, row in enumerate(rows) if row in forecasts}, day)
     check(part)
     choose_assortment(part, running, in_use=[place for place, row in enumerate(rows) if row in around.earlier])
     if not len(part.selling):

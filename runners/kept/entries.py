@@ -55,6 +55,8 @@ def cells_planned_from(items: Catalogue) -> list[dict[str, float | str]]:
         counts = items.given(name)
         if name in _FROM_RECORDS:
             counts &= ~items.recorded
+        if name == "demand":
+            counts[list(items.own_forecasts)] = False
         values = items.values[name].tolist()
         write = float if COLUMNS[name].numeric else weekday_words if name == "delivery_days" else str
         for row in np.flatnonzero(counts).tolist():

@@ -10,11 +10,10 @@ from ...data.assortment import articles_of
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
 from ...data.cell_text import Percent
-from ...data.events import Kind
 from ...data.files.kept_plan import load_plan
 from ...data.files.settings import Settings
 from ...data.files.tables.stock import read_stock
-from ...data.messages import Notice, quoted
+from ...data.messages import Notice, first_few, quoted
 from ...data.spelling.dates import read_day
 from ...data.spelling.numbers import parse_number
 from ...data.suppliers import find_supplier
@@ -22,7 +21,7 @@ from ...errors import InputError
 from ..kept.matching import tell_of_age
 from ..kept.running import Running
 from ..limits.kinds import Budget, SharedLimit
-from .decision import decide_morning
+from .decision import Morning, decide_morning
 from .shop import Shop
 from .tables import Order, OrderTables
 
@@ -61,7 +60,6 @@ def open_shop(
     if any(isinstance(limit, Budget) for limit in limits):
         meaning = "--budget limits the plan's lots, as if all were ordered at once"
         items.notices.append(Notice(f"{meaning}. To cap what is ordered on one day, use --spend", warning=False))
-    _warn_of_idle_events(items)
     return Shop(items, kept, limits, running, only)
 
 
@@ -83,6 +81,7 @@ def order_catalogue(
     shop = open_shop(items, settings, limits, running, today, only)
     assortment = shop.assortment(today)
     morning = decide_morning(assortment, stocks, spend)
+    _warn_of_short_forecasts(items, morning)
     return OrderTables(items, today, stocks, morning, assortment.statuses).order(rows)
 
 
@@ -92,11 +91,18 @@ def _has_rivals(items: Catalogue, rows: list[int]) -> bool:
     return any(len(offers) > 1 and wanted.intersection(offers) for offers in articles_of(items))
 
 
-def _warn_of_idle_events(items: Catalogue) -> None:
-    events = {event for row in range(len(items)) for event in items.events_of(row)}
-    names = {event.name for event in events if event.kind is Kind.SALES_CHANGE and event.change is None}
-    for name in sorted(names):
-        items.warn_once(f"the event '{name}' has no change, such as +40%, and so changes no order")
+def _warn_of_short_forecasts(items: Catalogue, morning: Morning) -> None:
+    """Warn where an order needs days that the user's own forecast does not have."""
+    short = []
+    for row, line in morning.lines.items():
+        own = line.article.outlook.own
+        if own and (own.first > line.article.today or own.end < line.cover.until):
+            short.append(row)
+    if short:
+        names = first_few(items.names[short].tolist())
+        items.warn_once(
+            f"--forecast lacks days that today's order depends on, for {names}; the usual sales count on those"
+        )
 
 
 def _warn_of_stale_records(items: Catalogue, today: int) -> None:

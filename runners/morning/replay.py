@@ -115,7 +115,9 @@ def _follow(shop: Shop, start: int, end: int, spend: float | None, running: Runn
     followed = _Followed({}, {}, {})
     for today in range(start, end):
         assortment = shop.assortment(today)
-        assortment.articles[:] = [article for article in assortment.articles if shop.items.history_of(article.row)]
+        assortment.articles[:] = [
+            article for article in assortment.articles if _has_own_records(shop.items, article.row)
+        ]
         for article in assortment.articles:
             if article.row not in followed.accounts:
                 followed.accounts[article.row] = _open_account(shop.items, article, start, end)
@@ -133,6 +135,10 @@ def _follow(shop: Shop, start: int, end: int, spend: float | None, running: Runn
         if running.progress:
             running.progress("Replaying", today + 1 - start, end - start)
     return followed
+
+
+def _has_own_records(items: Catalogue, row: int) -> bool:
+    return items.history_of(row) is not None and row not in items.borrowed
 
 
 def _open_account(items: Catalogue, article: Article, start: int, end: int) -> Account:
@@ -209,7 +215,7 @@ def _item_frame(
 def _why_not_replayed(items: Catalogue, row: int, idle: Idle | None) -> dict[str, str]:
     if idle and idle.status not in PLANNED:
         return {"status": idle.status, "message": idle.reason}
-    if idle is None or items.history_of(row) is None:
+    if idle is None or not _has_own_records(items, row):
         return {"status": "invalid", "message": "it has no sales records"}
     return {"status": NOT_ORDERED, "message": idle.reason}
 

@@ -7,25 +7,26 @@ import numpy as np
 from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, WORKING_DAYS, Rhythm
 from ...data.decisions import OnCalendar
-from ...data.sales import History
-from ...forecasting.sales import forecast
+from ...data.sales import History, Sales
 from ..days.baselines import current_practice_rule, textbook_rule, with_current_terms
 from ..days.item import DayItem, OrderRule
 from .accounts import Account, Replayed
 from .article import Article
 
+_TEXTBOOK_DAYS = 56
 _NO_ORDER = [-np.inf, 0.0, 0.0]
 
 
 def replay_textbook(account: Account, article: Article, history: History, start: int) -> Replayed:
-    """Order by the textbook, on the delivery days of the first plan. It is set anew each week, from the days before."""
+    """Order by the textbook, on the delivery days of the first plan. It is set anew each week, from the last eight."""
     rhythm = article.ordering.rhythm if isinstance(article.ordering, OnCalendar) else None
     day_count = len(account.demand)
     rows = np.tile(_NO_ORDER, (day_count, 1))
     for first in range(0, day_count, DAYS_A_WEEK):
-        known = history.before(start + first)
-        sales = forecast(known) if known.known_days else None
-        if sales and sales.mean:
+        recent = history.before(start + first).units[-_TEXTBOOK_DAYS:]
+        recent = recent[~np.isnan(recent)]
+        if recent.any():
+            sales = Sales(float(recent.mean()), float(recent.std()))
             rule = textbook_rule(replace(account.item, sales=sales), rhythm)
             days = np.arange(first, min(first + DAYS_A_WEEK, day_count))
             rows[days] = _rows_on(rule, account.item, start + days)

@@ -23,7 +23,7 @@ EACH_LINE_A_UNIT = "1"
 
 _DATE_RANKS = {key_of(header): rank for rank, header in enumerate(DATES)}
 _QUANTITY_RANKS = {key_of(header): rank for rank, header in enumerate(QUANTITIES)}
-_ROLE_KEYS = {*_DATE_RANKS, *_QUANTITY_RANKS}
+_ROLE_KEYS = {*_DATE_RANKS, *_QUANTITY_RANKS, "forecast"}
 _ORDER_KEYS = {"name", "order", "orderid", "ordernumber", "orderno", "orderreference", "receiptnumber", "invoice"}
 _ITEM_NAMES = ("item", "description")
 _SAMPLE_SIZE = 2000

@@ -122,6 +122,7 @@ _FURTHER = {
     "vendor item, vendor item no, vendor item number, vendor item code, supplier part no, supplier part number, "
     "vendor part no, vendor part number, supplier product code, vendor product code, supplier article number, "
     "lieferantenartikelnummer",
+    "category": "product category, item category, item group, product group, department, warengruppe, kategorie",
     "order_days": "order weekdays, bestelltage",
     "on_order": "on order qty, on order quantity, qty on order, quantity on order, stock on order, open orders, "
     "open order qty, open po, open po qty, on po, qty on po, on purchase order, incoming, incoming qty, inbound, "

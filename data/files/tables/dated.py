@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...cell_text import as_text
 from ...column_spec import Column
 from ...messages import Notice, first_few
-from ...spelling.dates import read_loose_dates
+from ...spelling.dates import is_date, read_loose_dates
 from ..cells.grids import Format
 from ..cells.table import NoRowsError, Source
 from ..settings import Settings
@@ -52,10 +53,24 @@ class DatedTable:
 
     def days(self, name: str) -> list[int | None]:
         """Return a column of dates, and note its faults."""
+        if not self.has(name):
+            self._warn_of_unread_dates(name)
         dates = read_loose_dates(self.texts(name), self.date_order)
         rows = self.records.table.rows
         self.faults += [f"row {rows[position]}, {name}: {fault}" for position, fault in dates.faults.items()]
         return dates.days
+
+    def _warn_of_unread_dates(self, name: str) -> None:
+        """Warn where a column of dates was not found, but another that is not read holds some."""
+        table = self.records.table
+        unread = [place for place in range(len(table.headers)) if place not in self.records.places.values()]
+        dated = [
+            table.headers[place]
+            for place in unread
+            if not as_text(table.columns[place][0]).isdigit() and is_date(table.columns[place][0])
+        ]
+        if dated:
+            table.notices.append(Notice(f"{table.name}: {first_few(dated)} is not read; if it is {name}, head it so"))
 
     def fault(self, position: int, name: str, reason: str) -> None:
         self.faults.append(self.records.fault(position, name, reason))

@@ -15,13 +15,14 @@ from ...checking.checks import parse_setting
 from ...checking.conversions import convert
 from ...checking.item import Item
 from ...columns import BY_THE_DAY, COLUMNS, DATED, STOCK
-from ...messages import Notice, first_few
+from ...messages import Notice, first_few, quoted
 from ..cells.grids import Cell, Format
 from ..cells.table import Source, Table, read_table, table_of_dicts
 from ..headers.items import lay_out, score_item_header
 from ..headers.layout import Layout
 from ..headers.suppliers import lay_out_suppliers
 from ..headers.wishes import wishes_for_items, wishes_for_suppliers
+from ..item_keys import ItemKeys
 from ..settings import Settings
 from .decay import join_decay
 from .events import join_calendar
@@ -69,6 +70,11 @@ def read_catalogue(source: Source, settings: Settings) -> Catalogue:
         join_sales(items, settings, sheet=settings.sales_sheet or (None if table.is_sheet else settings.sheet))
     _warn_of_repeats(items)
     join_calendar(items, settings)
+    _join_likes(items)
+    if settings.forecast is not None:
+        from .sales.own_forecast import join_own_forecast
+
+        join_own_forecast(items, settings)
     return items
 
 
@@ -107,7 +113,7 @@ def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
     is_about_sales = settings.sales_columns or settings.sales_sheet or settings.sales_count or settings.sales_skip
     has_other_dates = settings.events is not None or settings.routine.has_dates or items.any_given(DATED).any()
-    if settings.sales is not None:
+    if settings.sales is not None or settings.forecast is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))
     elif is_about_sales or (settings.dates and not has_other_dates):
         raise InputError("--sales-column, --dates and the like are about the file of --sales, and none is given")
@@ -146,6 +152,31 @@ def _warn_of_repeats(items: Catalogue) -> None:
     repeated = [name for (name, _), number in counts.items() if number > 1 and name is not None]
     if repeated:
         items.notices.append(Notice(f"{REPEATED_CODES}: {first_few(repeated)}"))
+
+
+def _join_likes(items: Catalogue) -> None:
+    """Find the item that each new one is like. Without records or a demand of its own, it takes that one's."""
+    named = np.flatnonzero(items.given("like")).tolist()
+    if not named:
+        return
+    keys = ItemKeys.of(items)
+    for row in named:
+        name = items.values["like"][row]
+        others = [
+            other for other in keys.rows_named(name, items.location_of(row)) or keys.rows_named(name) if other != row
+        ]
+        if not others:
+            items.faults[row]["like"] = f"{quoted(name)} is no other item"
+            continue
+        items.like[row] = others[0]
+        if items.history_of(row) or items.given("demand")[row]:
+            continue
+        if items.sales is not None and items.history_of(others[0]):
+            items.sales[row] = items.sales[others[0]]
+            items.borrowed.add(row)
+        else:
+            items.values["demand"][row] = items.values["demand"][others[0]]
+        items.notes[row].append(f"its sales are taken to be those of {quoted(name)}")
 
 
 def _id_headers(layouts: Sequence[Layout]) -> set[str]:

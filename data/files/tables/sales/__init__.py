@@ -13,4 +13,6 @@ Then all files together:
 - `joining`: finds each line's item, and lets a later file count before an earlier.
 - `histories`: sums the lines up by the day, and nets returns.
 - `shut_days`: tells the days on which the shop was shut.
+
+`own_forecast` reads a user's forecast in the same shapes.
 """

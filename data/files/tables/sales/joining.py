@@ -83,13 +83,13 @@ def _read_file(
         if not len(lines):
             raise InputError(f"has no line that was sold: it has {'; '.join(left_out)}")
         lines = without_strays(lines, table, left_out)
-        owners = _owners(lines, table, layout, keys, articles, left_out)
+        owners = owners_of(lines, table, layout, keys, articles, left_out)
     except UnknownStatusError:
         raise
     except InputError as fault:
         raise InputError(f"{table.name} {fault}") from None
 
-    periods = _periods_of(lines, table, layout)
+    periods = periods_of(lines, table, layout)
     days = lines.day if periods is None else periods.starts[np.searchsorted(periods.dates, lines.day)]
     covered = range(int(days.min()), int(days.max()) + 1 if periods is None else int(periods.ends[-1]))
     keys.items.notices += [_how_read(table, layout, periods), *table.notices]
@@ -127,7 +127,8 @@ def _refuse_strangers(lines: Lines, keys: ItemKeys) -> None:
         raise InputError(f"names none of the items: it has {first_few(lines.names, 5)}, and they are {item_names}")
 
 
-def _periods_of(lines: Lines, table: Table, layout: SalesLayout) -> Periods | None:
+def periods_of(lines: Lines, table: Table, layout: SalesLayout) -> Periods | None:
+    """Return the periods of a table by the week or the month."""
     if layout.date_columns:
         return find_periods(lines, " ".join(table.title), has_times=False)
     place = layout.places["date"]
@@ -138,7 +139,7 @@ def _periods_of(lines: Lines, table: Table, layout: SalesLayout) -> Periods | No
     return find_periods(lines, table.headers[place], has_times)
 
 
-def _owners(
+def owners_of(
     lines: Lines, table: Table, layout: SalesLayout, keys: ItemKeys, articles: dict[int, list[int]], left_out: list[str]
 ) -> Array:
     """Return the first row of each line's article, or `NO_OWNER`. Tell of the names and the stores that have none."""

@@ -62,8 +62,10 @@ def tally(units: Array) -> str:
     return f"{count(len(units), 'line')} ({figure(float(units.sum()))} units)"
 
 
-def read_lines(table: Table, layout: SalesLayout, keys: ItemKeys, date_order: str | None, counts_lines: bool) -> Lines:
-    """Read the dates, names and quantities. With `counts_lines`, each line is one unit."""
+def read_lines(
+    table: Table, layout: SalesLayout, keys: ItemKeys, date_order: str | None, counts_lines: bool, empty: float = 0.0
+) -> Lines:
+    """Read the dates, names and quantities. With `counts_lines`, each line is one unit. `empty` stands for no quantity."""
     positions = np.arange(len(table.rows), dtype=np.int32)
     if layout.date_columns:
         places = layout.date_columns
@@ -71,7 +73,9 @@ def read_lines(table: Table, layout: SalesLayout, keys: ItemKeys, date_order: st
         names, name_index = _names(table, layout, keys)
         repeats = len(places)
         days = np.repeat(dates, len(positions))
-        return Lines(names, np.tile(name_index, repeats), days, _units(table, places), np.tile(positions, repeats))
+        return Lines(
+            names, np.tile(name_index, repeats), days, _units(table, places, empty), np.tile(positions, repeats)
+        )
 
     days = read_dates(table.columns[layout.places["date"]], lambda place: f"row {table.rows[place]}", date_order)
     if layout.item_columns:
@@ -81,7 +85,7 @@ def read_lines(table: Table, layout: SalesLayout, keys: ItemKeys, date_order: st
         names = [table.headers[place] for place in [*places, *sorted(set(range(len(table.headers))) - used)]]
         name_index = np.repeat(np.arange(len(places), dtype=np.int32), len(days))
         return Lines(
-            names, name_index, np.tile(days, len(places)), _units(table, places), np.tile(positions, len(places))
+            names, name_index, np.tile(days, len(places)), _units(table, places, empty), np.tile(positions, len(places))
         )
 
     lines = Lines(*_names(table, layout, keys), days, np.ones(len(days)), positions)
@@ -89,7 +93,7 @@ def read_lines(table: Table, layout: SalesLayout, keys: ItemKeys, date_order: st
         return lines
     if "quantity" not in layout.places:
         raise _no_quantity(table, layout, lines)
-    units = _units(table, [layout.places["quantity"]], tells_of_empty=True)
+    units = _units(table, [layout.places["quantity"]], empty, tells_of_empty=not empty)
     _refuse_money(table.headers[layout.places["quantity"]], units)
     return replace(lines, units=units)
 
@@ -150,8 +154,8 @@ def _refuse_money(header: str, units: Array) -> None:
         raise InputError(f"cannot be used: column '{header}' is money, and not a quantity; export the units sold")
 
 
-def _units(table: Table, places: Sequence[int], tells_of_empty: bool = False) -> Array:
-    """Return some columns of quantities, one after the other, with 0 where a cell is empty."""
+def _units(table: Table, places: Sequence[int], empty: float, tells_of_empty: bool = False) -> Array:
+    """Return some columns of quantities, one after the other, with `empty` where a cell is."""
     row_count = len(table.rows)
     all_cells = itertools.chain.from_iterable(table.columns[place] for place in places)
     cells, index = numbered(map(_as_key, all_cells) if table.is_sheet else all_cells)
@@ -170,7 +174,7 @@ def _units(table: Table, places: Sequence[int], tells_of_empty: bool = False) ->
     empty_count = int(np.isnan(units).sum())
     if empty_count and tells_of_empty:
         table.notices.append(Notice(f"{table.name}: {count(empty_count, 'line')} without a quantity sold nothing"))
-    return np.nan_to_num(units, copy=False)
+    return np.nan_to_num(units, copy=False, nan=empty)
 
 
 def _as_key(cell: Cell) -> Cell:
