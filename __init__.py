@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .forecasting.decay import DecayFit, fit_decay
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
+    from .runners.forecast import Forecast, forecast
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
     from .runners.models.model import Model
     from .runners.morning.replay import Replay, replay
@@ -38,6 +39,7 @@ _HOMES = {
     "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
     "runners.planning.pyomo_models": ["build_model", "joint_model"],
+    "runners.forecast": ["Forecast", "forecast"],
     "api.order": ["order"],
     "api.plan": ["plan"],
     "runners.morning.tables": ["Order"],
@@ -56,6 +58,7 @@ __all__ = [
     "Case",
     "DecayFit",
     "Explanation",
+    "Forecast",
     "InfeasibleError",
     "InputError",
     "Item",
@@ -75,6 +78,7 @@ __all__ = [
     "compare",
     "explain",
     "fit_decay",
+    "forecast",
     "integral",
     "joint_model",
     "order",

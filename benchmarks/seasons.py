@@ -62,7 +62,7 @@ def ranges(folder: Path) -> None:
         sales = records["sales"].set_index("date")
         held = []
         for monday in pd.date_range(start, sales.index[-7], freq="42D"):
-            table = termlot.forecast(items[["item"]], monday, weeks=1, with_past=False, **records).items
+            table = termlot.forecast(items[["item"]], monday, weeks=1, **records).items
             sold = sales[monday:][:7].sum().to_numpy()
             held.append((table["next_week_low"] <= sold) & (sold <= table["next_week_high"]))
         print(f"{name}: {np.mean(held):.3f} of {np.size(held)} weekly sums lay in their range", flush=True)

@@ -147,6 +147,27 @@ def replay(
 
 @app.command()
 @spread_groups
+def forecast(
+    items: Items = None,
+    date: Annotated[str | None, flag("--date", "DATE", "The first day. By default the day after the records.")] = None,
+    weeks: Annotated[int, flag("--weeks", "N", "How far ahead; 4 by default.")] = 4,
+    *,
+    output: Charts = None,
+    item_options: ItemOptions,
+    file_options: FileOptions,
+) -> None:
+    """Show the sales to expect, and how good past forecasts were.
+
+    The items need no costs. The table of days can be edited, and given to other commands as --forecast.
+    """
+    from .commands import forecast as command
+
+    job = ItemJob(items, output or [], item_options, LimitOptions(), file_options, WorkerOptions())
+    raise typer.Exit(command.run(job, date, weeks))
+
+
+@app.command()
+@spread_groups
 def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
     """List the examples, or write one into this folder."""
     from .commands import example as command

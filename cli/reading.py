@@ -50,6 +50,7 @@ def read_inputs(
     routine: Routine | None = None,
     inherits: Collection[str] = (),
     keeps_routine: bool = False,
+    needs_costs: bool = True,
 ) -> Inputs:
     """Check the outputs, and read the items and limits. A terminal is asked for the columns that are missing.
 
@@ -72,16 +73,16 @@ def read_inputs(
         check_settings_path(to_save, job.item_options.save_settings, input_paths)
     limits_of(replace(settings, routine=replace(settings.routine, limits=None)), [])  # only for its errors
 
-    items, settings = _read_asking(path, settings, before)
+    items, settings = _read_asking(path, settings, before, needs_costs)
     to_save = replace(settings, routine=to_save.routine)
     return Inputs(job, path, outputs, items, limits_of(settings, items.notices), settings, to_save)
 
 
-def _read_asking(path: str, settings: Settings, before: int | None) -> tuple[Catalogue, Settings]:
+def _read_asking(path: str, settings: Settings, before: int | None, needs_costs: bool) -> tuple[Catalogue, Settings]:
     """Read the items, and return them with the settings that hold the answers to all that had to be asked."""
     while True:
         try:
-            return read_with(path, settings, before), settings
+            return read_with(path, settings, before, needs_costs), settings
         except MissingColumnsError as error:
             if not asking.can_ask(path):
                 raise asking.with_command(error) from error

@@ -44,3 +44,8 @@ def money(value: float) -> str:
 def percent(share: float) -> str:
     """Write a fraction as a percentage."""
     return f"{amount(100 * share)}%"
+
+
+def about(units: float) -> str:
+    """Write units without more digits than a buyer wants."""
+    return amount(round(units, 0 if units >= 10 else 1))

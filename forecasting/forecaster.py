@@ -120,6 +120,11 @@ class Forecaster:
             self._morning = Morning(max(today, known_until), self._tracker, self._trees, Errors(self._tracker))
         return self._morning
 
+    @property
+    def reached(self) -> int:
+        """The day after the last that it has gone through."""
+        return self._tracker.today
+
     def again(self) -> "Forecaster":
         """Return another of the same records, for earlier mornings than this one has reached."""
         other = copy.copy(self)

@@ -17,22 +17,20 @@ _RECENT_DAYS = 56
 
 
 class Forecasts:
-    """A catalogue's forecasts. Mornings and plans each have a `Forecaster`, since plans look back."""
+    """A catalogue's forecasts. A second `Forecaster` serves plans that look back, so the first need not start over."""
 
     def __init__(self, items: Catalogue) -> None:
-        self._for_mornings = Forecaster(items)
-        self._for_plans: Forecaster | None = None
-        self._reached = 0
-        self.records = self._for_mornings.records
+        self._forecasters = [Forecaster(items)]
+        self.records = self._forecasters[0].records
 
     def on(self, day: int) -> Morning:
         """Return the forecasts of a morning."""
-        if day >= self._reached:
-            self._reached = day
-            return self._for_mornings.on(day)
-        if self._for_plans is None:
-            self._for_plans = self._for_mornings.again()
-        return self._for_plans.on(day)
+        known_until = self.records.known_until(day)
+        behind = [forecaster for forecaster in self._forecasters if forecaster.reached <= known_until]
+        if not behind and len(self._forecasters) == 1:
+            behind = [self._forecasters[0].again()]
+            self._forecasters += behind
+        return max(behind or self._forecasters, key=lambda forecaster: forecaster.reached).on(day)
 
     def sales_on(self, day: int, rows: list[int]) -> dict[int, Sales]:
         """Return the sales to plan for as of a day, for those of some rows that have records before it."""

@@ -3,6 +3,7 @@
 sales = level × weekday × day of the month × season × holiday × events
 """
 
+import collections
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -54,7 +55,7 @@ class Parts:
 
 
 class _WeekAhead(NamedTuple):
-    """What was thought of a week on its Monday."""
+    """What was thought of a coming week on a Monday."""
 
     rivals: Array
     level: Array
@@ -92,7 +93,10 @@ class Tracker:
         self._squared_errors = np.zeros(count)
         self._expected = np.zeros(count)
         self._peak = np.zeros(count)
-        self._week_ahead: _WeekAhead | None = None
+        # Rivals and seasons are judged by the week that the shop's orders are usually for.
+        lead_weeks = min(int(np.median(records.leads)) // DAYS_A_WEEK, WEEKS_JUDGED - 1)
+        self._weeks_ahead: collections.deque[_WeekAhead] = collections.deque(maxlen=lead_weeks + 1)
+        self._judged_days = DAYS_A_WEEK * lead_weeks + np.arange(DAYS_A_WEEK)
         self._others = np.zeros((DAYS_A_WEEK, count))  # this week's factors, but for the weekdays'
 
     @property
@@ -254,15 +258,15 @@ class Tracker:
         self._others[:] = 0
         self.month_days.learn(self.dispersion)
 
-        before = self._week_ahead
-        if before is not None:
+        if len(self._weeks_ahead) == self._weeks_ahead.maxlen:
+            before = self._weeks_ahead[0]
             factors = self.factors[week]
             total = sold.sum(axis=0)
             counts = (before.level > 0) & ((factors > 0).sum(axis=0) > 3) & (self.days_seen >= 3 * DAYS_A_WEEK)
             with_season = (factors * self.season.factors(before.course)).sum(axis=0)
             self.level.judge_rivals(before.rivals * with_season, total, counts)
             self.season.judge(before.course, counts * before.level * factors.sum(axis=0), total, self.dispersion)
-        self._week_ahead = _WeekAhead(self.level.rivals, self.level.value, self._course(np.arange(DAYS_A_WEEK)))
+        self._weeks_ahead.append(_WeekAhead(self.level.rivals, self.level.value, self._course(self._judged_days)))
 
         forecast = self.forecast(self.today, WEEKS_JUDGED * DAYS_A_WEEK).sales
         self.mondays[self.today] = np.where(self.days_seen >= 2 * DAYS_A_WEEK, forecast, np.nan).astype(np.float32)

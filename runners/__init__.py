@@ -14,5 +14,6 @@ Each imports only from those listed before it:
 - `morning/`: one morning's orders, and their replay over past sales.
 - `studies/`: explain, sweep, compare and reproduce.
 
-Beside them, `reading` reads a caller's items, and `lazy` gives results fields that are worked out on first use.
+Beside them, `forecast` is `termlot.forecast`,
+`reading` reads a caller's items, and `lazy` gives results fields that are worked out on first use.
 """

@@ -45,14 +45,17 @@ class Reading(TypedDict, total=False):
     save_settings: Any
 
 
-def read_with(source: Source, settings: Settings, before: int | None = None) -> Catalogue:
-    """Read and check the items. Demand is estimated from the sales records `before` a day, a date's ordinal."""
-    items = read_catalogue(source, settings)
+def read_with(source: Source, settings: Settings, before: int | None = None, needs_costs: bool = True) -> Catalogue:
+    """Read and check the items. Demand is estimated from the sales records `before` a day, a date's ordinal.
+
+    Items that are only forecast have no `needs_costs`, and are not checked.
+    """
+    items = read_catalogue(source, settings, needs_costs)
     if settings.sales is not None:
         use_records(items, before)
     use_own_forecasts(items)
     warn_of_unknown_events(items, before or items.records_end or datetime.date.today().toordinal())
-    return check(items)
+    return check(items) if needs_costs else items
 
 
 def combined_settings(typed: Settings, saved_path: Any, inherits: Collection[str] = ()) -> tuple[Settings, Settings]:
@@ -113,6 +116,7 @@ def read_job(
     reading: Reading,
     inherits: Collection[str] = (),
     before: int | None = None,
+    needs_costs: bool = True,
 ) -> Job:
     """Do `read_with` under the keywords of the Python functions. Given `limits` take the place of saved ones."""
     options: dict[str, Any] = dict(reading)
@@ -122,7 +126,7 @@ def read_job(
     settings_path = None if save_to is None else Path(save_to)
     if settings_path:
         check_settings_path(to_save, settings_path, inputs=[])
-    items = read_with(source_of(source, settings), settings, before)
+    items = read_with(source_of(source, settings), settings, before, needs_costs)
     shared = limits_of(settings, items.notices) if limits is None else as_limits(limits, items.notices)
     return Job(items, shared, settings, to_save, settings_path)
 

@@ -6,6 +6,7 @@ that no command waits for the libraries of another. Start with `plan`.
 - `plan`: plans every item of a table.
 - `order`: lists what to order today.
 - `replay`: runs the plan on recorded sales.
+- `forecast`: shows the sales to expect.
 - `explain`: gives the reasons for one item's or supplier's plan.
 - `sweep`: plans again with other values.
 - `compare`: sets each plan beside the closed-form rules.

@@ -11,6 +11,9 @@ from ...errors import InputError
 EXAMPLES = {
     "shop": "A shop with three suppliers: termlot plan shop.csv --sales shop-sales.csv",
     "shop-sales": "Its sales records, which come with it",
+    "seasons": "That shop over two years: termlot forecast seasons.csv --sales seasons-sales.csv --country DE",
+    "seasons-sales": "Its sales records, which come with it",
+    "seasons-events": "Its promotions, for --events, which come with it too",
     "grocer": "A dozen items, on which different cases win: termlot plan grocer.csv",
     "export": "A shop's own export, with its own headers: termlot plan export.csv",
     "pricing": "Items whose selling price is decided too: termlot plan pricing.csv",
@@ -28,8 +31,7 @@ def run(name: str | None) -> int:
         typer.echo(_listing())
         return 0
     paths = [_write(name)]
-    if paths[0].stem == "shop":
-        paths.append(_write("shop-sales"))
+    paths += [_write(other) for other in EXAMPLES if other.startswith(f"{paths[0].stem}-")]
     for path in paths:
         typer.echo(f"Wrote {path}")
     return 0

@@ -6,5 +6,6 @@ Every module here imports matplotlib, so others import them only when a chart is
 - `explanation`: the reasons for a plan, and the stock over time.
 - `sweep`: lines over the varied values, or a tornado chart.
 - `replay`: each item's stock on the replayed days.
+- `forecast`: each item's records, forecast and range.
 - `fit`: the share that is still sound, as recorded and as fitted.
 """

@@ -5,6 +5,7 @@ Start with `replay`, which is short. No module imports a chart until that is dra
 - `plan/`: the plan of every item.
 - `order/`: today's order.
 - `replay`: the plan on the recorded sales.
+- `forecast`: the sales to expect.
 - `explanation`: the reasons for one plan.
 - `sweep`: the plan at other values of a column or a limit.
 - `comparison`: the plan beside the closed-form rules.

@@ -12,6 +12,8 @@ from .simulation import Draws, Run, Simulation
 _NOTABLE_WASTE = 0.002
 _NOTABLE_SHARE_OF_LIFE = 0.5
 """Age matters where that share of the goods spoils, or a level holds this share of what sells within the shelf life."""
+_DAYS = 15 * 364
+_LONG_LEAD_DAYS = 7
 _STEP_IN_SPREADS = 0.3
 
 
@@ -35,7 +37,7 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
     if not by_age and not has_target:
         return Safety(rule, False, 0.0)
 
-    days = days_for(rule.rhythm, FINE_DAYS) if isinstance(rule, Levels) else FINE_DAYS
+    days = days_for(rule.rhythm, _DAYS) if isinstance(rule, Levels) else FINE_DAYS
     simulation = Simulation(item, Draws.CHOOSING, int(1.1 * days) + 20 * item.lead, by_age=by_age)
     trials = Trials(simulation, days, way=policy.way)
     if by_age and isinstance(rule, Levels):
@@ -48,9 +50,12 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
 
 
 def _age_matters(policy: DayPolicy) -> bool:
+    """Say whether running the stock forward knows more than its position: what expires, or what is lost meanwhile."""
     if not isinstance(policy.rule, Levels):
         return False
     item = policy.item
+    if item.sales.weeks is not None and item.lead >= _LONG_LEAD_DAYS and not item.rules.waiting:
+        return True
     sold_within_life = item.rules.life * item.sales.mean
     is_tight = max(policy.rule.levels) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
     return is_tight or policy.figures.spoiled_share > _NOTABLE_WASTE

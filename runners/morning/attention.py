@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from ...data.calendar import date_of, day_words
 from ...data.decisions import OnCalendar
-from ...data.figures import amount
+from ...data.figures import about, amount
 from ...data.messages import count
 from ...data.stock import Stock
-from .line import Line, about
+from .line import Line
 from .shelf import Shelf
 
 _EXPIRY_DAYS_AHEAD = 14

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ...data.decisions import AtReorderPoint
+from ...data.figures import about
 from ...data.stock import Stock
 from ...data.suppliers import Supplier
 from ..days.kernel import BAND_FROM, TINY, order_size
 from .extra import add_extras
-from .line import Line, about, current_lot, days_to_reorder_point, next_lot_day, planned_line
+from .line import Line, current_lot, days_to_reorder_point, next_lot_day, planned_line
 from .minimum import reach_minimum
 from .shelf import shelf_of
 from .shop import Assortment, Idle

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ...data.calendar import DAYS_A_WEEK, day_words
 from ...data.decisions import AtReorderPoint, OnCalendar
-from ...data.figures import amount
+from ...data.figures import about, amount
 from ...data.ways import ON_DELIVERY, Way
 from ..days.ageing import NEVER, missing_units
 from ..days.item import FOREVER
@@ -277,8 +277,3 @@ def cover_words(cover: Cover, safety: float) -> str:
         expected += f" ({'; '.join(causes)})"
     margin = f"plus {about(safety)} as safety" if safety >= 0 else f"less {about(-safety)} that it does not pay to hold"
     return f"{have}; {expected}, {margin}"
-
-
-def about(units: float) -> str:
-    """Write units without more digits than a buyer wants."""
-    return amount(round(units, 0 if units >= 10 else 1))

@@ -31,7 +31,7 @@ from .parsing import parse_table
 from .suppliers import join_suppliers
 
 
-def read_catalogue(source: Source, settings: Settings) -> Catalogue:
+def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True) -> Catalogue:
     """Read the items with their sales records. They are not checked yet.
 
     An item's own cell counts first, then its fitted decay, its supplier's, and the defaults.
@@ -59,7 +59,8 @@ def read_catalogue(source: Source, settings: Settings) -> Catalogue:
     _set_defaults(items, settings.defaults)
 
     _expect_demand_from_sales(items, settings)
-    require_columns(items, table.name, layout.doubts)
+    if needs_costs:
+        require_columns(items, table.name, layout.doubts)
     _refuse_unused_units(settings.units, layouts)
     _convert_units(items, table.name)
     items.id_headers = _id_headers(layouts)
