@@ -24,7 +24,7 @@ LIVES = {
 }
 COSTS = {"unit_cost": 1, "price": 2, "holding_rate": 0.01, "supplier": "S", "delivery_cost": 0}
 WARM_UP_DAYS = 14
-VN2_WEEKS = (105, 117, 129, 149)
+VN2_WEEKS = (63, 69, 75, 87, 93, 99, 105, 111, 117, 123, 129, 135, 141, 149)
 VN2_COSTS = {"unit_cost": 1, "holding_cost": 0.2 * 365 / 7, "lost_sale_cost": 1.1, "lead_time_days": 14}
 
 
@@ -49,10 +49,8 @@ def replay_set(folder: Path, name: str) -> None:
         ]
         lost, spoiled = (days[column].sum() / days["demand"].sum() for column in ("lost", "spoiled"))
         seconds = time.perf_counter() - began
-        print(
-            f"{name}, {life}: loss {lost + spoiled:.4f}, of which {lost:.4f} lost; {len(items)} items in {seconds:.0f} s",
-            flush=True,
-        )
+        loss = f"loss {lost + spoiled:.4f}, of which {lost:.4f} lost"
+        print(f"{name}, {life}: {loss}; {len(items)} items in {seconds:.0f} s", flush=True)
 
 
 def ranges(folder: Path) -> None:
@@ -140,10 +138,8 @@ def speed() -> None:
         pd.DataFrame({"item": names}).to_csv("items.csv", index=False)
         run = timed(*TERMLOT, "forecast", "items.csv", "--sales", "sales.csv", "--country", "DE", "-o", "out.csv")
         seconds.append(run.seconds)
-        print(
-            f"{count:,} items: {run.seconds:.0f} s, {run.seconds / seconds[0]:.1f} times the first; {run.megabytes:.0f} MB",
-            flush=True,
-        )
+        times = f"{run.seconds:.0f} s, {run.seconds / seconds[0]:.1f} times the first"
+        print(f"{count:,} items: {times}; {run.megabytes:.0f} MB", flush=True)
 
 
 def main(words: list[str]) -> None:

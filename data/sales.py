@@ -95,6 +95,7 @@ class Sales:
     weekdays: tuple[float, ...] = (1.0,) * DAYS_A_WEEK
     weeks: Array | None = None
     whole: bool = False
+    from_records: bool = False
 
     @property
     def patterned(self) -> bool:

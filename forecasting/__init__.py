@@ -3,7 +3,7 @@
 The two subjects do not depend on each other. Start with `tracker` for the first, and with `decay` for the second.
 
 - `records`: a shop's sales as one table. `special_days`: its holidays and events.
-- `tracker`: goes through the records day by day, with a `level`, `factors` and a `season` for each item.
+- `tracker`: goes through the records day by day, with each item's `level`, `factors`, `season` and `dispersion`.
 - `trees`: corrects a large shop's forecasts.
 - `errors`: the spread and the ranges that past forecasts show.
 - `forecaster`: all of these as of one morning.

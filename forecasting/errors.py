@@ -20,6 +20,8 @@ _LEAST_WEEKS = 10
 _LEAST_ERRORS = 40
 """With fewer past errors than this in the whole shop, a range is the normal one."""
 _SHOP_SCALE_WEEKS = 4
+_ITEMS_ALIKE = 40
+_ALIKE_WEEKS = 15
 _SLOW = 3.0
 """Below this many units a day, a past week is scaled as a whole, which keeps its days without sales."""
 
@@ -67,7 +69,10 @@ class Errors:
         for ahead in np.unique(weeks_ahead).tolist():
             own = weeks_ahead == ahead
             expected, sold = (each[:, :, own] for each in self.past_weeks(ahead))
-            weeks[: len(sold), :, own] = _as_now(PastWeeks(expected, sold), usual[:, own])
+            if tracker.records.period_days == DAYS_A_WEEK:
+                weeks[:, :, own] = _from_pooled_errors(PastWeeks(expected, sold), usual[:, own], len(weeks))
+            else:
+                weeks[: len(sold), :, own] = _as_now(PastWeeks(expected, sold), usual[:, own])
 
         week_counts = (~np.isnan(weeks[:, 0])).sum(axis=0)
         from_weeks = np.sqrt(np.nansum((weeks - usual) ** 2, axis=(0, 1)) / np.maximum(DAYS_A_WEEK * week_counts, 1))
@@ -75,9 +80,12 @@ class Errors:
         weeks[:, :, ~has_weeks] = np.nan
         # The level is itself an estimate, from these few days.
         dispersion = tracker.dispersion * (1 + DAYS_A_WEEK / np.maximum(tracker.days_seen, DAYS_A_WEEK))
-        if tracker.records.period_ends is not None:  # whose days are alike: the spread is that of independent ones
-            from_weeks = np.maximum(np.sqrt(DAYS_A_WEEK) * from_weeks, np.sqrt(usual.mean(axis=0)))
-            dispersion = np.maximum(DAYS_A_WEEK * dispersion, 1)
+        period_days = tracker.records.period_days
+        if period_days > 1:  # whose days are alike: the spread is that of independent ones
+            from_weeks = np.maximum(np.sqrt(period_days) * from_weeks, np.sqrt(usual.mean(axis=0)))
+            dispersion = np.maximum(period_days * dispersion, 1)
+        if period_days > DAYS_A_WEEK:
+            weeks[:] = np.nan
         return Spread(np.where(has_weeks, from_weeks, np.sqrt(dispersion * usual.mean(axis=0))), weeks)
 
     @functools.cached_property
@@ -98,13 +106,12 @@ class Errors:
         It is that of the whole shop's past errors, each measured against its item's usual error.
         """
         expected, sold = self._past_sums(min(weeks_ahead, WEEKS_JUDGED - 1), day_count)
-        errors = (sold - expected) / (expected + 1) ** POWER
+        errors = _relative(sold, expected)
         counts = (~np.isnan(errors)).sum(axis=0)
         if counts.sum() < _LEAST_ERRORS * max(day_count // DAYS_A_WEEK, 1):
             margin = NormalDist().inv_cdf(RANGE[1]) * sd * np.sqrt(day_count * (1 + day_count / 56))
             return np.maximum(forecast - margin, 0), np.where(forecast > 0, forecast + margin, 0)
-        sizes = np.nansum(np.abs(errors), axis=0)
-        usual = (sizes + _SHOP_SCALE_WEEKS * sizes.sum() / counts.sum()) / (counts + _SHOP_SCALE_WEEKS) + TINY
+        usual = _usual_size(errors, _SHOP_SCALE_WEEKS)
         low, high = np.nanquantile(errors / usual, RANGE)
         further = np.sqrt(max(weeks_ahead + 1, WEEKS_JUDGED) / WEEKS_JUDGED)
         scale = usual * (forecast + 1) ** POWER * further * (forecast > 0)
@@ -126,6 +133,36 @@ class Errors:
             is_known = 2 * np.isnan(sold).sum(axis=0) < day_count
             sums[:, case] = np.where(is_known, [expected, np.nansum(sold, axis=0)], np.nan)
         return PastWeeks(*sums)
+
+
+def _relative(sold: Array, expected: Array) -> Array:
+    return (sold - expected) / (expected + 1) ** POWER
+
+
+def _usual_size(errors: Array, others_weight: float) -> Array:
+    """Return each item's mean size of some errors [case, item]. That of all counts as so many cases of its own."""
+    counts = (~np.isnan(errors)).sum(axis=0)
+    sizes = np.nansum(np.abs(errors), axis=0)
+    return (sizes + others_weight * sizes.sum() / max(counts.sum(), 1)) / (counts + others_weight) + TINY
+
+
+def _from_pooled_errors(past: PastWeeks, usual: Array, week_count: int) -> Array:
+    """Return weeks as they might come now, from weekly records. A year of them says little of how errors are shaped.
+
+    So the shape is that of the items that sell about as much, and only the size is an item's own.
+    """
+    errors = _relative(past.sold.sum(axis=1), past.expected.sum(axis=1))
+    a_week = usual.sum(axis=0)
+    weeks = np.full((week_count, len(a_week)), np.nan)
+    known = np.flatnonzero((~np.isnan(errors)).sum(axis=0) >= _LEAST_WEEKS)
+    by_sales = known[np.argsort(a_week[known], kind="stable")]
+    for alike in np.array_split(by_sales, max(len(known) // _ITEMS_ALIKE, 1)) if len(known) else ():
+        size = _usual_size(errors[:, alike], _ALIKE_WEEKS)
+        shape = np.nanquantile(errors[:, alike] / size, (np.arange(week_count) + 0.5) / week_count)
+        spread = (shape - shape.mean())[:, None] * size * (a_week[alike] + 1) ** POWER
+        weeks[:, alike] = np.maximum(a_week[alike] + spread, 0)
+    shares = weeks / np.maximum(weeks.sum(axis=0) / max(week_count, 1), TINY)
+    return shares[:, None, :] * usual
 
 
 def _as_now(past: PastWeeks, usual: Array) -> Array:

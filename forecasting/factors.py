@@ -18,7 +18,7 @@ _UNSEEN_NOISE = 100
 _SHARED_NOISE = 0.1
 """The standard deviation of what moves all items on one day, such as the weather."""
 _WEEKS_KEPT = 0.96
-_LEAST_PATTERN_DAYS = 24
+LEAST_PATTERN_DAYS = 24
 _NO_CHANCE = 8
 """A weekday without a sale, on which so many units were expected, is one on which the item does not sell."""
 _LEAST_MONTH_DAYS = 90
@@ -89,7 +89,7 @@ class Weekdays:
         self._squares = _WEEKS_KEPT * self._squares + sold**2 / (expected + TINY)
         self._days = _WEEKS_KEPT * self._days + counts
         self._days_seen += (others > 0).sum(axis=0)
-        if self._days_seen.max() < _LEAST_PATTERN_DAYS:
+        if self._days_seen.max() < LEAST_PATTERN_DAYS:
             return
 
         # Pearson's statistic about the item's own ratios, with one week's worth of Poisson's for a start.
@@ -137,7 +137,7 @@ class _Sums:
 
 
 class Named:
-    """The factors of days that have a name. True ones have some `variances`, as in `pooled`, and all lie in a `span`."""
+    """The factors of days that have a name. True ones have `variances`, as in `pooled`, and all lie in a `span`."""
 
     def __init__(
         self, item_count: int, category: Array, variances: tuple[float, float], span: tuple[float, float]

@@ -84,7 +84,7 @@ class Morning:
         records = self.tracker.records
         end = self.tracker.today - records.start
         recent = np.nan_to_num(records.units[max(end - 91, 0) : end])
-        return (recent % 1 == 0).all(axis=0) | (records.period_ends is not None)
+        return (recent % 1 == 0).all(axis=0) & (records.period_days == 1)
 
     def sales_of(self, column: int, with_weeks: bool = True) -> Sales:
         """Return an item's sales to plan for: the rate of the weeks ahead, and if asked past weeks to draw from."""
@@ -93,14 +93,15 @@ class Morning:
         sd = float(self.spread.sd[column])
         weekdays = tuple(np.round(usual / mean, 12).tolist()) if mean else (1.0,) * DAYS_A_WEEK
         if not with_weeks:
-            return Sales(mean, sd, weekdays)
+            return Sales(mean, sd, weekdays, from_records=True)
         weeks = self.spread.weeks[:, :, column]
         weeks = weeks[~np.isnan(weeks[:, 0])].astype(float)
-        return Sales(mean, sd, weekdays, weeks if len(weeks) else None, bool(self._is_whole[column]) and sd > 1e-6)
+        is_whole = bool(self._is_whole[column]) and sd > 1e-6
+        return Sales(mean, sd, weekdays, weeks if len(weeks) else None, is_whole, from_records=True)
 
 
 class Forecaster:
-    """Forecasts the items that have records. It goes through them once, as long as the mornings are asked for in order."""
+    """Forecasts the items that have records. It goes through them once, if the mornings are asked for in order."""
 
     def __init__(self, items: Catalogue) -> None:
         self.records = Records.of(items)

@@ -5,8 +5,10 @@ import numpy as np
 from ..arrays import Array
 from .factors import TINY
 
-_HALF_LIVES = np.array([2.5, 8, 25, 70, 180])
+_HALF_LIVES = np.array([2.5, 8, 25, 90, 365])
 _KEPT = (0.5 ** (1 / _HALF_LIVES))[:, None]
+_MOST_STRETCH = 3
+"""Below one sale a day, chance outweighs change, and the half-lives grow with the root of the days between sales."""
 _MIXES = np.array(
     [
         [0.55, 0.2, 0.25, 0.0, 0.0],
@@ -73,12 +75,14 @@ class Level:
         self.value = np.where(which, self._sold[0] / _FIRST_GUESS_DAYS, self.value)
 
     def add(self, sold: Array, factor: Array, weight: Array, dispersion: Array, is_own_day: bool) -> None:
-        """Add a day's sales. `weight` is 0 where it says nothing. A day that is not its `own` is a share of a period."""
+        """Add a day's sales. `weight` is 0 where it says nothing. A day not its `own` is a share of a period."""
         counts = (weight > 0) & (factor > 0)
         sells = counts & (sold > 0)
         if is_own_day:
             self._forget_empty_run(sells)
-        kept = np.where(counts, _KEPT, 1.0)
+        calm_level = self._sold[-1] / (self._days[-1] + TINY)
+        pace = np.clip(np.sqrt(calm_level), 1 / _MOST_STRETCH, 1)
+        kept = _KEPT ** (counts * pace)
         self._sold = kept * self._sold + counts * weight * sold
         self._days = kept * self._days + counts * weight * factor
         if is_own_day:

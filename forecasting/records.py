@@ -79,6 +79,11 @@ class Records:
     def item_count(self) -> int:
         return len(self.rows)
 
+    @property
+    def period_days(self) -> float:
+        """The usual number of days that one record is for."""
+        return 1.0 if self.period_ends is None else float(np.median(np.diff(self.period_ends, prepend=self.start)))
+
     def known_until(self, day: int) -> int:
         """Return the day after the last whose sales are known on a morning."""
         day = min(max(day, self.start), self.end)

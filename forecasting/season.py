@@ -31,7 +31,7 @@ class Course(NamedTuple):
 
 
 class Season:
-    """Keeps each past day's level, and the sales around it without their factors. Days count from the records' first."""
+    """Keeps each past day's level, and the sales around it without their factors. Days count from the first record."""
 
     def __init__(self, day_count: int, item_count: int, category: Array) -> None:
         shape = (day_count if day_count > YEAR - _SETTLED_DAYS else 0, item_count)

@@ -13,13 +13,13 @@ import numpy as np
 from ..arrays import Array
 from ..data.calendar import DAYS_A_WEEK, date_of, weekday_of
 from ..data.events import Kind
-from .factors import TINY, MonthDays, Named, Weekdays
+from .dispersion import Dispersion
+from .factors import LEAST_PATTERN_DAYS, TINY, MonthDays, Named, Weekdays
 from .level import Level
 from .records import Records
 from .season import Course, Season
 from .special_days import Happening, near_holiday
 
-_DISPERSION_KEPT = 0.985
 _PEAK_KEPT = 0.992
 _LARGE_SPREADS = 4
 _FREAK_SPREADS = 8
@@ -65,9 +65,9 @@ class _WeekAhead(NamedTuple):
 class Tracker:
     """Knows the days before `today`. The arrays [day, item] count from the records' start, and are 0 where unknown.
 
-    `sold` are the sales without freaks, and `factors` those that held on each day, but for the season. `mondays` has the
-    forecast [day, item] of each recent Monday, and `plain_means` its weekday means. `empty_runs` has the last run of
-    each item that seemed an empty shelf.
+    `sold` are the sales without freaks, and `factors` those that held on each day, but for the season. `mondays` has
+    the forecast [day, item] of each recent Monday, and `plain_means` its weekday means. `empty_runs` has the last run
+    of each item that seemed an empty shelf.
     """
 
     def __init__(self, records: Records, country: str | None, happenings: dict[int, list[Happening]]) -> None:
@@ -90,8 +90,7 @@ class Tracker:
         self.mondays: dict[int, Array] = {}
         self.plain_means: dict[int, Array] = {}
         self.empty_runs: dict[int, range] = {}
-        self._squared_errors = np.zeros(count)
-        self._expected = np.zeros(count)
+        self._dispersion = Dispersion(count)
         self._peak = np.zeros(count)
         # Rivals and seasons are judged by the week that the shop's orders are usually for.
         lead_weeks = min(int(np.median(records.leads)) // DAYS_A_WEEK, WEEKS_JUDGED - 1)
@@ -101,9 +100,8 @@ class Tracker:
 
     @property
     def dispersion(self) -> Array:
-        """Each item's variance of a day over its mean. It starts as Poisson's."""
-        start = 2 * self.level.value + TINY
-        return np.maximum((self._squared_errors + start) / (self._expected + start), 0.05)
+        """Each item's variance of a day over its mean."""
+        return self._dispersion.at(self.level.value)
 
     def advance_to(self, day: int, each_morning: Callable[[], None]) -> None:
         while self.today < day:
@@ -173,8 +171,8 @@ class Tracker:
             is_known &= ~is_freak
             is_usual &= ~is_freak
         is_settled = is_usual & (self.days_seen >= 2) & ~self.level.seems_empty
-        self._squared_errors = _DISPERSION_KEPT * self._squared_errors + is_settled * (sold - expected) ** 2
-        self._expected = _DISPERSION_KEPT * self._expected + is_settled * (expected + sold) / 2
+        base = self.level.value * month_day * holiday * event
+        self._dispersion.add(weekday_of(today), is_settled * sold, is_settled * base, weekday)
         if is_own_day:
             calm_level = self.level.rivals[-2]
             self.month_days.note(day_of_month, is_settled * sold, is_settled * calm_level * weekday)
@@ -256,6 +254,7 @@ class Tracker:
         sold[DAYS_A_WEEK - len(self.sold[week]) :] = self.sold[week]
         self.weekdays.learn(sold * (self._others > 0), self._others)
         self._others[:] = 0
+        self._dispersion.judge_again(self.weekdays.factors, self.days_seen)
         self.month_days.learn(self.dispersion)
 
         if len(self._weeks_ahead) == self._weeks_ahead.maxlen:
@@ -269,7 +268,7 @@ class Tracker:
         self._weeks_ahead.append(_WeekAhead(self.level.rivals, self.level.value, self._course(self._judged_days)))
 
         forecast = self.forecast(self.today, WEEKS_JUDGED * DAYS_A_WEEK).sales
-        self.mondays[self.today] = np.where(self.days_seen >= 2 * DAYS_A_WEEK, forecast, np.nan).astype(np.float32)
+        self.mondays[self.today] = np.where(self.days_seen >= LEAST_PATTERN_DAYS, forecast, np.nan).astype(np.float32)
         self.plain_means[self.today] = self.records.weekday_means(self.today)
         for kept in (self.mondays, self.plain_means):
             kept.pop(self.today - _MONDAYS_KEPT * DAYS_A_WEEK, None)

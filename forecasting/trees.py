@@ -1,9 +1,9 @@
 """Gradient-boosted trees that correct the factors' forecast, from what all items of a large shop have in common.
 
-They learn from forecasts that were really made on past mornings, and count only as far as they did better on the latest.
+They learn from forecasts that were really made on past mornings, and count only as far as they did better of late.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,7 @@ _SAMPLE_SIZE = 330
 _CHECKED_DAYS = 56
 _SHARES = (0.0, 0.4, 0.7)
 _WINDOWS = (1, 2, 4, 7, 14, 28, 91)
+_BINS = 50
 _FLOOR = 0.05
 """Is added to a forecast, so that a correction can raise it from 0."""
 
@@ -38,8 +39,42 @@ class _Sample(NamedTuple):
     inputs: Array
 
 
+class _Model:
+    """Trees that were fitted to some inputs. These are binned here, since scikit-learn is slow at it with weights."""
+
+    def __init__(self, inputs: Array, ratios: Array, weights: Array) -> None:
+        from sklearn.ensemble import HistGradientBoostingRegressor
+        from threadpoolctl import threadpool_limits
+
+        self._edges = np.quantile(inputs, np.arange(1, _BINS) / _BINS, axis=0).T
+        self._trees = HistGradientBoostingRegressor(
+            loss="poisson",
+            learning_rate=0.08,
+            max_iter=80,
+            min_samples_leaf=80,
+            max_bins=2 * _BINS,
+            max_features=0.5,
+            early_stopping=False,
+            random_state=0,
+        )
+        with threadpool_limits(1):  # so that the sums are the same on every machine
+            self._trees.fit(self._binned(inputs), ratios, sample_weight=weights / weights.mean())
+
+    def predict(self, inputs: Array) -> Array:
+        return self._trees.predict(self._binned(inputs))
+
+    def _binned(self, inputs: Array) -> Array:
+        """Return each input's bin. A value on an edge, such as a factor of 1, has a bin of its own."""
+        return np.column_stack(
+            [
+                np.searchsorted(edges, values, "left") + np.searchsorted(edges, values, "right")
+                for edges, values in zip(self._edges, inputs.T, strict=True)
+            ]
+        )
+
+
 class _Fit(NamedTuple):
-    model: Any
+    model: _Model
     share: float
 
 
@@ -117,7 +152,7 @@ class Trees:
             return None
 
         base = forecast + _FLOOR
-        model = _fitted(inputs[learnt], (sold / base)[learnt], base[learnt] ** 0.75)
+        model = _Model(inputs[learnt], (sold / base)[learnt], base[learnt] ** 0.75)
         corrected = model.predict(inputs[checked]) * base[checked]
         errors = [
             np.sum(
@@ -127,24 +162,6 @@ class Trees:
         ]
         share = _SHARES[int(np.argmin(errors))]
         return _Fit(model, share) if share else None
-
-
-def _fitted(inputs: Array, ratios: Array, weights: Array) -> Any:
-    from sklearn.ensemble import HistGradientBoostingRegressor
-    from threadpoolctl import threadpool_limits
-
-    model = HistGradientBoostingRegressor(
-        loss="poisson",
-        learning_rate=0.08,
-        max_iter=80,
-        min_samples_leaf=80,
-        max_bins=63,
-        max_features=0.5,
-        early_stopping=False,
-        random_state=0,
-    )
-    with threadpool_limits(1):  # so that the sums are the same on every machine
-        return model.fit(inputs, ratios, sample_weight=weights / weights.mean())
 
 
 def _inputs(tracker: Tracker, parts: Parts, first: int, days: Array, columns: Array) -> Array:

@@ -15,6 +15,7 @@ _NOTABLE_SHARE_OF_LIFE = 0.5
 _DAYS = 15 * 364
 _LONG_LEAD_DAYS = 7
 _STEP_IN_SPREADS = 0.3
+_NEARLY_HALF = 0.49
 
 
 class Safety(NamedTuple):
@@ -45,7 +46,7 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
         settled = search.refine(search.settle(search.base, factor=1.0).factor)
         if settled.run.shortfall:
             return settle_safety(policy, may_change=False)
-        rule = settled.rule
+        rule = settled.rule if has_target else _between_units(trials, settled.rule, policy.way)
     return Safety(rule, by_age, _target_price(trials, rule, policy.way) if has_target else 0.0)
 
 
@@ -54,11 +55,25 @@ def _age_matters(policy: DayPolicy) -> bool:
     if not isinstance(policy.rule, Levels):
         return False
     item = policy.item
-    if item.sales.weeks is not None and item.lead >= _LONG_LEAD_DAYS and not item.rules.waiting:
+    if item.sales.from_records and item.lead >= _LONG_LEAD_DAYS and not item.rules.waiting:
         return True
     sold_within_life = item.rules.life * item.sales.mean
     is_tight = max(policy.rule.levels) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
     return is_tight or policy.figures.spoiled_share > _NOTABLE_WASTE
+
+
+def _between_units(trials: Trials, rule: Levels, way: int) -> OrderRule:
+    """Move whole levels by under half a unit, to the lowest point of a parabola through their neighbours' losses.
+
+    A morning rounds them again. So they stay the same for the same sales, and suit other sales better.
+    """
+    unit = min(1.0, trials.item.rules.pack)
+    lower, same, higher = (trials(_shifted(rule, units)).run.losses[way] for units in (-unit, 0.0, unit))
+    bend = lower - 2 * same + higher
+    if bend <= 0:
+        return rule
+    share = float((lower - higher) / (2 * bend))
+    return _shifted(rule, unit * min(max(share, -_NEARLY_HALF), _NEARLY_HALF))
 
 
 def _target_price(trials: Trials, rule: OrderRule, way: int) -> float:

@@ -116,13 +116,21 @@ def _calendar_line(shelf: Shelf, ordering: OnCalendar) -> Line:
     latest = slot.delivery + max(ordering.rhythm.gaps) + _LONGEST_CLOSURE_COVERED
     cover = Cover(shelf, slot.delivery, min(following.delivery, latest))
     line = Line(shelf, cover, following.order_day, is_due=True)
-    safety = article.safety(cover.until, slot.weekday)
+    safety = _to_whole_level(cover, article.safety(cover.until, slot.weekday))
     line.reasons.append(cover_words(cover, safety))
     quantity = quantity_for(cover, safety)
     if cover.until - cover.arrival > max(ordering.rhythm.gaps):
         quantity = _without_waste(line, quantity)
     line.order(quantity)
     return line
+
+
+def _to_whole_level(cover: Cover, safety: float) -> float:
+    """Return the safety that makes a whole level with the sales. The plan's are whole, so none is rounded up."""
+    article = cover.shelf.article
+    unit = min(1.0, article.item.rules.pack)
+    sales = article.outlook.total(article.today, cover.until)
+    return unit * round((sales + safety) / unit) - sales
 
 
 def _without_waste(line: Line, quantity: float) -> float:

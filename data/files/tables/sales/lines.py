@@ -65,7 +65,7 @@ def tally(units: Array) -> str:
 def read_lines(
     table: Table, layout: SalesLayout, keys: ItemKeys, date_order: str | None, counts_lines: bool, empty: float = 0.0
 ) -> Lines:
-    """Read the dates, names and quantities. With `counts_lines`, each line is one unit. `empty` stands for no quantity."""
+    """Read the dates, names and quantities. With `counts_lines`, each line is one unit. An empty one is `empty`."""
     positions = np.arange(len(table.rows), dtype=np.int32)
     if layout.date_columns:
         places = layout.date_columns
