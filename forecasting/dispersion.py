@@ -8,6 +8,7 @@ from .factors import TINY
 
 _KEPT = 0.985
 _LEAST = 0.05
+_YOUNG_DAYS = 63
 
 
 class Dispersion:
@@ -35,7 +36,11 @@ class Dispersion:
             sums[weekday] += term
 
     def judge_again(self, pattern: Array, days_seen: Array) -> None:
-        """Take the errors about a `pattern` [weekday, item]. It was fitted to the same days, which is allowed for."""
+        """Take young items' errors about a `pattern` [weekday, item], allowing for its fit to the same days.
+
+        A later change of the pattern is a real one, and says nothing about the days before it.
+        """
         squares = self._sold_squared - 2 * pattern * self._products + pattern**2 * self._base_squared
         fitted = (DAYS_A_WEEK - 1) * (np.ptp(pattern, axis=0) > 0)
-        self._squared_errors = squares.sum(axis=0) * (1 + fitted / np.maximum(days_seen - fitted, 2 * DAYS_A_WEEK))
+        again = squares.sum(axis=0) * (1 + fitted / np.maximum(days_seen - fitted, 2 * DAYS_A_WEEK))
+        self._squared_errors = np.where(days_seen <= _YOUNG_DAYS, again, self._squared_errors)

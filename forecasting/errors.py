@@ -175,7 +175,9 @@ def _as_now(past: PastWeeks, usual: Array) -> Array:
     )
     damping = (0.5 + 0.05 * level) / np.maximum(level, TINY)
     ratio = np.clip((1 + damping) / (then + damping), 0.2, 5)
-    by_errors = usual + (past.sold - past.expected) * np.clip((usual + 1) / (past.expected + 1), 0.2, 5) ** POWER
+    doubt = np.sqrt(1 + 3 / np.maximum(counts.sum(axis=0), 1))  # a few weeks, centred on their mean, spread too little
+    growth = np.clip((usual + 1) / (past.expected + 1), 0.2, 5) ** POWER
+    by_errors = usual + doubt * growth * (past.sold - past.expected)
     weeks = np.where(level < _SLOW, past.sold * ratio, np.maximum(by_errors, 0))
     weeks = np.where(counts[:, None], np.where(is_known, weeks, usual) * (usual > 0), np.nan)
 

@@ -23,7 +23,7 @@ _SAMPLE_EVERY = 3
 _SAMPLE_SIZE = 330
 """Every third morning adds so many forecasts to learn from, most of them for the nearest days."""
 _CHECKED_DAYS = 56
-_SHARES = (0.0, 0.4, 0.7)
+_SHARES = (0.0, 0.3, 0.55)
 _WINDOWS = (1, 2, 4, 7, 14, 28, 91)
 _BINS = 50
 _FLOOR = 0.05
@@ -49,11 +49,11 @@ class _Model:
         self._edges = np.quantile(inputs, np.arange(1, _BINS) / _BINS, axis=0).T
         self._trees = HistGradientBoostingRegressor(
             loss="poisson",
-            learning_rate=0.08,
-            max_iter=80,
-            min_samples_leaf=80,
+            learning_rate=0.05,
+            max_iter=120,
+            min_samples_leaf=150,
             max_bins=2 * _BINS,
-            max_features=0.5,
+            max_features=0.3,
             early_stopping=False,
             random_state=0,
         )

@@ -237,7 +237,7 @@ def most_allowed(cover: Cover) -> float:
     most = min(rules.most or article.item.cells.max_order, room if room >= rules.least else 0.0)
     if article.few_records is not None:
         a_week = article.outlook.total(cover.arrival, cover.arrival + DAYS_A_WEEK)
-        most = min(most, max(_in_whole_packs(a_week, rules.pack), rules.least))
+        most = min(most, max(_in_whole_packs(round(a_week, 3), rules.pack), rules.least))
     return most
 
 

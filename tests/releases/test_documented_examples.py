@@ -33,8 +33,9 @@ def test_commands(release, number, cli):
     if "solved_case" in then:  # at N = M two of shah-2009's cases are one, and rounding chose between them
         for table in (then, now):
             table.loc[(table["model"] == "shah-2009") & (table["solved_case"] == 3), "solved_case"] = 1
-    if words[0] in ("order", "replay"):
-        # Their quantities depend on how well a morning is decided, which is tested where it is done.
+    if "--sales" in words or words[0] == "order" or "shop.toml" in words:
+        # Their quantities depend on the forecast and on how a morning is decided, which are tested where they are done.
         assert list(now.columns[: len(then.columns)]) == list(then.columns)
         then = then.filter(["item", "supplier", "rule", "status", "on_hand", "on_order"])
+        assert len(now) == len(then)
     pd.testing.assert_frame_equal(now[then.columns], then, check_dtype=False, rtol=1e-5, atol=1e-5)

@@ -76,7 +76,9 @@ def test_an_unknown_status_is_asked_about_and_the_answer_is_kept(cli, monkeypatc
     refused = cli(*call)
     counted, skipped = (shlex.split(text) for text in re.findall(r'--sales-\w+ "In limbo"', refused.err))
     once = cli(*call, *skipped).table()["demand"]
-    assert refused.code == 2 and cli(*call, *counted).table()["demand"].tolist() == approx((2 * once).tolist())
+    pd.concat([LINES, LINES]).assign(Status="Done").to_csv("twice.csv", index=False)
+    twice = cli("plan", "items.csv", "--sales", "twice.csv").table()["demand"]
+    assert refused.code == 2 and cli(*call, *counted).table()["demand"].equals(twice) and all(twice > 1.9 * once)
     monkeypatch.setattr("termlot.cli.asking.can_ask", lambda path: True)
     assert cli(*call, "--save-settings", "a.toml", stdin=b"perhaps\nno\n").table()["demand"].equals(once)
     assert cli("plan", "items.csv", "--settings", "a.toml", stdin=b"").table()["demand"].equals(once)

@@ -41,7 +41,9 @@ def test_the_order_before_a_holiday_covers_it(date, country, days):
     item = FRESH | {"on_hand": 10, "shelf_life_days": 8}
     assert 10 * days <= line(item, date, country=country)["order_now"] <= 90
     assert line(item, date, country=country)["order_now"] >= line(item, date)["order_now"] + 10 * (days - 2)
-    assert line(item | {"delivers_on_holidays": "yes"}, date, country=country) == line(item, date)
+    as_ever = line(item | {"delivers_on_holidays": "yes"}, date, country=country)
+    assert as_ever["next_order_date"] == line(item, date)["next_order_date"]
+    assert abs(as_ever["order_now"] - line(item, date)["order_now"]) <= 2  # the forecast looks at past holidays too
 
 
 def test_nothing_arrives_on_a_holiday_or_while_the_shop_is_shut():
