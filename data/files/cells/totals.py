@@ -1,5 +1,6 @@
 """Find the rows that sum up the others. An item may be called Total, so the label alone is not enough."""
 
+import datetime
 import itertools
 import math
 import re
@@ -73,10 +74,10 @@ def _labelled_rows(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> li
 
 
 def _may_hold_label(cells: Sequence[Cell]) -> bool:
-    """Rule out at once a column of text in which no cell is empty or has a word for a total, as most are."""
+    """Rule out at once a column in which no cell is empty or has a word for a total, as most are."""
     text = joined(cells)
     if text is None:
-        return True
+        return not set(map(type, cells)) <= {int, datetime.datetime}
     text = f"{GLUE}{text.lower()}{GLUE}"
     has_hint = any(word[0] in text and word in text for word in _HINT.pattern.split("|"))  # one letter is found faster
     return has_hint or f"{GLUE}{GLUE}" in text or f"{GLUE} " in text
