@@ -125,18 +125,26 @@ def vn2(folder: Path, weeks: tuple[int, ...] = VN2_WEEKS) -> None:
         print(f"vn2, from week {week}: {ours:,.0f} against {theirs:,.0f}, which is {ours / theirs:.3f}", flush=True)
 
 
-def speed() -> None:
-    """Forecast made-up items with three years of records."""
+def _write_shop(count: int) -> None:
+    """Write made-up items with three years of records."""
     rng = np.random.default_rng(0)
     dates = pd.date_range(end="2026-11-29", periods=1095)
+    names = [f"item {number}" for number in range(count)]
+    course = 1 + 0.3 * np.sin(np.arange(len(dates)) / 58) + 0.3 * (dates.day_of_week > 4)
+    sales = pd.DataFrame(rng.poisson(np.outer(course, rng.lognormal(1.5, 1, count))), index=dates, columns=names)
+    sales.to_csv("sales.csv", index_label="date")
+    pd.DataFrame({"item": names, **COSTS, **LIVES["short"]}).to_csv("items.csv", index=False)
+
+
+def speed() -> None:
+    files = ["items.csv", "--sales", "sales.csv", "--country", "DE", "-o", "out.csv"]
+    _write_shop(40)
+    run = timed(*TERMLOT, "replay", *files, "--from", "2025-11-30", partly=True)
+    print(f"a year's replay of 40 items: {run.seconds:.0f} s", flush=True)
     seconds = []
     for count in (2000, 20_000):
-        names = [f"item {number}" for number in range(count)]
-        course = 1 + 0.3 * np.sin(np.arange(len(dates)) / 58) + 0.3 * (dates.weekday > 4)
-        sales = pd.DataFrame(rng.poisson(np.outer(course, rng.lognormal(1.5, 1, count))), index=dates, columns=names)
-        sales.to_csv("sales.csv", index_label="date")
-        pd.DataFrame({"item": names}).to_csv("items.csv", index=False)
-        run = timed(*TERMLOT, "forecast", "items.csv", "--sales", "sales.csv", "--country", "DE", "-o", "out.csv")
+        _write_shop(count)
+        run = timed(*TERMLOT, "forecast", *files)
         seconds.append(run.seconds)
         times = f"{run.seconds:.0f} s, {run.seconds / seconds[0]:.1f} times the first"
         print(f"{count:,} items: {times}; {run.megabytes:.0f} MB", flush=True)

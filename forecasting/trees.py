@@ -51,6 +51,7 @@ class _Model:
             loss="poisson",
             learning_rate=0.05,
             max_iter=120,
+            max_leaf_nodes=16,
             min_samples_leaf=150,
             max_bins=2 * _BINS,
             max_features=0.3,

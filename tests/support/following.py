@@ -33,7 +33,7 @@ def made_up_shop(seed, count=5, days=196, first="2026-03-02", noise=0.35):
         }
     )
     dates = pd.date_range(first, periods=days)
-    means = rng.uniform(6, 40, count) * WEEK[dates.weekday.to_numpy()][:, None]
+    means = rng.uniform(6, 40, count) * WEEK[dates.day_of_week.to_numpy()][:, None]
     sales = pd.DataFrame(
         rng.poisson(means * rng.gamma(noise**-2, noise**2, means.shape)), columns=items["item"].tolist()
     )

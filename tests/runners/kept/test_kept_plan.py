@@ -92,7 +92,7 @@ def test_a_review_changes_only_what_saves_clearly_and_keeps_the_next_order_day()
     assert change["after"] == changed.table["delivered_on"][0]
 
     # The shop now sells only at the weekend, so Saturday is better. Wednesday's delivery was announced, and is made.
-    weekend = oats.records(seed=7).assign(quantity=lambda table: 1 + 60 * (table["date"].dt.weekday > 4))
+    weekend = oats.records(seed=7).assign(quantity=lambda table: 1 + 60 * (table["date"].dt.day_of_week > 4))
     short_lived = item | {"shelf_life_days": 2, "delivery_days": "Wed, Sat"}
     later = termlot.plan([short_lived], sales=weekend, plan="plan.json", save_plan="next.json")
     assert later.table["delivered_on"][0] == "Sat"

@@ -32,7 +32,7 @@ def test_an_order_goes_out_on_the_last_day_on_which_it_can():
     saturday = line(item | {"order_days": "Mon-Sat"}, "2026-12-05")
     assert 8 <= saturday["order_now"] <= 60 and str(saturday["delivery_date"]) == "2026-12-07"
     sales = oats.records("2026-12-05")
-    shut_on_sundays = line(item | {"on_hand": 10}, "2026-12-05", sales=sales[sales["date"].dt.weekday < 6])
+    shut_on_sundays = line(item | {"on_hand": 10}, "2026-12-05", sales=sales[sales["date"].dt.day_of_week < 6])
     assert str(shut_on_sundays["delivery_date"]) == "2026-12-07"
 
 
