@@ -29,8 +29,8 @@ def plan(
 
     `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
     `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sales`, `sales_columns`, `sales_sheet`,
-    `sales_count`, `sales_skip`, `dates`, `country`, `events`, `sheet`, `encoding`, `decimal`, `settings` and
-    `save_settings` are as the options of those names; other keywords are refused. `sales` may be a list of tables.
+    `sales_count`, `sales_skip`, `dates`, `country`, `events`, `forecast`, `sheet`, `encoding`, `decimal`, `settings`
+    and `save_settings` are as the options of those names; other keywords are refused. `sales` may be a list of tables.
     `constraints` is as in `solve`, and holds for every item. `scheduler` is a Dask client, a cluster or an address.
     `prove` adds the columns `proved` and `bound`. `save_plan` keeps the plan in a JSON file for `order`, and `plan`
     names one to review.

@@ -16,6 +16,7 @@ from .special_days import near_holiday
 
 _NOTABLE = 1.15
 """A factor is given as a reason if it is beyond this, or its inverse."""
+_NEXT_TO_NOTHING = 0.1
 
 
 class Outlook:
@@ -89,10 +90,12 @@ class Outlook:
         day_count = end - self.today
         if tracker.country and day_count > 0:
             holidays = parts.holiday[:day_count, column]
-            day = int(np.argmax(np.abs(holidays - 1)))
-            near = near_holiday(tracker.country, self.today + day)
-            if near and _is_notable(holidays[day]):
-                causes.append(f"{near.words} sells {_times(holidays[day])} times a usual one")
+            for day in sorted({int(np.argmax(holidays)), int(np.argmin(holidays))}):
+                near = near_holiday(tracker.country, self.today + day)
+                if near and holidays[day] < _NEXT_TO_NOTHING:
+                    causes.append(f"{near.words} sells next to nothing")
+                elif near and _is_notable(holidays[day]):
+                    causes.append(f"{near.words} sells {_times(holidays[day])} times a usual one")
         season = parts.season[: max(day_count, 1), column].mean()
         if _is_notable(season):
             causes.append(f"the season brings {_times(season)} times the sales of late")

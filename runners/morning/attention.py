@@ -84,8 +84,11 @@ def _runs_out_words(line: Line, day: int) -> str:
         return words
     calendar = article.calendar
     in_time = calendar.order_day(calendar.next_delivery_day(day, step=-1))
-    if isinstance(article.ordering, OnCalendar) and not line.quantity and in_time > article.today:
-        proposal = f"an extra delivery will be proposed around {day_words(in_time)}, if it pays"
+    # Where no delivery can come in time, the first that can still shortens the gap.
+    order_day = max(in_time, calendar.order_day(line.delivery))
+    is_to_come = order_day > article.today and calendar.arrival(order_day) < min(later)
+    if isinstance(article.ordering, OnCalendar) and not line.quantity and is_to_come:
+        proposal = f"an extra delivery will be proposed around {day_words(order_day)}, if it pays"
         return f"{words}, before its turn on {day_words(min(later))}; {proposal}"
     return f"{words}; more comes on {day_words(min(later))}"
 

@@ -137,13 +137,14 @@ def test_records_by_the_period_are_spread_over_their_days(period):
 
 def test_the_ranges_hold_four_weeks_in_five():
     means = flat(400, **{f"item {number}": 5 + number for number in range(150)})
-    week_luck = np.random.default_rng(1).gamma(25, 1 / 25, (58, 150)).repeat(7, axis=0)[-400:]
-    sales = drawn(means * week_luck)
     held = []
-    for weeks_back in (1, 4, 7):
-        days = sales.set_index("date")[-7 * weeks_back :][:7]
-        made = forecast(sales, days.index[0], weeks=1).items.set_index("item")
-        held += days.sum().between(made["next_week_low"], made["next_week_high"]).tolist()
+    for seed in (1, 2, 3):
+        week_luck = np.random.default_rng(seed).gamma(25, 1 / 25, (58, 150)).repeat(7, axis=0)[-400:]
+        sales = drawn(means * week_luck)
+        for weeks_back in (1, 4, 7):
+            days = sales.set_index("date")[-7 * weeks_back :][:7]
+            made = forecast(sales, days.index[0], weeks=1).items.set_index("item")
+            held += days.sum().between(made["next_week_low"], made["next_week_high"]).tolist()
     assert 0.75 <= np.mean(held) <= 0.85
 
 
