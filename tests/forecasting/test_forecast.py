@@ -207,7 +207,7 @@ class TestOwnForecast:
 
     def test_a_gap_or_a_negative_figure_is_refused(self):
         days = forecast(self.SALES).days[["date", "item", "forecast"]]
-        with pytest.raises(termlot.InputError, match="'tea'.*2026-12-03"):
+        with pytest.raises(termlot.InputError, match=r"'tea'.*2026-12-03"):
             self.order(days.drop(3))
         with pytest.raises(termlot.InputError, match="-5"):
             self.order(days.assign(forecast=days["forecast"].mask(days.index == 3, -5)))
