@@ -10,15 +10,16 @@ from .version import __version__ as __version__
 __path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
 
 if TYPE_CHECKING:
+    from .api.model import Model
     from .api.order import order
     from .api.plan import plan
+    from .calculus.normal import normal_cdf, normal_loss
     from .data.checking.item import Item
     from .forecasting.decay import DecayFit, fit_decay
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
     from .runners.forecast import Forecast, forecast
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
-    from .runners.models.model import Model
     from .runners.morning.replay import Replay, replay
     from .runners.morning.tables import Order
     from .runners.planning.one_item import Case, Policy, cases, solve
@@ -33,8 +34,9 @@ if TYPE_CHECKING:
 # Loaded on first use, so that `termlot --help` does not wait for Pyomo and pandas.
 _HOMES = {
     "forecasting.decay": ["DecayFit", "fit_decay"],
+    "calculus.normal": ["normal_cdf", "normal_loss"],
     "data.checking.item": ["Item"],
-    "runners.models.model": ["Model"],
+    "api.model": ["Model"],
     "formulations.layer.quadrature": ["integral"],
     "formulations.layer.stock": ["stock_curve"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
@@ -81,6 +83,8 @@ __all__ = [
     "forecast",
     "integral",
     "joint_model",
+    "normal_cdf",
+    "normal_loss",
     "order",
     "plan",
     "replay",

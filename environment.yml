@@ -13,6 +13,7 @@ dependencies:
   - jinja2>=3.1
   - loky>=3.5
   - matplotlib-base>=3.8
+  - mpmath>=1.3
   - msgspec>=0.19
   - numba>=0.61
   - numpy>=2.0
@@ -24,6 +25,7 @@ dependencies:
   - rich>=13.7
   - scikit-learn>=1.5
   - scipy>=1.13
+  - sympy>=1.13
   - threadpoolctl>=3.1
   - tomli-w>=1.0
   - typer>=0.20

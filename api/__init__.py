@@ -1,5 +1,6 @@
-"""The two public functions that also write files, as their commands do. All others are in `runners`.
+"""The public names that need `reports`. All others are in `runners`.
 
+- `model`: `termlot.Model`, which also draws and typesets.
 - `plan`: `termlot.plan`, which may keep its plan.
 - `order`: `termlot.order`, which may write a file for each supplier.
 """

@@ -138,7 +138,12 @@ class ModelOptions:
     ] = None
     compare: Annotated[bool, typer.Option("--compare", help="Set the closed forms beside the optimum.")] = False
     audit: Annotated[bool, typer.Option("--audit", help="Look for jumps, gaps, unbounded and undefined cases.")] = False
+    explain: Annotated[
+        bool, typer.Option("--explain", help="The Hessian, multipliers, derivatives and a figure, for one row.")
+    ] = False
+    latex: Annotated[bool, typer.Option("--latex", help="Write the model's formulas in LaTeX.")] = False
     prove: Prove = False
+    seconds: Annotated[float, flag("--seconds", "N", "The limit for one row, and again for its proof.")] = 60
     listing: Annotated[bool, typer.Option("--list", help="Show the bundled models.")] = False
 
 

@@ -32,7 +32,7 @@ def _write(result: Result, path: Path, suffix: str) -> None:
 
         path.write_text(as_html(result), encoding="utf-8", errors="replace")
     elif suffix == ".tex":
-        path.write_text(as_latex(result.first_table), encoding="utf-8")
+        path.write_text(result.latex() if result.latex else as_latex(result.first_table), encoding="utf-8")
     elif suffix == ".md":
         path.write_text(as_markdown(result.first_table), encoding="utf-8")
     elif suffix in CHART_SUFFIXES:

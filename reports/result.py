@@ -44,6 +44,8 @@ class Result:
     """The name of the table that a pipe gets, if that is not the first."""
     json: dict[str, Any] = field(default_factory=dict)
     """What a JSON file holds, if that is not the tables."""
+    latex: Callable[[], str] | None = None
+    """What a .tex file holds, if that is not simply the first table."""
     chart: Chart | None = None
     page_charts: Callable[[], list[Chart]] = list
     """A page shows these in place of the chart, if there are any."""

@@ -4,8 +4,10 @@ Start with `Problem` in `compile.problem`. Each part below builds only on those 
 
 - `loading`: loads Ipopt and Numba.
 - `options`: a caller's own options for Ipopt.
+- `clock`: a limit on the time.
 - `compile/`: turns a Pyomo model into functions with exact derivatives.
 - `starts/`: finds points to start from.
 - `ipopt/`: calls Ipopt, and checks its answer.
+- `checks/`: what else a user's own model needs before it is called optimal.
 - `proof/`: bounds the objective by interval arithmetic.
 """

@@ -14,6 +14,13 @@ from ..errors import InputError
 IpoptProblem = Any
 """A `cyipopt.Problem`."""
 
+# Ipopt's return codes.
+SUCCEEDED = 0
+ACCEPTABLE = 1
+OUT_OF_ITERATIONS = -1
+OUT_OF_CPU_TIME = -4
+OUT_OF_WALL_TIME = -5
+
 _LOOSEST_TOLERANCES = {
     "tol": 1e-10,
     "acceptable_tol": 1e-8,
@@ -42,6 +49,11 @@ class IpoptOptions:
     def limited(self) -> bool:
         """Whether the caller limits the iterations or the time."""
         return bool(_STOPS & set(self.given))
+
+    @property
+    def has_stopped(self) -> bool:
+        """Whether a call has met the caller's own limit."""
+        return self.limited and bool({OUT_OF_ITERATIONS, OUT_OF_CPU_TIME, OUT_OF_WALL_TIME} & set(self.endings or ()))
 
     def _set(self, ipopt: IpoptProblem) -> None:
         """Set each option in the first of its readings that Ipopt accepts."""

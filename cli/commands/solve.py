@@ -10,20 +10,23 @@ from typing import Any
 
 from ...data.checking.variations import Variation, read_variations
 from ...data.files.tables.parameters import Defaults, ParameterRows, one_row, read_parameters, with_settings
+from ...data.files.writing import replacing
 from ...errors import InputError, TermlotError
 from ...formulations.bundled import bundled_model
 from ...formulations.layer.model import DeclaredModel
-from ...reports.content import models
+from ...reports.content import evidence, models
 from ...reports.result import Result
+from ...runners.cases.additions import NOTHING_ADDED
 from ...runners.cases.workers import Progress
 from ...runners.models.audit import audit_rows
 from ...runners.models.cases import Sealed
 from ...runners.models.closed_forms import compare_rows
 from ...runners.models.sensitivity import left_open, sweep_rows
 from ...runners.models.tables import solve_rows
+from ...solver.clock import checked_seconds
 from ..arguments import check_outputs, file_format, name_value_pairs
 from ..options import FileOptions, ModelOptions, WorkerOptions
-from ..output import deliver, working
+from ..output import deliver, say, working
 
 _MODEL_IN_FILE = re.compile(r"(?P<path>.*\.py)(?::(?P<name>.+))?", re.IGNORECASE)
 """FILE.py or FILE.py:NAME."""
@@ -38,9 +41,17 @@ def run(
     worker_options: WorkerOptions,
 ) -> int:
     """Solve, sweep, compare or audit a model, or list the bundled ones, and deliver the table."""
-    jobs = [options.vary, options.compare, options.audit, options.prove, options.listing]
+    jobs = [
+        options.vary,
+        options.compare,
+        options.audit,
+        options.explain,
+        options.latex,
+        options.prove,
+        options.listing,
+    ]
     if sum(map(bool, jobs)) > 1:
-        raise InputError("give only one of --vary, --compare, --audit, --prove and --list")
+        raise InputError("give only one of --vary, --compare, --audit, --explain, --latex, --prove and --list")
     if options.listing:
         check_outputs(outputs, [])
         return deliver(models.bundled_result(), outputs)
@@ -54,9 +65,11 @@ def run(
     else:
         model_path = None
         model = bundled_model(model_name)
-    check_outputs(outputs, [rows_path, model_path])
+    check_outputs(outputs, [rows_path, model_path], charts=options.explain)
+    if options.latex:
+        return _write_formulas(model, outputs, has_values=bool(rows_path or options.values))
 
-    sealed = Sealed(model._declared)
+    sealed = Sealed(model._declared, checked_seconds(options.seconds))
     parameters = model._declared.parameters
     variations = read_variations(options.vary, list(parameters)) if options.vary else []
     defaults = with_settings(parameters, name_value_pairs("--set", options.values))
@@ -64,6 +77,19 @@ def run(
     with working(rows.notices) as progress:
         result = _do_job(sealed, rows, variations, options, worker_options, progress)
     return deliver(result, outputs)
+
+
+def _write_formulas(model: DeclaredModel, outputs: list[Path], has_values: bool) -> int:
+    if has_values or any(path.suffix.lower() != ".tex" for path in outputs):
+        raise InputError("--latex takes no rows and no --set, and writes only .tex files")
+    source = evidence.latex_of(model._declared)
+    if not outputs:
+        sys.stdout.write(source)
+    for path in outputs:
+        with replacing(path) as scratch:
+            scratch.write_text(source, encoding="utf-8")
+        say(f"Wrote {path}")
+    return 0
 
 
 def _do_job(
@@ -80,6 +106,10 @@ def _do_job(
     if variations:
         table = sweep_rows(model, rows, variations, workers=worker_count, scheduler=scheduler)
         return models.sensitivity_result(model.declared, table)
+    if options.explain:
+        if len(rows) != 1:
+            raise InputError(f"--explain takes one row of parameters, not {len(rows)}")
+        return evidence.evidence_result(model.declared.name, evidence.explained(model, rows, NOTHING_ADDED))
     if options.compare:
         table = compare_rows(model, rows, workers=worker_count, scheduler=scheduler)
         return models.closed_forms_result(model.declared, table)

@@ -6,7 +6,7 @@ Start with `model` for what a user writes, and with `table` for what the runner 
 - `building`: the `Declaration` that they fill, and the Pyomo model of one of its cases.
 - `relations`: inequalities and equations, in all the forms in which users write them.
 - `slips`: calls a user's function, and explains the usual mistakes in one.
-- `quadrature`: `integral`, and the Gauss–Legendre rules behind it.
+- `quadrature`: `integral`, and the form that it takes in a formula.
 - `stock`: `stock_curve`, the stock of any demand and decay.
 - `table`: `CaseTable`, the questions that the one runner asks of any formulation.
 - `pyomo_types`: names for the types that Pyomo only settles at run time.

@@ -1,15 +1,20 @@
 """From a `Model`'s declarations to the Pyomo model of one case."""
 
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
 from ...errors import InputError
 from .pyomo_types import Block, Expr
+from .quadrature import as_nodes
 from .relations import Relation, add_relations, decisions_in, relations_in
 from .slips import Function, NotYet, as_formula, call
+
+LONGEST_VECTOR = 120
 
 End = float | str | None
 """One end of a decision's range: a number, the name of a parameter, decision or output, or None for no end."""
@@ -39,6 +44,38 @@ class Declaration:
     outputs: dict[str, Function] = field(default_factory=dict)
     constraints: dict[str, Function] = field(default_factory=dict)
     closed_forms: dict[str, Function] = field(default_factory=dict)
+    lengths: dict[str, str] = field(default_factory=dict)
+    """For each decision that is a vector, the name of its length."""
+    sizes: dict[str, int] = field(default_factory=dict)
+    """Once it is `sized`: each length by its name."""
+    vectors: dict[str, int] = field(default_factory=dict)
+    """And each vector's length, by the vector's name. The entries are then decisions of their own."""
+
+    @property
+    def decided_length(self) -> str | None:
+        return next((name for name in self.lengths.values() if name in self.decisions), None)
+
+    def entries_of(self, name: str) -> list[str]:
+        """Name the entries of a sized vector. Any other decision is its own only entry."""
+        return [f"{name}[{place}]" for place in range(self.vectors[name])] if name in self.vectors else [name]
+
+    def sized(self, sizes: Mapping[str, int]) -> "Declaration":
+        """Return the model in which the lengths are these plain numbers."""
+        sized = replace(self, lengths={}, sizes=dict(sizes))
+        sized.vectors = {name: sizes[length] for name, length in self.lengths.items()}
+        sized.parameters = {name: default for name, default in self.parameters.items() if name not in sizes}
+        decisions = {name: ends for name, ends in self.decisions.items() if name not in sizes}
+        sized.decisions = {entry: ends for name, ends in decisions.items() for entry in sized.entries_of(name)}
+        sized.integers = tuple(entry for name in self.integers if name in decisions for entry in sized.entries_of(name))
+        sized.closed_forms = {
+            name: functools.partial(_by_entry, rule, sized) for name, rule in self.closed_forms.items()
+        }
+        return sized
+
+    def refuse_vectors(self, job: str) -> None:
+        """Raise an error if the model has vectors, which a job cannot take."""
+        if self.lengths:
+            raise InputError(f"{job} cannot take a model with lengths=; declare one for a fixed number of decisions")
 
     def copy(self) -> "Declaration":
         """Return a copy that later declarations leave alone."""
@@ -55,7 +92,7 @@ class Declaration:
     @property
     def names_before_objective(self) -> list[str]:
         """The names that an output, a bound or a case's objective may use."""
-        return [*self.parameters, *self.decisions, *self.outputs]
+        return [*self.parameters, *self.sizes, *self.vectors, *self.decisions, *self.outputs]
 
     @property
     def names(self) -> list[str]:
@@ -70,6 +107,21 @@ class Declaration:
     def study_column(self, name: str) -> str:
         """Return the name of a study's column, such as `value`, which gives way to a result of that name."""
         return f"{name}_" if name in self.results else name
+
+
+def _by_entry(closed_form: Function, sized: Declaration, row: Any) -> Any:
+    """Apply a closed form at some lengths, and name the entries of its vectors. It says nothing of other lengths."""
+    vars(row).update(sized.sizes)
+    decisions = closed_form(row)
+    if not isinstance(decisions, Mapping):
+        return decisions
+    by_entry = {}
+    for name, value in decisions.items():
+        if name in sized.vectors and np.size(value) in (1, sized.vectors[name]):
+            by_entry |= dict(zip(sized.entries_of(name), np.broadcast_to(value, sized.vectors[name]), strict=True))
+        elif name not in sized.vectors and name not in sized.sizes:
+            by_entry[name] = value
+    return by_entry
 
 
 @dataclass
@@ -90,6 +142,12 @@ class CaseModel:
 
 
 def build_case(declared: Declaration, case: CaseDeclaration, values: Mapping[str, float] | None = None) -> CaseModel:
+    """Build one case for termlot's own solver, with each integral as one node."""
+    with as_nodes():
+        return build_plain_case(declared, case, values)
+
+
+def build_plain_case(declared: Declaration, case: CaseDeclaration, values: Mapping[str, float] | None) -> CaseModel:
     """Build the Pyomo model of one case, with `values` in its parameters if there are any.
 
     The values are set last. The user's functions see none, so that they give the same model for every row.
@@ -119,9 +177,13 @@ def _add_parameters_and_decisions(m: Block, declared: Declaration) -> None:
     """Add a mutable parameter without a value for each parameter, and an unbounded variable for each decision."""
     for name in declared.parameters:
         m.add_component(name, pyo.Param(mutable=True, within=pyo.Any))
-    for name in declared.decisions:
-        domain = pyo.Integers if name in declared.integers else pyo.Reals
-        m.add_component(name, pyo.Var(within=domain))
+    for name, size in declared.sizes.items():
+        setattr(m, name, size)
+    for entry in declared.decisions:
+        name = entry.partition("[")[0]
+        index = [range(declared.vectors[name])] if name in declared.vectors else []
+        if m.component(name) is None:
+            m.add_component(name, pyo.Var(*index, within=pyo.Integers if entry in declared.integers else pyo.Reals))
 
 
 def _add_outputs(m: Block, declared: Declaration) -> None:
@@ -145,7 +207,7 @@ def _bound_decisions(m: Block, declared: Declaration) -> list[Relation]:
     """Set the decisions' bounds. An end that itself holds a decision cannot be one, and is returned as a relation."""
     relations = []
     for name, (low_end, high_end) in declared.decisions.items():
-        variable = m.component(name)
+        variable = m.find_component(name)
         source = f"the bound of {name}"
 
         low = _look_up_end(m, declared, name, low_end)
@@ -168,7 +230,9 @@ def _look_up_end(m: Block, declared: Declaration, decision: str, end: End) -> Ex
         return end
     if end not in declared.names_before_objective:
         raise InputError(f"the bound '{end}' of {decision} is no parameter, decision or output of {declared.name}")
-    return m.component(end)
+    if end in declared.vectors:
+        raise InputError(f"the bound '{end}' of {decision} is a vector; relate their entries in a @model.constraint")
+    return getattr(m, end)
 
 
 def _unwrapped(end: Expr) -> Expr:

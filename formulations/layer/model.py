@@ -1,5 +1,6 @@
 """Declare a case model: its parameters and decisions, and then its cases, outputs and constraints."""
 
+import html
 import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
@@ -44,6 +45,7 @@ class DeclaredModel:
         decisions: Mapping[str, tuple[End, End]] | None = None,
         *,
         integers: Iterable[str] = (),
+        lengths: Mapping[str, str] | None = None,
         minimize: str | None = None,
         maximize: str | None = None,
     ) -> None:
@@ -70,7 +72,9 @@ class DeclaredModel:
             integers=tuple(integer_names),
             objective=str(objective),
             maximize=minimize is None,
+            lengths=dict(lengths or {}),
         )
+        _check_lengths(self._declared)
 
     @property
     def name(self) -> str:
@@ -80,6 +84,21 @@ class DeclaredModel:
         declared = self._declared
         goal = f"{', '.join(declared.decisions)} for {declared.objective}"
         return f"Model({self.name!r}: {goal}; cases: {len(declared.cases)})"
+
+    def _repr_html_(self) -> str:
+        declared = self._declared
+        rows = {
+            "model": [declared.name],
+            "maximize" if declared.maximize else "minimize": [declared.objective],
+            "decisions": [f"{name} {ends}" for name, ends in declared.decisions.items()],
+            "parameters": [
+                name if value is None else f"{name} = {value}" for name, value in declared.parameters.items()
+            ],
+            "outputs": list(declared.outputs),
+            "cases": [case.name for case in declared.cases],
+        }
+        cells = (f"<tr><th>{head}</th><td>{html.escape('; '.join(row))}</td></tr>" for head, row in rows.items() if row)
+        return f"<table>{''.join(cells)}</table>"
 
     def case(self, name: str, when: Function | None = None, choice: Any = None) -> Callable[[F], F]:
         """Declare a function that returns the objective `when` some relations hold.
@@ -164,6 +183,21 @@ def _check_defaults(defaults: Mapping[str, Any]) -> None:
     for parameter, default in defaults.items():
         if default is not None and not _is_number(default):
             raise InputError(f"the default of {parameter} is a number, or None if it is needed, not {default!r}")
+
+
+def _check_lengths(declared: Declaration) -> None:
+    """Raise an error unless each vector is a decision, whose length is a parameter or the one whole decision for that."""
+    for vector, length in declared.lengths.items():
+        if vector not in declared.decisions:
+            raise InputError(f"lengths names '{vector}', which is not one of the decisions")
+        if length in declared.lengths or length not in (*declared.parameters, *declared.integers):
+            raise InputError(f"the length of {vector} must be a parameter, or a decision in integers=, not {length!r}")
+    decided = {length for length in declared.lengths.values() if length in declared.decisions}
+    if len(decided) > 1:
+        raise InputError(f"only one length can be a decision, not {' and '.join(sorted(decided))}")
+    for length in decided:
+        if any(isinstance(end, str) and end not in declared.parameters for end in declared.decisions[length]):
+            raise InputError(f"the ends of the length {length} must be numbers or parameters")
 
 
 def _is_end(value: Any) -> bool:

@@ -1,93 +1,79 @@
-"""Integrals as Pyomo expressions, by Gauss–Legendre rules that are graded towards the lower end."""
+"""`integral`, and the form that it and a stock curve take in a user's formula.
 
-import functools
-import itertools
-from collections.abc import Callable
-from typing import Any, NamedTuple
+In a `Model`, each is one node. Elsewhere it is written out, so that any solver can take it, and marked for termlot.
+"""
+
+import contextlib
+import contextvars
+import enum
+import inspect
+import math
+import types
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
-from pyomo.core import quicksum
+import pyomo.core as pyo
 
+from ...arrays import Array, objects
+from ...calculus.evaluation import true_value
+from ...calculus.operations import Integral, Integrand, Operation, is_number, marked
+from ...calculus.rules import Function, Numbers, Rule, first_rule, write_out
 from ...errors import InputError
 from .pyomo_types import Expr
 
-_PANEL_ENDS = [0, 0.004, 0.03, 0.12, 0.3, 0.52, 0.72, 0.86, 0.95, 1]
-"""The panels are narrow near 0, where powers of t are not smooth, and near 1, where an exponential is steepest."""
-_NODES_IN_A_PANEL = 9
-_NODES_IN_THE_SINGLE_RULE = 40
+_PIECES_WITHOUT_A_CHECK = 16
 
 
-class Panel(NamedTuple):
-    """A part of [0, 1] with its own rule: ∫ f over it is Σ weights · f(nodes).
-
-    `running_weights` has a row for each node: the weights that integrate from the panel's start to that node.
-    """
-
-    nodes: list[float]
-    weights: list[float]
-    running_weights: list[list[float]]
+class _Form(enum.Enum):
+    NODE = enum.auto()
+    MARKED = enum.auto()
+    WRITTEN_OUT = enum.auto()
 
 
-@functools.cache
-def panels() -> list[Panel]:
-    """Return the panels that cover [0, 1], for integrals whose running value is needed too."""
-    roots, weights = legendre.leggauss(_NODES_IN_A_PANEL)
-    # A column for each root: the polynomial that is 1 there, and 0 at the others.
-    basis = np.linalg.inv(legendre.legvander(roots, _NODES_IN_A_PANEL - 1))
-    basis_integrals = legendre.legint(basis, lbnd=-1)
-
-    # The same rule on [0, 1] in place of [−1, 1].
-    s = (roots + 1) / 2
-    unit_weights = weights / 2
-    unit_running_weights = legendre.legval(roots, basis_integrals).T / 2
-
-    all_panels = []
-    for start, end in itertools.pairwise(_PANEL_ENDS):
-        slope: np.ndarray | float  # dt/ds
-        if start == 0:
-            # Powers of t are not smooth at 0; t = s⁶ makes them smooth enough.
-            nodes = end * s**6
-            slope = 6 * end * s**5
-        else:
-            nodes = start + (end - start) * s
-            slope = end - start
-        panel_weights = unit_weights * slope
-        running_weights = unit_running_weights * slope
-        all_panels.append(Panel(nodes.tolist(), panel_weights.tolist(), running_weights.tolist()))
-    return all_panels
+_form = contextvars.ContextVar("form", default=_Form.MARKED)
 
 
-@functools.cache
-def _single_rule() -> tuple[list[float], list[float]]:
-    """Return nodes and weights on [0, 1] after t = s g⁴, g = 6s / (1 + 5s): like s⁵ at 0, nearly even further on."""
-    roots, weights = legendre.leggauss(_NODES_IN_THE_SINGLE_RULE)
-    s = (roots + 1) / 2
-    bend = (6 * s / (1 + 5 * s)) ** 4
-    nodes = s * bend
-    bent_weights = weights / 2 * bend * (1 + 4 / (1 + 5 * s))  # times dt/ds
-    return nodes.tolist(), bent_weights.tolist()
+@contextlib.contextmanager
+def _in_form(form: _Form) -> Iterator[None]:
+    token = _form.set(form)
+    try:
+        yield
+    finally:
+        _form.reset(token)
+
+
+def as_nodes() -> contextlib.AbstractContextManager[None]:
+    """Keep the integrals that are made in this context as nodes, for a model that only termlot will see."""
+    return _in_form(_Form.NODE)
+
+
+class _PyomoNumbers(Numbers):
+    """Pyomo's expressions, whose vectors are arrays of objects, [node, 1]."""
+
+    maths = types.SimpleNamespace(exp=np.frompyfunc(pyo.exp, 1, 1))
+
+    def vector(self, entries: Array) -> Array:
+        return entries.astype(object)[:, None]
+
+    def total(self, weights: Array, vector: Array) -> Array:
+        return objects([weighted_sum(weights.tolist(), vector[:, 0].tolist())])
 
 
 def weighted_sum(weights: list[float], values: list[Expr]) -> Expr:
     """Return Σ weight · value."""
-    return quicksum(weight * value for weight, value in zip(weights, values, strict=True))
+    return pyo.quicksum(weight * value for weight, value in zip(weights, values, strict=True))
 
 
-def is_constant(given: Any) -> bool:
-    """Say whether a rate is the same at all times. Pyomo's expressions can be called too, but are constants."""
-    return hasattr(given, "is_expression_type") or isinstance(given, int | float)
-
-
-def as_function(given: Any, role: str) -> Callable[[Expr], Expr]:
+def as_function(given: Any, role: str) -> Function:
     """Return a function of time, from one or from a constant. `role` names it in an error."""
-    if is_constant(given):
-        return lambda _: given
+    if hasattr(given, "is_expression_type") or isinstance(given, int | float):  # Pyomo's expressions can be called too
+        return lambda *_: given
     if not callable(given):
         raise InputError(f"{role} must be a function of t, such as lambda t: m.D * t, not {given!r}")
 
-    def checked(time: Expr) -> Expr:
-        value = given(time)
+    def checked(*arguments: Expr) -> Expr:
+        value = given(*arguments)
         if value is None:
             raise InputError(f"{role} returns nothing; end it with 'return' and its formula")
         return value
@@ -95,18 +81,75 @@ def as_function(given: Any, role: str) -> Callable[[Expr], Expr]:
     return checked
 
 
+def symbolic(function: Function, *names: str) -> Integrand | None:
+    """Return a function as a formula, or None if it needs plain numbers, as `math.exp` and `if` do."""
+    if _form.get() is _Form.WRITTEN_OUT:
+        return None
+    try:
+        with as_nodes():
+            integrand = Integrand.of(function, *names)
+    except Exception:
+        return None
+    is_formula = hasattr(integrand.body, "is_expression_type") or isinstance(integrand.body, int | float | np.number)
+    return integrand if is_formula else None
+
+
+def formula_for(operation: Operation, functions: Sequence[Function], ends: Sequence[Expr]) -> Expr:
+    """Return an operation in the form that is asked for. Without any symbol in it, that is its value."""
+    node = operation.node(*ends)
+    if all(map(is_number, node.args)):
+        return true_value(operation, [pyo.value(argument) for argument in node.args])
+    if _form.get() is _Form.NODE:
+        return node
+    written = written_out(operation, functions, ends, first_rule(operation))
+    return marked(written, node)
+
+
+def written_out(operation: Operation, functions: Sequence[Function], ends: Sequence[Expr], rule: Rule) -> Expr:
+    """Call the user's functions at each node of a rule."""
+    for_vectors = [np.frompyfunc(function, 1, 1) for function in functions]
+    with _in_form(_Form.WRITTEN_OUT), np.errstate(all="ignore"):
+        return write_out(operation, for_vectors, [objects([end]) for end in ends], rule, _PyomoNumbers())[0]
+
+
+def unchecked(operation: Operation, functions: Sequence[Function], ends: Sequence[Expr]) -> Expr:
+    """Write out an operation whose functions are no formulas. Nothing can check it later, so its rule is a fine one."""
+    is_inner = _form.get() is _Form.WRITTEN_OUT
+    return written_out(operation, functions, ends, first_rule(operation) if is_inner else Rule(_PIECES_WITHOUT_A_CHECK))
+
+
+def argument_names(function: Any, *defaults: str) -> list[str]:
+    """Return the names that the user gave a function's first arguments."""
+    is_plain = inspect.isfunction(function) and function.__code__.co_argcount >= len(defaults)
+    return list(function.__code__.co_varnames[: len(defaults)]) if is_plain else list(defaults)
+
+
+def place_of(function: Any) -> str:
+    """Say where a function stands in the user's code, for a message."""
+    if not inspect.isfunction(function):
+        return ""
+    name = "" if function.__name__ == "<lambda>" else f" of '{function.__name__}'"
+    return f"{name} in line {function.__code__.co_firstlineno}"
+
+
+def _is_infinite(end: Expr) -> bool:
+    return isinstance(end, float) and math.isinf(end)
+
+
 def integral(f: Callable[[Expr], Expr], a: Expr, b: Expr) -> Expr:
-    """Return ∫ f(t) dt from a to b, as a Pyomo expression. The ends may be decisions, and calls may nest.
+    """Return ∫ f(t) dt from a to b, as a Pyomo expression. The ends may be decisions or infinite, and calls may nest.
 
-    It is good to 1e-7 for smooth f, and for powers of t − a above −½. Split it wherever f has a kink or a sharp peak.
+    termlot checks it at each answer, and refines its rule until the objective is good to 1e-7.
 
-    >>> round(integral(lambda t: t**-0.4, 0, 1), 6)
-    1.666667
+    >>> round(integral(lambda t: t**-0.4, 0, 1), 6), round(integral(lambda t: pyo.exp(-t / 500), 0, math.inf), 6)
+    (1.666667, 500.0)
     """
     function = as_function(f, "integral's f")
-    length = b - a
-    if isinstance(length, int | float) and length == 0:
+    if a is b or (isinstance(a, int | float) and isinstance(b, int | float) and a == b):
         return 0.0
-    nodes, weights = _single_rule()
-    values = [function(a + length * node) for node in nodes]
-    return length * weighted_sum(weights, values)
+    if (_is_infinite(a) and a > 0) or (_is_infinite(b) and b < 0):
+        return -integral(f, b, a)
+    integrand = symbolic(function, *argument_names(f, "t"))
+    integrands = () if integrand is None else (integrand,)
+    operation = Integral(integrands, f"the integral{place_of(f)}", _is_infinite(a), _is_infinite(b))
+    return (formula_for if integrands else unchecked)(operation, [function], [a, b])

@@ -4,7 +4,9 @@ import contextlib
 import difflib
 import logging
 import re
+import traceback
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +17,15 @@ from .pyomo_types import Block, Expr
 Function = Callable[[Any], Any]
 """A user's function of the model."""
 
+_SCIPY_ADVICE = (
+    "it uses SciPy, which needs plain numbers. Write termlot.normal_cdf(z), termlot.normal_loss(z) and "
+    "termlot.integral(f, a, b), and a density with pyo.exp"
+)
 _ADVICE_BY_PATTERN = {
+    r"cannot be interpreted as an integer|sequence by non-int|indices must be integers": (
+        "it needs a plain whole number, as range(m.n) does. m.n is one only if it is the length of a vector: "
+        'declare Model(..., lengths={"length": "n"}). Or write the sum in closed form'
+    ),
     r"to bool|Boolean context": (
         "it tests a value with if, max(), min(), and, or, or a chained comparison. A formula is written once for all "
         "values: give each branch a case of its own with when=, and list relations as [a <= b, b <= c]"
@@ -72,6 +82,10 @@ def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
         if missing:
             name = missing[1]
             return InputError(f"{source}: the model has no '{name}'; {_advice_on_name(name, names)}")
+    if any("scipy" in Path(frame.filename).parts for frame in traceback.extract_tb(error.__traceback__)):
+        return InputError(f"{source} cannot be built: {_SCIPY_ADVICE}")
+    if re.search(r"ufunc '(?:ndtr|erfc?)'|\b(?:ndtr|erfc?)\b", text):
+        return InputError(f"{source} cannot be built: {_SCIPY_ADVICE}")
     for pattern, advice in _ADVICE_BY_PATTERN.items():
         if re.search(pattern, text):
             return InputError(f"{source} cannot be built: {advice}")

@@ -7,5 +7,6 @@ Every module here imports matplotlib, so others import them only when a chart is
 - `sweep`: lines over the varied values, or a tornado chart.
 - `replay`: each item's stock on the replayed days.
 - `forecast`: each item's records, forecast and range.
+- `landscape`: a declared model's objective around its optimum.
 - `fit`: the share that is still sound, as recorded and as fitted.
 """

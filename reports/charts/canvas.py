@@ -34,7 +34,7 @@ LONG_NAME = 40  # and those that fit a wide title or a legend
 _DOTS_PER_INCH = 110
 _LONGEST_MESSAGE = 500
 _MESSAGE_LINE = 110
-_STYLE: Any = {
+STYLE: Any = {
     "text.parse_math": False,  # an item's name may hold dollar signs
     "axes.prop_cycle": cycler(color=LINE_COLOURS),
     "axes.spines.top": False,
@@ -53,7 +53,7 @@ _STYLE: Any = {
 def render(chart: Chart, file_format: str) -> bytes:
     """Draw a chart in the common style, and return the content of a png, svg or pdf file."""
     content = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         chart().savefig(content, format=file_format, dpi=_DOTS_PER_INCH)
     return content.getvalue()

@@ -1,6 +1,7 @@
 """The tables of a declared model, as an analyst reads them: a result for each job of `termlot solve`."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from ...data.messages import count
 from ...data.statuses import PLANNED
 from ...formulations.bundled import BUNDLED
 from ...formulations.layer.building import Declaration
+from ..formats.sensitivity import sensitivity_as_latex
 from ..problems import problem_lines
 from ..result import Result
 from ..views import Block, Field, View, view
@@ -38,7 +40,8 @@ def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
     possible_labels = ("row", "vary", declared.study_column("value"), "vary_2", "value_2")
     labels = [name for name in possible_labels if name in table]
     columns = [*labels, "case", *declared.results, f"{declared.objective}_change_percent"]
-    return _result(f"Sensitivity of {declared.name}", {"sweep": table}, table, columns)
+    result = _result(f"Sensitivity of {declared.name}", {"sweep": table}, table, columns)
+    return replace(result, latex=lambda: sensitivity_as_latex(declared, table))
 
 
 def closed_forms_result(declared: Declaration, table: pd.DataFrame) -> Result:
@@ -51,7 +54,7 @@ def audit_result(declared: Declaration, findings: pd.DataFrame, row_count: int) 
     """Return what an audit of so many rows found. It counts as complete only if that is nothing."""
     outcome = count(len(findings), "finding") if len(findings) else "Nothing found"
     total = f"{outcome} in {count(row_count, 'row')}."
-    screen: list[Block] = [_view(findings, ["row", "kind", "message"]), total]
+    screen: list[Block] = [plain_view(findings, ["row", "kind", "message"]), total]
     return Result(
         title=f"Audit of {declared.name}",
         tables={"audit": findings},
@@ -68,7 +71,7 @@ def bundled_result() -> Result:
         declared = model._declared
         rows.append((name, about, _parameter_words(declared), " ".join(declared.decisions)))
     table = pd.DataFrame(rows, columns=["model", "about", "parameters", "decisions"])
-    screen: list[Block] = [_view(table, ["model", "about", "parameters"]), "Parameters in brackets are optional."]
+    screen: list[Block] = [plain_view(table, ["model", "about", "parameters"]), "Parameters in brackets are optional."]
     return Result(title="Bundled models", tables={"models": table}, complete=True, screen=lambda: screen, prose=True)
 
 
@@ -93,10 +96,10 @@ def _screen(rows: pd.DataFrame, columns: list[str]) -> list[Block]:
     """Lay out the rows and their problems. A row without a case shows its status in that place."""
     cases = rows["case"].astype(object)
     shown = rows.assign(case=cases.where(cases.notna(), rows["status"]))
-    return [_view(shown, columns), *_problems(rows)]
+    return [plain_view(shown, columns), *_problems(rows)]
 
 
-def _view(table: pd.DataFrame, columns: Iterable[str]) -> View:
+def plain_view(table: pd.DataFrame, columns: Iterable[str]) -> View:
     """Show some columns under their own names."""
     fields = []
     for name in columns:
@@ -107,6 +110,8 @@ def _view(table: pd.DataFrame, columns: Iterable[str]) -> View:
 
 
 def _cell_text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(_cell_text, value))
     if not isinstance(value, float):
         return str(value)
     size = abs(value)

@@ -5,4 +5,5 @@
 - `template`: the workbook to fill in, of `termlot example template`.
 - `page`: one HTML file, made from the Jinja files in `templates/`.
 - `typeset`: a table in LaTeX or Markdown.
+- `sensitivity`, `formulas`: a declared model's sweep and its formulas in LaTeX, with `symbols` for its names.
 """

@@ -4,13 +4,23 @@ Every case of an item is searched for a point below the item's best objective. A
 a point to solve from. If that leads to a better plan, the item is proved again in the next round.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...arrays import Array, group_starts
 from ...formulations.layer.table import CaseTable
+from ...solver.checks.checked import rules_at
+from ...solver.checks.findings import feasible_values
+from ...solver.checks.quadrature import batches_under
+from ...solver.checks.truth import truth_of
+from ...solver.clock import USUAL_SECONDS, time_limit
+from ...solver.compile.problem import Batch
+from ...solver.ipopt.solution import Status
 from ...solver.proof.search import prove
+from ...solver.starts.scan import Starts
 from .additions import NOTHING_ADDED, Additions
-from .forms import compile_cases, take_rows
+from .forms import CompiledCases, compile_cases, take_rows
 from .picking import winners
 from .solving import Solved, solve_from
 
@@ -18,6 +28,7 @@ PROVED = 1e-6
 """How near its bound a plan must be, as a share of the costs' size."""
 PROOF_WORK = 60
 """How many times the work of a solve a proof counts as, when batches are cut."""
+BETTER_POINT = "the proof found a better point, at which no optimum could be confirmed"
 _ROUNDS = 4
 _BUDGET = 150_000
 """The boxes for one case."""
@@ -33,52 +44,103 @@ def is_proved(objective: Array, floor: Array, size: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def prove_cases(cases: CaseTable, solved: Solved, additions: Additions = NOTHING_ADDED) -> Array:
-    """Return for each item with a plan a value that what is minimised is never below. `solved` is improved in place."""
+def prove_cases(
+    cases: CaseTable, solved: Solved, additions: Additions = NOTHING_ADDED, seconds: float = USUAL_SECONDS
+) -> Array:
+    """Return for each item with a plan a value that what is minimised is never below. `solved` is improved in place.
+
+    Each item's cases together have so many `seconds`.
+    """
     first_cases = group_starts(cases.owner)
-    floors = np.full(len(cases), np.nan)
+    proofs = _Proofs(cases, solved, additions, seconds)
     items_to_prove = np.ones(len(first_cases), dtype=bool)
     for _ in range(_ROUNDS):
-        items_to_prove = _prove_once(cases, solved, additions, items_to_prove, floors)
+        items_to_prove = proofs.prove_once(items_to_prove)
         if not items_to_prove.any():
             break
-    return np.minimum.reduceat(np.minimum(floors, solved.objective), first_cases)
+    return np.minimum.reduceat(np.minimum(proofs.floors, solved.objective), first_cases)
 
 
-def _prove_once(cases: CaseTable, solved: Solved, additions: Additions, items_to_prove: Array, floors: Array) -> Array:
-    """Search all cases of the marked items that have an optimum, and return a mask of the items whose plan improved.
+class _Proofs:
+    """The `floors` of some cases so far, and the time that each has left."""
 
-    `solved` and the cases' `floors` are updated in place.
-    """
-    best_cases = winners(cases, solved)
-    best = solved.take(best_cases)
-    items_to_prove = items_to_prove & best.done & (best.runaway == 0)
-    improved = np.zeros_like(items_to_prove)
-    their_cases = np.flatnonzero(items_to_prove[cases.owner])
-    if not len(their_cases):
+    def __init__(self, cases: CaseTable, solved: Solved, additions: Additions, seconds: float) -> None:
+        self._cases = cases
+        self._solved = solved
+        self._additions = additions
+        self._seconds = np.full(cases.owner[-1] + 1, seconds)
+        self._seconds_for_a_lead = seconds
+        self.floors = np.full(len(cases), np.nan)
+
+    def prove_once(self, items_to_prove: Array) -> Array:
+        """Search all cases of the marked items that have an optimum, and mark the items whose plan improved."""
+        cases = self._cases
+        best_cases = winners(cases, self._solved)
+        best = self._solved.take(best_cases)
+        items_to_prove = items_to_prove & best.done & (best.runaway == 0)
+        improved = np.zeros_like(items_to_prove)
+        their_cases = np.flatnonzero(items_to_prove[cases.owner])
+        if not len(their_cases):
+            return improved
+
+        # These run over the items.
+        tolerance = 0.5 * PROVED * cases.take(best_cases).cost_size(best.values, best.objective)
+        budget = np.full(len(items_to_prove), _BUDGET)
+        cases_left = np.bincount(cases.owner)
+
+        merge = self._additions == NOTHING_ADDED
+        for all_compiled in compile_cases(cases.take(their_cases), self._additions, merge=merge):
+            owners = cases.owner[their_cases[all_compiled.where]]
+            hints = np.clip(all_compiled.point(take_rows(best.values, owners)), *all_compiled.batch.box)
+            for positions, batch in _for_intervals(all_compiled.batch, hints):
+                where = their_cases[all_compiled.where[positions]]
+                item = owners[positions]
+                seconds = self._seconds[item] / cases_left[item]
+                proof = prove(batch, best.objective[item], tolerance[item], budget[item], hints[positions], seconds)
+                np.subtract.at(self._seconds, item, seconds - proof.seconds)
+                np.subtract.at(cases_left, item, 1)
+                self.floors[where] = np.fmax(self.floors[where], proof.bound)
+
+                is_open = proof.bound < (best.objective - tolerance)[item]
+                if is_open.any():
+                    budget[item[is_open]] = _BUDGET // _BUDGET_CUT
+                    still_open = all_compiled.take(positions[is_open])
+                    item = item[is_open]
+                    better = self._follow(
+                        still_open, where[is_open], proof.x[is_open], best.objective[item], tolerance[item]
+                    )
+                    improved[item[better]] = True
         return improved
 
-    # These run over the items.
-    tolerance = 0.5 * PROVED * cases.take(best_cases).cost_size(best.values, best.objective)
-    floor_needed = best.objective - tolerance
-    to_beat = best.objective - _LEAST_GAIN * tolerance
-    budget = np.full(len(items_to_prove), _BUDGET)
+    def _follow(self, compiled: CompiledCases, where: Array, leads: Array, best: Array, tolerance: Array) -> Array:
+        """Solve some cases from their leads, and mark those that now beat the `best` of their item."""
 
-    for compiled in compile_cases(cases.take(their_cases), additions, merge=additions == NOTHING_ADDED):
-        where = their_cases[compiled.where]
-        item = cases.owner[where]
-        best_decisions = compiled.point(take_rows(best.values, item))
-        hint = np.clip(best_decisions, *compiled.batch.box)
-        proof = prove(compiled.batch, best.objective[item], tolerance[item], budget[item], hint)
-        floors[where] = np.fmax(floors[where], proof.bound)
+        def starts_of(_: CompiledCases, positions: Array) -> Starts:
+            return Starts(leads[positions], np.arange(len(positions)))
 
-        still_open = np.flatnonzero(proof.bound < floor_needed[item])
-        if not len(still_open):
-            continue
-        open_items = item[still_open]
-        budget[open_items] = _BUDGET // _BUDGET_CUT
-        solved_again = solve_from(compiled.take(still_open), proof.x[still_open], np.arange(len(still_open)))
-        better = solved_again.objective < to_beat[open_items]
-        solved.put(where[still_open[better]], solved_again.take(better))
-        improved[open_items[better]] = True
-    return improved
+        with time_limit(self._seconds_for_a_lead * len(where)):
+            again = solve_from(compiled, starts_of)
+        better = again.objective < best - _LEAST_GAIN * tolerance
+        self._solved.put(where[better], again.take(better))
+        if again.remarks is not None:
+            is_unconfirmed = ~better & (_surely_reached(compiled.batch, leads) < best - tolerance)
+            again.status[:] = Status.FAILED
+            again.objective[:] = np.inf
+            again.floor[:] = -np.inf
+            again.remarks[:] = BETTER_POINT
+            self._solved.put(where[is_unconfirmed], again.take(is_unconfirmed))
+        return better
+
+
+def _for_intervals(batch: Batch, optima: Array) -> Iterator[tuple[Array, Batch]]:
+    """Yield the instances in the forms that are proved. A user's own have rules that are right at their optima."""
+    if batch.problem.source is None:
+        yield np.arange(len(batch)), batch
+    else:
+        yield from batches_under(batch, rules_at(batch, optima), tails=not truth_of(batch).has_tails)
+
+
+def _surely_reached(batch: Batch, x: Array) -> Array:
+    """Return a value that the true objective is below at each feasible point, and infinity at the others."""
+    value, rounding, doubt = truth_of(batch).at(batch, x).objective
+    return np.where(np.isfinite(feasible_values(batch, x)), value + 10 * (rounding + doubt), np.inf)

@@ -1,17 +1,22 @@
 """Solve a table of cases of any formulation, or evaluate it at given decisions."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Array, Record, otherwise
 from ...formulations.layer.table import CaseTable, Named
+from ...solver.checks.checked import solve_checked
+from ...solver.checks.findings import Findings
 from ...solver.compile.point import Point
 from ...solver.compile.problem import Batch
 from ...solver.ipopt.infeasibility import squeezed_out, unreachable
-from ...solver.ipopt.runaway import solve_open
+from ...solver.ipopt.runaway import OpenSolution, solve_open
 from ...solver.ipopt.solution import Solution, Status
 from ...solver.ipopt.whole_numbers import solve_whole
+from ...solver.starts.scan import Starts
 from .additions import NOTHING_ADDED, Additions
 from .forms import BoundsAndPrices, CompiledCases, compile_cases, take_rows
 from .starts import find_starts
@@ -37,6 +42,8 @@ class Solved(Record):
     """The model's outputs."""
     uses: Named
     """The model's measures."""
+    remarks: Array | None = None
+    """For a user's own model: why a case has no optimum, where the checks know that."""
 
     @property
     def done(self) -> Array:
@@ -63,9 +70,12 @@ def solve_cases(
     merge = additions == NOTHING_ADDED and steering is None
     parts = []
     for compiled in compile_cases(cases, additions, steering, merge):
-        starts = find_starts(compiled, _might_be_feasible(compiled), warm)
-        parts.append((compiled.where, solve_from(compiled, starts.x, starts.owner)))
+        parts.append((compiled.where, solve_from(compiled, functools.partial(_usual_starts, warm=warm))))
     return Solved.gather(parts)
+
+
+def _usual_starts(compiled: CompiledCases, _: Array, warm: Named | None) -> Starts:
+    return find_starts(compiled, _might_be_feasible(compiled), warm)
 
 
 def _might_be_feasible(compiled: CompiledCases) -> Array:
@@ -75,13 +85,28 @@ def _might_be_feasible(compiled: CompiledCases) -> Array:
     return possible
 
 
-def solve_from(compiled: CompiledCases, starts: Array, owner: Array) -> Solved:
-    """Solve the cases from `starts` [start, variable], each with its `owner`. A case without one is infeasible."""
+def solve_from(compiled: CompiledCases, starts_of: Callable[[CompiledCases, Array], Starts]) -> Solved:
+    """Solve the cases. A case without a start is infeasible.
+
+    `starts_of` is given some of the cases and their positions. A user's own may be solved again under finer rules.
+    """
     if compiled.cases.knows_its_ends:
-        solution = solve_whole(compiled.batch, starts, owner, compiled.monotone)
-        return read_solution(compiled, solution)
-    solution, escape_codes = solve_open(compiled.batch, starts, owner)
-    return read_solution(compiled, solution, escape_codes)
+        starts = starts_of(compiled, np.arange(len(compiled.batch)))
+        return read_solution(compiled, solve_whole(compiled.batch, *starts, compiled.monotone))
+
+    def solve(batch: Batch, positions: Array) -> OpenSolution:
+        part = CompiledCases(compiled.where[positions], compiled.cases.take(positions), batch, compiled.monotone)
+        return solve_open(batch, *starts_of(part, positions))
+
+    return _read_findings(compiled, solve_checked(compiled.batch, solve))
+
+
+def _read_findings(compiled: CompiledCases, findings: Findings) -> Solved:
+    solved = read_solution(compiled, findings.solution, findings.escape_codes)
+    for name, checked in zip(compiled.batch.problem.outputs, findings.outputs.T, strict=True):
+        solved.values[name] = otherwise(checked, solved.values[name])
+    solved.remarks = findings.remarks
+    return solved
 
 
 def read_solution(compiled: CompiledCases, solution: Solution, escape_codes: Array | int = 0) -> Solved:

@@ -1,19 +1,20 @@
-"""The public `Model`: anyone's case model, solved by the one runner, with its audit, sweeps and closed forms.
+"""Anyone's case model, solved by the one runner, with its audit, sweeps, closed forms and evidence.
 
-Start with `model`. Each of its methods leads to one module:
+Start with `answers`. Each method of the public `Model` leads to one module:
 
-- `model`: the class `Model`.
 - `one_row`: `solve` and `build`, for one set of parameters.
 - `tables`: `solve_table`.
 - `sensitivity`: `sweep`.
 - `closed_forms`: `compare`.
 - `audit`: `audit`.
+- `evidence`: `explain`, with `landscape` for its figure.
 
 Those are built on:
 
 - `cases`: a model's rows and cases, as the one runner sees them.
 - `rows`: what is known of the rows before any solve.
-- `answers`: solves the rows, and says what became of each.
+- `answers`: solves the rows, and says what became of each. `records` holds that.
+- `lengths`: the same for each length of a vector of decisions.
 - `limits`: shares limits among the rows.
 - `probing`: evaluates a model along lines, for the audit.
 """

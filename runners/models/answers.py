@@ -7,73 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Record
-from ...data.statuses import PLANNED
+from ...arrays import Array
 from ...formulations.layer.building import Declaration
 from ...formulations.layer.table import Named, Range
+from ...solver.checks.checked import OUT_OF_TIME
+from ...solver.checks.second_opinion import SEEMS_INFEASIBLE
+from ...solver.clock import time_limit
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import BoundsAndPrices
 from ..cases.picking import case_statuses, winners
 from ..cases.proving import PROOF_WORK, is_proved, prove_cases
 from ..cases.solving import Solved, solve_cases
 from ..cases.workers import WORKER_DIED, Workers, split_work
-from .cases import NO_PLACE, ModelCases, ModelRows, Sealed
+from .cases import ModelCases, ModelRows, Sealed
+from .lengths import answer_by_length
+from .records import NO_CASE, Answers, RowAnswers
 
-NO_CASE = "no case applies to these parameters"
 _NO_POINT = "no point meets the bounds and constraints of any case"
+_OF_THE_QUADRATURE = "the bound is of the quadrature, which agrees with the true integrals at the optimum and around it"
 _EXACT_INTEGERS = 2**53
 """Below this, a float holds every whole number."""
-
-
-@dataclass
-class Answers(Record):
-    """A result for each row, or for each case of some rows.
-
-    `place` is the case's among the model's, or `NO_PLACE`. `values` holds the decisions, the outputs and the
-    objective; unless the status is a plan, they are only where the search ended. `escape` is as in `Escape`. `floor`
-    is a value that a proof has found what is minimised never to be below.
-    """
-
-    status: Array
-    message: Array
-    place: Array
-    escape: Array
-    floor: Array
-    values: Named
-
-    @classmethod
-    def blank(cls, model: Sealed, count: int, status: str, message: str = "") -> "Answers":
-        """Return `count` answers with one status, and without a case or values."""
-        return cls(
-            status=np.full(count, status, dtype=object),
-            message=np.full(count, message, dtype=object),
-            place=np.full(count, NO_PLACE),
-            escape=np.zeros(count, dtype=int),
-            floor=np.full(count, np.nan),
-            values={name: np.full(count, np.nan) for name in model.declared.results},
-        )
-
-    @property
-    def planned(self) -> Array:
-        """Whether each answer is a plan."""
-        return np.isin(self.status, PLANNED)
-
-    @property
-    def planned_place(self) -> Array:
-        """The place of each plan's case, and `NO_PLACE` where there is no plan."""
-        return np.where(self.planned, self.place, NO_PLACE)
-
-    def shown(self) -> Named:
-        """Return the values, empty where there is no plan."""
-        planned = self.planned
-        return {name: np.where(planned, _no_minus_zero(values), np.nan) for name, values in self.values.items()}
-
-
-class RowAnswers(NamedTuple):
-    """The `best` answer of each row, and the answer of each case that applies, row after row."""
-
-    best: Answers
-    by_case: Answers
 
 
 class Runaway(NamedTuple):
@@ -91,10 +44,6 @@ class _Task:
     bounds: tuple[Range, ...]
 
 
-def _no_minus_zero(values: Array) -> Array:
-    return values + 0.0
-
-
 def escaping(declared: Declaration, code: int) -> Runaway:
     """Read an escape code: 1 and 2 say that the first variable rises or falls, 3 and 4 the second, and so on."""
     names = [*declared.decisions, "a variable of your constraints"]
@@ -103,13 +52,15 @@ def escaping(declared: Declaration, code: int) -> Runaway:
     return Runaway(name, rises=bool(code % 2))
 
 
-def _cause(model: Sealed, status: str, place: int, escape: int) -> str:
+def _cause(model: Sealed, status: str, place: int, escape: int, remark: str) -> str:
     """Return the message for a case that has no optimum, or that failed."""
     case = f"in the case '{model.names[place]}'"
     if status == "no_optimum":
         name, rises = escaping(model.declared, escape)
-        way = f"as {name} {'rises' if rises else 'falls'}"
+        way = remark or f"as {name} {'rises' if rises else 'falls'}"
         return f"{model.declared.objective} improves without end {way}, {case}; bound {name}, or check the formula"
+    if remark:
+        return f"{case}, {remark}"
     return f"Ipopt gave no answer that passed the checks, {case}; an audit may show where it has no value"
 
 
@@ -117,11 +68,16 @@ def case_answers(cases: ModelCases, solved: Solved) -> Answers:
     """Return the answer of each solved case, with its status and message."""
     count = len(cases)
     status = case_statuses(cases, solved, beyond_reach=np.zeros(count, dtype=bool))
+    remarks = np.full(count, "", dtype=object) if solved.remarks is None else solved.remarks
     message = np.full(count, "", dtype=object)
     needs_cause = np.isin(status, ["no_optimum", "failed"])
     for i in np.flatnonzero(needs_cause).tolist():
-        message[i] = _cause(cases.model, status[i], cases.place[i], solved.runaway[i])
-    message[status == "infeasible"] = _NO_POINT
+        message[i] = _cause(cases.model, status[i], cases.place[i], solved.runaway[i], remarks[i])
+    is_infeasible = status == "infeasible"
+    message[is_infeasible] = f"{_NO_POINT}; " + remarks[is_infeasible]
+    is_late = (status == "optimal") & (remarks == OUT_OF_TIME)
+    status[is_late] = "feasible"
+    message[is_late] = OUT_OF_TIME
     no_floor = np.full(count, np.nan)
     return Answers(status, message, cases.place, solved.runaway, no_floor, solved.values)
 
@@ -130,15 +86,29 @@ def answer_rows(
     rows: ModelRows, additions: Additions = NOTHING_ADDED, bounds: tuple[Range, ...] = (), prove: bool = False
 ) -> RowAnswers:
     """Solve each case that applies, and pick each row's best. Every row must have such a case."""
+    if rows.model.declared.lengths:
+        return answer_by_length(rows, functools.partial(answer_rows, additions=additions, prove=prove))
     cases = rows.list_cases()
-    solved = solve_cases(cases, additions, BoundsAndPrices(bounds).take(cases.owner))
-    floor = prove_cases(cases, solved, additions) if prove else np.full(len(rows), np.nan)
+    seconds = rows.model.seconds
+    with time_limit(seconds * len(rows)):
+        solved = solve_cases(cases, additions, BoundsAndPrices(bounds).take(cases.owner))
+    floor = prove_cases(cases, solved, additions, seconds) if prove else np.full(len(rows), np.nan)
     by_case = case_answers(cases, solved)
     best = replace(by_case.take(winners(cases, solved)), floor=floor)
+
+    # A row is only as sure as each of its cases.
+    unproved = (by_case.status == "infeasible") & (solved.remarks == SEEMS_INFEASIBLE)
+    unproved &= (best.status == "infeasible")[cases.owner]
+    best.message[cases.owner[unproved]] = by_case.message[unproved]
+    late_rows = cases.owner[(by_case.status == "feasible") & (best.status == "optimal")[cases.owner]]
+    best.status[late_rows] = "feasible"
+    best.message[late_rows] = OUT_OF_TIME
     # A case that was not solved might have been the best, unless another already has no end.
     row_has_end = best.status != "no_optimum"
     failed = np.flatnonzero((by_case.status == "failed") & row_has_end[cases.owner])
     best.put(cases.owner[failed], by_case.take(failed))
+    if prove and rows.model.has_integrals:
+        best.message[best.status == "optimal"] = _OF_THE_QUADRATURE
     return RowAnswers(best, by_case)
 
 
@@ -198,7 +168,7 @@ def proof_columns(model: Sealed, answers: Answers, floor: Array) -> Named:
     sign = -1 if declared.maximize else 1
     objective = answers.shown()[declared.objective]
     proved = is_proved(sign * objective, floor, np.abs(objective))
-    bound = np.where(answers.planned, _no_minus_zero(sign * floor), np.nan)
+    bound = np.where(answers.planned, sign * floor + 0.0, np.nan)
     return {"proved": proved, "bound": bound}
 
 

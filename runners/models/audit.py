@@ -18,9 +18,10 @@ from ...data.files.tables.parameters import ParameterRows
 from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
 from ..cases.workers import WORKER_DIED, Progress, Workers
-from .answers import NO_CASE, Answers, answer_rows, workload
+from .answers import answer_rows, workload
 from .cases import NO_PLACE, ModelRows, Sealed
 from .probing import Edge, Probe, Sample
+from .records import NO_CASE, Answers
 from .rows import prepare
 
 _ROWS_AT_ONCE = 50
@@ -66,6 +67,7 @@ def audit_rows(
 ) -> pd.DataFrame:
     """Return a row for each finding. A row that is `invalid`, `infeasible` or `failed` is one: it was not cleared."""
     require_cyipopt()
+    model.declared.refuse_vectors("an audit")
     rows = prepare(model, parameter_rows)
     faults = parameter_rows.faults
     nowhere = np.full(len(model.declared.decisions), np.nan)

@@ -8,12 +8,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Array, objects
+from ...calculus.program import Program
 from ...formulations.general.cases import MEASURES
 from ...formulations.layer.building import Declaration, build_case
 from ...formulations.layer.table import Built, CaseTable, Form, Named, Range, RowTable
+from ...solver.clock import USUAL_SECONDS
 
 NO_PLACE = -1
 """In place of a case's position among the model's, where there is no case."""
+_WORK_OF_VECTORS = 100
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Sealed:
     """A model as it was when a call began. Its functions may read globals, so each call compiles them anew."""
 
     declared: Declaration = field(compare=False)
+    seconds: float = USUAL_SECONDS
+    """The limit for one row, and again for its proof."""
     token: uuid.UUID = field(default_factory=uuid.uuid4)
 
     @functools.cached_property
@@ -28,6 +33,16 @@ class Sealed:
         """The cases' names, and last None, for `NO_PLACE`."""
         case_names = [case.name for case in self.declared.cases]
         return objects([*case_names, None])
+
+    @functools.cached_property
+    def has_integrals(self) -> bool:
+        """Whether an objective, a bound or a constraint holds an integral or a stock curve."""
+        for case in self.declared.cases:
+            built = build_case(self.declared, case)
+            sides = [side for relation in built.region + built.rules for side in (relation.left, relation.right)]
+            if Program([built.model.component(self.declared.objective), *sides]).operations:
+                return True
+        return False
 
 
 @dataclass(frozen=True)
@@ -43,7 +58,7 @@ class _CaseForm(Form):
         """Build the case. Those of its results that are named like the general model's measures are measures too."""
         declared = self.model.declared
         m = build_case(declared, declared.cases[self.place], values).model
-        outputs = {name: m.component(name) for name in declared.results}
+        outputs = {name: m.find_component(name) for name in declared.results}
         measures = {name: outputs[name] for name in MEASURES if name in outputs}
         return Built(m, outputs, measures)
 
@@ -114,6 +129,7 @@ class ModelRows(RowTable):
     def workload(self) -> tuple[Array, Array]:
         """Return each row's work, where a case with two decisions counts 1, and its kind, which is always 0."""
         work_per_case = len(self.model.declared.decisions) ** 2 / 4
+        work_per_case *= _WORK_OF_VECTORS if self.model.declared.lengths else 1
         case_counts = self.applies.sum(axis=1)
         work = np.ceil(work_per_case * case_counts).astype(int)
         return work, np.zeros(len(self), dtype=int)

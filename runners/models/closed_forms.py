@@ -12,8 +12,9 @@ from ...formulations.layer.table import Named, Range
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
 from ..cases.workers import Workers
-from .answers import Answers, answer_all, answer_columns, with_integers, workload
+from .answers import answer_all, answer_columns, with_integers, workload
 from .cases import ModelRows, Sealed
+from .records import Answers
 from .rows import prepare
 
 
@@ -25,6 +26,7 @@ def compare_rows(
     if not declared.closed_forms:
         raise InputError(f"the model {declared.name} has nothing to compare; declare a @model.closed_form")
     require_cyipopt()
+    declared.refuse_vectors("compare")
     rows = prepare(model, parameter_rows)
     tables = []
     with Workers(workers, scheduler, workload(rows)) as started_workers:

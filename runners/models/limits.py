@@ -1,6 +1,7 @@
 """Shared limits over the rows of a declared model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,16 @@ from ..cases.workers import Workers
 from ..limits.kinds import Limit, SharedLimit
 from ..limits.pool import Members
 from ..limits.sharing import Outcome, caps_for, evaluated, left_out_notice, measures_of, members_of, share, weights_of
-from .answers import Answers, answer_rows, case_answers
+from .answers import answer_rows, case_answers
 from .cases import ModelCases, ModelRows
+from .records import Answers
 
 
 def row_shares(declared: Declaration, parameter_rows: ParameterRows, limits: Sequence[SharedLimit]) -> Array:
     """Return how much each row counts in each limit, [row, limit]. A row that lacks what a limit needs gets a fault."""
     shares = np.ones((len(parameter_rows), len(limits)))
     for k, limit in enumerate(limits):
+        declared.refuse_vectors("a shared limit")
         if limit.measure and limit.measure not in declared.results:
             advice = "termlot.Limit(amount, lambda m: ...) sums any expression"
             raise InputError(f"{limit.title} sums the output {limit.measure}, which the model does not have; {advice}")
@@ -82,7 +85,23 @@ def share_among_rows(
             assert isinstance(options.cases, ModelCases)
             answers.put(sharing[part], case_answers(options.cases, solved))
     answers.status[sharing] = outcome.status
+    if outcome.moved is not None and rows.model.has_integrals:
+        _check_integrals(rows, answers, sharing, additions)
     return outcome, notices
+
+
+def _check_integrals(rows: ModelRows, answers: Answers, sharing: Array, additions: Additions) -> None:
+    """Fail the rows whose objective is not the true one. The joint solve has only the first rule of each integral."""
+    declared = rows.model.declared
+    shared = answers.take(sharing)
+    own_case = np.arange(len(declared.cases)) == shared.place[:, None]
+    held = tuple(Range.at(name, shared.values[name]) for name in declared.decisions)
+    checked = answer_rows(replace(rows.take(sharing), applies=own_case), additions, held).best
+    is_right = np.isclose(checked.values[declared.objective], shared.values[declared.objective], rtol=1e-6, atol=0)
+    answers.status[sharing[~is_right]] = "failed"
+    answers.message[sharing[~is_right]] = (
+        "an integral is too sharp for a solve under shared limits; split it at its peaks"
+    )
 
 
 def _solve_within_caps(

@@ -2,29 +2,62 @@
 
 from dataclasses import replace
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...data.files.tables.parameters import ParameterRows
+from ...data.messages import Notice, warn
 from ...errors import InfeasibleError, InputError
-from ...formulations.layer.building import build_case
+from ...formulations.layer.building import build_plain_case
 from ...solver.compile.kernel import LOCK
 from ...solver.loading import require_cyipopt
 from ..cases.additions import Additions
 from ..cases.picking import raise_for
-from .answers import NO_CASE, Answers, answer_rows, proof_columns, with_integers
+from .answers import answer_rows, proof_columns, with_integers
 from .cases import ModelRows, Sealed
+from .records import NO_CASE, Answers
 from .rows import prepare
 
 
 class Optimum(SimpleNamespace):
     """The decisions, outputs and objective as attributes. `case` is the winner's name, and `cases` a table of all."""
 
+    def _shown(self) -> dict[str, Any]:
+        hidden = ["cases", *(["status"] if self.status == "optimal" else []), *([] if self.message else ["message"])]
+        return {name: value for name, value in vars(self).items() if name not in hidden}
+
     def __repr__(self) -> str:
-        shown = [f"{name}={value!r}" for name, value in vars(self).items() if name != "cases"]
-        return f"Optimum({', '.join(shown)})"
+        return f"Optimum({', '.join(f'{name}={value!r}' for name, value in self._shown().items())})"
+
+    def _repr_html_(self) -> str:
+        return pd.DataFrame([self._shown()]).to_html(index=False)
+
+
+class Setting(NamedTuple):
+    """A model whose vectors have their lengths, with its `parameters`, and its `results` at the optimum."""
+
+    model: Sealed
+    parameters: dict[str, float]
+    results: dict[str, float]
+
+
+def setting_of(model: Sealed, parameter_row: ParameterRows, optimum: dict[str, Any]) -> Setting:
+    declared = model.declared
+    known: dict[str, Any] = {name: float(column[0]) for name, column in parameter_row.values.items()} | optimum
+    if declared.lengths:
+        declared = declared.sized({name: int(known[name]) for name in declared.lengths.values()})
+        for name in model.declared.lengths:
+            known |= dict(
+                zip(
+                    declared.entries_of(name),
+                    np.broadcast_to(known[name], declared.vectors[name]).tolist(),
+                    strict=True,
+                )
+            )
+    parameters, results = ({name: known[name] for name in names} for names in (declared.parameters, declared.results))
+    return Setting(replace(model, declared=declared), parameters, results)
 
 
 def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions, prove: bool) -> Optimum:
@@ -38,9 +71,13 @@ def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions,
     columns = with_integers(model, best.shown())
     if prove:
         columns |= proof_columns(model, best, best.floor)
-    values = {name: column[0].item() for name, column in columns.items()}
+    values = {name: column.tolist()[0] for name, column in columns.items()}
     winner = best.place[0]
-    return Optimum(**values, case=model.names[winner], cases=_case_table(model, by_case, winner))
+    status, message = best.status[0], best.message[0]
+    if status != "optimal":
+        warn([Notice(message)])
+    cases = _case_table(model, by_case, winner)
+    return Optimum(**values, case=model.names[winner], cases=cases, status=status, message=message)
 
 
 def build_one(model: Sealed, case: str, parameter_row: ParameterRows) -> Any:
@@ -56,13 +93,15 @@ def build_one(model: Sealed, case: str, parameter_row: ParameterRows) -> Any:
 
     only_this_case = np.arange(len(case_names))[None] == place
     answer = answer_rows(replace(row, applies=only_this_case)).best
-    parameters = {name: column[0] for name, column in parameter_row.values.items()}
+    if declared.decided_length:  # without an optimum, there is no length to build it for
+        raise_for(answer.status[0], answer.message[0])
+    optimum = {name: column.tolist()[0] for name, column in with_integers(model, answer.shown()).items()}
+    setting = setting_of(model, parameter_row, optimum)
+    sized = setting.model.declared
     with LOCK:
-        m = build_case(declared, declared.cases[place], parameters).model
-    if answer.planned[0]:
-        optimum = with_integers(model, answer.values)
-        for name in declared.decisions:
-            m.component(name).set_value(optimum[name][0].item(), skip_validation=True)
+        m = build_plain_case(sized, sized.cases[place], setting.parameters).model
+    for name in sized.decisions if answer.planned[0] else ():
+        m.find_component(name).set_value(setting.results[name], skip_validation=True)
     return m
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...data.files.tables.parameters import ParameterRows
 from ...errors import InputError
-from ...formulations.layer.building import Declaration, build_case
+from ...formulations.layer.building import LONGEST_VECTOR, Declaration, build_case
 from ...formulations.layer.relations import Relation
 from ...formulations.layer.slips import explain_slip
 from ...formulations.layer.table import Named
@@ -65,6 +65,10 @@ def prepare(model: Sealed, parameter_rows: ParameterRows) -> ModelRows:
         raise InputError(f'the model {declared.name} has no case; declare one with @model.case("its name")')
     values = parameter_rows.values
     count = len(parameter_rows)
+    if declared.lengths:  # the rest is known only for each length
+        _check_lengths(declared, parameter_rows)
+        is_valid = ~np.isin(np.arange(count), list(parameter_rows.faults))
+        return ModelRows(np.repeat(is_valid[:, None], len(declared.cases), axis=1), model, values, ())
     with LOCK:
         case_models = [build_case(declared, case) for case in declared.cases]
     conditions_hold = [Relations(case.conditions).hold(values) for case in case_models]
@@ -72,6 +76,16 @@ def prepare(model: Sealed, parameter_rows: ParameterRows) -> ModelRows:
     _check_requirements(declared, case_models[0].requirements, parameter_rows)  # all cases have the same
     applies[list(parameter_rows.faults)] = False
     return ModelRows(applies, model, values, _closed_form_decisions(declared, values, count))
+
+
+def _check_lengths(declared: Declaration, parameter_rows: ParameterRows) -> None:
+    for name in declared.parameters.keys() & declared.lengths.values():
+        sizes = parameter_rows.values[name]
+        for position in np.flatnonzero(~np.isin(sizes, np.arange(1, LONGEST_VECTOR + 1))).tolist():
+            complaint = (
+                f"{name} is a length, so it must be whole and from 1 to {LONGEST_VECTOR}, not {sizes[position]:g}"
+            )
+            parameter_rows.faults.setdefault(position, f"row {parameter_rows.numbers[position]}: {complaint}")
 
 
 def _check_requirements(declared: Declaration, requirements: list[Relation], parameter_rows: ParameterRows) -> None:

@@ -14,8 +14,9 @@ from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
-from .answers import Answers, answer_all, answer_columns, workload
+from .answers import answer_all, answer_columns, workload
 from .cases import NO_PLACE, Sealed
+from .records import Answers
 from .rows import prepare
 
 

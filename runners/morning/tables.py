@@ -65,6 +65,9 @@ class Order:
     _currencies: dict[str, str] = field(repr=False, default_factory=dict)
     """By supplier, the currency that its items' prices name."""
 
+    def _repr_html_(self) -> str:
+        return "".join(table.to_html(index=False, max_rows=60) for table in (self.attention, self.orders, self.items))
+
 
 class OrderTables:
     """Makes the `Order` of a morning. `statuses` are those of the articles' plans."""

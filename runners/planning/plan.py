@@ -53,6 +53,9 @@ class Plan:
     schedule: pd.DataFrame = field(default_factory=pd.DataFrame)
     changes: pd.DataFrame = field(default_factory=pd.DataFrame)
 
+    def _repr_html_(self) -> str:
+        return self.table.to_html(index=False, max_rows=60)
+
     def __repr__(self) -> str:
         counts = self.table["status"].value_counts()
         statuses = ", ".join(f"{count:,} {status}" for status, count in counts.items())

@@ -1,6 +1,7 @@
 """The solver that `SolverFactory("termlot")` gives, after Pyomo's conventions."""
 
 import re
+import shlex
 import sys
 import time
 from collections.abc import Mapping
@@ -13,9 +14,8 @@ from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCo
 
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError
 from ...solver.compile.components import survey
-from ...solver.ipopt.call import OUT_OF_CPU_TIME, OUT_OF_ITERATIONS, OUT_OF_WALL_TIME
 from ...solver.loading import require_cyipopt
-from ...solver.options import IpoptOptions
+from ...solver.options import OUT_OF_CPU_TIME, OUT_OF_ITERATIONS, OUT_OF_WALL_TIME, IpoptOptions
 from ...version import __version__
 from .solving import Answer, find_answer, load_answer, suffix_values
 
@@ -64,6 +64,11 @@ class TermlotSolver:
     def warm_start_capable(self) -> bool:
         return True
 
+    def set_options(self, options: str | Mapping[str, Any]) -> None:
+        """Add options, from a mapping or from a text such as "max_iter=50 tol=1e-12"."""
+        for name, value in (_options_in(options) if isinstance(options, str) else options).items():
+            self.options[name] = value
+
     def version(self) -> tuple[int, ...]:
         """Return the numbers in termlot's version."""
         return tuple(int(number) for number in re.findall(r"\d+", __version__))
@@ -75,6 +80,7 @@ class TermlotSolver:
         tee: bool = False,
         load_solutions: bool = True,
         options: Mapping[str, Any] | None = None,
+        options_string: str = "",
         timelimit: float | None = None,
         logfile: str | None = None,
         **more: Any,
@@ -84,7 +90,7 @@ class TermlotSolver:
         A model without an optimum is told there; one that cannot be honoured raises.
         """
         _refuse_unknown_keywords(more)
-        given = dict(self.options) | dict(options or {})
+        given = dict(self.options) | dict(options or {}) | _options_in(options_string)
         if timelimit is not None:
             given["max_cpu_time"] = timelimit
         results = SolverResults()
@@ -107,10 +113,12 @@ class TermlotSolver:
             condition = TerminationCondition.optimal
             message = f"optimal, with the objective {answer.objective:.10g}; combinations solved: {answer.combinations}"
             _describe_problem(results, model, answer)
+            _store_answer(results, answer)
             if load_solutions:
                 load_answer(model, answer)
-            else:
-                _store_answer(results, answer)
+                if hasattr(model, "solutions"):  # so that it can store the solution to results again
+                    model.solutions.load_from(results, select=None)
+                results.solution.clear()
         write_log(f"termlot: {message}\n")
         if logfile:
             Path(logfile).write_text("".join(log), encoding="utf-8")
@@ -124,6 +132,16 @@ class TermlotSolver:
         results.solver.wallclock_time = seconds
         results.solver.time = seconds
         return results
+
+
+def _options_in(text: str) -> dict[str, str]:
+    options = {}
+    for word in shlex.split(text):
+        name, sign, value = word.partition("=")
+        if not sign:
+            raise InputError(f"write each option as name=value, not '{word}'")
+        options[name] = value
+    return options
 
 
 def _refuse_unknown_keywords(keywords: Mapping[str, Any]) -> None:

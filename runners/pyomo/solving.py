@@ -11,6 +11,10 @@ from ...errors import InfeasibleError, NoOptimumError, SolverError
 from ...formulations.general.cases import Cases
 from ...formulations.general.model import accuracy_hints
 from ...formulations.general.ranges import Runaway
+from ...solver.checks.checked import rules_at, solve_checked
+from ...solver.checks.findings import Findings
+from ...solver.checks.quadrature import batches_under
+from ...solver.checks.second_opinion import PROVED_INFEASIBLE, SEEMS_INFEASIBLE
 from ...solver.compile.components import Parts, survey
 from ...solver.compile.formulas import Formulas
 from ...solver.compile.point import Point
@@ -26,6 +30,7 @@ from ...solver.starts.explore import explore, middle, step_inside
 from ...solver.starts.scan import Starts, scan
 from ..steady.causes import runaway_cause
 
+_NO_POINT = "no point meets all of the model's constraints"
 _MOST_SCANNED = 5
 """Up to so many variables that can move, a model is scanned even though it has a start."""
 _MOST_EXPLORED = 40
@@ -77,21 +82,25 @@ def find_answer(model: Any, options: IpoptOptions = NO_OPTIONS) -> Answer:
     enumeration = Enumeration(problem, parts)
     combinations = enumeration.combinations()
     if not len(combinations):
-        raise InfeasibleError("no point meets all of the model's constraints")
+        raise InfeasibleError(f"{_NO_POINT}; this is proved from its bounds, its logic and its linear constraints")
     batch = enumeration.batch(combinations)
     round_bounds(batch)
     takes_part = _fix_unused_variables(batch, combinations)
 
-    solution, escape_codes = _solve_all(batch)
+    findings = _solve_all(batch)
+    solution = findings.solution
     best = int(np.argmin(solution.objective))
-    _refuse_without_optimum(problem, solution, best, escape_codes[best])
+    _refuse_without_optimum(problem, findings, best)
     x = solution.x[best]
     _refuse_runaways(parts, combinations.on[best] == 1, problem, x)
 
     by_variable = zip(problem.variables, x.tolist(), takes_part[best], strict=True)
     values = [ComponentValue(variable, value) for variable, value, took_part in by_variable if took_part]
     winner = np.array([best])
-    duals = find_duals(batch.take(winner), solution.x[winner], solution.multipliers[winner])
+    alone = batch.take(winner)
+    if problem.self_scaled and problem.width:
+        _, alone = next(batches_under(alone, rules_at(alone, solution.x[winner])))
+    duals = find_duals(alone, solution.x[winner], solution.multipliers[winner])
     objective = float(problem.sign * solution.objective[best])
     return Answer(objective, values, duals, len(combinations))
 
@@ -168,24 +177,28 @@ def _used_variables(problem: Problem, combinations: Combinations) -> Array:
     return used[:, : problem.width]
 
 
-def _solve_all(batch: Batch) -> OpenSolution:
-    """Solve each combination. Escapes are sought only if the model's scales are unknown."""
+def _solve_all(batch: Batch) -> Findings:
+    """Solve each combination. A model of termlot's own blocks, whose scales are known, needs no further checks."""
     no_escapes = np.zeros(len(batch), dtype=int)
     if batch.problem.width == 0:
         point = Point(batch, np.zeros((len(batch), 0)))
-        return OpenSolution(Solution.at(point.x, point.objective, point.size), no_escapes)
-    starts = _find_starts(batch)
-    if batch.problem.self_scaled:
-        return solve_open(batch, starts.x, starts.owner)
-    return OpenSolution(solve_whole(batch, starts.x, starts.owner), no_escapes)
+        return Findings.of(batch, OpenSolution(Solution.at(point.x, point.objective, point.size), no_escapes))
+    if not batch.problem.self_scaled:
+        return Findings.of(batch, OpenSolution(solve_whole(batch, *_find_starts(batch)), no_escapes))
+    # Ipopt itself starts a variable without a value at 0.
+    users_start = np.tile(otherwise(_users_values(batch.problem), 0.0), (len(batch), 1))
+    return solve_checked(batch, lambda part, _: solve_open(part, *_find_starts(part)), users_start)
+
+
+def _users_values(problem: Problem) -> Array:
+    return np.array([variable.value for variable in problem.variables], dtype=float)  # None becomes NaN
 
 
 def _find_starts(batch: Batch) -> Starts:
     """Return the starts of each combination. The user's own comes first."""
     problem = batch.problem
     lower, upper = batch.box
-    given = np.array([variable.value for variable in problem.variables], dtype=float)  # None becomes NaN
-    x = otherwise(given, middle(lower, upper))
+    x = otherwise(_users_values(problem), middle(lower, upper))
     x = step_inside(batch, np.clip(x, lower, upper))
     users_starts = Starts(x, np.arange(len(batch)))
 
@@ -200,18 +213,20 @@ def _find_starts(batch: Batch) -> Starts:
     return users_starts
 
 
-def _refuse_without_optimum(problem: Problem, solution: Solution, best: int, escape_code: int) -> None:
+def _refuse_without_optimum(problem: Problem, findings: Findings, best: int) -> None:
     """Raise if the `best` combination is unbounded or infeasible, or one that failed might be better."""
-    if escape_code:
-        variable, rises = read_escape_code(escape_code)
-        direction = "rises" if rises else "falls"
-        raise Unbounded(f"the objective improves without end as {problem.names[variable]} {direction}")
-    failed = solution.status == Status.FAILED
-    cannot_win = solution.floor > solution.objective[best]
-    if (failed & ~cannot_win).any():
-        raise SolverError("Ipopt gave no answer that passed the checks; the model may be unbounded or badly scaled")
+    solution = findings.solution
+    if findings.escape_codes[best]:
+        variable, rises = read_escape_code(findings.escape_codes[best])
+        way = findings.remarks[best] or f"as {problem.names[variable]} {'rises' if rises else 'falls'}"
+        raise Unbounded(f"the objective improves without end {way}")
+    might_win = (solution.status == Status.FAILED) & ~(solution.floor > solution.objective[best])
+    if might_win.any():
+        unknown = "Ipopt gave no answer that passed the checks; the model may be unbounded or badly scaled"
+        raise SolverError(max(findings.remarks[might_win]) or unknown)
     if solution.status[best] == Status.INFEASIBLE:
-        raise InfeasibleError("Ipopt found no point that meets all of the model's constraints")
+        is_proved = (findings.remarks == PROVED_INFEASIBLE).all()
+        raise InfeasibleError(f"{_NO_POINT}; {PROVED_INFEASIBLE if is_proved else SEEMS_INFEASIBLE}")
 
 
 def _refuse_runaways(parts: Parts, disjunct_is_on: Array, problem: Problem, x: Array) -> None:

@@ -7,6 +7,7 @@ Start with `Problem` and `Batch` in `problem`.
 - `formulas`: Pyomo expressions that are only evaluated.
 - `components`: lists a model's components, and refuses those that are not understood.
 - `translate`: turns Pyomo expressions into CasADi's.
+- `written_out`: integrals and the normal distribution, in CasADi's instructions.
 - `constraints`: turns constraints into limits on variables and rows.
 - `calls`: a model's calls of subroutines, and the chain rule through them.
 - `routines`: a subroutine, compiled once for all models.

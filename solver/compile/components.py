@@ -68,8 +68,11 @@ def survey(model: Any, with_choices: bool = False) -> Parts:
         raise InputError(f"expected a Pyomo ConcreteModel, not {type(model).__name__}")
     parts = Parts(with_choices=with_choices)
     _add_block(model, NO_DISJUNCT, parts)
-    if len(parts.objectives) != 1:
-        raise InputError(f"the model needs exactly one active objective, and has {len(parts.objectives)}")
+    if len(parts.objectives) > 1:
+        raise InputError(f"the model may have only one active objective, and has {len(parts.objectives)}")
+    if not parts.objectives:  # then any feasible point will do
+        parts.objectives.append(pyo.Objective(expr=0, name="no objective"))
+        parts.objectives[0].construct()
     return parts
 
 

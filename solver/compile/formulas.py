@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...arrays import Array
+from ...calculus.evaluation import all_operations, true_values
+from ...calculus.operations import Integral
+from ...calculus.program import Program
 from ...errors import InputError
 from .components import Component
 from .kernel import LOCK, Kernel, stack
@@ -23,6 +26,11 @@ class Formulas:
     """Pyomo expressions, compiled to be evaluated for columns named after their variables and parameters."""
 
     def __init__(self, expressions: Sequence[Node]) -> None:
+        program = Program(expressions)
+        # No fixed rule suits an infinite range. And where no decision is scanned, exactness costs little.
+        is_infinite = any(isinstance(each, Integral) and each.is_infinite for each in all_operations(program))
+        is_still = not any(leaf.is_variable_type() for leaf in program.inputs)
+        self._exact = expressions if is_infinite or (is_still and program.operations) else None
         with LOCK:
             translate = Translator()
             output = stack([translate(expression) for expression in expressions])
@@ -43,4 +51,7 @@ class Formulas:
 
     def __call__(self, values: Mapping[str, Array]) -> Array:
         """Return the expressions' values, [expression, point]."""
-        return self.kernel(self.arguments(values)).T
+        arguments = self.arguments(values)
+        if self._exact is None:
+            return self.kernel(arguments).T
+        return np.array([np.broadcast_to(each, len(arguments)) for each in true_values(self._exact, values)])

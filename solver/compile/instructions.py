@@ -14,6 +14,13 @@ Columns = list[Array]
 """One array for each entry of a vector. Their shapes broadcast to that of the points."""
 Ufunc = Callable[..., Any]
 
+
+def _erf(values: Array) -> Array:
+    from scipy.special import erf
+
+    return erf(values)
+
+
 _UFUNCS: dict[int, Ufunc] = {
     casadi.OP_ADD: np.add,
     casadi.OP_SUB: np.subtract,
@@ -34,6 +41,11 @@ _UFUNCS: dict[int, Ufunc] = {
     casadi.OP_SIGN: np.sign,
     casadi.OP_FMAX: np.fmax,
     casadi.OP_FMIN: np.fmin,
+    casadi.OP_LT: lambda left, right: 1.0 * (left < right),
+    casadi.OP_LE: lambda left, right: 1.0 * (left <= right),
+    casadi.OP_NOT: lambda holds: 1.0 * (holds == 0),
+    casadi.OP_IF_ELSE_ZERO: lambda holds, values: np.where(holds != 0, values, 0.0),
+    casadi.OP_ERF: _erf,
     casadi.OP_SIN: np.sin,
     casadi.OP_COS: np.cos,
     casadi.OP_TAN: np.tan,

@@ -2,13 +2,15 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import casadi
 import numpy as np
 
 from ...arrays import Array
+from ...calculus.operations import Operation
+from ...calculus.rules import Rule, Window
 from ..options import NO_OPTIONS, IpoptOptions
 from .calls import Calls
 from .components import NO_DISJUNCT, Component, Parts, choice_refusal, is_ordinary, survey
@@ -28,6 +30,25 @@ class Ends(NamedTuple):
     upper: Array
 
 
+class RuleShape(NamedTuple):
+    """How an integral is written out. Where it `has_window`, each instance has its own."""
+
+    operation: Operation
+    pieces: int
+    has_window: bool
+
+
+@dataclass(eq=False)
+class Source:
+    """What a problem was compiled from, and the forms of it that have been compiled."""
+
+    model: Any
+    parts: Parts
+    outputs: Mapping[str, Node]
+    measures: Mapping[str, Node]
+    forms: dict[tuple[tuple[RuleShape, ...], bool], "Problem"] = field(default_factory=dict)
+
+
 class Problem:
     """A compiled model.
 
@@ -39,7 +60,8 @@ class Problem:
     that may be zero. Without a size, the problem is `self_scaled`: each `Point` finds its own.
 
     Given `parts` with choices, variables that appear nowhere are left out, and each disjunct's constraints hold only
-    in the instances that switch it on. `options` go to Ipopt.
+    in the instances that switch it on. `options` go to Ipopt. `shapes` and `tails` are as in `Translator`.
+    A self-scaled problem is a user's own, and keeps its `source` for the checks.
 
     Its kernels take points, [instance, variable], and a batch's constants. For each instance they give:
 
@@ -60,6 +82,8 @@ class Problem:
         typical: Sequence[tuple[Component, Node]] = (),
         parts: Parts | None = None,
         options: IpoptOptions = NO_OPTIONS,
+        shapes: Sequence[RuleShape] = (),
+        tails: bool = True,
     ) -> None:
         parts = parts or survey(model)
         outputs = outputs or {}
@@ -69,9 +93,12 @@ class Problem:
         self.options = options
         self.outputs = list(outputs)
         self.self_scaled = size is None
+        self.source = Source(model, parts, outputs, measures) if self.self_scaled else None
         with LOCK:
+            rules = {each.operation: Rule(each.pieces, _window_symbols(each)) for each in shapes}
+            self._windows = [symbol for rule in rules.values() for symbol in rule.window or ()]
             # The order of translation is that of the parameters, and of the calls.
-            translate = Translator(keep_calls=True)
+            translate = Translator(keep_calls=True, rules=rules, tails=tails)
             self._gates = [casadi.SX.sym("on") for _ in parts.disjuncts]
             first_rows = [self.sign * translate.named(objective)]
             first_rows += [translate(measure) for measure in measures.values()]
@@ -100,7 +127,7 @@ class Problem:
         """Make the kernels."""
         calls = self.calls
         parameter_symbols = [leaf.symbol for leaf in translate.parameters]
-        given = stack([*parameter_symbols, *self._gates])
+        given = stack([*parameter_symbols, *self._gates, *self._windows])
         given_and_settled = stack([given, calls.settled])
 
         # What depends on the parameters alone is worked out once an instance, not at every step.
@@ -141,7 +168,11 @@ class Problem:
 
     def batch(self, values: Mapping[str, Array], count: int, on: Array | None = None) -> "Batch":
         """Return `count` instances, each with some disjuncts `on`. A parameter that `values` lacks keeps its own."""
-        given = self._given(values, count, on)
+        return self.batch_of(self._given(values, count, on))
+
+    def batch_of(self, given: Array) -> "Batch":
+        """Return an instance for each row of its parameters, its disjuncts' gates and its windows."""
+        count = len(given)
         prepared = self.calls.prepare(given)
         given_and_settled = side_by_side([*given.T, *prepared.settled], (count,)) if prepared.settled else given
         blocks = [self._constants(given_and_settled), *prepared.constants]
@@ -155,7 +186,19 @@ class Problem:
         weights[:, 0] = 1
         steps = np.zeros_like(lower)
         steps[:, : self.width] = [variable.is_integer() and is_ordinary(variable) for variable in self.variables]
-        return Batch(self, constants, lower, upper, weights, steps, limits, least_scale=np.zeros(count))
+        kept = given if self.source else given[:, :0]
+        return Batch(self, constants, lower, upper, weights, steps, limits, least_scale=np.zeros(count), given=kept)
+
+    def form(self, shapes: tuple[RuleShape, ...], tails: bool) -> "Problem":
+        """Return the same problem with other rules for its integrals."""
+        source = self.source
+        assert source is not None
+        if (shapes, tails) not in source.forms:
+            same = {"outputs": source.outputs, "measures": source.measures, "parts": source.parts}
+            form = Problem(source.model, **same, options=self.options, shapes=shapes, tails=tails)
+            form.source = source
+            source.forms[shapes, tails] = form
+        return source.forms[shapes, tails]
 
     def _given(self, values: Mapping[str, Array], count: int, on: Array | None) -> Array:
         """Return a row for each instance: its parameters, and then whether each disjunct is on."""
@@ -205,6 +248,8 @@ class Batch:
     steps: Array
     limits: Array
     least_scale: Array
+    given: Array
+    """The parameters' values, if the problem keeps its source."""
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -213,7 +258,18 @@ class Batch:
         """Return a copy of some instances. It is stored column by column, where NumPy is fastest."""
         positions = np.arange(len(self))[instances]
         tables = (self.constants, self.lower, self.upper, self.weights, self.steps, self.limits, self.least_scale)
-        return Batch(self.problem, *(table.T.take(positions, axis=-1).T for table in tables))
+        return Batch(self.problem, *(table.T.take(positions, axis=-1).T for table in (*tables, self.given)))
+
+    def under(self, shapes: tuple[RuleShape, ...], windows: Array, tails: bool = True) -> "Batch":
+        """Return these instances, which have the first rules, with other rules and their `windows` [instance, number]."""
+        if not shapes and tails:
+            return self
+        plain = self.problem.batch_of(self.given)
+        refined = self.problem.form(shapes, tails).batch_of(np.hstack([self.given, windows]))
+        # A bound may itself hold an integral, and a caller may have tightened it.
+        lower = np.where(self.lower == plain.lower, refined.lower, self.lower)
+        upper = np.where(self.upper == plain.upper, refined.upper, self.upper)
+        return replace(refined, lower=lower, upper=upper, weights=self.weights, steps=self.steps)
 
     @property
     def box(self) -> Ends:
@@ -231,9 +287,17 @@ class Batch:
         """Return the rows' values at the points `x`."""
         return self.problem.rows(x, self.constants)
 
+    def objective(self, x: Array) -> Array:
+        """Return what each instance minimises, at the points `x`."""
+        return np.where(self.weights != 0, self.weights * self.rows(x), 0).sum(axis=-1)
+
     def columns(self, x: Array) -> Array:
         """Return the points `x` with their rows' values beside them."""
         return np.hstack([x, self.rows(x)])
+
+
+def _window_symbols(shape: RuleShape) -> Window | None:
+    return Window(*(casadi.SX.sym(name) for name in Window._fields)) if shape.has_window else None
 
 
 def _collect_variables(parts: Parts, translate: Translator) -> None:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,10 +12,13 @@ from pyomo.core import ConcreteModel, Param
 from pyomo.core import expr as nodes
 from pyomo.core.expr import numeric_expr
 
+from ...calculus.operations import Integrand, Operation, exact_form, operation_of
+from ...calculus.rules import Rule, first_rule, write_out
 from ...errors import InputError
 from ...subroutines import Result, Subroutine, result_of
 from .components import Component, refusal
 from .kernel import stack
+from .written_out import CasadiNumbers, normal_formula
 
 Node = Any
 """A Pyomo expression, one of its leaves, or a plain number."""
@@ -120,6 +124,10 @@ def _operation(node_type: type) -> int | None:
     return None
 
 
+def _call_with(function: casadi.Function, inputs: casadi.SX, *variables: casadi.SX) -> casadi.SX:
+    return function(*variables, inputs)
+
+
 def _less(left: casadi.SX, right: casadi.SX, strict: bool) -> casadi.SX:
     return left < right if strict else left <= right
 
@@ -127,11 +135,17 @@ def _less(left: casadi.SX, right: casadi.SX, strict: bool) -> casadi.SX:
 class Translator:
     """Translates the expressions of one model; free variables and mutable parameters become symbols.
 
-    So do the results of subroutines, if it is to `keep_calls`; otherwise they are written out.
+    So do the results of subroutines, if it is to `keep_calls`; otherwise they are written out. Integrals are written
+    out by their one of the `rules`, or else by their first. A proof needs the normal distribution without `tails`.
     """
 
-    def __init__(self, keep_calls: bool = False) -> None:
+    def __init__(
+        self, keep_calls: bool = False, rules: Mapping[Operation, Rule] | None = None, tails: bool = True
+    ) -> None:
         self.keep_calls = keep_calls
+        self.rules = rules or {}
+        self.tails = tails
+        self._integrands: dict[Integrand, casadi.Function] = {}
         self.calls: dict[tuple[object, ...], Call] = {}
         self.variables: list[Leaf] = []
         self.parameters: list[Leaf] = []
@@ -156,12 +170,14 @@ class Translator:
             elif not node.is_expression_type():
                 translation = self._leaf(node)
             else:
-                waiting = [child for child in node.args if id(child) not in translations]
+                exact = exact_form(node)
+                arguments = node.args if exact is None else [exact]
+                waiting = [child for child in arguments if id(child) not in translations]
                 if waiting:
                     pending.extend(reversed(waiting))
                     continue
-                children = [translations[id(child)] for child in node.args]
-                translation = self._combine(node, children)
+                children = [translations[id(child)] for child in arguments]
+                translation = self._combine(node, children) if exact is None else children[0]
             translations[id(node)] = translation
             self._held_nodes.append(node)
         return translations[id(root)]
@@ -216,6 +232,9 @@ class Translator:
         result = result_of(node)
         if result:
             return self._subroutine_result(result, node, children)
+        integral = operation_of(node)
+        if integral:
+            return self._write_out(integral, children)
         if node.is_named_expression_type():
             return children[0]
         if node.is_logical_type():
@@ -224,9 +243,41 @@ class Translator:
         if name == "log10":
             logarithm = self._apply(casadi.OP_LOG, *children)
             return self._apply(casadi.OP_DIV, logarithm, self._number(casadi.log(10)))
+        if name in ("normal_cdf", "normal_loss"):
+            return normal_formula(name, children[0], self.tails)
         if name in _FUNCTIONS:
             return self._apply(_FUNCTIONS[name], *children)
         return self._jump(node, children)
+
+    def _write_out(self, operation: Operation, arguments: list[casadi.SX]) -> casadi.SX:
+        """Translate an integral or a stock curve. Each integrand is translated once, and called at all nodes."""
+        ends, inputs = operation.split(arguments)
+        functions = []
+        for integrand, values in zip(operation.integrands, inputs, strict=True):
+            if integrand not in self._integrands:
+                self._integrands[integrand] = self._as_function(integrand, ends, values)
+            functions.append(
+                functools.partial(_call_with, self._integrands[integrand], stack([*values, self._windows]))
+            )
+        return write_out(operation, functions, ends, self.rules.get(operation, first_rule(operation)), CasadiNumbers())
+
+    @functools.cached_property
+    def _windows(self) -> casadi.SX:
+        """The symbols in the rules' windows."""
+        entries = [entry for rule in self.rules.values() for entry in rule.window or ()]
+        return stack([entry for entry in entries if isinstance(entry, casadi.SX)])
+
+    def _as_function(self, integrand: Integrand, ends: list[casadi.SX], inputs: list[casadi.SX]) -> casadi.Function:
+        """Return an integrand as a function of each of its variables, and last of its inputs and the windows."""
+        inner = Translator(rules=self.rules, tails=self.tails)
+        own = [casadi.SX.sym("t") for _ in integrand.variables]
+        given = [casadi.SX.sym("s") for _ in inputs]
+        sources = [stack(ends)] * len(own) + inputs
+        for node, symbol, source in zip([*integrand.variables, *integrand.inputs], own + given, sources, strict=True):
+            inner._translations[id(node)] = symbol
+            moving = [leaf.component for leaf in self.variables if casadi.depends_on(source, leaf.symbol)]
+            inner.variables += [Leaf(component, symbol) for component in moving[:1]]
+        return casadi.Function("integrand", [*own, stack([*given, self._windows])], [inner(integrand.body)])
 
     def _subroutine_result(self, result: Result, node: Node, children: list[casadi.SX]) -> casadi.SX:
         """Return a symbol for one result of a subroutine, or its formula if calls are not kept."""

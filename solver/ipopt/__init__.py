@@ -10,6 +10,7 @@ From the top down:
 - `solution`: the result for each instance.
 - `duals`: an optimum's multipliers in Pyomo's convention.
 - `call`: one Ipopt call, and its options.
+- `plain`: one Ipopt call as anyone would make it.
 - `stacked`: many instances as the one NLP that Ipopt sees.
 - `interrupts`: Ctrl-C during a call.
 

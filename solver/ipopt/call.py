@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ..clock import seconds_left
 from ..compile.kernel import LOCK
 from ..compile.point import Point
 from ..loading import require_cyipopt
+from ..options import ACCEPTABLE, SUCCEEDED
 from .interrupts import holding_signals
 from .stacked import NO_BOUND, IpoptStart, SharedRow, StackedNlp
 
@@ -45,13 +47,6 @@ _WARM_OPTIONS = {
     "warm_start_slack_bound_frac": 1e-16,
 }
 """For a start that is all but the answer, which Ipopt must not push away from its bounds."""
-
-# Ipopt's return codes.
-SUCCEEDED = 0
-ACCEPTABLE = 1
-OUT_OF_ITERATIONS = -1
-OUT_OF_CPU_TIME = -4
-OUT_OF_WALL_TIME = -5
 
 
 @dataclass(frozen=True)
@@ -137,7 +132,7 @@ def _solve(nlp: StackedNlp, start: IpoptStart, multipliers: Array, effort: Effor
     for name, value in our_options.items():
         ipopt.add_option(name, value)
 
-    nlp.deadline = time.monotonic() + effort.seconds
+    nlp.deadline = time.monotonic() + min(effort.seconds, seconds_left())
     callers_options = nlp.points[0].batch.problem.options
     with callers_options.applied(ipopt), holding_signals(nlp.signals):
         z, info = ipopt.solve(

@@ -13,11 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ..clock import is_late
 from ..compile.point import FEASIBLE, Point
 from ..compile.problem import Batch
 from ..options import NO_OPTIONS
 from ..starts.newton import Estimate, approach, suits
-from .call import OUT_OF_CPU_TIME, OUT_OF_ITERATIONS, OUT_OF_WALL_TIME, Effort, run_ipopt
+from .call import Effort, run_ipopt
 from .infeasibility import squeezed_out, unreachable
 from .solution import Solution, Status
 
@@ -98,10 +99,9 @@ class _LocalSearch:
         self.best_feasible = np.full(len(batch), np.inf)
 
     def unsettled(self) -> Array:
-        """Return the instances without an answer, but for those that have diverged, or met the caller's own limit."""
+        """Return the instances without an answer, but for those that have diverged, or met a caller's limit."""
         problem = self.batch.problem
-        endings = set(problem.options.endings or ())
-        if problem.options.limited and endings & {OUT_OF_ITERATIONS, OUT_OF_CPU_TIME, OUT_OF_WALL_TIME}:
+        if problem.options.has_stopped or is_late():
             return np.arange(0)
         waiting = self.solution.status == Status.FAILED
         if problem.self_scaled:

@@ -71,7 +71,7 @@ def _slices(sizes: Sequence[int]) -> list[slice]:
     return [slice(start, stop) for start, stop in itertools.pairwise(ends)]
 
 
-def _made_finite(derivatives: Array) -> Array:
+def made_finite(derivatives: Array) -> Array:
     """Replace NaN and infinities, on which MUMPS can crash."""
     if np.isfinite(derivatives).all():
         return derivatives
@@ -260,7 +260,7 @@ class StackedNlp:
         if self._last_slopes is None:
             pairs = zip(self.points, self._last_x, strict=True)
             slopes = _flat([point.batch.problem.slopes(x, point.batch.constants) for point, x in pairs])
-            self._last_slopes = _made_finite(slopes) * self._slope_scale
+            self._last_slopes = made_finite(slopes) * self._slope_scale
         return self._last_slopes
 
     # The callbacks, under the names that cyipopt looks for
@@ -302,7 +302,7 @@ class StackedNlp:
         curves = []
         for point, x, weights in zip(self.points, self.x_by_batch(z), self._rows_by_batch(row_weights), strict=True):
             curves.append(point.batch.problem.curves(x, point.batch.constants, weights))
-        return _made_finite(_flat(curves)) * self._curve_scale
+        return made_finite(_flat(curves)) * self._curve_scale
 
     def intermediate(self, _phase: int, iterations: int, *_: float) -> bool:
         """Tell Ipopt after each iteration whether to go on."""
@@ -354,7 +354,7 @@ class StackedNlp:
         self._last_z = z[: self._width].tobytes()
         self._last_x = [point.x for point in self.points]
         self._last_rows = _flat([point.rows for point in self.points])
-        self._last_slopes = _made_finite(slopes) * self._slope_scale
+        self._last_slopes = made_finite(slopes) * self._slope_scale
 
     def _lagrangian_gradient(self, z: Array, multipliers: Array) -> Array:
         constraints, places_in_z = self.jacobianstructure()

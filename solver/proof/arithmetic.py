@@ -61,6 +61,7 @@ _SINH = casadi.OP_SINH
 _COSH = casadi.OP_COSH
 _ASINH = casadi.OP_ASINH
 _ATANH = casadi.OP_ATANH
+_ERF = casadi.OP_ERF
 _ONLY_IF = casadi.OP_IF_ELSE_ZERO
 _NOT = casadi.OP_NOT
 _MAX = casadi.OP_FMAX
@@ -188,6 +189,8 @@ def _apply_rare(code: int, a: float, b: float, c: float, d: float) -> Ends:
         return _wave(a, b, np.cos(a), np.cos(b), 0.0)
     if code == _TANH:
         return _widened(np.tanh(a), np.tanh(b))
+    if code == _ERF:
+        return _widened(math.erf(a), math.erf(b))
     if code == _ATAN:
         return _widened(np.arctan(a), np.arctan(b))
     if code == _SINH:

@@ -4,6 +4,7 @@ Each instance starts as one box. A box is closed once its floor reaches the targ
 The instance's bound is the least floor among its closed boxes. The axes are named in `boxes`.
 """
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +14,12 @@ from ..compile.problem import Batch
 from ..ipopt.whole_numbers import best_of
 from .bounding import Judgement, judge, sift
 from .boxes import HIGH, LOW, Boxes
+from .tape import warm_up
 
 _AT_ONCE = 8000
 """The most boxes in one step, which limits the memory that it needs."""
+_OPERATIONS_AT_ONCE = 2e7
+"""A long formula gets fewer, so that the time is looked at often enough."""
 _FAR = 1e12
 """An open end is closed at this many times the hint."""
 _CROSSED = 1e-12
@@ -39,30 +43,38 @@ class Proof(Record):
 
     bound: Array
     x: Array
+    seconds: Array
+    """The time that is left."""
 
 
 @np.errstate(all="ignore")
-def prove(batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Array) -> Proof:
+def prove(batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Array, seconds: Array) -> Proof:
     """Search each instance's box until its bound is within `tolerance` of `target`, or of a better point in it.
 
-    The objective is row 0. `budget` counts boxes. `hint` is a point that shows the variables' scales,
-    [instance, variable]. An open end is closed at 1e12 times the hint, or at 1e12.
+    The objective is row 0. `budget` counts boxes, and `seconds` the time. `hint` is a point that shows the variables'
+    scales, [instance, variable]. An open end is closed at 1e12 times the hint, or at 1e12.
     """
     search = _Search(batch, target, tolerance, budget, hint)
     waiting = [_first_boxes(batch, hint)]
+    seconds = seconds.copy()
+    at_once = np.clip(_OPERATIONS_AT_ONCE / batch.problem.rows.length, 32, _AT_ONCE)
+    warm_up()  # compiling is not the proof's time
     while waiting:
-        boxes = waiting.pop()
-        if len(boxes) > _AT_ONCE:
+        boxes = search.without_late_ones(waiting.pop(), seconds)
+        if len(boxes) > at_once:
             boxes = boxes.take(np.argsort(boxes.owner, kind="stable"))
             half = len(boxes) // 2
             waiting.append(boxes.take(slice(half, None)))
             waiting.append(boxes.take(slice(half)))
         elif len(boxes):
+            began = time.perf_counter()
+            shares = np.bincount(boxes.owner, minlength=len(batch)) / len(boxes)
             waiting.append(search.step(boxes))
+            seconds -= shares * (time.perf_counter() - began)
     # Without a feasible point that is better, the lowest box that was given up is the best lead.
     improved = search.best_feasible.value < target
     lead = np.where(improved[:, None], search.best_feasible.x, search.lowest_given_up.x)
-    return Proof(search.bound, lead)
+    return Proof(search.bound, lead, seconds)
 
 
 def _first_boxes(batch: Batch, hint: Array) -> Boxes:
@@ -109,6 +121,12 @@ class _Search:
         self.lowest_given_up = _LeastPoints(hint)
         self.is_integer = batch.steps[:, : batch.problem.width].T > 0  # [variable, instance]
         self.scale = _instance_scales(batch, hint)
+
+    def without_late_ones(self, boxes: Boxes, seconds: Array) -> Boxes:
+        """Close the boxes of the instances whose time is out, at the floors that they have."""
+        is_late = seconds[boxes.owner] <= 0
+        self._close(boxes, is_late)
+        return boxes.take(~is_late) if is_late.any() else boxes
 
     def step(self, boxes: Boxes) -> Boxes:
         """Close the boxes that can be closed, and return the rest in smaller pieces."""

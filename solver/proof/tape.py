@@ -57,6 +57,14 @@ class Tape:
         return out
 
 
+def warm_up() -> None:
+    """Have the interval arithmetic compiled, by running it once."""
+    x, constant = casadi.SX.sym("x"), casadi.SX.sym("c")
+    Tape(casadi.Function("sum", [x, constant], [x + constant]), derived=False)(
+        np.zeros((2, 1, 1)), np.zeros((1, 1)), np.zeros(1, dtype=int)
+    )
+
+
 def _first_columns(function: casadi.Function) -> Array:
     """Return the column at which each input starts among the intervals, where the constants take no room."""
     widths = [function.nnz_in(i) for i in range(function.n_in())]

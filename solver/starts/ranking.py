@@ -51,6 +51,13 @@ class Ranking:
         """Return each point's rank. Less is better."""
         return np.broadcast_to(self._rank(_by_variable(x)), x.shape[:-1])
 
+    def excess(self, x: Array) -> Array:
+        """Return about how far each point breaks its rows, which is 0 if it does not."""
+        rows = self.batch.rows(x).T[self.bounded_rows]
+        bounded = zip(rows, self.lower.T, self.upper.T, self.scale.T, strict=True)
+        excess = sum((_excess(*each) for each in bounded), np.zeros(len(x)))
+        return np.where(excess <= _NEGLIGIBLE_EXCESS, 0, excess)
+
     def _rank(self, variables: list[Array]) -> Array:
         """Return the ranks of points that are given variable by variable, in shapes that broadcast."""
         rows = self.batch.problem.rows.on_grid(variables, self.batch.constants)

@@ -119,13 +119,13 @@ def _starts_in_valleys(ranking: Ranking, profile: Array, grid: list[Array]) -> S
     """Return the valleys of the profile, and the further ones along each other variable through its best point."""
     instance_count = len(ranking.batch)
     ranks = ranking(profile)
-    stop, owner = _valleys(ranks, grid[0])
+    stop, owner = valleys(ranks, grid[0])
     parts = [Starts(profile[stop, owner], owner)]
 
     best = profile[ranks.argmin(axis=0), np.arange(instance_count)]
     for variable in range(1, len(grid)):
         ranks = ranking.along(best, variable, grid[variable]).ranks
-        stop, owner = _valleys(ranks, grid[variable])
+        stop, owner = valleys(ranks, grid[variable])
         # Each instance's deepest valley is that of the best point, which is a start already.
         stop = stop[instance_count:]
         owner = owner[instance_count:]
@@ -135,7 +135,7 @@ def _starts_in_valleys(ranking: Ranking, profile: Array, grid: list[Array]) -> S
     return Starts.join(parts)
 
 
-def _valleys(ranks: Array, positions: Array) -> tuple[Array, Array]:
+def valleys(ranks: Array, positions: Array, most: int = _MOST_VALLEYS) -> tuple[Array, Array]:
     """Return the stop and the instance of the lowest local minima of `ranks` [stop, instance].
 
     First comes the deepest of each instance, which has one in any case. A position that is repeated counts once.
@@ -148,7 +148,7 @@ def _valleys(ranks: Array, positions: Array) -> tuple[Array, Array]:
         left[stop] = np.where(last_of_run[stop - 1], left[stop], left[stop - 1])
     is_valley = last_of_run & (ranks < left) & (ranks <= right)
     depth = np.where(is_valley, ranks, np.inf)
-    deepest = np.argsort(depth, axis=0, kind="stable")[:_MOST_VALLEYS]
+    deepest = np.argsort(depth, axis=0, kind="stable")[:most]
     wanted = np.isfinite(np.take_along_axis(depth, deepest, axis=0))
     wanted[0] = True
     _, owner = np.nonzero(wanted)

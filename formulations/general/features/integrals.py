@@ -15,9 +15,10 @@ from operator import mul, sub, truediv
 
 from pyomo.core import exp
 
+from ....calculus.gauss import panels
 from ....subroutines import Formula, Subroutine
 from ...layer.pyomo_types import Expr
-from ...layer.quadrature import panels, weighted_sum
+from ...layer.quadrature import weighted_sum
 
 MOST_LOSS = 25.0
 """The integrals hold while δx and α(x − γ)^β stay below this: an order e^25 times what is sold."""

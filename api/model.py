@@ -5,21 +5,23 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.checking.variations import read_variations
-from ...data.files.tables.parameters import ParameterRows, one_row, read_parameters, with_settings
-from ...data.messages import warn
-from ...formulations.bundled import bundled_model
-from ...formulations.layer.building import Declaration
-from ...formulations.layer.model import DeclaredModel
-from ...formulations.layer.slips import Function
-from ..cases.additions import Additions
-from ..limits.kinds import as_limits
-from .audit import audit_rows
-from .cases import Sealed
-from .closed_forms import compare_rows
-from .one_row import build_one, solve_one
-from .sensitivity import left_open, sweep_rows
-from .tables import solve_rows
+from ..data.checking.variations import read_variations
+from ..data.files.tables.parameters import ParameterRows, one_row, read_parameters, with_settings
+from ..data.messages import Notice, warn
+from ..formulations.bundled import bundled_model
+from ..formulations.layer.building import Declaration
+from ..formulations.layer.model import DeclaredModel
+from ..formulations.layer.slips import Function
+from ..reports.content.evidence import ModelExplanation, explained, latex_of
+from ..runners.cases.additions import Additions
+from ..runners.limits.kinds import as_limits
+from ..runners.models.audit import audit_rows
+from ..runners.models.cases import Sealed
+from ..runners.models.closed_forms import compare_rows
+from ..runners.models.one_row import build_one, solve_one
+from ..runners.models.sensitivity import left_open, sweep_rows
+from ..runners.models.tables import solve_rows
+from ..solver.clock import USUAL_SECONDS, checked_seconds
 
 Settings = Mapping[str, Any] | None
 
@@ -39,7 +41,7 @@ class Model(DeclaredModel):
 
     `parameters` is a list of names, or maps each to its default; None means that it is needed. `decisions` maps
     each name to (low, high), where an end is a number, a name, or None for open. `minimize` or `maximize` names the
-    objective.
+    objective. `lengths` makes decisions vectors, whose length is a parameter or a whole decision.
 
     >>> eoq = Model("eoq", parameters=["D", "K", "h"], decisions={"Q": (0, None)}, minimize="cost")
     >>> @eoq.case("always")
@@ -63,10 +65,18 @@ class Model(DeclaredModel):
     def solve(self, /, constraints: Function | None = None, *, prove: bool = False, **parameters: Any) -> Any:
         """Return the best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
 
-        `prove` adds `proved` and `bound`.
+        `prove` adds `proved` and `bound`. `seconds=` limits the search, and again the proof; 60 unless it is given.
         """
-        row = _read_one_row(self._declared, parameters)
-        return solve_one(Sealed(self._declared), row, Additions.of(constraints, valued=True), prove)
+        model = self._sealed(parameters)
+        return solve_one(
+            model, _read_one_row(self._declared, parameters), Additions.of(constraints, valued=True), prove
+        )
+
+    def _sealed(self, parameters: dict[str, Any]) -> Sealed:
+        """Take `seconds` out of a call's keywords, unless the model has a parameter of that name."""
+        is_limit = "seconds" not in self._declared.parameters
+        seconds = parameters.pop("seconds", USUAL_SECONDS) if is_limit else USUAL_SECONDS
+        return Sealed(self._declared, checked_seconds(seconds))
 
     def solve_table(
         self,
@@ -78,6 +88,7 @@ class Model(DeclaredModel):
         workers: int | None = None,
         scheduler: Any = None,
         prove: bool = False,
+        seconds: float = USUAL_SECONDS,
     ) -> pd.DataFrame:
         """Solve each row of a DataFrame, a file or a list of dicts. `defaults` fills empty cells.
 
@@ -86,7 +97,7 @@ class Model(DeclaredModel):
         parameter_rows = _read_rows(self._declared, rows, defaults)
         shared_limits = as_limits(limits, parameter_rows.notices)
         additions = Additions.of(constraints)
-        model = Sealed(self._declared)
+        model = Sealed(self._declared, checked_seconds(seconds))
         table = solve_rows(model, parameter_rows, additions, shared_limits, workers, scheduler, prove=prove)
         warn(parameter_rows.notices)
         return table
@@ -96,10 +107,11 @@ class Model(DeclaredModel):
 
         `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values.
         """
+        model = self._sealed(parameters)
         variations = read_variations(vary, list(self._declared.parameters))
         settings = with_settings(self._declared.parameters, parameters)
         base = one_row(left_open(settings, variations))
-        return sweep_rows(Sealed(self._declared), base, variations, Additions.of(constraints))
+        return sweep_rows(model, base, variations, Additions.of(constraints))
 
     def compare(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """Return for each row and closed form its decisions, its objective, and its `loss` against the optimum."""
@@ -114,6 +126,19 @@ class Model(DeclaredModel):
         table = audit_rows(Sealed(self._declared), parameter_rows)
         warn(parameter_rows.notices)
         return table
+
+    def explain(self, /, constraints: Function | None = None, **parameters: Any) -> ModelExplanation:
+        """Return the evidence at the `optimum`: its `gradient`, `hessian`, `eigenvalues` and `multipliers`, the
+        `derivatives` of the results by each parameter with their `notes`, and a `figure`.
+        """
+        model = self._sealed(parameters)
+        explanation = explained(model, _read_one_row(self._declared, parameters), Additions.of(constraints))
+        warn([Notice(note) for note in explanation.notes])
+        return explanation
+
+    def latex(self) -> str:
+        """Return the bounds, and each case's objective, as LaTeX for the package amsmath."""
+        return latex_of(self._declared)
 
     def build(self, case: str, /, **parameters: Any) -> Any:
         """Return one case as a plain `ConcreteModel`, with its variables at that case's optimum."""
