@@ -101,7 +101,7 @@ def _one_try(integral: Integral, function: Function, low: Array, high: Array, de
 
 
 def _without_harmless_gaps(terms: Array, on_an_end: Array) -> Array:
-    """Put 0 for the terms without a value that lie on an end, or beyond where the integrand has faded, as ∞ · 0 does."""
+    """Put 0 for terms without a value, such as ∞ · 0, that lie on an end or beyond where the integrand has faded."""
     terms = np.where(on_an_end & ~np.isfinite(terms), 0.0, terms)
     is_known = np.isfinite(terms)
     sizes = np.where(is_known, np.abs(terms), 0.0)

@@ -83,7 +83,7 @@ class Calculator:
         rule = self._rules.get(operation)
         if rule is not None:
             value = np.empty(len(owner))
-            at_once = max(_VALUES_AT_ONCE // (_NODES_IN_A_PIECE * rule.pieces), 1)
+            at_once = max(_VALUES_AT_ONCE // (_NODES_IN_A_PIECE * max(rule.pieces, 1)), 1)
             for points in np.array_split(np.arange(len(owner)), len(owner) // at_once + 1):
                 window = rule.window and Window(*(each[owner[points]] for each in rule.window))
                 own_ends = [end[points] for end in ends]
@@ -102,8 +102,8 @@ class Calculator:
             found = follow_stock(operation, integrands, ends, is_nested)
         if found.doubt.any() or np.isnan(found.value).any():
             self.unsure.append(operation)
-        value = found.value.reshape(shape)
-        return Estimate(value, EPSILON * np.abs(value), found.doubt.reshape(shape))
+        shaped = found.value.reshape(shape)
+        return Estimate(shaped, EPSILON * np.abs(shaped), found.doubt.reshape(shape))
 
     def _function(self, integrand: Integrand, inputs: list[Array], owner: Array) -> Function:
         program = program_of(integrand)

@@ -14,6 +14,9 @@ _PANEL_ENDS = [0, 0.004, 0.03, 0.12, 0.3, 0.52, 0.72, 0.86, 0.95, 1]
 _NODES_IN_A_PANEL = 9
 _NODES_IN_THE_SINGLE_RULE = 40
 _NODES_IN_AN_INNER_PIECE = 20
+_NODES_IN_THE_SHORT_RULE = 18
+SHORT = 0
+"""In place of a number of pieces: one piece with fewer nodes, for an integrand that is dear."""
 
 
 class Panel(NamedTuple):
@@ -78,10 +81,10 @@ def _plain_rule(count: int) -> Graded:
 @functools.cache
 def rule_of(pieces: int) -> Graded:
     """Return the nodes and weights for so many equal pieces. The first is graded, and of several the last too."""
-    plain = _plain_rule(_NODES_IN_THE_SINGLE_RULE)
+    plain = _plain_rule(_NODES_IN_THE_SHORT_RULE if pieces == SHORT else _NODES_IN_THE_SINGLE_RULE)
     shares, slopes = bent(plain.shares)
     first = Graded(shares, slopes * plain.weights)
-    if pieces == 1:
+    if pieces in (SHORT, 1):
         return first
     inner = _plain_rule(_NODES_IN_AN_INNER_PIECE)
     parts = [first, *(Graded(piece + inner.shares, inner.weights) for piece in range(1, pieces - 1))]

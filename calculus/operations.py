@@ -49,7 +49,7 @@ def is_number(node: Node) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Integrand:
-    """A function of some `variables`, such as the time. Its `inputs` are the parts of its `body` that they do not move."""
+    """A function of some `variables`, such as time. Its `inputs` are the parts of its `body` that they do not move."""
 
     variables: tuple[Node, ...]
     body: Node

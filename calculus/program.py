@@ -108,7 +108,7 @@ def _run_subroutine(result: Any, *values: Any) -> Any:
 
 
 class Program:
-    """Some expressions. The first slots hold the `inputs`, by default their variables and parameters; then the `steps`."""
+    """Some expressions. The slots hold the `inputs`, by default their variables and parameters, and then `steps`."""
 
     def __init__(self, expressions: Sequence[Node], inputs: Sequence[Node] | None = None) -> None:
         order = list(children_first(expressions, inputs or ()))

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from .gauss import bent, panels, rule_of
-from .operations import Integral, Operation, Stock
+from .gauss import SHORT, bent, panels, rule_of
+from .operations import Integral, Operation, Stock, children_first, operation_of
 
 Number = Any
 Vector = Any
@@ -45,7 +45,13 @@ class Rule(NamedTuple):
 
 def first_rule(operation: Operation) -> Rule:
     """Return the rule that serves as long as nothing is known of an operation's values."""
-    return Rule(16 if isinstance(operation, Integral) and operation.is_infinite else 1)
+    if not isinstance(operation, Integral):
+        return Rule()
+    if operation.is_infinite:
+        return Rule(16)
+    nodes = (node for each in operation.integrands for node in children_first([each.body], each.inputs))
+    is_nested = any(map(operation_of, nodes))
+    return Rule(SHORT if is_nested else 1)
 
 
 class Numbers:

@@ -108,8 +108,7 @@ def save_csv(frame: "pd.DataFrame", path: Path, delimiter: str = ",") -> None:
 
 
 def _is_ascii(cells: "pd.Series | pd.Index") -> bool:
-    distinct = cells.unique().tolist()
-    return "".join(map(str, distinct)).isascii()
+    return "".join(map(str, cells.tolist())).isascii()
 
 
 def write_csv(frame: "pd.DataFrame", stream: TextIO, delimiter: str = ",") -> None:

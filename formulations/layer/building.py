@@ -115,7 +115,7 @@ def _by_entry(closed_form: Function, sized: Declaration, row: Any) -> Any:
     decisions = closed_form(row)
     if not isinstance(decisions, Mapping):
         return decisions
-    by_entry = {}
+    by_entry: dict[str, Any] = {}
     for name, value in decisions.items():
         if name in sized.vectors and np.size(value) in (1, sized.vectors[name]):
             by_entry |= dict(zip(sized.entries_of(name), np.broadcast_to(value, sized.vectors[name]), strict=True))

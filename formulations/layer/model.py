@@ -186,7 +186,7 @@ def _check_defaults(defaults: Mapping[str, Any]) -> None:
 
 
 def _check_lengths(declared: Declaration) -> None:
-    """Raise an error unless each vector is a decision, whose length is a parameter or the one whole decision for that."""
+    """Raise an error unless each vector is a decision, whose length is a parameter or one whole decision."""
     for vector, length in declared.lengths.items():
         if vector not in declared.decisions:
             raise InputError(f"lengths names '{vector}', which is not one of the decisions")

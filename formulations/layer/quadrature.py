@@ -101,8 +101,13 @@ def formula_for(operation: Operation, functions: Sequence[Function], ends: Seque
         return true_value(operation, [pyo.value(argument) for argument in node.args])
     if _form.get() is _Form.NODE:
         return node
-    written = written_out(operation, functions, ends, first_rule(operation))
+    written = written_out(operation, functions, ends, _usual_rule(operation))
     return marked(written, node)
+
+
+def _usual_rule(operation: Operation) -> Rule:
+    """Return the rule for what other solvers may see, and will not check. It is never the short one."""
+    return Rule(max(first_rule(operation).pieces, 1))
 
 
 def written_out(operation: Operation, functions: Sequence[Function], ends: Sequence[Expr], rule: Rule) -> Expr:
@@ -115,7 +120,9 @@ def written_out(operation: Operation, functions: Sequence[Function], ends: Seque
 def unchecked(operation: Operation, functions: Sequence[Function], ends: Sequence[Expr]) -> Expr:
     """Write out an operation whose functions are no formulas. Nothing can check it later, so its rule is a fine one."""
     is_inner = _form.get() is _Form.WRITTEN_OUT
-    return written_out(operation, functions, ends, first_rule(operation) if is_inner else Rule(_PIECES_WITHOUT_A_CHECK))
+    return written_out(
+        operation, functions, ends, _usual_rule(operation) if is_inner else Rule(_PIECES_WITHOUT_A_CHECK)
+    )
 
 
 def argument_names(function: Any, *defaults: str) -> list[str]:

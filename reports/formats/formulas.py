@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from sympy.core.parameters import distribute
+from sympy.printing.latex import LatexPrinter
 
 from ...calculus.operations import Integral, Integrand, Node, Operation, Stock, children_of, operation_of
 from ...calculus.program import name_of
@@ -156,7 +157,7 @@ class _Writer:
         if len(operation.integrands) == 2:
             outflow += self._body(operation.integrands[1], time) * _LEVEL
         name = f"I_{len(self._curves) + 1}" if self._curves else "I"
-        level = self._curves.setdefault((time, outflow, ends[1], ends[2]), sympy.Function(name))
+        level: Formula = self._curves.setdefault((time, outflow, ends[1], ends[2]), sympy.Function(name))
         return _Integral(level(time), time, ends[0], ends[1]) if operation.held else level(ends[0])
 
     def _body(self, integrand: Integrand, *symbols: Formula) -> Formula:
@@ -203,8 +204,15 @@ def _number(value: float) -> Formula:
     return sympy.Float(f"{value:.12g}")
 
 
+class _Printer(LatexPrinter):
+    """Keeps a sum in the user's order. In a product, symbols come first and integrals last."""
+
+    def _as_ordered_terms(self, formula: Formula, order: Any = None) -> list[Formula]:
+        return list(formula.args)
+
+
 def _latex(formula: Formula) -> str:
-    return sympy.latex(formula, order="none", ln_notation=True)
+    return _Printer({"ln_notation": True}).doprint(formula)
 
 
 def _width(formula: Formula) -> float:

@@ -4,8 +4,8 @@ import re
 import unicodedata
 
 _GREEK = (
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi omega "
-    "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi psi "
+    "omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 _SPELLINGS = {name: name for name in _GREEK.split()} | {"lam": "lambda", "lamda": "lambda", "Lamda": "Lambda"}
 _PARTS = re.compile(r"(?P<stem>[^\W\d_]+)(?P<number>\d*)(?P<rest>(?:_[^\W_]*)*)(?:\[(?P<entry>\d+)\])?")

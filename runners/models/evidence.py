@@ -4,6 +4,7 @@ With the Lagrangian L = f + Σ λ g over the bounds g ≤ 0 that bind, the condi
 parameters. Differentiating them gives a linear system for the derivatives of the decisions and of λ.
 """
 
+import itertools
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -53,6 +54,7 @@ class Evidence:
     notes: list[str]
 
 
+@np.errstate(invalid="ignore")  # a parameter may be empty or infinite
 def find_evidence(model: Sealed, parameter_row: ParameterRows, additions: Additions) -> Evidence:
     """Solve one row, and differentiate the conditions of its optimum. Whole numbers are held."""
     optimum = solve_one(model, parameter_row, additions, prove=False)
@@ -195,7 +197,7 @@ def _limits_of(problem: Any, translate: Translator) -> list[_Limit]:
     for constraint, _ in problem.source.parts.constraints:
         name = " ".join(str(constraint.expr).split())
         sides = [translate(side) for side in constraint.expr.args]
-        for left, right in zip(sides, sides[1:], strict=False):
+        for left, right in itertools.pairwise(sides):
             limits.append(_Limit(name, left - right, constraint.equality))
     return limits
 
@@ -203,7 +205,7 @@ def _limits_of(problem: Any, translate: Translator) -> list[_Limit]:
 def _compare_with_solving_again(
     evidence: Evidence, model: Sealed, row: ParameterRows, additions: Additions, setting: Setting, is_smooth: bool
 ) -> None:
-    """Move each parameter a little both ways. Note what changes abruptly, and fill in the derivatives that are missing."""
+    """Move each parameter a little both ways. Note what changes abruptly, and fill in missing derivatives."""
     names = [name for name, value in setting.parameters.items() if np.isfinite(value)]
     if not names:
         return
@@ -253,7 +255,7 @@ def _abrupt_change(model: Sealed, optimum: Optimum, answer: Answers) -> str:
 
 
 def _results_in(answer: Answers, model: Sealed, names: pd.Index) -> pd.Series:
-    results = {}
+    results: dict[str, float] = {}
     for name, (value,) in answer.values.items():
         is_vector = name in model.declared.lengths
         results |= {f"{name}[{place}]": entry for place, entry in enumerate(value)} if is_vector else {name: value}

@@ -12,7 +12,7 @@ from ...solver.compile.kernel import LOCK
 from .one_row import Setting
 
 _STOPS = {1: 301, 2: 71}
-_REACH = {1: (0.3, 2.5), 2: (0.45, 1.7)}
+_REACH = {1: (0.2, 2.6), 2: (0.45, 1.7)}
 """An axis runs between these multiples of the optimum's distance from its low end."""
 
 

@@ -90,7 +90,8 @@ def _solve_and_look_again(
 def _keep_best_points(batch: Batch, findings: Findings) -> None:
     """Once the time is out, no answer has had all its checks. Those that are feasible are still worth giving."""
     values = feasible_values(batch, findings.solution.x)
-    for instance in np.flatnonzero((findings.escape_codes == 0) & (findings.solution.status != Status.INFEASIBLE)):
+    is_open = (findings.escape_codes == 0) & (findings.solution.status != Status.INFEASIBLE)
+    for instance in np.flatnonzero(is_open).tolist():
         if np.isfinite(values[instance]) and not findings.remarks[instance]:
             findings.settle(instance, findings.solution.x[instance], values[instance])
             findings.remarks[instance] = OUT_OF_TIME

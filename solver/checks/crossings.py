@@ -41,7 +41,7 @@ def _may_cross(truth: Truth, batch: Batch) -> bool:
     """Rule out the usual model, which only divides by variables that keep their sign."""
     if truth.critical.steps:
         return True
-    keeps_sign = ((batch.box.lower >= 0) | (batch.box.upper <= 0)).all(axis=0)
+    keeps_sign: Array = np.all((batch.box.lower >= 0) | (batch.box.upper <= 0), axis=0)
     safe = {id(variable) for variable, is_safe in zip(batch.problem.variables, keeps_sign, strict=True) if is_safe}
     return any(id(leaf) not in safe for leaf in truth.critical.inputs)
 

@@ -32,7 +32,7 @@ _MOST_NESTED_PIECES = 16
 
 @dataclass
 class Rules(Record):
-    """Each instance's rule for each operation: its `pieces` [instance, operation], and its window's four numbers or NaN."""
+    """Each instance's rule for each operation: `pieces` [instance, operation], and a window's four numbers or NaN."""
 
     pieces: Array
     windows: Array

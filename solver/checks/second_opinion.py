@@ -11,6 +11,7 @@ from ..ipopt.runaway import find_escapes, solve_open
 from ..ipopt.solution import Status
 from ..starts.explore import middle
 from .findings import Findings, feasible_values
+from .truth import truth_of
 
 PROVED_INFEASIBLE = "this is proved, since its bounds contradict each other"
 SEEMS_INFEASIBLE = "this is not proved, but Ipopt found none, neither with termlot's scaling nor with the model's own"
@@ -25,6 +26,8 @@ def ask_plain_ipopt(batch: Batch, findings: Findings, users_start: Array | None)
     status = findings.solution.status
     is_proved = (status == Status.INFEASIBLE) & unreachable(batch, ())
     is_asked = (status != Status.SOLVED) | (users_start is not None and len(batch) <= _FEW)
+    if users_start is None and truth_of(batch).has_kinks:
+        is_asked &= status != Status.FAILED  # Ipopt would only circle the kink, which the direct search settles
     for instance in np.flatnonzero(is_asked & ~is_proved & (findings.escape_codes == 0)).tolist():
         if is_late() or batch.problem.options.has_stopped:
             break

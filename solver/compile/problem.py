@@ -194,7 +194,7 @@ class Problem:
         source = self.source
         assert source is not None
         if (shapes, tails) not in source.forms:
-            same = {"outputs": source.outputs, "measures": source.measures, "parts": source.parts}
+            same: dict[str, Any] = {"outputs": source.outputs, "measures": source.measures, "parts": source.parts}
             form = Problem(source.model, **same, options=self.options, shapes=shapes, tails=tails)
             form.source = source
             source.forms[shapes, tails] = form
@@ -261,7 +261,7 @@ class Batch:
         return Batch(self.problem, *(table.T.take(positions, axis=-1).T for table in (*tables, self.given)))
 
     def under(self, shapes: tuple[RuleShape, ...], windows: Array, tails: bool = True) -> "Batch":
-        """Return these instances, which have the first rules, with other rules and their `windows` [instance, number]."""
+        """Return these instances with other rules than the first, and their `windows` [instance, number]."""
         if not shapes and tails:
             return self
         plain = self.problem.batch_of(self.given)

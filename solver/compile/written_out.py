@@ -1,4 +1,4 @@
-"""What CasADi has no instruction for, in those that it has: the vectors of a fixed rule, and the normal distribution."""
+"""The vectors of a fixed rule, and the normal distribution, written out in CasADi's instructions."""
 
 import casadi
 import numpy as np

@@ -1,4 +1,4 @@
-"""Ipopt as anyone would call it: one instance, from a given start, in the model's own scales and Ipopt's own options."""
+"""Ipopt as anyone would call it: one instance, from a given start, with the model's scales and Ipopt's options."""
 
 from typing import Any, NamedTuple
 

@@ -77,7 +77,8 @@ def test_links_lead_somewhere():
 
 
 def test_docstrings():
-    names = [f"termlot.{part}" for part in ("data", "forecasting", "formulations", "solver", "runners", "reports")]
+    parts = ("api", "calculus", "data", "forecasting", "formulations", "solver", "runners", "reports")
+    names = [f"termlot.{part}" for part in parts]
     found = [
         m.name for name in names for m in pkgutil.walk_packages(importlib.import_module(name).__path__, name + ".")
     ]

@@ -43,7 +43,8 @@ def test_the_order_before_a_holiday_covers_it(date, country, days):
     assert line(item, date, country=country)["order_now"] >= line(item, date)["order_now"] + 10 * (days - 2)
     as_ever = line(item | {"delivers_on_holidays": "yes"}, date, country=country)
     assert as_ever["next_order_date"] == line(item, date)["next_order_date"]
-    assert abs(as_ever["order_now"] - line(item, date)["order_now"]) <= 2  # the forecast looks at past holidays too
+    # The same sales are covered. The safety may differ, since the forecast's past errors then allow for holidays.
+    assert as_ever["reason"].split(", plus")[0] == line(item, date)["reason"].split(", plus")[0]
 
 
 def test_nothing_arrives_on_a_holiday_or_while_the_shop_is_shut():
