@@ -234,11 +234,19 @@ def _compare_with_solving_again(
         if not slopes:
             continue
         noise = 1e-6 * here.abs() / steps[place]
-        if ((slopes[0] - slopes[-1]).abs() > _DISAGREE * (slopes[0].abs() + slopes[-1].abs()) + noise).any():
+        exact = evidence.derivatives.loc[name]
+        if _disagree(slopes[0], slopes[-1], noise):
             evidence.notes.append(
                 f"a bound starts or ceases to bind at this {name}, so its derivatives hold on one side"
             )
-        evidence.derivatives.loc[name] = evidence.derivatives.loc[name].fillna(sum(slopes) / len(slopes))
+        elif _disagree(exact, slopes[0], noise):
+            evidence.notes.append(f"the formulas are not smooth at this {name}; its derivatives are from solving again")
+            exact = exact * np.nan
+        evidence.derivatives.loc[name] = exact.fillna(sum(slopes) / len(slopes))
+
+
+def _disagree(one: pd.Series, other: pd.Series, noise: pd.Series) -> bool:
+    return bool(((one - other).abs() > _DISAGREE * (one.abs() + other.abs()) + noise).any())
 
 
 def _abrupt_change(model: Sealed, optimum: Optimum, answer: Answers) -> str:

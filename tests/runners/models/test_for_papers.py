@@ -201,3 +201,10 @@ def test_tables_formulas_and_figures_compile(cli):
     Path("paper.tex").write_text(rf"\documentclass{{article}}{packages}\begin{{document}}{body}\end{{document}}")
     ended = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"], capture_output=True)
     assert ended.returncode == 0, ended.stdout[-2000:]
+
+
+def test_a_derivative_that_rounding_spoils_comes_from_solving_again():
+    model, parameters = Model.bundled("epq"), {"K": 8, "h": 0.225, "D": 1300, "P": 1700, "c": 1}
+    evidence = model.explain(**parameters)
+    slope = (model.solve(**parameters, theta=1e-4).cost - evidence.optimum.cost) / 1e-4
+    assert evidence.derivatives.loc["theta", "cost"] == approx(slope, rel=0.01)
