@@ -10,6 +10,7 @@ from .version import __version__ as __version__
 __path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
 
 if TYPE_CHECKING:
+    from .api.ahead import ahead
     from .api.model import Model
     from .api.order import order
     from .api.plan import plan
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from .forecasting.decay import DecayFit, fit_decay
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
+    from .runners.ahead.tables import Ahead
     from .runners.forecast import Forecast, forecast
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
     from .runners.morning.replay import Replay, replay
@@ -42,6 +44,8 @@ _HOMES = {
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
     "runners.planning.pyomo_models": ["build_model", "joint_model"],
     "runners.forecast": ["Forecast", "forecast"],
+    "api.ahead": ["ahead"],
+    "runners.ahead.tables": ["Ahead"],
     "api.order": ["order"],
     "api.plan": ["plan"],
     "runners.morning.tables": ["Order"],
@@ -55,6 +59,7 @@ _HOMES = {
     "runners.studies.sweeps": ["sweep"],
 }
 __all__ = [
+    "Ahead",
     "Budget",
     "Capacity",
     "Case",
@@ -75,6 +80,7 @@ __all__ = [
     "SolverError",
     "TermlotError",
     "TermlotWarning",
+    "ahead",
     "build_model",
     "cases",
     "compare",

@@ -125,6 +125,30 @@ def order(
 
 @app.command()
 @spread_groups
+def ahead(
+    items: Items = None,
+    date: Annotated[str | None, flag("--date", "DATE", "The first day, such as 2027-01-04. By default today.")] = None,
+    *,
+    morning_options: MorningOptions,
+    output: Charts = None,
+    item_options: ItemOptions,
+    limit_options: LimitOptions,
+    file_options: FileOptions,
+    worker_options: WorkerOptions,
+) -> None:
+    """Plan the orders and payments of the weeks ahead, within the cash.
+
+    It takes the options of order. The exit code is 1 if the credit line cannot be kept.
+    """
+    _load_solver()
+    from .commands import ahead as command
+
+    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
+    raise typer.Exit(command.run(job, date, morning_options))
+
+
+@app.command()
+@spread_groups
 def replay(
     items: Items = None,
     *,

@@ -103,7 +103,7 @@ class LimitOptions:
 
 @dataclass(frozen=True)
 class MorningOptions:
-    """The options of `termlot order` alone. Each has the name of a field of `Routine`."""
+    """The options of `termlot order` and `termlot ahead`. Each has the name of a field of `Routine`."""
 
     supplier: SupplierName = None
     stock: Annotated[str | None, flag("--stock", "FILE", "Batches: item, quantity, expires_on.")] = None
@@ -112,6 +112,13 @@ class MorningOptions:
     )
     plan: KeptPlanFile = None
     spend: Spend = None
+    cash: Annotated[str | None, flag("--cash", "X", "Today's opening balance; 0 by default.")] = None
+    credit_line: Annotated[str | None, flag("--credit-line", "X", "How far below 0 the balance may go.")] = None
+    payments: Annotated[
+        str | None, flag("--payments", "FILE", "Rent, wages, unpaid invoices: date, amount, every.")
+    ] = None
+    weeks: Annotated[int | None, flag("--weeks", "N", "How far ahead the cash is planned; 10 by default.")] = None
+    seconds: Annotated[float | None, flag("--seconds", "N", "The time for that search; 60 by default.")] = None
     send: Annotated[str | None, flag("--send", "FOLDER", "Write a workbook and a page for each supplier there.")] = None
     buyer: Annotated[str | None, flag("--buyer", "NAME", "Your name, for those files.")] = None
     address: Annotated[str | None, flag("--address", "TEXT", "Where to deliver, for those files.")] = None

@@ -11,6 +11,7 @@ from ...errors import InputError
 EXAMPLES = {
     "shop": "A shop with three suppliers: termlot plan shop.csv --sales shop-sales.csv",
     "shop-sales": "Its sales records, which come with it",
+    "shop-payments": "Its rent, wages and unpaid invoices, for termlot ahead --payments; they come with it too",
     "seasons": "That shop over two years: termlot forecast seasons.csv --sales seasons-sales.csv --country DE",
     "seasons-sales": "Its sales records, which come with it",
     "seasons-events": "Its promotions, for --events, which come with it too",

@@ -4,13 +4,16 @@ from ...data.assortment import drop_warning_of_offers
 from ...data.files.settings import ORDER_OPTIONS, Routine
 from ...reports.content.order.result import order_result
 from ...reports.content.order.sending import check_folder, send_orders
+from ...reports.result import Result
+from ...runners.ahead.order import order_within_cash
 from ...runners.kept.running import Running
-from ...runners.morning.order import day_to_order, order_catalogue
+from ...runners.morning.order import day_to_order
+from ...runners.morning.tables import Order
 from ...solver.loading import require_cyipopt
 from ..options import ItemJob, MorningOptions
 from ..output import tell, working
 from ..process import say
-from ..reading import read_inputs
+from ..reading import Inputs, read_inputs
 
 
 def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
@@ -21,13 +24,22 @@ def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
     routine = inputs.settings.routine
     if routine.plan is None:
         require_cyipopt(lean=True)  # which is quicker before Pyomo is imported; a kept plan seldom needs either
-    check_folder(routine.send)
-    drop_warning_of_offers(inputs.items)
+    prepare(inputs)
     with working(inputs.items.notices) as progress:
         running = Running(routine.workers, routine.scheduler, progress)
-        order = order_catalogue(inputs.items, day, inputs.settings, inputs.limits, running)
-    sent = send_orders(order, routine)
-    exit_code = inputs.finish(order_result(order))
+        order = order_within_cash(inputs.items, day, inputs.settings, inputs.limits, running)
+    return finish_and_send(inputs, order_result(order), order)
+
+
+def prepare(inputs: Inputs) -> None:
+    check_folder(inputs.settings.routine.send)
+    drop_warning_of_offers(inputs.items)
+
+
+def finish_and_send(inputs: Inputs, result: Result, order: Order) -> int:
+    """Write today's files for the suppliers, if they are asked for, and deliver the result."""
+    sent = send_orders(order, inputs.settings.routine)
+    exit_code = inputs.finish(result)
     tell(sent.notices)
     for path in sent.paths:
         say(f"Wrote {path}")

@@ -37,6 +37,7 @@ _PATH_KEYS = (
     "forecast",
     "stock",
     "open_orders",
+    "payments",
     "plan",
     "limits",
     "send",
@@ -54,7 +55,7 @@ _TEXT_KEYS = (
     "currency",
     "scheduler",
 )
-_AMOUNT_KEYS = ("spend", "budget", "capacity", "max_orders", "workers")
+_AMOUNT_KEYS = ("spend", "cash", "credit_line", "weeks", "seconds", "budget", "capacity", "max_orders", "workers")
 _WORD_LIST_KEYS = ("ignore", "sales_count", "sales_skip")
 _LIST_KEYS = (*_WORD_LIST_KEYS, "output")
 _VERSION_1_KEYS = {*_TABLE_KEYS, "suppliers", "decay", "sales", "sheet", "encoding", "decimal", "dates", "ignore"}
@@ -72,6 +73,11 @@ class Routine:
     plan: Any = None
     supplier: str | None = None
     spend: float | str | None = None
+    cash: float | str | None = None
+    credit_line: float | str | None = None
+    payments: Source = None
+    weeks: float | str | None = None
+    seconds: float | str | None = None
     budget: float | str | None = None
     capacity: float | str | None = None
     max_orders: float | str | None = None
@@ -87,7 +93,7 @@ class Routine:
     @property
     def has_dates(self) -> bool:
         """Say whether it names a table that may hold dates."""
-        return self.stock is not None or self.open_orders is not None
+        return self.stock is not None or self.open_orders is not None or self.payments is not None
 
     def over(self, saved: "Routine") -> "Routine":
         """Return this routine, and the saved one where this says nothing."""
@@ -148,6 +154,7 @@ class Settings:
             self.forecast,
             routine.stock,
             routine.open_orders,
+            routine.payments,
             routine.limits,
         ]
 
@@ -186,6 +193,8 @@ class Settings:
 
 ORDER_OPTIONS = tuple(option.name for option in fields(Routine))
 """`termlot order` inherits all of a saved routine."""
+AHEAD_OPTIONS = tuple(name for name in ORDER_OPTIONS if name not in ("output", "send"))
+"""`termlot ahead` leaves the morning's files alone."""
 
 
 def _by_our_names(values: Mapping[str, _Value] | None, flag: str) -> dict[str, _Value]:

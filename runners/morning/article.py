@@ -9,7 +9,7 @@ from ...data.suppliers import Supplier
 from ...forecasting.outlook import Outlook
 from ..days.item import DayItem
 
-_SAFETY_POWER = 0.75
+SAFETY_POWER = 0.75
 """Safety grows with the root of the days, and with a day's sales to this power, since their level itself may be off."""
 
 
@@ -72,4 +72,4 @@ class Article:
         # One unit more on both sides keeps the ratio of a slow mover, or of a day without sales, within bounds.
         more_sales = (sales + 1) / (planned_sales + 1)
         from_more_days = min(max(days / planned_days, min(more_sales, 1)), max(more_sales, 1))
-        return planned_safety * math.sqrt(from_more_days) * (more_sales / from_more_days) ** _SAFETY_POWER
+        return planned_safety * math.sqrt(from_more_days) * (more_sales / from_more_days) ** SAFETY_POWER

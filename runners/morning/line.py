@@ -27,7 +27,8 @@ class Line:
     """What is ordered of one article. `cover` is what an order today would cover, and `reasons` say why.
 
     `next_order` is the next day on which the plan orders, and `is_due` says that today is one on a calendar.
-    `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money.
+    `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money. A `way` to pay
+    takes the place of the plan's.
     """
 
     shelf: Shelf
@@ -39,6 +40,7 @@ class Line:
     is_extra: bool = False
     was_cut: bool = False
     left_out: float = 0.0
+    way: Way | None = None
 
     @property
     def article(self) -> Article:
@@ -60,7 +62,7 @@ class Line:
         item = self.article.item
         if self.quantity < item.rules.credit_from:
             return ON_DELIVERY
-        return self.article.decision.way_in(item.cells.terms)
+        return self.way or self.article.decision.way_in(item.cells.terms)
 
     def order(self, wanted: float) -> None:
         """Order a quantity, as far as the caps allow."""

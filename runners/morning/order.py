@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...data.files.tables.stock import read_stock
 from ...data.messages import Notice, first_few, quoted
 from ...data.spelling.dates import read_day
 from ...data.spelling.numbers import parse_number
+from ...data.stock import Stock
 from ...data.suppliers import find_supplier
 from ...errors import InputError
 from ..kept.matching import tell_of_age
@@ -63,10 +65,26 @@ def open_shop(
     return Shop(items, kept, limits, running, only)
 
 
-def order_catalogue(
-    items: Catalogue, today: int, settings: Settings, limits: Sequence[SharedLimit], running: Running
-) -> Order:
-    """Decide a morning for items that have been read. What there is to tell is added to their notices."""
+@dataclass(frozen=True)
+class Today:
+    """A decided `morning`, of which some `rows` were asked for. `statuses` are those of the articles' plans."""
+
+    items: Catalogue
+    day: int
+    stocks: list[Stock]
+    morning: Morning
+    statuses: dict[int, str]
+    rows: list[int]
+    spend: float | None
+
+    def order(self) -> Order:
+        return OrderTables(self.items, self.day, self.stocks, self.morning, self.statuses).order(self.rows)
+
+
+def decide_today(
+    items: Catalogue, today: int, settings: Settings, limits: Sequence[SharedLimit], running: Running, needs_all: bool
+) -> Today:
+    """Decide a morning for items that have been read. If it `needs_all`, even for one supplier all are decided."""
     routine = settings.routine
     spend = read_spend(routine.spend)
     stocks = read_stock(items, settings)
@@ -75,14 +93,14 @@ def order_catalogue(
     only = None
     if routine.supplier is not None:
         rows = find_supplier(items, routine.supplier)[1].tolist()
-        if not limits and spend is None and not _has_rivals(items, rows):
+        if not (needs_all or limits or spend is not None or _has_rivals(items, rows)):
             only = rows  # nothing ties them to the others
 
     shop = open_shop(items, settings, limits, running, today, only)
     assortment = shop.assortment(today)
     morning = decide_morning(assortment, stocks, spend)
     _warn_of_short_forecasts(items, morning)
-    return OrderTables(items, today, stocks, morning, assortment.statuses).order(rows)
+    return Today(items, today, stocks, morning, assortment.statuses, rows, spend)
 
 
 def _has_rivals(items: Catalogue, rows: list[int]) -> bool:

@@ -8,7 +8,7 @@ from ...calculus.operations import Integral
 from ..clock import is_late
 from ..compile.problem import Batch
 from ..ipopt.solution import Status
-from ..starts.explore import middle
+from ..starts.explore import middle, whole_range
 from .crossings import cross_kinks_and_poles
 from .findings import Findings, Solve, feasible_values
 from .quadrature import RIGHT, Rules, Verdict, batches_under, check_rules
@@ -38,7 +38,8 @@ def solve_checked(batch: Batch, solve: Solve, users_start: Array | None = None) 
             positions = waiting[places]
             start = None if users_start is None else users_start[positions]
             found = _solve_and_look_again(part, solve, positions, start, is_refined=round_number > 0)
-            verdict = check_rules(part, rules.take(positions), found.solution.x, found.optimal, found.escape_codes > 0)
+            x, turns_back = _turning_points(part, found)
+            verdict = check_rules(part, rules.take(positions), x, found.optimal | turns_back, found.escape_codes > 0)
             _take_true_values(part, found, verdict)
             rules.put(positions, verdict.rules)
             parts.append((places, found))
@@ -70,6 +71,25 @@ def _starting_rules(batch: Batch) -> Rules:
         return rules
     nobody = np.zeros(len(batch), dtype=bool)
     return check_rules(batch, rules, middle(*batch.box), nobody, nobody).rules
+
+
+def _turning_points(batch: Batch, findings: Findings) -> tuple[Array, Array]:
+    """Return the points at which to check the rules, and mark the escapes on whose way the true objective rises.
+
+    Far out, no rule sees a narrow peak, so such an escape is checked where it first rises.
+    """
+    x = findings.solution.x.copy()
+    turns_back = np.zeros(len(batch), dtype=bool)
+    for instance in np.flatnonzero((findings.escape_codes > 0) & (findings.remarks == "")).tolist():
+        variable, is_downwards = divmod(int(findings.escape_codes[instance]) - 1, 2)
+        lower, upper = (side[[instance], variable] for side in batch.box)
+        stops = np.unique(whole_range(lower, upper))[:: -1 if is_downwards else 1]
+        points = np.where(np.arange(x.shape[1]) == variable, stops[:, None], x[instance])
+        value, rounding, doubt = truth_of(batch).at(batch.take(np.full(len(stops), instance)), points).objective
+        rises = np.diff(value) > 10 * (rounding + doubt)[1:] + RIGHT * np.abs(value[1:])
+        if rises.any():
+            x[instance], turns_back[instance] = points[rises.argmax() + 1], True
+    return x, turns_back
 
 
 def _solve_and_look_again(

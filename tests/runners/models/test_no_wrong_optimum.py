@@ -113,3 +113,10 @@ def test_a_row_that_runs_out_of_time_is_not_optimal():
 def test_generated_models(seed):
     table = literature.judged(seed, rows=1)
     assert not table["is_wrong"].any() and (table["status"] == "optimal").all()
+
+
+def test_a_narrow_density_under_an_open_end_is_no_escape():
+    def cost(m):
+        return 5 * integral(lambda x: (m.Q - x) * density(pyo.log(x / 8), 0, 0.005) / x, 0, m.Q) - 2 * m.Q
+
+    assert only(cost, [], {"Q": (0, None)}).solve().Q == approx(stats.lognorm(0.005, scale=8).ppf(0.4), rel=1e-6)

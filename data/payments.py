@@ -1,0 +1,42 @@
+"""Money that goes out or comes in apart from the goods: rent, wages, invoices that are still unpaid."""
+
+import calendar
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .calendar import LAST_DAY, date_of
+
+
+class Interval(NamedTuple):
+    """The time between two payments: so many `days`, or so many `months`."""
+
+    days: int = 0
+    months: int = 0
+
+
+class Payment(NamedTuple):
+    """An `amount` that goes out on a `day`, or comes in if it is negative. It may repeat, `until` a last day."""
+
+    day: int
+    amount: float
+    every: Interval | None = None
+    until: int = LAST_DAY
+    purpose: str = ""
+
+    def days(self, start: int, end: int) -> Iterator[int]:
+        """Yield the days on which it is due, from `start` until the eve of `end`."""
+        for count in itertools.count() if self.every else [0]:
+            day = self._repeated(count)
+            if day >= end or day > self.until:
+                return
+            if day >= start:
+                yield day
+
+    def _repeated(self, count: int) -> int:
+        """Return the day of a repeat. In a month that is too short, it is the last."""
+        every = self.every or Interval()
+        first = date_of(self.day)
+        year, month = divmod(12 * first.year + first.month - 1 + count * every.months, 12)
+        last_of_month = calendar.monthrange(year, month + 1)[1]
+        return first.replace(year, month + 1, min(first.day, last_of_month)).toordinal() + count * every.days

@@ -1,0 +1,94 @@
+"""The one account: its balance on each day, the credit line, and a reserve against slow sales."""
+
+import collections
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+
+from ..layer.pyomo_types import Expr
+from .linear import Terms, times, total
+from .problem import DatedProblem
+
+_WORST_MISS = 50.0
+_DAILY_MISS = 1.0
+"""What a unit of money beyond the line weighs: on the worst day, and on each day."""
+_RESERVE_PRICE = 0.03
+"""What a unit of the reserve weighs in each week. That is more than a usual discount, and less than a margin."""
+_GUARDED_DAYS = 14
+"""For so long after the reported days, a balance beyond the line still weighs as the reserve does."""
+
+
+class Money(NamedTuple):
+    """What the account is `worth` in the end, with all that is owed; and the weights of the line and of the reserve."""
+
+    worth: Expr
+    missed: Terms
+    reserve_used: Terms
+
+
+def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
+    account = problem.account
+    day_count = problem.day_count
+    m.days = pyo.RangeSet(0, day_count - 1)
+    m.savings = pyo.Var(m.days, within=pyo.NonNegativeReals)
+    m.overdraft = pyo.Var(m.days, within=pyo.NonNegativeReals)
+    m.balance = pyo.Expression(m.days, rule=lambda m, day: m.savings[day] - m.overdraft[day])
+    m.banking = pyo.ConstraintList()
+
+    all_sold: dict[int, float] = collections.defaultdict(float)
+    gone = collections.defaultdict(list, {day: list(terms) for day, terms in due.items()})
+    for goods in problem.goods:
+        for day in np.flatnonzero(goods.demand * goods.price).tolist():
+            all_sold[day + goods.credit_days] += goods.price * goods.demand[day]
+            gone[day + goods.credit_days].append((goods.price, m.lost[goods.name, day]))
+
+    before = account.cash * (1 + (account.earned if account.cash > 0 else account.charged))
+    for day in m.days:
+        m.banking.add(m.balance[day] == before + total(times(-1, gone[day]), all_sold[day] - account.payments[day]))
+        before = (1 + account.earned) * m.savings[day] - (1 + account.charged) * m.overdraft[day]
+    if account.earned > account.charged:
+        _keep_from_borrowing_to_save(m, problem, sum(all_sold.values()))
+
+    # Where business goes on, money that is due later is still worth its interest.
+    rate = account.charged if day_count > problem.reported_days else 0.0
+    later = {day: (1 + rate) ** (day_count - 1 - day) for day in {*gone, *all_sold} if day >= day_count}
+    owed = [term for day, factor in sorted(later.items()) for term in times(-factor, gone[day])]
+    worth = m.balance[day_count - 1] + total(owed, sum(factor * all_sold[day] for day, factor in later.items()))
+    return Money(worth, *_add_credit_line(m, problem))
+
+
+def _keep_from_borrowing_to_save(m: Expr, problem: DatedProblem, takings: float) -> None:
+    account = problem.account
+    offers = [(goods, offer) for goods in problem.goods for offer in goods.offers]
+    bought = sum(
+        goods.value_of(each, each.bands[-1].most) + problem.suppliers[goods.supplier].charge for goods, each in offers
+    )
+    most = (abs(account.cash) + np.abs(account.payments).sum() + takings) * (1 + account.earned) ** problem.day_count
+    m.in_credit = pyo.Var(m.days, within=pyo.Binary)
+    for day in m.days:
+        m.banking.add(m.savings[day] <= most * m.in_credit[day])
+        m.banking.add(m.overdraft[day] <= (most + 2 * bought) * (1 - m.in_credit[day]))
+
+
+def _add_credit_line(m: Expr, problem: DatedProblem) -> tuple[Terms, Terms]:
+    """The line and the reserve are variables that their bounds hold, so that a solver can try others."""
+    line = problem.account.credit_line
+    if math.isinf(line):
+        return [], []
+    guarded = range(min(problem.reported_days + _GUARDED_DAYS, problem.day_count))
+    m.credit_line = pyo.Var(bounds=(line, line))
+    m.reserve = pyo.Var(guarded, bounds=(0, 0))
+    m.reserve_used = pyo.Var(range(guarded[-1] // 7 + 1), within=pyo.NonNegativeReals)
+    m.missed = pyo.Var(range(problem.reported_days), within=pyo.NonNegativeReals)
+    m.most_missed = pyo.Var(within=pyo.NonNegativeReals)
+    for day in guarded:
+        room = m.balance[day] + m.credit_line
+        if day < problem.reported_days:
+            room += m.missed[day]
+            m.banking.add(room >= 0)
+            m.banking.add(m.missed[day] <= m.most_missed)
+        m.banking.add(room + m.reserve_used[day // 7] >= m.reserve[day])
+    missed = [(_WORST_MISS, m.most_missed), *((_DAILY_MISS, each) for each in m.missed.values())]
+    return missed, [(_RESERVE_PRICE, each) for each in m.reserve_used.values()]

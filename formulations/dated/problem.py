@@ -1,0 +1,150 @@
+"""What the dated plan is given. Days count from 0, which is today; quantities are units, and rates are for a day."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...arrays import Array
+
+
+class InvoiceKey(NamedTuple):
+    """One invoice of a delivery. A delivery has several only where its lines have different terms."""
+
+    supplier: str
+    day: int
+    number: int
+
+
+class DatedWay(NamedTuple):
+    """A payment case of one invoice: pairs of a day and the share that is then due, and the `discount`."""
+
+    instalments: tuple[tuple[int, float], ...]
+    discount: float
+
+    @property
+    def last_day(self) -> int:
+        return self.instalments[-1][0]
+
+
+class Band(NamedTuple):
+    """An order of `fewest` to `most` packs costs price · units + surcharge, on one `invoice`."""
+
+    fewest: int
+    most: int
+    price: float
+    surcharge: float
+    invoice: InvoiceKey
+
+
+class Offer(NamedTuple):
+    """A delivery in which an item could come, on some `day`."""
+
+    day: int
+    order_day: int
+    bands: tuple[Band, ...]
+
+    def band_of(self, packs: float) -> Band:
+        """Return the band that an order falls in, or the nearest."""
+        return next((band for band in reversed(self.bands) if band.fewest <= packs + 1e-6), self.bands[0])
+
+
+class Lot(NamedTuple):
+    """Units in stock or on order, which are on sale from their `arrival` until their `last_day`."""
+
+    arrival: int
+    last_day: int
+    units: float
+
+
+@dataclass(frozen=True)
+class Goods:
+    """One item from one `supplier`. Without a `price` it has no takings, and must meet its demand.
+
+    | Field | Meaning |
+    |---|---|
+    | `demand`, `safety` | For each day: the expected sales, and the stock that should be left after them |
+    | `safety_price` | What a unit of safety protects in one cycle |
+    | `target_price` | What is paid to serve one more unit for the sake of a fill rate. It steers, but is no cost |
+    | `loss_at` | The share that decays over each day of age; empty without decay |
+    | `tracked_days` | For so long, each delivery has sales variables of its own |
+    | `is_by_day` | Whether it has them for each day, which is exact under decay too, or only for each period |
+    """
+
+    name: str
+    supplier: str
+    demand: Array
+    safety: Array
+    price: float
+    credit_days: int
+    unit_cost: float
+    order_cost: float
+    holding_cost: float
+    lost_sale_cost: float
+    salvage_value: float
+    safety_price: float
+    target_price: float
+    pack: float
+    life: int
+    loss_at: Array
+    max_stock: float
+    tracked_days: int
+    is_by_day: bool
+    stock: list[Lot]
+    offers: list[Offer]
+
+    def value_of(self, offer: Offer, packs: float) -> float:
+        """Return the value of an order at list prices."""
+        band = offer.band_of(packs)
+        return band.price * self.pack * packs + band.surcharge if packs else 0.0
+
+
+class Deliverer(NamedTuple):
+    """A supplier's rules for one delivery. Its `charge` is paid with that delivery's first invoice."""
+
+    charge: float
+    least_value: float
+
+
+@dataclass(frozen=True)
+class Account:
+    """The opening `cash`, the other `payments` of each day, and a day's interest. `credit_line` may be infinite."""
+
+    cash: float
+    credit_line: float
+    payments: Array
+    earned: float
+    charged: float
+
+
+class Cap(NamedTuple):
+    """A limit on the "value" ordered in a day, the "space" taken, or the "orders" in a day on average.
+
+    `weights` are by the name of each item that counts.
+    """
+
+    measure: str
+    amount: float
+    weights: dict[str, float]
+
+
+@dataclass(frozen=True)
+class DatedProblem:
+    """All of it. Only the `reported_days` are shown; where sales go on, some more are planned."""
+
+    reported_days: int
+    goods: list[Goods]
+    suppliers: dict[str, Deliverer]
+    invoices: dict[InvoiceKey, tuple[DatedWay, ...]]
+    account: Account
+    caps: list[Cap]
+    spend: float | None
+
+    @property
+    def day_count(self) -> int:
+        return len(self.account.payments)
+
+    @property
+    def margin(self) -> float:
+        """The margin on all demand of the reported days. Without any, it is the cost of the goods."""
+        units = [(each, float(each.demand[: self.reported_days].sum())) for each in self.goods]
+        margin = sum(max(each.price - each.unit_cost, 0.0) * sold for each, sold in units)
+        return margin or sum(each.unit_cost * sold for each, sold in units) or 1.0
