@@ -23,13 +23,16 @@ dependencies:
   - pip
   - pyomo>=6.8
   - python-calamine>=0.4
+  - python-multipart>=0.0.18
   - rich>=13.7
   - scikit-learn>=1.5
   - scipy>=1.13
+  - starlette>=0.46
   - sympy>=1.13
   - threadpoolctl>=3.1
   - tomli-w>=1.0
   - typer>=0.20
+  - uvicorn>=0.30
   - xlsxwriter>=3.2
   # For clusters
   - distributed>=2024.8

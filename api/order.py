@@ -7,7 +7,7 @@ from ..data.assortment import drop_warning_of_offers
 from ..data.files.settings import ORDER_OPTIONS, Routine, is_file
 from ..errors import TermlotWarning
 from ..reports.content.order.sending import check_folder, send_orders
-from ..runners.ahead.order import order_within_cash
+from ..runners.ahead.order import decide_within_cash
 from ..runners.kept.running import Running
 from ..runners.morning.order import day_to_order
 from ..runners.morning.tables import Order
@@ -73,7 +73,9 @@ def order(
     routine = job.settings.routine
     check_folder(routine.send)
     drop_warning_of_offers(job.items)
-    made = order_within_cash(job.items, today, job.settings, job.limits, Running(routine.workers, routine.scheduler))
+    made = decide_within_cash(
+        job.items, today, job.settings, job.limits, Running(routine.workers, routine.scheduler)
+    ).order()
     notices = send_orders(made, routine).notices
     job.save_settings()
     for text in [*made.warnings, *(notice.text for notice in notices if notice.warning)]:

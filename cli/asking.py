@@ -9,7 +9,7 @@ from ..data.checking.checks import parse_setting
 from ..data.columns import COLUMNS
 from ..data.files.headers.matching import find_header, units_for
 from ..data.files.settings import Settings
-from ..data.files.tables.missing import MissingColumnsError, Need
+from ..data.files.tables.missing import HOW_TO_ESTIMATE, MissingColumnsError, Need
 from ..data.files.tables.sales.statuses import UnknownStatusError
 from ..data.messages import count, first_few, for_shell, option, quoted
 from ..data.spelling.flags import yes_or_no
@@ -18,14 +18,6 @@ from ..errors import InputError
 from ..reports.text import printable
 from .process import say
 
-_HOW_TO_ESTIMATE = {
-    "demand": "The units sold or used in a period.",
-    "unit_cost": "What you pay the supplier for one unit; not the price that you sell at.",
-    "order_cost": "What one more order of an item costs, whatever its size: the delivery charge, plus the time to "
-    "order, receive and pay, times the hourly wage.",
-    "holding_rate": "What keeping stock costs a year, as a percentage of its value: last year's storage, insurance and "
-    "shrinkage, divided by the average stock value. Leave out interest if you give cost_of_money.",
-}
 _PLACEHOLDERS = {"demand": "UNITS", "unit_cost": "AMOUNT", "order_cost": "AMOUNT", "holding_rate": "PERCENT%"}
 _FROM_A_COLUMN = ("demand", "unit_cost")
 """These differ from item to item, so one value for all rows would not do."""
@@ -43,8 +35,8 @@ def with_command(error: MissingColumnsError) -> InputError:
     lines = [str(error)]
     command = ["termlot", *map(for_shell, sys.argv[1:])]
     for need in error.needs:
-        if need.name in _HOW_TO_ESTIMATE:
-            hint = f"{need.name}: {_HOW_TO_ESTIMATE[need.name]}"
+        if need.name in HOW_TO_ESTIMATE:
+            hint = f"{need.name}: {HOW_TO_ESTIMATE[need.name]}"
             lines.append(textwrap.fill(hint, _LINE_WIDTH, subsequent_indent="  "))
         command += _options_for(need, error.unread)
     lines.append("Put your own in place of the capitals, and run:")
@@ -132,7 +124,7 @@ def _as_options(answer: Settings) -> list[str]:
 def _ask_for_column(name: str, error: MissingColumnsError) -> Settings:
     """Ask until the answer is the header of an unread column, or a valid value for all rows."""
     column = COLUMNS[name]
-    meaning = _HOW_TO_ESTIMATE.get(name, column.meaning)
+    meaning = HOW_TO_ESTIMATE.get(name, column.meaning)
     say("\n" + textwrap.fill(f"{name}: {meaning}", _LINE_WIDTH))
     expects_header = name in _FROM_A_COLUMN and bool(error.unread)
     if expects_header:

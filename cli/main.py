@@ -64,8 +64,24 @@ def termlot(
 ) -> None:
     """How much to order, how often and when to pay, for stock that spoils and suppliers that give credit.
 
-    To try it: termlot example shop && termlot plan shop.csv --sales shop-sales.csv
+    To try it: termlot app my-shop --example shop
     """
+
+
+@app.command("app")
+@spread_groups
+def web_page(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where the shop is kept. It is made if need be.")],
+    port: Annotated[int | None, flag("--port", "N", "By default the first free one from 8040.")] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the address.")] = False,
+    example: Annotated[str | None, flag("--example", "shop", "Fill a new folder with a made-up shop.")] = None,
+    export: Annotated[Path | None, flag("--export", "DIR", "Write plain tables and a backup there, and end.")] = None,
+    date: Annotated[str | None, flag("--date", "DATE", "Act as if it were this day.")] = None,
+) -> None:
+    """Open your shop in the browser, on this computer."""
+    from .commands import web_page as command
+
+    raise typer.Exit(command.run(folder, port, not no_browser, example, export, date))
 
 
 @app.command()

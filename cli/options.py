@@ -61,6 +61,9 @@ class ItemOptions:
         str | None, flag("--suppliers", "FILE", "A table joined on 'supplier' that fills empty cells.")
     ] = None
     decay: Annotated[str | None, flag("--decay", "FILE", "A table from fit-decay, joined on 'item'.")] = None
+    changes: Annotated[
+        str | None, flag("--changes", "FILE", "Rows of item,supplier,column,value that replace cells.")
+    ] = None
     sales: Annotated[
         list[str] | None, flag("--sales", "FILE", "Dated sales records, in place of demand and demand_sd. Repeatable.")
     ] = None

@@ -102,6 +102,7 @@ def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Set
         ignore=tuple(item_options.ignore or ()),
         suppliers=item_options.suppliers,
         decay=item_options.decay,
+        changes=item_options.changes,
         sales=item_options.sales or None,
         sales_sheet=item_options.sales_sheet,
         sales_count=tuple(item_options.sales_count or ()),

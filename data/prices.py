@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .catalogue import Breaks
@@ -33,3 +33,9 @@ def price_bands(unit_cost: float, breaks: Breaks, incremental: bool, credit_from
         price = new_price
         order_from = -math.inf if start == 0 else start
         yield PriceBand(order_from, end, price, surcharge)
+
+
+def order_value(bands: Iterable[Sequence[float]], quantity: float) -> float:
+    """Return the value of one order. Each of the rising `bands` is its least order, its price and its surcharge."""
+    _, price, surcharge = [band for band in bands if band[0] <= quantity + 1e-9][-1]
+    return float(quantity * price + surcharge)

@@ -14,7 +14,7 @@ words; that module says where. Any other, such as a fee for each payment, also n
 1. a field in `Way`, with its words in `Way.words`, and a spelling in `Way.__str__` that reads back as the same way;
 2. to be kept by `Terms.paying_on`, and by `DatedWays` in `formulations/general/features/offers.py`;
 3. its cost in `features/payment.py`, whose `mark_outdone` must still hold, and in `runners/days/simulation.py`;
-4. its amount in `runners/morning/payments.py`.
+4. its amount in `dues.py`, and in `formulations/dated/buying.py`.
 """
 
 import math

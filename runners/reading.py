@@ -29,6 +29,7 @@ class Reading(TypedDict, total=False):
     ignore: Sequence[str] | None
     suppliers: Source
     decay: Source
+    changes: Source
     sales: Source
     sales_columns: Mapping[str, str] | None
     sales_sheet: str | None

@@ -1,5 +1,6 @@
 import io
 import os
+import shutil
 import sys
 from importlib import resources
 from pathlib import Path
@@ -13,6 +14,15 @@ import pytest  # noqa: E402
 
 from termlot.cli.main import app  # noqa: E402
 from termlot.cli.process import explaining_errors  # noqa: E402
+
+BROWSER = next(
+    filter(
+        None, map(shutil.which, [os.environ.get("TERMLOT_BROWSER", "chromium"), "chromium-browser", "google-chrome"])
+    ),
+    None,
+)
+QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
+QUIET += " --disable-component-update --disable-sync"
 
 
 @pytest.fixture(autouse=True)
@@ -51,3 +61,23 @@ def cli(monkeypatch):
         return SimpleNamespace(code=ended.value.code, out=out.getvalue(), err=err.getvalue(), table=table)
 
     return run
+
+
+@pytest.fixture
+def page():
+    if not BROWSER:
+        pytest.skip("no Chromium or Chrome on the path; TERMLOT_BROWSER may name one")
+    playwright = pytest.importorskip("playwright.sync_api")
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=BROWSER, args=QUIET.split())
+        page, faults = browser.new_page(), []
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on(
+            "request",
+            lambda request: (
+                request.url.startswith(("file:", "data:", "http://127.0.0.1:")) or faults.append(request.url)
+            ),
+        )
+        yield page
+        browser.close()
+    assert not faults

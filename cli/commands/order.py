@@ -5,7 +5,7 @@ from ...data.files.settings import ORDER_OPTIONS, Routine
 from ...reports.content.order.result import order_result
 from ...reports.content.order.sending import check_folder, send_orders
 from ...reports.result import Result
-from ...runners.ahead.order import order_within_cash
+from ...runners.ahead.order import decide_within_cash
 from ...runners.kept.running import Running
 from ...runners.morning.order import day_to_order
 from ...runners.morning.tables import Order
@@ -27,7 +27,7 @@ def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
     prepare(inputs)
     with working(inputs.items.notices) as progress:
         running = Running(routine.workers, routine.scheduler, progress)
-        order = order_within_cash(inputs.items, day, inputs.settings, inputs.limits, running)
+        order = decide_within_cash(inputs.items, day, inputs.settings, inputs.limits, running).order()
     return finish_and_send(inputs, order_result(order), order)
 
 

@@ -32,6 +32,7 @@ _PATH_KEYS = (
     "items",
     "suppliers",
     "decay",
+    "changes",
     "sales",
     "events",
     "forecast",
@@ -122,6 +123,7 @@ class Settings:
     sales_sheet: str | None = None
     sales_count: tuple[str, ...] = ()
     sales_skip: tuple[str, ...] = ()
+    changes: Source = None
     routine: Routine = field(default_factory=Routine)
 
     def __post_init__(self) -> None:
@@ -149,6 +151,7 @@ class Settings:
         return [
             self.suppliers,
             self.decay,
+            self.changes,
             *self.sales_tables,
             self.events,
             self.forecast,
@@ -175,6 +178,7 @@ class Settings:
             ignore=(*still_ignored, *self.ignore),
             suppliers=_given_or(self.suppliers, saved.suppliers),
             decay=_given_or(self.decay, saved.decay),
+            changes=_given_or(self.changes, saved.changes),
             sheet=_given_or(self.sheet, saved.sheet),
             encoding=_given_or(self.encoding, saved.encoding),
             decimal=_given_or(self.decimal, saved.decimal),

@@ -79,15 +79,17 @@ def _title(ahead: Ahead) -> str:
     return f"Cash plan from {long_date(ahead.date)}"
 
 
-def weeks_view(ahead: Ahead) -> View:
-    return view(ahead.weeks, _WEEK_FIELDS)
+def views_of(ahead: Ahead) -> dict[str, View]:
+    """Return the two tables that sum the plan up, by their headings, as far as they have rows."""
+    views = {
+        "Week by week": view(ahead.weeks, _WEEK_FIELDS),
+        "What the want of cash costs": view(ahead.shortage, _SHORTAGE_FIELDS),
+    }
+    return {heading: table for heading, table in views.items() if table.rows}
 
 
 def _by_week(ahead: Ahead) -> list[Block]:
-    blocks: list[Block] = [Heading("Week by week"), weeks_view(ahead)]
-    if len(ahead.shortage):
-        blocks += [Heading("What the want of cash costs"), view(ahead.shortage, _SHORTAGE_FIELDS)]
-    return blocks
+    return [block for heading, table in views_of(ahead).items() for block in (Heading(heading), table)]
 
 
 def chart_of(ahead: Ahead) -> "Figure":

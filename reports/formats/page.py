@@ -18,7 +18,7 @@ def as_html(result: Result) -> str:
 
 
 def render_page(page: Page, title: str) -> str:
-    template = _environment().get_template(page.template)
+    template = environment_for().get_template(page.template)
     return template.render(page.values, title=title, version=__version__)
 
 
@@ -38,9 +38,9 @@ def _plain_page(result: Result) -> Page:
 
 
 @functools.cache
-def _environment() -> jinja2.Environment:
-    """Return Jinja's settings, with the tests and the filter that the templates use."""
-    loader = jinja2.PackageLoader("termlot.reports.formats")
+def environment_for(*packages: str) -> jinja2.Environment:
+    """Return Jinja's settings for the templates of some packages and of this one, with their tests and filter."""
+    loader = jinja2.ChoiceLoader([jinja2.PackageLoader(name) for name in (*packages, "termlot.reports.formats")])
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     environment.tests["view"] = lambda block: isinstance(block, View)
     environment.tests["heading"] = lambda block: isinstance(block, Heading)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array
+from ...data.dues import instalments
 from ...data.prices import PriceBand, price_bands
 from ...data.ways import DEFAULT_TERMS, Terms
 from ...forecasting.sales import PATTERN_DAYS
@@ -13,7 +14,6 @@ from ...formulations.dated.ageing import losses
 from ...formulations.dated.problem import Band, DatedWay, InvoiceKey, Offer
 from ..days.kernel import TINY
 from ..morning.line import Line
-from ..morning.payments import instalments
 
 _LEAST_LEFT = 0.02
 """Nothing is bought for days on which less than this share of it would be left."""

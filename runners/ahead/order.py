@@ -11,8 +11,7 @@ from ...data.ways import ON_DELIVERY
 from ..kept.running import Running
 from ..limits.kinds import SharedLimit
 from ..morning.line import Line
-from ..morning.order import decide_today
-from ..morning.tables import Order
+from ..morning.order import Today, decide_today
 from ..morning.worth import Cover
 from .options import read_cash_options
 
@@ -23,9 +22,9 @@ if TYPE_CHECKING:
 _AS_AHEAD = "the credit line binds, so this follows the plan for the weeks ahead"
 
 
-def order_within_cash(
+def decide_within_cash(
     items: Catalogue, day: int, settings: Settings, limits: Sequence[SharedLimit], running: Running
-) -> Order:
+) -> Today:
     """Decide a morning for items that have been read. What there is to tell is added to their notices."""
     options = read_cash_options(settings, day, items.notices)
     has_line = math.isfinite(options.credit_line)
@@ -38,7 +37,7 @@ def order_within_cash(
         items.warn_once(
             "without --credit-line there is no limit, so the cash changes no order; give 0 if you have none"
         )
-    return today.order()
+    return today
 
 
 def follow(plan: "DatedPlan") -> None:

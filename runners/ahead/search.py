@@ -31,6 +31,8 @@ _ENTRIES_A_SECOND = 5_000
 _PATIENCE = 12
 """A round ends once so many parts in a row have gained next to nothing."""
 _LEAST_ENTRIES = 1500
+_QUICK_WHOLE_NUMBERS = 60
+"""In a part with more than these, each entry counts for more."""
 _NODES = 20
 _NODES_A_SECOND = 5
 _MOST_REPAIRS = 4
@@ -172,7 +174,7 @@ class Search:
 
     def _solve_again(self, matrix: Matrix, columns: Array, seconds: float) -> None:
         part = matrix.part(columns, self.x)
-        self._entries_left -= max(part.entries.nnz, _LEAST_ENTRIES)
+        self._entries_left -= max(part.entries.nnz, _LEAST_ENTRIES) * max(part.is_whole.sum() / _QUICK_WHOLE_NUMBERS, 1)
         share = np.count_nonzero(part.is_whole) / np.count_nonzero(matrix.is_whole)
         found = solve_whole(part, self.x[columns], share * self._enough, _NODES, seconds)
         if found and found.cost < matrix.cost_of(self.x) - 1e-7:

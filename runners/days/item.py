@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array, otherwise
 from ...data.calendar import DAYS_A_YEAR, Rhythm
 from ...data.catalogue import Items
-from ...data.prices import price_bands
+from ...data.prices import order_value, price_bands
 from ...data.sales import Sales
 from ...data.ways import Terms
 from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
@@ -146,9 +146,7 @@ class DayItem:
 
     def value_of(self, quantity: float) -> float:
         """Return the value of one order at list prices."""
-        reached = self.bands[:, BAND_FROM] <= quantity + TINY
-        _, price, surcharge = self.bands[reached][-1]
-        return float(quantity * price + surcharge)
+        return order_value(self.bands.tolist(), quantity)
 
     @functools.cached_property
     def rules(self) -> Rules:

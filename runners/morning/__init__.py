@@ -20,6 +20,6 @@ What comes of it:
 - `order`: reads the stock, and decides today.
 - `tables`: the `Order` that users get.
 - `attention`: what needs a person.
-- `payments`: what is to be paid, and when.
+- `effects`: what another quantity would do, from a record that can be kept.
 - `replay`: the same mornings on past sales, with `accounts` for their results and `rivals` for the other rules.
 """

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from ...data.calendar import DAYS_A_WEEK, day_words
 from ...data.decisions import AtReorderPoint, OnCalendar
+from ...data.dues import Purchase
 from ...data.figures import about, amount
 from ...data.ways import ON_DELIVERY, Way
 from ..days.ageing import NEVER, missing_units
@@ -63,6 +64,10 @@ class Line:
         if self.quantity < item.rules.credit_from:
             return ON_DELIVERY
         return self.way or self.article.decision.way_in(item.cells.terms)
+
+    @property
+    def purchase(self) -> Purchase:
+        return Purchase(self.value, self.article.item.cells.terms, self.paying, self.article.today, self.delivery)
 
     def order(self, wanted: float) -> None:
         """Order a quantity, as far as the caps allow."""

@@ -76,6 +76,7 @@ class Today:
     statuses: dict[int, str]
     rows: list[int]
     spend: float | None
+    shop: Shop
 
     def order(self) -> Order:
         return OrderTables(self.items, self.day, self.stocks, self.morning, self.statuses).order(self.rows)
@@ -100,7 +101,7 @@ def decide_today(
     assortment = shop.assortment(today)
     morning = decide_morning(assortment, stocks, spend)
     _warn_of_short_forecasts(items, morning)
-    return Today(items, today, stocks, morning, assortment.statuses, rows, spend)
+    return Today(items, today, stocks, morning, assortment.statuses, rows, spend, shop)
 
 
 def _has_rivals(items: Catalogue, rows: list[int]) -> bool:

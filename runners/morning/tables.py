@@ -11,6 +11,7 @@ import pandas as pd
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
 from ...data.decisions import AtReorderPoint
+from ...data.dues import dues_of
 from ...data.messages import first_few
 from ...data.statuses import PLANNED
 from ...data.stock import Stock
@@ -18,7 +19,6 @@ from ...data.suppliers import rows_by_supplier
 from .attention import Matter, Remark, remarks_on_line, remarks_on_stock
 from .decision import Morning
 from .line import Line
-from .payments import instalments_of, payments
 
 NO_SUPPLIER = "(no supplier)"
 _ITEM_COLUMNS = [
@@ -162,7 +162,7 @@ class OrderTables:
         }
         if line.quantity:
             cells["delivery_date"] = _date(line.delivery)
-            cells["pay_date"] = _date(instalments_of(line)[0].day)
+            cells["pay_date"] = _date(line.purchase.instalments[0].day)
             cells["unit_price"] = round(line.value / line.quantity, _DECIMALS)
         return cells
 
@@ -196,7 +196,7 @@ def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
     ordered = [line for line in lines if line.quantity]
     supplier = lines[0].article.supplier if lines else None
     charge = supplier.charge if supplier else 0.0
-    due = payments(ordered, charge)
+    due = dues_of([line.purchase for line in ordered], charge)
     deliveries = {line.delivery for line in ordered}
     return {
         "lines": len(ordered),

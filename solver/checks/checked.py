@@ -19,6 +19,7 @@ from .valleys import search_valleys
 
 OUT_OF_TIME = "the time ran out, so this is only the best point so far; allow more seconds"
 _ROUNDS = 6
+_RISES_FOLLOWED = 4
 
 
 @np.errstate(all="ignore")
@@ -76,7 +77,8 @@ def _starting_rules(batch: Batch) -> Rules:
 def _turning_points(batch: Batch, findings: Findings) -> tuple[Array, Array]:
     """Return the points at which to check the rules, and mark the escapes on whose way the true objective rises.
 
-    Far out, no rule sees a narrow peak, so such an escape is checked where it first rises.
+    Far out, no rule sees a narrow peak, so such an escape is checked some powers of ten into the rise. Only a
+    rule with a window around the peak is right there, and that is right further out too.
     """
     x = findings.solution.x.copy()
     turns_back = np.zeros(len(batch), dtype=bool)
@@ -88,7 +90,8 @@ def _turning_points(batch: Batch, findings: Findings) -> tuple[Array, Array]:
         value, rounding, doubt = truth_of(batch).at(batch.take(np.full(len(stops), instance)), points).objective
         rises = np.diff(value) > 10 * (rounding + doubt)[1:] + RIGHT * np.abs(value[1:])
         if rises.any():
-            x[instance], turns_back[instance] = points[rises.argmax() + 1], True
+            x[instance] = points[np.flatnonzero(rises)[:_RISES_FOLLOWED][-1] + 1]
+            turns_back[instance] = True
     return x, turns_back
 
 

@@ -83,6 +83,7 @@ class _Points:
 
     def __init__(self, batch: Batch, x: Array, is_optimum: Array, is_escape: Array) -> None:
         self.truth = truth_of(batch)
+        self.turns_back = is_optimum & is_escape
         count = len(batch)
         rival_x, rival_owner = _rivals(batch, x, is_optimum, self.truth.is_nested)
         self.owner = np.append(np.arange(count), rival_owner)
@@ -153,12 +154,15 @@ def _rivals(batch: Batch, x: Array, is_optimum: Array, is_nested: bool) -> tuple
 
 @np.errstate(all="ignore")
 def check_rules(batch: Batch, rules: Rules, x: Array, is_optimum: Array, is_escape: Array) -> Verdict:
-    """Check the rules of instances that have the same shapes, at the points `x` and around them."""
+    """Check the rules of instances that have the same shapes, at the points `x` and around them.
+
+    An escape that also counts as an optimum is one on whose way the true objective turns back.
+    """
     points = _Points(batch, x, is_optimum, is_escape)
     operations = points.truth.steering_operations
     everyone = np.arange(len(batch))
     present = {each: _rule_at(rules, place, int(rules.pieces[0, place])) for place, each in enumerate(operations)}
-    suspects = everyone[points.off(everyone, present)[0]]
+    suspects = everyone[points.off(everyone, present)[0] | points.turns_back]
     better = rules.copy()
     culprit = np.full(len(batch), -1)
     for place, operation in enumerate(operations if len(suspects) else ()):
@@ -186,7 +190,9 @@ def _refine(points: _Points, rules: Rules, place: int, suspects: Array, present:
     operation = operations[place]
     share = 1 / len(operations)
     is_off, is_badly_off = points.off(suspects, {operation: present}, share)
-    waiting = suspects[is_off]
+    # A plain rule may happen to hit a peak from one point. An escape needs one that sees it from any distance.
+    needs_window = points.turns_back & isinstance(operation, Integral) & (present.window is None)
+    waiting = suspects[is_off | needs_window[suspects]]
     hopeless = set(suspects[is_badly_off].tolist())
     if not len(waiting):
         return waiting
@@ -195,6 +201,8 @@ def _refine(points: _Points, rules: Rules, place: int, suspects: Array, present:
             break
         rule = Rule(pieces, None if windows is None else Window(*windows.T))
         is_off, is_badly_off = points.off(waiting, {operation: rule}, share)
+        if windows is None:
+            is_off |= needs_window[waiting]
         taken = waiting[~is_off | (~is_badly_off & np.isin(waiting, list(hopeless)))]
         rules.pieces[taken, place] = pieces
         rules.windows[taken, place] = np.nan if windows is None else windows[taken]

@@ -1,38 +1,12 @@
 """The HTML report, in a real browser."""
 
-import os
 import re
-import shutil
 from pathlib import Path
 
 import pandas as pd
-import pytest
 import samples
 
-BROWSER = next(
-    filter(
-        None, map(shutil.which, [os.environ.get("TERMLOT_BROWSER", "chromium"), "chromium-browser", "google-chrome"])
-    ),
-    None,
-)
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
-QUIET += " --disable-component-update --disable-sync"
 SLY = '</script><img src=x onerror="document.title=1">'
-
-
-@pytest.fixture
-def page():
-    if not BROWSER:
-        pytest.skip("no Chromium or Chrome on the path; TERMLOT_BROWSER may name one")
-    playwright = pytest.importorskip("playwright.sync_api")
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=BROWSER, args=QUIET.split())
-        page, faults = browser.new_page(), []
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
-        yield page
-        browser.close()
-    assert not faults
 
 
 def column(page, number):

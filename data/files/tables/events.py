@@ -65,15 +65,15 @@ def _read_events(table: DatedTable) -> dict[int, Event]:
         if last is not None and last < first:
             table.fault(position, "to", "lies before the first day")
             continue
-        kind = _kind_of(name, is_for_some=bool(suppliers[position] or item_names[position]))
+        kind = kind_of(name, is_for_some=bool(suppliers[position] or item_names[position]))
         try:
-            events[position] = Event(first, last or first, kind, folded(name), _read_change(change_text, kind))
+            events[position] = Event(first, last or first, kind, folded(name), read_change(change_text, kind))
         except InputError as fault:
             table.fault(position, "change", str(fault))
     return events
 
 
-def _kind_of(name: str, is_for_some: bool) -> Kind:
+def kind_of(name: str, is_for_some: bool) -> Kind:
     """Tell what an event's name means. A closure of some items or of a supplier stops only their deliveries."""
     key = key_of(name)
     if key in _NO_DELIVERIES or (key in _CLOSED and is_for_some):
@@ -83,7 +83,7 @@ def _kind_of(name: str, is_for_some: bool) -> Kind:
     return Kind.OUT_OF_STOCK if key in _OUT_OF_STOCK else Kind.SALES_CHANGE
 
 
-def _read_change(text: str | None, kind: Kind) -> float | None:
+def read_change(text: str | None, kind: Kind) -> float | None:
     """Read a stated effect, such as "+40 %" or 0.4."""
     if text is None:
         return None

@@ -24,6 +24,7 @@ from ..headers.suppliers import lay_out_suppliers
 from ..headers.wishes import wishes_for_items, wishes_for_suppliers
 from ..item_keys import ItemKeys
 from ..settings import Settings
+from .changes import join_changes
 from .decay import join_decay
 from .events import join_calendar
 from .missing import refuse_dated_lines, require_columns
@@ -34,11 +35,11 @@ from .suppliers import join_suppliers
 def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True) -> Catalogue:
     """Read the items with their sales records. They are not checked yet.
 
-    An item's own cell counts first, then its fitted decay, its supplier's, and the defaults.
+    A change counts first, then an item's own cell, its fitted decay, its supplier's, and the defaults.
     """
     # 1. Cells. The suppliers' are read here too, since --column and --ignore may mean a header of either table.
-    table = _read_cells(source, settings, settings.sheet)
-    supplier_table = None if settings.suppliers is None else _read_cells(settings.suppliers, settings, sheet=None)
+    table = read_item_cells(source, settings, settings.sheet)
+    supplier_table = None if settings.suppliers is None else read_item_cells(settings.suppliers, settings, sheet=None)
 
     # 2. Columns.
     layout = lay_out(table, wishes_for_items(settings, table, supplier_table))
@@ -57,6 +58,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True)
         join_suppliers(items, table.columns[supplier_place], supplier_table, supplier_layout)
         layouts.append(supplier_layout)
     _set_defaults(items, settings.defaults)
+    join_changes(items, settings)
 
     _expect_demand_from_sales(items, settings)
     if needs_costs:
@@ -79,7 +81,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True)
     return items
 
 
-def _read_cells(source: Source, settings: Settings, sheet: str | None) -> Table:
+def read_item_cells(source: Source, settings: Settings, sheet: str | None) -> Table:
     """Return the cells of a table of items or of suppliers, from a file, a DataFrame, `Item`s or dicts."""
     is_table = isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
     if not is_table and isinstance(source, Iterable | Item):

@@ -15,6 +15,14 @@ from ..cells.table import Table
 from ..headers.evidence import DATE
 from ..headers.layout import Layout
 
+HOW_TO_ESTIMATE = {
+    "demand": "The units sold or used in a period.",
+    "unit_cost": "What you pay the supplier for one unit; not the price that you sell at.",
+    "order_cost": "What one more order of an item costs, whatever its size: the delivery charge, plus the time to "
+    "order, receive and pay, times the hourly wage.",
+    "holding_rate": "What keeping stock costs a year, as a percentage of its value: last year's storage, insurance and "
+    "shrinkage, divided by the average stock value. Leave out interest if you give cost_of_money.",
+}
 _MANY_ROWS_AN_ITEM = 3
 """With this many rows for each item on average, most rows repeat an item."""
 

@@ -71,7 +71,7 @@ def read_stock(items: Catalogue, settings: Settings) -> list[Stock]:
     has_counts = "on_hand" in items.values or "available" in items.values
     if not has_counts and routine.stock is None:
         raise InputError("an order needs the stock: add a column on_hand, or name it with --column on_hand=HEADER")
-    batches = {} if routine.stock is None else _read_batches(routine.stock, items, settings)
+    batches = {} if routine.stock is None else read_batches(routine.stock, items, settings)
     open_orders = None if routine.open_orders is None else _read_open_orders(routine.open_orders, items, settings)
 
     cells = _StockCells(items, settings.dates)
@@ -154,7 +154,7 @@ class _StockCells:
         ]
 
 
-def _read_batches(source: Source, items: Catalogue, settings: Settings) -> dict[int, Stock]:
+def read_batches(source: Source, items: Catalogue, settings: Settings) -> dict[int, Stock]:
     """Read a table of batches, and return them by the first row of their article."""
     table = DatedTable.read(source, _BATCH_SCHEMA, ["item", "quantity"], _BATCH_SYNONYMS, settings)
     if table is None:

@@ -41,6 +41,13 @@ def supplier_title(row: dict[Any, Any]) -> str:
     return row["supplier"] if is_empty(location) else f"{row['supplier']} ({location})"
 
 
+def order_number(date: datetime.date, title: str) -> str:
+    """Return a number that is the same whenever that day's order is written, and differs between suppliers."""
+    letters = re.sub(r"[^A-Z0-9]", "", without_accents(title).upper())[:_LETTERS_IN_NUMBER]
+    check = zlib.crc32(folded(title).encode(errors="replace")) % 10_000
+    return f"{date:%y%m%d}-{letters}{check:04}"
+
+
 class Fact(NamedTuple):
     """One line of an order's head."""
 
@@ -56,6 +63,7 @@ class Slip:
     row: dict[Any, Any]
     lines: pd.DataFrame
     currency: str | None
+    own_number: str | None = None
 
     @property
     def title(self) -> str:
@@ -63,10 +71,7 @@ class Slip:
 
     @property
     def number(self) -> str:
-        """The order's number. It is the same whenever that day's order is written, and differs between suppliers."""
-        letters = re.sub(r"[^A-Z0-9]", "", without_accents(self.title).upper())[:_LETTERS_IN_NUMBER]
-        check = zlib.crc32(folded(self.title).encode(errors="replace")) % 10_000
-        return f"{self.date:%y%m%d}-{letters}{check:04}"
+        return self.own_number or order_number(self.date, self.title)
 
     @property
     def delivery_dates(self) -> list[datetime.date]:

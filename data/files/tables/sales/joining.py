@@ -30,7 +30,7 @@ _CELLS_SAMPLED = 50
 
 
 @dataclass
-class _Records:
+class SalesFile:
     """One file's sales, and the `days` that it covers. The `day` of a period's line is the period's first."""
 
     name: str
@@ -44,7 +44,7 @@ def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
     """Give each item its `History` from the sales records, and say what was used and what was left out."""
     keys = ItemKeys.of(items)
     articles: dict[int, list[int]] = {}
-    files = [_read_file(source, sheet, keys, settings, articles) for source in settings.sales_tables]
+    files = [read_sales_file(source, sheet, keys, settings, articles) for source in settings.sales_tables]
     files.sort(key=lambda records: records.days.stop)
     for earlier, later in itertools.combinations(files, 2):
         _give_way(earlier, later, items.notices)
@@ -65,17 +65,17 @@ def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
             listed = first_few([f"{line_words(lines, place)} {why}" for place, why in odd.items()], write=str)
             items.notices.append(Notice(f"{records.name}: left out, since {listed}"))
             records.left_out.append(f"{tally(lines.units[list(odd)])} taken for errors")
-        items.notices.append(_what_was_used(records, lines.units[is_used]))
+        items.notices.append(what_was_used(records, lines.units[is_used]))
 
 
-def _read_file(
+def read_sales_file(
     source: Source, sheet: str | None, keys: ItemKeys, settings: Settings, articles: dict[int, list[int]]
-) -> _Records:
+) -> SalesFile:
     """Read one file. The rows of the articles that it names are added to `articles`, under their first."""
-    table = _read_cells(source, sheet, keys, settings)
+    table = read_sales_cells(source, sheet, keys, settings)
     left_out: list[str] = []
     try:
-        table, layout = _laid_out(table, keys, settings)
+        table, layout = laid_out(table, keys, settings)
         counts_lines = str(settings.sales_columns.get("quantity")) == EACH_LINE_A_UNIT
         all_lines = read_lines(table, layout, keys, settings.dates, counts_lines)
         _refuse_strangers(all_lines, keys)
@@ -94,17 +94,17 @@ def _read_file(
     covered = range(int(days.min()), int(days.max()) + 1 if periods is None else int(periods.ends[-1]))
     keys.items.notices += [_how_read(table, layout, periods), *table.notices]
     owned = OwnedLines(owners, days, lines.units, np.zeros(len(lines), dtype=np.int16), table.rows[lines.position])
-    return _Records(table.name, owned, covered, periods, left_out)
+    return SalesFile(table.name, owned, covered, periods, left_out)
 
 
-def _read_cells(source: Source, sheet: str | None, keys: ItemKeys, settings: Settings) -> Table:
+def read_sales_cells(source: Source, sheet: str | None, keys: ItemKeys, settings: Settings) -> Table:
     """Read the records' cells. Of a long file, only the columns that may be needed are kept in full."""
     score = functools.partial(score_sales_header, keys=keys)
     wanted = functools.partial(may_be_needed, keys=keys, named=list(map(str, settings.sales_columns.values())))
     return read_table(source, score, Format(sheet, settings.encoding, settings.decimal, wanted, "--sales-sheet"))
 
 
-def _laid_out(table: Table, keys: ItemKeys, settings: Settings) -> tuple[Table, SalesLayout]:
+def laid_out(table: Table, keys: ItemKeys, settings: Settings) -> tuple[Table, SalesLayout]:
     """Find the columns, and return the table with every line complete in itself."""
     if table.faults:
         position, fault = next(iter(table.faults.items()))
@@ -196,7 +196,7 @@ def _stores_of(lines: Lines, table: Table, layout: SalesLayout, items: Catalogue
     return all_together
 
 
-def _give_way(earlier: _Records, later: _Records, notices: list[Notice]) -> None:
+def _give_way(earlier: SalesFile, later: SalesFile, notices: list[Notice]) -> None:
     """Drop an earlier file's lines on the days that a later one covers too, for the articles that it has."""
     lines = earlier.lines
     first = max(earlier.days.start, later.days.start)
@@ -228,7 +228,7 @@ def _how_read(table: Table, layout: SalesLayout, periods: Periods | None) -> Not
     return Notice(text, warning=False)
 
 
-def _what_was_used(records: _Records, units: Array) -> Notice:
+def what_was_used(records: SalesFile, units: Array) -> Notice:
     """Sum up what counts and what does not, so that both can be checked against the till."""
     text = f"{records.name}: used {tally(units)} from {date_of(records.days.start)} to {date_of(records.days.stop - 1)}"
     return_count = int((units < 0).sum())

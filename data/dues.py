@@ -1,15 +1,14 @@
-"""What is to be paid for some lines of an order, and when."""
+"""What is to be paid for some goods, and when."""
 
 import calendar
 import collections
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...data.calendar import date_of
-from ...data.figures import percent
-from ...data.ways import MONTH_END_DAYS, MONTH_END_NOTE, Terms, Way
-from .line import Line
+from .calendar import date_of
+from .figures import percent
+from .ways import MONTH_END_DAYS, MONTH_END_NOTE, Terms, Way
 
 
 class Instalment(NamedTuple):
@@ -43,19 +42,29 @@ def instalments(terms: Terms, way: Way, ordered: int, delivered: int) -> list[In
     return dated
 
 
-def instalments_of(line: Line) -> list[Instalment]:
-    return instalments(line.article.item.cells.terms, line.paying, line.article.today, line.delivery)
+class Purchase(NamedTuple):
+    """Goods of some `value` at list prices, with the days on which they are `ordered` and `delivered`."""
+
+    value: float
+    terms: Terms
+    way: Way
+    ordered: int
+    delivered: int
+
+    @property
+    def instalments(self) -> list[Instalment]:
+        return instalments(self.terms, self.way, self.ordered, self.delivered)
 
 
-def payments(lines: Sequence[Line], charge: float) -> list[Due]:
+def dues_of(purchases: Iterable[Purchase], charge: float) -> list[Due]:
     """List the payments by date. Each delivery's `charge` is paid with its last instalment, and gets no discount."""
     amounts: dict[tuple[int, float], float] = collections.defaultdict(float)
     last_of_delivery = {}
-    for line in lines:
-        discount = line.paying.discount
-        for day, share in instalments_of(line):
-            amounts[day, discount] += share * line.value * (1 - discount)
-            last_of_delivery[line.delivery] = (day, discount)
+    for purchase in purchases:
+        discount = purchase.way.discount
+        for day, share in purchase.instalments:
+            amounts[day, discount] += share * purchase.value * (1 - discount)
+            last_of_delivery[purchase.delivered] = (day, discount)
     for key in last_of_delivery.values():
         amounts[key] += charge
     return [Due(day, round(total, 2), discount) for (day, discount), total in sorted(amounts.items())]

@@ -1,0 +1,60 @@
+"""Our columns in a buyer's words."""
+
+COLUMN_WORDS = {
+    "item": "Item code, or name",
+    "description": "Description",
+    "supplier": "Supplier",
+    "supplier_item": "Supplier's code for it",
+    "category": "Category",
+    "location": "Store",
+    "unit_cost": "What you pay for it",
+    "price": "What you sell it for",
+    "on_hand": "Units in stock",
+    "on_order": "Units on order",
+    "expires_on": "Expiry date",
+    "pack_size": "Units in a pack",
+    "min_order": "Least order",
+    "shelf_life_days": "Shelf life",
+    "lead_time_days": "Time from order to delivery",
+    "delivery_days": "Delivery days",
+    "delivery_cost": "Charge for a delivery",
+    "min_delivery_value": "Least value of a delivery",
+    "terms": "Payment terms",
+    "demand": "Units sold in a period",
+    "order_cost": "Cost of one order",
+    "holding_rate": "Cost of keeping stock",
+    "cost_of_money": "Interest rate",
+}
+SALES_WORDS = {
+    "date": "Date",
+    "item": "Item",
+    "quantity": "Units sold",
+    "location": "Store",
+    "status": "Status or type",
+}
+
+QUESTIONS = {
+    "order_cost": ("What does one order of an item cost you?", ""),
+    "holding_rate": ("What does keeping stock cost a year, in %?", ""),
+    "cost_of_money": (
+        "What interest do you pay a year, in %?",
+        "The rate on your overdraft, or on your savings if you borrow nothing. "
+        "It decides whether a discount is worth taking.",
+    ),
+    "lead_time_days": ("How many days does a delivery usually take?", "You can give each supplier its own later."),
+}
+"""By column, a question and its hint, where the commands have none."""
+
+SUPPLIER_FIELDS = {
+    "delivery_days": ("Delivers on", "Such as Mon, Wed, Fri"),
+    "order_days": ("Takes orders on", "If empty, whenever you are open"),
+    "lead_time_days": ("Days from order to delivery", "Such as 2, or 3 working days"),
+    "delivery_cost": ("Charge for a delivery", ""),
+    "min_delivery_value": ("Least value of a delivery", ""),
+    "terms": ("Payment terms", "Such as net 30, or 2/10 net 30"),
+}
+ITEM_FIELDS = {
+    "min_fill_rate": ("Serve at least, in %", "If empty, whatever earns most"),
+    "current_order_quantity": ("Your usual order", "Only for the track record"),
+    "current_reorder_point": ("Your reorder point", "The stock at which you used to order"),
+}

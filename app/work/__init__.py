@@ -1,0 +1,10 @@
+"""What takes long, beside the server. Start reading at `scheduler`.
+
+- `scheduler`: which job is next, in two lanes; `worker`: the process that runs it.
+- `task`: what every job is given.
+- `reading`: the job that reads a dropped file.
+- `morning`: the plan, and today's order.
+- `studies`: the weeks ahead, the replay, a supplier's other terms, and the review of the plan.
+- `outcomes`: what the jobs give, and how each is put into the store. Only the server writes to that.
+- `wording`: the commands' messages, without their options.
+"""
