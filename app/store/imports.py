@@ -195,3 +195,11 @@ def take_back(db: Db, file: Import) -> None:
     )
     db.execute("DELETE FROM orders WHERE import_id = ? AND id NOT IN (SELECT order_id FROM lines)", [file.id])
     next_step(db)
+
+
+def ask_again(db: Db, file: Import) -> None:
+    """Take a file out of use until it has been looked at again. Its counts keep their day."""
+    take_back(db, file)
+    for table in ("contents", "counts"):
+        db.execute(f"DELETE FROM {table} WHERE import_id = ?", [file.id])
+    put_answers(db, file.id, msgspec.structs.replace(file.answers, confirmed=False))

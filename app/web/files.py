@@ -153,6 +153,9 @@ def _with_columns(visit: Visit, file: Import) -> Answers:
 
 def take_back(visit: Visit) -> Response:
     file = imports.with_id(visit.db, visit.number())
+    if file and file.state == "used" and visit.form.text("do") == "again":
+        imports.ask_again(visit.db, file)
+        return go(f"/files/{file.id}", then="on")
     if file:
         imports.take_back(visit.db, file)
     return go("/files", done="undone") if file and file.state == "used" else go("/")

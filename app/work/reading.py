@@ -1,6 +1,7 @@
 """The job that reads a dropped file: what it is, how each column is read, and what has to be asked."""
 
 import contextlib
+import copy
 import functools
 import hashlib
 import math
@@ -80,7 +81,7 @@ def read_file(task: Task, number: int) -> FileRead:
         )
 
     signature = _signature(table)
-    answers = file.answers
+    answers = copy.deepcopy(file.answers)
     if not answers.kind:
         with task.store.reading() as db:
             earlier = imports.newest_like(db, signature)
@@ -179,16 +180,20 @@ def _contents(
 
 def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: int) -> Contents:
     layout = lay_out(table, wishes_for_items(settings_from(answers, list(ESTIMATES)), table, None))
+    likely = layout.doubts.get("unit_cost", "price")
+    if "unit_cost" not in layout.places and "price" not in key_of(likely) and not answers.confirmed:
+        answers.columns["unit_cost"] = likely  # which the buyer will see before it counts
+        return _items(path, table, answers, reading, today)
     places = dict(layout.places_in_use)
     for place in layout.months:
         places["demand"] = place
         _mark(reading, places)
     _mark(reading, places)
     reading.lacking = [name for name, others in _SUPPLIED_BY.items() if not places.keys() & set(others)]
+    answers.defaults = {name: ESTIMATES[name] for name in reading.lacking if name in ESTIMATES} | answers.defaults
     for name, words in (("item", "each item's code or name"), ("unit_cost", "what you pay the supplier for one unit")):
         if name not in places:
             raise InputError(f"choose below which column has {words}")
-    answers.defaults = {name: ESTIMATES[name] for name in reading.lacking if name in ESTIMATES} | answers.defaults
     has_counts = bool(places.keys() & {"on_hand", "available"})
     settings = settings_from(
         answers, reading.lacking, dates=answers.dates if places.keys() & {"expires_on", "due_on"} else None

@@ -68,6 +68,8 @@ class Worker:
         return answer
 
     def _start(self) -> None:
+        # Python tidies up after a killed worker, and need not say so.
+        os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
         context = multiprocessing.get_context("spawn")
         self._pipe, far_end = context.Pipe()
         process = context.Process(target=_serve, args=(self._store.folder, far_end))

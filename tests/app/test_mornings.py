@@ -1,6 +1,7 @@
 """The page as a buyer uses it, day after day."""
 
 import datetime
+import json
 import re
 import zipfile
 from pathlib import Path
@@ -31,6 +32,12 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
     def press(name):
         page.get_by_role("button", name=name).first.click()
 
+    def settle():
+        """Wait until all work is done, and the page has renewed itself."""
+        client.wait()
+        finished = json.loads(client.get("/status").text)["finished"]
+        page.locator(f'#work[data-finished="{finished}"]').wait_for(state="attached")
+
     web.items().to_csv("items.csv", index=False)
     web.sales().assign(Status=["Paid"] * 110 + ["Zap"] * 2).to_csv("sales.csv", index=False)
     web.sales(0, 3).assign(Status="Paid").to_csv("later.csv", index=False)
@@ -38,9 +45,9 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
     with serving("shop") as client:
         page.goto(client.address)
         page.set_input_files("#file", ["sales.csv", "items.csv"])
+        page.get_by_role("link", name="Check how it was read").wait_for()
+        settle()
         page.get_by_role("link", name="Check how it was read").click()
-        client.wait()
-        page.reload()
         assert page.get_by_label("What Cost is").input_value() == "unit_cost"
         page.get_by_label("What does keeping stock cost").fill("lots")
         press("Use this file")
@@ -48,12 +55,13 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         page.get_by_label("What does keeping stock cost").fill("20")
         press("Use this file")
         page.get_by_label("2 lines with “Zap”").wait_for()
-        client.wait()
-        page.reload()
+        settle()
         page.get_by_label("2 lines with “Zap”").select_option("yes")
         press("Use this file")
 
         milk = page.get_by_label("Units of Milk")
+        milk.wait_for()
+        settle()
         milk.fill("61")
         press("Update the figures")
         assert "packs of 6: take 60 or 66" in page.locator("span.fault").inner_text() and milk.input_value() == "61"
@@ -63,32 +71,35 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         assert re.search(r"240\.00\s+Mon 11 Jan\s+about 1\d\d", page.locator("tr", has_text="Milk").inner_text())
         milk.fill("90")
         press("Mark as sent")
+        settle()
         assert "Pay 170.60 by 15 Jan, 2% off" in page.inner_text("main")
         assert "90.00" in client.get("/orders/1/print").text and client.get("/orders/1/order.xlsx").content[:2] == b"PK"
 
+        settle()
         client.clock.date = MONDAY + datetime.timedelta(3)
         page.goto(client.address + "deliveries")
         page.get_by_role("link", name="Something differs").click()
         page.get_by_label("Units of Milk that came").fill("60")
         press("Put it into stock")
+        settle()
         assert page.get_by_label("Amount paid to Dairy").input_value() == "141.20"
         press("Mark as paid")
+        settle()
         assert "Nothing is to be paid" in page.inner_text("main")
         page.get_by_role("link", name="Today").click()
-        page.set_input_files("#file", "later.csv")
-        page.wait_for_url("**/")
-        client.wait()
-        page.reload()
+        with page.expect_response("**/files"):
+            page.set_input_files("#file", "later.csv")
+        settle()
 
         sold = web.sales(0, 3).groupby("SKU")["Qty"].sum()
         stock = [
             {"item": "Milk", "quantity": 30 + 60 - sold["Milk"], "expires_on": "2027-01-10"},
             {"item": "Oats", "quantity": 12 + 40 - sold["Oats"]},
         ]
-        answers = {"holding_rate": "20%", "cost_of_money": "9%"}
-        termlot.plan("items.csv", sales=web.sales(), defaults=answers, save_plan="plan.json")
+        answers = {"defaults": {"holding_rate": "20%", "cost_of_money": "9%"}, "columns": {"unit_cost": "Cost"}}
+        termlot.plan("items.csv", sales=web.sales(), save_plan="plan.json", **answers)
         right = termlot.order(
-            "items.csv", client.clock.date, sales=web.sales(end=3), defaults=answers, stock=stock, plan="plan.json"
+            "items.csv", client.clock.date, sales=web.sales(end=3), stock=stock, plan="plan.json", **answers
         )
         assert float(milk.input_value()) == ordered(right)["Milk"] and proposed(client) == ordered(right)
 
@@ -180,11 +191,12 @@ def test_every_screen_changes_what_it_says_and_keeps_markup_as_text():
 
 def test_a_proposed_change_waits_for_its_answer():
     with serving("shop") as client:
-        client.use("items.csv", web.items().assign(**{"Delivery days": "Mon-Sat", "Delivery charge": 15}))
+        client.use("items.csv", web.items().assign(**{"Delivery days": "Mon-Sat", "Delivery cost": 0.01}))
         client.use("sales.csv", web.sales())
         before = re.search(r'Comes">(.*?)<', client.get("/suppliers").text)[1]
         client.clock.date = MONDAY + datetime.timedelta(63)
-        client.drop("more.csv", web.sales(0, 63).eval("Qty = 30 * Qty"))
+        client.drop("more.csv", web.sales(0, 63))
+        client.drop("new.csv", web.items().assign(**{"Delivery days": "Mon-Sat", "Delivery cost": 15}))
         assert "proposed change" in client.wait() and f'Comes">{before}<' in client.get("/suppliers").text
         assert client.submit("/supplier?name=Dairy", "Accept", do="accept").status == 303
         assert "proposed change" not in client.wait() and f'Comes">{before}<' not in client.get("/suppliers").text

@@ -58,6 +58,10 @@ def test_a_file_that_cannot_be_read_changes_nothing():
         assert "which column has what you pay" in client.get("/files/2").text
         client.submit("/files/2", "Use this file", do="use", **{"column-1": "unit_cost"})
         assert "2 items, 2 with a count" in client.wait()
+        client.submit("/files/2", "Change the answers", do="again")
+        client.wait()
+        client.submit("/files/2", "Use this file", do="use", holding_rate="30")
+        assert "2 items, 2 with a count" in client.wait() and 'value="30%"' in client.get("/files/2").text
 
 
 @contextlib.contextmanager

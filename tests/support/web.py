@@ -78,7 +78,8 @@ class Client:
         """Drop a file, and take it as it is read."""
         assert self.drop(name, content).status == 303
         for path in re.findall(r'href="(/files/\d+)\?then=on"', self.wait()):
-            assert self.submit(path, "Use this file", do="use").status == 303
+            answer = self.submit(path, "Use this file", do="use")
+            assert answer.status == 303, answer.text
             self.wait()
 
 
@@ -103,7 +104,7 @@ def items(name="Milk", supplier="Dairy"):
         "Vendor": supplier,
         "Lead time (days)": 1,
         "Delivery days": "Tue, Fri",
-        "Delivery charge": 4,
+        "Delivery cost": 4,
         "Terms": "2/10 net 30",
     }
     return pd.DataFrame(

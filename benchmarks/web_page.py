@@ -1,0 +1,110 @@
+"""`termlot app` with 2,000 items and two years of sales: its screens while a plan is made, and a dropped day.
+
+python benchmarks/web_page.py [FOLDER]    # a folder is kept, to be looked at
+"""
+
+import datetime
+import importlib
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
+web: Any = importlib.import_module("web")
+
+TODAY = datetime.date(2027, 1, 4)
+ITEM_COUNT = 2000
+SUPPLIER_COUNT = 50
+DAY_COUNT = 730
+SCREENS = ["/", "/attention", "/deliveries", "/items", "/items?q=19", "/suppliers", "/ahead", "/record", "/files"]
+SCREENS += ["/item?key=A0007", "/item/chart.svg?key=A0007", "/supplier?name=Supplier+7", "/order?supplier=Supplier+7"]
+
+
+def made_up(seed: int = 77) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rng = np.random.default_rng(seed)
+    rates = rng.lognormal(1.3, 0.9, ITEM_COUNT)
+    costs = rng.uniform(0.5, 12, ITEM_COUNT).round(2)
+    suppliers = np.arange(ITEM_COUNT) % SUPPLIER_COUNT
+    items = pd.DataFrame(
+        {
+            "item": [f"A{number:04}" for number in range(ITEM_COUNT)],
+            "description": [f"Article {number}" for number in range(ITEM_COUNT)],
+            "supplier": [f"Supplier {number}" for number in suppliers],
+            "unit_cost": costs,
+            "price": (costs * rng.uniform(1.3, 1.8, ITEM_COUNT)).round(2),
+            "on_hand": (rates * rng.uniform(2, 12, ITEM_COUNT)).round(),
+            "pack_size": rng.choice([1, 6, 12], ITEM_COUNT),
+            "shelf_life_days": rng.choice([np.nan, np.nan, 14, 30], ITEM_COUNT),
+            "lead_time_days": 1 + suppliers % 3,
+            "delivery_days": np.array(["Tue, Fri", "Mon-Fri", "Wed"])[suppliers % 3],
+            "delivery_cost": 10 + suppliers,
+            "terms": np.array(["2/10 net 30", "net 14"])[suppliers % 2],
+        }
+    )
+    days = np.arange(-DAY_COUNT, 0)
+    pattern = np.array([0.8, 0.9, 0.9, 1, 1.2, 1.4, 0.8])[days % 7] * (1 + 0.25 * np.sin(2 * np.pi * days / 365))
+    units = rng.poisson(pattern[:, None] * rates)
+    day, item = np.nonzero(units)
+    dates = np.array([str(TODAY + datetime.timedelta(int(each))) for each in days])
+    return items, pd.DataFrame(
+        {"date": dates[day], "item": items["item"].to_numpy()[item], "quantity": units[day, item]}
+    )
+
+
+def slowest_while_busy(client: Any, slowest: dict[str, float], seconds: float = 3600) -> None:
+    deadline = time.perf_counter() + seconds
+    while '"busy":true' in client.get("/status").text and time.perf_counter() < deadline:
+        for path in SCREENS:
+            began = time.perf_counter()
+            if client.get(path).status == 200:
+                slowest[path] = max(slowest.get(path, 0), time.perf_counter() - began)
+        time.sleep(2)
+
+
+def measure(client: Any) -> None:
+    items, sales = made_up()
+    is_last_day = sales["date"] == sales["date"].max()
+    client.use("items.csv", items)
+    client.drop("sales.csv", sales[~is_last_day])
+    client.wait()
+    began = time.perf_counter()
+    client.submit("/files/2", "Use this file", do="use")
+    slowest: dict[str, float] = {}
+    slowest_while_busy(client, slowest)
+    print(f"From {len(sales):,} lines of sales to the first order: {time.perf_counter() - began:.0f} s", flush=True)
+
+    began = time.perf_counter()
+    client.drop("yesterday.csv", sales[is_last_day])
+    assert "Mark as sent" in client.wait()
+    print(f"From a dropped day to the new order: {time.perf_counter() - began:.1f} s", flush=True)
+
+    client.submit("/", "Mark as sent", do="send")
+    client.submit("/suppliers", "Review it")
+    slowest_while_busy(client, slowest, seconds=60)
+    print(
+        "The slowest answers while plans were made:",
+        *(f"  {seconds:.2f} s  {path}" for path, seconds in slowest.items()),
+        sep="\n",
+    )
+
+
+def main(folder: str) -> None:
+    command = [sys.executable, "-m", "termlot", "app", folder, "--no-browser", "--port=0", f"--date={TODAY}"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            assert server.stderr
+            measure(web.Client(re.findall(r"http\S+", server.stderr.readline())[0]))
+        finally:
+            server.terminate()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(sys.argv[1] if len(sys.argv) > 1 else scratch)
