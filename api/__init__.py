@@ -2,5 +2,6 @@
 
 - `model`: `termlot.Model`, which also draws and typesets.
 - `plan`: `termlot.plan`, which may keep its plan.
-- `order`: `termlot.order`, which may write a file for each supplier.
+- `order`, `ahead`: `termlot.order` and `termlot.ahead`, which may write a file for each supplier; `mornings`: their
+  common steps.
 """

@@ -1,17 +1,13 @@
 """`termlot.ahead`."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any, Unpack
 
-from ..data.assortment import drop_warning_of_offers
-from ..data.files.settings import AHEAD_OPTIONS, Routine, is_file
-from ..errors import TermlotWarning
-from ..reports.content.order.sending import check_folder, send_orders
+from ..data.files.settings import AHEAD_OPTIONS
 from ..runners.ahead.tables import Ahead, plan_ahead
-from ..runners.kept.running import Running
 from ..runners.morning.order import day_to_order
-from ..runners.reading import Reading, read_job
+from ..runners.reading import Reading
+from .mornings import begin, finish
 
 
 def ahead(
@@ -48,9 +44,12 @@ def ahead(
     [120.0, 140.0, 160.0]
     """
     today = day_to_order(date)
-    routine = Routine(
-        items=items if is_file(items) else None,
-        limits=limits if is_file(limits) else None,
+    job, running = begin(
+        items,
+        limits,
+        today,
+        reading,
+        AHEAD_OPTIONS,
         weeks=weeks,
         cash=cash,
         credit_line=credit_line,
@@ -68,15 +67,6 @@ def ahead(
         workers=workers,
         scheduler=scheduler,
     )
-    job = read_job(items, limits, routine, reading, inherits=AHEAD_OPTIONS, before=today)
-    routine = job.settings.routine
-    check_folder(routine.send)
-    drop_warning_of_offers(job.items)
-    made = plan_ahead(
-        job.items, today, job.settings, job.limits, Running(routine.workers, routine.scheduler), constraints
-    )
-    notices = send_orders(made._today, routine).notices
-    job.save_settings()
-    for text in [*made.warnings, *(notice.text for notice in notices if notice.warning)]:
-        warnings.warn(text, TermlotWarning, stacklevel=2)
+    made = plan_ahead(job.items, today, job.settings, job.limits, running, constraints)
+    finish(job, made._today, made.warnings)
     return made

@@ -1,17 +1,13 @@
 """`termlot.order`."""
 
-import warnings
 from typing import Any, Unpack
 
-from ..data.assortment import drop_warning_of_offers
-from ..data.files.settings import ORDER_OPTIONS, Routine, is_file
-from ..errors import TermlotWarning
-from ..reports.content.order.sending import check_folder, send_orders
+from ..data.files.settings import ORDER_OPTIONS
 from ..runners.ahead.order import decide_within_cash
-from ..runners.kept.running import Running
 from ..runners.morning.order import day_to_order
 from ..runners.morning.tables import Order
-from ..runners.reading import Reading, read_job
+from ..runners.reading import Reading
+from .mornings import begin, finish
 
 
 def order(
@@ -49,9 +45,12 @@ def order(
     [305.0, 0.0]
     """
     today = day_to_order(date)
-    routine = Routine(
-        items=items if is_file(items) else None,
-        limits=limits if is_file(limits) else None,
+    job, running = begin(
+        items,
+        limits,
+        today,
+        reading,
+        ORDER_OPTIONS,
         stock=stock,
         open_orders=open_orders,
         plan=plan,
@@ -69,15 +68,6 @@ def order(
         workers=workers,
         scheduler=scheduler,
     )
-    job = read_job(items, limits, routine, reading, inherits=ORDER_OPTIONS, before=today)
-    routine = job.settings.routine
-    check_folder(routine.send)
-    drop_warning_of_offers(job.items)
-    made = decide_within_cash(
-        job.items, today, job.settings, job.limits, Running(routine.workers, routine.scheduler)
-    ).order()
-    notices = send_orders(made, routine).notices
-    job.save_settings()
-    for text in [*made.warnings, *(notice.text for notice in notices if notice.warning)]:
-        warnings.warn(text, TermlotWarning, stacklevel=2)
+    made = decide_within_cash(job.items, today, job.settings, job.limits, running).order()
+    finish(job, made, made.warnings)
     return made

@@ -32,7 +32,7 @@ class Job(NamedTuple):
 
 
 class Lane:
-    """A worker, and the thread that feeds it. `job` is the one that runs."""
+    """A worker, and the thread that feeds it. `job` is the one that runs, and `failures` go by a job's words."""
 
     def __init__(self, store: Store, due: Callable[[Db], Iterator[Job]]) -> None:
         self.due = due
@@ -42,10 +42,11 @@ class Lane:
         self.job: Job | None = None
         self.progress = Progress("")
         self.is_cancelled = False
+        self.failures: dict[str, tuple[Job, str]] = {}
 
 
 class Scheduler:
-    """`failures` are by the jobs' words. `finished` counts the jobs that have ended, by which a page sees its age."""
+    """Two lanes. `finished` counts the jobs that have ended, by which a page sees its age."""
 
     def __init__(self, store: Store, today: Callable[[], int]) -> None:
         self._store = store
@@ -54,7 +55,6 @@ class Scheduler:
         self._is_closing = False
         self._lock = threading.Lock()
         self.lanes = [Lane(store, self._for_the_order), Lane(store, self._for_later)]
-        self.failures: dict[str, tuple[Job, str]] = {}
         self.finished = 0
         self._threads = [threading.Thread(target=self._feed, args=[lane], daemon=True) for lane in self.lanes]
 
@@ -83,12 +83,13 @@ class Scheduler:
 
     def ask(self, job: Job) -> None:
         """Have a job done that only the buyer's wish calls for. It takes the place of a waiting one of its kind."""
-        self.failures.pop(job.words, None)
+        self.lanes[-1].failures.pop(job.words, None)
         self._asked = [each for each in self._asked if each.words != job.words] + [job]
 
     def try_again(self) -> None:
-        failed, self.failures = self.failures, {}
-        self._asked += [job for job, _ in failed.values() if not job.state]
+        for lane in self.lanes:
+            failed, lane.failures = lane.failures, {}
+            self._asked += [job for job, _ in failed.values() if not job.state]
 
     def cancel(self, words: str) -> None:
         for lane in self.lanes:
@@ -131,7 +132,8 @@ class Scheduler:
                 due = list(lane.due(db))
         except TermlotError:
             return None
-        return next((job for job in due if self.failures.get(job.words, (None,))[0] != job), None)
+        lane.failures = {words: pair for words, pair in lane.failures.items() if not pair[0].state or pair[0] in due}
+        return next((job for job in due if job.words not in lane.failures), None)
 
     def _feed(self, lane: Lane) -> None:
         while not self._is_closing:
@@ -146,7 +148,6 @@ class Scheduler:
 
     def _run(self, lane: Lane, job: Job) -> None:
         lane.job, lane.progress, lane.is_cancelled = job, Progress(""), False
-        self.failures.pop(job.words, None)
         self._asked = [each for each in self._asked if each is not job]
         try:
             outcome = lane.worker.run(job.call, self._today(), lambda progress: setattr(lane, "progress", progress))
@@ -155,7 +156,7 @@ class Scheduler:
         except Exception as error:
             if not isinstance(error, TermlotError):
                 traceback.print_exc()
-            self.failures[job.words] = (job, STOPPED if lane.is_cancelled else plain(str(error)))
+            lane.failures[job.words] = (job, STOPPED if lane.is_cancelled else plain(str(error)))
         self.wake()
         self.finished += 1
         lane.job = None
