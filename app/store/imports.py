@@ -45,7 +45,8 @@ class ReadColumn(Struct):
 class Reading(Struct):
     """How a file was read. It cannot be used while it has a `fault`, or `statuses` that are not understood.
 
-    `lacking` names the columns that one value for all items can stand in for.
+    `lacking` names the columns that one value for all items can stand in for. `notes` may change the plan, and
+    `remarks` only say what was done.
     """
 
     signature: str = ""
@@ -54,6 +55,7 @@ class Reading(Struct):
     statuses: dict[str, int] = {}
     summary: str = ""
     notes: list[str] = []
+    remarks: list[str] = []
     fault: str = ""
 
 

@@ -12,6 +12,7 @@ from starlette.responses import Response
 from ...data.calendar import date_of
 from ...data.dues import dues_of
 from ...data.files.settings import Routine
+from ...data.ways import DEFAULT_TERMS
 from ...reports.content.order.sending import slip_page
 from ...reports.content.order.slips import Slip
 from ...reports.formats.page import render_page
@@ -136,13 +137,14 @@ def _slip(visit: Visit) -> tuple[Slip, Routine]:
         }
         for line in as_ordered
     )
+    purchases = buying.purchases_of(order, as_ordered)
+    has_terms = any(each.terms != DEFAULT_TERMS for each in purchases)
     row = {
         "supplier": order.supplier,
         "location": order.location,
         "value": round(table["value"].sum(), 2),
         "delivery_cost": order.charge * table["delivery_date"].nunique(),
-        "payment": "; ".join(map(str, dues_of(buying.purchases_of(order, as_ordered), order.charge)))
-        or "pay as agreed",
+        "payment": "; ".join(map(str, dues_of(purchases, order.charge))) if has_terms else "pay as agreed",
     }
     details = entries.setting(visit.db, "details", {})
     return Slip(date_of(order.day), row, table, order.currency, order.number), Routine(

@@ -25,7 +25,7 @@ from ..work.wording import plain
 from .forms import FormError
 from .guard import UPLOADS
 from .pages import Visit, changing, document, found, go, showing
-from .words import COLUMN_WORDS, QUESTIONS, SALES_WORDS
+from .words import COLUMN_WORDS, QUESTIONS, SALES_WORDS, SHARED_QUESTIONS
 
 _NO_PLAIN_NAME = re.compile(r"[/\\\x00-\x1f]|^[A-Za-z]:|^\.*$")
 _UNFIT_FOR_SOME_SYSTEM = re.compile(r'[<>:"|?*]')
@@ -83,16 +83,22 @@ def show_file(visit: Visit) -> Response:
         next_files = [each for each in waiting(visit) if each.state != "refused"]
         return go(f"/files/{next_files[0].id}", then="on") if next_files else go("/")
     meanings = SALES_WORDS if file.kind == "sales" else COLUMN_WORDS if file.kind == "items" else {}
-    others = {name: name.replace("_", " ") for name in KNOWN if name not in meanings} if file.kind == "items" else {}
-    hints = HOW_TO_ESTIMATE | {
-        "holding_rate": HOW_TO_ESTIMATE["holding_rate"].replace(" if you give cost_of_money", "")
-    }
-    questions = {
-        name: (label, hints.get(name, hint))
-        for name, (label, hint) in QUESTIONS.items()
-        if name in file.reading.lacking
-    }
+    others = (
+        {name: f"Seldom needed: {name.replace('_', ' ')}" for name in KNOWN if name not in meanings}
+        if file.kind == "items"
+        else {}
+    )
+    questions = _questions(file.reading.lacking)
     return visit.render("file.html", file=file, kinds=KIND_WORDS, meanings=meanings, others=others, questions=questions)
+
+
+def _questions(lacking: list[str]) -> dict[str, tuple[str, str]]:
+    """Return for each column that is asked for its question and its hint."""
+    hints = {name: hint.replace(" if you give cost_of_money", "") for name, hint in HOW_TO_ESTIMATE.items()}
+    questions = {name: (label, hints.get(name, hint)) for name, (label, hint) in QUESTIONS.items()}
+    if "delivery_cost" in lacking:
+        questions |= SHARED_QUESTIONS
+    return {name: questions[name] for name in lacking if name in questions}
 
 
 def answer(visit: Visit) -> Response:
@@ -106,9 +112,9 @@ def answer(visit: Visit) -> Response:
         answers = Answers(kind)  # type: ignore[arg-type]
     else:
         answers = _with_columns(visit, file)
-        answers.defaults = {name: form.cell(name) for name in QUESTIONS if name in form.typed}
-        for name in ("order_cost", "holding_rate"):
-            form.text(name, is_needed=name in form.typed)
+        answers.defaults = {name: form.cell(name) for name in _questions(file.reading.lacking)}
+        for name in answers.defaults.keys() & {"order_cost", "holding_rate"}:
+            form.text(name, is_needed=True)
         for number, word in enumerate(file.reading.statuses):
             answers.statuses[word] = form.text(f"status-{number}", is_needed=True) == "yes"
         answers.dates = form.text("dates") if form.text("dates") in ORDERS else None

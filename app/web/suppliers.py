@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from ...runners.morning.tables import NO_SUPPLIER
 from ..store import entries, results
-from ..work.outcomes import Review, SupplierToday, Trial, adopt, plan_afresh
+from ..work.outcomes import Review, SupplierToday, Trial, adopt, keep_trial
 from ..work.scheduler import REVIEW, Job
 from ..work.worker import Call
 from .events import change_events, events_for
@@ -30,6 +30,7 @@ def show_list(visit: Visit) -> Response:
         "suppliers.html",
         rows=visit.paged(morning.suppliers.values() if morning else [], lambda supplier: supplier.title),
         item_counts=collections.Counter(item.supplier for item in morning.items.values()) if morning else {},
+        ordering={item.supplier for item in morning.items.values() if item.quantity} if morning else (),
         proposals=proposals(visit),
         review=results.stamp_of(visit.db, "review"),
         plan=results.kept_plan(visit.db),
@@ -62,7 +63,6 @@ def show(visit: Visit) -> Response:
     return visit.render(
         "supplier.html",
         supplier=supplier,
-        is_named=supplier.name != NO_SUPPLIER and not supplier.name.startswith("supplier of "),
         fields=SUPPLIER_FIELDS,
         changes=entries.changes_of(visit.db, supplier.name),
         trial=_trial(visit, supplier),
@@ -102,8 +102,7 @@ def _settle_trial(visit: Visit, supplier: SupplierToday) -> None:
     trial = _trial(visit, supplier)
     visit.form.check_unchanged(trial and trial.values)
     if trial and visit.form.text("do") == "keep":
-        entries.put_changes(visit.db, trial.values, supplier.name)
-        plan_afresh(visit.db, supplier.name)
+        keep_trial(visit.db, trial)
     results.forget(visit.db, "trial")
 
 

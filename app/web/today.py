@@ -132,6 +132,11 @@ def show(visit: Visit) -> Response:
         deliveries_due=len({line.order_id for line in due_lines}),
         to_pay=[due for due in unpaid if due.day <= visit.today + _DAYS_OF_NOTICE],
         proposals=len(suppliers.proposals(visit)),
+        details=entries.setting(visit.db, "details"),
+        without_terms=sum(
+            each.is_named and not (each.cells["terms"] or each.cells["delivery_days"])
+            for each in morning.suppliers.values()
+        ),
         most_lines=LINES_ON_A_CARD,
     )
 

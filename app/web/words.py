@@ -7,8 +7,8 @@ COLUMN_WORDS = {
     "supplier_item": "Supplier's code for it",
     "category": "Category",
     "location": "Store",
-    "unit_cost": "What you pay for it",
-    "price": "What you sell it for",
+    "unit_cost": "What you pay, without VAT",
+    "price": "What you sell for, without VAT",
     "on_hand": "Units in stock",
     "on_order": "Units on order",
     "expires_on": "Expiry date",
@@ -44,12 +44,20 @@ QUESTIONS = {
     "lead_time_days": ("How many days does a delivery usually take?", "You can give each supplier its own later."),
 }
 """By column, a question and its hint, where the commands have none."""
+SHARED_QUESTIONS = {
+    "delivery_cost": (
+        "What does one delivery cost you?",
+        "The supplier's charge, and your time to order, receive and pay. You can give each supplier its own later.",
+    ),
+    "order_cost": ("And each line in it?", "Your time to check and shelve one more item, whatever its quantity."),
+}
+"""These come first where the items have suppliers."""
 
 SUPPLIER_FIELDS = {
     "delivery_days": ("Delivers on", "Such as Mon, Wed, Fri"),
     "order_days": ("Takes orders on", "If empty, whenever you are open"),
     "lead_time_days": ("Days from order to delivery", "Such as 2, or 3 working days"),
-    "delivery_cost": ("Charge for a delivery", ""),
+    "delivery_cost": ("Cost of a delivery", "The charge, and your own time"),
     "min_delivery_value": ("Least value of a delivery", ""),
     "terms": ("Payment terms", "Such as net 30, or 2/10 net 30"),
 }

@@ -2,6 +2,8 @@
 
 import functools
 import math
+import re
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -12,7 +14,7 @@ from msgspec.structs import replace
 from ...data.calendar import weekday_words
 from ...data.catalogue import Catalogue
 from ...data.decisions import KeptPlan, OnCalendar
-from ...data.figures import amount, figure
+from ...data.figures import amount, figure, money
 from ...reports.content.order.slips import supplier_title, with_labels
 from ...runners.ahead.order import decide_within_cash
 from ...runners.kept.keeping import Keeping, Kept
@@ -59,9 +61,7 @@ def make_morning(task: Task) -> MorningMade:
         attention=[
             Remark(_key(row), row["label"], row["matter"], plain(row["message"])) for row in _records(order.attention)
         ],
-        warnings=all_plain(
-            [text for text in order.warnings if not any(words in text for words in _SAID_OTHERWISE)], task.folder
-        ),
+        warnings=_warnings(snapshot, order, task.folder),
         sales_end=sales.end or None,
         missing_days=sales.missing_days(task.today - 14),
         balance=snapshot.balance(),
@@ -113,7 +113,7 @@ def _items(snapshot: Snapshot, today: Today, order: Order) -> dict[str, ItemToda
             supplier=supplier_title(row),
             supplier_item=row.get("supplier_item"),
             is_planned=row["order_now"] is not None,
-            reason=plain(row["reason"]),
+            reason=plain(row["reason"]) + (_why_so_many(line) if line else ""),
             quantity=row["order_now"] or 0.0,
             on_hand=row["on_hand"],
             on_order=row["on_order"] or 0.0,
@@ -127,6 +127,25 @@ def _items(snapshot: Snapshot, today: Today, order: Order) -> dict[str, ItemToda
             facts=LineFacts.of(line) if line else None,
         )
     return items
+
+
+def _why_so_many(line: Line) -> str:
+    """Explain a lot, of which the reason only says why it is due."""
+    if not line.quantity or isinstance(line.article.ordering, OnCalendar):
+        return ""
+    days = line.quantity / line.article.outlook.usual.mean
+    cost = money(line.article.item.cells.order_cost)
+    return f" That is about {days:.0f} days' sales, which balances the cost of an order ({cost}) with that of keeping."
+
+
+def _warnings(snapshot: Snapshot, order: Order, folder: Path) -> list[str]:
+    """Return what neither the page nor the reading of the items has said already."""
+    texts = [text for text in order.warnings if not any(words in text for words in _SAID_OTHERWISE)]
+    reading = snapshot.items_file.reading
+    if "demand" in reading.lacking:
+        texts = [text.replace("can only use the table's own demand", "cannot be ordered yet") for text in texts]
+    said = {note.replace(snapshot.items_file.name, "") for note in reading.notes}
+    return [text for text in all_plain(texts, folder) if re.sub(r"\bitems\.\w+", "", text) not in said]
 
 
 def _plan_words(line: Line) -> str:

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from ...data.decisions import KeptItem, KeptPlan
 from ...reports.views import Field, View
 from ...runners.morning.effects import LineFacts
+from ...runners.morning.tables import NO_SUPPLIER
 from ..store import buying, entries, imports, results
 from ..store.database import Db
 from ..store.results import Stamp
@@ -57,6 +58,11 @@ class SupplierToday(Struct):
     reason: str
     comes: str
     cells: dict[str, str]
+
+    @property
+    def is_named(self) -> bool:
+        """Whether the export names it, so that its cells can be changed."""
+        return self.name != NO_SUPPLIER and not self.name.startswith("supplier of ")
 
 
 class Remark(Struct):
@@ -109,6 +115,7 @@ class Trial(Struct):
     supplier: str
     before: dict[str, str]
     values: dict[str, str]
+    plan: KeptPlan
     report: Report
 
 
@@ -195,9 +202,12 @@ def adopt(db: Db, fresh: KeptPlan, suppliers: set[str]) -> None:
     )
 
 
-def plan_afresh(db: Db, supplier: str) -> None:
-    """Take a supplier out of the kept plan, so that the next morning plans it without regard to its old days."""
+def keep_trial(db: Db, trial: Trial) -> None:
+    """Save a supplier's changes, with just the plan that the buyer has seen for them."""
+    entries.put_changes(db, trial.values, trial.supplier)
     kept = results.kept_plan(db)
     if kept:
-        others = tuple(entry for entry in kept.items if entry.supplier != supplier)
-        results.put(db, "plan", replace(kept, items=others), kept.date.toordinal(), entries.last_step(db))
+        others = [entry for entry in kept.items if entry.supplier != trial.supplier]
+        elsewhere = set(map(_article, others))
+        own = [entry for entry in trial.plan.items if _article(entry) not in elsewhere]
+        results.put(db, "plan", replace(kept, items=(*others, *own)), kept.date.toordinal(), entries.last_step(db))

@@ -42,6 +42,7 @@ from .task import Task
 from .wording import all_plain, plain
 
 ESTIMATES = {"order_cost": "15", "holding_rate": "15%", "cost_of_money": "9%", "lead_time_days": "2"}
+_SHARED_ESTIMATES = {"delivery_cost": "15", "order_cost": "0.5"}
 """What is offered for the columns that exports lack. The buyer sees each, and may change it."""
 _SUPPLIED_BY = {
     "demand": ("demand",),
@@ -99,6 +100,7 @@ def read_file(task: Task, number: int) -> FileRead:
     except InputError as fault:
         reading.fault = plain(str(fault), task.folder)
     reading.notes = all_plain(reading.notes, task.folder)
+    reading.remarks = all_plain(reading.remarks, task.folder)
 
     is_usable = answers.confirmed and not reading.fault and not reading.statuses
     if contents.items and items and not file.answers.kind:
@@ -190,7 +192,11 @@ def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: 
         _mark(reading, places)
     _mark(reading, places)
     reading.lacking = [name for name, others in _SUPPLIED_BY.items() if not places.keys() & set(others)]
-    answers.defaults = {name: ESTIMATES[name] for name in reading.lacking if name in ESTIMATES} | answers.defaults
+    estimates = ESTIMATES
+    if "supplier" in places and not places.keys() & {"order_cost", "delivery_cost"}:  # its items come in one van
+        reading.lacking = list(dict.fromkeys([*_SHARED_ESTIMATES, *reading.lacking]))
+        estimates = ESTIMATES | _SHARED_ESTIMATES
+    answers.defaults = {name: estimates[name] for name in reading.lacking if name in estimates} | answers.defaults
     for name, words in (("item", "each item's code or name"), ("unit_cost", "what you pay the supplier for one unit")):
         if name not in places:
             raise InputError(f"choose below which column has {words}")
@@ -212,6 +218,9 @@ def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: 
         f"{count(len(articles), 'item')}, {f'{len(counted):,} with' if has_counts else 'without'} a count of the stock."
     )
     reading.notes = [notice.text for notice in items.notices if notice.warning] + faults[:_MOST_FAULTS_SHOWN]
+    reading.remarks = [notice.text for notice in items.notices if not notice.warning]
+    if "price" not in places:
+        reading.notes.append("no column is read as what you sell for. If there is one, choose it below")
     if faults:
         reading.notes.append(f"{count(len(faults), 'row')} cannot be ordered until the export is mended")
     lives, prices, leads = (

@@ -2,6 +2,7 @@
 
 import collections
 import math
+from dataclasses import replace
 from typing import Any
 
 import msgspec
@@ -21,7 +22,6 @@ from ...reports.formats.page import as_html
 from ...reports.views import Field, View, view, words
 from ...runners.ahead.tables import plan_ahead
 from ...runners.morning.replay import replay_catalogue
-from ...runners.planning.plan import plan_catalogue
 from ...runners.reading import read_job
 from ..shop.export import write_tables
 from ..shop.snapshot import Snapshot
@@ -106,27 +106,33 @@ def make_trial(task: Task, supplier: str, values: dict[str, str]) -> Made:
         if then["planned"] == now["planned"]
         else [f"{then['planned']} items would have a plan, against {now['planned']} now.", *then["messages"]]
     )
+    sentences.append("Of the days that a supplier offers, only those are used that are worth their delivery's cost.")
     fields = [
         words("when", ""),
         words("comes", "Comes"),
         words("pay", "Pay"),
         Field("charges", "Charges a year", money),
-        Field("cost", "Costs a year", money),
-        Field("profit", "Profit a year", money),
+        Field("cost", "Costs a year", money) if math.isnan(now["profit"]) else Field("profit", "Profit a year", money),
     ]
     table = view(pd.DataFrame([now | {"when": "Now"}, then | {"when": "With the change"}]), fields)
     return Made(
-        "trial", Trial(supplier, before, values, Report(sentences, _shown({"": table}))), task.today, snapshot.step
+        "trial",
+        Trial(supplier, before, values, then["plan"], Report(sentences, _shown({"": table}))),
+        task.today,
+        snapshot.step,
     )
 
 
 def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str) -> dict[str, Any]:
-    items = task.read(snapshot).items
-    plan = plan_catalogue(items.take(np.flatnonzero(items.values["supplier"] == supplier)), [], *task.running)
+    job = task.read(snapshot)
+    items = job.items
+    own = items.take(np.flatnonzero(items.values["supplier"] == supplier))
+    plan, kept = plan_of(task, replace(job, items=own), None)
     table = plan.table
     planned = table[table["annual_cost"].notna()]
     deliveries = plan.deliveries
     return {
+        "plan": kept,
         "planned": len(planned),
         "messages": all_plain(table.loc[table["annual_cost"].isna(), "message"].dropna()[:3], task.folder),
         "loss": float((-planned["annual_profit"]).fillna(planned["annual_cost"]).sum()),

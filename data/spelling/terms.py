@@ -331,7 +331,9 @@ def _check_discounts(discounts: list[_Discount], net: _Clause, says_discount: bo
     days = {discount.day for discount in discounts}
     surely_discounts = says_discount or (net.says_net and largest_percent <= _LARGEST_UNNAMED_DISCOUNT)
     if not surely_discounts:
-        raise InputError("the percentage may be an instalment; if it is a discount, write '2% discount 10 days net 30'")
+        raise InputError(
+            "the percentage may be an instalment; if it is a discount, write it like '2% discount 10 days net 30'"
+        )
     if max(days) > net.day:
         raise InputError("the discount ends after the net day")
     if largest_percent >= 100 or len(days) < len(discounts):

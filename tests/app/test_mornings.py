@@ -158,9 +158,10 @@ def test_every_screen_changes_what_it_says_and_keeps_markup_as_text():
         assert client.submit(supplier, "what it would cost", delivery_cost="40", delivery_days="Mon, Tue").status == 303
         client.wait()
         assert "It would cost about" in client.get(supplier).text and "Fri" in client.get("/suppliers").text
+        shown = re.findall(r"([A-Z][a-z, A-Z]+), \d+ times a year", client.get(supplier).text)[1]
         assert client.submit(supplier, "Keep the change", do="keep").status == 303
         client.wait()
-        assert "Fri" not in re.search(r'Comes">(.*?)<', client.get("/suppliers").text)[1]
+        assert "Fri" not in shown and f'Comes">{shown}' in client.get("/suppliers").text
 
         assert client.submit("/", "Mark as sent", do="send").status == 303
         assert client.submit("/ahead", "Add the payment", purpose=sly, day="2027-01-20", amount="9000").status == 303
