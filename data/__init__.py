@@ -6,6 +6,7 @@ Start with `columns`, which lists all that can be said of an item, and then read
 - `column_spec`: what the definition of a column holds, in this table or any other.
 - `catalogue`: many items as one array for each column, with each row's faults and notes.
 - `ways`: payment terms as the ways to pay that they offer, and how to add one.
+- `dues`, `payments`: what is to be paid for goods and when; and other money that goes out.
 - `suppliers`: which items share deliveries, and which are planned by the day.
 - `sales`: an item's recorded sales, and random draws of those to expect.
 - `prices`: an item's list prices, by the size of the order.

@@ -13,6 +13,7 @@ Each imports only from those listed before it:
 - `kept/`: the slow decisions that a morning follows, and the file that keeps them.
 - `morning/`: one morning's orders, and their replay over past sales.
 - `studies/`: explain, sweep, compare and reproduce.
+- `ahead/`: the dated orders and payments of the weeks ahead, within the cash.
 
 Beside them, `forecast` is `termlot.forecast`,
 `reading` reads a caller's items, and `lazy` gives results fields that are worked out on first use.

@@ -10,4 +10,5 @@ Start with `Problem` in `compile.problem`. Each part below builds only on those 
 - `ipopt/`: calls Ipopt, and checks its answer.
 - `checks/`: what else a user's own model needs before it is called optimal.
 - `proof/`: bounds the objective by interval arithmetic.
+- `linear/`: linear models with whole numbers, which go to HiGHS instead.
 """

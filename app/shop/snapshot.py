@@ -31,8 +31,9 @@ class Snapshot:
         self.items_content = imports.content_of(db, items_file.id)
         self.items = {item.key: item for item in imports.listed_in(db, items_file.id)}
         self.details: dict[str, str] = entries.setting(db, "details", {})
-        self.changes = entries.changes(db)
-        self.events = entries.events(db)
+        known = {"", *self.items, *(item.supplier for item in self.items.values())}
+        self.changes = [each for each in entries.changes(db) if {each.item, each.supplier} <= known]
+        self.events = [each for each in entries.events(db) if {each.item, each.supplier} <= known]
         self.lines = [line for line in buying.lines(db) if line.item in self.items]
         self.plan = results.raw(db, "plan")
         self.plan_stamp = results.stamp_of(db, "plan")

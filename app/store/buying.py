@@ -112,9 +112,9 @@ def place(db: Db, order: Order, its_lines: Iterable[Line]) -> int:
 
 def place_from_export(db: Db, file: Import, items: list[Listed]) -> None:
     """Keep as orders what a file of items has on order, beyond what is open here already."""
-    known = collections.Counter[str]()
-    for line in lines(db, "received IS NULL"):
-        known[line.item] += line.quantity  # type: ignore[assignment]
+    known: dict[str, float] = collections.defaultdict(float)
+    for line in lines(db, "received IS NULL OR order_id IN (SELECT id FROM orders WHERE import_id = ?)", file.id):
+        known[line.item] += line.quantity
     by_supplier = collections.defaultdict(list)
     for item in {each.key: each for each in items if each.on_order > known[each.key]}.values():
         by_supplier[item.supplier or "(no supplier)"].append(

@@ -187,7 +187,8 @@ def put_reading(db: Db, file: Import, contents: Contents) -> None:
 
 def take_back(db: Db, file: Import) -> None:
     """Undo an import that is in use, or else forget the file."""
-    if file.state != "used":
+    has_orders = db.execute("SELECT 1 FROM orders WHERE import_id = ?", [file.id]).fetchone()
+    if file.state != "used" and not has_orders:
         db.execute("DELETE FROM imports WHERE id = ? AND state != 'undone'", [file.id])
         return
     db.execute("UPDATE imports SET state = 'undone' WHERE id = ?", [file.id])

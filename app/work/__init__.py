@@ -2,7 +2,7 @@
 
 - `scheduler`: which job is next, in two lanes; `worker`: the process that runs it.
 - `task`: what every job is given.
-- `reading`: the job that reads a dropped file.
+- `reading`: the job that reads a dropped file; `contents`: what it holds.
 - `morning`: the plan, and today's order.
 - `studies`: the weeks ahead, the replay, a supplier's other terms, and the review of the plan.
 - `outcomes`: what the jobs give, and how each is put into the store. Only the server writes to that.

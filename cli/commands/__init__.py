@@ -5,6 +5,8 @@ that no command waits for the libraries of another. Start with `plan`.
 
 - `plan`: plans every item of a table.
 - `order`: lists what to order today.
+- `ahead`: plans the weeks ahead within the cash.
+- `web_page`: is `termlot app`.
 - `replay`: runs the plan on recorded sales.
 - `forecast`: shows the sales to expect.
 - `explain`: gives the reasons for one item's or supplier's plan.

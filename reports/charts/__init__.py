@@ -7,6 +7,7 @@ Every module here imports matplotlib, so others import them only when a chart is
 - `sweep`: lines over the varied values, or a tornado chart.
 - `replay`: each item's stock on the replayed days.
 - `forecast`: each item's records, forecast and range.
+- `balance`, `item`: the weeks ahead against the credit line; one item's sales and stock, for the web page.
 - `landscape`: a declared model's objective around its optimum.
 - `fit`: the share that is still sound, as recorded and as fitted.
 """

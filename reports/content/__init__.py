@@ -6,6 +6,8 @@ Start with `replay`, which is short. No module imports a chart until that is dra
 - `order/`: today's order.
 - `replay`: the plan on the recorded sales.
 - `forecast`: the sales to expect.
+- `ahead`: the orders and the cash of the weeks ahead.
+- `evidence`: what holds at a declared model's optimum.
 - `explanation`: the reasons for one plan.
 - `sweep`: the plan at other values of a column or a limit.
 - `comparison`: the plan beside the closed-form rules.

@@ -167,3 +167,14 @@ def test_a_store_of_version_1_opens_whole(cli):
     for table in STORED.glob("*.csv"):
         assert (Path("export") / table.name).read_text("utf-8") == table.read_text("utf-8"), table.name
     assert cli("order", "--settings=export/shop.toml", "--date=2027-01-08").code == 0
+
+
+def test_what_an_export_has_on_order_is_ticked_off_once():
+    with serving("shop") as client:
+        client.use("items.csv", web.items().assign(**{"On order": [12, 0], "Due date": "2027-01-04"}))
+        assert client.submit("/deliveries", "All came", do="all").status == 303
+        client.submit("/files/1", "Change the answers", do="again")
+        client.wait()
+        client.submit("/files/1", "Use this file", do="use")
+        client.wait()
+        assert "Nothing is on its way" in client.get("/deliveries").text

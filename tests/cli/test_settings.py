@@ -75,3 +75,14 @@ def test_templates(cli):
     cli("example", "template")
     columns = list(pd.read_excel("template.xlsx").columns)
     assert len(columns) == 10 and {"supplier", "description", "cost_of_money"} < set(columns)
+
+
+def test_changes_replace_cells(cli):
+    Path("changes.csv").write_text("item,column,value\nCoffee,order cost,900\nCoffee,terms,net 60\nNope,price,1\n")
+    changed = cli("plan", "grocer.csv", "--changes", "changes.csv")
+    items = pd.read_csv("grocer.csv")
+    items.loc[items["item"] == "Coffee", ["order_cost", "terms"]] = 900, "net 60"
+    assert changed.table()["annual_cost"].tolist() == pytest.approx(termlot.plan(items).table["annual_cost"].tolist())
+    assert "Nope" in changed.err
+    Path("changes.csv").write_text("item,column,value\nCoffee,order_cost,much\n")
+    assert "row 2, order_cost: 'much'" in cli("plan", "grocer.csv", "--changes", "changes.csv").err

@@ -6,7 +6,8 @@ Each kind of table has a reader, which runs the three stages for it:
 - `suppliers`: values that hold for all the items of a supplier.
 - `decay`: fitted decay, by the item's code.
 - `sales/`: sales records.
-- `stock`, `events`: batches and open orders; closures and the like. `dated` has what they share.
+- `changes`: values that replace the items' own.
+- `stock`, `events`, `payments`: batches and open orders; closures; rent and wages. `dated` has what they share.
 - `records`: small tables that any faulty cell stops, such as limits.
 - `parameters`: rows of a model's parameters.
 
