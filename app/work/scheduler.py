@@ -18,7 +18,7 @@ from .worker import Call, Progress, Worker
 
 _SECONDS_BETWEEN_LOOKS = 20
 _REVIEW_AFTER_DAYS = 56
-MOST_ITEMS_AHEAD = 400
+MOST_ITEMS_AHEAD = 200
 """The weeks ahead of more items would keep every order waiting for many minutes."""
 STOPPED = "You stopped it."
 

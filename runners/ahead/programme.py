@@ -15,6 +15,7 @@ from ...solver.linear.matrix import CompiledModel
 from .running import Schedule
 
 Constraints = Callable[[Any], Any]
+_MANY_COLUMNS = 50_000
 _BY_DAY = ("packs", "ordered", "in_band", "delivered", "pays")
 
 
@@ -24,7 +25,6 @@ class Programme:
     def __init__(self, problem: DatedProblem, constraints: Constraints | None) -> None:
         self.problem = problem
         self.model = m = build_dated_model(problem)
-        self.is_plain = constraints is None
         if constraints is not None:
             _add_constraints(m, constraints)
         try:
@@ -32,6 +32,7 @@ class Programme:
         except ValueError as error:
             raise InputError(f"constraints: the dated plan must stay linear: {' '.join(str(error).split())}") from None
         self.matrix = self.compiled.matrix
+        self.is_large = len(self.matrix.costs) > _MANY_COLUMNS
 
         self.item, self.supplier, self.day = np.full((3, len(self.matrix.costs)), -1)
         suppliers = {name: number for number, name in enumerate(problem.suppliers)}

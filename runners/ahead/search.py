@@ -35,6 +35,7 @@ _QUICK_WHOLE_NUMBERS = 60
 """In a part with more than these, each entry counts for more."""
 _NODES = 20
 _NODES_A_SECOND = 5
+_OVERTIME = 0.25
 _MOST_REPAIRS = 4
 _A_CENT = 0.005
 
@@ -84,7 +85,7 @@ class Search:
             is_own = programme.supplier == supplier
             columns = np.flatnonzero(is_own | (programme.item < 0) & ~is_delivery)
             part = self._matrix.part(columns, self.x)
-            dive = Dive(part, programme.item[columns])
+            dive = Dive(part, programme.item[columns], self._must_hurry())
             by_day = np.lexsort((is_packs[columns], programme.day[columns]))
             dive.round(by_day[(is_delivery & is_own)[columns[by_day]]], by_block=False)
             dive.round(by_day[(self._matrix.is_whole & (programme.item >= 0))[columns[by_day]]], by_block=True)
@@ -102,6 +103,13 @@ class Search:
         if found:
             self._take(shared, found.x)
         return found is not None and self._matrix.allows(self.x)
+
+    def _must_hurry(self) -> bool:
+        """Say whether a large plan is well past its time. Demand that must be met is never rounded in haste."""
+        is_all_priced = all(each.price for each in self._programme.problem.goods)
+        is_late = self._programme.is_large and is_all_priced and self._seconds_left() < -_OVERTIME * self._seconds
+        self.was_cut_short |= is_late
+        return is_late
 
     def _solve_from_nothing(self) -> None:
         found = solve_whole(self._matrix, None, 20 * self._enough, 1 << 30, max(self._seconds_left(), self._seconds))
@@ -149,7 +157,7 @@ class Search:
     def _is_done(self) -> bool:
         if self.gap <= self._enough or self._entries_left <= 0:
             return True
-        self.was_cut_short = self._seconds_left() <= 0
+        self.was_cut_short |= self._seconds_left() <= 0
         return self.was_cut_short
 
     def _parts(self) -> Iterator[Array]:

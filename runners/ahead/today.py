@@ -20,6 +20,7 @@ from .problem import Setting
 from .programme import Programme
 from .running import Run
 
+_A_CENT = 0.005
 _BINDS = 1e-7
 _WORTH_A_CHANGE = 1e-4
 """Shares of the margin: from the first the line binds, and from the second that changes today's order."""
@@ -73,7 +74,10 @@ def settle_today(setting: Setting, programme: Programme, draws: Draws) -> Outset
     assert within, "the line is only weighed, so it allows what was allowed without it"
     margin = setting.problem.margin
     binds = within.cost - without.cost > _BINDS * margin
-    if within.cost - without.cost > _WORTH_A_CHANGE * margin and len(pins.columns):
+    is_dear = within.cost - without.cost > _WORTH_A_CHANGE * margin
+    if programme.is_large:  # where each further relaxation takes too long for a small gain
+        is_dear = within.x[programme.columns("most_missed")].max() > _A_CENT
+    if is_dear and len(pins.columns):
         choices = [_Choice(pins, within, without)]
         for freer in [quantities, _NO_PINS] if len(ways.columns) else [_NO_PINS]:
             choices.append(_Choice(freer, limited.solve(freer) or within, unlimited.solve(freer) or without))
@@ -101,7 +105,7 @@ class _Trials:
     def __init__(self, programme: Programme, has_line: bool) -> None:
         self._lower, self._upper = programme.matrix.lower.copy(), programme.matrix.upper.copy()
         self._pinned = _NO_PINS.columns
-        self.relaxation = Relaxation(programme.matrix)
+        self.relaxation = Relaxation(programme.matrix, programme.is_large and len(programme.columns("safety_used")) > 0)
         if not has_line:
             self.relaxation.bound(programme.columns("credit_line"), 0, np.inf)
 

@@ -9,6 +9,7 @@ from ...arrays import Array
 from .matrix import Matrix
 
 _MOST_SECONDS = 120.0
+_FEW_STEPS = 6000
 _HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
@@ -35,15 +36,18 @@ def _loaded(matrix: Matrix, is_whole: Array, **options: Any) -> Any:
 
 
 class Relaxation:
-    """A problem without its whole numbers. After a change of bounds, it goes on from its last answer."""
+    """A problem without its whole numbers. After a change of bounds, it goes on from its last answer.
 
-    def __init__(self, matrix: Matrix) -> None:
+    One that `is_hard` goes over to the interior-point method after few steps of the simplex method.
+    """
+
+    def __init__(self, matrix: Matrix, is_hard: bool = False) -> None:
         self._highs = _loaded(
             matrix,
             np.zeros_like(matrix.is_whole),
             simplex_dual_edge_weight_strategy=1,  # Devex, which needs no set-up
             dual_simplex_cost_perturbation_multiplier=0.01,  # the usual one swamps a day's holding cost
-            simplex_iteration_limit=sum(matrix.entries.shape) + 1000,
+            simplex_iteration_limit=_FEW_STEPS if is_hard else sum(matrix.entries.shape) + 1000,
         )
 
     def start_from(self, other: "Relaxation") -> None:
@@ -62,7 +66,10 @@ class Relaxation:
         if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
             highs.clearSolver()  # the simplex method has stalled, or the last answer led it astray
             highs.setOptionValue("solver", "ipm")
+            _, limit = highs.getOptionValue("simplex_iteration_limit")
+            highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
             highs.run()
+            highs.setOptionValue("simplex_iteration_limit", limit)
             highs.setOptionValue("solver", "simplex")
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
