@@ -68,7 +68,7 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         milk.fill("240")
         page.get_by_label("Units of Oats").fill("40")
         press("Update the figures")
-        assert re.search(r"240\.00\s+Mon 11 Jan\s+about 1\d\d", page.locator("tr", has_text="Milk").inner_text())
+        assert re.search(r"240\.00\s+Mon 11 Jan\s+⚠ about 1\d\d", page.locator("tr", has_text="Milk").inner_text())
         milk.fill("90")
         press("Mark as sent")
         settle()
@@ -192,12 +192,12 @@ def test_every_screen_changes_what_it_says_and_keeps_markup_as_text():
 
 def test_a_proposed_change_waits_for_its_answer():
     with serving("shop") as client:
-        client.use("items.csv", web.items().assign(**{"Delivery days": "Mon-Sat", "Delivery cost": 0.01}))
+        client.use("items.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 0.01}))
         client.use("sales.csv", web.sales())
         before = re.search(r'Comes">(.*?)<', client.get("/suppliers").text)[1]
         client.clock.date = MONDAY + datetime.timedelta(63)
         client.drop("more.csv", web.sales(0, 63))
-        client.drop("new.csv", web.items().assign(**{"Delivery days": "Mon-Sat", "Delivery cost": 15}))
+        client.drop("new.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 15}))
         assert "proposed change" in client.wait() and f'Comes">{before}<' in client.get("/suppliers").text
         assert client.submit("/supplier?name=Dairy", "Accept", do="accept").status == 303
         assert "proposed change" not in client.wait() and f'Comes">{before}<' not in client.get("/suppliers").text
