@@ -20,6 +20,7 @@ from .problem import Setting
 from .programme import Programme
 from .running import Run
 
+_NO_PLAN = "no dated plan keeps your constraints together with the suppliers' rules and the limits"
 _A_CENT = 0.005
 _BINDS = 1e-7
 _WORTH_A_CHANGE = 1e-4
@@ -52,8 +53,11 @@ class Outset:
 
 def settle_today(setting: Setting, programme: Programme, draws: Draws) -> Outset:
     """Solve the relaxations, and hold in the programme's bounds the reserve and what stands of the morning's order."""
-    unlimited = _Trials(programme, has_line=False)
     quantities, ways = _pins_of(setting, programme)
+    is_all_known = all(is_known_exactly(each.article) for each in setting.lines.values())
+    if programme.is_large and math.isfinite(setting.options.credit_line) and is_all_known:
+        return _with_one_relaxation(setting, programme)
+    unlimited = _Trials(programme, has_line=False)
     without = unlimited.solve(quantities + ways)
     if without is None:
         quantities = ways = _NO_PINS
@@ -87,6 +91,25 @@ def settle_today(setting: Setting, programme: Programme, draws: Draws) -> Outset
     _hold(programme, pins)
     is_all_pinned = pins is all_pins and not any(is_known_exactly(each.article) for each in setting.lines.values())
     return Outset(limited.relaxation, within, without, binds, not binds or (is_all_pinned and len(pins.columns) > 0))
+
+
+def _with_one_relaxation(setting: Setting, programme: Programme) -> Outset:
+    """Solve only within the line, where nothing is pinned. Without it, each supplier in turn is solved from there."""
+    relaxation = Relaxation(programme.matrix, is_hard=True)
+    within = relaxation.solve()
+    if within is None:
+        raise InfeasibleError(_NO_PLAN)
+    x = within.x.copy()
+    for supplier in range(len(setting.problem.suppliers)):
+        columns = np.flatnonzero((programme.supplier == supplier) | (programme.item < 0))
+        part = programme.matrix.part(columns, x)
+        part.upper[np.isin(columns, programme.columns("credit_line"))] = np.inf
+        found = Relaxation(part).solve()
+        if found:
+            x[columns] = found.x
+    cost = programme.matrix.cost_of(x)
+    binds = within.cost - cost > _BINDS * setting.problem.margin
+    return Outset(relaxation, within, Found(x, cost, -math.inf), binds, order_stands=not binds)
 
 
 class _Choice(NamedTuple):
@@ -124,7 +147,7 @@ class _Trials:
 def _without_pins(setting: Setting, trials: _Trials) -> Found:
     found = trials.solve(_NO_PINS)
     if found is None:
-        raise InfeasibleError("no dated plan keeps your constraints together with the suppliers' rules and the limits")
+        raise InfeasibleError(_NO_PLAN)
     text = "today's order breaks a daily limit or a constraint, so the weeks ahead begin with another"
     setting.today.items.notices.append(Notice(text))
     return found

@@ -223,3 +223,11 @@ def test_the_bundled_shop(cli):
     planned = sheets["orders"][sheets["orders"]["order_date"] == "2026-12-21"].set_index("item")["quantity"]
     ordered = cli("order", *options).table().query("order_now > 0").set_index("item")["order_now"]
     assert ordered.to_dict() == planned.to_dict() and len(ordered)
+
+
+def test_the_way_of_large_shops_gives_the_same_plan(monkeypatch):
+    problem = small({"terms": "net 0"}, cash=100, credit_line=0)
+    usual = cash.planned(problem)
+    monkeypatch.setattr("termlot.runners.ahead.programme._MANY_COLUMNS", 0)
+    large = cash.planned(problem)
+    assert large.value == approx(usual.value) and large.sentences == usual.sentences
