@@ -60,7 +60,10 @@ def size(seed: int = 101) -> None:
 
 
 class FollowedShop:
-    """The bundled shop, which orders and pays as `termlot.order` says. Its sales repeat recorded weeks, drawn anew."""
+    """The bundled shop, which orders and pays as `termlot.order` says.
+
+    Its sales are recorded weeks, drawn anew and scaled to the level of the forecast.
+    """
 
     def __init__(self, seed: int, plan: Path) -> None:
         examples = resources.files("termlot.data") / "examples"
@@ -71,9 +74,10 @@ class FollowedShop:
         self.balance = SHOP_CASH["cash"]
         self.batches: list[dict[str, Any]] = []
         weeks = self.sales.drop(columns="date").to_numpy().reshape(-1, 7, len(self.items))
-        self.demand = weeks[np.random.default_rng(seed).integers(len(weeks), size=FOLLOWED_WEEKS)].reshape(
-            -1, len(self.items)
-        )
+        level = termlot.forecast(self.items, sales=self.sales).items["next_month"].to_numpy() / 28
+        rng = np.random.default_rng(seed)
+        drawn = weeks[rng.integers(len(weeks), size=FOLLOWED_WEEKS)].reshape(-1, len(self.items))
+        self.demand = np.floor(drawn * level / weeks.mean(axis=(0, 1)) + rng.random(drawn.shape))
         for item in self.items.itertuples():
             self.add(item.item, item.on_hand, SHOP_START - datetime.timedelta(1))
 
