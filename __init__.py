@@ -7,56 +7,56 @@ from typing import TYPE_CHECKING, Any
 from .errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError, TermlotWarning
 from .version import __version__ as __version__
 
-__path__.append(os.path.join(os.path.dirname(__file__), "plugins"))
+__path__.append(os.path.join(os.path.dirname(__file__), "interface", "plugins"))
 
 if TYPE_CHECKING:
-    from .api.ahead import ahead
-    from .api.model import Model
-    from .api.order import order
-    from .api.plan import plan
-    from .calculus.normal import normal_cdf, normal_loss
     from .data.checking.item import Item
-    from .forecasting.decay import DecayFit, fit_decay
     from .formulations.layer.quadrature import integral
     from .formulations.layer.stock import stock_curve
-    from .runners.ahead.tables import Ahead
-    from .runners.forecast import Forecast, forecast
+    from .interface.functions.ahead import ahead
+    from .interface.functions.forecast import forecast
+    from .interface.functions.model import Model
+    from .interface.functions.order import order
+    from .interface.functions.plan import plan
+    from .interface.functions.replay import replay
+    from .interface.functions.studies import compare, explain, fit_decay, reproduce, sweep
     from .runners.limits.kinds import Budget, Capacity, Limit, MaxOrders
-    from .runners.morning.replay import Replay, replay
-    from .runners.morning.tables import Order
     from .runners.planning.one_item import Case, Policy, cases, solve
     from .runners.planning.plan import Plan
     from .runners.planning.pyomo_models import build_model, joint_model
     from .runners.pyomo.solving import solve_model
-    from .runners.studies.comparison import compare
-    from .runners.studies.explanation import Explanation, explain
-    from .runners.studies.reproduction import reproduce
-    from .runners.studies.sweeps import sweep
+    from .runners.studies.decay.fitting import DecayFit
+    from .runners.studies.explanation import Explanation
+    from .shop.backtest.replay import Replay
+    from .shop.cash_plan.tables import Ahead
+    from .shop.forecasting.report.tables import Forecast
+    from .shop.ordering.tables import Order
+    from .solver.calculus.normal import normal_cdf, normal_loss
 
 # Loaded on first use, so that `termlot --help` does not wait for Pyomo and pandas.
 _HOMES = {
-    "forecasting.decay": ["DecayFit", "fit_decay"],
-    "calculus.normal": ["normal_cdf", "normal_loss"],
     "data.checking.item": ["Item"],
-    "api.model": ["Model"],
     "formulations.layer.quadrature": ["integral"],
     "formulations.layer.stock": ["stock_curve"],
+    "interface.functions.ahead": ["ahead"],
+    "interface.functions.forecast": ["forecast"],
+    "interface.functions.model": ["Model"],
+    "interface.functions.order": ["order"],
+    "interface.functions.plan": ["plan"],
+    "interface.functions.replay": ["replay"],
+    "interface.functions.studies": ["compare", "explain", "fit_decay", "reproduce", "sweep"],
     "runners.limits.kinds": ["Budget", "Capacity", "Limit", "MaxOrders"],
-    "runners.planning.pyomo_models": ["build_model", "joint_model"],
-    "runners.forecast": ["Forecast", "forecast"],
-    "api.ahead": ["ahead"],
-    "runners.ahead.tables": ["Ahead"],
-    "api.order": ["order"],
-    "api.plan": ["plan"],
-    "runners.morning.tables": ["Order"],
-    "runners.morning.replay": ["Replay", "replay"],
-    "runners.pyomo.solving": ["solve_model"],
-    "runners.planning.plan": ["Plan"],
     "runners.planning.one_item": ["Case", "Policy", "cases", "solve"],
-    "runners.studies.comparison": ["compare"],
-    "runners.studies.explanation": ["Explanation", "explain"],
-    "runners.studies.reproduction": ["reproduce"],
-    "runners.studies.sweeps": ["sweep"],
+    "runners.planning.plan": ["Plan"],
+    "runners.planning.pyomo_models": ["build_model", "joint_model"],
+    "runners.pyomo.solving": ["solve_model"],
+    "runners.studies.decay.fitting": ["DecayFit"],
+    "runners.studies.explanation": ["Explanation"],
+    "shop.backtest.replay": ["Replay"],
+    "shop.cash_plan.tables": ["Ahead"],
+    "shop.forecasting.report.tables": ["Forecast"],
+    "shop.ordering.tables": ["Order"],
+    "solver.calculus.normal": ["normal_cdf", "normal_loss"],
 }
 __all__ = [
     "Ahead",

@@ -1,6 +1,6 @@
 """`python -m termlot`, for where the command is not on the path."""
 
-from .cli.main import run
+from .interface.cli.main import run
 
 if __name__ == "__main__":
     run()

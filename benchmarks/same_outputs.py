@@ -30,8 +30,8 @@ import pandas as pd
 from samples import random_item
 from web import MONDAY, serving
 
-from termlot.cli.main import app
-from termlot.cli.process import explaining_errors
+from termlot.interface.cli.main import app
+from termlot.interface.cli.process import explaining_errors
 
 HERE = Path(__file__).resolve().parent
 RANDOM_ITEMS = 1000
@@ -99,7 +99,7 @@ def screens_of_a_week() -> dict[str, bytes]:
     outputs = {}
     with serving("screens", example="shop") as client:
         client.wait()
-        client.submit("/ahead", 'name="cash"', cash="900")
+        client.submit("/ahead", "Balance this morning", balance="900")
         client.submit("/record", "Replay")
         for day in (0, 1, 4):
             client.clock.date = MONDAY + datetime.timedelta(day)

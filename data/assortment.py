@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from .catalogue import Catalogue
-from .cell_text import folded
-from .messages import Notice, first_few, quoted
-from .spelling.flags import still_bought, yes_or_no
+from .parsing.flags import still_bought, yes_or_no
+from .text.cells import folded
+from .text.messages import Notice, first_few, quoted
 
 REPEATED_CODES = "item codes are repeated, and each row is planned by itself"
 

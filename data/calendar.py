@@ -44,7 +44,7 @@ def weekday_words(days: Iterable[int]) -> str:
 
 
 @dataclass(frozen=True, order=True)
-class Rhythm:
+class ReviewSchedule:
     """Deliveries on some `weekdays`, every so many `weeks`. All rhythms start in the same week."""
 
     weekdays: Weekdays

@@ -11,20 +11,18 @@ import numpy as np
 
 from ..arrays import Record, otherwise
 from ..errors import InputError
-from .calendar import Rhythm
-from .cell_text import Cell, as_text
+from .calendar import ReviewSchedule
 from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
-from .currencies import are_mixed
 from .events import Event
-from .messages import Notice, count, first_few, quoted
+from .purchasing.currencies import are_mixed
+from .purchasing.terms import DEFAULT_TERMS
 from .sales import History, Sales
-from .ways import DEFAULT_TERMS
+from .text.cells import Cell, as_text
+from .text.messages import Notice, count, first_few, quoted
 
 Columns = dict[str, np.ndarray]
 """An array for each column's name."""
 
-Breaks = tuple[tuple[float, float], ...]
-"""A value of `price_breaks`: pairs of a quantity and the unit price from there on, sorted by quantity."""
 
 WHOLE_ROW = ""
 """Stands in place of a column's name for the fault of a row whose cells are out of place."""
@@ -112,7 +110,7 @@ class Catalogue:
     events: np.ndarray | None = None
     country: str | None = None
     left_out: dict[int, str] = field(default_factory=dict)
-    rhythms: dict[int, list[Rhythm]] = field(default_factory=dict)
+    rhythms: dict[int, list[ReviewSchedule]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)

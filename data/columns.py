@@ -19,9 +19,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
-from .cell_text import key_of
 from .column_spec import NOT_NEGATIVE, Column, Counts, Kind
-from .messages import suggest
+from .text.cells import key_of
+from .text.messages import suggest
 
 LARGEST = 1e15
 """The largest number that can be planned."""
@@ -373,3 +373,6 @@ def our_column(name: str, option: str) -> str:
     if not our_name:
         raise InputError(f"{option}: '{name}' is not an input column{suggest(name, list(KNOWN))}")
     return our_name
+
+
+DECAY = ["decay_scale", "decay_shape", "decay_start_days"]

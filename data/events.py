@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from .calendar import date_of
-from .messages import quoted
+from .text.messages import quoted
 
 if TYPE_CHECKING:
     from holidays import HolidayBase

@@ -9,10 +9,10 @@ from ..arrays import Array
 from ..errors import InputError
 from .calendar import WORKING_DAYS, Weekdays, weekday_words
 from .catalogue import Catalogue, Parsed
-from .cell_text import folded
 from .columns import DELIVERY
-from .figures import figure
-from .messages import first_few, quoted, suggest
+from .text.cells import folded
+from .text.figures import figure
+from .text.messages import first_few, quoted, suggest
 
 _MOST_CELLS_LISTED = 10
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..data.messages import suggest
+from ..data.text.messages import suggest
 from ..errors import InputError
 from .extensions import epq, present_value, ramp_demand, two_warehouse
 from .layer.model import DeclaredModel

@@ -5,6 +5,7 @@ Start with `Problem` in `compile.problem`. Each part below builds only on those 
 - `loading`: loads Ipopt and Numba.
 - `options`: a caller's own options for Ipopt.
 - `clock`: a limit on the time.
+- `calculus/`: integrals and subroutines as nodes of a Pyomo expression. Formulations import only this part.
 - `compile/`: turns a Pyomo model into functions with exact derivatives.
 - `starts/`: finds points to start from.
 - `ipopt/`: calls Ipopt, and checks its answer.

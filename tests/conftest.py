@@ -12,8 +12,8 @@ for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 import pandas as pd  # noqa: E402
 import pytest  # noqa: E402
 
-from termlot.cli.main import app  # noqa: E402
-from termlot.cli.process import explaining_errors  # noqa: E402
+from termlot.interface.cli.main import app  # noqa: E402
+from termlot.interface.cli.process import explaining_errors  # noqa: E402
 
 BROWSER = next(
     filter(

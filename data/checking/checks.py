@@ -8,11 +8,11 @@ import numpy as np
 from ...arrays import Array
 from ...errors import InputError
 from ..catalogue import WHOLE_ROW, Catalogue, Parsed
-from ..cell_text import Cell
 from ..columns import BY_THE_DAY, COLUMNS, NEEDED, STOCK
-from ..messages import quoted
-from ..spelling.values import parse_typed
+from ..parsing.values import parse_typed
 from ..suppliers import planned_by_the_day, spread_delivery_cells
+from ..text.cells import Cell
+from ..text.messages import quoted
 from .conversions import convert
 from .rules import Fault, clash_faults, day_faults, idle_cell_notes, range_faults
 

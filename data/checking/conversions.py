@@ -8,10 +8,10 @@ import numpy as np
 from ...arrays import Array
 from ..catalogue import Catalogue, Parsed
 from ..columns import COLUMNS
-from ..currencies import are_mixed
-from ..messages import Notice, count, first_few
-from ..spelling.quantities import MONEY, MONEY_AT_COST, WORKING_DAY
-from ..spelling.unit_words import CASES, CONTAINERS, MEASURES, PIECE, SCALES
+from ..parsing.quantities import MONEY, MONEY_AT_COST, WORKING_DAY
+from ..parsing.unit_words import CASES, CONTAINERS, MEASURES, PIECE, SCALES
+from ..purchasing.currencies import are_mixed
+from ..text.messages import Notice, count, first_few
 
 _MEASURES = set(MEASURES.values())
 _CONTAINERS = set(CONTAINERS.values())

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError
-from ..cell_text import Cell, Percent, is_empty
 from ..columns import BY_THE_DAY, COLUMNS, STOCK, Cells
+from ..text.cells import Cell, Percent, is_empty
 from .checks import from_records
 
 

@@ -17,12 +17,12 @@ from ...arrays import Array
 from ...errors import InputError
 from ..calendar import weekday_words
 from ..catalogue import Catalogue
-from ..cell_text import Cell, Percent, as_text, key_of
 from ..columns import COLUMNS, KNOWN, STOCK, our_column
-from ..messages import suggest
-from ..spelling.numbers import parse_number
-from ..spelling.terms import parse_terms
-from ..spelling.unit_words import PIECE
+from ..parsing.numbers import parse_number
+from ..parsing.terms import parse_terms
+from ..parsing.unit_words import PIECE
+from ..text.cells import Cell, Percent, as_text, key_of
+from ..text.messages import suggest
 from .checks import parse_setting
 
 USUAL_CHANGES = [-0.5, -0.25, 0.0, 0.25, 0.5]

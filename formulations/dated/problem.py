@@ -14,7 +14,7 @@ class InvoiceKey(NamedTuple):
     number: int
 
 
-class DatedWay(NamedTuple):
+class DatedOption(NamedTuple):
     """A payment case of one invoice: pairs of a day and the share that is then due, and the `discount`."""
 
     instalments: tuple[tuple[int, float], ...]
@@ -133,7 +133,7 @@ class DatedProblem:
     reported_days: int
     goods: list[Goods]
     suppliers: dict[str, Deliverer]
-    invoices: dict[InvoiceKey, tuple[DatedWay, ...]]
+    invoices: dict[InvoiceKey, tuple[DatedOption, ...]]
     account: Account
     caps: list[Cap]
     spend: float | None

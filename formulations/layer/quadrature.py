@@ -16,10 +16,10 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array, objects
-from ...calculus.evaluation import true_value
-from ...calculus.operations import Integral, Integrand, Operation, is_number, marked
-from ...calculus.rules import Function, Numbers, Rule, first_rule, write_out
 from ...errors import InputError
+from ...solver.calculus.evaluation import true_value
+from ...solver.calculus.operations import Integral, Integrand, Operation, is_number, marked
+from ...solver.calculus.rules import Function, Numbers, Rule, first_rule, write_out
 from .pyomo_types import Expr
 
 _PIECES_WITHOUT_A_CHECK = 16

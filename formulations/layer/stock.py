@@ -5,9 +5,9 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.core.expr import PowExpression
 
-from ...calculus.evaluation import true_value
-from ...calculus.operations import Integrand, Stock, children_first, children_of, is_number
 from ...errors import InputError
+from ...solver.calculus.evaluation import true_value
+from ...solver.calculus.operations import Integrand, Stock, children_first, children_of, is_number
 from .pyomo_types import Expr
 from .quadrature import argument_names, as_function, as_nodes, formula_for, place_of, symbolic, unchecked
 

@@ -1,18 +1,15 @@
 """The limits that a user can state."""
 
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
 
-from ...data.cell_text import Percent, as_text, key_of
-from ...data.column_spec import Column
-from ...data.files.cells.grids import Format
-from ...data.files.tables.records import read_records
-from ...data.messages import Notice, quoted
-from ...data.spelling.numbers import currency_in, parse_number
+from ...data.parsing.numbers import currency_in, parse_number
+from ...data.text.cells import Percent, as_text
+from ...data.text.messages import quoted
 from ...errors import InputError
 
 
@@ -34,7 +31,7 @@ class SharedLimit:
         amount = self._checked_amount()
         if (self.column is None) != (self.value is None):
             raise InputError(f"{self.kind}: a limit over a group needs both a column and a value")
-        _note_currency(self, written_amount=self.amount)
+        note_currency(self, written_amount=self.amount)
         object.__setattr__(self, "amount", amount)
 
     def _checked_amount(self) -> float:
@@ -61,7 +58,7 @@ class SharedLimit:
         return f"{name} for {self.column} = {as_text(self.value)}"
 
 
-def _note_currency(limit: SharedLimit, written_amount: Any) -> None:
+def note_currency(limit: SharedLimit, written_amount: Any) -> None:
     """Record on a limit, which is frozen, the currency in which its amount was written."""
     object.__setattr__(limit, "currency", currency_in(str(written_amount)))
 
@@ -113,57 +110,3 @@ KINDS = {
     "ordersperyear": MaxOrders,
 }
 """The kind of limit for each word in a table of limits."""
-_SCHEMA = {
-    "limit": Column("", "text", ""),
-    "column": Column("", "text", ""),
-    "value": Column("", "text", ""),
-    "amount": Column("", "number", "", "(0, inf)"),
-}
-
-
-class LimitsRead(NamedTuple):
-    """The limits of a table, and what there is to tell about how it was read."""
-
-    limits: list[SharedLimit]
-    notices: list[Notice]
-
-
-def read_limits(source: Any, given: Format | None = None) -> LimitsRead:
-    """Read the limits in a table with the columns limit, amount, and optionally column and value."""
-    records = read_records(source, _SCHEMA, ["limit", "amount"], given)
-    written_amounts = records.table.columns[records.places["amount"]]
-    limits: list[SharedLimit] = []
-    faults = []
-    for position, row_number in enumerate(records.table.rows):
-        row = {name: values[position] for name, values in records.values.items()}
-        kind = KINDS.get(key_of(row["limit"]))
-        column = row.get("column")
-        value = row.get("value")
-        if kind is None:
-            faults.append(records.fault(position, "limit", "must be budget, capacity or orders"))
-        elif (column is None) != (value is None):
-            faults.append(f"row {row_number}: a limit over a group needs both a column and a value")
-        else:
-            limit = kind(float(row["amount"]), column=column, value=value)
-            _note_currency(limit, written_amounts[position])
-            limits.append(limit)
-    records.refuse(faults)
-    return LimitsRead(limits, records.notices)
-
-
-def as_limits(limits: Any, notices: list[Notice]) -> list[SharedLimit]:
-    """Make a list of limits from none, one, several, or a table of them. What there is to tell goes to `notices`."""
-    if limits is None:
-        return []
-    if isinstance(limits, SharedLimit):
-        return [limits]
-    is_frame = hasattr(limits, "iloc")
-    is_path = isinstance(limits, str) or hasattr(limits, "__fspath__")
-    if is_frame or is_path:
-        table = read_limits(limits)
-        notices += table.notices
-        return table.limits
-    listed = list(limits) if isinstance(limits, Iterable) else [limits]
-    if not all(isinstance(limit, SharedLimit) for limit in listed):
-        raise InputError("limits must be a list of Budget, Capacity, MaxOrders or Limit, or a table of limits")
-    return listed

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 import numpy as np
 
 from ...arrays import Array
-from ...data.figures import figure
+from ...data.text.figures import figure
 from ...errors import InfeasibleError, SolverError
 from .kinds import SharedLimit
 from .pool import Pick

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, objects
-from ...data.cell_text import folded
 from ...data.column_spec import Column
-from ...data.messages import Notice, count
-from ...data.spelling.values import parse_column
+from ...data.parsing.values import parse_column
+from ...data.text.cells import folded
+from ...data.text.messages import Notice, count
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import Named, Range
 from ..cases.additions import Additions, UserFunction

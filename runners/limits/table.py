@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...data.figures import figure
+from ...data.text.figures import figure
 from .kinds import SharedLimit
 from .sharing import Outcome
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...data.files.tables.parameters import ParameterRows
+from ...data.parameters import ParameterRows
 from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
 from ..cases.workers import WORKER_DIED, Progress, Workers

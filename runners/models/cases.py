@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Array, objects
-from ...calculus.program import Program
 from ...formulations.general.cases import MEASURES
 from ...formulations.layer.building import Declaration, build_case
 from ...formulations.layer.table import Built, CaseTable, Form, Named, Range, RowTable
+from ...solver.calculus.program import Program
 from ...solver.clock import USUAL_SECONDS
 
 NO_PLACE = -1

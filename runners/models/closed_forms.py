@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, otherwise
-from ...data.files.tables.parameters import ParameterRows
+from ...data.parameters import ParameterRows
 from ...errors import InputError
 from ...formulations.layer.table import Named, Range
 from ...solver.loading import require_cyipopt

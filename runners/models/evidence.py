@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...data.files.tables.parameters import ParameterRows
+from ...data.parameters import ParameterRows
 from ...solver.checks.checked import rules_at
 from ...solver.checks.truth import truth_of
 from ...solver.compile.kernel import LOCK, stack

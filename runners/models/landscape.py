@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.evaluation import true_values
 from ...formulations.layer.building import CaseModel, build_case
 from ...formulations.layer.relations import closed_relations
+from ...solver.calculus.evaluation import true_values
 from ...solver.compile.kernel import LOCK
 from .one_row import Setting
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, distinct, objects
-from ...data.files.tables.parameters import ParameterRows
+from ...data.parameters import ParameterRows
 from ...formulations.layer.building import LONGEST_VECTOR, Declaration
 from ...solver.checks.checked import OUT_OF_TIME
 from ...solver.clock import is_late, time_limit

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ...data.files.tables.parameters import ParameterRows
-from ...data.messages import Notice, suggest
+from ...data.parameters import ParameterRows
+from ...data.text.messages import Notice, suggest
 from ...errors import InputError
 from ...formulations.layer.building import Declaration
 from ...formulations.layer.table import Range

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...data.files.tables.parameters import ParameterRows
-from ...data.messages import Notice, warn
+from ...data.parameters import ParameterRows
+from ...data.text.messages import Notice, warn
 from ...errors import InfeasibleError, InputError
 from ...formulations.layer.building import build_plain_case
 from ...solver.compile.kernel import LOCK

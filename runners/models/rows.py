@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.files.tables.parameters import ParameterRows
+from ...data.parameters import ParameterRows
 from ...errors import InputError
 from ...formulations.layer.building import LONGEST_VECTOR, Declaration, build_case
 from ...formulations.layer.relations import Relation

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...arrays import Array
 from ...data.checking.variations import Points, Variation, sweep_points
-from ...data.files.tables.parameters import Defaults, ParameterRows, with_settings
+from ...data.parameters import Defaults, ParameterRows, with_settings
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions

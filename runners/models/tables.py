@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.files.tables.parameters import ParameterRows
-from ...data.messages import Notice
+from ...data.parameters import ParameterRows
+from ...data.text.messages import Notice
 from ...formulations.layer.table import Named
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions

@@ -1,4 +1,4 @@
-"""A table's plan: each row is sent to `steady/`, `days/` or `suppliers/`, and the results are joined.
+"""A table's plan: each row is sent to `steady/`, `stochastic/` or `joint_replenishment/`.
 
 Start reading at `plan.py`, and go on with `planner.py`.
 

@@ -1,17 +1,19 @@
 """Find a catalogue's groups, and hand them to the workers."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
+from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Catalogue
+from ...data.sales import Sales
 from ...data.suppliers import Supplier, planned_by_the_day, suppliers_of
-from ...forecasting.sales import expected_sales
 from ..cases.workers import WORKER_DIED, Workers, batches
-from ..days.groups import GroupPlan, OrderGroup
-from ..days.restrictions import Restrictions
+from ..stochastic.groups import GroupPlan, OrderGroup
+from ..stochastic.restrictions import Restrictions
 from .routing import plan_groups
 
 # The work of planning one item of a group, where solving one plain case counts as 1.
@@ -102,3 +104,15 @@ class OrderGroups:
                 part_plans = [GroupPlan.without_policies(item_count, len(restrictions.limits), "failed", WORKER_DIED)]
             plans.update(zip(part.tolist(), part_plans, strict=True))
         return dict(sorted(plans.items()))
+
+
+def expected_sales(items: Catalogue, position: int) -> Sales:
+    """Return one item's sales to plan for. Where its cells were changed since, they count before its records."""
+    mean = items.values["demand"][position] / DAYS_A_YEAR
+    sd = np.nan_to_num(items.values["demand_sd"][position]) if "demand_sd" in items.values else 0.0
+    sales = items.forecasts.get(position)
+    if sales is None:
+        return Sales(float(mean), float(sd))
+    if sd != sales.sd or not sales.mean:
+        return Sales(float(mean), float(sd), sales.weekdays)
+    return sales if math.isclose(mean, sales.mean) else sales.scaled(mean / sales.mean)

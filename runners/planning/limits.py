@@ -6,11 +6,11 @@ import numpy as np
 
 from ...arrays import Array
 from ..cases.workers import Workers
-from ..days.groups import GroupPlan
-from ..days.restrictions import Restrictions
 from ..limits.mixed import MixedMarket, MixedOutcome, Offer
 from ..steady.limits import SteadyRows
 from ..steady.policies import Policies
+from ..stochastic.groups import GroupPlan
+from ..stochastic.restrictions import Restrictions
 from .grouping import OrderGroups
 
 

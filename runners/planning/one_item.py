@@ -9,7 +9,7 @@ import pandas as pd
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import from_records
 from ...data.checking.item import Item
-from ...data.messages import warn
+from ...data.text.messages import warn
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.layer.slips import Function

@@ -12,7 +12,8 @@ from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Progress, Workers
-from ..days.groups import GroupPlan
+from ..joint_replenishment.plan import SupplierPlan
+from ..joint_replenishment.summary import Deliveries
 from ..lazy import lazy_field
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
@@ -23,8 +24,7 @@ from ..steady.empty_rates import note_empty_rates
 from ..steady.plan import Results
 from ..steady.policies import CaseResults, Policies, Savings
 from ..steady.proofs import Proofs, judge_proofs
-from ..suppliers.plan import SupplierPlan
-from ..suppliers.summary import Deliveries
+from ..stochastic.groups import GroupPlan
 from .planner import Planner
 from .tables import case_frame, delivery_frame, item_frame, schedule_frame
 

@@ -11,15 +11,15 @@ from ...data.catalogue import Catalogue
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Workers
-from ..days.groups import GroupPlan
-from ..days.plan import note_missed_fill_targets, note_usual_fill_rate
-from ..days.restrictions import Restrictions
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..steady.batching import plan_in_batches, split_items
 from ..steady.limits import count_shares, share_limits
 from ..steady.plan import Results
 from ..steady.policies import CaseResults, Policies, Savings
+from ..stochastic.groups import GroupPlan
+from ..stochastic.plan import note_missed_fill_targets, note_usual_fill_rate
+from ..stochastic.restrictions import Restrictions
 from .grouping import OrderGroups
 from .limits import share_limits_with_groups
 

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,16 +12,19 @@ from ...data.catalogue import Catalogue
 from ...data.checking.item import Item
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
-from ...formulations.general.model import add_objective, fill_block
+from ...formulations.general.model import AccuracyHints, accuracy_hints, add_objective, fill_block
 from ...formulations.general.outputs import DECISIONS
+from ...formulations.general.ranges import Runaway
 from ...formulations.general.starts import estimate
 from ...formulations.layer.table import Named
+from ...solver.compile.formulas import Formulas
 from ...solver.compile.kernel import LOCK
 from ..cases.additions import add_constraints
 from ..cases.forms import take_rows
 from ..cases.picking import chosen_cases
 from ..cases.solving import solve_cases
 from ..limits.kinds import Limit, SharedLimit
+from ..steady.causes import runaway_cause
 from .grouping import OrderGroups
 from .one_item import Case, cases, catalogue_of
 from .plan import Plan
@@ -30,11 +33,28 @@ Block = Any
 """A Pyomo block, or a whole model."""
 
 
+class _BuiltCase(NamedTuple):
+    """Tells `solve_model` what it needs of a block of the built-in model; see its `BuiltCase`."""
+
+    case: Cases
+
+    def accuracy_hints(self, block: Block) -> AccuracyHints:
+        return accuracy_hints(block, self.case.row(0))
+
+    def runaway_cause(self, block: Block, values: Named) -> str | None:
+        names = ("stock_days", "cycle_days", "selling_price", "annual_profit")
+        found = dict(zip(names, Formulas([block.component(name) for name in names])(values), strict=True))
+        reason = Runaway(self.case.runaway(found)[0])
+        if not reason:
+            return None
+        return runaway_cause(self.case.row(0), reason, found["selling_price"][0], found["annual_profit"][0])
+
+
 def _build_case(block: Block, case: Cases, decisions: Named) -> None:
     """Build a table's one case on a block, with its variables at the `decisions`."""
     parameters = {name: values[0] for name, values in case.parameters().items()}
     fill_block(block, case.row(0), parameters)
-    block._termlot_case = case  # as plain data on the block, so that it survives `clone`
+    block._termlot_case = _BuiltCase(case)
     for name in DECISIONS:
         component = block.component(name)
         if component.ctype is pyo.Var:

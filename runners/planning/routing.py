@@ -1,10 +1,10 @@
 """Send each group to the way in which it is planned. This is what a worker runs on a batch of groups."""
 
-from ..days.groups import GroupPlan, OrderGroup
-from ..days.plan import plan_own_orders, refuse_constraints
-from ..days.restrictions import Restrictions
-from ..days.start import start_groups
-from ..suppliers.plan import plan_at_common_cycle, plan_on_calendar
+from ..joint_replenishment.plan import plan_at_common_cycle, plan_on_calendar
+from ..stochastic.groups import GroupPlan, OrderGroup
+from ..stochastic.plan import plan_own_orders, refuse_constraints
+from ..stochastic.restrictions import Restrictions
+from ..stochastic.start import start_groups
 
 
 def plan_groups(restrictions: Restrictions, groups: list[OrderGroup]) -> list[GroupPlan]:

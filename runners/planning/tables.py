@@ -13,11 +13,11 @@ from ...data.calendar import WEEKDAYS
 from ...data.catalogue import Catalogue
 from ...data.suppliers import planned_by_the_day, rows_by_supplier, suppliers_of
 from ...formulations.general.outputs import COSTS
-from ..days.item import Levels
+from ..joint_replenishment.summary import Deliveries
 from ..steady.plan import Results
 from ..steady.policies import Policies, Savings
 from ..steady.proofs import Proofs
-from ..suppliers.summary import Deliveries
+from ..stochastic.item import Levels
 
 _ITEM_COLUMNS = [
     "item",

@@ -1,22 +1,18 @@
 """Solve a user's own Pyomo model: every combination of its choices, each from its own start and from a scan."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array, otherwise
 from ...errors import InfeasibleError, NoOptimumError, SolverError
-from ...formulations.general.cases import Cases
-from ...formulations.general.model import accuracy_hints
-from ...formulations.general.ranges import Runaway
 from ...solver.checks.checked import rules_at, solve_checked
 from ...solver.checks.findings import Findings
 from ...solver.checks.quadrature import batches_under
 from ...solver.checks.second_opinion import PROVED_INFEASIBLE, SEEMS_INFEASIBLE
 from ...solver.compile.components import Parts, survey
-from ...solver.compile.formulas import Formulas
 from ...solver.compile.point import Point
 from ...solver.compile.problem import Batch, Problem
 from ...solver.ipopt.choices import Combinations, Enumeration
@@ -28,7 +24,6 @@ from ...solver.loading import require_cyipopt
 from ...solver.options import NO_OPTIONS, IpoptOptions
 from ...solver.starts.explore import explore, middle, step_inside
 from ...solver.starts.scan import Starts, scan
-from ..steady.causes import runaway_cause
 
 _NO_POINT = "no point meets all of the model's constraints"
 _MOST_SCANNED = 5
@@ -55,11 +50,21 @@ class Answer:
     """How many were solved."""
 
 
+class BuiltCase(Protocol):
+    """What a block that termlot has filled keeps as its `_termlot_case`. It is plain data, so it survives `clone`."""
+
+    def accuracy_hints(self, block: Any) -> tuple[Any, list[tuple[Any, Any]]]:
+        """Return the size of the block's objective, and each variable with its typical size."""
+
+    def runaway_cause(self, block: Any, values: dict[str, Array]) -> str | None:
+        """Say why there is no optimum, if the variables' `values` are on bounds that only keep the search finite."""
+
+
 class _CaseBlock(NamedTuple):
-    """A block that `build_model` has filled, with its case and the place of the disjunct around it, or -1."""
+    """A block that termlot has filled, with the place of the disjunct around it, or -1."""
 
     block: Any
-    case: Cases
+    case: BuiltCase
     within: int
 
 
@@ -124,11 +129,8 @@ def suffix_values(duals: Duals) -> dict[str, list[ComponentValue]]:
 
 
 def _case_blocks(parts: Parts) -> list[_CaseBlock]:
-    return [
-        _CaseBlock(block, block._termlot_case, within)
-        for block, within in parts.blocks
-        if hasattr(block, "_termlot_case")
-    ]
+    filled = [(block, within) for block, within in parts.blocks if hasattr(block, "_termlot_case")]
+    return [_CaseBlock(block, block._termlot_case, within) for block, within in filled]
 
 
 def _compile(model: Any, parts: Parts, options: IpoptOptions) -> Problem:
@@ -140,7 +142,7 @@ def _compile(model: Any, parts: Parts, options: IpoptOptions) -> Problem:
     typical = []
     for block, case, within in _case_blocks(parts):
         if within < 0:
-            block_size, block_typical = accuracy_hints(block, case.row(0))
+            block_size, block_typical = case.accuracy_hints(block)
             sizes.append(block_size)
             typical.extend(block_typical)
     size = None
@@ -230,16 +232,10 @@ def _refuse_without_optimum(problem: Problem, findings: Findings, best: int) -> 
 
 
 def _refuse_runaways(parts: Parts, disjunct_is_on: Array, problem: Problem, x: Array) -> None:
-    """Raise if a case block has run into the wide bounds of its variables, which only keep the search finite."""
+    """Raise if a case block has run into the wide bounds of its variables."""
     values = {name: x[[variable]] for variable, name in enumerate(problem.names)}
-    decision_names = ("stock_days", "cycle_days", "selling_price")
     for block, case, within in _case_blocks(parts):
-        if within >= 0 and not disjunct_is_on[within]:
-            continue
-        formulas = Formulas([block.component(name) for name in decision_names])
-        decisions = dict(zip(decision_names, formulas(values), strict=True))
-        reason = Runaway(case.runaway(decisions)[0])
-        if reason:
-            profit = Formulas([block.annual_profit])(values)[0, 0]
-            explanation = runaway_cause(case.row(0), reason, decisions["selling_price"][0], profit)
-            raise NoOptimumError(f"{block.name}: {explanation}")
+        is_on = within < 0 or disjunct_is_on[within]
+        cause = case.runaway_cause(block, values) if is_on else None
+        if cause:
+            raise NoOptimumError(f"{block.name}: {cause}")

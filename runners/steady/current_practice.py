@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Array, objects, otherwise
 from ...data.catalogue import Catalogue, Items
+from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import planned_by_the_day
-from ...data.ways import Way
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from .batching import split_items
@@ -20,9 +20,9 @@ def price_current_practice(items: Items) -> Policies:
 
     An item that does not tell its pay day pays in the usual way. The messages say what the current practice breaks.
     """
-    usual_ways: list[Way] = [terms.ways[-1] for terms in items.terms]
+    usual_ways: list[PaymentOption] = [terms.ways[-1] for terms in items.terms]
     lead_days = items.lead_time_days.tolist()
-    usual_pay_day = np.array(list(map(Way.pay_day, usual_ways, lead_days)))
+    usual_pay_day = np.array(list(map(PaymentOption.pay_day, usual_ways, lead_days)))
     net_day = np.array(list(map(_last_due_day, usual_ways, lead_days)))
     held = replace(
         Held.nothing(len(items)),
@@ -42,7 +42,7 @@ def price_current_practice(items: Items) -> Policies:
     return policies
 
 
-def _last_due_day(way: Way, lead_days: float) -> float:
+def _last_due_day(way: PaymentOption, lead_days: float) -> float:
     day, _share = way.dated(lead_days)[-1]
     return day
 

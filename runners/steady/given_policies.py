@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Array, Record, objects, otherwise
 from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Items
-from ...data.ways import Terms
+from ...data.purchasing.terms import Terms
 from ...formulations.general.cases import list_cases
 from ...formulations.general.features.shortage import Shortage
 from ...formulations.general.outputs import Outputs

@@ -7,9 +7,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue, Items
-from ...data.cell_text import key_of
-from ...data.files.headers.matching import find_header
-from ...data.messages import suggest
+from ...data.text.cells import find_header, key_of
+from ...data.text.messages import suggest
 from ...errors import InputError
 from ...formulations.general.cases import Cases, ItemRows
 from ...formulations.layer.table import Range

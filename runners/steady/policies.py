@@ -31,7 +31,7 @@ class Policies(Outputs):
     | Field | Meaning |
     |---|---|
     | `case` | The name of the item's case, for people to read |
-    | `way` | The `Way` in which the item is paid for |
+    | `way` | The `PaymentOption` in which the item is paid for |
     | `choice` | The place of its case among its own, and -1 where it has no plan |
     | `floor` | A value that a proof has found `objective` never to be below |
     | `safety_stock` to `delivered_on` | Empty for a steady item on its own |

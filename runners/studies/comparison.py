@@ -2,18 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Array, group_starts, objects, places
 from ...data.catalogue import Catalogue
-from ...data.messages import warn
 from ..cases.picking import denoised
 from ..cases.workers import Progress, Workers
 from ..planning.planner import Planner
-from ..reading import Reading, read_items
 from ..steady.batching import split_items
 from ..steady.policies import Policies
 from .rule_pricing import (
@@ -40,24 +38,6 @@ class _Kind:
     is_member: Array
     rules: list[str]
     price: Callable[[PlannedItems], PricedRules]
-
-
-def compare(
-    items: Any, *, workers: int | None = None, scheduler: Any = None, **reading: Unpack[Reading]
-) -> pd.DataFrame:
-    """Set each item's plan beside the closed-form rules, with what each loses a year and the rules it `breaks`.
-
-    The other keywords say how to read the table, as in `plan`.
-
-    >>> from termlot import Item
-    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, backorder_cost=5)
-    >>> compare([bolts]).set_index("rule")["annual_loss"].round(2)[["eoq", "eoq_backorders"]].tolist()
-    [1.49, 0.0]
-    """
-    catalogue = read_items(items, **reading)
-    table = compare_catalogue(catalogue, workers, scheduler)
-    warn(catalogue.notices)
-    return table
 
 
 def compare_catalogue(

@@ -2,29 +2,26 @@
 
 import functools
 from dataclasses import dataclass, field, fields
-from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from ...data.catalogue import Catalogue, Items
 from ...data.columns import DELIVERY
-from ...data.figures import amount, money
-from ...data.messages import warn
 from ...data.statuses import PLANNED
 from ...data.suppliers import companions, find_supplier
+from ...data.text.figures import amount, money
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS
+from ..joint_replenishment.summary import Deliveries
 from ..lazy import lazy_field
 from ..planning.grouping import OrderGroups
 from ..planning.one_item import describe_cases
 from ..planning.plan import Plan, plan_catalogue
 from ..planning.tables import case_frame, delivery_frame, supplier_names
-from ..reading import Reading, read_items
 from ..steady.plan import Results
 from ..steady.policies import CaseResults
-from ..suppliers.summary import Deliveries
 from .explaining.binding import binding_bounds
 from .explaining.by_day import describe_by_day, sample_stock, service_curve
 from .explaining.curves import cycle_curves, stock_over_time
@@ -58,26 +55,6 @@ class Explanation:
     stock: pd.DataFrame = field(repr=False)
     service: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     deliveries: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
-
-
-def explain(
-    items: Any, item: str | None = None, *, supplier: str | None = None, prove: bool = False, **reading: Unpack[Reading]
-) -> Explanation:
-    """Explain why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
-
-    With `supplier`, it is that one's deliveries that are explained. `prove` and the keywords on how to read the
-    table are as in `plan`.
-
-    >>> from termlot import Item
-    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, max_order=200)
-    >>> print(*explain(bolts).sentences, sep="\\n")
-    Order 200 units every 56.15 days, and pay on delivery.
-    max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
-    """
-    catalogue = read_items(items, **reading)
-    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove)
-    warn(catalogue.notices)
-    return explanation
 
 
 def explain_item_or_supplier(

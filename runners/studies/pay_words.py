@@ -1,6 +1,6 @@
 """A way to pay, in words."""
 
-from ...data.ways import Way, when_due
+from ...data.purchasing.terms import PaymentOption, when_due
 
 
 def when_paid(day: float) -> str:
@@ -8,7 +8,7 @@ def when_paid(day: float) -> str:
     return f"on day {day:g}" if day > 0 else when_due(day)
 
 
-def how_paid(way: Way) -> str:
+def how_paid(way: PaymentOption) -> str:
     """Return the words that follow "pay" for any way, without a plain way's discount."""
     return when_paid(way.first_day) if way.is_plain else way.words()
 
@@ -16,7 +16,7 @@ def how_paid(way: Way) -> str:
 def payment_of(case: str) -> str:
     """Return the first part of a case's name, such as "pay day 30" of "pay day 30; sold out before paying".
 
-    This is for the public tables, which have a case's name and not its `Way`.
+    This is for the public tables, which have a case's name and not its `PaymentOption`.
     """
     return case.split("; ")[0]
 

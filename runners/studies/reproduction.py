@@ -1,7 +1,6 @@
 """Published tables beside the solver's results, and beside the general model's."""
 
 from dataclasses import replace
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,11 @@ from ...arrays import Array, objects
 from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import check
-from ...data.column_spec import Column
 from ...data.columns import COLUMNS
-from ...data.files.cells.grids import Format
-from ...data.files.tables.parameters import ParameterRows
-from ...data.files.tables.records import Records, read_records
-from ...data.messages import Notice, suggest, warn
-from ...data.ways import Terms, Way
+from ...data.parameters import ParameterRows
+from ...data.purchasing.terms import PaymentOption, Terms
+from ...data.table import Records
+from ...data.text.messages import suggest
 from ...errors import InputError
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
@@ -40,40 +37,10 @@ _LEAST_GAIN = 1e-9
 """The share of the objective by which a solution must be better to count as an improvement, and not as noise."""
 
 
-def reproduce(model: str | None = None, rows: Any = None, constraints: Function | None = None) -> pd.DataFrame:
-    """Set a published model's printed rows, or your own `rows`, beside the solver's results.
-
-    Without a model, it does so for all twelve. `constraints` is given each case's Pyomo model, whose components are the
-    paper's symbols.
-
-    >>> reproduce("gor-2.1")["verdict"].value_counts().to_dict()
-    {'reproduced': 26}
-    >>> set(reproduce("gor-5", constraints=lambda m: [m.T <= 0.5])["solved_T"])
-    {0.5}
-    """
-    frame, notices = reproduce_rows(model, rows, constraints)
-    warn(notices)
-    return frame
-
-
-def reproduce_rows(
-    model: str | None, rows: Any, constraints: Function | None, given: Format | None = None
-) -> tuple[pd.DataFrame, list[Notice]]:
-    """Return the table of `reproduce`, and what there is to tell about the rows' file."""
+def reproduce_tables(tables: list[tuple[Paper, Records]], constraints: Function | None) -> pd.DataFrame:
+    """Solve some papers' rows, and return them as one table with the verdicts."""
     require_cyipopt()
-    if rows is not None and model is None:
-        raise InputError(f"rows need the model that they are for: {', '.join(PAPERS)}")
-    papers = list(PAPERS.values()) if model is None else [paper_named(model)]
-    frames = []
-    notices = []
-    for paper in papers:
-        if rows is None:
-            records = _read_published_table(paper, given)
-        else:
-            records = _read_table(paper, rows, given)
-            notices += records.notices
-        frames.append(_reproduce_table(paper, records, constraints))
-    return _join_tables(frames), notices
+    return _join_tables([_reproduce_table(paper, records, constraints) for paper, records in tables])
 
 
 def summarise(frame: pd.DataFrame) -> pd.DataFrame:
@@ -97,47 +64,6 @@ def paper_named(name: str) -> Paper:
         suggestion = suggest(str(name), list(PAPERS))
         raise InputError(f"there is no model '{name}'{suggestion} The models: {', '.join(PAPERS)}")
     return PAPERS[key]
-
-
-# Reading a table
-
-
-def _schema(paper: Paper) -> dict[str, Column]:
-    """Return the columns of a paper's table: its parameters, the number of a case, and the printed results."""
-    cases = paper.declared.cases
-    schema = {name: paper.column(name) for name in paper.declared.parameters}
-    schema["case"] = Column("", "number", "", f"[1, {len(cases)}]")
-    for name in paper.printed:
-        if name == "pay":
-            symbols = [str(case.choice).lower() for case in cases]
-            column = Column("", "choice", "", choices=tuple(dict.fromkeys(symbols)))
-        elif name == paper.value:
-            column = Column("", "number", "", "(-inf, inf)")
-        else:
-            column = Column("", "number", "", "[0, inf)")
-        schema[f"printed_{name}"] = column
-    return schema
-
-
-def _read_published_table(paper: Paper, given: Format | None) -> Records:
-    """Read the paper's own table, which comes with termlot."""
-    resource = resources.files("termlot.data") / "published" / f"{paper.name}.csv"
-    with resources.as_file(resource) as path:
-        return _read_table(paper, path, given)
-
-
-def _read_table(paper: Paper, source: Any, given: Format | None) -> Records:
-    """Read a table of a paper's rows. The columns that it may lack are added empty."""
-    schema = _schema(paper)
-    needed = [name for name, default in paper.declared.parameters.items() if default is None]
-    records = read_records(source, schema, needed, given)
-    cells = records.values
-    for name, column in schema.items():
-        empty = np.nan if column.numeric else None
-        cells.setdefault(name, np.full(len(records.table.rows), empty))
-    if "printed_pay" in cells:  # a choice is read in lower case, and the papers' symbols are capitals
-        cells["printed_pay"] = np.array([pay and pay.upper() for pay in cells["printed_pay"]], dtype=object)
-    return records
 
 
 def _rows_to_solve(paper: Paper, records: Records) -> ModelRows:
@@ -276,13 +202,13 @@ def equivalent_items(paper: Paper, rows: ModelRows) -> Catalogue:
 
 def _terms(options: list[PayOption], count: int) -> Array:
     """Return each row's terms: the options for which it has a day, the earliest first."""
-    ways_by_row: list[list[Way]] = [[] for _ in range(count)]
+    ways_by_row: list[list[PaymentOption]] = [[] for _ in range(count)]
     for option in options:
         days = np.full(count, option.day, dtype=float).tolist()
         discounts = np.full(count, option.discount, dtype=float).tolist()
         for ways, day, discount in zip(ways_by_row, days, discounts, strict=True):
             if day >= 0:
-                ways.append(Way.at_once(day, discount))
+                ways.append(PaymentOption.at_once(day, discount))
     return objects([Terms(tuple(sorted(ways))) for ways in ways_by_row])
 
 

@@ -16,12 +16,12 @@ from ...formulations.general.cases import list_cases
 from ...formulations.general.closed_forms import eoq, eoq_with_backorders, eoq_with_decay, trade_credit
 from ...formulations.general.item_features import Features
 from ...formulations.layer.table import Named
-from ..days.baselines import textbook_rule
-from ..days.item import DayItem, Levels, Lots, OrderRule
-from ..days.outcomes import DayPolicy, NoPolicy, reported
-from ..days.rows import day_row
 from ..steady.given_policies import Held, broken_rules, price_policies
 from ..steady.policies import Policies
+from ..stochastic.baselines import textbook_rule
+from ..stochastic.item import DayItem, Levels, Lots, OrderRule
+from ..stochastic.outcomes import DayPolicy, NoPolicy, reported
+from ..stochastic.rows import day_row
 
 FORMULAS = ["eoq", "eoq_backorders", "eoq_decay", "goyal", "teng"]
 """In the order of `_formula_orders`."""

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,6 @@ from ...data.checking.variations import (
     varied_by_all,
 )
 from ...data.columns import COLUMNS, DELIVERY, RATES
-from ...data.files.settings import Routine
-from ...data.messages import warn
 from ...data.suppliers import companions
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
@@ -30,37 +28,9 @@ from ..cases.workers import Progress, Workers
 from ..limits.kinds import SharedLimit
 from ..planning.planner import Planner
 from ..planning.tables import item_frame
-from ..reading import Reading, read_job
 from ..steady.policies import Policies
 from .limit_sweep import StartWorkers, sweep_limit
 from .whatif import break_even_discount
-
-
-def sweep(
-    items: Any,
-    vary: Any,
-    item: str | None = None,
-    limits: Any = None,
-    *,
-    workers: int | None = None,
-    scheduler: Any = None,
-    **reading: Unpack[Reading],
-) -> pd.DataFrame:
-    """Plan one `item` at other values of a column, or all items at other amounts of a limit.
-
-    `vary` is what `--vary` takes, a list of two such for a grid, or a mapping from columns to values.
-    The other keywords say how to read the table, as in `plan`.
-
-    >>> from termlot import Item
-    >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
-    >>> sweep(bolts, {"order_cost": [2, 8, 32]})["order_quantity"].round(1).tolist()
-    [152.0, 304.0, 608.1]
-    """
-    job = read_job(items, limits, Routine(), reading)
-    job.save_settings()
-    table = sweep_catalogue(job.items, vary, item, job.limits, workers, scheduler)
-    warn(job.items.notices)
-    return table
 
 
 def sweep_catalogue(

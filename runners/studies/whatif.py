@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array, objects
 from ...data.catalogue import Items
-from ...data.ways import Terms, Way
+from ...data.purchasing.terms import PaymentOption, Terms
 from ..steady.plan import plan_steady_items
 from ..steady.policies import Policies
 
@@ -71,7 +71,7 @@ def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array) 
 
     def advantage_at(rows: Array, discounts: Array) -> Array:
         offers = zip(days[rows].tolist(), discounts.tolist(), strict=True)
-        terms = [Terms((Way.at_once(day, discount),)) for day, discount in offers]
+        terms = [Terms((PaymentOption.at_once(day, discount),)) for day, discount in offers]
         return rival.objective[rows] - plan_with_terms(items.take(rows), terms).objective
 
     matching = np.full(len(items), np.nan)
@@ -146,7 +146,7 @@ def cost_of_deposit(item: Items) -> DepositCost:
     """
     way = item.terms[0].ways[-1]
     later_day = min((day for day, _ in way.instalments if day >= 0), default=0.0)
-    deferred = Way(tuple((max(day, later_day), share) for day, share in way.instalments))
+    deferred = PaymentOption(tuple((max(day, later_day), share) for day, share in way.instalments))
     two_copies = item.take(np.zeros(2, dtype=int))
     as_asked, if_deferred = plan_with_terms(two_copies, [Terms((way,)), Terms((deferred,))]).objective
     return DepositCost(float(as_asked - if_deferred), later_day)

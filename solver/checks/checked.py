@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.evaluation import Calculator
-from ...calculus.operations import Integral
+from ..calculus.evaluation import Calculator
+from ..calculus.operations import Integral
 from ..clock import is_late
 from ..compile.problem import Batch
 from ..ipopt.solution import Status

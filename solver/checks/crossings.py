@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.evaluation import Calculator
+from ..calculus.evaluation import Calculator
 from ..clock import is_late
 from ..compile.problem import Batch
 from ..ipopt.solution import Status

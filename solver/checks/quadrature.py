@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, Record, distinct
-from ...calculus.evaluation import Calculator, operations_within
-from ...calculus.operations import Integral, Operation
-from ...calculus.rules import Rule, Window, first_rule
+from ..calculus.evaluation import Calculator, operations_within
+from ..calculus.operations import Integral, Operation
+from ..calculus.rules import Rule, Window, first_rule
 from ..compile.problem import Batch, RuleShape
 from ..starts.explore import anchors, whole_range
 from ..starts.ranking import Ranking

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.evaluation import Calculator
-from ...calculus.rules import Rule
+from ..calculus.evaluation import Calculator
+from ..calculus.rules import Rule
 from ..clock import is_late
 from ..compile.point import Point
 from ..compile.problem import Batch

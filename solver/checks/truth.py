@@ -7,9 +7,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array
-from ...calculus.evaluation import Calculator, all_operations, operations_within, program_of
-from ...calculus.operations import Node, is_number
-from ...calculus.program import Estimate, Program, Step
+from ..calculus.evaluation import Calculator, all_operations, operations_within, program_of
+from ..calculus.operations import Node, is_number
+from ..calculus.program import Estimate, Program, Step
 from ..compile.problem import Batch, Problem
 
 _KINKS = {"abs", "max", "min"}

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.evaluation import all_operations, true_values
-from ...calculus.operations import Integral
-from ...calculus.program import Program
 from ...errors import InputError
+from ..calculus.evaluation import all_operations, true_values
+from ..calculus.operations import Integral
+from ..calculus.program import Program
 from .components import Component
 from .kernel import LOCK, Kernel, stack
 from .translate import Node, Translator

@@ -9,8 +9,8 @@ import casadi
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.operations import Operation
-from ...calculus.rules import Rule, Window
+from ..calculus.operations import Operation
+from ..calculus.rules import Rule, Window
 from ..options import NO_OPTIONS, IpoptOptions
 from .calls import Calls
 from .components import NO_DISJUNCT, Component, Parts, choice_refusal, is_ordinary, survey

@@ -12,10 +12,10 @@ from pyomo.core import ConcreteModel, Param
 from pyomo.core import expr as nodes
 from pyomo.core.expr import numeric_expr
 
-from ...calculus.operations import Integrand, Operation, exact_form, operation_of
-from ...calculus.rules import Rule, first_rule, write_out
 from ...errors import InputError
-from ...subroutines import Result, Subroutine, result_of
+from ..calculus.operations import Integrand, Operation, exact_form, operation_of
+from ..calculus.rules import Rule, first_rule, write_out
+from ..calculus.subroutines import Result, Subroutine, result_of
 from .components import Component, refusal
 from .kernel import stack
 from .written_out import CasadiNumbers, normal_formula

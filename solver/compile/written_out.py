@@ -4,8 +4,8 @@ import casadi
 import numpy as np
 
 from ...arrays import Array
-from ...calculus.normal import ROOT_OF_2, ROOT_OF_2_PI
-from ...calculus.rules import Numbers, panel_rule
+from ..calculus.normal import ROOT_OF_2, ROOT_OF_2_PI
+from ..calculus.rules import Numbers, panel_rule
 
 _TAIL = 4.0
 _FRACTION_TERMS = 32

@@ -12,7 +12,7 @@ from released import COMMANDS, PROGRAMS
 
 import termlot
 from termlot.data.columns import COLUMNS
-from termlot.data.spelling.terms import parse_terms
+from termlot.data.parsing.terms import parse_terms
 
 ROOT = Path(__file__).parents[2]
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
@@ -77,7 +77,7 @@ def test_links_lead_somewhere():
 
 
 def test_docstrings():
-    parts = ("api", "calculus", "data", "forecasting", "formulations", "solver", "runners", "reports")
+    parts = ("data", "formulations", "solver", "runners", "files", "shop", "interface")
     names = [f"termlot.{part}" for part in parts]
     found = [
         m.name for name in names for m in pkgutil.walk_packages(importlib.import_module(name).__path__, name + ".")

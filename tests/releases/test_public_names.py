@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from interface import interface
+from public_names import interface
 
 import termlot
 

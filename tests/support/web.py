@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from termlot.app.web.server import opened
+from termlot.shop.page.web.server import opened
 
 MONDAY = datetime.date(2027, 1, 4)
 

@@ -8,7 +8,7 @@ import pyomo.core as pyo
 
 from ....arrays import Array, otherwise
 from ....data.catalogue import Items
-from ....data.prices import PriceBand, price_bands
+from ....data.purchasing.offer import PriceBand, price_bands
 from ...layer.pyomo_types import Block
 from .feature import Bound, Feature, Parameter, Switch
 

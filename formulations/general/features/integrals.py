@@ -15,8 +15,8 @@ from operator import mul, sub, truediv
 
 from pyomo.core import exp
 
-from ....calculus.gauss import panels
-from ....subroutines import Formula, Subroutine
+from ....solver.calculus.gauss import panels
+from ....solver.calculus.subroutines import Formula, Subroutine
 from ...layer.pyomo_types import Expr
 from ...layer.quadrature import weighted_sum
 

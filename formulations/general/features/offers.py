@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array, Record, distinct, objects, places
-from ....data.ways import ON_DELIVERY, Terms, Way
+from ....data.purchasing.terms import ON_DELIVERY, PaymentOption, Terms
 
 _SPARE_INSTALMENT = (np.inf, 0)
 """The day and the share of an instalment that only fills a column: it never comes, and has no share."""
 
 
 @dataclass
-class DatedWays(Record):
+class DatedOptions(Record):
     """Ways to pay, each with the days that follow from a lead time.
 
     `days` and `shares` have a column for each instalment, and `pay_day` is their mean.
@@ -40,7 +40,7 @@ def _has_credit(terms: Terms) -> bool:
     return any(way.last_day > 0 or way.discount for way in terms.ways)
 
 
-def list_ways(terms: Array, lead_days: Array, cash_only: Array) -> tuple[Array, DatedWays]:
+def list_ways(terms: Array, lead_days: Array, cash_only: Array) -> tuple[Array, DatedOptions]:
     """List each row's ways to pay. Return each way's parent, and the ways.
 
     A row that is `cash_only` pays on delivery, whatever its terms.
@@ -73,7 +73,7 @@ def _distinct_terms(terms: Array) -> tuple[Array, Array]:
     return terms[samples], kind
 
 
-def _date_ways(ways: list[Way], leads: list[float]) -> DatedWays:
+def _date_ways(ways: list[PaymentOption], leads: list[float]) -> DatedOptions:
     """Work out the days of some ways to pay, each for its own lead time."""
     schedules = []
     pay_days = []
@@ -85,7 +85,7 @@ def _date_ways(ways: list[Way], leads: list[float]) -> DatedWays:
     for schedule in schedules:
         schedule += [_SPARE_INSTALMENT] * (width - len(schedule))
     days_and_shares = np.reshape(schedules, (-1, width, 2))
-    return DatedWays(
+    return DatedOptions(
         way=objects(ways),
         days=days_and_shares[:, :, 0],
         shares=days_and_shares[:, :, 1],

@@ -10,7 +10,7 @@ import pyomo.core as pyo
 from ....arrays import Array, otherwise
 from ....data.calendar import DAYS_A_YEAR
 from ....data.catalogue import Items
-from ....data.ways import ON_ORDER
+from ....data.purchasing.terms import ON_ORDER
 from ...layer.pyomo_types import Block, Expr
 from ...layer.table import Named
 from .deadlines import Deadline, Moment, deadline_bounds

@@ -5,7 +5,7 @@ from enum import IntEnum
 from pyomo.core import exp
 
 from ....data.calendar import DAYS_A_YEAR
-from ....subroutines import Subroutine
+from ....solver.calculus.subroutines import Subroutine
 from ...layer.pyomo_types import Block, Expr
 from .integrals import Integrals, by_quadrature, lossless, single_power
 

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ....data.calendar import WEEKDAYS
-from ....data.figures import amount, money
-from ....data.messages import count
-from ...days.item import DayItem, Levels, Lots, OrderRule
-from ...days.kernel import LEDGER
-from ...days.levels import cover
-from ...days.outcomes import DayPolicy
-from ...days.simulation import Draws, Simulation, Window
+from ....data.text.figures import amount, money
+from ....data.text.messages import count
+from ...stochastic.item import DayItem, Levels, Lots, OrderRule
+from ...stochastic.kernel import LEDGER
+from ...stochastic.levels import cover
+from ...stochastic.outcomes import DayPolicy
+from ...stochastic.simulation import Draws, Simulation, Window
 from ..pay_words import how_paid
 
 _STEPS = np.arange(-10, 11) / 4

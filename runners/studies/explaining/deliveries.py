@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from ....data.figures import amount, money
-from ...suppliers.summary import Alternative, Deliveries
+from ....data.text.figures import amount, money
+from ...joint_replenishment.summary import Alternative, Deliveries
 
 
 def alternatives_frame(deliveries: Deliveries) -> pd.DataFrame:

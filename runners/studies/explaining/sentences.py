@@ -7,7 +7,7 @@ import numpy as np
 
 from ....data.calendar import DAYS_A_YEAR
 from ....data.catalogue import Items
-from ....data.figures import amount, money, percent
+from ....data.text.figures import amount, money, percent
 from ...steady.policies import CaseResults
 from ..pay_words import how_paid, when_paid
 from ..whatif import break_even_discount, cost_of_deposit, discount_for_paying_at_once, without_rules

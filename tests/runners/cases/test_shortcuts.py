@@ -10,7 +10,7 @@ import termlot
 from termlot.formulations.general.cases import list_cases
 from termlot.runners.cases.forms import BoundsAndPrices
 from termlot.runners.cases.solving import solve_cases
-from termlot.runners.reading import read_items
+from termlot.shop.reading import read_items
 
 
 def cases_of(items):

@@ -1,0 +1,41 @@
+"""Which sheet of a workbook is read."""
+
+from collections.abc import Callable, Sequence
+
+from ...data.text.messages import Notice
+from ...errors import InputError
+from .grids import Format
+
+_GOOD_SCORE = 4
+"""A sheet with so many known headers is as good as any later one."""
+
+
+def _listed(titles: Sequence[str]) -> str:
+    return ", ".join(f"'{title}'" for title in titles)
+
+
+def named_title(titles: Sequence[str], name: str) -> str:
+    """Find the sheet that the user names."""
+    for title in titles:
+        if title.strip().casefold() == name.strip().casefold():
+            return title
+    raise InputError(f"has no sheet '{name}'; its sheets are {_listed(titles)}")
+
+
+def likeliest_title(
+    titles: Sequence[str],
+    visible: Sequence[str],
+    score_of: Callable[[str], int],
+    file_format: Format,
+    notices: list[Notice],
+) -> str:
+    """Find the first visible sheet with a good header, or with the best. Warn if another would do as well."""
+    candidates = visible or titles
+    if len(candidates) == 1:
+        return candidates[0]
+    scores = list(map(score_of, candidates))
+    enough = min(_GOOD_SCORE, max(scores))
+    rivals = [title for title, points in zip(candidates, scores, strict=True) if points >= enough]
+    text = f"of the sheets {_listed(titles)}, '{rivals[0]}' is read; {file_format.sheet_option} picks another"
+    notices.append(Notice(text, warning=len(rivals) > 1))
+    return rivals[0]

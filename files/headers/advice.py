@@ -1,0 +1,160 @@
+"""What to say about a column that is not read: what it might be, whether it looks like a rule, and what to add."""
+
+import difflib
+import re
+from typing import NamedTuple
+
+from ...data.columns import COLUMNS, KNOWN
+from ...data.parsing.units import read_label
+from ...data.text.cells import key_of
+from ...data.text.messages import Notice, for_shell, option
+from ...errors import InputError
+from .header import NAMED, Header, Match
+from .layout import Layout
+from .matching import CANDIDATES, name_key
+from .synonyms import UNCLEAR
+
+_UNCLEAR = {name_key(spelling): names for spelling, names in UNCLEAR.items()}
+_OWN_NAMES = {key_of(name): name for name in COLUMNS}
+_SHORT_KEY = 5
+"""A key of up to so many letters is near too many other words to be suggested."""
+_SPELLINGS = {key: candidates[0].name for key, candidates in CANDIDATES.items() if len(key) > _SHORT_KEY} | _OWN_NAMES
+_NEAR = 0.86
+"""How alike, from 0 to 1, a header must be to a known spelling to count as a misspelling of it."""
+
+_STOCK_WORDS = re.compile(r"\b(?:stock|level|inventory|on hand|on order|temp\w*|bestand|margin|date|datum)\b")
+_RULE_WORDS = {
+    "min_order": r"\b(?:moq|mov|min|minimum|minimums|mindest\w*)\b",
+    "max_order": r"\b(?:max|maximum|hochst\w*)\b",
+    "pack_size": r"\b(?:pack\w*|cases?|cartons?|box(?:es)?|pallets?|multiples?|increment|rounding|gebinde\w*)\b",
+    "shelf_life_days": r"\b(?:shelf ?life|expir\w*|best before|use by|mhd|haltbar\w*|perishable)\b",
+    "price_breaks": r"\b(?:breaks?|tiers?|staffel\w*)\b",
+    "terms": r"\b(?:disc|discounts?|rebate|rabatt|skonto\w*|terms?|payment|zahlung\w*|deposit)\b",
+}
+
+
+class _Guess(NamedTuple):
+    """The columns that an unread header might be, and the `reason` why it is not read."""
+
+    names: tuple[str, ...] = ()
+    reason: str = ""
+
+
+def advise_on_unread(layout: Layout, header: Header) -> None:
+    """Warn of an unread column that might be one that the layout lacks, or that looks like a rule."""
+    guess = _guess(header)
+    lacking = [name for name in guess.names if name not in layout.places and KNOWN[name].group != "Name"]
+    if lacking:
+        for name in lacking:
+            layout.doubts.setdefault(name, header.text)
+        layout.notices.append(_how_to_use(header, lacking, guess.reason))
+        return
+    rule = rule_like(header)
+    if rule:
+        layout.notices.append(_looks_like_rule(header, rule, layout))
+
+
+def _guess(header: Header) -> _Guess:
+    """Guess which of our columns an unread header might be."""
+    if header.match and header.match.trouble:
+        return _Guess((header.match.name,), header.match.trouble)
+    key = header.label.key
+    if _UNCLEAR.get(key) == ("demand",):
+        return _Guess(("demand",), "it does not say both units and a period")
+    if key in _UNCLEAR:
+        return _Guess(_UNCLEAR[key], "it could mean more than one thing")
+    name = CANDIDATES[key][0].name if key in CANDIDATES else None
+    if name and KNOWN[name].group != "Helper":
+        hint = " (days?)" if KNOWN[name].kind == "days" else ""
+        return _Guess((name,), f"its unit is not clear{hint}")
+    name = _misspelt_column(header)
+    if name and KNOWN[name].group != "Helper":
+        return _Guess((name,), f"did you mean '{name}'?")
+    return _Guess()
+
+
+def _misspelt_column(header: Header) -> str | None:
+    """Find the column of which the header looks like a misspelling, or whose name it starts with."""
+    for key in (header.key, header.label.key):
+        for spelling in difflib.get_close_matches(key, _SPELLINGS, n=3, cutoff=_NEAR):
+            if _starts_alike(key, spelling):
+                return _SPELLINGS[spelling]
+    for key, name in _OWN_NAMES.items():
+        if len(key) > _SHORT_KEY and header.key.startswith(key):
+            return name
+    return None
+
+
+def _starts_alike(key: str, spelling: str) -> bool:
+    """Rule out near words that mean something else.
+
+    "On order" is one letter from "min order", and "unit price" not far from "buy price".
+    """
+    is_price_for_cost = "price" in key and _SPELLINGS[spelling] == "unit_cost"
+    letters = 4 if is_price_for_cost else 1
+    return key[:letters] == spelling[:letters]
+
+
+def _how_to_use(header: Header, names: list[str], reason: str) -> Notice:
+    """Say why a column is not read, and which option would read it as each of the `names`."""
+    options = [option("--column", name, header.text) for name in names]
+    if names[0] == "unit_cost" and "price" in header.key:
+        options[0] += " if it is what you pay,"
+    sentence = reason if reason.endswith("?") else f"{reason}."
+    return Notice(f"column '{header.text}' is not read: {sentence} To use it, add {' or '.join(options)}")
+
+
+def rule_like(header: Header) -> str | None:
+    """Find the rule that a header's words point to. Stock levels, such as "Min stock", are no rules on an order."""
+    for rule, pattern in _RULE_WORDS.items():
+        if re.search(pattern, header.words):
+            is_stock_level = rule != "shelf_life_days" and _STOCK_WORDS.search(header.words)
+            return None if is_stock_level else rule
+    return None
+
+
+def _looks_like_rule(header: Header, rule: str, layout: Layout) -> Notice:
+    ignore = f"--ignore {for_shell(header.text)}"
+    if rule in layout.places or rule in ("terms", "price_breaks"):
+        remedy = f"If it is one, put it into the column {rule}; if not, add {ignore}"
+    else:
+        remedy = f"If it is one, add {option('--column', rule, header.text)}; if not, {ignore}"
+    return Notice(f"column '{header.text}' looks like a rule, but is not planned with. {remedy}")
+
+
+def advise_on_last_words(layout: Layout, header: Header, name: str) -> None:
+    """Warn of unknown words after a dash or a colon in a header that the user names.
+
+    In "Demand - firkins" the last word may be a unit, and in "Demand - North" it is none.
+    """
+    column = KNOWN[name]
+    parts = re.split(r"\s[-–—]\s|:\s", header.text)
+    if len(parts) == 1 or not column.numeric:
+        return
+    unknown = read_label(parts[-1], strict=True, of_money=column.holds_money).units.unknown
+    if unknown:
+        taken = f"column '{header.text}': '{' '.join(unknown)}' is taken as part of its name"
+        layout.notices.append(Notice(f"{taken}. If it is a unit, add --unit {name}=UNIT"))
+
+
+def unreadable_column(header: Header, match: Match) -> InputError:
+    """Return the error for a column that must be read, but whose units cannot be used."""
+    if KNOWN[match.name].numeric:
+        remedy = f"Say what its numbers are, as in {option('--unit', match.name, _example_unit(match.name))}"
+    else:
+        remedy = "Write the unit into its cells, and take it out of the header"
+    if match.rank != NAMED:
+        remedy += f", or leave it out with --ignore {for_shell(header.text)}"
+    return InputError(f"column '{header.text}' cannot be read as {match.name}: {match.trouble}. {remedy}")
+
+
+def _example_unit(name: str) -> str:
+    """Return a unit that would suit a numeric column."""
+    column = KNOWN[name]
+    if name == "demand":
+        return "per 90 days"
+    if column.counts:
+        return "units" if column.counts == "units" else "per 100"
+    if column.timed:
+        return "days" if column.kind == "days" else "per year"
+    return "percent" if column.fraction else "per unit"

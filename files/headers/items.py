@@ -1,0 +1,231 @@
+"""Lay out a table of items. What could mean two things is reported, never guessed."""
+
+import itertools
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ...data.columns import BY_THE_DAY, KNOWN, NEEDED, STOCK
+from ...data.parsing.unit_words import CONTAINERS, PIECE
+from ...data.table import Table
+from ...data.text.cells import Cell, as_text, is_empty, key_of
+from ...data.text.messages import Notice, option
+from ...errors import InputError
+from ..cells.grids import SCORED_CELLS, Row
+from .advice import advise_on_last_words, advise_on_unread, unreadable_column
+from .evidence import match_column
+from .header import LOOSE, NAMED, OWN, Header, Match
+from .layout import Layout, SizeColumn
+from .matching import RULES, match_header, trouble_with, units_under
+from .synonyms import DESCRIBING
+from .wishes import Wishes, locate, with_stated_units
+
+_DESCRIBING_KEYS = {key_of(header) for header in DESCRIBING}
+_ESSENTIAL = {*RULES, "spoilage", "lead_time_days", *(name for names in NEEDED for name in names)}
+"""To leave one of these unread would change the plan, so a unit that is not understood stops the reading."""
+_PLAIN_NUMBER = re.compile(r"(?!20\d\d\.|\d\d?\.20\d\d)\d+\.?\d*")
+"""A number that cannot be a month, as 2025.01 and 1.2025 can."""
+_FEWEST_MONTHS = 6
+"""Fewer months than this in a row of cells may well be codes."""
+_ALL_MONTHS = list(range(1, 13))
+
+
+def score_item_header(row: Row, named: Sequence[str] = ()) -> int:
+    """Count the cells of a row that look like headers of an item table, or that the user has `named`."""
+    named_keys = {key_of(header) for header in named}
+    texts = {as_text(cell) for cell in row[:SCORED_CELLS]} - {""}
+    known_count = 0
+    month_count = 0
+    worded = [text for text in texts if text in named or not _PLAIN_NUMBER.fullmatch(text)]  # matching is slow
+    for header in map(match_header, worded):
+        if header.key in named_keys or _is_sound_header(header):
+            known_count += 1
+        elif header.month:
+            month_count += 1
+    return known_count + month_count if month_count >= _FEWEST_MONTHS else known_count
+
+
+def _is_sound_header(header: Header) -> bool:
+    """Say whether a cell names one of our columns. "50 units per week" would do so, but for its number."""
+    if not header.match or header.match.trouble or re.fullmatch(r"[\W\d]*", header.text):
+        return False
+    label = header.label
+    is_amount = header.text[0].isdigit() and not label.name and label.units.counted == PIECE
+    return not is_amount
+
+
+def lay_out(table: Table, wishes: Wishes) -> Layout:
+    """Find our columns in a table: first those that the user names, then the surest matches."""
+    layout = Layout([match_header(text) for text in table.headers])
+    layout.ignored = [locate(header, table, "--ignore") for header in wishes.ignored]
+    _place_named(layout, table, wishes)
+
+    matches: dict[int, Match] = {}
+    months: dict[int, int] = {}
+    unmatched = []
+    for place in layout.free_places():
+        header = layout.headers[place]
+        match = match_column(header, table.columns[place])
+        if match:
+            matches[place] = with_stated_units(match, wishes)
+        elif header.month:
+            months[place] = header.month
+        else:
+            unmatched.append(place)
+
+    _place_months(layout, months, matches)
+    _place_matches(layout, matches, wishes)
+    _choose_item_code(layout, table)
+    _place_sizes(layout, wishes)
+    _advise_on_unmatched(layout, unmatched)
+    _find_unpaired_discount(layout)
+    return layout
+
+
+def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
+    """Place the columns that the user names with --column."""
+    for name, wanted in wishes.headers.items():
+        place = locate(wanted, table, f"--column {name}")
+        header = layout.headers[place]
+        units = units_under(header, name)
+        if units.unknown and name not in wishes.units and _ends_in_place(header, name, table.headers):
+            taken = f"column '{header.text}': '{' '.join(units.unknown)}' is taken as part of its name"
+            layout.notices.append(Notice(f"{taken}. If it is a unit, add --unit {name}=UNIT", warning=False))
+            units = replace(units, unknown=())
+        match = Match(name, units, NAMED, trouble_with(header, units, name))
+        match = with_stated_units(match, wishes)
+        if name not in wishes.units:
+            advise_on_last_words(layout, header, name)
+        if match.trouble:
+            raise unreadable_column(header, match)
+        layout.put(place, match)
+
+
+def _ends_in_place(header: Header, name: str, headers: Sequence[str]) -> bool:
+    """Say whether unknown words in brackets name a store, as those of the stock do in "In stock [Main]"."""
+    if name in STOCK:
+        return "per" not in header.words.split()
+    _, bracket, store = header.text.partition("[")
+    others = [text.removesuffix(bracket + store) for text in headers if bracket and text.endswith(bracket + store)]
+    return any(match_header(text).name in STOCK for text in others)
+
+
+def _place_months(layout: Layout, months: Mapping[int, int], matches: Mapping[int, Match]) -> None:
+    """Take twelve monthly columns for the demand, unless a column is surely that. Both mappings go by place."""
+    has_sure_demand = any(match.name == "demand" and match.rank < LOOSE for match in matches.values())
+    if "demand" in layout.places or has_sure_demand:
+        return
+    if sorted(months.values()) == _ALL_MONTHS:
+        layout.months = list(months)
+    elif len(months) > 1:
+        text = f"{len(months)} columns look like months; only twelve different ones make a year's demand"
+        layout.notices.append(Notice(text))
+
+
+def _place_matches(layout: Layout, matches: Mapping[int, Match], wishes: Wishes) -> None:
+    """Give each of our names to its best match, and say what becomes of the others."""
+    for place in sorted(matches, key=lambda place: _precedence(matches[place])):
+        match = matches[place]
+        header = layout.headers[place]
+        is_taken = match.name in layout.places or (match.name == "demand" and bool(layout.months))
+        is_lacking = match.name in _ESSENTIAL and not is_taken and match.name not in wishes.defaulted
+        if not match.trouble and not is_taken:
+            layout.put(place, match)
+        elif not match.trouble and match.name in layout.places:
+            _settle_rivals(layout, place, match)
+        elif match.units.unknown and is_lacking:
+            raise unreadable_column(header, match)
+        elif match.name == "delivery_days":
+            remedy = f"If it is the lead time, add {option('--column', 'lead_time_days', header.text)}"
+            layout.notices.append(Notice(f"column '{header.text}' is not read: {match.trouble}. {remedy}"))
+        else:
+            advise_on_unread(layout, header)
+
+
+def _precedence(match: Match) -> tuple[bool, bool, int]:
+    """Sort usable matches first; among them a pack size in containers, and then the surest."""
+    in_containers = match.name == "pack_size" and match.units.counted in CONTAINERS.values()
+    return bool(match.trouble), not in_containers, match.rank
+
+
+def _settle_rivals(layout: Layout, place: int, rival: Match) -> None:
+    """Let a second column for one name give way to a surer one. Between two equally sure, the user must choose."""
+    name = rival.name
+    if KNOWN[name].kind == "text":
+        layout.others.setdefault(name, []).append(place)
+        return
+    first = layout.matches[name]
+    rival_header = layout.headers[place]
+    sizes_the_first = name == "pack_size" and first.units.counted and rival_header.size
+    if first.rank == NAMED or sizes_the_first:
+        return
+
+    first_header = layout.headers[layout.places[name]]
+    both = f"the columns '{first_header.text}' and '{rival_header.text}' could both be {name}"
+    first_is_surer = (first.rank == OWN and rival.rank != OWN) or first.rank < LOOSE <= rival.rank
+    if first_is_surer or name in (*STOCK, *BY_THE_DAY):
+        layout.notices.append(Notice(f"{both}; the first is read", warning=name not in STOCK))
+        return
+    distinct_headers = {header.text for header in layout.headers}
+    if len(distinct_headers) < len(layout.headers):
+        raise InputError(f"{both}; remove one")
+    raise InputError(f"{both}; choose with {option('--column', name, rival_header.text)}")
+
+
+def _choose_item_code(layout: Layout, table: Table) -> None:
+    """Choose the column that names the items. A name that is not needed for that is the description."""
+    if "item" not in layout.places:
+        return
+    places = [layout.places["item"], *layout.others.get("item", [])]
+    if layout.matches["item"].rank != NAMED:
+        filled_place = _first_filled(layout, table, places)
+        if filled_place is not None and filled_place != places[0]:
+            layout.put(filled_place, Match("item", rank=LOOSE))
+    layout.others["item"] = [place for place in places if place != layout.places["item"]]
+    describing = [place for place in layout.others["item"] if layout.headers[place].key in _DESCRIBING_KEYS]
+    if describing and "description" not in layout.places:
+        layout.put(describing[0], Match("description", rank=LOOSE))
+
+
+def _first_filled(layout: Layout, table: Table, places: Sequence[int]) -> int | None:
+    """Find the first of `places` that is mostly filled, or else a full description. An emptier one names nothing."""
+    for place in places:
+        filled = itertools.filterfalse(is_empty, table.columns[place])
+        if next(itertools.islice(filled, len(table.rows) // 2, None), None) is not None:
+            return place
+    description = layout.places.get("description")
+    if description is not None and not _count_empty(table.columns[description]):
+        return description
+    return None
+
+
+def _count_empty(cells: Sequence[Cell]) -> int:
+    return sum(map(is_empty, cells))
+
+
+def _place_sizes(layout: Layout, wishes: Wishes) -> None:
+    """Find the column with each container's size. Without any, a pack size that the user names is a pack's."""
+    for place, header in enumerate(layout.headers):
+        if header.size and place not in layout.ignored:
+            layout.sizes.setdefault(header.size.container, SizeColumn(place, header.size.counted))
+    if "pack_size" in wishes.headers and not layout.sizes and not layout.matches["pack_size"].units.counted:
+        layout.sizes["pack"] = SizeColumn(layout.places["pack_size"])
+
+
+def _advise_on_unmatched(layout: Layout, unmatched: Sequence[int]) -> None:
+    """Say what the columns without a match might be, but for the sizes of containers that others are counted in."""
+    containers = {match.units.counted for match in layout.matches.values()}
+    needed_sizes = [column.place for container, column in layout.sizes.items() if container in containers]
+    for place in unmatched:
+        if place not in needed_sizes:
+            advise_on_unread(layout, layout.headers[place])
+
+
+def _find_unpaired_discount(layout: Layout) -> None:
+    """Leave a cash discount's percent unused without its days, and its days without the percent."""
+    parts = [name for name in ("discount_percent", "discount_days") if name in layout.places]
+    if len(parts) == 1:
+        layout.unpaired = parts[0]
+        header = layout.headers[layout.places[layout.unpaired]]
+        reason = "a cash discount needs both its percent and its days. Take a trade discount off unit_cost"
+        layout.notices.append(Notice(f"column '{header.text}' is not planned with: {reason}"))

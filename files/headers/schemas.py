@@ -1,0 +1,110 @@
+"""Lay out the tables whose columns the caller lists: small tables of records, and a model's parameters."""
+
+import re
+from collections.abc import Container, Mapping, Sequence
+
+from ...data.table import Table
+from ...data.text.cells import as_text, key_of
+from ...data.text.messages import Notice, first_few, suggest
+from ...errors import InputError
+from ..cells.grids import SCORED_CELLS, Row
+from ..cells.table import UNNAMED_INDEX
+
+_NEAR = 0.8
+"""How alike, from 0 to 1, a header and a name must be for one to be suggested for the other."""
+
+
+class RecordHeaders:
+    """The headers that a table of records may have: its `names` in any spelling, and comma-separated `synonyms`.
+
+    A header in its exact spelling comes first, since a paper may have both r and R. Of two headers for one name, the
+    earlier spelling counts if they are `ranked`.
+    """
+
+    def __init__(self, names: Sequence[str], synonyms: Mapping[str, str], ranked: bool = False) -> None:
+        self._names = names
+        self._ranked = ranked
+        keys = [key_of(name) for name in names]
+        self._name_by_key = {key: name for key, name in zip(keys, names, strict=True) if keys.count(key) == 1}
+        for name, spellings in synonyms.items():
+            for spelling in spellings.split(","):
+                self._name_by_key[key_of(spelling)] = name
+
+    def _name_of(self, header: str) -> str | None:
+        return header if header in self._names else self._name_by_key.get(key_of(header))
+
+    def score(self, row: Row) -> int:
+        """Count the cells of a row that are such headers."""
+        return sum(self._name_of(as_text(cell)) is not None for cell in row[:SCORED_CELLS])
+
+    def lay_out(self, table: Table, needed: Sequence[str]) -> dict[str, int]:
+        """Return the place of each column that the table has, and add to its notices how they were read."""
+        places = _exact_places(table, self._names)
+        for place, header in self._in_order(table.headers):
+            name = self._name_of(header)
+            if not name:
+                continue
+            first = places.setdefault(name, place)
+            if first != place and self._ranked and key_of(header) != key_of(table.headers[first]):
+                continue
+            if first != place:
+                raise InputError(f"{table.name}: '{table.headers[first]}' and '{header}' could both be {name}")
+            if name != header:
+                table.notices.append(Notice(f"{table.name}: read '{header}' as {name}", warning=False))
+        self._warn_of_misspellings(table, places)
+
+        missing = [name for name in needed if name not in places]
+        if missing:
+            listed = ", ".join(f"'{header}'" for header in table.headers[:40])
+            raise InputError(f"{table.name} lacks the column {', '.join(missing)}; it has {listed}")
+        return places
+
+    def _in_order(self, headers: Sequence[str]) -> list[tuple[int, str]]:
+        """Return the headers with their places: from left to right, or if they are ranked, the surest first."""
+        placed = list(enumerate(headers))
+        if self._ranked:
+            ranks = {key: rank for rank, key in enumerate(self._name_by_key)}
+            placed.sort(key=lambda pair: ranks.get(key_of(pair[1]), 0))
+        return placed
+
+    def _warn_of_misspellings(self, table: Table, places: Mapping[str, int]) -> None:
+        absent = [name for name in self._names if name not in places]
+        unread = [header for place, header in enumerate(table.headers) if place not in places.values()]
+        for header in unread:
+            hint = suggest(header, absent, _NEAR)
+            if hint:
+                table.notices.append(Notice(f"column '{header}' of {table.name} is not read{hint}"))
+
+
+def score_parameter_header(row: Row, names: Container[str]) -> int:
+    """Count the cells of a row that are exactly the names of parameters."""
+    return sum(as_text(cell) in names for cell in row[:SCORED_CELLS])
+
+
+def lay_out_parameters(table: Table, names: Sequence[str], needed: Sequence[str]) -> dict[str, int]:
+    """Return the place of each parameter that the table has, and add its other columns to its notices."""
+    repeated = [name for name in names if table.headers.count(name) > 1]
+    if repeated:
+        raise InputError(f"{table.name} has the column {repeated[0]} twice")
+    places = _exact_places(table, names)
+    unread = [header for header in table.headers if header not in names]
+    missing = [name for name in needed if name not in places]
+    if missing:
+        hint = suggest(missing[0], unread, _NEAR) or f"; it has {first_few(table.headers, 40)}"
+        raise InputError(f"{table.name} lacks the column {', '.join(missing)}{hint}")
+
+    absent = [name for name in names if name not in places]
+    for header in unread:
+        first_word = re.split(r"[ (\[]", header)[0]  # the K of "K (per order)"
+        hint = suggest(header, absent, _NEAR) or suggest(first_word, absent, cutoff=1)
+        if hint:
+            table.notices.append(Notice(f"column '{header}' of {table.name} is not read{hint}"))
+    carried = [header for header in unread if header != UNNAMED_INDEX]
+    if carried:
+        text = f"{table.name}: carried along, not solved with: {first_few(carried, 200)}"
+        table.notices.append(Notice(text, warning=False))
+    return places
+
+
+def _exact_places(table: Table, names: Sequence[str]) -> dict[str, int]:
+    return {name: table.headers.index(name) for name in names if name in table.headers}

@@ -1,0 +1,100 @@
+"""`explain` and `latex` of a declared model, as results."""
+
+import functools
+import html
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ....data.parameters import ParameterRows
+from ....formulations.layer.building import Declaration
+from ....runners.cases.additions import Additions
+from ....runners.models.cases import Sealed
+from ....runners.models.evidence import Evidence, find_evidence
+from ....runners.models.landscape import landscape_of
+from ....runners.models.one_row import Setting, setting_of
+from ..result import Result
+from ..views import Block, Heading
+from .models import plain_view
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False)
+class ModelExplanation(Evidence):
+    """The `Evidence` at an optimum, with a `figure` of the objective that is drawn when it is first read."""
+
+    _setting: Setting = field(repr=False)
+
+    @functools.cached_property
+    def figure(self) -> "Figure":
+        from ..charts.landscape import landscape_chart
+
+        return landscape_chart(landscape_of(self._setting))
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Return the evidence as tables, by the name of its sheet."""
+        results = self._setting.results
+        second = self.hessian.add_prefix("by ")
+        return {
+            "derivatives": self.derivatives.rename_axis("parameter").reset_index(allow_duplicates=True),
+            "optimum": pd.DataFrame({"name": list(results), "value": list(results.values())}),
+            "gradient and hessian": pd.concat([self.gradient, second], axis=1).rename_axis("decision").reset_index(),
+            "eigenvalues": pd.DataFrame({"eigenvalue": self.eigenvalues}),
+            "multipliers": self.multipliers.rename_axis("bound").reset_index(),
+        }
+
+    def _titled_tables(self) -> dict[str, pd.DataFrame]:
+        tables = self._tables()
+        titles = {
+            "optimum": f"The optimum, in the case '{self.optimum.case}'",
+            "gradient and hessian": "The gradient and the Hessian",
+            "eigenvalues": "The eigenvalues on the free directions",
+            "multipliers": "The bounds that bind, and the gain from one more unit of room",
+            "derivatives": "The derivatives by each parameter",
+        }
+        return {title: tables[name] for name, title in titles.items() if len(tables[name])}
+
+    def __repr__(self) -> str:
+        tables = [f"{title}\n{table.to_string(index=False)}" for title, table in self._titled_tables().items()]
+        return "\n\n".join([*tables, *self.notes])
+
+    def _repr_html_(self) -> str:
+        tables = self._titled_tables().items()
+        parts = [f"<h4>{html.escape(title)}</h4>{table.to_html(index=False)}" for title, table in tables]
+        return "".join([*parts, *(f"<p>{html.escape(note)}</p>" for note in self.notes)])
+
+
+def explained(model: Sealed, parameter_row: ParameterRows, additions: Additions) -> ModelExplanation:
+    evidence = find_evidence(model, parameter_row, additions)
+    return ModelExplanation(**vars(evidence), _setting=setting_of(model, parameter_row, vars(evidence.optimum)))
+
+
+def evidence_result(name: str, explanation: ModelExplanation) -> Result:
+    screen: list[Block] = []
+    for title, table in explanation._titled_tables().items():
+        screen += [Heading(title), plain_view(table, table.columns)]
+    notes = [f"{note[0].upper()}{note[1:]}." for note in explanation.notes]
+    return Result(
+        title=f"The optimum of {name}",
+        tables=explanation._tables(),
+        complete=True,
+        screen=lambda: [*screen, *notes],
+        summary=lambda: notes,
+        chart=lambda: explanation.figure,
+    )
+
+
+class Latex(str):
+    """LaTeX source, which a notebook shows as formulas."""
+
+    def _repr_latex_(self) -> str:
+        return str(self)
+
+
+def latex_of(declared: Declaration) -> Latex:
+    from ..formats.formulas import model_as_latex  # loads SymPy
+
+    return Latex(model_as_latex(declared))

@@ -1,0 +1,129 @@
+"""The reasons for one item's or one supplier's plan, as a buyer reads them."""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ....data.statuses import PLANNED
+from ....data.text.figures import money
+from ....runners.studies.explanation import Explanation
+from ..fields import (
+    COST,
+    DELIVERIES_A_YEAR,
+    FILL_RATE,
+    ORDER_QUANTITY,
+    ORDER_UP_TO,
+    PROFIT,
+    REORDER_POINT,
+    SAFETY_STOCK,
+    WASTE,
+    objective_field,
+)
+from ..result import Result
+from ..views import Field, Heading, View, marked, view, words
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_CHOSEN = words("chosen", "", marked("*"))
+_COST_LABELS = {
+    "cost_backorders": "Waiting customers",
+    "cost_discount": "Discounts and breaks",
+    "cost_delivery": "Deliveries",
+}
+
+
+def explanation_result(explanation: Explanation, with_curves: bool) -> Result:
+    """Return what `termlot explain` gives. The curves take time, so only `with_curves` are they among its tables."""
+    tables = _tables(explanation, with_curves)
+    return Result(
+        title=f"Why this plan for {explanation.item}",
+        tables=tables | {"sentences": pd.DataFrame({"sentence": explanation.sentences})},
+        complete=explanation.policy["status"] in PLANNED,
+        screen=lambda: [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)],
+        json={"item": explanation.item, "sentences": explanation.sentences, **tables},
+        chart=lambda: _chart(explanation),
+        prose=True,
+    )
+
+
+def _tables(explanation: Explanation, with_curves: bool) -> dict[str, pd.DataFrame]:
+    """Return the tables by name. The first is the cases, or for a supplier, which has none, its other deliveries."""
+    tables = {}
+    if not len(explanation.cases.columns):
+        tables["deliveries"] = explanation.deliveries
+    tables["cases"] = explanation.cases
+    tables["costs"] = explanation.costs
+    if with_curves:
+        tables["curves"] = explanation.curves
+    tables["stock"] = explanation.stock
+    if len(explanation.service):
+        tables["service"] = explanation.service
+    if len(explanation.deliveries):
+        tables["deliveries"] = explanation.deliveries
+    return tables
+
+
+def _chart(explanation: Explanation) -> "Figure":
+    from ..charts.explanation import explanation_chart
+
+    return explanation_chart(explanation)
+
+
+def explanation_views(explanation: Explanation) -> list[View]:
+    """Show the alternatives to the plan, and its costs.
+
+    The cases of an item that is planned by the day or with its supplier are only a start, and are not shown.
+    """
+    views = []
+    if len(explanation.service):
+        views.append(_service_view(explanation.service))
+    elif len(explanation.deliveries):
+        views.append(_deliveries_view(explanation.deliveries))
+    elif len(explanation.cases):
+        views.append(_case_view(explanation.cases))
+    if len(explanation.costs):
+        views.append(_cost_view(explanation.costs))
+    return views
+
+
+def _service_view(service: pd.DataFrame) -> View:
+    """Show every second level of safety stock, the chosen one among them."""
+    chosen = int(service["chosen"].argmax())
+    fields = [_CHOSEN, REORDER_POINT, ORDER_UP_TO, SAFETY_STOCK, FILL_RATE, WASTE, COST, PROFIT]
+    return view(service[chosen % 2 :: 2], fields)
+
+
+def _deliveries_view(deliveries: pd.DataFrame) -> View:
+    """Show what other deliveries would cost."""
+    extra_costs = deliveries["extra_cost"].map(money).replace("nan", "not possible")
+    fields = [words("deliveries", "Deliveries"), DELIVERIES_A_YEAR, Field("extra_cost", "More a year")]
+    return view(deliveries.assign(extra_cost=extra_costs), fields)
+
+
+def _case_view(cases: pd.DataFrame) -> View:
+    """Show each case's own optimum, and the bounds that hold it."""
+    fields = [
+        _CHOSEN,
+        words("case", "Case"),
+        words("bounds", "Bounds"),
+        words("status", "Status"),
+        ORDER_QUANTITY,
+        objective_field(cases),
+        words("binding", "Held by"),
+    ]
+    return view(cases, fields)
+
+
+def _cost_view(costs: pd.DataFrame) -> View:
+    """Show each yearly cost, and their total."""
+    labels = [_cost_label(name) for name in costs["cost"]]
+    values = costs["annual"].tolist()
+    with_total = pd.DataFrame({"cost": [*labels, "Total"], "annual": [*values, sum(values)]})
+    return view(with_total, [words("cost", "Cost"), Field("annual", "A year", money)])
+
+
+def _cost_label(name: str) -> str:
+    if name in _COST_LABELS:
+        return _COST_LABELS[name]
+    return name.removeprefix("cost_").replace("_", " ").capitalize()

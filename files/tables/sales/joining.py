@@ -1,0 +1,240 @@
+"""Read each file of sales records, find each line's article, and give the items their histories."""
+
+import functools
+import itertools
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....arrays import Array, numbered
+from ....data.calendar import date_of
+from ....data.catalogue import Catalogue
+from ....data.table import Table
+from ....data.text.cells import as_text, folded
+from ....data.text.messages import Notice, count, first_few, option
+from ....errors import InputError
+from ...cells.grids import Format
+from ...cells.table import Source, read_table
+from ...headers.sales import EACH_LINE_A_UNIT, SalesLayout, lay_out_sales, may_be_needed, score_sales_header
+from ...item_keys import ItemKeys
+from ...settings import Settings
+from .grouping import with_line_for_each_product, with_order_cells, without_headings
+from .histories import NO_OWNER, OwnedLines, line_words, sum_up
+from .lines import Lines, read_lines, tally
+from .periods import Periods, find_periods
+from .statuses import UnknownStatusError, keep_sold
+from .strays import without_strays
+
+_TIME_OF_DAY = re.compile(r"(?!00?:00)\b\d\d?:\d\d")
+_CELLS_SAMPLED = 50
+
+
+@dataclass
+class SalesFile:
+    """One file's sales, and the `days` that it covers. The `day` of a period's line is the period's first."""
+
+    name: str
+    lines: OwnedLines
+    days: range
+    periods: Periods | None
+    left_out: list[str]
+
+
+def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
+    """Give each item its `History` from the sales records, and say what was used and what was left out."""
+    keys = ItemKeys.of(items)
+    articles: dict[int, list[int]] = {}
+    files = [read_sales_file(source, sheet, keys, settings, articles) for source in settings.sales_tables]
+    files.sort(key=lambda records: records.days.stop)
+    for earlier, later in itertools.combinations(files, 2):
+        _give_way(earlier, later, items.notices)
+    for number, records in enumerate(files):
+        records.lines.file[:] = number
+
+    lines = OwnedLines.join([records.lines for records in files])
+    summed = sum_up(len(items), lines, [records.days for records in files], [records.periods for records in files])
+    items.sales = summed.histories
+    for first_row, rows in articles.items():
+        for row in rows:
+            items.sales[row] = items.sales[first_row]
+    for number, records in enumerate(files):
+        odd = {place: why for place, why in summed.left_out.items() if lines.file[place] == number}
+        is_used = (lines.file == number) & (lines.owner != NO_OWNER)
+        is_used[list(odd)] = False
+        if odd:
+            listed = first_few([f"{line_words(lines, place)} {why}" for place, why in odd.items()], write=str)
+            items.notices.append(Notice(f"{records.name}: left out, since {listed}"))
+            records.left_out.append(f"{tally(lines.units[list(odd)])} taken for errors")
+        items.notices.append(what_was_used(records, lines.units[is_used]))
+
+
+def read_sales_file(
+    source: Source, sheet: str | None, keys: ItemKeys, settings: Settings, articles: dict[int, list[int]]
+) -> SalesFile:
+    """Read one file. The rows of the articles that it names are added to `articles`, under their first."""
+    table = read_sales_cells(source, sheet, keys, settings)
+    left_out: list[str] = []
+    try:
+        table, layout = laid_out(table, keys, settings)
+        counts_lines = str(settings.sales_columns.get("quantity")) == EACH_LINE_A_UNIT
+        all_lines = read_lines(table, layout, keys, settings.dates, counts_lines)
+        _refuse_strangers(all_lines, keys)
+        lines = keep_sold(all_lines, table, layout, settings, left_out)
+        if not len(lines):
+            raise InputError(f"has no line that was sold: it has {'; '.join(left_out)}")
+        lines = without_strays(lines, table, left_out)
+        owners = owners_of(lines, table, layout, keys, articles, left_out)
+    except UnknownStatusError:
+        raise
+    except InputError as fault:
+        raise InputError(f"{table.name} {fault}") from None
+
+    periods = periods_of(lines, table, layout)
+    days = lines.day if periods is None else periods.starts[np.searchsorted(periods.dates, lines.day)]
+    covered = range(int(days.min()), int(days.max()) + 1 if periods is None else int(periods.ends[-1]))
+    keys.items.notices += [_how_read(table, layout, periods), *table.notices]
+    owned = OwnedLines(owners, days, lines.units, np.zeros(len(lines), dtype=np.int16), table.rows[lines.position])
+    return SalesFile(table.name, owned, covered, periods, left_out)
+
+
+def read_sales_cells(source: Source, sheet: str | None, keys: ItemKeys, settings: Settings) -> Table:
+    """Read the records' cells. Of a long file, only the columns that may be needed are kept in full."""
+    score = functools.partial(score_sales_header, keys=keys)
+    wanted = functools.partial(may_be_needed, keys=keys, named=list(map(str, settings.sales_columns.values())))
+    return read_table(source, score, Format(sheet, settings.encoding, settings.decimal, wanted, "--sales-sheet"))
+
+
+def laid_out(table: Table, keys: ItemKeys, settings: Settings) -> tuple[Table, SalesLayout]:
+    """Find the columns, and return the table with every line complete in itself."""
+    if table.faults:
+        position, fault = next(iter(table.faults.items()))
+        raise InputError(f"cannot be used: row {table.rows[position]} {fault}")
+    table = with_line_for_each_product(table)
+    layout = lay_out_sales(table, keys, settings.sales_columns)
+    if layout.date_columns:
+        return table, layout
+    plain = without_headings(table, layout.places["date"])
+    if not len(plain.rows):
+        raise InputError("has no dated lines")
+    if plain is not table:
+        layout = lay_out_sales(plain, keys, settings.sales_columns)
+    return with_order_cells(plain, layout), layout
+
+
+def _refuse_strangers(lines: Lines, keys: ItemKeys) -> None:
+    if not any(map(keys.knows, lines.names)):
+        item_names = first_few(keys.items.names.tolist(), 5)
+        raise InputError(f"names none of the items: it has {first_few(lines.names, 5)}, and they are {item_names}")
+
+
+def periods_of(lines: Lines, table: Table, layout: SalesLayout) -> Periods | None:
+    """Return the periods of a table by the week or the month."""
+    if layout.date_columns:
+        return find_periods(lines, " ".join(table.title), has_times=False)
+    place = layout.places["date"]
+    sample = itertools.islice(table.columns[place], _CELLS_SAMPLED)
+    has_times = "Time" in table.headers or any(
+        _TIME_OF_DAY.search(as_text(cell)[:16].replace("T", " ")) for cell in sample
+    )
+    return find_periods(lines, table.headers[place], has_times)
+
+
+def owners_of(
+    lines: Lines, table: Table, layout: SalesLayout, keys: ItemKeys, articles: dict[int, list[int]], left_out: list[str]
+) -> Array:
+    """Return the first row of each line's article, or `NO_OWNER`. Tell of the names and the stores that have none."""
+    stores, store_of_line = _stores_of(lines, table, layout, keys.items)
+    pairs, pair_of_line = np.unique(
+        lines.name_index.astype(np.int64) * len(stores) + store_of_line, return_inverse=True
+    )
+    owner_of_pair = np.full(len(pairs), NO_OWNER, dtype=np.int32)
+    for number, pair in enumerate(pairs.tolist()):
+        name_index, store_index = divmod(pair, len(stores))
+        try:
+            rows = keys.article_named(lines.names[name_index], stores[store_index])
+        except InputError as fault:
+            raise InputError(f"has sales of {fault}") from None
+        if rows:
+            owner_of_pair[number] = rows[0]
+            articles[rows[0]] = rows
+    owners = owner_of_pair[pair_of_line]
+
+    is_known = np.array(list(map(keys.knows, lines.names)))
+    is_used = np.bincount(lines.name_index, minlength=len(is_known)) > 0
+    strangers = np.flatnonzero(~is_known & (is_used | bool(layout.item_columns))).tolist()
+    if strangers:
+        names = list(dict.fromkeys(lines.names[number] or "(no name)" for number in strangers))
+        unknown = f"{count(len(names), 'name')} that no item has: {first_few(names)}"
+        table.notices.append(Notice(f"{table.name} has records of {unknown}"))
+    of_strangers = ~is_known[lines.name_index]
+    elsewhere = (owners == NO_OWNER) & ~of_strangers
+    if of_strangers.any():
+        left_out.append(f"{lines.tally(of_strangers)} of other items")
+    if elsewhere.any():
+        other_stores = [stores[number] for number in np.unique(store_of_line[elsewhere]).tolist()]
+        left_out.append(f"{lines.tally(elsewhere)} sold at {first_few(other_stores)}, where the items are not")
+    return owners
+
+
+def _stores_of(lines: Lines, table: Table, layout: SalesLayout, items: Catalogue) -> tuple[list[str], Array]:
+    """Return the stores that count apart, and each line's place among them. "" stands for all stores together."""
+    all_together = ([""], np.zeros(len(lines), dtype=np.int32))
+    if "location" not in layout.places:
+        return all_together
+    cells, store_of_row = numbered(table.columns[layout.places["location"]])
+    stores = list(map(as_text, cells))
+    known = set(map(folded, items.values.get("location", ()))) - {""}
+    if known & set(map(folded, stores)):
+        items.locations = items.values["location"]
+        return stores, store_of_row[lines.position]
+    named = list(filter(None, stores))
+    if len(named) > 1:
+        remedy = (
+            f"To plan one, give the items its name as their location, as with {option('--set', 'location', named[0])}"
+        )
+        table.notices.append(Notice(f"{table.name}: the stores {first_few(named)} were added up. {remedy}"))
+    return all_together
+
+
+def _give_way(earlier: SalesFile, later: SalesFile, notices: list[Notice]) -> None:
+    """Drop an earlier file's lines on the days that a later one covers too, for the articles that it has."""
+    lines = earlier.lines
+    first = max(earlier.days.start, later.days.start)
+    if earlier.periods:  # a period that reaches into the later file's days gives way whole
+        first = int(earlier.periods.starts[earlier.periods.ends > first].min(initial=earlier.days.stop))
+    repeated = (lines.day >= first) & np.isin(lines.owner, later.lines.owner) & (lines.owner != NO_OWNER)
+    if not repeated.any():
+        return
+    days = f"{date_of(first)} to {date_of(earlier.days.stop - 1)}"
+    both = f"{earlier.name} and {later.name} both cover {days}"
+    notices.append(Notice(f"{both}. Those days count once, from the second"))
+    earlier.left_out.append(f"{tally(lines.units[repeated])} on days that {later.name} covers")
+    earlier.lines = lines.take(~repeated)
+    if first < later.days.start:
+        earlier.days = range(earlier.days.start, first)
+
+
+def _how_read(table: Table, layout: SalesLayout, periods: Periods | None) -> Notice:
+    """Say which columns were read as what."""
+    roles = [f"'{table.headers[place]}' as the {role}" for role, place in layout.places.items() if role != "order"]
+    if layout.item_columns:
+        roles.append("a column for each item")
+    if layout.date_columns:
+        roles.append("a column for each date")
+    text = f"{table.name}: read {', '.join(roles)}"
+    if periods:
+        end = "starts" if periods.starts[0] == periods.dates[0] else "ends"
+        text += f". Each date is taken for the {periods.name} that {end} on it, whose sales are spread over its days"
+    return Notice(text, warning=False)
+
+
+def what_was_used(records: SalesFile, units: Array) -> Notice:
+    """Sum up what counts and what does not, so that both can be checked against the till."""
+    text = f"{records.name}: used {tally(units)} from {date_of(records.days.start)} to {date_of(records.days.stop - 1)}"
+    return_count = int((units < 0).sum())
+    if return_count:
+        text += f", net of {count(return_count, 'return')}"
+    if records.left_out:
+        text += f". Left out: {'; '.join(records.left_out)}"
+    return Notice(text, warning=False)

@@ -1,0 +1,218 @@
+"""An item as the simulation needs it, and the rules by which it can be ordered."""
+
+import functools
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, otherwise
+from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
+from ...data.catalogue import Items
+from ...data.purchasing.offer import order_value, price_bands
+from ...data.purchasing.terms import Terms
+from ...data.sales import Sales
+from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
+
+USUAL_FILL_RATE = 0.95
+"""The target of an item for which nothing else limits lost sales."""
+FOREVER = 1 << 40
+"""The shelf life, in days, of an item that has none."""
+_OLDEST_AGE = 3650
+"""Decay is worked out up to this age in days. An older batch goes on at the last rate."""
+_SMALL_CHANGE = 1.25
+_MOST_OF_A_LIFE = 0.6
+
+ItemCells = Any
+"""One row of `Items`: the same fields, with a single value in each."""
+
+
+class FillTargets(NamedTuple):
+    """Each item's least fill rate, or 0; and where that is only `assumed` to be the usual one."""
+
+    targets: Array
+    assumed: Array
+
+
+def fill_targets(items: Items) -> FillTargets:
+    """Return the items' least fill rates, with the usual one where nothing else limits lost sales."""
+    priced = ~np.isnan(items.price) | (items.price_slope > 0)
+    waiting_costs = items.backorder_cost * items.backorder_share > 0
+    shortage_costs = priced | (items.lost_sale_cost > 0) | waiting_costs
+    has_target = (items.min_fill_rate > 0) | (items.service_level > 0)
+    assumed = ~shortage_costs & ~has_target
+    targets = np.where(assumed, USUAL_FILL_RATE, np.nan_to_num(items.min_fill_rate))
+    return FillTargets(targets, assumed)
+
+
+@dataclass(frozen=True)
+class Lots:
+    """Order whole lots on any day on which the position is at or below the `point`."""
+
+    point: float
+    lot: float
+
+    def rows(self, lead: int) -> Array:
+        """Return the rule as the kernel reads it: one row of (point, lot, level), which holds on every day."""
+        return np.array([[self.point, self.lot, 0.0]])
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Order up to a level, the lead time before each delivery. With a `lot`, the levels are reorder points instead."""
+
+    rhythm: ReviewSchedule
+    levels: tuple[float, ...]
+    lot: float = 0.0
+
+    @property
+    def even(self) -> bool:
+        """Whether all deliveries have the same level."""
+        return len(set(self.levels)) == 1
+
+    def rows(self, lead: int) -> Array:
+        """Return the rule as the kernel reads it: a row of (point, lot, level) for each day of the rhythm's weeks."""
+        day_count = 7 * self.rhythm.weeks
+        no_order = [-np.inf, self.lot, 0.0]
+        rows = np.tile(no_order, (day_count, 1))
+        order_days = [(day - lead) % day_count for day in self.rhythm.weekdays]
+        rows[order_days, POINT] = self.levels
+        rows[order_days, LEVEL] = self.levels
+        return rows
+
+
+OrderRule = Lots | Levels
+"""When an item is ordered, and how much. To add a rule:
+
+1. Add a frozen class to this union. Its `rows` give the kernel a point, a lot and a level for each day. If those
+   cannot express the rule, extend `kernel.order_size`, which the simulation and the morning share.
+2. Search its numbers with `search.Trials` and `search.best_whole`, as `lots.py` and `levels.py` do.
+3. Offer it in `outcomes.plan_on_its_own`, or for a calendar in `suppliers/calendar.py`.
+4. Give it a branch wherever the two are told apart, which mypy then points out: in `Simulation.run`, `DayPolicy.paying`
+   and `rows._enter_rule`; in `planning/tables.py` and `studies/`; and in `morning/`, which follows it.
+"""
+
+
+@dataclass(frozen=True)
+class DayItem:
+    """An item that is ready to be simulated.
+
+    The `price` and the customers' `credit` in days are as decided, and `sales` are at those. Without a price, the item
+    sells at its cost. `lot` and `point` are where a search may start.
+    """
+
+    cells: ItemCells
+    sales: Sales
+    price: float
+    credit: float
+    fill_target: float
+    lot: float
+    point: float
+
+    @property
+    def priced(self) -> bool:
+        """Whether the item has a selling price, given or decided."""
+        return bool(self.cells.price > 0 or self.cells.price_slope > 0)
+
+    @property
+    def lead(self) -> int:
+        """The lead time, rounded up to whole days."""
+        return math.ceil(self.cells.lead_time_days - TINY)
+
+    @property
+    def service_target(self) -> float:
+        """The least share of deliveries before which nothing ran out, or 0."""
+        return float(np.nan_to_num(self.cells.service_level))
+
+    @property
+    def loss_per_lost_sale(self) -> float:
+        """What a lost sale costs, with the margin that it would have earned."""
+        return float(self.cells.lost_sale_cost + self.price - self.cells.unit_cost)
+
+    def spread(self, days: float) -> float:
+        """Return the standard deviation of the demand of some days that begin with a lead time."""
+        sales_variance = days * self.sales.sd**2
+        lead_time_variance = (self.sales.mean * self.cells.lead_time_sd_days) ** 2
+        return math.sqrt(sales_variance + lead_time_variance)
+
+    @functools.cached_property
+    def bands(self) -> Array:
+        """The price bands: rows of the least order, the price, and what the dearer first units add."""
+        cells = self.cells
+        incremental = cells.break_type == "incremental"
+        bands = price_bands(cells.unit_cost, cells.price_breaks or (), incremental, 0.0)
+        return np.array([(low, price, surcharge) for low, _, price, surcharge in bands])
+
+    def value_of(self, quantity: float) -> float:
+        """Return the value of one order at list prices."""
+        return order_value(self.bands.tolist(), quantity)
+
+    @functools.cached_property
+    def rules(self) -> Rules:
+        """What holds for every policy of the item, in whole packs and whole days."""
+        cells = self.cells
+        pack = float(np.nan_to_num(cells.pack_size) or 1)
+        fewest_packs = max(1, math.ceil(self._least_quantity() / pack - TINY))
+        most = math.inf
+        if cells.max_order > 0:
+            most = math.floor(cells.max_order / pack + TINY) * pack
+        life = FOREVER
+        if cells.shelf_life_days > 0:
+            life = math.floor(cells.shelf_life_days + TINY)
+        offers_credit = any(way.last_day > 0 or way.discount for way in cells.terms.ways)
+        has_backorder_cost = cells.backorder_cost >= 0  # an empty cell is NaN
+        return Rules(
+            least=fewest_packs * pack,
+            most=most,
+            pack=pack,
+            credit_from=float(cells.credit_min_order * offers_credit),
+            waiting=float(cells.backorder_share) if has_backorder_cost else 0.0,
+            life=life,
+        )
+
+    def _least_quantity(self) -> float:
+        """Return the least order that `min_order` and `min_order_value` allow, before it is rounded to packs."""
+        cells = self.cells
+        least = float(cells.min_order)
+        if cells.min_order_value > 0:
+            band_ends = [*self.bands[1:, BAND_FROM], math.inf]
+            for (low, price, surcharge), end in zip(self.bands, band_ends, strict=True):
+                enough = max(low, (cells.min_order_value - surcharge) / max(price, 1e-15))
+                if enough < end:
+                    least = max(least, enough)
+        return least
+
+    def nearest_lot(self, quantity: float) -> float:
+        """Round a quantity to whole packs, within the least and the largest order."""
+        rules = self.rules
+        in_packs = round(quantity / rules.pack) * rules.pack
+        return min(max(in_packs, rules.least), rules.most)
+
+    def lot_in_step(self, lot: float, sales_ratio: float) -> float:
+        """Return the lot for sales that are `sales_ratio` times those of this item.
+
+        A small change leaves it as it is. Otherwise it follows the square root, or the sales themselves where the
+        shelf life sets it.
+        """
+        if 1 / _SMALL_CHANGE <= sales_ratio <= _SMALL_CHANGE:
+            return lot
+        set_by_life = lot > _MOST_OF_A_LIFE * self.rules.life * self.sales.mean
+        return self.nearest_lot(lot * (sales_ratio if set_by_life else math.sqrt(sales_ratio)))
+
+    @functools.cached_property
+    def loss_at(self) -> Array:
+        """The share of a batch that decays over each day of its age; empty if the item does not decay."""
+        cells = self.cells
+        if not cells.decay_scale:
+            return np.zeros(0)
+        ages = np.arange(min(self.rules.life, _OLDEST_AGE) + 1)
+        years_decaying = np.maximum(ages - cells.decay_start_days, 0) / DAYS_A_YEAR
+        with np.errstate(all="ignore"):
+            hazard_so_far = cells.decay_scale * years_decaying**cells.decay_shape
+            share_lost = -np.expm1(-np.diff(hazard_so_far))
+            return otherwise(share_lost, 1.0)  # where the hazard overflows, nothing is left
+
+    def with_terms(self, terms: Terms) -> "DayItem":
+        """Return the same item under other terms of payment."""
+        return replace(self, cells=replace(self.cells, terms=terms))

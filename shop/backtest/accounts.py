@@ -1,0 +1,77 @@
+"""One item's shelf during a replay. The kernel runs its days, from the orders that it is given."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...data.stock import Batch, OpenOrder, Stock
+from ...runners.stochastic.item import DayItem
+from ...runners.stochastic.kernel import LEDGER, LEVEL, POINT
+from ...runners.stochastic.simulation import Draws, Figures, Run, Simulation, Window
+
+_ORDERED, _RECEIVED, _STOCK, _BACKORDERS = map(LEDGER.index, ["ordered", "received", "stock", "backorders"])
+
+
+class Replayed(NamedTuple):
+    """What one rule did for one item: its yearly figures, a row for each day, and the days on which deliveries came."""
+
+    figures: Figures
+    ledger: Array
+    arrivals: set[int]
+
+
+class Account:
+    """An item's `demand` on each replayed day, from an `opening` stock. Days count from the replay's first."""
+
+    def __init__(self, item: DayItem, demand: Array, opening: float) -> None:
+        self.item = item
+        self.demand = demand
+        self.opening = opening
+        self._simulation = Simulation(item, Draws.REPORTING, demand=demand)
+        self._lateness = self._simulation.leads - item.lead
+        self._rows = np.tile([-np.inf, 0.0, 0.0], (len(demand), 1))
+        self._ledger = np.zeros((len(demand), len(LEDGER)))
+        self._arrivals: set[int] = set()
+        self._reported = Stock()
+
+    def stock_on(self, day: int) -> Stock:
+        """Return what the shop reports on a morning: its total in stock and its total on order, without dates."""
+        if day == 0:
+            self._reported = Stock([Batch(self.opening)])
+            return self._reported
+        self._run(self._rows, day)
+        past = self._ledger[:day]
+        on_order = self.opening + past[:, _ORDERED].sum() - past[:, _RECEIVED].sum()
+        on_hand = past[-1, _STOCK] - past[-1, _BACKORDERS]
+        self._reported = Stock([Batch(float(on_hand))], [OpenOrder(float(on_order))] if on_order > 1e-6 else [])
+        return self._reported
+
+    def order(self, day: int, quantity: float, arrival: int) -> None:
+        """Place an order on the morning whose stock was last reported."""
+        position = self._reported.on_hand + self._reported.on_order
+        # The kernel orders up to a level, in whole packs. Half a pack less is safe from rounding.
+        self._rows[day, POINT] = np.inf
+        self._rows[day, LEVEL] = position + quantity - self.item.rules.pack / 2
+        self._simulation.leads[day] = max(arrival - day + self._lateness[day], 0)
+        self._arrivals.add(arrival)
+
+    def result(self, way: int) -> Replayed:
+        """Run all days with the orders that were placed."""
+        return self._result(self._run(self._rows, len(self.demand)), way, self._arrivals)
+
+    def result_of_rule(self, item: DayItem, rows: Array, way: int) -> Replayed:
+        """Run all days under another rule, from the same opening stock."""
+        rival = Account(item, self.demand, self.opening)
+        run = rival._run(rows, len(self.demand))
+        return rival._result(run, way, {day + item.lead for day in np.flatnonzero(rival._ledger[:, _ORDERED]).tolist()})
+
+    def _run(self, rows: Array, day_count: int) -> Run:
+        self._simulation.demand = self.demand[:day_count]
+        return self._simulation.run_rows(rows, self.opening, Window(0, day_count, False), self._ledger)
+
+    def _result(self, run: Run, way: int, arrivals: set[int]) -> Replayed:
+        spoiled_share = run.tally.spoiled / (run.tally.bought + self.opening or 1)
+        figures = replace(run.figures(way), spoiled_share=spoiled_share)
+        return Replayed(figures, self._ledger, {day for day in arrivals if day < len(self.demand)})

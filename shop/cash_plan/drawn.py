@@ -1,0 +1,75 @@
+"""A schedule on sales that vary."""
+
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...data.calendar import DAYS_A_WEEK, weekday_of
+from ..forecasting.errors import POWER, RANGE
+from ..ordering.article import Article
+from .problem import Setting
+from .running import Run, run_goods
+
+_RUNS = 400
+_WEEKS_IN_A_ROW = 3
+_WEEKS_OF_THE_LEVEL = 8
+"""The level of sales is taken to be as far off as the mean of so many past weeks."""
+
+
+class Range(NamedTuple):
+    """The balance is between `low` and `high` in four runs of five. `chance` is that of ever crossing the line."""
+
+    low: Array
+    high: Array
+    chance: float
+
+
+class Draws:
+    """The same sales for every schedule. Past errors are drawn for all items from the same weeks."""
+
+    def __init__(self, setting: Setting) -> None:
+        self._setting = setting
+        self.vary = any(line.article.outlook.usual.sd for line in setting.lines.values())
+        rng = np.random.default_rng(0)
+        days = weekday_of(setting.today.day) + np.arange(setting.problem.day_count)
+        self._weekdays = days % DAYS_A_WEEK
+        self._row, self._week_in_row = np.divmod(days // DAYS_A_WEEK, _WEEKS_IN_A_ROW)
+        self._firsts = rng.random((self._row[-1] + 1, _RUNS))
+        self._level_weeks = rng.random((_WEEKS_OF_THE_LEVEL, _RUNS))
+
+    def range_of(self, expected: Run) -> Range:
+        problem = expected.problem
+        run = expected
+        if self.vary:
+            shelves = {}
+            for goods in problem.goods:
+                demand = self._demand(goods.name, self._setting.lines[goods.name].article, goods.demand[:, None])
+                position = expected.shelves[goods.name].position[:, 0]
+                shelves[goods.name] = run_goods(goods, expected.schedule.packs[goods.name], demand, position)
+            run = Run(problem, expected.schedule, shelves)
+        low, high = np.quantile(run.balance, RANGE, axis=1)
+        chance = float((run.beyond_line.max(axis=0) > 0.005).mean())
+        return Range(np.minimum(low, expected.balance[:, 0]), np.maximum(high, expected.balance[:, 0]), chance)
+
+    def _demand(self, name: str, article: Article, expected: Array) -> Array:
+        """Return one item's sales, [day, run]."""
+        items = self._setting.today.items
+        usual = article.outlook.usual
+        weeks = None
+        if items.history_of(article.row):
+            morning = items.forecaster.on(article.today)
+            weeks = morning.sales_of(morning.tracker.records.column_of[article.row]).weeks
+        if weeks is None or not weeks.any():
+            scale = usual.sd**2 / usual.mean
+            rng = np.random.default_rng(zlib.crc32(name.encode(errors="replace")))
+            return rng.gamma(expected / scale, scale, (len(expected), _RUNS)) if scale else np.tile(expected, _RUNS)
+
+        means = weeks.mean(axis=0)
+        past = (self._firsts[self._row] * len(weeks)).astype(int) + self._week_in_row[:, None]
+        errors = (weeks - means)[past % len(weeks), self._weekdays[:, None]]
+        errors *= (expected / np.maximum(means[self._weekdays, None], 1e-9)) ** POWER
+        level = weeks.mean(axis=1)[(self._level_weeks * len(weeks)).astype(int)].mean(axis=0) / means.mean()
+        demand = np.maximum(expected + errors, 0)
+        return demand * level * (expected.sum() / (demand.mean(axis=1).sum() or 1))

@@ -1,0 +1,146 @@
+"""A morning as the problem of the dated plan. What it cannot honour is refused, or told."""
+
+import collections
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
+from ...data.catalogue import Catalogue
+from ...data.statuses import PLANNED
+from ...data.text.figures import percent
+from ...data.text.messages import Notice, first_few
+from ...errors import InputError
+from ...formulations.dated.problem import Account, Cap, DatedProblem, Deliverer
+from ...runners.limits.kinds import Budget, Capacity, MaxOrders, SharedLimit
+from ...runners.steady.limits import count_shares
+from ..ordering.article import Article
+from ..ordering.line import Line
+from ..ordering.order import Today
+from .goods import cycle_days, demand_of, goods_of
+from .offers import Invoices
+from .options import CashOptions
+
+_FEW_ITEMS = 20
+_LEAST_DAYS_BEYOND = 14
+_MOST_DAYS_BEYOND = {True: 120, False: 21}
+"""So many days are planned beyond the reported ones: a cycle, for few items or for many."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The `problem`, and by the name of each of its goods the `line` of the morning's own order."""
+
+    problem: DatedProblem
+    lines: dict[str, Line]
+    today: Today
+    options: CashOptions
+
+
+def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]) -> Setting:
+    items = today.items
+    lines = _by_name(items, list(today.morning.lines.values()))
+    _tell_what_is_not_honoured(today)
+    reported_days = DAYS_A_WEEK * options.weeks
+    are_few = len(lines) <= _FEW_ITEMS
+    longest_cycle = max((cycle_days(line.article) for line in lines.values()), default=0)
+    beyond = math.ceil(min(max(longest_cycle, _LEAST_DAYS_BEYOND), _MOST_DAYS_BEYOND[are_few]))
+    demand = {name: demand_of(line.article, reported_days, reported_days + beyond) for name, line in lines.items()}
+    day_count = reported_days + beyond * any(each[reported_days:].any() for each in demand.values())
+    day_count = max([day_count, *(line.delivery - today.day + 1 for line in lines.values() if line.quantity)])
+
+    invoices = Invoices(today.day)
+    suppliers = {}
+    goods = []
+    for name, line in lines.items():
+        shared = line.article.supplier
+        supplier = shared.name if shared else f"{name} alone"
+        suppliers[supplier] = Deliverer(shared.charge, shared.least_value) if shared else Deliverer(0.0, 0.0)
+        own_demand = demand_of(line.article, reported_days, day_count)
+        goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
+
+    payments = np.zeros(day_count)
+    for payment in options.payments:
+        for day in payment.days(today.day, today.day + day_count):
+            payments[day - today.day] += payment.amount
+    articles = [line.article for line in lines.values()]
+    earned, charged = (
+        _one_rate(items, articles, name) / DAYS_A_YEAR for name in ("interest_earned", "interest_charged")
+    )
+    account = Account(options.cash, options.credit_line, payments, earned, charged)
+    problem = DatedProblem(
+        reported_days, goods, suppliers, invoices.ways, account, _caps(items, lines, limits), today.spend
+    )
+    return Setting(problem, lines, today, options)
+
+
+def _by_name(items: Catalogue, lines: list[Line]) -> dict[str, Line]:
+    """Name each line by its item, and where that is not enough by its row too."""
+    names = items.names
+    repeats = collections.Counter(names[line.article.row] for line in lines)
+    rows = {line.article.row: line for line in lines}
+    return {
+        names[row] if repeats[names[row]] == 1 else f"{names[row]} (row {items.rows[row]})": line
+        for row, line in rows.items()
+    }
+
+
+def _one_rate(items: Catalogue, articles: list[Article], name: str) -> float:
+    """Return the rate of the one account. Empty cells take it from the others."""
+    is_given = items.any_given([name, "cost_of_money"])
+    first_row_with: dict[float, int] = {}
+    for article in articles:
+        if is_given[article.row]:
+            first_row_with.setdefault(round(float(getattr(article.item.cells, name)), 12), article.row)
+    if len(first_row_with) > 1:
+        listed = [f"{percent(rate)} in row {items.rows[row]}" for rate, row in first_row_with.items()]
+        raise InputError(f"{name}: there is one account, but the rows disagree: {first_few(listed, write=str)}")
+    return next(iter(first_row_with), 0.0)
+
+
+def _caps(items: Catalogue, lines: dict[str, Line], limits: Sequence[SharedLimit]) -> list[Cap]:
+    caps = []
+    for limit, shares in zip(limits, count_shares(items, limits).T, strict=True):
+        if not isinstance(limit, Budget | Capacity | MaxOrders):
+            raise InputError(f"{limit.title}: the dated plan cannot take a Limit; write it as constraints= of ahead")
+        each = shares * np.nan_to_num(items.number("volume")) if isinstance(limit, Capacity) else shares
+        weights = {name: float(each[line.article.row]) for name, line in lines.items() if each[line.article.row]}
+        if isinstance(limit, MaxOrders):
+            caps.append(Cap("orders", limit.amount / DAYS_A_YEAR, weights))
+        else:
+            caps.append(Cap("space" if isinstance(limit, Capacity) else "value", limit.amount, weights))
+    return caps
+
+
+def _tell_what_is_not_honoured(today: Today) -> None:
+    items = today.items
+    lines = today.morning.lines
+
+    def tell(text: str, rows: list[int], warning: bool = True) -> None:
+        if rows:
+            items.notices.append(Notice(f"{text}: {first_few(items.names[rows].tolist())}", warning))
+
+    def having(*columns: str) -> list[int]:
+        is_set = np.any([items.number(name) > 0 for name in columns], axis=0)
+        return [row for row in lines if is_set[row]]
+
+    without_plan = [row for row, idle in today.morning.idle.items() if idle.status not in PLANNED]
+    tell("without a plan, and so left out of the weeks ahead with their takings", without_plan)
+    decided = having("price_slope", "price_elasticity", "max_demand", "stock_effect")
+    tell("in the weeks ahead, the price, the customers' credit and the level of sales stay the plan's, for", decided)
+    tell(
+        "in the weeks ahead, late_interest does not count, since the account has one rate, for", having("late_interest")
+    )
+    waiting = [row for row, line in lines.items() if line.article.item.rules.waiting]
+    tell("in the weeks ahead, no customer waits, and backorder_cost does not count, for", waiting)
+    targets = [row for row in having("min_fill_rate", "service_level") if lines[row].article.item.priced]
+    tell("in the weeks ahead, a target counts at the plan's price for it, and may be missed, for", targets)
+    tell(
+        "without a price, so with no takings in the balance",
+        [row for row in lines if not lines[row].article.item.priced],
+        False,
+    )
+    if any(line.shelf.coming for line in lines.values()):
+        items.notices.append(Notice("the invoices of open orders count only if they are among the payments", False))

@@ -1,0 +1,1 @@
+"""The weeks ahead as a buyer reads them. Start with `result`."""

@@ -1,0 +1,186 @@
+"""A schedule, run day by day. It is priced here, and not by the model, which only comes close where goods decay."""
+
+import collections
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array
+from ...formulations.dated.ageing import losses
+from ...formulations.dated.problem import DatedOption, DatedProblem, Goods, InvoiceKey, Offer
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """By item, the `packs` of each of its offers; and the place of each invoice's way to pay."""
+
+    packs: dict[str, Array]
+    ways: dict[InvoiceKey, int]
+
+
+class Shelved(NamedTuple):
+    """One item's days, each [day, run], and the `packs` that were ordered, [offer, run].
+
+    `position` is the stock and all that is on order, before the day's orders.
+    """
+
+    sold: Array
+    held: Array
+    spoiled: Array
+    position: Array
+    packs: Array
+
+
+def run_goods(goods: Goods, packs: Array, demand: Array, planned_position: Array | None = None) -> Shelved:
+    """Sell what expires first, on some `demand` [day, run].
+
+    With a `planned_position` for each day, a later order makes up for what the stock is off by then, as a buyer would.
+    """
+    day_count, run_count = demand.shape
+    sold, held, spoiled, position = np.zeros((4, day_count, run_count))
+    days = Shelved(sold, held, spoiled, position, np.tile(packs[:, None], run_count).astype(float))
+    lots = [(lot.last_day, lot.arrival, np.full(run_count, lot.units)) for lot in goods.stock]
+    to_order = collections.defaultdict(list)
+    for place in np.flatnonzero(packs).tolist():
+        to_order[goods.offers[place].order_day].append(place)
+
+    for day in range(day_count):
+        days.position[day] = sum(units for _, _, units in lots)
+        for count, place in enumerate(to_order[day]):
+            offer = goods.offers[place]
+            if planned_position is not None and day and not count:
+                days.packs[place] = _adjusted(
+                    offer, packs[place], (planned_position[day] - days.position[day]) / goods.pack
+                )
+            lots.append((offer.day + goods.life - 1, offer.day, goods.pack * days.packs[place]))
+        lots.sort(key=lambda lot: lot[:2])
+        wanted = demand[day].copy()
+        for last_day, arrival, units in lots:
+            if arrival > day:
+                continue
+            taken = np.minimum(wanted, units)
+            wanted -= taken
+            days.held[day] += units - taken / 2
+            units -= taken
+            spoiling = 1.0 if day >= last_day else losses(goods.loss_at, day - arrival, 1)[0]
+            if spoiling:
+                days.spoiled[day] += spoiling * units
+                units *= 1 - spoiling
+        days.sold[day] = demand[day] - wanted
+        lots = [lot for lot in lots if lot[2].any()]
+    return days
+
+
+def _adjusted(offer: Offer, packs: float, lacking: Array) -> Array:
+    wanted = packs + np.round(lacking)
+    fewest = offer.bands[0].fewest
+    return np.where(wanted < fewest / 2, 0, np.maximum(wanted, min(fewest, packs)))
+
+
+class Instalment(NamedTuple):
+    """One payment of an invoice, with its `amount` in each run, and the `order_day` of its earliest line."""
+
+    invoice: InvoiceKey
+    order_day: int
+    day: int
+    discount: float
+    amount: Array
+
+
+class Run:
+    """A schedule's stock and money. Amounts by the day are [day, run], and go on past the account's last day."""
+
+    def __init__(self, problem: DatedProblem, schedule: Schedule, shelves: dict[str, Shelved]) -> None:
+        self.problem = problem
+        self.schedule = schedule
+        self.shelves = shelves
+        run_count = next((each.sold.shape[1] for each in shelves.values()), 1)
+        self.invoiced: dict[InvoiceKey, Array] = collections.defaultdict(lambda: np.zeros(run_count))
+        self.instalments = self._instalments()
+        self.takings = np.zeros(
+            (problem.day_count + max((each.credit_days for each in problem.goods), default=0), run_count)
+        )
+        for goods in problem.goods:
+            self.takings[goods.credit_days : goods.credit_days + problem.day_count] += (
+                goods.price * shelves[goods.name].sold
+            )
+        self.paid = np.zeros((problem.day_count, run_count))
+        for each in self.instalments:
+            if each.day < problem.day_count:
+                self.paid[each.day] += each.amount
+        self.balance = self._balance()
+
+    @classmethod
+    def expected(cls, problem: DatedProblem, schedule: Schedule) -> "Run":
+        shelves = {
+            each.name: run_goods(each, schedule.packs[each.name], each.demand[:, None]) for each in problem.goods
+        }
+        return cls(problem, schedule, shelves)
+
+    def way_of(self, invoice: InvoiceKey) -> DatedOption:
+        return self.problem.invoices[invoice][self.schedule.ways[invoice]]
+
+    def _instalments(self) -> list[Instalment]:
+        order_days: dict[InvoiceKey, int] = {}
+        charges: dict[InvoiceKey, Array] = {}
+        for goods in self.problem.goods:
+            packs = self.schedule.packs[goods.name]
+            for place in np.flatnonzero(packs).tolist():
+                offer = goods.offers[place]
+                invoice = offer.band_of(packs[place]).invoice
+                share = self.shelves[goods.name].packs[place] / packs[place]
+                self.invoiced[invoice] += share * goods.value_of(offer, packs[place])
+                first = invoice._replace(number=0)
+                charge = self.problem.suppliers[goods.supplier].charge
+                charges[first] = np.maximum(charges.get(first, 0), charge * min(packs[place], 1) * (share > 0))
+                for key in (invoice, first) if charge else (invoice,):
+                    order_days[key] = min(order_days.get(key, offer.order_day), offer.order_day)
+        instalments = []
+        for invoice, order_day in order_days.items():
+            way = self.way_of(invoice)
+            for place, (day, share) in enumerate(way.instalments, 1):
+                amount = share * (1 - way.discount) * self.invoiced[invoice]
+                amount = amount + charges.get(invoice, 0) * (place == len(way.instalments))
+                instalments.append(Instalment(invoice, order_day, day, way.discount, amount))
+        return instalments
+
+    def _balance(self) -> Array:
+        account = self.problem.account
+        balances = np.zeros_like(self.paid)
+        balance = np.full(balances.shape[1], account.cash)
+        for day in range(len(balances)):
+            balance = balance * (1 + np.where(balance > 0, account.earned, account.charged))
+            balance += self.takings[day] - self.paid[day] - account.payments[day]
+            balances[day] = balance
+        return balances
+
+    @property
+    def beyond_line(self) -> Array:
+        """How far the balance of each reported day is beyond the credit line, or 0."""
+        return np.maximum(-self.balance[: self.problem.reported_days] - self.problem.account.credit_line, 0)
+
+    def lost(self, goods: Goods) -> Array:
+        """Return the expected run's lost sales on each reported day."""
+        return (goods.demand - self.shelves[goods.name].sold[:, 0])[: self.problem.reported_days]
+
+    def closing_stock(self) -> float:
+        """Return the cost of what is in stock or on order after the reported days, as far as sales go on."""
+        end = self.problem.reported_days
+        going_on = [goods for goods in self.problem.goods if goods.demand[end:].any()]
+        return float(sum(goods.unit_cost * self.shelves[goods.name].position[end, 0] for goods in going_on))
+
+    def worth(self) -> float:
+        """Return the expected run's closing balance with all that is owed, less the costs that are no cash."""
+        end = self.problem.reported_days
+        worth = self.balance[end - 1, 0]
+        worth -= sum(each.amount[0] for each in self.instalments if each.order_day < end <= each.day)
+        for goods in self.problem.goods:
+            days = self.shelves[goods.name]
+            worth += goods.price * days.sold[max(end - goods.credit_days, 0) : end].sum()
+            worth -= goods.order_cost * sum(
+                offer.order_day < end for offer, packs in zip(goods.offers, days.packs[:, 0], strict=True) if packs
+            )
+            worth -= goods.holding_cost * days.held[:end].sum() + goods.lost_sale_cost * self.lost(goods).sum()
+            worth += goods.salvage_value * days.spoiled[:end].sum()
+        return float(worth)

@@ -1,0 +1,199 @@
+"""The weeks ahead as the tables and the sentences that users get."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data.calendar import DAYS_A_WEEK, date_of, monday_of
+from ...data.catalogue import Catalogue
+from ...data.statuses import PLANNED
+from ...data.suppliers import rows_by_supplier
+from ...files.settings import Settings
+from ...runners.limits.kinds import SharedLimit
+from ..ordering.order import decide_today
+from ..ordering.tables import NO_SUPPLIER, Order
+from ..saved_plan.running import Running
+from .options import read_cash_options
+from .order import follow
+from .planning import DatedPlan
+from .programme import Constraints
+from .shortage import Shortage, shortage_of
+from .words import sentences_of
+
+_A_CENT = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Ahead:
+    """Dated `orders` and their `invoices`, the account's `days` and `weeks`, and the `shortage` of cash.
+
+    `value` is the plan's worth, with the `closing_stock`. No plan exceeds `bound`, and `gap` is their distance as a
+    share of the margin. The line is missed by `shortfall`, and with the `chance` of crossing it if sales vary.
+    """
+
+    date: datetime.date
+    value: float
+    bound: float
+    gap: float
+    closing_stock: float
+    credit_line: float
+    shortfall: float
+    chance: float
+    sentences: list[str] = field(repr=False)
+    orders: pd.DataFrame = field(repr=False)
+    invoices: pd.DataFrame = field(repr=False)
+    days: pd.DataFrame = field(repr=False)
+    weeks: pd.DataFrame = field(repr=False)
+    shortage: pd.DataFrame = field(repr=False)
+    warnings: list[str] = field(repr=False)
+    model: Any = field(repr=False)
+    _today: Order = field(repr=False)
+    _is_complete: bool = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return "".join(table.to_html(index=False, max_rows=60) for table in (self.weeks, self.invoices, self.orders))
+
+
+def plan_ahead(
+    items: Catalogue,
+    day: int,
+    settings: Settings,
+    limits: Sequence[SharedLimit],
+    running: Running,
+    constraints: Constraints | None = None,
+) -> Ahead:
+    """Plan the weeks from a day on, for items that have been read. What there is to tell is added to their notices."""
+    options = read_cash_options(settings, day, items.notices)
+    today = decide_today(items, day, settings, limits, running, needs_all=True)
+    plan = DatedPlan(today, options, limits, constraints, running.progress)
+    run = plan.run
+    setting = plan.setting
+    tables = _Tables(plan)
+    shortage = shortage_of(plan.programme, plan.outset, plan.search.x, run)
+    low, high, chance = plan.draws.range_of(run)
+    days = tables.days(low, high)
+    shortfall = float(run.beyond_line.max())
+    value = run.worth() + run.closing_stock()
+    gap = plan.search.gap / setting.problem.margin
+    shortage_table = tables.shortage(shortage)
+    follow(plan)
+    return Ahead(
+        date=date_of(today.day),
+        value=value,
+        bound=value + plan.search.gap,
+        gap=gap,
+        closing_stock=run.closing_stock(),
+        credit_line=setting.options.credit_line,
+        shortfall=shortfall if shortfall > _A_CENT else 0.0,
+        chance=chance,
+        sentences=sentences_of(plan, days, shortage, shortage_table, chance, gap),
+        orders=tables.orders(),
+        invoices=tables.invoices(),
+        days=days,
+        weeks=_weeks(days),
+        shortage=shortage_table,
+        warnings=[notice.text for notice in today.items.notices if notice.warning],
+        model=plan.programme.model,
+        _today=today.order(),
+        _is_complete=shortfall <= _A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
+    )
+
+
+class _Tables:
+    def __init__(self, plan: DatedPlan) -> None:
+        self._run = plan.run
+        self._problem = plan.setting.problem
+        self._today = today = plan.setting.today
+        self._rows = {name: line.article.row for name, line in plan.setting.lines.items()}
+        shown_names = {row: name for name, rows in rows_by_supplier(today.items).items() for row in rows}
+        self._suppliers = {
+            goods.supplier: shown_names.get(self._rows[goods.name], NO_SUPPLIER) for goods in self._problem.goods
+        }
+        wanted = set(today.rows)
+        self._shown = {goods.supplier for goods in self._problem.goods if self._rows[goods.name] in wanted}
+
+    def _date(self, day: int) -> datetime.date:
+        return date_of(self._today.day + day)
+
+    def orders(self) -> pd.DataFrame:
+        items = self._today.items
+        names = items.names
+        rows = []
+        for goods in self._problem.goods:
+            row = self._rows[goods.name]
+            for offer, packs in zip(goods.offers, self._run.schedule.packs[goods.name].tolist(), strict=True):
+                if packs and offer.order_day < self._problem.reported_days and goods.supplier in self._shown:
+                    dates = (self._date(offer.order_day), self._date(offer.day))
+                    amounts = (round(packs * goods.pack, 9), packs, goods.value_of(offer, packs))
+                    others = (items.cell("description", row), items.location_of(row))
+                    rows.append((names[row], self._suppliers[goods.supplier], *dates, *amounts, *others))
+        columns = [
+            "item",
+            "supplier",
+            "order_date",
+            "delivery_date",
+            "quantity",
+            "packs",
+            "value",
+            "description",
+            "location",
+        ]
+        table = pd.DataFrame(rows, columns=columns).sort_values(
+            ["order_date", "supplier", "delivery_date"], kind="stable"
+        )
+        unused = [name for name in ("description", "location") if table[name].isna().all()]
+        return table.drop(columns=unused).reset_index(drop=True)
+
+    def invoices(self) -> pd.DataFrame:
+        rows = [
+            (
+                self._suppliers[each.invoice.supplier],
+                self._date(each.invoice.day),
+                self._date(each.day),
+                each.discount,
+                float(each.amount[0]),
+            )
+            for each in self._run.instalments
+            if each.order_day < self._problem.reported_days and each.invoice.supplier in self._shown
+        ]
+        table = pd.DataFrame(rows, columns=["supplier", "delivery_date", "pay_date", "discount", "amount"])
+        return table.sort_values(["pay_date", "supplier", "delivery_date"], kind="stable").reset_index(drop=True)
+
+    def days(self, low: np.ndarray, high: np.ndarray) -> pd.DataFrame:
+        run = self._run
+        account = self._problem.account
+        end = self._problem.reported_days
+        flows = {"takings": run.takings[:end, 0], "invoices": run.paid[:end, 0], "payments": account.payments[:end]}
+        before = np.append(account.cash, run.balance[: end - 1, 0])
+        interest = before * np.where(before > 0, account.earned, account.charged)
+        balances = {"interest": interest, "balance": run.balance[:end, 0], "low": low[:end], "high": high[:end]}
+        return pd.DataFrame({"date": [self._date(day) for day in range(end)]} | flows | balances)
+
+    def shortage(self, shortage: Shortage) -> pd.DataFrame:
+        rows: list[tuple[Any, ...]] = []
+        for key, amount in shortage.passed_up.items():
+            rows.append(
+                ("discount passed up", self._suppliers[key.supplier], None, self._date(key.day), None, math.nan, amount)
+            )
+        for goods in self._problem.goods:
+            if goods.name in shortage.given_up:
+                lost = shortage.given_up[goods.name]
+                row = self._rows[goods.name]
+                name = self._today.items.cell("description", row) or self._today.items.names[row]
+                dates = (self._date(lost.first_day), self._date(lost.last_day))
+                rows.append(("sales given up", self._suppliers[goods.supplier], name, *dates, lost.units, lost.margin))
+        return pd.DataFrame(rows, columns=["matter", "supplier", "item", "date", "until", "units", "cost"])
+
+
+def _weeks(days: pd.DataFrame) -> pd.DataFrame:
+    """Sum up the days by calendar week. The first and the last may be parts of one."""
+    by_week = days.groupby([monday_of(date.toordinal()) // DAYS_A_WEEK for date in days["date"]])
+    sums = {name: (name, "sum") for name in ("takings", "invoices", "payments", "interest")}
+    return by_week.agg(
+        date=("date", "first"), **sums, lowest=("balance", "min"), balance=("balance", "last")
+    ).reset_index(drop=True)

@@ -1,0 +1,1 @@
+"""The `tables` of `termlot.forecast`, and how they are shown."""

@@ -1,0 +1,75 @@
+"""One item as it is ordered from one supplier, on one morning."""
+
+import math
+from dataclasses import dataclass
+
+from ...data.suppliers import Supplier
+from ...runners.stochastic.item import DayItem
+from ..deliveries import DeliveryCalendar
+from ..forecasting.outlook import Outlook
+from ..saved_plan.decisions import AtReorderPoint, Decision, OnCalendar
+
+SAFETY_POWER = 0.75
+"""Safety grows with the root of the days, and with a day's sales to this power, since their level itself may be off."""
+
+
+@dataclass(frozen=True)
+class Article:
+    """The `row` of the catalogue, with all that its order depends on but the stock.
+
+    `item` has its cells, and the sales that it was planned for. `supplier` is None if it shares no deliveries.
+    `max_stock` may be infinite. `few_records` is the number of days of records, if they are under four weeks.
+    """
+
+    row: int
+    item: DayItem
+    decision: Decision
+    supplier: Supplier | None
+    calendar: DeliveryCalendar
+    outlook: Outlook
+    max_stock: float
+    few_records: int | None
+
+    @property
+    def today(self) -> int:
+        return self.outlook.today
+
+    @property
+    def ordering(self) -> OnCalendar | AtReorderPoint:
+        return self.decision.ordering
+
+    @property
+    def made_up(self) -> float:
+        """The share of the sales that are unmet before a delivery which is ordered all the same.
+
+        Customers who wait are served. The plan's own levels count a position, and so order lost sales again too.
+        """
+        by_age = isinstance(self.ordering, OnCalendar) and self.ordering.by_age
+        return self.item.rules.waiting if by_age else 1.0
+
+    def spread(self, start: int, end: int) -> float:
+        """Return the standard deviation of the sales of some days, with what a late or early delivery adds."""
+        from_lead_time = self.outlook.usual.mean * self.item.cells.lead_time_sd_days
+        return math.hypot(self.outlook.spread(start, end), from_lead_time)
+
+    def safety(self, until: int, weekday: int | None = None) -> float:
+        """Return the safety for the sales until the eve of a day. On a calendar it is that of the `weekday`'s turn."""
+        days = until - self.today
+        sales = self.outlook.total(self.today, until)
+        ordering = self.ordering
+        if isinstance(ordering, OnCalendar):
+            turn = min(ordering.turns, key=lambda turn: (turn.weekday != weekday, abs(turn.sales - sales)))
+            gap = ordering.rhythm.gaps[ordering.turns.index(turn)]
+            planned_days = self.item.lead + min(gap, self.item.rules.life)
+            planned_sales = turn.sales
+            planned_safety = turn.safety
+        else:
+            planned_days = self.item.lead + 1
+            planned_sales = self.decision.daily_sales * planned_days
+            planned_safety = ordering.point - planned_sales
+            if ordering.steady:  # its point is for the very instant, and a day's sales less a hair make it a morning's
+                return planned_safety + self.decision.daily_sales * (1 - 1e-6)
+        # One unit more on both sides keeps the ratio of a slow mover, or of a day without sales, within bounds.
+        more_sales = (sales + 1) / (planned_sales + 1)
+        from_more_days = min(max(days / planned_days, min(more_sales, 1)), max(more_sales, 1))
+        return planned_safety * math.sqrt(from_more_days) * (more_sales / from_more_days) ** SAFETY_POWER

@@ -1,0 +1,122 @@
+"""What needs a person this morning."""
+
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from ...data.calendar import date_of, day_words
+from ...data.stock import Stock
+from ...data.text.figures import about, amount
+from ...data.text.messages import count
+from ..saved_plan.decisions import OnCalendar
+from .line import Line
+from .stock import Shelf
+
+_EXPIRY_DAYS_AHEAD = 14
+_UNUSUAL = 2.5
+"""A quantity or a rate of sales is remarked on if it is so many times the usual one, or that share of it."""
+
+
+class Matter(StrEnum):
+    """The kinds of thing that need a person, the most pressing first."""
+
+    RUNS_OUT = "runs out"
+    LEFT_OUT = "left out"
+    EXPIRED = "expired"
+    EXPIRES = "expires"
+    OVERDUE = "overdue"
+    COUNT = "check the count"
+    UNUSUAL = "unusual"
+    NOT_ORDERED = "not ordered"
+    FEW_RECORDS = "few records"
+
+
+class Remark(NamedTuple):
+    """One such thing, and the `day` that it is about, if any."""
+
+    matter: Matter
+    message: str
+    day: int | None = None
+
+
+def remarks_on_stock(stock: Stock, today: int, customers_wait: bool) -> Iterator[Remark]:
+    """Yield what is not counted as it was reported."""
+    expired = stock.expired(today)
+    if expired:
+        last_day = max(batch.expires_on or 0 for batch in expired)
+        units = amount(sum(batch.units for batch in expired))
+        yield Remark(Matter.EXPIRED, f"{units} expired after {date_of(last_day)}, and count as 0", last_day)
+    for order in stock.open_orders:
+        if order.due_on is not None and order.is_overdue(today):
+            counts = "no longer count" if order.is_given_up(today) else "count as due tomorrow"
+            overdue = f"{amount(order.units)} on order are overdue since {date_of(order.due_on)}, and {counts}"
+            yield Remark(Matter.OVERDUE, overdue, order.due_on)
+    if stock.on_hand < 0:
+        taken = "customers waiting" if customers_wait else "0: check the count"
+        yield Remark(Matter.COUNT, f"the negative stock ({amount(stock.on_hand)}) is taken as {taken}")
+
+
+def remarks_on_line(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
+    """Yield what the buyer should know of an article's coming days."""
+    article = line.article
+    if runs_out_on is not None:
+        yield Remark(Matter.RUNS_OUT, _runs_out_words(line, runs_out_on), runs_out_on)
+    if line.left_out:
+        day = line.lasts_until() if line.quantity else runs_out_on
+        lasts = f"it then runs out on {day_words(day)}" if day else "it should still last until the next order"
+        yield Remark(Matter.LEFT_OUT, f"{amount(line.left_out)} left out for want of money; {lasts}", day)
+    yield from _expiring(line.shelf)
+    yield from _unusual(line)
+    if article.few_records is not None:
+        recorded = count(article.few_records, "day")
+        yield Remark(Matter.FEW_RECORDS, f"it has only {recorded} of records, so an order lasts at most a week")
+
+
+def _runs_out_words(line: Line, day: int) -> str:
+    article = line.article
+    when = "today" if day == article.today else f"on {day_words(day)}"
+    arrivals = [lot.arrival for lot in line.shelf.coming]
+    arrivals.append(line.delivery if line.quantity else 0)
+    arrivals.append(article.calendar.arrival(line.next_order))
+    later = [arrival for arrival in arrivals if arrival > day]
+    words = f"it is likely to run out {when}"
+    if not later:
+        return words
+    calendar = article.calendar
+    in_time = calendar.order_day(calendar.next_delivery_day(day, step=-1))
+    # Where no delivery can come in time, the first that can still shortens the gap.
+    order_day = max(in_time, calendar.order_day(line.delivery))
+    is_to_come = order_day > article.today and calendar.arrival(order_day) < min(later)
+    if isinstance(article.ordering, OnCalendar) and not line.quantity and is_to_come:
+        proposal = f"an extra delivery will be proposed around {day_words(order_day)}, if it pays"
+        return f"{words}, before its turn on {day_words(min(later))}; {proposal}"
+    return f"{words}; more comes on {day_words(min(later))}"
+
+
+def _expiring(shelf: Shelf) -> Iterator[Remark]:
+    """Yield the first day within two weeks on which stock that is here now is expected to expire unsold."""
+    article = shelf.article
+    for lot in shelf.in_stock:
+        if lot.last_day > article.today + _EXPIRY_DAYS_AHEAD:
+            return
+        same_or_older = Shelf(article, [each for each in shelf.in_stock if each.last_day <= lot.last_day], [], 0.0)
+        unsold = same_or_older.forward(article.today, lot.last_day + 1).left
+        if unsold >= 1:
+            guess = ", if it is as old as its deliveries suggest" if lot.guessed else ""
+            words = f"about {about(unsold)} will be unsold after {day_words(lot.last_day)}, their last day{guess}"
+            yield Remark(Matter.EXPIRES, words, lot.last_day)
+            return
+
+
+def _unusual(line: Line) -> Iterator[Remark]:
+    """Yield a quantity that is far above the usual one, or that follows sales far below those planned for."""
+    if not line.quantity:
+        return
+    article = line.article
+    ordering = article.ordering
+    planned_sales = article.decision.daily_sales
+    usual = planned_sales * max(ordering.rhythm.gaps) if isinstance(ordering, OnCalendar) else ordering.lot
+    usual = max(usual, article.item.rules.least)
+    has_collapsed = article.outlook.usual.mean < planned_sales / _UNUSUAL and line.quantity < usual / _UNUSUAL
+    if line.quantity > _UNUSUAL * usual or has_collapsed:
+        yield Remark(Matter.UNUSUAL, f"{amount(line.quantity)} are ordered, where about {about(usual)} are usual")

@@ -1,0 +1,102 @@
+"""A delivery off the rhythm: where the sales that it saves are worth more than its charges and its waste."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...data.calendar import day_words
+from ...data.suppliers import Supplier
+from ..saved_plan.decisions import OnCalendar
+from .line import Line, cover_words, most_allowed, quantity_for
+from .worth import Cover, keeping_cost, saving
+
+_LEAST_CHANCE = 0.02
+"""A smaller chance of running out is not looked into."""
+
+
+class _Offer(NamedTuple):
+    """What one line would order for an extra delivery, what that would `gain`, and how likely it is to be needed."""
+
+    quantity: float
+    gain: float
+    chance: float
+
+
+_NO_OFFER = _Offer(0.0, 0.0, 0.0)
+
+
+def add_extras(supplier: Supplier, lines: Sequence[Line]) -> dict[int, float]:
+    """Order what should not wait for its planned delivery. Return the gain of each delivery made only for that."""
+    planned_days = sorted({line.cover.next_arrival for line in lines})
+    going_days = {line.delivery for line in lines if line.quantity}
+    candidates = [line for line in lines if _may_need_extra(line, planned_days)]
+    gains = {}
+    for day in sorted({line.delivery for line in candidates}):
+        together = [line for line in candidates if line.delivery == day]
+        offers = [_offer(line, line.cover, planned_days) for line in together]
+        charge = 0.0 if day in going_days else supplier.charge
+        gain = sum(offer.gain for offer in offers) - charge
+        if gain <= 0 or gain <= _gain_of_waiting(together, planned_days, supplier.charge):
+            continue
+        if day not in going_days:
+            gains[day] = gain
+        for line, offer in zip(together, offers, strict=True):
+            if offer.gain > 0:
+                _order_extra(line)
+    return gains
+
+
+def _may_need_extra(line: Line, planned_days: list[int]) -> bool:
+    """Say whether a line that is not due could run out, and today is the day to do something about it."""
+    article = line.article
+    cover = line.cover
+    if not isinstance(article.ordering, OnCalendar) or line.is_due or cover.arrival >= cover.next_arrival:
+        return False
+    calendar = article.calendar
+    if calendar.next_order_day(article.today) != article.today or cover.chance_of_shortage < _LEAST_CHANCE:
+        return False
+    # A later morning knows more, and its order would come as soon. But an empty shelf is known already.
+    is_last_chance = calendar.order_day(cover.arrival) == article.today
+    is_empty = not line.shelf.free and not line.shelf.due_before(cover.arrival + 1)
+    return is_last_chance or (is_empty and cover.arrival not in planned_days)
+
+
+def _offer(line: Line, cover: Cover, planned_days: list[int]) -> _Offer:
+    """Price an order for some days, less what is gained as well by joining the supplier's next planned delivery."""
+    now = _priced(line, cover, line_cost_share=1.0)
+    later_days = [day for day in planned_days if cover.arrival < day < cover.next_arrival]
+    if now.gain <= 0 or not later_days:
+        return now
+    joining = _priced(line, Cover(line.shelf, later_days[0], cover.next_arrival), line_cost_share=now.chance)
+    return now._replace(gain=max(now.gain - joining.gain, 0.0))
+
+
+def _priced(line: Line, cover: Cover, line_cost_share: float) -> _Offer:
+    article = line.article
+    quantity = min(quantity_for(cover, article.safety(cover.until)), most_allowed(cover))
+    if not quantity:
+        return _NO_OFFER
+    costs = keeping_cost(cover, 0.0, quantity) + line_cost_share * article.item.cells.order_cost
+    return _Offer(quantity, max(saving(cover, quantity) - costs, 0.0), cover.chance_of_shortage)
+
+
+def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) -> float:
+    """Return the gain of the next extra delivery that is possible, whose charges are only paid if it proves needed."""
+    offers = []
+    for line in lines:
+        cover = line.cover
+        later = line.article.calendar.arrival_after(cover.arrival)
+        if later < cover.next_arrival and later not in planned_days:
+            offer = _offer(line, Cover(line.shelf, later, cover.next_arrival), planned_days)
+            line_cost_saved = (1 - offer.chance) * line.article.item.cells.order_cost if offer.gain else 0.0
+            offers.append(offer._replace(gain=offer.gain + line_cost_saved))
+    chance = max((offer.chance for offer in offers if offer.gain), default=0.0)
+    return sum(offer.gain for offer in offers) - chance * charge
+
+
+def _order_extra(line: Line) -> None:
+    cover = line.cover
+    safety = line.article.safety(cover.until)
+    why = f"an extra delivery, since the next planned one comes on {day_words(cover.next_arrival)}"
+    line.is_extra = True
+    line.reasons = [f"{why}: {cover_words(cover, safety)}"]
+    line.order(quantity_for(cover, safety))

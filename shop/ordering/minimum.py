@@ -1,0 +1,119 @@
+"""A delivery that falls short of the supplier's least value is filled up or put off, whichever costs less."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...data.suppliers import Supplier
+from ...data.text.figures import amount, money
+from ..saved_plan.decisions import AtReorderPoint
+from .line import Line, most_allowed
+from .worth import Cover, keeping_cost, saving
+
+_STEPS = 60
+"""A delivery is filled in about so many steps, or pack by pack."""
+
+
+class _Filling(NamedTuple):
+    """The quantity of each line at which a delivery reaches its value, and what that costs; infinite if none does."""
+
+    quantities: list[float]
+    cost: float
+
+
+class _Step(NamedTuple):
+    """Some more units for one line. Steps are compared by their cost for each unit of the value that they add."""
+
+    cost_per_value: float
+    cost: float
+    units: float
+
+
+def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gain: float | None) -> str:
+    """Change the lines so that a day's delivery is large enough or is not made, and say what was done.
+
+    A delivery that is only made off the rhythm has an `extra_gain`, which is what dropping it would cost.
+    """
+    ordered = [line for line in lines if line.quantity and line.delivery == day]
+    value = sum(line.value for line in ordered)
+    if not 0 < value < supplier.least_value - 1e-9:
+        return ""
+    joining = ordered + [line for line in lines if not line.quantity and _can_join(line, day)]
+    covers = [Cover(line.shelf, day, max(line.cover.next_arrival, day + 1)) for line in joining]
+    filling = _fill(joining, covers, supplier.least_value - value)
+    waiting = _cost_of_putting_off(supplier, ordered) if extra_gain is None else extra_gain
+
+    short = f"{money(value)} is below min_delivery_value ({money(supplier.least_value)})"
+    if filling.cost < waiting:
+        for line, cover, quantity in zip(joining, covers, filling.quantities, strict=True):
+            if quantity > line.quantity:
+                line.reasons.append(f"{amount(quantity - line.quantity)} added to fill the delivery")
+                line.cover = line.cover if line.quantity else cover
+                line.quantity = quantity
+        return (
+            f"{short}: filled up, which costs about {money(filling.cost)}, against {money(waiting)} for putting it off"
+        )
+
+    for line in ordered:
+        line.reasons.append("put off, since the delivery would be below min_delivery_value")
+        line.quantity = 0.0
+        line.is_extra = False
+        line.was_cut = True
+    effect = f"{'costs' if waiting > 0 else 'saves'} about {money(abs(waiting))}"
+    rival = (
+        f"filling it up would cost about {money(filling.cost)}"
+        if math.isfinite(filling.cost)
+        else "it cannot be filled up"
+    )
+    return f"{short}: put off, which {effect}; {rival}"
+
+
+def _can_join(line: Line, day: int) -> bool:
+    article = line.article
+    calendar = article.calendar
+    can_order = calendar.next_order_day(article.today) == article.today
+    return can_order and calendar.arrival(article.today) <= day == calendar.next_delivery_day(day)
+
+
+def _cost_of_putting_off(supplier: Supplier, lines: list[Line]) -> float:
+    """Return the sales that are lost until the next order, less the charge as far as a delivery is really saved."""
+    lost = sum(saving(line.cover, line.quantity) for line in lines)
+    ordering = lines[0].article.ordering
+    if isinstance(ordering, AtReorderPoint):  # at a common cycle, the delivery only comes a day later
+        return lost - supplier.charge / max(ordering.common_cycle_days or 1.0, 1.0)
+    return lost - supplier.charge
+
+
+def _fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:
+    """Add what is cheapest to keep for its value, until nothing is `lacking`."""
+    quantities = [line.quantity for line in lines]
+    coarsest = lacking / _STEPS
+    steps = [_next_step(line, cover, line.quantity, coarsest) for line, cover in zip(lines, covers, strict=True)]
+    cost = 0.0
+    while lacking > 1e-9:
+        possible = [(step, place) for place, step in enumerate(steps) if step]
+        if not possible:
+            return _Filling(quantities, math.inf)
+        # A step that overshoots is worth only what is still lacking.
+        step, place = min(possible, key=lambda pair: max(pair[0].cost_per_value, pair[0].cost / lacking))
+        line = lines[place]
+        lacking -= line.value_of(quantities[place] + step.units) - line.value_of(quantities[place])
+        quantities[place] += step.units
+        cost += step.cost
+        steps[place] = _next_step(line, covers[place], quantities[place], coarsest)
+    return _Filling(quantities, cost)
+
+
+def _next_step(line: Line, cover: Cover, ordered: float, value: float) -> _Step | None:
+    """Return the fewest packs that add about some `value` to a line, or None if it cannot grow."""
+    item = line.article.item
+    rules = item.rules
+    price = item.cells.unit_cost
+    if price <= 0:
+        return None
+    units = max(math.ceil(value / price / rules.pack) * rules.pack, rules.least - ordered)
+    units = min(units, most_allowed(cover) - ordered)
+    if units <= 0 or ordered + units < rules.least:
+        return None
+    cost = keeping_cost(cover, ordered, units) + (0.0 if ordered else item.cells.order_cost)
+    return _Step(cost / (units * price), cost, units)

@@ -1,0 +1,133 @@
+"""One supplier's order, with nothing about any other."""
+
+import datetime
+import re
+import zlib
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ....data.text.cells import as_text, folded, is_empty, without_accents
+from ....data.text.figures import figure, money
+from ....files.reports.views import Field, View, view, words
+from ....files.settings import Routine
+from ...labels import long_date, short_date, with_labels
+from ..tables import Order
+
+_LETTERS_IN_NUMBER = 4
+
+
+def supplier_title(row: dict[Any, Any]) -> str:
+    """Return a supplier's name, with the store that it delivers to if there are several."""
+    location = row.get("location")
+    return row["supplier"] if is_empty(location) else f"{row['supplier']} ({location})"
+
+
+def order_number(date: datetime.date, title: str) -> str:
+    """Return a number that is the same whenever that day's order is written, and differs between suppliers."""
+    letters = re.sub(r"[^A-Z0-9]", "", without_accents(title).upper())[:_LETTERS_IN_NUMBER]
+    check = zlib.crc32(folded(title).encode(errors="replace")) % 10_000
+    return f"{date:%y%m%d}-{letters}{check:04}"
+
+
+class Fact(NamedTuple):
+    """One line of an order's head."""
+
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Slip:
+    """One supplier's order on a `date`. `row` is its row of the table `orders`, and `lines` are the items to order."""
+
+    date: datetime.date
+    row: dict[Any, Any]
+    lines: pd.DataFrame
+    currency: str | None
+    own_number: str | None = None
+
+    @property
+    def title(self) -> str:
+        return supplier_title(self.row)
+
+    @property
+    def number(self) -> str:
+        return self.own_number or order_number(self.date, self.title)
+
+    @property
+    def delivery_dates(self) -> list[datetime.date]:
+        return sorted(set(self.lines["delivery_date"]))
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title}: for {', '.join(map(short_date, self.delivery_dates))}"
+
+    @property
+    def totals(self) -> str:
+        charge = f", delivery {money(self.row['delivery_cost'])}" if self.row["delivery_cost"] else ""
+        return f"Goods {money(self.row['value'])}{charge}; {self.row['payment']}."
+
+    @property
+    def sums(self) -> list[tuple[str, float]]:
+        """The lines under the goods, at list prices."""
+        goods = self.row["value"]
+        charge = self.row["delivery_cost"]
+        total = f"Total ({self.currency})" if self.currency else "Total"
+        if not charge:
+            return [(total, goods)]
+        return [("Goods", goods), ("Delivery", charge), (total, round(goods + charge, 2))]
+
+    def facts(self, routine: Routine) -> list[Fact]:
+        """Return what stands above the goods."""
+        location = self.row.get("location")
+        facts = [
+            ("From", routine.buyer),
+            ("Deliver to", ", ".join(filter(None, [as_text(location), routine.address]))),
+            ("Order number", self.number),
+            ("Order date", long_date(self.date)),
+            ("Delivery date", ", ".join(map(long_date, self.delivery_dates))),
+            ("Currency", self.currency),
+        ]
+        return [Fact(name, text) for name, text in facts if text]
+
+    def for_buyer(self) -> View:
+        """Show the lines with their reasons."""
+        lines = with_labels(self.lines)
+        fields = [words("label", "Item"), Field("order_now", "Units", figure)]
+        if (lines["packs"] != lines["order_now"]).any():
+            fields.append(Field("packs", "Packs", figure))
+        fields += self._delivery_field()
+        return view(lines, [*fields, Field("value", "Value", money), words("reason", "Why")], most=None)
+
+    def for_supplier(self) -> tuple[pd.DataFrame, list[Field]]:
+        """Return the lines without stock figures and reasons, and the fields that have anything to show."""
+        lines = self.lines
+        pack_sizes = (lines["order_now"] / lines["packs"]).round(9)
+        lines = lines.assign(pack_size=pack_sizes)
+        fields = [words("item", "Item"), words("description", "Description"), words("supplier_item", "Your code")]
+        fields += [Field("pack_size", "Pack size", figure), Field("packs", "Packs", figure)]
+        fields += [Field("order_now", "Units", figure), *self._delivery_field()]
+        fields += [Field("unit_price", "Unit price", _price_words), Field("value", "Value", money)]
+        return lines, [field for field in fields if field.name in lines and lines[field.name].notna().any()]
+
+    def _delivery_field(self) -> list[Field]:
+        return [words("delivery_date", "Delivery", short_date)] if len(self.delivery_dates) > 1 else []
+
+
+def _price_words(price: float) -> str:
+    """Write a price to the cent, or with up to four decimals where it has them."""
+    return f"{price:,.4f}".removesuffix("0").removesuffix("0")
+
+
+def slips(order: Order, currency: str | None = None) -> list[Slip]:
+    """Return a slip for each supplier that has an order. `currency` counts where its prices name none."""
+    ordered = order.items[order.items["order_now"] > 0]
+    titles = [supplier_title(row) for row in ordered.to_dict("records")]
+    lines = dict(list(ordered.groupby(pd.Series(titles, index=ordered.index, dtype=object), sort=False)))
+    return [
+        Slip(order.date, row, lines[supplier_title(row)], order._currencies.get(row["supplier"], currency))
+        for row in order.orders.to_dict("records")
+        if row["lines"]
+    ]

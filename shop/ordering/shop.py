@@ -1,0 +1,126 @@
+"""What stays from one morning to the next, and each morning's articles."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from ...arrays import otherwise
+from ...data.assortment import articles_of, dormant_reason, other_offer_reason
+from ...data.catalogue import Catalogue
+from ...data.sales import Sales
+from ...runners.limits.kinds import SharedLimit
+from ...runners.stochastic.item import DayItem, fill_targets
+from ..calendars import ShopCalendar
+from ..forecasting.outlook import outlook_of
+from ..forecasting.sales import PATTERN_DAYS
+from ..saved_plan.decisions import AtReorderPoint, Decision, SavedItem, SavedPlan
+from ..saved_plan.in_force import PlansInForce
+from ..saved_plan.running import Running
+from .article import Article
+
+_NO_SALES = "it has no sales, so nothing is ordered"
+
+
+class Idle(NamedTuple):
+    """Why a row orders nothing whatever its stock. It `needs_person` if a buyer might not expect that."""
+
+    status: str
+    reason: str
+    needs_person: bool = False
+
+
+class Assortment(NamedTuple):
+    """The `articles` that may be ordered on a morning, each with the status of its plan, and all other rows."""
+
+    articles: list[Article]
+    statuses: dict[int, str]
+    idle: dict[int, Idle]
+
+
+class Shop:
+    """A table of items with its calendar and its plans. With `only`, no other rows are planned or ordered."""
+
+    def __init__(
+        self,
+        items: Catalogue,
+        kept: SavedPlan | None,
+        limits: Sequence[SharedLimit],
+        running: Running,
+        only: Collection[int] | None = None,
+    ) -> None:
+        self.items = items
+        self.calendar = ShopCalendar(items)
+        self.plans = PlansInForce(items, self.calendar, kept, limits, running, only)
+        valid = items.valid
+        self._cells = items.complete(valid)
+        self._place = {row: place for place, row in enumerate(valid.tolist())}
+        self._fill_targets = fill_targets(self._cells).targets
+        self._max_stocks = otherwise(items.number("max_stock"), math.inf)
+        self._offers = {row: rows for rows in articles_of(items) for row in rows}
+        self._day_items: dict[int, tuple[Decision, DayItem]] = {}
+
+    def assortment(self, today: int) -> Assortment:
+        """Sort all rows into those that may be ordered on a day, and those that may not."""
+        entries = self.plans.on(today)
+        assortment = Assortment([], {}, {})
+        for row in range(len(self.items)):
+            entry = entries.get(row)
+            outcome = self._article(row, entry, today) if entry else self._without_entry(row, entries, today)
+            if isinstance(outcome, Idle):
+                assortment.idle[row] = outcome
+            elif entry:
+                assortment.articles.append(outcome)
+                assortment.statuses[row] = entry.status
+        return assortment
+
+    def _article(self, row: int, entry: SavedItem, today: int) -> Article | Idle:
+        decision = entry.decision
+        if decision is None:
+            return Idle(entry.status, entry.message)
+        fault = self.calendar.fault(row)
+        if fault:
+            return Idle("invalid", fault)
+        outlook = outlook_of(self.items, row, today, decision.sales_factor)
+        if not outlook.usual.mean > 0:
+            return Idle("optimal", _NO_SALES)
+        history = self.items.history_of(row)
+        days_recorded = history.before(today).known_days if history else PATTERN_DAYS
+        return Article(
+            row=row,
+            item=self._day_item(row, decision),
+            decision=decision,
+            supplier=self.calendar.supplier.get(row),
+            calendar=self.calendar.of(row, today),
+            outlook=outlook,
+            max_stock=float(self._max_stocks[row]),
+            few_records=days_recorded if days_recorded < PATTERN_DAYS else None,
+        )
+
+    def _day_item(self, row: int, decision: Decision) -> DayItem:
+        """Return a row's cells under a decision. The last is remembered, with all that it has worked out."""
+        if row not in self._day_items or self._day_items[row][0] is not decision:
+            place = self._place[row]
+            is_steady = isinstance(decision.ordering, AtReorderPoint) and decision.ordering.steady
+            item = DayItem(
+                cells=self._cells.row(place),
+                sales=Sales(decision.daily_sales, 0.0),
+                price=decision.price,
+                credit=decision.customer_credit_days,
+                fill_target=0.0 if is_steady else float(self._fill_targets[place]),
+                lot=0.0,
+                point=0.0,
+            )
+            self._day_items[row] = (decision, item)
+        return self._day_items[row][1]
+
+    def _without_entry(self, row: int, entries: dict[int, SavedItem], today: int) -> Idle:
+        items = self.items
+        if row in self.plans.discontinued:
+            return Idle("optimal", self.plans.discontinued[row])
+        if row in items.faults:
+            return Idle("invalid", items.complaint(row))
+        chosen = [other for other in self._offers[row] if other in entries]
+        if chosen:
+            return Idle("optimal", other_offer_reason(items, chosen[0]))
+        dormant = dormant_reason(items, row, today)
+        return Idle("optimal", dormant or _NO_SALES, needs_person=bool(dormant))

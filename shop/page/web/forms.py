@@ -1,0 +1,95 @@
+"""Reading what was typed. Each fault is kept under its field's name, to be shown beside it."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ....data.checking.checks import parse_setting
+from ....data.columns import COLUMNS
+from ....data.parsing.dates import read_day
+from ....data.parsing.numbers import parse_number
+from ....data.text.cells import Percent
+from ....errors import InputError
+from ..work.wording import plain
+
+_LONGEST_TEXT = 500
+_LARGEST_NUMBER = 1e12
+_EARLIEST_DAY = 730_120  # 2000-01-01
+
+
+class FormError(Exception):
+    """Nothing is changed, and the page is shown again with what was typed. The field "" stands for the whole form."""
+
+    def __init__(self, faults: Mapping[str, str], status: int = 422) -> None:
+        self.faults = dict(faults)
+        self.status = status
+
+
+def token(*values: object) -> str:
+    """Sum up what a form shows, so that a change to it in another tab is noticed."""
+    return hashlib.sha256(repr(values).encode(errors="replace")).hexdigest()[:16]
+
+
+class Form:
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        self.typed = {name: value for name, value in fields.items() if isinstance(value, str)}
+        self.faults: dict[str, str] = {}
+
+    def text(self, name: str, is_needed: bool = False) -> str:
+        text = " ".join(self.typed.get(name, "").split())
+        if is_needed and not text:
+            self.faults[name] = "This is needed."
+        if len(text) > _LONGEST_TEXT:
+            self.faults[name] = f"At most {_LONGEST_TEXT} characters."
+        return text
+
+    def number(self, name: str, least: float = -math.inf) -> float:
+        """Return a number that is needed, or NaN with a fault."""
+        text = self.text(name, is_needed=True)
+        try:
+            number = parse_number(text) if text else math.nan
+        except InputError as fault:
+            self.faults[name] = plain(f"'{text}' {fault}")
+            return math.nan
+        if text and (isinstance(number, Percent) or not max(least, -_LARGEST_NUMBER) <= number <= _LARGEST_NUMBER):
+            self.faults[name] = "It must be a plain number" + (
+                f", and at least {least:g}." if math.isfinite(least) else "."
+            )
+            return math.nan
+        return float(number)
+
+    def day(self, name: str, is_needed: bool = False) -> int | None:
+        text = self.text(name, is_needed)
+        try:
+            day = read_day(text, "") if text else None
+        except InputError as fault:
+            self.faults[name] = plain(str(fault).removeprefix(": "))
+            return None
+        if day is not None and day < _EARLIEST_DAY:
+            self.faults[name] = "That is too long ago; check the year."
+        return day
+
+    def cell(self, name: str) -> str:
+        """Return a value for the column of the field's name, or "". A share may lack its percent sign."""
+        text = self.text(name)
+        if COLUMNS[name].fraction and text.replace(",", "").replace(".", "").isdecimal() and not text.startswith("0"):
+            text += "%"
+        try:
+            if text and name not in self.faults:
+                parse_setting(name, [text], "")
+        except InputError as fault:
+            self.faults[name] = plain(str(fault).removeprefix(f" {name}: "))
+        return text
+
+    def check(self) -> None:
+        if self.faults:
+            raise FormError(self.faults)
+
+    def check_unchanged(self, *values: object) -> None:
+        """Refuse the form if what it showed is no longer so."""
+        if self.typed.get("token") != token(*values):
+            advice = (
+                "Nothing was saved. What you typed is kept: look at it, and press the button again if it still holds."
+            )
+            raise FormError({"": f"This has changed since you opened it, perhaps in another tab. {advice}"}, 409)

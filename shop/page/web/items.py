@@ -1,0 +1,95 @@
+"""The list of items, and one item: its chart, its reasons, a count, an event, another target."""
+
+import functools
+import threading
+
+from starlette.responses import Response
+
+from ...books.store import buying, entries
+from ..work.outcomes import ItemToday
+from .events import change_events, events_for
+from .pages import Visit, changing, document, found, go, showing
+from .words import ITEM_FIELDS
+
+_DAYS_CHARTED = 21
+_ONE_CHART_AT_A_TIME = threading.Lock()
+
+
+def show_list(visit: Visit) -> Response:
+    items = list(visit.morning.content.items.values()) if visit.morning else []
+    if visit.asked("only") == "unplanned":
+        items = [item for item in items if not item.is_planned]
+    rows = visit.paged(items, lambda item: f"{item.label} {item.supplier}")
+    return visit.render("items.html", rows=rows, stored=visit.morning, events=events_for(visit))
+
+
+def change_shop_events(visit: Visit) -> Response:
+    change_events(visit)
+    return go("/items", done="saved")
+
+
+def _item(visit: Visit) -> ItemToday:
+    return found(found(visit.morning).content.items.get(visit.asked("key")))
+
+
+def show(visit: Visit) -> Response:
+    item = _item(visit)
+    return visit.render(
+        "item.html",
+        item=item,
+        stored=visit.morning,
+        remarks=[each for each in found(visit.morning).content.attention if each.key == item.key],
+        last_count=entries.counts(visit.db, item.key)[-1:],
+        coming=buying.lines(visit.db, "item = ? AND received IS NULL", item.key),
+        events=events_for(visit, item=item.key),
+        changes=entries.changes_of(visit.db, item=item.key),
+        fields=ITEM_FIELDS,
+    )
+
+
+def change(visit: Visit) -> Response:
+    key = _item(visit).key
+    form = visit.form
+    if form.text("form") == "count":
+        form.check_unchanged(entries.counts(visit.db, key)[-1:])
+        units, expires_on = form.number("units", least=0), form.day("expires_on")
+        form.check()
+        entries.add_count(visit.db, key, visit.today, units, expires_on)
+    elif form.text("form") == "target":
+        form.check_unchanged(entries.changes_of(visit.db, item=key))
+        values = {name: form.cell(name) for name in ITEM_FIELDS} | {"active": "no" if form.text("stopped") else ""}
+        form.check()
+        entries.put_changes(visit.db, values, item=key)
+    else:
+        change_events(visit, item=key)
+    return go("/item", key=key, done="saved")
+
+
+def chart(visit: Visit) -> Response:
+    from ....files.reports.charts.canvas import render
+    from .item_chart import ItemDays, item_chart
+
+    item = _item(visit)
+    facts = item.facts
+    lines = buying.lines(visit.db, "item = ?", item.key)
+    days = ItemDays(
+        today=found(visit.morning).stamp.day,
+        sold=item.sold,
+        forecast=facts.sales[:_DAYS_CHARTED] if facts else [],
+        stock=item.stock,
+        expected_stock=facts.stock_by_day(item.quantity, _DAYS_CHARTED) if facts else [],
+        came=[(line.received_on, line.received) for line in lines if line.received and line.received_on],
+        coming=[(line.due_on, line.quantity) for line in lines if line.received is None],
+        proposed=[(facts.delivery, item.quantity)] if facts and item.quantity else [],
+    )
+    with _ONE_CHART_AT_A_TIME:
+        return document(render(functools.partial(item_chart, days), "svg"), "image/svg+xml")
+
+
+ROUTES = [
+    showing("/items", show_list),
+    changing("/items", change_shop_events, show_list),
+    showing("/item", show),
+    changing("/item", change, show),
+    showing("/item/chart.svg", chart),
+]

@@ -1,0 +1,162 @@
+"""The jobs that no order waits for: the weeks ahead, the replay, a supplier's other terms, the review of the plan."""
+
+import collections
+import math
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+import numpy as np
+import pandas as pd
+
+from ....data.calendar import date_of
+from ....data.text.figures import money
+from ....errors import InputError
+from ....files.reports.charts.canvas import render
+from ....files.reports.fields import pay_column
+from ....files.reports.formats.page import as_html
+from ....files.reports.views import Field, View, view, words
+from ....files.settings import Routine
+from ...backtest.replay import replay_catalogue
+from ...backtest.report import replay_result
+from ...books.export import write_tables
+from ...books.snapshot import Snapshot
+from ...books.store.entries import Change
+from ...cash_plan.report import result as ahead_content
+from ...cash_plan.tables import plan_ahead
+from ...reading import read_job
+from ...saved_plan.decisions import SavedPlan
+from .morning import plan_of
+from .outcomes import Made, Report, Review, Reviewed, Shown, Trial
+from .task import Task
+from .wording import all_plain
+
+_MOST_REPLAYED_DAYS = 84
+_LEAST_DAYS_BEFORE = 28
+_LEAST_REPLAYED_DAYS = 7
+
+
+def _shown(views: dict[str, View]) -> dict[str, Shown]:
+    return {heading: Shown.of(table) for heading, table in views.items()}
+
+
+def make_ahead(task: Task) -> Made:
+    snapshot = task.snapshot()
+    job = task.read(snapshot)
+    ahead = plan_ahead(job.items, task.today, job.settings, job.limits, task.running)
+    report = Report(
+        sentences=ahead.sentences,
+        tables=_shown(ahead_content.views_of(ahead)),
+        warnings=all_plain([text for text in ahead.warnings if "weeks ahead" in text], task.folder),
+        picture=render(lambda: ahead_content.chart_of(ahead), "svg").decode(),
+        page=as_html(ahead_content.ahead_result(ahead)),
+    )
+    return Made("ahead", report, task.today, snapshot.step)
+
+
+def make_replay(task: Task) -> Made:
+    snapshot = task.snapshot()
+    sales = snapshot.sales
+    start = max(sales.end - _MOST_REPLAYED_DAYS, sales.first + _LEAST_DAYS_BEFORE)
+    if sales.end - start < _LEAST_REPLAYED_DAYS:
+        raise InputError("a replay needs at least five weeks of sales")
+    task.progress("Reading the sales", 0, 0)
+    job = read_job(None, None, Routine(), {"settings": write_tables(snapshot, task.folder)})
+    replay = replay_catalogue(job.items, start, job.settings, job.limits, task.running)
+    result = replay_result(replay)
+    table = replay.items[replay.items["status"] == "replayed"]
+    totals = table.groupby("rule", sort=False).agg(
+        items=("item", "count"),
+        fill_rate=("fill_rate", "median"),
+        spoiled_share=("spoiled_share", "median"),
+        annual_cost=("annual_cost", "sum"),
+        annual_profit=("annual_profit", lambda each: each.sum(min_count=1)),
+    )
+    (by_item,) = [block for block in result.screen() if isinstance(block, View)]
+    fields = [field for field in by_item.fields if field.name != "item"]
+    period = f"From {date_of(start)} to {date_of(sales.end - 1)}, each morning knowing only the sales before it."
+    sentences = [
+        period,
+        "The fill rate is the share of demand that was served. It and the waste are those of the middle item.",
+    ]
+    tables = {
+        "By rule": view(totals.reset_index(), [fields[0], Field("items", "Items"), *fields[1:]]),
+        "By item": view(table, by_item.fields, most=None),
+    }
+    return Made("replay", Report(sentences, _shown(tables)), task.today, snapshot.step)
+
+
+def make_trial(task: Task, supplier: str, values: dict[str, str]) -> Made:
+    """Plan one supplier as it is, and with other values in its cells."""
+    snapshot = task.snapshot()
+    others = [each for each in snapshot.changes if each.supplier != supplier]
+    before = {each.name: each.value for each in snapshot.changes if each.supplier == supplier}
+    now = _supplier_plan(task, snapshot, supplier)
+    snapshot.changes = [*(Change(supplier, "", name, value) for name, value in values.items() if value), *others]
+    then = _supplier_plan(task, snapshot, supplier)
+
+    loss = then["loss"] - now["loss"]
+    verdict = (
+        f"It would {'cost' if loss > 0 else 'save'} about {money(abs(loss))} a year."
+        if abs(loss) >= 0.5
+        else "It would cost about the same."
+    )
+    sentences = (
+        [verdict]
+        if then["planned"] == now["planned"]
+        else [f"{then['planned']} items would have a plan, against {now['planned']} now.", *then["messages"]]
+    )
+    sentences.append("Of the days that a supplier offers, only those are used that are worth their delivery's cost.")
+    fields = [
+        words("when", ""),
+        words("comes", "Comes"),
+        words("pay", "Pay"),
+        Field("charges", "Charges a year", money),
+        Field("cost", "Costs a year", money) if math.isnan(now["profit"]) else Field("profit", "Profit a year", money),
+    ]
+    table = view(pd.DataFrame([now | {"when": "Now"}, then | {"when": "With the change"}]), fields)
+    return Made(
+        "trial",
+        Trial(supplier, before, values, then["plan"], Report(sentences, _shown({"": table}))),
+        task.today,
+        snapshot.step,
+    )
+
+
+def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str) -> dict[str, Any]:
+    job = task.read(snapshot)
+    items = job.items
+    own = items.take(np.flatnonzero(items.values["supplier"] == supplier))
+    plan, kept = plan_of(task, replace(job, items=own), None)
+    table = plan.table
+    planned = table[table["annual_cost"].notna()]
+    deliveries = plan.deliveries
+    return {
+        "plan": kept,
+        "planned": len(planned),
+        "messages": all_plain(table.loc[table["annual_cost"].isna(), "message"].dropna()[:3], task.folder),
+        "loss": float((-planned["annual_profit"]).fillna(planned["annual_cost"]).sum()),
+        "cost": float(planned["annual_cost"].sum()),
+        "profit": float(planned["annual_profit"].sum(min_count=1)),
+        "charges": float(deliveries["cost_delivery"].sum()) if len(deliveries) else math.nan,
+        "comes": "; ".join(
+            f"{row.weekdays or 'Any day'}, {row.deliveries_per_year:.0f} times a year"
+            for row in deliveries.itertuples()
+        ),
+        "pay": "; ".join(dict.fromkeys(filter(None, pay_column(planned)))),
+    }
+
+
+def make_review(task: Task) -> Reviewed:
+    snapshot = task.snapshot()
+    plan, kept = plan_of(task, task.read(snapshot), msgspec.json.decode(snapshot.plan or b"", type=SavedPlan))
+    assert kept and plan.changes is not None
+    supplier_of = {entry.item: entry.supplier for entry in kept.items}
+    changes = collections.defaultdict(list)
+    for row in plan.changes.astype(object).where(plan.changes.notna(), None).to_dict("records"):
+        saving = f", which saves about {money(row['annual_saving'])} a year" if row["annual_saving"] else ""
+        subject = f"{row['item']}, {row['what']}" if row["item"] else row["what"].capitalize()
+        changes[row["supplier"] or supplier_of.get(row["item"]) or ""].append(
+            f"{subject}: {row['after']} in place of {row['before']}{saving}."
+        )
+    return Reviewed(Made("review", Review(kept, dict(changes)), task.today, snapshot.step))

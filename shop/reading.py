@@ -1,0 +1,140 @@
+"""The first step of every job on items: read them, forecast their sales, and check them."""
+
+import datetime
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+from ..data.catalogue import Catalogue
+from ..data.checking.checks import check
+from ..data.text.messages import Notice
+from ..errors import InputError
+from ..files.cells.grids import Format
+from ..files.cells.table import Source
+from ..files.settings import Routine, Settings, check_settings_path, load_settings, save_settings
+from ..files.tables.items import read_catalogue
+from ..files.tables.limits import as_limits, read_limits
+from ..runners.limits.kinds import Budget, Capacity, MaxOrders, SharedLimit
+from .forecasting.sales import use_own_forecasts, use_records, warn_of_unknown_events
+
+_ALWAYS_INHERITED = ("items", "budget", "capacity", "max_orders", "limits")
+
+
+class Reading(TypedDict, total=False):
+    """The keywords of `read_items`, which every function that takes a table of items passes on."""
+
+    columns: Mapping[str, str] | None
+    defaults: Mapping[str, Any] | None
+    units: Mapping[str, str] | None
+    ignore: Sequence[str] | None
+    suppliers: Source
+    decay: Source
+    changes: Source
+    sales: Source
+    sales_columns: Mapping[str, str] | None
+    sales_sheet: str | None
+    sales_count: Sequence[str] | None
+    sales_skip: Sequence[str] | None
+    dates: str | None
+    country: str | None
+    events: Source
+    forecast: Source
+    sheet: str | None
+    encoding: str | None
+    decimal: str | None
+    settings: Any
+    save_settings: Any
+
+
+def read_with(source: Source, settings: Settings, before: int | None = None, needs_costs: bool = True) -> Catalogue:
+    """Read and check the items. Demand is estimated from the sales records `before` a day, a date's ordinal.
+
+    Items that are only forecast have no `needs_costs`, and are not checked.
+    """
+    items = read_catalogue(source, settings, needs_costs)
+    if settings.sales is not None:
+        use_records(items, before)
+    use_own_forecasts(items)
+    warn_of_unknown_events(items, before or items.records_end or datetime.date.today().toordinal())
+    return check(items) if needs_costs else items
+
+
+def combined_settings(typed: Settings, saved_path: Any, inherits: Collection[str] = ()) -> tuple[Settings, Settings]:
+    """Lay the typed settings over the saved ones. Return those that a job runs with, and those to save.
+
+    Of a saved routine, every job takes the items and the limits, and besides only the options that it `inherits`.
+    """
+    if saved_path is None:
+        return typed, typed
+    saved = load_settings(saved_path)
+    taken = {name: value for name, value in vars(saved.routine).items() if name in (*_ALWAYS_INHERITED, *inherits)}
+    return typed.over(replace(saved, routine=Routine(**taken))), typed.over(saved)
+
+
+def source_of(given: Source, settings: Settings) -> Source:
+    """Return the table of items: the given one, or else the one that the settings name."""
+    source = settings.routine.items if given is None else given
+    if source is None:
+        raise InputError("Missing argument ITEMS: give a table of items, or settings that name one")
+    return source
+
+
+def limits_of(settings: Settings, notices: list[Notice]) -> list[SharedLimit]:
+    """Return the limits of a routine: its three amounts, and its table. What there is to tell goes to `notices`."""
+    routine = settings.routine
+    amounts: list[tuple[type, Any]] = [
+        (Budget, routine.budget),
+        (Capacity, routine.capacity),
+        (MaxOrders, routine.max_orders),
+    ]
+    limits: list[SharedLimit] = [kind(amount) for kind, amount in amounts if amount is not None]
+    if routine.limits is not None:
+        table = read_limits(routine.limits, Format(encoding=settings.encoding, decimal=settings.decimal))
+        limits += table.limits
+        notices += table.notices
+    return limits
+
+
+@dataclass(frozen=True)
+class Job:
+    """What a Python function has read, and the settings that it is to keep under `settings_path`, if any."""
+
+    items: Catalogue
+    limits: list[SharedLimit]
+    settings: Settings
+    to_save: Settings
+    settings_path: Path | None
+
+    def save_settings(self) -> None:
+        if self.settings_path:
+            save_settings(self.to_save, self.settings_path)
+
+
+def read_job(
+    source: Source,
+    limits: Any,
+    routine: Routine,
+    reading: Reading,
+    inherits: Collection[str] = (),
+    before: int | None = None,
+    needs_costs: bool = True,
+) -> Job:
+    """Do `read_with` under the keywords of the Python functions. Given `limits` take the place of saved ones."""
+    options: dict[str, Any] = dict(reading)
+    load_from = options.pop("settings", None)
+    save_to = options.pop("save_settings", None)
+    settings, to_save = combined_settings(Settings(**options, routine=routine), load_from, inherits)
+    settings_path = None if save_to is None else Path(save_to)
+    if settings_path:
+        check_settings_path(to_save, settings_path, inputs=[])
+    items = read_with(source_of(source, settings), settings, before, needs_costs)
+    shared = limits_of(settings, items.notices) if limits is None else as_limits(limits, items.notices)
+    return Job(items, shared, settings, to_save, settings_path)
+
+
+def read_items(source: Source, /, **reading: Unpack[Reading]) -> Catalogue:
+    """Read the items of a job that has no routine and no limits, and save its settings if that is asked for."""
+    job = read_job(source, (), Routine(), reading)
+    job.save_settings()
+    return job.items

@@ -1,0 +1,54 @@
+"""All that a program can lean on: `python tests/support/public_names.py > tests/releases/COMMIT/names.json`."""
+
+import dataclasses
+import inspect
+import json
+import typing
+
+import typer
+
+import termlot
+from termlot.data.columns import COLUMNS
+from termlot.interface.cli.main import app
+
+
+def arguments_of(function):
+    """The arguments that can be given by place, in order; those that are needed; and all keywords."""
+    described = {"by_place": [], "needed": [], "keywords": []}
+    for name, argument in inspect.signature(function).parameters.items():
+        if argument.kind == argument.VAR_KEYWORD:
+            for keywords in typing.get_args(argument.annotation):
+                described["keywords"] += sorted(getattr(keywords, "__optional_keys__", ()))
+        elif argument.kind != argument.VAR_POSITIONAL and name != "self" and not name.startswith("_"):
+            if argument.kind != argument.KEYWORD_ONLY:
+                described["by_place"].append(name)
+            if argument.kind != argument.POSITIONAL_ONLY:
+                described["keywords"].append(name)
+            if argument.default is argument.empty:
+                described["needed"].append(name)
+    return described
+
+
+def interface():
+    calls = {}
+    attributes = {}
+    for name in termlot.__all__:
+        public = getattr(termlot, name)
+        if inspect.isclass(public) and issubclass(public, BaseException):
+            attributes[name] = [base.__name__ for base in public.__mro__]
+            continue
+        calls[name] = arguments_of(public)
+        if dataclasses.is_dataclass(public):
+            attributes[name] = [field.name for field in dataclasses.fields(public) if not field.name.startswith("_")]
+        if name == "Model":
+            for method, function in inspect.getmembers(public, inspect.isfunction):
+                if not method.startswith("_"):
+                    calls[f"{name}.{method}"] = arguments_of(function)
+    flags = {}
+    for name, command in typer.main.get_command(app).commands.items():
+        flags[name] = [flag for option in command.params for flag in option.opts if flag.startswith("-")]
+    return {"calls": calls, "attributes": attributes, "flags": flags, "columns": list(COLUMNS)}
+
+
+if __name__ == "__main__":
+    print(json.dumps(interface()))
