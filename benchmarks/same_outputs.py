@@ -99,7 +99,6 @@ def screens_of_a_week() -> dict[str, bytes]:
     outputs = {}
     with serving("screens", example="shop") as client:
         client.wait()
-        client.submit("/ahead", "Balance this morning", balance="900")
         client.submit("/record", "Replay")
         for day in (0, 1, 4):
             client.clock.date = MONDAY + datetime.timedelta(day)
@@ -109,6 +108,8 @@ def screens_of_a_week() -> dict[str, bytes]:
                     client.post(action, fields | {"do": choice})
             for action, fields in client.forms("/deliveries", "Mark as paid")[:1]:
                 client.post(action, fields)
+            if day == 4:  # only at the end, since each change would plan the weeks ahead again
+                client.submit("/ahead", "Balance this morning", balance="900")
             client.wait()
             pages = {path: client.get(path).text for path in SCREENS}
             links = re.findall(r'href="(/(?:item\?|supplier\?|order\?|orders/|files/)[^"]*)"', "".join(pages.values()))

@@ -119,6 +119,8 @@ def test_full_width_digits():
 
 
 def calls(parse, text):
+    with contextlib.suppress(InputError):
+        parse(text)  # so that compiling its patterns is not counted
     events = []
     sys.setprofile(lambda *_: events.append(1))
     try:
