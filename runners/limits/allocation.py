@@ -9,8 +9,8 @@ from ...arrays import Array
 from ...errors import InfeasibleError, SolverError
 from ..cases.workers import Workers
 from .joint import Joint, polish, significant
+from .lagrangian import LagrangianPrices, Round, Unmeetable
 from .pool import WITHIN, Pick, Pool
-from .prices import Market, Round, Unmeetable
 from .search import search
 
 
@@ -68,7 +68,7 @@ def _allocate(pool: Pool, first: Round, workers: Workers) -> Allocation:
     """Find the best policies within the limits from a first round without prices, or raise `Unmeetable`."""
     if pool.fits(first.pick):
         return Allocation(first.pick, first.prices, first.bound)
-    allocator = _Allocator(pool, Market(pool, first, workers))
+    allocator = _Allocator(pool, LagrangianPrices(pool, first, workers))
     for attempt in range(len(_MARGINS)):
         if allocator.make_attempt(attempt):
             break
@@ -78,9 +78,9 @@ def _allocate(pool: Pool, first: Round, workers: Workers) -> Allocation:
 class _Allocator:
     """The `plans` that were found to fit so far, and the bounds on the best one."""
 
-    def __init__(self, pool: Pool, market: Market) -> None:
+    def __init__(self, pool: Pool, dual: LagrangianPrices) -> None:
         self.pool = pool
-        self.market = market
+        self.dual = dual
         self.thoroughness = _FOR_FEW if len(pool) <= _FEW_ITEMS else _FOR_MANY
         self.plans: list[Joint] = []
         self.search_bound = -np.inf
@@ -91,7 +91,7 @@ class _Allocator:
 
     @property
     def bound(self) -> float:
-        return max(self.search_bound, self.market.bound)
+        return max(self.search_bound, self.dual.bound)
 
     def _gap_is_within(self, share: float) -> bool:
         return self.best_total - self.bound <= share * self.pool.size
@@ -101,21 +101,21 @@ class _Allocator:
             self.plans.append(joint)
 
     def make_attempt(self, attempt: int) -> bool:
-        """Settle the prices, blend their rounds into a plan, and search around it. Return whether that is enough."""
+        """Settle the prices, recover a plan from their rounds, and search around it. Return whether that is enough."""
         pool = self.pool
-        market = self.market
+        dual = self.dual
         most_rounds = self.thoroughness.pricing_rounds + _ROUNDS_PER_LIMIT * len(pool.limited)
-        market.settle(_FIRST_PRICING_TOLERANCE / 10**attempt, most_rounds)
+        dual.settle(_FIRST_PRICING_TOLERANCE / 10**attempt, most_rounds)
 
         margin = 0 if self.plans else _MARGINS[attempt]
-        pick, split = market.blend(pool.amounts - margin * pool.scales)
-        self._keep_if_it_fits(polish(pool, pick, market.best.prices))
+        pick, split = dual.recover(pool.amounts - margin * pool.scales)
+        self._keep_if_it_fits(polish(pool, pick, dual.best.prices))
         if self._gap_is_within(self.thoroughness.tolerance):
             return True
         if not self.plans:
-            self._keep_if_it_fits(Joint(pick, market.best.prices, sound=True))
+            self._keep_if_it_fits(Joint(pick, dual.best.prices, sound=True))
 
-        exhaustive = self._search_core(pick, _choose_core(market, split))
+        exhaustive = self._search_core(pick, _choose_core(dual, split))
         if self.plans:
             return self._gap_is_within(_GOOD_ENOUGH) or exhaustive
         return exhaustive and self.search_bound == np.inf  # then nothing can fit
@@ -128,7 +128,7 @@ class _Allocator:
         pool = self.pool
         tolerance = self.thoroughness.tolerance
         total_of_others = pool.total(pick) - (pick.values[core] @ pool.goal).sum()
-        prices = [round_.prices for round_ in self.market.ranked[-_FIRST_CUTS:]]
+        prices = [round_.prices for round_ in self.dual.ranked[-_FIRST_CUTS:]]
         ceiling = self.best_total - total_of_others
         result = search(pool.part(core, pick), prices, ceiling, tolerance, self.thoroughness.search_steps)
 
@@ -141,7 +141,7 @@ class _Allocator:
             combined = pick.but(core, result.joint.pick)
             self._keep_if_it_fits(Joint(combined, result.joint.prices, sound=True))
             if not self._gap_is_within(tolerance) and not exhaustive:
-                self._keep_if_it_fits(polish(pool, combined, self.market.best.prices))
+                self._keep_if_it_fits(polish(pool, combined, self.dual.best.prices))
         return exhaustive
 
     def best_allocation(self) -> Allocation:
@@ -149,24 +149,26 @@ class _Allocator:
         pool = self.pool
         plans = self.plans
         if not plans:
-            fitting = [round_ for round_ in self.market.rounds if pool.fits(round_.pick)]
+            fitting = [round_ for round_ in self.dual.rounds if pool.fits(round_.pick)]
             plans = [Joint(round_.pick, round_.prices, sound=True) for round_ in fitting]
         if not plans:
             raise Unmeetable
         best = min(plans, key=lambda plan: pool.total(plan.pick))
 
         # Among many items, the next unit goes to whichever pack or break is next, which the NLP's multipliers do not
-        # see. So they are reported only if they are near the market's prices.
-        market_prices = self.market.best.prices
-        agree = np.allclose(best.prices * pool.scales, market_prices * pool.scales, rtol=0.02, atol=1e-6 * pool.size)
-        prices = best.prices if agree or len(pool) <= _CORE_ITEMS else market_prices
+        # see. So they are reported only if they are near the Lagrangian prices.
+        lagrangian_prices = self.dual.best.prices
+        agree = np.allclose(
+            best.prices * pool.scales, lagrangian_prices * pool.scales, rtol=0.02, atol=1e-6 * pool.size
+        )
+        prices = best.prices if agree or len(pool) <= _CORE_ITEMS else lagrangian_prices
         return Allocation(best.pick, prices, self.bound)
 
 
-def _choose_core(market: Market, split: Array) -> Array:
+def _choose_core(dual: LagrangianPrices, split: Array) -> Array:
     """Choose the items whose combinations are searched: those that are `split`, those near a tie, and the largest."""
-    large = significant(market.best.pick, market.best.prices, _NEGLIGIBLE_ITEM)
-    regret = _regrets(market)
+    large = significant(dual.best.pick, dual.best.prices, _NEGLIGIBLE_ITEM)
+    regret = _regrets(dual)
     nearest_tie_first = large[np.argsort(regret[large], kind="stable")]
     tied = nearest_tie_first[: _CORE_ITEMS // 2]
     tied = tied[np.isfinite(regret[tied])]
@@ -177,18 +179,18 @@ def _choose_core(market: Market, split: Array) -> Array:
     return np.sort(without_repeats[:_CORE_ITEMS])
 
 
-def _regrets(market: Market) -> Array:
+def _regrets(dual: LagrangianPrices) -> Array:
     """Return the least that each item would lose at the best prices by a case or whole number from another round.
 
     It is infinite for an item that chose the same in all rounds.
     """
-    pool = market.pool
-    best = market.best.pick
-    weights = pool.weights(market.best.prices)
+    pool = dual.pool
+    best = dual.best.pick
+    weights = pool.weights(dual.best.prices)
     ranges = pool.members.chosen(best.choice).cases.ranges()
     is_whole = {bounds.name: bounds.step > 0 for bounds in ranges}
     regret = np.full(len(pool), np.inf)
-    for round_ in market.rounds:
+    for round_ in dual.rounds:
         other = round_.pick
         differs = other.choice != best.choice
         for name, whole in is_whole.items():

@@ -22,6 +22,12 @@ WITHIN = 2e-8
 """How far a sum may exceed its limit, as a share of the limit."""
 
 
+def scales_of(amounts: Array, uses: Array) -> Array:
+    """Return what each limit's excess is judged against: its amount, or for a limit of 0 the gross of the `uses`."""
+    gross_use = np.abs(uses).sum(axis=0) + 1e-300
+    return np.where(amounts != 0, np.abs(amounts), gross_use)
+
+
 @dataclass
 class Pick(Record):
     """One policy for each item: the place of its case, its decisions `at`, and what the search needs of it.

@@ -19,7 +19,7 @@ from ..cases.forms import compile_cases, take_rows
 from ..cases.solving import Solved, evaluate_cases
 from ..cases.workers import Workers, batches
 from .kinds import Limit, SharedLimit
-from .pool import Measures, Members, Options, Pick, Pool
+from .pool import Measures, Members, Options, Pick, Pool, scales_of
 
 OPTIMAL_GAP = 1e-4
 """A plan is called optimal if the best one can be better by less than this share of the costs' size."""
@@ -100,12 +100,9 @@ def pool_of(members: Members, choice: Array, at: Named, limits: Sequence[SharedL
         raise InputError("a limit's expression is not a finite number for every item")
 
     amounts = np.array([limit.amount for limit in limits])
-    # A limit of 0 is no measure of its own excess, so what the items use stands in for it.
-    gross_use = np.abs(free.uses).sum(axis=0) + 1e-300
-    scales = np.where(amounts != 0, np.abs(amounts), gross_use)
     objective_alone = np.eye(len(limits) + 1)[0]
     size = float(free.size.sum()) or 1.0
-    return Pooled(Pool(members, measures, amounts, objective_alone, size, scales), free)
+    return Pooled(Pool(members, measures, amounts, objective_alone, size, scales_of(amounts, free.uses)), free)
 
 
 class EvaluatedBatch(NamedTuple):

@@ -1,4 +1,4 @@
-"""Bring the groups and the steady rows to one market for the shared limits. The method is in `limits/mixed.py`."""
+"""Share limits among the groups and the steady rows. The method is in `limits/mixed.py`."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..cases.workers import Workers
-from ..limits.mixed import MixedMarket, MixedOutcome, Offer
+from ..limits.mixed import ColumnGeneration, MixedOutcome, PlanColumn
 from ..steady.limits import SteadyRows
 from ..steady.policies import Policies
 from ..stochastic.groups import GroupPlan
@@ -16,31 +16,31 @@ from .grouping import OrderGroups
 
 @dataclass
 class _SharingGroups:
-    """Answers the market for the groups that count in a limit. `free_plans` are theirs without limits, by number."""
+    """Answers the prices for the groups that count in a limit. `free_plans` are theirs without limits, by number."""
 
     groups: OrderGroups
     free_plans: dict[int, GroupPlan]
     restrictions: Restrictions
     workers: Workers
 
-    def free_offers(self) -> list[Offer[GroupPlan]]:
-        return [self._offer(plan) for plan in self.free_plans.values()]
+    def free_columns(self) -> list[PlanColumn[GroupPlan]]:
+        return [self._column(plan) for plan in self.free_plans.values()]
 
-    def offers_at(self, prices: Array) -> list[Offer[GroupPlan] | None]:
-        """Plan the groups again at some prices. A plan is no offer if it has policies for other items than before."""
+    def columns_at(self, prices: Array) -> list[PlanColumn[GroupPlan] | None]:
+        """Plan the groups again at some prices. A plan is no column if it has policies for other items than before."""
         restrictions = replace(self.restrictions, prices=tuple(prices.tolist()))
         numbers = np.array(list(self.free_plans))
         plans = self.groups.plan(self.workers, restrictions, numbers, "Pricing the limits")
-        offers: list[Offer[GroupPlan] | None] = []
+        columns: list[PlanColumn[GroupPlan] | None] = []
         for number, free_plan in self.free_plans.items():
             plan = plans[number]
             plans_same_items = (plan.policies.planned == free_plan.policies.planned).all()
-            offers.append(self._offer(plan) if plans_same_items else None)
-        return offers
+            columns.append(self._column(plan) if plans_same_items else None)
+        return columns
 
-    def _offer(self, plan: GroupPlan) -> Offer[GroupPlan]:
+    def _column(self, plan: GroupPlan) -> PlanColumn[GroupPlan]:
         limit_count = len(self.restrictions.limits)  # a free plan may have been counted for further limits
-        return Offer(plan, plan.objective, plan.uses.sum(axis=0)[:limit_count])
+        return PlanColumn(plan, plan.objective, plan.uses.sum(axis=0)[:limit_count])
 
 
 def share_limits_with_groups(
@@ -63,4 +63,4 @@ def share_limits_with_groups(
     )
     group_side = _SharingGroups(groups, free_plans, restrictions, workers)
     size = float(np.nansum(policies.size) + np.nansum(policies.cost_delivery)) or 1.0
-    return MixedMarket(limits, group_side, steady_side, size).share()
+    return ColumnGeneration(limits, group_side, steady_side, size).share()

@@ -15,7 +15,7 @@ from ...formulations.layer.table import Range
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Workers
 from ..limits.kinds import Budget, Capacity, Limit, SharedLimit
-from ..limits.mixed import Offer
+from ..limits.mixed import PlanColumn
 from ..limits.pool import Measures, Members, Pick, Pool
 from ..limits.sharing import (
     Outcome,
@@ -158,12 +158,12 @@ def _policies_of_pick(members: Members, pick: Pick, measures: Measures) -> Polic
 
 
 class SteadyRows:
-    """Answers a `MixedMarket` for the steady `rows` of a catalogue, where they share limits with groups.
+    """Answers a `ColumnGeneration` for the steady `rows` of a catalogue, where they share limits with groups.
 
     `policies` and `shares` have a row for each of the catalogue's. `plan_within` changes those `policies`.
     """
 
-    # Both are set by `free_offer`, which the market asks first.
+    # Both are set by `free_column`, which is asked first.
     _pool: Pool
     _last_pick: Pick
 
@@ -186,7 +186,7 @@ class SteadyRows:
         is_steady = np.isin(np.arange(len(policies)), rows)
         self.shares = shares * is_steady[:, None]
 
-    def free_offer(self) -> Offer[Pick] | None:
+    def free_column(self) -> PlanColumn[Pick] | None:
         """Pool the planned items that count in a limit, and return their policies as they are; None without any."""
         sharing = np.flatnonzero(self.shares.any(axis=1) & self.policies.planned)
         if not len(sharing):
@@ -197,13 +197,13 @@ class SteadyRows:
         measures = measures_of(self.limits, self.additions)
         decisions = policies.decisions(items)
         self._pool, self._last_pick = pool_of(members, policies.choice, decisions, self.limits, measures)
-        return _offer_of(self._last_pick)
+        return _column_of(self._last_pick)
 
-    def offer_at(self, prices: Array) -> Offer[Pick]:
-        """Return the pooled items' best policies at some prices. The search starts from their last offer."""
+    def column_at(self, prices: Array) -> PlanColumn[Pick]:
+        """Return the pooled items' best policies at some prices. The search starts from their last column."""
         weights = self._pool.weights(prices)
         self._last_pick, _is_sure = self._pool.respond(weights, self._last_pick, self.workers)
-        return _offer_of(self._last_pick)
+        return _column_of(self._last_pick)
 
     def plan_within(self, limits: Sequence[SharedLimit]) -> Outcome:
         """Give the rows their best policies within some limits. If that raises an error, they keep the old ones."""
@@ -213,6 +213,6 @@ class SteadyRows:
         return outcome
 
 
-def _offer_of(pick: Pick) -> Offer[Pick]:
+def _column_of(pick: Pick) -> PlanColumn[Pick]:
     totals = pick.values.sum(axis=0)
-    return Offer(pick, objective=totals[0], uses=totals[1:])
+    return PlanColumn(pick, objective=totals[0], uses=totals[1:])

@@ -1,32 +1,28 @@
-"""Find the prices at which the items, each acting alone, come to fit the limits.
+"""Find the Lagrangian prices at which the items, each acting alone, come to fit the limits.
 
 Any prices give a lower bound: Σ min (goal + prices · use) − prices · amounts. Newton steps raise it quickly while it is
-smooth. Where cases or packs put kinks in it, a linear programme over the policies seen so far proposes the prices.
+smooth. Where cases or packs put kinks in it, the master problem over the policies seen so far proposes the prices.
 """
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize, sparse
+from scipy import linalg, optimize
 
 from ...arrays import Array
 from ..cases.workers import Workers
+from .master import MasterProblem
 from .pool import WITHIN, Pick, Pool
 
 _CLUSTERS = 200
-"""The linear programme takes the items in at most this many clusters, so that it stays small."""
+"""The master problem takes the items in at most this many clusters, so that it stays small."""
 _MOST_STALLS = 2
 """After so many rounds without a gain, the bound is taken to have kinks, and Newton steps end."""
 _DEAR = 10
 """Limits that are worth this many times the goal's size, and still double in price, may be impossible to meet."""
 _MOST_GROWTH = 30
 """A Newton step makes no limit worth more than this many times the goal's size and the limits' present worth."""
-_LP_UNIT = 1e-4
-"""The linear programme counts in this share of the goal and of each limit, to suit its solver's tolerances."""
-_LP_LARGEST = 1e9
-_WHOLE_SHARE = 1 - 1e-9
-"""A cluster that follows one round by less than this share is split."""
 
 
 class Unmeetable(Exception):
@@ -43,7 +39,7 @@ class Round:
     sure: bool = True
 
 
-class Blend(NamedTuple):
+class Recovered(NamedTuple):
     """Policies from the rounds that nearly fit, and the few items that would have to be `split` to fit."""
 
     pick: Pick
@@ -57,22 +53,19 @@ class _Proposal(NamedTuple):
     gain: float
 
 
-class _Mixture(NamedTuple):
-    """The share by which each cluster follows each round, the limits' prices, and the cost above the bound."""
+class _MasterAnswer(NamedTuple):
+    """The round that each item is to follow, a mark on those that are `split`, and the next prices.
 
-    shares: Array
+    If all items took part, no prices can raise the bound by more than about `gap`.
+    """
+
+    round_of_item: Array
+    split: Array
     prices: Array
     gap: float
 
 
-class _Clusters(NamedTuple):
-    """The cluster of each item, and the sums of the items' values by [cluster, round]."""
-
-    of_item: Array
-    values: Array
-
-
-class Market:
+class LagrangianPrices:
     """The rounds of pricing so far."""
 
     def __init__(self, pool: Pool, first: Round, workers: Workers) -> None:
@@ -101,16 +94,15 @@ class Market:
         pool = self.pool
         for _ in range(most_rounds):
             before = self.best
-            clusters = self._cluster(np.arange(len(pool)))
-            mixture = self._mix(clusters.values, pool.amounts)
+            master = self._solve_master(np.arange(len(pool)), pool.amounts)
             newton = self._newton_step()
             smooth = self._stalls < _MOST_STALLS and pool.goal[0] > 0
             newton_is_done = smooth and newton.gain <= 0.1 * tolerance * pool.size
-            if mixture.gap <= tolerance * pool.size or newton_is_done:
+            if master.gap <= tolerance * pool.size or newton_is_done:
                 self._stalls += 1
                 return
 
-            self.ask(newton.prices if smooth else mixture.prices)
+            self.ask(newton.prices if smooth else master.prices)
             if self.best is before:
                 self._stalls += 1
             worth_before = before.prices @ pool.scales
@@ -120,33 +112,30 @@ class Market:
 
     def ask(self, prices: Array) -> None:
         """Add a round in which every item answers these prices."""
-        weights = self.pool.weights(prices)
-        pick, sure = self.pool.respond(weights, self.best.pick, self.workers)
-        bound = (pick.values @ weights).sum() - self.pool.worth(prices)
+        pool = self.pool
+        pick, sure = pool.respond(pool.weights(prices), self.best.pick, self.workers)
+        bound = self._master(pick.values[:, None], pool.amounts, pool.size).bound(prices[pool.limited])
         self.rounds.append(Round(prices, pick, bound, sure))
 
-    def blend(self, amounts: Array) -> Blend:
+    def recover(self, amounts: Array) -> Recovered:
         """Pick each item's policy from one of the rounds, so that together they nearly fit the `amounts`.
 
-        Clusters of items follow one round each; those that the blend splits are divided and blended again.
+        Clusters of items follow one round each; those that the master problem splits are divided and tried again.
         """
         pick = self.best.pick
         undecided = np.arange(len(self.pool))
         while len(undecided):
-            clusters = self._cluster(undecided)
             used_by_others = pick.used - pick.uses[undecided].sum(axis=0)
-            shares = self._mix(clusters.values, amounts - used_by_others).shares
-            round_of_item = shares.argmax(axis=1)[clusters.of_item]
-            for number in np.unique(round_of_item):
-                followers = undecided[round_of_item == number]
+            master = self._solve_master(undecided, amounts - used_by_others)
+            for number in np.unique(master.round_of_item):
+                followers = undecided[master.round_of_item == number]
                 pick = pick.but(followers, self.rounds[number].pick.take(followers))
 
-            cluster_is_split = shares.max(axis=1) < _WHOLE_SHARE
-            split = undecided[cluster_is_split[clusters.of_item]]
+            split = undecided[master.split]
             if len(undecided) <= _CLUSTERS or len(split) == len(undecided):
-                return Blend(pick, split)
+                return Recovered(pick, split)
             undecided = split
-        return Blend(pick, undecided)
+        return Recovered(pick, undecided)
 
     def _raise_if_unmeetable(self) -> None:
         """Raise `Unmeetable` if even the least use, valued at the present prices, is worth more than the limits."""
@@ -225,54 +214,34 @@ class Market:
         curvature += np.diag(0.05 * np.diag(curvature) + 1e-9 / pool.size)
         return curvature
 
-    def _cluster(self, items: Array) -> _Clusters:
-        """Divide some items into clusters of neighbours."""
-        even_cuts = np.linspace(0, len(items), _CLUSTERS, endpoint=False)
-        starts = np.unique(even_cuts.astype(int))
-        sizes = np.diff(starts, append=len(items))
-        sums = [np.add.reduceat(round_.pick.values[items], starts) for round_ in self.rounds]
-        return _Clusters(np.repeat(np.arange(len(starts)), sizes), np.stack(sums, axis=1))
+    def _solve_master(self, items: Array, amounts: Array) -> _MasterAnswer:
+        """Solve the master problem in which each cluster of neighbouring `items` has a column from each round.
 
-    def _mix(self, values: Array, amounts: Array) -> _Mixture:
-        """Find the best mixture of `values[cluster, round]` within the `amounts`, by a linear programme.
-
-        Its variables are each cluster's share of each round, and then each finite limit's overdraft. A limit may be
-        overdrawn at a few times its present price, which keeps the next prices within reach.
+        A limit may be overdrawn at a few times its present price, which keeps the next prices within reach.
         """
         pool = self.pool
         limited = pool.limited
-        prices = self.best.prices
-        cluster_count, round_count = values.shape[:2]
-        share_count = cluster_count * round_count
-        goal_unit = _LP_UNIT * (pool.size + prices @ pool.scales)
-        use_units = _LP_UNIT * pool.scales[limited]
+        best = self.best
+        best_number = self.rounds.index(best)
+        starts = np.unique(np.linspace(0, len(items), _CLUSTERS, endpoint=False).astype(int))
+        cluster_of_item = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(items)))
+        sums = [np.add.reduceat(round_.pick.values[items], starts) for round_ in self.rounds]
 
-        # Everything is counted as a change from the best round.
-        best_number = self.rounds.index(self.best)
-        base = values[:, best_number]
-        change = (values - base[:, None]).reshape(share_count, -1)
-        base_use = base[:, 1:].sum(axis=0)
-        left = amounts[limited] - base_use[limited]
+        size = pool.size + best.prices @ pool.scales
+        master = self._master(np.stack(sums, axis=1), amounts, size, base=best_number)
+        relaxed = master.relax(penalty=3 * self._scaled_prices(best) / size + 0.3)
+        prices = best.prices.copy()
+        if relaxed is None:  # all follow the best round
+            return _MasterAnswer(np.full(len(items), best_number), np.zeros(len(items), dtype=bool), prices, np.inf)
+        prices[limited] = relaxed.prices
+        gap = relaxed.objective - best.bound
+        return _MasterAnswer(relaxed.chosen[cluster_of_item], relaxed.split[cluster_of_item], prices, gap)
 
-        share_costs = np.minimum(change @ pool.goal / goal_unit, _LP_LARGEST)
-        overdraft_costs = 3 * prices[limited] * use_units / goal_unit + 0.3
-        use_change = change[:, 1:][:, limited] / use_units
-        limit_rows = np.hstack([np.minimum(use_change.T, _LP_LARGEST), -np.eye(len(limited))])
-        shares_of_cluster = sparse.kron(sparse.eye(cluster_count), np.ones(round_count))
-        no_overdrafts = sparse.csr_array((cluster_count, len(limited)))
-        result = optimize.linprog(
-            np.append(share_costs, overdraft_costs),
-            A_ub=limit_rows,
-            b_ub=left / use_units,
-            A_eq=sparse.hstack([shares_of_cluster, no_overdrafts]),
-            b_eq=np.ones(cluster_count),
-        )
-
-        proposed = prices.copy()
-        if not result.success:
-            all_follow_best = np.zeros((cluster_count, round_count))
-            all_follow_best[:, best_number] = 1
-            return _Mixture(all_follow_best, proposed, np.inf)
-        proposed[limited] = np.maximum(-result.ineqlin.marginals, 0) * goal_unit / use_units
-        shares = result.x[:share_count].reshape(cluster_count, round_count)
-        return _Mixture(shares, proposed, gap=result.fun * goal_unit + prices[limited] @ left)
+    def _master(self, values: Array, amounts: Array, size: float, base: int = 0) -> MasterProblem:
+        """State the master problem of `values` [block, column, value], in the pool's goal and its finite limits."""
+        pool = self.pool
+        limited = pool.limited
+        block = np.repeat(np.arange(len(values)), values.shape[1])
+        flat = values.reshape(len(block), -1)
+        columns = np.column_stack([flat @ pool.goal, flat[:, 1 + limited]])
+        return MasterProblem(columns, block, amounts[limited], pool.scales[limited], size, base)
