@@ -19,6 +19,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...arrays import Array, group_starts
+from ...solver.ipopt.whole_numbers import best_of
 
 _UNIT = 1e-4
 """The programme counts in this share of the size and of each limit, so that its solver's tolerances are small."""
@@ -151,13 +152,12 @@ class MasterProblem:
     def _solution(self, result: optimize.OptimizeResult, prices: Array) -> MasterSolution:
         """Read the solver's result."""
         weights, overdraft = np.split(result.x, [len(self.columns)])
-        starts = group_starts(self.block)
-        heaviest = np.lexsort((-weights, self.block))[starts]
+        heaviest = best_of(self.block, -weights)
         return MasterSolution(
             weights=weights,
             objective=self._base_columns[:, 0].sum() + _UNIT * self.size * result.fun,
             prices=prices,
-            chosen=heaviest - starts,
+            chosen=heaviest - group_starts(self.block),
             split=weights[heaviest] < 1 - _ROUNDING,
             overdraft=_UNIT * overdraft,
         )

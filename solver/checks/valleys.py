@@ -7,6 +7,7 @@ from ..clock import is_late
 from ..compile.problem import Batch
 from ..ipopt.runaway import solve_open
 from ..ipopt.solution import Status
+from ..ipopt.whole_numbers import best_of
 from ..starts.explore import anchors
 from ..starts.ranking import BROKEN, Ranking
 from ..starts.scan import Starts, valleys
@@ -44,8 +45,7 @@ def search_valleys(batch: Batch, findings: Findings) -> None:
         # Each start is solved by itself, so that one that fails casts no doubt on the others.
         by_start = part.take(starts.owner)
         found = Findings.of(by_start, solve_open(by_start, starts.x, np.arange(len(by_start))))
-        order = np.lexsort((found.solution.objective, starts.owner))
-        best = order[np.unique(starts.owner[order], return_index=True)[1]]
+        best = best_of(starts.owner, found.solution.objective)
         instances = findings.take_better(instances[starts.owner[best]], found.take(best))
 
 
