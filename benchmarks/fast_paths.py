@@ -35,7 +35,8 @@ from termlot.solver.compile.kernel import Hoisted
 from termlot.solver.compile.translate import Translator
 
 ITEM_COUNTS = {"eoq": 50_000, "weibull": 10_000, "pricing": 3000, "credit": 3000, "mixed": 3000}
-RANDOM_ITEMS = 60
+RANDOM_ITEMS = 1000
+FEW_ITEMS = 60
 PROVED_ITEMS = 30
 SALES_LINES = {"sales.csv": 400_000, "wide.csv": 200_000, "sales.xlsx": 40_000}
 packed_columns = PackedRows.columns
@@ -81,7 +82,7 @@ PIECES: dict[str, tuple[str, dict[str, Any]]] = {
         {"solver.compile.problem.hoist": nothing_hoisted, "solver.compile.routines.hoist": nothing_hoisted},
     ),
     "last values": ("random", {"solver.ipopt.stacked.StackedNlp._move_to": no_last_values}),
-    "merged forms": ("random", {"runners.cases.forms._RARE": 0}),
+    "merged forms": ("few", {"runners.cases.forms._RARE": 0}),
     "distinct intervals": ("proof", {"solver.proof.enclosures._without_repeats": lambda run, *given: run(*given)}),
     "packed rows": (
         "sales.csv",
@@ -106,6 +107,7 @@ def lay_out_inputs() -> None:
         catalogue(workload, count).to_csv(f"{workload}.csv", index=False)
     items = [random_item(seed, rules=seed % 2 == 0) for seed in range(RANDOM_ITEMS)]
     pd.DataFrame(items).to_csv("random.csv", index=False)
+    pd.DataFrame(items[:FEW_ITEMS]).to_csv("few.csv", index=False)
     catalogue("pricing", PROVED_ITEMS).to_csv("proof.csv", index=False)
 
     rng = np.random.default_rng(0)
