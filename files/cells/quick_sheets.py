@@ -7,7 +7,7 @@ import datetime
 import io
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from openpyxl.utils import column_index_from_string
@@ -20,7 +20,9 @@ from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, best_likene
 from .number_formats import NumberReader
 from .sheet_choice import likeliest_title, named_title
 
-_NEEDS_OPENPYXL = (b"<f>", b"<f ", b"<f/", b't="e"', b"<c>", b":c ")
+_StyleReader = Callable[[int], NumberReader | None]
+
+_NEEDS_PARSING = (b"<f>", b"<f ", b"<f/", b't="e"', b"<c>", b":c ")
 """A formula, an error, or a cell in a form that the patterns below would miss."""
 _FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,})')
 _LAST_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"')
@@ -40,11 +42,11 @@ class SheetCells(NamedTuple):
     merged_ranges: list[str]
 
 
-def read_xlsx_sheet(data: bytes, title: str, xml: bytes, readers: Mapping[int, NumberReader]) -> SheetCells | None:
-    """Read a sheet if nothing is lost by that, and else return None. `readers` go by the number of a style."""
+def read_xlsx_sheet(data: bytes, title: str, xml: bytes, reader_of: _StyleReader) -> SheetCells | None:
+    """Read a sheet if nothing is lost by that, and else return None. `reader_of` takes the number of a style."""
     last_cell = _LAST_ROW.match(xml, max(xml.rfind(b'<c r="'), 0))
     cell_count = xml.count(b'<c r="')
-    if last_cell is None or cell_count != xml.count(b"<c ") or any(sign in xml for sign in _NEEDS_OPENPYXL):
+    if last_cell is None or cell_count != xml.count(b"<c ") or any(sign in xml for sign in _NEEDS_PARSING):
         return None
     far_columns = {column.decode() for column in _FAR_COLUMN.findall(xml)}
     width = max(map(column_index_from_string, far_columns), default=1)
@@ -52,6 +54,8 @@ def read_xlsx_sheet(data: bytes, title: str, xml: bytes, readers: Mapping[int, N
         return None
 
     rows = _rows_of(CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(title))
+    used_styles = map(int, set(re.findall(rb' s="(\d+)"[^<>]*>', xml)))
+    readers = {style: reader for style in used_styles if (reader := reader_of(style))}
     if readers:
         styles = b"|".join(b"%d" % style for style in readers)
         for column, number, style in re.findall(rb'<c r="([A-Z]+)(\d+)"[^>]*? s="(%b)"' % styles, xml):

@@ -1,5 +1,10 @@
-"""From the bytes of an xlsx workbook to rows of cells, as a spreadsheet would show them."""
+"""From the bytes of an xlsx workbook to rows of cells, as a spreadsheet would show them.
 
+openpyxl reads the list of sheets, the shared texts and the styles. The cells are read from the sheet's XML, since
+openpyxl's rows are padded out to the last cell, and hide formulas, merges and filters.
+"""
+
+import functools
 import io
 import itertools
 import re
@@ -7,13 +12,17 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from xml.etree.ElementTree import Element
 
-import openpyxl
-from openpyxl.utils import range_boundaries
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell.text import Text
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+from openpyxl.utils import coordinate_to_tuple, range_boundaries
+from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
-
-# openpyxl's own rows are padded out to the last cell, and hide formulas, merges and filters. Its parser has all three.
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
 
 from ...data.text.cells import Cell
 from ...data.text.messages import Notice, count, first_few
@@ -37,11 +46,7 @@ from .number_formats import NumberReader, reader_of
 from .quick_sheets import SheetCells, read_other_workbook, read_xlsx_sheet
 from .sheet_choice import likeliest_title, named_title
 
-# openpyxl's objects, which have no types of their own.
-_Workbook = Any
-_Worksheet = Any
-_ParsedCell = dict[str, Any]
-
+_ROW, _MERGED, _VALUE, _FORMULA, _INLINE = (f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "mergeCell", "v", "f", "is"))
 _STRICT_TO_TRANSITIONAL = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
@@ -69,9 +74,9 @@ def read_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
             content = _as_transitional(archive)
         awaits_calculation = bool(re.search(rb'fullCalcOnLoad="(?:1|true)"', index))
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(content, read_only=True, data_only=True)
-            sheet = _chosen_sheet(book, file_format, score, notices)
-            cells = _read_quickly(sheet, content) or _read_sheet(sheet, awaits_calculation)
+            book = _Workbook(content)
+            title = _chosen_title(book, file_format, score, notices)
+            cells = _read_quickly(book, title, content) or _read_sheet(book, title, awaits_calculation)
         return _as_grid(cells, notices)
     except InputError:
         raise
@@ -108,44 +113,74 @@ def _as_transitional(archive: zipfile.ZipFile) -> io.BytesIO:
     return content
 
 
-def _chosen_sheet(book: _Workbook, file_format: Format, score: Score, notices: list[Notice]) -> _Worksheet:
-    titles = [sheet.title for sheet in book.worksheets]
+class _Workbook:
+    """A workbook's sheets, and what its cells mean. `paths` has each sheet's place in the `archive`, by its title."""
+
+    def __init__(self, content: io.BytesIO) -> None:
+        reader = ExcelReader(content, read_only=True, data_only=True)
+        reader.read()
+        self.archive = reader.archive
+        self.sheets = reader.wb.worksheets
+        self.paths = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
+        self._strings = reader.shared_strings
+        self._epoch = reader.wb.epoch
+        self._format = functools.cache(functools.partial(_number_format, self.sheets[0]))
+
+    def number_reader(self, style: int) -> NumberReader | None:
+        """Return the function that gives a number what its style says, unless that is nothing, or a date."""
+        code, is_date = self._format(style)
+        return reader_of(code) if style and not is_date else None
+
+    def stored(self, cell: Element) -> Any:
+        """Return the value that a cell holds, or a formula's result. It is None if there is none."""
+        kind = cell.get("t", "n")
+        if kind == "inlineStr":
+            inline = cell.find(_INLINE)
+            return None if inline is None else Text.from_tree(inline).content
+        text = cell.findtext(_VALUE)
+        if not text:
+            return "" if kind == "str" else None  # a formula's result may be empty text
+        if kind == "s":
+            return self._strings[int(text)]
+        if kind == "b":
+            return bool(int(text))
+        if kind != "n":
+            return from_ISO8601(text) if kind == "d" else text
+        number = float(text) if "." in text or "e" in text.lower() else int(text)
+        code, is_date = self._format(_style_of(cell))
+        try:
+            return from_excel(number, self._epoch, timedelta=is_timedelta_format(code)) if is_date else number
+        except (OverflowError, ValueError):  # no date is that far off
+            return "#VALUE!"
+
+
+def _style_of(cell: Element) -> int:
+    return int(cell.get("s") or 0)
+
+
+def _number_format(sheet: Any, style: int) -> tuple[str, bool]:
+    """Return a style's number format, and whether it shows a date or a time."""
+    code = ReadOnlyCell(sheet, 1, 1, 0, style_id=style).number_format or "General"
+    return code, is_date_format(code)
+
+
+def _chosen_title(book: _Workbook, file_format: Format, score: Score, notices: list[Notice]) -> str:
+    titles = [sheet.title for sheet in book.sheets]
     if file_format.sheet is not None:
-        return book[named_title(titles, file_format.sheet)]
+        return named_title(titles, file_format.sheet)
 
     def score_of(title: str) -> int:
-        return best_likeness(itertools.islice(_SheetReader(book[title]).rows(), TOP_ROWS), score).score
+        return best_likeness(itertools.islice(_SheetReader(book, title).rows(), TOP_ROWS), score).score
 
-    visible = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    return book[likeliest_title(titles, visible, score_of, file_format, notices)]
+    visible = [sheet.title for sheet in book.sheets if sheet.sheet_state == "visible"]
+    return likeliest_title(titles, visible, score_of, file_format, notices)
 
 
-def _read_quickly(sheet: _Worksheet, content: io.BytesIO) -> SheetCells | None:
+def _read_quickly(book: _Workbook, title: str, content: io.BytesIO) -> SheetCells | None:
     """Read a large sheet with calamine, if nothing is lost by that."""
-    book = sheet.parent
-    if book._archive.getinfo(sheet._worksheet_path).file_size < _LARGE_SHEET_BYTES:
+    if book.archive.getinfo(book.paths[title]).file_size < _LARGE_SHEET_BYTES:
         return None
-    styles = [style for style in range(1, len(book._cell_styles)) if style not in book._date_formats]
-    readers = {style: reader for style in styles if (reader := _number_reader(sheet, style))}
-    return read_xlsx_sheet(content.getvalue(), sheet.title, book._archive.read(sheet._worksheet_path), readers)
-
-
-def _number_reader(sheet: _Worksheet, style: int) -> NumberReader | None:
-    styled = openpyxl.cell.read_only.ReadOnlyCell(sheet, 1, 1, 0, style_id=style)
-    return reader_of(styled.number_format or "General")
-
-
-class _Parser(WorkSheetParser):
-    """openpyxl's parser of results, which here also keeps each cell's formula."""
-
-    def parse_cell(self, element: Any) -> _ParsedCell:
-        cell = super().parse_cell(element)
-        formula = element.find(FORMULA_TAG)
-        if formula is not None:
-            cell["formula"] = f"={formula.text or ''}"
-            if cell["value"] is None and element.get("t") == "str":  # the result is empty text
-                cell["value"] = ""
-        return cell
+    return read_xlsx_sheet(content.getvalue(), title, book.archive.read(book.paths[title]), book.number_reader)
 
 
 class _DoubtfulFormula(NamedTuple):
@@ -164,9 +199,9 @@ class _SheetReader:
     `is_calculated` says that some formula has a result other than 0.
     """
 
-    def __init__(self, sheet: _Worksheet) -> None:
-        self._sheet = sheet
-        self._number_readers: dict[int, NumberReader | None] = {}
+    def __init__(self, book: _Workbook, title: str) -> None:
+        self._book = book
+        self._path = book.paths[title]
         self.slots: dict[int, int] = {}
         self.doubtful_formulas: list[_DoubtfulFormula] = []
         self.is_calculated = False
@@ -175,69 +210,59 @@ class _SheetReader:
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows up to the last filled one, with their cells by slot."""
-        book = self._sheet.parent
-        last_number = 0
-        with self._sheet._get_source() as source:
-            parser = _Parser(
-                source,
-                self._sheet._shared_strings,
-                data_only=True,
-                epoch=book.epoch,
-                date_formats=book._date_formats,
-                timedelta_formats=book._timedelta_formats,
-            )
-            for number, cells in parser.parse():
-                attributes = parser.row_dimensions.pop(str(number), {})
-                row = self._row(number, cells)
-                if not row:
+        number = last_number = 0
+        with self._book.archive.open(self._path) as source:
+            for _, element in iterparse(source):
+                if element.tag == _MERGED:
+                    self.merged_ranges.append(element.get("ref"))
+                if element.tag != _ROW:
                     continue
-                check_size(number, 0)
-                yield from itertools.repeat((), number - last_number - 1)
-                yield row
-                last_number = number
-                if attributes.get("hidden") in ("1", "true"):
-                    self.hidden_rows.append(number)
-            if parser.merged_cells:
-                self.merged_ranges = [merged.ref for merged in parser.merged_cells.mergeCell]
+                number = int(float(element.get("r", number + 1)))
+                if row := self._row(number, element):
+                    check_size(number, 0)
+                    yield from itertools.repeat((), number - last_number - 1)
+                    yield row
+                    last_number = number
+                    if element.get("hidden") in ("1", "true"):
+                        self.hidden_rows.append(number)
+                element.clear()
 
-    def _row(self, number: int, cells: list[_ParsedCell]) -> list[Cell]:
+    def _row(self, number: int, cells: Element) -> list[Cell]:
         """Put a row's values into their slots, and take note of its formulas."""
         row: list[Cell] = []
+        column = 0
         for cell in cells:
-            value = self._value(cell)
-            has_formula = "formula" in cell
-            if value is None and not has_formula:
+            reference = cell.get("r")
+            column = coordinate_to_tuple(reference)[1] if reference else column + 1
+            stored = self._book.stored(cell)
+            value = self._shown(stored, cell, number)
+            formula = cell.find(_FORMULA)
+            if value is None and formula is None:
                 continue
-            slot = self.slots.setdefault(cell["column"], len(self.slots))
+            slot = self.slots.setdefault(column, len(self.slots))
             _put(row, slot, value)
-            if has_formula and cell["value"] in (None, 0):
-                has_result = cell["value"] is not None
-                self.doubtful_formulas.append(_DoubtfulFormula(number - 1, slot, cell["formula"], has_result))
-            elif has_formula:
+            if formula is not None and stored in (None, 0):
+                text = f"={formula.text or ''}"
+                self.doubtful_formulas.append(_DoubtfulFormula(number - 1, slot, text, has_result=stored is not None))
+            elif formula is not None:
                 self.is_calculated = True
         return row
 
-    def _value(self, cell: _ParsedCell) -> Cell:
+    def _shown(self, value: Any, cell: Element, row_number: int) -> Cell:
         """Return a cell's text without its escapes, or its number with what its format says."""
-        value = cell["value"]
         if isinstance(value, str):
             if len(value) > LONGEST_CELL:
-                raise cell_too_long(cell["row"])
+                raise cell_too_long(row_number)
             if not value.strip():
                 return None
             return unescape(value) if "_x" in value else value
-        style = cell["style_id"]
-        if not style or type(value) not in (int, float):
-            return value
-        if style not in self._number_readers:
-            self._number_readers[style] = _number_reader(self._sheet, style)
-        read_number = self._number_readers[style]
+        read_number = self._book.number_reader(_style_of(cell)) if type(value) in (int, float) else None
         return read_number(value) if read_number else value
 
 
-def _read_sheet(sheet: _Worksheet, awaits_calculation: bool) -> SheetCells:
-    """Read a sheet with openpyxl, with the columns in their order."""
-    reader = _SheetReader(sheet)
+def _read_sheet(book: _Workbook, title: str, awaits_calculation: bool) -> SheetCells:
+    """Read a sheet cell by cell, with the columns in their order."""
+    reader = _SheetReader(book, title)
     rows = list(within_limits(reader.rows()))
     # Programs that cannot calculate write no result, or write 0 for all and ask to have the workbook calculated.
     zeros_are_false = awaits_calculation and not reader.is_calculated
