@@ -13,8 +13,6 @@ from .parsing.flags import still_bought, yes_or_no
 from .text.cells import folded
 from .text.messages import Notice, first_few, quoted
 
-REPEATED_CODES = "item codes are repeated, and each row is planned by itself"
-
 
 def find_stores(items: Catalogue) -> None:
     """Take the locations for stores if some item is in several. Otherwise they may as well be shelves."""
@@ -107,7 +105,7 @@ def drop_warning_of_offers(items: Catalogue) -> None:
     articles = articles_of(items)
     identities = {(items.cell("item", rows[0]), items.location_of(rows[0])) for rows in articles}
     if len(identities) == len(articles):
-        items.notices[:] = [notice for notice in items.notices if not notice.text.startswith(REPEATED_CODES)]
+        items.notices[:] = [notice for notice in items.notices if notice.code != "repeated codes"]
 
 
 def note_columns_for_orders(items: Catalogue) -> None:

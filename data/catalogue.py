@@ -18,7 +18,7 @@ from .purchasing.currencies import are_mixed
 from .purchasing.terms import DEFAULT_TERMS
 from .sales import History, Sales
 from .text.cells import Cell, as_text
-from .text.messages import Notice, count, first_few, quoted
+from .text.messages import Code, Notice, count, first_few, joined, quoted
 
 Columns = dict[str, np.ndarray]
 """An array for each column's name."""
@@ -269,14 +269,14 @@ class Catalogue:
         positions = [position for position in np.flatnonzero(where).tolist() if position not in self.faults]
         if not positions:
             return
-        self.notices.append(Notice(f"for {count(len(positions), 'item')}, {note}"))
+        self.notices.append(Notice(f"for {count(len(positions), 'item')}, " + note))
         for position in positions:
             self.notes[position].append(note)
 
-    def warn_once(self, text: str) -> None:
+    def warn_once(self, text: str, code: Code | None = None) -> None:
         """Add a warning about the whole table, unless it is there already."""
-        if Notice(text) not in self.notices:
-            self.notices.append(Notice(text))
+        if text not in self.notices:
+            self.notices.append(Notice(text, code=code))
 
     def complaint(self, position: int) -> str:
         """Return all faults of one row as one message, each with its column and value."""
@@ -284,8 +284,8 @@ class Catalogue:
         row = self.rows[position]
         if WHOLE_ROW in faults:  # the cells are out of place, so their own faults mean nothing
             return f"row {row} {faults[WHOLE_ROW]}"
-        listed = "; ".join(f"{self._name_with_header(name)}: {fault}" for name, fault in faults.items())
-        return f"row {row}, {listed}" if row else listed
+        listed = joined("; ", [f"{self._name_with_header(name)}: " + fault for name, fault in faults.items()])
+        return f"row {row}, " + listed if row else listed
 
     def _name_with_header(self, name: str) -> str:
         """Return our name for a column, and the source's too if that differs."""

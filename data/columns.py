@@ -371,7 +371,7 @@ def our_column(name: str, option: str) -> str:
     """Return the column that an option names, or refuse the option."""
     our_name = column_named(name)
     if not our_name:
-        raise InputError(f"{option}: '{name}' is not an input column{suggest(name, list(KNOWN))}")
+        raise InputError(option + f": '{name}' is not an input column{suggest(name, list(KNOWN))}")
     return our_name
 
 

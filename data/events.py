@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from .calendar import date_of
-from .text.messages import quoted
+from .text.messages import option_name, quoted
 
 if TYPE_CHECKING:
     from holidays import HolidayBase
@@ -48,13 +48,14 @@ def holidays_of(country: str) -> "HolidayBase":
 
     code, _, region = country.strip().upper().replace("_", "-").partition("-")
     known = holidays.list_supported_countries()
+    named = option_name("--country") + f" {quoted(country)}"
     if code not in known:
         near = difflib.get_close_matches(code, known, n=1)
         hint = f"did you mean {near[0]}? " if near else ""
-        raise InputError(f"--country {quoted(country)} is not known; {hint}It takes a code such as US, GB or DE-BW")
+        raise InputError(named + f" is not known; {hint}It takes a code such as US, GB or DE-BW")
     regions = {name.upper(): name for name in known[code]}
     if region and region not in regions:
-        raise InputError(f"--country {quoted(country)}: the parts of {code} are {', '.join(known[code]) or 'none'}")
+        raise InputError(named + f": the parts of {code} are {', '.join(known[code]) or 'none'}")
     return holidays.country_holidays(code, subdiv=regions.get(region), language="en_US")
 
 

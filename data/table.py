@@ -9,7 +9,7 @@ from ..errors import InputError
 from .catalogue import Columns
 from .parsing.numbers import TYPED, Formatted, Marks, decide_marks
 from .text.cells import Cell
-from .text.messages import Notice, quoted
+from .text.messages import Notice, joined, quoted
 
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 
@@ -70,7 +70,7 @@ class Records:
     def fault(self, position: int | np.integer, name: str, reason: str) -> str:
         """Return the message for a faulty cell, with its row, its column and its text."""
         cells = self.table.columns[self.places[name]]
-        return f"row {self.table.rows[position]}, {name}: {quoted(cells[int(position)])} {reason}"
+        return f"row {self.table.rows[position]}, {name}: {quoted(cells[int(position)])} " + reason
 
     def refuse(self, faults: Sequence[str]) -> None:
         """Raise an error that lists the faults, if there are any."""
@@ -79,4 +79,4 @@ class Records:
         lines = [f"{self.table.name} cannot be used:", *faults[:_MOST_FAULTS]]
         if len(faults) > _MOST_FAULTS:
             lines.append(f"and {len(faults) - _MOST_FAULTS:,} more")
-        raise InputError("\n  ".join(lines))
+        raise InputError(joined("\n  ", lines))

@@ -16,7 +16,7 @@ import tomli_w
 from ..data.columns import our_column
 from ..data.parsing.dates import ORDERS
 from ..data.text.cells import Cell, Percent, as_text, key_of
-from ..data.text.messages import suggest
+from ..data.text.messages import file_name, message_of, option_name, suggest
 from ..errors import InputError
 from .cells.grids import MEBIBYTE
 from .cells.table import Source
@@ -128,15 +128,15 @@ class Settings:
 
     def __post_init__(self) -> None:
         """Bring what callers pass into one form: None for nothing, any spelling of our names, one header to ignore."""
-        object.__setattr__(self, "columns", _by_our_names(self.columns, "--column"))
-        object.__setattr__(self, "defaults", _by_our_names(self.defaults, "--set"))
-        object.__setattr__(self, "units", _by_our_names(self.units, "--unit"))
+        object.__setattr__(self, "columns", _by_our_names(self.columns, option_name("--column")))
+        object.__setattr__(self, "defaults", _by_our_names(self.defaults, option_name("--set")))
+        object.__setattr__(self, "units", _by_our_names(self.units, option_name("--unit")))
         object.__setattr__(self, "sales_columns", dict(self.sales_columns or {}))
         for name in ("ignore", "sales_count", "sales_skip"):
             texts = getattr(self, name) or ()
             object.__setattr__(self, name, tuple(dict.fromkeys([texts] if isinstance(texts, str) else texts)))
         if self.dates not in (None, *ORDERS):
-            raise InputError(f"--dates {self.dates}: it must be day-first or month-first")
+            raise InputError(option_name("--dates") + f" {self.dates}: it must be day-first or month-first")
 
     @property
     def sales_tables(self) -> list[Source]:
@@ -228,8 +228,9 @@ def load_settings(source: str | os.PathLike[str]) -> Settings:
         routine = Routine(**{each.name: stored.pop(each.name, None) for each in fields(Routine)})
         return Settings(defaults=defaults, routine=routine, **stored)
     except InputError as fault:
-        is_about_option = str(fault).startswith("--")
-        raise InputError(f"{path}: {fault}" if is_about_option else f"{path} {fault}") from None
+        message = message_of(fault)
+        separator = ": " if getattr(message, "code", None) == "option" else " "
+        raise InputError(file_name(path) + separator + message) from None
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -90,13 +90,13 @@ def from_records(records: Sequence[Mapping[str, Cell]], rows: Iterable[int]) -> 
     return check(items)
 
 
-def parse_setting(name: str, cells: list[Cell], option: str) -> Parsed:
-    """Read the values that an option gives for a column. Refuse the first that is unreadable or out of range."""
+def parse_setting(name: str, cells: list[Cell], option: str = "") -> Parsed:
+    """Read the values that a form or an `option` gives for a column. Refuse the first that is unreadable or out of range."""
     parsed = parse_typed(cells, COLUMNS[name])
     messages = list(parsed.faults.values())
     one_column = Catalogue(rows=np.zeros(len(cells)), values={name: parsed.values})
     for fault in range_faults(one_column):
         messages += [f"{quoted(cells[position])} {fault.reason}" for position in np.flatnonzero(fault.where)]
     if messages:
-        raise InputError(f"{option} {name}: {messages[0]}")
+        raise InputError(option + f" {name}: " + messages[0] if option else messages[0])
     return parsed

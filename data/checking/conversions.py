@@ -52,7 +52,7 @@ def _refuse(items: Catalogue, name: str, where: Array, reason: str) -> None:
     """Record a fault for the marked cells of a column, and empty them."""
     values = items.values[name]
     for position in np.flatnonzero(where).tolist():
-        items.faults[position].setdefault(name, f"'{values[position]:.10g}' {reason}")
+        items.faults[position].setdefault(name, f"'{values[position]:.10g}' " + reason)
     values[where] = np.nan
 
 
@@ -112,11 +112,11 @@ def _why_not_converted(name: str, label: str | None, unit: str) -> str:
     stated = f"{verb} {label or PIECE}"
     container = label if label in _CONTAINERS else unit
     if container not in _CONTAINERS:
-        return f"{stated}, but demand is counted by the {unit}; if they are the same, add --unit {name}={unit}"
-    remedy = f"add a column 'Units per {container}'"
-    if container in CASES:
-        remedy += ", or --set pack_size=NUMBER"
-    return f"{stated}, and the units in a {container} are not known; {remedy}"
+        remedy = f"if they are the same, add --unit {name}={unit}"
+        return Notice(f"{stated}, but demand is counted by the {unit};", remedy=remedy)
+    unknown = f"{stated}, and the units in a {container} are not known;"
+    add = f"add a column 'Units per {container}'"
+    return Notice(unknown, remedy=f"{add}, or --set pack_size=NUMBER") if container in CASES else f"{unknown} {add}"
 
 
 def _convert_counts(items: Catalogue) -> None:
@@ -175,8 +175,9 @@ def _divide_demand_by_cost(items: Catalogue, in_money: Array) -> None:
     at_cost = in_money & (items.counted["demand"] == MONEY_AT_COST)
     unit_cost = items.number("unit_cost")
     has_cost = unit_cost > 0
-    remedy = 'if it is at cost, add --unit demand="at cost"; else export the units'
-    _refuse(items, "demand", in_money & ~at_cost, f"is money, not units, and may be at selling prices; {remedy}")
+    remedy = 'if it is at cost, add --unit demand="at cost"'
+    doubt = Notice("is money, not units, and may be at selling prices;", remedy=remedy)
+    _refuse(items, "demand", in_money & ~at_cost, doubt + "; else export the units")
     _refuse(items, "demand", at_cost & ~has_cost, "is money, and there is no unit_cost above 0 to divide it by")
     items.values["demand"][at_cost] /= unit_cost[at_cost]
     items.remark(at_cost, "demand is an amount of money, and was divided by unit_cost")

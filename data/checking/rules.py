@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ..catalogue import Catalogue
 from ..columns import BY_THE_DAY, COLUMNS, LARGEST, RATES
+from ..text.messages import Notice
 
 SMALLEST = 1e-15
 """The smallest number but 0 that can be planned."""
@@ -173,6 +174,8 @@ def _day_notes(items: Catalogue, by_day: Array) -> Iterator[Note]:
     """Yield the notes on cells that are idle because an item is planned by the day, or because it is not."""
     for name in BY_THE_DAY:
         is_set = items.given(name) & (items.number(name) != 0)
-        yield Note(is_set & ~by_day, f"{name} has no effect on steady sales; give demand_sd or --sales")
+        yield Note(
+            is_set & ~by_day, Notice(f"{name} has no effect on steady sales;", remedy="give demand_sd or --sales")
+        )
     idle_share = (items.number("backorder_share") < 1) & ~items.given("backorder_cost")
     yield Note(idle_share & by_day, "backorder_share has no effect: without backorder_cost, all unmet demand is lost")

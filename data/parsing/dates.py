@@ -13,10 +13,11 @@ from ...arrays import Array, numbered
 from ...errors import InputError
 from ..calendar import LAST_DAY, date_of
 from ..text.cells import Cell, as_text, words_of
-from ..text.messages import quoted
+from ..text.messages import Notice, message_of, quoted
 from .unit_words import MONTHS
 
 ORDERS = ("day-first", "month-first")
+_TWO_WAYS = Notice("can be read two ways;", remedy="add --dates day-first or month-first")
 _NO_DATE = 0  # the ordinals of dates start at 1
 _NO_DATE_WORDS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "false", "0", "0000-00-00", "00.00.0000"}
 _FIRST_SHORT_YEAR = 70  # the year 70 is 1970, and 69 is 2069
@@ -173,20 +174,19 @@ def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str
         return month_first[text_of_cell]
     ambiguous = day_first != month_first
     if ambiguous.any() and not not_month_first.any():
-        raise InputError(
-            f"has dates such as {first_cell(ambiguous)} that can be read two ways; add --dates day-first or month-first"
-        )
+        raise InputError(f"has dates such as {first_cell(ambiguous)} that " + _TWO_WAYS)
     return day_first[text_of_cell]
 
 
-def read_day(given: Cell, option: str) -> int:
-    """Return the ordinal of one date that the user has typed."""
+def read_day(given: Cell, option: str = "") -> int:
+    """Return the ordinal of one date that the user has typed, for an `option` if any."""
     ordinals = set(_readings(_without_time(given))) - {_NO_DATE}
+    named = f"{option}: {quoted(given)}" if option else quoted(given)
     if len(ordinals) != 1:
-        raise InputError(f"{option}: {quoted(given)} is not a date that can be read one way; write it like 2027-01-04")
+        raise InputError(f"{named} is not a date that can be read one way; write it like 2027-01-04")
     day = ordinals.pop()
     if day > LAST_DAY:
-        raise InputError(f"{option}: {quoted(given)} is too late; the last date is {date_of(LAST_DAY)}")
+        raise InputError(f"{named} is too late; the last date is {date_of(LAST_DAY)}")
     return day
 
 
@@ -208,7 +208,7 @@ def read_loose_dates(cells: Sequence[Cell], order: str | None) -> LooseDates:
             dates.days.append(_in_order(readings[text], order) if text.lower() not in _NO_DATE_WORDS else None)
         except InputError as fault:
             dates.days.append(None)
-            dates.faults[position] = f"{quoted(cell)} {fault}"
+            dates.faults[position] = f"{quoted(cell)} " + message_of(fault)
     return dates
 
 
@@ -226,7 +226,7 @@ def _in_order(readings: _Readings, order: str | None) -> int:
     if not any(readings):
         raise InputError("is not a date")
     if order is None and readings.day_first != readings.month_first:
-        raise InputError("can be read two ways; add --dates day-first or month-first")
+        raise InputError(_TWO_WAYS)
     day = readings.month_first if order == "month-first" else readings.day_first
     if day == _NO_DATE:
         raise InputError(f"is not {order}")

@@ -13,6 +13,7 @@ from decimal import Decimal
 
 from ...errors import InputError
 from ..text.cells import Cell, Percent
+from ..text.messages import Notice
 from .currencies import MARK, currency_named
 
 _LONGEST_NUMBER = 64
@@ -170,10 +171,9 @@ def parse_number(text: str, marks: Marks = TYPED) -> float:
     settling_mark = marks.settling(text)
     if settling_mark in values:
         return values[settling_mark]
-    raise InputError(
-        f"may mean {values['.']:.10g} or {values[',']:.10g}. Write it without a thousands separator, "
-        "or say which decimal mark the file has: --decimal point or --decimal comma"
-    )
+    remedy = "Write it without a thousands separator, or say which decimal mark the file has: "
+    remedy += "--decimal point or --decimal comma"
+    raise InputError(Notice(f"may mean {values['.']:.10g} or {values[',']:.10g}.", remedy=remedy))
 
 
 def plain_text(cells: Sequence[Cell]) -> str | None:

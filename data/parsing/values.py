@@ -16,7 +16,7 @@ from ..columns import LARGEST
 from ..purchasing.offer import Breaks
 from ..purchasing.terms import Terms
 from ..text.cells import Cell, Percent, as_text, is_empty
-from ..text.messages import quoted
+from ..text.messages import message_of, quoted
 from .numbers import TYPED, Marks, parse_number, plain_text
 from .quantities import Quantity, read_quantity, split_cell
 from .terms import parse_terms
@@ -87,7 +87,7 @@ def read_each(cells: Sequence[Cell], read: Callable[[Cell], Any]) -> Parsed:
         else:
             outcome = value_or_fault(cell)
         if isinstance(outcome, InputError):
-            parsed.faults[position] = f"{quoted(cell)} {outcome}"
+            parsed.faults[position] = f"{quoted(cell)} " + message_of(outcome)
         else:
             parsed.values[position] = outcome
     return parsed
@@ -103,7 +103,7 @@ def parse_breaks(cell: Cell, marks: Marks) -> Breaks:
     try:
         breaks = sorted((parse_number(quantity, marks), parse_number(price, marks)) for quantity, price in pairs)
     except InputError as fault:
-        raise InputError(f"holds a value that {fault}") from None
+        raise InputError("holds a value that " + message_of(fault)) from None
     for value in itertools.chain.from_iterable(breaks):
         if isinstance(value, Percent) or not 0 <= value < LARGEST:
             raise InputError("must hold quantities and unit prices, none negative and none a percentage")

@@ -1,10 +1,13 @@
 """Notices for the user, and the pieces that messages are made of."""
 
 import difflib
+import functools
 import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, Literal, Self
 
 from ...errors import TermlotWarning
 from .cells import Cell, as_text, key_of, single_spaced
@@ -13,13 +16,81 @@ _LONGEST_QUOTE = 60
 _SAFE_IN_A_SHELL = re.compile(r"[\w.%/:=,+-]+")
 _SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`\\!]')
 
+Code = Literal["option", "repeated codes", "no records", "stale records", "kept plan", "no credit line", "weeks ahead"]
+"""The kinds of notice that the program itself must tell apart. "option" is one that starts with an option's name."""
 
-@dataclass(frozen=True)
-class Notice:
-    """Something to tell the user about a whole table. A warning may change the plan; the rest is for the record."""
+SCRATCH_FOLDER: ContextVar[Path | None] = ContextVar("SCRATCH_FOLDER", default=None)
+"""Where a job keeps its copies of the user's files. Messages do not name this folder."""
 
-    text: str
-    warning: bool = True
+
+class Notice(str):
+    """Something to tell the user. As a string it is what a terminal prints: the statement, and then the remedy.
+
+    | Attribute | Holds |
+    |---|---|
+    | `statement` | What is true wherever it is said, with the punctuation that leads to the remedy |
+    | `remedy` | The advice at its end that only a terminal can follow, or "" |
+    | `code`, `facts` | What happened, for code that drops the notice or words it otherwise |
+    | `warning` | Whether it may change the plan; the rest is for the record |
+
+    It can be an error's argument or a cell's fault. `+` and `joined` keep its statement apart; an f-string does not.
+
+    >>> notice = "row 2: " + Notice("the date can be read two ways;", remedy="add --dates day-first")
+    >>> notice, notice.statement
+    ('row 2: the date can be read two ways; add --dates day-first', 'row 2: the date can be read two ways;')
+    """
+
+    statement: str
+    remedy: str
+    code: Code | None
+    facts: dict[str, Any]
+    warning: bool
+
+    def __new__(cls, text: str, warning: bool = True, remedy: str = "", code: Code | None = None, **facts: Any) -> Self:
+        notice = super().__new__(cls, " ".join(filter(None, [text, remedy])))
+        notice.statement = getattr(text, "statement", text)
+        notice.remedy = remedy or getattr(text, "remedy", "")
+        notice.code, notice.facts, notice.warning = code, facts, warning
+        return notice
+
+    @property
+    def text(self) -> str:
+        """The terminal's words as an ordinary string, for public results."""
+        return str(self)
+
+    def __add__(self, other: str) -> "Notice":
+        end = Notice(other)
+        both = Notice(f"{self}{end}", self.warning, code=self.code, **self.facts)
+        # The punctuation that follows a remedy goes with it.
+        both.statement = self.statement + (f" {end.statement.lstrip('.; ')}" if self.remedy else end.statement)
+        both.remedy = end.remedy
+        return both
+
+    def __radd__(self, other: str) -> "Notice":
+        return Notice(other, self.warning, code=self.code, **self.facts) + self
+
+
+def joined(separator: str, messages: Sequence[str]) -> str:
+    """Join messages as `str.join` does, but keep the statements of notices apart."""
+    return functools.reduce(lambda start, end: start + (separator + end), messages) if messages else ""
+
+
+def message_of(error: Exception) -> str:
+    """Return an error's message, which is a `Notice` if it was raised with one."""
+    return next((argument for argument in error.args if isinstance(argument, Notice)), str(error))
+
+
+def option_name(flag: str) -> Notice:
+    """Return an option as a part of a statement. Away from a terminal it is a word, such as "country"."""
+    name = Notice(flag, code="option")
+    name.statement = flag.removeprefix("--")
+    return name
+
+
+def file_name(path: str | Path) -> str:
+    """Return what messages call a file: its path as it was given, but without the `SCRATCH_FOLDER`."""
+    folder = SCRATCH_FOLDER.get()
+    return str(Path(path).relative_to(folder) if folder and Path(path).is_relative_to(folder) else path)
 
 
 def warn(notices: Iterable[Notice], depth: int = 0) -> None:

@@ -32,11 +32,13 @@ def decode(data: bytes, encoding: str | None, notices: list[Notice]) -> str:
             return _trimmed(data.decode("utf-8"))
         except UnicodeDecodeError:
             encoding = _guess_code_page(data)
-        notices.append(Notice(f"the file is not UTF-8, and is read as {encoding}; if names look wrong, use --encoding"))
+        guess = f"the file is not UTF-8, and is read as {encoding};"
+        notices.append(Notice(guess, remedy="if names look wrong, use --encoding"))
     try:
         text = data.decode(encoding)
     except UnicodeError:
-        raise InputError(f"is not text in {encoding}; save it as UTF-8 or xlsx, or use --encoding") from None
+        remedy = "save it as UTF-8 or xlsx, or use --encoding"
+        raise InputError(Notice(f"is not text in {encoding};", remedy=remedy)) from None
     except LookupError:
         raise InputError(f"cannot be read as '{encoding}', which is no known encoding") from None
     return _trimmed(text)

@@ -36,6 +36,6 @@ def likeliest_title(
     scores = list(map(score_of, candidates))
     enough = min(_GOOD_SCORE, max(scores))
     rivals = [title for title, points in zip(candidates, scores, strict=True) if points >= enough]
-    text = f"of the sheets {_listed(titles)}, '{rivals[0]}' is read; {file_format.sheet_option} picks another"
-    notices.append(Notice(text, warning=len(rivals) > 1))
+    text = f"of the sheets {_listed(titles)}, '{rivals[0]}' is read;"
+    notices.append(Notice(text, warning=len(rivals) > 1, remedy=f"{file_format.sheet_option} picks another"))
     return rivals[0]

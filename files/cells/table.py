@@ -11,7 +11,7 @@ import numpy as np
 from ...data.parsing.numbers import TYPED, Marks
 from ...data.table import Table
 from ...data.text.cells import Cell, as_text
-from ...data.text.messages import Notice, count, first_few, quoted
+from ...data.text.messages import Notice, count, file_name, first_few, message_of, quoted
 from ...errors import InputError
 from .grids import Format, Grid, Row, Score, check_size
 from .header_rows import find_header_row, is_blank_row, join_levels
@@ -37,7 +37,7 @@ def read_table(source: Source, score: Score, file_format: Format) -> Table:
     if not is_frame and not isinstance(source, str | os.PathLike):
         raise InputError(f"a table is a path, a DataFrame or a list of dicts, not {quoted(source)}")
     path = _FRAME_NAME if is_frame else os.fsdecode(source)
-    name = "standard input" if path == STANDARD_INPUT else path
+    name = "standard input" if path == STANDARD_INPUT else file_name(path)
     try:
         if is_frame:
             table = _from_frame(source, score)
@@ -45,7 +45,7 @@ def read_table(source: Source, score: Score, file_format: Format) -> Table:
             grid = read_grid(path, file_format, score)
             table = _from_grid(name, grid, score)
     except InputError as fault:
-        raise InputError(f"{name} {fault}") from fault
+        raise InputError(f"{name} " + message_of(fault)) from fault
     table.decimal = file_format.decimal
     return _with_rows(table)
 

@@ -101,7 +101,7 @@ def _how_to_use(header: Header, names: list[str], reason: str) -> Notice:
     if names[0] == "unit_cost" and "price" in header.key:
         options[0] += " if it is what you pay,"
     sentence = reason if reason.endswith("?") else f"{reason}."
-    return Notice(f"column '{header.text}' is not read: {sentence} To use it, add {' or '.join(options)}")
+    return Notice(f"column '{header.text}' is not read: {sentence}", remedy=f"To use it, add {' or '.join(options)}")
 
 
 def rule_like(header: Header) -> str | None:
@@ -115,11 +115,10 @@ def rule_like(header: Header) -> str | None:
 
 def _looks_like_rule(header: Header, rule: str, layout: Layout) -> Notice:
     ignore = f"--ignore {for_shell(header.text)}"
+    doubt = f"column '{header.text}' looks like a rule, but is not planned with."
     if rule in layout.places or rule in ("terms", "price_breaks"):
-        remedy = f"If it is one, put it into the column {rule}; if not, add {ignore}"
-    else:
-        remedy = f"If it is one, add {option('--column', rule, header.text)}; if not, {ignore}"
-    return Notice(f"column '{header.text}' looks like a rule, but is not planned with. {remedy}")
+        return Notice(f"{doubt} If it is one, put it into the column {rule};", remedy=f"if not, add {ignore}")
+    return Notice(doubt, remedy=f"If it is one, add {option('--column', rule, header.text)}; if not, {ignore}")
 
 
 def advise_on_last_words(layout: Layout, header: Header, name: str) -> None:
@@ -134,7 +133,7 @@ def advise_on_last_words(layout: Layout, header: Header, name: str) -> None:
     unknown = read_label(parts[-1], strict=True, of_money=column.holds_money).units.unknown
     if unknown:
         taken = f"column '{header.text}': '{' '.join(unknown)}' is taken as part of its name"
-        layout.notices.append(Notice(f"{taken}. If it is a unit, add --unit {name}=UNIT"))
+        layout.notices.append(Notice(f"{taken}.", remedy=f"If it is a unit, add --unit {name}=UNIT"))
 
 
 def unreadable_column(header: Header, match: Match) -> InputError:
@@ -145,7 +144,9 @@ def unreadable_column(header: Header, match: Match) -> InputError:
         remedy = "Write the unit into its cells, and take it out of the header"
     if match.rank != NAMED:
         remedy += f", or leave it out with --ignore {for_shell(header.text)}"
-    return InputError(f"column '{header.text}' cannot be read as {match.name}: {match.trouble}. {remedy}")
+    fault = f"column '{header.text}' cannot be read as {match.name}: {match.trouble}."
+    names_option = KNOWN[match.name].numeric or match.rank != NAMED
+    return InputError(Notice(fault, remedy=remedy) if names_option else f"{fault} {remedy}")
 
 
 def _example_unit(name: str) -> str:

@@ -9,7 +9,7 @@ from ...data.columns import BY_THE_DAY, KNOWN, NEEDED, STOCK
 from ...data.parsing.unit_words import CONTAINERS, PIECE
 from ...data.table import Table
 from ...data.text.cells import Cell, as_text, is_empty, key_of
-from ...data.text.messages import Notice, option
+from ...data.text.messages import Notice, option, option_name
 from ...errors import InputError
 from ..cells.grids import SCORED_CELLS, Row
 from .advice import advise_on_last_words, advise_on_unread, unreadable_column
@@ -57,7 +57,7 @@ def _is_sound_header(header: Header) -> bool:
 def lay_out(table: Table, wishes: Wishes) -> Layout:
     """Find our columns in a table: first those that the user names, then the surest matches."""
     layout = Layout([match_header(text) for text in table.headers])
-    layout.ignored = [locate(header, table, "--ignore") for header in wishes.ignored]
+    layout.ignored = [locate(header, table, option_name("--ignore")) for header in wishes.ignored]
     _place_named(layout, table, wishes)
 
     matches: dict[int, Match] = {}
@@ -85,12 +85,12 @@ def lay_out(table: Table, wishes: Wishes) -> Layout:
 def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
     """Place the columns that the user names with --column."""
     for name, wanted in wishes.headers.items():
-        place = locate(wanted, table, f"--column {name}")
+        place = locate(wanted, table, option_name("--column") + f" {name}")
         header = layout.headers[place]
         units = units_under(header, name)
         if units.unknown and name not in wishes.units and _ends_in_place(header, name, table.headers):
             taken = f"column '{header.text}': '{' '.join(units.unknown)}' is taken as part of its name"
-            layout.notices.append(Notice(f"{taken}. If it is a unit, add --unit {name}=UNIT", warning=False))
+            layout.notices.append(Notice(f"{taken}.", warning=False, remedy=f"If it is a unit, add --unit {name}=UNIT"))
             units = replace(units, unknown=())
         match = Match(name, units, NAMED, trouble_with(header, units, name))
         match = with_stated_units(match, wishes)
@@ -137,7 +137,7 @@ def _place_matches(layout: Layout, matches: Mapping[int, Match], wishes: Wishes)
             raise unreadable_column(header, match)
         elif match.name == "delivery_days":
             remedy = f"If it is the lead time, add {option('--column', 'lead_time_days', header.text)}"
-            layout.notices.append(Notice(f"column '{header.text}' is not read: {match.trouble}. {remedy}"))
+            layout.notices.append(Notice(f"column '{header.text}' is not read: {match.trouble}.", remedy=remedy))
         else:
             advise_on_unread(layout, header)
 
@@ -169,7 +169,7 @@ def _settle_rivals(layout: Layout, place: int, rival: Match) -> None:
     distinct_headers = {header.text for header in layout.headers}
     if len(distinct_headers) < len(layout.headers):
         raise InputError(f"{both}; remove one")
-    raise InputError(f"{both}; choose with {option('--column', name, rival_header.text)}")
+    raise InputError(Notice(f"{both};", remedy=f"choose with {option('--column', name, rival_header.text)}"))
 
 
 def _choose_item_code(layout: Layout, table: Table) -> None:

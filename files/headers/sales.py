@@ -9,7 +9,7 @@ from enum import Enum
 from ...data.parsing.dates import is_date, is_day_or_period
 from ...data.table import Table
 from ...data.text.cells import Cell, as_text, find_header, folded, is_empty, key_of, words_of
-from ...data.text.messages import first_few
+from ...data.text.messages import Notice, first_few, option_name
 from ...errors import InputError
 from ..cells.grids import SCORED_CELLS, TOP_ROWS, Row
 from ..item_keys import ItemKeys
@@ -164,13 +164,14 @@ def _place_named(table: Table, named: Mapping[str, str]) -> dict[str, int]:
     """Return the places of the columns that the user names with --sales-column."""
     places = {}
     for role, header in named.items():
+        wish = option_name("--sales-column") + f" {role}={header}"
         if role not in ROLES:
-            raise InputError(f"cannot be read with --sales-column {role}={header}; the roles are {', '.join(ROLES)}")
+            raise InputError("cannot be read with " + wish + f"; the roles are {', '.join(ROLES)}")
         if role == "quantity" and str(header) == EACH_LINE_A_UNIT:
             continue
         place = find_header(header, table.headers)
         if place is None:
-            raise InputError(f"has no column for --sales-column {role}={header}; it has {first_few(table.headers, 30)}")
+            raise InputError("has no column for " + wish + f"; it has {first_few(table.headers, 30)}")
         places[role] = place
     return places
 
@@ -195,7 +196,8 @@ def _find_date(table: Table, taken: Collection[int]) -> int:
             return place
     if headed:  # reading it will name the cell that is no date
         return min(headed, key=headed.__getitem__)
-    raise InputError(f"has no column of dates among {first_few(table.headers, 30)}; add --sales-column date=HEADER")
+    fault = f"has no column of dates among {first_few(table.headers, 30)};"
+    raise InputError(Notice(fault, remedy="add --sales-column date=HEADER"))
 
 
 def _find_quantity(table: Table, taken: Collection[int]) -> int | None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...data.table import Table
 from ...data.text.cells import folded
+from ...data.text.messages import Notice
 from ...errors import InputError
 from .header import NAMED
 from .items import lay_out
@@ -56,4 +57,4 @@ def _key_places(layout: Layout, name: str) -> list[int]:
 def _require_key(table: Table, key_places: list[int]) -> None:
     if not key_places:
         remedy = "rename it, or use --column supplier=HEADER"
-        raise InputError(f"{table.name} has no column 'supplier' to join on; {remedy}")
+        raise InputError(Notice(f"{table.name} has no column 'supplier' to join on;", remedy=remedy))

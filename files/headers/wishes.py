@@ -8,7 +8,7 @@ from ...data.parsing.quantities import misfit
 from ...data.parsing.units import Units, read_label
 from ...data.table import Table
 from ...data.text.cells import find_header
-from ...data.text.messages import first_few, suggest
+from ...data.text.messages import first_few, option_name, suggest
 from ...errors import InputError
 from ..settings import Settings
 from .header import Match
@@ -56,7 +56,7 @@ def locate(header: str, table: Table, flag: str) -> int:
     place = find_header(header, table.headers)
     if place is None:
         hint = suggest(header, table.headers) or f"; there are {first_few(table.headers, 40)}"
-        raise InputError(f"{flag}: no column is headed '{header}'{hint}")
+        raise InputError(flag + f": no column is headed '{header}'{hint}")
     return place
 
 
@@ -85,5 +85,5 @@ def _read_stated_units(text: str, name: str) -> Units:
     if units == Units() or (label.name and not is_valued_at_cost):
         trouble = "it is no unit that termlot knows"
     if trouble:
-        raise InputError(f"--unit {name}: '{text}' cannot be used: {trouble}")
+        raise InputError(option_name("--unit") + f" {name}: '{text}' cannot be used: {trouble}")
     return units

@@ -1,10 +1,11 @@
 """The columns and wordings that several commands show, so that each reads the same everywhere."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
-from ...data.purchasing.terms import when_due
+from ...data.purchasing.terms import PaymentOption, when_due
 from ...data.text.figures import amount, money, percent
-from ...runners.studies.pay_words import unusual_way
 from .views import Field, unless, words
 
 RULE_NAMES = {
@@ -37,18 +38,12 @@ def pay_words(day: float, discount: float = 0) -> str:
     return f"{when}, {percent(discount)} off" if discount > 0 else when
 
 
-def pay_column(table: pd.DataFrame) -> list[str | None]:
+def pay_column(table: pd.DataFrame, ways: Iterable[PaymentOption]) -> list[str | None]:
     """Write each policy's way to pay, with its day and its discount in one cell. A row that pays nothing has None."""
-    days = table["pay_day"].tolist()
-    discounts = table["discount"].tolist()
-    cases = table["case"].tolist()
-    cells: list[str | None] = []
-    for day, discount, case in zip(days, discounts, cases, strict=True):
-        if pd.isna(day):
-            cells.append(None)
-        else:
-            cells.append(unusual_way(case) or pay_words(day, discount))
-    return cells
+    return [
+        None if pd.isna(day) else pay_words(day, discount) if way.is_plain else way.words()
+        for day, discount, way in zip(table["pay_day"].tolist(), table["discount"].tolist(), ways, strict=True)
+    ]
 
 
 def objective_field(table: pd.DataFrame) -> Field:

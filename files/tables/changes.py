@@ -6,6 +6,7 @@ from ...data.catalogue import Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.columns import COLUMNS, column_named
 from ...data.text.cells import folded
+from ...data.text.messages import message_of
 from ...errors import InputError
 from ..settings import Settings
 from .dated import TEXT, DatedTable
@@ -37,7 +38,7 @@ def join_changes(items: Catalogue, settings: Settings) -> None:
         try:
             parsed = parse_setting(name, [value], f"row {table.records.table.rows[position]},")
         except InputError as fault:
-            table.faults.append(str(fault))
+            table.faults.append(message_of(fault))
             continue
         _empty(items, name, fits)
         items.fill(name, parsed, np.where(fits, 0, -1))

@@ -58,7 +58,7 @@ def apply_price_unit(items: Catalogue, table: Table, layout: Layout, marks: Mark
         return
     if layout.matches["unit_cost"].units.lot != 1:
         both = f"the columns '{items.headers['unit_cost']}' and '{header}' both say how many units the cost is for"
-        raise InputError(f'{both}; leave out the second with --ignore "{header}"')
+        raise InputError(Notice(f"{both};", remedy=f'leave out the second with --ignore "{header}"'))
 
     cells = table.columns[layout.places["price_unit"]]
     parsed = read_each(cells, lambda cell: _read_price_unit(cell, marks))
@@ -101,9 +101,10 @@ def _doubt_other_prices(items: Catalogue, price_unit_cells: Sequence[Cell], for_
             continue
         states_unit = items.counted.get(name, np.zeros(len(items))).astype(bool)
         doubtful = for_several & ~states_unit & (values > 0)
+        remedy = f"say which, as in --unit {name}=each"
         for position in np.flatnonzero(doubtful).tolist():
-            doubt = f"may be for one unit or for the price unit {quoted(price_unit_cells[position])}"
-            items.faults[position][name] = f"'{values[position]:g}' {doubt}; say which, as in --unit {name}=each"
+            doubt = f"may be for one unit or for the price unit {quoted(price_unit_cells[position])};"
+            items.faults[position][name] = Notice(f"'{values[position]:g}' {doubt}", remedy=remedy)
 
 
 def read_currency(items: Catalogue, table: Table, layout: Layout) -> None:

@@ -58,7 +58,7 @@ class DatedTable:
             self._warn_of_unread_dates(name)
         dates = read_loose_dates(self.texts(name), self.date_order)
         rows = self.records.table.rows
-        self.faults += [f"row {rows[position]}, {name}: {fault}" for position, fault in dates.faults.items()]
+        self.faults += [f"row {rows[position]}, {name}: " + fault for position, fault in dates.faults.items()]
         return dates.days
 
     def _warn_of_unread_dates(self, name: str) -> None:

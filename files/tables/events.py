@@ -11,6 +11,7 @@ from ...data.events import Event, Kind, holidays_of
 from ...data.parsing.numbers import parse_number
 from ...data.sales import History
 from ...data.text.cells import Percent, folded, key_of
+from ...data.text.messages import message_of
 from ...errors import InputError
 from ..headers.synonyms import spellings_of
 from ..item_keys import ItemKeys
@@ -69,7 +70,7 @@ def _read_events(table: DatedTable) -> dict[int, Event]:
         try:
             events[position] = Event(first, last or first, kind, folded(name), read_change(change_text, kind))
         except InputError as fault:
-            table.fault(position, "change", str(fault))
+            table.fault(position, "change", message_of(fault))
     return events
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ...data.assortment import REPEATED_CODES, find_stores
+from ...data.assortment import find_stores
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.checking.conversions import convert
@@ -15,7 +15,7 @@ from ...data.checking.item import Item
 from ...data.columns import BY_THE_DAY, COLUMNS, DATED, STOCK
 from ...data.table import Table
 from ...data.text.cells import Cell, is_empty
-from ...data.text.messages import Notice, first_few, quoted
+from ...data.text.messages import Notice, first_few, option_name, quoted
 from ...errors import InputError
 from ..cells.grids import Format
 from ..cells.table import Source, read_table, table_of_dicts
@@ -105,12 +105,12 @@ def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
     has_cost_of_money = items.given("cost_of_money")
     for name, value in defaults.items():
         if name not in COLUMNS or name == "supplier" or is_empty(value):
-            raise InputError(f"--set {name} needs a value, and a column that the plan is made from")
+            raise InputError(option_name("--set") + f" {name} needs a value, and a column that the plan is made from")
         source = np.zeros(len(items), dtype=int)  # every row takes the one value
         if name == "interest_charged":
             # A row's own cost of money is its interest charged, and so counts before a value for all rows.
             source[has_cost_of_money] = -1
-        items.fill(name, parse_setting(name, [value], "--set"), source)
+        items.fill(name, parse_setting(name, [value], option_name("--set")), source)
 
 
 def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
@@ -120,7 +120,8 @@ def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     if settings.sales is not None or settings.forecast is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))
     elif is_about_sales or (settings.dates and not has_other_dates):
-        raise InputError("--sales-column, --dates and the like are about the file of --sales, and none is given")
+        options = option_name("--sales-column") + ", " + option_name("--dates") + " and the like"
+        raise InputError(options + " are about the file of " + option_name("--sales") + ", and none is given")
 
 
 def _refuse_unused_units(units: Mapping[str, str], layouts: Sequence[Layout]) -> None:
@@ -128,7 +129,8 @@ def _refuse_unused_units(units: Mapping[str, str], layouts: Sequence[Layout]) ->
     read_names = {name for layout in layouts for name in layout.places_in_use}
     unused = sorted(set(units) - read_names)
     if unused:
-        raise InputError(f"--unit {unused[0]}: no single column is read as that; name one with --column")
+        fault = option_name("--unit") + f" {unused[0]}: no single column is read as that;"
+        raise InputError(Notice(fault, remedy="name one with --column"))
 
 
 def _convert_units(items: Catalogue, table_name: str) -> None:
@@ -143,7 +145,7 @@ def _convert_units(items: Catalogue, table_name: str) -> None:
     items.set_aside(seldom_needed)
     if len(valid_before) and not len(items.valid):
         complaint = items.complaint(int(valid_before[0]))
-        raise InputError(f"{table_name} cannot be used: {complaint}")
+        raise InputError(f"{table_name} cannot be used: " + complaint)
 
 
 def _warn_of_repeats(items: Catalogue) -> None:
@@ -155,7 +157,8 @@ def _warn_of_repeats(items: Catalogue) -> None:
     counts = collections.Counter(zip(codes, stores, strict=True))
     repeated = [name for (name, _), number in counts.items() if number > 1 and name is not None]
     if repeated:
-        items.notices.append(Notice(f"{REPEATED_CODES}: {first_few(repeated)}"))
+        text = f"item codes are repeated, and each row is planned by itself: {first_few(repeated)}"
+        items.notices.append(Notice(text, code="repeated codes"))
 
 
 def _join_likes(items: Catalogue) -> None:

@@ -9,7 +9,7 @@ from ...data.catalogue import Catalogue
 from ...data.columns import DELIVERY, NEEDED
 from ...data.table import Table
 from ...data.text.cells import Cell, as_text, key_of
-from ...data.text.messages import count, first_few, option
+from ...data.text.messages import Notice, count, first_few, joined, option
 from ...errors import InputError
 from ..headers.evidence import DATE
 from ..headers.layout import Layout
@@ -20,7 +20,8 @@ HOW_TO_ESTIMATE = {
     "order_cost": "What one more order of an item costs, whatever its size: the delivery charge, plus the time to "
     "order, receive and pay, times the hourly wage.",
     "holding_rate": "What keeping stock costs a year, as a percentage of its value: last year's storage, insurance and "
-    "shrinkage, divided by the average stock value. Leave out interest if you give cost_of_money.",
+    "shrinkage, divided by the average stock value. "
+    + Notice("Leave out interest", remedy="if you give cost_of_money."),
 }
 _MANY_ROWS_AN_ITEM = 3
 """With this many rows for each item on average, most rows repeat an item."""
@@ -37,6 +38,7 @@ class Need:
 class MissingColumnsError(InputError):
     """A table lacks needed columns. `needs` and `unread` let a command ask for what is missing."""
 
+    headline: str = ""
     needs: tuple[Need, ...] = ()
     unread: tuple[str, ...] = ()
 
@@ -44,7 +46,7 @@ class MissingColumnsError(InputError):
 def require_columns(items: Catalogue, table_name: str, doubts: Mapping[str, str]) -> None:
     """Raise an error that lists the needed columns which the items lack, and how to supply each."""
     needs: list[Need] = []
-    lines = []
+    lines: list[str] = []
     for alternatives in NEEDED:
         if not _is_supplied(items, alternatives):
             need = _likeliest_need(alternatives, doubts, needs)
@@ -55,8 +57,9 @@ def require_columns(items: Catalogue, table_name: str, doubts: Mapping[str, str]
     unread = [header for header in items.carried if header not in items.headers.values()]
     if unread:
         lines.append(f"Columns that were not recognised: {first_few(unread, 40)}")
-    heading = f"{table_name} lacks {count(len(needs), 'needed column')}:"
-    error = MissingColumnsError("\n".join([heading, *lines]))
+    headline = f"{table_name} lacks {count(len(needs), 'needed column')}"
+    error = MissingColumnsError(joined("\n", [f"{headline}:", *lines]))
+    error.headline = headline
     error.needs = tuple(needs)
     error.unread = tuple(unread)
     raise error
@@ -85,9 +88,8 @@ def _how_to_supply(need: Need, alternatives: Sequence[str]) -> str:
     remedy = option("--column", need.name, need.header or "HEADER")
     if need.name == "unit_cost" and "price" in key_of(need.header or ""):
         remedy += " if that is what you pay"
-    return (
-        f"  {' or '.join(alternatives)}: add {remedy}, or give all rows one value with --set {alternatives[-1]}=VALUE"
-    )
+    remedy += f", or give all rows one value with --set {alternatives[-1]}=VALUE"
+    return Notice("", remedy=f"  {' or '.join(alternatives)}: add {remedy}")
 
 
 def refuse_dated_lines(table: Table, layout: Layout) -> None:
@@ -121,9 +123,8 @@ def _refuse_several_dates(table_name: str, header: str, name_cells: Sequence[Cel
     name, date_count = date_counts.most_common(1)[0]
     if date_count > 1:
         subject = f"the item {name!r}" if name else "it"
-        raise InputError(
-            f"{table_name} holds dated lines, such as sales records, and not one row for each item: "
-            f"{subject} has {date_count:,} different dates in column '{header}'. "
-            "Give it as --sales FILE, beside a table of the items and their costs. "
-            f'If the rows are items after all, add --ignore "{header}"'
-        )
+        fault = f"{table_name} holds dated lines, such as sales records, and not one row for each item: "
+        fault += f"{subject} has {date_count:,} different dates in column '{header}'."
+        remedy = "Give it as --sales FILE, beside a table of the items and their costs. "
+        remedy += f'If the rows are items after all, add --ignore "{header}"'
+        raise InputError(Notice(fault, remedy=remedy))

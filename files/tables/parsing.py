@@ -68,8 +68,8 @@ def _read_columns(items: Catalogue, table: Table, layout: Layout, marks: Marks) 
             _tell_of_cells(items, header, parsed)
             if _is_shelf_life_without_unit(match):
                 bare = [_is_bare_number(cell) for cell in cells]
-                remedy = option("--unit", name, "weeks")
-                note = f"'{header}' has no unit and is taken for days; if not, add e.g. {remedy}"
+                remedy = f"if not, add e.g. {option('--unit', name, 'weeks')}"
+                note = Notice(f"'{header}' has no unit and is taken for days;", remedy=remedy)
                 items.remark(items.given(name) & bare, note)
             if parsed.warning:  # the header's units did not hold
                 units_text = ""
@@ -133,7 +133,7 @@ def _sum_months(table: Table, month_places: list[int], marks: Marks) -> Parsed:
         month = parse_column(table.columns[place], _MONTH, marks=marks)
         for position in np.flatnonzero(np.isnan(month.values)).tolist():
             fault = month.faults.get(position, "is empty; write 0 for a month without demand")
-            total.faults.setdefault(position, f"month '{header}' {fault}")
+            total.faults.setdefault(position, f"month '{header}' " + fault)
         if month.counted is not None:
             for position, counted in enumerate(month.counted.tolist()):
                 if counted not in (None, PIECE) and month.values[position]:
@@ -150,7 +150,7 @@ def _warn_of_title(items: Catalogue, table: Table, layout: Layout) -> None:
         units = read_label(text).units
         if units.days not in (None, DAYS_A_YEAR) and not units.unknown:
             doubt = f"the title '{text}' names a period, but column '{items.headers['demand']}' is read as yearly"
-            items.notices.append(Notice(f'{doubt}; if it is not, add e.g. --unit demand="per month"'))
+            items.notices.append(Notice(f"{doubt};", remedy='if it is not, add e.g. --unit demand="per month"'))
 
 
 def _carry_columns(items: Catalogue, table: Table, layout: Layout) -> None:

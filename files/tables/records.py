@@ -45,7 +45,7 @@ def _read_column(records: Records, name: str, column: Column, marks: Marks, is_n
     values = parsed.values
     records.values[name] = values
 
-    faults = [f"row {rows[position]}, {name}: {fault}" for position, fault in parsed.faults.items()]
+    faults = [f"row {rows[position]}, {name}: " + fault for position, fault in parsed.faults.items()]
     if is_needed:
         empty = np.isnan(values) if column.numeric else [value is None for value in values]
         for position in np.flatnonzero(empty).tolist():

@@ -14,7 +14,7 @@ from ...data.columns import DATED, STOCK
 from ...data.parsing.dates import read_loose_dates
 from ...data.stock import Batch, OpenOrder, Stock
 from ...data.text.cells import key_of
-from ...data.text.messages import Notice, count, first_few
+from ...data.text.messages import Notice, count, first_few, joined
 from ...errors import InputError
 from ..cells.table import Source
 from ..headers.synonyms import spellings_of
@@ -70,7 +70,8 @@ def read_stock(items: Catalogue, settings: Settings) -> list[Stock]:
     routine = settings.routine
     has_counts = "on_hand" in items.values or "available" in items.values
     if not has_counts and routine.stock is None:
-        raise InputError("an order needs the stock: add a column on_hand, or name it with --column on_hand=HEADER")
+        remedy = "add a column on_hand, or name it with --column on_hand=HEADER"
+        raise InputError(Notice("an order needs the stock:", remedy=remedy))
     batches = {} if routine.stock is None else read_batches(routine.stock, items, settings)
     open_orders = None if routine.open_orders is None else _read_open_orders(routine.open_orders, items, settings)
 
@@ -142,7 +143,7 @@ class _StockCells:
         faults = [fault for row in rows for fault in self._faults(row, replaced)]
         if listed is None and not counted and not faults:
             faults.append(f"row {self.items.rows[fullest]}, on_hand: is empty, and is needed; write 0 if there is none")
-        stock.fault = "; ".join(faults) or None
+        stock.fault = joined("; ", faults) or None
         return stock
 
     def _faults(self, row: int, replaced: Sequence[str]) -> list[str]:
@@ -150,7 +151,7 @@ class _StockCells:
         faults = {name: fault for name, fault in self.items.aside.get(row, {}).items() if name in STOCK}
         faults |= {name: dates.faults[row] for name, dates in self.dates.items() if row in dates.faults}
         return [
-            f"row {self.items.rows[row]}, {name}: {fault}" for name, fault in faults.items() if name not in replaced
+            f"row {self.items.rows[row]}, {name}: " + fault for name, fault in faults.items() if name not in replaced
         ]
 
 

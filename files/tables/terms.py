@@ -13,7 +13,7 @@ from ...data.parsing.values import is_blank, parse_column
 from ...data.purchasing.terms import Terms
 from ...data.table import Table
 from ...data.text.cells import as_text
-from ...data.text.messages import Notice, quoted
+from ...data.text.messages import Notice, message_of, quoted
 from ...errors import InputError
 from ..headers.layout import Layout
 
@@ -39,7 +39,7 @@ def read_terms(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> 
         part = _read_part(name, table, layout, marks)
         if part.warning:
             items.notices.append(Notice(f"column '{items.headers[name]}' {part.warning}"))
-        terms.faults |= {position: f"{name} {fault}" for position, fault in part.faults.items()}
+        terms.faults |= {position: f"{name} " + fault for position, fault in part.faults.items()}
         parts.append(np.where(np.isnan(part.values), None, part.values).tolist())  # type: ignore[call-overload]
 
     for position, (cell, discount, discount_days, net_days) in enumerate(zip(text_cells, *parts, strict=True)):
@@ -49,7 +49,7 @@ def read_terms(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> 
         try:
             terms.values[position] = _combine(text, discount, discount_days, net_days)
         except InputError as fault:
-            terms.faults[position] = f"{quoted(text)} {fault}" if text else str(fault)
+            terms.faults[position] = (f"{quoted(text)} " if text else "") + message_of(fault)
     items.fill("terms", terms)
 
 

@@ -73,8 +73,7 @@ def _lacks_period(name: str, header: str) -> bool:
 
 def ask(error: MissingColumnsError, settings: Settings) -> Settings:
     """Ask for each missing column, and return the settings with the answers. An empty answer ends the call."""
-    headline = str(error).splitlines()[0]
-    say(f"{headline[:-1]}. An empty answer stops.")
+    say(f"{error.headline}. An empty answer stops.")
     options = []
     for need in error.needs:
         answer = _ask_for_column(need.name, error)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.text.messages import Notice
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import RowTable
 from ...solver.loading import ONE_THREAD, require_cyipopt
@@ -196,7 +197,8 @@ class _Processes:
             result = executor.submit(function, *arguments).result()
         except loky.BrokenProcessPool as error:
             if not self._any_has_started and len(self._executors) > 2 * self.slots:
-                raise SolverError(f"worker processes cannot be started ({error}); use --workers 1") from error
+                fault = Notice(f"worker processes cannot be started ({error});", remedy="use --workers 1")
+                raise SolverError(fault) from error
             raise _WorkerLost from error
         self._idle.put(executor)
         return result

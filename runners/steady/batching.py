@@ -61,7 +61,7 @@ def _policies_before_solving(catalogue: Catalogue) -> Policies:
     """Return a blank row for each item, with those filled in that need no solver: faulty ones, and unsold ones."""
     policies = Policies.blank(len(catalogue), "invalid")
     for position in catalogue.faults:
-        policies.message[position] = catalogue.complaint(position)
+        policies.message[position] = str(catalogue.complaint(position))
     unsold = np.setdiff1d(catalogue.valid, catalogue.selling, assume_unique=True)
     policies.put(unsold, Policies.without_sales().row(0))
     for position, reason in catalogue.left_out.items():

@@ -16,7 +16,7 @@ def how_paid(way: PaymentOption) -> str:
 def payment_of(case: str) -> str:
     """Return the first part of a case's name, such as "pay day 30" of "pay day 30; sold out before paying".
 
-    This is for the public tables, which have a case's name and not its `PaymentOption`.
+    This is for an `Explanation`, which has a case's name and not its `PaymentOption`.
     """
     return case.split("; ")[0]
 

@@ -20,6 +20,7 @@ from ...data.checking.variations import (
     varied_by_all,
 )
 from ...data.columns import COLUMNS, DELIVERY, RATES
+from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import companions
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
@@ -33,7 +34,12 @@ from .limit_sweep import StartWorkers, sweep_limit
 from .whatif import break_even_discount
 
 
-def sweep_catalogue(
+def sweep_catalogue(*arguments: Any) -> pd.DataFrame:
+    """Return the table of `sweep_with_ways` alone."""
+    return sweep_with_ways(*arguments)[0]
+
+
+def sweep_with_ways(
     items: Catalogue,
     vary: Any,
     item: str | None = None,
@@ -41,8 +47,11 @@ def sweep_catalogue(
     workers: int | None = None,
     scheduler: Any = None,
     progress: Progress | None = None,
-) -> pd.DataFrame:
-    """Sweep items that have been read. What there is to tell is added to their notices."""
+) -> tuple[pd.DataFrame, list[PaymentOption]]:
+    """Sweep items that have been read. What there is to tell is added to their notices.
+
+    Beside the table stands each row's way to pay. A limit's sweep has none.
+    """
     require_cyipopt()
     variations = read_variations(vary)
     start_workers = functools.partial(Workers, workers, scheduler, progress=progress)
@@ -50,7 +59,7 @@ def sweep_catalogue(
         if item is not None:
             single = items.take(np.array([items.find(item)]))
             items = dataclasses.replace(single, notices=items.notices)
-        return sweep_limit(items, variations[0], limits or [], start_workers)
+        return sweep_limit(items, variations[0], limits or [], start_workers), []
     if limits:
         raise InputError("one item is swept by itself; limits go only with --vary budget, capacity or orders")
     return _sweep_item(items, items.find(item), variations, start_workers)
@@ -58,7 +67,7 @@ def sweep_catalogue(
 
 def _sweep_item(
     catalogue: Catalogue, position: int, variations: list[Variation], start_workers: StartWorkers
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, list[PaymentOption]]:
     """Plan one item at each point of a sweep, and say what changes against its present plan.
 
     Where the item shares deliveries, the changes are those of all its supplier's items.
@@ -88,7 +97,8 @@ def _sweep_item(
     changes = _value_changes(all_policies, item_rows, len(group))
     changes["case_changed"] = _case_changed(all_policies.take(point_rows), points.before)
     changes["break_even_discount"] = break_even[point_rows]
-    return pd.concat([pd.DataFrame(points.labels), plans, pd.DataFrame(changes)], axis=1)
+    table = pd.concat([pd.DataFrame(points.labels), plans, pd.DataFrame(changes)], axis=1)
+    return table, list(all_policies.way[point_rows])
 
 
 def _variants(group: Catalogue, place: int, variations: list[Variation]) -> tuple[Catalogue, Points]:

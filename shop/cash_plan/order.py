@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...data.catalogue import Catalogue
 from ...data.purchasing.terms import ON_DELIVERY
 from ...data.text.figures import amount
+from ...data.text.messages import option_name
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
 from ..ordering.line import Line
@@ -34,9 +35,8 @@ def decide_within_cash(
 
         follow(DatedPlan(today, options, limits, progress=running.progress))
     elif settings.routine.cash is not None or options.payments:
-        items.warn_once(
-            "without --credit-line there is no limit, so the cash changes no order; give 0 if you have none"
-        )
+        text = "without " + option_name("--credit-line") + " there is no limit, so the cash changes no order"
+        items.warn_once(text + "; give 0 if you have none", "no credit line")
     return today
 
 

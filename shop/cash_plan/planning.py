@@ -40,6 +40,6 @@ class DatedPlan:
         run = self.search.run()
         self.programme.compiled.load(self.search.x)
         if self.search.was_cut_short:
-            text = "the search was ended by the clock, so another run may give another plan; --seconds allows more"
-            self.setting.today.items.notices.append(Notice(text, warning=False))
+            text = "the search was ended by the clock, so another run may give another plan;"
+            self.setting.today.items.notices.append(Notice(text, warning=False, remedy="--seconds allows more"))
         return run

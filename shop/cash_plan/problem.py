@@ -120,7 +120,9 @@ def _tell_what_is_not_honoured(today: Today) -> None:
 
     def tell(text: str, rows: list[int], warning: bool = True) -> None:
         if rows:
-            items.notices.append(Notice(f"{text}: {first_few(items.names[rows].tolist())}", warning))
+            items.notices.append(
+                Notice(f"{text}: {first_few(items.names[rows].tolist())}", warning, code="weeks ahead")
+            )
 
     def having(*columns: str) -> list[int]:
         is_set = np.any([items.number(name) > 0 for name in columns], axis=0)

@@ -149,7 +149,7 @@ def _without_pins(setting: Setting, trials: _Trials) -> Found:
     if found is None:
         raise InfeasibleError(_NO_PLAN)
     text = "today's order breaks a daily limit or a constraint, so the weeks ahead begin with another"
-    setting.today.items.notices.append(Notice(text))
+    setting.today.items.notices.append(Notice(text, code="weeks ahead"))
     return found
 
 

@@ -55,7 +55,8 @@ def use_records(items: Catalogue, before: int | None = None) -> None:
     bare = [row for row in np.flatnonzero(~items.recorded).tolist() if row not in items.own_forecasts]
     if bare:
         text = f"{count(len(bare), 'item')} without sales records{since} can only use the table's own demand"
-        items.notices.append(Notice(f"{text}: {first_few(items.names[bare].tolist())}"))
+        names = items.names[bare].tolist()
+        items.notices.append(Notice(f"{text}: {first_few(names)}", code="no records", names=names))
     for row in bare:
         if np.isnan(items.values["demand"][row]):
             items.faults[row].setdefault("demand", f"is empty, and the item has no sales records{since}")
@@ -122,10 +123,8 @@ def _tell_of_forecast(items: Catalogue, morning: Morning) -> None:
             f"'{names[records.rows[column]]}' from {date_of(days.start)} to {date_of(days.stop - 1)}"
             for column, days in recent.items()
         ]
-        remedy = "If so, list those days in --events as 'out of stock'"
-        items.notices.append(
-            Notice(f"probably out of stock, since nothing sold: {first_few(runs, write=str)}. {remedy}")
-        )
+        text = f"probably out of stock, since nothing sold: {first_few(runs, write=str)}."
+        items.notices.append(Notice(text, remedy="If so, list those days in --events as 'out of stock'"))
 
 
 def warn_of_unknown_events(items: Catalogue, today: int) -> None:

@@ -127,4 +127,4 @@ def _warn_of_short_forecasts(items: Catalogue, morning: Morning) -> None:
 def _warn_of_stale_records(items: Catalogue, today: int) -> None:
     end = items.records_end
     if end is not None and today - end > _STALE_DAYS:
-        items.warn_once(f"the sales records end on {date_of(end - 1)}, {today - end} days earlier")
+        items.warn_once(f"the sales records end on {date_of(end - 1)}, {today - end} days earlier", "stale records")

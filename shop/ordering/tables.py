@@ -103,7 +103,7 @@ class OrderTables:
             date=date_of(self.today),
             items=self._frame(item_rows, _ITEM_COLUMNS),
             orders=self._frame(self._supplier_rows(rows), _ORDER_COLUMNS),
-            warnings=warnings + _as_warnings(attention),
+            warnings=warnings + attention_warnings(attention),
             attention=self._frame(
                 [cells | {"matter": str(cells["matter"])} for cells in attention], _ATTENTION_COLUMNS
             ),
@@ -225,11 +225,11 @@ def _usual_reason(lines: list[Line], ordered: list[Line]) -> str:
     return "nothing is due today; the next day is an estimate" if is_estimate else "nothing is due today"
 
 
-def _as_warnings(attention: list[dict[str, Any]]) -> list[str]:
+def attention_warnings(attention: list[dict[str, Any]]) -> list[str]:
     """Name the items of which something was not taken as it was given."""
     warnings = []
     for matter, words in _WARNINGS.items():
-        names = [cells["item"] for cells in attention if cells["matter"] is matter]
+        names = [cells["item"] for cells in attention if cells["matter"] == matter]
         if names:
             warnings.append(f"{words}: {first_few(list(dict.fromkeys(names)), 20)}")
     return warnings

@@ -8,13 +8,12 @@ from typing import Any
 
 import msgspec
 
-from ...data.text.messages import quoted
+from ...data.text.messages import Notice, file_name, quoted
 from ...errors import InputError
 from ...files.cells.grids import MEBIBYTE
 from ...files.writing import check_output, replacing
 from .decisions import VERSION, SavedPlan
 
-HOW_TO_MAKE = "Make a new one with termlot plan ITEMS --save-plan NEW.json"
 _LARGEST_FILE = 1024 * MEBIBYTE
 
 
@@ -23,6 +22,11 @@ class _Head(msgspec.Struct):
 
     format: str = ""
     version: int = 0
+
+
+def unusable(fault: str, lead_in: str = "") -> InputError:
+    """Return the error for a kept plan that cannot be followed, with how to make another."""
+    return InputError(Notice(fault, remedy=f"{lead_in}Make a new one with termlot plan ITEMS --save-plan NEW.json"))
 
 
 def load_plan(source: Any) -> SavedPlan:
@@ -36,17 +40,17 @@ def load_plan(source: Any) -> SavedPlan:
         _check_head(msgspec.json.decode(content, type=_Head), path)
         return msgspec.json.decode(content, type=SavedPlan)
     except OSError as error:
-        raise InputError(f"{path} cannot be opened: {error.strerror}. {HOW_TO_MAKE}") from None
+        raise unusable(f"{file_name(path)} cannot be opened: {error.strerror}.") from None
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-        raise InputError(f"{path} is damaged, or is no kept plan: {error}. {HOW_TO_MAKE}") from None
+        raise unusable(f"{file_name(path)} is damaged, or is no kept plan: {error}.") from None
 
 
 def _check_head(head: _Head, path: Path) -> None:
     if head.format != "termlot plan" or head.version < 1:
-        raise InputError(f"{path} is no kept plan. {HOW_TO_MAKE}")
+        raise unusable(f"{file_name(path)} is no kept plan.")
     if head.version > VERSION:
-        newer = f"{path} has version {head.version}, and this termlot reads up to {VERSION}"
-        raise InputError(f"{newer}. Upgrade termlot. Or: {HOW_TO_MAKE}")
+        newer = f"{file_name(path)} has version {head.version}, and this termlot reads up to {VERSION}"
+        raise unusable(f"{newer}. Upgrade termlot.", "Or: ")
 
 
 def check_plan_path(path: Path, inputs: Iterable[Any]) -> None:

@@ -57,7 +57,9 @@ class Keeping:
             note_columns_for_orders(items)
             return Kept(make(), None)
         if self.old and self.old.limits and not limits:
-            items.warn_once(f"the kept plan was made with {'; '.join(self.old.limits)}; this one has no limits")
+            items.warn_once(
+                f"the kept plan was made with {'; '.join(self.old.limits)}; this one has no limits", "kept plan"
+            )
         drop_warning_of_offers(items)
         return _plan_to_keep(items, limits, running, make, self.old)
 

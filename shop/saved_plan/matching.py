@@ -7,12 +7,11 @@ from ...data.calendar import DAYS_A_WEEK, date_of
 from ...data.catalogue import Catalogue
 from ...data.purchasing.terms import DEFAULT_TERMS, Terms
 from ...data.suppliers import Supplier
-from ...data.text.messages import count, first_few
-from ...errors import InputError
+from ...data.text.messages import Notice, count, first_few
 from ...runners.limits.kinds import SharedLimit
 from .decisions import SavedItem, SavedPlan
 from .entries import Entries, calendar_rule, cells_planned_from, limit_words
-from .file import HOW_TO_MAKE
+from .file import unusable
 
 _OLD_AFTER_DAYS = 56
 _HOW_TO_REVIEW = "termlot plan ITEMS --plan OLD.json --save-plan NEW.json"
@@ -44,9 +43,7 @@ def _changed_columns(entry: SavedItem, cells: dict[str, float | str]) -> list[st
 
 def _check_way(entry: SavedItem, terms: Terms) -> None:
     if entry.decision and (entry.decision.way or 0) >= len(terms.ways):
-        raise InputError(
-            f"the kept plan is damaged: the terms of '{entry.item}' have no such way to pay. {HOW_TO_MAKE}"
-        )
+        raise unusable(f"the kept plan is damaged: the terms of '{entry.item}' have no such way to pay.")
 
 
 def _tell_of_changes(items: Catalogue, changes: dict[int, list[str]]) -> None:
@@ -58,23 +55,26 @@ def _tell_of_changes(items: Catalogue, changes: dict[int, list[str]]) -> None:
     for row, columns in changes.items():
         columns_by_name[items.cell("supplier", row) or names[row]] |= dict.fromkeys(columns)
     listed = first_few([f"{name} ({', '.join(columns)})" for name, columns in columns_by_name.items()], write=str)
-    kept_days = f"Delivery days are kept where they can be; review them with {_HOW_TO_REVIEW}"
-    items.warn_once(f"changed since the kept plan, and planned again: {listed}. {kept_days}")
+    text = f"changed since the kept plan, and planned again: {listed}. Delivery days are kept where they can be;"
+    items.warn_once(Notice(text, remedy=f"review them with {_HOW_TO_REVIEW}"), "kept plan")
 
 
 def tell_of_new(items: Catalogue, rows: list[int]) -> None:
     if rows:
         names = first_few(items.names[rows].tolist())
-        items.warn_once(f"{count(len(rows), 'item')} new since the kept plan, planned on the suppliers' days: {names}")
+        text = f"{count(len(rows), 'item')} new since the kept plan, planned on the suppliers' days: {names}"
+        items.warn_once(text, "kept plan")
 
 
 def tell_of_age(items: Catalogue, kept: SavedPlan, today: int) -> None:
     """Warn of a kept plan that is old, or that knows later days."""
     age = today - kept.date.toordinal()
     if age > _OLD_AFTER_DAYS:
-        items.warn_once(f"the kept plan is {age // DAYS_A_WEEK} weeks old; review it with {_HOW_TO_REVIEW}")
+        text = f"the kept plan is {age // DAYS_A_WEEK} weeks old;"
+        items.warn_once(Notice(text, remedy=f"review it with {_HOW_TO_REVIEW}"), "kept plan")
     elif age < 0 and items.sales is not None:
-        items.warn_once(f"the kept plan was made on {kept.date}, from sales that are not yet known on {date_of(today)}")
+        text = f"the kept plan was made on {kept.date}, from sales that are not yet known on {date_of(today)}"
+        items.warn_once(text, "kept plan")
 
 
 def check_limits(kept: SavedPlan, limits: Sequence[SharedLimit]) -> None:
@@ -82,4 +82,4 @@ def check_limits(kept: SavedPlan, limits: Sequence[SharedLimit]) -> None:
     given = limit_words(limits)
     if given and given != kept.limits:
         then = "; ".join(kept.limits) or "no limits"
-        raise InputError(f"the kept plan was made with {then}, and not with {'; '.join(given)}. {HOW_TO_MAKE}")
+        raise unusable(f"the kept plan was made with {then}, and not with {'; '.join(given)}.")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ....data.columns import COLUMNS
+from ....data.purchasing.terms import PaymentOption
 from ....data.text.figures import amount, figure, money, percent
 from ..fields import (
     CUSTOMER_CREDIT,
@@ -41,13 +42,13 @@ _LIMIT_FIELDS = [
 ]
 
 
-def sweep_result(table: pd.DataFrame) -> Result:
+def sweep_result(table: pd.DataFrame, ways: list[PaymentOption]) -> Result:
     """Return what `termlot sweep` gives."""
     return Result(
         title="What if",
         tables={"sweep": table},
         complete=is_planned(table).all(),
-        screen=lambda: _screen(table),
+        screen=lambda: _screen(table, ways),
         summary=lambda: _problems(table),
         chart=lambda: _chart(table),
     )
@@ -59,7 +60,7 @@ def _chart(table: pd.DataFrame) -> "Figure":
     return sweep_chart(table)
 
 
-def _screen(table: pd.DataFrame) -> list[Block]:
+def _screen(table: pd.DataFrame, ways: list[PaymentOption]) -> list[Block]:
     """Lay out the varied values, and beside them the totals of all items or the policy of the one."""
     shown = table.copy()
     for suffix in _suffixes(table):
@@ -68,7 +69,7 @@ def _screen(table: pd.DataFrame) -> list[Block]:
     if is_limit_sweep:
         return [view(shown, _varied_fields(table) + _LIMIT_FIELDS), *_problems(table)]
 
-    shown = shown.assign(pay=pay_column(shown))
+    shown = shown.assign(pay=pay_column(shown, ways))
     shown["pay"] = shown["pay"].fillna(why_nothing_is_paid(shown))
     fields = _varied_fields(table) + _policy_fields(table)
     blocks: list[Block] = [Heading(table["item"].iloc[0]), view(shown, fields)]

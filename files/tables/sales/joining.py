@@ -12,7 +12,7 @@ from ....data.calendar import date_of
 from ....data.catalogue import Catalogue
 from ....data.table import Table
 from ....data.text.cells import as_text, folded
-from ....data.text.messages import Notice, count, first_few, option
+from ....data.text.messages import Notice, count, first_few, message_of, option
 from ....errors import InputError
 from ...cells.grids import Format
 from ...cells.table import Source, read_table
@@ -66,7 +66,7 @@ def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
             listed = first_few([f"{line_words(lines, place)} {why}" for place, why in odd.items()], write=str)
             items.notices.append(Notice(f"{records.name}: left out, since {listed}"))
             records.left_out.append(f"{tally(lines.units[list(odd)])} taken for errors")
-        items.notices.append(what_was_used(records, lines.units[is_used]))
+        items.notices.append(Notice(f"{records.name}: {what_was_used(records, lines.units[is_used])}", warning=False))
 
 
 def read_sales_file(
@@ -88,7 +88,7 @@ def read_sales_file(
     except UnknownStatusError:
         raise
     except InputError as fault:
-        raise InputError(f"{table.name} {fault}") from None
+        raise InputError(f"{table.name} " + message_of(fault)) from None
 
     periods = periods_of(lines, table, layout)
     days = lines.day if periods is None else periods.starts[np.searchsorted(periods.dates, lines.day)]
@@ -193,7 +193,7 @@ def _stores_of(lines: Lines, table: Table, layout: SalesLayout, items: Catalogue
         remedy = (
             f"To plan one, give the items its name as their location, as with {option('--set', 'location', named[0])}"
         )
-        table.notices.append(Notice(f"{table.name}: the stores {first_few(named)} were added up. {remedy}"))
+        table.notices.append(Notice(f"{table.name}: the stores {first_few(named)} were added up.", remedy=remedy))
     return all_together
 
 
@@ -229,12 +229,12 @@ def _how_read(table: Table, layout: SalesLayout, periods: Periods | None) -> Not
     return Notice(text, warning=False)
 
 
-def what_was_used(records: SalesFile, units: Array) -> Notice:
+def what_was_used(records: SalesFile, units: Array) -> str:
     """Sum up what counts and what does not, so that both can be checked against the till."""
-    text = f"{records.name}: used {tally(units)} from {date_of(records.days.start)} to {date_of(records.days.stop - 1)}"
+    text = f"used {tally(units)} from {date_of(records.days.start)} to {date_of(records.days.stop - 1)}"
     return_count = int((units < 0).sum())
     if return_count:
         text += f", net of {count(return_count, 'return')}"
     if records.left_out:
         text += f". Left out: {'; '.join(records.left_out)}"
-    return Notice(text, warning=False)
+    return text

@@ -19,7 +19,7 @@ from ....data.parsing.values import is_blank
 from ....data.table import Table
 from ....data.text.cells import Cell, Percent, as_text, words_of
 from ....data.text.figures import figure
-from ....data.text.messages import Notice, count, first_few, quoted
+from ....data.text.messages import Notice, count, first_few, message_of, quoted
 from ....errors import InputError
 from ...headers.sales import SalesLayout
 from ...item_keys import ItemKeys
@@ -101,7 +101,7 @@ def _names(table: Table, layout: SalesLayout, keys: ItemKeys) -> tuple[list[str]
     """Return the names of items, and each row's place among them. Where one column names none, another may."""
     if "item" not in layout.places:
         if len(keys.items) > 1:
-            raise InputError("has no column that names the items; add --sales-column item=HEADER")
+            raise InputError(Notice("has no column that names the items;", remedy="add --sales-column item=HEADER"))
         return [keys.items.names[0]], np.zeros(len(table.rows), dtype=np.int32)
     names, name_index = _plain_names(table.columns[layout.places["item"]], keys)
     for place in layout.other_names:
@@ -127,12 +127,13 @@ def _no_quantity(table: Table, layout: SalesLayout, lines: Lines) -> InputError:
 
     A table may have a line for each unit only if an item has several lines a day, and no column could be the quantity.
     """
-    remedy = "name it with --sales-column quantity=HEADER. It must hold units, not money"
+    doubt = f"has no column that is surely the quantity among {first_few(table.headers, 30)};"
+    fault = Notice(doubt, remedy="name it with --sales-column quantity=HEADER") + ". It must hold units, not money"
     unread = [cells for place, cells in enumerate(table.columns) if place not in layout.places.values()]
     item_days = np.unique(lines.name_index.astype(np.int64) * (lines.day.max() + 1) + lines.day)
     if len(item_days) < len(lines) and not any(map(_could_be_quantities, unread)):
-        remedy += ". If the till writes a line for each unit sold, add --sales-column quantity=1"
-    return InputError(f"has no column that is surely the quantity among {first_few(table.headers, 30)}; {remedy}")
+        fault += Notice(".", remedy="If the till writes a line for each unit sold, add --sales-column quantity=1")
+    return InputError(fault)
 
 
 def _could_be_quantities(cells: Sequence[Cell]) -> bool:
@@ -168,7 +169,7 @@ def _units(table: Table, places: Sequence[int], empty: float, tells_of_empty: bo
         except InputError as fault:
             column, position = divmod(int(np.argmax(index == number)), row_count)
             where = f"row {table.rows[position]}, column '{table.headers[places[column]]}'"
-            raise InputError(f"cannot be used: {where}: {quoted(cell)} {fault}") from None
+            raise InputError(f"cannot be used: {where}: {quoted(cell)} " + message_of(fault)) from None
     units = values[index]
     empty_count = int(np.isnan(units).sum())
     if empty_count and tells_of_empty:

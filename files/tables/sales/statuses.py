@@ -156,9 +156,8 @@ def _refuse_unknown(column: _StatusColumn, kept: Array, table_name: str) -> None
     headline = f"{table_name} has {first_few(words, _MOST_UNKNOWN)} in the column '{column.header}'"
     word = for_shell(words[0])
     remedy = f"Add --sales-count {word} if its lines were sold, or --sales-skip {word} if not"
-    error = UnknownStatusError(
-        f"{headline}, which is not understood. {remedy}{'; and so for each' if words[1:] else ''}"
-    )
+    remedy += "; and so for each" if words[1:] else ""
+    error = UnknownStatusError(Notice(f"{headline}, which is not understood.", remedy=remedy))
     error.headline = headline
     error.line_counts = dict(zip(words, line_counts.tolist(), strict=True))
     raise error

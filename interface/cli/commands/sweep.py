@@ -3,7 +3,7 @@
 import dataclasses
 
 from ....files.reports.content.sweep import sweep_result
-from ....runners.studies.sweeps import sweep_catalogue
+from ....runners.studies.sweeps import sweep_with_ways
 from ..options import ItemJob
 from ..output import working
 from ..reading import read_inputs
@@ -12,10 +12,10 @@ from ..reading import read_inputs
 def run(job: ItemJob, vary: list[str], item: str | None) -> int:
     """Sweep a column or a limit, and deliver the table."""
     inputs = read_inputs(job, charts=True)
-    options = job.worker_options
+    pool = job.worker_options
     with working(inputs.items.notices) as progress:
-        table = sweep_catalogue(inputs.items, vary, item, inputs.limits, options.workers, options.scheduler, progress)
-    result = sweep_result(table)
+        table, ways = sweep_with_ways(inputs.items, vary, item, inputs.limits, pool.workers, pool.scheduler, progress)
+    result = sweep_result(table, ways)
     # A limit's sweep counts the planned items in the column "items".
     covers_all_items = "items" in table and item is None
     if covers_all_items and (table["items"] < len(inputs.items)).any():

@@ -58,6 +58,10 @@ class Reading(Struct):
     remarks: list[str] = []
     fault: str = ""
 
+    @property
+    def waits_for_items(self) -> bool:
+        return self.fault == ITEMS_FIRST
+
 
 class Listed(Struct):
     """One row of a file of items, as far as the page itself needs it."""

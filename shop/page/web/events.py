@@ -1,5 +1,6 @@
 """The form for an event, which an item's screen, a supplier's and the shop's share."""
 
+from ....data.text.messages import message_of
 from ....errors import InputError
 from ....files.tables.events import kind_of, read_change
 from ...books.store import entries
@@ -27,7 +28,7 @@ def change_events(visit: Visit, item: str = "", supplier: str = "") -> None:
     try:
         read_change(change or None, kind_of(name, bool(item or supplier)))
     except InputError as fault:
-        form.faults["change"] = plain(f"It {fault}")
+        form.faults["change"] = plain("It " + message_of(fault))
     if last < first:
         form.faults["last"] = "It lies before the first day."
     form.check()

@@ -94,7 +94,7 @@ def show_file(visit: Visit) -> Response:
 
 def _questions(lacking: list[str]) -> dict[str, tuple[str, str]]:
     """Return for each column that is asked for its question and its hint."""
-    hints = {name: hint.replace(" if you give cost_of_money", "") for name, hint in HOW_TO_ESTIMATE.items()}
+    hints = {name: plain(hint) for name, hint in HOW_TO_ESTIMATE.items()}
     questions = {name: (label, hints.get(name, hint)) for name, (label, hint) in QUESTIONS.items()}
     if "delivery_cost" in lacking:
         questions |= SHARED_QUESTIONS
@@ -175,7 +175,7 @@ def save_details(visit: Visit) -> Response:
         if details["country"]:
             holidays_of(details["country"])
     except InputError as fault:
-        form.faults["country"] = plain(str(fault))
+        form.faults["country"] = plain(fault)
     form.check()
     entries.put_setting(visit.db, "details", details)
     entries.next_step(visit.db)

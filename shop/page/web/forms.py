@@ -10,6 +10,7 @@ from ....data.columns import COLUMNS
 from ....data.parsing.dates import read_day
 from ....data.parsing.numbers import parse_number
 from ....data.text.cells import Percent
+from ....data.text.messages import message_of
 from ....errors import InputError
 from ..work.wording import plain
 
@@ -50,7 +51,7 @@ class Form:
         try:
             number = parse_number(text) if text else math.nan
         except InputError as fault:
-            self.faults[name] = plain(f"'{text}' {fault}")
+            self.faults[name] = plain(f"'{text}' " + message_of(fault))
             return math.nan
         if text and (isinstance(number, Percent) or not max(least, -_LARGEST_NUMBER) <= number <= _LARGEST_NUMBER):
             self.faults[name] = "It must be a plain number" + (
@@ -62,9 +63,9 @@ class Form:
     def day(self, name: str, is_needed: bool = False) -> int | None:
         text = self.text(name, is_needed)
         try:
-            day = read_day(text, "") if text else None
+            day = read_day(text) if text else None
         except InputError as fault:
-            self.faults[name] = plain(str(fault).removeprefix(": "))
+            self.faults[name] = plain(fault)
             return None
         if day is not None and day < _EARLIEST_DAY:
             self.faults[name] = "That is too long ago; check the year."
@@ -77,9 +78,9 @@ class Form:
             text += "%"
         try:
             if text and name not in self.faults:
-                parse_setting(name, [text], "")
+                parse_setting(name, [text])
         except InputError as fault:
-            self.faults[name] = plain(str(fault).removeprefix(f" {name}: "))
+            self.faults[name] = plain(fault)
         return text
 
     def check(self) -> None:

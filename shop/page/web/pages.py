@@ -189,7 +189,7 @@ def changing(path: str, action: Screen, screen: Screen, prepare: Callable[[FormD
             with shop.store.changing() as db:
                 response = action(Visit(shop, request, db, shop.today(), form))
         except (FormError, StoreError) as error:
-            refusal = error if isinstance(error, FormError) else FormError({"": plain(str(error))}, 507)
+            refusal = error if isinstance(error, FormError) else FormError({"": plain(error)}, 507)
             with shop.store.reading() as db:
                 response = screen(Visit(shop, request, db, shop.today(), form, refusal.faults))
             if response.status_code != 200:

@@ -51,7 +51,7 @@ def _refusal(_: Request, error: Exception) -> Response:
         text = "That is not here, or no longer." if error.status_code in (404, 405) else error.detail
         return message_page("Nothing here", text, error.status_code)
     if isinstance(error, StoreError):
-        return message_page("The shop cannot be opened", plain(str(error)), 507)
+        return message_page("The shop cannot be opened", plain(error), 507)
     if isinstance(error, OSError):
         return message_page(
             "Nothing was changed", f"The disk may be full ({error.strerror}). Mend that, and try again.", 507

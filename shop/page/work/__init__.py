@@ -6,5 +6,5 @@
 - `morning`: the plan, and today's order.
 - `studies`: the weeks ahead, the replay, a supplier's other terms, and the review of the plan.
 - `outcomes`: what the jobs give, and how each is put into the store. Only the server writes to that.
-- `wording`: the commands' messages, without their options.
+- `wording`: messages as sentences, without their remedies.
 """

@@ -108,8 +108,8 @@ def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: 
     reading.summary = (
         f"{count(len(articles), 'item')}, {f'{len(counted):,} with' if has_counts else 'without'} a count of the stock."
     )
-    reading.notes = [notice.text for notice in items.notices if notice.warning] + faults[:_MOST_FAULTS_SHOWN]
-    reading.remarks = [notice.text for notice in items.notices if not notice.warning]
+    reading.notes = [notice for notice in items.notices if notice.warning] + faults[:_MOST_FAULTS_SHOWN]
+    reading.remarks = [notice for notice in items.notices if not notice.warning]
     if "price" not in places:
         reading.notes.append("no column is read as what you sell for. If there is one, choose it below")
     if faults:
@@ -152,10 +152,10 @@ def _sales(path: Path, table: Table, answers: Answers, items: Catalogue, reading
         raise InputError(
             f"its sales are from {date_of(file.days.start)} on, which is after today; check how it writes dates"
         )
-    reading.summary = plain(what_was_used(file, lines.units).text.removeprefix(f"{file.name}: "))
+    reading.summary = plain(what_was_used(file, lines.units))
     if answers.columns.get("quantity") == EACH_LINE_A_UNIT:
         reading.summary += " Each line counts as one unit."
-    reading.notes = [notice.text for notice in items.notices if notice.warning]
+    reading.notes = [notice for notice in items.notices if notice.warning]
     owners, item = np.unique(lines.owner, return_inverse=True)
     starts, ends = (file.periods.starts, file.periods.ends) if file.periods else (np.zeros(0, int), np.zeros(0, int))
     span = np.array([file.days.start, file.days.stop])
@@ -173,5 +173,5 @@ def _stock(path: Path, answers: Answers, items: Catalogue, reading: Reading) -> 
         raise InputError("it names none of your items")
     keys = keys_of(items)
     reading.summary = f"Counts of {count(len(stocks), 'item')}."
-    reading.notes = [notice.text for notice in items.notices if notice.warning]
+    reading.notes = [notice for notice in items.notices if notice.warning]
     return Contents(counts=tuple((keys[row], *batch) for row, stock in stocks.items() for batch in stock.batches))

@@ -2,8 +2,6 @@
 
 import functools
 import math
-import re
-from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -14,17 +12,19 @@ from msgspec.structs import replace
 from ....data.calendar import weekday_words
 from ....data.catalogue import Catalogue
 from ....data.text.figures import amount, figure, money
+from ....data.text.messages import count, file_name, first_few
 from ....runners.planning.plan import plan_catalogue
 from ...books.ledger import Ledger
 from ...books.snapshot import Snapshot
 from ...books.store.entries import item_key
 from ...cash_plan.order import decide_within_cash
 from ...labels import with_labels
+from ...ordering.attention import Matter
 from ...ordering.effects import LineFacts
 from ...ordering.line import Line
 from ...ordering.order import Today
 from ...ordering.report.slips import supplier_title
-from ...ordering.tables import Order
+from ...ordering.tables import Order, attention_warnings
 from ...reading import Job
 from ...saved_plan.decisions import OnCalendar, SavedPlan
 from ...saved_plan.keeping import Keeping, Kept
@@ -34,7 +34,7 @@ from .wording import all_plain, plain
 
 SUPPLIER_COLUMNS = ("delivery_days", "order_days", "lead_time_days", "delivery_cost", "min_delivery_value", "terms")
 _PAST_DAYS = 56
-_SAID_OTHERWISE = ("kept plan", "without --credit-line", "the sales records end", "orders are overdue", "expired stock")
+_SAID_OTHERWISE = ("kept plan", "no credit line", "stale records", Matter.OVERDUE, Matter.EXPIRED)
 """The page tells of these in its own way."""
 
 
@@ -62,7 +62,7 @@ def make_morning(task: Task) -> MorningMade:
         attention=[
             Remark(_key(row), row["label"], row["matter"], plain(row["message"])) for row in _records(order.attention)
         ],
-        warnings=_warnings(snapshot, order, task.folder),
+        warnings=_warnings(snapshot, job, order),
         sales_end=sales.end or None,
         missing_days=sales.missing_days(task.today - 14),
         balance=snapshot.balance(),
@@ -114,7 +114,7 @@ def _items(snapshot: Snapshot, today: Today, order: Order) -> dict[str, ItemToda
             supplier=supplier_title(row),
             supplier_item=row.get("supplier_item"),
             is_planned=row["order_now"] is not None,
-            reason=plain(row["reason"]) + (_why_so_many(line) if line else ""),
+            reason=plain(row["reason"]) + _why_so_many(line) if line else plain(today.morning.idle[number].reason),
             quantity=row["order_now"] or 0.0,
             on_hand=row["on_hand"],
             on_order=row["on_order"] or 0.0,
@@ -139,14 +139,21 @@ def _why_so_many(line: Line) -> str:
     return f" That is about {days:.0f} days' sales, which balances the cost of an order ({cost}) with that of keeping."
 
 
-def _warnings(snapshot: Snapshot, order: Order, folder: Path) -> list[str]:
+def _warnings(snapshot: Snapshot, job: Job, order: Order) -> list[str]:
     """Return what neither the page nor the reading of the items has said already."""
-    texts = [text for text in order.warnings if not any(words in text for words in _SAID_OTHERWISE)]
-    reading = snapshot.items_file.reading
-    if "demand" in reading.lacking:
-        texts = [text.replace("can only use the table's own demand", "cannot be ordered yet") for text in texts]
-    said = {note.replace(snapshot.items_file.name, "") for note in reading.notes}
-    return [text for text in all_plain(texts, folder) if re.sub(r"\bitems\.\w+", "", text) not in said]
+    file = snapshot.items_file
+    texts: list[str] = []
+    for notice in job.items.notices:
+        if notice.code == "no records" and "demand" in file.reading.lacking:
+            names = notice.facts["names"]
+            without = f"{count(len(names), 'item')} without sales records before {order.date}"
+            texts.append(f"{without} cannot be ordered yet: {first_few(names)}")
+        elif notice.warning and notice.code not in _SAID_OTHERWISE:
+            texts.append(notice)
+    texts += attention_warnings([row for row in _records(order.attention) if row["matter"] not in _SAID_OTHERWISE])
+    # The store has the reading's notes as sentences, in which the file has its own name and not that of its copy.
+    copy_name = file_name(str(job.settings.routine.items))
+    return [text for text in all_plain(texts) if text.replace(copy_name, file.name) not in file.reading.notes]
 
 
 def _plan_words(line: Line) -> str:

@@ -53,7 +53,7 @@ def read_file(task: Task, number: int) -> FileRead:
     except InputError as fault:
         state = "asking" if file.reading.columns else "refused"
         return FileRead(
-            file._replace(state=state, reading=replace(file.reading, fault=plain(str(fault), task.folder))),
+            file._replace(state=state, reading=replace(file.reading, fault=plain(fault))),
             Contents(),
             file.answers,
         )
@@ -75,9 +75,9 @@ def read_file(task: Task, number: int) -> FileRead:
     except UnknownStatusError as error:
         reading.statuses = error.line_counts
     except InputError as fault:
-        reading.fault = plain(str(fault), task.folder)
-    reading.notes = all_plain(reading.notes, task.folder)
-    reading.remarks = all_plain(reading.remarks, task.folder)
+        reading.fault = plain(fault)
+    reading.notes = all_plain(reading.notes)
+    reading.remarks = all_plain(reading.remarks)
 
     is_usable = answers.confirmed and not reading.fault and not reading.statuses
     if contents.items and items and not file.answers.kind:

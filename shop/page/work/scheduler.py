@@ -105,7 +105,7 @@ class Scheduler:
         waiting = imports.in_states(db, "unread", "asking")[::-1]
         has_items = imports.newest(db, "items") is not None
         for file in waiting:
-            if file.state == "unread" or (has_items and file.reading.fault == imports.ITEMS_FIRST):
+            if file.state == "unread" or (has_items and file.reading.waits_for_items):
                 yield Job(f"Reading {file.name}", Call("reading.read_file", (file.id,)), (file.id, file.answers))
         if not is_ready(db):
             return
@@ -156,7 +156,7 @@ class Scheduler:
         except Exception as error:
             if not isinstance(error, TermlotError):
                 traceback.print_exc()
-            lane.failures[job.words] = (job, STOPPED if lane.is_cancelled else plain(str(error)))
+            lane.failures[job.words] = (job, STOPPED if lane.is_cancelled else plain(error))
         self.wake()
         self.finished += 1
         lane.job = None

@@ -11,12 +11,14 @@ import pandas as pd
 
 from ....data.calendar import date_of
 from ....data.text.figures import money
+from ....data.text.messages import joined
 from ....errors import InputError
 from ....files.reports.charts.canvas import render
 from ....files.reports.fields import pay_column
 from ....files.reports.formats.page import as_html
 from ....files.reports.views import Field, View, view, words
 from ....files.settings import Routine
+from ....runners.planning.plan import Plan
 from ...backtest.replay import replay_catalogue
 from ...backtest.report import replay_result
 from ...books.export import write_tables
@@ -47,7 +49,7 @@ def make_ahead(task: Task) -> Made:
     report = Report(
         sentences=ahead.sentences,
         tables=_shown(ahead_content.views_of(ahead)),
-        warnings=all_plain([text for text in ahead.warnings if "weeks ahead" in text], task.folder),
+        warnings=all_plain(notice for notice in job.items.notices if notice.warning and notice.code == "weeks ahead"),
         picture=render(lambda: ahead_content.chart_of(ahead), "svg").decode(),
         page=as_html(ahead_content.ahead_result(ahead)),
     )
@@ -129,12 +131,13 @@ def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str) -> dict[str, A
     own = items.take(np.flatnonzero(items.values["supplier"] == supplier))
     plan, kept = plan_of(task, replace(job, items=own), None)
     table = plan.table
-    planned = table[table["annual_cost"].notna()]
+    is_planned = table["annual_cost"].notna().to_numpy()
+    planned = table[is_planned]
     deliveries = plan.deliveries
     return {
         "plan": kept,
         "planned": len(planned),
-        "messages": all_plain(table.loc[table["annual_cost"].isna(), "message"].dropna()[:3], task.folder),
+        "messages": all_plain(_why_unplanned(plan, row) for row in np.flatnonzero(~is_planned)[:3]),
         "loss": float((-planned["annual_profit"]).fillna(planned["annual_cost"]).sum()),
         "cost": float(planned["annual_cost"].sum()),
         "profit": float(planned["annual_profit"].sum(min_count=1)),
@@ -143,8 +146,16 @@ def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str) -> dict[str, A
             f"{row.weekdays or 'Any day'}, {row.deliveries_per_year:.0f} times a year"
             for row in deliveries.itertuples()
         ),
-        "pay": "; ".join(dict.fromkeys(filter(None, pay_column(planned)))),
+        "pay": "; ".join(dict.fromkeys(filter(None, pay_column(table, plan._source.policies.way)))),
     }
+
+
+def _why_unplanned(plan: Plan, row: int) -> str:
+    """Return a row's message from its parts, since the table has only the terminal's words."""
+    items = plan._source.items
+    if row in items.faults:
+        return items.complaint(row)
+    return joined("; ", [plan._source.policies.message[row], *items.notes.get(row, ())])
 
 
 def make_review(task: Task) -> Reviewed:

@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....data.text.messages import SCRATCH_FOLDER, file_name
 from ....errors import TermlotError
 from ...books.store.database import Store
 from .outcomes import Outcome
@@ -122,10 +123,13 @@ def _serve(folder: Path, pipe: Connection) -> None:
 def _answer(call: Call, task: Task) -> Outcome | str:
     """Return a job's outcome, or why it has none."""
     module, name = call.function.split(".")
+    SCRATCH_FOLDER.set(task.folder)
     try:
         return getattr(importlib.import_module(f".{module}", __package__), name)(task, *call.arguments)
     except (TermlotError, OSError) as error:
-        return plain(str(error), task.folder)
+        if isinstance(error, OSError) and isinstance(error.filename, str):
+            error.filename = file_name(error.filename)
+        return plain(error)
     except Exception as error:
         traceback.print_exc()
         return f"This is a fault in termlot itself ({type(error).__name__}: {error}). Nothing of yours is lost."

@@ -42,7 +42,7 @@ def plan_rows(plan: Plan, most: int | None = None) -> pd.DataFrame:
     """Return the plan's first rows, with what else people are shown: the way to pay, demand and description."""
     items = plan._source.items
     rows = plan.table.iloc[:most]
-    rows = rows.assign(pay=pay_column(rows))
+    rows = rows.assign(pay=pay_column(rows, plan._source.policies.way[:most]))
     rows["pay"] = rows["pay"].fillna(why_nothing_is_paid(rows))
     rows[DEMAND.name] = items.number("demand")[:most]
     if "description" in items.values:
