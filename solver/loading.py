@@ -1,8 +1,10 @@
 """Load the compiled libraries when they are needed: Ipopt, or a word on how to get it, and Numba."""
 
 import contextlib
+import hashlib
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from ..errors import SolverError
@@ -44,11 +46,24 @@ def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> 
 
     for helper in helpers:
         numba.extending.register_jitable(error_model="numpy")(helper)
+    # Numba checks its cache against the function's own file only, and pip leaves the cache in place. The cache's files
+    # have this name, so code that was compiled with other helpers is never found.
+    function.__qualname__ = f"{function.__name__}_{_fingerprint(function, *helpers)}"
     uncached = numba.njit(error_model="numpy")(function)
     try:
         return _Cached(numba.njit(cache=True, error_model="numpy")(function), uncached)
     except RuntimeError:  # there is no folder in which to keep the compiled code
         return uncached
+
+
+def _fingerprint(*functions: Callable[..., Any]) -> str:
+    """Return a digest of the files of some functions, and of the numbers that they import."""
+    digest = hashlib.sha256()
+    for function in functions:
+        source = Path(function.__code__.co_filename)
+        numbers = [each for each in function.__globals__.values() if isinstance(each, int | float)]
+        digest.update((source.read_bytes() if source.is_file() else b"") + repr(numbers).encode())
+    return digest.hexdigest()[:16]
 
 
 class _Cached:
