@@ -1,5 +1,7 @@
 """An item's periods, and what becomes of each of its lots in them. Decay is a known share by age, so all are numbers.
 
+This is `data/shelf.py` as coefficients, and a test ties the two.
+
 A *period* is a run of days within which nothing arrives or expires. A lot that outlasts its `tracked_days` joins the
 item's old stock, which is a lot for one period at a time. That takes it to keep as well as it does at any later age.
 """
@@ -10,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.shelf import last_day_of
 from .problem import Goods
 
 
@@ -56,7 +59,7 @@ class Ageing:
         breaks = {0, day_count, *(offer.day for offer in goods.offers)}
         breaks |= {day for lot in goods.stock for day in (lot.arrival, lot.last_day + 1)}
         if self._is_followed_to_the_end:
-            breaks |= {offer.day + goods.life for offer in goods.offers}
+            breaks |= {last_day_of(offer.day, goods.life) + 1 for offer in goods.offers}
         if goods.is_by_day:
             breaks |= set(range(day_count))
         self.starts = np.array(sorted(day for day in breaks if 0 <= day <= day_count))
@@ -68,7 +71,7 @@ class Ageing:
 
     def of_delivery(self, day: int) -> Course:
         if self._is_followed_to_the_end:
-            return self.of_stock(day, day + self._goods.life - 1)
+            return self.of_stock(day, last_day_of(day, self._goods.life))
         end = self.starts[np.searchsorted(self.starts, min(day + self._goods.tracked_days, self._day_count))]
         return self._course(day, losses(self._goods.loss_at, 0, end - day), expires=False)
 

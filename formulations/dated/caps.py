@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pyomo.core as pyo
 
+from ...data.shelf import Shelf
 from ..layer.pyomo_types import Expr
 from .ageing import Ageing
 from .buying import Purchases
@@ -66,14 +67,6 @@ def _cap_space(m: Expr, cap: Cap, members: list[Goods], ageing: dict[str, Ageing
 
 def _stock_without_orders(goods: Goods) -> np.ndarray:
     """Return the stock of each morning if nothing more is ordered, and nothing decays."""
-    lots = sorted(goods.stock, key=lambda lot: lot.last_day)
-    units = [lot.units for lot in lots]
-    stock = np.zeros(len(goods.demand))
-    for day, wanted in enumerate(goods.demand.tolist()):
-        for place, lot in enumerate(lots):
-            if lot.arrival <= day <= lot.last_day:
-                stock[day] += units[place]
-                taken = min(wanted, units[place])
-                units[place] -= taken
-                wanted -= taken
-    return stock
+    shelf = Shelf(goods.stock)
+    days = [shelf.run_day(day, wanted) for day, wanted in enumerate(goods.demand.tolist())]
+    return np.array([day.left - day.unmet for day in days]) + goods.demand

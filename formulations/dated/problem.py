@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...arrays import Array
+from ...data.shelf import Lot
 
 
 class InvoiceKey(NamedTuple):
@@ -45,14 +46,6 @@ class Offer(NamedTuple):
     def band_of(self, packs: float) -> Band:
         """Return the band that an order falls in, or the nearest."""
         return next((band for band in reversed(self.bands) if band.fewest <= packs + 1e-6), self.bands[0])
-
-
-class Lot(NamedTuple):
-    """Units in stock or on order, which are on sale from their `arrival` until their `last_day`."""
-
-    arrival: int
-    last_day: int
-    units: float
 
 
 @dataclass(frozen=True)

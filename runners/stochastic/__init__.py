@@ -24,5 +24,4 @@ The simulation:
 - `item`: an item as the simulation needs it, and the rules by which it can be ordered.
 - `simulation`: the draws, and the accounts of a run.
 - `kernel`: the four steps of a day, compiled.
-- `ageing`: a stock run forward over the expected sales, for the kernel and for a morning.
 """

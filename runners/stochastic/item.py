@@ -13,12 +13,11 @@ from ...data.catalogue import Items
 from ...data.purchasing.offer import order_value, price_bands
 from ...data.purchasing.terms import Terms
 from ...data.sales import Sales
+from ...data.shelf import FOREVER
 from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
 
 USUAL_FILL_RATE = 0.95
 """The target of an item for which nothing else limits lost sales."""
-FOREVER = 1 << 40
-"""The shelf life, in days, of an item that has none."""
 _OLDEST_AGE = 3650
 """Decay is worked out up to this age in days. An older batch goes on at the last rate."""
 _SMALL_CHANGE = 1.25

@@ -1,7 +1,8 @@
-"""One item, day after day: order, receive, sell, decay. It is compiled, and no other code runs a day.
+"""One item, day after day: order, receive, sell, decay. It is compiled.
 
-The four steps stand in one loop, in `_run_days`. Numba makes that loop more than twice as slow if each step is a
-function of the module that is handed the arrays.
+This is the second form of `data/shelf.py`, which says how a batch ages. Its batches stand in a queue, so a day touches
+only those that change. The four steps stand in one loop, in `_run_days`: Numba makes that more than twice as slow if
+each step is a function that is handed the arrays.
 """
 
 import functools
@@ -11,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.shelf import last_day_of, missing_units, run_day, run_forward, spoiling_share
 from ...solver.loading import machine_code
-from .ageing import missing_units, run_forward
 
 LEDGER = ["ordered", "received", "demand", "sold", "lost", "spoiled", "stock", "backorders"]
 """The columns of a ledger, which has a row for each day."""
@@ -201,11 +202,8 @@ def _run_days(
         spoiled = 0.0
         for batch in range(oldest, coming):
             age = day - arrivals[batch]
-            if age + 1 >= rules.life:
-                share_spoiling = 1.0
-            elif len(loss_at):
-                share_spoiling = loss_at[min(age, len(loss_at) - 1)]
-            else:
+            share_spoiling = spoiling_share(day, arrivals[batch], last_day_of(arrivals[batch], rules.life), loss_at)
+            if not share_spoiling and not len(loss_at):
                 break  # nothing decays, and the other batches are younger still
             spoiling = amounts[batch] * share_spoiling
             amounts[batch] -= spoiling
@@ -227,7 +225,7 @@ def _run_days(
 
 def _position_by_age(sales: Array, lead: int, amounts: Array, arrivals: Array, rules: Rules, loss_at: Array) -> float:
     """Return the position that leads to the order which a morning finds by running the batches forward."""
-    last_days = arrivals + rules.life - 1
+    last_days = last_day_of(arrivals, rules.life)
     forward = run_forward(sales, lead, amounts.copy(), arrivals, last_days, loss_at)  # type: ignore[arg-type]
     return sales.sum() - missing_units(forward, 0.0, rules.waiting)
 
@@ -273,4 +271,5 @@ def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: in
 @functools.cache
 def compiled_days() -> Callable[..., tuple[Array, Array]]:
     """Return `_run_days` as machine code."""
-    return machine_code(_run_days, order_size, _interest_days, _position_by_age, run_forward, missing_units)
+    of_the_shelf = (last_day_of, spoiling_share, run_day, run_forward, missing_units)
+    return machine_code(_run_days, order_size, _interest_days, _position_by_age, *of_the_shelf)

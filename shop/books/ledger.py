@@ -1,13 +1,13 @@
 """An item's stock: its last count, plus deliveries, less sales and what expired.
 
-A count is of the morning, before the day's sales. What expires first is sold first.
+A count is of the morning, before the day's sales.
 """
 
 import itertools
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...data.shelf import FOREVER, Lot, Shelf, last_day_of
 from ...data.stock import Batch
 
 
@@ -19,14 +19,6 @@ class Movement(NamedTuple):
     is_count: bool
     units: float
     expires_on: int | None
-
-
-@dataclass(order=True)
-class _Lot:
-    last_day: float
-    units: float = field(compare=False)
-    found_on: int | None = field(default=None, compare=False)
-    """The day of the count that found it, if its age is only guessed."""
 
 
 @dataclass
@@ -42,45 +34,35 @@ class Ledger:
 def ledger_of(movements: list[Movement], sales: list[float], life: int | None, today: int) -> Ledger:
     """Run the days from the first of some sorted movements on. `sales` are of those days, until yesterday."""
     ledger = Ledger()
-    lots: list[_Lot] = []
+    shelf = Shelf()
     by_day = {day: list(own) for day, own in itertools.groupby(movements, lambda each: each.day)}
     for day, sold in enumerate([*sales, 0.0], movements[0].day):
         for _, together in itertools.groupby(by_day.get(day, ()), lambda each: each.step):
-            lots = _after(lots, list(together), life)
+            shelf = _after(shelf, list(together), life or FOREVER, today)
         if day < today:
-            _sell(lots, sold)
+            ledger.expired += sum(lot.units for lot in shelf.lots if lot.last_day < day and lot.units > 0)
+            shelf.lots = [lot for lot in shelf.lots if lot.units >= 0]  # a count below 0 holds for its morning only
+            ledger.expired += shelf.run_day(day, sold).spoiled
             ledger.sold += sold
-            ledger.expired += sum(lot.units for lot in lots if lot.last_day <= day and lot.units > 0)
-            lots = [lot for lot in lots if lot.last_day > day and lot.units > 0]
-            ledger.evenings.append(sum(lot.units for lot in lots))
-    for lot in lots:
-        is_dated = math.isfinite(lot.last_day) and lot.found_on != today
-        ledger.batches.append(Batch(round(lot.units, 9), int(lot.last_day) if is_dated else None))
+            ledger.evenings.append(shelf.units)
+    for lot in shelf.lots:
+        is_dated = lot.last_day < FOREVER and not lot.guessed
+        ledger.batches.append(Batch(round(lot.units, 9), lot.last_day if is_dated else None))
     ledger.batches = ledger.batches or [Batch(0.0)]
     return ledger
 
 
-def _after(lots: list[_Lot], movements: list[Movement], life: int | None) -> list[_Lot]:
+def _after(shelf: Shelf, movements: list[Movement], life: int, today: int) -> Shelf:
+    """Return the shelf after one delivery or one count."""
     day = movements[0].day
-    fresh = day + life - 1 if life else math.inf
-    dated = [_Lot(each.expires_on, each.units) for each in movements if each.expires_on is not None]
+    dated = [Lot(each.expires_on, day, each.units) for each in movements if each.expires_on is not None]
     undated = sum(each.units for each in movements if each.expires_on is None)
     if not movements[0].is_count:
-        return sorted([*lots, *dated, *[_Lot(fresh, undated)] * bool(undated)])
+        return Shelf([*shelf.lots, *dated, *[Lot.fresh(day, life, undated)] * bool(undated)])
 
     # A count without a date keeps the ages that are known, from the youngest on. The rest came by yesterday.
-    kept = []
-    for lot in reversed(lots):
-        units = min(lot.units, undated)
-        if units > 0:
-            kept.append(_Lot(lot.last_day, units, lot.found_on))
-            undated -= units
-    return sorted([*dated, *kept, *[_Lot(max(fresh - 1, day), undated, found_on=day)] * bool(undated)])
-
-
-def _sell(lots: list[_Lot], units: float) -> None:
-    """Take units from the first lots. A return goes to the first too."""
-    for lot in lots:
-        taken = min(units, max(lot.units, 0))
-        lot.units -= taken
-        units -= taken
+    known = Shelf(lot for lot in shelf.lots if lot.units > 0)
+    unknown = undated - min(known.units, max(undated, 0))
+    known.take(max(known.units - undated, 0))
+    found = Lot(max(last_day_of(day - 1, life), day), day, unknown, guessed=day == today)
+    return Shelf([*dated, *known.lots, *[found] * bool(unknown)])

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ...data.sales import History
-from ...formulations.dated.problem import Goods, Lot
+from ...formulations.dated.problem import Goods
 from ..ordering.article import SAFETY_POWER, Article
 from ..ordering.line import Line
 from ..saved_plan.decisions import OnCalendar
@@ -59,9 +59,7 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
     today = article.today
     usual_safety = _usual_safety(article)
     safety = usual_safety * (_level_of(demand) / article.decision.daily_sales) ** SAFETY_POWER
-    lots = [
-        Lot(lot.arrival - today, lot.last_day - today, lot.units) for lot in line.shelf.in_stock + line.shelf.coming
-    ]
+    lots = [lot.counted_from(today) for lot in line.shelf.in_stock + line.shelf.coming]
     lots = [lot for lot in lots if lot.units > 0 and lot.arrival < len(demand)]
     if line.shelf.owed:  # customers who wait are served from the next delivery
         first = min([article.calendar.arrival(today), *(lot.arrival for lot in line.shelf.coming)]) - today

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...formulations.dated.ageing import losses
+from ...data.shelf import Lot, Shelf
 from ...formulations.dated.problem import DatedOption, DatedProblem, Goods, InvoiceKey, Offer
 
 
@@ -33,42 +33,30 @@ class Shelved(NamedTuple):
 
 
 def run_goods(goods: Goods, packs: Array, demand: Array, planned_position: Array | None = None) -> Shelved:
-    """Sell what expires first, on some `demand` [day, run].
+    """Run the shelf on some `demand` [day, run].
 
     With a `planned_position` for each day, a later order makes up for what the stock is off by then, as a buyer would.
     """
     day_count, run_count = demand.shape
     sold, held, spoiled, position = np.zeros((4, day_count, run_count))
     days = Shelved(sold, held, spoiled, position, np.tile(packs[:, None], run_count).astype(float))
-    lots = [(lot.last_day, lot.arrival, np.full(run_count, lot.units)) for lot in goods.stock]
+    shelf = Shelf(goods.stock, goods.loss_at)
     to_order = collections.defaultdict(list)
     for place in np.flatnonzero(packs).tolist():
         to_order[goods.offers[place].order_day].append(place)
 
     for day in range(day_count):
-        days.position[day] = sum(units for _, _, units in lots)
+        days.position[day] = shelf.units
         for count, place in enumerate(to_order[day]):
             offer = goods.offers[place]
             if planned_position is not None and day and not count:
                 days.packs[place] = _adjusted(
                     offer, packs[place], (planned_position[day] - days.position[day]) / goods.pack
                 )
-            lots.append((offer.day + goods.life - 1, offer.day, goods.pack * days.packs[place]))
-        lots.sort(key=lambda lot: lot[:2])
-        wanted = demand[day].copy()
-        for last_day, arrival, units in lots:
-            if arrival > day:
-                continue
-            taken = np.minimum(wanted, units)
-            wanted -= taken
-            days.held[day] += units - taken / 2
-            units -= taken
-            spoiling = 1.0 if day >= last_day else losses(goods.loss_at, day - arrival, 1)[0]
-            if spoiling:
-                days.spoiled[day] += spoiling * units
-                units *= 1 - spoiling
-        days.sold[day] = demand[day] - wanted
-        lots = [lot for lot in lots if lot[2].any()]
+            shelf.receive(Lot.fresh(offer.day, goods.life, goods.pack * days.packs[place]))
+        unmet, left, days.spoiled[day] = shelf.run_day(day, demand[day])
+        days.sold[day] = demand[day] - unmet
+        days.held[day] = left + days.sold[day] / 2
     return days
 
 

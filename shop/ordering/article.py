@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ...data.shelf import Lot
 from ...data.suppliers import Supplier
 from ...runners.stochastic.item import DayItem
 from ..deliveries import DeliveryCalendar
@@ -46,6 +47,9 @@ class Article:
         """
         by_age = isinstance(self.ordering, OnCalendar) and self.ordering.by_age
         return self.item.rules.waiting if by_age else 1.0
+
+    def fresh_lot(self, arrival: int, units: float, guessed: bool = False) -> Lot:
+        return Lot.fresh(arrival, self.item.rules.life, units, guessed)
 
     def spread(self, start: int, end: int) -> float:
         """Return the standard deviation of the sales of some days, with what a late or early delivery adds."""

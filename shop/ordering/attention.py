@@ -10,7 +10,7 @@ from ...data.text.figures import about, amount
 from ...data.text.messages import count
 from ..saved_plan.decisions import OnCalendar
 from .line import Line
-from .stock import Shelf
+from .stock import ArticleShelf
 
 _EXPIRY_DAYS_AHEAD = 14
 _UNUSUAL = 2.5
@@ -93,13 +93,15 @@ def _runs_out_words(line: Line, day: int) -> str:
     return f"{words}; more comes on {day_words(min(later))}"
 
 
-def _expiring(shelf: Shelf) -> Iterator[Remark]:
+def _expiring(shelf: ArticleShelf) -> Iterator[Remark]:
     """Yield the first day within two weeks on which stock that is here now is expected to expire unsold."""
     article = shelf.article
     for lot in shelf.in_stock:
         if lot.last_day > article.today + _EXPIRY_DAYS_AHEAD:
             return
-        same_or_older = Shelf(article, [each for each in shelf.in_stock if each.last_day <= lot.last_day], [], 0.0)
+        same_or_older = ArticleShelf(
+            article, [each for each in shelf.in_stock if each.last_day <= lot.last_day], [], 0.0
+        )
         unsold = same_or_older.forward(article.today, lot.last_day + 1).left
         if unsold >= 1:
             guess = ", if it is as old as its deliveries suggest" if lot.guessed else ""

@@ -9,7 +9,7 @@ from ...data.parsing.terms import parse_terms
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.offer import order_value
 from ...data.purchasing.terms import ON_DELIVERY, Terms
-from ...runners.stochastic.ageing import NEVER, Forward, run_forward
+from ...data.shelf import NEVER, Forward, Lot, Shelf
 from .line import Line
 
 DAYS_AHEAD = 91
@@ -85,10 +85,8 @@ class LineFacts(Struct, frozen=True):
         return self.paying_for(quantity).purchase(self.value_of(quantity), self.today, self.delivery)
 
     def _forward(self, quantity: float, sales: list[float]) -> Forward:
-        lots = sorted([*self.lots, (self.delivery + self.life - 1, self.delivery, quantity)])
-        last_days, arrivals, units = zip(*lots, strict=True)
-        firsts, lasts = ([day - self.today for day in each] for each in (arrivals, last_days))
-        return run_forward(sales, 0, list(units), firsts, lasts, self.loss_at)
+        lots = [*(Lot(*lot) for lot in self.lots), Lot.fresh(self.delivery, self.life, quantity)]
+        return Shelf(lots, self.loss_at).forward(self.today, sales, self.today)
 
     def effect_of(self, quantity: float) -> Effect:
         """Run the stock with a quantity, and with no later order."""

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from ...data.calendar import DAYS_A_WEEK, day_words
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
+from ...data.shelf import FOREVER, NEVER, missing_units
 from ...data.text.figures import about, amount
-from ...runners.stochastic.ageing import NEVER, missing_units
-from ...runners.stochastic.item import FOREVER
 from ...runners.stochastic.kernel import TINY, order_size
 from ..saved_plan.decisions import AtReorderPoint, OnCalendar
 from .article import Article
-from .stock import Shelf
+from .stock import ArticleShelf
 from .worth import Cover, saving, waste_cost
 
 _LONGEST_CLOSURE_COVERED = 91
@@ -32,7 +31,7 @@ class Line:
     takes the place of the plan's.
     """
 
-    shelf: Shelf
+    shelf: ArticleShelf
     cover: Cover
     next_order: int
     quantity: float = 0.0
@@ -102,7 +101,7 @@ class Line:
         return None if day == NEVER else article.today + day
 
 
-def planned_line(shelf: Shelf) -> Line:
+def planned_line(shelf: ArticleShelf) -> Line:
     """Return what the plan orders today: on a calendar what is missing until the next delivery, or else a lot."""
     ordering = shelf.article.ordering
     if isinstance(ordering, OnCalendar):
@@ -110,7 +109,7 @@ def planned_line(shelf: Shelf) -> Line:
     return _lot_line(shelf, ordering)
 
 
-def _calendar_line(shelf: Shelf, ordering: OnCalendar) -> Line:
+def _calendar_line(shelf: ArticleShelf, ordering: OnCalendar) -> Line:
     article = shelf.article
     today = article.today
     schedule = ordering.on(article.calendar)
@@ -169,7 +168,7 @@ def quantity_for(cover: Cover, safety: float) -> float:
     return float(order_size(0.0, math.inf, 0.0, missing, article.item.rules))
 
 
-def _lot_line(shelf: Shelf, ordering: AtReorderPoint) -> Line:
+def _lot_line(shelf: ArticleShelf, ordering: AtReorderPoint) -> Line:
     """Order if the stock would be down to its safety before tomorrow's order could come."""
     article = shelf.article
     today = article.today

@@ -2,11 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from ...data.shelf import FOREVER, Forward, Lot, Shelf
 from ...data.stock import Batch, OpenOrder, Stock
-from ...runners.stochastic.ageing import Forward, run_forward
-from ...runners.stochastic.item import FOREVER
 from ..saved_plan.decisions import OnCalendar
 from .article import Article
 
@@ -14,17 +12,8 @@ _OLDEST_GUESS_DAYS = 120
 """Stock without a date is never taken to be older than this."""
 
 
-class Lot(NamedTuple):
-    """Units that are on sale from their `arrival` until their `last_day`. That is `guessed` if no date was given."""
-
-    last_day: int
-    arrival: int
-    units: float
-    guessed: bool = False
-
-
 @dataclass(frozen=True)
-class Shelf:
+class ArticleShelf:
     """The lots that are `in_stock` and free, and those `coming`. `owed` units go to customers who wait."""
 
     article: Article
@@ -42,29 +31,15 @@ class Shelf:
     def forward(self, first_covered: int, until: int, sales: list[float] | None = None, more: float = 0.0) -> Forward:
         """Run the lots until the eve of `until`, on the expected or on some other `sales`.
 
-        `more` units arrive on the day `first_covered`. What expires first is sold first.
+        `more` units arrive on the day `first_covered`.
         """
         article = self.article
-        today = article.today
-        lots = [*self.in_stock, *self.coming]
-        if more:
-            lots.append(fresh_lot(article, first_covered, more))
-        lots.sort()
-        return run_forward(
-            article.outlook.daily(until) if sales is None else sales,
-            first_covered - today,
-            [lot.units for lot in lots],
-            [lot.arrival - today for lot in lots],
-            [lot.last_day - today for lot in lots],
-            article.item.loss_at,  # type: ignore[arg-type]
-        )
+        added = [article.fresh_lot(first_covered, more)] if more else []
+        shelf = Shelf([*self.in_stock, *self.coming, *added], article.item.loss_at)
+        return shelf.forward(article.today, article.outlook.daily(until) if sales is None else sales, first_covered)
 
 
-def fresh_lot(article: Article, arrival: int, units: float, guessed: bool = False) -> Lot:
-    return Lot(arrival + article.item.rules.life - 1, arrival, units, guessed)
-
-
-def shelf_of(article: Article, stock: Stock) -> Shelf:
+def shelf_of(article: Article, stock: Stock) -> ArticleShelf:
     """Keep what may be sold and is not reserved, and give a date to all that has none."""
     today = article.today
     coming = [lot for order in stock.open_orders for lot in _coming_lots(article, order)]
@@ -74,22 +49,12 @@ def shelf_of(article: Article, stock: Stock) -> Shelf:
     if undated > 0:
         lots += _youngest_lots(article, undated, expects_delivery=any(lot.arrival == today for lot in coming))
 
-    lots, overdrawn = _take_oldest(sorted(lots), max(-undated, 0.0))
-    lots, unserved = _take_oldest(lots, stock.reserved)
+    free = Shelf(sorted(lots))
+    overdrawn = free.take(max(-undated, 0.0))
+    unserved = free.take(stock.reserved)
     # Stock below 0 is customers who wait, if the item has such, and else a wrong count.
     owed = unserved + (overdrawn if article.item.rules.waiting else 0.0)
-    return Shelf(article, lots, coming, owed)
-
-
-def _take_oldest(lots: list[Lot], units: float) -> tuple[list[Lot], float]:
-    """Take some units from the first lots. Return what remains, and how many were not there."""
-    remaining = []
-    for lot in lots:
-        taken = min(units, lot.units)
-        units -= taken
-        if taken < lot.units:
-            remaining.append(lot._replace(units=lot.units - taken) if taken else lot)
-    return remaining, units
+    return ArticleShelf(article, free.lots, coming, owed)
 
 
 def _dated_lot(article: Article, batch: Batch) -> Lot:
@@ -106,7 +71,7 @@ def _coming_lots(article: Article, order: OpenOrder) -> list[Lot]:
     if order.is_given_up(today):
         return []
     if order.due_on is not None:
-        return [fresh_lot(article, today + 1 if order.is_overdue(today) else order.due_on, order.units)]
+        return [article.fresh_lot(today + 1 if order.is_overdue(today) else order.due_on, order.units)]
 
     calendar = article.calendar
     latest = calendar.arrival(calendar.next_order_day(today - 1, step=-1))
@@ -115,7 +80,7 @@ def _coming_lots(article: Article, order: OpenOrder) -> list[Lot]:
         schedule = article.ordering.on(calendar)
         days = [day for day in schedule.deliveries_until(latest, today) if calendar.order_day(day) < today]
     days = days or [calendar.next_delivery_day((today + max(latest, today)) // 2)]
-    return [fresh_lot(article, day, order.units / len(days)) for day in days]
+    return [article.fresh_lot(day, order.units / len(days)) for day in days]
 
 
 def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> list[Lot]:
@@ -125,7 +90,7 @@ def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> li
     ordering = article.ordering
     spoils = item.rules.life < FOREVER or len(item.loss_at)
     if not spoils or not isinstance(ordering, OnCalendar):
-        return [fresh_lot(article, today, units, guessed=True)]
+        return [article.fresh_lot(today, units, guessed=True)]
 
     schedule = ordering.on(article.calendar)
     oldest = today - min(item.rules.life - 1, _OLDEST_GUESS_DAYS)
@@ -136,7 +101,7 @@ def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> li
         del days[0]
     if not days:  # it came off the rhythm
         last_possible = article.calendar.next_delivery_day(today - 1, step=-1)
-        return [fresh_lot(article, last_possible if last_possible >= oldest else today, units, guessed=True)]
+        return [article.fresh_lot(last_possible if last_possible >= oldest else today, units, guessed=True)]
 
     most = _most_of_a_delivery(article, ordering)
     shares = []
@@ -144,7 +109,7 @@ def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> li
         shares.append(min(units, most))
         units -= shares[-1]
     shares[0] += units  # more than all of them usually bring
-    return [fresh_lot(article, day, share, guessed=True) for day, share in zip(days, shares, strict=True) if share]
+    return [article.fresh_lot(day, share, guessed=True) for day, share in zip(days, shares, strict=True) if share]
 
 
 def _most_of_a_delivery(article: Article, ordering: OnCalendar) -> float:

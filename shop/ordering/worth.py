@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from ...data.calendar import DAYS_A_YEAR
-from ...runners.stochastic.ageing import Forward, missing_units
+from ...data.shelf import Forward, missing_units
 from ..saved_plan.decisions import OnCalendar
-from .stock import Shelf
+from .stock import ArticleShelf
 
 _NORMAL = NormalDist()
 _USUAL_SHORTAGE = 2
@@ -21,7 +21,7 @@ _LONGEST_LIFE_RUN = 400
 class Cover:
     """The days for which an order would stand in: from its `arrival` until the `next_arrival`, or until it expires."""
 
-    shelf: Shelf
+    shelf: ArticleShelf
     arrival: int
     next_arrival: int
 

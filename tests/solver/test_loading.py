@@ -17,9 +17,9 @@ SOURCES = {
 
 def compiled_afresh():
     """Import the modules as a new process would, and compile the function."""
-    module = importlib.import_module("compiled")
     for name in SOURCES:
-        del sys.modules[name]
+        sys.modules.pop(name, None)
+    module = importlib.import_module("compiled")
     return machine_code(module.function, module.helper)
 
 
