@@ -91,7 +91,7 @@ def from_records(records: Sequence[Mapping[str, Cell]], rows: Iterable[int]) -> 
 
 
 def parse_setting(name: str, cells: list[Cell], option: str = "") -> Parsed:
-    """Read the values that a form or an `option` gives for a column. Refuse the first that is unreadable or out of range."""
+    """Read a column's values from a form or an `option`. Refuse the first that is unreadable or out of range."""
     parsed = parse_typed(cells, COLUMNS[name])
     messages = list(parsed.faults.values())
     one_column = Catalogue(rows=np.zeros(len(cells)), values={name: parsed.values})
