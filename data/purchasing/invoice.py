@@ -1,19 +1,64 @@
-"""What is to be paid for some goods, and when."""
+"""An invoice: from a delivery's lines and its charge to dated amounts in whole cents. Start at `dues_of`.
+
+1. Each line's value is rounded to the cent; half a cent goes up.
+2. The lines that are paid in the same way are summed, and the cash discount comes off that sum.
+3. Each instalment is its share of the rest, and the last one takes what remains, so that they add up.
+4. The charge gets no discount, and is paid with the delivery's last payment.
+
+`order`, `ahead` and the web page all price a delivery here. The Pyomo models share `after_discount`, and do not round.
+"""
 
 import calendar
 import collections
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..calendar import date_of
 from ..text.figures import percent
 from .terms import MONTH_END_DAYS, MONTH_END_NOTE, PaymentOption, Terms
 
+HALF_A_CENT = 0.005
+"""Amounts that differ by less are the same money."""
+_ROUNDING_OF_A_CENT = 1e-6
+"""So that 1.005, which floating point holds as a little less, goes up too."""
 
-class Instalment(NamedTuple):
-    day: int
-    share: float
+Money = Any
+"""An amount; or an array of them, for many runs at once."""
+
+
+class DatedOption(NamedTuple):
+    """A way to pay on the calendar: pairs of a day and the share that is then due, and the `discount`."""
+
+    instalments: tuple[tuple[int, float], ...]
+    discount: float
+
+    @property
+    def first_day(self) -> int:
+        return self.instalments[0][0]
+
+    @property
+    def last_day(self) -> int:
+        return self.instalments[-1][0]
+
+    def counted_from(self, today: int) -> "DatedOption":
+        return DatedOption(tuple((day - today, share) for day, share in self.instalments), self.discount)
+
+
+class Purchase(NamedTuple):
+    """Goods of some `value` at list prices, with the days on which they are `ordered` and `delivered`."""
+
+    value: float
+    terms: Terms
+    way: PaymentOption
+    ordered: int
+    delivered: int
+
+    @property
+    def option(self) -> DatedOption:
+        return due_dates(self.terms, self.way, self.ordered, self.delivered)
 
 
 @dataclass(frozen=True)
@@ -30,7 +75,7 @@ class Due:
         return f"{words}, {percent(self.discount)} off" if self.discount else words
 
 
-def instalments(terms: Terms, way: PaymentOption, ordered: int, delivered: int) -> list[Instalment]:
+def due_dates(terms: Terms, way: PaymentOption, ordered: int, delivered: int) -> DatedOption:
     """Date a way to pay. Month-end terms count from the real end of the delivery's month."""
     date = date_of(delivered)
     to_month_end = calendar.monthrange(date.year, date.month)[1] - date.day
@@ -38,33 +83,59 @@ def instalments(terms: Terms, way: PaymentOption, ordered: int, delivered: int) 
     dated = []
     for days, share in way.instalments:
         days_after_delivery = days + shift if days > 0 else max(days, ordered - delivered)
-        dated.append(Instalment(delivered + int(days_after_delivery), share))
-    return dated
+        dated.append((delivered + int(days_after_delivery), share))
+    return DatedOption(tuple(dated), way.discount)
 
 
-class Purchase(NamedTuple):
-    """Goods of some `value` at list prices, with the days on which they are `ordered` and `delivered`."""
+def in_cents(amount: Money) -> Money:
+    """Round to the nearest cent, and half a cent away from 0."""
+    rounded = np.copysign(np.floor(100 * abs(amount) + 0.5 + _ROUNDING_OF_A_CENT), amount) / 100 + 0.0
+    return rounded if np.ndim(rounded) else float(rounded)
 
-    value: float
-    terms: Terms
-    way: PaymentOption
-    ordered: int
-    delivered: int
 
-    @property
-    def instalments(self) -> list[Instalment]:
-        return instalments(self.terms, self.way, self.ordered, self.delivered)
+def after_discount(value: Any, discount: Any) -> Any:
+    """Return what is paid for a value at list prices. Either may be a number, an array or a Pyomo expression."""
+    return value * (1 - discount)
+
+
+def invoice(lines: Iterable[tuple[DatedOption, Money]], charge: Money) -> dict[DatedOption, list[Money]]:
+    """Price one delivery. Return for each way in which some of its `lines` are paid the amount of each instalment."""
+    values: dict[DatedOption, Money] = {}
+    for option, value in lines:
+        values[option] = values.get(option, 0.0) + in_cents(value)
+    amounts = {}
+    for option, value in values.items():
+        net = in_cents(after_discount(value, option.discount))
+        earlier = [in_cents(share * net) for _, share in option.instalments[:-1]]
+        amounts[option] = [*earlier, in_cents(net - sum(earlier))]
+    if amounts:
+        paid_last = amounts[max(amounts, key=lambda option: (option.last_day, -option.discount, option))]
+        paid_last[-1] = in_cents(paid_last[-1] + charge)
+    return amounts
 
 
 def dues_of(purchases: Iterable[Purchase], charge: float) -> list[Due]:
-    """List the payments by date. Each delivery's `charge` is paid with its last instalment, and gets no discount."""
-    amounts: dict[tuple[int, float], float] = collections.defaultdict(float)
-    last_of_delivery = {}
+    """List an order's payments by date. Each of its deliveries bears the `charge`."""
+    by_delivery = collections.defaultdict(list)
     for purchase in purchases:
-        discount = purchase.way.discount
-        for day, share in purchase.instalments:
-            amounts[day, discount] += share * purchase.value * (1 - discount)
-            last_of_delivery[purchase.delivered] = (day, discount)
-    for key in last_of_delivery.values():
-        amounts[key] += charge
-    return [Due(day, round(total, 2), discount) for (day, discount), total in sorted(amounts.items())]
+        by_delivery[purchase.delivered].append((purchase.option, purchase.value))
+    totals: dict[tuple[int, float], float] = collections.defaultdict(float)
+    for lines in by_delivery.values():
+        for option, amounts in invoice(lines, charge).items():
+            for (day, _), amount in zip(option.instalments, amounts, strict=True):
+                totals[day, option.discount] += amount
+    return [Due(day, in_cents(total), discount) for (day, discount), total in sorted(totals.items())]
+
+
+def after_lapsing(due: Due, purchases: Iterable[Purchase]) -> list[Due]:
+    """Return what a discounted payment of some purchases becomes under each later way to pay."""
+    own = [each for each in purchases if each.way.discount == due.discount and each.option.last_day == due.day]
+    if not (due.discount and own):
+        return []
+
+    def paid_as(way: PaymentOption) -> float:
+        return sum(each.amount for each in dues_of([each._replace(way=way) for each in own], 0.0))
+
+    charge = due.amount - paid_as(own[0].way)
+    later = [own[0]._replace(way=way) for way in own[0].terms.ways if way.discount < due.discount]
+    return [Due(each.option.last_day, in_cents(paid_as(each.way) + charge), each.way.discount) for each in later]

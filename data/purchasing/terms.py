@@ -142,6 +142,11 @@ class Terms:
         """Say whether any way has money due with the order."""
         return any(way.first_day == ON_ORDER for way in self.ways)
 
+    @property
+    def has_credit(self) -> bool:
+        """Say whether any way is better than paying on delivery."""
+        return any(way.last_day > 0 or way.discount for way in self.ways)
+
     def only(self, way: int) -> "Terms":
         """Return terms with nothing but the way to pay at that position."""
         return Terms((self.ways[way],))

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..layer.pyomo_types import Expr
-from .linear import Terms, times, total
+from .linear import Terms, require, times, total
 from .problem import DatedProblem
 
 _WORST_MISS = 50.0
@@ -35,7 +35,7 @@ def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
     m.savings = pyo.Var(m.days, within=pyo.NonNegativeReals)
     m.overdraft = pyo.Var(m.days, within=pyo.NonNegativeReals)
     m.balance = pyo.Expression(m.days, rule=lambda m, day: m.savings[day] - m.overdraft[day])
-    m.banking = pyo.ConstraintList()
+    m.cash_balance = pyo.Constraint(m.days)
 
     all_sold: dict[int, float] = collections.defaultdict(float)
     gone = collections.defaultdict(list, {day: list(terms) for day, terms in due.items()})
@@ -46,7 +46,8 @@ def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
 
     before = account.cash * (1 + (account.earned if account.cash > 0 else account.charged))
     for day in m.days:
-        m.banking.add(m.balance[day] == before + total(times(-1, gone[day]), all_sold[day] - account.payments[day]))
+        flow = total(times(-1, gone[day]), all_sold[day] - account.payments[day])
+        require(m.cash_balance, day, m.balance[day] == before + flow)
         before = (1 + account.earned) * m.savings[day] - (1 + account.charged) * m.overdraft[day]
     if account.earned > account.charged:
         _keep_from_borrowing_to_save(m, problem, sum(all_sold.values()))
@@ -67,9 +68,11 @@ def _keep_from_borrowing_to_save(m: Expr, problem: DatedProblem, takings: float)
     )
     most = (abs(account.cash) + np.abs(account.payments).sum() + takings) * (1 + account.earned) ** problem.day_count
     m.in_credit = pyo.Var(m.days, within=pyo.Binary)
+    m.saves_if_in_credit = pyo.Constraint(m.days)
+    m.borrows_if_not = pyo.Constraint(m.days)
     for day in m.days:
-        m.banking.add(m.savings[day] <= most * m.in_credit[day])
-        m.banking.add(m.overdraft[day] <= (most + 2 * bought) * (1 - m.in_credit[day]))
+        require(m.saves_if_in_credit, day, m.savings[day] <= most * m.in_credit[day])
+        require(m.borrows_if_not, day, m.overdraft[day] <= (most + 2 * bought) * (1 - m.in_credit[day]))
 
 
 def _add_credit_line(m: Expr, problem: DatedProblem) -> tuple[Terms, Terms]:
@@ -83,12 +86,15 @@ def _add_credit_line(m: Expr, problem: DatedProblem) -> tuple[Terms, Terms]:
     m.reserve_used = pyo.Var(range(guarded[-1] // 7 + 1), within=pyo.NonNegativeReals)
     m.missed = pyo.Var(range(problem.reported_days), within=pyo.NonNegativeReals)
     m.most_missed = pyo.Var(within=pyo.NonNegativeReals)
+    m.within_credit_line = pyo.Constraint(m.days)
+    m.worst_miss = pyo.Constraint(m.days)
+    m.keeps_reserve = pyo.Constraint(m.days)
     for day in guarded:
         room = m.balance[day] + m.credit_line
         if day < problem.reported_days:
             room += m.missed[day]
-            m.banking.add(room >= 0)
-            m.banking.add(m.missed[day] <= m.most_missed)
-        m.banking.add(room + m.reserve_used[day // 7] >= m.reserve[day])
+            require(m.within_credit_line, day, room >= 0)
+            require(m.worst_miss, day, m.missed[day] <= m.most_missed)
+        require(m.keeps_reserve, day, room + m.reserve_used[day // 7] >= m.reserve[day])
     missed = [(_WORST_MISS, m.most_missed), *((_DAILY_MISS, each) for each in m.missed.values())]
     return missed, [(_RESERVE_PRICE, each) for each in m.reserve_used.values()]

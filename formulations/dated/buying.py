@@ -1,13 +1,15 @@
 """What is bought and how it is paid: packs, price bands, deliveries, and each invoice's payment cases."""
 
 import collections
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import pyomo.core as pyo
 
+from ...data.purchasing.invoice import after_discount
 from ..layer.pyomo_types import Expr
-from .linear import Terms, times, total
-from .problem import Band, DatedProblem, Goods, InvoiceKey, Offer
+from .linear import Terms, require, times, total
+from .problem import Band, DatedOffer, DatedProblem, Goods, InvoiceKey
 
 
 @dataclass
@@ -17,6 +19,15 @@ class Purchases:
     value: dict[tuple[str, int], Terms] = field(default_factory=dict)
     order_costs: Terms = field(default_factory=list)
     due: dict[int, Terms] = field(default_factory=lambda: collections.defaultdict(list))
+
+
+@dataclass
+class _Contents:
+    """An invoice's `value` at list prices, the number of its `lines`, and the `largest` that it can be."""
+
+    value: Terms = field(default_factory=list)
+    lines: Terms = field(default_factory=list)
+    largest: float = 0.0
 
 
 def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
@@ -36,76 +47,106 @@ def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
         initialize=list(dict.fromkeys((goods.supplier, offer.day) for goods, offer in lines)), dimen=2
     )
     m.delivered = pyo.Var(m.deliveries, within=pyo.Binary)
-    m.buying = pyo.ConstraintList()
+    m.comes_with_delivery = pyo.Constraint(m.lines)
+    m.one_band = pyo.Constraint(m.lines)
+    m.packs_of_bands = pyo.Constraint(m.lines)
+    m.fewest_packs = pyo.Constraint(pyo.Any, doc="By item, day and band")
+    m.most_packs = pyo.Constraint(pyo.Any, doc="By item, day and band")
+    m.min_delivery_value = pyo.Constraint(m.deliveries)
+    m.one_line_today = pyo.Constraint(pyo.Any, doc="By item: a morning's order has one line for it")
 
     purchases = Purchases()
-    invoiced: dict[InvoiceKey, Terms] = {key: [] for key in problem.invoices}
-    largest = dict.fromkeys(problem.invoices, 0.0)
+    contents = {key: _Contents() for key in problem.invoices}
     by_delivery: dict[tuple[str, int], Terms] = collections.defaultdict(list)
     for goods, offer in lines:
         line = (goods.name, offer.day)
         m.quantity[line] = goods.pack * m.packs[line]
-        m.buying.add(m.ordered[line] <= m.delivered[goods.supplier, offer.day])
+        require(m.comes_with_delivery, line, m.ordered[line] <= m.delivered[goods.supplier, offer.day])
         purchases.order_costs.append((goods.order_cost, m.ordered[line]))
         purchases.value[line] = []
-        for band, value in _add_bands(m, goods, offer):
+        for band, chosen, packs in _add_bands(m, goods, offer):
+            value = [(band.price * goods.pack, packs), (band.surcharge, chosen)]
             purchases.value[line] += value
-            invoiced[band.invoice] += value
-            largest[band.invoice] += goods.value_of(offer, band.most)
+            contents[band.invoice].value += value
+            contents[band.invoice].lines.append((1, chosen))
+            contents[band.invoice].largest += goods.value_of(offer, band.most)
         by_delivery[goods.supplier, offer.day] += purchases.value[line]
 
     for (supplier, day), value in by_delivery.items():
         least_value = problem.suppliers[supplier].least_value
         if least_value:
-            m.buying.add(total([*value, (-least_value, m.delivered[supplier, day])]) >= 0)
+            require(
+                m.min_delivery_value, (supplier, day), total([*value, (-least_value, m.delivered[supplier, day])]) >= 0
+            )
     for goods in problem.goods:
         today = [m.ordered[goods.name, offer.day] for offer in goods.offers if offer.order_day == 0]
-        if len(today) > 1:  # a morning's order has one line for an item
-            m.buying.add(sum(today) <= 1)
-    _add_invoices(m, problem, invoiced, largest, purchases)
+        if len(today) > 1:
+            require(m.one_line_today, goods.name, sum(today) <= 1)
+    _add_invoices(m, problem, contents, purchases.due)
     return purchases
 
 
-def _add_bands(m: Expr, goods: Goods, offer: Offer) -> list[tuple[Band, Terms]]:
-    """Keep a line within one of its bands, and return the value of each."""
+def _add_bands(m: Expr, goods: Goods, offer: DatedOffer) -> Iterator[tuple[Band, Expr, Expr]]:
+    """Keep a line within one of its bands. Yield each band with whether it is chosen, and with its packs."""
     line = (goods.name, offer.day)
     choices = [(m.ordered[line], m.packs[line])]
     if len(offer.bands) > 1:
         choices = [(m.in_band[*line, band], m.band_packs[*line, band]) for band in range(len(offer.bands))]
-        m.buying.add(sum(chosen for chosen, _ in choices) == m.ordered[line])
-        m.buying.add(sum(packs for _, packs in choices) == m.packs[line])
-    values = []
-    for band, (chosen, packs) in zip(offer.bands, choices, strict=True):
-        m.buying.add(packs >= band.fewest * chosen)
-        m.buying.add(packs <= band.most * chosen)
-        values.append((band, [(band.price * goods.pack, packs), (band.surcharge, chosen)]))
-    return values
+        require(m.one_band, line, sum(chosen for chosen, _ in choices) == m.ordered[line])
+        require(m.packs_of_bands, line, sum(packs for _, packs in choices) == m.packs[line])
+    for number, (band, (chosen, packs)) in enumerate(zip(offer.bands, choices, strict=True)):
+        require(m.fewest_packs, (*line, number), packs >= band.fewest * chosen)
+        require(m.most_packs, (*line, number), packs <= band.most * chosen)
+        yield band, chosen, packs
 
 
-def _add_invoices(
-    m: Expr,
-    problem: DatedProblem,
-    invoiced: dict[InvoiceKey, Terms],
-    largest: dict[InvoiceKey, float],
-    purchases: Purchases,
-) -> None:
-    """Put each invoice's value, and the delivery's charge, under the one way in which it is paid."""
+def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Contents], due: dict[int, Terms]) -> None:
+    """Put each invoice's value, and the delivery's charge, under the one way in which it is paid.
+
+    This is `data/purchasing/invoice.py` without its rounding, and a test ties the two.
+    """
     cases = [(*key, way) for key, ways in problem.invoices.items() for way in range(len(ways))]
-    m.payment_cases = pyo.Set(initialize=cases, dimen=4, doc="A supplier, a day, an invoice of it, and a way to pay")
+    m.invoices = pyo.Set(initialize=list(problem.invoices), dimen=3, doc="A supplier, a day, and an invoice of it")
+    m.payment_cases = pyo.Set(initialize=cases, dimen=4, doc="An invoice, and a way to pay it")
     m.pays = pyo.Var(m.payment_cases, within=pyo.Binary)
     m.invoiced = pyo.Var(m.payment_cases, within=pyo.NonNegativeReals)
     m.charged = pyo.Var(m.payment_cases, within=pyo.NonNegativeReals)
-    m.paying = pyo.ConstraintList()
+    m.one_way_to_pay = pyo.Constraint(m.invoices)
+    m.invoice_value = pyo.Constraint(m.invoices)
+    m.invoice_charge = pyo.Constraint(m.invoices)
+    m.value_if_paid_so = pyo.Constraint(m.payment_cases)
+    m.charge_if_paid_so = pyo.Constraint(m.payment_cases)
+    m.charged_once = pyo.Constraint(pyo.Any, doc="By supplier and day, for a delivery with several invoices")
+    of_delivery = collections.defaultdict(list)
     for key, ways in problem.invoices.items():
         own = [(*key, way) for way in range(len(ways))]
-        charge = problem.suppliers[key.supplier].charge if key.number == 0 else 0.0
-        m.paying.add(sum(m.pays[case] for case in own) == 1)
-        m.paying.add(total([*invoiced[key], *((-1, m.invoiced[case]) for case in own)]) == 0)
-        m.paying.add(sum(m.charged[case] for case in own) == charge * m.delivered[key.supplier, key.day])
+        charge = problem.suppliers[key.supplier].charge
+        charged = sum(m.charged[case] for case in own)
+        require(m.one_way_to_pay, key, sum(m.pays[case] for case in own) == 1)
+        require(m.invoice_value, key, total([*contents[key].value, *((-1, m.invoiced[case]) for case in own)]) == 0)
+        if charge and key._replace(number=1) in problem.invoices:
+            require(m.invoice_charge, key, charged <= total(times(charge, contents[key].lines)))
+            of_delivery[key.supplier, key.day].append(key)
+        else:
+            require(m.invoice_charge, key, charged == charge * m.delivered[key.supplier, key.day])
         for case, way in zip(own, ways, strict=True):
             if len(ways) > 1:
-                m.paying.add(m.invoiced[case] <= largest[key] * m.pays[case])
-                m.paying.add(m.charged[case] <= charge * m.pays[case])
+                require(m.value_if_paid_so, case, m.invoiced[case] <= contents[key].largest * m.pays[case])
+                require(m.charge_if_paid_so, case, m.charged[case] <= charge * m.pays[case])
             for day, share in way.instalments:
-                purchases.due[day] += times(share, [(1 - way.discount, m.invoiced[case])])
-            purchases.due[way.last_day].append((1, m.charged[case]))
+                due[day] += times(share, [(after_discount(1, way.discount), m.invoiced[case])])
+            due[way.last_day].append((1, m.charged[case]))
+    for keys in of_delivery.values():
+        _share_charge(m, problem, keys, due)
+
+
+def _share_charge(m: Expr, problem: DatedProblem, keys: list[InvoiceKey], due: dict[int, Terms]) -> None:
+    """Let any of a delivery's invoices that has a line bear its charge. Paying early never gains, so the last does.
+
+    What none bears is due at the earliest, so that a delivery without lines is dear, and not impossible.
+    """
+    supplier, day, _ = keys[0]
+    ways = {(*key, place): way for key in keys for place, way in enumerate(problem.invoices[key])}
+    rest = [(problem.suppliers[supplier].charge, m.delivered[supplier, day]), *((-1, m.charged[case]) for case in ways)]
+    require(m.charged_once, (supplier, day), total(rest) >= 0)
+    due[min(way.first_day for way in ways.values())] += rest

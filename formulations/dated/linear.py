@@ -1,6 +1,6 @@
-"""A quick way to write the many sums of a large linear model."""
+"""A quick way to write the many sums and rows of a large linear model."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from pyomo.core.expr.numeric_expr import LinearExpression
 
@@ -16,3 +16,9 @@ def total(terms: Iterable[tuple[float, Expr]], constant: float = 0.0) -> Expr:
 
 def times(factor: float, terms: Terms) -> Terms:
     return [(factor * coefficient, variable) for coefficient, variable in terms]
+
+
+def require(constraint: Expr, index: Hashable, relation: Expr) -> None:
+    """Set one index of a named constraint. The model's `row_order` keeps the rows as written, an item's together."""
+    constraint[index] = relation
+    constraint.model().row_order.append(constraint[index])

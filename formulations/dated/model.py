@@ -22,6 +22,7 @@ def build_dated_model(problem: DatedProblem) -> Expr:
     none keeps them, the best one misses them least.
     """
     m = pyo.ConcreteModel("the weeks ahead")
+    m.row_order = []
     purchases = add_buying(m, problem)
     sales = add_selling(m, problem)
     money = add_account(m, problem, purchases.due)

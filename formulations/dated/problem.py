@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...arrays import Array
+from ...data.purchasing.invoice import DatedOption
 from ...data.shelf import Lot
 
 
@@ -13,17 +14,6 @@ class InvoiceKey(NamedTuple):
     supplier: str
     day: int
     number: int
-
-
-class DatedOption(NamedTuple):
-    """A payment case of one invoice: pairs of a day and the share that is then due, and the `discount`."""
-
-    instalments: tuple[tuple[int, float], ...]
-    discount: float
-
-    @property
-    def last_day(self) -> int:
-        return self.instalments[-1][0]
 
 
 class Band(NamedTuple):
@@ -36,7 +26,7 @@ class Band(NamedTuple):
     invoice: InvoiceKey
 
 
-class Offer(NamedTuple):
+class DatedOffer(NamedTuple):
     """A delivery in which an item could come, on some `day`."""
 
     day: int
@@ -82,16 +72,16 @@ class Goods:
     tracked_days: int
     is_by_day: bool
     stock: list[Lot]
-    offers: list[Offer]
+    offers: list[DatedOffer]
 
-    def value_of(self, offer: Offer, packs: float) -> float:
+    def value_of(self, offer: DatedOffer, packs: float) -> float:
         """Return the value of an order at list prices."""
         band = offer.band_of(packs)
         return band.price * self.pack * packs + band.surcharge if packs else 0.0
 
 
 class Deliverer(NamedTuple):
-    """A supplier's rules for one delivery. Its `charge` is paid with that delivery's first invoice."""
+    """A supplier's rules for one delivery."""
 
     charge: float
     least_value: float

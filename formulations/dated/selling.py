@@ -10,7 +10,7 @@ import pyomo.core as pyo
 
 from ..layer.pyomo_types import Expr
 from .ageing import Ageing, Course
-from .linear import Terms, total
+from .linear import Terms, require, total
 from .problem import DatedProblem, Goods
 
 _MUST_BE_MET = 1000
@@ -61,7 +61,11 @@ def add_selling(m: Expr, problem: DatedProblem) -> Sales:
     m.periods = pyo.Set(initialize=periods, dimen=2)
     m.left = pyo.Var(m.periods, dense=False, doc="The stock after a period's last sales")
     m.safety_used = pyo.Var(m.periods, dense=False, within=pyo.NonNegativeReals)
-    m.selling = pyo.ConstraintList()
+    m.sold_if_ordered = pyo.Constraint(m.sold.index_set())
+    m.lot_shared_out = pyo.Constraint(m.unsold.index_set())
+    m.demand_met = pyo.Constraint(m.periods)
+    m.stock_balance = pyo.Constraint(m.periods)
+    m.safety_stock = pyo.Constraint(m.periods)
     capped = {name for cap in problem.caps if cap.measure == "space" for name in cap.weights}
     for goods in problem.goods:
         ageing = sales.ageing[goods.name]
@@ -105,18 +109,19 @@ def _add_lots(m: Expr, goods: Goods, ageing: Ageing, lots: list[_Lot], sales: Sa
                 meeting[period].append((1, sold))
                 sales.costs.append((goods.holding_cost * held - goods.salvage_value * (takes - 1), sold))
                 if lot.day is not None:
-                    m.selling.add(total([(1, sold), (-demand[period], m.ordered[name, lot.day])]) <= 0)
+                    beyond_order = total([(1, sold), (-demand[period], m.ordered[name, lot.day])])
+                    require(m.sold_if_ordered, (name, lot.name, period), beyond_order <= 0)
         if lot.day is not None:
             shares.append((-goods.pack, m.packs[name, lot.day]))
         elif not lot.units:
             shares += growing_old.get(course.first, [])
-        m.selling.add(total(shares) == lot.units)
+        require(m.lot_shared_out, (name, lot.name), total(shares) == lot.units)
 
     for day in np.flatnonzero(goods.demand).tolist():
         meeting[ageing.period_of[day]].append((1, m.lost[name, day]))
-    for terms, units in zip(meeting, demand, strict=True):
+    for period, (terms, units) in enumerate(zip(meeting, demand, strict=True)):
         if units:
-            m.selling.add(total(terms) == units)
+            require(m.demand_met, (name, period), total(terms) == units)
 
 
 def _add_lost_sales(m: Expr, goods: Goods, ageing: Ageing, sales: Sales, charge: float) -> None:
@@ -147,7 +152,8 @@ def _add_stock(m: Expr, goods: Goods, ageing: Ageing, lots: list[_Lot]) -> None:
         leaving[course.periods.stop].append((1.0 if course.expires else 1 - course.kept, m.unsold[name, lot.name]))
     for period in range(period_count):
         before = [(-1, m.left[name, period - 1])] if period else []
-        m.selling.add(total([(1, m.left[name, period]), *before, *leaving[period]]) == float(arriving[period]))
+        accounted = total([(1, m.left[name, period]), *before, *leaving[period]])
+        require(m.stock_balance, (name, period), accounted == float(arriving[period]))
 
 
 def _add_safety(m: Expr, goods: Goods, ageing: Ageing, sales: Sales) -> None:
@@ -156,7 +162,7 @@ def _add_safety(m: Expr, goods: Goods, ageing: Ageing, sales: Sales) -> None:
         safety = float(goods.safety[end - 1])
         if safety > 0 and ageing.demand[period]:
             used = m.safety_used[goods.name, period]
-            m.selling.add(total([(1, m.left[goods.name, period]), (1, used)]) >= safety)
+            require(m.safety_stock, (goods.name, period), total([(1, m.left[goods.name, period]), (1, used)]) >= safety)
             sales.steers.append((goods.safety_price * min(1.0, 2 * ageing.demand[period] / safety), used))
 
 

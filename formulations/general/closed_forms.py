@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR
+from ...data.purchasing.invoice import after_discount
 from .item_features import Features
 
 
@@ -67,7 +68,7 @@ def trade_credit(ways: Features, rate: Array, price: Array) -> OrderWithCost:
     payment = ways.payment
     due = payment.pay_day / DAYS_A_YEAR  # M
     storage = basics.storage(basics.unit_cost)  # h
-    paid = basics.unit_cost * (1 - payment.discount)
+    paid = after_discount(basics.unit_cost, payment.discount)
     charged = paid * payment.interest_charged  # i
     earned = payment.interest_earned * np.where(np.isnan(price), paid, price)  # e
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array, finite
 from ...data.calendar import DAYS_A_YEAR
+from ...data.purchasing.invoice import after_discount
 from ..layer.table import Named
 from .features.decay import Decay
 from .features.pricing import Curve
@@ -43,7 +44,7 @@ def single_valley(cases: Features) -> Array:
     list_price = cases.buying.break_price
     constant_demand = ~cases.demand.shaped & ~cases.demand.on_display
     only_times_decided = (cases.pricing.curve == Curve.FIXED) & ~cases.credit.decided
-    spoilage_never_pays = cases.decay.salvage_value <= list_price * (1 - cases.payment.discount)
+    spoilage_never_pays = cases.decay.salvage_value <= after_discount(list_price, cases.payment.discount)
     convex = constant_demand & only_times_decided & spoilage_never_pays
 
     stock_is_bounded = (cases.basics.order_cost > 0) & (cases.basics.storage(list_price) > 0)
@@ -112,7 +113,7 @@ def estimate(cases: Features, shortest_days: Array, longest_days: Array) -> Name
     """
     ample_credit = _AMPLE_CREDIT / cases.credit.demand_saturation
     credit_days = np.clip(ample_credit, cases.region.credit_from, cases.region.credit_to)
-    paid_price = cases.buying.break_price * (1 - cases.payment.discount)
+    paid_price = after_discount(cases.buying.break_price, cases.payment.discount)
     cost = _quadratic_cost(cases, paid_price, credit_days)
 
     # From here on, times are years.

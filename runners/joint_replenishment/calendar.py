@@ -170,7 +170,7 @@ def _summarise(supplier: Supplier, policies: list[DayPolicy]) -> Deliveries:
         cycle_days=DAYS_A_YEAR / per_year,
         weekdays=weekday_words(sorted(weekdays)),
         deliveries_per_year=per_year,
-        pay_day=most_bought.paying.pay_day(most_bought.item.cells.lead_time_days),
+        pay_day=most_bought.paying.pay_day(most_bought.item.offer.lead_time_days),
         discount=most_bought.paying.discount,
         mean_value=annual_value / per_year,
         cost_delivery=supplier.charge * per_year,

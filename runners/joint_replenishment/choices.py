@@ -88,7 +88,7 @@ class _Pricing:
         self.item_count = len(tables)
         self.unstocked_losses = np.array([table.unstocked_loss for table in tables])
         self.annual_values = np.array([table.annual_values for table in tables])
-        self.invoices = invoices(table.item.cells.terms for table in tables)
+        self.invoices = invoices(table.item.offer.terms for table in tables)
         self.invoice_losses = []  # for each invoice, by [item, rhythm, way to pay]
         for items in self.invoices:
             self.invoice_losses.append(np.array([tables[item].losses for item in items]))

@@ -91,7 +91,7 @@ class RhythmTable:
         self.held = held
         self.rhythms = rhythms
         self.charge = charge
-        way_count = len(item.cells.terms.ways)
+        way_count = len(item.offer.terms.ways)
         self.losses = np.full((len(rhythms), way_count), np.inf)
         self.annual_values = np.zeros(len(rhythms))
         self.starts: dict[int, list[Rough]] = {}

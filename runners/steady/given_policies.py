@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array, Record, objects, otherwise
 from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Items
+from ...data.purchasing.invoice import after_discount
 from ...data.purchasing.terms import Terms
 from ...formulations.general.cases import list_cases
 from ...formulations.general.features.shortage import Shortage
@@ -91,7 +92,7 @@ def broken_rules(items: Items, policies: Outputs) -> Array:
     packs = quantity / items.pack_size
     is_broken = {
         "min_order": quantity * slack < items.min_order,
-        "min_order_value": policies.order_value * slack < items.min_order_value * (1 - policies.discount),
+        "min_order_value": policies.order_value * slack < after_discount(items.min_order_value, policies.discount),
         "max_order": quantity > slack * items.max_order,
         "pack_size": np.abs(packs - np.round(packs)) > _RULE_TOLERANCE * packs,
         "shelf_life_days": policies.stock_days > slack * items.shelf_life_days,

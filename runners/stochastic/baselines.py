@@ -47,7 +47,7 @@ def _textbook_level(item: DayItem, sales: Sales, days: float) -> float:
 def _textbook_lot(item: DayItem, sales: Sales) -> float:
     """Return the allowed lot nearest the EOQ, or nearest a year's sales if holding stock costs nothing."""
     cells = item.cells
-    holding_cost = cells.holding_cost + (cells.holding_rate + cells.interest_charged) * cells.unit_cost
+    holding_cost = cells.holding_cost + (cells.holding_rate + cells.interest_charged) * item.offer.unit_cost
     if not holding_cost:
         return item.nearest_lot(DAYS_A_YEAR * sales.mean)
     eoq = math.sqrt(2 * cells.order_cost * DAYS_A_YEAR * sales.mean / holding_cost)
@@ -58,8 +58,8 @@ def with_current_terms(item: DayItem) -> DayItem:
     """Return the item with the one way to pay of its current practice: on `current_pay_day`, or else the last way."""
     cells = item.cells
     if cells.current_pay_day >= 0:
-        return item.with_terms(cells.terms.paying_on(cells.current_pay_day, cells.lead_time_days))
-    return item.with_terms(cells.terms.only(-1))
+        return item.with_terms(item.offer.terms.paying_on(cells.current_pay_day, item.offer.lead_time_days))
+    return item.with_terms(item.offer.terms.only(-1))
 
 
 def current_practice_rule(item: DayItem, rhythm: ReviewSchedule | None = None) -> OrderRule:

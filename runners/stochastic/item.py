@@ -10,11 +10,11 @@ import numpy as np
 from ...arrays import Array, otherwise
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.catalogue import Items
-from ...data.purchasing.offer import order_value, price_bands
+from ...data.purchasing.offer import Offer
 from ...data.purchasing.terms import Terms
 from ...data.sales import Sales
 from ...data.shelf import FOREVER
-from .kernel import BAND_FROM, LEVEL, POINT, TINY, Rules
+from .kernel import LEVEL, POINT, TINY, Rules
 
 USUAL_FILL_RATE = 0.95
 """The target of an item for which nothing else limits lost sales."""
@@ -97,11 +97,13 @@ OrderRule = Lots | Levels
 class DayItem:
     """An item that is ready to be simulated.
 
+    What the supplier asks is in the `offer`, which counts before the `cells`.
     The `price` and the customers' `credit` in days are as decided, and `sales` are at those. Without a price, the item
     sells at its cost. `lot` and `point` are where a search may start.
     """
 
     cells: ItemCells
+    offer: Offer
     sales: Sales
     price: float
     credit: float
@@ -117,7 +119,7 @@ class DayItem:
     @property
     def lead(self) -> int:
         """The lead time, rounded up to whole days."""
-        return math.ceil(self.cells.lead_time_days - TINY)
+        return self.offer.lead
 
     @property
     def service_target(self) -> float:
@@ -127,7 +129,7 @@ class DayItem:
     @property
     def loss_per_lost_sale(self) -> float:
         """What a lost sale costs, with the margin that it would have earned."""
-        return float(self.cells.lost_sale_cost + self.price - self.cells.unit_cost)
+        return float(self.cells.lost_sale_cost + self.price - self.offer.unit_cost)
 
     def spread(self, days: float) -> float:
         """Return the standard deviation of the demand of some days that begin with a lead time."""
@@ -137,50 +139,23 @@ class DayItem:
 
     @functools.cached_property
     def bands(self) -> Array:
-        """The price bands: rows of the least order, the price, and what the dearer first units add."""
-        cells = self.cells
-        incremental = cells.break_type == "incremental"
-        bands = price_bands(cells.unit_cost, cells.price_breaks or (), incremental, 0.0)
-        return np.array([(low, price, surcharge) for low, _, price, surcharge in bands])
-
-    def value_of(self, quantity: float) -> float:
-        """Return the value of one order at list prices."""
-        return order_value(self.bands.tolist(), quantity)
+        """The offer's `prices`, as the kernel reads them."""
+        return np.array(self.offer.prices)
 
     @functools.cached_property
     def rules(self) -> Rules:
         """What holds for every policy of the item, in whole packs and whole days."""
         cells = self.cells
-        pack = float(np.nan_to_num(cells.pack_size) or 1)
-        fewest_packs = max(1, math.ceil(self._least_quantity() / pack - TINY))
-        most = math.inf
-        if cells.max_order > 0:
-            most = math.floor(cells.max_order / pack + TINY) * pack
-        life = FOREVER
-        if cells.shelf_life_days > 0:
-            life = math.floor(cells.shelf_life_days + TINY)
-        offers_credit = any(way.last_day > 0 or way.discount for way in cells.terms.ways)
+        offer = self.offer
         has_backorder_cost = cells.backorder_cost >= 0  # an empty cell is NaN
         return Rules(
-            least=fewest_packs * pack,
-            most=most,
-            pack=pack,
-            credit_from=float(cells.credit_min_order * offers_credit),
+            least=offer.least,
+            most=offer.most,
+            pack=offer.pack,
+            credit_from=offer.credit_from,
             waiting=float(cells.backorder_share) if has_backorder_cost else 0.0,
-            life=life,
+            life=math.floor(cells.shelf_life_days + TINY) if cells.shelf_life_days > 0 else FOREVER,
         )
-
-    def _least_quantity(self) -> float:
-        """Return the least order that `min_order` and `min_order_value` allow, before it is rounded to packs."""
-        cells = self.cells
-        least = float(cells.min_order)
-        if cells.min_order_value > 0:
-            band_ends = [*self.bands[1:, BAND_FROM], math.inf]
-            for (low, price, surcharge), end in zip(self.bands, band_ends, strict=True):
-                enough = max(low, (cells.min_order_value - surcharge) / max(price, 1e-15))
-                if enough < end:
-                    least = max(least, enough)
-        return least
 
     def nearest_lot(self, quantity: float) -> float:
         """Round a quantity to whole packs, within the least and the largest order."""
@@ -214,4 +189,4 @@ class DayItem:
 
     def with_terms(self, terms: Terms) -> "DayItem":
         """Return the same item under other terms of payment."""
-        return replace(self, cells=replace(self.cells, terms=terms))
+        return replace(self, offer=replace(self.offer, terms=terms))

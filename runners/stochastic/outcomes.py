@@ -31,7 +31,7 @@ class DayPolicy:
         """The way in which the item is really paid: on delivery, if its lot is too small for credit."""
         if isinstance(self.rule, Lots) and self.figures.order_quantity < self.item.rules.credit_from:
             return ON_DELIVERY
-        return self.item.cells.terms.ways[self.way]
+        return self.item.offer.terms.ways[self.way]
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def contradiction(item: DayItem) -> NoPolicy | None:
     """Find what rules out every policy, before any is run."""
     if item.rules.least > item.rules.most:
         order = f"the smallest order in whole units or packs ({item.rules.least:.10g})"
-        return NoPolicy("infeasible", f"{order} is above max_order ({item.cells.max_order:.10g})")
+        return NoPolicy("infeasible", f"{order} is above max_order ({item.offer.max_order:.10g})")
     if item.sales.sd > 0 and max(item.fill_target, item.service_target) >= 1:
         name = "min_fill_rate" if item.fill_target >= 1 else "service_level"
         return NoPolicy("infeasible", f"no stock reaches a {name} of 100% when sales vary; try 99.9%")

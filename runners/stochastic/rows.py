@@ -58,7 +58,7 @@ def _enter_payment(row: Policies, policy: DayPolicy) -> None:
     """Fill in how the supplier is paid."""
     way = policy.paying
     row.way[0] = way
-    row.pay_day[0] = way.pay_day(policy.item.cells.lead_time_days)
+    row.pay_day[0] = way.pay_day(policy.item.offer.lead_time_days)
     row.discount[0] = way.discount
     row.case[0] = f"pay {way.words()}; planned by the day"
 

@@ -5,12 +5,13 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR
+from ...data.purchasing.invoice import after_discount
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from .item import DayItem, Levels, Lots, OrderRule
 from .kernel import LEDGER, Foresight, Tally, compiled_days
@@ -89,13 +90,13 @@ class _Payments:
     """
 
     def __init__(self, item: DayItem) -> None:
-        ways = [*item.cells.terms.ways, ON_DELIVERY]
+        ways = [*item.offer.terms.ways, ON_DELIVERY]
         way_of_deadline, days, charged, earned = np.array(_list_deadlines(item, ways)).T
         belongs_to_way = way_of_deadline == np.arange(len(ways))[:, None]
         self.deadlines = days - item.credit
         self.charged = belongs_to_way * charged
         self.earned = belongs_to_way * earned
-        self.paid_share = np.array([1 - way.discount for way in ways])
+        self.paid_share = np.array([after_discount(1, way.discount) for way in ways])
 
 
 def _list_deadlines(item: DayItem, ways: list[PaymentOption]) -> list[_Deadline]:
@@ -104,7 +105,7 @@ def _list_deadlines(item: DayItem, ways: list[PaymentOption]) -> list[_Deadline]
     late_surcharge = cells.late_interest - cells.interest_charged if cells.late_interest >= 0 else 0
     deadlines = []
     for place, way in enumerate(ways):
-        for day, share in way.dated(cells.lead_time_days):
+        for day, share in way.dated(item.offer.lead_time_days):
             deadlines.append(_Deadline(place, day, share * cells.interest_charged, share * cells.interest_earned))
             if late_surcharge:
                 late_day = max(day, cells.late_after_days)
@@ -212,19 +213,19 @@ class Run:
         self.tally = tally
         self.yearly = DAYS_A_YEAR / tally.days
 
-        list_price = tally.value / tally.bought if tally.bought else cells.unit_cost
+        list_price = tally.value / tally.bought if tally.bought else item.offer.unit_cost
         charged, earned, self.paid = self._price_ways(simulation.payments, list_price, interest_days)
-        self.costs = {
+        self.costs: dict[str, Any] = {
             "cost_ordering": cells.order_cost * tally.orders,
             "cost_holding": (cells.holding_cost + cells.holding_rate * list_price) * tally.held / DAYS_A_YEAR,
-            "cost_spoilage": (cells.unit_cost - cells.salvage_value) * tally.spoiled,
+            "cost_spoilage": (item.offer.unit_cost - cells.salvage_value) * tally.spoiled,
             "cost_backorders": cells.backorder_cost * tally.waited / DAYS_A_YEAR if tally.waited else 0.0,
             "cost_lost_sales": cells.lost_sale_cost * tally.lost,
             "cost_interest_charged": charged / DAYS_A_YEAR,
             "cost_interest_earned": earned / DAYS_A_YEAR,
-            "cost_discount": (self.paid - cells.unit_cost) * tally.bought,
+            "cost_discount": (self.paid - item.offer.unit_cost) * tally.bought,
         }
-        lost_margin = (item.price - cells.unit_cost) * tally.lost
+        lost_margin = (item.price - item.offer.unit_cost) * tally.lost
         self.losses: Array = self.yearly * (sum(self.costs.values()) + lost_margin)
         negative_costs = self.costs["cost_discount"] + self.costs["cost_interest_earned"]
         self.size = float(self.losses[-1] - self.yearly * negative_costs[-1])
@@ -275,7 +276,7 @@ class Run:
             cost_of_way = cost[way] if isinstance(cost, np.ndarray) else cost
             costs[name] = yearly * float(cost_of_way)
         annual_cost = sum(costs.values())
-        annual_margin = (self.item.price - cells.unit_cost) * yearly * (tally.demand - tally.lost)
+        annual_margin = (self.item.price - self.item.offer.unit_cost) * yearly * (tally.demand - tally.lost)
         volume = float(np.nan_to_num(cells.volume))
 
         # Without any order, a mean per order is NaN. But what counts in a limit is 0.

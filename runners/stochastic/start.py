@@ -11,6 +11,7 @@ import numpy as np
 
 from ...arrays import Array, otherwise, places
 from ...data.catalogue import Items
+from ...data.purchasing.offer import Offer
 from ...data.sales import Sales
 from ...formulations.general.features.pricing import Curve
 from ...formulations.general.item_features import Features
@@ -134,6 +135,7 @@ def _at_given_price(cells: Row, sales: Sales, fill_target: float) -> DayItem:
     """Return the item as its cells give it, with a guess that needs no solved case."""
     return DayItem(
         cells=cells,
+        offer=Offer.of(cells),
         sales=sales,
         price=float(otherwise(cells.price, cells.unit_cost)),
         credit=cells.customer_credit_days,

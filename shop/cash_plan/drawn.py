@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, weekday_of
+from ...data.purchasing.invoice import HALF_A_CENT
 from ..forecasting.errors import POWER, RANGE
 from ..ordering.article import Article
 from .problem import Setting
@@ -50,7 +51,7 @@ class Draws:
                 shelves[goods.name] = run_goods(goods, expected.schedule.packs[goods.name], demand, position)
             run = Run(problem, expected.schedule, shelves)
         low, high = np.quantile(run.balance, RANGE, axis=1)
-        chance = float((run.beyond_line.max(axis=0) > 0.005).mean())
+        chance = float((run.beyond_line.max(axis=0) > HALF_A_CENT).mean())
         return Range(np.minimum(low, expected.balance[:, 0]), np.maximum(high, expected.balance[:, 0]), chance)
 
     def _demand(self, name: str, article: Article, expected: Array) -> Array:

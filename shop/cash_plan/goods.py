@@ -71,9 +71,9 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
         safety=safety,
         price=item.price if item.priced else 0.0,
         credit_days=math.ceil(item.credit - 1e-9),
-        unit_cost=float(cells.unit_cost),
+        unit_cost=float(item.offer.unit_cost),
         order_cost=float(cells.order_cost),
-        holding_cost=float(cells.holding_cost + cells.holding_rate * cells.unit_cost) / DAYS_A_YEAR,
+        holding_cost=float(cells.holding_cost + cells.holding_rate * item.offer.unit_cost) / DAYS_A_YEAR,
         lost_sale_cost=float(cells.lost_sale_cost),
         salvage_value=float(cells.salvage_value),
         safety_price=_safety_price(article, usual_safety),
@@ -116,4 +116,4 @@ def _safety_price(article: Article, safety: float) -> float:
     z = safety / spread
     saved = spread * (_NORMAL.pdf(0) - _NORMAL.pdf(z) + z * _NORMAL.cdf(-z))
     worth = item.loss_per_lost_sale + article.decision.target_price
-    return saved / safety * (worth if worth > 0 else float(item.cells.unit_cost))
+    return saved / safety * (worth if worth > 0 else float(item.offer.unit_cost))

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Array
-from ...data.purchasing.invoice import instalments
-from ...data.purchasing.offer import PriceBand, price_bands
-from ...data.purchasing.terms import DEFAULT_TERMS, Terms
+from ...data.purchasing.invoice import DatedOption, due_dates
+from ...data.purchasing.offer import PriceBand
+from ...data.purchasing.terms import Terms
 from ...formulations.dated.ageing import losses
-from ...formulations.dated.problem import Band, DatedOption, InvoiceKey, Offer
+from ...formulations.dated.problem import Band, DatedOffer, InvoiceKey
 from ...runners.stochastic.kernel import TINY
 from ..forecasting.sales import PATTERN_DAYS
 from ..ordering.line import Line
@@ -30,28 +30,21 @@ class Invoices:
     def key_of(self, supplier: str, terms: Terms, order_day: int, day: int) -> InvoiceKey:
         """Return the invoice of a line. Lines that can be paid in the same ways share one."""
         today = self._today
-        dated = [instalments(terms, way, today + order_day, today + day) for way in terms.ways]
-        ways = tuple(
-            DatedOption(tuple((due - today, share) for due, share in each), way.discount)
-            for each, way in zip(dated, terms.ways, strict=True)
-        )
+        ways = tuple(due_dates(terms, way, today + order_day, today + day).counted_from(today) for way in terms.ways)
         numbers = self._numbers.setdefault((supplier, day), {})
         key = InvoiceKey(supplier, day, numbers.setdefault(ways, len(numbers)))
         self.ways[key] = ways
         return key
 
 
-def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices: Invoices) -> list[Offer]:
+def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices: Invoices) -> list[DatedOffer]:
     """List the deliveries that can still be ordered, and that could be of use."""
     article = line.article
     item = article.item
-    cells = item.cells
     rules = item.rules
-    bands = list(
-        price_bands(cells.unit_cost, cells.price_breaks or (), cells.break_type == "incremental", rules.credit_from)
-    )
+    bands = item.offer.bands(also_at=rules.credit_from)
     least_value = article.supplier.least_value if article.supplier else 0.0
-    to_fill_up = least_value / max(min(band.price for band in bands), TINY) if cells.unit_cost else 0.0
+    to_fill_up = least_value / max(min(band.price for band in bands), TINY) if item.offer.unit_cost else 0.0
     worth_reaching = max(rules.least, bands[-1].order_from, to_fill_up)
     left = np.cumprod(np.append(1, 1 - losses(item.loss_at, 0, min(rules.life, len(demand)) - 1)))
     needed_for_one = np.where(left > _LEAST_LEFT, 1 / np.maximum(left, _LEAST_LEFT), 0)
@@ -72,12 +65,12 @@ def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices:
         for band in bands:
             fewest, highest = _packs_within(band, rules.pack, round(rules.least / rules.pack), most_packs)
             if fewest <= highest:
-                terms = cells.terms if max(band.order_from, 0) >= rules.credit_from else DEFAULT_TERMS
+                terms = item.offer.terms_for(max(band.order_from, 0))
                 own.append(
                     Band(fewest, highest, band.price, band.surcharge, invoices.key_of(supplier, terms, order_day, day))
                 )
         if own:
-            offers.append(Offer(day, order_day, tuple(own)))
+            offers.append(DatedOffer(day, order_day, tuple(own)))
     return offers
 
 

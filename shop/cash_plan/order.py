@@ -73,7 +73,7 @@ def _follow_line(plan: "DatedPlan", goods: "Goods", line: Line) -> None:
             line.quantity = packs * goods.pack
             line.cover = Cover(line.shelf, today + offer.day, max(line.cover.next_arrival, today + offer.day + 1))
             has_credit = line.quantity >= line.article.item.rules.credit_from
-            ways = line.article.item.cells.terms.ways
+            ways = line.article.item.offer.terms.ways
             line.way = ways[schedule.ways[offer.band_of(packs).invoice]] if has_credit else ON_DELIVERY
     if line.quantity < wanted:
         line.was_cut = True

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.purchasing.invoice import DatedOption, invoice
 from ...data.shelf import Lot, Shelf
-from ...formulations.dated.problem import DatedOption, DatedProblem, Goods, InvoiceKey, Offer
+from ...formulations.dated.problem import DatedOffer, DatedProblem, Goods, InvoiceKey
 
 
 @dataclass(frozen=True)
@@ -60,16 +61,25 @@ def run_goods(goods: Goods, packs: Array, demand: Array, planned_position: Array
     return days
 
 
-def _adjusted(offer: Offer, packs: float, lacking: Array) -> Array:
+def _adjusted(offer: DatedOffer, packs: float, lacking: Array) -> Array:
     wanted = packs + np.round(lacking)
     fewest = offer.bands[0].fewest
     return np.where(wanted < fewest / 2, 0, np.maximum(wanted, min(fewest, packs)))
 
 
+class _Line(NamedTuple):
+    """A line of a delivery in each run: its `value`, and whether it `comes`, which in a relaxation is a share."""
+
+    option: DatedOption
+    value: Array
+    comes: Array
+
+
 class Instalment(NamedTuple):
     """One payment of an invoice, with its `amount` in each run, and the `order_day` of its earliest line."""
 
-    invoice: InvoiceKey
+    supplier: str
+    delivered: int
     order_day: int
     day: int
     discount: float
@@ -77,7 +87,10 @@ class Instalment(NamedTuple):
 
 
 class Run:
-    """A schedule's stock and money. Amounts by the day are [day, run], and go on past the account's last day."""
+    """A schedule's stock and money. Amounts by the day are [day, run], and go on past the account's last day.
+
+    `invoiced` has each invoice's value at list prices. The `reported` ones have a line that is ordered on a shown day.
+    """
 
     def __init__(self, problem: DatedProblem, schedule: Schedule, shelves: dict[str, Shelved]) -> None:
         self.problem = problem
@@ -85,6 +98,7 @@ class Run:
         self.shelves = shelves
         run_count = next((each.sold.shape[1] for each in shelves.values()), 1)
         self.invoiced: dict[InvoiceKey, Array] = collections.defaultdict(lambda: np.zeros(run_count))
+        self.reported: set[InvoiceKey] = set()
         self.instalments = self._instalments()
         self.takings = np.zeros(
             (problem.day_count + max((each.credit_days for each in problem.goods), default=0), run_count)
@@ -106,31 +120,35 @@ class Run:
         }
         return cls(problem, schedule, shelves)
 
-    def way_of(self, invoice: InvoiceKey) -> DatedOption:
-        return self.problem.invoices[invoice][self.schedule.ways[invoice]]
+    def way_of(self, key: InvoiceKey) -> DatedOption:
+        return self.problem.invoices[key][self.schedule.ways[key]]
 
     def _instalments(self) -> list[Instalment]:
-        order_days: dict[InvoiceKey, int] = {}
-        charges: dict[InvoiceKey, Array] = {}
+        """Write each delivery's invoice."""
+        lines = collections.defaultdict(list)
+        order_days: dict[tuple[str, int, DatedOption], int] = {}
         for goods in self.problem.goods:
             packs = self.schedule.packs[goods.name]
             for place in np.flatnonzero(packs).tolist():
                 offer = goods.offers[place]
-                invoice = offer.band_of(packs[place]).invoice
+                key = offer.band_of(packs[place]).invoice
                 share = self.shelves[goods.name].packs[place] / packs[place]
-                self.invoiced[invoice] += share * goods.value_of(offer, packs[place])
-                first = invoice._replace(number=0)
-                charge = self.problem.suppliers[goods.supplier].charge
-                charges[first] = np.maximum(charges.get(first, 0), charge * min(packs[place], 1) * (share > 0))
-                for key in (invoice, first) if charge else (invoice,):
-                    order_days[key] = min(order_days.get(key, offer.order_day), offer.order_day)
+                line = _Line(
+                    self.way_of(key), share * goods.value_of(offer, packs[place]), min(packs[place], 1) * (share > 0)
+                )
+                lines[goods.supplier, offer.day].append(line)
+                paid_together = (goods.supplier, offer.day, line.option)
+                order_days[paid_together] = min(order_days.get(paid_together, offer.order_day), offer.order_day)
+                if offer.order_day < self.problem.reported_days:
+                    self.reported.add(key)
+                self.invoiced[key] += line.value
         instalments = []
-        for invoice, order_day in order_days.items():
-            way = self.way_of(invoice)
-            for place, (day, share) in enumerate(way.instalments, 1):
-                amount = share * (1 - way.discount) * self.invoiced[invoice]
-                amount = amount + charges.get(invoice, 0) * (place == len(way.instalments))
-                instalments.append(Instalment(invoice, order_day, day, way.discount, amount))
+        for (supplier, day), own in lines.items():
+            charge = self.problem.suppliers[supplier].charge * np.max([line.comes for line in own], axis=0)
+            for option, amounts in invoice([(line.option, line.value) for line in own], charge).items():
+                delivery = (supplier, day, order_days[supplier, day, option])
+                for (due, _), amount in zip(option.instalments, amounts, strict=True):
+                    instalments.append(Instalment(*delivery, due, option.discount, amount))
         return instalments
 
     def _balance(self) -> Array:

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Array
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...errors import InfeasibleError, SolverError
 from ...solver.linear.diving import Dive
 from ...solver.linear.highs import Found, Relaxation, solve_whole
@@ -37,7 +38,6 @@ _NODES = 20
 _NODES_A_SECOND = 5
 _OVERTIME = 0.25
 _MOST_REPAIRS = 4
-_A_CENT = 0.005
 
 Progress = Callable[[str, int, int], None]
 
@@ -149,7 +149,7 @@ class Search:
         if np.count_nonzero(self._matrix.is_whole & ~self._is_way) <= most and not self._is_done():
             nodes = int(min(_NODES_A_SECOND * self._seconds, 1e9)) + 1
             found = solve_whole(self._matrix, self.x, self._enough, nodes, self._seconds_left())
-            if found and found.cost <= self._matrix.cost_of(self.x) + _A_CENT:
+            if found and found.cost <= self._matrix.cost_of(self.x) + HALF_A_CENT:
                 self._take(np.arange(len(self.x)), found.x)
                 self.bound = max(self.bound, found.bound)
             self.was_cut_short = self._seconds_left() <= 0
@@ -192,7 +192,7 @@ class Search:
         """Run the plan. If it crosses a line that the relaxation keeps, leave more room and mend it."""
         programme = self._programme
         best = run = Run.expected(programme.problem, programme.schedule_at(self.x))
-        if not len(self._missed) or self._relaxed.x[self._missed].max() > _A_CENT:
+        if not len(self._missed) or self._relaxed.x[self._missed].max() > HALF_A_CENT:
             return run
         best_x = self.x.copy()
         strict = replace(

@@ -69,8 +69,9 @@ def _passed_up(programme: Programme, x: Array, run: Run) -> dict[InvoiceKey, flo
     unlimited = x.copy()
     unlimited[columns] = found.x if found else x[columns]
     ways = programme.schedule_at(unlimited).ways
-    reported = {each.invoice for each in run.instalments if each.order_day < programme.problem.reported_days}
-    more_off = {key: programme.problem.invoices[key][ways[key]].discount - run.way_of(key).discount for key in reported}
+    more_off = {
+        key: programme.problem.invoices[key][ways[key]].discount - run.way_of(key).discount for key in run.reported
+    }
     return {
         key: more * float(run.invoiced[key][0])
         for key, more in sorted(more_off.items())

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...data.calendar import DAYS_A_WEEK, date_of, monday_of
 from ...data.catalogue import Catalogue
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.statuses import PLANNED
 from ...data.suppliers import rows_by_supplier
 from ...files.settings import Settings
@@ -24,8 +25,6 @@ from .planning import DatedPlan
 from .programme import Constraints
 from .shortage import Shortage, shortage_of
 from .words import sentences_of
-
-_A_CENT = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +88,7 @@ def plan_ahead(
         gap=gap,
         closing_stock=run.closing_stock(),
         credit_line=setting.options.credit_line,
-        shortfall=shortfall if shortfall > _A_CENT else 0.0,
+        shortfall=shortfall if shortfall > HALF_A_CENT else 0.0,
         chance=chance,
         sentences=sentences_of(plan, days, shortage, shortage_table, chance, gap),
         orders=tables.orders(),
@@ -100,7 +99,7 @@ def plan_ahead(
         warnings=[notice.text for notice in today.items.notices if notice.warning],
         model=plan.programme.model,
         _today=today.order(),
-        _is_complete=shortfall <= _A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
+        _is_complete=shortfall <= HALF_A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
     )
 
 
@@ -152,14 +151,14 @@ class _Tables:
     def invoices(self) -> pd.DataFrame:
         rows = [
             (
-                self._suppliers[each.invoice.supplier],
-                self._date(each.invoice.day),
+                self._suppliers[each.supplier],
+                self._date(each.delivered),
                 self._date(each.day),
                 each.discount,
                 float(each.amount[0]),
             )
             for each in self._run.instalments
-            if each.order_day < self._problem.reported_days and each.invoice.supplier in self._shown
+            if each.order_day < self._problem.reported_days and each.supplier in self._shown
         ]
         table = pd.DataFrame(rows, columns=["supplier", "delivery_date", "pay_date", "discount", "amount"])
         return table.sort_values(["pay_date", "supplier", "delivery_date"], kind="stable").reset_index(drop=True)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.text.messages import Notice
 from ...errors import InfeasibleError
 from ...solver.linear.highs import Found, Relaxation
@@ -21,7 +22,6 @@ from .programme import Programme
 from .running import Run
 
 _NO_PLAN = "no dated plan keeps your constraints together with the suppliers' rules and the limits"
-_A_CENT = 0.005
 _BINDS = 1e-7
 _WORTH_A_CHANGE = 1e-4
 """Shares of the margin: from the first the line binds, and from the second that changes today's order."""
@@ -80,7 +80,7 @@ def settle_today(setting: Setting, programme: Programme, draws: Draws) -> Outset
     binds = within.cost - without.cost > _BINDS * margin
     is_dear = within.cost - without.cost > _WORTH_A_CHANGE * margin
     if programme.is_large:  # where each further relaxation takes too long for a small gain
-        is_dear = within.x[programme.columns("most_missed")].max() > _A_CENT
+        is_dear = within.x[programme.columns("most_missed")].max() > HALF_A_CENT
     if is_dear and len(pins.columns):
         choices = [_Choice(pins, within, without)]
         for freer in [quantities, _NO_PINS] if len(ways.columns) else [_NO_PINS]:
@@ -180,9 +180,9 @@ def _pins_of(setting: Setting, programme: Programme) -> tuple[Pins, Pins]:
                 if (
                     packs
                     and len(setting.problem.invoices[invoice]) > 1
-                    and line.paying in line.article.item.cells.terms.ways
+                    and line.paying in line.article.item.offer.terms.ways
                 ):
-                    ways[invoice] = (m.pays[*invoice, line.article.item.cells.terms.ways.index(line.paying)], 1)
+                    ways[invoice] = (m.pays[*invoice, line.article.item.offer.terms.ways.index(line.paying)], 1)
 
     def as_pins(pairs: list[tuple[object, int]]) -> Pins:
         columns = programme.compiled.columns_of(variable for variable, _ in pairs)

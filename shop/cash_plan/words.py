@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ...data.calendar import day_words
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.text.figures import about
 from ...data.text.messages import count, first_few
 from .planning import DatedPlan
 from .shortage import MORE_CREDIT, Shortage
 
-_A_CENT = 0.005
 _MOST_NAMED = 5
 
 
@@ -38,7 +38,7 @@ def sentences_of(
         sentences.append(
             f"Not all demand can be met in time, or within the limits, for {first_few(unmet, _MOST_NAMED)}."
         )
-    if days["balance"].min() > -line - _A_CENT and not unmet:
+    if days["balance"].min() > -line - HALF_A_CENT and not unmet:
         sentences.append(
             f"No plan that begins so is better by more than {_money(plan.search.gap)}, a gap of {gap:.2%}."
         )
@@ -48,9 +48,9 @@ def sentences_of(
 def _about_the_line(plan: DatedPlan, days: pd.DataFrame, chance: float) -> Iterator[str]:
     line = plan.setting.options.credit_line
     beyond = -days["balance"] - line
-    if beyond.max() > _A_CENT:
-        first, worst = (_day(days["date"][place]) for place in ((beyond > _A_CENT).idxmax(), beyond.idxmax()))
-        is_certain = plan.outset.within.x[plan.programme.columns("most_missed")].max() > _A_CENT
+    if beyond.max() > HALF_A_CENT:
+        first, worst = (_day(days["date"][place]) for place in ((beyond > HALF_A_CENT).idxmax(), beyond.idxmax()))
+        is_certain = plan.outset.within.x[plan.programme.columns("most_missed")].max() > HALF_A_CENT
         verdict = "No plan keeps" if is_certain else "No plan was found that keeps"
         since = "" if first == worst else f" It is first crossed on {first}."
         least = f"This one misses it least: by {_money(beyond.max())} on {worst}."

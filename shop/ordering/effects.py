@@ -55,7 +55,7 @@ class LineFacts(Struct, frozen=True):
         article = line.article
         item = article.item
         rules = item.rules
-        terms = item.cells.terms
+        terms = item.offer.terms
         way = line.way or article.decision.way_in(terms)
         return cls(
             today=article.today,
@@ -65,7 +65,7 @@ class LineFacts(Struct, frozen=True):
             most=float(rules.most) if math.isfinite(rules.most) else None,
             life=rules.life,
             loss_at=item.loss_at[: 2 * DAYS_AHEAD].tolist(),
-            bands=[(max(start, 0.0), price, surcharge) for start, price, surcharge in item.bands.tolist()],
+            bands=item.offer.prices,
             credit_from=rules.credit_from,
             paying=Paying(str(terms), terms.note, terms.ways.index(way) if way in terms.ways else None),
             sales=[round(units, 3) for units in article.outlook.daily(article.today + DAYS_AHEAD)],
@@ -76,7 +76,7 @@ class LineFacts(Struct, frozen=True):
         )
 
     def value_of(self, quantity: float) -> float:
-        return order_value(self.bands, quantity) if quantity else 0.0
+        return order_value(self.bands, quantity)
 
     def paying_for(self, quantity: float) -> Paying:
         return self.paying if quantity >= self.credit_from else Paying(self.paying.terms, self.paying.note, None)

@@ -13,7 +13,7 @@ _LEAST_CHANCE = 0.02
 """A smaller chance of running out is not looked into."""
 
 
-class _Offer(NamedTuple):
+class _Extra(NamedTuple):
     """What one line would order for an extra delivery, what that would `gain`, and how likely it is to be needed."""
 
     quantity: float
@@ -21,7 +21,7 @@ class _Offer(NamedTuple):
     chance: float
 
 
-_NO_OFFER = _Offer(0.0, 0.0, 0.0)
+_NO_EXTRA = _Extra(0.0, 0.0, 0.0)
 
 
 def add_extras(supplier: Supplier, lines: Sequence[Line]) -> dict[int, float]:
@@ -32,15 +32,15 @@ def add_extras(supplier: Supplier, lines: Sequence[Line]) -> dict[int, float]:
     gains = {}
     for day in sorted({line.delivery for line in candidates}):
         together = [line for line in candidates if line.delivery == day]
-        offers = [_offer(line, line.cover, planned_days) for line in together]
+        extras = [_extra(line, line.cover, planned_days) for line in together]
         charge = 0.0 if day in going_days else supplier.charge
-        gain = sum(offer.gain for offer in offers) - charge
+        gain = sum(extra.gain for extra in extras) - charge
         if gain <= 0 or gain <= _gain_of_waiting(together, planned_days, supplier.charge):
             continue
         if day not in going_days:
             gains[day] = gain
-        for line, offer in zip(together, offers, strict=True):
-            if offer.gain > 0:
+        for line, extra in zip(together, extras, strict=True):
+            if extra.gain > 0:
                 _order_extra(line)
     return gains
 
@@ -60,7 +60,7 @@ def _may_need_extra(line: Line, planned_days: list[int]) -> bool:
     return is_last_chance or (is_empty and cover.arrival not in planned_days)
 
 
-def _offer(line: Line, cover: Cover, planned_days: list[int]) -> _Offer:
+def _extra(line: Line, cover: Cover, planned_days: list[int]) -> _Extra:
     """Price an order for some days, less what is gained as well by joining the supplier's next planned delivery."""
     now = _priced(line, cover, line_cost_share=1.0)
     later_days = [day for day in planned_days if cover.arrival < day < cover.next_arrival]
@@ -70,27 +70,27 @@ def _offer(line: Line, cover: Cover, planned_days: list[int]) -> _Offer:
     return now._replace(gain=max(now.gain - joining.gain, 0.0))
 
 
-def _priced(line: Line, cover: Cover, line_cost_share: float) -> _Offer:
+def _priced(line: Line, cover: Cover, line_cost_share: float) -> _Extra:
     article = line.article
     quantity = min(quantity_for(cover, article.safety(cover.until)), most_allowed(cover))
     if not quantity:
-        return _NO_OFFER
+        return _NO_EXTRA
     costs = keeping_cost(cover, 0.0, quantity) + line_cost_share * article.item.cells.order_cost
-    return _Offer(quantity, max(saving(cover, quantity) - costs, 0.0), cover.chance_of_shortage)
+    return _Extra(quantity, max(saving(cover, quantity) - costs, 0.0), cover.chance_of_shortage)
 
 
 def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) -> float:
     """Return the gain of the next extra delivery that is possible, whose charges are only paid if it proves needed."""
-    offers = []
+    extras = []
     for line in lines:
         cover = line.cover
         later = line.article.calendar.arrival_after(cover.arrival)
         if later < cover.next_arrival and later not in planned_days:
-            offer = _offer(line, Cover(line.shelf, later, cover.next_arrival), planned_days)
-            line_cost_saved = (1 - offer.chance) * line.article.item.cells.order_cost if offer.gain else 0.0
-            offers.append(offer._replace(gain=offer.gain + line_cost_saved))
-    chance = max((offer.chance for offer in offers if offer.gain), default=0.0)
-    return sum(offer.gain for offer in offers) - chance * charge
+            extra = _extra(line, Cover(line.shelf, later, cover.next_arrival), planned_days)
+            line_cost_saved = (1 - extra.chance) * line.article.item.cells.order_cost if extra.gain else 0.0
+            extras.append(extra._replace(gain=extra.gain + line_cost_saved))
+    chance = max((extra.chance for extra in extras if extra.gain), default=0.0)
+    return sum(extra.gain for extra in extras) - chance * charge
 
 
 def _order_extra(line: Line) -> None:

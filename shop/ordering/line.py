@@ -55,18 +55,18 @@ class Line:
         return self.value_of(self.quantity)
 
     def value_of(self, quantity: float) -> float:
-        return self.article.item.value_of(quantity) if quantity else 0.0
+        return self.article.item.offer.value_of(quantity)
 
     @property
     def paying(self) -> PaymentOption:
         item = self.article.item
         if self.quantity < item.rules.credit_from:
             return ON_DELIVERY
-        return self.way or self.article.decision.way_in(item.cells.terms)
+        return self.way or self.article.decision.way_in(item.offer.terms)
 
     @property
     def purchase(self) -> Purchase:
-        return Purchase(self.value, self.article.item.cells.terms, self.paying, self.article.today, self.delivery)
+        return Purchase(self.value, self.article.item.offer.terms, self.paying, self.article.today, self.delivery)
 
     def order(self, wanted: float) -> None:
         """Order a quantity, as far as the caps allow."""
@@ -240,7 +240,7 @@ def most_allowed(cover: Cover) -> float:
     article = cover.shelf.article
     rules = article.item.rules
     room = _in_whole_packs(_room_on_arrival(cover), rules.pack)
-    most = min(rules.most or article.item.cells.max_order, room if room >= rules.least else 0.0)
+    most = min(rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0)
     if article.few_records is not None:
         a_week = article.outlook.total(cover.arrival, cover.arrival + DAYS_A_WEEK)
         most = min(most, max(_in_whole_packs(round(a_week, 3), rules.pack), rules.least))

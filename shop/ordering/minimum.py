@@ -108,7 +108,7 @@ def _next_step(line: Line, cover: Cover, ordered: float, value: float) -> _Step 
     """Return the fewest packs that add about some `value` to a line, or None if it cannot grow."""
     item = line.article.item
     rules = item.rules
-    price = item.cells.unit_cost
+    price = item.offer.unit_cost
     if price <= 0:
         return None
     units = max(math.ceil(value / price / rules.pack) * rules.pack, rules.least - ordered)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...arrays import otherwise
 from ...data.assortment import articles_of, dormant_reason, other_offer_reason
 from ...data.catalogue import Catalogue
+from ...data.purchasing.offer import Offer
 from ...data.sales import Sales
 from ...runners.limits.kinds import SharedLimit
 from ...runners.stochastic.item import DayItem, fill_targets
@@ -101,8 +102,10 @@ class Shop:
         if row not in self._day_items or self._day_items[row][0] is not decision:
             place = self._place[row]
             is_steady = isinstance(decision.ordering, AtReorderPoint) and decision.ordering.steady
+            cells = self._cells.row(place)
             item = DayItem(
-                cells=self._cells.row(place),
+                cells=cells,
+                offer=Offer.of(cells),
                 sales=Sales(decision.daily_sales, 0.0),
                 price=decision.price,
                 credit=decision.customer_credit_days,

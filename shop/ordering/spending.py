@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.text.figures import amount
 from .line import Line
 from .worth import Cover, saving
@@ -18,7 +19,6 @@ _STEPS = 25
 """A line is built up in about so many steps, or pack by pack."""
 _LEAST_DAYS_AHEAD = 7
 """A lot is judged by the sales that it saves in at least so many days."""
-_HALF_A_CENT = 0.005
 
 
 class _Step(NamedTuple):
@@ -52,7 +52,7 @@ class _Delivery:
             saved += step.saving
             if value + self.charge > money:
                 break
-            if value >= self.least_value - _HALF_A_CENT:
+            if value >= self.least_value - HALF_A_CENT:
                 best = max(best, (saved / max(value + self.charge, 1e-12), count))
         return best
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
-from ...data.purchasing.invoice import dues_of
+from ...data.purchasing.invoice import dues_of, in_cents
 from ...data.statuses import PLANNED
 from ...data.stock import Stock
 from ...data.suppliers import rows_by_supplier
@@ -156,13 +156,13 @@ class OrderTables:
             "status": self.statuses[row],
             "order_now": round(line.quantity, _DECIMALS),
             "packs": round(line.quantity / line.article.item.rules.pack, _DECIMALS),
-            "value": round(line.value, 2),
+            "value": in_cents(line.value),
             "next_order_date": _date(line.next_order),
             "reason": "; ".join(line.reasons + told),
         }
         if line.quantity:
             cells["delivery_date"] = _date(line.delivery)
-            cells["pay_date"] = _date(line.purchase.instalments[0].day)
+            cells["pay_date"] = _date(line.purchase.option.first_day)
             cells["unit_price"] = round(line.value / line.quantity, _DECIMALS)
         return cells
 
@@ -200,10 +200,10 @@ def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
     deliveries = {line.delivery for line in ordered}
     return {
         "lines": len(ordered),
-        "value": round(sum(round(line.value, 2) for line in ordered), 2),
-        "delivery_cost": round(charge * len(deliveries), 2),
+        "value": in_cents(sum(in_cents(line.value) for line in ordered)),
+        "delivery_cost": in_cents(charge * len(deliveries)),
         "discount": max((each.discount for each in due), default=0.0),
-        "amount": round(sum(each.amount for each in due), 2),
+        "amount": in_cents(sum(each.amount for each in due)),
         "delivery_date": _date(min(deliveries, default=None)),
         "pay_date": _date(due[0].day if due else None),
         "payment": "; ".join(map(str, due)),

@@ -86,7 +86,7 @@ def _cost_of_shortage(cover: Cover, units: float) -> float:
     if each and not target:
         return each * units
     allowed = _USUAL_SHORTAGE * (1 - target) * _sales_of_a_cycle(cover) if target else 0.0
-    return each * units + max(item.cells.unit_cost - each, 0.0) * max(units - allowed, 0.0)
+    return each * units + max(item.offer.unit_cost - each, 0.0) * max(units - allowed, 0.0)
 
 
 def _sales_of_a_cycle(cover: Cover) -> float:
@@ -106,16 +106,17 @@ def keeping_cost(cover: Cover, ordered: float, more: float) -> float:
     on_arrival = shelf.free + shelf.due_before(cover.arrival + 1) - article.outlook.total(article.today, cover.arrival)
     waiting_days = (max(on_arrival, 0.0) + ordered + more / 2) / article.outlook.usual.mean
     # Even where keeping is free, what is needed soonest comes first.
-    yearly_rate = cells.holding_cost + (cells.holding_rate + cells.interest_charged) * cells.unit_cost + 1e-9
+    yearly_rate = cells.holding_cost + (cells.holding_rate + cells.interest_charged) * item.offer.unit_cost + 1e-9
     decaying = more * (1 - math.prod(1 - item.loss_at[: int(waiting_days)]))
-    spoiling_cost = max((cells.unit_cost - cells.salvage_value) * decaying, waste_cost(cover, ordered, more))
+    spoiling_cost = max((item.offer.unit_cost - cells.salvage_value) * decaying, waste_cost(cover, ordered, more))
     return float(more * yearly_rate * waiting_days / DAYS_A_YEAR + spoiling_cost)
 
 
 def waste_cost(cover: Cover, ordered: float, more: float) -> float:
     """Return what is expected to be lost on `more` units beside some that are `ordered`, because they expire."""
-    cells = cover.shelf.article.item.cells
-    return float(cells.unit_cost - cells.salvage_value) * (_expiring(cover, ordered + more) - _expiring(cover, ordered))
+    item = cover.shelf.article.item
+    loss = float(item.offer.unit_cost - item.cells.salvage_value)
+    return loss * (_expiring(cover, ordered + more) - _expiring(cover, ordered))
 
 
 def _expiring(cover: Cover, quantity: float) -> float:

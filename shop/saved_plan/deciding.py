@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import otherwise
 from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR, date_of
+from ...data.purchasing.offer import Offer
 from ...data.sales import Sales
 from ...runners.joint_replenishment.review_schedules import ALL_WEEKS
 from ...runners.planning.plan import Plan
@@ -78,7 +79,9 @@ def _steady(cells: ItemCells, policy: PolicyRow, common_cycle_days: float | None
     """Return the decision of a steady item, whose lot is rounded up to whole units or packs."""
     sales = Sales(policy.demand_rate / DAYS_A_YEAR, 0.0)
     price = float(otherwise(policy.selling_price, cells.unit_cost))
-    item = DayItem(cells, sales, price, policy.customer_credit_days, fill_target=0.0, lot=0.0, point=0.0)
+    item = DayItem(
+        cells, Offer.of(cells), sales, price, policy.customer_credit_days, fill_target=0.0, lot=0.0, point=0.0
+    )
     rules = item.rules
     in_packs = math.ceil(policy.order_quantity / rules.pack - 1e-6) * rules.pack
     lot = min(max(in_packs, rules.least), rules.most or cells.max_order)

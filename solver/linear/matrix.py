@@ -65,7 +65,8 @@ class CompiledModel:
     """A Pyomo model's `matrix`, and the `variables` of its columns. It raises ValueError if the model is not linear."""
 
     def __init__(self, model: Any) -> None:
-        form = standard_form.LinearStandardFormCompiler().write(model, set_sense=minimize, **_MIXED_FORM)
+        compiler = standard_form.LinearStandardFormCompiler()
+        form = compiler.write(model, set_sense=minimize, row_order=getattr(model, "row_order", None), **_MIXED_FORM)
         if len(form.objectives) != 1:
             raise ValueError("it must have exactly one objective")
         self.variables = form.columns

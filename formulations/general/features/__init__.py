@@ -16,6 +16,6 @@ What they build on:
 - `feature`: the base class, a `Bound`, and the `Region` of a case.
 - `stock`: the stock curve of one cycle.
 - `integrals`: the series and the quadrature behind that curve.
-- `offers`: the items' terms as arrays of days and shares, for `payment`.
+- `payment_options`: the items' terms as arrays of days and shares, for `payment`.
 - `deadlines`: where a day of payment falls in the cycle, and the interest that follows, for `payment`.
 """

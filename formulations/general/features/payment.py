@@ -10,12 +10,13 @@ import pyomo.core as pyo
 from ....arrays import Array, otherwise
 from ....data.calendar import DAYS_A_YEAR
 from ....data.catalogue import Items
+from ....data.purchasing.invoice import after_discount
 from ....data.purchasing.terms import ON_ORDER
 from ...layer.pyomo_types import Block, Expr
 from ...layer.table import Named
 from .deadlines import Deadline, Moment, deadline_bounds
 from .feature import Bound, Feature, Parameter, Switch
-from .offers import any_credit, list_ways
+from .payment_options import any_credit, list_ways
 from .stock import Stock
 
 _CLEAR_SAVING = 1e-6
@@ -180,7 +181,7 @@ class Payment(Feature):
 
     def _most_worth_of_a_day(self, markup: Array) -> Array:
         """Return the most that paying one day later can be worth, as a share of the list price."""
-        paid_share = 1 - self.discount
+        paid_share = after_discount(1, self.discount)
         most_charged = np.maximum(self.interest_charged, self.late_interest) * paid_share
         earning_value = np.where(self.earns_on_price, markup, paid_share)
         most_earned = np.where(self.interest_earned > 0, earning_value * self.interest_earned, 0)
@@ -199,7 +200,7 @@ class Payment(Feature):
 
     def add_price(self, m: Block) -> None:
         """Add the price paid cₚ = cₗ (1 − r), and the order's value cₚ Q."""
-        m.paid_price = pyo.Expression(expr=m.list_price * (1 - m.discount))
+        m.paid_price = pyo.Expression(expr=after_discount(m.list_price, m.discount))
         m.order_value = pyo.Expression(expr=m.paid_price * m.order_quantity)
 
     def _instalments(self, m: Block) -> Iterator[_Instalment]:

@@ -97,7 +97,7 @@ def describe_by_day(policy: DayPolicy, service: pd.DataFrame) -> list[str]:
     spoiled = f"{figures.spoiled_share:.1%} of what is bought spoils"
     left = amount(round(figures.safety_stock, 1))
     sentences.append(f"Run day by day, {met}, and {spoiled}. A delivery finds {left} units left, on average.")
-    if len(item.cells.terms.ways) > 1 and isinstance(policy.rule, Lots):
+    if len(item.offer.terms.ways) > 1 and isinstance(policy.rule, Lots):
         sentences.append(_next_best_way_words(policy))
     return sentences + _describe_one_point(service, figures.fill_rate)
 
@@ -117,7 +117,7 @@ def _order_words(policy: DayPolicy) -> str:
 
 def _next_best_way_words(policy: DayPolicy) -> str:
     """Say what the best of the other ways to pay would cost under the same rule."""
-    ways = policy.item.cells.terms.ways
+    ways = policy.item.offer.terms.ways
     losses = Simulation(policy.item, Draws.REPORTING).run(policy.rule).losses
     other_places = [place for place in range(len(ways)) if place != policy.way]
     rival = min(other_places, key=lambda place: losses[place])

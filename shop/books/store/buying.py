@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import msgspec
 
-from ....data.purchasing.invoice import Due, Purchase, dues_of
+from ....data.purchasing.invoice import HALF_A_CENT, Due, Purchase, after_lapsing, dues_of, in_cents
 from ...ordering.effects import Paying
 from .database import Db
 from .entries import next_step
@@ -192,25 +192,12 @@ def _write_invoices(db: Db, order_id: int) -> None:
     for due in dues_of(purchases, order.charge):
         share = 1 - min(settled / due.amount, 1) if due.amount else 0
         settled = max(settled - due.amount, 0)
-        if share * due.amount >= 0.005:
+        if share * due.amount >= HALF_A_CENT:
             dues = [
-                (each.day, round(share * each.amount, 2), each.discount)
-                for each in [due, *_after_lapsing(due, purchases)]
+                (each.day, in_cents(share * each.amount), each.discount)
+                for each in [due, *after_lapsing(due, purchases)]
             ]
             db.execute("INSERT INTO invoices (order_id, dues) VALUES (?, ?)", [order_id, json.dumps(dues)])
-
-
-def _after_lapsing(due: Due, purchases: list[Purchase]) -> list[Due]:
-    """Return what a discounted payment becomes under each later way to pay."""
-    own = [each for each in purchases if each.way.discount == due.discount and each.instalments[-1].day == due.day]
-    if not (due.discount and own):
-        return []
-    value = sum(each.value for each in own)
-    later = [own[0]._replace(way=way) for way in own[0].terms.ways if way.discount < due.discount]
-    return [
-        Due(each.instalments[-1].day, due.amount + value * (due.discount - each.way.discount), each.way.discount)
-        for each in later
-    ]
 
 
 def drafts(db: Db, day: int) -> dict[str, float]:

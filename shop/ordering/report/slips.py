@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ....data.purchasing.invoice import in_cents
 from ....data.text.cells import as_text, folded, is_empty, without_accents
 from ....data.text.figures import figure, money
 from ....files.reports.views import Field, View, view, words
@@ -77,7 +78,7 @@ class Slip:
         total = f"Total ({self.currency})" if self.currency else "Total"
         if not charge:
             return [(total, goods)]
-        return [("Goods", goods), ("Delivery", charge), (total, round(goods + charge, 2))]
+        return [("Goods", goods), ("Delivery", charge), (total, in_cents(goods + charge))]
 
     def facts(self, routine: Routine) -> list[Fact]:
         """Return what stands above the goods."""

@@ -10,7 +10,7 @@ import pandas as pd
 from starlette.responses import Response
 
 from ....data.calendar import date_of
-from ....data.purchasing.invoice import dues_of
+from ....data.purchasing.invoice import dues_of, in_cents
 from ....data.purchasing.terms import DEFAULT_TERMS
 from ....files.reports.formats.page import render_page
 from ....files.settings import Routine
@@ -133,7 +133,7 @@ def _slip(visit: Visit) -> tuple[Slip, Routine]:
             "packs": round(line.quantity / line.pack, 9),
             "delivery_date": date_of(line.due_on),
             "unit_price": line.unit_price,
-            "value": round(line.quantity * line.unit_price, 2),
+            "value": in_cents(line.quantity * line.unit_price),
         }
         for line in as_ordered
     )
@@ -142,7 +142,7 @@ def _slip(visit: Visit) -> tuple[Slip, Routine]:
     row = {
         "supplier": order.supplier,
         "location": order.location,
-        "value": round(table["value"].sum(), 2),
+        "value": in_cents(table["value"].sum()),
         "delivery_cost": order.charge * table["delivery_date"].nunique(),
         "payment": "; ".join(map(str, dues_of(purchases, order.charge))) if has_terms else "pay as agreed",
     }

@@ -9,7 +9,7 @@ import msgspec
 from starlette.responses import Response
 
 from ....data.calendar import date_of
-from ....data.purchasing.invoice import dues_of
+from ....data.purchasing.invoice import dues_of, in_cents
 from ....data.text.figures import figure
 from ...books.snapshot import is_ready
 from ...books.store import buying, entries, imports
@@ -43,7 +43,7 @@ class Row(NamedTuple):
 
     @property
     def value(self) -> float:
-        return round(self.facts.value_of(self.quantity), 2)
+        return in_cents(self.facts.value_of(self.quantity))
 
 
 @dataclass

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array, Record, distinct, objects, places
-from ....data.purchasing.terms import ON_DELIVERY, PaymentOption, Terms
+from ....data.purchasing.terms import ON_DELIVERY, PaymentOption
 
 _SPARE_INSTALMENT = (np.inf, 0)
 """The day and the share of an instalment that only fills a column: it never comes, and has no share."""
@@ -32,12 +32,8 @@ class DatedOptions(Record):
 def any_credit(terms: Array) -> Array:
     """Say where some way to pay is better than the full price on delivery."""
     distinct_terms, kind = _distinct_terms(terms)
-    has_credit = np.array([_has_credit(offer) for offer in distinct_terms], dtype=bool)
+    has_credit = np.array([offer.has_credit for offer in distinct_terms], dtype=bool)
     return has_credit[kind]
-
-
-def _has_credit(terms: Terms) -> bool:
-    return any(way.last_day > 0 or way.discount for way in terms.ways)
 
 
 def list_ways(terms: Array, lead_days: Array, cash_only: Array) -> tuple[Array, DatedOptions]:
