@@ -16,7 +16,7 @@ from .process import say
 if TYPE_CHECKING:
     import rich.progress
 
-    from ...runners.cases.workers import Progress
+    from ...runners.progress import Progress
 
 _QUIET_SECONDS = 1.0
 """Work that is done sooner gets no bar, which would only flicker."""

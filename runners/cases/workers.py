@@ -17,9 +17,8 @@ from ...arrays import Array
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import RowTable
 from ...solver.loading import ONE_THREAD, require_cyipopt
+from ..progress import Progress
 
-Progress = Callable[[str, int, int], None]
-"""Is told the stage, the items done in it, and the items in all."""
 Scheduler = Any
 """A Dask client, a cluster, or a scheduler's address."""
 

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule, Weekdays, weekday_words
 from ...data.suppliers import Supplier
-from ..stochastic.item import DayItem, Levels
+from ..stochastic.item import DayItem
 from ..stochastic.levels import FINE_CARE, FINE_DAYS, NEAR_STRIDE, LevelSearch, Settled, days_for
 from ..stochastic.outcomes import (
     NEVER_ORDERED,
@@ -26,6 +26,7 @@ from ..stochastic.outcomes import (
     reported,
     unreached,
 )
+from ..stochastic.rules import Levels
 from ..stochastic.search import Trials
 from ..stochastic.simulation import LONGEST, Charge, Draws, Simulation
 from .choices import NOT_STOCKED, Choice, list_alternatives, price_choices
@@ -160,7 +161,7 @@ def _best_levels(table: RhythmTable, allowed: Array, way: int, days: int) -> Lev
 
 def _summarise(supplier: Supplier, policies: list[DayPolicy]) -> Deliveries:
     """Describe the deliveries that the items' policies need."""
-    rhythms = [policy.rule.rhythm for policy in policies if isinstance(policy.rule, Levels)]
+    rhythms = [policy.rule.rhythm for policy in policies if policy.rule.rhythm]
     weekdays = {day for rhythm in rhythms for day in rhythm.weekdays}
     per_year = deliveries_per_year(slots_of_all(rhythms))
     annual_value = sum(policy.figures.annual_value for policy in policies)

@@ -17,7 +17,8 @@ from ...arrays import Array
 from ...data.parameters import ParameterRows
 from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
-from ..cases.workers import WORKER_DIED, Progress, Workers
+from ..cases.workers import WORKER_DIED, Workers
+from ..progress import Progress
 from .answers import answer_rows, workload
 from .cases import NO_PLACE, ModelRows, Sealed
 from .probing import Edge, Probe, Sample

@@ -11,10 +11,11 @@ from ...formulations.layer.table import Named
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.proving import PROOF_WORK
-from ..cases.workers import Progress, Workers
+from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..limits.table import limit_frame
+from ..progress import Progress
 from .answers import answer_all, answer_columns, proof_columns, workload
 from .cases import Sealed
 from .limits import row_shares, share_among_rows

@@ -11,13 +11,14 @@ import pandas as pd
 from ...arrays import Array
 from ...data.catalogue import Catalogue
 from ..cases.additions import NOTHING_ADDED, Additions
-from ..cases.workers import Progress, Workers
+from ..cases.workers import Workers
 from ..joint_replenishment.plan import SupplierPlan
 from ..joint_replenishment.summary import Deliveries
 from ..lazy import lazy_field
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..limits.table import limit_frame
+from ..progress import Progress
 from ..steady.batching import plan_in_batches, split_items
 from ..steady.current_practice import savings_against_current_practice
 from ..steady.empty_rates import note_empty_rates

@@ -17,7 +17,7 @@ from ..joint_replenishment.summary import Deliveries
 from ..steady.plan import Results
 from ..steady.policies import Policies, Savings
 from ..steady.proofs import Proofs
-from ..stochastic.item import Levels
+from ..stochastic.rules import Levels
 
 _ITEM_COLUMNS = [
     "item",

@@ -21,7 +21,8 @@ The searches:
 
 The simulation:
 
-- `item`: an item as the simulation needs it, and the rules by which it can be ordered.
+- `item`: an item as the simulation needs it.
+- `rules`: the rules by which it can be ordered.
 - `simulation`: the draws, and the accounts of a run.
 - `kernel`: the four steps of a day, compiled.
 """

@@ -7,10 +7,11 @@ import numpy as np
 
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.sales import Sales
-from .item import USUAL_FILL_RATE, DayItem, Levels, Lots, OrderRule
+from .item import USUAL_FILL_RATE, DayItem
 from .kernel import TINY
 from .levels import FINE_CARE, FINE_DAYS, LevelSearch
 from .lots import best_point, own_trials
+from .rules import Levels, Lots, OrderRule
 from .search import Trials
 from .simulation import Draws, Simulation
 

@@ -1,4 +1,4 @@
-"""An item as the simulation needs it, and the rules by which it can be ordered."""
+"""An item as the simulation needs it."""
 
 import functools
 import math
@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array, otherwise
-from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
+from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Items
 from ...data.purchasing.offer import Offer
 from ...data.purchasing.terms import Terms
 from ...data.sales import Sales
 from ...data.shelf import FOREVER
-from .kernel import LEVEL, POINT, TINY, Rules
+from .kernel import TINY, Rules
 
 USUAL_FILL_RATE = 0.95
 """The target of an item for which nothing else limits lost sales."""
@@ -43,54 +43,6 @@ def fill_targets(items: Items) -> FillTargets:
     assumed = ~shortage_costs & ~has_target
     targets = np.where(assumed, USUAL_FILL_RATE, np.nan_to_num(items.min_fill_rate))
     return FillTargets(targets, assumed)
-
-
-@dataclass(frozen=True)
-class Lots:
-    """Order whole lots on any day on which the position is at or below the `point`."""
-
-    point: float
-    lot: float
-
-    def rows(self, lead: int) -> Array:
-        """Return the rule as the kernel reads it: one row of (point, lot, level), which holds on every day."""
-        return np.array([[self.point, self.lot, 0.0]])
-
-
-@dataclass(frozen=True)
-class Levels:
-    """Order up to a level, the lead time before each delivery. With a `lot`, the levels are reorder points instead."""
-
-    rhythm: ReviewSchedule
-    levels: tuple[float, ...]
-    lot: float = 0.0
-
-    @property
-    def even(self) -> bool:
-        """Whether all deliveries have the same level."""
-        return len(set(self.levels)) == 1
-
-    def rows(self, lead: int) -> Array:
-        """Return the rule as the kernel reads it: a row of (point, lot, level) for each day of the rhythm's weeks."""
-        day_count = 7 * self.rhythm.weeks
-        no_order = [-np.inf, self.lot, 0.0]
-        rows = np.tile(no_order, (day_count, 1))
-        order_days = [(day - lead) % day_count for day in self.rhythm.weekdays]
-        rows[order_days, POINT] = self.levels
-        rows[order_days, LEVEL] = self.levels
-        return rows
-
-
-OrderRule = Lots | Levels
-"""When an item is ordered, and how much. To add a rule:
-
-1. Add a frozen class to this union. Its `rows` give the kernel a point, a lot and a level for each day. If those
-   cannot express the rule, extend `kernel.order_size`, which the simulation and the morning share.
-2. Search its numbers with `search.Trials` and `search.best_whole`, as `lots.py` and `levels.py` do.
-3. Offer it in `outcomes.plan_on_its_own`, or for a calendar in `suppliers/calendar.py`.
-4. Give it a branch wherever the two are told apart, which mypy then points out: in `Simulation.run`, `DayPolicy.paying`
-   and `rows._enter_rule`; in `planning/tables.py` and `studies/`; and in `morning/`, which follows it.
-"""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.calendar import ReviewSchedule
-from .item import DayItem, Levels
+from .item import DayItem
+from .rules import Levels, cover
 from .search import Trials, Tried, best_whole
 
 # A rough search compares all rhythms, and a fine one settles the best. Each runs so many days, and finds the safety
@@ -33,34 +34,6 @@ _MUCH_WASTE = 0.1
 def days_for(rhythm: ReviewSchedule, days: float) -> float:
     """Lengthen a run for a rhythm that is rarer than weekly, since it has fewer deliveries to judge by."""
     return days * min(math.sqrt(rhythm.weeks), _MOST_LENGTHENING)
-
-
-class Cover(NamedTuple):
-    """For each delivery, the mean and the standard deviation of the demand that its level must cover."""
-
-    means: Array
-    spreads: Array
-
-
-def cover(item: DayItem, rhythm: ReviewSchedule, even: bool = False) -> Cover:
-    """Find the demand from each delivery's order until the next delivery arrives, or until this one expires.
-
-    For `even` levels, all deliveries get the largest.
-    """
-    daily = item.sales.daily
-    means = []
-    spreads = []
-    for day, gap in zip(rhythm.weekdays, rhythm.gaps, strict=True):
-        order_day = day - item.lead
-        end_day = day + min(gap, item.rules.life)
-        weekdays = np.arange(order_day, end_day) % 7
-        mean = daily[weekdays].sum()
-        means.append(mean)
-        spreads.append(item.spread(mean / item.sales.mean))
-    if even:
-        count = len(means)
-        return Cover(np.full(count, max(means)), np.full(count, max(spreads)))
-    return Cover(np.array(means), np.array(spreads))
 
 
 def safety_shares(means: Array, spreads: Array, unit: float) -> Array:

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from .item import DayItem, Lots
+from .item import DayItem
 from .kernel import BAND_FROM, TINY
+from .rules import Lots
 from .search import Rank, Trials, Tried, best_whole
 from .simulation import LONGEST, Charge, Draws, Simulation
 

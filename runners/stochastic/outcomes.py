@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from ...data.calendar import DAYS_A_YEAR
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from ...data.text.figures import percent
-from .item import DayItem, Lots, OrderRule
+from .item import DayItem
 from .lots import best_lots
+from .rules import OrderRule
 from .search import cheapest_way
 from .simulation import LONGEST, Charge, Draws, Figures, Simulation
 
@@ -29,7 +30,7 @@ class DayPolicy:
     @property
     def paying(self) -> PaymentOption:
         """The way in which the item is really paid: on delivery, if its lot is too small for credit."""
-        if isinstance(self.rule, Lots) and self.figures.order_quantity < self.item.rules.credit_from:
+        if not self.rule.rhythm and self.figures.order_quantity < self.item.rules.credit_from:
             return ON_DELIVERY
         return self.item.offer.terms.ways[self.way]
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from ...arrays import Array, otherwise
 from ..steady.policies import MAKES_A_LOSS, CaseResults, Policies
-from .item import Levels
 from .outcomes import DayPolicy, NoPolicy
 from .simulation import Figures
 
@@ -34,7 +33,8 @@ def day_row(outcome: DayPolicy | NoPolicy, choice: int = 0) -> Policies:
     _enter_figures(row, outcome.figures)
     _enter_payment(row, outcome)
     _enter_selling(row, outcome)
-    _enter_rule(row, outcome)
+    for name, cell in outcome.rule.columns.items():
+        getattr(row, name)[0] = cell
     return row
 
 
@@ -72,15 +72,3 @@ def _enter_selling(row: Policies, policy: DayPolicy) -> None:
     row.annual_profit[0] = policy.figures.annual_profit
     if policy.figures.annual_profit < 0:
         row.remark(0, MAKES_A_LOSS)
-
-
-def _enter_rule(row: Policies, policy: DayPolicy) -> None:
-    """Fill in the ordering rule. A fixed lot takes the place of the mean order that was measured."""
-    rule = policy.rule
-    if isinstance(rule, Levels):
-        row.order_up_to[0] = max(rule.levels)
-        row.every[0] = rule.rhythm.weeks
-        row.delivered_on[0] = str(rule.rhythm)
-    else:
-        row.order_quantity[0] = rule.lot
-        row.reorder_point[0] = rule.point

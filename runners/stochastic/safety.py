@@ -1,11 +1,10 @@
 """What a morning needs to know of a policy besides its numbers: its safety, and what its target costs."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
-from .item import DayItem, Levels, Lots, OrderRule
-from .levels import FINE_CARE, FINE_DAYS, LevelSearch, cover, days_for
+from .levels import FINE_CARE, FINE_DAYS, LevelSearch, days_for
 from .outcomes import DayPolicy
+from .rules import Levels, OrderRule
 from .search import Trials
 from .simulation import Draws, Run, Simulation
 
@@ -38,10 +37,10 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
     if not by_age and not has_target:
         return Safety(rule, False, 0.0)
 
-    days = days_for(rule.rhythm, _DAYS) if isinstance(rule, Levels) else FINE_DAYS
+    days = days_for(rule.rhythm, _DAYS) if rule.rhythm else FINE_DAYS
     simulation = Simulation(item, Draws.CHOOSING, int(1.1 * days) + 20 * item.lead, by_age=by_age)
     trials = Trials(simulation, days, way=policy.way)
-    if by_age and isinstance(rule, Levels):
+    if by_age and rule.rhythm:
         search = LevelSearch(trials, rule.rhythm, FINE_CARE)
         settled = search.refine(search.settle(search.base, factor=1.0).factor)
         if settled.run.shortfall:
@@ -52,13 +51,13 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
 
 def _age_matters(policy: DayPolicy) -> bool:
     """Say whether running the stock forward knows more than its position: what expires, or what is lost meanwhile."""
-    if not isinstance(policy.rule, Levels):
+    if not policy.rule.rhythm:
         return False
     item = policy.item
     if item.sales.from_records and item.lead >= _LONG_LEAD_DAYS and not item.rules.waiting:
         return True
     sold_within_life = item.rules.life * item.sales.mean
-    is_tight = max(policy.rule.levels) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
+    is_tight = max(policy.rule.level.values()) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
     return is_tight or policy.figures.spoiled_share > _NOTABLE_WASTE
 
 
@@ -68,34 +67,23 @@ def _between_units(trials: Trials, rule: Levels, way: int) -> OrderRule:
     A morning rounds them again. So they stay the same for the same sales, and suit other sales better.
     """
     unit = min(1.0, trials.item.rules.pack)
-    lower, same, higher = (trials(_shifted(rule, units)).run.losses[way] for units in (-unit, 0.0, unit))
+    lower, same, higher = (trials(rule.shifted(units)).run.losses[way] for units in (-unit, 0.0, unit))
     bend = lower - 2 * same + higher
     if bend <= 0:
         return rule
     share = float((lower - higher) / (2 * bend))
-    return _shifted(rule, unit * min(max(share, -_NEARLY_HALF), _NEARLY_HALF))
+    return rule.shifted(unit * min(max(share, -_NEARLY_HALF), _NEARLY_HALF))
 
 
 def _target_price(trials: Trials, rule: OrderRule, way: int) -> float:
     """Return what one more unit that is served from stock adds to the loss, between a lower and a higher safety."""
-    step = _safety_step(trials.item, rule)
-    lower = trials(_shifted(rule, -step)).run
-    higher = trials(_shifted(rule, step)).run
+    step = max(_STEP_IN_SPREADS * rule.spread(trials.item), min(1.0, trials.item.rules.pack))
+    lower = trials(rule.shifted(-step)).run
+    higher = trials(rule.shifted(step)).run
     served = _unserved_a_year(lower) - _unserved_a_year(higher)
     if served <= 0:
         return 0.0
     return max(float(higher.losses[way] - lower.losses[way]) / served, 0.0)
-
-
-def _safety_step(item: DayItem, rule: OrderRule) -> float:
-    spread = item.spread(item.lead + 1) if isinstance(rule, Lots) else float(cover(item, rule.rhythm).spreads.mean())
-    return max(_STEP_IN_SPREADS * spread, min(1.0, item.rules.pack))
-
-
-def _shifted(rule: OrderRule, units: float) -> OrderRule:
-    if isinstance(rule, Lots):
-        return replace(rule, point=rule.point + units)
-    return replace(rule, levels=tuple(level + units for level in rule.levels))
 
 
 def _unserved_a_year(run: Run) -> float:

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from ...arrays import Array
-from .item import OrderRule
+from .rules import OrderRule
 from .simulation import Charge, Run, Simulation
 
 _NEAR_MISS = 0.02

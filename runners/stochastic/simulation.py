@@ -5,16 +5,17 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.purchasing.invoice import after_discount
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
-from .item import DayItem, Levels, Lots, OrderRule
+from .item import DayItem
 from .kernel import LEDGER, Foresight, Tally, compiled_days
+from .rules import OrderRule
 
 LONGEST = 24 * 2184
 """The days of the longest run: a multiple of every rhythm."""
@@ -149,13 +150,13 @@ class Simulation:
         period = len(rows)
         days_drawn = len(self.demand)
         # Neither a cycle nor the warm-up may take much of the days that were drawn.
-        cycle_days = period if isinstance(rule, Levels) else min(rule.lot / item.sales.mean, days_drawn / 10)
+        cycle_days = rule.cycle_days(item, at_most=days_drawn / 10)
         first_day = int(min(self.warm, days_drawn / 4) + cycle_days)
         days_left = days_drawn - first_day - cycle_days
         whole_periods = int(min(days, days_left) // period)
-        window = Window(first_day, first_day + whole_periods * period, whole_cycles=isinstance(rule, Lots))
+        window = Window(first_day, first_day + whole_periods * period, whole_cycles=not rule.rhythm)
         opening = item.sales.mean * min(item.lead + 1, item.rules.life)
-        foresight = _foresight(item, rule) if self.by_age and isinstance(rule, Levels) else _NO_FORESIGHT
+        foresight = _foresight(item, rule.rhythm) if self.by_age and rule.rhythm else _NO_FORESIGHT
         return self.run_rows(rows, opening, window, foresight=foresight)
 
     def run_rows(
@@ -187,9 +188,8 @@ class Simulation:
         return Run(self, Tally(*sums.tolist()), interest_days)
 
 
-def _foresight(item: DayItem, rule: Levels) -> Foresight:
+def _foresight(item: DayItem, rhythm: ReviewSchedule) -> Foresight:
     """Return the sales to expect, and for how many days each order must last."""
-    rhythm = rule.rhythm
     cover_days = np.zeros(7 * rhythm.weeks, dtype=np.int64)
     for weekday, gap in zip(rhythm.weekdays, rhythm.gaps, strict=True):
         cover_days[(weekday - item.lead) % len(cover_days)] = item.lead + min(gap, item.rules.life)
@@ -215,7 +215,7 @@ class Run:
 
         list_price = tally.value / tally.bought if tally.bought else item.offer.unit_cost
         charged, earned, self.paid = self._price_ways(simulation.payments, list_price, interest_days)
-        self.costs: dict[str, Any] = {
+        self.costs = {
             "cost_ordering": cells.order_cost * tally.orders,
             "cost_holding": (cells.holding_cost + cells.holding_rate * list_price) * tally.held / DAYS_A_YEAR,
             "cost_spoilage": (item.offer.unit_cost - cells.salvage_value) * tally.spoiled,
@@ -226,7 +226,7 @@ class Run:
             "cost_discount": (self.paid - item.offer.unit_cost) * tally.bought,
         }
         lost_margin = (item.price - item.offer.unit_cost) * tally.lost
-        self.losses: Array = self.yearly * (sum(self.costs.values()) + lost_margin)
+        self.losses: Array = np.asarray(self.yearly * (sum(self.costs.values()) + lost_margin))
         negative_costs = self.costs["cost_discount"] + self.costs["cost_interest_earned"]
         self.size = float(self.losses[-1] - self.yearly * negative_costs[-1])
 

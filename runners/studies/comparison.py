@@ -10,8 +10,9 @@ import pandas as pd
 from ...arrays import Array, group_starts, objects, places
 from ...data.catalogue import Catalogue
 from ..cases.picking import denoised
-from ..cases.workers import Progress, Workers
+from ..cases.workers import Workers
 from ..planning.planner import Planner
+from ..progress import Progress
 from ..steady.batching import split_items
 from ..steady.policies import Policies
 from .rule_pricing import (

@@ -19,9 +19,10 @@ from ...formulations.layer.table import Named
 from ..steady.given_policies import Held, broken_rules, price_policies
 from ..steady.policies import Policies
 from ..stochastic.baselines import textbook_rule
-from ..stochastic.item import DayItem, Levels, Lots, OrderRule
+from ..stochastic.item import DayItem
 from ..stochastic.outcomes import DayPolicy, NoPolicy, reported
 from ..stochastic.rows import day_row
+from ..stochastic.rules import Lots, OrderRule
 
 FORMULAS = ["eoq", "eoq_backorders", "eoq_decay", "goyal", "teng"]
 """In the order of `_formula_orders`."""
@@ -208,7 +209,7 @@ def _outcome(plan: DayPolicy, rule: OrderRule | None) -> DayPolicy | NoPolicy:
     """Run one rule for a planned item. On the plan's deliveries, it also keeps the plan's way to pay."""
     if rule is None:
         return NoPolicy("no_optimum", _NO_FINITE_ORDER)
-    way = plan.way if isinstance(rule, Levels) else None
+    way = plan.way if rule.rhythm else None
     return reported(plan.item, rule, way)
 
 

@@ -24,10 +24,11 @@ from ...data.suppliers import companions
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
-from ..cases.workers import Progress, Workers
+from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
 from ..planning.planner import Planner
 from ..planning.tables import item_frame
+from ..progress import Progress
 from ..steady.policies import Policies
 from .limit_sweep import StartWorkers, sweep_limit
 from .whatif import break_even_discount

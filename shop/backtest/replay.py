@@ -25,7 +25,6 @@ from ..ordering.article import Article
 from ..ordering.decision import decide_morning
 from ..ordering.order import open_shop, read_spend
 from ..ordering.shop import Idle, Shop
-from ..saved_plan.decisions import OnCalendar
 from ..saved_plan.running import Running
 from .accounts import Account, Replayed
 from .rivals import replay_current_practice, replay_textbook
@@ -121,11 +120,7 @@ def _open_account(items: Catalogue, article: Article, start: int, end: int) -> A
     demand = np.concatenate([np.zeros(end - start - len(recorded)), recorded])
     if article.today > start:
         return Account(article.item, demand, opening=0.0)
-    ordering = article.ordering
-    calendar = article.calendar
-    first_arrival = (
-        ordering.on(calendar).slot(start).delivery if isinstance(ordering, OnCalendar) else calendar.arrival(start)
-    )
+    first_arrival = article.ordering.next_arrival(article.calendar, start)
     until = min(first_arrival, start + article.item.rules.life)
     opening = article.outlook.total(start, until) + _OPENING_SPREADS * article.spread(start, until)
     return Account(article.item, demand, float(math.ceil(opening)))

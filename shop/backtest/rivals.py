@@ -8,9 +8,9 @@ from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, WORKING_DAYS, ReviewSchedule
 from ...data.sales import History, Sales
 from ...runners.stochastic.baselines import current_practice_rule, textbook_rule, with_current_terms
-from ...runners.stochastic.item import DayItem, OrderRule
+from ...runners.stochastic.item import DayItem
+from ...runners.stochastic.rules import OrderRule
 from ..ordering.article import Article
-from ..saved_plan.decisions import OnCalendar
 from .accounts import Account, Replayed
 
 _TEXTBOOK_DAYS = 56
@@ -19,7 +19,6 @@ _NO_ORDER = [-np.inf, 0.0, 0.0]
 
 def replay_textbook(account: Account, article: Article, history: History, start: int) -> Replayed:
     """Order by the textbook, on the delivery days of the first plan. It is set anew each week, from the last eight."""
-    rhythm = article.ordering.rhythm if isinstance(article.ordering, OnCalendar) else None
     day_count = len(account.demand)
     rows = np.tile(_NO_ORDER, (day_count, 1))
     for first in range(0, day_count, DAYS_A_WEEK):
@@ -27,7 +26,7 @@ def replay_textbook(account: Account, article: Article, history: History, start:
         recent = recent[~np.isnan(recent)]
         if recent.any():
             sales = Sales(float(recent.mean()), float(recent.std()))
-            rule = textbook_rule(replace(account.item, sales=sales), rhythm)
+            rule = textbook_rule(replace(account.item, sales=sales), article.ordering.rhythm)
             days = np.arange(first, min(first + DAYS_A_WEEK, day_count))
             rows[days] = _rows_on(rule, account.item, start + days)
     return account.result_of_rule(account.item, rows, article.decision.way or 0)

@@ -11,7 +11,6 @@ from ...data.sales import History
 from ...formulations.dated.problem import Goods
 from ..ordering.article import SAFETY_POWER, Article
 from ..ordering.line import Line
-from ..saved_plan.decisions import OnCalendar
 from .offers import Invoices, offers_of
 
 _NORMAL = NormalDist()
@@ -23,10 +22,7 @@ _LEAST_TRACKED_DAYS = 7
 
 def cycle_days(article: Article) -> float:
     """Return the longest time between two of the plan's deliveries."""
-    ordering = article.ordering
-    return (
-        max(ordering.rhythm.gaps) if isinstance(ordering, OnCalendar) else ordering.lot / article.decision.daily_sales
-    )
+    return article.ordering.longest_cycle(article.decision.daily_sales)
 
 
 def is_known_exactly(article: Article) -> bool:
@@ -98,18 +94,14 @@ def _level_of(demand: Array) -> Array:
 
 def _usual_safety(article: Article) -> float:
     """Return what the plan leaves before a delivery, if sales vary."""
-    ordering = article.ordering
-    if not article.outlook.usual.sd and not article.item.cells.lead_time_sd_days:
-        return 0.0
-    if isinstance(ordering, OnCalendar):
-        return max(float(np.mean([turn.safety for turn in ordering.turns])), 0.0)
-    return max(ordering.point - article.decision.daily_sales * (article.item.lead + 1), 0.0)
+    varies = article.outlook.usual.sd or article.item.cells.lead_time_sd_days
+    return article.ordering.usual_safety(article.item) if varies else 0.0
 
 
 def _safety_price(article: Article, safety: float) -> float:
     """Return the sales that a unit of safety saves in a cycle, at their worth."""
     item = article.item
-    uncertain_days = item.lead + (cycle_days(article) if isinstance(article.ordering, OnCalendar) else 1)
+    uncertain_days = item.lead + article.ordering.review_days
     spread = article.spread(article.today, article.today + math.ceil(uncertain_days))
     if not (safety and spread):
         return 0.0

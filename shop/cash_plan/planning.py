@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 from ...data.text.messages import Notice
 from ...runners.limits.kinds import SharedLimit
+from ...runners.progress import Progress
 from ..ordering.order import Today
 from .drawn import Draws
 from .options import CashOptions
 from .problem import setting_of
 from .programme import Constraints, Programme
 from .running import Run
-from .search import Progress, Search
+from .search import Search
 from .today import settle_today
 
 

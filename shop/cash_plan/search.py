@@ -4,7 +4,7 @@ The work is counted, so that the same input gives the same plan. The clock only 
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Array
 from ...data.purchasing.invoice import HALF_A_CENT
 from ...errors import InfeasibleError, SolverError
+from ...runners.progress import Progress
 from ...solver.linear.diving import Dive
 from ...solver.linear.highs import Found, Relaxation, solve_whole
 from ...solver.linear.matrix import Matrix
@@ -38,8 +39,6 @@ _NODES = 20
 _NODES_A_SECOND = 5
 _OVERTIME = 0.25
 _MOST_REPAIRS = 4
-
-Progress = Callable[[str, int, int], None]
 
 
 class Search:

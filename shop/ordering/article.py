@@ -8,7 +8,8 @@ from ...data.suppliers import Supplier
 from ...runners.stochastic.item import DayItem
 from ..deliveries import DeliveryCalendar
 from ..forecasting.outlook import Outlook
-from ..saved_plan.decisions import AtReorderPoint, Decision, OnCalendar
+from ..saved_plan.decisions import Decision
+from ..saved_plan.policies import Ordering
 
 SAFETY_POWER = 0.75
 """Safety grows with the root of the days, and with a day's sales to this power, since their level itself may be off."""
@@ -36,7 +37,7 @@ class Article:
         return self.outlook.today
 
     @property
-    def ordering(self) -> OnCalendar | AtReorderPoint:
+    def ordering(self) -> Ordering:
         return self.decision.ordering
 
     @property
@@ -45,8 +46,7 @@ class Article:
 
         Customers who wait are served. The plan's own levels count a position, and so order lost sales again too.
         """
-        by_age = isinstance(self.ordering, OnCalendar) and self.ordering.by_age
-        return self.item.rules.waiting if by_age else 1.0
+        return self.item.rules.waiting if self.ordering.by_age else 1.0
 
     def fresh_lot(self, arrival: int, units: float, guessed: bool = False) -> Lot:
         return Lot.fresh(arrival, self.item.rules.life, units, guessed)
@@ -60,19 +60,9 @@ class Article:
         """Return the safety for the sales until the eve of a day. On a calendar it is that of the `weekday`'s turn."""
         days = until - self.today
         sales = self.outlook.total(self.today, until)
-        ordering = self.ordering
-        if isinstance(ordering, OnCalendar):
-            turn = min(ordering.turns, key=lambda turn: (turn.weekday != weekday, abs(turn.sales - sales)))
-            gap = ordering.rhythm.gaps[ordering.turns.index(turn)]
-            planned_days = self.item.lead + min(gap, self.item.rules.life)
-            planned_sales = turn.sales
-            planned_safety = turn.safety
-        else:
-            planned_days = self.item.lead + 1
-            planned_sales = self.decision.daily_sales * planned_days
-            planned_safety = ordering.point - planned_sales
-            if ordering.steady:  # its point is for the very instant, and a day's sales less a hair make it a morning's
-                return planned_safety + self.decision.daily_sales * (1 - 1e-6)
+        planned_days, planned_sales, planned_safety = self.ordering.planned(self.item, sales, weekday)
+        if self.ordering.steady:  # its point is for the very instant; a day's sales less a hair make it a morning's
+            return planned_safety + self.decision.daily_sales * (1 - 1e-6)
         # One unit more on both sides keeps the ratio of a slow mover, or of a day without sales, within bounds.
         more_sales = (sales + 1) / (planned_sales + 1)
         from_more_days = min(max(days / planned_days, min(more_sales, 1)), max(more_sales, 1))

@@ -8,7 +8,6 @@ from ...data.calendar import date_of, day_words
 from ...data.stock import Stock
 from ...data.text.figures import about, amount
 from ...data.text.messages import count
-from ..saved_plan.decisions import OnCalendar
 from .line import Line
 from .stock import ArticleShelf
 
@@ -87,7 +86,7 @@ def _runs_out_words(line: Line, day: int) -> str:
     # Where no delivery can come in time, the first that can still shortens the gap.
     order_day = max(in_time, calendar.order_day(line.delivery))
     is_to_come = order_day > article.today and calendar.arrival(order_day) < min(later)
-    if isinstance(article.ordering, OnCalendar) and not line.quantity and is_to_come:
+    if article.ordering.rhythm and not line.quantity and is_to_come:
         proposal = f"an extra delivery will be proposed around {day_words(order_day)}, if it pays"
         return f"{words}, before its turn on {day_words(min(later))}; {proposal}"
     return f"{words}; more comes on {day_words(min(later))}"
@@ -115,10 +114,8 @@ def _unusual(line: Line) -> Iterator[Remark]:
     if not line.quantity:
         return
     article = line.article
-    ordering = article.ordering
     planned_sales = article.decision.daily_sales
-    usual = planned_sales * max(ordering.rhythm.gaps) if isinstance(ordering, OnCalendar) else ordering.lot
-    usual = max(usual, article.item.rules.least)
+    usual = max(article.ordering.largest_order(planned_sales), article.item.rules.least)
     has_collapsed = article.outlook.usual.mean < planned_sales / _UNUSUAL and line.quantity < usual / _UNUSUAL
     if line.quantity > _UNUSUAL * usual or has_collapsed:
         yield Remark(Matter.UNUSUAL, f"{amount(line.quantity)} are ordered, where about {about(usual)} are usual")

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from ...data.calendar import day_words
 from ...data.suppliers import Supplier
-from ..saved_plan.decisions import OnCalendar
 from .line import Line, cover_words, most_allowed, quantity_for
 from .worth import Cover, keeping_cost, saving
 
@@ -49,7 +48,7 @@ def _may_need_extra(line: Line, planned_days: list[int]) -> bool:
     """Say whether a line that is not due could run out, and today is the day to do something about it."""
     article = line.article
     cover = line.cover
-    if not isinstance(article.ordering, OnCalendar) or line.is_due or cover.arrival >= cover.next_arrival:
+    if not article.ordering.rhythm or line.is_due or cover.arrival >= cover.next_arrival:
         return False
     calendar = article.calendar
     if calendar.next_order_day(article.today) != article.today or cover.chance_of_shortage < _LEAST_CHANCE:

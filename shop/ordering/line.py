@@ -1,25 +1,22 @@
-"""One article's line of the order, and what its plan asks for today."""
+"""One article's line of the order, and what bounds and explains its quantity."""
 
-import bisect
 import math
 from dataclasses import dataclass, field
 
 from ...data.calendar import DAYS_A_WEEK, day_words
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
-from ...data.shelf import FOREVER, NEVER, missing_units
+from ...data.shelf import NEVER, missing_units
 from ...data.text.figures import about, amount
 from ...runners.stochastic.kernel import TINY, order_size
-from ..saved_plan.decisions import AtReorderPoint, OnCalendar
 from .article import Article
 from .stock import ArticleShelf
-from .worth import Cover, saving, waste_cost
+from .worth import Cover
 
-_LONGEST_CLOSURE_COVERED = 91
+LONGEST_CLOSURE_COVERED = 91
 """An order covers at most so many days more than it usually does."""
 _SLOW_SALES_SPREADS = 2
 """Room for a delivery is left even if sales until then are so many standard deviations low."""
-_LONGEST_WAIT_DAYS = 36_500
 
 
 @dataclass
@@ -93,7 +90,7 @@ class Line:
             until = max(self.cover.until, article.calendar.arrival(self.next_order))
         elif self.quantity:
             until = self.delivery if self.cover.until >= self.cover.next_arrival else self.cover.next_arrival
-        elif isinstance(article.ordering, AtReorderPoint):
+        elif not article.ordering.rhythm:
             until = self.delivery if self.shelf.coming else article.today
         else:
             until = self.cover.next_arrival
@@ -101,138 +98,11 @@ class Line:
         return None if day == NEVER else article.today + day
 
 
-def planned_line(shelf: ArticleShelf) -> Line:
-    """Return what the plan orders today: on a calendar what is missing until the next delivery, or else a lot."""
-    ordering = shelf.article.ordering
-    if isinstance(ordering, OnCalendar):
-        return _calendar_line(shelf, ordering)
-    return _lot_line(shelf, ordering)
-
-
-def _calendar_line(shelf: ArticleShelf, ordering: OnCalendar) -> Line:
-    article = shelf.article
-    today = article.today
-    schedule = ordering.on(article.calendar)
-    slot = schedule.slot(today)
-    if slot.order_day > today:
-        cover = Cover(shelf, article.calendar.arrival(today), slot.delivery)
-        return Line(shelf, cover, slot.order_day, reasons=[f"not due today; it comes on {ordering.rhythm}"])
-
-    following = schedule.slot(today + 1)
-    latest = slot.delivery + max(ordering.rhythm.gaps) + _LONGEST_CLOSURE_COVERED
-    cover = Cover(shelf, slot.delivery, min(following.delivery, latest))
-    line = Line(shelf, cover, following.order_day, is_due=True)
-    safety = _to_whole_level(cover, article.safety(cover.until, slot.weekday))
-    line.reasons.append(cover_words(cover, safety))
-    quantity = quantity_for(cover, safety)
-    if cover.until - cover.arrival > max(ordering.rhythm.gaps):
-        quantity = _without_waste(line, quantity)
-    line.order(quantity)
-    return line
-
-
-def _to_whole_level(cover: Cover, safety: float) -> float:
-    """Return the safety that makes a whole level with the sales. The plan's are whole, so none is rounded up."""
-    article = cover.shelf.article
-    unit = min(1.0, article.item.rules.pack)
-    sales = article.outlook.total(article.today, cover.until)
-    return unit * round((sales + safety) / unit) - sales
-
-
-def _without_waste(line: Line, quantity: float) -> float:
-    """Take off the last packs that would cost more in waste than they save.
-
-    The plan's safety was settled for its own gaps. Over a longer one, more of it expires.
-    """
-    cover = line.cover
-    rules = line.article.item.rules
-    if rules.life == FOREVER:
-        return quantity
-
-    def is_wasteful(pack_count: int) -> bool:
-        before = (pack_count - 1) * rules.pack
-        saved = saving(cover, before + rules.pack) - saving(cover, before)
-        return saved < waste_cost(cover, before, rules.pack)
-
-    pack_counts = range(round(rules.least / rules.pack) + 1, round(quantity / rules.pack) + 1)
-    wasteful_count = len(pack_counts) - bisect.bisect_left(pack_counts, True, key=is_wasteful)
-    if wasteful_count:
-        line.reasons.append(f"{amount(wasteful_count * rules.pack)} fewer, since those would waste more than they save")
-    return quantity - wasteful_count * rules.pack
-
-
 def quantity_for(cover: Cover, safety: float) -> float:
     """Return what is missing with the safety on top, in whole packs and within the least and the largest order."""
     article = cover.shelf.article
     missing = missing_units(cover.forward, safety, article.made_up) + cover.shelf.owed
     return float(order_size(0.0, math.inf, 0.0, missing, article.item.rules))
-
-
-def _lot_line(shelf: ArticleShelf, ordering: AtReorderPoint) -> Line:
-    """Order if the stock would be down to its safety before tomorrow's order could come."""
-    article = shelf.article
-    today = article.today
-    calendar = article.calendar
-    arrival = calendar.arrival(today)
-    next_arrival = min(calendar.arrival_after(arrival), arrival + _LONGEST_CLOSURE_COVERED)
-    cover = Cover(shelf, arrival, next_arrival)
-    line = Line(shelf, cover, next_order=today)  # which is settled once the quantity is
-    safety = article.safety(cover.until)
-    line.reasons.append(cover_words(cover, safety))
-
-    if calendar.next_order_day(today) == today:
-        missing = missing_units(cover.forward, safety, 1.0) + shelf.owed
-        lots = float(order_size(-missing, 0.0, current_lot(article, ordering), 0.0, article.item.rules))
-        line.order(_beside_late_orders(line, lots, safety) if lots else 0.0)
-    if not line.quantity and not line.was_cut:
-        line.reasons[0] = f"not yet at its reorder point: {line.reasons[0]}"
-    return line
-
-
-def current_lot(article: Article, ordering: AtReorderPoint) -> float:
-    return article.item.lot_in_step(ordering.lot, article.outlook.usual.mean / article.decision.daily_sales)
-
-
-def _beside_late_orders(line: Line, lots: float, safety: float) -> float:
-    """Return the lots. If an open order comes soon after they would, return what bridges the gap, if that pays."""
-    article = line.article
-    soon = line.delivery + lots / article.outlook.usual.mean / 2
-    arrivals = [lot.arrival for lot in line.shelf.coming if line.cover.until <= lot.arrival <= soon]
-    coming_soon = line.shelf.due_before(int(soon) + 1) - line.shelf.due_before(line.cover.until)
-    if coming_soon < lots / 2:
-        return lots
-    bridge = Cover(line.shelf, line.delivery, min(arrivals))
-    quantity = min(quantity_for(bridge, safety), lots)
-    line.reasons.append(f"an open order comes on {day_words(min(arrivals))}")
-    return quantity if saving(bridge, quantity) > article.item.cells.order_cost else 0.0
-
-
-def days_to_reorder_point(line: Line, ordered: float) -> float:
-    """Return the days until the stock, with what is coming and some `ordered` units, is at its reorder point."""
-    article = line.article
-    shelf = line.shelf
-    usual_sales = article.outlook.usual.mean
-    lead = article.item.lead
-    point = usual_sales * (lead + 1) + article.safety(article.today + lead + 1)
-    if isinstance(article.ordering, AtReorderPoint) and article.ordering.steady:
-        point = article.ordering.point
-    position = shelf.free + ordered - shelf.owed - line.cover.forward.spoiled
-    for lot in sorted(shelf.coming):
-        if lot.arrival <= article.today + lead + 1 + max(position - point, 0) / usual_sales:
-            position += lot.units
-    return (position - point) / usual_sales
-
-
-def next_lot_day(line: Line) -> int:
-    """Return the day on which an item with a reorder point is expected to order again."""
-    article = line.article
-    days = days_to_reorder_point(line, line.quantity)
-    is_steady = isinstance(article.ordering, AtReorderPoint) and article.ordering.steady
-    whole_days = math.floor(days + TINY) if is_steady else math.ceil(days - TINY)
-    needed_on = article.today + min(max(1, whole_days), _LONGEST_WAIT_DAYS) + article.item.lead
-    calendar = article.calendar
-    in_time = calendar.order_day(calendar.next_delivery_day(needed_on, step=-1))
-    return max(in_time, calendar.next_order_day(article.today + 1))
 
 
 def most_allowed(cover: Cover) -> float:

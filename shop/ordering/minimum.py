@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ...data.suppliers import Supplier
 from ...data.text.figures import amount, money
-from ..saved_plan.decisions import AtReorderPoint
 from .line import Line, most_allowed
 from .worth import Cover, keeping_cost, saving
 
@@ -78,10 +77,8 @@ def _can_join(line: Line, day: int) -> bool:
 def _cost_of_putting_off(supplier: Supplier, lines: list[Line]) -> float:
     """Return the sales that are lost until the next order, less the charge as far as a delivery is really saved."""
     lost = sum(saving(line.cover, line.quantity) for line in lines)
-    ordering = lines[0].article.ordering
-    if isinstance(ordering, AtReorderPoint):  # at a common cycle, the delivery only comes a day later
-        return lost - supplier.charge / max(ordering.common_cycle_days or 1.0, 1.0)
-    return lost - supplier.charge
+    cycle_days = lines[0].article.ordering.common_cycle_days or 1.0  # at such a cycle, it only comes a day later
+    return lost - supplier.charge / max(cycle_days, 1.0)
 
 
 def _fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:

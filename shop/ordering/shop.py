@@ -14,7 +14,7 @@ from ...runners.stochastic.item import DayItem, fill_targets
 from ..calendars import ShopCalendar
 from ..forecasting.outlook import outlook_of
 from ..forecasting.sales import PATTERN_DAYS
-from ..saved_plan.decisions import AtReorderPoint, Decision, SavedItem, SavedPlan
+from ..saved_plan.decisions import Decision, SavedItem, SavedPlan
 from ..saved_plan.in_force import PlansInForce
 from ..saved_plan.running import Running
 from .article import Article
@@ -101,7 +101,6 @@ class Shop:
         """Return a row's cells under a decision. The last is remembered, with all that it has worked out."""
         if row not in self._day_items or self._day_items[row][0] is not decision:
             place = self._place[row]
-            is_steady = isinstance(decision.ordering, AtReorderPoint) and decision.ordering.steady
             cells = self._cells.row(place)
             item = DayItem(
                 cells=cells,
@@ -109,7 +108,7 @@ class Shop:
                 sales=Sales(decision.daily_sales, 0.0),
                 price=decision.price,
                 credit=decision.customer_credit_days,
-                fill_target=0.0 if is_steady else float(self._fill_targets[place]),
+                fill_target=0.0 if decision.ordering.steady else float(self._fill_targets[place]),
                 lot=0.0,
                 point=0.0,
             )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...data.shelf import FOREVER, Forward, Lot, Shelf
 from ...data.stock import Batch, OpenOrder, Stock
-from ..saved_plan.decisions import OnCalendar
+from ..saved_plan.policies import PeriodicReview
 from .article import Article
 
 _OLDEST_GUESS_DAYS = 120
@@ -75,10 +75,7 @@ def _coming_lots(article: Article, order: OpenOrder) -> list[Lot]:
 
     calendar = article.calendar
     latest = calendar.arrival(calendar.next_order_day(today - 1, step=-1))
-    days = []
-    if isinstance(article.ordering, OnCalendar):
-        schedule = article.ordering.on(calendar)
-        days = [day for day in schedule.deliveries_until(latest, today) if calendar.order_day(day) < today]
+    days = [day for day in article.ordering.past_deliveries(calendar, latest, today) if calendar.order_day(day) < today]
     days = days or [calendar.next_delivery_day((today + max(latest, today)) // 2)]
     return [article.fresh_lot(day, order.units / len(days)) for day in days]
 
@@ -89,12 +86,11 @@ def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> li
     item = article.item
     ordering = article.ordering
     spoils = item.rules.life < FOREVER or len(item.loss_at)
-    if not spoils or not isinstance(ordering, OnCalendar):
+    if not spoils or ordering.rhythm is None:
         return [article.fresh_lot(today, units, guessed=True)]
 
-    schedule = ordering.on(article.calendar)
     oldest = today - min(item.rules.life - 1, _OLDEST_GUESS_DAYS)
-    days = list(schedule.deliveries_until(today, oldest))
+    days = ordering.past_deliveries(article.calendar, today, oldest)
     usual_sales = article.outlook.usual.mean
     # Stock is counted before the day's delivery, unless there is too much of it for that and none is on its way.
     if days[:1] == [today] and (expects_delivery or not item.lead or units < usual_sales * min(ordering.rhythm.gaps)):
@@ -112,10 +108,9 @@ def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> li
     return [article.fresh_lot(day, share, guessed=True) for day, share in zip(days, shares, strict=True) if share]
 
 
-def _most_of_a_delivery(article: Article, ordering: OnCalendar) -> float:
+def _most_of_a_delivery(article: Article, ordering: PeriodicReview) -> float:
     """Return what a delivery brings to an empty shelf, for the longest gap."""
     rules = article.item.rules
     lasting_days = min(max(ordering.rhythm.gaps), rules.life)
-    safety = max(0.0, *(turn.safety for turn in ordering.turns))
-    units = max(article.outlook.usual.mean * lasting_days + safety, rules.least)
+    units = max(article.outlook.usual.mean * lasting_days + ordering.most_safety, rules.least)
     return math.ceil(units / rules.pack) * rules.pack

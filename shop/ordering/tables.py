@@ -15,7 +15,6 @@ from ...data.statuses import PLANNED
 from ...data.stock import Stock
 from ...data.suppliers import rows_by_supplier
 from ...data.text.messages import first_few
-from ..saved_plan.decisions import AtReorderPoint
 from .attention import Matter, Remark, remarks_on_line, remarks_on_stock
 from .decision import Morning
 from .line import Line
@@ -221,7 +220,7 @@ def _usual_reason(lines: list[Line], ordered: list[Line]) -> str:
     if any(line.left_out for line in lines):
         return "left out for want of money"
     ordering = min(lines, key=lambda line: line.next_order).article.ordering
-    is_estimate = isinstance(ordering, AtReorderPoint) and not ordering.steady
+    is_estimate = not ordering.rhythm and not ordering.steady
     return "nothing is due today; the next day is an estimate" if is_estimate else "nothing is due today"
 
 

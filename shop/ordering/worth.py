@@ -7,7 +7,6 @@ from statistics import NormalDist
 
 from ...data.calendar import DAYS_A_YEAR
 from ...data.shelf import Forward, missing_units
-from ..saved_plan.decisions import OnCalendar
 from .stock import ArticleShelf
 
 _NORMAL = NormalDist()
@@ -85,16 +84,9 @@ def _cost_of_shortage(cover: Cover, units: float) -> float:
     target = max(item.fill_target, item.service_target)
     if each and not target:
         return each * units
-    allowed = _USUAL_SHORTAGE * (1 - target) * _sales_of_a_cycle(cover) if target else 0.0
+    sales_of_a_cycle = article.ordering.mean_order(article.outlook.usual.mean)
+    allowed = _USUAL_SHORTAGE * (1 - target) * sales_of_a_cycle if target else 0.0
     return each * units + max(item.offer.unit_cost - each, 0.0) * max(units - allowed, 0.0)
-
-
-def _sales_of_a_cycle(cover: Cover) -> float:
-    article = cover.shelf.article
-    ordering = article.ordering
-    if isinstance(ordering, OnCalendar):
-        return article.outlook.usual.mean * 7 * ordering.weeks / len(ordering.turns)
-    return ordering.lot
 
 
 def keeping_cost(cover: Cover, ordered: float, more: float) -> float:

@@ -12,11 +12,11 @@ from ...data.purchasing.terms import DEFAULT_TERMS
 from ...data.suppliers import Supplier
 from ...data.text.figures import amount
 from ...runners.planning.plan import Plan
-from ...runners.stochastic.item import Lots
 from ...runners.stochastic.lots import best_point, own_trials
 from ...runners.stochastic.outcomes import DayPolicy
-from .decisions import AtReorderPoint
+from ...runners.stochastic.rules import Lots
 from .entries import Entries, calendar_rule
+from .policies import ReorderPoint
 
 _NOTABLE_LOT_CHANGE = 0.1
 
@@ -83,7 +83,7 @@ def _item_changes(plan: Plan, rows: list[int], earlier: Entries, entries: Entrie
     new_rule = calendar_rule(entry)
     if old_rule and new_rule and old_rule.rhythm != new_rule.rhythm:
         yield _Change(entry.supplier, entry.item, "comes", str(old_rule.rhythm), str(new_rule.rhythm))
-    if isinstance(old.ordering, AtReorderPoint) and isinstance(new.ordering, AtReorderPoint):
+    if isinstance(old.ordering, ReorderPoint) and isinstance(new.ordering, ReorderPoint):
         old_lot = old.ordering.lot
         if abs(new.ordering.lot / old_lot - 1) > _NOTABLE_LOT_CHANGE:
             saving = _saving_on_lot(plan._source.policies.by_day[new_row], old_lot)

@@ -12,12 +12,13 @@ from ...data.sales import Sales
 from ...runners.joint_replenishment.review_schedules import ALL_WEEKS
 from ...runners.planning.plan import Plan
 from ...runners.planning.tables import supplier_names
-from ...runners.stochastic.item import DayItem, ItemCells, Levels
-from ...runners.stochastic.levels import cover
+from ...runners.stochastic.item import DayItem, ItemCells
 from ...runners.stochastic.outcomes import DayPolicy
+from ...runners.stochastic.rules import Levels, cover
 from ...runners.stochastic.safety import settle_safety
-from .decisions import AtReorderPoint, Decision, OnCalendar, SavedItem, Turn
+from .decisions import Decision, SavedItem
 from .entries import Entries, cells_planned_from
+from .policies import Ordering, PeriodicReview, ReorderPoint, Turn
 
 PolicyRow = Any
 """One row of `Policies`."""
@@ -59,19 +60,19 @@ def entries_of(plan: Plan, day: int) -> Entries:
 def _by_the_day(policy: DayPolicy, day: int, may_change: bool) -> Decision:
     item = policy.item
     rule, by_age, target_price = settle_safety(policy, may_change)
-    ordering: OnCalendar | AtReorderPoint
+    ordering: Ordering
     if isinstance(rule, Levels):
         covered_sales = cover(item, rule.rhythm).means.tolist()
         turns = zip(rule.rhythm.weekdays, covered_sales, rule.levels, strict=True)
         days_since_all_met = (day - 1) % (DAYS_A_WEEK * ALL_WEEKS)
-        ordering = OnCalendar(
+        ordering = PeriodicReview(
             turns=tuple(Turn(weekday=weekday, sales=sales, safety=level - sales) for weekday, sales, level in turns),
             weeks=rule.rhythm.weeks,
             counts_from=date_of(day - days_since_all_met),
             by_age=by_age,
         )
     else:
-        ordering = AtReorderPoint(lot=float(rule.lot), point=float(rule.point), steady=False)
+        ordering = ReorderPoint(lot=float(rule.lot), point=float(rule.point), steady=False)
     return _decision(item, ordering, policy.way, target_price)
 
 
@@ -85,7 +86,7 @@ def _steady(cells: ItemCells, policy: PolicyRow, common_cycle_days: float | None
     rules = item.rules
     in_packs = math.ceil(policy.order_quantity / rules.pack - 1e-6) * rules.pack
     lot = min(max(in_packs, rules.least), rules.most or cells.max_order)
-    ordering = AtReorderPoint(
+    ordering = ReorderPoint(
         lot=float(lot),
         point=float(policy.reorder_point),
         steady=True,
@@ -95,7 +96,7 @@ def _steady(cells: ItemCells, policy: PolicyRow, common_cycle_days: float | None
     return _decision(item, ordering, ways.index(policy.way) if policy.way in ways else None, target_price=0.0)
 
 
-def _decision(item: DayItem, ordering: OnCalendar | AtReorderPoint, way: int | None, target_price: float) -> Decision:
+def _decision(item: DayItem, ordering: Ordering, way: int | None, target_price: float) -> Decision:
     return Decision(
         ordering=ordering,
         way=way,

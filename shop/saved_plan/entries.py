@@ -11,7 +11,8 @@ from ...data.catalogue import PLANNED_COLUMNS, Catalogue
 from ...data.columns import COLUMNS
 from ...data.text.cells import folded
 from ...runners.limits.kinds import SharedLimit
-from .decisions import OnCalendar, SavedItem, SavedPlan
+from .decisions import SavedItem, SavedPlan
+from .policies import PeriodicReview
 
 Entries = dict[int, SavedItem]
 """What a plan holds, by the row of a catalogue."""
@@ -64,9 +65,9 @@ def cells_planned_from(items: Catalogue) -> list[dict[str, float | str]]:
     return cells
 
 
-def calendar_rule(entry: SavedItem | None) -> OnCalendar | None:
+def calendar_rule(entry: SavedItem | None) -> PeriodicReview | None:
     """Return an entry's rule if it is on a calendar."""
-    if entry and entry.decision and isinstance(entry.decision.ordering, OnCalendar):
+    if entry and entry.decision and isinstance(entry.decision.ordering, PeriodicReview):
         return entry.decision.ordering
     return None
 

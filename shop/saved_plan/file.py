@@ -1,4 +1,4 @@
-"""The kept plan as a JSON file. Its records are those of `data.decisions`."""
+"""The kept plan as a JSON file. Its records are those of `decisions`."""
 
 import codecs
 import os

@@ -14,7 +14,7 @@ from .decisions import SavedItem, SavedPlan
 from .entries import Entries, calendar_rule, cells_planned_from, limit_words
 from .file import HOW_TO_MAKE
 
-_OLD_AFTER_DAYS = 56
+OLD_AFTER_DAYS = 56
 _HOW_TO_REVIEW = "termlot plan ITEMS --plan OLD.json --save-plan NEW.json"
 
 
@@ -71,7 +71,7 @@ def tell_of_new(items: Catalogue, rows: list[int]) -> None:
 def tell_of_age(items: Catalogue, kept: SavedPlan, today: int) -> None:
     """Warn of a kept plan that is old, or that knows later days."""
     age = today - kept.date.toordinal()
-    if age > _OLD_AFTER_DAYS:
+    if age > OLD_AFTER_DAYS:
         items.warn_once(f"the kept plan is {age // DAYS_A_WEEK} weeks old; review it with {_HOW_TO_REVIEW}")
     elif age < 0 and items.sales is not None:
         items.warn_once(f"the kept plan was made on {kept.date}, from sales that are not yet known on {date_of(today)}")

@@ -1,7 +1,8 @@
 """Where a plan is made."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
+
+from ...runners.progress import Progress
 
 
 class Running(NamedTuple):
@@ -9,4 +10,4 @@ class Running(NamedTuple):
 
     workers: int | None = None
     scheduler: Any = None
-    progress: Callable[[str, int, int], None] | None = None
+    progress: Progress | None = None

@@ -5,6 +5,7 @@ import datetime
 import json
 import math
 import re
+from decimal import ROUND_HALF_UP, Decimal
 from pathlib import Path
 
 import pandas as pd
@@ -39,12 +40,20 @@ def ways_of(terms):
     return [*ways, (int(terms.split("net")[1]), 0)]
 
 
+def decimal(number):
+    return Decimal(str(number))
+
+
+def cents(amount):
+    return amount.quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+
 def priced(problem, made):
     """Check a plan against the suppliers' rules, and return its value and each day's balance."""
     items = {item["item"]: item for item in problem["items"]}
     day_count = 7 * problem["weeks"]
     arriving = collections.defaultdict(float)
-    worth_of = collections.defaultdict(float)
+    worth_of = collections.defaultdict(Decimal)
     value = 0
     for order in made.orders.itertuples():
         item = items[order.item]
@@ -52,7 +61,7 @@ def priced(problem, made):
         assert WEEKDAYS[order.delivery_date.weekday()] in item["delivery_days"]
         assert (order.delivery_date - order.order_date).days >= item["lead_time_days"]
         arriving[order.item, (order.delivery_date - START).days] += order.quantity
-        worth_of[order.supplier, order.delivery_date] += order.quantity * item["unit_cost"]
+        worth_of[order.supplier, order.delivery_date] += cents(decimal(order.quantity) * decimal(item["unit_cost"]))
         value -= item["order_cost"]
 
     going_out = collections.Counter()
@@ -62,7 +71,8 @@ def priced(problem, made):
     for invoice in made.invoices.itertuples():
         item = next(item for item in items.values() if item["supplier"] == invoice.supplier)
         assert ((invoice.pay_date - invoice.delivery_date).days, invoice.discount) in ways_of(item["terms"])
-        amount = worth_of[invoice.supplier, invoice.delivery_date] * (1 - invoice.discount) + item["delivery_cost"]
+        goods = cents(worth_of[invoice.supplier, invoice.delivery_date] * (1 - decimal(invoice.discount)))
+        amount = float(goods) + item["delivery_cost"]
         assert math.isclose(invoice.amount, amount)
         going_out[(invoice.pay_date - START).days] += amount
 

@@ -18,12 +18,12 @@ from ....files.writing import replacing
 from ....formulations.bundled import bundled_model
 from ....formulations.layer.model import DeclaredModel
 from ....runners.cases.additions import NOTHING_ADDED
-from ....runners.cases.workers import Progress
 from ....runners.models.audit import audit_rows
 from ....runners.models.cases import Sealed
 from ....runners.models.closed_forms import compare_rows
 from ....runners.models.sensitivity import left_open, sweep_rows
 from ....runners.models.tables import solve_rows
+from ....runners.progress import Progress
 from ....solver.clock import checked_seconds
 from ..arguments import check_outputs, file_format, name_value_pairs
 from ..options import FileOptions, ModelOptions, WorkerOptions

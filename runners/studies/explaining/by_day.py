@@ -1,26 +1,16 @@
 """Why an item that is planned by the day orders as it does: its sentences, and the points behind its charts."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
-from ....data.calendar import WEEKDAYS
 from ....data.text.figures import amount, money
-from ....data.text.messages import count
-from ...stochastic.item import DayItem, Levels, Lots, OrderRule
 from ...stochastic.kernel import LEDGER
-from ...stochastic.levels import cover
 from ...stochastic.outcomes import DayPolicy
 from ...stochastic.simulation import Draws, Simulation, Window
 from ..pay_words import how_paid
 
 _STEPS = np.arange(-10, 11) / 4
 """The changes of safety stock that are tried, in spreads of the sales."""
-# These shares are added to the spread, so that the steps still differ where sales hardly vary.
-_SHARE_OF_DAILY_SALES = 0.3
-_SHARE_OF_LOT = 0.02
-_SHARE_OF_COVERED_SALES = 0.03
 
 _CYCLES_SHOWN = 4
 _FEWEST_DAYS_SHOWN = 56
@@ -32,14 +22,9 @@ def service_curve(policy: DayPolicy) -> pd.DataFrame:
     """Run the same lot or rhythm with more or less safety stock, on the draws that the plan is reported from."""
     item = policy.item
     simulation = Simulation(item, Draws.REPORTING)
-    if isinstance(policy.rule, Lots):
-        rules = _other_reorder_points(item, policy.rule)
-    else:
-        rules = _other_levels(item, policy.rule)
     rows = []
-    for rule in rules:
+    for rule in policy.rule.around(item, _STEPS):
         figures = simulation.run(rule).figures(policy.way)
-        level = {"reorder_point": rule.point} if isinstance(rule, Lots) else {"order_up_to": max(rule.levels)}
         outcome = {
             "fill_rate": figures.fill_rate,
             "safety_stock": figures.safety_stock,
@@ -48,23 +33,8 @@ def service_curve(policy: DayPolicy) -> pd.DataFrame:
             "annual_profit": figures.annual_profit if item.priced else np.nan,
             "chosen": rule == policy.rule,
         }
-        rows.append(level | outcome)
+        rows.append(rule.level | outcome)
     return pd.DataFrame(rows)
-
-
-def _other_reorder_points(item: DayItem, rule: Lots) -> list[OrderRule]:
-    """Return the rule at reorder points around its own. One below 0 makes sense only if customers wait."""
-    spread = item.spread(item.lead + 1) + _SHARE_OF_DAILY_SALES * item.sales.mean + _SHARE_OF_LOT * rule.lot
-    points = np.unique(rule.point + np.round(_STEPS * spread))
-    return [replace(rule, point=point) for point in points.tolist() if point >= 0 or item.rules.waiting]
-
-
-def _other_levels(item: DayItem, rule: Levels) -> list[OrderRule]:
-    """Return the rule with all its levels raised or lowered together."""
-    means, spreads = cover(item, rule.rhythm, rule.even)
-    shifts = np.round(np.outer(_STEPS, spreads + _SHARE_OF_COVERED_SALES * means))
-    level_sets = np.unique(rule.levels + shifts, axis=0)
-    return [replace(rule, levels=tuple(levels)) for levels in level_sets.tolist() if max(levels) > 0]
 
 
 def sample_stock(policy: DayPolicy) -> pd.DataFrame:
@@ -87,7 +57,7 @@ def describe_by_day(policy: DayPolicy, service: pd.DataFrame) -> list[str]:
     item = policy.item
     figures = policy.figures
     way = policy.paying
-    sentences = [f"{_order_words(policy)}, and pay {how_paid(way)}."]
+    sentences = [f"{policy.rule.words(item.lead, figures.cycle_days)}, and pay {how_paid(way)}."]
     if item.cells.price_slope or item.cells.price_elasticity:
         sentences.append(f"Sell at {money(item.price)}.")
     if item.cells.max_demand > 0:
@@ -97,22 +67,9 @@ def describe_by_day(policy: DayPolicy, service: pd.DataFrame) -> list[str]:
     spoiled = f"{figures.spoiled_share:.1%} of what is bought spoils"
     left = amount(round(figures.safety_stock, 1))
     sentences.append(f"Run day by day, {met}, and {spoiled}. A delivery finds {left} units left, on average.")
-    if len(item.offer.terms.ways) > 1 and isinstance(policy.rule, Lots):
+    if len(item.offer.terms.ways) > 1 and not policy.rule.rhythm:
         sentences.append(_next_best_way_words(policy))
     return sentences + _describe_one_point(service, figures.fill_rate)
-
-
-def _order_words(policy: DayPolicy) -> str:
-    """Put the order rule into words."""
-    rule = policy.rule
-    if isinstance(rule, Lots):
-        when = f"when stock and open orders fall to {rule.point:,.10g}"
-        return f"Order {rule.lot:,.10g} units {when}, about every {amount(policy.figures.cycle_days)} days"
-    deliveries = zip(rule.rhythm.weekdays, rule.levels, strict=True)
-    levels = ", ".join(f"{level:,.10g} for {WEEKDAYS[weekday]}" for weekday, level in deliveries)
-    if rule.rhythm.weeks > 1:
-        levels += f" every {rule.rhythm.weeks} weeks"
-    return f"Order {count(policy.item.lead, 'day')} before each delivery, up to {levels}"
 
 
 def _next_best_way_words(policy: DayPolicy) -> str:

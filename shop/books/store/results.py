@@ -7,6 +7,7 @@ import msgspec
 
 from ...saved_plan.decisions import SavedPlan
 from .database import Db
+from .entries import last_step
 
 T = TypeVar("T")
 
@@ -31,6 +32,11 @@ _last_read: dict[str, tuple[tuple[str, Stamp], object]] = {}
 def stamp_of(db: Db, name: str) -> Stamp | None:
     row = db.execute("SELECT id, day, step, made_at FROM results WHERE name = ?", [name]).fetchone()
     return Stamp(*row) if row else None
+
+
+def is_current(db: Db, stamp: Stamp | None, today: int) -> bool:
+    """Say whether a result is today's, from the store as it is now."""
+    return stamp is not None and (stamp.day, stamp.step) == (today, last_step(db))
 
 
 def raw(db: Db, name: str) -> bytes | None:

@@ -85,7 +85,7 @@ class Visit:
         return results.get(self.db, "morning", Morning)
 
     def is_current(self, stamp: Stamp) -> bool:
-        return (stamp.day, stamp.step) == (self.today, entries.last_step(self.db))
+        return results.is_current(self.db, stamp, self.today)
 
     def paged(self, rows: Iterable[T], words_of: Callable[[T], str], size: int = 50, name: str = "page") -> Paged[T]:
         """Return the page that is asked for, of the rows that have all the words that are searched for."""

@@ -26,7 +26,7 @@ from ...ordering.order import Today
 from ...ordering.report.slips import supplier_title
 from ...ordering.tables import Order
 from ...reading import Job
-from ...saved_plan.decisions import OnCalendar, SavedPlan
+from ...saved_plan.decisions import SavedPlan
 from ...saved_plan.keeping import Keeping, Kept
 from .outcomes import ItemToday, Made, Morning, MorningMade, Remark, SupplierToday
 from .task import Task
@@ -132,7 +132,7 @@ def _items(snapshot: Snapshot, today: Today, order: Order) -> dict[str, ItemToda
 
 def _why_so_many(line: Line) -> str:
     """Explain a lot, of which the reason only says why it is due."""
-    if not line.quantity or isinstance(line.article.ordering, OnCalendar):
+    if not line.quantity or line.article.ordering.rhythm:
         return ""
     days = line.quantity / line.article.outlook.usual.mean
     cost = money(line.article.item.cells.order_cost)
@@ -151,11 +151,7 @@ def _warnings(snapshot: Snapshot, order: Order, folder: Path) -> list[str]:
 
 def _plan_words(line: Line) -> str:
     article = line.article
-    ordering = article.ordering
-    if isinstance(ordering, OnCalendar):
-        comes = f"It comes on {ordering.rhythm}"
-    else:
-        comes = f"About {amount(ordering.lot)} are ordered when {amount(round(ordering.point))} are left"
+    comes = article.ordering.words()
     target = article.item.fill_target
     aim = f"to serve {target:.0%} of what is asked for" if target else "to earn most, after waste and lost sales"
     return f"{comes}, and sells about {amount(round(article.outlook.usual.mean, 1))} a day. The plan aims {aim}."
@@ -172,11 +168,9 @@ def _suppliers(today: Today, order: Order) -> dict[str, SupplierToday]:
             today.morning.lines[number].article for number in rows_by_title[title] if number in today.morning.lines
         ]
         shared = articles[0].supplier if articles else None
-        rules = [article.ordering for article in articles if isinstance(article.ordering, OnCalendar)]
+        rules = [article.ordering.rhythm for article in articles if article.ordering.rhythm]
         weeks = min((rule.weeks for rule in rules), default=1)
-        comes = (
-            weekday_words(sorted({turn.weekday for rule in rules for turn in rule.turns})) if rules else "when needed"
-        )
+        comes = weekday_words(sorted({day for rule in rules for day in rule.weekdays})) if rules else "when needed"
         suppliers[title] = SupplierToday(
             title=title,
             name=row["supplier"],

@@ -12,12 +12,12 @@ from ....errors import TermlotError
 from ...books.snapshot import is_ready
 from ...books.store import entries, imports, results
 from ...books.store.database import Db, Store
+from ...saved_plan.matching import OLD_AFTER_DAYS
 from .outcomes import Morning
 from .wording import plain
-from .worker import Call, Progress, Worker
+from .worker import Call, Status, Worker
 
 _SECONDS_BETWEEN_LOOKS = 20
-_REVIEW_AFTER_DAYS = 56
 MOST_ITEMS_AHEAD = 200
 """The weeks ahead of more items would keep every order waiting for many minutes."""
 STOPPED = "You stopped it."
@@ -40,7 +40,7 @@ class Lane:
         self.wakening = threading.Event()
         self.has_looked = False
         self.job: Job | None = None
-        self.progress = Progress("")
+        self.progress = Status("")
         self.is_cancelled = False
         self.failures: dict[str, tuple[Job, str]] = {}
 
@@ -98,8 +98,7 @@ class Scheduler:
                 lane.worker.stop()
 
     def _is_current(self, db: Db, name: str) -> bool:
-        stamp = results.stamp_of(db, name)
-        return stamp is not None and (stamp.day, stamp.step) == (self._today(), entries.last_step(db))
+        return results.is_current(db, results.stamp_of(db, name), self._today())
 
     def _for_the_order(self, db: Db) -> Iterator[Job]:
         waiting = imports.in_states(db, "unread", "asking")[::-1]
@@ -123,7 +122,7 @@ class Scheduler:
         if entries.cash(db) and not self._is_current(db, "ahead"):
             yield Job("Planning the weeks ahead", Call("studies.make_ahead"), (self._today(), entries.last_step(db)))
         plan, review = results.kept_plan(db), results.stamp_of(db, "review")
-        if plan and self._today() - max(plan.date.toordinal(), review.day if review else 0) > _REVIEW_AFTER_DAYS:
+        if plan and self._today() - max(plan.date.toordinal(), review.day if review else 0) > OLD_AFTER_DAYS:
             yield REVIEW._replace(state=(self._today(),))
 
     def _next_job(self, lane: Lane) -> Job | None:
@@ -147,7 +146,7 @@ class Scheduler:
             lane.wakening.wait(_SECONDS_BETWEEN_LOOKS)
 
     def _run(self, lane: Lane, job: Job) -> None:
-        lane.job, lane.progress, lane.is_cancelled = job, Progress(""), False
+        lane.job, lane.progress, lane.is_cancelled = job, Status(""), False
         self._asked = [each for each in self._asked if each is not job]
         try:
             outcome = lane.worker.run(job.call, self._today(), lambda progress: setattr(lane, "progress", progress))

@@ -32,7 +32,7 @@ class Call(NamedTuple):
     arguments: tuple[Any, ...] = ()
 
 
-class Progress(NamedTuple):
+class Status(NamedTuple):
     stage: str
     done: int = 0
     total: int = 0
@@ -50,13 +50,13 @@ class Worker:
         self._process: Any = None
         self._pipe: Any = None
 
-    def run(self, call: Call, today: int, tell: Callable[[Progress], None]) -> Outcome:
+    def run(self, call: Call, today: int, tell: Callable[[Status], None]) -> Outcome:
         try:
             with tempfile.TemporaryDirectory(prefix="termlot-", ignore_cleanup_errors=True) as folder:
                 if not (self._process and self._process.is_alive()):
                     self._start()
                 self._pipe.send((call, today, Path(folder)))
-                while isinstance(answer := self._pipe.recv(), Progress):
+                while isinstance(answer := self._pipe.recv(), Status):
                     tell(answer)
         except (EOFError, OSError) as error:
             self.stop()
@@ -111,7 +111,7 @@ def _serve(folder: Path, pipe: Connection) -> None:
         nonlocal last_report
         if not done or time.monotonic() - last_report > _SECONDS_BETWEEN_REPORTS:
             last_report = time.monotonic()
-            pipe.send(Progress(stage, done, total))
+            pipe.send(Status(stage, done, total))
 
     with contextlib.suppress(EOFError, OSError):
         while True:

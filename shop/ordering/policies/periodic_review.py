@@ -1,0 +1,76 @@
+"""On a calendar: each turn orders what is missing until the next delivery."""
+
+import bisect
+from dataclasses import dataclass
+
+from ....data.shelf import FOREVER
+from ....data.text.figures import amount
+from ...saved_plan.policies import PeriodicReview
+from ..line import LONGEST_CLOSURE_COVERED, Line, cover_words, quantity_for
+from ..stock import ArticleShelf
+from ..worth import Cover, saving, waste_cost
+
+
+@dataclass(frozen=True)
+class OnCalendar:
+    """A `PeriodicReview` as a morning follows it."""
+
+    ordering: PeriodicReview
+
+    def planned_line(self, shelf: ArticleShelf) -> Line:
+        ordering = self.ordering
+        article = shelf.article
+        today = article.today
+        schedule = ordering.on(article.calendar)
+        slot = schedule.slot(today)
+        if slot.order_day > today:
+            cover = Cover(shelf, article.calendar.arrival(today), slot.delivery)
+            return Line(shelf, cover, slot.order_day, reasons=[f"not due today; it comes on {ordering.rhythm}"])
+
+        following = schedule.slot(today + 1)
+        latest = slot.delivery + max(ordering.rhythm.gaps) + LONGEST_CLOSURE_COVERED
+        cover = Cover(shelf, slot.delivery, min(following.delivery, latest))
+        line = Line(shelf, cover, following.order_day, is_due=True)
+        safety = _to_whole_level(cover, article.safety(cover.until, slot.weekday))
+        line.reasons.append(cover_words(cover, safety))
+        quantity = quantity_for(cover, safety)
+        if cover.until - cover.arrival > max(ordering.rhythm.gaps):
+            quantity = _without_waste(line, quantity)
+        line.order(quantity)
+        return line
+
+    def join_delivery(self, line: Line) -> None:
+        """Leave the line: it joins its supplier's other deliveries only as an extra."""
+
+    def next_order(self, line: Line) -> int:
+        return line.next_order
+
+
+def _to_whole_level(cover: Cover, safety: float) -> float:
+    """Return the safety that makes a whole level with the sales. The plan's are whole, so none is rounded up."""
+    article = cover.shelf.article
+    unit = min(1.0, article.item.rules.pack)
+    sales = article.outlook.total(article.today, cover.until)
+    return unit * round((sales + safety) / unit) - sales
+
+
+def _without_waste(line: Line, quantity: float) -> float:
+    """Take off the last packs that would cost more in waste than they save.
+
+    The plan's safety was settled for its own gaps. Over a longer one, more of it expires.
+    """
+    cover = line.cover
+    rules = line.article.item.rules
+    if rules.life == FOREVER:
+        return quantity
+
+    def is_wasteful(pack_count: int) -> bool:
+        before = (pack_count - 1) * rules.pack
+        saved = saving(cover, before + rules.pack) - saving(cover, before)
+        return saved < waste_cost(cover, before, rules.pack)
+
+    pack_counts = range(round(rules.least / rules.pack) + 1, round(quantity / rules.pack) + 1)
+    wasteful_count = len(pack_counts) - bisect.bisect_left(pack_counts, True, key=is_wasteful)
+    if wasteful_count:
+        line.reasons.append(f"{amount(wasteful_count * rules.pack)} fewer, since those would waste more than they save")
+    return quantity - wasteful_count * rules.pack

@@ -1,0 +1,107 @@
+"""At a reorder point: a lot is ordered when the stock and the open orders are down to it."""
+
+import math
+from dataclasses import dataclass
+
+from ....data.calendar import day_words
+from ....data.shelf import missing_units
+from ....data.text.figures import about
+from ....runners.stochastic.kernel import BAND_FROM, TINY, order_size
+from ...saved_plan.policies import ReorderPoint
+from ..article import Article
+from ..line import LONGEST_CLOSURE_COVERED, Line, cover_words, quantity_for
+from ..stock import ArticleShelf
+from ..worth import Cover, saving
+
+_LONGEST_WAIT_DAYS = 36_500
+_MOST_OF_A_CYCLE = 0.9
+"""At a common cycle, an item joins a delivery unless its stock lasts for this share of the time until the next."""
+
+
+@dataclass(frozen=True)
+class AtReorderPoint:
+    """A `ReorderPoint` as a morning follows it."""
+
+    ordering: ReorderPoint
+
+    def planned_line(self, shelf: ArticleShelf) -> Line:
+        """Order if the stock would be down to its safety before tomorrow's order could come."""
+        article = shelf.article
+        today = article.today
+        calendar = article.calendar
+        arrival = calendar.arrival(today)
+        next_arrival = min(calendar.arrival_after(arrival), arrival + LONGEST_CLOSURE_COVERED)
+        cover = Cover(shelf, arrival, next_arrival)
+        line = Line(shelf, cover, next_order=today)  # which is settled once the quantity is
+        safety = article.safety(cover.until)
+        line.reasons.append(cover_words(cover, safety))
+
+        if calendar.next_order_day(today) == today:
+            missing = missing_units(cover.forward, safety, 1.0) + shelf.owed
+            lots = float(order_size(-missing, 0.0, self._lot(article), 0.0, article.item.rules))
+            line.order(_beside_late_orders(line, lots, safety) if lots else 0.0)
+        if not line.quantity and not line.was_cut:
+            line.reasons[0] = f"not yet at its reorder point: {line.reasons[0]}"
+        return line
+
+    def join_delivery(self, line: Line) -> None:
+        """Top an item up if its stock would not last until the next delivery, so that it falls into step with them."""
+        article = line.article
+        if article.calendar.next_order_day(article.today) != article.today:
+            return
+        days_left = self._days_to_point(line, ordered=0.0)
+        if not line.quantity and days_left >= max(1, _MOST_OF_A_CYCLE * (self.ordering.common_cycle_days or 0)):
+            return
+        item = article.item
+        rules = item.rules
+        lot = self._lot(article)
+        wanted = float(order_size(days_left * article.outlook.usual.mean, math.inf, 0.0, lot, rules))
+        # The order keeps the price break and the credit that the plan's lot reaches.
+        reached = [start for start in (*item.bands[:, BAND_FROM], rules.credit_from) if start <= lot]
+        least = math.ceil(max(*reached, 0) / rules.pack - TINY) * rules.pack
+        have = line.shelf.free + line.shelf.due_before(line.cover.until)
+        line.reasons = [f"{about(have)} in stock and on order would not last until the next delivery"]
+        line.was_cut = False
+        line.order(max(wanted, least) if wanted else line.quantity)
+
+    def next_order(self, line: Line) -> int:
+        """Return the day on which the item is expected to order again."""
+        article = line.article
+        days = self._days_to_point(line, line.quantity)
+        whole_days = math.floor(days + TINY) if self.ordering.steady else math.ceil(days - TINY)
+        needed_on = article.today + min(max(1, whole_days), _LONGEST_WAIT_DAYS) + article.item.lead
+        calendar = article.calendar
+        in_time = calendar.order_day(calendar.next_delivery_day(needed_on, step=-1))
+        return max(in_time, calendar.next_order_day(article.today + 1))
+
+    def _lot(self, article: Article) -> float:
+        return article.item.lot_in_step(self.ordering.lot, article.outlook.usual.mean / article.decision.daily_sales)
+
+    def _days_to_point(self, line: Line, ordered: float) -> float:
+        """Return the days until the stock, with what is coming and some `ordered` units, is at its reorder point."""
+        article = line.article
+        shelf = line.shelf
+        usual_sales = article.outlook.usual.mean
+        lead = article.item.lead
+        point = usual_sales * (lead + 1) + article.safety(article.today + lead + 1)
+        if self.ordering.steady:
+            point = self.ordering.point
+        position = shelf.free + ordered - shelf.owed - line.cover.forward.spoiled
+        for lot in sorted(shelf.coming):
+            if lot.arrival <= article.today + lead + 1 + max(position - point, 0) / usual_sales:
+                position += lot.units
+        return (position - point) / usual_sales
+
+
+def _beside_late_orders(line: Line, lots: float, safety: float) -> float:
+    """Return the lots. If an open order comes soon after they would, return what bridges the gap, if that pays."""
+    article = line.article
+    soon = line.delivery + lots / article.outlook.usual.mean / 2
+    arrivals = [lot.arrival for lot in line.shelf.coming if line.cover.until <= lot.arrival <= soon]
+    coming_soon = line.shelf.due_before(int(soon) + 1) - line.shelf.due_before(line.cover.until)
+    if coming_soon < lots / 2:
+        return lots
+    bridge = Cover(line.shelf, line.delivery, min(arrivals))
+    quantity = min(quantity_for(bridge, safety), lots)
+    line.reasons.append(f"an open order comes on {day_words(min(arrivals))}")
+    return quantity if saving(bridge, quantity) > article.item.cells.order_cost else 0.0
