@@ -83,12 +83,12 @@ class Offer:
 
     @functools.cached_property
     def least(self) -> float:
-        """The smallest order in whole packs that reaches `min_order` and `min_order_value`."""
+        """The order in whole packs from which on all reach `min_order` and `min_order_value`."""
         least = float(self.min_order)
         for band in self.bands() if self.min_order_value > 0 else ():
-            enough = max(band.order_from, (self.min_order_value - band.surcharge) / max(band.price, 1e-15))
-            if enough < band.order_to:
-                least = max(least, enough)
+            enough = (self.min_order_value - band.surcharge) / max(band.price, 1e-15)
+            if enough > band.order_from:  # some orders of this band fall short
+                least = max(least, min(enough, band.order_to))
         return max(1, math.ceil(least / self.pack - _ROUNDING)) * self.pack
 
     @property

@@ -1,0 +1,41 @@
+"""A schedule on drawn sales: `Ahead.chance` and the range, beside the gamma distribution."""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from dated import DAYS, goods, problem
+from scipy import stats
+
+from termlot.data.sales import Sales
+from termlot.data.shelf import FOREVER, Lot
+from termlot.shop.cash_plan.drawn import Draws
+from termlot.shop.cash_plan.running import Run, Schedule
+
+RUNS = 400
+
+
+def range_of(bill, spread):
+    """All demand is served, at 3 a unit, and the bill is due on the last day."""
+    tea = goods("Tea", stock=[Lot(FOREVER, 0, 10_000)])
+    dated = problem([tea], credit_line=0, payments=[0] * (DAYS - 1) + [bill])
+    article = SimpleNamespace(row=0, outlook=SimpleNamespace(usual=Sales(10, spread)))
+    today = SimpleNamespace(day=1, items=SimpleNamespace(history_of=lambda row: None))
+    draws = Draws(SimpleNamespace(problem=dated, today=today, lines={"Tea": SimpleNamespace(article=article)}))
+    return draws.range_of(Run.expected(dated, Schedule({"Tea": np.zeros(0)}, {})))
+
+
+@pytest.mark.parametrize("chance", [0.1, 0.5, 0.8])
+def test_the_chance_of_crossing_the_line_and_the_range(chance):
+    takings = stats.gamma(DAYS * 10**2 / 5**2, scale=3 * 5**2 / 10)
+    bill = takings.ppf(chance)
+    found = range_of(bill, spread=5)
+    assert found.chance == pytest.approx(chance, abs=3 * math.sqrt(chance * (1 - chance) / RUNS))
+    ends = takings.cdf([found.low[-1] + bill, found.high[-1] + bill])
+    assert ends == pytest.approx([0.1, 0.9], abs=3 * math.sqrt(0.1 * 0.9 / RUNS))
+
+
+@pytest.mark.parametrize(("bill", "chance"), [(420, 0), (420.004, 0), (420.01, 1)])
+def test_known_sales_cross_the_line_from_a_cent_on(bill, chance):
+    assert range_of(bill, spread=0).chance == chance
