@@ -8,8 +8,10 @@ from typing import Any, TypedDict, Unpack
 
 from ..data.catalogue import Catalogue
 from ..data.checking.checks import check
+from ..data.text.docstrings import with_sections_of
 from ..data.text.messages import Notice
 from ..errors import InputError
+from ..files.arguments import FilePath, Row, TableSource
 from ..files.cells.grids import Format
 from ..files.cells.table import Source
 from ..files.settings import Routine, Settings, check_settings_path, load_settings, save_settings
@@ -22,29 +24,77 @@ _ALWAYS_INHERITED = ("items", "budget", "capacity", "max_orders", "limits")
 
 
 class Reading(TypedDict, total=False):
-    """The keywords of `read_items`, which every function that takes a table of items passes on."""
+    """The keywords on how to read the tables, which every function that takes a table of items passes on.
+
+    Other Parameters
+    ----------------
+    columns : dict
+        The table's header for each of our columns, such as {"demand": "Annual_Units"}.
+    defaults : dict
+        Values for empty cells, such as {"terms": "net 30"}.
+    units : dict
+        What a column's numbers are, such as {"demand": "per week"}.
+    ignore : list of str
+        Headers of columns that are only carried along.
+    suppliers : table
+        Is joined on `supplier`, and fills empty cells. A table is a path, a DataFrame or a list of dicts.
+    decay : table
+        The `table` of `fit_decay`, joined on `item`. An item that states its own decay keeps that.
+    changes : table
+        Rows of `item`, `supplier`, `column` and `value` that replace cells.
+    sales : table or list of tables
+        Dated sales records, from which `demand` and `demand_sd` are forecast.
+    sales_columns : dict
+        The records' header for the date, item, quantity, location or status, such as {"quantity": "Out"}.
+    sales_sheet : str
+        The workbook's sheet with the records.
+    sales_count, sales_skip : list of str
+        The statuses or types of the records' lines that were sold, and of those that were not.
+    dates : {"day-first", "month-first"}
+        How the tables write 03/04/2027.
+    country : str
+        Whose public holidays hold, such as "US" or "DE-BW".
+    events : table
+        Closures and the like: rows of `from`, `to`, `event`, `item`, `supplier` and `change`.
+    forecast : table
+        Your own forecast, in any shape of sales records.
+    sheet : str
+        The workbook's sheet with the items.
+    encoding : str
+        A text file's encoding, such as "cp1250".
+    decimal : {"point", "comma"}
+        A file's decimal mark.
+    settings : path
+        A TOML file of saved options. Those of the call count first.
+    save_settings : path
+        A TOML file to keep the options in. The further tables must then be files.
+    """
 
     columns: Mapping[str, str] | None
-    defaults: Mapping[str, Any] | None
+    defaults: Row | None
     units: Mapping[str, str] | None
     ignore: Sequence[str] | None
-    suppliers: Source
-    decay: Source
-    changes: Source
-    sales: Source
+    suppliers: TableSource | None
+    decay: TableSource | None
+    changes: TableSource | None
+    sales: TableSource | Sequence[TableSource] | None
     sales_columns: Mapping[str, str] | None
     sales_sheet: str | None
     sales_count: Sequence[str] | None
     sales_skip: Sequence[str] | None
     dates: str | None
     country: str | None
-    events: Source
-    forecast: Source
+    events: TableSource | None
+    forecast: TableSource | None
     sheet: str | None
     encoding: str | None
     decimal: str | None
-    settings: Any
-    save_settings: Any
+    settings: FilePath | None
+    save_settings: FilePath | None
+
+
+with_reading_keywords = with_sections_of(Reading)
+"""Shows the keywords in the `help` of a function that takes them."""
 
 
 def read_with(source: Source, settings: Settings, before: int | None = None, needs_costs: bool = True) -> Catalogue:
@@ -83,12 +133,8 @@ def source_of(given: Source, settings: Settings) -> Source:
 def limits_of(settings: Settings, notices: list[Notice]) -> list[SharedLimit]:
     """Return the limits of a routine: its three amounts, and its table. What there is to tell goes to `notices`."""
     routine = settings.routine
-    amounts: list[tuple[type, Any]] = [
-        (Budget, routine.budget),
-        (Capacity, routine.capacity),
-        (MaxOrders, routine.max_orders),
-    ]
-    limits: list[SharedLimit] = [kind(amount) for kind, amount in amounts if amount is not None]
+    amounts: dict[type, Any] = {Budget: routine.budget, Capacity: routine.capacity, MaxOrders: routine.max_orders}
+    limits: list[SharedLimit] = [kind(amount) for kind, amount in amounts.items() if amount is not None]
     if routine.limits is not None:
         table = read_limits(routine.limits, Format(encoding=settings.encoding, decimal=settings.decimal))
         limits += table.limits

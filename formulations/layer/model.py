@@ -3,7 +3,7 @@
 import html
 import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, TypeVar
 
 import pyomo.core as pyo
@@ -78,6 +78,7 @@ class DeclaredModel:
 
     @property
     def name(self) -> str:
+        """The model's name."""
         return self._declared.name
 
     def __repr__(self) -> str:
@@ -100,10 +101,28 @@ class DeclaredModel:
         cells = (f"<tr><th>{head}</th><td>{html.escape('; '.join(row))}</td></tr>" for head, row in rows.items() if row)
         return f"<table>{''.join(cells)}</table>"
 
-    def case(self, name: str, when: Function | None = None, choice: Any = None) -> Callable[[F], F]:
-        """Declare a function that returns the objective `when` some relations hold.
+    def case(self, name: str, when: Function | None = None, choice: Hashable = None) -> Callable[[F], F]:
+        """Declare a case, by decorating a function of `m` that returns its objective.
 
-        Cases with the same `choice` are pieces of one function; different ones are alternatives, such as ways to pay.
+        Parameters
+        ----------
+        name : str
+            The case's name in the results. On a tie, the case that was declared first wins.
+        when : callable
+            Is given `m`, and returns where the case holds: a relation, (low, x, high), or a list of them. By default
+            it holds everywhere.
+        choice : hashable
+            Cases with the same one are pieces of one function; different ones are alternatives, such as ways to pay.
+
+        Returns
+        -------
+        callable
+            The decorator, which returns the function unchanged.
+
+        Raises
+        ------
+        InputError
+            If the name is no text or is taken, or `when` is no function.
         """
         if not isinstance(name, str):
             raise InputError('a case needs a name: write @model.case("its name", when=...)')
@@ -120,7 +139,23 @@ class DeclaredModel:
         return declare
 
     def output(self, function: F) -> F:
-        """Declare an expression under the function's name: for the results, and for cases, bounds and constraints."""
+        """Declare an expression under the function's name: for the results, and for cases, bounds and constraints.
+
+        Parameters
+        ----------
+        function : callable
+            Is given `m`, and returns the expression.
+
+        Returns
+        -------
+        callable
+            The same function, so that this serves as a decorator.
+
+        Raises
+        ------
+        InputError
+            If the name is reserved or taken.
+        """
         declared = self._declared
         # A second output of the same name is left to `_register`, which has better advice.
         other_names = [name for name in declared.names if name not in declared.outputs]
@@ -129,7 +164,19 @@ class DeclaredModel:
         return function
 
     def constraint(self, function: F) -> F:
-        """Declare relations that hold in every case. One among parameters alone says which rows are valid."""
+        """Declare relations that hold in every case.
+
+        Parameters
+        ----------
+        function : callable
+            Is given `m`, and returns the relations. One among parameters alone says which rows are valid, and the
+            function's docstring is then the message.
+
+        Returns
+        -------
+        callable
+            The same function, so that this serves as a decorator.
+        """
         constraints = self._declared.constraints
         label = _name_of(function)
         if label in constraints:  # a constraint's name only labels it, so a second one is numbered
@@ -138,7 +185,23 @@ class DeclaredModel:
         return function
 
     def closed_form(self, function: F) -> F:
-        """Declare a rule that is given the parameters as numbers, and returns decisions by name."""
+        """Declare a rule of thumb under the function's name. It serves as a start, and in `compare`.
+
+        Parameters
+        ----------
+        function : callable
+            Is given the parameters as attributes that are numbers, and returns a dict of decisions.
+
+        Returns
+        -------
+        callable
+            The same function, so that this serves as a decorator.
+
+        Raises
+        ------
+        InputError
+            If the name is taken.
+        """
         _register(self._declared.closed_forms, function, "closed form")
         return function
 

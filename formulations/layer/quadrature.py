@@ -10,7 +10,7 @@ import inspect
 import math
 import types
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyomo.core as pyo
@@ -18,9 +18,13 @@ import pyomo.core as pyo
 from ...arrays import Array, objects
 from ...errors import InputError
 from ...solver.calculus.evaluation import true_value
+from ...solver.calculus.normal import Numeric
 from ...solver.calculus.operations import Integral, Integrand, Operation, is_number, marked
 from ...solver.calculus.rules import Function, Numbers, Rule, first_rule, write_out
 from .pyomo_types import Expr
+
+OfTime: TypeAlias = Callable[[Expr], Numeric] | Numeric
+"""A function of t, or a constant."""
 
 _PIECES_WITHOUT_A_CHECK = 16
 
@@ -143,11 +147,30 @@ def _is_infinite(end: Expr) -> bool:
     return isinstance(end, float) and math.isinf(end)
 
 
-def integral(f: Callable[[Expr], Expr], a: Expr, b: Expr) -> Expr:
-    """Return ∫ f(t) dt from a to b, as a Pyomo expression. The ends may be decisions or infinite, and calls may nest.
+def integral(f: "OfTime", a: "Numeric", b: "Numeric") -> "Numeric":
+    """Return ∫ f(t) dt from a to b. Calls may nest.
 
     termlot checks it at each answer, and refines its rule until the objective is good to 1e-7.
 
+    Parameters
+    ----------
+    f : callable, float or Pyomo expression
+        A function of t, or a constant. It may have a power of t − a above −½.
+    a, b : float or Pyomo expression
+        The ends, which may be decisions or `math.inf`.
+
+    Returns
+    -------
+    float or Pyomo expression
+        A number, if neither f nor an end holds a Pyomo component.
+
+    Raises
+    ------
+    InputError
+        If f is neither a function nor a constant, or returns nothing.
+
+    Examples
+    --------
     >>> round(integral(lambda t: t**-0.4, 0, 1), 6), round(integral(lambda t: pyo.exp(-t / 500), 0, math.inf), 6)
     (1.666667, 500.0)
     """

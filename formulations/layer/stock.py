@@ -1,5 +1,6 @@
 """The stock of any demand and decay, from its differential equation."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.core as pyo
@@ -7,13 +8,21 @@ from pyomo.core.expr import PowExpression
 
 from ...errors import InputError
 from ...solver.calculus.evaluation import true_value
+from ...solver.calculus.normal import Numeric
 from ...solver.calculus.operations import Integrand, Stock, children_first, children_of, is_number
 from .pyomo_types import Expr
-from .quadrature import argument_names, as_function, as_nodes, formula_for, place_of, symbolic, unchecked
+from .quadrature import OfTime, argument_names, as_function, as_nodes, formula_for, place_of, symbolic, unchecked
 
 
 class StockCurve:
-    """The solution of I′ = −outflow(t, I) with I(T) = `left`. The outflow may be f(t) + g(t) I, which is faster."""
+    """The solution of I′ = −outflow(t, I) with I(T) = `left`, as `stock_curve` returns it.
+
+    Examples
+    --------
+    >>> stock = stock_curve(demand=100, until=0.5)
+    >>> round(stock.level(0.1), 9), round(stock.held(0, 0.5), 9)
+    (40.0, 12.5)
+    """
 
     def __init__(self, demand: Any, decay: Any, until: Expr, outflow: Any = None, left: Expr = 0) -> None:
         self._until = until
@@ -39,12 +48,34 @@ class StockCurve:
             return unchecked(Stock((), self._name, held), self._functions, ends)
         return formula_for(Stock(tuple(self._integrands), self._name, held), self._functions, ends)
 
-    def level(self, t: Expr) -> Expr:
-        """Return I(t), for t up to T. I(0) is what must be delivered."""
+    def level(self, t: "Numeric") -> "Numeric":
+        """Return I(t). I(0) is what must be delivered.
+
+        Parameters
+        ----------
+        t : float or Pyomo expression
+            A time up to T.
+
+        Returns
+        -------
+        float or Pyomo expression
+            The units in stock.
+        """
         return self._left if t is self._until else self._from(t, held=False)
 
-    def held(self, a: Expr, b: Expr) -> Expr:
-        """Return ∫ I dt from a to b, in unit-years."""
+    def held(self, a: "Numeric", b: "Numeric") -> "Numeric":
+        """Return ∫ I dt from a to b, on which holding costs are paid.
+
+        Parameters
+        ----------
+        a, b : float or Pyomo expression
+            Times up to T.
+
+        Returns
+        -------
+        float or Pyomo expression
+            Units times time: unit-years, if the rates are for a year.
+        """
         if b is self._until:
             return self._from(a, held=True)
         return self._from(a, held=True) - self._from(b, held=True)
@@ -67,16 +98,44 @@ def _needs_stock(outflow: Integrand) -> bool:
 
 
 def stock_curve(
-    demand: Any = None, decay: Any = 0, until: Expr = None, *, outflow: Any = None, left: Expr = 0
+    demand: "OfTime | None" = None,
+    decay: "OfTime" = 0,
+    until: "Numeric | None" = None,
+    *,
+    outflow: "Callable[[Expr, Expr], Numeric] | None" = None,
+    left: "Numeric" = 0,
 ) -> StockCurve:
-    """Return the stock that meets `demand` and `decay`, and of which so much is `left` at the time `until`.
+    """Return the stock I that solves I′ = −demand(t) − decay(t) I, with I(`until`) = `left`.
 
-    Both are rates: functions of t, or constants. In their place, `outflow(t, level)` may depend on the stock in any
-    way. The result has `.level(t)` and `.held(a, b)`, which are checked as integrals are.
+    Parameters
+    ----------
+    demand : callable, float or Pyomo expression
+        Units sold in a unit of time: a function of t, or a constant.
+    decay : callable, float or Pyomo expression
+        The rate at which the stock spoils, in the same unit of time and the same forms.
+    until : float or Pyomo expression
+        The time T at which the curve ends. It is needed.
+    outflow : callable
+        In place of both rates, −I′ as any function of t and the level. It is slower.
+    left : float or Pyomo expression
+        The units in stock at T.
 
-    >>> stock = stock_curve(demand=100, decay=0, until=0.5)
-    >>> round(stock.level(0.1), 9), round(stock.held(0, 0.5), 9)
-    (40.0, 12.5)
+    Returns
+    -------
+    StockCurve
+        Its `level(t)` and `held(a, b)` are checked as an `integral` is.
+
+    Raises
+    ------
+    TypeError
+        Without `until`.
+    InputError
+        Unless either the rates or `outflow` are given.
+
+    Examples
+    --------
+    >>> round(stock_curve(demand=100, decay=0.2, until=0.5).level(0), 4)
+    52.5855
     >>> round(stock_curve(outflow=lambda t, level: 2 * level**0.5, until=3).level(0), 6)
     9.0
     """

@@ -1,72 +1,74 @@
 """`termlot.ahead`."""
 
-from collections.abc import Callable
-from typing import Any, Unpack
+from typing import Unpack
 
+from ...files.arguments import Day, FilePath, ItemSource, Limits, Scheduler, TableSource
 from ...files.settings import AHEAD_OPTIONS
+from ...formulations.layer.slips import Function
 from ...shop.cash_plan.tables import Ahead, plan_ahead
-from ...shop.ordering.order import day_to_order
-from ...shop.reading import Reading
+from ...shop.reading import Reading, with_reading_keywords
 from .mornings import begin, finish
 
 
+@with_reading_keywords
 def ahead(
-    items: Any = None,
-    date: Any = None,
-    limits: Any = None,
+    items: "ItemSource" = None,
+    date: "Day | None" = None,
+    limits: "Limits | None" = None,
     *,
     weeks: int | None = None,
     cash: float | None = None,
     credit_line: float | None = None,
-    payments: Any = None,
+    payments: "TableSource | None" = None,
     seconds: float | None = None,
-    constraints: Callable[[Any], Any] | None = None,
+    constraints: "Function | None" = None,
     supplier: str | None = None,
-    stock: Any = None,
-    open_orders: Any = None,
-    plan: Any = None,
+    stock: "TableSource | None" = None,
+    open_orders: "TableSource | None" = None,
+    plan: "FilePath | None" = None,
     spend: float | None = None,
-    send: Any = None,
+    send: "FilePath | None" = None,
     buyer: str | None = None,
     address: str | None = None,
     currency: str | None = None,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: "Scheduler" = None,
     **reading: Unpack[Reading],
 ) -> Ahead:
-    """Dated orders and their payments over some `weeks`, 10 by default, within the `cash` and the `credit_line`.
+    """Plan dated orders and their payments over some weeks, within the cash and the credit line.
 
-    `payments` is a table of other money that goes out. `seconds` limits the search, to 60 by default. `constraints` is
-    called with the Pyomo model, and returns linear relations. Other keywords are as in `order`.
+    Parameters
+    ----------
+    items, limits, workers, scheduler
+        As in `plan`, but a `Limit` is refused.
+    date, weeks, cash, credit_line, payments, seconds, supplier, stock, open_orders, plan, spend
+        As in `order`: by default 10 weeks from today, from a balance of 0 that may fall without limit.
+    constraints : callable
+        Is given the Pyomo model, and returns linear relations or changes the model. That has `quantity`, `packs` and
+        `ordered` by the item and the day in `lines`; `delivered[supplier, day]`, `lost[item, day]` and `balance[day]`.
+        Days count from 0.
+    send, buyer, address, currency
+        As in `order`, for the first day's orders.
+    **reading
+        How to read the tables; `help` lists the keywords, from `termlot.shop.reading.Reading`.
 
+    Returns
+    -------
+    Ahead
+        Where no plan keeps the credit line, it is the one that misses it least, by its `shortfall`.
+
+    Raises
+    ------
+    InputError, InfeasibleError, SolverError
+        As in `plan`.
+
+    Examples
+    --------
     >>> bolts = {"demand": 3650, "unit_cost": 1, "price": 2, "order_cost": 10, "holding_rate": 0.2, "on_hand": 500}
     >>> ahead([bolts], "2027-01-04", weeks=1, cash=100).days["balance"].tolist()[:3]
     [120.0, 140.0, 160.0]
     """
-    today = day_to_order(date)
-    job, running = begin(
-        items,
-        limits,
-        today,
-        reading,
-        AHEAD_OPTIONS,
-        weeks=weeks,
-        cash=cash,
-        credit_line=credit_line,
-        payments=payments,
-        seconds=seconds,
-        supplier=supplier,
-        stock=stock,
-        open_orders=open_orders,
-        plan=plan,
-        spend=spend,
-        send=send,
-        buyer=buyer,
-        address=address,
-        currency=currency,
-        workers=workers,
-        scheduler=scheduler,
-    )
+    today, job, running = begin(locals(), AHEAD_OPTIONS)
     made = plan_ahead(job.items, today, job.settings, job.limits, running, constraints)
     finish(job, made._today, made.warnings)
     return made

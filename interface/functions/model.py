@@ -1,13 +1,14 @@
 """`Model`: anyone's case model, with the methods that solve and study it."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
+from pyomo.core import ConcreteModel
 
 from ...data.checking.variations import read_variations
 from ...data.parameters import ParameterRows, one_row, with_settings
 from ...data.text.messages import Notice, warn
+from ...files.arguments import Limits, ParameterSource, Row, Scheduler, Value, Vary
 from ...files.reports.content.evidence import ModelExplanation, explained, latex_of
 from ...files.tables.limits import as_limits
 from ...files.tables.parameters import read_parameters
@@ -19,20 +20,18 @@ from ...runners.cases.additions import Additions
 from ...runners.models.audit import audit_rows
 from ...runners.models.cases import Sealed
 from ...runners.models.closed_forms import compare_rows
-from ...runners.models.one_row import build_one, solve_one
+from ...runners.models.one_row import Optimum, build_one, solve_one
 from ...runners.models.sensitivity import left_open, sweep_rows
 from ...runners.models.tables import solve_rows
 from ...solver.clock import USUAL_SECONDS, checked_seconds
 
-Settings = Mapping[str, Any] | None
 
-
-def _read_one_row(declared: Declaration, parameters: Settings) -> ParameterRows:
+def _read_one_row(declared: Declaration, parameters: Row | None) -> ParameterRows:
     """Return the one row that has the caller's parameters, and else the model's defaults."""
     return one_row(with_settings(declared.parameters, parameters))
 
 
-def _read_rows(declared: Declaration, rows: Any, defaults: Settings) -> ParameterRows:
+def _read_rows(declared: Declaration, rows: ParameterSource, defaults: Row | None) -> ParameterRows:
     """Read a table of parameters. Empty cells get the caller's defaults, and else the model's."""
     return read_parameters(rows, with_settings(declared.parameters, defaults))
 
@@ -40,22 +39,84 @@ def _read_rows(declared: Declaration, rows: Any, defaults: Settings) -> Paramete
 class Model(DeclaredModel):
     """A few decisions, and an objective that changes its formula at a few bounds.
 
-    `parameters` is a list of names, or maps each to its default; None means that it is needed. `decisions` maps
-    each name to (low, high), where an end is a number, a name, or None for open. `minimize` or `maximize` names the
-    objective. `lengths` makes decisions vectors, whose length is a parameter or a whole decision.
+    Declare it with `case`, `output`, `constraint` and `closed_form`. Their `m` is a Pyomo block without values, so
+    write `pyo.exp` for `math.exp`, and a case for each branch of an `if`. All units are your own.
 
+    Parameters
+    ----------
+    name : str
+        The model's name, for titles and messages.
+    parameters : list of str, or dict
+        The names, or each one's default. None means that it is needed, and `math.nan` that it may stay empty.
+    decisions : dict
+        Each name's (low, high), where an end is a number, a name, or None for open.
+    integers : list of str
+        The decisions that are whole numbers.
+    lengths : dict
+        For each decision that is a vector, the parameter or whole decision that is its length.
+    minimize, maximize : str
+        The objective's name. Give one of the two.
+
+    Raises
+    ------
+    InputError
+        If a name is reserved or comes twice, or an argument cannot be used.
+
+    Examples
+    --------
     >>> eoq = Model("eoq", parameters=["D", "K", "h"], decisions={"Q": (0, None)}, minimize="cost")
+    >>> @eoq.output
+    ... def orders(m):
+    ...     return m.D / m.Q
     >>> @eoq.case("always")
     ... def cost(m):
-    ...     return m.K * m.D / m.Q + m.h * m.Q / 2
-    >>> round(eoq.solve(D=1300, K=8, h=0.225).Q, 4)
+    ...     return m.K * m.orders + m.h * m.Q / 2
+    >>> @eoq.constraint
+    ... def fits(m):
+    ...     return m.Q <= 500
+    >>> @eoq.closed_form
+    ... def monthly(p):
+    ...     return {"Q": p.D / 12}
+    >>> bolts = {"D": 1300, "K": 8, "h": 0.225}
+    >>> round(eoq.solve(**bolts).Q, 4)
     304.0468
+    >>> eoq.solve_table([{"K": 2}, {"K": 32}], defaults=bolts)["Q"].round(1).tolist()
+    [152.0, 500.0]
+    >>> eoq.sweep("K=2,8", **bolts)["Q"].round(1).tolist()
+    [152.0, 304.0]
+    >>> eoq.compare([bolts]).set_index("rule")["loss"].round(2).to_dict()
+    {'monthly': 39.78}
+    >>> eoq.audit([bolts]).empty
+    True
+    >>> eoq.explain(**bolts).derivatives["Q"].round(2).to_dict()
+    {'D': 0.12, 'K': 19.0, 'h': -675.66}
+    >>> round(eoq.build("always", **bolts).orders(), 2)
+    4.28
+    >>> "Q" in eoq.latex()
+    True
     """
 
     @staticmethod
     def bundled(name: str) -> "Model":
-        """Return your own copy of a model that comes with termlot; `termlot solve --list` shows them.
+        """Return your own copy of a model that comes with termlot.
 
+        Parameters
+        ----------
+        name : str
+            Such as "epq" or "gor-2.1"; `termlot solve --list` shows all.
+
+        Returns
+        -------
+        Model
+            What you declare on it changes no other copy.
+
+        Raises
+        ------
+        InputError
+            If there is no such model.
+
+        Examples
+        --------
         >>> round(Model.bundled("epq").solve(K=8, h=0.225, D=1300, P=1700).Q, 4)
         626.8085
         """
@@ -63,10 +124,30 @@ class Model(DeclaredModel):
         model._declared = bundled_model(name)._declared.copy()
         return model
 
-    def solve(self, /, constraints: Function | None = None, *, prove: bool = False, **parameters: Any) -> Any:
-        """Return the best case's decisions, outputs and objective as attributes, with `case` and the table `cases`.
+    def solve(self, /, constraints: "Function | None" = None, *, prove: bool = False, **parameters: Value) -> Optimum:
+        """Solve every case for one set of parameters, and return the best.
 
-        `prove` adds `proved` and `bound`. `seconds=` limits the search, and again the proof; 60 unless it is given.
+        Parameters
+        ----------
+        constraints : callable
+            Is given each case's Pyomo model, and returns further relations.
+        prove : bool
+            Whether to try to prove the optimum global, which adds `proved` and `bound`.
+        **parameters : float
+            The parameters' values. Unless one has that name, `seconds` limits the search, and again the proof, to 60 by
+            default.
+
+        Returns
+        -------
+        Optimum
+            The decisions, outputs and objective as attributes, with `case` and the table `cases`.
+
+        Raises
+        ------
+        InputError
+            If a parameter is missing, unknown or not valid, or a formula cannot be used.
+        InfeasibleError, NoOptimumError, SolverError
+            If no point is allowed, the objective improves without end, or no answer passed the checks.
         """
         model = self._sealed(parameters)
         return solve_one(
@@ -81,19 +162,41 @@ class Model(DeclaredModel):
 
     def solve_table(
         self,
-        rows: Any,
-        constraints: Function | None = None,
-        limits: Any = None,
+        rows: "ParameterSource",
+        constraints: "Function | None" = None,
+        limits: "Limits | None" = None,
         *,
-        defaults: Mapping[str, Any] | None = None,
+        defaults: "Row | None" = None,
         workers: int | None = None,
-        scheduler: Any = None,
+        scheduler: "Scheduler" = None,
         prove: bool = False,
         seconds: float = USUAL_SECONDS,
     ) -> pd.DataFrame:
-        """Solve each row of a DataFrame, a file or a list of dicts. `defaults` fills empty cells.
+        """Solve each row of a table of parameters, much faster than a loop over `solve`.
 
-        Under `limits`, the result's `attrs` hold `limits`, `limits_cost` and `gap`.
+        Parameters
+        ----------
+        rows : path, DataFrame, dict or list of dicts
+            The headers are the parameters' exact names.
+        constraints, prove
+            As in `solve`.
+        limits, workers, scheduler
+            As in `termlot.plan`. `Budget`, `Capacity` and `MaxOrders` need an output named as their `measure`.
+        defaults : dict
+            Values for empty cells, before the model's own.
+        seconds : float
+            The time for each row's search, and again for its proof.
+
+        Returns
+        -------
+        DataFrame
+            The rows' columns, then `status`, `message`, `case` and the results. A row without an optimum raises
+            nothing. Under `limits`, its `attrs` hold `limits`, `limits_cost` and `gap`.
+
+        Raises
+        ------
+        InputError, InfeasibleError, SolverError
+            As in `termlot.plan`.
         """
         parameter_rows = _read_rows(self._declared, rows, defaults)
         shared_limits = as_limits(limits, parameter_rows.notices)
@@ -103,10 +206,26 @@ class Model(DeclaredModel):
         warn(parameter_rows.notices)
         return table
 
-    def sweep(self, /, vary: Any, constraints: Function | None = None, **parameters: Any) -> pd.DataFrame:
-        """Return a sensitivity table.
+    def sweep(self, /, vary: "Vary", constraints: "Function | None" = None, **parameters: Value) -> pd.DataFrame:
+        """Solve at other values of one or two parameters.
 
-        `vary` is a name, "all", "K=100,200", a list of such, or a mapping to values.
+        Parameters
+        ----------
+        vary : str, list of two str, or dict
+            As in `termlot.sweep`: "K", "all", "K=100,200" or {"K": [100, 200]}.
+        constraints, **parameters
+            As in `solve`.
+
+        Returns
+        -------
+        DataFrame
+            `vary`, `value` and `change`, the columns of `solve_table`'s results, and `case_changed`. For an objective
+            `cost`, also `cost_change` and `cost_change_percent`.
+
+        Raises
+        ------
+        InputError
+            If `vary` or a parameter cannot be used.
         """
         model = self._sealed(parameters)
         variations = read_variations(vary, list(self._declared.parameters))
@@ -114,23 +233,70 @@ class Model(DeclaredModel):
         base = one_row(left_open(settings, variations))
         return sweep_rows(model, base, variations, Additions.of(constraints))
 
-    def compare(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """Return for each row and closed form its decisions, its objective, and its `loss` against the optimum."""
+    def compare(self, rows: "ParameterSource", *, defaults: "Row | None" = None) -> pd.DataFrame:
+        """Set each closed form beside the optimum.
+
+        Parameters
+        ----------
+        rows, defaults
+            As in `solve_table`.
+
+        Returns
+        -------
+        DataFrame
+            For each `row` and `rule`: its decisions, its objective, and its `loss` in the objective's unit.
+
+        Raises
+        ------
+        InputError
+            If the table cannot be used, or the model has vectors or no closed form.
+        """
         parameter_rows = _read_rows(self._declared, rows, defaults)
         table = compare_rows(Sealed(self._declared), parameter_rows)
         warn(parameter_rows.notices)
         return table
 
-    def audit(self, rows: Any, *, defaults: Mapping[str, Any] | None = None) -> pd.DataFrame:
-        """Return a row for each jump, gap, unbounded or undefined case that is found, with the point that shows it."""
+    def audit(self, rows: "ParameterSource", *, defaults: "Row | None" = None) -> pd.DataFrame:
+        """Look for jumps and gaps between the cases, and for cases that are unbounded or undefined.
+
+        Parameters
+        ----------
+        rows, defaults
+            As in `solve_table`.
+
+        Returns
+        -------
+        DataFrame
+            Each finding's `row`, `kind`, `message` and `case`, and the decisions that show it. An empty table is good
+            evidence, not a proof.
+
+        Raises
+        ------
+        InputError
+            If the table cannot be used, or the model has vectors.
+        """
         parameter_rows = _read_rows(self._declared, rows, defaults)
         table = audit_rows(Sealed(self._declared), parameter_rows)
         warn(parameter_rows.notices)
         return table
 
-    def explain(self, /, constraints: Function | None = None, **parameters: Any) -> ModelExplanation:
-        """Return the evidence at the `optimum`: its `gradient`, `hessian`, `eigenvalues` and `multipliers`, the
-        `derivatives` of the results by each parameter with their `notes`, and a `figure`.
+    def explain(self, /, constraints: "Function | None" = None, **parameters: Value) -> ModelExplanation:
+        """Solve for one set of parameters, and return the evidence at the optimum.
+
+        Parameters
+        ----------
+        constraints, **parameters
+            As in `solve`.
+
+        Returns
+        -------
+        ModelExplanation
+            The gradient, the Hessian, the multipliers, and the results' derivatives by each parameter.
+
+        Raises
+        ------
+        TermlotError
+            As in `solve`.
         """
         model = self._sealed(parameters)
         explanation = explained(model, _read_one_row(self._declared, parameters), Additions.of(constraints))
@@ -138,9 +304,33 @@ class Model(DeclaredModel):
         return explanation
 
     def latex(self) -> str:
-        """Return the bounds, and each case's objective, as LaTeX for the package amsmath."""
+        """Write the model in your own symbols.
+
+        Returns
+        -------
+        str
+            The bounds and each case's objective, as LaTeX for the package amsmath. A notebook shows it as formulas.
+        """
         return latex_of(self._declared)
 
-    def build(self, case: str, /, **parameters: Any) -> Any:
-        """Return one case as a plain `ConcreteModel`, with its variables at that case's optimum."""
+    def build(self, case: str, /, **parameters: Value) -> ConcreteModel:
+        """Return one case as a plain Pyomo model.
+
+        Parameters
+        ----------
+        case : str
+            The case's name.
+        **parameters : float
+            The parameters' values.
+
+        Returns
+        -------
+        ConcreteModel
+            Its variables stand at that case's optimum, if it has one.
+
+        Raises
+        ------
+        InputError
+            If there is no such case, it does not apply to these parameters, or one of them cannot be used.
+        """
         return build_one(Sealed(self._declared), case, _read_one_row(self._declared, parameters))

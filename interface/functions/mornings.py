@@ -1,28 +1,30 @@
 """What `termlot.order` and `termlot.ahead` both do before and after their work."""
 
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ...data.assortment import drop_warning_of_offers
 from ...errors import TermlotWarning
-from ...files.settings import Routine, is_file
+from ...files.settings import ORDER_OPTIONS, Routine, is_file
+from ...shop.ordering.order import day_to_order
 from ...shop.ordering.report.sending import check_folder, send_orders
 from ...shop.ordering.tables import Order
-from ...shop.reading import Job, Reading, read_job
+from ...shop.reading import Job, read_job
 from ...shop.saved_plan.running import Running
 
 
-def begin(
-    items: Any, limits: Any, today: int, reading: Reading, inherits: Collection[str], **options: Any
-) -> tuple[Job, Running]:
-    """Read all for a morning. `options` are those of a `Routine`."""
-    routine = Routine(items=items if is_file(items) else None, limits=limits if is_file(limits) else None, **options)
-    job = read_job(items, limits, routine, reading, inherits, before=today)
+def begin(arguments: Mapping[str, Any], inherits: Collection[str]) -> tuple[int, Job, Running]:
+    """Read all for a morning from a call's `arguments`, by name. Those that a `Routine` has too make the routine."""
+    today = day_to_order(arguments["date"])
+    tables = {name: arguments[name] for name in ("items", "limits")}
+    options = {name: value for name, value in arguments.items() if name in ORDER_OPTIONS and name not in tables}
+    routine = Routine(**options, **{name: table for name, table in tables.items() if is_file(table)})
+    job = read_job(tables["items"], tables["limits"], routine, arguments["reading"], inherits, before=today)
     routine = job.settings.routine
     check_folder(routine.send)
     drop_warning_of_offers(job.items)
-    return job, Running(routine.workers, routine.scheduler)
+    return today, job, Running(routine.workers, routine.scheduler)
 
 
 def finish(job: Job, order: Order, texts: Iterable[str]) -> None:

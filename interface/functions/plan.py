@@ -1,40 +1,78 @@
 """`termlot.plan`."""
 
 import functools
-from typing import Any, Unpack
+from typing import Unpack
 
 from ...data.text.messages import warn
+from ...files.arguments import FilePath, ItemSource, Limits, Scheduler
 from ...files.settings import Routine
 from ...formulations.layer.slips import Function
 from ...runners.cases.additions import Additions
 from ...runners.planning.plan import Plan, plan_catalogue
-from ...shop.reading import Reading, read_job
+from ...shop.reading import Reading, read_job, with_reading_keywords
 from ...shop.saved_plan.keeping import Keeping
 from ...shop.saved_plan.running import Running
 
 
+@with_reading_keywords
 def plan(
-    items: Any = None,
-    limits: Any = None,
+    items: "ItemSource" = None,
+    limits: "Limits | None" = None,
     *,
-    constraints: Function | None = None,
+    constraints: "Function | None" = None,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: "Scheduler" = None,
     prove: bool = False,
-    plan: Any = None,
-    save_plan: Any = None,
+    plan: "FilePath | None" = None,
+    save_plan: "FilePath | None" = None,
     **reading: Unpack[Reading],
 ) -> Plan:
-    """Plan a path, a DataFrame or `Item`s. A row without a plan says why in its `status` and `message`.
+    """Find each item's best order quantity, cycle and way to pay, within the limits that the items share.
 
-    `columns` maps our names to the table's headers, and `defaults` fills empty cells, as `--column` and `--set` do.
-    `units` is as `--unit`. `ignore`, `suppliers`, `decay`, `sales`, `sales_columns`, `sales_sheet`,
-    `sales_count`, `sales_skip`, `dates`, `country`, `events`, `forecast`, `sheet`, `encoding`, `decimal`, `settings`
-    and `save_settings` are as the options of those names; other keywords are refused. `sales` may be a list of tables.
-    `constraints` is as in `solve`, and holds for every item. `scheduler` is a Dask client, a cluster or an address.
-    `prove` adds the columns `proved` and `bound`. `save_plan` keeps the plan in a JSON file for `order`, and `plan`
-    names one to review.
+    Parameters
+    ----------
+    items : path, DataFrame, Item, dict, or list of Items or dicts
+        A row for each item, in the columns of `Item`. By default, the table that `settings` names.
+    limits : list of Budget, Capacity, MaxOrders or Limit; or path or DataFrame
+        A table has `limit` and `amount`, and optionally `column` and `value`. By default, those of `settings`.
+    constraints : callable
+        As in `solve`, for every item. If it reads a parameter's value, each item is compiled by itself, which is slow.
+    workers : int
+        The number of processes. By default all cores, for a job that is large enough.
+    scheduler : str, or Dask client or cluster
+        The Dask cluster to run on, or its scheduler's address.
+    prove : bool
+        Whether to try to prove each optimum global, which adds the columns `proved` and `bound`.
+    plan : path
+        A kept plan to review, which fills `Plan.changes`.
+    save_plan : path
+        A JSON file to keep the plan in, for `order`.
+    **reading
+        How to read the tables; `help` lists the keywords, from `termlot.shop.reading.Reading`.
 
+    Returns
+    -------
+    Plan
+        A row without a plan raises nothing, and says why in its `status` and `message`.
+
+    Raises
+    ------
+    InputError
+        If a table as a whole, or an argument, cannot be used.
+    InfeasibleError
+        If the limits cannot be met.
+    SolverError
+        If Ipopt or the cluster is missing, or no plan within the limits was found.
+    TypeError
+        For a keyword that is not listed here.
+
+    Warns
+    -----
+    TermlotWarning
+        For each of `Plan.warnings`.
+
+    Examples
+    --------
     >>> from termlot import Budget, Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
     >>> plan([bolts, bolts], limits=[Budget(300)]).table["order_quantity"].round(3).tolist()

@@ -1,10 +1,11 @@
 """`termlot.explain`, `sweep`, `compare`, `reproduce` and `fit_decay`."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
 from ...data.text.messages import warn
+from ...files.arguments import ItemSource, Limits, Scheduler, TableSource, Vary
 from ...files.cells.grids import Format
 from ...files.settings import Routine
 from ...files.tables.decay import read_spoilage
@@ -15,17 +16,43 @@ from ...runners.studies.decay.fitting import DecayFit, fit_records
 from ...runners.studies.explanation import Explanation, explain_item_or_supplier
 from ...runners.studies.reproduction import reproduce_tables
 from ...runners.studies.sweeps import sweep_catalogue
-from ...shop.reading import Reading, read_items, read_job
+from ...shop.reading import Reading, read_items, read_job, with_reading_keywords
 
 
+@with_reading_keywords
 def explain(
-    items: Any, item: str | None = None, *, supplier: str | None = None, prove: bool = False, **reading: Unpack[Reading]
+    items: "ItemSource",
+    item: str | None = None,
+    *,
+    supplier: str | None = None,
+    prove: bool = False,
+    **reading: Unpack[Reading],
 ) -> Explanation:
-    """Explain why one item's plan is the best. `items` is an `Item` or a table, in which `item` names the row.
+    """Explain why one item's plan, or one supplier's deliveries, is the best.
 
-    With `supplier`, it is that one's deliveries that are explained. `prove` and the keywords on how to read the
-    table are as in `plan`.
+    Parameters
+    ----------
+    items, prove
+        As in `plan`.
+    item : str
+        The item's name or code; not needed if there is only one.
+    supplier : str
+        In place of `item`, a supplier whose items share deliveries.
+    **reading
+        How to read the tables; `help` lists the keywords, from `termlot.shop.reading.Reading`.
 
+    Returns
+    -------
+    Explanation
+        Where there is no plan, its sentences say why.
+
+    Raises
+    ------
+    InputError
+        If the item or the supplier is not found, both are given, or the item's row cannot be used.
+
+    Examples
+    --------
     >>> from termlot import Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, max_order=200)
     >>> print(*explain(bolts).sentences, sep="\\n")
@@ -38,21 +65,44 @@ def explain(
     return explanation
 
 
+@with_reading_keywords
 def sweep(
-    items: Any,
-    vary: Any,
+    items: "ItemSource",
+    vary: "Vary",
     item: str | None = None,
-    limits: Any = None,
+    limits: "Limits | None" = None,
     *,
     workers: int | None = None,
-    scheduler: Any = None,
+    scheduler: "Scheduler" = None,
     **reading: Unpack[Reading],
 ) -> pd.DataFrame:
-    """Plan one `item` at other values of a column, or all items at other amounts of a limit.
+    """Plan one item at other values of a column, or all items at other amounts of a limit.
 
-    `vary` is what `--vary` takes, a list of two such for a grid, or a mapping from columns to values.
-    The other keywords say how to read the table, as in `plan`.
+    Parameters
+    ----------
+    items, limits, workers, scheduler
+        As in `plan`. Limits go only with a sweep of "budget", "capacity" or "orders".
+    vary : str, list of two str, or dict
+        "demand" is from −50 % to +50 %, and "all" is each number in turn. Values are given as "order_cost=20,40",
+        "order_cost=20:80:10", "demand=-10%,+10%" or {"demand": [100, 200]}. Two columns give a grid.
+    item : str
+        The item's name or code; not needed if there is only one, or for a limit.
+    **reading
+        How to read the tables; `help` lists the keywords, from `termlot.shop.reading.Reading`.
 
+    Returns
+    -------
+    DataFrame
+        A row for each value. An item's has `vary`, `value`, `change` and the plan's columns; the yearly `cost_change`
+        and `profit_change` against the item as it is; `case_changed` and `break_even_discount`.
+
+    Raises
+    ------
+    InputError
+        If `vary` or the item's row cannot be used, or the item is not found.
+
+    Examples
+    --------
     >>> from termlot import Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
     >>> sweep(bolts, {"order_cost": [2, 8, 32]})["order_quantity"].round(1).tolist()
@@ -65,13 +115,31 @@ def sweep(
     return table
 
 
+@with_reading_keywords
 def compare(
-    items: Any, *, workers: int | None = None, scheduler: Any = None, **reading: Unpack[Reading]
+    items: "ItemSource", *, workers: int | None = None, scheduler: "Scheduler" = None, **reading: Unpack[Reading]
 ) -> pd.DataFrame:
-    """Set each item's plan beside the closed-form rules, with what each loses a year and the rules it `breaks`.
+    """Set each item's plan beside the closed-form rules, such as the EOQ.
 
-    The other keywords say how to read the table, as in `plan`.
+    Parameters
+    ----------
+    items, workers, scheduler
+        As in `plan`.
+    **reading
+        How to read the tables; `help` lists the keywords, from `termlot.shop.reading.Reading`.
 
+    Returns
+    -------
+    DataFrame
+        A row for each `item` and `rule`: its policy, its `annual_loss` in money, and the item's rules that it `breaks`.
+
+    Raises
+    ------
+    InputError, SolverError
+        As in `plan`.
+
+    Examples
+    --------
     >>> from termlot import Item
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, backorder_cost=5)
     >>> compare([bolts]).set_index("rule")["annual_loss"].round(2)[["eoq", "eoq_backorders"]].tolist()
@@ -83,12 +151,32 @@ def compare(
     return table
 
 
-def reproduce(model: str | None = None, rows: Any = None, constraints: Function | None = None) -> pd.DataFrame:
-    """Set a published model's printed rows, or your own `rows`, beside the solver's results.
+def reproduce(
+    model: str | None = None, rows: "TableSource | None" = None, constraints: "Function | None" = None
+) -> pd.DataFrame:
+    """Set a published model's printed rows beside the solver's results.
 
-    Without a model, it does so for all twelve. `constraints` is given each case's Pyomo model, whose components are the
-    paper's symbols.
+    Parameters
+    ----------
+    model : str
+        Its name, such as "gor-2.1". By default all twelve.
+    rows : path, DataFrame or list of dicts
+        Your own rows for that model, in the paper's symbols and units. By default the printed ones.
+    constraints : callable
+        Is given each case's Pyomo model, whose components are the paper's symbols, and returns relations.
 
+    Returns
+    -------
+    DataFrame
+        Each row with its `printed_*` and `solved_*` figures, a `verdict`, and the general model's as `general_*`.
+
+    Raises
+    ------
+    InputError
+        If the model is unknown, or `rows` cannot be used or come without a model.
+
+    Examples
+    --------
     >>> reproduce("gor-2.1")["verdict"].value_counts().to_dict()
     {'reproduced': 26}
     >>> set(reproduce("gor-5", constraints=lambda m: [m.T <= 0.5])["solved_T"])
@@ -101,12 +189,30 @@ def reproduce(model: str | None = None, rows: Any = None, constraints: Function 
 
 
 def fit_decay(
-    records: Any, *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+    records: "TableSource", *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
 ) -> DecayFit:
-    """Fit constant and Weibull decay to a table of `item`, `age_days`, `spoiled` and `sound`; the least BIC wins.
+    """Fit constant and Weibull decay to spoilage records; the least BIC wins.
 
-    `sound` counts the units that were sold at that age, or were still good when the records end.
+    Parameters
+    ----------
+    records : path, DataFrame or list of dicts
+        Rows of `age_days`, `spoiled` and `sound`, and optionally `item`. `sound` counts the units that were sold at
+        that age, or were still good when the records end.
+    sheet, encoding, decimal
+        How to read the file, as in `plan`.
 
+    Returns
+    -------
+    DecayFit
+        An item with too few records has the status "too_few".
+
+    Raises
+    ------
+    InputError
+        If a column is missing, or a cell cannot be used.
+
+    Examples
+    --------
     >>> records = pd.DataFrame({"age_days": [10, 30, 50], "spoiled": [3, 2, 0], "sound": [0, 0, 35]})
     >>> fit_decay(records).table[["model", "decay_scale"]].round(3).values.tolist()
     [['constant', 0.992]]

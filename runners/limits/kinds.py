@@ -9,23 +9,46 @@ import numpy as np
 
 from ...data.parsing.numbers import currency_in, parse_number
 from ...data.text.cells import Percent, as_text
+from ...data.text.docstrings import with_sections_of
 from ...data.text.messages import quoted
 from ...errors import InputError
 
 
 @dataclass(frozen=True)
 class SharedLimit:
-    """At most `amount`, summed over all items, or over those whose `column` holds `value`."""
+    """At most `amount`, summed over all items, or over a group of them.
+
+    Other Parameters
+    ----------------
+    column, value : str
+        Both or neither: only the items whose `column` holds `value` count.
+    name : str
+        The limit's name in tables and messages. By default its `kind`.
+
+    Attributes
+    ----------
+    kind : str
+        "budget", "capacity", "orders" or "limit".
+    measure : str or None
+        The model's output that is summed; a `Limit` has its expression instead.
+    currency : str or None
+        The currency that the amount names, if it was given as text.
+
+    Raises
+    ------
+    InputError
+        If the amount is no finite number or out of range, or only one of `column` and `value` is given.
+    """
 
     amount: float
     _: KW_ONLY
     column: str | None = None
-    value: Any = None
+    value: str | float | None = None
     name: str | None = None
     currency: str | None = field(default=None, init=False, repr=False, compare=False)
 
     kind: ClassVar[str] = "limit"
-    measure: ClassVar[str | None] = None  # the output that is summed; a `Limit` has an expression instead
+    measure: ClassVar[str | None] = None
 
     def __post_init__(self) -> None:
         amount = self._checked_amount()
@@ -63,31 +86,79 @@ def note_currency(limit: SharedLimit, written_amount: Any) -> None:
     object.__setattr__(limit, "currency", currency_in(str(written_amount)))
 
 
+@with_sections_of(SharedLimit)
 class Budget(SharedLimit):
-    """Σ `order_value` ≤ amount: the money needed if every item is ordered at once."""
+    """Σ `order_value` ≤ amount: the money needed if every item is ordered at once.
+
+    Parameters
+    ----------
+    amount : float
+        Money, above 0.
+
+    Examples
+    --------
+    >>> Budget(9000, column="supplier", value="Acme").title
+    'budget for supplier = Acme'
+    """
 
     kind = "budget"
     measure = "order_value"
 
 
+@with_sections_of(SharedLimit)
 class Capacity(SharedLimit):
-    """Σ `volume` × `peak_stock` ≤ amount."""
+    """Σ `volume` × `peak_stock` ≤ amount: the room needed if every item is delivered at once.
+
+    Parameters
+    ----------
+    amount : float
+        Room, above 0, in the unit of the items' `volume`.
+
+    Examples
+    --------
+    >>> Capacity(1200, column="storage", value="cold").title
+    'capacity for storage = cold'
+    """
 
     kind = "capacity"
     measure = "space"
 
 
+@with_sections_of(SharedLimit)
 class MaxOrders(SharedLimit):
-    """At most `amount` orders a year."""
+    """Σ `orders_per_year` ≤ amount.
+
+    Parameters
+    ----------
+    amount : float
+        Orders a year, above 0.
+
+    Examples
+    --------
+    >>> MaxOrders(200).amount
+    200.0
+    """
 
     kind = "orders"
     measure = "orders_per_year"
 
 
+@with_sections_of(SharedLimit)
 @dataclass(frozen=True)
 class Limit(SharedLimit):
-    """Σ expression(m) ≤ amount, where `m` is an item's Pyomo model. `weight` names a column to multiply by.
+    """Σ weight · expression(m) ≤ amount, for any smooth expression of an item's model.
 
+    Parameters
+    ----------
+    amount : float
+        Of any sign, in the unit of the weighted expression.
+    expression : callable
+        Is given an item's Pyomo model, as `constraints` is in `solve`, and returns its use without changing it.
+    weight : str
+        A column to multiply each item's use by.
+
+    Examples
+    --------
     >>> Limit(500, lambda m: m.annual_spoiled_units, weight="kg", name="waste").title
     'waste'
     """

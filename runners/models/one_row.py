@@ -22,7 +22,26 @@ from .rows import prepare
 
 
 class Optimum(SimpleNamespace):
-    """The decisions, outputs and objective as attributes. `case` is the winner's name, and `cases` a table of all."""
+    """What `Model.solve` returns. Each decision, each output and the objective is an attribute; a vector is a list.
+
+    Attributes
+    ----------
+    case : str
+        The winning case's name.
+    cases : DataFrame
+        Each case's `status` and own optimum; `chosen` marks the winner.
+    status, message : str
+        "optimal", or "feasible" for the best point so far; and a note, or "".
+    proved, bound : bool, float
+        Only with `prove`: whether the objective is within 1e-6 of the bound, and a value that no point betters.
+    """
+
+    case: str
+    cases: pd.DataFrame
+    status: str
+    message: str
+    proved: bool
+    bound: float
 
     def _shown(self) -> dict[str, Any]:
         hidden = ["cases", *(["status"] if self.status == "optimal" else []), *([] if self.message else ["message"])]

@@ -20,7 +20,19 @@ from .plan import Plan, plan_catalogue
 
 @dataclass(frozen=True)
 class Case:
-    """Names one way to pay, in one stretch of the stock's lifetime and of the order quantity; `bounds` says which."""
+    """One way to pay, in one stretch of the stock's lifetime and of the order quantity, as `cases` lists them.
+
+    Attributes
+    ----------
+    name : str
+        The case in words, as in `Policy.case`.
+    pay_day : float
+        Days from delivery to payment.
+    discount : float
+        The cash discount, as a fraction.
+    bounds : str
+        The stretch, such as "30 ≤ stock_days"; empty if nothing bounds it.
+    """
 
     name: str
     pay_day: float
@@ -33,7 +45,60 @@ class Case:
 
 @dataclass(frozen=True)
 class Policy:
-    """Holds an item's best policy. The attributes are the output columns, and None stands for an empty cell."""
+    """An item's best policy, as `solve` returns it. The attributes but `cases` are also the columns of `Plan.table`.
+
+    None stands for an empty cell. An item without sales has it also for its days, its discount and its shares.
+
+    Attributes
+    ----------
+    item : str
+        The item's name or code.
+    status, message : str
+        "optimal", or "feasible" where a gap could not be closed; and a note, or "".
+    order_quantity : float
+        Units to order; for a steady item, whole only with a `pack_size`. On a calendar, the mean order.
+    cycle_days, stock_days : float
+        Days between deliveries, and until a delivery is used up.
+    pay_day, discount : float
+        Days from delivery to payment, and the cash discount as a fraction.
+    case : str
+        The winning case, in words.
+    selling_price, customer_credit_days : float
+        As decided or as given.
+    reorder_point : float
+        The inventory position at which to order, in units. A steady item's holds no safety stock; None on a calendar.
+    peak_stock : float
+        Units in stock just after a delivery, once backorders are served.
+    order_value : float
+        The money paid for one order.
+    spoiled_share, fill_rate : float
+        The share of an order that spoils, and of demand that is served from stock.
+    annual_cost : float
+        The sum of the `cost_*`. It leaves out the price of the goods sold, so it can be negative.
+    annual_profit : float or None
+        Money a year; None without a price.
+    cost_ordering, cost_holding, cost_spoilage, cost_backorders, cost_lost_sales, cost_interest_charged : float
+        Money a year.
+    cost_interest_earned, cost_discount : float
+        Money a year. They are gains, and so negative.
+    terms : str
+        The payment terms as they were understood.
+    current_annual_cost, annual_saving : float or None
+        If today's practice is given: its cost, and what the policy saves a year. With a price, the gain in profit.
+    cases : DataFrame
+        Each case's own optimum; `chosen` marks the winner.
+    safety_stock : float or None
+        If planned by the day: the mean stock, less backorders, that a delivery finds.
+    order_up_to : float or None
+        On a calendar: the highest of the item's order-up-to levels, in units.
+    cost_delivery : float or None
+        With shared deliveries: the item's share of their charges for a year, by the value bought.
+    every, delivered_on : float or None, str or None
+        With shared deliveries: it comes with every so many, or on a calendar every so many weeks; and that in words.
+    proved, bound : bool or None, float or None
+        With `prove`: whether the policy is within 1e-6 of the bound; and a yearly cost that no policy undercuts, or
+        with a price a profit that none exceeds.
+    """
 
     item: str
     status: str
@@ -107,8 +172,25 @@ def describe_cases(rows: Cases) -> list[Case]:
 
 
 def cases(item: Item) -> list[Case]:
-    """Return the item's cases, in the order of `Policy.cases`.
+    """List the cases into which an item's terms and rules divide its model.
 
+    Parameters
+    ----------
+    item : Item
+        The item.
+
+    Returns
+    -------
+    list of Case
+        In the order of `Policy.cases`; empty for an item without sales.
+
+    Raises
+    ------
+    InputError
+        If `item` is no `Item`.
+
+    Examples
+    --------
     >>> for case in cases(Item(demand=100, unit_cost=1, order_cost=5, holding_rate=0.2, terms="net 30")):
     ...     print(case.name, "|", case.bounds)
     pay day 30; sold out before paying | stock_days ≤ 30
@@ -121,11 +203,36 @@ def cases(item: Item) -> list[Case]:
 
 
 def solve(item: Item, constraints: Function | None = None, *, prove: bool = False) -> Policy:
-    """Return the item's best policy, or raise a `TermlotError` that says why there is none.
+    """Find one item's best order quantity, cycle and way to pay.
 
-    `constraints` is given each case's Pyomo model, and returns relations between its components. `prove` fills
-    `proved` and `bound`.
+    Parameters
+    ----------
+    item : Item
+        The item. `plan` takes tables.
+    constraints : callable
+        Is given each case's Pyomo model, whose components are named as the input and output columns. It returns smooth
+        relations or `Constraint`s, one or a list. What it adds to the model, fixes or bounds counts too.
+    prove : bool
+        Whether to try to prove the optimum global, which fills `proved` and `bound`.
 
+    Returns
+    -------
+    Policy
+        The best of all cases.
+
+    Raises
+    ------
+    InputError
+        If `item` is no `Item`, or the constraints cannot be used.
+    InfeasibleError
+        If the item's rules and the constraints contradict each other.
+    NoOptimumError
+        If the objective improves without end.
+    SolverError
+        If Ipopt is missing, or no answer passed the checks.
+
+    Examples
+    --------
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
     >>> round(solve(bolts).order_quantity, 4)
     304.0468

@@ -32,13 +32,32 @@ from .tables import case_frame, delivery_frame, item_frame, schedule_frame
 @lazy_field("cases")
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Holds the plan of a table of items.
+    """The plan of a table of items, as `plan` returns it.
 
-    `table` has a row for each input row, `cases` for each case, and `limits` for each shared limit.
-    Cases that provably cannot win are solved when `cases` is first read.
-    `total_cost` sums `annual_cost`. `limits_cost` is what the limits cost a year, and `gap` how much better a plan
-    within them might be, as a share of the costs' size. `deliveries` has a row for each supplier that shares them, and
-    `schedule` one for each item and delivery on a calendar. `changes` lists what the review of a kept plan changes.
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each input row, in the columns that `Policy` describes, and then the input's other columns. A row
+        whose `status` is "infeasible", "no_optimum", "invalid" or "failed" has a `message` and no numbers.
+    cases : DataFrame
+        Each case's own optimum without the limits; `chosen` marks the plan's. Cases that provably cannot win are solved
+        when this is first read, which can take longer than the plan did.
+    limits : DataFrame
+        Each limit's `amount`, what is `used`, and its `shadow_price`: what one more unit would save a year.
+    total_cost : float
+        The sum of `annual_cost`, in money a year.
+    limits_cost : float
+        What the limits cost a year.
+    gap : float
+        How much better a plan within the limits might be, as a share of the summed sizes of the costs.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    deliveries : DataFrame
+        A row for each supplier whose items share deliveries.
+    schedule : DataFrame
+        For each item on a calendar and each `weekday` of delivery: `every_weeks`, and the level `order_up_to`.
+    changes : DataFrame
+        What the review of a kept plan changes; empty without one.
     """
 
     table: pd.DataFrame

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.block import BlockData
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue
@@ -77,11 +78,31 @@ def _starting_decisions(case: Cases) -> Named:
     return estimate(case, shortest, longest)
 
 
-def build_model(item: Item, case: Case, block: Any = None) -> Any:
-    """Return one case as a `ConcreteModel` with an objective; or build it on your own `block`, without one.
+def build_model(item: Item, case: Case, block: BlockData | None = None) -> BlockData:
+    """Build one case of a steady item as a plain Pyomo model, for any solver.
 
-    Its variables start at the case's own optimum, where it has one.
+    Parameters
+    ----------
+    item : Item
+        An item without `demand_sd` or shared deliveries.
+    case : Case
+        One of `cases(item)`.
+    block : Pyomo block
+        Your own block to build on. It gets no objective.
 
+    Returns
+    -------
+    ConcreteModel, or the `block`
+        Its variables start at the case's own optimum, where it has one. Its mutable parameters can be changed, but the
+        structure stays: `decay_scale` does nothing in a model that was built without decay.
+
+    Raises
+    ------
+    InputError
+        If the item is not steady and on its own, or the case is not one of its own.
+
+    Examples
+    --------
     >>> from termlot import solve_model
     >>> bolts = Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
     >>> model = build_model(bolts, cases(bolts)[0])
@@ -106,11 +127,32 @@ def build_model(item: Item, case: Case, block: Any = None) -> Any:
     return m
 
 
-def joint_model(plan: Plan) -> Any:
-    """Return the plan's chosen cases as one `ConcreteModel`, with its variables at the plan.
+def joint_model(plan: Plan) -> pyo.ConcreteModel:
+    """Build a plan's chosen cases as one Pyomo model, with its variables at the plan.
 
-    `item[name]` is each planned item's block, and `limit[k]` the k-th shared limit. The objective is the least sum
-    of the items' costs, less their profits where they have a price. A repeated name gets its row: "bolt (row 7)".
+    Parameters
+    ----------
+    plan : Plan
+        A plan of steady items on their own.
+
+    Returns
+    -------
+    ConcreteModel
+        `item[name]` is each planned item's block; a repeated name gets its row, as in "bolt (row 7)". `limit[k]` is the
+        k-th shared limit, and `total_cost` sums the yearly costs. `objective` is the least sum of the items' costs,
+        with minus the profit for those that have a price.
+
+    Raises
+    ------
+    InputError
+        If an item is planned by the day or with its supplier, or none has a policy.
+
+    Examples
+    --------
+    >>> import termlot
+    >>> bolts = Item(item="bolts", demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
+    >>> round(joint_model(termlot.plan(bolts)).item["bolts"].order_quantity(), 4)
+    304.0468
     """
     source = plan._source
     if len(OrderGroups(source.items)):

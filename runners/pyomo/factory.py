@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pyomo.common.collections import Bunch
+from pyomo.core.base.block import BlockData
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
@@ -34,11 +35,44 @@ _STATUS_BY_CONDITION = {
 
 
 class TermlotSolver:
-    """A Pyomo solver. Its `options` are Ipopt's, and hold for each of the calls that one solve makes."""
+    """The solver that `SolverFactory("termlot")` gives after `import termlot.pyomo`. It solves as `solve_model` does.
 
-    name = "termlot"
+    Parameters
+    ----------
+    options : dict
+        Ipopt's options. Each holds for each of the calls that one solve makes, and a tolerance can only be tightened.
+    **more
+        Pyomo's `keepfiles`, `symbolic_solver_labels`, `warmstart`, `report_timing`, `solver_io` and `suffixes`, which
+        have no effect.
 
-    def __init__(self, options: Mapping[str, Any] | None = None, **more: Any) -> None:
+    Attributes
+    ----------
+    name : str
+        "termlot".
+
+    Raises
+    ------
+    InputError
+        For any other keyword.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo, termlot.pyomo
+    >>> solver = pyo.SolverFactory("termlot")
+    >>> solver.available(), solver.license_is_valid(), solver.warm_start_capable(), len(solver.version()) > 1
+    (True, True, True, True)
+    >>> solver.set_options("max_iter=500")
+    >>> m = pyo.ConcreteModel()
+    >>> m.x = pyo.Var(within=pyo.NonNegativeReals)
+    >>> m.cost = pyo.Objective(expr=m.x - 3 * pyo.log(m.x))
+    >>> print(solver.solve(m).solver.termination_condition, round(m.x.value, 6))
+    optimal 3.0
+    """
+
+    name: str = "termlot"
+    options: Bunch
+
+    def __init__(self, options: Mapping[str, object] | None = None, **more: object) -> None:
         _refuse_unknown_keywords(more)
         self.options = Bunch(**(options or {}))
 
@@ -49,7 +83,18 @@ class TermlotSolver:
         return None
 
     def available(self, exception_flag: bool = False) -> bool:
-        """Tell whether Ipopt can be loaded. With `exception_flag`, raise the reason if it cannot."""
+        """Tell whether the solver can run.
+
+        Parameters
+        ----------
+        exception_flag : bool
+            Whether to raise the reason, as a `SolverError`, if it cannot.
+
+        Returns
+        -------
+        bool
+            Whether Ipopt can be loaded.
+        """
         try:
             require_cyipopt()
         except SolverError:
@@ -59,35 +104,93 @@ class TermlotSolver:
         return True
 
     def license_is_valid(self) -> bool:
+        """Tell whether the solver is licensed.
+
+        Returns
+        -------
+        bool
+            True: it needs no licence key.
+        """
         return True
 
     def warm_start_capable(self) -> bool:
+        """Tell whether the solver can start from the variables' values.
+
+        Returns
+        -------
+        bool
+            True: it always does.
+        """
         return True
 
-    def set_options(self, options: str | Mapping[str, Any]) -> None:
-        """Add options, from a mapping or from a text such as "max_iter=50 tol=1e-12"."""
+    def set_options(self, options: str | Mapping[str, object]) -> None:
+        """Add to the solver's `options`.
+
+        Parameters
+        ----------
+        options : dict or str
+            Ipopt's options, by name or as a text such as "max_iter=50 tol=1e-12".
+
+        Raises
+        ------
+        InputError
+            If a word of the text is not name=value.
+        """
         for name, value in (_options_in(options) if isinstance(options, str) else options).items():
             self.options[name] = value
 
     def version(self) -> tuple[int, ...]:
-        """Return the numbers in termlot's version."""
+        """Return termlot's version.
+
+        Returns
+        -------
+        tuple of int
+            The numbers in it.
+        """
         return tuple(int(number) for number in re.findall(r"\d+", __version__))
 
     def solve(
         self,
-        model: Any,
+        model: BlockData,
         *,
         tee: bool = False,
         load_solutions: bool = True,
-        options: Mapping[str, Any] | None = None,
+        options: Mapping[str, object] | None = None,
         options_string: str = "",
         timelimit: float | None = None,
         logfile: str | None = None,
-        **more: Any,
-    ) -> Any:
-        """Solve a model, and return a `SolverResults`.
+        **more: object,
+    ) -> SolverResults:
+        """Solve a model to a local optimum.
 
-        A model without an optimum is told there; one that cannot be honoured raises.
+        Parameters
+        ----------
+        model : ConcreteModel
+            As in `solve_model`.
+        tee : bool
+            Whether to print Ipopt's log. It shows a scaled problem with a constant added; the last line has your
+            objective.
+        load_solutions : bool
+            If False, the model is left alone until `model.solutions.load_from(results)`.
+        options, options_string : dict, str
+            As in `set_options`, for this solve only.
+        timelimit : float
+            Seconds of CPU time for each call of Ipopt.
+        logfile : str
+            A file to write the log to.
+        **more
+            As for the class.
+
+        Returns
+        -------
+        SolverResults
+            `solver.termination_condition` is `optimal`, `infeasible`, `unbounded`, `maxIterations`, `maxTimeLimit` or
+            `solverFailure`, and `solver.message` says more. Only an optimum is loaded.
+
+        Raises
+        ------
+        InputError
+            If a component, an option or a keyword cannot be honoured.
         """
         _refuse_unknown_keywords(more)
         given = dict(self.options) | dict(options or {}) | _options_in(options_string)
@@ -144,7 +247,7 @@ def _options_in(text: str) -> dict[str, str]:
     return options
 
 
-def _refuse_unknown_keywords(keywords: Mapping[str, Any]) -> None:
+def _refuse_unknown_keywords(keywords: Mapping[str, object]) -> None:
     unknown = sorted(set(keywords) - _WITHOUT_EFFECT)
     if unknown:
         raise InputError(f"the solver termlot does not take the keyword '{unknown[0]}'")

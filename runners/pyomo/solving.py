@@ -1,10 +1,11 @@
 """Solve a user's own Pyomo model: every combination of its choices, each from its own start and from a scan."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.block import BlockData
 
 from ...arrays import Array, otherwise
 from ...errors import InfeasibleError, NoOptimumError, SolverError
@@ -24,6 +25,8 @@ from ...solver.loading import require_cyipopt
 from ...solver.options import NO_OPTIONS, IpoptOptions
 from ...solver.starts.explore import explore, middle, step_inside
 from ...solver.starts.scan import Starts, scan
+
+SomeModel = TypeVar("SomeModel", bound=BlockData)
 
 _NO_POINT = "no point meets all of the model's constraints"
 _MOST_SCANNED = 5
@@ -68,11 +71,35 @@ class _CaseBlock(NamedTuple):
     within: int
 
 
-def solve_model(model: Any) -> Any:
-    """Solve a smooth Pyomo model with Ipopt, from its variables' values; load the answer, and return the model.
+def solve_model(model: SomeModel) -> SomeModel:
+    """Solve a smooth Pyomo model to a local optimum with Ipopt, and load the answer.
 
-    Disjunctions are enumerated, and integer variables are solved by branch and bound. The optimum is a local one.
-    Where there is none, or a component cannot be honoured, the model is left as it was and a `TermlotError` is raised.
+    Disjunctions are enumerated, and integer variables are solved by branch and bound. An error changes nothing.
+
+    Parameters
+    ----------
+    model : ConcreteModel
+        Its variables' values are the start. Without an objective, it gets a feasible point.
+
+    Returns
+    -------
+    ConcreteModel
+        The same model, with its import suffixes `dual`, `ipopt_zL_out`, `ipopt_zU_out` and `rc` filled too.
+
+    Raises
+    ------
+    InputError
+        If a component cannot be honoured.
+    InfeasibleError, NoOptimumError, SolverError
+        If no point is allowed, the objective improves without end, or no answer passed the checks.
+
+    Examples
+    --------
+    >>> m = pyo.ConcreteModel()
+    >>> m.x = pyo.Var(within=pyo.NonNegativeReals)
+    >>> m.cost = pyo.Objective(expr=m.x - 3 * pyo.log(m.x))
+    >>> round(solve_model(m).x.value, 6)
+    3.0
     """
     load_answer(model, find_answer(model))
     return model

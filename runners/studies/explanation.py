@@ -35,15 +35,29 @@ _MOST_UNPLANNED_NAMED = 10
 @lazy_field("curves")
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """One plan with its reasons, in `sentences` and in tables.
+    """One plan with its reasons, as `explain` returns it. A table that does not apply is empty.
 
-    `policy` is the item's row of the plan. `cases` adds each case's `bounds` and those that are `binding`.
-
-    `curves` has the best value at each cycle length for each way to pay, and `stock` the stock over two cycles.
-    Without a plan, those two and `costs` are empty, and the one sentence says why.
-
-    An item that is planned by the day has no `curves`, but `service`: its cost at other fill rates. `deliveries` has
-    what other deliveries of its supplier would cost.
+    Attributes
+    ----------
+    item : str
+        The name of the item, or of the supplier.
+    sentences : list of str
+        The plan and its reasons, or why there is none.
+    policy : Series
+        The item's row of `Plan.table`, or the supplier's of `Plan.deliveries`.
+    cases : DataFrame
+        Each case's own optimum; for a steady item on its own, with its `bounds` and those that are `binding`.
+    costs : DataFrame
+        Each `cost` by name, with its `annual` amount of money.
+    curves : DataFrame
+        For a steady item on its own: the best yearly cost and profit at each `cycle_days`, for each way to pay. It is
+        worked out when it is first read, which can take longer than the call did.
+    stock : DataFrame
+        The units in `stock` by `day`: over two cycles, or some simulated weeks if the item is planned by the day.
+    service : DataFrame
+        For an item that is planned by the day: its yearly cost at other fill rates.
+    deliveries : DataFrame
+        What other deliveries of the supplier would cost.
     """
 
     item: str

@@ -42,7 +42,19 @@ _DECIDING_SALES = ("price_slope", "price_elasticity", "max_demand", "demand_satu
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """`items` has a row for each item and rule, with costs for a year. `days` is the ledger."""
+    """What each rule would have done on the records, as `replay` returns it.
+
+    Attributes
+    ----------
+    items : DataFrame
+        For each `item` and `rule`: `fill_rate`, `spoiled_share`, and the costs scaled to a year. The rules are "plan",
+        the textbook's "safety_stock", and "current" where today's practice is given.
+    days : DataFrame
+        The ledger in units, by `date`, `item` and `rule`: `ordered`, `received`, `demand`, `sold`, `lost`, `spoiled`,
+        `stock` and `backorders`.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    """
 
     items: pd.DataFrame = field(repr=False)
     days: pd.DataFrame = field(repr=False)

@@ -30,10 +30,36 @@ _A_CENT = 0.005
 
 @dataclass(frozen=True, eq=False)
 class Ahead:
-    """Dated `orders` and their `invoices`, the account's `days` and `weeks`, and the `shortage` of cash.
+    """Dated orders and their payments, as `ahead` returns them.
 
-    `value` is the plan's worth, with the `closing_stock`. No plan exceeds `bound`, and `gap` is their distance as a
-    share of the margin. The line is missed by `shortfall`, and with the `chance` of crossing it if sales vary.
+    Attributes
+    ----------
+    date : date
+        The first day.
+    value : float
+        The plan's worth in money, with the `closing_stock`.
+    bound, gap : float
+        A worth that no plan with the same order today exceeds, and its distance from `value` as a share of the margin.
+    closing_stock : float
+        What is in stock or on order at the end, at its cost.
+    credit_line : float
+        How far below 0 the balance may go; infinite if no line was given.
+    shortfall, chance : float
+        The money by which the line is missed, or 0; and the chance, from 0 to 1, of crossing it if sales vary.
+    sentences : list of str
+        The outcome in words.
+    orders : DataFrame
+        Each line's `item`, `supplier`, `order_date`, `delivery_date`, `quantity` in units, `packs` and `value`.
+    invoices : DataFrame
+        Each instalment's `supplier`, `delivery_date`, `pay_date`, `discount` and `amount`.
+    days, weeks : DataFrame
+        The account by `date`: `takings`, `invoices`, other `payments`, `interest` and `balance`.
+    shortage : DataFrame
+        The discounts and the sales that are given up for want of cash, with their `cost`.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    model : ConcreteModel
+        The Pyomo model, with the plan loaded.
     """
 
     date: datetime.date

@@ -52,9 +52,20 @@ _DECIMALS = 9
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """What to order on a `date`. `items` has a row for each item, and `orders` for each supplier.
+    """What to order on one morning, as `order` returns it.
 
-    `attention` lists what needs a person, the most pressing first.
+    Attributes
+    ----------
+    date : date
+        The day of the order.
+    items : DataFrame
+        For each item: `order_now` in units, its `packs` and `value`, its dates, and the `reason`.
+    orders : DataFrame
+        For each supplier: the number of `lines`, their `value`, the `amount` to pay, and the dates.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    attention : DataFrame
+        What needs a person, the most pressing first: `item`, `matter`, `date` and `message`.
     """
 
     date: datetime.date

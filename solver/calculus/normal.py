@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from pyomo.core.expr.numeric_expr import NPV_UnaryFunctionExpression, UnaryFunctionExpression
+from pyomo.core.expr.numeric_expr import NPV_UnaryFunctionExpression, NumericValue, UnaryFunctionExpression
 
 from ...arrays import Array
 from .operations import Node, is_number
+
+Numeric: TypeAlias = float | NumericValue
+"""A number or a Pyomo expression, in a public signature."""
 
 ROOT_OF_2 = math.sqrt(2)
 ROOT_OF_2_PI = math.sqrt(2 * math.pi)
@@ -37,18 +40,42 @@ def _node(name: str, values: Callable[[Any], Any], z: Node) -> Node:
     return kind((z,), name, values)
 
 
-def normal_cdf(z: Node) -> Node:
-    """Return Φ(z), the standard normal distribution function, of a number or of a Pyomo expression.
+def normal_cdf(z: "Numeric") -> "Numeric":
+    """Return Φ(z), the standard normal distribution function.
 
+    Parameters
+    ----------
+    z : float or Pyomo expression
+        A distance from the mean, in standard deviations.
+
+    Returns
+    -------
+    float or Pyomo expression
+        The chance of at most z; a number if z is one.
+
+    Examples
+    --------
     >>> print(round(normal_cdf(1.96), 4))
     0.975
     """
     return _node("normal_cdf", cdf_values, z)
 
 
-def normal_loss(z: Node) -> Node:
-    """Return φ(z) − z (1 − Φ(z)), the expected excess of a standard normal variable over z.
+def normal_loss(z: "Numeric") -> "Numeric":
+    """Return φ(z) − z (1 − Φ(z)), the standard normal loss function.
 
+    Parameters
+    ----------
+    z : float or Pyomo expression
+        A distance from the mean, in standard deviations.
+
+    Returns
+    -------
+    float or Pyomo expression
+        The expected excess over z, in standard deviations; a number if z is one.
+
+    Examples
+    --------
     >>> print(round(normal_loss(0), 4))
     0.3989
     """

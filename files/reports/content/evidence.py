@@ -24,12 +24,29 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class ModelExplanation(Evidence):
-    """The `Evidence` at an optimum, with a `figure` of the objective that is drawn when it is first read."""
+    """The evidence at an optimum, as `Model.explain` returns it, in the model's own units and sense.
+
+    Attributes
+    ----------
+    optimum : Optimum
+        What `Model.solve` gives.
+    gradient, hessian : Series, DataFrame
+        The objective's, by the decisions.
+    eigenvalues : ndarray
+        Those of the Lagrangian's Hessian, on the directions that the binding bounds leave free.
+    multipliers : Series
+        For each bound that binds, the gain from one more unit of room.
+    derivatives : DataFrame
+        Of each result (columns) by each parameter (rows). Whole numbers are held.
+    notes : list of str
+        Where a derivative holds on one side only, or is from solving again.
+    """
 
     _setting: Setting = field(repr=False)
 
     @functools.cached_property
     def figure(self) -> "Figure":
+        """A matplotlib figure of the objective with each case's region, drawn when it is first read."""
         from ..charts.landscape import landscape_chart
 
         return landscape_chart(landscape_of(self._setting))

@@ -42,9 +42,17 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True, eq=False)
 class DecayFit:
-    """`table` has each item's chosen model, in columns that `plan` reads, with 95 % intervals.
+    """The decay that spoilage records show, as `fit_decay` returns it.
 
-    `models` has every model that was tried, and `curves` the share still sound by age: observed and fitted.
+    Attributes
+    ----------
+    table : DataFrame
+        Each item's `status` and chosen `model`, for `plan(decay=...)`: `decay_scale` with time in years, `decay_shape`
+        and `decay_start_days`, each with its 95 % interval from `_low` to `_high`.
+    models : DataFrame
+        Every model that was tried, with its `log_likelihood` and `bic`; `chosen` marks the winner.
+    curves : DataFrame
+        The share still sound at each `age_days`: `observed` (Kaplan–Meier) and `fitted`.
     """
 
     table: pd.DataFrame

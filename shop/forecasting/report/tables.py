@@ -29,7 +29,20 @@ _PAST_COLUMNS = ("error", "bias", "plain_error", "plain_bias", "weeks_checked")
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """The sales to expect from a `date` on. `days` has a row for each item and day, and `items` one for each item."""
+    """The sales to expect, in units, as `forecast` returns them.
+
+    Attributes
+    ----------
+    date : date
+        The first day.
+    days : DataFrame
+        For each `item` and `date`: the `forecast`, its 80 % range from `low` to `high`, and the factors that make it.
+    items : DataFrame
+        For each item: `next_week` and `next_month` (28 days) with their ranges; the past weekly `error` and `bias`, as
+        shares of the sales; `status` and `message`.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    """
 
     date: datetime.date
     days: pd.DataFrame = field(repr=False)
