@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from ...data.calendar import DAYS_A_WEEK, day_words
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
+from ...data.shelf import FOREVER, NEVER, missing_units
 from ...data.text.figures import about, amount
-from ...runners.stochastic.ageing import NEVER, missing_units
-from ...runners.stochastic.item import FOREVER
 from ...runners.stochastic.kernel import TINY, order_size
 from ..saved_plan.decisions import AtReorderPoint, OnCalendar
 from .article import Article
-from .stock import Shelf
+from .stock import ArticleShelf
 from .worth import Cover, saving, waste_cost
 
 _LONGEST_CLOSURE_COVERED = 91
@@ -32,7 +31,7 @@ class Line:
     takes the place of the plan's.
     """
 
-    shelf: Shelf
+    shelf: ArticleShelf
     cover: Cover
     next_order: int
     quantity: float = 0.0
@@ -56,18 +55,18 @@ class Line:
         return self.value_of(self.quantity)
 
     def value_of(self, quantity: float) -> float:
-        return self.article.item.value_of(quantity) if quantity else 0.0
+        return self.article.item.offer.value_of(quantity)
 
     @property
     def paying(self) -> PaymentOption:
         item = self.article.item
         if self.quantity < item.rules.credit_from:
             return ON_DELIVERY
-        return self.way or self.article.decision.way_in(item.cells.terms)
+        return self.way or self.article.decision.way_in(item.offer.terms)
 
     @property
     def purchase(self) -> Purchase:
-        return Purchase(self.value, self.article.item.cells.terms, self.paying, self.article.today, self.delivery)
+        return Purchase(self.value, self.article.item.offer.terms, self.paying, self.article.today, self.delivery)
 
     def order(self, wanted: float) -> None:
         """Order a quantity, as far as the caps allow."""
@@ -102,7 +101,7 @@ class Line:
         return None if day == NEVER else article.today + day
 
 
-def planned_line(shelf: Shelf) -> Line:
+def planned_line(shelf: ArticleShelf) -> Line:
     """Return what the plan orders today: on a calendar what is missing until the next delivery, or else a lot."""
     ordering = shelf.article.ordering
     if isinstance(ordering, OnCalendar):
@@ -110,7 +109,7 @@ def planned_line(shelf: Shelf) -> Line:
     return _lot_line(shelf, ordering)
 
 
-def _calendar_line(shelf: Shelf, ordering: OnCalendar) -> Line:
+def _calendar_line(shelf: ArticleShelf, ordering: OnCalendar) -> Line:
     article = shelf.article
     today = article.today
     schedule = ordering.on(article.calendar)
@@ -169,7 +168,7 @@ def quantity_for(cover: Cover, safety: float) -> float:
     return float(order_size(0.0, math.inf, 0.0, missing, article.item.rules))
 
 
-def _lot_line(shelf: Shelf, ordering: AtReorderPoint) -> Line:
+def _lot_line(shelf: ArticleShelf, ordering: AtReorderPoint) -> Line:
     """Order if the stock would be down to its safety before tomorrow's order could come."""
     article = shelf.article
     today = article.today
@@ -241,7 +240,7 @@ def most_allowed(cover: Cover) -> float:
     article = cover.shelf.article
     rules = article.item.rules
     room = _in_whole_packs(_room_on_arrival(cover), rules.pack)
-    most = min(rules.most or article.item.cells.max_order, room if room >= rules.least else 0.0)
+    most = min(rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0)
     if article.few_records is not None:
         a_week = article.outlook.total(cover.arrival, cover.arrival + DAYS_A_WEEK)
         most = min(most, max(_in_whole_packs(round(a_week, 3), rules.pack), rules.least))
