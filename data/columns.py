@@ -12,7 +12,7 @@ To add a column:
 3. If exports have other headers for it, add them to `files/headers/synonyms.py`. If it can clash with another column,
    add a rule to `checking/rules.py`.
 4. To let it change plans, use it in a `Feature` of `formulations/general/`, and as `item.cells.handling_cost` in
-   `runners/days/`. Give it to `oracle.py` and `samples.py` in `tests/support/`.
+   `runners/stochastic/`. Give it to `oracle.py` and `samples.py` in `tests/support/`.
 """
 
 from dataclasses import dataclass, field, fields

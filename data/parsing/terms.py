@@ -16,7 +16,7 @@ What fails there may be instalments, or several offers with "or" between them (`
 | another name for paying on delivery or with the order | `_ON_DELIVERY`, `_AHEAD` |
 | another order of words | `_CLAUSES` |
 | another spelling of a deposit or of instalments | `instalments.py` |
-| a new way to pay | a reader that returns its `PaymentOption`, called in `_paid_at_once`; see also `data/ways.py` |
+| a new way to pay | a reader that returns its `PaymentOption`, called in `_paid_at_once`; see `purchasing/terms.py` |
 
 Put an example in `tests/reference/terms.csv`.
 """

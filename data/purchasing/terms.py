@@ -9,13 +9,13 @@ instalments and its discount:
 | cash in advance | `PaymentOption.at_once(ON_ORDER)` |
 | 30% deposit, balance net 60 | `PaymentOption(((ON_ORDER, 0.3), (60, 0.7)))` |
 
-To add a way to pay that can be put as days and shares, or as one day and a discount, only teach `spelling/terms.py` its
+To add a way to pay that can be put as days and shares, or as one day and a discount, only teach `parsing/terms.py` its
 words; that module says where. Any other, such as a fee for each payment, also needs:
 
 1. a field in `PaymentOption`, with its `words`, and a spelling in its `__str__` that reads back as the same way;
-2. to be kept by `Terms.paying_on`, and by `DatedOptions` in `formulations/general/features/offers.py`;
-3. its cost in `features/payment.py`, whose `mark_outdone` must still hold, and in `runners/days/simulation.py`;
-4. its amount in `dues.py`, and in `formulations/dated/buying.py`.
+2. to be kept by `Terms.paying_on`, and by `DatedOptions` in `formulations/general/features/payment_options.py`;
+3. its cost in `features/payment.py`, whose `mark_outdone` must still hold, and in `stochastic/simulation.py`;
+4. its amount in `invoice.py`, and in `formulations/dated/buying.py`.
 """
 
 import math

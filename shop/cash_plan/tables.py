@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyomo.core import ConcreteModel
 
 from ...data.calendar import DAYS_A_WEEK, date_of, monday_of
 from ...data.catalogue import Catalogue
@@ -76,7 +77,7 @@ class Ahead:
     weeks: pd.DataFrame = field(repr=False)
     shortage: pd.DataFrame = field(repr=False)
     warnings: list[str] = field(repr=False)
-    model: Any = field(repr=False)
+    model: ConcreteModel = field(repr=False)
     _today: Order = field(repr=False)
     _is_complete: bool = field(repr=False)
 

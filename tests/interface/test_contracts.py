@@ -16,8 +16,6 @@ import termlot
 import termlot.errors
 from termlot.pyomo import TermlotSolver
 
-STILL_ANY = {"Ahead.model"}
-
 
 def hints_of(thing):
     return typing.get_type_hints(thing, localns={"Figure": Figure})  # termlot loads matplotlib only to draw
@@ -115,7 +113,7 @@ def test_a_class_states_its_contract(name):
             assert member.__doc__, attribute
             getter = member.fget if isinstance(member, property) else member.func
             types[attribute] = hints_of(getter).get("return", typing.Any)
-    assert {f"{name}.{attribute}" for attribute, hint in types.items() if typing.Any in leaves(hint)} <= STILL_ANY
+    assert not [attribute for attribute, hint in types.items() if typing.Any in leaves(hint)]
 
 
 def test_the_examples_of_the_errors_run():
