@@ -78,10 +78,10 @@ def run_day(
     arrivals: Sequence[int],
     last_days: Sequence[int],
     loss_at: Losses,
-) -> Day:
+) -> tuple[Units, Units, Units]:
     """Sell from the batches that have arrived, in their order, and age them. Their `amounts` are changed.
 
-    A `demand` below 0 is a return, which goes to the first batch.
+    Return the fields of a `Day`. A `demand` below 0 is a return, which goes to the first batch.
     """
     left = 0.0
     spoiled = 0.0
@@ -95,7 +95,7 @@ def run_day(
             amounts[batch] = amount - spoiling
             left += amount
             spoiled += spoiling
-    return Day(demand, left, spoiled)
+    return demand, left, spoiled
 
 
 def run_forward(
@@ -111,17 +111,18 @@ def run_forward(
     unmet = 0.0
     spoiled = 0.0
     runs_out = NEVER
-    result = Day(0.0, 0.0, 0.0)
+    left = 0.0
+    last_night = 0.0
     for day in range(len(sales)):
-        spoiled += result.spoiled  # last night
-        result = run_day(day, sales[day], amounts, arrivals, last_days, loss_at)
+        spoiled += last_night
+        lacking, left, last_night = run_day(day, sales[day], amounts, arrivals, last_days, loss_at)
         if day < first_covered:
-            unmet_before += result.unmet
+            unmet_before += lacking
         else:
-            unmet += result.unmet
-        if runs_out == NEVER and result.unmet > min(_NOTICEABLE * sales[day], 0.5):
+            unmet += lacking
+        if runs_out == NEVER and lacking > min(_NOTICEABLE * sales[day], 0.5):
             runs_out = day
-    return Forward(unmet_before, unmet, result.left, spoiled, runs_out)
+    return Forward(unmet_before, unmet, left, spoiled, runs_out)
 
 
 def missing_units(forward: Forward, safety: float, made_up: float) -> float:
@@ -152,7 +153,7 @@ class Shelf:
     def run_day(self, day: int, demand: Units) -> Day:
         """Sell and age the lots, and drop those that are gone."""
         amounts, arrivals, last_days = self._columns(0)
-        result = run_day(day, demand, amounts, arrivals, last_days, self.loss_at)
+        result = Day(*run_day(day, demand, amounts, arrivals, last_days, self.loss_at))
         kept = [(lot, units) for lot, units in zip(self.lots, amounts, strict=True) if _holds_any(units)]
         self.lots = [Lot(lot.last_day, lot.arrival, units, lot.guessed) for lot, units in kept if lot.last_day > day]
         return result

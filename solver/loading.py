@@ -45,7 +45,7 @@ def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> 
     import numba.extending
 
     for helper in helpers:
-        numba.extending.register_jitable(error_model="numpy")(helper)
+        numba.extending.register_jitable(error_model="numpy", forceinline=True)(helper)
     # Numba checks its cache against the function's own file only, and pip leaves the cache in place. The cache's files
     # have this name, so code that was compiled with other helpers is never found.
     function.__qualname__ = f"{function.__name__}_{_fingerprint(function, *helpers)}"
