@@ -12,7 +12,7 @@ To add a column:
 3. If exports have other headers for it, add them to `files/headers/synonyms.py`. If it can clash with another column,
    add a rule to `checking/rules.py`.
 4. To let it change plans, use it in a `Feature` of `formulations/general/`, and as `item.cells.handling_cost` in
-   `runners/days/`. Give it to `oracle.py` and `samples.py` in `tests/support/`.
+   `runners/stochastic/`. Give it to `oracle.py` and `samples.py` in `tests/support/`.
 """
 
 from dataclasses import dataclass, field, fields
@@ -371,7 +371,7 @@ def our_column(name: str, option: str) -> str:
     """Return the column that an option names, or refuse the option."""
     our_name = column_named(name)
     if not our_name:
-        raise InputError(f"{option}: '{name}' is not an input column{suggest(name, list(KNOWN))}")
+        raise InputError(option + f": '{name}' is not an input column{suggest(name, list(KNOWN))}")
     return our_name
 
 

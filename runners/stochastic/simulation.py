@@ -10,10 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
+from ...data.purchasing.invoice import after_discount
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
-from .item import DayItem, Levels, Lots, OrderRule
+from .item import DayItem
 from .kernel import LEDGER, Foresight, Tally, compiled_days
+from .rules import OrderRule
 
 LONGEST = 24 * 2184
 """The days of the longest run: a multiple of every rhythm."""
@@ -89,13 +91,13 @@ class _Payments:
     """
 
     def __init__(self, item: DayItem) -> None:
-        ways = [*item.cells.terms.ways, ON_DELIVERY]
+        ways = [*item.offer.terms.ways, ON_DELIVERY]
         way_of_deadline, days, charged, earned = np.array(_list_deadlines(item, ways)).T
         belongs_to_way = way_of_deadline == np.arange(len(ways))[:, None]
         self.deadlines = days - item.credit
         self.charged = belongs_to_way * charged
         self.earned = belongs_to_way * earned
-        self.paid_share = np.array([1 - way.discount for way in ways])
+        self.paid_share = np.array([after_discount(1, way.discount) for way in ways])
 
 
 def _list_deadlines(item: DayItem, ways: list[PaymentOption]) -> list[_Deadline]:
@@ -104,7 +106,7 @@ def _list_deadlines(item: DayItem, ways: list[PaymentOption]) -> list[_Deadline]
     late_surcharge = cells.late_interest - cells.interest_charged if cells.late_interest >= 0 else 0
     deadlines = []
     for place, way in enumerate(ways):
-        for day, share in way.dated(cells.lead_time_days):
+        for day, share in way.dated(item.offer.lead_time_days):
             deadlines.append(_Deadline(place, day, share * cells.interest_charged, share * cells.interest_earned))
             if late_surcharge:
                 late_day = max(day, cells.late_after_days)
@@ -148,13 +150,13 @@ class Simulation:
         period = len(rows)
         days_drawn = len(self.demand)
         # Neither a cycle nor the warm-up may take much of the days that were drawn.
-        cycle_days = period if isinstance(rule, Levels) else min(rule.lot / item.sales.mean, days_drawn / 10)
+        cycle_days = rule.cycle_days(item, at_most=days_drawn / 10)
         first_day = int(min(self.warm, days_drawn / 4) + cycle_days)
         days_left = days_drawn - first_day - cycle_days
         whole_periods = int(min(days, days_left) // period)
-        window = Window(first_day, first_day + whole_periods * period, whole_cycles=isinstance(rule, Lots))
+        window = Window(first_day, first_day + whole_periods * period, whole_cycles=not rule.rhythm)
         opening = item.sales.mean * min(item.lead + 1, item.rules.life)
-        foresight = _foresight(item, rule) if self.by_age and isinstance(rule, Levels) else _NO_FORESIGHT
+        foresight = _foresight(item, rule.rhythm) if self.by_age and rule.rhythm else _NO_FORESIGHT
         return self.run_rows(rows, opening, window, foresight=foresight)
 
     def run_rows(
@@ -186,9 +188,8 @@ class Simulation:
         return Run(self, Tally(*sums.tolist()), interest_days)
 
 
-def _foresight(item: DayItem, rule: Levels) -> Foresight:
+def _foresight(item: DayItem, rhythm: ReviewSchedule) -> Foresight:
     """Return the sales to expect, and for how many days each order must last."""
-    rhythm = rule.rhythm
     cover_days = np.zeros(7 * rhythm.weeks, dtype=np.int64)
     for weekday, gap in zip(rhythm.weekdays, rhythm.gaps, strict=True):
         cover_days[(weekday - item.lead) % len(cover_days)] = item.lead + min(gap, item.rules.life)
@@ -212,20 +213,20 @@ class Run:
         self.tally = tally
         self.yearly = DAYS_A_YEAR / tally.days
 
-        list_price = tally.value / tally.bought if tally.bought else cells.unit_cost
+        list_price = tally.value / tally.bought if tally.bought else item.offer.unit_cost
         charged, earned, self.paid = self._price_ways(simulation.payments, list_price, interest_days)
         self.costs = {
             "cost_ordering": cells.order_cost * tally.orders,
             "cost_holding": (cells.holding_cost + cells.holding_rate * list_price) * tally.held / DAYS_A_YEAR,
-            "cost_spoilage": (cells.unit_cost - cells.salvage_value) * tally.spoiled,
+            "cost_spoilage": (item.offer.unit_cost - cells.salvage_value) * tally.spoiled,
             "cost_backorders": cells.backorder_cost * tally.waited / DAYS_A_YEAR if tally.waited else 0.0,
             "cost_lost_sales": cells.lost_sale_cost * tally.lost,
             "cost_interest_charged": charged / DAYS_A_YEAR,
             "cost_interest_earned": earned / DAYS_A_YEAR,
-            "cost_discount": (self.paid - cells.unit_cost) * tally.bought,
+            "cost_discount": (self.paid - item.offer.unit_cost) * tally.bought,
         }
-        lost_margin = (item.price - cells.unit_cost) * tally.lost
-        self.losses: Array = self.yearly * (sum(self.costs.values()) + lost_margin)
+        lost_margin = (item.price - item.offer.unit_cost) * tally.lost
+        self.losses: Array = np.asarray(self.yearly * (sum(self.costs.values()) + lost_margin))
         negative_costs = self.costs["cost_discount"] + self.costs["cost_interest_earned"]
         self.size = float(self.losses[-1] - self.yearly * negative_costs[-1])
 
@@ -275,7 +276,7 @@ class Run:
             cost_of_way = cost[way] if isinstance(cost, np.ndarray) else cost
             costs[name] = yearly * float(cost_of_way)
         annual_cost = sum(costs.values())
-        annual_margin = (self.item.price - cells.unit_cost) * yearly * (tally.demand - tally.lost)
+        annual_margin = (self.item.price - self.item.offer.unit_cost) * yearly * (tally.demand - tally.lost)
         volume = float(np.nan_to_num(cells.volume))
 
         # Without any order, a mean per order is NaN. But what counts in a limit is 0.

@@ -8,10 +8,9 @@ import numpy as np
 from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ...data.sales import History
-from ...formulations.dated.problem import Goods, Lot
+from ...formulations.dated.problem import Goods
 from ..ordering.article import SAFETY_POWER, Article
 from ..ordering.line import Line
-from ..saved_plan.decisions import OnCalendar
 from .offers import Invoices, offers_of
 
 _NORMAL = NormalDist()
@@ -23,10 +22,7 @@ _LEAST_TRACKED_DAYS = 7
 
 def cycle_days(article: Article) -> float:
     """Return the longest time between two of the plan's deliveries."""
-    ordering = article.ordering
-    return (
-        max(ordering.rhythm.gaps) if isinstance(ordering, OnCalendar) else ordering.lot / article.decision.daily_sales
-    )
+    return article.ordering.longest_cycle(article.decision.daily_sales)
 
 
 def is_known_exactly(article: Article) -> bool:
@@ -59,9 +55,7 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
     today = article.today
     usual_safety = _usual_safety(article)
     safety = usual_safety * (_level_of(demand) / article.decision.daily_sales) ** SAFETY_POWER
-    lots = [
-        Lot(lot.arrival - today, lot.last_day - today, lot.units) for lot in line.shelf.in_stock + line.shelf.coming
-    ]
+    lots = [lot.counted_from(today) for lot in line.shelf.in_stock + line.shelf.coming]
     lots = [lot for lot in lots if lot.units > 0 and lot.arrival < len(demand)]
     if line.shelf.owed:  # customers who wait are served from the next delivery
         first = min([article.calendar.arrival(today), *(lot.arrival for lot in line.shelf.coming)]) - today
@@ -73,9 +67,9 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
         safety=safety,
         price=item.price if item.priced else 0.0,
         credit_days=math.ceil(item.credit - 1e-9),
-        unit_cost=float(cells.unit_cost),
+        unit_cost=float(item.offer.unit_cost),
         order_cost=float(cells.order_cost),
-        holding_cost=float(cells.holding_cost + cells.holding_rate * cells.unit_cost) / DAYS_A_YEAR,
+        holding_cost=float(cells.holding_cost + cells.holding_rate * item.offer.unit_cost) / DAYS_A_YEAR,
         lost_sale_cost=float(cells.lost_sale_cost),
         salvage_value=float(cells.salvage_value),
         safety_price=_safety_price(article, usual_safety),
@@ -100,22 +94,18 @@ def _level_of(demand: Array) -> Array:
 
 def _usual_safety(article: Article) -> float:
     """Return what the plan leaves before a delivery, if sales vary."""
-    ordering = article.ordering
-    if not article.outlook.usual.sd and not article.item.cells.lead_time_sd_days:
-        return 0.0
-    if isinstance(ordering, OnCalendar):
-        return max(float(np.mean([turn.safety for turn in ordering.turns])), 0.0)
-    return max(ordering.point - article.decision.daily_sales * (article.item.lead + 1), 0.0)
+    varies = article.outlook.usual.sd or article.item.cells.lead_time_sd_days
+    return article.ordering.usual_safety(article.item) if varies else 0.0
 
 
 def _safety_price(article: Article, safety: float) -> float:
     """Return the sales that a unit of safety saves in a cycle, at their worth."""
     item = article.item
-    uncertain_days = item.lead + (cycle_days(article) if isinstance(article.ordering, OnCalendar) else 1)
+    uncertain_days = item.lead + article.ordering.review_days
     spread = article.spread(article.today, article.today + math.ceil(uncertain_days))
     if not (safety and spread):
         return 0.0
     z = safety / spread
     saved = spread * (_NORMAL.pdf(0) - _NORMAL.pdf(z) + z * _NORMAL.cdf(-z))
     worth = item.loss_per_lost_sale + article.decision.target_price
-    return saved / safety * (worth if worth > 0 else float(item.cells.unit_cost))
+    return saved / safety * (worth if worth > 0 else float(item.offer.unit_cost))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...data.catalogue import Catalogue
 from ...data.purchasing.terms import ON_DELIVERY
 from ...data.text.figures import amount
+from ...data.text.messages import option_name
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
 from ..ordering.line import Line
@@ -34,9 +35,8 @@ def decide_within_cash(
 
         follow(DatedPlan(today, options, limits, progress=running.progress))
     elif settings.routine.cash is not None or options.payments:
-        items.warn_once(
-            "without --credit-line there is no limit, so the cash changes no order; give 0 if you have none"
-        )
+        text = "without " + option_name("--credit-line") + " there is no limit, so the cash changes no order"
+        items.warn_once(text + "; give 0 if you have none", "no credit line")
     return today
 
 
@@ -73,7 +73,7 @@ def _follow_line(plan: "DatedPlan", goods: "Goods", line: Line) -> None:
             line.quantity = packs * goods.pack
             line.cover = Cover(line.shelf, today + offer.day, max(line.cover.next_arrival, today + offer.day + 1))
             has_credit = line.quantity >= line.article.item.rules.credit_from
-            ways = line.article.item.cells.terms.ways
+            ways = line.article.item.offer.terms.ways
             line.way = ways[schedule.ways[offer.band_of(packs).invoice]] if has_credit else ON_DELIVERY
     if line.quantity < wanted:
         line.was_cut = True

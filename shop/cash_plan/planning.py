@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 from ...data.text.messages import Notice
 from ...runners.limits.kinds import SharedLimit
+from ...runners.progress import Progress
 from ..ordering.order import Today
 from .drawn import Draws
 from .options import CashOptions
 from .problem import setting_of
 from .programme import Constraints, Programme
 from .running import Run
-from .search import Progress, Search
+from .search import Search
 from .today import settle_today
 
 
@@ -40,6 +41,6 @@ class DatedPlan:
         run = self.search.run()
         self.programme.compiled.load(self.search.x)
         if self.search.was_cut_short:
-            text = "the search was ended by the clock, so another run may give another plan; --seconds allows more"
-            self.setting.today.items.notices.append(Notice(text, warning=False))
+            text = "the search was ended by the clock, so another run may give another plan;"
+            self.setting.today.items.notices.append(Notice(text, warning=False, remedy="--seconds allows more"))
         return run

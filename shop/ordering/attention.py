@@ -8,9 +8,8 @@ from ...data.calendar import date_of, day_words
 from ...data.stock import Stock
 from ...data.text.figures import about, amount
 from ...data.text.messages import count
-from ..saved_plan.decisions import OnCalendar
 from .line import Line
-from .stock import Shelf
+from .stock import ArticleShelf
 
 _EXPIRY_DAYS_AHEAD = 14
 _UNUSUAL = 2.5
@@ -87,19 +86,21 @@ def _runs_out_words(line: Line, day: int) -> str:
     # Where no delivery can come in time, the first that can still shortens the gap.
     order_day = max(in_time, calendar.order_day(line.delivery))
     is_to_come = order_day > article.today and calendar.arrival(order_day) < min(later)
-    if isinstance(article.ordering, OnCalendar) and not line.quantity and is_to_come:
+    if article.ordering.rhythm and not line.quantity and is_to_come:
         proposal = f"an extra delivery will be proposed around {day_words(order_day)}, if it pays"
         return f"{words}, before its turn on {day_words(min(later))}; {proposal}"
     return f"{words}; more comes on {day_words(min(later))}"
 
 
-def _expiring(shelf: Shelf) -> Iterator[Remark]:
+def _expiring(shelf: ArticleShelf) -> Iterator[Remark]:
     """Yield the first day within two weeks on which stock that is here now is expected to expire unsold."""
     article = shelf.article
     for lot in shelf.in_stock:
         if lot.last_day > article.today + _EXPIRY_DAYS_AHEAD:
             return
-        same_or_older = Shelf(article, [each for each in shelf.in_stock if each.last_day <= lot.last_day], [], 0.0)
+        same_or_older = ArticleShelf(
+            article, [each for each in shelf.in_stock if each.last_day <= lot.last_day], [], 0.0
+        )
         unsold = same_or_older.forward(article.today, lot.last_day + 1).left
         if unsold >= 1:
             guess = ", if it is as old as its deliveries suggest" if lot.guessed else ""
@@ -113,10 +114,8 @@ def _unusual(line: Line) -> Iterator[Remark]:
     if not line.quantity:
         return
     article = line.article
-    ordering = article.ordering
     planned_sales = article.decision.daily_sales
-    usual = planned_sales * max(ordering.rhythm.gaps) if isinstance(ordering, OnCalendar) else ordering.lot
-    usual = max(usual, article.item.rules.least)
+    usual = max(article.ordering.largest_order(planned_sales), article.item.rules.least)
     has_collapsed = article.outlook.usual.mean < planned_sales / _UNUSUAL and line.quantity < usual / _UNUSUAL
     if line.quantity > _UNUSUAL * usual or has_collapsed:
         yield Remark(Matter.UNUSUAL, f"{amount(line.quantity)} are ordered, where about {about(usual)} are usual")

@@ -85,7 +85,7 @@ class Visit:
         return results.get(self.db, "morning", Morning)
 
     def is_current(self, stamp: Stamp) -> bool:
-        return (stamp.day, stamp.step) == (self.today, entries.last_step(self.db))
+        return results.is_current(self.db, stamp, self.today)
 
     def paged(self, rows: Iterable[T], words_of: Callable[[T], str], size: int = 50, name: str = "page") -> Paged[T]:
         """Return the page that is asked for, of the rows that have all the words that are searched for."""
@@ -189,7 +189,7 @@ def changing(path: str, action: Screen, screen: Screen, prepare: Callable[[FormD
             with shop.store.changing() as db:
                 response = action(Visit(shop, request, db, shop.today(), form))
         except (FormError, StoreError) as error:
-            refusal = error if isinstance(error, FormError) else FormError({"": plain(str(error))}, 507)
+            refusal = error if isinstance(error, FormError) else FormError({"": plain(error)}, 507)
             with shop.store.reading() as db:
                 response = screen(Visit(shop, request, db, shop.today(), form, refusal.faults))
             if response.status_code != 200:

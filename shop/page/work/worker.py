@@ -15,6 +15,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....data.text.messages import SCRATCH_FOLDER, file_name
 from ....errors import TermlotError
 from ...books.store.database import Store
 from .outcomes import Outcome
@@ -32,7 +33,7 @@ class Call(NamedTuple):
     arguments: tuple[Any, ...] = ()
 
 
-class Progress(NamedTuple):
+class Status(NamedTuple):
     stage: str
     done: int = 0
     total: int = 0
@@ -50,13 +51,13 @@ class Worker:
         self._process: Any = None
         self._pipe: Any = None
 
-    def run(self, call: Call, today: int, tell: Callable[[Progress], None]) -> Outcome:
+    def run(self, call: Call, today: int, tell: Callable[[Status], None]) -> Outcome:
         try:
             with tempfile.TemporaryDirectory(prefix="termlot-", ignore_cleanup_errors=True) as folder:
                 if not (self._process and self._process.is_alive()):
                     self._start()
                 self._pipe.send((call, today, Path(folder)))
-                while isinstance(answer := self._pipe.recv(), Progress):
+                while isinstance(answer := self._pipe.recv(), Status):
                     tell(answer)
         except (EOFError, OSError) as error:
             self.stop()
@@ -111,7 +112,7 @@ def _serve(folder: Path, pipe: Connection) -> None:
         nonlocal last_report
         if not done or time.monotonic() - last_report > _SECONDS_BETWEEN_REPORTS:
             last_report = time.monotonic()
-            pipe.send(Progress(stage, done, total))
+            pipe.send(Status(stage, done, total))
 
     with contextlib.suppress(EOFError, OSError):
         while True:
@@ -122,10 +123,13 @@ def _serve(folder: Path, pipe: Connection) -> None:
 def _answer(call: Call, task: Task) -> Outcome | str:
     """Return a job's outcome, or why it has none."""
     module, name = call.function.split(".")
+    SCRATCH_FOLDER.set(task.folder)
     try:
         return getattr(importlib.import_module(f".{module}", __package__), name)(task, *call.arguments)
     except (TermlotError, OSError) as error:
-        return plain(str(error), task.folder)
+        if isinstance(error, OSError) and isinstance(error.filename, str):
+            error.filename = file_name(error.filename)
+        return plain(error)
     except Exception as error:
         traceback.print_exc()
         return f"This is a fault in termlot itself ({type(error).__name__}: {error}). Nothing of yours is lost."
