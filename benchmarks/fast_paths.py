@@ -5,7 +5,6 @@ writes. The ratios are without the piece over with it. A WORD chooses the pieces
 """
 
 import contextlib
-import functools
 import math
 import os
 import resource
@@ -97,8 +96,7 @@ PIECES: dict[str, tuple[str, dict[str, Any]]] = {
     "hint of totals": ("sales.csv", {"files.cells.totals._may_hold_label": lambda _: True}),
     "times at once": ("sales.csv", {"data.parsing.dates._texts_without_time": one_time_each}),
     "calamine": ("sales.xlsx", {"files.cells.workbooks._LARGE_SHEET_BYTES": math.inf}),
-    "msgspec numbers": ("eoq", {"files.writing._csv_numbers": functools.lru_cache(12)(numbers_by_repr)}),
-    "repeated columns": ("eoq", {"files.writing._csv_numbers": writing._csv_numbers.__wrapped__}),
+    "numbers in CSV": ("eoq", {"files.writing._csv_numbers": numbers_by_repr}),
 }
 
 
