@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, TextIO
 import msgspec
 import numpy as np
 
+from ..data.text.messages import file_name
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -73,7 +74,7 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from error
+        raise InputError(f"cannot write {file_name(path)}: {error.strerror}") from error
     finally:
         scratch.unlink(missing_ok=True)
 

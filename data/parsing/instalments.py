@@ -17,7 +17,7 @@ import re
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..purchasing.terms import LATEST_DAY, MONTH_END_DAYS, MONTH_END_NOTE, ON_ORDER, PaymentOption, Terms
+from ..purchasing.terms import LATEST_DAY, MONTH_END_DAYS, ON_ORDER, PaymentOption, Terms
 from ..text.cells import single_spaced
 
 MOST_INSTALMENTS = 24
@@ -130,8 +130,7 @@ def read_instalments(plain: str) -> Terms | None:
         return None
     _check_instalments(instalments)
     counts_from_month_end = "eom" in text or "end month" in text
-    note = MONTH_END_NOTE if counts_from_month_end else ""
-    return Terms((_as_way(instalments),), note)
+    return Terms((_as_way(instalments),), counts_from_month_end)
 
 
 def _without_fillers(text: str) -> str:

@@ -28,7 +28,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...errors import InputError
-from ..purchasing.terms import LATEST_DAY, MONTH_END_DAYS, MONTH_END_NOTE, ON_DELIVERY, ON_ORDER, PaymentOption, Terms
+from ..purchasing.terms import LATEST_DAY, MONTH_END_DAYS, ON_DELIVERY, ON_ORDER, PaymentOption, Terms
 from ..text.cells import single_spaced, without_accents
 from .instalments import read_instalments
 
@@ -196,8 +196,7 @@ def _join_offers(offers: list[Terms]) -> Terms:
         raise InputError("the discounts contradict each other")
     # Any lead time will do to put "on order" before "on delivery".
     ordered = sorted(ways, key=lambda way: (not way.discount, way.pay_day(lead_days=1), way))
-    note = max(offer.note for offer in offers)  # each is the month-end note, or empty
-    return Terms(tuple(ordered), note)
+    return Terms(tuple(ordered), any(offer.from_month_end for offer in offers))
 
 
 def _paid_at_once(plain: str) -> Terms:
@@ -322,7 +321,7 @@ def _meaning(reading: _Reading, says_discount: bool) -> Terms:
     extra_days = MONTH_END_DAYS if from_month_end else 0
     ways = [PaymentOption.at_once(day + extra_days, percent / 100) for day, percent in discounts if percent]
     ways.append(PaymentOption.at_once(net.day + extra_days))
-    return Terms(tuple(ways), MONTH_END_NOTE if from_month_end else "")
+    return Terms(tuple(ways), from_month_end)
 
 
 def _check_discounts(discounts: list[_Discount], net: _Clause, says_discount: bool) -> None:

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..calendar import date_of
 from ..text.figures import percent
-from .terms import MONTH_END_DAYS, MONTH_END_NOTE, PaymentOption, Terms
+from .terms import MONTH_END_DAYS, PaymentOption, Terms
 
 HALF_A_CENT = 0.005
 """Amounts that differ by less are the same money."""
@@ -79,7 +79,7 @@ def due_dates(terms: Terms, way: PaymentOption, ordered: int, delivered: int) ->
     """Date a way to pay. Month-end terms count from the real end of the delivery's month."""
     date = date_of(delivered)
     to_month_end = calendar.monthrange(date.year, date.month)[1] - date.day
-    shift = to_month_end - MONTH_END_DAYS if terms.note == MONTH_END_NOTE else 0
+    shift = to_month_end - MONTH_END_DAYS if terms.from_month_end else 0
     dated = []
     for days, share in way.instalments:
         days_after_delivery = days + shift if days > 0 else max(days, ordered - delivered)

@@ -29,7 +29,7 @@ LATEST_DAY = 3650
 """Terms may not reach further from the delivery than this."""
 
 MONTH_END_DAYS = 15
-MONTH_END_NOTE = f"month-end terms are planned with an average of {MONTH_END_DAYS} days to the month's end"
+_MONTH_END_NOTE = f"month-end terms are planned with an average of {MONTH_END_DAYS} days to the month's end"
 
 _SAME_DAY_TOLERANCE = 1e-9
 _PAY_DAY_DECIMALS = 10  # so that thirds on the days 30, 60 and 90 have the mean 60 exactly
@@ -125,13 +125,18 @@ ON_DELIVERY = PaymentOption.at_once(0.0)
 
 @dataclass(frozen=True)
 class Terms:
-    """The ways to pay that a supplier offers, and a `note` for the user on how they were read.
+    """The ways to pay that a supplier offers, and whether their days count `from_month_end`.
 
     The ways with a discount come first, and each kind by day. The last is the usual way.
     """
 
     ways: tuple[PaymentOption, ...]
-    note: str = ""
+    from_month_end: bool = False
+
+    @property
+    def note(self) -> str:
+        """What the user is told of how they were read."""
+        return _MONTH_END_NOTE if self.from_month_end else ""
 
     @property
     def usual_way(self) -> PaymentOption:

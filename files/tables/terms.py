@@ -112,9 +112,8 @@ def _with_offer(terms: Terms, text: str, offer: str) -> Terms:
 
 def _agrees(terms: Terms, discount: float | None, discount_days: float | None, net_days: float | None) -> bool:
     """Say whether the terms hold the row's numbers. Days that count from a month's end cannot be compared."""
-    from_month_end = "month-end" in terms.note
     if discount:
         offered_days = [way.last_day for way in terms.ways if abs(way.discount - discount) < _SAME_DISCOUNT]
-        if not offered_days or not (from_month_end or discount_days in offered_days):
+        if not offered_days or not (terms.from_month_end or discount_days in offered_days):
             return False
-    return from_month_end or net_days in (None, 0, terms.ways[-1].last_day)
+    return terms.from_month_end or net_days in (None, 0, terms.ways[-1].last_day)

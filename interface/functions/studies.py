@@ -110,7 +110,7 @@ def sweep(
     """
     job = read_job(items, limits, Routine(), reading)
     job.save_settings()
-    table = sweep_catalogue(job.items, vary, item, job.limits, workers, scheduler)
+    table, _ = sweep_catalogue(job.items, vary, item, job.limits, workers, scheduler)
     warn(job.items.notices)
     return table
 

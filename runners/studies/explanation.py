@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...data.catalogue import Catalogue, Items
 from ...data.columns import DELIVERY
+from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from ...data.statuses import PLANNED
 from ...data.suppliers import companions, find_supplier
 from ...data.text.figures import amount, money
@@ -27,7 +28,6 @@ from .explaining.by_day import describe_by_day, sample_stock, service_curve
 from .explaining.curves import cycle_curves, stock_over_time
 from .explaining.deliveries import alternatives_frame, delivery_words, describe_alternatives
 from .explaining.sentences import describe_policy, describe_reasons
-from .pay_words import payment_of
 
 _MOST_UNPLANNED_NAMED = 10
 
@@ -69,6 +69,7 @@ class Explanation:
     stock: pd.DataFrame = field(repr=False)
     service: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     deliveries: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    _way: PaymentOption = field(repr=False, default=ON_DELIVERY)
 
 
 def explain_item_or_supplier(
@@ -137,6 +138,7 @@ def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, 
         costs=_cost_table(row),
         curves=functools.partial(cycle_curves, item, cycles),
         stock=stock_over_time(item, policies),
+        _way=policy.way,
     )
 
 
@@ -182,6 +184,7 @@ def _explain_group_member(plan: Plan, position: int) -> Explanation:
         curves=pd.DataFrame(),
         stock=stock,
         service=service,
+        _way=policy.way,
         deliveries=alternatives_frame(deliveries) if deliveries else pd.DataFrame(),
     )
 
@@ -203,7 +206,8 @@ def _explain_supplier(items: Catalogue, wanted: str, within: Plan | None, prove:
         status = pd.Series({"status": table["status"].iloc[0]})
         return _without_plan(name, problems or ["Nothing is ordered."], status, pd.DataFrame())
 
-    payments = {payment_of(case) for case in table["case"].dropna() if case.startswith("pay")}
+    policies = within._source.policies.take(positions)
+    payments = {f"pay {way.words()}" for way in policies.way[policies.planned & (policies.order_quantity > 0)]}
     payment_words = " or ".join(sorted(payments)).capitalize()
     sentences = [
         delivery_words(deliveries),

@@ -35,12 +35,7 @@ from .limit_sweep import StartWorkers, sweep_limit
 from .whatif import break_even_discount
 
 
-def sweep_catalogue(*arguments: Any) -> pd.DataFrame:
-    """Return the table of `sweep_with_ways` alone."""
-    return sweep_with_ways(*arguments)[0]
-
-
-def sweep_with_ways(
+def sweep_catalogue(
     items: Catalogue,
     vary: Any,
     item: str | None = None,

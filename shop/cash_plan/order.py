@@ -45,6 +45,7 @@ def follow(plan: "DatedPlan") -> None:
     if not plan.outset.binds:
         return
     morning = plan.setting.today.morning
+    standing = dict(morning.remarks) if plan.outset.order_stands else {}
     for goods in plan.setting.problem.goods:
         line = plan.setting.lines[goods.name]
         before = (line.quantity, line.paying)
@@ -54,9 +55,7 @@ def follow(plan: "DatedPlan") -> None:
             line.reasons.append(_AS_AHEAD + _change_words(line, before[0]))
             supplier = line.article.supplier
             if supplier:
-                stands = plan.outset.order_stands and morning.remarks.get(supplier.name, "").removesuffix(
-                    _AS_AHEAD
-                ).rstrip("; ")
+                stands = standing.get(supplier.name)
                 morning.remarks[supplier.name] = f"{stands}; {_AS_AHEAD}" if stands else _AS_AHEAD
 
 

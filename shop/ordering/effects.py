@@ -16,14 +16,14 @@ DAYS_AHEAD = 91
 
 
 class Paying(Struct, frozen=True):
-    """Terms as text with their `note`, and the place of the `way` to pay in them; None is on delivery."""
+    """Terms as text, with a `note` if they count from a month's end; and the place of the `way` to pay, or None."""
 
     terms: str
     note: str
     way: int | None
 
     def purchase(self, value: float, ordered: int, delivered: int) -> Purchase:
-        terms = Terms(parse_terms(self.terms).ways, self.note)
+        terms = Terms(parse_terms(self.terms).ways, from_month_end=bool(self.note))
         return Purchase(value, terms, ON_DELIVERY if self.way is None else terms.ways[self.way], ordered, delivered)
 
 

@@ -8,10 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ....data.parsing.terms import parse_terms
+from ....data.purchasing.terms import PaymentOption
 from ....data.text.figures import amount, money
 from ....runners.studies.explanation import Explanation
-from ....runners.studies.pay_words import unusual_way
 from ..fields import COST, PROFIT, objective_field, pay_words
 from ..text import shortened
 from .canvas import (
@@ -128,7 +127,7 @@ def _draw_stock(axes: Axes, explanation: Explanation) -> None:
     axes.fill_between(days, stock.clip(0), alpha=0.12, linewidth=0)
     if stock.min() < -_NO_BACKLOG * stock.max():
         axes.fill_between(days, stock.clip(None, 0), color=PLUM, alpha=0.3, linewidth=0, label="Customers waiting")
-    _draw_payments(axes, explanation.policy, last_day=days[-1])
+    _draw_payments(axes, explanation.policy, explanation._way, last_day=days[-1])
     draw_zero_line(axes)
     axes.set(xlabel="Days from the first delivery", ylabel="Units", title="Stock over two cycles")
     axes.set_ylim(top=_ROOM_FOR_LEGEND * stock.max())
@@ -136,10 +135,9 @@ def _draw_stock(axes: Axes, explanation: Explanation) -> None:
         axes.legend(loc="upper right", frameon=True, edgecolor="white", framealpha=0.9)
 
 
-def _draw_payments(axes: Axes, policy: pd.Series, last_day: float) -> None:
+def _draw_payments(axes: Axes, policy: pd.Series, way: PaymentOption, last_day: float) -> None:
     """Mark the payments from day 0 on: all of the first order's, and those of the second up to `last_day`."""
-    way_words = unusual_way(policy["case"])
-    due_days = _due_days(policy, way_words)
+    due_days = [day for day, _ in way.instalments] if len(way.instalments) > 1 else [policy["pay_day"]]
     marked_days = []
     for delivery_day in (0, policy["cycle_days"]):
         for due_day in due_days:
@@ -148,17 +146,11 @@ def _draw_payments(axes: Axes, policy: pd.Series, last_day: float) -> None:
                 marked_days.append(day)
     if not marked_days:
         return
-    label = "Instalments" if len(due_days) > 1 else f"Payment, {way_words or pay_words(due_days[0])}"
+    label = (
+        "Instalments" if len(due_days) > 1 else f"Payment, {pay_words(due_days[0]) if way.is_plain else way.words()}"
+    )
     for number, day in enumerate(marked_days):
         axes.axvline(day, color=ORANGE, linestyle="--", label=label if number == 0 else None)
-
-
-def _due_days(policy: pd.Series, way_words: str | None) -> list[float]:
-    """Return the days from a delivery on which its instalments are due, or the one day of payment."""
-    for way in parse_terms(policy["terms"]).ways:
-        if way.words() == way_words and len(way.instalments) > 1:
-            return [day for day, _ in way.instalments]
-    return [policy["pay_day"]]
 
 
 def _draw_service(axes: Axes, explanation: Explanation) -> None:

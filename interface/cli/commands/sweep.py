@@ -3,7 +3,7 @@
 import dataclasses
 
 from ....files.reports.content.sweep import sweep_result
-from ....runners.studies.sweeps import sweep_with_ways
+from ....runners.studies.sweeps import sweep_catalogue
 from ..options import ItemJob
 from ..output import working
 from ..reading import read_inputs
@@ -14,7 +14,7 @@ def run(job: ItemJob, vary: list[str], item: str | None) -> int:
     inputs = read_inputs(job, charts=True)
     pool = job.worker_options
     with working(inputs.items.notices) as progress:
-        table, ways = sweep_with_ways(inputs.items, vary, item, inputs.limits, pool.workers, pool.scheduler, progress)
+        table, ways = sweep_catalogue(inputs.items, vary, item, inputs.limits, pool.workers, pool.scheduler, progress)
     result = sweep_result(table, ways)
     # A limit's sweep counts the planned items in the column "items".
     covers_all_items = "items" in table and item is None
