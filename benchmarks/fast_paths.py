@@ -137,10 +137,10 @@ def job(piece: str, is_on: bool) -> Cost:
     workload, plain_ways = PIECES[piece]
     for target, plain_way in () if is_on else plain_ways.items():
         mock.patch(f"termlot.{target}", plain_way).start()
-    inputs = {"items": "sold.csv", "sales": workload} if workload in SALES_LINES else {"items": f"{workload}.csv"}
+    items, sales = ("sold.csv", workload) if workload in SALES_LINES else (f"{workload}.csv", None)
     output = Path(f"plan-{is_on}.csv")
     seconds, memory = time.process_time(), peak_memory()
-    writing.save_csv(termlot.plan(**inputs, prove=workload == "proof", workers=1).table, output)
+    writing.save_csv(termlot.plan(items, sales=sales, prove=workload == "proof", workers=1).table, output)
     return Cost(time.process_time() - seconds, peak_memory() - memory, zlib.crc32(output.read_bytes()))
 
 

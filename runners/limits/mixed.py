@@ -115,7 +115,7 @@ class ColumnGeneration(Generic[PlanT]):
 
     @property
     def _blocks(self) -> list[list[PlanColumn[Any]]]:
-        return [columns for columns in (*self.group_columns, self.steady_columns) if columns]
+        return [*self.group_columns, self.steady_columns] if self.steady_columns else [*self.group_columns]
 
     def _master(self) -> "MasterProblem":
         """State the master problem over all columns so far."""
