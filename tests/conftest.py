@@ -1,13 +1,20 @@
+import functools
+import gc
+import hashlib
 import io
 import os
+import pickle
 import shutil
 import sys
+import tempfile
+import threading
 from importlib import resources
 from pathlib import Path
 from types import SimpleNamespace
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")
+gc.set_threshold(100_000)  # as the command does, since models and tables are made of many small objects
 
 import pandas as pd  # noqa: E402
 import pytest  # noqa: E402
@@ -61,6 +68,55 @@ def cli(monkeypatch):
         return SimpleNamespace(code=ended.value.code, out=out.getvalue(), err=err.getvalue(), table=table)
 
     return run
+
+
+RESULTS = {}
+
+
+def once(function, *arguments):
+    """A copy of what a pure function gave when this session first called it with equal arguments."""
+    key = hashlib.sha256(pickle.dumps((function, arguments))).digest()
+    if key not in RESULTS:
+        RESULTS[key] = pickle.dumps(function(*arguments))
+    return pickle.loads(RESULTS[key])
+
+
+@pytest.fixture
+def plans_once(monkeypatch):
+    """Plan equal items once in a session. A morning without a kept plan makes the same plan whatever is in stock.
+
+    A batch's result depends only on what would be sent to a worker. This is not for tests that patch the planning,
+    or that ask whether it repeats itself.
+    """
+    from termlot.runners.cases.workers import BatchResult, Workers
+    from termlot.shop.saved_plan import deciding
+
+    usual_results = Workers._results
+
+    def results(self, function, parts, select):
+        if self._backend or getattr(function, "func", function).__name__ != "plan_groups":
+            return usual_results(self, function, parts, select)
+        return (BatchResult(positions, once(function, select(positions))) for positions in parts)
+
+    monkeypatch.setattr(Workers, "_results", results)
+    monkeypatch.setattr(deciding, "settle_safety", functools.partial(once, deciding.settle_safety))
+
+
+@pytest.fixture
+def jobs_here(monkeypatch):
+    """Run the web page's jobs in this process, one at a time. Starting a worker takes longer than most do."""
+    from termlot.shop.page.work import worker
+
+    turn = threading.Lock()
+
+    def run(self, call, today, tell):
+        with turn, tempfile.TemporaryDirectory() as folder:
+            answer = worker._answer(call, worker.Task(self._store, today, Path(folder), lambda *_: None))
+        if isinstance(answer, str):
+            raise worker.JobError(answer)
+        return pickle.loads(pickle.dumps(answer))  # as it would come through the pipe
+
+    monkeypatch.setattr(worker.Worker, "run", run)
 
 
 @pytest.fixture

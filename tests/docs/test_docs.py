@@ -14,6 +14,8 @@ import termlot
 from termlot.data.columns import COLUMNS
 from termlot.data.parsing.terms import parse_terms
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 ROOT = Path(__file__).parents[2]
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
 

@@ -4,7 +4,10 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import samples
+
+pytestmark = pytest.mark.usefixtures("plans_once")
 
 SLY = '</script><img src=x onerror="document.title=1">'
 

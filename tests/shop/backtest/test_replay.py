@@ -7,6 +7,8 @@ from pytest import approx
 
 import termlot
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 COSTS = {"unit_cost": 2, "order_cost": 8, "holding_rate": 0.2, "lead_time_days": 1, "shelf_life_days": 6}
 ITEMS = pd.DataFrame([{"item": "007", "description": "Rolls", **COSTS}, {"item": "cake", **COSTS}])
 DAYS = pd.date_range("2026-01-05", periods=210)

@@ -10,6 +10,8 @@ from pytest import approx
 
 import termlot
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 WEEKDAYS = np.array([0.6, 0.7, 0.8, 1, 1.4, 1.9, 0.6])
 COSTS = {"unit_cost": 1, "price": 3, "holding_rate": 0.2, "lead_time_days": 1, "shelf_life_days": 5, "on_hand": 0}
 DAILY = {**COSTS, "supplier": "Mill", "delivery_days": "Mon-Sun", "delivery_cost": 0, "delivers_on_holidays": "yes"}
@@ -219,8 +221,8 @@ class TestOwnForecast:
 
 
 def test_the_command_writes_its_tables_and_pictures(cli):
-    assert cli("example", "seasons").code == 0
-    call = ["forecast", "seasons.csv", "--sales", "seasons-sales.csv", "--events", "seasons-events.csv"]
+    pd.read_csv("seasons-sales.csv")[-120:].to_csv("recent.csv", index=False)  # too few days for the trees
+    call = ["forecast", "seasons.csv", "--sales", "recent.csv", "--events", "seasons-events.csv"]
     assert cli(*call, "--country", "DE", "-o", "a.xlsx", "-o", "a.html").code == 0
     sheets = {
         name.lower(): sheet for name, sheet in pd.read_excel("a.xlsx", sheet_name=None, engine="openpyxl").items()

@@ -7,6 +7,8 @@ from oats import FRESH, OWN, line
 
 import termlot
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 
 def test_an_empty_shelf_does_not_wait():
     item = FRESH | {"on_hand": 0, "delivery_cost": 12, "delivery_days": "Mon, Wed, Fri"}
@@ -59,7 +61,10 @@ def test_nothing_arrives_on_a_holiday_or_while_the_shop_is_shut():
 def test_the_order_before_a_closure_covers_it_as_far_as_the_goods_keep():
     closed = [{"start": "2026-12-02", "end": "2026-12-08", "type": "closed", "vendor": "mill"}]
     item = FRESH | {"on_hand": 10}
-    assert 80 <= line(item, events=closed)["order_now"] <= 150
+    # At ten a day, the eight days until the next delivery sell 80, and the twelve for which the oats keep sell 120.
+    # The plan's safety alone would go beyond that, so the units that waste more than they save must be taken off.
+    covering = line(item, events=closed)
+    assert 80 <= covering["order_now"] <= 120 and "would waste more than they save" in covering["reason"]
     assert 30 <= line(item | {"shelf_life_days": 3}, events=closed)["order_now"] <= 45
     assert str(line(item, events=closed)["next_order_date"]) == "2026-12-08"
 

@@ -6,6 +6,8 @@ from pytest import approx
 
 import termlot
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 START = "2026-07-20"
 DAYS = 56
 

@@ -6,10 +6,13 @@ from pathlib import Path
 
 import openpyxl
 import pandas as pd
+import pytest
 import samples
 from pytest import approx
 
 import termlot
+
+pytestmark = pytest.mark.usefixtures("plans_once")
 
 MONDAY = datetime.date(2027, 1, 4)
 COMMON = {"supplier": "Dairy", "holding_rate": 0.2, "cost_of_money": 0.1, "terms": "2/10 net 30", "lead_time_days": 1}

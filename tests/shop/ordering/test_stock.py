@@ -9,6 +9,8 @@ from oats import FRESH, OWN, line
 
 import termlot
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 
 @pytest.mark.parametrize(
     "cells",

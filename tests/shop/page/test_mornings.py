@@ -7,12 +7,15 @@ import zipfile
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import web
 from web import MONDAY, serving
 
 import termlot
 from termlot.data.stock import Batch
 from termlot.shop.books.ledger import Movement, ledger_of
+
+pytestmark = pytest.mark.usefixtures("plans_once")
 
 
 def proposed(client):
@@ -104,7 +107,7 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         assert float(milk.input_value()) == ordered(right)["Milk"] and proposed(client) == ordered(right)
 
 
-def test_two_weeks_of_orders_equal_those_of_the_command(cli):
+def test_two_weeks_of_orders_equal_those_of_the_command(cli, jobs_here):
     with serving("shop") as client:
         client.use("items.csv", web.items())
         client.use("sales.csv", web.sales())
@@ -136,7 +139,7 @@ def test_two_weeks_of_orders_equal_those_of_the_command(cli):
         assert re.findall(r'In stock">(\d+)', client.get("/items").text) == re.findall(r'In stock">(\d+)', before)
 
 
-def test_every_screen_changes_what_it_says_and_keeps_markup_as_text():
+def test_every_screen_changes_what_it_says_and_keeps_markup_as_text(jobs_here):
     sly = "<img src=x onerror=alert(1)>\"'{{7*7}}"
     with serving("shop") as client:
         client.use("items <b>.csv", web.items(sly, sly))
@@ -190,7 +193,7 @@ def test_every_screen_changes_what_it_says_and_keeps_markup_as_text():
         assert {"shop.toml", "backup.sqlite", "orders.csv"} <= set(zipfile.ZipFile("backup.zip").namelist())
 
 
-def test_a_proposed_change_waits_for_its_answer():
+def test_a_proposed_change_waits_for_its_answer(jobs_here):
     with serving("shop") as client:
         client.use("items.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 0.01}))
         client.use("sales.csv", web.sales())

@@ -13,6 +13,8 @@ from oats import FRESH
 
 import termlot
 
+pytestmark = pytest.mark.usefixtures("plans_once")
+
 ITEMS = [FRESH | {"on_hand": 10, "delivery_cost": 12, "shelf_life_days": 20}, oats.OWN | {"item": "Rye", "on_hand": 5}]
 SALES = pd.concat([oats.records(), oats.records(item="Rye", seed=1), oats.records(item="Bran", seed=2)])
 
