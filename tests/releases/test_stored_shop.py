@@ -1,9 +1,22 @@
-"""A shop's folder, as it was stored with version 1 of the kept plan and version 2 of the settings, still works."""
+"""What a shop has stored still works: version 1 of the kept plan and of the store, and version 2 of the settings.
 
+`stored/shop-1/plan.json` is, byte for byte, what 5bf2f48 writes for that shop. `stored/app-1` is an earlier store.
+`5bf2f48/termlot.sqlite` has a row in every table, and every kind of result.
+"""
+
+import json
 import shutil
 from pathlib import Path
 
-STORED = Path(__file__).parent / "stored" / "shop-1"
+import pandas as pd
+import pytest
+import stored_page
+from released import RELEASES, assert_holds, assert_same
+from web import serving
+
+pytestmark = pytest.mark.usefixtures("plans_once")
+STORED = RELEASES / "stored" / "shop-1"
+RELEASE = RELEASES / "5bf2f48"
 
 
 def test_the_stored_plan_and_settings_give_a_morning(cli):
@@ -11,6 +24,7 @@ def test_the_stored_plan_and_settings_give_a_morning(cli):
     run = cli("order", "--settings", "shop/shop.toml", "--date", "2026-11-30")
     lines = run.table().set_index("item")
     assert run.code == 0 and "kept plan" not in run.err
+    assert_same(pd.read_csv(RELEASE / "shop-1-order.csv"), run.table())
     assert lines.loc["Tea", "order_now"] == 190 and lines.loc["Milk", "on_order"] == 24
     dates = lines.loc["Milk", ["delivery_date", "pay_date", "next_order_date"]]
     assert dates.tolist() == ["2026-12-01", "2026-12-11", "2026-12-03"]
@@ -24,3 +38,39 @@ def test_the_stored_plan_can_be_reviewed(cli):
     shutil.copytree(STORED, "shop")
     assert cli("plan", "--settings", "shop/shop.toml", "--plan", "shop/plan.json", "--save-plan", "new.json").code == 0
     assert '"version": 1' in Path("new.json").read_text("utf-8")
+    assert_holds(*(json.loads(path.read_bytes()) for path in (STORED / "plan.json", Path("new.json"))))
+
+
+def copy_store(source):
+    Path("shop").mkdir()
+    shutil.copy(source / "termlot.sqlite", "shop")
+
+
+@pytest.mark.parametrize(
+    ("store", "tables", "date"),
+    [(RELEASES / "stored" / "app-1", ".", "2027-01-08"), (RELEASE, "export", "2027-01-07")],
+    ids=["app-1", "5bf2f48"],
+)
+def test_a_store_of_version_1_opens_whole(cli, store, tables, date):
+    copy_store(store)
+    assert cli("app", "shop", "--export", "export", "--date", date).code == 0
+    expected = list((store / tables).glob("*.csv"))
+    assert len(expected) >= 9
+    for table in expected:
+        assert (Path("export") / table.name).read_text("utf-8") == table.read_text("utf-8"), table.name
+    assert cli("order", "--settings=export/shop.toml", "--date", date).code == 0
+
+
+def test_the_page_shows_the_stored_results_and_goes_on_from_them(jobs_here):
+    copy_store(RELEASE)
+    with serving("shop", stored_page.DATE) as client:
+        client.wait()
+        assert json.loads(client.get("/status").text)["finished"] == 0, "a stored result had to be made again"
+        shown = stored_page.screens(client)
+        files = {"/ahead/chart.svg": b"<svg", "/item/chart.svg?key=Milk": b"<svg", "/static/app.js": b"document"}
+        files |= {"/orders/2/order.xlsx": b"xl/workbook.xml", "/backup.zip": b"backup.sqlite"}
+        assert [path for path, part in files.items() if part not in client.get(path).content] == []
+        shown |= stored_page.after_sending_the_draft(client)
+    for screen, then in json.loads((RELEASE / "screens.json").read_bytes()).items():
+        now = iter(shown[screen].split())  # a screen may gain figures between those that it had
+        assert all(figure in now for figure in then.split()), (screen, then, shown[screen])

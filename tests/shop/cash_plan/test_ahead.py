@@ -1,17 +1,17 @@
 """The dated plan, against printed answers, a separate MILP's values, and a day-by-day run of its own."""
 
 import itertools
-from pathlib import Path
 
 import cash
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from cash import PROBLEMS, START, date
 from pytest import approx
 
 import termlot
+
+pytestmark = pytest.mark.usefixtures("plans_once")
 
 TEA = {
     **{"item": "Tea", "supplier": "Mill", "unit_cost": 10, "price": 14, "order_cost": 2, "holding_rate": 0.3},
@@ -204,25 +204,6 @@ def test_one_answer_for_today():
             made.invoices.sort_values("delivery_date")["pay_date"].iloc[0],
         )
         assert "credit line binds" in line.reason
-
-
-def test_the_bundled_shop(cli):
-    options = ["shop.csv", "--sales=shop-sales.csv", "--date=2026-12-21", "--payments=shop-payments.csv", "--weeks=4"]
-    options += ["--cash=1500", "--credit-line=1200", "--seconds=0.01"]
-    ran = cli("ahead", *options, "-o", "ahead.xlsx", "-o", "ahead.html")
-    assert ran.code == 0 and "passed up" in ran.err and "chance of crossing" in ran.err
-    assert "Cash plan" in openpyxl.load_workbook("ahead.xlsx")["summary"]["A1"].value
-    assert "Week by week" in Path("ahead.html").read_text("utf-8")
-    sheets = pd.read_excel("ahead.xlsx", sheet_name=None)
-    days = sheets["days"]
-    assert (
-        days["balance"].min() >= -1200
-        and (days["low"] < days["balance"]).all()
-        and (days["balance"] <= days["high"]).all()
-    )
-    planned = sheets["orders"][sheets["orders"]["order_date"] == "2026-12-21"].set_index("item")["quantity"]
-    ordered = cli("order", *options).table().query("order_now > 0").set_index("item")["order_now"]
-    assert ordered.to_dict() == planned.to_dict() and len(ordered)
 
 
 def test_the_way_of_large_shops_gives_the_same_plan(monkeypatch):

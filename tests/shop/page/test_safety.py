@@ -49,7 +49,7 @@ def test_who_gets_in():
         }
 
 
-def test_a_file_that_cannot_be_read_changes_nothing():
+def test_a_file_that_cannot_be_read_changes_nothing(jobs_here):
     with serving("shop") as client:
         client.drop("scan.pdf", b"%PDF-1.4\n\x00\x01\x02")
         assert "Nothing has changed. Export it again" in client.wait()
@@ -85,7 +85,7 @@ def pay(client, purpose):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it limits another process's files")
-def test_a_kill_a_full_disk_and_a_second_server_lose_nothing(cli):
+def test_a_kill_a_full_disk_and_a_second_server_lose_nothing(cli, jobs_here):
     confirmed = []
 
     def keep_saving(client):
@@ -160,16 +160,7 @@ def test_a_newer_or_a_damaged_store_is_refused_untouched(cli):
         assert Path(path).read_bytes() == content and os.listdir("shop") == [database.FILE_NAME]
 
 
-def test_a_store_of_version_1_opens_whole(cli):
-    Path("shop").mkdir()
-    shutil.copy(STORED / database.FILE_NAME, "shop")
-    assert cli("app", "shop", "--export", "export", "--date=2027-01-08").code == 0
-    for table in STORED.glob("*.csv"):
-        assert (Path("export") / table.name).read_text("utf-8") == table.read_text("utf-8"), table.name
-    assert cli("order", "--settings=export/shop.toml", "--date=2027-01-08").code == 0
-
-
-def test_what_an_export_has_on_order_is_ticked_off_once():
+def test_what_an_export_has_on_order_is_ticked_off_once(jobs_here):
     with serving("shop") as client:
         client.use("items.csv", web.items().assign(**{"On order": [12, 0], "Due date": "2027-01-04"}))
         assert client.submit("/deliveries", "All came", do="all").status == 303
