@@ -6,6 +6,8 @@ import brute
 import oracle
 from scipy.optimize import brentq
 
+NOT_CONFIRMED = "the search does not confirm that there is no optimum"
+
 
 def faults(item, row):
     """Everything that is wrong with the result `row` for `item`."""
@@ -13,7 +15,7 @@ def faults(item, row):
     if row["status"] == "infeasible":
         return ["the search found a feasible policy"] * (rival is not None)
     if row["status"] == "no_optimum":
-        return []
+        return [] if has_no_optimum(item) else [NOT_CONFIRMED]
     if row["status"] != "optimal":
         return [f"{row['status']}: {row['message']}"]
     true, quantity = oracle.price_policy(item, row), row["order_quantity"]

@@ -21,8 +21,8 @@ def examine(seeds):
     proofs = termlot.plan(items, workers=1, prove=True).table.to_dict("records") if "--prove" in sys.argv else None
     for i, (seed, item, row) in enumerate(zip(seeds, items, rows, strict=True)):
         faults, status = judge.faults(item, row), row["status"]
-        if status == "no_optimum" and not judge.has_no_optimum(item):
-            status = "no_optimum, not confirmed"
+        if faults == [judge.NOT_CONFIRMED]:
+            status, faults = "no_optimum, not confirmed", []
             print(f"seed {seed}: not confirmed: {row['message']}")
         if proofs and status == "optimal":
             status += ", proved" * proofs[i]["proved"]
