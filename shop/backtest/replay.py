@@ -25,7 +25,6 @@ from ..ordering.article import Article
 from ..ordering.decision import decide_morning
 from ..ordering.order import open_shop, read_spend
 from ..ordering.shop import Idle, Shop
-from ..saved_plan.decisions import OnCalendar
 from ..saved_plan.running import Running
 from .accounts import Account, Replayed
 from .rivals import replay_current_practice, replay_textbook
@@ -42,7 +41,19 @@ _DECIDING_SALES = ("price_slope", "price_elasticity", "max_demand", "demand_satu
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """`items` has a row for each item and rule, with costs for a year. `days` is the ledger."""
+    """What each rule would have done on the records, as `replay` returns it.
+
+    Attributes
+    ----------
+    items : DataFrame
+        For each `item` and `rule`: `fill_rate`, `spoiled_share`, and the costs scaled to a year. The rules are "plan",
+        the textbook's "safety_stock", and "current" where today's practice is given.
+    days : DataFrame
+        The ledger in units, by `date`, `item` and `rule`: `ordered`, `received`, `demand`, `sold`, `lost`, `spoiled`,
+        `stock` and `backorders`.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    """
 
     items: pd.DataFrame = field(repr=False)
     days: pd.DataFrame = field(repr=False)
@@ -121,11 +132,7 @@ def _open_account(items: Catalogue, article: Article, start: int, end: int) -> A
     demand = np.concatenate([np.zeros(end - start - len(recorded)), recorded])
     if article.today > start:
         return Account(article.item, demand, opening=0.0)
-    ordering = article.ordering
-    calendar = article.calendar
-    first_arrival = (
-        ordering.on(calendar).slot(start).delivery if isinstance(ordering, OnCalendar) else calendar.arrival(start)
-    )
+    first_arrival = article.ordering.next_arrival(article.calendar, start)
     until = min(first_arrival, start + article.item.rules.life)
     opening = article.outlook.total(start, until) + _OPENING_SPREADS * article.spread(start, until)
     return Account(article.item, demand, float(math.ceil(opening)))

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyomo.core import ConcreteModel
 
 from ...data.calendar import DAYS_A_WEEK, date_of, monday_of
 from ...data.catalogue import Catalogue
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.statuses import PLANNED
 from ...data.suppliers import rows_by_supplier
 from ...files.settings import Settings
@@ -25,15 +27,39 @@ from .programme import Constraints
 from .shortage import Shortage, shortage_of
 from .words import sentences_of
 
-_A_CENT = 0.005
-
 
 @dataclass(frozen=True, eq=False)
 class Ahead:
-    """Dated `orders` and their `invoices`, the account's `days` and `weeks`, and the `shortage` of cash.
+    """Dated orders and their payments, as `ahead` returns them.
 
-    `value` is the plan's worth, with the `closing_stock`. No plan exceeds `bound`, and `gap` is their distance as a
-    share of the margin. The line is missed by `shortfall`, and with the `chance` of crossing it if sales vary.
+    Attributes
+    ----------
+    date : date
+        The first day.
+    value : float
+        The plan's worth in money, with the `closing_stock`.
+    bound, gap : float
+        A worth that no plan with the same order today exceeds, and its distance from `value` as a share of the margin.
+    closing_stock : float
+        What is in stock or on order at the end, at its cost.
+    credit_line : float
+        How far below 0 the balance may go; infinite if no line was given.
+    shortfall, chance : float
+        The money by which the line is missed, or 0; and the chance, from 0 to 1, of crossing it if sales vary.
+    sentences : list of str
+        The outcome in words.
+    orders : DataFrame
+        Each line's `item`, `supplier`, `order_date`, `delivery_date`, `quantity` in units, `packs` and `value`.
+    invoices : DataFrame
+        Each instalment's `supplier`, `delivery_date`, `pay_date`, `discount` and `amount`.
+    days, weeks : DataFrame
+        The account by `date`: `takings`, `invoices`, other `payments`, `interest` and `balance`.
+    shortage : DataFrame
+        The discounts and the sales that are given up for want of cash, with their `cost`.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    model : ConcreteModel
+        The Pyomo model, with the plan loaded.
     """
 
     date: datetime.date
@@ -51,7 +77,7 @@ class Ahead:
     weeks: pd.DataFrame = field(repr=False)
     shortage: pd.DataFrame = field(repr=False)
     warnings: list[str] = field(repr=False)
-    model: Any = field(repr=False)
+    model: ConcreteModel = field(repr=False)
     _today: Order = field(repr=False)
     _is_complete: bool = field(repr=False)
 
@@ -89,7 +115,7 @@ def plan_ahead(
         gap=gap,
         closing_stock=run.closing_stock(),
         credit_line=setting.options.credit_line,
-        shortfall=shortfall if shortfall > _A_CENT else 0.0,
+        shortfall=shortfall if shortfall > HALF_A_CENT else 0.0,
         chance=chance,
         sentences=sentences_of(plan, days, shortage, shortage_table, chance, gap),
         orders=tables.orders(),
@@ -100,7 +126,7 @@ def plan_ahead(
         warnings=[notice.text for notice in today.items.notices if notice.warning],
         model=plan.programme.model,
         _today=today.order(),
-        _is_complete=shortfall <= _A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
+        _is_complete=shortfall <= HALF_A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
     )
 
 
@@ -152,14 +178,14 @@ class _Tables:
     def invoices(self) -> pd.DataFrame:
         rows = [
             (
-                self._suppliers[each.invoice.supplier],
-                self._date(each.invoice.day),
+                self._suppliers[each.supplier],
+                self._date(each.delivered),
                 self._date(each.day),
                 each.discount,
                 float(each.amount[0]),
             )
             for each in self._run.instalments
-            if each.order_day < self._problem.reported_days and each.invoice.supplier in self._shown
+            if each.order_day < self._problem.reported_days and each.supplier in self._shown
         ]
         table = pd.DataFrame(rows, columns=["supplier", "delivery_date", "pay_date", "discount", "amount"])
         return table.sort_values(["pay_date", "supplier", "delivery_date"], kind="stable").reset_index(drop=True)

@@ -9,7 +9,7 @@ from ...data.parsing.terms import parse_terms
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.offer import order_value
 from ...data.purchasing.terms import ON_DELIVERY, Terms
-from ...runners.stochastic.ageing import NEVER, Forward, run_forward
+from ...data.shelf import NEVER, Forward, Lot, Shelf
 from .line import Line
 
 DAYS_AHEAD = 91
@@ -55,7 +55,7 @@ class LineFacts(Struct, frozen=True):
         article = line.article
         item = article.item
         rules = item.rules
-        terms = item.cells.terms
+        terms = item.offer.terms
         way = line.way or article.decision.way_in(terms)
         return cls(
             today=article.today,
@@ -65,7 +65,7 @@ class LineFacts(Struct, frozen=True):
             most=float(rules.most) if math.isfinite(rules.most) else None,
             life=rules.life,
             loss_at=item.loss_at[: 2 * DAYS_AHEAD].tolist(),
-            bands=[(max(start, 0.0), price, surcharge) for start, price, surcharge in item.bands.tolist()],
+            bands=item.offer.prices,
             credit_from=rules.credit_from,
             paying=Paying(str(terms), terms.note, terms.ways.index(way) if way in terms.ways else None),
             sales=[round(units, 3) for units in article.outlook.daily(article.today + DAYS_AHEAD)],
@@ -76,7 +76,7 @@ class LineFacts(Struct, frozen=True):
         )
 
     def value_of(self, quantity: float) -> float:
-        return order_value(self.bands, quantity) if quantity else 0.0
+        return order_value(self.bands, quantity)
 
     def paying_for(self, quantity: float) -> Paying:
         return self.paying if quantity >= self.credit_from else Paying(self.paying.terms, self.paying.note, None)
@@ -85,10 +85,8 @@ class LineFacts(Struct, frozen=True):
         return self.paying_for(quantity).purchase(self.value_of(quantity), self.today, self.delivery)
 
     def _forward(self, quantity: float, sales: list[float]) -> Forward:
-        lots = sorted([*self.lots, (self.delivery + self.life - 1, self.delivery, quantity)])
-        last_days, arrivals, units = zip(*lots, strict=True)
-        firsts, lasts = ([day - self.today for day in each] for each in (arrivals, last_days))
-        return run_forward(sales, 0, list(units), firsts, lasts, self.loss_at)
+        lots = [*(Lot(*lot) for lot in self.lots), Lot.fresh(self.delivery, self.life, quantity)]
+        return Shelf(lots, self.loss_at).forward(self.today, sales, self.today)
 
     def effect_of(self, quantity: float) -> Effect:
         """Run the stock with a quantity, and with no later order."""

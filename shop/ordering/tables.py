@@ -10,12 +10,11 @@ import pandas as pd
 
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
-from ...data.purchasing.invoice import dues_of
+from ...data.purchasing.invoice import dues_of, in_cents
 from ...data.statuses import PLANNED
 from ...data.stock import Stock
 from ...data.suppliers import rows_by_supplier
 from ...data.text.messages import first_few
-from ..saved_plan.decisions import AtReorderPoint
 from .attention import Matter, Remark, remarks_on_line, remarks_on_stock
 from .decision import Morning
 from .line import Line
@@ -52,9 +51,20 @@ _DECIMALS = 9
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """What to order on a `date`. `items` has a row for each item, and `orders` for each supplier.
+    """What to order on one morning, as `order` returns it.
 
-    `attention` lists what needs a person, the most pressing first.
+    Attributes
+    ----------
+    date : date
+        The day of the order.
+    items : DataFrame
+        For each item: `order_now` in units, its `packs` and `value`, its dates, and the `reason`.
+    orders : DataFrame
+        For each supplier: the number of `lines`, their `value`, the `amount` to pay, and the dates.
+    warnings : list of str
+        Where the input was used, but perhaps not as it was meant.
+    attention : DataFrame
+        What needs a person, the most pressing first: `item`, `matter`, `date` and `message`.
     """
 
     date: datetime.date
@@ -156,13 +166,13 @@ class OrderTables:
             "status": self.statuses[row],
             "order_now": round(line.quantity, _DECIMALS),
             "packs": round(line.quantity / line.article.item.rules.pack, _DECIMALS),
-            "value": round(line.value, 2),
+            "value": in_cents(line.value),
             "next_order_date": _date(line.next_order),
             "reason": "; ".join(line.reasons + told),
         }
         if line.quantity:
             cells["delivery_date"] = _date(line.delivery)
-            cells["pay_date"] = _date(line.purchase.instalments[0].day)
+            cells["pay_date"] = _date(line.purchase.option.first_day)
             cells["unit_price"] = round(line.value / line.quantity, _DECIMALS)
         return cells
 
@@ -200,10 +210,10 @@ def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
     deliveries = {line.delivery for line in ordered}
     return {
         "lines": len(ordered),
-        "value": round(sum(round(line.value, 2) for line in ordered), 2),
-        "delivery_cost": round(charge * len(deliveries), 2),
+        "value": in_cents(sum(in_cents(line.value) for line in ordered)),
+        "delivery_cost": in_cents(charge * len(deliveries)),
         "discount": max((each.discount for each in due), default=0.0),
-        "amount": round(sum(each.amount for each in due), 2),
+        "amount": in_cents(sum(each.amount for each in due)),
         "delivery_date": _date(min(deliveries, default=None)),
         "pay_date": _date(due[0].day if due else None),
         "payment": "; ".join(map(str, due)),
@@ -221,7 +231,7 @@ def _usual_reason(lines: list[Line], ordered: list[Line]) -> str:
     if any(line.left_out for line in lines):
         return "left out for want of money"
     ordering = min(lines, key=lambda line: line.next_order).article.ordering
-    is_estimate = isinstance(ordering, AtReorderPoint) and not ordering.steady
+    is_estimate = not ordering.rhythm and not ordering.steady
     return "nothing is due today; the next day is an estimate" if is_estimate else "nothing is due today"
 
 
