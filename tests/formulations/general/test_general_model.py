@@ -57,6 +57,20 @@ def test_items_with_a_valley_that_is_easy_to_miss(seed, status):
     assert not (plan.cases["order_quantity"] > item.get("max_order", math.inf)).any()
 
 
+@pytest.mark.parametrize(
+    "item",
+    [
+        BOLTS,
+        CHEESE,
+        BOLTS | {"price": 1, "stock_effect": 0.1},
+        BOLTS | {"price": 5, "stock_effect": 2, "max_order": 5000},
+        BOLTS | {"price": 2, "price_slope": 500},
+    ],
+)
+def test_the_judge_does_not_take_no_optimum_on_trust(item):
+    assert judge.faults(item, {"status": "no_optimum"}) == [judge.NOT_CONFIRMED]
+
+
 def test_eoq():
     policy = termlot.solve(Item(**BOLTS))
     assert (policy.order_quantity, policy.annual_cost) == approx((304.04678, 68.410526), rel=1e-7)
