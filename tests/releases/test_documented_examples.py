@@ -75,8 +75,9 @@ def test_a_plan_from_sales_records(cli):
     assert_equal(now["annual_cost"], now[COSTS].sum(axis=1))
     assert_equal(now["order_value"], now["order_quantity"] * shop["unit_cost"] * (1 - now["discount"]))
     assert_equal(now["cost_ordering"], shop["order_cost"] * 365 / now["cycle_days"])
-    margin = (shop["price"] - shop["unit_cost"]) * now["demand"] * now["fill_rate"]
-    assert_equal(now["annual_profit"], margin - now["annual_cost"])
+    asked_for = (now["annual_profit"] + now["annual_cost"]) / (shop["price"] - shop["unit_cost"]) / now["fill_rate"]
+    standard_error = 365 * now["demand_sd"] / 52_000**0.5  # of the days on which the figures are simulated
+    assert (abs(asked_for - now["demand"]) <= 3 * standard_error).all()
     assert_equal(*(table.groupby("supplier")["cost_delivery"].sum() for table in (now, then)))
 
 
@@ -160,16 +161,15 @@ def test_a_replay(cli):
 
 
 def test_the_weeks_ahead(cli):
-    """The clock ends this search, so the later orders differ from run to run. Today's order does not.
+    """The documented command, cut down to four weeks and to its first plan.
 
-    Nor does it depend on the weeks, so the first plan for four of them is enough.
+    Today's order is compared. The later ones are one of many plans of nearly equal worth, so they must only add up.
     """
-    short = ["--weeks=4", "--seconds=0.01"]
-    then, now = released.run(cli, "5bf2f48", 5, *short, "-o", "ahead.json", "-o", "ahead.xlsx")
+    then, now = released.run(cli, "5bf2f48", 5, "-o", "ahead.json", "-o", "ahead.xlsx")
     today = "order_date == '2026-12-21'"
     assert_same(then.query(today), now.query(today))
     options = COMMANDS["5bf2f48", 5].removesuffix(" -o ahead.html").split()[1:]
-    ordered = cli("order", *options, *short).table().query("order_now > 0").set_index("item")["order_now"]
+    ordered = cli("order", *options).table().query("order_now > 0").set_index("item")["order_now"]
     assert ordered.to_dict() == now.query(today).set_index("item")["quantity"].to_dict() and len(ordered)
 
     shop = pd.read_csv("shop.csv")
@@ -190,7 +190,7 @@ def test_the_weeks_ahead(cli):
 
     assert "Week by week" in Path("ahead.html").read_text("utf-8")
     assert "Cash plan" in openpyxl.load_workbook("ahead.xlsx")["summary"]["A1"].value
-    sheets = pd.read_excel("ahead.xlsx", sheet_name=None)
+    sheets = pd.read_excel("ahead.xlsx", sheet_name=None, engine="openpyxl")
     assert sheets["orders"]["quantity"].tolist() == now["quantity"].tolist()
     days = sheets["days"]
     assert len(days) == 28 and days["balance"].min() >= -1200
