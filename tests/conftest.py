@@ -18,6 +18,7 @@ gc.set_threshold(100_000)  # as the command does, since models and tables are ma
 
 import pandas as pd  # noqa: E402
 import pytest  # noqa: E402
+from loky.backend.reduction import dumps  # noqa: E402
 
 from termlot.interface.cli.main import app  # noqa: E402
 from termlot.interface.cli.process import explaining_errors  # noqa: E402
@@ -75,9 +76,9 @@ RESULTS = {}
 
 def once(function, *arguments):
     """A copy of what a pure function gave when this session first called it with equal arguments."""
-    key = hashlib.sha256(pickle.dumps((function, arguments))).digest()
+    key = hashlib.sha256(dumps((function, arguments))).digest()
     if key not in RESULTS:
-        RESULTS[key] = pickle.dumps(function(*arguments))
+        RESULTS[key] = dumps(function(*arguments))
     return pickle.loads(RESULTS[key])
 
 

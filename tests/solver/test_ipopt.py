@@ -1,7 +1,6 @@
 """The solver on models that know nothing of stock."""
 
-import functools
-import subprocess
+import importlib
 import sys
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from pytest import approx
 
 import termlot
 from termlot.solver.compile.kernel import Kernel
+from termlot.solver.loading import machine_code
 
 
 def test_hock_schittkowski_71():
@@ -38,15 +38,15 @@ def test_many_points_at_once_equal_few_at_a_time(last):
 
 
 @pytest.mark.parametrize("damage", ["*.nbi", "*.nbc"])
-def test_a_damaged_cache_of_machine_code_is_compiled_again(damage):
-    Path("twice.py").write_text(
-        "from termlot.solver.loading import machine_code\ndef twice(x): return 2 * x\nprint(machine_code(twice)(4))"
-    )
-    run = functools.partial(subprocess.run, [sys.executable, "twice.py"], capture_output=True, text=True)
-    assert run().stdout == "8\n"
+def test_a_damaged_cache_of_machine_code_is_compiled_again(damage, folder, monkeypatch):
+    Path("doubling.py").write_text("def twice(x): return 2 * x")
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.delitem(sys.modules, "doubling", raising=False)
+    twice = importlib.import_module("doubling").twice
+    assert machine_code(twice)(4) == 8  # each call of machine_code starts from the disk, as a new process does
     (cached,) = Path("__pycache__").glob(damage)
     cached.write_bytes(cached.read_bytes()[:40])
-    assert run().stdout == "8\n"
-    cached.unlink(missing_ok=True)
+    assert machine_code(twice)(4) == 8 and len(cached.read_bytes()) > 40
+    cached.unlink()
     cached.mkdir()  # which cannot be read or replaced
-    assert run().stdout == "8\n"
+    assert machine_code(twice)(4) == 8

@@ -1,5 +1,6 @@
 """A shop run day by day in plain Python, with nothing of termlot's. An item is a dict of input columns."""
 
+import functools
 import math
 from collections import deque
 
@@ -53,6 +54,10 @@ def run(item, order, pay_day, discount, demand, skip=364):
     def decayed(age):
         return it.decay_scale * (max(age - it.decay_start_days, 0) / 365) ** it.decay_shape
 
+    @functools.cache
+    def share_lost(age):
+        return 1 if age + 1 > it.shelf_life_days else 1 - math.exp(decayed(age - 1) - decayed(age))
+
     for day, asked in enumerate(demand):
         if day == skip:
             total.update(dict.fromkeys(names, 0))
@@ -74,17 +79,16 @@ def run(item, order, pay_day, discount, demand, skip=364):
             if batches[0][0] <= 1e-12:
                 batches.popleft()
         backlog += waits * unmet
-        for name, amount in (
-            ("asked", asked),
-            ("filled", asked - unmet),
-            ("lost", (1 - waits) * unmet),
-            ("waited", backlog),
-        ):
-            total[name] += amount
+        total["asked"] += asked
+        total["filled"] += asked - unmet
+        total["lost"] += (1 - waits) * unmet
+        total["waited"] += backlog
         total["held"] += stock - (asked - unmet) / 2
         for batch in batches if it.decay_scale or it.shelf_life_days < math.inf else ():
             age = day - batch[1] + 1
-            lost = batch[0] * (1 if age + 1 > it.shelf_life_days else 1 - math.exp(decayed(age - 1) - decayed(age)))
+            lost = batch[0] * share_lost(age)
+            if not lost:
+                continue
             batch[0] -= lost
             total["spoiled"] += lost
             total["financed"] += lost * max(age - due, 0)

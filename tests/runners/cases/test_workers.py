@@ -109,20 +109,23 @@ def test_ctrl_c_leaves_no_file_and_no_process(workers):
     assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive) and set(os.listdir()) == before
 
 
-@pytest.mark.parametrize("callback", ["hessian", "hessianstructure"])
-def test_ctrl_c_inside_a_callback_of_ipopt_is_not_lost(callback):
+def test_ctrl_c_inside_a_callback_of_ipopt_is_not_lost():
     code = f"""
 import signal, termlot
 from termlot.solver.ipopt.stacked import StackedNlp
 from termlot.solver.ipopt import local
 local.suits = lambda _: False
-own = StackedNlp.{callback}
-StackedNlp.{callback} = lambda *given: signal.raise_signal(signal.SIGINT) or own(*given)
 signal.signal(signal.SIGINT, signal.default_int_handler)
-termlot.solve(termlot.Item(**{samples.CHEESE}))
+for callback in ("hessian", "hessianstructure"):
+    own = getattr(StackedNlp, callback)
+    setattr(StackedNlp, callback, lambda *given: signal.raise_signal(signal.SIGINT) or own(*given))
+    try:
+        termlot.solve(termlot.Item(**{samples.CHEESE}))
+    except KeyboardInterrupt:
+        print(callback)
+    setattr(StackedNlp, callback, own)
 """
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
-    assert run.stderr.endswith("KeyboardInterrupt\n")
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "hessian\nhessianstructure\n"
 
 
 def test_calls_from_several_threads():
