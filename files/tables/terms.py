@@ -13,7 +13,7 @@ from ...data.parsing.values import is_blank, parse_column
 from ...data.purchasing.terms import Terms
 from ...data.table import Table
 from ...data.text.cells import as_text
-from ...data.text.messages import Notice, quoted
+from ...data.text.messages import Notice, message_of, quoted
 from ...errors import InputError
 from ..headers.layout import Layout
 
@@ -39,7 +39,7 @@ def read_terms(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> 
         part = _read_part(name, table, layout, marks)
         if part.warning:
             items.notices.append(Notice(f"column '{items.headers[name]}' {part.warning}"))
-        terms.faults |= {position: f"{name} {fault}" for position, fault in part.faults.items()}
+        terms.faults |= {position: f"{name} " + fault for position, fault in part.faults.items()}
         parts.append(np.where(np.isnan(part.values), None, part.values).tolist())  # type: ignore[call-overload]
 
     for position, (cell, discount, discount_days, net_days) in enumerate(zip(text_cells, *parts, strict=True)):
@@ -49,7 +49,7 @@ def read_terms(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> 
         try:
             terms.values[position] = _combine(text, discount, discount_days, net_days)
         except InputError as fault:
-            terms.faults[position] = f"{quoted(text)} {fault}" if text else str(fault)
+            terms.faults[position] = (f"{quoted(text)} " if text else "") + message_of(fault)
     items.fill("terms", terms)
 
 
@@ -112,9 +112,8 @@ def _with_offer(terms: Terms, text: str, offer: str) -> Terms:
 
 def _agrees(terms: Terms, discount: float | None, discount_days: float | None, net_days: float | None) -> bool:
     """Say whether the terms hold the row's numbers. Days that count from a month's end cannot be compared."""
-    from_month_end = "month-end" in terms.note
     if discount:
         offered_days = [way.last_day for way in terms.ways if abs(way.discount - discount) < _SAME_DISCOUNT]
-        if not offered_days or not (from_month_end or discount_days in offered_days):
+        if not offered_days or not (terms.from_month_end or discount_days in offered_days):
             return False
-    return from_month_end or net_days in (None, 0, terms.ways[-1].last_day)
+    return terms.from_month_end or net_days in (None, 0, terms.ways[-1].last_day)

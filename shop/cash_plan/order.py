@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...data.catalogue import Catalogue
 from ...data.purchasing.terms import ON_DELIVERY
 from ...data.text.figures import amount
+from ...data.text.messages import option_name
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
 from ..ordering.line import Line
@@ -34,9 +35,8 @@ def decide_within_cash(
 
         follow(DatedPlan(today, options, limits, progress=running.progress))
     elif settings.routine.cash is not None or options.payments:
-        items.warn_once(
-            "without --credit-line there is no limit, so the cash changes no order; give 0 if you have none"
-        )
+        text = "without " + option_name("--credit-line") + " there is no limit, so the cash changes no order"
+        items.warn_once(text + "; give 0 if you have none", "no credit line")
     return today
 
 
@@ -45,6 +45,7 @@ def follow(plan: "DatedPlan") -> None:
     if not plan.outset.binds:
         return
     morning = plan.setting.today.morning
+    standing = dict(morning.remarks) if plan.outset.order_stands else {}
     for goods in plan.setting.problem.goods:
         line = plan.setting.lines[goods.name]
         before = (line.quantity, line.paying)
@@ -54,9 +55,7 @@ def follow(plan: "DatedPlan") -> None:
             line.reasons.append(_AS_AHEAD + _change_words(line, before[0]))
             supplier = line.article.supplier
             if supplier:
-                stands = plan.outset.order_stands and morning.remarks.get(supplier.name, "").removesuffix(
-                    _AS_AHEAD
-                ).rstrip("; ")
+                stands = standing.get(supplier.name)
                 morning.remarks[supplier.name] = f"{stands}; {_AS_AHEAD}" if stands else _AS_AHEAD
 
 
