@@ -75,7 +75,6 @@ PIECES: dict[str, tuple[str, dict[str, Any]]] = {
         {"solver.compile.problem.Translator": lambda keep_calls, **others: Translator(**others)},
     ),
     "short series": ("credit", {"solver.compile.routines.Routine.kernel": lambda self, _, i: self.kernels[-1][i]}),
-    "two series at once": ("credit", {"solver.compile.routines._WORTH_SPLITTING": math.inf}),
     "hoisting": (
         "pricing",
         {"solver.compile.problem.hoist": nothing_hoisted, "solver.compile.routines.hoist": nothing_hoisted},

@@ -179,7 +179,7 @@ class Terms:
         return Terms((PaymentOption(tuple(instalments)),))
 
     def __str__(self) -> str:
-        """Spell the terms so that `parse_terms` reads them back."""
+        """Spell the ways to pay so that `parse_terms` reads them back."""
         spelled_ways = [str(way) for way in self.ways]
         if not all(way.is_plain for way in self.ways):
             return " or ".join(spelled_ways)

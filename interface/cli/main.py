@@ -16,8 +16,6 @@ from .options import (
     FileOptions,
     ItemJob,
     ItemName,
-    ItemOptions,
-    Items,
     KeptPlanFile,
     LimitOptions,
     ModelOptions,
@@ -29,6 +27,7 @@ from .options import (
     flag,
     output_flag,
     spread_groups,
+    with_item_job,
 )
 
 app = typer.Typer(
@@ -86,19 +85,14 @@ def web_page(
 
 @app.command()
 @spread_groups
+@with_item_job(Tables)
 def plan(
-    items: Items = None,
-    *,
+    job: ItemJob,
     prove: Prove = False,
     save_plan: Annotated[Path | None, flag("--save-plan", "FILE.json", "Keep the plan, for 'order --plan'.")] = None,
     kept_plan: Annotated[
         str | None, flag("--plan", "FILE.json", "Review this kept plan, and list what changes.")
     ] = None,
-    output: Tables = None,
-    item_options: ItemOptions,
-    limit_options: LimitOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
 ) -> None:
     """Plan every item of a table.
 
@@ -109,24 +103,19 @@ def plan(
     _load_solver()
     from .commands import plan as command
 
-    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
     raise typer.Exit(command.run(job, prove, kept_plan, save_plan))
 
 
 @app.command()
 @spread_groups
+@with_item_job(Tables)
 def order(
-    items: Items = None,
+    job: ItemJob,
     date: Annotated[
         str | None, flag("--date", "DATE", "The day of the order, such as 2027-01-04. By default today.")
     ] = None,
     *,
     morning_options: MorningOptions,
-    output: Tables = None,
-    item_options: ItemOptions,
-    limit_options: LimitOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
 ) -> None:
     """List what to order today, from whom, and when to pay.
 
@@ -135,22 +124,17 @@ def order(
     """
     from .commands import order as command
 
-    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
     raise typer.Exit(command.run(job, date, morning_options))
 
 
 @app.command()
 @spread_groups
+@with_item_job(Charts)
 def ahead(
-    items: Items = None,
+    job: ItemJob,
     date: Annotated[str | None, flag("--date", "DATE", "The first day, such as 2027-01-04. By default today.")] = None,
     *,
     morning_options: MorningOptions,
-    output: Charts = None,
-    item_options: ItemOptions,
-    limit_options: LimitOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
 ) -> None:
     """Plan the orders and payments of the weeks ahead, within the cash.
 
@@ -159,42 +143,32 @@ def ahead(
     _load_solver()
     from .commands import ahead as command
 
-    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
     raise typer.Exit(command.run(job, date, morning_options))
 
 
 @app.command()
 @spread_groups
+@with_item_job(Charts)
 def replay(
-    items: Items = None,
-    *,
+    job: ItemJob,
     start: Annotated[str, flag("--from", "DATE", "The first day to replay. Some weeks of records must lie before it.")],
     kept_plan: KeptPlanFile = None,
     spend: Spend = None,
-    output: Charts = None,
-    item_options: ItemOptions,
-    limit_options: LimitOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
 ) -> None:
     """Show what following order would have done on your own --sales."""
     _load_solver()
     from .commands import replay as command
 
-    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
     raise typer.Exit(command.run(job, start, kept_plan, spend))
 
 
 @app.command()
 @spread_groups
+@with_item_job(Charts, without=[LimitOptions, WorkerOptions])
 def forecast(
-    items: Items = None,
+    job: ItemJob,
     date: Annotated[str | None, flag("--date", "DATE", "The first day. By default the day after the records.")] = None,
     weeks: Annotated[int, flag("--weeks", "N", "How far ahead; 4 by default.")] = 4,
-    *,
-    output: Charts = None,
-    item_options: ItemOptions,
-    file_options: FileOptions,
 ) -> None:
     """Show the sales to expect, and how good past forecasts were.
 
@@ -202,7 +176,6 @@ def forecast(
     """
     from .commands import forecast as command
 
-    job = ItemJob(items, output or [], item_options, LimitOptions(), file_options, WorkerOptions())
     raise typer.Exit(command.run(job, date, weeks))
 
 
@@ -217,38 +190,22 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
 
 @app.command()
 @spread_groups
-def explain(
-    items: Items = None,
-    item: ItemName = None,
-    supplier: SupplierName = None,
-    *,
-    prove: Prove = False,
-    output: Charts = None,
-    item_options: ItemOptions,
-    limit_options: LimitOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
-) -> None:
+@with_item_job(Charts)
+def explain(job: ItemJob, item: ItemName = None, supplier: SupplierName = None, prove: Prove = False) -> None:
     """Show why an item's or a supplier's plan is the best."""
     _load_solver()
     from .commands import explain as command
 
-    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
     raise typer.Exit(command.run(job, item, supplier, prove))
 
 
 @app.command()
 @spread_groups
+@with_item_job(Charts)
 def sweep(
-    items: Items = None,
-    *,
+    job: ItemJob,
     vary: Annotated[list[str], flag("--vary", "COLUMN[=VALUES]", "What to vary. Twice gives a grid.")],
     item: ItemName = None,
-    output: Charts = None,
-    item_options: ItemOptions,
-    limit_options: LimitOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
 ) -> None:
     """Plan again with other values of a column or a limit.
 
@@ -262,25 +219,17 @@ def sweep(
     _load_solver()
     from .commands import sweep as command
 
-    job = ItemJob(items, output or [], item_options, limit_options, file_options, worker_options)
     raise typer.Exit(command.run(job, vary, item))
 
 
 @app.command()
 @spread_groups
-def compare(
-    items: Items = None,
-    *,
-    output: Tables = None,
-    item_options: ItemOptions,
-    file_options: FileOptions,
-    worker_options: WorkerOptions,
-) -> None:
+@with_item_job(Tables, without=[LimitOptions])
+def compare(job: ItemJob) -> None:
     """Set each plan beside the EOQ and other formulas."""
     _load_solver()
     from .commands import compare as command
 
-    job = ItemJob(items, output or [], item_options, LimitOptions(), file_options, worker_options)
     raise typer.Exit(command.run(job))
 
 

@@ -3,12 +3,14 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+Command = Callable[..., Any]
 
 
 def flag(names: str, metavar: str, meaning: str) -> Any:
@@ -176,7 +178,24 @@ class ItemJob:
     worker_options: WorkerOptions
 
 
-def spread_groups(command: Callable[..., Any]) -> Callable[..., Any]:
+def with_item_job(output: Any, without: Collection[type] = ()) -> Callable[[Command], Command]:
+    """Show a command's first parameter, an `ItemJob`, as ITEMS, an `output`, and the groups of options in it."""
+    groups: dict[str, Any] = {field.name: field.type for field in dataclasses.fields(ItemJob)[2:]}
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def call_with_job(items: str | None, output: list[Path] | None, **arguments: Any) -> Any:
+            options = {name: arguments.pop(name, group()) for name, group in groups.items()}
+            return command(ItemJob(items, output or [], **options), **arguments)
+
+        _, *own = inspect.signature(command).parameters.values()
+        offered = [_keyword(name, group) for name, group in groups.items() if group not in without]
+        return _with_parameters(call_with_job, [_keyword("items", Items), *own, _keyword("output", output), *offered])
+
+    return decorate
+
+
+def spread_groups(command: Command) -> Command:
     """Show Typer each dataclass among a command's parameters as its fields, and add --debug."""
     groups: dict[str, Any] = {}
     parameters: list[inspect.Parameter] = []
@@ -195,7 +214,16 @@ def spread_groups(command: Callable[..., Any]) -> Callable[..., Any]:
             arguments[name] = group(**members)
         return command(**arguments)
 
+    return _with_parameters(call_with_groups, parameters)
+
+
+def _keyword(name: str, annotation: Any) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _with_parameters(command: Command, parameters: list[inspect.Parameter]) -> Command:
+    """Return the command, which from now on shows these parameters as its own."""
     keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters]
-    call_with_groups.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
-    call_with_groups.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return call_with_groups
+    command.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command

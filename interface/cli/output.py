@@ -11,12 +11,15 @@ from ...data.text.messages import Notice
 from ...files.reports import files
 from ...files.reports.result import Result
 from ...files.writing import write_csv
+from ...runners.running import Running
+from .options import WorkerOptions
 from .process import say
 
 if TYPE_CHECKING:
     import rich.progress
 
-    from ...runners.progress import Progress
+    from ...files.settings import Routine
+
 
 _QUIET_SECONDS = 1.0
 """Work that is done sooner gets no bar, which would only flicker."""
@@ -58,12 +61,12 @@ class _ProgressBar:
 
 
 @contextlib.contextmanager
-def working(notices: list[Notice]) -> Iterator["Progress"]:
-    """Tell the notices before the work, and those that it adds after it. Yield the function that shows progress."""
+def working(notices: list[Notice], options: "WorkerOptions | Routine") -> Iterator[Running]:
+    """Tell the notices before the work, and those that it adds after it. Yield where it runs, with a progress bar."""
     told = list(notices)
     tell(told)
     with contextlib.ExitStack() as cleanup:
-        yield _ProgressBar(cleanup).update
+        yield Running(options.workers, options.scheduler, _ProgressBar(cleanup).update)
     tell([notice for notice in notices if notice not in told])
 
 

@@ -23,6 +23,7 @@ from ...runners.models.closed_forms import compare_rows
 from ...runners.models.one_row import Optimum, build_one, solve_one
 from ...runners.models.sensitivity import left_open, sweep_rows
 from ...runners.models.tables import solve_rows
+from ...runners.running import Running
 from ...solver.clock import USUAL_SECONDS, checked_seconds
 
 
@@ -202,7 +203,7 @@ class Model(DeclaredModel):
         shared_limits = as_limits(limits, parameter_rows.notices)
         additions = Additions.of(constraints)
         model = Sealed(self._declared, checked_seconds(seconds))
-        table = solve_rows(model, parameter_rows, additions, shared_limits, workers, scheduler, prove=prove)
+        table = solve_rows(model, parameter_rows, additions, shared_limits, Running(workers, scheduler), prove)
         warn(parameter_rows.notices)
         return table
 

@@ -7,11 +7,11 @@ from typing import Any
 from ...data.assortment import drop_warning_of_offers
 from ...errors import TermlotWarning
 from ...files.settings import ORDER_OPTIONS, Routine, is_file
+from ...runners.running import Running
 from ...shop.ordering.order import day_to_order
 from ...shop.ordering.report.sending import check_folder, send_orders
 from ...shop.ordering.tables import Order
 from ...shop.reading import Job, read_job
-from ...shop.saved_plan.running import Running
 
 
 def begin(arguments: Mapping[str, Any], inherits: Collection[str]) -> tuple[int, Job, Running]:

@@ -9,9 +9,9 @@ from ...files.settings import Routine
 from ...formulations.layer.slips import Function
 from ...runners.cases.additions import Additions
 from ...runners.planning.plan import Plan, plan_catalogue
+from ...runners.running import Running
 from ...shop.reading import Reading, read_job, with_reading_keywords
 from ...shop.saved_plan.keeping import Keeping
-from ...shop.saved_plan.running import Running
 
 
 @with_reading_keywords
@@ -82,7 +82,7 @@ def plan(
     keeping = Keeping.of(plan, save_plan, inputs=[items])
     job = read_job(items, limits, Routine(), reading)
     running = Running(workers, scheduler)
-    make = functools.partial(plan_catalogue, job.items, job.limits, *running, additions=additions, prove=prove)
+    make = functools.partial(plan_catalogue, job.items, job.limits, running, additions=additions, prove=prove)
     result, kept = keeping.plan(job.items, job.limits, running, make)
     keeping.save(kept)
     job.save_settings()

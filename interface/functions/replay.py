@@ -7,9 +7,9 @@ from ...data.parsing.dates import read_day
 from ...data.text.messages import warn
 from ...files.arguments import Day, FilePath, ItemSource, Limits, Scheduler
 from ...files.settings import Routine
+from ...runners.running import Running
 from ...shop.backtest.replay import REPLAY_INHERITS, Replay, replay_catalogue
 from ...shop.reading import Reading, read_job, with_reading_keywords
-from ...shop.saved_plan.running import Running
 
 
 @with_reading_keywords

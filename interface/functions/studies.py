@@ -11,6 +11,7 @@ from ...files.settings import Routine
 from ...files.tables.decay import read_spoilage
 from ...files.tables.published import read_published
 from ...formulations.layer.slips import Function
+from ...runners.running import Running
 from ...runners.studies.comparison import compare_catalogue
 from ...runners.studies.decay.fitting import DecayFit, fit_records
 from ...runners.studies.explanation import Explanation, explain_item_or_supplier
@@ -110,7 +111,7 @@ def sweep(
     """
     job = read_job(items, limits, Routine(), reading)
     job.save_settings()
-    table, _ = sweep_catalogue(job.items, vary, item, job.limits, workers, scheduler)
+    table, _ = sweep_catalogue(job.items, vary, item, job.limits, Running(workers, scheduler))
     warn(job.items.notices)
     return table
 
@@ -146,7 +147,7 @@ def compare(
     [1.49, 0.0]
     """
     catalogue = read_items(items, **reading)
-    table = compare_catalogue(catalogue, workers, scheduler)
+    table = compare_catalogue(catalogue, Running(workers, scheduler))
     warn(catalogue.notices)
     return table
 

@@ -18,7 +18,7 @@ from ...data.text.messages import Notice
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import RowTable
 from ...solver.loading import ONE_THREAD, require_cyipopt
-from ..progress import Progress
+from ..running import IN_THIS_PROCESS, Running
 
 Scheduler = Any
 """A Dask client, a cluster, or a scheduler's address."""
@@ -74,16 +74,14 @@ def split_work(select: Callable[[Array], RowTable], rows: Array, times: int = 1)
 
 
 class Workers:
-    """Whoever does the work. `workers=None` takes all cores where there is enough `work` to gain from them."""
+    """Whoever does the work. Without a number of workers, all cores do where there is enough `work` to gain."""
 
-    def __init__(
-        self, workers: int | None = 1, scheduler: Scheduler = None, work: float = 0, progress: Progress | None = None
-    ) -> None:
-        worker_count = _count_workers(workers, work)
-        self._progress = progress
+    def __init__(self, running: Running = IN_THIS_PROCESS, work: float = 0) -> None:
+        worker_count = _count_workers(running.workers, work)
+        self._progress = running.progress
         self._backend: _Cluster | _Processes | None = None
-        if scheduler is not None:
-            self._backend = _Cluster(scheduler)
+        if running.scheduler is not None:
+            self._backend = _Cluster(running.scheduler)
         elif worker_count > 1:
             self._backend = _Processes(worker_count)
 

@@ -8,7 +8,6 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from ...data.parameters import ParameterRows
 from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
 from ..cases.workers import WORKER_DIED, Workers
-from ..progress import Progress
+from ..running import BY_NEED, Running
 from .answers import answer_rows, workload
 from .cases import NO_PLACE, ModelRows, Sealed
 from .probing import Edge, Probe, Sample
@@ -59,13 +58,7 @@ class _Finding:
     x: Array
 
 
-def audit_rows(
-    model: Sealed,
-    parameter_rows: ParameterRows,
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
-) -> pd.DataFrame:
+def audit_rows(model: Sealed, parameter_rows: ParameterRows, running: Running = BY_NEED) -> pd.DataFrame:
     """Return a row for each finding. A row that is `invalid`, `infeasible` or `failed` is one: it was not cleared."""
     require_cyipopt()
     model.declared.refuse_vectors("an audit")
@@ -77,7 +70,7 @@ def audit_rows(
     valid = np.setdiff1d(np.arange(len(parameter_rows)), list(faults))
     batch_count = math.ceil(len(valid) / _ROWS_AT_ONCE)
     batches = np.array_split(valid, batch_count) if batch_count else []
-    with Workers(workers, scheduler, _AUDIT_WORK * workload(rows), progress) as started_workers:
+    with Workers(running, _AUDIT_WORK * workload(rows)) as started_workers:
         for positions, batch_findings in started_workers.run("Auditing", _audit_batch, batches, rows.take):
             if batch_findings is None:
                 batch_findings = [_Finding(0, "failed", (), WORKER_DIED, nowhere)]

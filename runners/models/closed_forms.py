@@ -1,7 +1,5 @@
 """A declared model's closed forms beside its optimum."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -12,15 +10,14 @@ from ...formulations.layer.table import Named, Range
 from ...solver.loading import require_cyipopt
 from ..cases.picking import denoised
 from ..cases.workers import Workers
+from ..running import BY_NEED, Running
 from .answers import answer_all, answer_columns, with_integers, workload
 from .cases import ModelRows, Sealed
 from .records import Answers
 from .rows import prepare
 
 
-def compare_rows(
-    model: Sealed, parameter_rows: ParameterRows, workers: int | None = None, scheduler: Any = None
-) -> pd.DataFrame:
+def compare_rows(model: Sealed, parameter_rows: ParameterRows, running: Running = BY_NEED) -> pd.DataFrame:
     """Return a row for each of the table's rows and each closed form. Its `loss` is never below 0, in either sense."""
     declared = model.declared
     if not declared.closed_forms:
@@ -29,7 +26,7 @@ def compare_rows(
     declared.refuse_vectors("compare")
     rows = prepare(model, parameter_rows)
     tables = []
-    with Workers(workers, scheduler, workload(rows)) as started_workers:
+    with Workers(running, workload(rows)) as started_workers:
         best = answer_all(rows, parameter_rows.faults, started_workers)
         for rule, decisions in zip(declared.closed_forms, rows.guesses, strict=True):
             priced = _price(rows, decisions, best, started_workers)

@@ -14,6 +14,7 @@ from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
+from ..running import BY_NEED, Running
 from .answers import answer_all, answer_columns, workload
 from .cases import NO_PLACE, Sealed
 from .records import Answers
@@ -31,8 +32,7 @@ def sweep_rows(
     parameter_rows: ParameterRows,
     variations: list[Variation],
     additions: Additions = NOTHING_ADDED,
-    workers: int | None = None,
-    scheduler: Any = None,
+    running: Running = BY_NEED,
 ) -> pd.DataFrame:
     """Return the sweep of each row; with several, the first column says which."""
     require_cyipopt()
@@ -42,7 +42,7 @@ def sweep_rows(
 
     def solve(variants: ParameterRows) -> Answers:
         rows = prepare(model, variants)
-        with Workers(workers, scheduler, workload(rows)) as started_workers:
+        with Workers(running, workload(rows)) as started_workers:
             return answer_all(rows, variants.faults, started_workers, additions)
 
     tables = []

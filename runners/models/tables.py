@@ -15,7 +15,7 @@ from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..limits.table import limit_frame
-from ..progress import Progress
+from ..running import BY_NEED, Running
 from .answers import answer_all, answer_columns, proof_columns, workload
 from .cases import Sealed
 from .limits import row_shares, share_among_rows
@@ -30,9 +30,7 @@ def solve_rows(
     parameter_rows: ParameterRows,
     additions: Additions = NOTHING_ADDED,
     limits: Sequence[SharedLimit] = (),
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
+    running: Running = BY_NEED,
     prove: bool = False,
 ) -> pd.DataFrame:
     """Return the user's table with each row's answer beside it. What there is to tell is added to the rows' notices."""
@@ -46,7 +44,7 @@ def solve_rows(
         work *= _LIMITS_WORK
 
     attributes: dict[Hashable, Any] = {}
-    with Workers(workers, scheduler, work, progress) as started_workers:
+    with Workers(running, work) as started_workers:
         answers = answer_all(rows, parameter_rows.faults, started_workers, additions, prove=prove)
         floor_alone = answers.floor.copy()  # sharing overwrites the answers that it moves
         if limits:

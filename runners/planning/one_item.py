@@ -15,6 +15,7 @@ from ...formulations.general.cases import Cases, list_cases
 from ...formulations.layer.slips import Function
 from ..cases.additions import Additions
 from ..cases.picking import raise_for
+from ..running import IN_THIS_PROCESS
 from .plan import Plan, plan_catalogue
 
 
@@ -243,7 +244,7 @@ def solve(item: Item, constraints: Function | None = None, *, prove: bool = Fals
     catalogue = catalogue_of(item)
     if constraints is not None and not len(catalogue.selling):
         raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints to")
-    plan = plan_catalogue(catalogue, workers=1, additions=additions, with_cases=True, prove=prove)
+    plan = plan_catalogue(catalogue, running=IN_THIS_PROCESS, additions=additions, with_cases=True, prove=prove)
     warn(catalogue.notices)
     policies = plan._source.policies
     raise_for(policies.status[0], policies.message[0])

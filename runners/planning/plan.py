@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +17,7 @@ from ..lazy import lazy_field
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..limits.table import limit_frame
-from ..progress import Progress
+from ..running import BY_NEED, Running
 from ..steady.batching import plan_in_batches, split_items
 from ..steady.current_practice import savings_against_current_practice
 from ..steady.empty_rates import note_empty_rates
@@ -101,9 +100,7 @@ class Source:
 def plan_catalogue(
     items: Catalogue,
     limits: Sequence[SharedLimit] = (),
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
+    running: Running = BY_NEED,
     additions: Additions = NOTHING_ADDED,
     with_current_practice: bool = True,
     with_cases: bool = False,
@@ -117,7 +114,7 @@ def plan_catalogue(
     if prove or additions != NOTHING_ADDED:
         with_cases = True  # a user's function need not say the same in a second run
     planner = Planner(items, limits, additions, with_current_practice=with_current_practice, prove=prove)
-    with Workers(workers, scheduler, planner.work, progress) as started_workers:
+    with Workers(running, planner.work) as started_workers:
         solution = _solve(planner, started_workers, with_cases)
 
     results = solution.results
@@ -127,7 +124,7 @@ def plan_catalogue(
     if with_cases:
         cases = case_frame(items, results)
     else:
-        cases = functools.partial(_solve_every_case, items, results, planner.parts, workers)
+        cases = functools.partial(_solve_every_case, items, results, planner.parts, running.workers)
     source = Source(
         items=items,
         policies=policies,
@@ -203,6 +200,6 @@ def _solve_every_case(
     steady_rows = np.concatenate([no_rows, *steady_parts])
     work = split_items(catalogue, steady_rows).work
     group_cases = results.cases.copy()
-    with Workers(worker_count, work=work) as workers:
+    with Workers(Running(worker_count), work) as workers:
         again = plan_in_batches(catalogue, steady_parts, workers, other_cases=[group_cases], with_cases=True)
     return case_frame(catalogue, Results(results.policies, again.cases))

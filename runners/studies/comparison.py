@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from ...data.catalogue import Catalogue
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from ..planning.planner import Planner
-from ..progress import Progress
+from ..running import BY_NEED, Running
 from ..steady.batching import split_items
 from ..steady.policies import Policies
 from .rule_pricing import (
@@ -41,12 +40,10 @@ class _Kind:
     price: Callable[[PlannedItems], PricedRules]
 
 
-def compare_catalogue(
-    items: Catalogue, workers: int | None = None, scheduler: Any = None, progress: Progress | None = None
-) -> pd.DataFrame:
+def compare_catalogue(items: Catalogue, running: Running = BY_NEED) -> pd.DataFrame:
     """Compare items that have been read. Each has a row for its plan, and then one for each of its rules."""
     planner = Planner(items)
-    with Workers(workers, scheduler, planner.work * _WORK_OVER_A_PLAN, progress) as running_workers:
+    with Workers(running, planner.work * _WORK_OVER_A_PLAN) as running_workers:
         plan = planner.plan_without_limits(running_workers).policies
         kinds = _kinds(plan, planner.groups.steady)
         owner, rules = _lay_out_rows(len(items), kinds)

@@ -21,6 +21,7 @@ from ..planning.grouping import OrderGroups
 from ..planning.one_item import describe_cases
 from ..planning.plan import Plan, plan_catalogue
 from ..planning.tables import case_frame, delivery_frame, supplier_names
+from ..running import IN_THIS_PROCESS
 from ..steady.plan import Results
 from ..steady.policies import CaseResults
 from .explaining.binding import binding_bounds
@@ -93,13 +94,13 @@ def explain_row(items: Catalogue, position: int, within: Plan | None = None, pro
     if within is not None:
         return _explain_group_member(within, position)
     rows = companions(items, position)
-    group_plan = plan_catalogue(items.take(rows), workers=1, prove=prove)
+    group_plan = plan_catalogue(items.take(rows), running=IN_THIS_PROCESS, prove=prove)
     return _explain_group_member(group_plan, rows.tolist().index(position))
 
 
 def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, prove: bool) -> Explanation:
     """Explain a steady item that is ordered on its own. `position` is its row in the plan that it is `within`."""
-    alone = plan_catalogue(single, workers=1, with_cases=True, prove=prove)
+    alone = plan_catalogue(single, running=IN_THIS_PROCESS, with_cases=True, prove=prove)
     item = single.complete(np.arange(1))
     case_table = alone.cases.drop(columns="item")
     if not len(single.selling):
@@ -195,7 +196,7 @@ def _explain_supplier(items: Catalogue, wanted: str, within: Plan | None, prove:
     if not any(items.given(column)[positions].any() for column in DELIVERY):
         raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
     if within is None:
-        within = plan_catalogue(items.take(positions), workers=1, prove=prove)
+        within = plan_catalogue(items.take(positions), running=IN_THIS_PROCESS, prove=prove)
         positions = np.arange(len(positions))
     table = within.table.iloc[positions]
     unplanned = table[~table["status"].isin(PLANNED)]

@@ -15,10 +15,8 @@ from ..cases.workers import Workers
 from ..limits.kinds import KINDS, SharedLimit
 from ..limits.sharing import Outcome
 from ..planning.planner import Planner
+from ..running import Running
 from ..steady.policies import Policies
-
-StartWorkers = Callable[[float], Workers]
-"""Returns the workers for so much work."""
 
 _BOUNDLESS = 1e100
 """An amount that never binds. A plan within it shows how much is used without the limit."""
@@ -45,15 +43,13 @@ class _LimitedPlan(NamedTuple):
     outcome: Outcome
 
 
-def sweep_limit(
-    items: Catalogue, variation: Variation, limits: list[SharedLimit], start_workers: StartWorkers
-) -> pd.DataFrame:
+def sweep_limit(items: Catalogue, variation: Variation, limits: list[SharedLimit], running: Running) -> pd.DataFrame:
     """Plan all items at each amount of a limit, within the other `limits`. Return a row of totals for each amount."""
     given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
     others = [limit for limit in limits if limit not in given]
     boundless = KINDS[variation.name](_BOUNDLESS)
     planner = Planner(items, [boundless, *others])
-    with start_workers(planner.work) as workers:
+    with Workers(running, planner.work) as workers:
         unlimited = planner.plan_without_limits(workers).policies
 
         def plan_within(limits: list[SharedLimit]) -> _LimitedPlan:

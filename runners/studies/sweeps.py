@@ -1,7 +1,6 @@
 """What-if tables: one item planned at many values of its columns, or a catalogue at many amounts of a limit."""
 
 import dataclasses
-import functools
 from typing import Any
 
 import numpy as np
@@ -29,9 +28,9 @@ from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
 from ..planning.planner import Planner
 from ..planning.tables import item_frame
-from ..progress import Progress
+from ..running import BY_NEED, Running
 from ..steady.policies import Policies
-from .limit_sweep import StartWorkers, sweep_limit
+from .limit_sweep import sweep_limit
 from .whatif import break_even_discount
 
 
@@ -40,9 +39,7 @@ def sweep_catalogue(
     vary: Any,
     item: str | None = None,
     limits: list[SharedLimit] | None = None,
-    workers: int | None = None,
-    scheduler: Any = None,
-    progress: Progress | None = None,
+    running: Running = BY_NEED,
 ) -> tuple[pd.DataFrame, list[PaymentOption]]:
     """Sweep items that have been read. What there is to tell is added to their notices.
 
@@ -50,19 +47,18 @@ def sweep_catalogue(
     """
     require_cyipopt()
     variations = read_variations(vary)
-    start_workers = functools.partial(Workers, workers, scheduler, progress=progress)
     if variations[0].name in LIMITS:
         if item is not None:
             single = items.take(np.array([items.find(item)]))
             items = dataclasses.replace(single, notices=items.notices)
-        return sweep_limit(items, variations[0], limits or [], start_workers), []
+        return sweep_limit(items, variations[0], limits or [], running), []
     if limits:
         raise InputError("one item is swept by itself; limits go only with --vary budget, capacity or orders")
-    return _sweep_item(items, items.find(item), variations, start_workers)
+    return _sweep_item(items, items.find(item), variations, running)
 
 
 def _sweep_item(
-    catalogue: Catalogue, position: int, variations: list[Variation], start_workers: StartWorkers
+    catalogue: Catalogue, position: int, variations: list[Variation], running: Running
 ) -> tuple[pd.DataFrame, list[PaymentOption]]:
     """Plan one item at each point of a sweep, and say what changes against its present plan.
 
@@ -79,7 +75,7 @@ def _sweep_item(
 
     planner = Planner(variants)
     break_even = np.full(len(variants), np.nan)
-    with start_workers(planner.work) as workers:
+    with Workers(running, planner.work) as workers:
         all_policies = planner.plan_without_limits(workers).policies
         batches = workers.run("Finding the break-even", break_even_discount, planner.parts, variants.complete)
         for rows, discounts in batches:

@@ -20,12 +20,12 @@ from ...errors import InputError
 from ...files.settings import Settings
 from ...formulations.general.outputs import COSTS
 from ...runners.limits.kinds import SharedLimit
+from ...runners.running import Running
 from ...runners.stochastic.kernel import LEDGER
 from ..ordering.article import Article
 from ..ordering.decision import decide_morning
 from ..ordering.order import open_shop, read_spend
 from ..ordering.shop import Idle, Shop
-from ..saved_plan.running import Running
 from .accounts import Account, Replayed
 from .rivals import replay_current_practice, replay_textbook
 

@@ -10,10 +10,10 @@ from ...data.text.figures import amount
 from ...data.text.messages import option_name
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
+from ...runners.running import Running
 from ..ordering.line import Line
 from ..ordering.order import Today, decide_today
 from ..ordering.worth import Cover
-from ..saved_plan.running import Running
 from .options import read_cash_options
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...data.text.messages import Notice
 from ...runners.limits.kinds import SharedLimit
-from ...runners.progress import Progress
+from ...runners.running import Progress
 from ..ordering.order import Today
 from .drawn import Draws
 from .options import CashOptions

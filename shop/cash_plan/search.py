@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Array
 from ...data.purchasing.invoice import HALF_A_CENT
 from ...errors import InfeasibleError, SolverError
-from ...runners.progress import Progress
+from ...runners.running import Progress
 from ...solver.linear.diving import Dive
 from ...solver.linear.highs import Found, Relaxation, solve_whole
 from ...solver.linear.matrix import Matrix

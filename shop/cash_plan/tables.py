@@ -17,9 +17,9 @@ from ...data.statuses import PLANNED
 from ...data.suppliers import rows_by_supplier
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
+from ...runners.running import Running
 from ..ordering.order import decide_today
 from ..ordering.tables import NO_SUPPLIER, Order
-from ..saved_plan.running import Running
 from .options import read_cash_options
 from .order import follow
 from .planning import DatedPlan

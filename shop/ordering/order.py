@@ -20,9 +20,9 @@ from ...errors import InputError
 from ...files.settings import Settings
 from ...files.tables.stock import read_stock
 from ...runners.limits.kinds import Budget, SharedLimit
+from ...runners.running import Running
 from ..saved_plan.file import load_plan
 from ..saved_plan.matching import tell_of_age
-from ..saved_plan.running import Running
 from .decision import Morning, decide_morning
 from .shop import Shop
 from .tables import Order, OrderTables

@@ -10,13 +10,13 @@ from ...data.catalogue import Catalogue
 from ...data.purchasing.offer import Offer
 from ...data.sales import Sales
 from ...runners.limits.kinds import SharedLimit
+from ...runners.running import Running
 from ...runners.stochastic.item import DayItem, fill_targets
 from ..calendars import ShopCalendar
 from ..forecasting.outlook import outlook_of
 from ..forecasting.sales import PATTERN_DAYS
 from ..saved_plan.decisions import Decision, SavedItem, SavedPlan
 from ..saved_plan.in_force import PlansInForce
-from ..saved_plan.running import Running
 from .article import Article
 
 _NO_SALES = "it has no sales, so nothing is ordered"

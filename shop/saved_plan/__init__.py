@@ -4,7 +4,6 @@
 - `entries`: a row's names and cells, by which it is found in a kept plan and seen to have changed.
 - `matching`: which entries of a kept plan still hold.
 - `promises`: the deliveries that an earlier plan had announced, and that a new one still makes.
-- `running`: where a plan is made.
 
 Only these load the solver, and a morning imports them only if something must be planned:
 

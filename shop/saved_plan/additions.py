@@ -15,12 +15,12 @@ from ...data.suppliers import Supplier
 from ...runners.joint_replenishment.review_schedules import rhythms_on, rhythms_within, slots_of_all
 from ...runners.limits.kinds import SharedLimit
 from ...runners.planning.plan import plan_catalogue
+from ...runners.running import Running
 from ..forecasting.sales import use_forecasts
 from .assortment import choose_assortment
 from .deciding import entries_of
 from .decisions import SavedItem
 from .entries import Entries, calendar_rule
-from .running import Running
 
 
 class Surroundings(NamedTuple):
@@ -87,7 +87,7 @@ def _plan(
     if not len(part.selling):
         return {}
     part.notices.clear()  # what reading the table had to tell has been told
-    plan = plan_catalogue(part, limits, *running, with_current_practice=False)
+    plan = plan_catalogue(part, limits, running, with_current_practice=False)
     if not around.settled:
         items.notices += [notice for notice in part.notices if notice not in items.notices]
     return {rows[place]: entry for place, entry in entries_of(plan, day).items()}

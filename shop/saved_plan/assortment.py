@@ -7,8 +7,8 @@ import numpy as np
 from ...data.assortment import articles_of, discontinued_rows, dormant_reason, open_offers, other_offer_reason
 from ...data.catalogue import Catalogue
 from ...runners.planning.plan import plan_catalogue
+from ...runners.running import Running
 from ...runners.steady.policies import Policies
-from .running import Running
 
 _LEAST_CLEAR_SAVING = 0.05
 _NOISE_OF_ONE_DAY = 18
@@ -39,7 +39,7 @@ def choose_assortment(items: Catalogue, running: Running, in_use: Collection[int
     undecided = [rows for rows in candidates if len(rows) > 1]
     if undecided:
         everything = items.take(np.arange(len(items)))
-        policies = plan_catalogue(everything, (), *running, with_current_practice=False)._source.policies
+        policies = plan_catalogue(everything, (), running, with_current_practice=False)._source.policies
         for rows in undecided:
             _leave_out_others(items, rows, [_best_offer(everything, policies, rows, in_use)])
 

@@ -14,12 +14,12 @@ from ...data.assortment import articles_of, discontinued_rows, dormant_reason, o
 from ...data.calendar import monday_of
 from ...data.catalogue import Catalogue
 from ...runners.limits.kinds import SharedLimit
+from ...runners.running import Running
 from ..calendars import ShopCalendar
 from .decisions import SavedItem, SavedPlan
 from .entries import Entries, calendar_rule, find_entries
 from .matching import check_limits, tell_of_new, unchanged_entries
 from .promises import keep_promise
-from .running import Running
 
 _REVIVED = 2.0
 _REVIVAL_DAYS = 28

@@ -15,6 +15,7 @@ from ...data.suppliers import Supplier
 from ...files.settings import is_file
 from ...runners.limits.kinds import SharedLimit
 from ...runners.planning.plan import Plan, plan_catalogue
+from ...runners.running import Running
 from ...runners.steady.policies import Policies
 from ..calendars import ShopCalendar
 from .additions import held_rhythms
@@ -25,7 +26,6 @@ from .decisions import SavedPlan
 from .entries import Entries, find_entries, limit_words
 from .file import check_plan_path, load_plan, save_plan
 from .promises import keep_promise
-from .running import Running
 
 
 class Kept(NamedTuple):
@@ -127,7 +127,7 @@ def _policies(
     trial = items.take(np.arange(len(items)))
     trial.carried = items.carried
     trial.rhythms = rhythms
-    return plan_catalogue(trial, limits, *running, with_current_practice=False)._source.policies
+    return plan_catalogue(trial, limits, running, with_current_practice=False)._source.policies
 
 
 def _judge(supplier: Supplier, free: Policies, held: Policies, noise: float) -> Verdict:

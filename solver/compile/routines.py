@@ -12,11 +12,6 @@ from .instructions import Columns
 from .kernel import MANY, Kernel, hoist, side_by_side, stack
 from .translate import Call, Variant, translated
 
-_WORTH_SPLITTING = 10 * MANY
-"""With more points than this, it pays to give the few that need a longer version a call of their own."""
-_FEW = 20
-"""They are few if they are less than one in this many."""
-
 
 class Routine:
     """The results of a subroutine that stand at some `places`.
@@ -54,26 +49,10 @@ class Routine:
         return side_by_side(self.on_grid(moving, reach, constants, order), moving.shape)
 
     def on_grid(self, moving: Array, reach: Array, constants: Array, order: int) -> Columns:
-        """Return the results column by column. If only a few points need a longer version, they get it alone."""
+        """Return the results column by column."""
         shape = np.broadcast_shapes(np.shape(moving), (len(constants),))
         moving = np.broadcast_to(moving, shape)
-        longest = self.kernel(reach.max(), order)
-        if moving.size > _WORTH_SPLITTING:
-            for shorter_reach in self.reaches[:-1]:
-                beyond = ~(reach <= shorter_reach)
-                if 0 < np.count_nonzero(beyond) < reach.size / _FEW:
-                    return _in_two_versions(self.kernel(shorter_reach, order), longest, beyond, moving, constants)
-        return longest.on_grid([moving], constants)
-
-
-def _in_two_versions(short: Kernel, long: Kernel, beyond: Array, moving: Array, constants: Array) -> Columns:
-    """Evaluate the short version at every point, and then the long one at those `beyond` its reach."""
-    results = side_by_side(short.on_grid([moving], constants), moving.shape)
-    far_points = np.nonzero(np.broadcast_to(beyond, moving.shape))
-    instances = far_points[-1]
-    far_constants = constants.T[:, instances].T
-    results[far_points] = long(moving[far_points][:, None], far_constants)
-    return [results[..., j] for j in range(results.shape[-1])]
+        return self.kernel(reach.max(), order).on_grid([moving], constants)
 
 
 _shared_routine = functools.cache(Routine)

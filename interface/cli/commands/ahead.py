@@ -4,7 +4,6 @@ from ....files.settings import AHEAD_OPTIONS, Routine
 from ....shop.cash_plan.report.result import ahead_result
 from ....shop.cash_plan.tables import plan_ahead
 from ....shop.ordering.order import day_to_order
-from ....shop.saved_plan.running import Running
 from ..options import ItemJob, MorningOptions
 from ..output import working
 from ..reading import read_inputs
@@ -16,9 +15,7 @@ def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
     day = day_to_order(date)
     typed = Routine(**vars(options), **vars(job.worker_options))
     inputs = read_inputs(job, charts=True, before=day, routine=typed, inherits=AHEAD_OPTIONS, keeps_routine=True)
-    routine = inputs.settings.routine
     prepare(inputs)
-    with working(inputs.items.notices) as progress:
-        running = Running(routine.workers, routine.scheduler, progress)
+    with working(inputs.items.notices, inputs.settings.routine) as running:
         made = plan_ahead(inputs.items, day, inputs.settings, inputs.limits, running)
     return finish_and_send(inputs, ahead_result(made), made._today)

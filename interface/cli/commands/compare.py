@@ -10,7 +10,6 @@ from ..reading import read_inputs
 def run(job: ItemJob) -> int:
     """Price the formulas for each item, and deliver the table."""
     inputs = read_inputs(job)
-    options = job.worker_options
-    with working(inputs.items.notices) as progress:
-        table = compare_catalogue(inputs.items, options.workers, options.scheduler, progress)
+    with working(inputs.items.notices, job.worker_options) as running:
+        table = compare_catalogue(inputs.items, running)
     return inputs.finish(comparison_result(table))

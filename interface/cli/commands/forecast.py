@@ -15,6 +15,6 @@ def run(job: ItemJob, date: str | None, weeks: int) -> int:
     check_weeks(weeks)
     inputs = read_inputs(job, charts=True, before=day, needs_costs=False)
     drop_warning_of_offers(inputs.items)
-    with working(inputs.items.notices):
+    with working(inputs.items.notices, job.worker_options):
         made = forecast_catalogue(inputs.items, day, weeks)
     return inputs.finish(forecast_result(made))

@@ -8,7 +8,6 @@ from ....shop.ordering.order import day_to_order
 from ....shop.ordering.report.result import order_result
 from ....shop.ordering.report.sending import check_folder, send_orders
 from ....shop.ordering.tables import Order
-from ....shop.saved_plan.running import Running
 from ....solver.loading import require_cyipopt
 from ..options import ItemJob, MorningOptions
 from ..output import tell, working
@@ -25,8 +24,7 @@ def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
     if routine.plan is None:
         require_cyipopt(lean=True)  # which is quicker before Pyomo is imported; a kept plan seldom needs either
     prepare(inputs)
-    with working(inputs.items.notices) as progress:
-        running = Running(routine.workers, routine.scheduler, progress)
+    with working(inputs.items.notices, routine) as running:
         order = decide_within_cash(inputs.items, day, inputs.settings, inputs.limits, running).order()
     return finish_and_send(inputs, order_result(order), order)
 

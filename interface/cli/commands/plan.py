@@ -8,7 +8,6 @@ from ....files.reports.content.plan.result import plan_result
 from ....files.settings import Routine
 from ....runners.planning.plan import plan_catalogue
 from ....shop.saved_plan.keeping import Keeping
-from ....shop.saved_plan.running import Running
 from ..options import ItemJob
 from ..output import working
 from ..process import say
@@ -23,10 +22,9 @@ def run(job: ItemJob, prove: bool, old_plan: str | None, new_plan: Path | None) 
     inputs = read_inputs(job, routine=Routine(plan=new_plan), keeps_routine=new_plan is not None)
     # Only a workbook has a sheet for the cases, and solving them all takes longer.
     with_cases = any(path.suffix.lower() == ".xlsx" for path in job.outputs)
-    with working(inputs.items.notices) as progress:
-        running = Running(job.worker_options.workers, job.worker_options.scheduler, progress)
+    with working(inputs.items.notices, job.worker_options) as running:
         make = functools.partial(
-            plan_catalogue, inputs.items, inputs.limits, *running, with_cases=with_cases, prove=prove
+            plan_catalogue, inputs.items, inputs.limits, running, with_cases=with_cases, prove=prove
         )
         plan, kept = keeping.plan(inputs.items, inputs.limits, running, make)
     source_name = "standard input" if inputs.path == "-" else Path(inputs.path).name

@@ -5,7 +5,6 @@ from ....data.parsing.dates import read_day
 from ....files.settings import Routine
 from ....shop.backtest.replay import REPLAY_INHERITS, replay_catalogue
 from ....shop.backtest.report import replay_result
-from ....shop.saved_plan.running import Running
 from ..options import ItemJob
 from ..output import working
 from ..reading import read_inputs
@@ -16,8 +15,6 @@ def run(job: ItemJob, start: str, kept_plan: str | None, spend: str | None) -> i
     first_day = read_day(start, "--from")
     inputs = read_inputs(job, charts=True, routine=Routine(plan=kept_plan, spend=spend), inherits=REPLAY_INHERITS)
     drop_warning_of_offers(inputs.items)
-    options = job.worker_options
-    with working(inputs.items.notices) as progress:
-        running = Running(options.workers, options.scheduler, progress)
+    with working(inputs.items.notices, job.worker_options) as running:
         replay = replay_catalogue(inputs.items, first_day, inputs.settings, inputs.limits, running)
     return inputs.finish(replay_result(replay))

@@ -23,7 +23,7 @@ from ....runners.models.cases import Sealed
 from ....runners.models.closed_forms import compare_rows
 from ....runners.models.sensitivity import left_open, sweep_rows
 from ....runners.models.tables import solve_rows
-from ....runners.progress import Progress
+from ....runners.running import Running
 from ....solver.clock import checked_seconds
 from ..arguments import check_outputs, file_format, name_value_pairs
 from ..options import FileOptions, ModelOptions, WorkerOptions
@@ -75,8 +75,8 @@ def run(
     variations = read_variations(options.vary, list(parameters)) if options.vary else []
     defaults = with_settings(parameters, name_value_pairs("--set", options.values))
     rows = _read_rows(rows_path, left_open(defaults, variations), file_options)
-    with working(rows.notices) as progress:
-        result = _do_job(sealed, rows, variations, options, worker_options, progress)
+    with working(rows.notices, worker_options) as running:
+        result = _do_job(sealed, rows, variations, options, running)
     return deliver(result, outputs)
 
 
@@ -94,30 +94,23 @@ def _write_formulas(model: DeclaredModel, outputs: list[Path], has_values: bool)
 
 
 def _do_job(
-    model: Sealed,
-    rows: ParameterRows,
-    variations: list[Variation],
-    options: ModelOptions,
-    worker_options: WorkerOptions,
-    progress: Progress,
+    model: Sealed, rows: ParameterRows, variations: list[Variation], options: ModelOptions, running: Running
 ) -> Result:
     """Do what the options ask for. Without any, each row is solved."""
-    worker_count = worker_options.workers
-    scheduler = worker_options.scheduler
     if variations:
-        table = sweep_rows(model, rows, variations, workers=worker_count, scheduler=scheduler)
+        table = sweep_rows(model, rows, variations, running=running)
         return models.sensitivity_result(model.declared, table)
     if options.explain:
         if len(rows) != 1:
             raise InputError(f"--explain takes one row of parameters, not {len(rows)}")
         return evidence.evidence_result(model.declared.name, evidence.explained(model, rows, NOTHING_ADDED))
     if options.compare:
-        table = compare_rows(model, rows, workers=worker_count, scheduler=scheduler)
+        table = compare_rows(model, rows, running=running)
         return models.closed_forms_result(model.declared, table)
     if options.audit:
-        table = audit_rows(model, rows, workers=worker_count, scheduler=scheduler, progress=progress)
+        table = audit_rows(model, rows, running=running)
         return models.audit_result(model.declared, table, len(rows))
-    table = solve_rows(model, rows, workers=worker_count, scheduler=scheduler, progress=progress, prove=options.prove)
+    table = solve_rows(model, rows, running=running, prove=options.prove)
     return models.optima_result(model.declared, table, rows.numbers, options.prove)
 
 

@@ -12,9 +12,8 @@ from ..reading import read_inputs
 def run(job: ItemJob, vary: list[str], item: str | None) -> int:
     """Sweep a column or a limit, and deliver the table."""
     inputs = read_inputs(job, charts=True)
-    pool = job.worker_options
-    with working(inputs.items.notices) as progress:
-        table, ways = sweep_catalogue(inputs.items, vary, item, inputs.limits, pool.workers, pool.scheduler, progress)
+    with working(inputs.items.notices, job.worker_options) as running:
+        table, ways = sweep_catalogue(inputs.items, vary, item, inputs.limits, running)
     result = sweep_result(table, ways)
     # A limit's sweep counts the planned items in the column "items".
     covers_all_items = "items" in table and item is None

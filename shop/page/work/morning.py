@@ -40,7 +40,7 @@ _SAID_OTHERWISE = ("kept plan", "no credit line", "stale records", Matter.OVERDU
 
 def plan_of(task: Task, job: Job, old: SavedPlan | None) -> Kept:
     """Plan as `termlot plan --save-plan` does, and review an `old` plan."""
-    make = functools.partial(plan_catalogue, job.items, job.limits, *task.running)
+    make = functools.partial(plan_catalogue, job.items, job.limits, task.running)
     return Keeping(old, task.folder / "new-plan.json").plan(job.items, job.limits, task.running, make)
 
 

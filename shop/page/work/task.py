@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ....data.assortment import drop_warning_of_offers
 from ....files.settings import ORDER_OPTIONS, Routine
+from ....runners.running import Running
 from ...books.export import write_tables
 from ...books.snapshot import Snapshot
 from ...books.store.database import Store
 from ...reading import Job, read_job
-from ...saved_plan.running import Running
 
 
 class Task(NamedTuple):
