@@ -120,8 +120,9 @@ def test_a_kill_a_full_disk_and_a_second_server_lose_nothing(cli, jobs_here):
 
     with serving("shop") as client:
         assert "Check how it was read" in client.wait()
-    alive = psutil.wait_procs(workers, timeout=0.1)[1]
-    assert all(each.status() == psutil.STATUS_ZOMBIE for each in alive)
+    deadline = time.monotonic() + 30  # a worker that was still starting ends once it has started
+    while any(each.status() != psutil.STATUS_ZOMBIE for each in psutil.wait_procs(workers, timeout=0.1)[1]):
+        assert time.monotonic() < deadline
 
 
 def test_a_kill_in_the_middle_of_a_change_leaves_none_of_it():
