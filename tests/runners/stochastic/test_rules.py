@@ -52,3 +52,7 @@ def test_columns_and_words():
     assert lots.words(2, 2.4) == "Order 24 units when stock and open orders fall to 30, about every 2.4 days"
     assert MONDAY_AND_SATURDAY.columns == {"order_up_to": 55, "every": 1, "delivered_on": "Mon, Sat"}
     assert MONDAY_AND_SATURDAY.words(2, 3.5) == "Order 2 days before each delivery, up to 55 for Mon, 45 for Sat"
+
+
+def test_a_reorder_point_stands_against_the_lead_time_and_the_day_until_the_next_look():
+    assert Lots(point=3, lot=24).spread(ITEM) == pytest.approx(4 * 3**0.5)
