@@ -1,23 +1,12 @@
 """The chart of a replay: a wide panel for each item's days."""
 
-import itertools
+import functools
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...files.reports.charts.canvas import (
-    BLUE,
-    GREEN,
-    LIGHT_GREY,
-    MOST_PANELS,
-    ORANGE,
-    PANEL_WIDTH,
-    RED,
-    SHORT_NAME,
-    draw_zero_line,
-    message_chart,
-)
+from ...files.reports.charts.canvas import BLUE, GREEN, LIGHT_GREY, ORANGE, RED, SHORT_NAME, draw_zero_line, wide_panels
 from ...files.reports.text import shortened
 
 _ITEM_HEIGHT = 2.4  # inches
@@ -25,13 +14,8 @@ _ITEM_HEIGHT = 2.4  # inches
 
 def replay_chart(days: pd.DataFrame) -> Figure:
     """Draw the first items of a replay's table of days, one under the other."""
-    first_items = list(itertools.islice(days.groupby("item", sort=False), MOST_PANELS))
-    if not first_items:
-        return message_chart("No item could be replayed.")
-    figure = Figure(figsize=(2 * PANEL_WIDTH, _ITEM_HEIGHT * len(first_items)), layout="constrained")
-    for place, (_, item_days) in enumerate(first_items, 1):
-        _draw_item(figure.add_subplot(len(first_items), 1, place), item_days)
-    return figure
+    drawings = (functools.partial(_draw_item, days=own) for _, own in days.groupby("item", sort=False))
+    return wide_panels(drawings, _ITEM_HEIGHT, if_none="No item could be replayed.")
 
 
 def _draw_item(axes: Axes, days: pd.DataFrame) -> None:

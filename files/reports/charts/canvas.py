@@ -1,9 +1,11 @@
 """What all charts share: the style, empty panels, and the way from a chart to the bytes of a file."""
 
 import io
+import itertools
 import math
 import textwrap
 import warnings
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import matplotlib
@@ -65,6 +67,17 @@ def empty_panels(count: int, most_across: int = 2) -> tuple[Figure, list[Axes]]:
     down = math.ceil(count / across)
     figure = Figure(figsize=(PANEL_WIDTH * across, PANEL_HEIGHT * down), layout="constrained")
     return figure, [figure.add_subplot(down, across, place + 1) for place in range(count)]
+
+
+def wide_panels(drawings: Iterable[Callable[[Axes], None]], height: float, if_none: str) -> Figure:
+    """Return a figure with the first drawings one under the other, each so many inches high; or else a message."""
+    shown = list(itertools.islice(drawings, MOST_PANELS))
+    if not shown:
+        return message_chart(if_none)
+    figure = Figure(figsize=(2 * PANEL_WIDTH, height * len(shown)), layout="constrained")
+    for place, draw in enumerate(shown, 1):
+        draw(figure.add_subplot(len(shown), 1, place))
+    return figure
 
 
 def message_chart(text: str) -> Figure:

@@ -1,5 +1,7 @@
 """The chart of a forecast: a wide panel for each item, with its records, its forecast, the range and the events."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,17 +11,7 @@ from matplotlib.figure import Figure
 from ....data.calendar import date_of
 from ....data.catalogue import Catalogue
 from ....data.events import Kind, holiday_on
-from ....files.reports.charts.canvas import (
-    BLUE,
-    DARK_GREY,
-    LIGHT_GREY,
-    MOST_PANELS,
-    ORANGE,
-    PANEL_WIDTH,
-    PLUM,
-    SHORT_NAME,
-    message_chart,
-)
+from ....files.reports.charts.canvas import BLUE, DARK_GREY, LIGHT_GREY, ORANGE, PLUM, SHORT_NAME, wide_panels
 from ....files.reports.text import shortened
 from .tables import Forecast
 
@@ -30,13 +22,8 @@ _YEAR = 364
 
 def forecast_chart(forecast: Forecast, rows: list[int]) -> Figure:
     """Draw the first of some rows of the items, one under the other."""
-    rows = rows[:MOST_PANELS]
-    if not rows:
-        return message_chart("No item has a forecast.")
-    figure = Figure(figsize=(2 * PANEL_WIDTH, _ITEM_HEIGHT * len(rows)), layout="constrained")
-    for place, row in enumerate(rows, 1):
-        _draw_item(figure.add_subplot(len(rows), 1, place), forecast, row)
-    return figure
+    drawings = (functools.partial(_draw_item, forecast=forecast, row=row) for row in rows)
+    return wide_panels(drawings, _ITEM_HEIGHT, if_none="No item has a forecast.")
 
 
 def _as_dates(days: np.ndarray) -> np.ndarray:
