@@ -1,12 +1,12 @@
 """A store as plain tables and a settings file. The page's own results are made from just these."""
 
-import datetime
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 
 from ...data.calendar import date_of
 from ...errors import InputError
@@ -22,6 +22,7 @@ BACKUP_NAME = "backup.sqlite"
 _ON_ORDER = ("on_order", "due_on")
 _OF_ONE_DAY = ("reserved", "available")
 """The page keeps the first itself, and the second hold only on the day of their export."""
+_DAY_COLUMNS = ("date", "from", "to", "expires_on", "due_on", "received_on", "paid_on")
 
 
 def settings_from(answers: imports.Answers, lacking: Sequence[str], **more: Any) -> Settings:
@@ -38,8 +39,12 @@ def settings_from(answers: imports.Answers, lacking: Sequence[str], **more: Any)
     )
 
 
-def _date(day: int | None) -> datetime.date | None:
-    return None if day is None else date_of(day)
+def _as_written(row: dict[str, Any]) -> dict[str, Any]:
+    """Turn a row's days into dates, and its item's key into the code and the location."""
+    cells = row | {name: date_of(row[name]) for name in _DAY_COLUMNS if row.get(name) is not None}
+    if "item" in row:
+        cells["item"], cells["location"] = name_and_location(row["item"])
+    return cells
 
 
 class _Writer:
@@ -57,8 +62,9 @@ class _Writer:
             table.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.12g", **marks)
         return str(self._folder / name)
 
-    def rows(self, name: str, columns: str, rows: Iterable[Sequence[Any]]) -> str:
-        return self.frame(name, pd.DataFrame(list(rows), columns=columns.split()))
+    def rows(self, name: str, columns: str, rows: Iterable[dict[str, Any]]) -> str:
+        """Write some columns of rows that are as the store has them."""
+        return self.frame(name, pd.DataFrame([_as_written(row) for row in rows], columns=columns.split()))
 
     def content(self, name: str, content: bytes) -> str:
         with replacing(self._folder / name) as scratch:
@@ -72,35 +78,22 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     file = snapshot.items_file
     details = snapshot.details
     stock = [
-        (*name_and_location(key), batch.units, _date(batch.expires_on))
+        {"item": key, "quantity": batch.units, "expires_on": batch.expires_on}
         for key, ledger in snapshot.ledgers.items()
         for batch in ledger.batches
     ]
-    coming = [
-        (*name_and_location(line.item), line.quantity, _date(line.due_on))
-        for line in snapshot.lines
-        if line.received is None
-    ]
-    changes = [(*name_and_location(each.item), each.supplier, each.name, each.value) for each in snapshot.changes]
+    coming = [line._asdict() for line in snapshot.lines if line.received is None]
+    changes = [each._asdict() | {"column": each.name} for each in snapshot.changes]
     events = [
-        (
-            _date(each.first_day),
-            _date(each.last_day),
-            each.name,
-            *name_and_location(each.item),
-            each.supplier,
-            each.change,
-        )
-        for each in snapshot.events
+        each._asdict() | {"from": each.first_day, "to": each.last_day, "event": each.name} for each in snapshot.events
     ]
-    has_line = snapshot.cash is not None and snapshot.cash.credit_line is not None
     routine = Routine(
         items=write.content(f"items{Path(file.name).suffix.lower()[:6]}", snapshot.items_content),
         stock=write.rows("stock.csv", "item location quantity expires_on", stock),
         open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),
         plan=write.content("plan.json", snapshot.plan) if snapshot.plan else None,
         cash=snapshot.balance(),
-        credit_line=snapshot.cash.credit_line if snapshot.cash and has_line else None,
+        credit_line=snapshot.cash.credit_line if snapshot.cash else None,
         payments=write.rows("payments.csv", "date amount every what", _payments(snapshot)) if snapshot.cash else None,
         buyer=details.get("buyer") or None,
         address=details.get("address") or None,
@@ -123,13 +116,11 @@ def _without_outdated_columns(snapshot: Snapshot) -> imports.Answers:
     file = snapshot.items_file
     answers = file.answers
     outdated = _ON_ORDER + _OF_ONE_DAY * (file.day != snapshot.today)
-    return imports.Answers(
+    return replace(
+        answers,
         columns={name: header for name, header in answers.columns.items() if name not in outdated},
         units={name: unit for name, unit in answers.units.items() if name not in outdated},
         ignore=answers.ignore + [column.header for column in file.reading.columns if column.meaning in outdated],
-        defaults=answers.defaults,
-        sheet=answers.sheet,
-        decimal=answers.decimal,
     )
 
 
@@ -147,19 +138,23 @@ def _write_sales(snapshot: Snapshot, write: _Writer) -> list[str]:
     return paths
 
 
-def _payments(snapshot: Snapshot) -> list[tuple[Any, ...]]:
+def _payments(snapshot: Snapshot) -> list[dict[str, Any]]:
     """List the other payments that are still to come, and the unpaid invoices. One that is overdue counts today."""
     today = snapshot.today
     rows = [
-        (_date(each.day), each.amount, each.every, each.purpose)
+        {"date": each.day, "amount": each.amount, "every": each.every, "what": each.purpose}
         for each in snapshot.payments
         if each.every or each.day >= today
     ]
     for invoice in snapshot.invoices:
         if invoice.paid is None:
             due = invoice.due(today)
-            rows.append((_date(max(due.day, today)), due.amount, "", f"Order {invoice.order.number}"))
+            rows.append({"date": max(due.day, today), "amount": due.amount, "what": f"Order {invoice.order.number}"})
     return rows
+
+
+def _head(order: buying.Order) -> dict[str, Any]:
+    return {"number": order.number, "supplier": order.supplier, "date": order.day}
 
 
 def export(store: Store, folder: Path, today: int) -> Path:
@@ -172,40 +167,19 @@ def export(store: Store, folder: Path, today: int) -> Path:
         raise InputError(f"{folder} holds something else than an earlier export; name a new or an empty folder")
     with store.reading() as db:
         snapshot = Snapshot(db, today)
-        orders = {order.id: order for order in buying.orders(db)}
+        heads = {order.id: _head(order) for order in buying.orders(db)}
         lines = buying.lines(db)
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / BACKUP_NAME) as scratch:
         store.copy_to(scratch)
     write = _Writer(folder, snapshot)
-    ordered = [
-        (
-            order.number,
-            order.supplier,
-            _date(order.day),
-            *name_and_location(line.item),
-            line.quantity,
-            line.unit_price,
-            _date(line.due_on),
-            line.received,
-            _date(line.received_on),
-        )
-        for line in lines
-        for order in [orders[line.order_id]]
-    ]
+    ordered = [heads[line.order_id] | line._asdict() for line in lines]
     write.rows(
         "orders.csv", "number supplier date item location quantity unit_price due_on received received_on", ordered
     )
-    invoiced = [
-        (
-            each.order.number,
-            each.order.supplier,
-            _date(each.due(today).day),
-            each.due(today).amount,
-            each.paid,
-            _date(each.paid_on),
-        )
-        for each in snapshot.invoices
-    ]
+    invoiced = []
+    for invoice in snapshot.invoices:
+        due = invoice.due(today)
+        invoiced.append(_head(invoice.order) | invoice._asdict() | {"due_on": due.day, "amount": due.amount})
     write.rows("invoices.csv", "number supplier due_on amount paid paid_on", invoiced)
     return write_tables(snapshot, folder)

@@ -9,7 +9,7 @@ import msgspec
 
 from ....data.purchasing.invoice import HALF_A_CENT, Due, Purchase, after_lapsing, dues_of, in_cents
 from ...ordering.effects import Paying
-from .database import Db
+from .database import Db, insert
 from .entries import next_step
 from .imports import Import, Listed
 
@@ -65,14 +65,6 @@ class Invoice(NamedTuple):
         return next((each for each in self.dues if each.day >= today), self.dues[-1])
 
 
-def _insert(db: Db, table: str, record: Order | Line) -> int:
-    row = db.execute(
-        f"INSERT INTO {table} ({', '.join(record._fields)}) VALUES ({', '.join('?' * len(record))})", record
-    )
-    assert row.lastrowid is not None
-    return row.lastrowid
-
-
 def orders(db: Db, condition: str = "1", *values: object) -> list[Order]:
     return [Order(**row) for row in db.execute(f"SELECT * FROM orders WHERE {condition} ORDER BY id", values)]
 
@@ -82,20 +74,12 @@ def lines(db: Db, condition: str = "1", *values: object) -> list[Line]:
 
 
 def invoices(db: Db, condition: str = "1", *values: object) -> list[Invoice]:
-    rows = db.execute(f"SELECT * FROM invoices WHERE {condition} ORDER BY id", values).fetchall()
-    by_id = {
-        order.id: order for order in orders(db, f"id IN (SELECT order_id FROM invoices WHERE {condition})", *values)
-    }
+    its_orders = orders(db, f"id IN (SELECT order_id FROM invoices WHERE {condition})", *values)
+    by_id = {order.id: order for order in its_orders}
+    query = f"SELECT id, order_id, dues, paid, paid_on, paid_step FROM invoices WHERE {condition} ORDER BY id"
     return [
-        Invoice(
-            row["id"],
-            by_id[row["order_id"]],
-            [Due(*each) for each in json.loads(row["dues"])],
-            row["paid"],
-            row["paid_on"],
-            row["paid_step"],
-        )
-        for row in rows
+        Invoice(number, by_id[order_id], [Due(*each) for each in json.loads(dues)], *payment)
+        for number, order_id, dues, *payment in db.execute(query, values)
     ]
 
 
@@ -103,9 +87,9 @@ def place(db: Db, order: Order, its_lines: Iterable[Line]) -> int:
     """Keep a new order, and return its id. A second one of a day gets a number of its own."""
     earlier = len(orders(db, "number GLOB ? AND import_id IS NULL", order.number + "*"))
     number = f"{order.number}-{earlier + 1}" if earlier else order.number
-    order_id = _insert(db, "orders", order._replace(number=number, step=next_step(db)))
+    order_id = insert(db, "orders", order._replace(number=number, step=next_step(db)))
     for line in its_lines:
-        _insert(db, "lines", line._replace(order_id=order_id))
+        insert(db, "lines", line._replace(order_id=order_id))
     _write_invoices(db, order_id)
     return order_id
 
@@ -143,7 +127,7 @@ def receive(db: Db, order_id: int, day: int, receipts: Mapping[int | None, Recei
         units, expires_on = receipts[line.id]
         quantity = line.quantity
         if rest_due_on is not None and units < quantity:
-            _insert(db, "lines", line._replace(quantity=quantity - units, due_on=rest_due_on, id=None))
+            insert(db, "lines", line._replace(quantity=quantity - units, due_on=rest_due_on, id=None))
             quantity = units
         db.execute(
             "UPDATE lines SET (quantity, received, received_on, received_step, expires_on) = (?,?,?,?,?) WHERE id = ?",

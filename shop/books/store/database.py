@@ -9,6 +9,7 @@ import sqlite3
 from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 from ....errors import InputError, TermlotError
 
@@ -23,6 +24,14 @@ Db = sqlite3.Connection
 
 class StoreError(TermlotError):
     """The store cannot be read or written. Nothing in it has changed."""
+
+
+def insert(db: Db, table: str, record: NamedTuple) -> int:
+    """Add a record whose fields are a table's columns, and return its id."""
+    places = ", ".join("?" * len(record))
+    row = db.execute(f"INSERT INTO {table} ({', '.join(record._fields)}) VALUES ({places})", record)
+    assert row.lastrowid is not None
+    return row.lastrowid
 
 
 def _explained(error: Exception, folder: Path) -> StoreError:
@@ -77,9 +86,8 @@ class Store:
         if not self.path.exists():
             return 0
         with self._connection() as db:
-            (application,), (version,) = (
-                db.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version")
-            )
+            (application,) = db.execute("PRAGMA application_id").fetchone()
+            (version,) = db.execute("PRAGMA user_version").fetchone()
             if application != _APPLICATION and db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 raise StoreError(f"{self.path} is no shop of termlot's. It was left as it is")
         if version > VERSION:

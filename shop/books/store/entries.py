@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from .database import Db
+from .database import Db, insert
 
 _BETWEEN = "\x1f"
 
@@ -132,8 +132,7 @@ _TABLES = {Event: "events", OtherPayment: "payments"}
 
 
 def add(db: Db, record: Event | OtherPayment) -> None:
-    places = ", ".join("?" * len(record))
-    db.execute(f"INSERT INTO {_TABLES[type(record)]} ({', '.join(record._fields)}) VALUES ({places})", record)
+    insert(db, _TABLES[type(record)], record)
     next_step(db)
 
 
