@@ -9,7 +9,7 @@ from ..data.catalogue import Catalogue
 from ..data.events import Kind
 from ..data.parsing.flags import yes_or_no
 from ..data.parsing.quantities import CALENDAR_DAYS_A_WORKING_DAY
-from ..data.suppliers import Supplier, rows_by_supplier, suppliers_of
+from ..data.suppliers import rows_by_supplier, suppliers_of
 from ..data.text.cells import folded
 from ..data.text.messages import quoted
 from .deliveries import DeliveryCalendar
@@ -27,10 +27,8 @@ class ShopCalendar:
 
     def __init__(self, items: Catalogue) -> None:
         self._items = items
-        self.supplier: dict[int, Supplier] = {}
         self.suppliers = suppliers_of(items, items.valid)
-        for supplier in self.suppliers:
-            self.supplier |= dict.fromkeys(supplier.rows, supplier)
+        self.supplier = {row: supplier for supplier in self.suppliers for row in supplier.rows}
         self._order_days = _from_any_row_of_supplier(items, "order_days")
         self._on_holidays = _from_any_row_of_supplier(items, "delivers_on_holidays")
         self._leads = items.number("lead_time_days")

@@ -34,20 +34,16 @@ def replay_result(replay: Replay) -> Result:
     )
 
 
-def _is_replayed(table: pd.DataFrame) -> pd.Series:
-    return table["status"] == "replayed"
-
-
 def _screen(table: pd.DataFrame) -> list[Block]:
     """Lay out each item's plan, which alone bears the item's name, and under it the other rules."""
-    replayed = table[_is_replayed(table)]
+    replayed = table[table["status"] == "replayed"]
     names = replayed["item"].where(replayed["rule"] == "plan")
     return [view(replayed.assign(item=names), _FIELDS), *_summary(table)]
 
 
 def _summary(table: pd.DataFrame) -> list[str]:
     """Sum up each rule over its items. Units of different items are not added up, so the shares are medians."""
-    is_replayed = _is_replayed(table)
+    is_replayed = table["status"] == "replayed"
     lines = problem_lines(table[~is_replayed])
     for rule, rows in table[is_replayed].groupby("rule", sort=False):
         label = f"{RULE_NAMES[str(rule)]}, {count(len(rows), 'item')}"

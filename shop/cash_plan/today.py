@@ -169,6 +169,7 @@ def _pins_of(setting: Setting, programme: Programme) -> tuple[Pins, Pins]:
         line = setting.lines[goods.name]
         if is_known_exactly(line.article):
             continue
+        offered_ways = line.article.item.offer.terms.ways
         for offer in goods.offers:
             if offer.order_day == 0:
                 packs = round(line.quantity / goods.pack) if offer.day == line.delivery - setting.today.day else 0
@@ -177,12 +178,8 @@ def _pins_of(setting: Setting, programme: Programme) -> tuple[Pins, Pins]:
                     (m.ordered[goods.name, offer.day], min(packs, 1)),
                 ]
                 invoice = offer.band_of(packs).invoice
-                if (
-                    packs
-                    and len(setting.problem.invoices[invoice]) > 1
-                    and line.paying in line.article.item.offer.terms.ways
-                ):
-                    ways[invoice] = (m.pays[*invoice, line.article.item.offer.terms.ways.index(line.paying)], 1)
+                if packs and len(setting.problem.invoices[invoice]) > 1 and line.paying in offered_ways:
+                    ways[invoice] = (m.pays[*invoice, offered_ways.index(line.paying)], 1)
 
     def as_pins(pairs: list[tuple[object, int]]) -> Pins:
         columns = programme.compiled.columns_of(variable for variable, _ in pairs)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...data.calendar import day_words
 from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.text.figures import about
 from ...data.text.messages import count, first_few
+from ..labels import short_date
 from .planning import DatedPlan
 from .shortage import MORE_CREDIT, Shortage
 
@@ -19,17 +19,14 @@ def _money(amount: float) -> str:
     return f"{amount:z,.2f}" if abs(amount) < 100 else f"{amount:z,.0f}"
 
 
-def _day(date: pd.Timestamp) -> str:
-    return day_words(date.toordinal())
-
-
 def sentences_of(
     plan: DatedPlan, days: pd.DataFrame, shortage: Shortage, table: pd.DataFrame, chance: float, gap: float
 ) -> list[str]:
     line = plan.setting.options.credit_line
     lowest = days.loc[days["balance"].idxmin()]
     opening = _money(plan.setting.options.cash)
-    sentences = [f"From {opening}, the balance is lowest on {_day(lowest['date'])}, at {_money(lowest['balance'])}."]
+    when = short_date(lowest["date"])
+    sentences = [f"From {opening}, the balance is lowest on {when}, at {_money(lowest['balance'])}."]
     if math.isfinite(line):
         sentences += _about_the_line(plan, days, chance)
         sentences += _about_the_shortage(plan, shortage, table)
@@ -49,7 +46,7 @@ def _about_the_line(plan: DatedPlan, days: pd.DataFrame, chance: float) -> Itera
     line = plan.setting.options.credit_line
     beyond = -days["balance"] - line
     if beyond.max() > HALF_A_CENT:
-        first, worst = (_day(days["date"][place]) for place in ((beyond > HALF_A_CENT).idxmax(), beyond.idxmax()))
+        first, worst = (short_date(days["date"][place]) for place in ((beyond > HALF_A_CENT).idxmax(), beyond.idxmax()))
         is_certain = plan.outset.within.x[plan.programme.columns("most_missed")].max() > HALF_A_CENT
         verdict = "No plan keeps" if is_certain else "No plan was found that keeps"
         since = "" if first == worst else f" It is first crossed on {first}."
@@ -66,7 +63,7 @@ def _about_the_shortage(plan: DatedPlan, shortage: Shortage, table: pd.DataFrame
     discounts, sales = (table[table["matter"] == matter] for matter in ("discount passed up", "sales given up"))
     if len(discounts):
         suppliers = first_few(list(dict.fromkeys(discounts["supplier"])), _MOST_NAMED, write=str)
-        first, last = _day(discounts["date"].min()), _day(discounts["date"].max())
+        first, last = short_date(discounts["date"].min()), short_date(discounts["date"].max())
         when = f"on {first}" if first == last else f"from {first} to {last}"
         yield (
             f"For want of cash, discounts of {_money(discounts['cost'].sum())} are passed up, on "

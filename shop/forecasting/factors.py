@@ -132,8 +132,8 @@ class MonthDays:
 class _Sums:
     sold: Array
     expected: Array
+    factors: Array
     days: float = 0.0
-    factors: Array | None = None
 
 
 class Named:
@@ -152,14 +152,13 @@ class Named:
         return self._sums[name].days if name in self._sums else 0.0
 
     def factors(self, name: Hashable) -> Array:
-        sums = self._sums.get(name)
-        return self._ones if sums is None or sums.factors is None else sums.factors
+        return self._sums[name].factors if name in self._sums else self._ones
 
     def learn(self, name: Hashable, sold: Array, expected: Array, dispersion: Array) -> None:
         """Add one day. Both arrays are 0 for the items of which it says nothing."""
         if not expected.any():
             return
-        sums = self._sums.setdefault(name, _Sums(0 * self._ones, 0 * self._ones))
+        sums = self._sums.setdefault(name, _Sums(0 * self._ones, 0 * self._ones, self._ones))
         sums.sold += sold
         sums.expected += expected
         sums.days += 1

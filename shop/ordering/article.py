@@ -21,6 +21,7 @@ class Article:
 
     `item` has its cells, and the sales that it was planned for. `supplier` is None if it shares no deliveries.
     `max_stock` may be infinite. `few_records` is the number of days of records, if they are under four weeks.
+    `status` is that of its plan.
     """
 
     row: int
@@ -31,6 +32,7 @@ class Article:
     outlook: Outlook
     max_stock: float
     few_records: int | None
+    status: str
 
     @property
     def today(self) -> int:

@@ -67,19 +67,18 @@ def open_shop(
 
 @dataclass(frozen=True)
 class Today:
-    """A decided `morning`, of which some `rows` were asked for. `statuses` are those of the articles' plans."""
+    """A decided `morning`, of which some `rows` were asked for."""
 
     items: Catalogue
     day: int
     stocks: list[Stock]
     morning: Morning
-    statuses: dict[int, str]
     rows: list[int]
     spend: float | None
     shop: Shop
 
     def order(self) -> Order:
-        return OrderTables(self.items, self.day, self.stocks, self.morning, self.statuses).order(self.rows)
+        return OrderTables(self.items, self.day, self.stocks, self.morning).order(self.rows)
 
 
 def decide_today(
@@ -98,10 +97,9 @@ def decide_today(
             only = rows  # nothing ties them to the others
 
     shop = open_shop(items, settings, limits, running, today, only)
-    assortment = shop.assortment(today)
-    morning = decide_morning(assortment, stocks, spend)
+    morning = decide_morning(shop.assortment(today), stocks, spend)
     _warn_of_short_forecasts(items, morning)
-    return Today(items, today, stocks, morning, assortment.statuses, rows, spend, shop)
+    return Today(items, today, stocks, morning, rows, spend, shop)
 
 
 def _has_rivals(items: Catalogue, rows: list[int]) -> bool:

@@ -31,10 +31,9 @@ class Idle(NamedTuple):
 
 
 class Assortment(NamedTuple):
-    """The `articles` that may be ordered on a morning, each with the status of its plan, and all other rows."""
+    """The `articles` that may be ordered on a morning, and all other rows."""
 
     articles: list[Article]
-    statuses: dict[int, str]
     idle: dict[int, Idle]
 
 
@@ -63,15 +62,14 @@ class Shop:
     def assortment(self, today: int) -> Assortment:
         """Sort all rows into those that may be ordered on a day, and those that may not."""
         entries = self.plans.on(today)
-        assortment = Assortment([], {}, {})
+        assortment = Assortment([], {})
         for row in range(len(self.items)):
             entry = entries.get(row)
             outcome = self._article(row, entry, today) if entry else self._without_entry(row, entries, today)
             if isinstance(outcome, Idle):
                 assortment.idle[row] = outcome
-            elif entry:
+            else:
                 assortment.articles.append(outcome)
-                assortment.statuses[row] = entry.status
         return assortment
 
     def _article(self, row: int, entry: SavedItem, today: int) -> Article | Idle:
@@ -95,6 +93,7 @@ class Shop:
             outlook=outlook,
             max_stock=float(self._max_stocks[row]),
             few_records=days_recorded if days_recorded < PATTERN_DAYS else None,
+            status=entry.status,
         )
 
     def _day_item(self, row: int, decision: Decision) -> DayItem:

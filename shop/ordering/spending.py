@@ -4,6 +4,7 @@ The orders are built up again from nothing, step by step, the step that saves mo
 starts with as many steps as its charge and its least value call for.
 """
 
+import bisect
 import collections
 import math
 from collections.abc import Sequence
@@ -124,15 +125,11 @@ def _drop_dearest_start(deliveries: list[_Delivery], money: float) -> bool:
 def _affordable(line: Line, most: float, money: float) -> float:
     """Return the largest quantity up to `most`, in whole packs, whose value is within some money."""
     rules = line.article.item.rules
-    low = round(line.quantity / rules.pack)
-    high = round(most / rules.pack)
-    while high - low > 1:
-        middle = (low + high) // 2
-        if line.value_of(middle * rules.pack) <= money:
-            low = middle
-        else:
-            high = middle
-    return low * rules.pack if low * rules.pack >= rules.least else line.quantity
+    ordered_packs = round(line.quantity / rules.pack)
+    pack_counts = range(round(most / rules.pack) - 1, ordered_packs, -1)
+    place = bisect.bisect_left(pack_counts, True, key=lambda packs: line.value_of(packs * rules.pack) <= money)
+    quantity = (pack_counts[place] if place < len(pack_counts) else ordered_packs) * rules.pack
+    return quantity if quantity >= rules.least else line.quantity
 
 
 def _by_delivery(lines: Sequence[Line]) -> dict[tuple[str | int, int], list[Line]]:

@@ -80,16 +80,13 @@ class Order:
 
 
 class OrderTables:
-    """Makes the `Order` of a morning. `statuses` are those of the articles' plans."""
+    """Makes the `Order` of a morning."""
 
-    def __init__(
-        self, items: Catalogue, today: int, stocks: Sequence[Stock], morning: Morning, statuses: dict[int, str]
-    ) -> None:
+    def __init__(self, items: Catalogue, today: int, stocks: Sequence[Stock], morning: Morning) -> None:
         self.items = items
         self.today = today
         self.stocks = stocks
         self.morning = morning
-        self.statuses = statuses
         self.names = items.names
         self.group_names = {row: name for name, rows in rows_by_supplier(items).items() for row in rows}
 
@@ -104,7 +101,8 @@ class OrderTables:
             names = self._names_of(row)
             item_rows.append(names | self._item_cells(row, runs_out_on, remarks))
             attention += [
-                names | {"matter": each.matter, "date": _date(each.day), "message": each.message} for each in remarks
+                names | {"matter": str(each.matter), "date": _date(each.day), "message": each.message}
+                for each in remarks
             ]
         attention.sort(key=lambda cells: (list(Matter).index(cells["matter"]), cells["date"] or datetime.date.max))
 
@@ -114,9 +112,7 @@ class OrderTables:
             items=self._frame(item_rows, _ITEM_COLUMNS),
             orders=self._frame(self._supplier_rows(rows), _ORDER_COLUMNS),
             warnings=warnings + attention_warnings(attention),
-            attention=self._frame(
-                [cells | {"matter": str(cells["matter"])} for cells in attention], _ATTENTION_COLUMNS
-            ),
+            attention=self._frame(attention, _ATTENTION_COLUMNS),
             _currencies=self._currencies(rows),
         )
 
@@ -163,7 +159,7 @@ class OrderTables:
 
         told = [each.message for each in remarks if each.matter in _TOLD_IN_REASONS]
         cells |= {
-            "status": self.statuses[row],
+            "status": line.article.status,
             "order_now": round(line.quantity, _DECIMALS),
             "packs": round(line.quantity / line.article.item.rules.pack, _DECIMALS),
             "value": in_cents(line.value),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...data.assortment import articles_of
-from ...data.calendar import weekday_words
+from ...data.calendar import ReviewSchedule
 from ...data.purchasing.terms import DEFAULT_TERMS
 from ...data.suppliers import Supplier
 from ...data.text.figures import amount
@@ -57,9 +57,8 @@ def _days_words(supplier: Supplier, entries: Entries) -> str:
     rules = [rule for row in supplier.rows if (rule := calendar_rule(entries.get(row)))]
     if not rules:
         return "none"
-    days = weekday_words(sorted({turn.weekday for rule in rules for turn in rule.turns}))
-    weeks = min(rule.weeks for rule in rules)
-    return days if weeks == 1 else f"{days} every {weeks} weeks"
+    weekdays = sorted({turn.weekday for rule in rules for turn in rule.turns})
+    return str(ReviewSchedule(tuple(weekdays), min(rule.weeks for rule in rules)))
 
 
 def _item_changes(plan: Plan, rows: list[int], earlier: Entries, entries: Entries) -> Iterator[_Change]:

@@ -2,7 +2,7 @@
 
 import collections
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,21 +20,13 @@ Entries = dict[int, SavedItem]
 _FROM_RECORDS = ("demand", "demand_sd")
 
 
-class _Key(NamedTuple):
-    """A row's folded names, and how many rows with the same come before it."""
-
-    item: str
-    supplier: str
-    location: str
-    repeat: int
-
-
-def _keys(names: Iterable[tuple[Any, Any, Any]]) -> list[_Key]:
+def _keys(names: Iterable[tuple[Any, Any, Any]]) -> list[tuple[str, str, str, int]]:
+    """Return each row's folded names, and how many rows with the same come before it."""
     seen = collections.Counter[tuple[str, str, str]]()
     keys = []
     for item, supplier, location in names:
         identity = (folded(item), folded(supplier), folded(location))
-        keys.append(_Key(*identity, repeat=seen[identity]))
+        keys.append((*identity, seen[identity]))
         seen[identity] += 1
     return keys
 

@@ -3,25 +3,20 @@
 import math
 from typing import TYPE_CHECKING
 
-from ....data.calendar import day_words
 from ....data.text.figures import about, amount, percent
 from ....files.reports.result import Book, Page, Result
 from ....files.reports.views import Block, Field, Heading, View, unless, view, words
-from ...labels import long_date, with_labels
+from ...labels import long_date, short_date, with_labels
 from ..tables import Ahead
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def _day(date: object) -> str:
-    return day_words(date.toordinal())  # type: ignore[attr-defined]
-
-
 _WHOLE = "{:z,.0f}".format
 _CENTS = "{:z,.2f}".format
 _WEEK_FIELDS = [
-    words("date", "Week from", _day),
+    words("date", "Week from", short_date),
     Field("takings", "Takings", _WHOLE),
     Field("invoices", "Suppliers", _WHOLE),
     Field("payments", "Other payments", _WHOLE),
@@ -32,23 +27,23 @@ _SHORTAGE_FIELDS = [
     words("matter", "What", str.capitalize),
     words("supplier", "Supplier"),
     words("item", "Item"),
-    words("date", "Delivery, or from", _day),
-    words("until", "Until", _day),
+    words("date", "Delivery, or from", short_date),
+    words("until", "Until", short_date),
     Field("units", "Units", about),
     Field("cost", "Cost", _CENTS),
 ]
 _INVOICE_FIELDS = [
-    words("pay_date", "Pay on", _day),
+    words("pay_date", "Pay on", short_date),
     words("supplier", "Supplier"),
-    words("delivery_date", "Delivered", _day),
+    words("delivery_date", "Delivered", short_date),
     Field("discount", "Discount", unless(0, percent)),
     Field("amount", "Amount", _CENTS),
 ]
 _ORDER_FIELDS = [
-    words("order_date", "Order on", _day),
+    words("order_date", "Order on", short_date),
     words("supplier", "Supplier"),
     words("label", "Item"),
-    words("delivery_date", "For", _day),
+    words("delivery_date", "For", short_date),
     Field("quantity", "Units", amount),
     Field("value", "Value", _CENTS),
 ]
@@ -143,7 +138,7 @@ def _add_summary(ahead: Ahead, book: Book) -> None:
     for row, (date, *amounts) in enumerate(
         ahead.weeks[[field.name for field in _WEEK_FIELDS]].to_numpy().tolist(), first + 1
     ):
-        sheet.write_string(row, 0, _day(date))
+        sheet.write_string(row, 0, short_date(date))
         sheet.write_row(row, 1, amounts, whole)
     image = {"image_data": io.BytesIO(render(lambda: chart_of(ahead), "png")), "x_scale": 0.8, "y_scale": 0.8}
     sheet.insert_image(first + len(ahead.weeks) + 2, 0, "balance.png", image | {"description": "The balance by day"})

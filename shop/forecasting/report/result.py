@@ -8,7 +8,7 @@ import pandas as pd
 from ....data.text.figures import about
 from ....data.text.messages import count
 from ....files.reports.problems import problem_lines
-from ....files.reports.result import Chart, Result
+from ....files.reports.result import Result
 from ....files.reports.views import Block, Field, view, words
 from ...labels import long_date, with_labels
 from .tables import FORECAST, Forecast
@@ -42,7 +42,7 @@ def forecast_result(forecast: Forecast) -> Result:
         summary=lambda: _summary(forecast.items),
         json={"date": forecast.date, "days": forecast.days, "items": forecast.items, "warnings": forecast.warnings},
         chart=lambda: _chart(forecast, rows),
-        page_charts=lambda: _chart_for_each_item(forecast, rows),
+        page_charts=lambda: [functools.partial(_chart, forecast, [row]) for row in rows[:_MOST_CHARTS_ON_A_PAGE]],
     )
 
 
@@ -74,7 +74,3 @@ def _chart(forecast: Forecast, rows: list[int]) -> "Figure":
     from .chart import forecast_chart
 
     return forecast_chart(forecast, rows)
-
-
-def _chart_for_each_item(forecast: Forecast, rows: list[int]) -> list[Chart]:
-    return [functools.partial(_chart, forecast, [row]) for row in rows[:_MOST_CHARTS_ON_A_PAGE]]

@@ -27,7 +27,7 @@ def order_screen(order: Order) -> list[Block]:
 
 def attention_blocks(order: Order, most: int) -> list[Block]:
     """List the rows that cannot be ordered for, and then the remarks."""
-    lines = _problem_lines(order, most) + _remark_lines(order, most)
+    lines = _attention_lines(order, most)
     return [Heading("Needs a look"), *lines] if lines else []
 
 
@@ -46,19 +46,15 @@ def not_today_blocks(order: Order) -> list[Block]:
 
 def order_summary(order: Order) -> list[str]:
     """Return what is said beside a file or a pipe."""
-    lines = _problem_lines(order, _REMARKS_IN_SUMMARY) + _remark_lines(order, _REMARKS_IN_SUMMARY)
     orders = [f"{slip.heading}. {slip.totals}" for slip in slips(order)]
-    return lines + (orders or ["Nothing is to be ordered."])
+    return _attention_lines(order, _REMARKS_IN_SUMMARY) + (orders or ["Nothing is to be ordered."])
 
 
-def _problem_lines(order: Order, most: int) -> list[str]:
+def _attention_lines(order: Order, most: int) -> list[str]:
     faulty = _labelled(order.items[~is_planned(order.items)])
-    return problem_lines(faulty.assign(item=faulty["label"], message=faulty["reason"]), most)
-
-
-def _remark_lines(order: Order, most: int) -> list[str]:
+    lines = problem_lines(faulty.assign(item=faulty["label"], message=faulty["reason"]), most)
     remarks = _labelled(order.attention.head(most))
-    lines = [f"{label}: {message}." for label, message in zip(remarks["label"], remarks["message"], strict=True)]
+    lines += [f"{label}: {message}." for label, message in zip(remarks["label"], remarks["message"], strict=True)]
     if len(order.attention) > most:
         lines.append(f"... and {count(len(order.attention) - most, 'more remark')}, in a workbook's sheet 'attention'")
     return lines

@@ -35,7 +35,6 @@ def send_orders(order: Order, routine: Routine) -> Sent:
     """Write the files into the routine's folder, if it has one. None appears until all are complete."""
     if routine.send is None:
         return Sent([], [])
-    from ....files.reports.formats.page import render_page
     from ....files.reports.formats.workbook import save_workbook
     from .sheets import add_sheets
 
@@ -49,17 +48,18 @@ def send_orders(order: Order, routine: Routine) -> Sent:
         for slip in slips(order, routine.currency):
             book_path, page_path = (folder / f"{_file_stem(slip)}{suffix}" for suffix in (".xlsx", ".html"))
             save_workbook({}, stack.enter_context(replacing(book_path)), functools.partial(add_sheets, [slip], routine))
-            page = render_page(slip_page(slip, routine), f"Order to {slip.row['supplier']}")
+            page = slip_html(slip, routine)
             stack.enter_context(replacing(page_path)).write_text(page, encoding="utf-8", errors="replace")
             paths += [book_path, page_path]
     return Sent(paths, _notices(order, routine, folder, paths))
 
 
-def slip_page(slip: Slip, routine: Routine) -> Page:
+def slip_html(slip: Slip, routine: Routine) -> str:
+    from ....files.reports.formats.page import render_page
+
     lines, fields = slip.for_supplier()
-    return Page(
-        "slip.html", {"slip": slip, "facts": slip.facts(routine), "table": view(lines, fields, most=None)}, __package__
-    )
+    values = {"slip": slip, "facts": slip.facts(routine), "table": view(lines, fields, most=None)}
+    return render_page(Page("slip.html", values, __package__), f"Order to {slip.row['supplier']}")
 
 
 def _file_stem(slip: Slip) -> str:

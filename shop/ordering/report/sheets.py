@@ -61,7 +61,7 @@ def add_sheets(slips: Sequence[Slip], routine: Routine | None, book: Book) -> No
 
 def _head(slip: Slip, routine: Routine | None) -> list[Sequence[str]]:
     if routine:
-        return list(slip.facts(routine))
+        return list(slip.facts(routine).items())
     return [[f"Ordered on {long_date(slip.date)}, for delivery on {long_date(slip.row['delivery_date'])}"]]
 
 

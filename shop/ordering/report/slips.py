@@ -4,7 +4,7 @@ import datetime
 import re
 import zlib
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -30,13 +30,6 @@ def order_number(date: datetime.date, title: str) -> str:
     letters = re.sub(r"[^A-Z0-9]", "", without_accents(title).upper())[:_LETTERS_IN_NUMBER]
     check = zlib.crc32(folded(title).encode(errors="replace")) % 10_000
     return f"{date:%y%m%d}-{letters}{check:04}"
-
-
-class Fact(NamedTuple):
-    """One line of an order's head."""
-
-    name: str
-    text: str
 
 
 @dataclass(frozen=True)
@@ -80,18 +73,18 @@ class Slip:
             return [(total, goods)]
         return [("Goods", goods), ("Delivery", charge), (total, in_cents(goods + charge))]
 
-    def facts(self, routine: Routine) -> list[Fact]:
-        """Return what stands above the goods."""
+    def facts(self, routine: Routine) -> dict[str, str]:
+        """Return what stands above the goods, by its name."""
         location = self.row.get("location")
-        facts = [
-            ("From", routine.buyer),
-            ("Deliver to", ", ".join(filter(None, [as_text(location), routine.address]))),
-            ("Order number", self.number),
-            ("Order date", long_date(self.date)),
-            ("Delivery date", ", ".join(map(long_date, self.delivery_dates))),
-            ("Currency", self.currency),
-        ]
-        return [Fact(name, text) for name, text in facts if text]
+        facts = {
+            "From": routine.buyer,
+            "Deliver to": ", ".join(filter(None, [as_text(location), routine.address])),
+            "Order number": self.number,
+            "Order date": long_date(self.date),
+            "Delivery date": ", ".join(map(long_date, self.delivery_dates)),
+            "Currency": self.currency,
+        }
+        return {name: text for name, text in facts.items() if text}
 
     def for_buyer(self) -> View:
         """Show the lines with their reasons."""

@@ -12,11 +12,10 @@ from starlette.responses import Response
 from ....data.calendar import date_of
 from ....data.purchasing.invoice import dues_of, in_cents
 from ....data.purchasing.terms import DEFAULT_TERMS
-from ....files.reports.formats.page import render_page
 from ....files.settings import Routine
 from ...books.store import buying, entries
 from ...books.store.buying import Line, Order, Receipt
-from ...ordering.report.sending import slip_page
+from ...ordering.report.sending import slip_html
 from ...ordering.report.slips import Slip
 from .forms import FormError
 from .pages import Visit, changing, document, found, go, showing
@@ -147,14 +146,12 @@ def _slip(visit: Visit) -> tuple[Slip, Routine]:
         "payment": "; ".join(map(str, dues_of(purchases, order.charge))) if has_terms else "pay as agreed",
     }
     details = entries.setting(visit.db, "details", {})
-    return Slip(date_of(order.day), row, table, order.currency, order.number), Routine(
-        buyer=details.get("buyer"), address=details.get("address")
-    )
+    routine = Routine(buyer=details.get("buyer"), address=details.get("address"))
+    return Slip(date_of(order.day), row, table, order.currency, order.number), routine
 
 
 def print_order(visit: Visit) -> Response:
-    slip, routine = _slip(visit)
-    return document(render_page(slip_page(slip, routine), f"Order to {slip.row['supplier']}"), "text/html")
+    return document(slip_html(*_slip(visit)), "text/html")
 
 
 def download_order(visit: Visit) -> Response:

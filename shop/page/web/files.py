@@ -83,11 +83,8 @@ def show_file(visit: Visit) -> Response:
         next_files = [each for each in waiting(visit) if each.state != "refused"]
         return go(f"/files/{next_files[0].id}", then="on") if next_files else go("/")
     meanings = SALES_WORDS if file.kind == "sales" else COLUMN_WORDS if file.kind == "items" else {}
-    others = (
-        {name: f"Seldom needed: {name.replace('_', ' ')}" for name in KNOWN if name not in meanings}
-        if file.kind == "items"
-        else {}
-    )
+    seldom = [name for name in KNOWN if name not in meanings] if file.kind == "items" else []
+    others = {name: f"Seldom needed: {name.replace('_', ' ')}" for name in seldom}
     questions = _questions(file.reading.lacking)
     return visit.render("file.html", file=file, kinds=KIND_WORDS, meanings=meanings, others=others, questions=questions)
 

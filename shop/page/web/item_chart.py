@@ -1,33 +1,24 @@
 """One item's last weeks and its next: sales and forecast above, stock and orders below."""
 
-from typing import NamedTuple
-
 import numpy as np
 from matplotlib.dates import MO, DateFormatter, WeekdayLocator
 from matplotlib.figure import Figure
 
 from ....data.calendar import date_of
 from ....files.reports.charts.canvas import BLUE, DARK_GREY, GREEN, LIGHT_GREY, ORANGE, has_labels
+from ...books.store.buying import Line
+from ..work.outcomes import ItemToday
+
+_DAYS_AHEAD = 21
 
 
-class ItemDays(NamedTuple):
-    """What was `sold` and in `stock` until yesterday, the same from `today` on, and pairs of a day and its units."""
-
-    today: int
-    sold: list[float | None]
-    forecast: list[float]
-    stock: list[float]
-    expected_stock: list[float]
-    came: list[tuple[int, float]]
-    coming: list[tuple[int, float]]
-    proposed: list[tuple[int, float]]
-
-
-def item_chart(days: ItemDays) -> Figure:
+def item_chart(item: ItemToday, lines: list[Line], morning: int) -> Figure:
+    """Draw an item as it stood on a morning, with the `lines` of all its orders."""
+    facts = item.facts
     figure = Figure(figsize=(9.5, 4.4))
     figure.subplots_adjust(left=0.07, right=0.99, top=0.92, bottom=0.07, hspace=0.3)
     sales, stock = figure.subplots(2, sharex=True)
-    today = np.datetime64(date_of(days.today))
+    today = np.datetime64(date_of(morning))
 
     def past(values: list) -> np.ndarray:
         return today + np.arange(-len(values), 0)
@@ -35,24 +26,23 @@ def item_chart(days: ItemDays) -> Figure:
     def ahead(values: list) -> np.ndarray:
         return today + np.arange(len(values))
 
-    sales.vlines(past(days.sold), 0, np.array(days.sold, dtype=float), color=LIGHT_GREY, linewidth=5, label="Sold")
-    if days.forecast:
-        sales.plot(ahead(days.forecast), days.forecast, color=BLUE, marker=".", label="Forecast")
-        stock.plot(
-            ahead(days.expected_stock),
-            days.expected_stock,
-            color=BLUE,
-            linestyle="--",
-            label="Stock, with no later order",
-        )
-    if days.stock:
-        stock.plot(past(days.stock), days.stock, color=DARK_GREY, marker=".", label="Stock")
+    sales.vlines(past(item.sold), 0, np.array(item.sold, dtype=float), color=LIGHT_GREY, linewidth=5, label="Sold")
+    if facts:
+        forecast = facts.sales[:_DAYS_AHEAD]
+        expected = facts.stock_by_day(item.quantity, _DAYS_AHEAD)
+        sales.plot(ahead(forecast), forecast, color=BLUE, marker=".", label="Forecast")
+        stock.plot(ahead(expected), expected, color=BLUE, linestyle="--", label="Stock, with no later order")
+    if item.stock:
+        stock.plot(past(item.stock), item.stock, color=DARK_GREY, marker=".", label="Stock")
+    came = [(line.received_on, line.received) for line in lines if line.received and line.received_on]
+    coming = [(line.due_on, line.quantity) for line in lines if line.received is None]
+    proposed = [(facts.delivery, item.quantity)] if facts and item.quantity else []
     for pairs, marker, colour, label in (
-        (days.came, "^", GREEN, "Came"),
-        (days.coming, "s", GREEN, "On order"),
-        (days.proposed, "D", ORANGE, "Proposed"),
+        (came, "^", GREEN, "Came"),
+        (coming, "s", GREEN, "On order"),
+        (proposed, "D", ORANGE, "Proposed"),
     ):
-        shown = [(today + (day - days.today), units) for day, units in pairs if day >= days.today - len(days.sold)]
+        shown = [(today + (day - morning), units) for day, units in pairs if day >= morning - len(item.sold)]
         if shown:
             stock.plot(*zip(*shown, strict=True), marker, color=colour, label=label)
     for axes, name in ((sales, "Units a day"), (stock, "Units")):

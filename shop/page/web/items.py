@@ -11,7 +11,6 @@ from .events import change_events, events_for
 from .pages import Visit, changing, document, found, go, showing
 from .words import ITEM_FIELDS
 
-_DAYS_CHARTED = 21
 _ONE_CHART_AT_A_TIME = threading.Lock()
 
 
@@ -67,23 +66,13 @@ def change(visit: Visit) -> Response:
 
 def chart(visit: Visit) -> Response:
     from ....files.reports.charts.canvas import render
-    from .item_chart import ItemDays, item_chart
+    from .item_chart import item_chart
 
     item = _item(visit)
-    facts = item.facts
     lines = buying.lines(visit.db, "item = ?", item.key)
-    days = ItemDays(
-        today=found(visit.morning).stamp.day,
-        sold=item.sold,
-        forecast=facts.sales[:_DAYS_CHARTED] if facts else [],
-        stock=item.stock,
-        expected_stock=facts.stock_by_day(item.quantity, _DAYS_CHARTED) if facts else [],
-        came=[(line.received_on, line.received) for line in lines if line.received and line.received_on],
-        coming=[(line.due_on, line.quantity) for line in lines if line.received is None],
-        proposed=[(facts.delivery, item.quantity)] if facts and item.quantity else [],
-    )
+    draw = functools.partial(item_chart, item, lines, found(visit.morning).stamp.day)
     with _ONE_CHART_AT_A_TIME:
-        return document(render(functools.partial(item_chart, days), "svg"), "image/svg+xml")
+        return document(render(draw, "svg"), "image/svg+xml")
 
 
 ROUTES = [

@@ -51,11 +51,9 @@ def _trial(visit: Visit, supplier: SupplierToday) -> Trial | None:
     """Return the last trial, if it is of this supplier as it stands."""
     stored = results.get(visit.db, "trial", Trial)
     changes = entries.changes_of(visit.db, supplier.name)
-    return (
-        stored.content
-        if stored and (stored.content.supplier, stored.content.before) == (supplier.name, changes)
-        else None
-    )
+    if stored and (stored.content.supplier, stored.content.before) == (supplier.name, changes):
+        return stored.content
+    return None
 
 
 def show(visit: Visit) -> Response:

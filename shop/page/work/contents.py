@@ -64,11 +64,9 @@ def contents_of(
         return _items(path, table, answers, reading, today)
     if items is None:
         raise InputError(imports.ITEMS_FIRST)
-    return (
-        _sales(path, table, answers, items, reading, today)
-        if answers.kind == "sales"
-        else _stock(path, answers, items, reading)
-    )
+    if answers.kind == "sales":
+        return _sales(path, table, answers, items, reading, today)
+    return _stock(path, answers, items, reading)
 
 
 def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: int) -> Contents:
@@ -141,9 +139,7 @@ def _sales(path: Path, table: Table, answers: Answers, items: Catalogue, reading
     with contextlib.suppress(InputError):  # which reading it says again
         plain_table, layout = laid_out(table, keys, settings)
         if plain_table.headers == table.headers:
-            _mark(
-                reading, layout.places | dict.fromkeys(["status"] * bool(layout.filters), next(iter(layout.filters), 0))
-            )
+            _mark(reading, layout.places | ({"status": next(iter(layout.filters))} if layout.filters else {}))
             for place in layout.item_columns + layout.date_columns:
                 _mark(reading, {"sales": place})
     file = read_sales_file(path, answers.sheet, keys, settings, {})

@@ -201,10 +201,6 @@ def _shared_cell(items: Catalogue, name: str, rows: list[int]) -> str:
     (cell,) = cells
     if name == "lead_time_days" and items.in_working_days is not None and np.all(items.in_working_days[rows]):
         return f"{math.ceil(cell * 5 / 7 - 1e-9)} working days"
-    return (
-        weekday_words(cell)
-        if name.endswith("y_days") or name == "order_days"
-        else figure(cell)
-        if isinstance(cell, float)
-        else str(cell)
-    )
+    if name in ("delivery_days", "order_days"):
+        return weekday_words(cell)
+    return figure(cell) if isinstance(cell, float) else str(cell)

@@ -193,13 +193,8 @@ def adopt(db: Db, fresh: SavedPlan, suppliers: set[str]) -> None:
     taken = [entry for entry in fresh.items if (entry.supplier or "") in suppliers]
     replaced = set(map(_article, taken))
     others = [entry for entry in kept.items if _article(entry) not in replaced]
-    results.put(
-        db,
-        "plan",
-        replace(kept, date=fresh.date, items=(*others, *taken)),
-        fresh.date.toordinal(),
-        entries.next_step(db),
-    )
+    reviewed = replace(kept, date=fresh.date, items=(*others, *taken))
+    results.put(db, "plan", reviewed, fresh.date.toordinal(), entries.next_step(db))
 
 
 def keep_trial(db: Db, trial: Trial) -> None:

@@ -98,16 +98,12 @@ def make_trial(task: Task, supplier: str, values: dict[str, str]) -> Made:
     then = _supplier_plan(task, snapshot, supplier)
 
     loss = then["loss"] - now["loss"]
-    verdict = (
-        f"It would {'cost' if loss > 0 else 'save'} about {money(abs(loss))} a year."
-        if abs(loss) >= 0.5
-        else "It would cost about the same."
-    )
-    sentences = (
-        [verdict]
-        if then["planned"] == now["planned"]
-        else [f"{then['planned']} items would have a plan, against {now['planned']} now.", *then["messages"]]
-    )
+    if then["planned"] != now["planned"]:
+        sentences = [f"{then['planned']} items would have a plan, against {now['planned']} now.", *then["messages"]]
+    elif abs(loss) >= 0.5:
+        sentences = [f"It would {'cost' if loss > 0 else 'save'} about {money(abs(loss))} a year."]
+    else:
+        sentences = ["It would cost about the same."]
     sentences.append("Of the days that a supplier offers, only those are used that are worth their delivery's cost.")
     fields = [
         words("when", ""),
@@ -117,12 +113,8 @@ def make_trial(task: Task, supplier: str, values: dict[str, str]) -> Made:
         Field("cost", "Costs a year", money) if math.isnan(now["profit"]) else Field("profit", "Profit a year", money),
     ]
     table = view(pd.DataFrame([now | {"when": "Now"}, then | {"when": "With the change"}]), fields)
-    return Made(
-        "trial",
-        Trial(supplier, before, values, then["plan"], Report(sentences, _shown({"": table}))),
-        task.today,
-        snapshot.step,
-    )
+    trial = Trial(supplier, before, values, then["plan"], Report(sentences, _shown({"": table})))
+    return Made("trial", trial, task.today, snapshot.step)
 
 
 def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str) -> dict[str, Any]:

@@ -35,7 +35,7 @@ def article_of(ordering, today=MONDAY):
     given = {"way": 0, "price": 2, "customer_credit_days": 0, "daily_sales": 10, "sales_factor": 1, "target_price": 0}
     calendar = ShopCalendar(items).of(0, today)
     outlook = outlook_of(items, 0, today, 1.0)
-    return Article(0, item, Decision(ordering=ordering, **given), None, calendar, outlook, np.inf, None)
+    return Article(0, item, Decision(ordering=ordering, **given), None, calendar, outlook, np.inf, None, "optimal")
 
 
 def morning(ordering, on_hand, day=0, on_order=0, joins=False):
