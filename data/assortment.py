@@ -48,6 +48,7 @@ def discontinued_rows(items: Catalogue) -> dict[int, str]:
     """Return the rows that are never to be ordered, each with its reason. Warn of words that are not understood."""
     reasons = {}
     for column in ("status", "active", "discontinued"):
+        header = items.headers.get(column, column)
         unknown = []
         for row in np.flatnonzero(items.given(column)).tolist():
             word = items.values[column][row]
@@ -55,9 +56,10 @@ def discontinued_rows(items: Catalogue) -> dict[int, str]:
             if is_bought is None:
                 unknown.append(word)
             elif not is_bought:
-                reasons[row] = f"it is not ordered, since '{items.headers.get(column, column)}' is {quoted(word)}"
+                reasons[row] = f"it is not ordered, since '{header}' is {quoted(word)}"
         if unknown:
-            _warn_of_unknown(items, column, unknown)
+            doubt = f"column '{header}': items with {first_few(list(dict.fromkeys(unknown)))} are still ordered"
+            items.warn_once(f"{doubt}. Write 'discontinued' for those that are not")
     return reasons
 
 
@@ -67,12 +69,6 @@ def _says_bought(column: str, word: str) -> bool | None:
     if column == "discontinued" and answer is not None:
         return not answer
     return still_bought(word)
-
-
-def _warn_of_unknown(items: Catalogue, column: str, words: list[str]) -> None:
-    listed = first_few(list(dict.fromkeys(words)))
-    remedy = "Write 'discontinued' for those that are not"
-    items.warn_once(f"column '{items.headers.get(column, column)}': items with {listed} are still ordered. {remedy}")
 
 
 def open_offers(items: Catalogue, offers: Sequence[int]) -> list[int]:

@@ -345,6 +345,4 @@ def _taken(values: np.ndarray | None, which: np.ndarray) -> np.ndarray | None:
 def _positions_named(wanted: str, names: list[str]) -> list[int]:
     """Find the items of exactly that name, or else those that have it in another letter case."""
     exact = [position for position, name in enumerate(names) if str(name) == str(wanted)]
-    if exact:
-        return exact
-    return [position for position, name in enumerate(names) if name.casefold() == wanted.casefold()]
+    return exact or [position for position, name in enumerate(names) if name.casefold() == wanted.casefold()]

@@ -78,19 +78,11 @@ class Column:
         low, high = self.span[1:-1].split(",")
         return float(low), float(high)
 
-    @property
-    def _includes_low(self) -> bool:
-        return self.span.startswith("[")
-
-    @property
-    def _includes_high(self) -> bool:
-        return self.span.endswith("]")
-
     def outside(self, values: Any) -> Any:
         """Mark the numbers that lie outside the span. NaN does not."""
         low, high = self.ends
-        too_low = values < low if self._includes_low else values <= low
-        too_high = values > high if self._includes_high else values >= high
+        too_low = values < low if self.span.startswith("[") else values <= low
+        too_high = values > high if self.span.endswith("]") else values >= high
         return too_low | too_high
 
     @property
@@ -101,7 +93,7 @@ class Column:
         low, high = self.ends
         bounds = []
         if math.isfinite(low):
-            bounds.append(f"at least {low:g}" if self._includes_low else f"above {low:g}")
+            bounds.append(f"at least {low:g}" if self.span.startswith("[") else f"above {low:g}")
         if math.isfinite(high):
-            bounds.append(f"at most {high:g}" if self._includes_high else f"below {high:g}")
+            bounds.append(f"at most {high:g}" if self.span.endswith("]") else f"below {high:g}")
         return " and ".join(bounds)

@@ -1,7 +1,8 @@
 """Which items share a supplier's deliveries, and which are planned by the day."""
 
+import collections
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -32,13 +33,6 @@ class Supplier:
     weekdays: Weekdays | None
 
 
-class _NamedRows(NamedTuple):
-    """The positions of a supplier's items, and its name as it was first spelled."""
-
-    name: str
-    positions: list[int]
-
-
 def _sales_vary(items: Catalogue) -> Array:
     """Mark the items that have a spread of demand, or sales records."""
     return (items.number("demand_sd") > 0) | items.recorded
@@ -52,18 +46,17 @@ def rows_by_supplier(items: Catalogue) -> dict[str, list[int]]:
     """
     supplier_names = items.values.get("supplier", [None] * len(items))
     has_delivery_cells = items.any_given(DELIVERY)
-    suppliers: dict[tuple[str | int, str], _NamedRows] = {}
-    for position, (name, item_name) in enumerate(zip(supplier_names, items.names, strict=True)):
+    groups = collections.defaultdict(list)
+    for position, name in enumerate(supplier_names):
         if name or has_delivery_cells[position]:
-            location = items.location_of(position)
-            key = (folded(name) or position, folded(location))
-            if key not in suppliers:
-                title = name or f"supplier of {item_name}"
-                suppliers[key] = _NamedRows(f"{title} ({location})" if location else title, [])
-            suppliers[key].positions.append(position)
+            groups[folded(name) or position, folded(items.location_of(position))].append(position)
 
+    item_names = items.names
     positions_by_name: dict[str, list[int]] = {}
-    for name, positions in suppliers.values():
+    for positions in groups.values():
+        name = supplier_names[positions[0]] or f"supplier of {item_names[positions[0]]}"
+        if location := items.location_of(positions[0]):
+            name = f"{name} ({location})"
         if name in positions_by_name:  # such as two rows of one item, both without a supplier
             name = f"{name} (row {items.rows[positions[0]]})"
         positions_by_name[name] = positions
@@ -127,7 +120,7 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
         if not positions:
             continue
         first = positions[0]  # all rows of a supplier have the same delivery cells
-        weekdays = items.values["delivery_days"][first] if "delivery_days" in items.values else None
+        weekdays = items.cell("delivery_days", first)
         if not weekdays:
             weekdays = WORKING_DAYS if needs_calendar[positions].any() else None
         supplier = Supplier(

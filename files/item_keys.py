@@ -2,6 +2,7 @@
 
 import collections
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ..data.assortment import are_offers
@@ -9,6 +10,8 @@ from ..data.catalogue import Catalogue
 from ..data.text.cells import Cell, folded
 from ..data.text.messages import quoted
 from ..errors import InputError
+
+RowFinder = Callable[[str], list[int]]
 
 _NAME_WITHIN = [
     re.compile(pattern)
@@ -33,10 +36,7 @@ class ItemKeys:
         values = items.values
         positions: dict[str, list[int]] = {}
         for cells in (values["item"], values.get("description", ()), *other_ids, values.get("supplier_item", ())):
-            rows_by_key = collections.defaultdict(list)
-            for position, cell in enumerate(cells):
-                rows_by_key[folded(cell)].append(position)
-            positions = rows_by_key | positions
+            positions = _rows_by_text(cells) | positions
         positions.pop("", None)
         return cls(items, _without_leading_zeros(positions) | positions)
 
@@ -76,6 +76,19 @@ class ItemKeys:
     def knows(self, name: Cell) -> bool:
         """Say whether any item has this name."""
         return bool(self.rows_named(name))
+
+
+def finder_by(items: Catalogue, name: str) -> RowFinder:
+    """Return a function that finds the rows by their text in one column."""
+    rows = _rows_by_text(items.values.get(name, ()))
+    return lambda text: rows.get(folded(text), [])
+
+
+def _rows_by_text(cells: Iterable[Cell]) -> dict[str, list[int]]:
+    rows = collections.defaultdict(list)
+    for row, cell in enumerate(cells):
+        rows[folded(cell)].append(row)
+    return rows
 
 
 def _without_leading_zeros(positions: dict[str, list[int]]) -> dict[str, list[int]]:

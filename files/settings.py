@@ -132,7 +132,7 @@ class Settings:
         object.__setattr__(self, "defaults", _by_our_names(self.defaults, option_name("--set")))
         object.__setattr__(self, "units", _by_our_names(self.units, option_name("--unit")))
         object.__setattr__(self, "sales_columns", dict(self.sales_columns or {}))
-        for name in ("ignore", "sales_count", "sales_skip"):
+        for name in _WORD_LIST_KEYS:
             texts = getattr(self, name) or ()
             object.__setattr__(self, name, tuple(dict.fromkeys([texts] if isinstance(texts, str) else texts)))
         if self.dates not in (None, *ORDERS):
@@ -171,24 +171,15 @@ class Settings:
         moved = {name for name, header in saved.columns.items() if columns.get(name) != header}
         kept_units = {name: unit for name, unit in saved.units.items() if name not in moved}
         still_ignored = [header for header in saved.ignore if key_of(header) not in named_keys]
-        return Settings(
+        unstated = {name: getattr(saved, name) for name, value in vars(self).items() if value is None}
+        return replace(
+            self,
+            **unstated,
             columns=columns,
             defaults={**saved.defaults, **self.defaults},
             units={**kept_units, **self.units},
             ignore=(*still_ignored, *self.ignore),
-            suppliers=_given_or(self.suppliers, saved.suppliers),
-            decay=_given_or(self.decay, saved.decay),
-            changes=_given_or(self.changes, saved.changes),
-            sheet=_given_or(self.sheet, saved.sheet),
-            encoding=_given_or(self.encoding, saved.encoding),
-            decimal=_given_or(self.decimal, saved.decimal),
-            sales=_given_or(self.sales, saved.sales),
             sales_columns={**saved.sales_columns, **self.sales_columns},
-            dates=_given_or(self.dates, saved.dates),
-            country=_given_or(self.country, saved.country),
-            events=_given_or(self.events, saved.events),
-            forecast=_given_or(self.forecast, saved.forecast),
-            sales_sheet=_given_or(self.sales_sheet, saved.sales_sheet),
             sales_count=(*(word for word in saved.sales_count if word not in self.sales_skip), *self.sales_count),
             sales_skip=(*(word for word in saved.sales_skip if word not in self.sales_count), *self.sales_skip),
             routine=self.routine.over(saved.routine),
@@ -203,10 +194,6 @@ AHEAD_OPTIONS = tuple(name for name in ORDER_OPTIONS if name not in ("output", "
 
 def _by_our_names(values: Mapping[str, _Value] | None, flag: str) -> dict[str, _Value]:
     return {our_column(name, flag): value for name, value in (values or {}).items()}
-
-
-def _given_or(given: _Value, saved: _Value) -> _Value:
-    return saved if given is None else given
 
 
 def load_settings(source: str | os.PathLike[str]) -> Settings:
@@ -306,7 +293,7 @@ def _as_toml(settings: Settings, folder: Path) -> str:
     entries |= {key: _stored_value(given[key]) for key in _AMOUNT_KEYS if given[key] is not None}
     entries |= {key: given[key] for key in _WORD_LIST_KEYS}
     entries["output"] = [_stored_path(path, "output", folder) for path in settings.routine.output or ()]
-    entries |= {key: _stored_table(given[key]) for key in _TABLE_KEYS}
+    entries |= {key: {name: _stored_value(value) for name, value in given[key].items()} for key in _TABLE_KEYS}
     entries = {key: value for key, value in entries.items() if value or value == 0}
     version = 1 if entries.keys() <= _VERSION_1_KEYS and len(sales) == 1 else VERSION
     return _HEAD + tomli_w.dumps({"version": version} | entries)
@@ -331,10 +318,6 @@ def _stored_path(source: Source, key: str, folder: Path) -> str | None:
     except ValueError:  # on another drive
         return str(Path(source).resolve())
     return Path(relative).as_posix()
-
-
-def _stored_table(values: Mapping[str, Cell]) -> dict[str, float | str]:
-    return {name: _stored_value(value) for name, value in values.items()}
 
 
 def _stored_value(value: Cell) -> float | str:

@@ -25,20 +25,10 @@ MARK = rf"(?i:(?:{_any_of(_USUAL_SPELLING.values())})(?:{_ABBREVIATION_POINT})?)
 
 # The signs that cannot be mistaken for words. The commonest count even straight after a letter.
 _SYMBOLS = [sign for sign in SIGNS if not sign.isalpha() and sign != "S/"]
-_SYMBOL = re.compile(rf"(?<![A-Za-z])(?:{_any_of(_SYMBOLS)})|[$€£¥円元]")
+SYMBOL = re.compile(rf"(?<![A-Za-z])(?:{_any_of(_SYMBOLS)})|[$€£¥円元]")
 
 
 def currency_named(text: str) -> str | None:
     """Return the usual spelling of a code or a sign, or None if the text is neither."""
     mark = text.strip().removesuffix(".")
     return _USUAL_SPELLING.get(mark.casefold())
-
-
-def currency_symbols(text: str) -> list[str]:
-    """Find the currency symbols in a text."""
-    return _SYMBOL.findall(text)
-
-
-def without_currency_symbols(text: str) -> str:
-    """Return the text with a space for each currency symbol."""
-    return _SYMBOL.sub(" ", text)

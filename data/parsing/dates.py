@@ -2,9 +2,8 @@
 
 import contextlib
 import datetime
-import itertools
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...errors import InputError
 from ..calendar import LAST_DAY, date_of
 from ..text.cells import Cell, as_text, words_of
 from ..text.messages import Notice, message_of, quoted
-from .unit_words import MONTHS
+from .unit_words import MONTH_NUMBERS
 
 ORDERS = ("day-first", "month-first")
 _TWO_WAYS = Notice("can be read two ways;", remedy="add --dates day-first or month-first")
@@ -22,7 +21,6 @@ _NO_DATE = 0  # the ordinals of dates start at 1
 _NO_DATE_WORDS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "false", "0", "0000-00-00", "00.00.0000"}
 _FIRST_SHORT_YEAR = 70  # the year 70 is 1970, and 69 is 2069
 _EXCEL_ZERO = datetime.date(1899, 12, 30).toordinal()
-_MONTH_NAMED = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
 
 _TIME = re.compile(r"(?:T|,? +(?:at +)?)\d\d?:\d\d[^\0]*")
 _LEADING_WEEKDAY = re.compile(r"^[a-z]{2,10}\.?,? (?=\d+\D+\w+\D+\d|[a-z])")
@@ -34,7 +32,6 @@ _MONTH_IN_DIGITS = re.compile(
 _WEEK = re.compile(
     r"(?P<year>\d{4})[-/ ]?k?w ?(?P<week>\d\d?)|(?:k?w|week) ?(?P<week_first>\d\d?)[-/, ]+(?P<year_last>\d{4})"
 )
-_CELLS_AT_ONCE = 20_000
 _EXCEL_SERIAL = re.compile(r"[3-6]\d{4}(?:\.\d+)?")  # the years 1982 to 2091
 
 
@@ -59,7 +56,7 @@ def _ordinal(year: int, month: int, day: int) -> int:
 
 def _read_with_month_name(text: str) -> int:
     """Read a date such as "4 Jan 2027". Of its two numbers, the year has four digits or else comes last."""
-    months = [_MONTH_NAMED[word] for word in words_of(text) if word in _MONTH_NAMED]
+    months = [MONTH_NUMBERS[word] for word in words_of(text) if word in MONTH_NUMBERS]
     numbers = re.findall(r"\d+", text)
     if len(months) != 1 or len(numbers) != 2:
         return _NO_DATE
@@ -127,24 +124,13 @@ def is_day_or_period(cell: Cell) -> bool:
     return is_date(cell) or bool(_period_start(_without_time(cell)))
 
 
-def _texts_without_time(cells: Iterable[Cell]) -> Iterator[str]:
-    """Yield each cell's text without its time of day. Texts are done many at once, which is much faster."""
-    remaining = iter(cells)
-    while some := list(itertools.islice(remaining, _CELLS_AT_ONCE)):
-        if set(map(type, some)) == {str}:
-            joined = "\0".join(some)
-            yield from _TIME.sub("", joined).split("\0") if ":" in joined else some
-        else:
-            yield from map(_without_time, some)
-
-
 def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str | None) -> Array:
     """Return the dates' ordinals. If all cells are weeks or months, return those of their first days.
 
     `place_of` says where the cell at a position stands, for a message. `order` is one of `ORDERS`, or None.
     """
     # Records repeat their dates, so each distinct text is numbered, and read once.
-    texts, text_of_cell = numbered(_texts_without_time(cells))
+    texts, text_of_cell = numbered(map(_without_time, cells))
     readings = [_readings(text.strip()) for text in texts]
     if not any(map(any, readings)):
         readings = [_Readings(start, start) for start in (_period_start(text.strip()) for text in texts)]

@@ -51,6 +51,7 @@ MONTHS = [
     "nov november",
     "dec december dez dezember",
 ]
+MONTH_NUMBERS = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
 PARTS_OF_YEAR = _by_word({_MONTH: " ".join(MONTHS), _QUARTER: "q1 q2 q3 q4", DAYS_A_YEAR / 2: "h1 h2"})
 """The days in each named part of a year."""
 YEAR_LABEL = re.compile(r"(?:fy|cy)?(?:199\d|20[0-4]\d)|(?:fy|cy)\d\d")  # 2025, fy2025, fy25

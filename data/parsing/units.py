@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from ..calendar import DAYS_A_YEAR
 from ..text.cells import plain_header
 from . import unit_words
-from .currencies import LIKE_WORDS, currency_named, currency_symbols, without_currency_symbols
+from .currencies import LIKE_WORDS, SYMBOL, currency_named
 from .unit_words import CONTAINERS, MEASURES, PER, PERIODS, PIECE, PIECES, SHORT_PERIODS
 
 _WORD = re.compile(r"\d+(?:[.,]\d+)*(?!\w)|\w+|[()]")  # a number, a word or a bracket
@@ -54,19 +54,8 @@ class Units:
             other = replace(other, counted=None, lot=1.0, per=False, money=False)
         if self.days:
             other = replace(other, working_days=False)
-        return Units(
-            percent=self.percent or other.percent,
-            days=self.days or other.days,
-            working_days=self.working_days or other.working_days,
-            factor=self.factor if self.factor != 1 else other.factor,
-            lot=self.lot if self.lot != 1 else other.lot,
-            counted=self.counted or other.counted,
-            per=self.per or other.per,
-            currency=self.currency or other.currency,
-            money=self.money or other.money,
-            at_cost=self.at_cost or other.at_cost,
-            unknown=self.unknown or other.unknown,
-        )
+        stated = {name: value for name, value in vars(self).items() if value != getattr(Units, name)}
+        return replace(other, **stated)
 
 
 @dataclass
@@ -100,9 +89,9 @@ def read_label(text: str, strict: bool = False, of_money: bool = False) -> Label
     >>> read_label("Cost per 100 (THB)").units.lot, read_label("Cost per firkin").units.unknown
     (100.0, ('firkin',))
     """
-    words = _cut_into_words(without_currency_symbols(text))
+    words = _cut_into_words(SYMBOL.sub(" ", text))
     label = _LabelReader(words, strict, of_money).read()
-    symbols = currency_symbols(text)
+    symbols = SYMBOL.findall(text)
     if symbols and not label.units.currency:
         label.units = replace(label.units, currency=symbols[0])
     return label

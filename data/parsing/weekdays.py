@@ -28,18 +28,8 @@ _PHRASES = {
 _UNREADABLE = 'is not a list of weekdays, such as "Mon, Wed, Fri", "Mon-Fri" or "daily"'
 
 
-def _weekdays_by_name() -> dict[str, int]:
-    """Return the weekday for each name, and for the plurals of the long ones."""
-    weekdays = {}
-    for weekday, names in enumerate(_NAMES):
-        for name in names.split():
-            weekdays[name] = weekday
-            if len(name) > _LONGEST_WITHOUT_PLURAL:
-                weekdays[f"{name}s"] = weekday
-    return weekdays
-
-
-_WEEKDAY_NAMED = _weekdays_by_name()
+_WEEKDAY_NAMED = {name: weekday for weekday, names in enumerate(_NAMES) for name in names.split()}
+_WEEKDAY_NAMED |= {f"{name}s": day for name, day in _WEEKDAY_NAMED.items() if len(name) > _LONGEST_WITHOUT_PLURAL}
 
 
 def _read_part(part: str) -> list[int]:

@@ -53,10 +53,7 @@ def _trimmed(text: str) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    return None
+    return next((encoding for mark, encoding in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
 
 
 def _unmarked_utf_16(data: bytes) -> str | None:

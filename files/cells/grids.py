@@ -61,6 +61,10 @@ class Grid:
     spans: list[Span] = field(default_factory=list)
 
 
+def cell_at(row: Row, place: int) -> Cell:
+    return row[place] if place < len(row) else None
+
+
 def check_size(rows: int, cells: int, with_top: bool = True) -> None:
     """Refuse a table that is too large. `with_top` says that the counts include a title and a header."""
     if with_top:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...data.parsing.units import Units, read_label
-from ...data.text.cells import as_text, is_empty, key_of
+from ...data.text.cells import as_text, is_empty, key_of, single_spaced
 from ...errors import InputError
 from .grids import TOP_ROWS, Grid, Row, Score
 
@@ -44,7 +44,7 @@ def is_blank_row(row: Row) -> bool:
 
 def _texts(row: Row, width: int = 0) -> list[str]:
     """Return a row's cells as text on one line each, filled up to `width`."""
-    texts = [" ".join(as_text(cell).split()) for cell in row]
+    texts = [single_spaced(as_text(cell)) for cell in row]
     return texts + [""] * (width - len(row))
 
 
@@ -58,13 +58,9 @@ def _likeliest_row(rows: Sequence[Row], score: Score) -> int:
     best = max(top, key=scores.__getitem__)
     if scores[best] > 1:
         return best
-    widths = {position: _count_filled(rows[position]) for position in top}
+    widths = {position: sum(not is_empty(cell) for cell in rows[position]) for position in top}
     widest = max(widths.values())
     return next(position for position in top if 2 * widths[position] > widest)
-
-
-def _count_filled(row: Row) -> int:
-    return sum(not is_empty(cell) for cell in row)
 
 
 def _row_above_belongs(rows: Sequence[Row], position: int, score: Score) -> bool:

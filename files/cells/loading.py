@@ -55,7 +55,6 @@ def _read_within_limits(stream: BinaryIO) -> bytes:
         is_workbook = chunks[0].startswith((_ZIP, _OLD_WORKBOOK))
         if not is_workbook:
             tally.add(chunk)
-            check_size(tally.row_count, tally.cell_count)
     return b"".join(chunks)
 
 
@@ -75,7 +74,7 @@ class _Tally:
         self._in_quotes = False
 
     def add(self, chunk: bytes) -> None:
-        """Count the next bytes of the text."""
+        """Count the next bytes of the text, and refuse it if it has grown too large."""
         codes = np.frombuffer(chunk, np.uint8)
         if self._in_quotes or b'"' in chunk:
             in_quotes = np.logical_xor.accumulate(codes == ord('"')) ^ self._in_quotes
@@ -84,11 +83,6 @@ class _Tally:
         for character in self._counts:
             occurrences = np.count_nonzero(codes == ord(character))
             self._counts[character] += int(occurrences)
-
-    @property
-    def row_count(self) -> int:
-        return self._counts["\n"] or self._counts["\r"]
-
-    @property
-    def cell_count(self) -> int:
-        return self.row_count + max(self._counts[delimiter] for delimiter in self._DELIMITERS)
+        row_count = self._counts["\n"] or self._counts["\r"]
+        delimiter_count = max(self._counts[delimiter] for delimiter in self._DELIMITERS)
+        check_size(row_count, row_count + delimiter_count)

@@ -18,7 +18,7 @@ from ...data.text.messages import Notice
 from ...errors import InputError
 from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, best_likeness, cell_too_long, check_size
 from .number_formats import NumberReader
-from .sheet_choice import likeliest_title, named_title
+from .sheet_choice import chosen_title
 
 _StyleReader = Callable[[int], NumberReader | None]
 
@@ -76,10 +76,7 @@ def read_other_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
         def score_of(title: str) -> int:
             return best_likeness(_rows_of(book.get_sheet_by_name(title), TOP_ROWS), score).score
 
-        if file_format.sheet is None:
-            title = likeliest_title(book.sheet_names, visible, score_of, file_format, notices)
-        else:
-            title = named_title(book.sheet_names, file_format.sheet)
+        title = chosen_title(book.sheet_names, visible, score_of, file_format, notices)
         rows, column_numbers = _without_empty_columns(_rows_of(book.get_sheet_by_name(title)))
     except InputError:
         raise

@@ -14,7 +14,7 @@ def _listed(titles: Sequence[str]) -> str:
     return ", ".join(f"'{title}'" for title in titles)
 
 
-def named_title(titles: Sequence[str], name: str) -> str:
+def _named_title(titles: Sequence[str], name: str) -> str:
     """Find the sheet that the user names."""
     for title in titles:
         if title.strip().casefold() == name.strip().casefold():
@@ -22,14 +22,19 @@ def named_title(titles: Sequence[str], name: str) -> str:
     raise InputError(f"has no sheet '{name}'; its sheets are {_listed(titles)}")
 
 
-def likeliest_title(
+def chosen_title(
     titles: Sequence[str],
     visible: Sequence[str],
     score_of: Callable[[str], int],
     file_format: Format,
     notices: list[Notice],
 ) -> str:
-    """Find the first visible sheet with a good header, or with the best. Warn if another would do as well."""
+    """Find the sheet that the user names, or else the first visible one with a good header, or with the best.
+
+    Warn if another would do as well.
+    """
+    if file_format.sheet is not None:
+        return _named_title(titles, file_format.sheet)
     candidates = visible or titles
     if len(candidates) == 1:
         return candidates[0]

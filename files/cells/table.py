@@ -13,7 +13,7 @@ from ...data.table import Table
 from ...data.text.cells import Cell, as_text
 from ...data.text.messages import Notice, count, file_name, first_few, message_of, quoted
 from ...errors import InputError
-from .grids import Format, Grid, Row, Score, check_size
+from .grids import Format, Grid, Row, Score, cell_at, check_size
 from .header_rows import find_header_row, is_blank_row, join_levels
 from .loading import STANDARD_INPUT, read_grid
 from .packed import PackedRows
@@ -128,11 +128,7 @@ def _as_columns(body: Sequence[Row], width: int) -> list[Sequence[Cell]]:
     shortest = min(map(len, body), default=0)
     if shortest >= width:
         return [tuple(map(operator.itemgetter(place), body)) for place in range(width)]
-    return [_ragged_column(body, place) for place in range(width)]
-
-
-def _ragged_column(body: Sequence[Row], place: int) -> Sequence[Cell]:
-    return tuple(row[place] if place < len(row) else None for row in body)
+    return [tuple(cell_at(row, place) for row in body) for place in range(width)]
 
 
 def _stand_in_header(grid: Grid, place: int) -> str:

@@ -37,7 +37,7 @@ def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[
         return []
     if not labelled and sum(is_empty(cells[last]) for cells in columns) <= 1:
         return []  # as is usual
-    full_columns = [cells for cells in columns if _is_filled(cells, ordinary)]
+    full_columns = [cells for cells in columns if not any(is_empty(cells[position]) for position in ordinary)]
     has_several_terms = len(ordinary) > 1  # the sum of one row is no sign: two items may be alike
 
     def gap_count(position: int) -> int:
@@ -60,9 +60,7 @@ def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[
 
 def _labelled_rows(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[int]:
     """Find the rows whose first filled cell reads like the label of a total."""
-    if not columns:
-        return []
-    if not _may_hold_label(columns[0]):
+    if not columns or not _may_hold_label(columns[0]):
         return []
     positions = []
     for position, label in enumerate(columns[0]):
@@ -89,21 +87,14 @@ def is_total_label(cell: Cell) -> bool:
     return bool(is_short_text and _HINT.search(cell) and _LABEL.fullmatch(cell))
 
 
-def _is_filled(cells: Sequence[Cell], positions: Sequence[int]) -> bool:
-    return not any(is_empty(cells[position]) for position in positions)
-
-
 def _is_sum(cells: Sequence[Cell], position: int) -> bool:
     """Say whether a cell other than 0 is the sum of those above it, under either decimal mark."""
     totals = {mark: total for mark, total in _values_by_mark(cells[position]).items() if total}
     if not totals:
         return False
     above = [_values_by_mark(cell) for cell in cells[:position]]
-    for mark, total in totals.items():
-        column_sum = sum(values.get(mark, 0) for values in above)
-        if math.isclose(column_sum, total, rel_tol=1e-6):
-            return True
-    return False
+    sums = {mark: sum(values.get(mark, 0) for values in above) for mark in totals}
+    return any(math.isclose(sums[mark], totals[mark], rel_tol=1e-6) for mark in totals)
 
 
 def _values_by_mark(cell: Cell) -> dict[str, float]:

@@ -38,13 +38,14 @@ from .grids import (
     Score,
     Span,
     best_likeness,
+    cell_at,
     cell_too_long,
     check_size,
     within_limits,
 )
 from .number_formats import NumberReader, reader_of
 from .quick_sheets import SheetCells, read_other_workbook, read_xlsx_sheet
-from .sheet_choice import likeliest_title, named_title
+from .sheet_choice import chosen_title
 
 _ROW, _MERGED, _VALUE, _FORMULA, _INLINE = (f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "mergeCell", "v", "f", "is"))
 _STRICT_TO_TRANSITIONAL = {
@@ -166,14 +167,12 @@ def _number_format(sheet: Any, style: int) -> tuple[str, bool]:
 
 def _chosen_title(book: _Workbook, file_format: Format, score: Score, notices: list[Notice]) -> str:
     titles = [sheet.title for sheet in book.sheets]
-    if file_format.sheet is not None:
-        return named_title(titles, file_format.sheet)
 
     def score_of(title: str) -> int:
         return best_likeness(itertools.islice(_SheetReader(book, title).rows(), TOP_ROWS), score).score
 
     visible = [sheet.title for sheet in book.sheets if sheet.sheet_state == "visible"]
-    return likeliest_title(titles, visible, score_of, file_format, notices)
+    return chosen_title(titles, visible, score_of, file_format, notices)
 
 
 def _read_quickly(book: _Workbook, title: str, content: io.BytesIO) -> SheetCells | None:
@@ -292,7 +291,7 @@ def _in_order(rows: list[Row], slots: list[int]) -> list[Row]:
         return rows
     filled_count = sum(map(bool, rows))
     check_size(len(rows), filled_count * len(slots))
-    return [[_get(row, slot) for slot in slots] if row else row for row in rows]
+    return [[cell_at(row, slot) for slot in slots] if row else row for row in rows]
 
 
 def _fill_merged(rows: list[Row], merged_ranges: list[str], column_numbers: list[int]) -> list[Span]:
@@ -303,7 +302,7 @@ def _fill_merged(rows: list[Row], merged_ranges: list[str], column_numbers: list
         if left not in places or top > len(rows):
             continue
         place = places[left]
-        value = _get(rows[top - 1], place)
+        value = cell_at(rows[top - 1], place)
         if value is None:
             continue
         for row in rows[top:bottom]:
@@ -320,7 +319,3 @@ def _put(row: Any, slot: int, value: Cell) -> None:
     if slot >= len(row):
         row.extend([None] * (slot + 1 - len(row)))
     row[slot] = value
-
-
-def _get(row: Row, slot: int) -> Cell:
-    return row[slot] if slot < len(row) else None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...data.columns import column_named
-from ...data.parsing.unit_words import CONTAINERS, MEASURES, MONTHS
+from ...data.parsing.unit_words import CONTAINERS, MEASURES, MONTH_NUMBERS
 from ...data.parsing.units import Label, Units, read_label
 from ...data.text.cells import key_of, words_of
 from .synonyms import DATES, PREFIXES
@@ -29,7 +29,6 @@ BY_CELLS = LOOSE + 300
 """Only the cells below the header show what it means."""
 
 _DATE_KEYS = {key_of(header) for header in DATES}
-_MONTH_NUMBERS = {word: number for number, words in enumerate(MONTHS, 1) for word in words.split()}
 _MONTH_FILLERS = {
     *("demand", "sales", "usage", "forecast", "qty", "quantity", "sold", "per", "in", "avg", "average"),
     *("units", "pcs", "pieces", "stuck"),
@@ -142,4 +141,4 @@ def _month_named(text: str, words: Sequence[str], label: Label) -> int | None:
     if numbered:
         return int(numbered[1])
     named = _MONTH_AS_WORD.fullmatch(rest)
-    return _MONTH_NUMBERS.get(named[1]) if named else None
+    return MONTH_NUMBERS.get(named[1]) if named else None

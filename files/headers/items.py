@@ -8,17 +8,18 @@ from dataclasses import replace
 from ...data.columns import BY_THE_DAY, KNOWN, NEEDED, STOCK
 from ...data.parsing.unit_words import CONTAINERS, PIECE
 from ...data.table import Table
-from ...data.text.cells import Cell, as_text, is_empty, key_of
+from ...data.text.cells import as_text, is_empty, key_of
 from ...data.text.messages import Notice, option, option_name
 from ...errors import InputError
 from ..cells.grids import SCORED_CELLS, Row
+from ..settings import Settings
 from .advice import advise_on_last_words, advise_on_unread, unreadable_column
 from .evidence import match_column
 from .header import LOOSE, NAMED, OWN, Header, Match
 from .layout import Layout, SizeColumn
 from .matching import RULES, match_header, trouble_with, units_under
 from .synonyms import DESCRIBING
-from .wishes import Wishes, locate, with_stated_units
+from .wishes import locate, with_stated_units
 
 _DESCRIBING_KEYS = {key_of(header) for header in DESCRIBING}
 _ESSENTIAL = {*RULES, "spoilage", "lead_time_days", *(name for names in NEEDED for name in names)}
@@ -54,10 +55,10 @@ def _is_sound_header(header: Header) -> bool:
     return not is_amount
 
 
-def lay_out(table: Table, wishes: Wishes) -> Layout:
+def lay_out(table: Table, wishes: Settings) -> Layout:
     """Find our columns in a table: first those that the user names, then the surest matches."""
     layout = Layout([match_header(text) for text in table.headers])
-    layout.ignored = [locate(header, table, option_name("--ignore")) for header in wishes.ignored]
+    layout.ignored = [locate(header, table, option_name("--ignore")) for header in wishes.ignore]
     _place_named(layout, table, wishes)
 
     matches: dict[int, Match] = {}
@@ -82,9 +83,9 @@ def lay_out(table: Table, wishes: Wishes) -> Layout:
     return layout
 
 
-def _place_named(layout: Layout, table: Table, wishes: Wishes) -> None:
+def _place_named(layout: Layout, table: Table, wishes: Settings) -> None:
     """Place the columns that the user names with --column."""
-    for name, wanted in wishes.headers.items():
+    for name, wanted in wishes.columns.items():
         place = locate(wanted, table, option_name("--column") + f" {name}")
         header = layout.headers[place]
         units = units_under(header, name)
@@ -122,13 +123,13 @@ def _place_months(layout: Layout, months: Mapping[int, int], matches: Mapping[in
         layout.notices.append(Notice(text))
 
 
-def _place_matches(layout: Layout, matches: Mapping[int, Match], wishes: Wishes) -> None:
+def _place_matches(layout: Layout, matches: Mapping[int, Match], wishes: Settings) -> None:
     """Give each of our names to its best match, and say what becomes of the others."""
     for place in sorted(matches, key=lambda place: _precedence(matches[place])):
         match = matches[place]
         header = layout.headers[place]
         is_taken = match.name in layout.places or (match.name == "demand" and bool(layout.months))
-        is_lacking = match.name in _ESSENTIAL and not is_taken and match.name not in wishes.defaulted
+        is_lacking = match.name in _ESSENTIAL and not is_taken and match.name not in wishes.defaults
         if not match.trouble and not is_taken:
             layout.put(place, match)
         elif not match.trouble and match.name in layout.places:
@@ -194,21 +195,17 @@ def _first_filled(layout: Layout, table: Table, places: Sequence[int]) -> int | 
         if next(itertools.islice(filled, len(table.rows) // 2, None), None) is not None:
             return place
     description = layout.places.get("description")
-    if description is not None and not _count_empty(table.columns[description]):
+    if description is not None and not any(map(is_empty, table.columns[description])):
         return description
     return None
 
 
-def _count_empty(cells: Sequence[Cell]) -> int:
-    return sum(map(is_empty, cells))
-
-
-def _place_sizes(layout: Layout, wishes: Wishes) -> None:
+def _place_sizes(layout: Layout, wishes: Settings) -> None:
     """Find the column with each container's size. Without any, a pack size that the user names is a pack's."""
     for place, header in enumerate(layout.headers):
         if header.size and place not in layout.ignored:
             layout.sizes.setdefault(header.size.container, SizeColumn(place, header.size.counted))
-    if "pack_size" in wishes.headers and not layout.sizes and not layout.matches["pack_size"].units.counted:
+    if "pack_size" in wishes.columns and not layout.sizes and not layout.matches["pack_size"].units.counted:
         layout.sizes["pack"] = SizeColumn(layout.places["pack_size"])
 
 

@@ -8,16 +8,14 @@ from ...data.text.messages import Notice
 from .header import LOOSE, Header, Match
 
 _ALWAYS_CARRIED = (
-    *(
-        "supplier",
-        "supplier_item",
-        "location",
-        "category",
-        "description",
-        "cost_of_money",
-        "min_order_value",
-        "demand_sd",
-    ),
+    "supplier",
+    "supplier_item",
+    "location",
+    "category",
+    "description",
+    "cost_of_money",
+    "min_order_value",
+    "demand_sd",
     *DELIVERY,
     *FOR_ORDERS,
     *BY_THE_DAY,

@@ -134,9 +134,9 @@ def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str]) -> Sal
     if "date" in places or len(date_columns) < _FEWEST_DATE_COLUMNS:
         date_columns = []
         places["date"] = places["date"] if "date" in places else _find_date(table, taken=places.values())
-        quantity = _find_quantity(table, taken=places.values())
-        if quantity is not None and "quantity" not in named:
-            places["quantity"] = quantity
+        quantities = _surest_first(table, _QUANTITY_RANKS, taken=places.values())
+        if quantities and "quantity" not in named:
+            places["quantity"] = quantities[0]
 
     free = [place for place in others if place not in {*places.values(), *date_columns}]
     filters = {place: kind for place in free if (kind := _filter_of(table.headers[place]))}
@@ -182,29 +182,25 @@ def _first_filled(cells: Sequence[Cell]) -> Cell:
 
 def _find_date(table: Table, taken: Collection[int]) -> int:
     """Find the column of dates: by its header and its first cell, or failing that by the cell alone."""
-    ranks = {
-        place: _DATE_RANKS.get(_role_key(header)) for place, header in enumerate(table.headers) if place not in taken
-    }
-    headed = {place: rank for place, rank in ranks.items() if rank is not None}
-    dated = [place for place in headed if is_day_or_period(_first_filled(table.columns[place]))]
-    if dated:
-        return min(dated, key=headed.__getitem__)
-    for place in ranks:
+    headed = _surest_first(table, _DATE_RANKS, taken)
+    for place in headed:
+        if is_day_or_period(_first_filled(table.columns[place])):
+            return place
+    for place in sorted(set(range(len(table.headers))) - set(taken)):
         cell = _first_filled(table.columns[place])
         is_plain_date = DATE.match(as_text(cell)) or (place == 0 and is_day_or_period(cell))
         if is_plain_date and _filter_of(table.headers[place]) is None:
             return place
     if headed:  # reading it will name the cell that is no date
-        return min(headed, key=headed.__getitem__)
+        return headed[0]
     fault = f"has no column of dates among {first_few(table.headers, 30)};"
     raise InputError(Notice(fault, remedy="add --sales-column date=HEADER"))
 
 
-def _find_quantity(table: Table, taken: Collection[int]) -> int | None:
-    """Find the column whose header most surely means units sold."""
-    ranks = {place: _QUANTITY_RANKS.get(_role_key(header)) for place, header in enumerate(table.headers)}
-    ranked = {place: rank for place, rank in ranks.items() if rank is not None and place not in taken}
-    return min(ranked, key=ranked.__getitem__, default=None)
+def _surest_first(table: Table, ranks: Mapping[str, int], taken: Collection[int]) -> list[int]:
+    """List the columns that are not taken and whose header has one of the `ranks`, in the order of those."""
+    keys = {place: _role_key(header) for place, header in enumerate(table.headers) if place not in taken}
+    return sorted((place for place in keys if keys[place] in ranks), key=lambda place: ranks[keys[place]])
 
 
 def _find_names(table: Table, keys: ItemKeys, free: list[int], looks_wide: bool) -> list[int]:

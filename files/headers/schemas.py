@@ -15,20 +15,19 @@ _NEAR = 0.8
 
 
 class RecordHeaders:
-    """The headers that a table of records may have: its `names` in any spelling, and comma-separated `synonyms`.
+    """The headers that a table of records may have: its `names` in any spelling, and their `synonyms`.
 
     A header in its exact spelling comes first, since a paper may have both r and R. Of two headers for one name, the
     earlier spelling counts if they are `ranked`.
     """
 
-    def __init__(self, names: Sequence[str], synonyms: Mapping[str, str], ranked: bool = False) -> None:
+    def __init__(self, names: Sequence[str], synonyms: Mapping[str, Sequence[str]], ranked: bool = False) -> None:
         self._names = names
         self._ranked = ranked
         keys = [key_of(name) for name in names]
         self._name_by_key = {key: name for key, name in zip(keys, names, strict=True) if keys.count(key) == 1}
         for name, spellings in synonyms.items():
-            for spelling in spellings.split(","):
-                self._name_by_key[key_of(spelling)] = name
+            self._name_by_key |= dict.fromkeys(map(key_of, spellings), name)
 
     def _name_of(self, header: str) -> str | None:
         return header if header in self._names else self._name_by_key.get(key_of(header))
@@ -51,7 +50,10 @@ class RecordHeaders:
                 raise InputError(f"{table.name}: '{table.headers[first]}' and '{header}' could both be {name}")
             if name != header:
                 table.notices.append(Notice(f"{table.name}: read '{header}' as {name}", warning=False))
-        self._warn_of_misspellings(table, places)
+        absent = [name for name in self._names if name not in places]
+        for place, header in enumerate(table.headers):
+            if place not in places.values():
+                _warn_if_misspelt(table, header, suggest(header, absent, _NEAR))
 
         missing = [name for name in needed if name not in places]
         if missing:
@@ -66,14 +68,6 @@ class RecordHeaders:
             ranks = {key: rank for rank, key in enumerate(self._name_by_key)}
             placed.sort(key=lambda pair: ranks.get(key_of(pair[1]), 0))
         return placed
-
-    def _warn_of_misspellings(self, table: Table, places: Mapping[str, int]) -> None:
-        absent = [name for name in self._names if name not in places]
-        unread = [header for place, header in enumerate(table.headers) if place not in places.values()]
-        for header in unread:
-            hint = suggest(header, absent, _NEAR)
-            if hint:
-                table.notices.append(Notice(f"column '{header}' of {table.name} is not read{hint}"))
 
 
 def score_parameter_header(row: Row, names: Container[str]) -> int:
@@ -96,14 +90,17 @@ def lay_out_parameters(table: Table, names: Sequence[str], needed: Sequence[str]
     absent = [name for name in names if name not in places]
     for header in unread:
         first_word = re.split(r"[ (\[]", header)[0]  # the K of "K (per order)"
-        hint = suggest(header, absent, _NEAR) or suggest(first_word, absent, cutoff=1)
-        if hint:
-            table.notices.append(Notice(f"column '{header}' of {table.name} is not read{hint}"))
+        _warn_if_misspelt(table, header, suggest(header, absent, _NEAR) or suggest(first_word, absent, cutoff=1))
     carried = [header for header in unread if header != UNNAMED_INDEX]
     if carried:
         text = f"{table.name}: carried along, not solved with: {first_few(carried, 200)}"
         table.notices.append(Notice(text, warning=False))
     return places
+
+
+def _warn_if_misspelt(table: Table, header: str, hint: str) -> None:
+    if hint:
+        table.notices.append(Notice(f"column '{header}' of {table.name} is not read{hint}"))
 
 
 def _exact_places(table: Table, names: Sequence[str]) -> dict[str, int]:

@@ -1,27 +1,19 @@
 """Lay out a table of suppliers, and choose the columns on which it is joined to the items."""
 
 import collections
-from typing import NamedTuple
 
 from ...data.table import Table
 from ...data.text.cells import folded
 from ...data.text.messages import Notice
 from ...errors import InputError
+from ..settings import Settings
 from .header import NAMED
 from .items import lay_out
 from .layout import Layout
-from .wishes import Wishes
 
 
-class SupplierJoin(NamedTuple):
-    """The suppliers' `layout`, whose "supplier" is the column to join on, and its partner in the items' table."""
-
-    layout: Layout
-    place_in_items: int
-
-
-def lay_out_suppliers(table: Table, wishes: Wishes, item_table: Table, item_layout: Layout) -> SupplierJoin:
-    """Find our columns in a table of suppliers.
+def lay_out_suppliers(table: Table, wishes: Settings, item_table: Table, item_layout: Layout) -> tuple[Layout, int]:
+    """Return the suppliers' layout, whose "supplier" is the column to join on, and its partner's place in the items.
 
     Both tables may have an ID, a name, or both. They are joined on the pair in which most items find their supplier.
     """
@@ -42,7 +34,7 @@ def lay_out_suppliers(table: Table, wishes: Wishes, item_table: Table, item_layo
             items_joined[item_place, place] = sum(item_counts[key] for key in listed[place])
     item_place, place = max(items_joined, key=items_joined.__getitem__)
     layout.put(place, item_layout.matches["supplier"])
-    return SupplierJoin(layout, item_place)
+    return layout, item_place
 
 
 def _key_places(layout: Layout, name: str) -> list[int]:

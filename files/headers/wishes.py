@@ -1,7 +1,7 @@
 """What the user says about a table's columns with --column, --unit, --ignore and --set."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 
 from ...data.columns import KNOWN
 from ...data.parsing.quantities import misfit
@@ -14,20 +14,7 @@ from ..settings import Settings
 from .header import Match
 
 
-@dataclass(frozen=True)
-class Wishes:
-    """The settings that are about one table.
-
-    `headers` and `units` go by our names. `ignored` are headers, and `defaulted` the names that have a value for all.
-    """
-
-    headers: Mapping[str, str]
-    units: Mapping[str, str]
-    ignored: Sequence[str]
-    defaulted: Sequence[str]
-
-
-def wishes_for_items(settings: Settings, table: Table, supplier_table: Table | None) -> Wishes:
+def wishes_for_items(settings: Settings, table: Table, supplier_table: Table | None) -> Settings:
     """Return the settings about the items' table. A header that neither table has is looked for in this one."""
 
     def applies(header: str) -> bool:
@@ -36,7 +23,7 @@ def wishes_for_items(settings: Settings, table: Table, supplier_table: Table | N
     return _wishes(settings, applies)
 
 
-def wishes_for_suppliers(settings: Settings, table: Table) -> Wishes:
+def wishes_for_suppliers(settings: Settings, table: Table) -> Settings:
     """Return the settings about the suppliers' table."""
     return _wishes(settings, lambda header: _has_header(table, header))
 
@@ -45,10 +32,10 @@ def _has_header(table: Table, header: str) -> bool:
     return find_header(header, table.headers) is not None
 
 
-def _wishes(settings: Settings, applies: Callable[[str], bool]) -> Wishes:
+def _wishes(settings: Settings, applies: Callable[[str], bool]) -> Settings:
     headers = {name: header for name, header in settings.columns.items() if applies(header)}
     ignored = [header for header in settings.ignore if applies(header)]
-    return Wishes(headers, settings.units, ignored, list(settings.defaults))
+    return replace(settings, columns=headers, ignore=tuple(ignored))
 
 
 def locate(header: str, table: Table, flag: str) -> int:
@@ -60,7 +47,7 @@ def locate(header: str, table: Table, flag: str) -> int:
     return place
 
 
-def with_stated_units(match: Match, wishes: Wishes) -> Match:
+def with_stated_units(match: Match, wishes: Settings) -> Match:
     """Return the match under what --unit says. That settles the words which were not understood."""
     if match.name not in wishes.units:
         return match

@@ -22,10 +22,8 @@ def problem_lines(table: pd.DataFrame, most: int = _USUALLY_LISTED) -> list[str]
     """Write a line for each of the first rows, which all have an `item`, a `status` and a `message`."""
     lines = []
     for row in table.head(most).to_dict("records"):
-        if row["status"] in _GOOD_STATUSES:
-            lines.append(f"{row['item']}: {row['message']}")
-        else:
-            lines.append(f"{row['item']}: {row['status']}: {row['message']}")
+        status = "" if row["status"] in _GOOD_STATUSES else f"{row['status']}: "
+        lines.append(f"{row['item']}: {status}{row['message']}")
     if len(table) > most:
         lines.append(f"... and {len(table) - most:,} more, in the column 'message'")
     return lines

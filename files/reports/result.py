@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
@@ -11,7 +11,9 @@ from .views import Block
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Chart = Callable[[], "Figure"]
+Drawing: TypeAlias = "Figure"
+"""A matplotlib figure, named without loading matplotlib."""
+Chart = Callable[[], Drawing]
 """Draws a chart when it is called, so that the plotting library is loaded only on demand."""
 Book = Any
 """An XlsxWriter workbook."""

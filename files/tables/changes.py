@@ -5,9 +5,9 @@ import numpy as np
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.columns import COLUMNS, column_named
-from ...data.text.cells import folded
 from ...data.text.messages import message_of
 from ...errors import InputError
+from ..item_keys import finder_by
 from ..settings import Settings
 from .dated import TEXT, DatedTable
 
@@ -17,24 +17,16 @@ _SCHEMA = dict.fromkeys([*_NAMING, "column", "value"], TEXT)
 
 def join_changes(items: Catalogue, settings: Settings) -> None:
     """Apply the rows in their order. Each is for the items that fit its item, its supplier and its location."""
-    if settings.changes is None:
-        return
     table = DatedTable.read(settings.changes, _SCHEMA, ["column", "value"], {}, settings)
     if table is None:
         return
-    own = {name: np.array([folded(cell) for cell in items.values.get(name, [None] * len(items))]) for name in _NAMING}
-    wanted = {name: table.texts(name) for name in _NAMING}
+    finders = {name: finder_by(items, name) for name in _NAMING}
     for position, (header, value) in enumerate(zip(table.texts("column"), table.texts("value"), strict=True)):
         name = column_named(header or "")
         if name not in COLUMNS or name in _NAMING:
             table.fault(position, "column", "is no column that can be changed")
             continue
-        fits = np.ones(len(items), dtype=bool)
-        for naming, texts in wanted.items():
-            if texts[position] is not None and fits.any():
-                fits &= own[naming] == folded(texts[position])
-                if not fits.any():
-                    table.note_unmatched(position, naming)
+        fits = np.isin(np.arange(len(items)), list(table.rows_meant(position, finders, len(items))))
         try:
             parsed = parse_setting(name, [value], f"row {table.records.table.rows[position]},")
         except InputError as fault:

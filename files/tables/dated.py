@@ -1,6 +1,6 @@
 """What the tables of batches, open orders and events share: columns with many names, dates, and rows to match."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...data.column_spec import Column
@@ -10,6 +10,7 @@ from ...data.text.cells import as_text
 from ...data.text.messages import Notice, first_few
 from ..cells.grids import Format
 from ..cells.table import NoRowsError, Source
+from ..item_keys import RowFinder
 from ..settings import Settings
 from .records import read_records
 
@@ -34,11 +35,12 @@ class DatedTable:
         synonyms: Mapping[str, Sequence[str]],
         settings: Settings,
     ) -> "DatedTable | None":
-        """Read a table in which several headers may mean one column. Return None if it has no rows."""
+        """Read a table in which several headers may mean one column. Return None if there is none, or no row."""
+        if source is None:
+            return None
         file_format = Format(encoding=settings.encoding, decimal=settings.decimal)
-        spellings = {name: ", ".join(words) for name, words in synonyms.items()}
         try:
-            return cls(read_records(source, schema, needed, file_format, spellings, ranked=True), settings.dates)
+            return cls(read_records(source, schema, needed, file_format, synonyms, ranked=True), settings.dates)
         except NoRowsError:
             return None
 
@@ -79,6 +81,16 @@ class DatedTable:
     def note_unmatched(self, position: int, name: str) -> None:
         """Note a row whose cell in one column matches no item."""
         self.unmatched.append(self.records.fault(position, name, "").strip())
+
+    def rows_meant(self, position: int, finders: Mapping[str, RowFinder], item_count: int) -> Collection[int]:
+        """Return the items that fit all that a row has in the columns of the `finders`. Note it if none does."""
+        rows: Collection[int] = range(item_count)
+        for name, find in finders.items():
+            if rows and self.has(name) and (text := self.records.values[name][position]):
+                rows = {row for row in find(text) if row in rows}
+                if not rows:
+                    self.note_unmatched(position, name)
+        return rows
 
     def finish(self) -> list[Notice]:
         """Refuse the table if it has faults, and else return what there is to tell."""

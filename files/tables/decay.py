@@ -22,7 +22,7 @@ def join_decay(items: Catalogue, source: Source) -> None:
     The three columns belong together, so an item that states any decay of its own takes none of them.
     """
     schema = {name: COLUMNS[name] for name in ("item", *DECAY)}
-    records = read_records(source, schema, ["item"], synonyms={"item": ",".join(SYNONYMS["item"])})
+    records = read_records(source, schema, ["item"], synonyms={"item": SYNONYMS["item"]})
     positions = _positions_of_fits(records)
 
     fit_of = np.array([positions.get(name, _NO_FIT) for name in items.names])
@@ -65,11 +65,14 @@ _SPOILAGE_COLUMNS = {
 
 
 _SPOILAGE_SYNONYMS = {
-    "item": ",".join(SYNONYMS["item"]),
-    "age_days": "age in days,days,day,days old,days in stock",
-    "spoiled": "units spoiled,spoiled units,spoiled qty,spoilt,wasted,waste,discarded",
-    "sound": "units sound,sound units,still sound,censored,good,sold or sound,sold or still sound,units sold or sound",
-    "sold": "units sold,sold units,sold qty",
+    "item": SYNONYMS["item"],
+    "age_days": ["age in days", "days", "day", "days old", "days in stock"],
+    "spoiled": ["units spoiled", "spoiled units", "spoiled qty", "spoilt", "wasted", "waste", "discarded"],
+    "sound": [
+        *("units sound", "sound units", "still sound", "censored", "good"),
+        *("sold or sound", "sold or still sound", "units sold or sound"),
+    ],
+    "sold": ["units sold", "sold units", "sold qty"],
 }
 
 

@@ -1,6 +1,5 @@
 """The calendar of a table of items: its country's holidays, and a table of events."""
 
-import collections
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +13,7 @@ from ...data.text.cells import Percent, folded, key_of
 from ...data.text.messages import message_of
 from ...errors import InputError
 from ..headers.synonyms import spellings_of
-from ..item_keys import ItemKeys
+from ..item_keys import ItemKeys, finder_by
 from ..settings import Settings
 from .dated import TEXT, DatedTable
 
@@ -39,8 +38,6 @@ def join_calendar(items: Catalogue, settings: Settings) -> None:
     if settings.country is not None:
         holidays_of(settings.country)  # only for its errors
         items.country = settings.country
-    if settings.events is None:
-        return
     table = DatedTable.read(settings.events, _SCHEMA, ["from", "event"], _SYNONYMS, settings)
     if table is None:
         return
@@ -100,32 +97,13 @@ def read_change(text: str | None, kind: Kind) -> float | None:
 
 def _share_out(events: dict[int, Event], table: DatedTable, items: Catalogue) -> list[list[Event]]:
     """Return each item's events. An event is for the rows that fit its item, its supplier and its location."""
-    keys = ItemKeys.of(items)
-    rows_by_text = {name: _rows_by_text(items, name) for name in ("supplier", "location")}
-    wanted = {name: table.texts(name) for name in ("item", "supplier", "location")}
+    finders = {name: finder_by(items, name) for name in ("item", "supplier", "location")}
+    finders["item"] = ItemKeys.of(items).rows_named  # which knows an item's other names too
     shared: list[list[Event]] = [[] for _ in range(len(items))]
     for position, event in events.items():
-        rows = None
-        for name, texts in wanted.items():
-            if texts[position] is None:
-                continue
-            fitting = (
-                keys.rows_named(texts[position]) if name == "item" else rows_by_text[name][folded(texts[position])]
-            )
-            rows = set(fitting) if rows is None else rows.intersection(fitting)
-            if not rows:
-                table.note_unmatched(position, name)
-                break
-        for row in range(len(items)) if rows is None else rows:
+        for row in table.rows_meant(position, finders, len(items)):
             shared[row].append(event)
     return shared
-
-
-def _rows_by_text(items: Catalogue, name: str) -> dict[str, list[int]]:
-    rows = collections.defaultdict(list)
-    for row, text in enumerate(items.values.get(name, ())):
-        rows[folded(text)].append(row)
-    return rows
 
 
 def _without_hidden_days(history: History, events: tuple[Event, ...]) -> History:

@@ -66,7 +66,8 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True)
         require_columns(items, table.name, layout.doubts)
     _refuse_unused_units(settings.units, layouts)
     _convert_units(items, table.name)
-    items.id_headers = _id_headers(layouts)
+    # All headers that name an item count, such as "Barcode", whether or not they were chosen as its code.
+    items.id_headers = {header.text for each in layouts for header in each.headers if header.name == "item"}
     find_stores(items)
     if settings.sales is not None:
         from .sales.joining import join_sales
@@ -184,8 +185,3 @@ def _join_likes(items: Catalogue) -> None:
         else:
             items.values["demand"][row] = items.values["demand"][others[0]]
         items.notes[row].append(f"its sales are taken to be those of {quoted(name)}")
-
-
-def _id_headers(layouts: Sequence[Layout]) -> set[str]:
-    """Return the headers that name an item, such as "Barcode", whether or not they were chosen as its code."""
-    return {header.text for layout in layouts for header in layout.headers if header.name == "item"}

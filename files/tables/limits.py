@@ -9,14 +9,10 @@ from ...data.text.messages import Notice
 from ...errors import InputError
 from ...runners.limits.kinds import KINDS, SharedLimit, note_currency
 from ..cells.grids import Format
+from .dated import TEXT
 from .records import read_records
 
-_SCHEMA = {
-    "limit": Column("", "text", ""),
-    "column": Column("", "text", ""),
-    "value": Column("", "text", ""),
-    "amount": Column("", "number", "", "(0, inf)"),
-}
+_SCHEMA = dict.fromkeys(["limit", "column", "value"], TEXT) | {"amount": Column("", "number", "", "(0, inf)")}
 
 
 class LimitsRead(NamedTuple):

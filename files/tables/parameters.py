@@ -55,9 +55,6 @@ def _as_frame_or_path(source: Source) -> Source:
 
 def _read_column(cells: Sequence[Cell], marks: Marks) -> Parsed:
     """Read a column of numbers: at once if they are plain, and otherwise cell by cell."""
-    cell_types = set(map(type, cells))
-    if cell_types <= {int, float, type(None)}:
-        return Parsed(np.array(cells, dtype=float))
     values = plain_numbers(cells, marks)
     if values is not None:
         return Parsed(values)

@@ -47,7 +47,7 @@ def read_interval(text: str) -> Interval | None:
 
 def read_payments(source: Source, settings: Settings, today: int, notices: list[Notice]) -> list[Payment]:
     """Read the table, if there is one. What there is to tell goes to `notices`."""
-    table = None if source is None else DatedTable.read(source, _SCHEMA, ["date", "amount"], _SYNONYMS, settings)
+    table = DatedTable.read(source, _SCHEMA, ["date", "amount"], _SYNONYMS, settings)
     if table is None:
         return []
     payments = []

@@ -19,8 +19,6 @@ def read_published(model: str | None, rows: Any, given: Format | None = None) ->
     if rows is not None and model is None:
         raise InputError(f"rows need the model that they are for: {', '.join(PAPERS)}")
     papers = list(PAPERS.values()) if model is None else [paper_named(model)]
-    if rows is None:
-        return [(paper, _read_published_table(paper, given)) for paper in papers]
     return [(paper, _read_table(paper, rows, given)) for paper in papers]
 
 
@@ -41,15 +39,11 @@ def _schema(paper: Paper) -> dict[str, Column]:
     return schema
 
 
-def _read_published_table(paper: Paper, given: Format | None) -> Records:
-    """Read the paper's own table, which comes with termlot."""
-    resource = resources.files("termlot.data") / "published" / f"{paper.name}.csv"
-    with resources.as_file(resource) as path:
-        return _read_table(paper, path, given)
-
-
 def _read_table(paper: Paper, source: Any, given: Format | None) -> Records:
-    """Read a table of a paper's rows. The columns that it may lack are added empty."""
+    """Read a table of a paper's rows, or else its own. The columns that it may lack are added empty."""
+    if source is None:
+        with resources.as_file(resources.files("termlot.data") / "published" / f"{paper.name}.csv") as path:
+            return _read_table(paper, path, given)
     schema = _schema(paper)
     needed = [name for name, default in paper.declared.parameters.items() if default is None]
     records = read_records(source, schema, needed, given)

@@ -18,10 +18,10 @@ def read_records(
     schema: Mapping[str, Column],
     needed: Sequence[str],
     given: Format | None = None,
-    synonyms: Mapping[str, str] | None = None,
+    synonyms: Mapping[str, Sequence[str]] | None = None,
     ranked: bool = False,
 ) -> Records:
-    """Read a table whose `needed` columns must be there and filled. `synonyms` has comma-separated spellings.
+    """Read a table whose `needed` columns must be there and filled. `synonyms` has their other spellings.
 
     Two headers for one column are refused, unless the spellings are `ranked`: then the earlier one counts.
     """

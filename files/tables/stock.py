@@ -72,7 +72,7 @@ def read_stock(items: Catalogue, settings: Settings) -> list[Stock]:
     if not has_counts and routine.stock is None:
         remedy = "add a column on_hand, or name it with --column on_hand=HEADER"
         raise InputError(Notice("an order needs the stock:", remedy=remedy))
-    batches = {} if routine.stock is None else read_batches(routine.stock, items, settings)
+    batches = read_batches(routine.stock, items, settings)
     open_orders = None if routine.open_orders is None else _read_open_orders(routine.open_orders, items, settings)
 
     cells = _StockCells(items, settings.dates)

@@ -26,29 +26,17 @@ from .canvas import (
     message_chart,
 )
 
+REASONS = slice(0, 1)
+STOCK = slice(1, 2)
+
 _Drawing = Callable[[Axes, Explanation], None]
 """Fills one panel."""
 _NO_BACKLOG = 1e-6  # as a share of the peak stock; less is rounding
 _ROOM_FOR_LEGEND = 1.25  # the height of the stock's panel, over the peak
 
 
-def explanation_chart(explanation: Explanation) -> Figure:
-    """Draw the reasons on the left, and the stock on the right."""
-    return _chart(explanation, wanted=slice(None))
-
-
-def reasons_chart(explanation: Explanation) -> Figure:
-    """Draw the left panel alone."""
-    return _chart(explanation, wanted=slice(0, 1))
-
-
-def stock_chart(explanation: Explanation) -> Figure:
-    """Draw the right panel alone."""
-    return _chart(explanation, wanted=slice(1, 2))
-
-
-def _chart(explanation: Explanation, wanted: slice) -> Figure:
-    """Draw some of the panels, or say why there is no plan."""
+def explanation_chart(explanation: Explanation, wanted: slice = slice(None)) -> Figure:
+    """Draw the `REASONS` on the left and the `STOCK` on the right, or the `wanted` one; or say why there is no plan."""
     drawings = _drawings_for(explanation)
     if not drawings:
         return message_chart(f"{explanation.item}: {explanation.sentences[0]}")

@@ -1,7 +1,7 @@
 """The chart of a sweep: lines over the varied values, or a tornado chart if many columns are varied in turn."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,13 +21,6 @@ _NO_MARKERS_FROM = 40  # points on a line
 _LONGEST_TICK_LABEL = 24
 _RING: dict[str, Any] = {"color": "black", "markerfacecolor": "none", "markersize": 10}
 """Marks a point at which another case wins."""
-
-
-class _Line(NamedTuple):
-    """The rows of one line, and its entry in the legend."""
-
-    rows: pd.DataFrame
-    label: str | None
 
 
 def sweep_chart(table: pd.DataFrame) -> Figure:
@@ -65,30 +58,26 @@ def _line_chart(table: pd.DataFrame) -> Figure:
 def _draw_outcome(axes: Axes, table: pd.DataFrame, outcome: Field) -> None:
     """Draw one column against the varied values. In a grid, those are the second column's."""
     suffix = "_2" if "vary_2" in table else ""
-    for line in _lines(table):
-        x = _positions(line.rows[f"value{suffix}"])
-        y = line.rows[outcome.name]
+    for label, rows in _lines(table):
+        x = _positions(rows[f"value{suffix}"])
+        y = rows[outcome.name]
         style = "o-" if len(x) < _NO_MARKERS_FROM else "-"
-        axes.plot(x, y, style, markersize=4, label=line.label)
-        case_changed = line.rows["case_changed"].to_numpy(bool)
+        axes.plot(x, y, style, markersize=4, label=label)
+        case_changed = rows["case_changed"].to_numpy(bool)
         axes.plot(x[case_changed], y[case_changed], "o", **_RING)
     axes.set(xlabel=table[f"vary{suffix}"].iloc[0], ylabel=outcome.header)
     if x.dtype.kind == "U":  # text needs more room than numbers
         axes.tick_params("x", labelrotation=20)
 
 
-def _lines(table: pd.DataFrame) -> list[_Line]:
-    """Split a grid into a line for each value of its first column, thinned out evenly if there are too many."""
+def _lines(table: pd.DataFrame) -> list[tuple[str | None, pd.DataFrame]]:
+    """Split a grid into a labelled line for each value of its first column, thinned out evenly if too many."""
     if "vary_2" not in table:
-        return [_Line(table, None)]
+        return [(None, table)]
     name = table["vary"].iloc[0]
     groups = list(table.groupby("value", sort=False))
     step = math.ceil(len(groups) / _MOST_LINES)
-    lines = []
-    for value, rows in groups[::step]:
-        label = shortened(f"{name} = {figures.figure(value)}", LONG_NAME)
-        lines.append(_Line(rows, label))
-    return lines
+    return [(shortened(f"{name} = {figures.figure(value)}", LONG_NAME), rows) for value, rows in groups[::step]]
 
 
 def _positions(values: pd.Series) -> pd.Series | Array:

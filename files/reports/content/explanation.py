@@ -1,7 +1,5 @@
 """The reasons for one item's or one supplier's plan, as a buyer reads them."""
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from ....data.statuses import PLANNED
@@ -19,11 +17,8 @@ from ..fields import (
     WASTE,
     objective_field,
 )
-from ..result import Result
+from ..result import Drawing, Result
 from ..views import Field, Heading, View, marked, view, words
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CHOSEN = words("chosen", "", marked("*"))
 _COST_LABELS = {
@@ -64,7 +59,7 @@ def _tables(explanation: Explanation, with_curves: bool) -> dict[str, pd.DataFra
     return tables
 
 
-def _chart(explanation: Explanation) -> "Figure":
+def _chart(explanation: Explanation) -> Drawing:
     from ..charts.explanation import explanation_chart
 
     return explanation_chart(explanation)
@@ -124,6 +119,4 @@ def _cost_view(costs: pd.DataFrame) -> View:
 
 
 def _cost_label(name: str) -> str:
-    if name in _COST_LABELS:
-        return _COST_LABELS[name]
-    return name.removeprefix("cost_").replace("_", " ").capitalize()
+    return _COST_LABELS.get(name) or name.removeprefix("cost_").replace("_", " ").capitalize()

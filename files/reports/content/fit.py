@@ -1,7 +1,6 @@
 """Decay fitted to spoilage records, as people read it."""
 
 import math
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -9,11 +8,8 @@ from ....data.text.figures import amount, figure
 from ....runners.studies.decay.fitting import DecayFit
 from ..fields import ITEM
 from ..problems import problem_lines
-from ..result import Result
+from ..result import Drawing, Result
 from ..views import Block, Field, view, words
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _PARAMETERS = ["decay_scale", "decay_shape", "decay_start_days"]
 _FIELDS = [
@@ -39,7 +35,7 @@ def fit_result(fit: DecayFit) -> Result:
     )
 
 
-def _chart(fit: DecayFit) -> "Figure":
+def _chart(fit: DecayFit) -> Drawing:
     from ..charts.fit import fit_chart
 
     return fit_chart(fit)

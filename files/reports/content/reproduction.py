@@ -53,11 +53,8 @@ def _one_model_screen(table: pd.DataFrame) -> list[Block]:
 
 def _summary(table: pd.DataFrame) -> list[str]:
     """Count the verdicts, and say why rows have no optimum."""
-    verdict_counts = []
-    for verdict in VERDICTS:
-        row_count = int((table["verdict"] == verdict).sum())
-        if row_count:
-            verdict_counts.append(f"{row_count:,} {verdict}")
+    row_counts = table["verdict"].value_counts()
+    verdict_counts = [f"{row_counts[verdict]:,} {verdict}" for verdict in VERDICTS if row_counts.get(verdict)]
     total = count(len(table), "row")
     lines = [f"{total}: {', '.join(verdict_counts)}." if verdict_counts else f"{total}."]
 

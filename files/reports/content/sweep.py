@@ -3,8 +3,6 @@
 Its table names what is varied in `vary`, `value` and `change`. A grid has the same again with the suffix "_2".
 """
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 
 from ....data.columns import COLUMNS
@@ -26,11 +24,8 @@ from ..fields import (
     pay_column,
 )
 from ..problems import is_planned, problem_lines, why_nothing_is_paid
-from ..result import Result
+from ..result import Drawing, Result
 from ..views import Block, Field, Heading, marked, unless, view, words
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _LIMIT_FIELDS = [
     words("status", "Status", unless("optimal")),
@@ -54,7 +49,7 @@ def sweep_result(table: pd.DataFrame, ways: list[PaymentOption]) -> Result:
     )
 
 
-def _chart(table: pd.DataFrame) -> "Figure":
+def _chart(table: pd.DataFrame) -> Drawing:
     from ..charts.sweep import sweep_chart
 
     return sweep_chart(table)

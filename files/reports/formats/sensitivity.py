@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....formulations.layer.building import Declaration
 from .symbols import symbol
-from .typeset import latex_text, with_any_letter
+from .typeset import latex_text, tabular
 
 _DIGITS = 4
 _MOST_DIGITS = 8
@@ -41,14 +41,14 @@ def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
             cell if is_new else "" for cell, is_new in zip(columns["Parameter"], is_new_group, strict=True)
         ]
     sides = "".join("l" if head == "Parameter" else "c" if head == "Case" else "r" for head in columns)
-    lines = [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", " & ".join(columns) + r" \\", r"\midrule"]
+    rows = []
     for place, cells in enumerate(zip(*columns.values(), strict=True)):
-        lines.append((r"\addlinespace " if place and is_new_group[place] else "") + " & ".join(cells) + r" \\")
-    lines.append(r"\bottomrule")
+        rows.append((r"\addlinespace " if place and is_new_group[place] else "") + " & ".join(cells) + r" \\")
+    notes = []
     for case, number in case_numbers.items() if len(case_numbers) > 1 else ():
         if (sweep["case"] == case).any():
-            lines.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize Case {number}: {latex_text(case)}}} \\")
-    return with_any_letter("\n".join([*lines, r"\end{tabular}"]) + "\n")
+            notes.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize Case {number}: {latex_text(case)}}} \\")
+    return tabular(sides, " & ".join(columns) + r" \\", rows, notes)
 
 
 def _varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]:

@@ -60,7 +60,8 @@ def show(blocks: list[Block], stream: TextIO) -> None:
 def _print_view(view: View, console: Console) -> None:
     """Print a table, in several panels if it is too wide, and say how many rows it leaves out."""
     if view.rows:
-        panels = _split_into_panels(_columns_of(view), console.width)
+        columns = [_measure(field, [row[place] for row in view.rows]) for place, field in enumerate(view.fields)]
+        panels = _split_into_panels(columns, console.width)
         for number, panel in enumerate(panels):
             if number > 0:
                 console.print()
@@ -69,16 +70,9 @@ def _print_view(view: View, console: Console) -> None:
         console.print(Text(f"... and {view.left_out:,} more rows; -o FILE writes them all."))
 
 
-def _columns_of(view: View) -> list[_Column]:
-    columns = []
-    for place, field in enumerate(view.fields):
-        cells = [shortened(row[place], _LONGEST_CELL) for row in view.rows]
-        columns.append(_measure(field, cells))
-    return columns
-
-
-def _measure(field: Field, cells: Sequence[str]) -> _Column:
+def _measure(field: Field, texts: Sequence[str]) -> _Column:
     """Find the widths that a column could have."""
+    cells = [shortened(text, _LONGEST_CELL) for text in texts]
     wrapped_header = max(map(cell_len, field.header.split()), default=1)
     cells_width = max(wrapped_header, *map(cell_len, cells))
     full_width = max(cells_width, cell_len(field.header))

@@ -48,16 +48,13 @@ _WHOLE_BELOW = 1e15
 def as_latex(frame: pd.DataFrame) -> str:
     """Return a `tabular`, to be read with \\input. It needs the package booktabs."""
     sides = "".join("r" if numeric else "l" for numeric in _numeric_columns(frame))
-    lines = [
-        rf"\begin{{tabular}}{{{sides}}}",
-        r"\toprule",
-        _latex_row(frame.columns),
-        r"\midrule",
-        *map(_latex_row, rows_of(frame)),
-        r"\bottomrule",
-        r"\end{tabular}",
-    ]
-    return with_any_letter("\n".join(lines) + "\n")
+    return tabular(sides, _latex_row(frame.columns), map(_latex_row, rows_of(frame)))
+
+
+def tabular(sides: str, head: str, rows: Iterable[str], notes: Iterable[str] = ()) -> str:
+    """Put rows of LaTeX between the rules of booktabs, and the `notes` below the last."""
+    lines = [rf"\begin{{tabular}}{{{sides}}}", r"\toprule", head, r"\midrule", *rows, r"\bottomrule", *notes]
+    return with_any_letter("\n".join([*lines, r"\end{tabular}"]) + "\n")
 
 
 def latex_text(text: str) -> str:

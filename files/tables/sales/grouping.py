@@ -27,14 +27,11 @@ def with_line_for_each_product(table: Table) -> Table:
     listing = [place for place, cells in enumerate(table.columns) if _LISTED.match(as_text(cells[0]))]
     if not listing:
         return table
-    positions = []
-    quantities = []
-    names = []
+    products = []
     for position, cell in enumerate(table.columns[listing[0]]):
         for quantity, name in _LISTED.findall(as_text(cell)) or [("", cell)]:
-            positions.append(position)
-            quantities.append(quantity)
-            names.append(name)
+            products.append((position, quantity, name))
+    positions, quantities, names = map(list, zip(*products, strict=True))
     others = [place for place in range(len(table.headers)) if place != listing[0]]
     columns = [objects(table.columns[place])[positions].tolist() for place in others]
     headers = [table.headers[place] for place in others]
@@ -56,8 +53,9 @@ def without_headings(table: Table, date_place: int) -> Table:
             totals.append(position)
         elif len(filled) == 1:
             headings[position] = filled[0]
-    is_text_line = _text_lines(table, date_place)
-    if not headings and not totals and not is_text_line.any():
+    if _ends_in_footer(table, date_place):
+        totals.append(len(table.rows) - 1)
+    if not headings and not totals:
         return table
 
     columns = [objects(cells) for cells in table.columns]
@@ -66,7 +64,7 @@ def without_headings(table: Table, date_place: int) -> Table:
         place, text = headings[start]
         below = columns[place][start:end]
         below[_empty(below.tolist())] = text
-    kept = ~is_text_line
+    kept = np.ones(len(table.rows), dtype=bool)
     kept[[*headings, *totals]] = False
     table.notices.append(
         Notice(f"{table.name}: {count(int((~kept).sum()), 'heading or total')} left out", warning=False)
@@ -74,15 +72,11 @@ def without_headings(table: Table, date_place: int) -> Table:
     return replace(table, columns=[cells[kept].tolist() for cells in columns], rows=table.rows[kept])
 
 
-def _text_lines(table: Table, date_place: int) -> Array:
-    """Mark a last row that holds nothing but a footer in the column of dates."""
-    marks = np.zeros(len(table.rows), dtype=bool)
+def _ends_in_footer(table: Table, date_place: int) -> bool:
+    """Say whether the last row holds nothing but a footer in the column of dates."""
     last_cells = [cells[-1] for place, cells in enumerate(table.columns) if place != date_place]
     footer = table.columns[date_place][-1]
-    marks[-1] = (
-        isinstance(footer, str) and footer[:1].isalpha() and len(last_cells) > 1 and all(map(is_empty, last_cells))
-    )
-    return marks
+    return isinstance(footer, str) and footer[:1].isalpha() and len(last_cells) > 1 and all(map(is_empty, last_cells))
 
 
 def with_order_cells(table: Table, layout: SalesLayout) -> Table:

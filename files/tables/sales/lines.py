@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ....arrays import Array, numbered
+from ....arrays import Array, Record, numbered
 from ....data.column_spec import Column
 from ....data.columns import LARGEST
 from ....data.parsing.dates import read_dates
@@ -34,7 +34,7 @@ _UNIT_WORDS = {"qty", "quantity", "units", "items", "pieces", "pcs", "count", "m
 
 
 @dataclass(frozen=True)
-class Lines:
+class Lines(Record):
     """The sales, with an entry for each line in each array.
 
     `name_index` points into the `names`, and `position` is that of the line's row in its table.
@@ -45,12 +45,6 @@ class Lines:
     day: Array
     units: Array
     position: Array
-
-    def __len__(self) -> int:
-        return len(self.day)
-
-    def take(self, which: Array) -> "Lines":
-        return Lines(self.names, self.name_index[which], self.day[which], self.units[which], self.position[which])
 
     def tally(self, which: Array | slice = slice(None)) -> str:
         """Say how many lines and units some are, so that they can be checked against the till."""

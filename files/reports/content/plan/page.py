@@ -9,7 +9,7 @@ from .....arrays import Array
 from .....data.text.figures import amount
 from .....runners.planning.plan import Plan
 from .....runners.studies.explanation import explain_row
-from ...charts.explanation import reasons_chart, stock_chart
+from ...charts.explanation import REASONS, STOCK, explanation_chart
 from ...fields import ITEM, PAY
 from ...formats.page import picture
 from ...result import Page
@@ -92,8 +92,8 @@ def _explain(plan: Plan, position: int) -> _ExplainedItem:
     return _ExplainedItem(
         item=explanation.item,
         sentences=explanation.sentences,
-        reasons_picture=picture(lambda: reasons_chart(explanation)),
-        stock_picture=picture(lambda: stock_chart(explanation)),
+        reasons_picture=picture(lambda: explanation_chart(explanation, REASONS)),
+        stock_picture=picture(lambda: explanation_chart(explanation, STOCK)),
         tables=explanation_views(explanation),
     )
 

@@ -111,7 +111,7 @@ def delivery_view(plan: Plan) -> View:
     table = plan.deliveries
     days = list(map(_delivery_days, table["weekdays"], table["cycle_days"]))
     ways = _ways_to_pay(plan)
-    pay = ["; ".join(ways[supplier]) for supplier in table["supplier"]]
+    pay = ["; ".join(dict.fromkeys(ways[supplier])) for supplier in table["supplier"]]
     fields = [
         words("supplier", "Supplier"),
         words("days", "Delivers"),
@@ -131,12 +131,10 @@ def _delivery_days(weekdays: str, cycle_days: float) -> str:
 
 
 def _ways_to_pay(plan: Plan) -> dict[str, list[str]]:
-    """Return for each supplier the ways in which its items are paid, each once."""
+    """Return for each supplier the ways in which its items are paid."""
     policies = plan._source.policies
     suppliers = supplier_names(plan._source.items)
     ways: dict[str, list[str]] = collections.defaultdict(list)
     for supplier, way in zip(suppliers[policies.planned], policies.way[policies.planned], strict=True):
-        way_words = way.words()
-        if way_words not in ways[supplier]:
-            ways[supplier].append(way_words)
+        ways[supplier].append(way.words())
     return ways
