@@ -23,11 +23,11 @@ class Record:
 
     def take(self, rows: Array) -> Self:
         """Return a copy of some rows."""
-        return _map_arrays(lambda values: values[rows], self)
+        return _select(self, rows)
 
     def row(self, position: int) -> Any:
         """Return one row: the same record, with a single value in each field."""
-        return _map_arrays(lambda values: values[position], self)
+        return _select(self, position)
 
     def copy(self) -> Self:
         """Return a copy with arrays of its own."""
@@ -69,6 +69,17 @@ def _map_arrays(function: Callable[..., Any], *fields: Field) -> Field:
     if type(first) is tuple:  # a NamedTuple is a shared value
         return tuple(_map_arrays(function, *entries) for entries in zip(*fields, strict=True))
     return first
+
+
+def _select(field: Field, rows: Array | int) -> Field:
+    """Index every array in a field. `_map_arrays` could, but this is faster, and it is the commonest operation."""
+    if not isinstance(field, Record):
+        return _map_arrays(lambda values: values[rows], field)
+    record = object.__new__(type(field))
+    attributes = vars(record)
+    for name, value in vars(field).items():
+        attributes[name] = value[rows] if type(value) is np.ndarray else _select(value, rows)
+    return record
 
 
 def _arrays_in(field: Field) -> Iterator[Array]:

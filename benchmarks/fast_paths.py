@@ -27,6 +27,7 @@ from samples import random_item
 from workloads import catalogue
 
 import termlot
+from termlot.data.parsing import dates
 from termlot.files import writing
 from termlot.files.cells.packed import GLUE, PackedRows
 from termlot.solver.compile.kernel import Hoisted
@@ -54,6 +55,10 @@ def numbers_by_repr(doubles: bytes) -> list[str]:
 
 def no_last_values(nlp: Any, z: np.ndarray) -> None:
     vars(nlp).update(_last_x=nlp.x_by_batch(z), _last_rows=None, _last_slopes=None)
+
+
+def one_time_each(cells: Any) -> Any:
+    return map(dates._without_time, cells)
 
 
 # Each piece: the workload on which it should matter, and the plain ways that take its place.
@@ -88,6 +93,7 @@ PIECES: dict[str, tuple[str, dict[str, Any]]] = {
     "unquoted lines": ("sales.csv", {"files.cells.delimited._plain_lines": lambda *_: None}),
     "unwanted columns": ("wide.csv", {"files.cells.delimited._blank_out": lambda *_: None}),
     "hint of totals": ("sales.csv", {"files.cells.totals._may_hold_label": lambda _: True}),
+    "times at once": ("sales.csv", {"data.parsing.dates._texts_without_time": one_time_each}),
     "calamine": ("sales.xlsx", {"files.cells.workbooks._LARGE_SHEET_BYTES": math.inf}),
     "numbers in CSV": ("eoq", {"files.writing._csv_numbers": numbers_by_repr}),
 }

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 """The start of a text that a spreadsheet might run as a formula."""
 _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
+_MAY_NEED_ESCAPING = re.compile(r'["\r\n]|\0[\s=+\-@]')
+"""Finds a need for quotes or for an apostrophe in many texts at once, each of which follows a NUL."""
 _ROWS_AT_ONCE = 20_000
 _EXPONENT_BELOW = 1e-4
 _EXPONENT_FROM = 1e15
@@ -111,7 +113,10 @@ def _is_ascii(cells: "pd.Series | pd.Index") -> bool:
 
 
 def write_csv(frame: "pd.DataFrame", stream: TextIO, delimiter: str = ",") -> None:
-    """Write a table with its numbers in full precision. It goes column by column, for the sake of `_csv_numbers`."""
+    """Write a table with its numbers in full precision.
+
+    Column by column, this is several times as fast as the `csv` module.
+    """
     headers = [_csv_cell(header, delimiter) for header in frame.columns]
     stream.write(delimiter.join(headers) + "\n")
     for columns in _columns_in_batches(frame):
@@ -122,10 +127,18 @@ def write_csv(frame: "pd.DataFrame", stream: TextIO, delimiter: str = ",") -> No
 
 
 def _csv_cells(column: "pd.Series", delimiter: str) -> list[str]:
-    """Return a column's cells as they stand in a CSV file, with a shortcut for numbers."""
+    """Return a column's cells as they stand in a CSV file, with shortcuts for numbers and for texts."""
     if isinstance(column.dtype, np.dtype) and column.dtype == np.float64:
         return _csv_numbers(column.to_numpy().tobytes())
-    return [_csv_cell(cell, delimiter) for cell in _plain_values(column, empty="")]
+    cells = _plain_values(column, empty="")
+    if set(map(type, cells)) != {str}:
+        return [_csv_cell(cell, delimiter) for cell in cells]
+    texts = set(cells)
+    all_texts = "\0".join(["", *texts])
+    if delimiter not in all_texts and not _MAY_NEED_ESCAPING.search(all_texts):
+        return cells
+    escaped = {text: _csv_cell(text, delimiter) for text in texts}
+    return list(map(escaped.__getitem__, cells))
 
 
 @functools.lru_cache(maxsize=12)

@@ -2,8 +2,9 @@
 
 import contextlib
 import datetime
+import itertools
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ _MONTH_IN_DIGITS = re.compile(
 _WEEK = re.compile(
     r"(?P<year>\d{4})[-/ ]?k?w ?(?P<week>\d\d?)|(?:k?w|week) ?(?P<week_first>\d\d?)[-/, ]+(?P<year_last>\d{4})"
 )
+_CELLS_AT_ONCE = 20_000
 _EXCEL_SERIAL = re.compile(r"[3-6]\d{4}(?:\.\d+)?")  # the years 1982 to 2091
 
 
@@ -124,13 +126,24 @@ def is_day_or_period(cell: Cell) -> bool:
     return is_date(cell) or bool(_period_start(_without_time(cell)))
 
 
+def _texts_without_time(cells: Iterable[Cell]) -> Iterator[str]:
+    """Yield each cell's text without its time of day. Texts are done many at once, which is much faster."""
+    remaining = iter(cells)
+    while some := list(itertools.islice(remaining, _CELLS_AT_ONCE)):
+        if set(map(type, some)) == {str}:
+            joined = "\0".join(some)
+            yield from _TIME.sub("", joined).split("\0") if ":" in joined else some
+        else:
+            yield from map(_without_time, some)
+
+
 def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str | None) -> Array:
     """Return the dates' ordinals. If all cells are weeks or months, return those of their first days.
 
     `place_of` says where the cell at a position stands, for a message. `order` is one of `ORDERS`, or None.
     """
     # Records repeat their dates, so each distinct text is numbered, and read once.
-    texts, text_of_cell = numbered(map(_without_time, cells))
+    texts, text_of_cell = numbered(_texts_without_time(cells))
     readings = [_readings(text.strip()) for text in texts]
     if not any(map(any, readings)):
         readings = [_Readings(start, start) for start in (_period_start(text.strip()) for text in texts)]

@@ -18,8 +18,8 @@ import casadi
 
 from ...arrays import Array
 from .instructions import Columns
-from .kernel import Kernel, side_by_side, stack
-from .routines import Routine, routine_of
+from .kernel import LOCK, Kernel, side_by_side, stack
+from .routines import Routine, result_count, routine_of
 from .translate import Call
 
 _ARGUMENTS_PER_CALL = 2
@@ -49,6 +49,20 @@ class Prepared(NamedTuple):
 
     settled: Columns
     constants: list[Array]
+
+
+@dataclass
+class _Evaluation:
+    """The moving calls' `results` up to an order, with the constants and the point that they belong to."""
+
+    constants: Array
+    point: tuple[tuple[int, ...], bytes]
+    order: int
+    results: list[Array]
+
+
+_latest: _Evaluation | None = None
+"""The last evaluation of any model's calls. `LOCK` guards it."""
 
 
 class Calls:
@@ -150,7 +164,21 @@ class Calls:
         return _StagedKernel([*inputs, *results], output, self, order)
 
     def at(self, x: Array, constants: Array, order: int) -> list[Array]:
-        """Return each moving call's results up to an order."""
+        """Return each moving call's results up to an order.
+
+        The last are remembered, since a point's values and slopes are asked for in turn.
+        """
+        global _latest
+        point = (x.shape, x.tobytes())
+        last = _latest
+        if last is None or last.constants is not constants or last.point != point or last.order < order:
+            last = _latest = _Evaluation(constants, point, order, self._evaluate(x, constants, order))
+        if last.order == order:
+            return last.results
+        return [results[..., : result_count(results.shape[-1], last.order, order)] for results in last.results]
+
+    def _evaluate(self, x: Array, constants: Array, order: int) -> list[Array]:
+        """Work out each moving call's results up to an order."""
         arguments = self.argument_kernel(x, constants[:, : self.own_width])
         results = []
         for stage in self.stages:
@@ -194,8 +222,9 @@ class _StagedKernel(Kernel):
     def __call__(self, *arguments: Array) -> Array:
         x, constants, *others = arguments
         own_constants = constants[:, : self._calls.own_width]
-        results = self._calls.at(x, constants, self._order)
-        return super().__call__(x, own_constants, *others, *results)
+        with LOCK:
+            results = self._calls.at(x, constants, self._order)
+            return super().__call__(x, own_constants, *others, *results)
 
     def on_grid(self, *arguments: Any) -> Columns:
         x, constants = arguments

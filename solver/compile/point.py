@@ -45,10 +45,18 @@ _UNDERFLOW = 1e-290
 _STIFFEST_SHARE = 1e-4
 """The objective's size is at least this share of how much it moves with its stiffest variable."""
 
+_INSTANCES_PER_ENTRY = 20
+"""With more instances than this for each entry, a loop over the entries beats `np.bincount`."""
+
 
 def _add_up(values: Array, index: Array, width: int) -> Array:
     """Sum `values`, [instance, entry], into the places that `index` gives each entry. Return [instance, place]."""
     count = len(values)
+    if count > _INSTANCES_PER_ENTRY * len(index):
+        sums = np.zeros((width, count))
+        for place, column in zip(index.tolist(), values.T, strict=True):
+            sums[place] += column
+        return sums.T
     flat_places = np.arange(count)[:, None] * width + index
     return np.bincount(flat_places.ravel(), values.ravel(), count * width).reshape(count, width)
 

@@ -61,3 +61,9 @@ _shared_routine = functools.cache(Routine)
 def routine_of(call: Call) -> Routine:
     """Return the routine with the results that a call uses."""
     return _shared_routine(call.variant, tuple(sorted(call.results)))
+
+
+def result_count(count: int, order: int, lower_order: int) -> int:
+    """Return how many of `count` results up to an order are those up to a lower order. They come first."""
+    per_order = count // (order + 1)
+    return per_order * (lower_order + 1)

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Array, distinct
 from ..compile.kernel import LOCK, Kernel
 from ..compile.problem import Batch
-from ..compile.routines import Routine
+from ..compile.routines import Routine, result_count
 from .boxes import HIGH, LOW, thin
 from .tape import Tape
 
@@ -100,8 +100,8 @@ class Enclosure:
         """Enclose the output of a kernel that needs the calls' derivatives up to an order, [end, entry, box]."""
         inputs = [self.x, *other_inputs]
         for results in self._call_results:
-            per_order = results.shape[1] // (self.order + 1)
-            inputs.append(results[:, : per_order * (order + 1)])
+            needed = result_count(results.shape[1], self.order, order)
+            inputs.append(results[:, :needed])
         tape = _tape(kernel, derived=order > 0)
         return tape(np.concatenate(inputs, axis=1), self._constants, self.owner)
 
