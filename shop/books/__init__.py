@@ -1,5 +1,10 @@
-"""What the web page remembers of a shop. Start at `snapshot`, which reads all that is in use at one moment.
+"""The shop's books: dated facts, and all that is computed from them. Start at `facts`, and then at `books`.
 
-`store/` is the SQLite file. `ledger` works out each item's stock, and `export` writes the plain tables that
-`termlot order` takes; every result on the page is made from those.
+- `facts`: what the buyer has told. `store/` keeps them, and nothing that follows from them.
+- `books`: the facts that count, on one day. It leads to:
+- `items`: the shop's own items and suppliers; `cells`: their values, as text.
+- `orders`: what came of an order, and what is owed for it.
+- `sales`, `ledger`: each item's sales, and its stock from day to day.
+- `export`: the plain tables that `termlot order` takes. Every result on the page is made from those.
+- `migration`: a store of version 1, as facts.
 """

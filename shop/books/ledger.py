@@ -1,68 +1,149 @@
-"""An item's stock: its last count, plus deliveries, less sales and what expired.
+"""An item's stock from day to day: opening + came − sold − thrown away ± differences = closing.
 
-A count is of the morning, before the day's sales.
+On each day the deliveries come first, then the counts and the waste as they were entered, and then the sales. What
+expires by the books counts as thrown away on that evening, until the buyer says otherwise. The stock does not go below
+0: what is sold beyond it is a difference, as is what a count finds more or less.
 """
 
-import itertools
-from dataclasses import dataclass, field
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, MutableSequence, Sequence
+from typing import Any, NamedTuple
 
-from ...data.shelf import FOREVER, Lot, Shelf, last_day_of
+import numpy as np
+
+from ...arrays import Array
+from ...data.shelf import FOREVER, run_day, spoiling_share
 from ...data.stock import Batch
+from ...solver.loading import machine_code
+
+CAME, COUNTED, COUNTED_BATCH, THROWN, SETTLED = range(5)
+"""The kinds of movement. `SETTLED` is waste of which the buyer says that no more had expired."""
+COLUMNS = ("came", "sold", "thrown", "difference", "closing")
+_CAME, _SOLD, _THROWN, _DIFFERENCE, _CLOSING = range(5)
+_TINY = 1e-9
+
+Movement = tuple[int, int, float, int]
+"""Its day, its kind, its units, and their last day. Units that are found have that too."""
 
 
-class Movement(NamedTuple):
-    """Units that were counted, or else delivered, at some `step` of a `day`."""
+class Ledger(NamedTuple):
+    """An item's `days` [day, column] from the `first` until today, whose sales are not in yet; and today's `batches`.
 
-    day: int
-    step: int
-    is_count: bool
-    units: float
-    expires_on: int | None
+    The units in `expired` have been thrown away by the books, and the buyer has not confirmed that.
+    """
+
+    first: int
+    days: Array
+    batches: list[Batch]
+    expired: float
+
+    @property
+    def stock(self) -> float:
+        return float(self.days[-1, _CLOSING])
+
+    def column(self, name: str, since: int = 0) -> Array:
+        return self.days[max(since - self.first, 0) :, COLUMNS.index(name)]
+
+    def total(self, name: str, since: int = 0) -> float:
+        return round(float(self.column(name, since).sum()), 6)
 
 
-@dataclass
-class Ledger:
-    """This morning's `batches`; the stock on each evening so far; and what was `sold` and `expired`."""
-
-    batches: list[Batch] = field(default_factory=list)
-    evenings: list[float] = field(default_factory=list)
-    sold: float = 0.0
-    expired: float = 0.0
-
-
-def ledger_of(movements: list[Movement], sales: list[float], life: int | None, today: int) -> Ledger:
+def ledger_of(movements: Sequence[Movement], sales: Array, today: int, compiled: bool = False) -> Ledger:
     """Run the days from the first of some sorted movements on. `sales` are of those days, until yesterday."""
-    ledger = Ledger()
-    shelf = Shelf()
-    by_day = {day: list(own) for day, own in itertools.groupby(movements, lambda each: each.day)}
-    for day, sold in enumerate([*sales, 0.0], movements[0].day):
-        for _, together in itertools.groupby(by_day.get(day, ()), lambda each: each.step):
-            shelf = _after(shelf, list(together), life or FOREVER, today)
-        if day < today:
-            ledger.expired += sum(lot.units for lot in shelf.lots if lot.last_day < day and lot.units > 0)
-            shelf.lots = [lot for lot in shelf.lots if lot.units >= 0]  # a count below 0 holds for its morning only
-            ledger.expired += shelf.run_day(day, sold).spoiled
-            ledger.sold += sold
-            ledger.evenings.append(shelf.units)
-    for lot in shelf.lots:
-        is_dated = lot.last_day < FOREVER and not lot.guessed
-        ledger.batches.append(Batch(round(lot.units, 9), lot.last_day if is_dated else None))
-    ledger.batches = ledger.batches or [Batch(0.0)]
-    return ledger
+    days = np.zeros((len(sales) + 1, len(COLUMNS)))
+    if compiled:
+        table = np.array(movements, dtype=float)
+        amounts, last_days, expired = _compiled()(table, np.append(sales, 0), days)
+    else:
+        amounts, last_days, expired = _run(movements, [*sales.tolist(), 0.0], days)
+    batches = [
+        Batch(round(units, 9), last_day if last_day < FOREVER else None)
+        for units, last_day in zip(amounts, last_days, strict=True)
+        if abs(units) > _TINY
+    ]
+    return Ledger(today - len(sales), days.round(9), batches or [Batch(0.0)], round(expired, 6))
 
 
-def _after(shelf: Shelf, movements: list[Movement], life: int, today: int) -> Shelf:
-    """Return the shelf after one delivery or one count."""
-    day = movements[0].day
-    dated = [Lot(each.expires_on, day, each.units) for each in movements if each.expires_on is not None]
-    undated = sum(each.units for each in movements if each.expires_on is None)
-    if not movements[0].is_count:
-        return Shelf([*shelf.lots, *dated, *[Lot.fresh(day, life, undated)] * bool(undated)])
+@functools.cache
+def _compiled() -> Callable[..., Any]:
+    return machine_code(_run, _put, _take, _move, run_day, spoiling_share)
 
-    # A count without a date keeps the ages that are known, from the youngest on. The rest came by yesterday.
-    known = Shelf(lot for lot in shelf.lots if lot.units > 0)
-    unknown = undated - min(known.units, max(undated, 0))
-    known.take(max(known.units - undated, 0))
-    found = Lot(max(last_day_of(day - 1, life), day), day, unknown, guessed=day == today)
-    return Shelf([*dated, *known.lots, *[found] * bool(unknown)])
+
+def _run(movements: Any, sales: Any, days: Array) -> tuple[list[float], list[int], float]:
+    """Fill in the `days`. Return the last batches, by their last days, and what has expired unconfirmed."""
+    amounts = [0.0]  # Numba needs an entry to know the lists' types
+    last_days = [0]
+    arrivals = [0]
+    no_decay = amounts[:0]
+    expired = 0.0
+    done = 0
+    for place in range(len(sales)):
+        day = int(movements[0][0]) + place
+        while done < len(movements) and movements[done][0] == day:
+            _, kind, units, last_day = movements[done]
+            expired = _move(int(kind), units, int(last_day), expired, amounts, last_days, days[place])
+            done += 1
+        if place < len(sales) - 1:
+            while len(arrivals) < len(amounts):
+                arrivals.append(0)
+            for batch in range(len(amounts)):
+                if amounts[batch] < 0 or (amounts[batch] and last_days[batch] < day):  # as a count may have it
+                    days[place, _DIFFERENCE if amounts[batch] < 0 else _THROWN] += abs(amounts[batch])
+                    amounts[batch] = 0.0
+            sold = sales[place]
+            lacking, _, spoiled = run_day(day, sold, amounts, arrivals, last_days, no_decay)
+            if lacking < 0:  # a refund, with no batch to go back to
+                _put(-lacking, FOREVER, amounts, last_days)
+            days[place, _SOLD] = sold
+            days[place, _THROWN] += spoiled
+            days[place, _DIFFERENCE] += max(lacking, 0.0)
+            expired += spoiled
+            while len(amounts) and amounts[0] <= _TINY:
+                amounts.pop(0)
+                last_days.pop(0)
+        days[place, _CLOSING] = sum(amounts)
+    return amounts, last_days, expired
+
+
+def _move(
+    kind: int, units: float, last_day: int, expired: float, amounts: list[float], last_days: list[int], row: Array
+) -> float:
+    """Put one movement on the shelf and into its day's `row`. Return what has then expired unconfirmed."""
+    if kind in (CAME, COUNTED_BATCH):
+        row[_CAME if kind == CAME else _DIFFERENCE] += units
+        _put(units, last_day, amounts, last_days)
+        return expired
+    if kind == COUNTED:  # it keeps the ages that are known, from the youngest on
+        more = units - sum(amounts)
+        row[_DIFFERENCE] += more
+        found = more if more > 0 else -_take(-more, amounts)
+        _put(found, last_day, amounts, last_days)
+        return 0.0
+    beyond = units - expired
+    if beyond >= 0:
+        row[_THROWN] += beyond
+        row[_DIFFERENCE] += _take(beyond, amounts)
+    elif kind == SETTLED:
+        row[_THROWN] += beyond
+        _put(-beyond, last_day, amounts, last_days)
+    return -beyond if beyond < 0 and kind == THROWN else 0.0
+
+
+def _put(units: float, last_day: int, amounts: list[float], last_days: list[int]) -> None:
+    place = len(last_days)
+    while place and last_days[place - 1] > last_day:
+        place -= 1
+    if place and last_days[place - 1] == last_day:
+        amounts[place - 1] += units
+    elif units:
+        amounts.insert(place, units)
+        last_days.insert(place, last_day)
+
+
+def _take(units: float, amounts: MutableSequence[float]) -> float:
+    """Take units from the oldest batches, and return how many were not there."""
+    for batch in range(len(amounts)):
+        taken = min(units, amounts[batch])
+        amounts[batch] -= taken
+        units -= taken
+    return units

@@ -1,7 +1,8 @@
 """The sales of all files as one table. Where two files have an item on one day, the later import counts."""
 
+import copy
 import io
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,13 @@ class SalesLines(NamedTuple):
     starts: Array
     ends: Array
 
+    @property
+    def names(self) -> list[str]:
+        return self.keys.tolist()
+
+    def renamed(self, new_keys: Mapping[str, str]) -> "SalesLines":
+        return self._replace(keys=np.array([new_keys.get(key, key) for key in self.names])) if new_keys else self
+
     def packed(self) -> bytes:
         content = io.BytesIO()
         np.savez_compressed(content, **self._asdict())
@@ -47,26 +55,51 @@ class Rows(NamedTuple):
 
 
 class SalesTable:
-    """`units` [day, item] of the items with some keys, from the day `first` until the eve of `end`."""
+    """`units` [day, column] from the day `first` on, with a column for each key that any file has.
 
-    def __init__(self, files: list[SalesLines], keys: list[str]) -> None:
-        self.place_of = {key: place for place, key in enumerate(keys)}
-        self.first = min((int(each.span[0]) for each in files), default=0)
-        self.end = max((int(each.span[1]) for each in files), default=0)
-        self.units = np.zeros((self.end - self.first, len(keys)))
-        self._is_daily = np.zeros(self.units.shape, dtype=bool)
-        self._is_covered = np.zeros(len(self.units), dtype=bool)
+    Its days are whole until the eve of `end`, but for the `partial_days`, which were not over when their file was made.
+    """
+
+    def __init__(self) -> None:
+        self.place_of: dict[str, int] = {}
+        self.first = 0
+        self.units = np.zeros((0, 0))
+        self.partial_days: frozenset[int] = frozenset()
+        self._is_daily = np.zeros((0, 0), dtype=bool)
+        self._is_covered = np.zeros(0, dtype=bool)
         self._by_period: list[Rows] = []
-        for file in files:
-            self._add(file)
+
+    @property
+    def end(self) -> int:
+        return self.first + int(np.flatnonzero(self._is_covered).max(initial=-1)) + 1
+
+    def with_files(self, files: list[tuple[SalesLines, int]]) -> "SalesTable":
+        """Return a table with some later files too, each with the day from which it is partial."""
+        table = copy.copy(self)
+        new_keys = dict.fromkeys(key for lines, _ in files for key in lines.names)
+        table.place_of = {key: place for place, key in enumerate(self.place_of | new_keys)}
+        spans = [lines.span.tolist() for lines, _ in files] + [[self.first, self.first + len(self.units)]] * (self.first > 0)
+        table.first = min((span[0] for span in spans), default=0)
+        before = self.first and self.first - table.first
+        after = max((span[1] for span in spans), default=0) - table.first - before - len(self.units)
+        margins = [(before, after), (0, len(table.place_of) - len(self.place_of))]
+        table.units, table._is_daily = np.pad(self.units, margins), np.pad(self._is_daily, margins)
+        table._is_covered = np.pad(self._is_covered, margins[0])
+        table._by_period = list(self._by_period)
+        for lines, whole_until in files:
+            table._add(lines)
+            start, end = lines.span.tolist()
+            partial = range(max(start, whole_until), end)
+            table._is_covered[partial.start - table.first : end - table.first] = False
+            table.partial_days = table.partial_days.difference(range(start, end)).union(partial)
+        return table
 
     def _add(self, file: SalesLines) -> None:
-        places = np.array([self.place_of.get(key, -1) for key in file.keys.tolist()], dtype=int)
-        is_known = places[file.item] >= 0
-        rows = Rows(file.day[is_known], places[file.item][is_known], file.units[is_known])
+        places = np.array([self.place_of[key] for key in file.names], dtype=int)
+        rows = Rows(file.day, places[file.item], file.units)
         days = slice(*(file.span - self.first))
-        self.units[days, places[places >= 0]] = 0
-        self._is_daily[days, places[places >= 0]] = not len(file.starts)
+        self.units[days, places] = 0
+        self._is_daily[days, places] = not len(file.starts)
         self._is_covered[days] = True
         if not len(file.starts):
             np.add.at(self.units, (rows.days - self.first, rows.items), rows.units)
@@ -81,23 +114,28 @@ class SalesTable:
                 (rows.units / lengths)[within],
             )
 
-    def of(self, key: str, start: int, end: int) -> list[float]:
+    def of(self, key: str, start: int, end: int) -> Array:
         """Return one item's sales from a day until the eve of another, with 0 where they are not known."""
         sales = np.zeros(max(end - start, 0))
-        low, high = max(start, self.first), min(end, self.end)
-        if low < high:
+        low, high = max(start, self.first), min(end, self.first + len(self.units))
+        if low < high and key in self.place_of:
             sales[low - start : high - start] = self.units[low - self.first : high - self.first, self.place_of[key]]
-        return sales.tolist()
+        return sales
 
     def missing_days(self, start: int) -> list[int]:
         """Return the days from `start` on that lie between two files."""
-        return [day for day in (self.first + np.flatnonzero(~self._is_covered)).tolist() if day >= start]
+        days = (self.first + np.flatnonzero(~self._is_covered)).tolist()
+        return [day for day in days if start <= day < self.end and day not in self.partial_days]
 
-    def tables(self) -> Iterator[Rows]:
-        """Yield each file of periods, and then each run of daily records."""
-        yield from (rows for rows in self._by_period if len(rows.days))
-        days, items = np.nonzero(self._is_daily & (self.units != 0))
-        covered = np.flatnonzero(self._is_daily.any(axis=1))
+    def tables(self, keys: Collection[str]) -> Iterator[Rows]:
+        """Yield the whole days of some items: each file of periods, and then each run of daily records."""
+        is_wanted = np.array([key in keys for key in self.place_of], dtype=bool)
+        for rows in self._by_period:
+            if is_wanted[rows.items].any():
+                yield Rows(*(column[is_wanted[rows.items]] for column in rows))
+        is_daily = self._is_daily & is_wanted & self._is_covered[:, None]
+        days, items = np.nonzero(is_daily & (self.units != 0))
+        covered = np.flatnonzero(is_daily.any(axis=1))
         restarts = covered[1:][np.diff(covered) > _LONGEST_CLOSURE + 1]
         for part in np.split(np.arange(len(days)), np.searchsorted(days, restarts)):
             if len(part):

@@ -1,8 +1,8 @@
-"""The shop's one SQLite file. Start reading at `version-1.sql`.
+"""The shop's one SQLite file. Start reading at `version-2.sql`, which builds on `version-1.sql`.
 
-- `database`: opens it, keeps its version, and makes each change one transaction.
+- `database`: opens it, checks it, and makes each change one transaction. `backups`: its dated copies.
+- `journal`: the facts, and the actions that can be undone.
 - `imports`: the files that were dropped, and how each is read.
-- `buying`: orders, deliveries and invoices.
-- `entries`: what else the buyer has typed in: settings, counts, changes, events, payments.
+- `entries`: the store's own settings, the quantities that were proposed, and those typed but not sent.
 - `results`: what was worked out. All but the plan can be made again.
 """

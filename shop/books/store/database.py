@@ -1,7 +1,7 @@
 """The shop's file: its version, its transactions, and the lock that keeps a second server away.
 
 To change the format, add `version-N.sql` with the statements that turn the last one into it, raise `VERSION`, and put
-a store of the new version beside those in `tests/releases/stored`.
+a store of the new version beside those in `tests/releases`. What SQL cannot do goes into `migration.py`.
 """
 
 import contextlib
@@ -9,12 +9,12 @@ import sqlite3
 from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
-from typing import NamedTuple
 
 from ....errors import InputError, TermlotError
 
-VERSION = 1
+VERSION = 2
 FILE_NAME = "termlot.sqlite"
+BACKUPS = "backups"
 _LOCK_NAME = "termlot.lock"
 _APPLICATION = int.from_bytes(b"tlot")
 _WAIT_SECONDS = 20
@@ -26,18 +26,17 @@ class StoreError(TermlotError):
     """The store cannot be read or written. Nothing in it has changed."""
 
 
-def insert(db: Db, table: str, record: NamedTuple) -> int:
-    """Add a record whose fields are a table's columns, and return its id."""
-    places = ", ".join("?" * len(record))
-    row = db.execute(f"INSERT INTO {table} ({', '.join(record._fields)}) VALUES ({places})", record)
-    assert row.lastrowid is not None
-    return row.lastrowid
+def _damaged(folder: Path) -> StoreError:
+    copies = sorted((folder / BACKUPS).glob("*.sqlite"), key=lambda path: path.stat().st_mtime_ns)
+    backup = f"the newest backup, {copies[-1]}" if copies else "a backup that you have downloaded"
+    way = f"Start termlot app with a new folder, and drop on its first screen {backup}"
+    return StoreError(f"{folder / FILE_NAME} is damaged, or is no shop. It was left as it is. {way}")
 
 
-def _explained(error: Exception, folder: Path) -> StoreError:
+def explained(error: Exception, folder: Path) -> StoreError:
     name = getattr(error, "sqlite_errorname", "")
     if name.startswith(("SQLITE_NOTADB", "SQLITE_CORRUPT")):
-        return StoreError(f"{folder / FILE_NAME} is damaged, or is no shop. It was left as it is; restore a backup")
+        return _damaged(folder)
     if name.startswith("SQLITE_BUSY"):
         return StoreError(f"another program is holding {folder / FILE_NAME}. Nothing was changed; try again")
     advice = "The disk may be full, or the folder read-only. Nothing was changed; mend that, and try again"
@@ -47,9 +46,9 @@ def _explained(error: Exception, folder: Path) -> StoreError:
 class Store:
     """The file in a `folder`. Each transaction has a connection of its own, so any thread or process may use it."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, name: str = FILE_NAME) -> None:
         self.folder = folder
-        self.path = folder / FILE_NAME
+        self.path = folder / name
 
     @contextlib.contextmanager
     def _connection(self, mode: str = "rw") -> Iterator[Db]:
@@ -63,7 +62,7 @@ class Store:
         except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
             raise
         except sqlite3.DatabaseError as error:
-            raise _explained(error, self.folder) from error
+            raise explained(error, self.folder) from error
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Db]:
@@ -90,19 +89,33 @@ class Store:
             (version,) = db.execute("PRAGMA user_version").fetchone()
             if application != _APPLICATION and db.execute("SELECT 1 FROM sqlite_master").fetchone():
                 raise StoreError(f"{self.path} is no shop of termlot's. It was left as it is")
+        if not version:  # a new store only gets its name once it is whole
+            raise _damaged(self.folder)
         if version > VERSION:
             raise StoreError(
                 f"{self.path} has version {version}, and this termlot reads up to {VERSION}; upgrade termlot"
             )
         return int(version)
 
-    def bring_up_to_date(self) -> None:
-        """Make the file, or take it through each later version."""
-        for version in range(self.version() + 1, VERSION + 1):
-            statements = (resources.files(__package__) / f"version-{version}.sql").read_text("utf-8")
-            marks = f"PRAGMA application_id = {_APPLICATION}; PRAGMA user_version = {version};"
-            with self._connection("rwc") as db:
-                db.executescript(f"BEGIN IMMEDIATE;\n{statements}\n{marks} COMMIT;")
+    def check(self) -> None:
+        """Refuse a file that is cut short, or that fails SQLite's own check."""
+        if self.version():
+            with self._connection() as db:
+                (size,) = db.execute("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").fetchone()
+                if self.path.stat().st_size < size or db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
+                    raise _damaged(self.folder)
+
+    @contextlib.contextmanager
+    def upgrading(self, version: int) -> Iterator[Db]:
+        """Yield a connection that has the tables of the next version. As a change, it is kept whole or not at all."""
+        statements = (resources.files(__package__) / f"version-{version}.sql").read_text("utf-8")
+        marks = f"PRAGMA application_id = {_APPLICATION}; PRAGMA user_version = {version};"
+        with self._connection("rwc") as db:
+            db.executescript(f"BEGIN IMMEDIATE;
+{statements}
+{marks}")
+            yield db
+            db.execute("COMMIT")
 
     def copy_to(self, path: Path) -> None:
         with self._connection() as db, contextlib.closing(sqlite3.connect(path)) as copy:
@@ -111,12 +124,12 @@ class Store:
     @contextlib.contextmanager
     def locked(self, address: str) -> Iterator[None]:
         """Hold the folder for the server at an address. The system lets go of it when the process ends, however."""
-        self.version()
+        self.check()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             lock = sqlite3.connect(self.folder / _LOCK_NAME, 0.5, isolation_level=None, check_same_thread=False)
         except (OSError, sqlite3.DatabaseError) as error:
-            raise _explained(error, self.folder) from None
+            raise explained(error, self.folder) from None
         with contextlib.closing(lock):
             try:
                 lock.executescript(
@@ -126,7 +139,7 @@ class Store:
                 lock.execute("BEGIN IMMEDIATE")
             except sqlite3.DatabaseError as error:
                 if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
-                    raise _explained(error, self.folder) from None
+                    raise explained(error, self.folder) from None
                 (other,) = lock.execute("SELECT address FROM holder").fetchone() or ["another address"]
                 raise InputError(
                     f"{self.folder} is already open, at {other}. Use that page, or stop it first"
