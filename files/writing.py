@@ -20,10 +20,10 @@ from ..errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
-"""The start of a text that a spreadsheet might run as a formula."""
+FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+"""The start of a text that a spreadsheet might run as a formula, or that looks like one that was guarded."""
 _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
-_MAY_NEED_ESCAPING = re.compile(r'["\r\n]|\0[\s=+\-@]')
+_MAY_NEED_ESCAPING = re.compile(r'["\r\n]|\0[\s=+\-@\']')
 """Finds a need for quotes or for an apostrophe in many texts at once, each of which follows a NUL."""
 _ROWS_AT_ONCE = 20_000
 _EXPONENT_BELOW = 1e-4
@@ -156,11 +156,15 @@ def _csv_numbers(doubles: bytes) -> list[str]:
     return texts
 
 
+def guarded(cell: object) -> object:
+    """Put an apostrophe before what looks like a formula. Spreadsheets take it for text then, and termlot drops it."""
+    is_risky = isinstance(cell, str) and FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell)
+    return f"'{cell}" if is_risky else cell
+
+
 def _csv_cell(cell: object, delimiter: str) -> str:
     """Return one cell as it stands in a CSV file: never as a formula, and in quotes if it needs them."""
-    if isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell):
-        cell = "'" + cell  # spreadsheets take a leading apostrophe as the sign of text
-    text = str(cell)
+    text = str(guarded(cell))
     # A bare carriage return is quoted too, so that it cannot start a row of its own.
     if delimiter in text or '"' in text or "\n" in text or "\r" in text:
         return '"' + text.replace('"', '""') + '"'

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from ...data.text.messages import Notice
 from ...errors import InputError
+from ..writing import FORMULA
 from .decoding import decode
 from .grids import (
     LONGEST_CELL,
@@ -26,6 +27,8 @@ from .packed import GLUE, PackedRows
 _DELIMITER_LINE = re.compile(r'"?sep=(?P<delimiter>[^"\r\n])"?(?=[\r\n])', re.IGNORECASE)
 """A first line such as sep=; by which Excel is told the delimiter."""
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_GUARD = re.compile(f"'(?<![^{GLUE}]')(?={FORMULA.pattern})")
+"""The apostrophe by which termlot's own tables keep a cell from being a formula."""
 _TOP_CHARACTERS = 100_000
 """The delimiter is chosen from no more of the text than this."""
 _LARGEST_PLAIN_TEXT = 150 * MEBIBYTE
@@ -44,6 +47,8 @@ def read_delimited(data: bytes, file_format: Format, score: Score) -> Grid:
     else:
         delimiter = _choose_delimiter(text, score)
     lines = _plain_lines(text, delimiter) or _parsed_lines(text, delimiter, file_format)
+    if re.search(f"'{FORMULA.pattern}", text):
+        lines = [_GUARD.sub("", line) for line in lines]
     return Grid(PackedRows(lines), delimiter, notices)
 
 

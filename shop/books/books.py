@@ -1,6 +1,7 @@
 """The facts that count, and what follows from them on one day. Get them with `books_of`."""
 
 import collections
+import copy
 import functools
 from collections.abc import Collection
 from typing import Any, NamedTuple, TypeVar
@@ -15,7 +16,7 @@ from ...files.tables.payments import read_interval
 from . import facts
 from .items import OwnItems, name_and_location
 from .ledger import Ledger, ledger_of
-from .orders import Invoice, OrderAccount, order_of_invoice
+from .orders import Coming, Invoice, OrderAccount, order_of_invoice
 from .sales import SalesLines, SalesTable
 from .stock import movements_of
 from .store import journal
@@ -58,9 +59,6 @@ class Books:
         self.all_facts = journal.all_facts(db)
         undone = journal.undone_actions(db)
         self.facts = [fact for fact in self.all_facts if fact.action not in undone]
-        self._by_kind: dict[type, list[Any]] = collections.defaultdict(list)
-        for fact in self.facts:
-            self._by_kind[type(fact)].append(fact)
         known = vars(earlier) if earlier and earlier.state.store == self.state.store else {}
         self._accounts: dict[tuple[int, ...], OrderAccount] = known.get("_accounts", {})
         self._sales: tuple[list[Any], SalesTable] = known.get("_sales", ([], SalesTable()))
@@ -70,12 +68,39 @@ class Books:
             for each in self.of_kind(facts.Sales)
         }
 
+    def with_facts(self, *more: facts.Fact) -> "Books":
+        """Return the books as they would be with some further facts, other than sales. Nothing is stored."""
+        books = copy.copy(self)
+        for name, member in vars(Books).items():
+            if isinstance(member, functools.cached_property):
+                vars(books).pop(name, None)
+        books.facts = [*self.facts, *more]
+        return books
+
+    @functools.cached_property
+    def _by_kind(self) -> dict[type, list[Any]]:
+        by_kind = collections.defaultdict(list)
+        for fact in self.facts:
+            by_kind[type(fact)].append(fact)
+        return by_kind
+
     def of_kind(self, kind: type[T]) -> list[T]:
         """Return the facts of a kind, in the order of their entry."""
         return self._by_kind.get(kind, [])
 
     def setting(self, name: str, default: Any = None) -> Any:
         return next((each.value for each in self.of_kind(facts.Setting)[::-1] if each.name == name), default)
+
+    @property
+    def details(self) -> dict[str, str]:
+        """The shop's name, address, currency and country, as far as they were given."""
+        return self.setting("details", {})
+
+    @functools.cached_property
+    def currency(self) -> str | None:
+        """The shop's own, or else the one that all its costs name."""
+        named = {cells.get("unit_cost", "").partition(" ")[2] for cells in self.items.rows.values()} - {""}
+        return self.details.get("currency") or (named.pop() if len(named) == 1 else None)
 
     @functools.cached_property
     def items(self) -> OwnItems:
@@ -89,7 +114,7 @@ class Books:
 
     @functools.cached_property
     def _ended_on(self) -> dict[int, int]:
-        return {each.fact: each.day for each in self.of_kind(facts.Ended)[::-1]}
+        return {each.fact: each.day for each in sorted(self.of_kind(facts.Ended), key=lambda each: -each.day)}
 
     @property
     def events(self) -> list[facts.Event]:
@@ -162,9 +187,22 @@ class Books:
         self._accounts = accounts
         return {account.number: account for account in accounts.values()}
 
+    @property
+    def sent_today(self) -> list[facts.Order]:
+        return [order for order in self.of_kind(facts.Order) if order.day == self.today and not order.is_from_file]
+
     @functools.cached_property
     def open_orders(self) -> list[OrderAccount]:
         return [account for account in self.orders.values() if account.coming]
+
+    @functools.cached_property
+    def coming(self) -> dict[str, list[Coming]]:
+        """What is on order, by its item."""
+        by_item = collections.defaultdict(list)
+        for account in self.open_orders:
+            for each in account.coming:
+                by_item[each.line.item].append(each)
+        return dict(by_item)
 
     @functools.cached_property
     def open_invoices(self) -> list[Invoice]:
@@ -189,7 +227,17 @@ class Books:
     def new_reference(self, usual: str) -> str:
         """Return the day's reference for a supplier's order, with a count if that has been used."""
         used = {fact.reference for fact in self.all_facts if isinstance(fact, facts.Order) and fact.day == self.today}
-        return next(each for count in range(1, len(used) + 2) if (each := usual + f"-{count}" * (count > 1)) not in used)
+        return next(
+            each for count in range(1, len(used) + 2) if (each := usual + f"-{count}" * (count > 1)) not in used
+        )
+
+    @functools.cached_property
+    def all_additions(self) -> list[facts.Addition]:
+        return [fact for fact in self.all_facts if isinstance(fact, facts.Addition)]
+
+    def next_place(self, order: facts.Order) -> int:
+        """Return the place of the next line that is added to an order."""
+        return len(order.lines) + sum(len(each.lines) for each in self.all_additions if each.order == order.order)
 
     def next_part(self, order: int) -> int:
         return 1 + sum(isinstance(fact, facts.Delivery) and fact.order == order for fact in self.all_facts)
@@ -200,7 +248,7 @@ class Books:
     def other_payments(self) -> list[Recurring]:
         recurring = []
         for fact in sorted(self.of_kind(facts.OtherPayment), key=lambda each: each.day):
-            until = self._ended_on.get(fact.id, LAST_DAY + 1) - 1
+            until = min(fact.until, self._ended_on.get(fact.id, LAST_DAY + 1) - 1)
             recurring.append(Recurring(fact, payments.Payment(fact.day, fact.amount, read_interval(fact.every), until)))
         return recurring
 
@@ -222,8 +270,10 @@ class Books:
             return None
         last = max(typed, key=lambda each: (each.day, each.id))
         start, today = last.day, self.today
-        takings = sum(self.sales.of(key, start, today) @ self.prices("price", key, start)[:-1] for key in self.items.keys)
-        paid = sum(each.amount for each in self.of_kind(facts.Payment) if start <= each.day <= today)
+        takings = sum(
+            self.sales.of(key, start, today) @ self.prices("price", key, start)[:-1] for key in self.items.keys
+        )
+        paid = sum(each.amount for each in self.of_kind(facts.Payment) if (start, last.id) < (each.day, each.id))
         others = sum(each.fact.amount * len(list(each.schedule.days(start, today))) for each in self.other_payments)
         return CashAccount(last, in_cents(takings), in_cents(paid), in_cents(others))
 
@@ -234,10 +284,9 @@ _latest: list[Books] = []
 def books_of(db: Db, today: int) -> Books:
     """Return the books as they stand in a transaction. Those of an unchanged store are made once."""
     latest = _latest[0] if _latest else None
-    if latest and (latest.state, latest.today) == (journal.state_of(db), today) and not db.total_changes:
+    if latest and (latest.state, latest.today) == (journal.state_of(db), today):
         return latest
-    if db.total_changes:  # which may yet be rolled back
-        return Books(db, today)
     books = Books(db, today, latest)
-    _latest[:] = [books]
+    if not db.total_changes:  # a change may yet be rolled back
+        _latest[:] = [books]
     return books

@@ -1,7 +1,7 @@
 """An item's values as the books keep them: as text in termlot's own units, which reads back as the same value."""
 
-import dataclasses
 import math
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -14,18 +14,29 @@ from ...data.columns import COLUMNS, DATED, STOCK
 from ...data.purchasing.terms import MONTH_END_DAYS, Terms
 from ...data.text.cells import as_text
 from .facts import Values
+from .items import item_key, offer_key
 
 UNREADABLE = "?"
 """Stands for a cell that could not be read, so that its item is not ordered until it is mended."""
 ALSO = "also:"
 """Begins the name of a file's further column that names an item, such as its barcode."""
-NOT_KEPT = {*STOCK, *DATED} - {"max_stock", "status", "active", "discontinued", "preferred"}
+NOT_KEPT = {*STOCK, *DATED} - {"max_stock", "order_days"}
 """The books compute these."""
 
 
-def cells_of(items: Catalogue) -> list[Values]:
-    """Return the cells of each row of a table that was read."""
-    rows: list[Values] = [{} for _ in range(len(items))]
+def rows_of(items: Catalogue, lacking: Collection[str]) -> dict[str, Values]:
+    """Return the cells of a table that was read, by the keys that its rows have in a shop without items."""
+    rows: dict[str, Values] = {}
+    for row, cells in enumerate(_cells_of(items)):
+        if "demand" in lacking:  # the sales tell it
+            cells.pop("demand", None)
+        key = item_key(cells["item"], items.location_of(row))
+        rows[offer_key(key, cells.get("supplier", "")) if key in rows else key] = cells
+    return rows
+
+
+def _cells_of(items: Catalogue) -> list[Values]:
+    rows: list[Values] = [{"item": name} for name in items.names]
     for name in items.values.keys() - NOT_KEPT:
         for row in np.flatnonzero(items.given(name)).tolist():
             rows[row][name] = _spelled(items, name, row)
@@ -62,7 +73,7 @@ def _terms(terms: Terms) -> str:
     if not terms.from_month_end:
         return str(terms)
     ways = [
-        dataclasses.replace(way, instalments=tuple((_from_month_end(day), share) for day, share in way.instalments))
+        way._replace(instalments=tuple((_from_month_end(day), share) for day, share in way.instalments))
         for way in terms.ways
     ]
     return f"{Terms(tuple(ways))} EOM"

@@ -8,7 +8,8 @@ from importlib import resources
 
 from ...data.calendar import DAYS_A_WEEK, date_of
 from ...errors import InputError
-from .store import entries, imports
+from . import facts
+from .store import entries, imports, journal
 from .store.database import Db
 
 _FIRST_MORNING = datetime.date(2026, 12, 21).toordinal()
@@ -38,9 +39,13 @@ def fill_with_example(db: Db, name: str, today: int) -> None:
     moved = [f"{date_of(_day(line[:10]) + shift)}{line[10:]}" for line in lines if _day(line[:10]) + shift < today]
     for file_name, text in (("shop.csv", _text("shop.csv")), ("shop-sales.csv", "\n".join([header, *moved]))):
         imports.add(db, imports.Dropped.of(file_name, text.encode()), today, imports.Answers(confirmed=True))
+    own: list[facts.Fact] = [
+        facts.Balance(_BALANCE, day=today),
+        facts.Setting("credit line", _CREDIT_LINE, day=today),
+        facts.Setting("details", {"buyer": "The example shop"}, day=today),
+    ]
     for row in csv.DictReader(io.StringIO(_text("shop-payments.csv"))):
         day = _day(row["date"]) + today - _FIRST_MORNING
-        entries.add(db, entries.OtherPayment(day, float(row["amount"]), row["every"], row["what"]))
-    entries.put_setting(db, "cash", entries.Cash(_BALANCE, _CREDIT_LINE, today, entries.next_step(db)))
-    entries.put_setting(db, "details", {"buyer": "The example shop"})
+        own.append(facts.OtherPayment(float(row["amount"]), row["every"], row["what"], day=day))
+    journal.record(db, today, "Opened the example shop", own)
     entries.put_setting(db, "example", name)

@@ -1,70 +1,85 @@
-"""A store as plain tables and a settings file. The page's own results are made from just these."""
+"""The books as plain tables and a settings file. The page's own results are made from just these."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import msgspec
 import numpy as np
 import pandas as pd
 from msgspec.structs import replace
 
-from ...data.calendar import date_of
+from ...data.calendar import LAST_DAY, date_of
+from ...data.columns import KNOWN
 from ...errors import InputError
 from ...files.settings import Routine, Settings, save_settings
-from ...files.writing import replacing
-from .snapshot import Snapshot
-from .store import buying, imports
-from .store.database import FILE_NAME, Store
-from .store.entries import name_and_location
+from ...files.writing import guarded, replacing
+from ..saved_plan.decisions import SavedItem, SavedPlan
+from . import facts
+from .books import Books, books_of
+from .cells import ALSO
+from .items import OwnItems, name_and_location
+from .statement import statement_of
+from .store import results
+from .store.database import FILE_NAME, Db, Store
 
 SETTINGS_NAME = "shop.toml"
 BACKUP_NAME = "backup.sqlite"
-_ON_ORDER = ("on_order", "due_on")
-_OF_ONE_DAY = ("reserved", "available")
-"""The page keeps the first itself, and the second hold only on the day of their export."""
-_DAY_COLUMNS = ("date", "from", "to", "expires_on", "due_on", "received_on", "paid_on")
+_DAY_COLUMNS = ("date", "from", "to", "until", "expires_on", "due_on", "received_on", "paid_on")
+
+Row = dict[str, Any]
 
 
-def settings_from(answers: imports.Answers, lacking: Sequence[str], **more: Any) -> Settings:
-    """Return the options with which a file of items is read. Without a demand, an item that never sold has none."""
-    return Settings(
-        columns=answers.columns,
-        units=answers.units,
-        ignore=tuple(answers.ignore),
-        defaults={name: value for name, value in answers.defaults.items() if value and name in lacking}
-        | ({"demand": 0} if "demand" in lacking else {}),
-        sheet=answers.sheet,
-        decimal=answers.decimal,
-        **more,
-    )
+class Snapshot(NamedTuple):
+    """All that an order is made from: the `books`, and the kept `plan` with its stamp."""
+
+    books: Books
+    plan: SavedPlan | None
+    plan_stamp: results.Stamp | None
+
+    @classmethod
+    def of(cls, db: Db, today: int) -> "Snapshot":
+        books = books_of(db, today)
+        plan = results.kept_plan(db)
+        return cls(books, plan and in_todays_names(plan, books.items), results.stamp_of(db, "plan"))
 
 
-def _as_written(row: dict[str, Any]) -> dict[str, Any]:
-    """Turn a row's days into dates, and its item's key into the code and the location."""
-    cells = row | {name: date_of(row[name]) for name in _DAY_COLUMNS if row.get(name) is not None}
-    if "item" in row:
-        cells["item"], cells["location"] = name_and_location(row["item"])
-    return cells
+def in_todays_names(plan: SavedPlan, items: OwnItems) -> SavedPlan:
+    """Return a plan whose items and suppliers are named as they are now, so that a renaming keeps their decisions."""
+
+    def renamed(entry: SavedItem) -> SavedItem:
+        key = items.key_of(entry.item, entry.location)
+        supplier = entry.supplier and items.supplier_name(items.supplier_named(entry.supplier))
+        return replace(entry, item=items.code(key) if key else entry.item, supplier=supplier)
+
+    entries = {(each.item, each.location, each.supplier): each for each in map(renamed, plan.items)}
+    return replace(plan, items=tuple(entries.values()))
 
 
 class _Writer:
-    """Writes tables into a folder. Their cells are read back as they stand, so none gets an apostrophe."""
+    """Writes tables into a folder."""
 
-    def __init__(self, folder: Path, snapshot: Snapshot) -> None:
+    def __init__(self, folder: Path, items: OwnItems) -> None:
         self._folder = folder
-        self._has_comma = snapshot.items_file.answers.decimal == "comma"
-        self._has_stores = any(name_and_location(key)[1] for key in snapshot.items)
+        self._items = items
 
     def frame(self, name: str, table: pd.DataFrame) -> str:
-        table = table if self._has_stores else table.drop(columns="location", errors="ignore")
         with replacing(self._folder / name) as scratch:
-            marks = {"sep": ";", "decimal": ","} if self._has_comma else {}
-            table.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.12g", **marks)
+            table.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.12g")
         return str(self._folder / name)
 
-    def rows(self, name: str, columns: str, rows: Iterable[dict[str, Any]]) -> str:
-        """Write some columns of rows that are as the store has them."""
-        return self.frame(name, pd.DataFrame([_as_written(row) for row in rows], columns=columns.split()))
+    def rows(self, name: str, columns: str, rows: Iterable[Row]) -> str:
+        """Write some columns of rows that have days as numbers, and items by their keys."""
+        names = [column for column in columns.split() if column != "location" or self._items.has_stores]
+        return self.frame(name, pd.DataFrame([self._as_written(row) for row in rows], columns=names))
+
+    def _as_written(self, row: Row) -> Row:
+        cells = row | {name: date_of(row[name]) for name in _DAY_COLUMNS if row.get(name) is not None}
+        if row.get("item"):
+            cells |= {"item": self._items.code(row["item"]), "location": name_and_location(row["item"])[1]}
+        if row.get("supplier"):
+            cells["supplier"] = self._items.supplier_name(row["supplier"])
+        return {name: guarded(cell) for name, cell in cells.items()}
 
     def content(self, name: str, content: bytes) -> str:
         with replacing(self._folder / name) as scratch:
@@ -72,89 +87,127 @@ class _Writer:
         return str(self._folder / name)
 
 
+def write_items(items: OwnItems, folder: Path) -> Settings:
+    """Write the table of items, and return the settings that name it and say how it is read."""
+    rows = [items.in_force(row) for row in items.rows]
+    given = {name for cells in rows for name in cells} | {"unit_cost"}
+    names = [name for name in KNOWN if name in given] + sorted(name for name in given if name.startswith(ALSO))
+    table = pd.DataFrame([[guarded(cells.get(name, "")) for name in names] for cells in rows])
+    table.columns = pd.Index([name.removeprefix(ALSO) for name in names])
+    return Settings(
+        columns={name: name for name in names if name in KNOWN},
+        defaults={"demand": 0},
+        decimal="point",
+        routine=Routine(items=_Writer(folder, items).frame("items.csv", table)),
+    )
+
+
 def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     """Write all that an order is made from, and return the path of the settings."""
-    write = _Writer(folder, snapshot)
-    file = snapshot.items_file
-    details = snapshot.details
-    stock = [
-        {"item": key, "quantity": batch.units, "expires_on": batch.expires_on}
-        for key, ledger in snapshot.ledgers.items()
-        for batch in ledger.batches
+    books = snapshot.books
+    write = _Writer(folder, books.items)
+    details = books.details
+    cash = books.cash
+    coming = [
+        {"item": each.line.item, "quantity": each.units, "due_on": each.due_on}
+        for account in books.open_orders
+        for each in account.coming
+        if each.line.item in books.items.rows
     ]
-    coming = [line._asdict() for line in snapshot.lines if line.received is None]
-    changes = [each._asdict() | {"column": each.name} for each in snapshot.changes]
     events = [
-        each._asdict() | {"from": each.first_day, "to": each.last_day, "event": each.name} for each in snapshot.events
+        msgspec.structs.asdict(each) | {"from": each.day, "to": each.last_day, "event": each.name}
+        for each in books.events
     ]
+    stock = list(_stock(books))
+    stock_columns = "item location quantity expires_on" + " reserved" * any("reserved" in row for row in stock)
+    payments = list(_payments(books)) if cash else []
+    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments)
     routine = Routine(
-        items=write.content(f"items{Path(file.name).suffix.lower()[:6]}", snapshot.items_content),
-        stock=write.rows("stock.csv", "item location quantity expires_on", stock),
+        stock=write.rows("stock.csv", stock_columns, stock),
         open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),
-        plan=write.content("plan.json", snapshot.plan) if snapshot.plan else None,
-        cash=snapshot.balance(),
-        credit_line=snapshot.cash.credit_line if snapshot.cash else None,
-        payments=write.rows("payments.csv", "date amount every what", _payments(snapshot)) if snapshot.cash else None,
+        plan=write.content("plan.json", msgspec.json.encode(snapshot.plan)) if snapshot.plan else None,
+        cash=cash.balance if cash else None,
+        credit_line=books.setting("credit line") if cash else None,
+        payments=write.rows("payments.csv", payment_columns, payments) if cash else None,
         buyer=details.get("buyer") or None,
         address=details.get("address") or None,
         currency=details.get("currency") or None,
     )
-    settings = settings_from(
-        _without_outdated_columns(snapshot),
-        file.reading.lacking,
-        sales=_write_sales(snapshot, write) or None,
-        changes=write.rows("changes.csv", "item location supplier column value", changes) if changes else None,
+    settings = Settings(
+        sales=_write_sales(books, write) or None,
         events=write.rows("events.csv", "from to event item location supplier change", events) if events else None,
         country=details.get("country") or None,
         routine=routine,
     )
-    save_settings(settings, folder / SETTINGS_NAME)
+    save_settings(settings.over(write_items(books.items, folder)), folder / SETTINGS_NAME)
     return folder / SETTINGS_NAME
 
 
-def _without_outdated_columns(snapshot: Snapshot) -> imports.Answers:
-    file = snapshot.items_file
-    answers = file.answers
-    outdated = _ON_ORDER + _OF_ONE_DAY * (file.day != snapshot.today)
-    return replace(
-        answers,
-        columns={name: header for name, header in answers.columns.items() if name not in outdated},
-        units={name: unit for name, unit in answers.units.items() if name not in outdated},
-        ignore=answers.ignore + [column.header for column in file.reading.columns if column.meaning in outdated],
-    )
+def _stock(books: Books) -> Iterator[Row]:
+    """List the batches. Units that were reserved at a count are so on that day only."""
+    counts = [count for count in books.of_kind(facts.Count) if count.day == books.today]
+    reserved = {key: count.reserved.get(key) for count in counts for key in count.batches}
+    for key, ledger in books.all_ledgers.items():
+        for batch in ledger.batches:
+            promised = {"reserved": units} if (units := reserved.pop(key, None)) else {}
+            yield {"item": key, "quantity": batch.units, "expires_on": batch.expires_on} | promised
 
 
-def _write_sales(snapshot: Snapshot, write: _Writer) -> list[str]:
-    names, locations = np.array([name_and_location(key) for key in snapshot.items], dtype=object).T
+def _write_sales(books: Books, write: _Writer) -> list[str]:
+    sales, items = books.sales, books.items
+    codes = np.array([guarded(items.code(key)) for key in sales.place_of], dtype=object)
+    locations = np.array([guarded(name_and_location(key)[1]) for key in sales.place_of], dtype=object)
     paths = []
-    for number, rows in enumerate(snapshot.sales.tables(), 1):
+    for number, rows in enumerate(sales.tables(items.rows), 1):
         days, places = np.unique(rows.days, return_inverse=True)
         dates = np.array([str(date_of(day)) for day in days.tolist()], dtype=object)[places]
         units = rows.units if (rows.units % 1).any() else rows.units.astype(np.int64)
-        table = pd.DataFrame(
-            {"date": dates, "item": names[rows.items], "location": locations[rows.items], "quantity": units}
-        )
+        stores = {"location": locations[rows.items]} if items.has_stores else {}
+        table = pd.DataFrame({"date": dates, "item": codes[rows.items], **stores, "quantity": units})
         paths.append(write.frame(f"sales-{number}.csv", table))
     return paths
 
 
-def _payments(snapshot: Snapshot) -> list[dict[str, Any]]:
-    """List the other payments that are still to come, and the unpaid invoices. One that is overdue counts today."""
-    today = snapshot.today
-    rows = [
-        {"date": each.day, "amount": each.amount, "every": each.every, "what": each.purpose}
-        for each in snapshot.payments
-        if each.every or each.day >= today
-    ]
-    for invoice in snapshot.invoices:
-        if invoice.paid is None:
-            due = invoice.due(today)
-            rows.append({"date": max(due.day, today), "amount": due.amount, "what": f"Order {invoice.order.number}"})
-    return rows
+def _payments(books: Books) -> Iterator[Row]:
+    """List the other payments that are still to come, and the open invoices. One that is overdue counts today."""
+    today = books.today
+    for fact, schedule in books.other_payments:
+        if next(schedule.days(today, LAST_DAY), None):
+            until = schedule.until if schedule.until < LAST_DAY else None
+            yield {"date": fact.day, "amount": fact.amount, "every": fact.every, "what": fact.purpose, "until": until}
+    for invoice in books.open_invoices:
+        if owed := invoice.owed(today):
+            day = max(invoice.due(today).day, today)
+            yield {"date": day, "amount": owed, "what": f"Order {invoice.order.reference}"}
 
 
-def _head(order: buying.Order) -> dict[str, Any]:
-    return {"number": order.number, "supplier": order.supplier, "date": order.day}
+def _head(order: facts.Order) -> Row:
+    return {"number": order.reference, "supplier": order.supplier, "date": order.day}
+
+
+def _ordered(books: Books) -> Iterator[Row]:
+    """List each line as it was sent. What has come of it is empty while all of it is awaited."""
+    for account in books.orders.values():
+        last_days = {came.place: delivery.day for delivery in account.deliveries for came in delivery.lines}
+        awaited = {each.place for each in account.coming}
+        for place, line in account.lines.items():
+            received = account.received[place]
+            came = (
+                {"received": received, "received_on": last_days.get(place)} if received or place not in awaited else {}
+            )
+            yield _head(account.order) | msgspec.structs.asdict(line) | came
+
+
+def _invoiced(books: Books) -> Iterator[Row]:
+    """List each payment of an invoice, and what is left of it."""
+    for account in books.orders.values():
+        for invoice in account.invoices:
+            head = _head(account.order) | {"due_on": invoice.due(books.today).day}
+            for each in invoice.against:
+                if not each.is_credit:
+                    yield head | {"amount": each.amount, "paid": each.amount, "paid_on": each.day}
+            if owed := invoice.owed(books.today):
+                yield head | {"amount": owed}
 
 
 def export(store: Store, folder: Path, today: int) -> Path:
@@ -166,20 +219,19 @@ def export(store: Store, folder: Path, today: int) -> Path:
     ):
         raise InputError(f"{folder} holds something else than an earlier export; name a new or an empty folder")
     with store.reading() as db:
-        snapshot = Snapshot(db, today)
-        heads = {order.id: _head(order) for order in buying.orders(db)}
-        lines = buying.lines(db)
+        snapshot = Snapshot.of(db, today)
+    books = snapshot.books
+    if not books.items.rows:
+        raise InputError("the shop has no items yet; open it, and drop an export of them")
     folder.mkdir(parents=True, exist_ok=True)
     with replacing(folder / BACKUP_NAME) as scratch:
         store.copy_to(scratch)
-    write = _Writer(folder, snapshot)
-    ordered = [heads[line.order_id] | line._asdict() for line in lines]
-    write.rows(
-        "orders.csv", "number supplier date item location quantity unit_price due_on received received_on", ordered
-    )
-    invoiced = []
-    for invoice in snapshot.invoices:
-        due = invoice.due(today)
-        invoiced.append(_head(invoice.order) | invoice._asdict() | {"due_on": due.day, "amount": due.amount})
-    write.rows("invoices.csv", "number supplier due_on amount paid paid_on", invoiced)
+    write = _Writer(folder, books.items)
+    columns = "number supplier date item location quantity unit_price due_on received received_on"
+    write.rows("orders.csv", columns, _ordered(books))
+    write.rows("invoices.csv", "number supplier due_on amount paid paid_on", _invoiced(books))
+    entries = [
+        _head(each.order) | each._asdict() | {"date": each.day} for each in statement_of(books.orders.values(), today)
+    ]
+    write.rows("statement.csv", "date supplier number what amount", entries)
     return write_tables(snapshot, folder)

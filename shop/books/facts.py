@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
+from ...data.calendar import LAST_DAY
 from ...data.purchasing.invoice import Due
 from ..ordering.effects import Paying
 
@@ -97,9 +98,17 @@ class Order(OfOrder):
 
 
 class Addition(OfOrder):
-    """More `lines` for an order's delivery, sent after it. A line's *place* counts on from those of the order."""
+    """More `lines` for an order's delivery, sent after it.
+
+    A line's *place* counts on from those of the order and of all earlier additions, even undone ones, from `start`.
+    """
 
     lines: list[Line]
+    start: int
+
+    @property
+    def places(self) -> range:
+        return range(self.start, self.start + len(self.lines))
 
 
 class Expected(OfOrder):
@@ -152,17 +161,18 @@ class Payment(OfInvoice):
 
 
 class Balance(Fact):
-    """The bank's balance on the morning of this day, as the buyer typed it."""
+    """The bank's balance before this day's takings, as the buyer typed it. The day's earlier `Payment`s are off it."""
 
     amount: float
 
 
 class OtherPayment(Fact):
-    """Rent, wages and the like: due on this day, and then `every` so often, if that is not ""."""
+    """Rent, wages and the like: due on this day, and then `every` so often, if that is not "", `until` a day."""
 
     amount: float
     every: str
     purpose: str
+    until: int = LAST_DAY
 
 
 class Event(Fact):

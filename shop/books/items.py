@@ -107,7 +107,7 @@ class OwnItems:
         changes = collections.defaultdict(list)
         for fact in self._facts:
             for key, cells in fact.items.items():
-                if name in cells or "item" in cells and key not in changes:
+                if name in cells or ("item" in cells and key not in changes):
                     changes[key].append((fact.day, _as_number(cells.get(name, ""))))
         return changes
 
@@ -123,15 +123,6 @@ def _latest(changes: Iterable[Mapping[str, Values]]) -> dict[str, Values]:
 def differences(old: Mapping[str, str], new: Mapping[str, str]) -> Values:
     """Return those of some new cells that change anything, so that saving one field saves only that field."""
     return {name: text for name, text in new.items() if text != old.get(name, "")}
-
-
-def as_rows(rows: list[Values], locations: Iterable[str | None]) -> dict[str, Values]:
-    """Give the rows of a table their keys, for a shop that has no items yet."""
-    by_key: dict[str, Values] = {}
-    for cells, location in zip(rows, locations, strict=True):
-        key = item_key(cells["item"], location)
-        by_key[offer_key(key, cells.get("supplier", "")) if key in by_key else key] = cells
-    return by_key
 
 
 def with_suppliers(rows: Mapping[str, Values], day: int) -> Cells:

@@ -10,12 +10,12 @@ from typing import Any
 
 import msgspec
 
-from ...data.purchasing.invoice import Due, in_cents
+from ...data.purchasing.invoice import Due
 from ...files.tables.items import read_catalogue
 from ..ordering.effects import Paying
 from . import facts
-from .cells import as_kept, cells_of
-from .items import as_rows, item_of, name_and_location, with_suppliers
+from .cells import as_kept, rows_of
+from .items import item_of, name_and_location, with_suppliers
 from .orders import OrderAccount, invoice_number
 from .sales import SalesLines
 from .store import entries, imports, journal
@@ -54,7 +54,6 @@ class _Migration:
         self._files = imports.in_states(db, "used", "undone")[::-1]
         self._first_day = min((file.day for file in self._files), default=0)
         self._invoice_numbers: dict[int, int] = {}
-        self._keys: set[str] = set()
 
     def _rows(self, query: str, *values: Any) -> list[sqlite3.Row]:
         return self._db.execute(query, values).fetchall()
@@ -104,8 +103,7 @@ class _Migration:
             path = Path(folder) / file.name
             path.write_bytes(imports.content_of(self._db, file.id))
             items = read_catalogue(path, file.answers.settings(file.reading.lacking))
-        rows = as_rows(cells_of(items), map(items.location_of, range(len(items))))
-        self._keys = set(rows)
+        rows = rows_of(items, file.reading.lacking)
         for change in self._rows("SELECT * FROM changes ORDER BY item, supplier, name"):
             for row, cells in rows.items():
                 if change["item"] in ("", item_of(row)) and change["supplier"] in ("", cells.get("supplier")):
@@ -166,9 +164,10 @@ class _Migration:
             self._add(0, day, f"Added the payment {payment.purpose}", payment)
         if cash := entries.setting(self._db, "cash"):
             balance, credit_line, cash_day, step = cash
-            earlier = self._rows("SELECT total(paid) FROM invoices WHERE paid_on >= ? AND paid_step < ?", cash_day, step)
-            morning = facts.Balance(in_cents(balance + earlier[0][0]), day=cash_day)
-            self._add(step, cash_day, "Entered the balance", morning, facts.Setting("credit line", credit_line, day=day))
+            morning = facts.Balance(balance, day=cash_day)
+            self._add(
+                step, cash_day, "Entered the balance", morning, facts.Setting("credit line", credit_line, day=day)
+            )
         if self._files:
             settings = {
                 "details": entries.setting(self._db, "details"),

@@ -19,6 +19,7 @@ from .facts import (
     Delivery,
     Expected,
     Line,
+    OfInvoice,
     OfOrder,
     Order,
     Payment,
@@ -32,8 +33,9 @@ _PER_PART = 1000
 
 
 class Coming(NamedTuple):
-    """What is still to come of the `line` at some `place`."""
+    """What is still to come of the `line` at some `place` of an `order`."""
 
+    order: int
     place: int
     line: Line
     units: float
@@ -46,6 +48,7 @@ class Paid(NamedTuple):
     day: int
     amount: float
     is_credit: bool
+    action: int
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,15 @@ class Invoice:
     dues: Sequence[Due]
     reference: str = ""
     against: tuple[Paid, ...] = ()
+
+    @property
+    def is_expected(self) -> bool:
+        return self.delivery is None and self.invoiced > 0
+
+    @property
+    def state(self) -> list[object]:
+        """What a form about it has shown, and another tab could change."""
+        return [*self.dues, *self.against]
 
     @property
     def invoiced(self) -> float:
@@ -83,6 +95,10 @@ class Invoice:
                 return due
         return None
 
+    @property
+    def is_met(self) -> bool:
+        return self._met is not None
+
     def due(self, today: int) -> Due:
         """Return the due that was met, or else the one that holds today."""
         return self._met or next((each for each in self.dues if each.day >= today), self.dues[-1])
@@ -101,6 +117,10 @@ def order_of_invoice(number: int) -> int:
     return number // _PER_ORDER
 
 
+def part_of_invoice(number: int) -> int:
+    return number % _PER_ORDER // _PER_PART
+
+
 def invoice_number(order: int, part: int, place: int) -> int:
     return order * _PER_ORDER + part * _PER_PART + place
 
@@ -110,22 +130,29 @@ def invoices_for(purchases: Sequence[Purchase], charge: float) -> list[list[Due]
 
 
 class OrderAccount:
-    """An `order` with the later `facts` about it."""
+    """An `order` with all `facts` about it. Its `lines` go by their places."""
 
     def __init__(self, order: Order, facts: Sequence[OfOrder]) -> None:
         self.order = order
         self.number = order.order
         self.facts = facts
         self.deliveries = self.of_kind(Delivery)
-        self.lines = [*order.lines, *(line for addition in self.of_kind(Addition) for line in addition.lines)]
+        self.lines = dict(enumerate(order.lines))
+        for addition in self.of_kind(Addition):
+            self.lines |= zip(addition.places, addition.lines, strict=True)
+
+    @property
+    def state(self) -> list[int]:
+        """What a form about its deliveries has shown, and another tab could change."""
+        return [fact.id for fact in self.facts if not isinstance(fact, OfInvoice)]
 
     def of_kind(self, kind: type[T]) -> list[T]:
         return [fact for fact in self.facts if isinstance(fact, kind)]
 
     @functools.cached_property
-    def received(self) -> list[float]:
+    def received(self) -> dict[int, float]:
         """The units that came of each line."""
-        units = [0.0] * len(self.lines)
+        units = dict.fromkeys(self.lines, 0.0)
         for delivery in self.deliveries:
             for came in delivery.lines:
                 units[came.place] += came.units
@@ -135,9 +162,10 @@ class OrderAccount:
     def coming(self) -> list[Coming]:
         changed = {place: day for fact in self.of_kind(Expected) for place, day in fact.due_on.items()}
         return [
-            Coming(place, line, round(line.quantity - received, 9), due_on)
-            for place, (line, received) in enumerate(zip(self.lines, self.received, strict=True))
-            if received < line.quantity - 1e-9 and (due_on := changed.get(place, line.due_on))
+            Coming(self.number, place, line, units, due_on)
+            for place, line in self.lines.items()
+            if (units := round(line.quantity - self.received[place], 9)) > 0
+            and (due_on := changed.get(place, line.due_on))
         ]
 
     @property
@@ -203,7 +231,7 @@ def _with_money(invoices: Mapping[int, Invoice], money: list[Payment | CreditNot
     """
     invoices = dict(invoices)
     for fact in money:
-        is_real = fact.invoice % _PER_ORDER >= _PER_PART
+        is_real = part_of_invoice(fact.invoice) > 0
         has_moved = any(each.delivery and each.delivery.id > fact.id for each in invoices.values()) and not is_real
         own = None if has_moved else fact.invoice
         in_turn = sorted(invoices.values(), key=lambda each: (each.number != own, not each.delivery, each.dues[0].day))
@@ -212,7 +240,7 @@ def _with_money(invoices: Mapping[int, Invoice], money: list[Payment | CreditNot
             is_last = left <= 0 or isinstance(fact, CreditNote) or invoice is in_turn[-1]
             amount = left if is_last else min(left, max(invoice.owed(fact.day), 0))
             if amount:
-                paid = Paid(fact.day, amount, isinstance(fact, CreditNote))
+                paid = Paid(fact.day, amount, isinstance(fact, CreditNote), fact.action)
                 invoices[invoice.number] = replace(invoice, against=(*invoice.against, paid))
             left = in_cents(left - amount)
     return list(invoices.values())

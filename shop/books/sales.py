@@ -78,7 +78,9 @@ class SalesTable:
         table = copy.copy(self)
         new_keys = dict.fromkeys(key for lines, _ in files for key in lines.names)
         table.place_of = {key: place for place, key in enumerate(self.place_of | new_keys)}
-        spans = [lines.span.tolist() for lines, _ in files] + [[self.first, self.first + len(self.units)]] * (self.first > 0)
+        spans = [lines.span.tolist() for lines, _ in files] + [[self.first, self.first + len(self.units)]] * (
+            self.first > 0
+        )
         table.first = min((span[0] for span in spans), default=0)
         before = self.first and self.first - table.first
         after = max((span[1] for span in spans), default=0) - table.first - before - len(self.units)

@@ -14,6 +14,10 @@ import stored_page
 from released import RELEASES, assert_holds, assert_same
 from web import serving
 
+from termlot.files.settings import Settings
+from termlot.files.tables.items import read_catalogue
+from termlot.shop.saved_plan.entries import cells_planned_from
+
 pytestmark = pytest.mark.usefixtures("plans_once")
 STORED = RELEASES / "stored" / "shop-1"
 RELEASE = RELEASES / "5bf2f48"
@@ -41,6 +45,10 @@ def test_the_stored_plan_can_be_reviewed(cli):
     assert_holds(*(json.loads(path.read_bytes()) for path in (STORED / "plan.json", Path("new.json"))))
 
 
+def batches(path):
+    return pd.read_csv(path).fillna("").groupby(["item", "expires_on"])["quantity"].sum().to_dict()
+
+
 def copy_store(source):
     Path("shop").mkdir()
     shutil.copy(source / "termlot.sqlite", "shop")
@@ -57,7 +65,17 @@ def test_a_store_of_version_1_opens_whole(cli, store, tables, date):
     expected = list((store / tables).glob("*.csv"))
     assert len(expected) >= 9
     for table in expected:
-        assert (Path("export") / table.name).read_text("utf-8") == table.read_text("utf-8"), table.name
+        if table.name == "stock.csv":  # batches with the same last day are one now
+            assert batches(Path("export") / table.name) == batches(table)
+        elif table.name not in ("items.csv", "changes.csv"):
+            assert (Path("export") / table.name).read_text("utf-8") == table.read_text("utf-8"), table.name
+    # The items are the shop's own now, with the changes in them. They must be planned from the same values.
+    answers = {"columns": {"unit_cost": "Cost"}, "defaults": {"holding_rate": "15%", "cost_of_money": "9%"}}
+    then = read_catalogue(
+        store / tables / "items.csv", Settings(changes=store / tables / "changes.csv", **answers), False
+    )
+    now = read_catalogue("export/items.csv", Settings(), False)
+    assert cells_planned_from(now) == cells_planned_from(then) and now.names.tolist() == then.names.tolist()
     assert cli("order", "--settings=export/shop.toml", "--date", date).code == 0
 
 
@@ -72,5 +90,5 @@ def test_the_page_shows_the_stored_results_and_goes_on_from_them(jobs_here):
         assert [path for path, part in files.items() if part not in client.get(path).content] == []
         shown |= stored_page.after_sending_the_draft(client)
     for screen, then in json.loads((RELEASE / "screens.json").read_bytes()).items():
-        now = iter(shown[screen].split())  # a screen may gain figures between those that it had
-        assert all(figure in now for figure in then.split()), (screen, then, shown[screen])
+        lost = set(then.split()) - set(shown[screen].split())  # a screen may gain figures, and move them
+        assert not lost, (screen, then, shown[screen])

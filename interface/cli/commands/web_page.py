@@ -8,6 +8,7 @@ from pathlib import Path
 from ....data.text.messages import for_shell
 from ....errors import InputError
 from ....shop.books.export import export
+from ....shop.books.migration import bring_up_to_date
 from ....shop.books.store.database import VERSION, Store
 from ....shop.ordering.order import day_to_order
 from ..process import say
@@ -33,9 +34,10 @@ def run(
 def _export(store: Store, folder: Path, today: int, date: str | None) -> int:
     if not store.version():
         raise InputError(f"{store.folder} holds no shop")
+    store.check()
     if store.version() < VERSION:
         with store.locked("an export"):
-            store.bring_up_to_date()
+            bring_up_to_date(store)
     settings = export(store, folder, today)
     dated = f" --date {for_shell(date)}" if date else ""
     say(f"Wrote {folder}. For the same order, run:\n  termlot order --settings {for_shell(str(settings))}{dated}")

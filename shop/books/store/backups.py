@@ -1,4 +1,4 @@
-"""Dated copies of the store, in a folder beside it: one for each of the last days of use, and one of each old version."""
+"""Dated copies of the store, in a folder beside it: of each of the last days of use, and of each old version."""
 
 from pathlib import Path
 

@@ -101,7 +101,9 @@ class Store:
         """Refuse a file that is cut short, or that fails SQLite's own check."""
         if self.version():
             with self._connection() as db:
-                (size,) = db.execute("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").fetchone()
+                (size,) = db.execute(
+                    "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+                ).fetchone()
                 if self.path.stat().st_size < size or db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
                     raise _damaged(self.folder)
 
@@ -111,9 +113,7 @@ class Store:
         statements = (resources.files(__package__) / f"version-{version}.sql").read_text("utf-8")
         marks = f"PRAGMA application_id = {_APPLICATION}; PRAGMA user_version = {version};"
         with self._connection("rwc") as db:
-            db.executescript(f"BEGIN IMMEDIATE;
-{statements}
-{marks}")
+            db.executescript(f"BEGIN IMMEDIATE;\n{statements}\n{marks}")
             yield db
             db.execute("COMMIT")
 

@@ -1,4 +1,4 @@
-"""The files that were dropped. One counts only while it is `used`, so an import is undone by its state alone.
+"""The files that were dropped, and how each is read. One that is `used` has an `action`, whose facts are what counts.
 
 The records here are part of the store's format. A new field needs a default.
 """
@@ -6,11 +6,13 @@ The records here are part of the store's format. A new field needs a default.
 import hashlib
 import sqlite3
 import zlib
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import msgspec
 from msgspec import Struct
 
+from ....files.settings import Settings
 from .database import Db
 from .entries import next_step
 
@@ -32,6 +34,19 @@ class Answers(Struct):
     decimal: str | None = None
     sheet: str | None = None
     confirmed: bool = False
+
+    def settings(self, lacking: Sequence[str], **more: Any) -> Settings:
+        """Return the options with which a file of items is read. Without a demand, an item that never sold has none."""
+        defaults = {name: value for name, value in self.defaults.items() if value and name in lacking}
+        return Settings(
+            columns=self.columns,
+            units=self.units,
+            ignore=tuple(self.ignore),
+            defaults=defaults | ({"demand": "0"} if "demand" in lacking else {}),
+            sheet=self.sheet,
+            decimal=self.decimal,
+            **more,
+        )
 
 
 class ReadColumn(Struct):
@@ -63,26 +78,6 @@ class Reading(Struct):
         return self.fault == ITEMS_FIRST
 
 
-class Listed(Struct):
-    """One row of a file of items, as far as the page itself needs it."""
-
-    key: str
-    description: str | None
-    supplier: str | None
-    life: int | None
-    price: float
-    on_order: float
-    due_on: int
-
-
-class Contents(NamedTuple):
-    """What a file holds: `items`, `sales` as packed arrays, and `counts` of an item, its units and their last day."""
-
-    items: list[Listed] | None = None
-    sales: bytes | None = None
-    counts: tuple[tuple[str, float, int | None], ...] = ()
-
-
 class Import(NamedTuple):
     id: int
     name: str
@@ -92,6 +87,7 @@ class Import(NamedTuple):
     kind: Kind
     answers: Answers
     reading: Reading
+    action: int | None
 
 
 def _selected(db: Db, condition: str, values: list[object], most: int = -1) -> list[Import]:
@@ -144,7 +140,7 @@ def add(db: Db, file: Dropped, day: int, answers: Answers | None = None) -> bool
     ).fetchone():
         return False
     values = [file.name, file.digest, day, next_step(db), msgspec.json.encode(answers or Answers()).decode()]
-    row = db.execute("INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, 'unread', '', ?, '{}')", values)
+    row = db.execute("INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, 'unread', '', ?, '{}', NULL)", values)
     db.execute("INSERT INTO files VALUES (?, ?)", [row.lastrowid, file.packed])
     return True
 
@@ -153,60 +149,21 @@ def content_of(db: Db, number: int) -> bytes:
     return zlib.decompress(db.execute("SELECT content FROM files WHERE import_id = ?", [number]).fetchone()[0])
 
 
-def listed_in(db: Db, number: int) -> list[Listed]:
-    (text,) = db.execute("SELECT items FROM contents WHERE import_id = ?", [number]).fetchone()
-    return msgspec.json.decode(text, type=list[Listed])
-
-
-def sales_in_use(db: Db) -> list[bytes]:
-    """Return the packed sales of each file, the oldest import first."""
-    rows = db.execute(
-        "SELECT sales FROM contents JOIN imports ON id = import_id "
-        "WHERE state = 'used' AND sales IS NOT NULL ORDER BY id"
-    )
-    return [row[0] for row in rows]
-
-
 def put_answers(db: Db, number: int, answers: Answers) -> None:
     db.execute(
         "UPDATE imports SET answers = ?, state = 'unread' WHERE id = ?", [msgspec.json.encode(answers).decode(), number]
     )
 
 
-def put_reading(db: Db, file: Import, contents: Contents) -> None:
+def put_reading(db: Db, file: Import) -> None:
     """Keep what has been found out about a file, with its new state."""
     texts = [msgspec.json.encode(each).decode() for each in (file.answers, file.reading)]
     db.execute(
-        "UPDATE imports SET state = ?, kind = ?, answers = ?, reading = ? WHERE id = ?",
-        [file.state, file.kind, *texts, file.id],
+        "UPDATE imports SET state = ?, kind = ?, answers = ?, reading = ?, action = ? WHERE id = ?",
+        [file.state, file.kind, *texts, file.action, file.id],
     )
-    if file.state != "used":
-        return
-    items = None if contents.items is None else msgspec.json.encode(contents.items).decode()
-    db.execute("INSERT INTO contents VALUES (?, ?, ?)", [file.id, items, contents.sales])
-    counts = [(item, file.day, file.step, units, expires_on, file.id) for item, units, expires_on in contents.counts]
-    db.executemany("INSERT INTO counts VALUES (?, ?, ?, ?, ?, ?)", counts)
-    next_step(db)
 
 
-def take_back(db: Db, file: Import) -> None:
-    """Undo an import that is in use, or else forget the file."""
-    has_orders = db.execute("SELECT 1 FROM orders WHERE import_id = ?", [file.id]).fetchone()
-    if file.state != "used" and not has_orders:
-        db.execute("DELETE FROM imports WHERE id = ? AND state != 'undone'", [file.id])
-        return
-    db.execute("UPDATE imports SET state = 'undone' WHERE id = ?", [file.id])
-    db.execute(
-        "DELETE FROM lines WHERE received IS NULL AND order_id IN (SELECT id FROM orders WHERE import_id = ?)",
-        [file.id],
-    )
-    db.execute("DELETE FROM orders WHERE import_id = ? AND id NOT IN (SELECT order_id FROM lines)", [file.id])
-    next_step(db)
-
-
-def ask_again(db: Db, file: Import) -> None:
-    """Take a file out of use until it has been looked at again. Its counts keep their day."""
-    take_back(db, file)
-    for table in ("contents", "counts"):
-        db.execute(f"DELETE FROM {table} WHERE import_id = ?", [file.id])
-    put_answers(db, file.id, msgspec.structs.replace(file.answers, confirmed=False))
+def remove(db: Db, number: int) -> None:
+    """Forget a file that never came into use."""
+    db.execute("DELETE FROM imports WHERE id = ? AND action IS NULL", [number])

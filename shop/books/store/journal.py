@@ -12,7 +12,7 @@ from .database import Db
 from .entries import last_step, next_step, setting
 
 _DECODER = msgspec.json.Decoder(AnyFact)
-_COLUMNS = "id, day, words, undone_on, undone_with"
+_COLUMNS = "id, day, words, undone_on, undone_with, answer"
 
 
 class Action(NamedTuple):
@@ -23,6 +23,7 @@ class Action(NamedTuple):
     words: str
     undone_on: int | None
     undone_with: int | None
+    answer: str | None
 
 
 def record(db: Db, today: int, words: str, facts: Iterable[Fact]) -> int:
@@ -85,9 +86,10 @@ def _mark(db: Db, action: int, undone_on: int | None, undone_with: int | None) -
         results.put(db, "plan", msgspec.Raw(plan), stamp.day, step)
 
 
-def answer_to(db: Db, form: str) -> str | None:
-    """Return where a form led, if it has been sent before and its action still counts."""
-    row = db.execute("SELECT answer FROM actions WHERE form = ? AND undone_on IS NULL", [form]).fetchone()
+def answer_to(db: Db, form: str, since: int = 0) -> str | None:
+    """Return where a form led, if it has been sent before, as an action `since` some id that still counts."""
+    query = "SELECT answer FROM actions WHERE form = ? AND id >= ? AND undone_on IS NULL"
+    row = db.execute(query, [form, since]).fetchone()
     return row and row[0]
 
 

@@ -1,171 +1,168 @@
-"""Deliveries and invoices: ticking off what came, paying, and an order as the supplier gets it."""
+"""Deliveries: what is on its way, and ticking off what came of one order."""
 
-import collections
-import functools
-import tempfile
-from pathlib import Path
-from typing import NamedTuple
-
-import pandas as pd
 from starlette.responses import Response
 
-from ....data.calendar import date_of
-from ....data.purchasing.invoice import dues_of, in_cents
-from ....data.purchasing.terms import DEFAULT_TERMS
-from ....files.settings import Routine
-from ...books.store import buying, entries
-from ...books.store.buying import Line, Order, Receipt
-from ...ordering.report.sending import slip_html
-from ...ordering.report.slips import Slip
+from ....data.calendar import weekday_of
+from ....data.text.messages import first_few
+from ...books import facts
+from ...books.orders import Coming, OrderAccount
+from ...books.store import journal
+from . import history, invoices
 from .forms import FormError
-from .pages import Visit, changing, document, found, go, showing
+from .pages import Visit, changing, found, go, showing
+from .words import units_words
 
 _ROWS_ON_A_PAGE = 15
-
-
-class Coming(NamedTuple):
-    order: Order
-    lines: list[Line]
-
-    @property
-    def due_on(self) -> int:
-        return min(line.due_on for line in self.lines)
+_UNLIKELY_TIMES_ORDERED = 2
+_SUNDAY = 6
 
 
 def show(visit: Visit) -> Response:
-    db = visit.db
-    open_lines = collections.defaultdict(list)
-    for line in buying.lines(db, "received IS NULL"):
-        open_lines[line.order_id].append(line)
-    orders = buying.orders(db, "id IN (SELECT order_id FROM lines WHERE received IS NULL)")
-    coming = sorted((Coming(order, open_lines[order.id]) for order in orders), key=lambda each: each.due_on)
-    unpaid = sorted(buying.invoices(db, "paid IS NULL"), key=lambda invoice: invoice.due(visit.today).day)
-    past = [order for order in reversed(buying.orders(db)) if order.id not in open_lines]
+    books = visit.books
+
+    def words_of(order: facts.Order) -> str:
+        return f"{books.title_of(order)} {order.reference}"
+
+    coming = sorted(books.open_orders, key=lambda account: account.due_on)
+    past = [account.order for account in reversed(books.orders.values()) if not account.coming]
+    unpaid = visit.paged(books.open_invoices, lambda each: words_of(each.order), _ROWS_ON_A_PAGE, "invoices")
     return visit.render(
         "deliveries.html",
-        coming=visit.paged(coming, lambda each: f"{each.order.title} {each.order.number}", _ROWS_ON_A_PAGE),
-        unpaid=visit.paged(unpaid, lambda each: f"{each.order.title} {each.order.number}", _ROWS_ON_A_PAGE, "invoices"),
-        owed=sum(invoice.due(visit.today).amount for invoice in unpaid),
-        past=visit.paged(past, lambda order: f"{order.title} {order.number}", _ROWS_ON_A_PAGE, "past"),
+        coming=visit.paged(coming, lambda account: words_of(account.order), _ROWS_ON_A_PAGE),
+        unpaid=unpaid,
+        debts=invoices.debts(visit),
+        past=visit.paged(past, words_of, _ROWS_ON_A_PAGE, "past"),
     )
 
 
-def _order(visit: Visit) -> tuple[Order, list[Line]]:
-    order = found(next(iter(buying.orders(visit.db, "id = ?", visit.number())), None))
-    return order, buying.lines(visit.db, "order_id = ?", order.id)
+def account_of(visit: Visit) -> OrderAccount:
+    return found(visit.books.orders.get(visit.number()))
 
 
 def show_order(visit: Visit) -> Response:
-    order, lines = _order(visit)
+    account = account_of(visit)
+    coming = {each.place: each for each in account.coming}
+    due = _due_by(account, visit.today)
+    actions = ", ".join(str(fact.action) for fact in account.facts)
     return visit.render(
         "sent.html",
-        order=order,
-        lines=lines,
-        open_lines=[line for line in lines if line.received is None],
-        invoices=buying.invoices(visit.db, "order_id = ?", order.id),
-        has_name=bool(entries.setting(visit.db, "details", {}).get("buyer")),
+        account=account,
+        order=account.order,
+        coming=coming,
+        due={each.place for each in due},
+        charge=account.charge_for(each.place for each in due),
+        actions=journal.actions(visit.db, f"id IN ({actions})")[::-1],
     )
+
+
+def _due_by(account: OrderAccount, day: int) -> list[Coming]:
+    """Return the lines that are due by a day, or else the first to come."""
+    return [each for each in account.coming if each.due_on <= max(day, account.due_on)]
 
 
 def change_order(visit: Visit) -> Response:
-    """Tick off a delivery, as it was ordered or as it is typed; or take that back, or the whole order."""
-    order, lines = _order(visit)
-    assert order.id is not None
-    form = visit.form
-    open_lines = [line for line in lines if line.received is None]
-    form.check_unchanged(open_lines)
-    wish = form.text("do")
-    if wish == "withdraw":
-        if len(open_lines) < len(lines) or buying.invoices(visit.db, "order_id = ? AND paid IS NOT NULL", order.id):
-            raise FormError({"": "Something of this order has come or been paid. Take that back first."}, 409)
-        buying.withdraw(visit.db, order.id)
+    """Tick off a delivery, as it was ordered or as it is typed; put it off; or take that back, or the whole order."""
+    account = account_of(visit) if visit.number() in visit.books.orders else None
+    wish = visit.form.text("do")
+    if account is None and wish == "withdraw":
         return go("/", done="undone")
+    account = found(account)
+    visit.form.check_unchanged(account.state)
+    if wish == "withdraw":
+        history.undo(visit, account.order.action)
+        return go("/", done="undone", action=account.order.action)
     if wish == "reopen":
-        buying.reopen(visit.db, order.id)
-        return go(f"/orders/{order.id}", done="undone")
-    if not open_lines:
+        for fact in reversed(account.deliveries):
+            history.undo(visit, fact.action)
+        return go(f"/orders/{account.number}", done="undone")
+    if not account.coming:
         raise FormError({"": "All of this order has been ticked off already."}, 409)
+    if wish == "later":
+        return _put_off(visit, account)
+    return _receive(visit, account, is_as_ordered=wish in ("all", "today"))
 
-    day = form.day("came_on") or min(visit.today, *(line.due_on for line in open_lines))
-    if day > visit.today or (day < order.day and order.import_id is None and form.text("came_on")):
+
+def _new_day(visit: Visit) -> int | None:
+    day = visit.form.day("rest_on")
+    if day is not None and day < visit.today:
+        visit.form.faults["rest_on"] = "That day is past."
+    return day
+
+
+def _put_off(visit: Visit, account: OrderAccount) -> Response:
+    """Expect what is due on the day that is typed, or else on the next but a Sunday."""
+    next_day = max(visit.today, account.due_on) + 1
+    day = _new_day(visit) or next_day + (weekday_of(next_day) == _SUNDAY)
+    visit.form.check()
+    places = dict.fromkeys((each.place for each in _due_by(account, visit.today)), day)
+    words = f"Expecting {_name(visit, account)} on {visit.day_words(day)}"
+    visit.record(words, facts.Expected({**places}, day=visit.today, order=account.number))
+    return go("/deliveries", done="expected")
+
+
+def _name(visit: Visit, account: OrderAccount) -> str:
+    return f"order {account.order.reference} from {visit.books.title_of(account.order)}"
+
+
+def _receive(visit: Visit, account: OrderAccount, is_as_ordered: bool) -> Response:
+    form = visit.form
+    order = account.order
+    when_due = min(visit.today, account.due_on) if form.text("do") == "all" else visit.today
+    day = form.day("came_on") or when_due
+    if day > visit.today or (day < order.day and not order.is_from_file):
         form.faults["came_on"] = "It must lie between the order and today."
-    receipts = {}
-    for line in open_lines:
-        if wish == "all" and line.due_on <= max(day, visit.today):
-            receipts[line.id] = Receipt(line.quantity)
-        elif form.text(f"came-{line.id}"):
-            receipts[line.id] = Receipt(form.number(f"came-{line.id}", least=0), form.day(f"expires-{line.id}"))
-    rest_due_on = form.day("rest_on")
-    if rest_due_on is not None and rest_due_on < visit.today:
-        form.faults["rest_on"] = "That day is past."
-    if not receipts:
+    if is_as_ordered:
+        came = [facts.Came(each.place, each.line.item, each.units) for each in _due_by(account, visit.today)]
+    else:
+        came = [_typed(visit, each, day) for each in account.coming if form.text(f"came-{each.place}")]
+    if not came:
         form.faults[""] = "Enter what came of at least one item; 0 if it will not come."
+    rest_on = _new_day(visit)
+    charge = form.amount("charge") if form.text("charge") else None
+    awaited = {each.place: each.units for each in account.coming}
+    missing = {each.place: rest_on for each in came if each.units < awaited[each.place]}
+    came = [each for each in came if each.units]
+    if not came and rest_on is None:
+        form.ask("Nothing came, and no day is given for it. It is then no longer expected, and is ordered anew.")
+    _ask_if_counted_since(visit, came, day)
     form.check()
-    buying.receive(visit.db, order.id, day, receipts, rest_due_on)
+
+    own: list[facts.Fact] = [facts.Expected(missing, day=visit.today, order=account.number)] * bool(missing)
+    name = _name(visit, account)
+    if not came:
+        visit.record(
+            f"Expecting {name} on {visit.day_words(rest_on)}" if rest_on else f"No longer expecting {name}", *own
+        )
+        return go("/deliveries", done="expected")
+    delivery = account.delivery_of(day, visit.books.next_part(account.number), came, charge)
+    when = f", on {visit.day_words(day)}" * (day != visit.today)
+    visit.record(f"Received {'part of ' * bool(missing)}{name}{when}", delivery, *own)
     return go("/deliveries", done="received")
 
 
-def pay(visit: Visit) -> Response:
-    invoice = next(iter(buying.invoices(visit.db, "id = ?", visit.number())), None)
-    if invoice is None:
-        raise FormError({"": "This invoice has changed with its delivery. Nothing was saved; look at it again."}, 409)
-    if visit.form.text("do") == "unpay":
-        buying.pay(visit.db, invoice, None, None)
-        return go(f"/orders/{invoice.order.id}", done="undone")
-    if invoice.paid is not None:
-        raise FormError({"": "This invoice is marked as paid already."}, 409)
-    amount = visit.form.number("amount", least=0)
-    visit.form.check()
-    buying.pay(visit.db, invoice, amount, visit.today)
-    return go("/deliveries", done="paid")
+def _typed(visit: Visit, coming: Coming, day: int) -> facts.Came:
+    form = visit.form
+    place, line = coming.place, coming.line
+    units = form.number(f"came-{place}", least=0)
+    if units > _UNLIKELY_TIMES_ORDERED * coming.units:
+        label = visit.books.items.label(line.item)
+        form.ask(f"{label}: {units_words(units)} came, where {units_words(coming.units)} were expected.")
+    expires_on = form.day(f"expires-{place}")
+    if expires_on is not None and expires_on < day:
+        form.faults[f"expires-{place}"] = "That is before the delivery. Enter only what can be sold."
+    return facts.Came(place, line.item, units, expires_on)
 
 
-def _slip(visit: Visit) -> tuple[Slip, Routine]:
-    order, lines = _order(visit)
-    as_ordered = [line._replace(received=None, received_on=None) for line in lines if line.quantity]
-    table = pd.DataFrame(
-        {
-            "item": entries.name_and_location(line.item)[0],
-            "description": line.description,
-            "supplier_item": line.supplier_item,
-            "order_now": line.quantity,
-            "packs": round(line.quantity / line.pack, 9),
-            "delivery_date": date_of(line.due_on),
-            "unit_price": line.unit_price,
-            "value": in_cents(line.quantity * line.unit_price),
-        }
-        for line in as_ordered
-    )
-    purchases = buying.purchases_of(order, as_ordered)
-    has_terms = any(each.terms != DEFAULT_TERMS for each in purchases)
-    row = {
-        "supplier": order.supplier,
-        "location": order.location,
-        "value": in_cents(table["value"].sum()),
-        "delivery_cost": order.charge * table["delivery_date"].nunique(),
-        "payment": "; ".join(map(str, dues_of(purchases, order.charge))) if has_terms else "pay as agreed",
+def _ask_if_counted_since(visit: Visit, came: list[facts.Came], day: int) -> None:
+    books = visit.books
+    later = {
+        key: count.day for key, count in books.last_counts([each.item for each in came]).items() if count.day > day
     }
-    details = entries.setting(visit.db, "details", {})
-    routine = Routine(buyer=details.get("buyer"), address=details.get("address"))
-    return Slip(date_of(order.day), row, table, order.currency, order.number), routine
-
-
-def print_order(visit: Visit) -> Response:
-    return document(slip_html(*_slip(visit)), "text/html")
-
-
-def download_order(visit: Visit) -> Response:
-    from ....files.reports.formats.workbook import save_workbook
-    from ...ordering.report.sheets import add_sheets
-
-    slip, routine = _slip(visit)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "order.xlsx"
-        save_workbook({}, path, functools.partial(add_sheets, [slip], routine))
-        return document(
-            path.read_bytes(),
-            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-            f"order-{slip.number}.xlsx",
+    if later:
+        names = first_few([books.items.label(key) for key in later], write=str)
+        visit.form.ask(
+            f"You counted {names} on {visit.day_words(max(later.values()))}. If the delivery came on "
+            f"{visit.day_words(day)}, it was in that count, and the stock stays as it is. If it came today, say so."
         )
 
 
@@ -173,7 +170,4 @@ ROUTES = [
     showing("/deliveries", show),
     showing("/orders/{number:int}", show_order),
     changing("/orders/{number:int}", change_order, show_order),
-    showing("/orders/{number:int}/print", print_order),
-    showing("/orders/{number:int}/order.xlsx", download_order),
-    changing("/invoices/{number:int}", pay, show),
 ]

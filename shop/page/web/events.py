@@ -3,21 +3,23 @@
 from ....data.text.messages import message_of
 from ....errors import InputError
 from ....files.tables.events import kind_of, read_change
-from ...books.store import entries
+from ...books import facts
 from ..work.wording import plain
 from .pages import Visit
 
 
-def events_for(visit: Visit, item: str = "", supplier: str = "") -> list[entries.Event]:
-    """Return the last events, the latest first."""
-    return [each for each in entries.events(visit.db) if (each.item, each.supplier) == (item, supplier)][:-21:-1]
+def events_for(visit: Visit, item: str = "", supplier: str = "") -> list[facts.Event]:
+    """Return the events, the latest first."""
+    return [each for each in visit.books.events if (each.item, each.supplier) == (item, supplier)][::-1]
 
 
 def change_events(visit: Visit, item: str = "", supplier: str = "") -> None:
     """Add the event that is typed, or remove the one whose button was pressed."""
     form = visit.form
     if form.text("remove").isdecimal():
-        entries.remove(visit.db, entries.Event, int(form.text("remove")[:18]))
+        for event in events_for(visit, item, supplier):
+            if str(event.id) == form.text("remove"):
+                visit.record(f"Removed the event {event.name}", facts.Ended(event.id, day=visit.today))
         return
     first = form.day("first", is_needed=True) or 0
     last = form.day("last") or first
@@ -32,4 +34,4 @@ def change_events(visit: Visit, item: str = "", supplier: str = "") -> None:
     if last < first:
         form.faults["last"] = "It lies before the first day."
     form.check()
-    entries.add(visit.db, entries.Event(first, last, name, item, supplier, change))
+    visit.record(f"Added the event {name}", facts.Event(last, name, item, supplier, change, day=first))

@@ -17,11 +17,12 @@ from ....data.text.cells import key_of
 from ....errors import InputError
 from ....files.headers.sales import EACH_LINE_A_UNIT
 from ....files.tables.missing import HOW_TO_ESTIMATE
+from ...books import facts
 from ...books.export import export
-from ...books.snapshot import is_ready
-from ...books.store import entries, imports
+from ...books.store import imports
 from ...books.store.imports import KIND_WORDS, Answers, Dropped, Import
 from ..work.wording import plain
+from . import history
 from .forms import FormError
 from .guard import UPLOADS
 from .pages import Visit, changing, document, found, go, showing
@@ -46,14 +47,13 @@ def show_first_run(visit: Visit) -> Response:
 
 def show(visit: Visit) -> Response:
     files = visit.paged(imports.in_states(visit.db, "used", "undone"), lambda file: f"{file.name} {file.kind}", 20)
-    details = entries.setting(visit.db, "details", {})
     return visit.render(
         "files.html",
         waiting=waiting(visit),
         files=files,
         kinds=KIND_WORDS,
-        details=details,
-        is_ready=is_ready(visit.db),
+        details=visit.books.details,
+        is_ready=visit.books.is_ready,
     )
 
 
@@ -157,16 +157,19 @@ def _with_columns(visit: Visit, file: Import) -> Answers:
 def take_back(visit: Visit) -> Response:
     file = imports.with_id(visit.db, visit.number())
     if file and file.state == "used" and visit.form.text("do") == "again":
-        imports.ask_again(visit.db, file)
+        history.undo(visit, file.action or 0)
+        imports.put_answers(visit.db, file.id, replace(file.answers, confirmed=False))
         return go(f"/files/{file.id}", then="on")
-    if file:
-        imports.take_back(visit.db, file)
+    if file and file.action:
+        history.undo(visit, file.action)
+    elif file:
+        imports.remove(visit.db, file.id)
     return go("/files", done="undone") if file and file.state == "used" else go("/")
 
 
 def save_details(visit: Visit) -> Response:
     form = visit.form
-    form.check_unchanged(entries.setting(visit.db, "details", {}))
+    form.check_unchanged(visit.books.details)
     details = {name: form.text(name) for name in _DETAILS}
     try:
         if details["country"]:
@@ -174,13 +177,12 @@ def save_details(visit: Visit) -> Response:
     except InputError as fault:
         form.faults["country"] = plain(fault)
     form.check()
-    entries.put_setting(visit.db, "details", details)
-    entries.next_step(visit.db)
+    visit.record("Changed the shop's details", facts.Setting("details", details, day=visit.today))
     return go("/files", done="saved")
 
 
 def download_backup(visit: Visit) -> Response:
-    found(imports.newest(visit.db, "items"))
+    found(visit.books.items.rows or None)
     visit.db.execute("ROLLBACK")  # so that nothing waits for this
     content = io.BytesIO()
     with (

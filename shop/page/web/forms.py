@@ -1,14 +1,19 @@
-"""Reading what was typed. Each fault is kept under its field's name, to be shown beside it."""
+"""Reading what was typed. Each fault is kept under its field's name, to be shown beside it.
+
+What is possible but unlikely gets a question instead, and is saved once the buyer has said yes.
+"""
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ....data.calendar import date_of
 from ....data.checking.checks import parse_setting
 from ....data.columns import COLUMNS
 from ....data.parsing.dates import read_day
 from ....data.parsing.numbers import parse_number
+from ....data.purchasing.invoice import in_cents
 from ....data.text.cells import Percent
 from ....data.text.messages import message_of
 from ....errors import InputError
@@ -17,13 +22,17 @@ from ..work.wording import plain
 _LONGEST_TEXT = 500
 _LARGEST_NUMBER = 1e12
 _EARLIEST_DAY = 730_120  # 2000-01-01
+_UNLIKELY_DAYS_AWAY = 550
+SURE = "sure"
+"""The field by which the buyer says yes to a form's questions."""
 
 
 class FormError(Exception):
     """Nothing is changed, and the page is shown again with what was typed. The field "" stands for the whole form."""
 
-    def __init__(self, faults: Mapping[str, str], status: int = 422) -> None:
+    def __init__(self, faults: Mapping[str, str], status: int = 422, questions: Sequence[str] = ()) -> None:
         self.faults = dict(faults)
+        self.questions = list(questions)
         self.status = status
 
 
@@ -33,7 +42,9 @@ def token(*values: object) -> str:
 
 
 class Form:
-    def __init__(self, fields: Mapping[str, Any]) -> None:
+    def __init__(self, fields: Mapping[str, Any], today: int) -> None:
+        self._today = today
+        self._questions: list[str] = []
         self.typed = {name: value for name, value in fields.items() if isinstance(value, str)}
         self.faults: dict[str, str] = {}
 
@@ -60,6 +71,11 @@ class Form:
             return math.nan
         return float(number)
 
+    def amount(self, name: str, above_zero: bool = False) -> float:
+        """Return an amount of money that is needed, in whole cents; or 0 with a fault."""
+        amount = self.number(name, least=0.01 if above_zero else 0)
+        return 0.0 if math.isnan(amount) else in_cents(amount)
+
     def day(self, name: str, is_needed: bool = False) -> int | None:
         text = self.text(name, is_needed)
         try:
@@ -69,6 +85,8 @@ class Form:
             return None
         if day is not None and day < _EARLIEST_DAY:
             self.faults[name] = "That is too long ago; check the year."
+        elif day is not None and abs(day - self._today) > _UNLIKELY_DAYS_AWAY:
+            self.ask(f"{date_of(day):%d %B %Y} is about {abs(day - self._today) / 365:,.0f} years away.".lstrip("0"))
         return day
 
     def cell(self, name: str) -> str:
@@ -83,9 +101,22 @@ class Form:
             self.faults[name] = plain(fault)
         return text
 
+    def ask(self, statement: str) -> None:
+        """Have the buyer confirm something, which is put as a statement. All of a form's are shown together."""
+        if statement not in self._questions:
+            self._questions.append(statement)
+
     def check(self) -> None:
+        """Refuse the form if it has faults so far, or questions that the buyer has not said yes to."""
         if self.faults:
             raise FormError(self.faults)
+        confirmed = self.typed.get(SURE, "").split()
+        if any(token(each) not in confirmed for each in self._questions):
+            raise FormError({"": "Nothing is saved yet."}, questions=self._questions)
+
+    def digest(self, address: str) -> str:
+        """Sum up all that was sent, by which the same form is known if it comes again."""
+        return token(address, sorted(pair for pair in self.typed.items() if pair[0] != SURE))
 
     def check_unchanged(self, *values: object) -> None:
         """Refuse the form if what it showed is no longer so."""

@@ -7,7 +7,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from ....files.cells.grids import LARGEST_FILE, MEBIBYTE
 
 UPLOADS = "/files"
-_LARGEST_FORM = 4 * MEBIBYTE
+_LARGEST_FORM = 16 * MEBIBYTE
 POLICY = "default-src 'none'; img-src 'self' data:; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 _HEADERS = {
     "content-security-policy": f"{POLICY}; style-src 'self'; script-src 'self'; connect-src 'self'",

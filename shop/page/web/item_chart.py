@@ -6,14 +6,14 @@ from matplotlib.figure import Figure
 
 from ....data.calendar import date_of
 from ....files.reports.charts.canvas import BLUE, DARK_GREY, GREEN, LIGHT_GREY, ORANGE, has_labels
-from ...books.store.buying import Line
+from ...books.books import Books
 from ..work.outcomes import ItemToday
 
 _DAYS_AHEAD = 21
 
 
-def item_chart(item: ItemToday, lines: list[Line], morning: int) -> Figure:
-    """Draw an item as it stood on a morning, with the `lines` of all its orders."""
+def item_chart(item: ItemToday, books: Books, morning: int) -> Figure:
+    """Draw an item as it stood on a morning, with what came and what is on order."""
     facts = item.facts
     figure = Figure(figsize=(9.5, 4.4))
     figure.subplots_adjust(left=0.07, right=0.99, top=0.92, bottom=0.07, hspace=0.3)
@@ -34,8 +34,9 @@ def item_chart(item: ItemToday, lines: list[Line], morning: int) -> Figure:
         stock.plot(ahead(expected), expected, color=BLUE, linestyle="--", label="Stock, with no later order")
     if item.stock:
         stock.plot(past(item.stock), item.stock, color=DARK_GREY, marker=".", label="Stock")
-    came = [(line.received_on, line.received) for line in lines if line.received and line.received_on]
-    coming = [(line.due_on, line.quantity) for line in lines if line.received is None]
+    ledger = books.ledgers([item.key]).get(item.key)
+    came = [pair for pair in enumerate(ledger.column("came").tolist(), ledger.first) if pair[1]] if ledger else []
+    coming = [(each.due_on, each.units) for each in books.coming.get(item.key, [])]
     proposed = [(facts.delivery, item.quantity)] if facts and item.quantity else []
     for pairs, marker, colour, label in (
         (came, "^", GREEN, "Came"),

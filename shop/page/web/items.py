@@ -5,7 +5,9 @@ import threading
 
 from starlette.responses import Response
 
-from ...books.store import buying, entries
+from ...books import facts
+from ...books.cells import as_kept
+from ...books.items import differences
 from ..work.outcomes import ItemToday
 from .events import change_events, events_for
 from .pages import Visit, changing, document, found, go, showing
@@ -38,10 +40,10 @@ def show(visit: Visit) -> Response:
         item=item,
         stored=visit.morning,
         remarks=[each for each in found(visit.morning).content.attention if each.key == item.key],
-        last_count=entries.counts(visit.db, item.key)[-1:],
-        coming=buying.lines(visit.db, "item = ? AND received IS NULL", item.key),
+        last_count=visit.books.last_counts([item.key]).get(item.key),
+        coming=visit.books.coming.get(item.key, []),
         events=events_for(visit, item=item.key),
-        changes=entries.changes_of(visit.db, item=item.key),
+        changes=visit.books.items.rows[item.key],
         fields=ITEM_FIELDS,
     )
 
@@ -49,16 +51,19 @@ def show(visit: Visit) -> Response:
 def change(visit: Visit) -> Response:
     key = _item(visit).key
     form = visit.form
+    label, cells = visit.books.items.label(key), visit.books.items.rows[key]
     if form.text("form") == "count":
-        form.check_unchanged(entries.counts(visit.db, key)[-1:])
+        last = visit.books.last_counts([key]).get(key)
+        form.check_unchanged(last and last.id)
         units, expires_on = form.number("units", least=0), form.day("expires_on")
         form.check()
-        entries.add_count(visit.db, key, visit.today, units, expires_on)
+        visit.record(f"Counted {label}", facts.Count({key: [(units, expires_on)]}, day=visit.today))
     elif form.text("form") == "target":
-        form.check_unchanged(entries.changes_of(visit.db, item=key))
+        form.check_unchanged(cells)
         values = {name: form.cell(name) for name in ITEM_FIELDS} | {"active": "no" if form.text("stopped") else ""}
         form.check()
-        entries.put_changes(visit.db, values, item=key)
+        changed = differences(cells, {name: as_kept(name, text) for name, text in values.items()})
+        visit.record(f"Changed {label}", facts.Cells({key: changed}, day=visit.today))
     else:
         change_events(visit, item=key)
     return go("/item", key=key, done="saved")
@@ -69,8 +74,7 @@ def chart(visit: Visit) -> Response:
     from .item_chart import item_chart
 
     item = _item(visit)
-    lines = buying.lines(visit.db, "item = ?", item.key)
-    draw = functools.partial(item_chart, item, lines, found(visit.morning).stamp.day)
+    draw = functools.partial(item_chart, item, visit.books, found(visit.morning).stamp.day)
     with _ONE_CHART_AT_A_TIME:
         return document(render(draw, "svg"), "image/svg+xml")
 

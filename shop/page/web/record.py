@@ -1,5 +1,6 @@
 """The track record: a replay on the shop's own past, and what has happened since it began here."""
 
+import collections
 from typing import NamedTuple
 
 from starlette.responses import Response
@@ -20,10 +21,14 @@ class Totals(NamedTuple):
 def show(visit: Visit) -> Response:
     db = visit.db
     proposed = dict(map(tuple, db.execute("SELECT item, total(quantity) FROM proposals GROUP BY item")))
-    sums = db.execute("SELECT item, total(quantity * (paying IS NOT NULL)), total(received) FROM lines GROUP BY item")
-    ordered = {item: both for item, *both in sums}
+    books = visit.books
+    ordered, received = collections.defaultdict[str, float](float), collections.defaultdict[str, float](float)
+    for account in books.orders.values():
+        for place, line in account.lines.items():
+            ordered[line.item] += line.quantity * (line.paying is not None)
+            received[line.item] += account.received[place]
     items = visit.morning.content.items if visit.morning else {}
-    rows = [Totals(item, proposed.get(key, 0), *ordered.get(key, (0, 0))) for key, item in items.items()]
+    rows = [Totals(item, proposed.get(key, 0), ordered[key], received[key]) for key, item in items.items()]
     replay = results.get(db, "replay", Report)
     by_item = replay.content.tables["By item"] if replay else None
     replayed = visit.paged(by_item.rows if by_item else [], lambda cells: cells[0], 24, "replayed")

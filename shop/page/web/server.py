@@ -18,15 +18,17 @@ from starlette.staticfiles import StaticFiles
 
 from ....errors import InputError
 from ...books.example import fill_with_example
+from ...books.migration import bring_up_to_date
 from ...books.store.database import Store, StoreError
 from ..work.scheduler import Scheduler
 from ..work.wording import plain
-from . import ahead, deliveries, files, items, record, suppliers, today
+from . import ahead, deliveries, files, history, invoices, items, record, sending, suppliers, today
 from .guard import Guard
-from .pages import Shop, Visit, changing, go, message_page
+from .pages import Shop, Visit, changing, message_page
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8040, 8060)
+_SCREENS = (today, sending, deliveries, invoices, items, suppliers, ahead, record, history, files)
 
 
 def _status(request: Request) -> Response:
@@ -42,8 +44,7 @@ def _steer_work(visit: Visit) -> Response:
         scheduler.cancel(visit.form.typed["stop"])
     else:
         scheduler.try_again()
-    back = visit.form.typed.get("back", "")
-    return go(back if back[:1] == "/" and back[1:2].isalpha() else "/")
+    return visit.go_back()
 
 
 def _refusal(_: Request, error: Exception) -> Response:
@@ -61,9 +62,7 @@ def _refusal(_: Request, error: Exception) -> Response:
 
 def _application(shop: Shop, port: int) -> Guard:
     routes: list[Route | Mount] = [Route("/status", _status), changing("/work", _steer_work, today.show)]
-    routes += [
-        route for screen in (today, files, deliveries, items, suppliers, ahead, record) for route in screen.ROUTES
-    ]
+    routes += [route for screen in _SCREENS for route in screen.ROUTES]
     routes.append(Mount("/static", StaticFiles(directory=Path(__file__).parent / "static")))
     app = Starlette(
         routes=routes, exception_handlers=dict.fromkeys([HTTPException, StoreError, OSError, Exception], _refusal)
@@ -93,7 +92,7 @@ def opened(
         port = listener.getsockname()[1]
         address = f"http://{_ADDRESS}:{port}/"
         with store.locked(address):
-            store.bring_up_to_date()
+            bring_up_to_date(store)
             if example is not None:
                 with store.changing() as db:
                     fill_with_example(db, example, day())

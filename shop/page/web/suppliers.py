@@ -5,7 +5,7 @@ import collections
 from msgspec.structs import replace
 from starlette.responses import Response
 
-from ...books.store import entries, results
+from ...books.store import results
 from ...ordering.tables import NO_SUPPLIER
 from ..work.outcomes import Review, SupplierToday, Trial, adopt, keep_trial
 from ..work.scheduler import REVIEW, Job
@@ -47,10 +47,15 @@ def _supplier(visit: Visit) -> SupplierToday:
     return found(found(visit.morning).content.suppliers.get(visit.asked("name")))
 
 
+def _own_cells(visit: Visit, supplier: SupplierToday) -> dict[str, str]:
+    items = visit.books.items
+    return items.suppliers.get(items.supplier_named(supplier.name), {})
+
+
 def _trial(visit: Visit, supplier: SupplierToday) -> Trial | None:
     """Return the last trial, if it is of this supplier as it stands."""
     stored = results.get(visit.db, "trial", Trial)
-    changes = entries.changes_of(visit.db, supplier.name)
+    changes = _own_cells(visit, supplier)
     if stored and (stored.content.supplier, stored.content.before) == (supplier.name, changes):
         return stored.content
     return None
@@ -62,10 +67,10 @@ def show(visit: Visit) -> Response:
         "supplier.html",
         supplier=supplier,
         fields=SUPPLIER_FIELDS,
-        changes=entries.changes_of(visit.db, supplier.name),
+        changes=_own_cells(visit, supplier),
         trial=_trial(visit, supplier),
         proposal=proposals(visit).get(supplier.name),
-        events=events_for(visit, supplier=supplier.name),
+        events=events_for(visit, supplier=visit.books.items.supplier_named(supplier.name)),
     )
 
 
@@ -80,13 +85,13 @@ def change(visit: Visit) -> Response:
     elif part == "proposal":
         _settle_proposal(visit, supplier)
     else:
-        change_events(visit, supplier=supplier.name)
+        change_events(visit, supplier=visit.books.items.supplier_named(supplier.name))
     return go("/supplier", name=supplier.title, done="saved")
 
 
 def _try_terms(visit: Visit, supplier: SupplierToday) -> None:
     form = visit.form
-    values = entries.changes_of(visit.db, supplier.name)
+    values = dict(_own_cells(visit, supplier))
     form.check_unchanged(values)
     for name in SUPPLIER_FIELDS:
         if name in values or form.text(name) != supplier.cells[name]:
@@ -100,7 +105,7 @@ def _settle_trial(visit: Visit, supplier: SupplierToday) -> None:
     trial = _trial(visit, supplier)
     visit.form.check_unchanged(trial and trial.values)
     if trial and visit.form.text("do") == "keep":
-        keep_trial(visit.db, trial)
+        keep_trial(visit.db, visit.today, trial)
     results.forget(visit.db, "trial")
 
 
@@ -111,7 +116,7 @@ def _settle_proposal(visit: Visit, supplier: SupplierToday) -> None:
         raise FormError({"": "This proposal has been answered already."}, 409)
     visit.form.check_unchanged(stored.content.changes[name])
     if visit.form.text("do") == "accept":
-        adopt(visit.db, stored.content.plan, {name})
+        adopt(visit.db, visit.today, stored.content.plan, {name})
     others = {other: changes for other, changes in stored.content.changes.items() if other != name}
     results.put(visit.db, "review", replace(stored.content, changes=others), stored.stamp.day, stored.stamp.step)
 

@@ -5,25 +5,23 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import msgspec
 from starlette.responses import Response
 
 from ....data.calendar import date_of
 from ....data.purchasing.invoice import dues_of, in_cents
 from ....data.text.figures import figure
-from ...books.snapshot import is_ready
-from ...books.store import buying, entries, imports
+from ...books import facts
+from ...books.store import entries, imports
 from ...ordering.effects import Effect, LineFacts
 from ...ordering.report.slips import order_number
 from ..work.outcomes import ItemToday, Morning, SupplierToday
-from . import files, suppliers
+from . import files, invoices, suppliers
 from .forms import FormError, token
 from .pages import Visit, changing, found, go, showing
 
 LINES_ON_A_CARD = 12
 _CARDS_ON_A_PAGE = 8
 _REMARKS_SHOWN = 5
-_DAYS_OF_NOTICE = 3
 
 
 class Row(NamedTuple):
@@ -50,12 +48,12 @@ class Row(NamedTuple):
 class Draft:
     """One supplier's order before it is sent. `sent` are the orders that it has had today.
 
-    It `is_open` unless one of those is newer than the morning, which then does not know of it.
+    It `is_open` unless it has had one, and the morning may not know of that.
     """
 
     supplier: SupplierToday
     rows: list[Row]
-    sent: list[buying.Order]
+    sent: list[facts.Order]
     is_open: bool
 
     @property
@@ -93,22 +91,22 @@ class Draft:
 def _drafts(visit: Visit) -> dict[str, Draft]:
     stored = found(visit.morning)
     morning = stored.content
-    changed = buying.drafts(visit.db, visit.today)
-    sent = buying.orders(visit.db, "day = ? AND import_id IS NULL", visit.today)
+    changed = entries.drafts(visit.db, visit.today)
+    books = visit.books
     rows = collections.defaultdict(list)
     for key, item in morning.items.items():
         if item.facts:
             rows[item.supplier].append(Row(item, item.facts, changed.get(key, item.quantity)))
     drafts = {}
     for title, supplier in morning.suppliers.items():
-        own = [order for order in sent if order.title == title]
-        is_open = stored.stamp.day == visit.today and all(order.step <= stored.stamp.step for order in own)
+        own = [order for order in books.sent_today if books.title_of(order) == title]
+        is_open = stored.stamp.day == visit.today and (not own or visit.is_current(stored.stamp))
         drafts[title] = Draft(supplier, rows[title], own, is_open)
     return drafts
 
 
 def show(visit: Visit) -> Response:
-    if not is_ready(visit.db) or (visit.morning is None and imports.in_states(visit.db, "asking")):
+    if not visit.books.is_ready or (visit.morning is None and imports.in_states(visit.db, "asking")):
         return files.show_first_run(visit)
     values = {"waiting": files.waiting(visit), "stored": visit.morning}
     if visit.morning is None:
@@ -117,8 +115,6 @@ def show(visit: Visit) -> Response:
     drafts = list(_drafts(visit).values())
     to_send = [each for each in drafts if each.proposed and not each.sent]
     later = [each.supplier for each in drafts if not each.proposed and not each.sent]
-    unpaid = [each.due(visit.today) for each in buying.invoices(visit.db, "paid IS NULL")]
-    due_lines = buying.lines(visit.db, "received IS NULL AND due_on <= ?", visit.today)
     return visit.render(
         "today.html",
         **values,
@@ -129,10 +125,10 @@ def show(visit: Visit) -> Response:
         to_send=len(to_send),
         sent=[each for each in drafts if each.sent],
         later=sorted(later, key=lambda supplier: supplier.next_order or math.inf),
-        deliveries_due=len({line.order_id for line in due_lines}),
-        to_pay=[due for due in unpaid if due.day <= visit.today + _DAYS_OF_NOTICE],
+        deliveries_due=sum(account.due_on <= visit.today for account in visit.books.open_orders),
+        to_pay=invoices.to_pay(visit),
         proposals=len(suppliers.proposals(visit)),
-        details=entries.setting(visit.db, "details"),
+        details=visit.books.details,
         without_terms=sum(
             each.is_named and not (each.cells["terms"] or each.cells["delivery_days"])
             for each in morning.suppliers.values()
@@ -164,16 +160,16 @@ def _typed_quantities(visit: Visit, draft: Draft) -> list[Row]:
         if name not in form.typed:
             rows.append(row)
             continue
-        facts = row.facts
+        rules = row.facts
         quantity = form.number(name, least=0) if form.text(name) else 0.0
-        packs = quantity / facts.pack
+        packs = quantity / rules.pack
         if math.isfinite(packs) and abs(packs - round(packs)) > 1e-6:
-            near = " or ".join(figure(round(side(packs) * facts.pack, 9)) for side in (math.floor, math.ceil))
-            form.faults[name] = f"It comes in packs of {figure(facts.pack)}: take {near}."
-        elif 0 < quantity < facts.least - 1e-9:
-            form.faults[name] = f"The least order is {figure(facts.least)}."
-        elif facts.most is not None and quantity > facts.most + 1e-9:
-            form.faults[name] = f"The largest order is {figure(facts.most)}."
+            near = " or ".join(figure(round(side(packs) * rules.pack, 9)) for side in (math.floor, math.ceil))
+            form.faults[name] = f"It comes in packs of {figure(rules.pack)}: take {near}."
+        elif 0 < quantity < rules.least - 1e-9:
+            form.faults[name] = f"The least order is {figure(rules.least)}."
+        elif rules.most is not None and quantity > rules.most + 1e-9:
+            form.faults[name] = f"The largest order is {figure(rules.most)}."
         rows.append(row._replace(quantity=quantity))
     form.check()
     return rows
@@ -193,7 +189,7 @@ def change_order(visit: Visit) -> Response:
     changed = {
         row.item.key: row.quantity if is_kept and row.quantity != row.item.quantity else None for row in draft.rows
     }
-    buying.put_drafts(visit.db, visit.today, changed)
+    entries.put_drafts(visit.db, visit.today, changed)
     if wish == "send":
         return go(f"/orders/{_send(visit, draft)}", done="sent")
     if visit.asked("from") == "today":
@@ -205,24 +201,34 @@ def _send(visit: Visit, draft: Draft) -> int:
     if not draft.ordered:
         raise FormError({"": "There is nothing in this order, so there is nothing to send."})
     supplier = draft.supplier
-    currency = supplier.currency or entries.setting(visit.db, "details", {}).get("currency") or None
-    number = order_number(date_of(visit.today), supplier.title)
+    books = visit.books
     lines = [
-        buying.Line(
+        facts.Line(
             item=item.key,
+            code=books.items.code(item.key),
             description=item.description,
             supplier_item=item.supplier_item,
             quantity=quantity,
-            pack=facts.pack,
-            unit_price=facts.value_of(quantity) / quantity,
-            paying=msgspec.json.encode(facts.paying_for(quantity)).decode(),
-            due_on=facts.delivery,
+            pack=rules.pack,
+            unit_price=rules.value_of(quantity) / quantity,
+            paying=rules.paying_for(quantity),
+            due_on=rules.delivery,
         )
-        for item, facts, quantity in draft.ordered
+        for item, rules, quantity in draft.ordered
     ]
-    return buying.place(
-        visit.db, buying.Order(number, supplier.name, supplier.location, visit.today, supplier.charge, currency), lines
+    order = facts.Order(
+        reference=books.new_reference(order_number(date_of(visit.today), supplier.title)),
+        supplier=books.items.supplier_named(supplier.name),
+        supplier_name=supplier.name,
+        lines=lines,
+        location=supplier.location,
+        charge=supplier.charge,
+        currency=supplier.currency or books.currency,
+        day=visit.today,
+        order=books.next_order_number(),
     )
+    visit.record(f"Sent order {order.reference} to {supplier.title}", order)
+    return order.order
 
 
 ROUTES = [

@@ -1,5 +1,8 @@
 """Our columns in a buyer's words."""
 
+from ....data.text.figures import figure
+from ...books.cells import ALSO
+
 COLUMN_WORDS = {
     "item": "Item code, or name",
     "description": "Description",
@@ -66,3 +69,13 @@ ITEM_FIELDS = {
     "current_order_quantity": ("Your usual order", "Only for the track record"),
     "current_reorder_point": ("Your reorder point", "The stock at which you used to order"),
 }
+
+
+def column_words(name: str) -> str:
+    fields = {**SUPPLIER_FIELDS, **ITEM_FIELDS}
+    plain = name.removeprefix(ALSO).replace("_", " ").capitalize()
+    return COLUMN_WORDS.get(name) or (fields[name][0] if name in fields else plain)
+
+
+def units_words(units: float | None) -> str:
+    return "" if units is None else figure(round(units, 2) + 0.0)

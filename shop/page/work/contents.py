@@ -24,11 +24,12 @@ from ....files.tables.items import read_catalogue
 from ....files.tables.sales.histories import NO_OWNER
 from ....files.tables.sales.joining import laid_out, read_sales_file, what_was_used
 from ....files.tables.stock import read_batches, read_stock
-from ...books.export import settings_from
+from ...books.cells import rows_of
+from ...books.intake import Contents
+from ...books.items import item_key
 from ...books.sales import SalesLines
 from ...books.store import imports
-from ...books.store.entries import item_key
-from ...books.store.imports import Answers, Contents, Listed, Reading
+from ...books.store.imports import Answers, Reading
 from .wording import plain
 
 ESTIMATES = {"order_cost": "15", "holding_rate": "15%", "cost_of_money": "9%", "lead_time_days": "2"}
@@ -70,7 +71,7 @@ def contents_of(
 
 
 def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: int) -> Contents:
-    layout = lay_out(table, wishes_for_items(settings_from(answers, list(ESTIMATES)), table, None))
+    layout = lay_out(table, wishes_for_items(answers.settings(list(ESTIMATES)), table, None))
     likely = layout.doubts.get("unit_cost", "price")
     if "unit_cost" not in layout.places and "price" not in key_of(likely) and not answers.confirmed:
         answers.columns["unit_cost"] = likely  # which the buyer will see before it counts
@@ -90,8 +91,8 @@ def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: 
         if name not in places:
             raise InputError(f"choose below which column has {words}")
     has_counts = bool(places.keys() & {"on_hand", "available"})
-    settings = settings_from(
-        answers, reading.lacking, dates=answers.dates if places.keys() & {"expires_on", "due_on"} else None
+    settings = answers.settings(
+        reading.lacking, dates=answers.dates if places.keys() & {"expires_on", "due_on"} else None
     )
     items = check(read_catalogue(path, settings))
     keys = keys_of(items)
@@ -112,18 +113,14 @@ def _items(path: Path, table: Table, answers: Answers, reading: Reading, today: 
         reading.notes.append("no column is read as what you sell for. If there is one, choose it below")
     if faults:
         reading.notes.append(f"{count(len(faults), 'row')} cannot be ordered until the export is mended")
-    lives, prices, leads = (
-        np.nan_to_num(items.number(name)).tolist() for name in ("shelf_life_days", "price", "lead_time_days")
+    leads = np.nan_to_num(items.number("lead_time_days"))
+    on_order = {}
+    for row, stock in enumerate(stocks):
+        due_on = next((each.due_on for each in stock.open_orders if each.due_on), today + math.ceil(leads[row] / 2))
+        on_order[keys[row]] = (sum(each.units for each in stock.open_orders), due_on)
+    return Contents(
+        rows_of(items, reading.lacking), counts={key: list(stock.batches) for key, stock in counted}, on_order=on_order
     )
-    listed = []
-    for row, key in enumerate(keys):
-        coming = stocks[row].open_orders if stocks else []
-        due_on = next((each.due_on for each in coming if each.due_on), today + math.ceil(leads[row] / 2))
-        names = (items.cell("description", row), items.cell("supplier", row))
-        listed.append(
-            Listed(key, *names, int(lives[row]) or None, prices[row], sum(each.units for each in coming), due_on)
-        )
-    return Contents(listed, counts=tuple((key, *batch) for key, stock in counted for batch in stock.batches))
 
 
 def _sales(path: Path, table: Table, answers: Answers, items: Catalogue, reading: Reading, today: int) -> Contents:
@@ -158,7 +155,7 @@ def _sales(path: Path, table: Table, answers: Answers, items: Catalogue, reading
     return Contents(
         sales=SalesLines(
             np.array(keys_of(items))[owners], item.astype(np.int32), lines.day, lines.units, span, starts, ends
-        ).packed()
+        )
     )
 
 
@@ -170,4 +167,4 @@ def _stock(path: Path, answers: Answers, items: Catalogue, reading: Reading) -> 
     keys = keys_of(items)
     reading.summary = f"Counts of {count(len(stocks), 'item')}."
     reading.notes = [notice for notice in items.notices if notice.warning]
-    return Contents(counts=tuple((keys[row], *batch) for row, stock in stocks.items() for batch in stock.batches))
+    return Contents(counts={keys[row]: list(stock.batches) for row, stock in stocks.items()})

@@ -4,7 +4,6 @@ import functools
 import math
 from typing import Any
 
-import msgspec
 import numpy as np
 import pandas as pd
 from msgspec.structs import replace
@@ -12,11 +11,11 @@ from msgspec.structs import replace
 from ....data.calendar import weekday_words
 from ....data.catalogue import Catalogue
 from ....data.text.figures import amount, figure, money
-from ....data.text.messages import count, file_name, first_few
+from ....data.text.messages import count, first_few
 from ....runners.planning.plan import plan_catalogue
-from ...books.ledger import Ledger
-from ...books.snapshot import Snapshot
-from ...books.store.entries import item_key
+from ...books.books import Books
+from ...books.export import Snapshot
+from ...books.items import SUPPLIER_COLUMNS, item_key
 from ...cash_plan.order import decide_within_cash
 from ...labels import with_labels
 from ...ordering.attention import Matter
@@ -32,7 +31,6 @@ from .outcomes import ItemToday, Made, Morning, MorningMade, Remark, SupplierTod
 from .task import Task
 from .wording import all_plain, plain
 
-SUPPLIER_COLUMNS = ("delivery_days", "order_days", "lead_time_days", "delivery_cost", "min_delivery_value", "terms")
 _PAST_DAYS = 56
 _SAID_OTHERWISE = ("kept plan", "no credit line", "stale records", Matter.OVERDUE, Matter.EXPIRED)
 """The page tells of these in its own way."""
@@ -46,7 +44,7 @@ def plan_of(task: Task, job: Job, old: SavedPlan | None) -> Kept:
 
 def make_plan(task: Task) -> Made:
     snapshot = task.snapshot()
-    return Made("plan", plan_of(task, task.read(snapshot), None).kept, task.today, snapshot.step)
+    return Made("plan", plan_of(task, task.read(snapshot), None).kept, task.today, snapshot.books.step)
 
 
 def make_morning(task: Task) -> MorningMade:
@@ -55,26 +53,28 @@ def make_morning(task: Task) -> MorningMade:
     task.progress("Working out the order", 0, 0)
     today = decide_within_cash(job.items, task.today, job.settings, job.limits, task.running)
     order = today.order()
-    sales = snapshot.sales
+    books = snapshot.books
+    sales = books.sales
     morning = Morning(
-        items=_items(snapshot, today, order),
+        items=_items(books, today, order),
         suppliers=_suppliers(today, order),
         attention=[
-            Remark(_key(row), row["label"], row["matter"], plain(row["message"])) for row in _records(order.attention)
+            Remark(_key(books, row), row["label"], row["matter"], plain(row["message"]))
+            for row in _records(order.attention)
         ],
-        warnings=_warnings(snapshot, job, order),
+        warnings=_warnings(books, job, order),
         sales_end=sales.end or None,
         missing_days=sales.missing_days(task.today - 14),
-        balance=snapshot.balance(),
     )
     return MorningMade(
-        Made("morning", morning, task.today, snapshot.step), _plan_in_force(snapshot, today), snapshot.plan_stamp
+        Made("morning", morning, task.today, books.step), _plan_in_force(snapshot, today), snapshot.plan_stamp
     )
 
 
 def _plan_in_force(snapshot: Snapshot, today: Today) -> SavedPlan | None:
     """Return the kept plan with the items that had to be planned this morning, so that the next need not; else None."""
-    kept = msgspec.json.decode(snapshot.plan or b"", type=SavedPlan)
+    kept = snapshot.plan
+    assert kept
     entries = {(entry.item, entry.location): entry for entry in kept.items}
     in_force = {(entry.item, entry.location): entry for entry in today.shop.plans.on(today.day).values()}
     if all(entries.get(key) == entry for key, entry in in_force.items()):
@@ -87,26 +87,27 @@ def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
-def _key(row: dict[Any, Any]) -> str:
-    return item_key(row["item"], row.get("location"))
+def _key(books: Books, row: dict[Any, Any]) -> str:
+    return books.items.key_of(row["item"], row.get("location")) or item_key(row["item"], row.get("location"))
 
 
 def _day(date: Any) -> int | None:
     return date.toordinal() if date else None
 
 
-def _items(snapshot: Snapshot, today: Today, order: Order) -> dict[str, ItemToday]:
+def _items(books: Books, today: Today, order: Order) -> dict[str, ItemToday]:
     """Return each article, by the row that it is ordered from."""
     first = today.day - _PAST_DAYS
-    is_known = [snapshot.sales.first <= day < snapshot.sales.end for day in range(first, today.day)]
+    recorded = range(books.sales.first, books.sales.end)
+    is_known = [day in recorded for day in range(first, today.day)]
     items: dict[str, ItemToday] = {}
     for number, row in enumerate(_records(order.items)):
-        key = _key(row)
+        key = _key(books, row)
         line = today.morning.lines.get(number)
         if key in items and line is None:
             continue
-        ledger = snapshot.ledgers.get(key, Ledger())
-        sold = snapshot.sales.of(key, first, today.day)
+        ledger = books.all_ledgers.get(key)
+        sold = books.sales.of(key, first, today.day).tolist()
         items[key] = ItemToday(
             key=key,
             label=f"{row['label']}, {row['location']}" if row.get("location") else row["label"],
@@ -122,9 +123,7 @@ def _items(snapshot: Snapshot, today: Today, order: Order) -> dict[str, ItemToda
             runs_out_on=_day(row["runs_out_on"]),
             plan_words=_plan_words(line) if line else "",
             sold=[round(units, 2) if known else None for units, known in zip(sold, is_known, strict=True)],
-            stock=[round(units, 2) for units in ledger.evenings[-_PAST_DAYS:]],
-            sold_in_all=ledger.sold,
-            expired_in_all=ledger.expired,
+            stock=ledger.column("closing", first)[:-1].round(2).tolist() if ledger else [],
             facts=LineFacts.of(line) if line else None,
         )
     return items
@@ -139,21 +138,19 @@ def _why_so_many(line: Line) -> str:
     return f" That is about {days:.0f} days' sales, which balances the cost of an order ({cost}) with that of keeping."
 
 
-def _warnings(snapshot: Snapshot, job: Job, order: Order) -> list[str]:
-    """Return what neither the page nor the reading of the items has said already."""
-    file = snapshot.items_file
+def _warnings(books: Books, job: Job, order: Order) -> list[str]:
+    """Return what the page does not say in its own way."""
+    has_demand = any("demand" in cells for cells in books.items.rows.values())
     texts: list[str] = []
     for notice in job.items.notices:
-        if notice.code == "no records" and "demand" in file.reading.lacking:
+        if notice.code == "no records" and not has_demand:
             names = notice.facts["names"]
             without = f"{count(len(names), 'item')} without sales records before {order.date}"
             texts.append(f"{without} cannot be ordered yet: {first_few(names)}")
         elif notice.warning and notice.code not in _SAID_OTHERWISE:
             texts.append(notice)
     texts += attention_warnings([row for row in _records(order.attention) if row["matter"] not in _SAID_OTHERWISE])
-    # The store has the reading's notes as sentences, in which the file has its own name and not that of its copy.
-    copy_name = file_name(str(job.settings.routine.items))
-    return [text for text in all_plain(texts) if text.replace(copy_name, file.name) not in file.reading.notes]
+    return all_plain(texts)
 
 
 def _plan_words(line: Line) -> str:

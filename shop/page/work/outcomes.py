@@ -7,7 +7,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ....files.reports.views import Field, View
-from ...books.store import buying, entries, imports, results
+from ...books import facts
+from ...books.books import Books, books_of
+from ...books.cells import as_kept
+from ...books.export import Snapshot
+from ...books.intake import Contents, facts_of
+from ...books.store import entries, imports, journal, results
 from ...books.store.database import Db
 from ...books.store.results import Stamp
 from ...ordering.effects import LineFacts
@@ -40,8 +45,6 @@ class ItemToday(Struct):
     plan_words: str
     sold: list[float | None]
     stock: list[float]
-    sold_in_all: float
-    expired_in_all: float
     facts: LineFacts | None
 
 
@@ -81,7 +84,6 @@ class Morning(Struct):
     warnings: list[str]
     sales_end: int | None
     missing_days: list[int]
-    balance: float | None
 
 
 class Shown(Struct):
@@ -110,7 +112,7 @@ class Report(Struct):
 
 
 class Trial(Struct):
-    """What a supplier's plan would be with other `values` in its cells, in place of the changes `before`."""
+    """What a supplier's plan would be with other `values` in its cells, in place of those `before`."""
 
     supplier: str
     before: dict[str, str]
@@ -142,15 +144,17 @@ class FileRead(NamedTuple):
     """A file with its new state. It was read under the answers `asked_with`."""
 
     file: imports.Import
-    contents: imports.Contents
+    contents: Contents
     asked_with: imports.Answers
 
     def keep(self, db: Db) -> None:
         now = imports.with_id(db, self.file.id)
         if now and now.state in ("unread", "asking") and now.answers == self.asked_with:
-            imports.put_reading(db, self.file, self.contents)
-            if self.file.state == "used" and self.contents.items:
-                buying.place_from_export(db, self.file, self.contents.items)
+            file = self.file
+            if file.state == "used":
+                own = list(facts_of(db, books_of(db, file.day), self.contents, file.day))
+                file = file._replace(action=journal.record(db, file.day, f"Used {file.name}", own))
+            imports.put_reading(db, file)
 
 
 class MorningMade(NamedTuple):
@@ -163,11 +167,12 @@ class MorningMade(NamedTuple):
     def keep(self, db: Db) -> None:
         _, morning, day, step = self.made
         assert isinstance(morning, Morning)
+        books = books_of(db, day)
         self.made.keep(db)
         if self.plan and results.stamp_of(db, "plan") == self.plan_stamp:
             results.put(db, "plan", self.plan, day, step)
-        sent_to = {order.title for order in buying.orders(db, "day = ? AND import_id IS NULL", day)}
-        buying.put_proposals(
+        sent_to = {books.title_of(order) for order in books.sent_today}
+        entries.put_proposals(
             db, day, {key: item.quantity for key, item in morning.items.items() if item.supplier not in sent_to}
         )
 
@@ -180,16 +185,21 @@ class Reviewed(NamedTuple):
         review = self.made.content
         assert isinstance(review, Review)
         self.made.keep(db)
-        adopt(db, review.plan, {entry.supplier or "" for entry in review.plan.items} - review.changes.keys())
+        adopt(
+            db,
+            self.made.day,
+            review.plan,
+            {entry.supplier or "" for entry in review.plan.items} - review.changes.keys(),
+        )
 
 
 def _article(entry: SavedItem) -> tuple[str, str | None]:
     return entry.item, entry.location
 
 
-def adopt(db: Db, fresh: SavedPlan, suppliers: set[str]) -> None:
+def adopt(db: Db, today: int, fresh: SavedPlan, suppliers: set[str]) -> None:
     """Put some suppliers' part of a fresh plan into the kept one, which then counts as reviewed."""
-    kept = results.kept_plan(db) or fresh
+    kept = Snapshot.of(db, today).plan or fresh
     taken = [entry for entry in fresh.items if (entry.supplier or "") in suppliers]
     replaced = set(map(_article, taken))
     others = [entry for entry in kept.items if _article(entry) not in replaced]
@@ -197,10 +207,17 @@ def adopt(db: Db, fresh: SavedPlan, suppliers: set[str]) -> None:
     results.put(db, "plan", reviewed, fresh.date.toordinal(), entries.next_step(db))
 
 
-def keep_trial(db: Db, trial: Trial) -> None:
+def trial_cells(books: Books, name: str, values: facts.Values) -> facts.Cells:
+    """Return the fact that a supplier of some name has other values, as they were typed."""
+    cells = {column: as_kept(column, text) for column, text in values.items()}
+    return facts.Cells(suppliers={books.items.supplier_named(name): cells}, day=books.today)
+
+
+def keep_trial(db: Db, today: int, trial: Trial) -> None:
     """Save a supplier's changes, with just the plan that the buyer has seen for them."""
-    entries.put_changes(db, trial.values, trial.supplier)
-    kept = results.kept_plan(db)
+    books, kept, _ = Snapshot.of(db, today)
+    change = trial_cells(books, trial.supplier, trial.values)
+    journal.keep_plan_for_undo(db, journal.record(db, today, f"Changed the terms of {trial.supplier}", [change]))
     if kept:
         others = [entry for entry in kept.items if entry.supplier != trial.supplier]
         elsewhere = set(map(_article, others))

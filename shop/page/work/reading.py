@@ -21,9 +21,11 @@ from ....files.headers.sales import score_sales_header
 from ....files.item_keys import ItemKeys
 from ....files.tables.items import read_catalogue
 from ....files.tables.sales.statuses import UnknownStatusError
-from ...books.export import settings_from
+from ...books.books import books_of
+from ...books.export import write_items
+from ...books.intake import Contents
 from ...books.store import imports
-from ...books.store.imports import Answers, Contents, Kind, ReadColumn, Reading
+from ...books.store.imports import Answers, Kind, ReadColumn, Reading
 from .contents import contents_of, keys_of
 from .outcomes import FileRead
 from .task import Task
@@ -41,12 +43,12 @@ def read_file(task: Task, number: int) -> FileRead:
         assert file
         path = _written(task.folder, file.name, imports.content_of(db, number))
         items_file = imports.newest(db, "items")
-        items_path = items_file and _written(
-            task.folder / "in use", items_file.name, imports.content_of(db, items_file.id)
-        )
+        books = books_of(db, task.today)
     items = None
-    if items_file and items_path:
-        items = read_catalogue(items_path, settings_from(items_file.answers, items_file.reading.lacking))
+    if books.items.rows:
+        (task.folder / "in use").mkdir()
+        settings = write_items(books.items, task.folder / "in use")
+        items = read_catalogue(settings.routine.items, settings, needs_costs=False)
         items.notices.clear()
     try:
         table = _cells(path, file.answers, items)
@@ -80,8 +82,8 @@ def read_file(task: Task, number: int) -> FileRead:
     reading.remarks = all_plain(reading.remarks)
 
     is_usable = answers.confirmed and not reading.fault and not reading.statuses
-    if contents.items and items and not file.answers.kind:
-        kept = {each.key for each in contents.items}.intersection(keys_of(items))
+    if contents.rows and items and not file.answers.kind:
+        kept = contents.rows.keys() & keys_of(items)
         is_usable &= len(kept) >= _USUAL_SHARE_KEPT * len(set(keys_of(items)))
     file_now = file._replace(
         state="used" if is_usable else "asking", kind=answers.kind, answers=answers, reading=reading

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ....errors import TermlotError
-from ...books.snapshot import is_ready
-from ...books.store import entries, imports, results
+from ...books.books import books_of
+from ...books.store import imports, journal, results
+from ...books.store.backups import back_up_daily
 from ...books.store.database import Db, Store
 from ...saved_plan.matching import OLD_AFTER_DAYS
 from .outcomes import Morning
@@ -56,6 +57,7 @@ class Scheduler:
         self._lock = threading.Lock()
         self.lanes = [Lane(store, self._for_the_order), Lane(store, self._for_later)]
         self.finished = 0
+        self.backup_fault = ""
         self._threads = [threading.Thread(target=self._feed, args=[lane], daemon=True) for lane in self.lanes]
 
     def start(self) -> None:
@@ -102,13 +104,13 @@ class Scheduler:
 
     def _for_the_order(self, db: Db) -> Iterator[Job]:
         waiting = imports.in_states(db, "unread", "asking")[::-1]
-        has_items = imports.newest(db, "items") is not None
+        books = books_of(db, self._today())
         for file in waiting:
-            if file.state == "unread" or (has_items and file.reading.waits_for_items):
+            if file.state == "unread" or (books.items.rows and file.reading.waits_for_items):
                 yield Job(f"Reading {file.name}", Call("reading.read_file", (file.id,)), (file.id, file.answers))
-        if not is_ready(db):
+        if not books.is_ready:
             return
-        state = (self._today(), entries.last_step(db))
+        state = (books.today, books.step)
         if results.kept_plan(db) is None:
             if not any(file.state == "asking" for file in waiting):
                 yield Job("Making the first plan", Call("morning.make_plan"), state)
@@ -117,10 +119,11 @@ class Scheduler:
 
     def _for_later(self, db: Db) -> Iterator[Job]:
         yield from self._asked
-        if not (is_ready(db) and self._is_current(db, "morning")):
+        books = books_of(db, self._today())
+        if not (books.is_ready and self._is_current(db, "morning")):
             return
-        if entries.cash(db) and not self._is_current(db, "ahead"):
-            yield Job("Planning the weeks ahead", Call("studies.make_ahead"), (self._today(), entries.last_step(db)))
+        if books.cash and not self._is_current(db, "ahead"):
+            yield Job("Planning the weeks ahead", Call("studies.make_ahead"), (books.today, books.step))
         plan, review = results.kept_plan(db), results.stamp_of(db, "review")
         if plan and self._today() - max(plan.date.toordinal(), review.day if review else 0) > OLD_AFTER_DAYS:
             yield REVIEW._replace(state=(self._today(),))
@@ -134,9 +137,22 @@ class Scheduler:
         lane.failures = {words: pair for words, pair in lane.failures.items() if not pair[0].state or pair[0] in due}
         return next((job for job in due if job.words not in lane.failures), None)
 
+    def _back_up(self) -> None:
+        """Keep the day's copy of a shop that has something to lose. If that fails, every screen says so."""
+        try:
+            with self._store.reading() as db:
+                has_facts = journal.last_action(db) > 0
+            if has_facts:
+                back_up_daily(self._store, self._today())
+            self.backup_fault = ""
+        except TermlotError as error:
+            self.backup_fault = plain(error)
+
     def _feed(self, lane: Lane) -> None:
         while not self._is_closing:
             lane.wakening.clear()
+            if lane is self.lanes[-1]:
+                self._back_up()
             job = self._next_job(lane)
             if job:
                 self._run(lane, job)

@@ -5,7 +5,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import msgspec
 import numpy as np
 import pandas as pd
 
@@ -21,15 +20,12 @@ from ....files.settings import Routine
 from ....runners.planning.plan import Plan
 from ...backtest.replay import replay_catalogue
 from ...backtest.report import replay_result
-from ...books.export import write_tables
-from ...books.snapshot import Snapshot
-from ...books.store.entries import Change
+from ...books.export import Snapshot, write_tables
 from ...cash_plan.report import result as ahead_content
 from ...cash_plan.tables import plan_ahead
 from ...reading import read_job
-from ...saved_plan.decisions import SavedPlan
 from .morning import plan_of
-from .outcomes import Made, Report, Review, Reviewed, Shown, Trial
+from .outcomes import Made, Report, Review, Reviewed, Shown, Trial, trial_cells
 from .task import Task
 from .wording import all_plain
 
@@ -53,12 +49,12 @@ def make_ahead(task: Task) -> Made:
         picture=render(lambda: ahead_content.chart_of(ahead), "svg").decode(),
         page=as_html(ahead_content.ahead_result(ahead)),
     )
-    return Made("ahead", report, task.today, snapshot.step)
+    return Made("ahead", report, task.today, snapshot.books.step)
 
 
 def make_replay(task: Task) -> Made:
     snapshot = task.snapshot()
-    sales = snapshot.sales
+    sales = snapshot.books.sales
     start = max(sales.end - _MOST_REPLAYED_DAYS, sales.first + _LEAST_DAYS_BEFORE)
     if sales.end - start < _LEAST_REPLAYED_DAYS:
         raise InputError("a replay needs at least five weeks of sales")
@@ -85,17 +81,17 @@ def make_replay(task: Task) -> Made:
         "By rule": view(totals.reset_index(), [fields[0], Field("items", "Items"), *fields[1:]]),
         "By item": view(table, by_item.fields, most=None),
     }
-    return Made("replay", Report(sentences, _shown(tables)), task.today, snapshot.step)
+    return Made("replay", Report(sentences, _shown(tables)), task.today, snapshot.books.step)
 
 
 def make_trial(task: Task, supplier: str, values: dict[str, str]) -> Made:
     """Plan one supplier as it is, and with other values in its cells."""
     snapshot = task.snapshot()
-    others = [each for each in snapshot.changes if each.supplier != supplier]
-    before = {each.name: each.value for each in snapshot.changes if each.supplier == supplier}
+    books = snapshot.books
+    before = books.items.suppliers[books.items.supplier_named(supplier)]
     now = _supplier_plan(task, snapshot, supplier)
-    snapshot.changes = [*(Change(supplier, "", name, value) for name, value in values.items() if value), *others]
-    then = _supplier_plan(task, snapshot, supplier)
+    changed = snapshot._replace(books=books.with_facts(trial_cells(books, supplier, values)))
+    then = _supplier_plan(task, changed, supplier)
 
     loss = then["loss"] - now["loss"]
     if then["planned"] != now["planned"]:
@@ -114,7 +110,7 @@ def make_trial(task: Task, supplier: str, values: dict[str, str]) -> Made:
     ]
     table = view(pd.DataFrame([now | {"when": "Now"}, then | {"when": "With the change"}]), fields)
     trial = Trial(supplier, before, values, then["plan"], Report(sentences, _shown({"": table})))
-    return Made("trial", trial, task.today, snapshot.step)
+    return Made("trial", trial, task.today, snapshot.books.step)
 
 
 def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str) -> dict[str, Any]:
@@ -152,7 +148,7 @@ def _why_unplanned(plan: Plan, row: int) -> str:
 
 def make_review(task: Task) -> Reviewed:
     snapshot = task.snapshot()
-    plan, kept = plan_of(task, task.read(snapshot), msgspec.json.decode(snapshot.plan or b"", type=SavedPlan))
+    plan, kept = plan_of(task, task.read(snapshot), snapshot.plan)
     assert kept and plan.changes is not None
     supplier_of = {entry.item: entry.supplier for entry in kept.items}
     changes = collections.defaultdict(list)
@@ -162,4 +158,4 @@ def make_review(task: Task) -> Reviewed:
         changes[row["supplier"] or supplier_of.get(row["item"]) or ""].append(
             f"{subject}: {row['after']} in place of {row['before']}{saving}."
         )
-    return Reviewed(Made("review", Review(kept, dict(changes)), task.today, snapshot.step))
+    return Reviewed(Made("review", Review(kept, dict(changes)), task.today, snapshot.books.step))

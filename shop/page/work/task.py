@@ -7,8 +7,7 @@ from typing import NamedTuple
 from ....data.assortment import drop_warning_of_offers
 from ....files.settings import ORDER_OPTIONS, Routine
 from ....runners.running import Running
-from ...books.export import write_tables
-from ...books.snapshot import Snapshot
+from ...books.export import Snapshot, write_tables
 from ...books.store.database import Store
 from ...reading import Job, read_job
 
@@ -27,7 +26,7 @@ class Task(NamedTuple):
 
     def snapshot(self) -> Snapshot:
         with self.store.reading() as db:
-            return Snapshot(db, self.today)
+            return Snapshot.of(db, self.today)
 
     def read(self, snapshot: Snapshot) -> Job:
         """Export the shop, and read that as `termlot order --settings` does."""

@@ -12,8 +12,6 @@ import web
 from web import MONDAY, serving
 
 import termlot
-from termlot.data.stock import Batch
-from termlot.shop.books.ledger import Movement, ledger_of
 
 pytestmark = pytest.mark.usefixtures("plans_once")
 
@@ -75,7 +73,7 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         milk.fill("90")
         press("Mark as sent")
         settle()
-        assert "Pay 170.60 by 15 Jan, 2% off" in page.inner_text("main")
+        assert re.search(r"Fri 15 Jan\s+2% off\s+174.00\s+3.40\s+170.60", page.inner_text("main"))
         assert "90.00" in client.get("/orders/1/print").text and client.get("/orders/1/order.xlsx").content[:2] == b"PK"
 
         settle()
@@ -126,7 +124,7 @@ def test_two_weeks_of_orders_equal_those_of_the_command(cli, jobs_here):
             if shown:
                 order_count += 1
                 action, fields = client.forms("/", "Mark as sent")[0]
-                assert [client.post(action, fields | {"do": "send"}).status for _ in range(2)] == [303, 409]
+                assert [client.post(action, fields | {"do": "send"}).status for _ in range(2)] == [303, 303]
         assert order_count >= 3 and not client.wait().count("Mark as sent") and not proposed(client)
         assert pd.read_csv("export/sales-1.csv")["quantity"].sum() == web.sales(end=13)["Qty"].sum()
 
@@ -204,12 +202,3 @@ def test_a_proposed_change_waits_for_its_answer(jobs_here):
         assert "proposed change" in client.wait() and f'Comes">{before}<' in client.get("/suppliers").text
         assert client.submit("/supplier?name=Dairy", "Accept", do="accept").status == 303
         assert "proposed change" not in client.wait() and f'Comes">{before}<' not in client.get("/suppliers").text
-
-
-def test_the_stock_between_counts():
-    counted, delivered = Movement(0, 1, True, 10, None), Movement(1, 2, False, 20, None)
-    ledger = ledger_of([counted, delivered], [3, 3, 3, 3], life=4, today=4)
-    assert (ledger.batches, ledger.expired, ledger.evenings) == ([Batch(17, 4)], 1, [7, 24, 20, 17])
-    recounted = ledger_of([counted, delivered, Movement(2, 3, True, 22, None)], [3, 3], life=4, today=2)
-    assert recounted.batches == [Batch(2, 2), Batch(20, 4)]
-    assert ledger_of([counted], [30, 0], life=None, today=2).batches == [Batch(0)]

@@ -16,7 +16,8 @@ import pytest
 import web
 from web import serving
 
-from termlot.shop.books.store import database, entries
+from termlot.shop.books.books import books_of
+from termlot.shop.books.store import database
 from termlot.shop.books.store.database import Store
 
 STORED = Path(__file__).parents[2] / "releases" / "stored" / "app-1"
@@ -43,7 +44,11 @@ def test_who_gets_in():
         assert client.request("POST", "/files", content_length=str(2**30 + 1)).status == 413
         for name in ("../items.csv", "/tmp/items.csv", "..\\items.csv", "C:\\Users\\items.csv", ".."):
             assert client.drop(name, web.items()).status == 400
-        assert "items.csv" not in client.wait() and sorted(os.listdir("shop")) == ["termlot.lock", "termlot.sqlite"]
+        assert "items.csv" not in client.wait() and set(os.listdir("shop")) == {
+            "backups",
+            "termlot.lock",
+            "termlot.sqlite",
+        }
         assert {each.laddr.ip for each in psutil.Process().net_connections() if each.laddr.port == int(port)} == {
             "127.0.0.1"
         }
@@ -77,7 +82,7 @@ def running(folder):
 def purposes(folder):
     with Store(Path(folder)).reading() as db:
         assert db.execute("PRAGMA integrity_check").fetchone()[0] == "ok"
-        return [payment.purpose for payment in entries.payments(db)]
+        return [each.fact.purpose for each in books_of(db, web.MONDAY.toordinal()).other_payments]
 
 
 def pay(client, purpose):
@@ -130,10 +135,11 @@ def test_a_kill_in_the_middle_of_a_change_leaves_none_of_it():
         assert pay(client, "Rent").status == 303
     program = """
 import os, pathlib
-from termlot.shop.books.store import database, entries
+from termlot.shop.books import facts
+from termlot.shop.books.store import database, journal
 with database.Store(pathlib.Path("shop")).changing() as db:
     for _ in range(3000):
-        entries.add(db, entries.OtherPayment(1, 1, "", 2000 * "x"))
+        journal.record(db, 1, "", [facts.OtherPayment(1, "", 2000 * "x", day=1)])
     os._exit(0)
 """
     subprocess.run([sys.executable, "-c", program], check=True)

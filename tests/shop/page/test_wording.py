@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import termlot
+from termlot.shop.books.migration import bring_up_to_date
 from termlot.shop.books.store import imports
 from termlot.shop.books.store.database import Store
 from termlot.shop.books.store.imports import Answers, Dropped
@@ -27,7 +28,7 @@ class Shop:
 
     def __init__(self):
         self.store = Store(Path(tempfile.mkdtemp(dir=".")))
-        self.store.bring_up_to_date()
+        bring_up_to_date(self.store)
 
     def run(self, function, *arguments):
         task = Task(self.store, TODAY, Path(tempfile.mkdtemp(dir=".")).resolve(), lambda *_: None)

@@ -1,4 +1,4 @@
-// Three comforts. Every screen also works without them.
+// Some comforts. Every screen also works without them.
 "use strict";
 
 // A file is sent as soon as it is chosen, or dropped anywhere on the page.
@@ -17,10 +17,42 @@ if (chooser) {
   });
 }
 
+// What was typed and not sent stays in this tab for the day, wherever its form is shown, until that form is sent.
+const today = document.getElementById("work")?.dataset.today;
+function shelfOf(form) {
+  const name = form?.querySelector("input[name=form]")?.value;
+  if (!name || form.querySelector("input[name=sure]")) return null;
+  const address = new URL(form.getAttribute("action"), location);
+  return JSON.stringify([today, address.pathname, address.searchParams.get("key"), address.searchParams.get("name"), name]);
+}
+const typedIn = (shelf) => JSON.parse(sessionStorage.getItem(shelf) ?? "{}");
+const isBox = (field) => field.type === "checkbox";
+document.addEventListener("input", ({ target: field }) => {
+  const shelf = shelfOf(field.form);
+  if (!shelf || field.type === "file" || field.type === "radio") return;
+  sessionStorage.setItem(shelf, JSON.stringify({ ...typedIn(shelf), [field.name]: isBox(field) ? field.checked : field.value }));
+});
+for (const form of document.forms) {
+  const shelf = shelfOf(form);
+  if (!shelf) continue;
+  for (const [name, value] of Object.entries(typedIn(shelf))) {
+    let field = form.querySelector(`[name="${CSS.escape(name)}"]`);
+    if (!field && form.hasAttribute("data-paged") && value !== false) {
+      field = form.appendChild(Object.assign(document.createElement("input"), { type: "hidden", name })); // it is on another page of the list
+    }
+    if (!field || value === (isBox(field) ? field.checked : field.value)) continue;
+    field[isBox(field) ? "checked" : "value"] = value;
+    field.classList.add("unsaved");
+    field.title = "Typed, and not saved yet";
+    field.closest("details")?.setAttribute("open", "");
+  }
+  form.addEventListener("submit", () => sessionStorage.removeItem(shelf));
+}
+
 // The first field with a fault gets the cursor.
 document.querySelector("[aria-invalid]")?.focus();
 
-// The work's progress is shown, and the page is renewed when some has ended, unless that would lose typing.
+// The work's progress is shown, and the page is renewed when some has ended, unless the buyer is typing.
 const work = document.getElementById("work");
 let mayReload = work?.dataset.mayReload === "yes";
 for (const name of ["input", "submit"]) document.addEventListener(name, () => (mayReload = false));
