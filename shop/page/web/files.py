@@ -26,7 +26,8 @@ from . import history
 from .forms import FormError
 from .guard import UPLOADS
 from .pages import Visit, changing, document, found, go, showing
-from .words import COLUMN_WORDS, QUESTIONS, SALES_WORDS, SHARED_QUESTIONS
+from .questions import QUESTIONS, SALES_WORDS, SHARED_QUESTIONS
+from .words import COLUMN_WORDS
 
 _NO_PLAIN_NAME = re.compile(r"[/\\\x00-\x1f]|^[A-Za-z]:|^\.*$")
 _UNFIT_FOR_SOME_SYSTEM = re.compile(r'[<>:"|?*]')

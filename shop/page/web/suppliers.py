@@ -7,7 +7,8 @@ from starlette.responses import Response
 
 from ...books.store import results
 from ...ordering.tables import NO_SUPPLIER
-from ..work.outcomes import Review, SupplierToday, Trial, adopt, keep_trial
+from ..work.outcomes import SupplierToday
+from ..work.proposals import Review, Trial, adopt, keep_trial
 from ..work.scheduler import REVIEW, Job
 from ..work.worker import Call
 from .events import change_events, events_for
@@ -98,7 +99,7 @@ def _try_terms(visit: Visit, supplier: SupplierToday) -> None:
             values[name] = form.cell(name)
     form.check()
     results.forget(visit.db, "trial")
-    visit.shop.scheduler.ask(Job(_TRYING, Call("studies.make_trial", (supplier.name, values))))
+    visit.shop.scheduler.ask(Job(_TRYING, Call("replanning.make_trial", (supplier.name, values))))
 
 
 def _settle_trial(visit: Visit, supplier: SupplierToday) -> None:

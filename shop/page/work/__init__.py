@@ -2,9 +2,10 @@
 
 - `scheduler`: which job is next, in two lanes; `worker`: the process that runs it.
 - `task`: what every job is given.
-- `reading`: the job that reads a dropped file; `contents`: what it holds.
+- `reading`: the job that reads a dropped file; `contents`: what it holds; `file_read`: what becomes of it.
 - `morning`: the plan, and today's order.
-- `studies`: the weeks ahead, the replay, a supplier's other terms, and the review of the plan.
+- `studies`: the weeks ahead and the replay.
+- `replanning`: a supplier's other terms, and the review of the plan; `proposals`: how those are taken over.
 - `outcomes`: what the jobs give, and how each is put into the store. Only the server writes to that.
 - `wording`: messages as sentences, without their remedies.
 """

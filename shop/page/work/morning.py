@@ -125,6 +125,7 @@ def _items(books: Books, today: Today, order: Order) -> dict[str, ItemToday]:
             sold=[round(units, 2) if known else None for units, known in zip(sold, is_known, strict=True)],
             stock=ledger.column("closing", first)[:-1].round(2).tolist() if ledger else [],
             facts=LineFacts.of(line) if line else None,
+            expired=ledger.expired if ledger else 0.0,
         )
     return items
 

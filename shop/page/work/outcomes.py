@@ -4,20 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from ....files.reports.views import Field, View
-from ...books import facts
-from ...books.books import Books, books_of
-from ...books.cells import as_kept
-from ...books.export import Snapshot
-from ...books.intake import Contents, facts_of
-from ...books.store import entries, imports, journal, results
+from ...books.books import books_of
+from ...books.store import entries, results
 from ...books.store.database import Db
 from ...books.store.results import Stamp
 from ...ordering.effects import LineFacts
 from ...ordering.tables import NO_SUPPLIER
-from ...saved_plan.decisions import SavedItem, SavedPlan
+from ...saved_plan.decisions import SavedPlan
 
 
 class Outcome(Protocol):
@@ -27,7 +22,7 @@ class Outcome(Protocol):
 class ItemToday(Struct):
     """One item on a morning. `sold` and `stock` are of the last days, until yesterday; None where not known.
 
-    Without `facts` it cannot be ordered, and the `reason` says why.
+    Without `facts` it cannot be ordered, and the `reason` says why. The `expired` units await the buyer's word.
     """
 
     key: str
@@ -46,6 +41,7 @@ class ItemToday(Struct):
     sold: list[float | None]
     stock: list[float]
     facts: LineFacts | None
+    expired: float = 0.0
 
 
 class SupplierToday(Struct):
@@ -111,23 +107,6 @@ class Report(Struct):
     page: str = ""
 
 
-class Trial(Struct):
-    """What a supplier's plan would be with other `values` in its cells, in place of those `before`."""
-
-    supplier: str
-    before: dict[str, str]
-    values: dict[str, str]
-    plan: SavedPlan
-    report: Report
-
-
-class Review(Struct):
-    """A fresh `plan`, and by supplier the changes in it that the buyer has yet to accept or decline."""
-
-    plan: SavedPlan
-    changes: dict[str, list[str]]
-
-
 class Made(NamedTuple):
     """Any result, under its `name`."""
 
@@ -138,23 +117,6 @@ class Made(NamedTuple):
 
     def keep(self, db: Db) -> None:
         results.put(db, *self)
-
-
-class FileRead(NamedTuple):
-    """A file with its new state. It was read under the answers `asked_with`."""
-
-    file: imports.Import
-    contents: Contents
-    asked_with: imports.Answers
-
-    def keep(self, db: Db) -> None:
-        now = imports.with_id(db, self.file.id)
-        if now and now.state in ("unread", "asking") and now.answers == self.asked_with:
-            file = self.file
-            if file.state == "used":
-                own = list(facts_of(db, books_of(db, file.day), self.contents, file.day))
-                file = file._replace(action=journal.record(db, file.day, f"Used {file.name}", own))
-            imports.put_reading(db, file)
 
 
 class MorningMade(NamedTuple):
@@ -175,51 +137,3 @@ class MorningMade(NamedTuple):
         entries.put_proposals(
             db, day, {key: item.quantity for key, item in morning.items.items() if item.supplier not in sent_to}
         )
-
-
-class Reviewed(NamedTuple):
-    made: Made
-
-    def keep(self, db: Db) -> None:
-        """Take over at once what changes for nobody: the safety of the suppliers without a proposal."""
-        review = self.made.content
-        assert isinstance(review, Review)
-        self.made.keep(db)
-        adopt(
-            db,
-            self.made.day,
-            review.plan,
-            {entry.supplier or "" for entry in review.plan.items} - review.changes.keys(),
-        )
-
-
-def _article(entry: SavedItem) -> tuple[str, str | None]:
-    return entry.item, entry.location
-
-
-def adopt(db: Db, today: int, fresh: SavedPlan, suppliers: set[str]) -> None:
-    """Put some suppliers' part of a fresh plan into the kept one, which then counts as reviewed."""
-    kept = Snapshot.of(db, today).plan or fresh
-    taken = [entry for entry in fresh.items if (entry.supplier or "") in suppliers]
-    replaced = set(map(_article, taken))
-    others = [entry for entry in kept.items if _article(entry) not in replaced]
-    reviewed = replace(kept, date=fresh.date, items=(*others, *taken))
-    results.put(db, "plan", reviewed, fresh.date.toordinal(), entries.next_step(db))
-
-
-def trial_cells(books: Books, name: str, values: facts.Values) -> facts.Cells:
-    """Return the fact that a supplier of some name has other values, as they were typed."""
-    cells = {column: as_kept(column, text) for column, text in values.items()}
-    return facts.Cells(suppliers={books.items.supplier_named(name): cells}, day=books.today)
-
-
-def keep_trial(db: Db, today: int, trial: Trial) -> None:
-    """Save a supplier's changes, with just the plan that the buyer has seen for them."""
-    books, kept, _ = Snapshot.of(db, today)
-    change = trial_cells(books, trial.supplier, trial.values)
-    journal.keep_plan_for_undo(db, journal.record(db, today, f"Changed the terms of {trial.supplier}", [change]))
-    if kept:
-        others = [entry for entry in kept.items if entry.supplier != trial.supplier]
-        elsewhere = set(map(_article, others))
-        own = [entry for entry in trial.plan.items if _article(entry) not in elsewhere]
-        results.put(db, "plan", replace(kept, items=(*others, *own)), kept.date.toordinal(), entries.last_step(db))

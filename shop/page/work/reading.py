@@ -27,7 +27,7 @@ from ...books.intake import Contents
 from ...books.store import imports
 from ...books.store.imports import Answers, Kind, ReadColumn, Reading
 from .contents import contents_of, keys_of
-from .outcomes import FileRead
+from .file_read import FileRead
 from .task import Task
 from .wording import all_plain, plain
 

@@ -177,5 +177,5 @@ class Scheduler:
         lane.job = None
 
 
-REVIEW = Job("Reviewing the plan", Call("studies.make_review"))
+REVIEW = Job("Reviewing the plan", Call("replanning.make_review"))
 REPLAY = Job("Replaying your past sales", Call("studies.make_replay"))

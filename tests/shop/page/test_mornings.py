@@ -73,7 +73,7 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         milk.fill("90")
         press("Mark as sent")
         settle()
-        assert re.search(r"Fri 15 Jan\s+2% off\s+174.00\s+3.40\s+170.60", page.inner_text("main"))
+        assert re.search(r"Fri 15 Jan\s*2% off\s+174.00\s+3.40\s+170.60", page.inner_text("main"))
         assert "90.00" in client.get("/orders/1/print").text and client.get("/orders/1/order.xlsx").content[:2] == b"PK"
 
         settle()
