@@ -20,6 +20,16 @@ from termlot.shop.page.web.server import opened
 MONDAY = datetime.date(2027, 1, 4)
 
 
+def forms_in(page, having):
+    """The action and the fields of each form on a page that has some text."""
+    found = []
+    for action, body in re.findall(r'<form[^>]*action="([^"]*)"[^>]*>(.*?)</form>', page, re.DOTALL):
+        if having in body:
+            inputs = re.findall(r'<input[^>]*? name="([^"]*)"[^>]*? value="([^"]*)"', body)
+            found.append((html.unescape(action), {name: html.unescape(value) for name, value in inputs}))
+    return found
+
+
 class Client:
     def __init__(self, address):
         self.address = address
@@ -53,17 +63,17 @@ class Client:
         return self.request("POST", "/files", body, content_type="multipart/form-data; boundary=edge")
 
     def forms(self, path, having):
-        """The action and the fields of each form on a page that has some text."""
-        found = []
-        for action, body in re.findall(r'<form[^>]*action="([^"]*)"[^>]*>(.*?)</form>', self.get(path).text, re.DOTALL):
-            if having in body:
-                inputs = re.findall(r'<input[^>]*? name="([^"]*)"[^>]*? value="([^"]*)"', body)
-                found.append((html.unescape(action), {name: html.unescape(value) for name, value in inputs}))
-        return found
+        return forms_in(self.get(path).text, having)
 
     def submit(self, path, having, **typed):
         action, fields = self.forms(path, having)[0]
         return self.post(action, fields | typed)
+
+    def confirm(self, answer):
+        """Say yes to the questions that a form has brought, if any."""
+        if 'name="sure"' not in answer.text:
+            return answer
+        return self.post(*forms_in(answer.text, 'name="sure"')[0])
 
     def wait(self, seconds=300):
         deadline = time.monotonic() + seconds
@@ -133,3 +143,22 @@ def sales(first=-56, end=0, name="Milk"):
         for place, item in enumerate([name, "Oats"])
     ]
     return pd.DataFrame(rows, columns=["Date", "SKU", "Qty"])
+
+
+def text_of(markup):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+
+
+def table_rows(page, having):
+    """The rows of the first table that has some text, each as its cells' texts by their headers."""
+    for table in re.findall(r"<table.*?</table>", page, re.DOTALL):
+        if having in table:
+            headers = [text_of(cell) for cell in re.findall(r"<th\b[^>]*>(.*?)</th>", table, re.DOTALL)]
+            rows = [re.findall(r"<td\b[^>]*>(.*?)</td>", row, re.DOTALL) for row in table.split("<tr")]
+            return [dict(zip(headers, map(text_of, row), strict=True)) for row in rows if len(row) == len(headers)]
+    return []
+
+
+def number(text):
+    """A cell's figure, without its currency. An empty one is 0."""
+    return float((text or "0").split()[0].replace(",", ""))
