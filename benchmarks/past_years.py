@@ -42,7 +42,9 @@ def _sales(db: Db, day: int, units: pd.Series) -> facts.Sales:
     none = np.zeros(0, int)
     places = np.arange(len(units))
     span = np.array([day, day + 1])
-    lines = SalesLines(np.array(units.index, dtype=str), places, 0 * places + day, units.to_numpy(float), span, none, none)
+    lines = SalesLines(
+        np.array(units.index, dtype=str), places, 0 * places + day, units.to_numpy(float), span, none, none
+    )
     return facts.Sales(journal.add_blob(db, lines.packed()), day + 1, day=day + 1)
 
 

@@ -64,7 +64,7 @@ class Waste(Fact):
     settles: bool = False
 
 
-class Line(Struct, array_like=True):
+class Line(Struct, array_like=True, gc=False):
     """A line as it was sent. Without `paying`, its invoice is not kept here."""
 
     item: str
@@ -117,7 +117,7 @@ class Expected(OfOrder):
     due_on: dict[int, int | None]
 
 
-class Came(Struct, array_like=True):
+class Came(Struct, array_like=True, gc=False):
     place: int
     item: str
     units: float

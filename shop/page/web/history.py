@@ -1,6 +1,7 @@
 """The history: all that was entered, for the shop or for one item, with its undo; and an item's stock by day."""
 
-from collections.abc import Collection
+import operator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from starlette.responses import Response
@@ -34,10 +35,10 @@ def _stock_days(ledger: Ledger | None) -> list[StockDay]:
     ]
 
 
-def _items_in(fact: facts.Fact) -> Collection[str]:
+def _items_in(fact: facts.Fact) -> Iterable[str]:
     match fact:
         case facts.Order() | facts.Addition() | facts.Delivery():
-            return [line.item for line in fact.lines]
+            return map(operator.attrgetter("item"), fact.lines)
         case facts.Count():
             return fact.batches
         case facts.Waste():
