@@ -265,6 +265,9 @@ class Cells(Generic[Number, Text]):
     delivery_cost: Number = _column(
         "Deliveries", "money", "Paid once for each delivery of the supplier's, whatever is in it"
     )
+    delivery_handling_cost: Number = _column(
+        "Deliveries", "money", "Your own cost of each delivery, such as time. It is planned with, and is on no invoice"
+    )
     delivery_days: Text = _column(
         "Deliveries", "weekdays", 'The weekdays on which the supplier can deliver, such as "Mon, Wed, Fri"'
     )
@@ -329,7 +332,7 @@ NEEDED = [("demand",), ("unit_cost",), ("order_cost",), ("holding_cost", "holdin
 RATES = ("interest_charged", "interest_earned")
 """The two that `cost_of_money` fills."""
 
-DELIVERY = ("delivery_cost", "delivery_days", "min_delivery_value")
+DELIVERY = ("delivery_cost", "delivery_handling_cost", "delivery_days", "min_delivery_value")
 """A supplier with any of these shares its deliveries."""
 
 STOCK = ("on_hand", "reserved", "available", "on_order", "max_stock", "order_days")

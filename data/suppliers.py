@@ -22,8 +22,8 @@ _MOST_CELLS_LISTED = 10
 class Supplier:
     """A supplier whose items share deliveries.
 
-    `rows` are the positions of its items. Each delivery costs the `charge`, and must be worth `least_value`.
-    Without `weekdays`, deliveries can come at any instant.
+    `rows` are the positions of its items. Each delivery must be worth `least_value`. The supplier bills a `charge` for
+    it, while its `handling` is the shop's own cost, and no cash. Without `weekdays`, deliveries come at any instant.
     """
 
     name: str
@@ -31,6 +31,12 @@ class Supplier:
     charge: float
     least_value: float
     weekdays: Weekdays | None
+    handling: float = 0.0
+
+    @property
+    def fixed_cost(self) -> float:
+        """What one more delivery costs the shop, whatever is in it."""
+        return self.charge + self.handling
 
 
 def _sales_vary(items: Catalogue) -> Array:
@@ -112,6 +118,7 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
     shares_deliveries = items.any_given(DELIVERY) & is_selling
     needs_calendar = _sales_vary(items) | (items.number("pack_size") > 0)
     charges = np.nan_to_num(items.number("delivery_cost"))
+    handling_costs = np.nan_to_num(items.number("delivery_handling_cost"))
     least_values = np.nan_to_num(items.number("min_delivery_value"))
 
     suppliers = []
@@ -129,6 +136,7 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
             charge=float(charges[first]),
             least_value=float(least_values[first]),
             weekdays=weekdays,
+            handling=float(handling_costs[first]),
         )
         suppliers.append(supplier)
     return suppliers

@@ -73,7 +73,9 @@ def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
         by_delivery[goods.supplier, offer.day] += purchases.value[line]
 
     for (supplier, day), value in by_delivery.items():
-        least_value = problem.suppliers[supplier].least_value
+        _, least_value, handling = problem.suppliers[supplier]
+        if handling:
+            purchases.order_costs.append((handling, m.delivered[supplier, day]))
         if least_value:
             require(
                 m.min_delivery_value, (supplier, day), total([*value, (-least_value, m.delivered[supplier, day])]) >= 0

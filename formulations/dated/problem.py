@@ -81,10 +81,11 @@ class Goods:
 
 
 class Deliverer(NamedTuple):
-    """A supplier's rules for one delivery."""
+    """A supplier's rules for one delivery. Its `charge` is billed; its `handling` is the shop's own, and no cash."""
 
     charge: float
     least_value: float
+    handling: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,8 @@ def add_selling(m: Expr, problem: DatedProblem) -> Sales:
     for goods in problem.goods:
         ageing = sales.ageing[goods.name]
         _add_lots(m, goods, ageing, lots[goods.name], sales)
-        _add_lost_sales(m, goods, ageing, sales, problem.suppliers[goods.supplier].charge)
+        supplier = problem.suppliers[goods.supplier]
+        _add_lost_sales(m, goods, ageing, sales, supplier.charge + supplier.handling)
         if goods.safety.any() or goods.name in capped or math.isfinite(goods.max_stock):
             _add_stock(m, goods, ageing, lots[goods.name])
             _add_safety(m, goods, ageing, sales)

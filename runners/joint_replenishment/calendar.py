@@ -174,6 +174,6 @@ def _summarise(supplier: Supplier, policies: list[DayPolicy]) -> Deliveries:
         pay_day=most_bought.paying.pay_day(most_bought.item.offer.lead_time_days),
         discount=most_bought.paying.discount,
         mean_value=annual_value / per_year,
-        cost_delivery=supplier.charge * per_year,
+        cost_delivery=supplier.fixed_cost * per_year,
         gap=0.0,
     )

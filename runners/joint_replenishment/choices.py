@@ -112,7 +112,7 @@ class _Pricing:
 
         used_places = set(chosen.tolist()) - {NOT_STOCKED}
         slots = slots_of_all(self.rhythms[place] for place in used_places)
-        total += self.supplier.charge * deliveries_per_year(slots)
+        total += self.supplier.fixed_cost * deliveries_per_year(slots)
         return Choice(total, slots, ways, chosen, self._mean_value(chosen, slots))
 
     def stock_nothing(self) -> Choice:
@@ -138,7 +138,7 @@ def _with_idle_days(choice: Choice, offered: Slots, supplier: Supplier) -> Choic
     """Return the same choice with a charge on every offered day, even those on which nothing is due."""
     used_per_year = deliveries_per_year(choice.slots)
     offered_per_year = deliveries_per_year(offered)
-    idle_charge = supplier.charge * (offered_per_year - used_per_year)
+    idle_charge = supplier.fixed_cost * (offered_per_year - used_per_year)
     return replace(
         choice,
         total=choice.total + idle_charge + _TIE_BREAK,

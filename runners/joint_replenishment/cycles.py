@@ -139,7 +139,7 @@ def _solve_exactly(
     chosen = estimate.cases[:, 0]
     multiples = estimate.multiples[:, 0]
     solved = solve_at_cycles(cases.take(chosen), multiples * base_days, additions, steering.take(chosen))
-    total = solved.objective.sum() + search.supplier.charge * DAYS_A_YEAR / base_days
+    total = solved.objective.sum() + search.supplier.fixed_cost * DAYS_A_YEAR / base_days
     error = abs(total - estimate.total[0])
     return _Finalist(base_days, cases.take(chosen), multiples, solved, total, error)
 
@@ -151,7 +151,7 @@ def _summarise(search: MultipleSearch, best: _Finalist) -> Cycles:
     bought = annual_values(best.solved)
     most_bought = bought.argmax()
     per_year = DAYS_A_YEAR / best.base_days
-    cost_delivery = supplier.charge * per_year
+    cost_delivery = supplier.fixed_cost * per_year
     cost_size = Outputs(**outputs).size.sum() + cost_delivery
     deliveries = Deliveries(
         supplier=supplier.name,

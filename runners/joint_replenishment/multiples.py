@@ -155,7 +155,7 @@ class MultipleSearch:
         for invoice in invoices:
             invoice.put_anchored(plan, anchors)
 
-        total = plan.objective.sum(axis=0) + self.supplier.charge * DAYS_A_YEAR / base
+        total = plan.objective.sum(axis=0) + self.supplier.fixed_cost * DAYS_A_YEAR / base
         mean_value = plan.annual_value.sum(axis=0) * base / DAYS_A_YEAR
         return Estimate(total, mean_value, plan.case, plan.multiple)
 

@@ -58,7 +58,7 @@ def plan_on_calendar(supplier: Supplier, group: OrderGroup, start: Start, restri
     every_delivery_day = ReviewSchedule(supplier.weekdays or ())
     current_practice = current_practice_by_day(group, policies, restrictions, every_delivery_day)
     if current_practice is not None:
-        annual_charge = supplier.charge * len(every_delivery_day.weekdays) * DAYS_A_YEAR / _DAYS_A_WEEK
+        annual_charge = supplier.fixed_cost * len(every_delivery_day.weekdays) * DAYS_A_YEAR / _DAYS_A_WEEK
         share_charge_by_value(current_practice, _simulated_values(current_practice), annual_charge)
     return SupplierPlan(policies, start.cases, uses, current_practice, deliveries)
 
@@ -76,7 +76,7 @@ def plan_at_common_cycle(supplier: Supplier, group: OrderGroup, restrictions: Re
     """
     items = group.items
     measures = measures_of(restrictions.limits, restrictions.additions)
-    charge = supplier.charge or _STAND_IN_CHARGE * supplier.least_value
+    charge = supplier.fixed_cost or _STAND_IN_CHARGE * supplier.least_value
     bearing_charge = replace(items, order_cost=items.order_cost + charge)
     policies = plan_steady_items(bearing_charge, measures.additions).policies
     cases = plan_steady_items(items, measures.additions, with_cases=True).cases
@@ -154,7 +154,7 @@ def _current_practice_at_cycles(
     if not priced.planned.all():
         return None
     # The fewest deliveries that the current orders could share are those of the item that is ordered most often.
-    annual_charge = supplier.charge * DAYS_A_YEAR / priced.cycle_days.min()
+    annual_charge = supplier.fixed_cost * DAYS_A_YEAR / priced.cycle_days.min()
     share_charge_by_value(priced, annual_values, annual_charge)
     current_practice = Policies.blank(len(items), "invalid")
     current_practice.put(planned, priced)

@@ -84,7 +84,7 @@ def start_groups(groups: Sequence[OrderGroup]) -> list[Start]:
 def _shares_of_delivery_charge(group: OrderGroup) -> Array:
     """Return what each item bears of one delivery's charge, by its yearly value; NaN for an item on its own."""
     annual_value = group.items.demand * group.items.unit_cost + _TINY_VALUE
-    charge = group.supplier.charge if group.supplier else np.nan
+    charge = group.supplier.fixed_cost if group.supplier else np.nan
     return annual_value / annual_value.sum() * charge
 
 

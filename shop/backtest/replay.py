@@ -164,7 +164,7 @@ def _delivery_charges(
         supplier = followed.articles[row].supplier
         if supplier:
             for rule in by_rule:
-                together[supplier.name, supplier.charge, rule].append(row)
+                together[supplier.name, supplier.fixed_cost, rule].append(row)
     shares: dict[tuple[int, str], float] = {}
     for (_, charge, rule), rows in together.items():
         arrivals = set().union(*(results[row][rule].arrivals for row in rows))

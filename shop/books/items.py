@@ -15,7 +15,10 @@ from .facts import Cells, Values
 
 _BEFORE_STORE = "\x1f"
 _BEFORE_OFFER = "\x1e"
-SUPPLIER_COLUMNS = ("delivery_days", "order_days", "lead_time_days", "delivery_cost", "min_delivery_value", "terms")
+SUPPLIER_COLUMNS = (
+    *("delivery_days", "order_days", "lead_time_days"),
+    *("delivery_cost", "delivery_handling_cost", "min_delivery_value", "terms"),
+)
 """Where a supplier has a value in one of these, it holds for all its items."""
 
 

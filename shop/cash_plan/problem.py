@@ -57,7 +57,9 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     for name, line in lines.items():
         shared = line.article.supplier
         supplier = shared.name if shared else f"{name} alone"
-        suppliers[supplier] = Deliverer(shared.charge, shared.least_value) if shared else Deliverer(0.0, 0.0)
+        suppliers[supplier] = (
+            Deliverer(shared.charge, shared.least_value, shared.handling) if shared else Deliverer(0.0, 0.0)
+        )
         own_demand = demand_of(line.article, reported_days, day_count)
         goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
 

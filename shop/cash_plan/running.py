@@ -181,6 +181,8 @@ class Run:
         end = self.problem.reported_days
         worth = self.balance[end - 1, 0]
         worth -= sum(each.amount[0] for each in self.instalments if each.order_day < end <= each.day)
+        deliveries = {(each.supplier, each.delivered) for each in self.instalments if each.order_day < end}
+        worth -= sum(self.problem.suppliers[supplier].handling for supplier, _ in sorted(deliveries))
         for goods in self.problem.goods:
             days = self.shelves[goods.name]
             worth += goods.price * days.sold[max(end - goods.credit_days, 0) : end].sum()

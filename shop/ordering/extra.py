@@ -32,9 +32,9 @@ def add_extras(supplier: Supplier, lines: Sequence[Line]) -> dict[int, float]:
     for day in sorted({line.delivery for line in candidates}):
         together = [line for line in candidates if line.delivery == day]
         extras = [_extra(line, line.cover, planned_days) for line in together]
-        charge = 0.0 if day in going_days else supplier.charge
+        charge = 0.0 if day in going_days else supplier.fixed_cost
         gain = sum(extra.gain for extra in extras) - charge
-        if gain <= 0 or gain <= _gain_of_waiting(together, planned_days, supplier.charge):
+        if gain <= 0 or gain <= _gain_of_waiting(together, planned_days, supplier.fixed_cost):
             continue
         if day not in going_days:
             gains[day] = gain

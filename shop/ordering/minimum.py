@@ -78,7 +78,7 @@ def _cost_of_putting_off(supplier: Supplier, lines: list[Line]) -> float:
     """Return the sales that are lost until the next order, less the charge as far as a delivery is really saved."""
     lost = sum(saving(line.cover, line.quantity) for line in lines)
     cycle_days = lines[0].article.ordering.common_cycle_days or 1.0  # at such a cycle, it only comes a day later
-    return lost - supplier.charge / max(cycle_days, 1.0)
+    return lost - supplier.fixed_cost / max(cycle_days, 1.0)
 
 
 def _fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:

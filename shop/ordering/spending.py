@@ -38,6 +38,7 @@ class _Delivery:
 
     charge: float
     least_value: float
+    handling: float
     steps: list[_Step]
     is_made: bool = False
 
@@ -47,7 +48,7 @@ class _Delivery:
             return (self.steps[0].rank, 1) if self.steps else (-math.inf, 0)
         best = (-math.inf, 0)
         value = 0.0
-        saved = 0.0
+        saved = -self.handling
         for count, step in enumerate(self.steps, 1):
             value += step.cost
             saved += step.saving
@@ -150,7 +151,8 @@ def _charge_and_minimum(lines: list[Line]) -> tuple[float, float]:
 def _as_steps(lines: list[Line]) -> _Delivery:
     steps = [step for line in lines for step in _steps_of(line)]
     steps.sort(key=lambda step: -step.rank)  # which keeps each line's steps in their order
-    return _Delivery(*_charge_and_minimum(lines), steps)
+    supplier = lines[0].article.supplier
+    return _Delivery(*_charge_and_minimum(lines), supplier.handling if supplier else 0.0, steps)
 
 
 def _steps_of(line: Line) -> list[_Step]:

@@ -107,7 +107,7 @@ def _set_deliveries(
         if not (rhythms and supplier):
             continue
         part.rhythms[place] = rhythms
-        for name in ("delivery_cost", "min_delivery_value"):
+        for name in ("delivery_cost", "delivery_handling_cost", "min_delivery_value"):
             if supplier.name in delivering and name in part.values:
                 part.values[name][place] = 0.0
 

@@ -95,7 +95,7 @@ def _try_terms(visit: Visit, supplier: SupplierToday) -> None:
     values = dict(_own_cells(visit, supplier))
     form.check_unchanged(values)
     for name in SUPPLIER_FIELDS:
-        if name in values or form.text(name) != supplier.cells[name]:
+        if name in values or form.text(name) != supplier.cells.get(name, ""):
             values[name] = form.cell(name)
     form.check()
     results.forget(visit.db, "trial")

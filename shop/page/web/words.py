@@ -21,6 +21,7 @@ COLUMN_WORDS = {
     "lead_time_days": "Time from order to delivery",
     "delivery_days": "Delivery days",
     "delivery_cost": "Charge for a delivery",
+    "delivery_handling_cost": "Your own time for a delivery",
     "min_delivery_value": "Least value of a delivery",
     "terms": "Payment terms",
     "demand": "Units sold in a period",
@@ -32,7 +33,8 @@ SUPPLIER_FIELDS = {
     "delivery_days": ("Delivers on", "Such as Mon, Wed, Fri"),
     "order_days": ("Takes orders on", "If empty, whenever you are open"),
     "lead_time_days": ("Days from order to delivery", "Such as 2, or 3 working days"),
-    "delivery_cost": ("Cost of a delivery", "The charge, and your own time"),
+    "delivery_cost": ("Charge for a delivery", "What the supplier bills for it"),
+    "delivery_handling_cost": ("Your own time for a delivery", "In money. It is planned with, and on no invoice"),
     "min_delivery_value": ("Least value of a delivery", ""),
     "terms": ("Payment terms", "Such as net 30, or 2/10 net 30"),
 }
