@@ -8,7 +8,7 @@ A supplier is likewise known by its first name, while its cell "name" has that o
 import collections
 import contextlib
 import functools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from ...data.text.cells import folded
 from .facts import Cells, Values
@@ -40,16 +40,21 @@ def item_of(row: str) -> str:
     return row.partition(_BEFORE_OFFER)[0]
 
 
-def _as_number(text: str) -> float:
+def as_number(text: str) -> float:
+    """Return a cell's number without its currency, or 0 if it has none."""
     with contextlib.suppress(ValueError):
         return float(text.partition(" ")[0])
     return 0.0
 
 
 class OwnItems:
-    """The `rows` of items, and the `suppliers`, as they stand on a day. An item's cell "supplier" is a first name."""
+    """The `rows` of items, and the `suppliers`, as they stand on a day. An item's cell "supplier" is a first name.
 
-    def __init__(self, facts: Iterable[Cells], today: int) -> None:
+    A supplier's cell "email" has its address for orders. The facts `to_come` hold from a later day.
+    """
+
+    def __init__(self, facts: Sequence[Cells], today: int) -> None:
+        self.to_come = sorted((fact for fact in facts if fact.day > today), key=lambda fact: fact.day)
         self._facts = sorted((fact for fact in facts if fact.day <= today), key=lambda fact: fact.day)
         self.rows = _latest(fact.items for fact in self._facts)
         self.suppliers = _latest(fact.suppliers for fact in self._facts)
@@ -67,6 +72,40 @@ class OwnItems:
         """Return an item's name as the buyer knows it."""
         name = self.rows.get(key, {}).get("description") or self.code(key)
         return ", ".join(filter(None, [name, name_and_location(key)[1]]))
+
+    def search_words(self, key: str) -> str:
+        """Return what a search finds an item by."""
+        cells = self.rows[key]
+        suppliers = [self.supplier_name(self.rows[row].get("supplier", "")) for row in self.offers(key)]
+        return " ".join([self.label(key), cells["item"], cells.get("category", ""), *suppliers])
+
+    def offers(self, key: str) -> list[str]:
+        """Return an item's rows: its own, and those of further suppliers."""
+        return [key, *self._further_offers.get(key, ())]
+
+    @functools.cached_property
+    def _further_offers(self) -> dict[str, list[str]]:
+        offers = collections.defaultdict(list)
+        for row in self.rows:
+            if row != item_of(row):
+                offers[item_of(row)].append(row)
+        return offers
+
+    def rows_from(self, supplier: str) -> list[str]:
+        return [row for row, cells in self.rows.items() if cells.get("supplier", "") == supplier]
+
+    def usual(self, name: str, rows: Iterable[str]) -> str:
+        """Return the cell that most of some rows have in a column, or "" if none has one."""
+        cells = collections.Counter(self.rows[row][name] for row in rows if name in self.rows[row])
+        return max(cells, key=cells.__getitem__, default="")
+
+    @functools.cached_property
+    def categories(self) -> list[str]:
+        return sorted({cells["category"] for cells in self.rows.values() if "category" in cells}, key=folded)
+
+    @property
+    def stores(self) -> list[str]:
+        return sorted({name_and_location(key)[1] for key in self.keys} - {""})
 
     def supplier_name(self, supplier: str) -> str:
         return self.suppliers.get(supplier, {}).get("name", supplier)
@@ -111,7 +150,7 @@ class OwnItems:
         for fact in self._facts:
             for key, cells in fact.items.items():
                 if name in cells or ("item" in cells and key not in changes):
-                    changes[key].append((fact.day, _as_number(cells.get(name, ""))))
+                    changes[key].append((fact.day, as_number(cells.get(name, ""))))
         return changes
 
 

@@ -6,7 +6,8 @@ expires by the books counts as thrown away on that evening, until the buyer says
 """
 
 import functools
-from collections.abc import Callable, MutableSequence, Sequence
+import itertools
+from collections.abc import Callable, Iterable, MutableSequence, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,9 +22,23 @@ CAME, COUNTED, COUNTED_BATCH, THROWN, SETTLED = range(5)
 COLUMNS = ("came", "sold", "thrown", "difference", "closing")
 _CAME, _SOLD, _THROWN, _DIFFERENCE, _CLOSING = range(5)
 _TINY = 1e-9
+_DECIMALS_SHOWN = 2
 
 Movement = tuple[int, int, float, int]
 """Its day, its kind, its units, and their last day. Units that are found have that too."""
+
+
+class Period(NamedTuple):
+    """The stock from the morning of the `first` day to the evening of the `last`. Its rounded terms add up."""
+
+    first: int
+    last: int
+    opening: float
+    came: float
+    sold: float
+    thrown: float
+    difference: float
+    closing: float
 
 
 class Ledger(NamedTuple):
@@ -46,6 +61,19 @@ class Ledger(NamedTuple):
 
     def total(self, name: str, since: int = 0) -> float:
         return round(float(self.column(name, since).sum()), 6)
+
+    def periods(self, starts: Iterable[int]) -> list[Period]:
+        """Return the periods that begin on some rising days, the latest first. That one ends today."""
+        places = list(dict.fromkeys(max(day - self.first, 0) for day in starts))
+        periods = []
+        for start, end in itertools.pairwise([*places, len(self.days)]):
+            opening = round(float(self.days[start - 1, _CLOSING]), _DECIMALS_SHOWN) if start else 0.0
+            closing = round(float(self.days[end - 1, _CLOSING]), _DECIMALS_SHOWN)
+            came, sold, thrown = self.days[start:end, :_DIFFERENCE].sum(axis=0).round(_DECIMALS_SHOWN).tolist()
+            difference = round(closing - (opening + came - sold - thrown), _DECIMALS_SHOWN)
+            days = (self.first + start, self.first + end - 1)
+            periods.append(Period(*days, opening, came, sold, thrown, difference, closing))
+        return periods[::-1]
 
 
 def ledger_of(movements: Sequence[Movement], sales: Array, today: int, compiled: bool = False) -> Ledger:

@@ -5,7 +5,8 @@ What is possible but unlikely gets a question instead, and is saved once the buy
 
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from ....data.calendar import date_of
@@ -14,15 +15,21 @@ from ....data.columns import COLUMNS
 from ....data.parsing.dates import read_day
 from ....data.parsing.numbers import parse_number
 from ....data.purchasing.invoice import in_cents
-from ....data.text.cells import Percent
-from ....data.text.messages import message_of
+from ....data.text.cells import Percent, is_empty, single_spaced
+from ....data.text.messages import message_of, quoted
 from ....errors import InputError
 from ..work.wording import plain
+from .words import column_words
 
 _LONGEST_TEXT = 500
 _LARGEST_NUMBER = 1e12
 _EARLIEST_DAY = 730_120  # 2000-01-01
 _UNLIKELY_DAYS_AWAY = 550
+_BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")
+_OUTDATED = (
+    "This has changed since you opened it, perhaps in another tab. "
+    "Nothing was saved. What you typed is kept: look at it, and press the button again if it still holds."
+)
 SURE = "sure"
 """The field by which the buyer says yes to a form's questions."""
 
@@ -89,17 +96,67 @@ class Form:
             self.ask(f"{date_of(day):%d %B %Y} is about {abs(day - self._today) / 365:,.0f} years away.".lstrip("0"))
         return day
 
-    def cell(self, name: str) -> str:
-        """Return a value for the column of the field's name, or "". A share may lack its percent sign."""
+    def percent(self, name: str) -> float | None:
+        """Return the number in a field that is marked %, whether it was typed with that sign or not."""
         text = self.text(name)
-        if COLUMNS[name].fraction and text.replace(",", "").replace(".", "").isdecimal() and not text.startswith("0"):
-            text += "%"
         try:
-            if text and name not in self.faults:
-                parse_setting(name, [text])
+            number = float(parse_number(text.removesuffix("%"))) if text else None
+        except InputError:
+            number = math.nan
+        if number is None or abs(number) <= _LARGEST_NUMBER:
+            return number
+        self.faults[name] = "It must be a number of percent, such as 12.5."
+        return None
+
+    def cell(self, name: str) -> str:
+        """Return a value for the column of the field's name, or "". A bare number for a share or a rate is percent."""
+        text = self.text(name)
+        column = COLUMNS[name]
+        if text and (column.kind == "share" or (column.fraction and _BARE_NUMBER.fullmatch(text))):
+            text = self._percent_cell(name)
+        if not text or name in self.faults:
+            return text
+        try:
+            value = parse_setting(name, [text]).values[0]
         except InputError as fault:
             self.faults[name] = plain(fault)
+            return text
+        if is_empty(value):
+            self.faults[name] = f"{quoted(text)} is no value. Type one, or leave this empty."
         return text
+
+    def _percent_cell(self, name: str) -> str:
+        percent = self.percent(name)
+        if percent is None:
+            return ""
+        if COLUMNS[name].kind == "share" and not 0 < percent < 100:
+            self.faults[name] = "It must be above 0 % and below 100 %."
+        elif 0 < percent < 1 and "%" not in self.text(name):
+            self.ask(f"{column_words(name)}: {percent:g} % is very little. For {100 * percent:g} %, type just that.")
+        return f"{percent:.14g}%"
+
+    def choice(self, name: str, choices: Collection[str]) -> str:
+        text = self.typed.get(name, "")
+        if text not in choices:
+            self.faults[name] = "Choose from the list."
+        return text
+
+    def edited(self, present: Mapping[str, str]) -> list[str]:
+        """Return the fields that the buyer has changed, of those with some `present` values.
+
+        A field `was-NAME` has what the form showed. So what another tab has saved meanwhile is never set back.
+        """
+        shown = {name: single_spaced(self.typed.get(f"was-{name}", text)) for name, text in present.items()}
+        present = {name: single_spaced(text) for name, text in present.items()}
+        edited = [
+            name for name in present if name in self.typed and self.text(name) not in (shown[name], present[name])
+        ]
+        if clashes := [name for name in edited if shown[name] != present[name]]:
+            faults = {name: f"It is now {quoted(present[name]) if present[name] else 'empty'}." for name in clashes}
+            raise FormError(faults | {"": _OUTDATED}, 409)
+        if not edited:
+            self.faults[""] = "You have changed nothing, so there is nothing to save."
+        return edited
 
     def ask(self, statement: str) -> None:
         """Have the buyer confirm something, which is put as a statement. All of a form's are shown together."""
@@ -121,7 +178,4 @@ class Form:
     def check_unchanged(self, *values: object) -> None:
         """Refuse the form if what it showed is no longer so."""
         if self.typed.get("token") != token(*values):
-            advice = (
-                "Nothing was saved. What you typed is kept: look at it, and press the button again if it still holds."
-            )
-            raise FormError({"": f"This has changed since you opened it, perhaps in another tab. {advice}"}, 409)
+            raise FormError({"": _OUTDATED}, 409)

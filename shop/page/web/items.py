@@ -1,27 +1,79 @@
-"""The list of items, and one item: its chart, its reasons, a count, an event, another target."""
+"""The list of items, and one item: its chart, its reasons, its stock, and the forms for it."""
 
 import functools
 import threading
+from typing import NamedTuple
 
 from starlette.responses import Response
 
-from ...books import facts
-from ...books.cells import as_kept
-from ...books.items import differences
+from ....data.calendar import DAYS_A_WEEK, monday_of
+from ....data.columns import COLUMNS
+from ....data.parsing.flags import still_bought, yes_or_no
+from ...books.facts import Values
+from ...books.items import as_number
 from ..work.outcomes import ItemToday
-from .events import change_events, events_for
+from . import editing
+from .counting import count_one
+from .events import change_events, events_shown
+from .forms import token
 from .pages import Visit, changing, document, found, go, showing
-from .words import ITEM_FIELDS
+from .words import ITEM_FIELDS, SELDOM_FIELDS, TARGET_FIELDS, in_buyers_words
 
 _ONE_CHART_AT_A_TIME = threading.Lock()
+_WEEKS_OF_STOCK = 5
+_UNLIKELY_TARGET = 50
+_TARGET_FIELDS = {name: words for name, words in TARGET_FIELDS.items() if name in COLUMNS}
+
+
+class Listed(NamedTuple):
+    """An item as the books have it now, and as the last `morning` had it, if that knew it."""
+
+    key: str
+    supplier: str
+    stock: float | None
+    on_order: float
+    is_stopped: bool
+    morning: ItemToday | None
+
+
+def _in_the_morning(visit: Visit, key: str) -> ItemToday | None:
+    return visit.morning.content.items.get(key) if visit.morning else None
+
+
+def _listed(visit: Visit, keys: list[str]) -> list[Listed]:
+    books = visit.books
+    ledgers = books.ledgers(keys)
+    listed = []
+    for key in keys:
+        morning = _in_the_morning(visit, key)
+        supplier = books.items.in_force(key).get("supplier", "")
+        listed.append(
+            Listed(
+                key=key,
+                supplier=morning.supplier if morning and len(books.items.offers(key)) > 1 else supplier,
+                stock=ledgers[key].stock if key in ledgers else None,
+                on_order=sum(each.units for each in books.coming.get(key, [])),
+                is_stopped=_is_stopped(books.items.rows[key]),
+                morning=morning,
+            )
+        )
+    return listed
 
 
 def show_list(visit: Visit) -> Response:
-    items = list(visit.morning.content.items.values()) if visit.morning else []
+    items = visit.books.items
+    keys = items.keys
     if visit.asked("only") == "unplanned":
-        items = [item for item in items if not item.is_planned]
-    rows = visit.paged(items, lambda item: f"{item.label} {item.supplier}")
-    return visit.render("items.html", rows=rows, stored=visit.morning, events=events_for(visit))
+        keys = [key for key in keys if (item := _in_the_morning(visit, key)) and not item.is_planned]
+    paged = visit.paged(keys, items.search_words)
+    return visit.render(
+        "items.html",
+        paged=paged,
+        rows=_listed(visit, list(paged.rows)),
+        stored=visit.morning,
+        events=events_shown(visit),
+        in_buyers_words=in_buyers_words,
+    )
 
 
 def change_shop_events(visit: Visit) -> Response:
@@ -29,51 +81,92 @@ def change_shop_events(visit: Visit) -> Response:
     return go("/items", done="saved")
 
 
-def _item(visit: Visit) -> ItemToday:
-    return found(found(visit.morning).content.items.get(visit.asked("key")))
+def _key(visit: Visit) -> str:
+    key = visit.asked("key")
+    return found(key if key in visit.books.items.keys else None)
+
+
+def _is_stopped(cells: Values) -> bool:
+    words = [cells.get(name) for name in ("active", "status")]
+    return bool(yes_or_no(cells.get("discontinued"))) or any(word and still_bought(word) is False for word in words)
+
+
+def _details(visit: Visit, key: str) -> dict[str, tuple[str, Values]]:
+    """Return by its form's name each row of an item, with the values of its fields."""
+    items = visit.books.items
+    sales_tell = key in visit.books.sales.place_of
+    fields = [name for name in ITEM_FIELDS | SELDOM_FIELDS if name != "demand" or not sales_tell]
+    further = {
+        f"offer {token(row)}": (row, editing.shown_cells(items, row, editing.OFFER_FIELDS))
+        for row in items.offers(key)[1:]
+    }
+    return {"details": (key, editing.shown_cells(items, key, fields))} | further
+
+
+def _targets(visit: Visit, key: str) -> Values:
+    items = visit.books.items
+    return editing.shown_cells(items, key, _TARGET_FIELDS) | {"stopped": "on" * _is_stopped(items.rows[key])}
 
 
 def show(visit: Visit) -> Response:
-    item = _item(visit)
+    books, key = visit.books, _key(visit)
+    ledger = books.ledgers([key]).get(key)
+    mondays = [monday_of(visit.today) - DAYS_A_WEEK * weeks for weeks in reversed(range(_WEEKS_OF_STOCK))]
     return visit.render(
         "item.html",
-        item=item,
+        listed=_listed(visit, [key])[0],
         stored=visit.morning,
-        remarks=[each for each in found(visit.morning).content.attention if each.key == item.key],
-        last_count=visit.books.last_counts([item.key]).get(item.key),
-        coming=visit.books.coming.get(item.key, []),
-        events=events_for(visit, item=item.key),
-        changes=visit.books.items.rows[item.key],
+        remarks=[each for each in visit.morning.content.attention if each.key == key] if visit.morning else [],
+        in_buyers_words=in_buyers_words,
+        ledger=ledger,
+        periods=ledger.periods(mondays) if ledger else [],
+        last_count=books.last_counts([key]).get(key),
+        coming=books.coming.get(key, []),
+        details=_details(visit, key),
+        to_come=editing.changes_to_come(visit, rows=books.items.offers(key)),
+        events=events_shown(visit, item=key),
+        targets=_targets(visit, key),
         fields=ITEM_FIELDS,
+        seldom=SELDOM_FIELDS,
+        target_fields=_TARGET_FIELDS,
+        offered=editing.offered(books.items),
     )
 
 
 def change(visit: Visit) -> Response:
-    key = _item(visit).key
-    form = visit.form
-    label, cells = visit.books.items.label(key), visit.books.items.rows[key]
-    if form.text("form") == "count":
-        last = visit.books.last_counts([key]).get(key)
-        form.check_unchanged(last and last.id)
-        units, expires_on = form.number("units", least=0), form.day("expires_on")
-        form.check()
-        visit.record(f"Counted {label}", facts.Count({key: [(units, expires_on)]}, day=visit.today))
-    elif form.text("form") == "target":
-        form.check_unchanged(cells)
-        values = {name: form.cell(name) for name in ITEM_FIELDS} | {"active": "no" if form.text("stopped") else ""}
-        form.check()
-        changed = differences(cells, {name: as_kept(name, text) for name, text in values.items()})
-        visit.record(f"Changed {label}", facts.Cells({key: changed}, day=visit.today))
+    key = _key(visit)
+    part = visit.form.text("form")
+    details = _details(visit, key)
+    if part == "count":
+        count_one(visit, key)
+    elif part == "target":
+        _change_target(visit, key)
+    elif part in details:
+        editing.change_item(visit, *details[part])
     else:
         change_events(visit, item=key)
     return go("/item", key=key, done="saved")
+
+
+def _change_target(visit: Visit, key: str) -> None:
+    form, items = visit.form, visit.books.items
+    form.typed.setdefault("stopped", "")
+    edited = form.edited(_targets(visit, key))
+    cells = {name: editing.typed_cell(form, name, {}) for name in edited if name != "stopped"}
+    if 1 <= (target := as_number(editing.shown_cell("min_fill_rate", cells))) < _UNLIKELY_TARGET:
+        form.ask(f"With a target of {target:g} %, most customers may find none.")
+    words = "Changed the target of"
+    if "stopped" in edited:
+        cells |= {"active": "no"} if form.text("stopped") else dict.fromkeys(["active", "status", "discontinued"], "")
+        words = "Stopped ordering" if form.text("stopped") else "Went back to ordering"
+    editing.save_changes(visit, dict.fromkeys(items.offers(key), cells), f"{words} {items.label(key)}")
 
 
 def chart(visit: Visit) -> Response:
     from ....files.reports.charts.canvas import render
     from .item_chart import item_chart
 
-    item = _item(visit)
+    item = found(_in_the_morning(visit, visit.asked("key")))
     draw = functools.partial(item_chart, item, visit.books, found(visit.morning).stamp.day)
     with _ONE_CHART_AT_A_TIME:
         return document(render(draw, "svg"), "image/svg+xml")

@@ -1,7 +1,12 @@
 """Our columns in a buyer's words."""
 
+import re
+
+from ....data.columns import KNOWN
 from ....data.text.figures import figure
 from ...books.cells import ALSO
+from ...books.facts import Values
+from ...books.items import OwnItems
 
 COLUMN_WORDS = {
     "item": "Item code, or name",
@@ -30,25 +35,70 @@ COLUMN_WORDS = {
     "cost_of_money": "Interest rate",
 }
 SUPPLIER_FIELDS = {
-    "delivery_days": ("Delivers on", "Such as Mon, Wed, Fri"),
-    "order_days": ("Takes orders on", "If empty, whenever you are open"),
+    "delivery_days": ("Delivers on", "If none, on any working day"),
+    "order_days": ("Takes orders on", "If none, whenever you are open"),
     "lead_time_days": ("Days from order to delivery", "Such as 2, or 3 working days"),
     "delivery_cost": ("Charge for a delivery", "What the supplier bills for it"),
     "delivery_handling_cost": ("Your own time for a delivery", "In money. It is planned with, and on no invoice"),
     "min_delivery_value": ("Least value of a delivery", ""),
-    "terms": ("Payment terms", "Such as net 30, or 2/10 net 30"),
+    "terms": ("Payment terms", "Choose, or type your own. 2/10 net 30 is 2 % off within 10 days, or all in 30"),
+}
+"""These and the following give each field's label and hint."""
+CONTACT_FIELDS = {
+    "name": ("Name", ""),
+    "email": ("E-mail address", "For the draft of an order"),
 }
 ITEM_FIELDS = {
+    "description": ("Name", ""),
+    "item": ("Code", "As in your sales exports"),
+    "supplier": ("Supplier", "Choose one, or type a new one"),
+    "category": ("Category", ""),
+    "unit_cost": ("What you pay", "For one unit, without VAT"),
+    "price": ("What you sell for", "For one unit, without VAT"),
+    "pack_size": ("Units in a pack", ""),
+    "min_order": ("Least order", "In units"),
+    "shelf_life_days": ("Shelf life, in days", "If empty, it is taken to keep"),
+    "demand": ("Sells a week", "About how many. It counts until its sales are known"),
+}
+SELDOM_FIELDS = {
+    "supplier_item": ("Supplier's code for it", "It is shown on the order"),
+    "price_breaks": ("Lower prices for more", "Such as 48:0.95; 96:0.90"),
+    "order_cost": ("Your time for ordering it once", "In money, beside that for the delivery"),
+    "holding_rate": ("Cost of keeping it a year, in %", "Of its cost, without interest"),
+    "cost_of_money": ("Interest a year, in %", "On your overdraft, or your savings"),
+}
+TARGET_FIELDS = {
     "min_fill_rate": ("Serve at least, in %", "If empty, whatever earns most"),
     "current_order_quantity": ("Your usual order", "Only for the track record"),
     "current_reorder_point": ("Your reorder point", "The stock at which you used to order"),
+    "current_order_up_to": ("Or the stock that you fill up to", "Your par level"),
 }
+COMMON_TERMS = ("on delivery", "net 7", "net 14", "net 30", "net 60", "2/10 net 30", "3/14 net 30", "net 30 EOM")
+_FIELDS = SUPPLIER_FIELDS | CONTACT_FIELDS | ITEM_FIELDS | SELDOM_FIELDS | TARGET_FIELDS
+_COLUMN_NAME = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b")
+_ROW_NUMBER = re.compile(r"\b[Rr]ow \d+, ")
 
 
 def column_words(name: str) -> str:
-    fields = {**SUPPLIER_FIELDS, **ITEM_FIELDS}
     plain = name.removeprefix(ALSO).replace("_", " ").capitalize()
-    return COLUMN_WORDS.get(name) or (fields[name][0] if name in fields else plain)
+    return COLUMN_WORDS.get(name) or (_FIELDS[name][0].removesuffix(", in %") if name in _FIELDS else plain)
+
+
+def in_buyers_words(message: str) -> str:
+    """Return a message about the shop's own items, which have no rows, with each column as the page names it.
+
+    >>> in_buyers_words("Row 3, pack_size: '0' must be above 0.")
+    "“Units in a pack”: '0' must be above 0."
+    """
+    return _COLUMN_NAME.sub(
+        lambda name: f"“{column_words(name[0])}”" if name[0] in KNOWN else name[0], _ROW_NUMBER.sub("", message)
+    )
+
+
+def changes_words(cells: Values, items: OwnItems) -> str:
+    """Say which values some cells give."""
+    shown = cells | ({"supplier": items.supplier_name(cells["supplier"])} if cells.get("supplier") else {})
+    return "; ".join(f"{column_words(name)}: {text or 'none'}" for name, text in shown.items())
 
 
 def units_words(units: float | None) -> str:
