@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from .books import Books
+from .facts import Count
 from .items import as_number
 from .ledger import Ledger
 
@@ -28,7 +29,8 @@ class Doubt(NamedTuple):
 def doubts_of(books: Books) -> list[Doubt]:
     """Return the items that are worth a count, the most urgent first. Those that were never counted lead."""
     items, today = books.items, books.today
-    counted = {key: count.day for key, count in books.last_counts(items.keys).items()}
+    counts = books.last_counts(items.keys)
+    counted = {key: count.day for key, count in counts.items()}
     worth = {key: as_number(cells.get("price") or cells.get("unit_cost", "")) for key, cells in items.rows.items()}
     takings = {
         key: worth[key] * float(books.sales.of(key, counted.get(key, books.sales.first or today), today).sum())
@@ -38,12 +40,15 @@ def doubts_of(books: Books) -> list[Doubt]:
     by_takings = sorted(takings, key=lambda key: -takings[key])
     never = [Doubt(key, math.inf, None) for key in by_takings if key not in counted]
     ledgers = books.ledgers([key for key in by_takings if key in counted][:_MOST_JUDGED])
-    judged = [_doubt(key, ledger, counted[key], worth[key]) for key, ledger in ledgers.items()]
+    judged = [_doubt(key, ledger, counts[key], worth[key]) for key, ledger in ledgers.items()]
     return never + sorted((each for each in judged if each.money), key=lambda each: -each.money)
 
 
-def _doubt(key: str, ledger: Ledger, counted: int, worth: float) -> Doubt:
+def _doubt(key: str, ledger: Ledger, count: Count, worth: float) -> Doubt:
+    counted = count.day
     sold = ledger.total("sold", counted)
-    beyond_stock = max(ledger.total("difference", counted + 1), 0.0)
+    at_most = sum(units for units, _ in count.batches[key]) + ledger.column("came", counted)[0]
+    on_that_day = max(float(ledger.column("sold", counted)[0] - at_most), 0.0)  # its difference has the count's too
+    beyond_stock = on_that_day + max(ledger.total("difference", counted + 1), 0.0)
     astray = _SHARE_OF_SALES * abs(sold) + _SHARE_OF_STOCK_A_DAY * abs(ledger.total("closing", counted))
     return Doubt(key, worth * (astray + ledger.expired + beyond_stock), counted, sold, ledger.expired, beyond_stock)
