@@ -17,7 +17,7 @@ from .words import units_words
 
 Batches = list[tuple[float, int | None]]
 
-_COUNTED_FIRST = 8
+_COUNTED_FIRST = 5
 _ROWS_ON_A_PAGE = 200
 _MOST_LEDGERS = 300
 _PLACES = ("", "-2", "-3")
@@ -26,9 +26,9 @@ _UNLIKELY_TIMES = 10
 _UNLIKELY_UNITS = 1_000_000
 _FEW_UNITS = 20
 _WHEN = {
-    "": "In the morning, with the deliveries that are ticked off",
-    "before": "In the morning, before the day's delivery",
-    "after": "In the morning, with the day's delivery",
+    "": "Before sales, with what is ticked off",
+    "before": "Before the day's delivery and sales",
+    "after": "After the delivery, before sales",
     "closing": "After the day's sales",
 }
 
@@ -69,12 +69,15 @@ def _by_shelf(visit: Visit, but_for: Collection[str], size: int) -> Paged[str]:
 
 
 def _typed_elsewhere(visit: Visit, form: str, shown: Collection[str]) -> dict[str, str]:
-    """Return what a refused form had for items that are not `shown`, as on another page, to be sent again."""
+    """Return the fields that a refused form had for items that are not `shown`, as on another page, with their keys."""
     if visit.form.text("form") != form:
         return {}
-    marks = set(map(token, shown))
-    typed = {name: text for name, text in visit.form.typed.items() if text and name not in visit.faults}
-    return {name: text for name, text in typed.items() if "-" in name and name.split("-")[1] not in marks}
+    others = {token(key): key for key in visit.books.items.keys if key not in shown}
+    return {name: others[mark] for name, mark in _marks_typed(visit).items() if mark in others}
+
+
+def _marks_typed(visit: Visit) -> dict[str, str]:
+    return {name: name.split("-")[1] for name, text in visit.form.typed.items() if "-" in name and text.strip()}
 
 
 def _names(visit: Visit, keys: Collection[str]) -> str:
@@ -101,13 +104,11 @@ def _ask_if_counted_since(visit: Visit, keys: Collection[str], day: int) -> None
 
 
 def _why(doubt: Doubt) -> str:
-    if doubt.counted is None:
-        return "Never counted"
     if doubt.beyond_stock:
         return f"{units_words(doubt.beyond_stock)} more were sold than the books had"
     if doubt.expired:
         return f"{units_words(doubt.expired)} have expired by the books"
-    return f"{units_words(doubt.sold)} sold since its count"
+    return f"{units_words(doubt.sold)} sold since then" if doubt.sold else ""
 
 
 def show_count(visit: Visit) -> Response:
@@ -183,7 +184,7 @@ def count_one(visit: Visit, key: str) -> None:
 
 def count_many(visit: Visit) -> Response:
     form, books = visit.form, visit.books
-    filled = {name.split("-")[1] for name, text in form.typed.items() if "-" in name and text.strip()}
+    filled = set(_marks_typed(visit).values())
     marks = {key: mark for key in books.items.keys if (mark := token(key)) in filled}
     since = int(form.text("since")[:18]) if form.text("since").isdecimal() else len(books.all_facts)
     if meanwhile := [key for key, last in books.last_counts(marks).items() if last.id > since]:

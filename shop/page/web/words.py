@@ -37,9 +37,12 @@ COLUMN_WORDS = {
 SUPPLIER_FIELDS = {
     "delivery_days": ("Delivers on", "If none, on any working day"),
     "order_days": ("Takes orders on", "If none, whenever you are open"),
-    "lead_time_days": ("Days from order to delivery", "Such as 2, or 3 working days"),
+    "lead_time_days": ("Days until it delivers", "From the order. Such as 2, or 3 working days"),
     "delivery_cost": ("Charge for a delivery", "What the supplier bills for it"),
-    "delivery_handling_cost": ("Your own time for a delivery", "In money. It is planned with, and on no invoice"),
+    "delivery_handling_cost": (
+        "Your own time for it",
+        "In money, for each delivery. It is planned with, and on no invoice",
+    ),
     "min_delivery_value": ("Least value of a delivery", ""),
     "terms": ("Payment terms", "Choose, or type your own. 2/10 net 30 is 2 % off within 10 days, or all in 30"),
 }
