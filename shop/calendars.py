@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ..arrays import Array
 from ..data.calendar import DAYS_A_WEEK, EVERY_DAY, Weekdays, monday_of, weekday_of
 from ..data.catalogue import Catalogue
 from ..data.events import Kind
@@ -23,11 +24,14 @@ _MOST_UNITS_COUNTED = 3
 
 
 class ShopCalendar:
-    """Knows each row's `supplier`, if it shares deliveries, and gives its calendar as it is known on a day."""
+    """Knows each row's `supplier`, if it shares deliveries, and gives its calendar as it is known on a day.
 
-    def __init__(self, items: Catalogue) -> None:
+    Only the valid rows have a supplier, unless other `rows` are named.
+    """
+
+    def __init__(self, items: Catalogue, rows: Array | None = None) -> None:
         self._items = items
-        self.suppliers = suppliers_of(items, items.valid)
+        self.suppliers = suppliers_of(items, items.valid if rows is None else rows)
         self.supplier = {row: supplier for supplier in self.suppliers for row in supplier.rows}
         self._order_days = _from_any_row_of_supplier(items, "order_days")
         self._on_holidays = _from_any_row_of_supplier(items, "delivers_on_holidays")

@@ -50,6 +50,11 @@ class Article:
         """
         return self.item.rules.waiting if self.ordering.by_age else 1.0
 
+    @property
+    def variance(self) -> float:
+        """The variance of the sales of some days, for each unit that is expected on them."""
+        return self.outlook.usual.sd**2 / self.outlook.usual.mean
+
     def fresh_lot(self, arrival: int, units: float, guessed: bool = False) -> Lot:
         return Lot.fresh(arrival, self.item.rules.life, units, guessed)
 

@@ -1,6 +1,7 @@
 """What needs a person this morning."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -9,6 +10,8 @@ from ...data.stock import Stock
 from ...data.text.figures import about, amount
 from ...data.text.messages import count
 from .line import Line
+from .policies import policy_of
+from .risk import Risk, risk_of
 from .stock import ArticleShelf
 
 _EXPIRY_DAYS_AHEAD = 14
@@ -58,8 +61,7 @@ def remarks_on_stock(stock: Stock, today: int, customers_wait: bool) -> Iterator
 def remarks_on_line(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
     """Yield what the buyer should know of an article's coming days."""
     article = line.article
-    if runs_out_on is not None:
-        yield Remark(Matter.RUNS_OUT, _runs_out_words(line, runs_out_on), runs_out_on)
+    yield from remarks_on_risk(line, runs_out_on)
     if line.left_out:
         day = line.lasts_until() if line.quantity else runs_out_on
         lasts = f"it then runs out on {day_words(day)}" if day else "it should still last until the next order"
@@ -71,25 +73,53 @@ def remarks_on_line(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
         yield Remark(Matter.FEW_RECORDS, f"it has only {recorded} of records, so an order lasts at most a week")
 
 
-def _runs_out_words(line: Line, day: int) -> str:
+def remarks_on_risk(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
+    """Yield that the stock is expected to run out; or that it well may, where the plan can do nothing about it."""
     article = line.article
-    when = "today" if day == article.today else f"on {day_words(day)}"
-    arrivals = [lot.arrival for lot in line.shelf.coming]
-    arrivals.append(line.delivery if line.quantity else 0)
-    arrivals.append(article.calendar.arrival(line.next_order))
-    later = [arrival for arrival in arrivals if arrival > day]
-    words = f"it is likely to run out {when}"
-    if not later:
-        return words
+    until = line.should_last_until if runs_out_on or line.was_cut else line.delivery
+    shelf = line.shelf.with_order(line.delivery, line.quantity)
+    unit = min(article.item.rules.pack, 1.0)
+    risk = risk_of(shelf, article.today, article.outlook.daily(until), article.variance, unit)
+    if runs_out_on:
+        risk = Risk(risk.chance if risk else 0.0, runs_out_on)
+    if risk and (runs_out_on or risk.is_notable):
+        yield Remark(Matter.RUNS_OUT, f"{_risk_words(line, risk)}; {_relief_words(line, risk.day)}", risk.day)
+
+
+def remarks_if_not_ordered(line: Line) -> Iterator[Remark]:
+    """Yield the risk that is run if a line's quantity is not sent."""
+    left_out = replace(line, quantity=0.0, was_cut=True)
+    left_out.next_order = policy_of(line.article).next_order(left_out)
+    yield from remarks_on_risk(left_out, left_out.runs_out_on())
+
+
+def _risk_words(line: Line, risk: Risk) -> str:
+    today = line.article.today
+    if risk.day == today and not line.shelf.free and not line.shelf.due_before(today + 1):
+        return "it is out of stock"
+    return f"it {risk.words(today)}"
+
+
+def _relief_words(line: Line, day: int) -> str:
+    """Say what ends a gap that begins on a day. Only what is on order, and not overdue, is said to come."""
+    article = line.article
     calendar = article.calendar
+    planned = calendar.arrival(line.next_order)
+    reliefs = [(lot.arrival, "more comes on {}") for lot in line.shelf.coming if not lot.guessed]
+    reliefs += [(line.delivery, "today's order would come on {}")] if line.quantity else []
+    reliefs += [(planned, "the next order would come on {}")]
+    later = [(arrival, words) for arrival, words in reliefs if arrival > day]
+    if not later:
+        return f"the next order is planned for {day_words(line.next_order)}"
+    arrival, words = min(later, key=lambda relief: relief[0])
     in_time = calendar.order_day(calendar.next_delivery_day(day, step=-1))
     # Where no delivery can come in time, the first that can still shortens the gap.
     order_day = max(in_time, calendar.order_day(line.delivery))
-    is_to_come = order_day > article.today and calendar.arrival(order_day) < min(later)
+    is_to_come = order_day > article.today and calendar.arrival(order_day) < arrival
     if article.ordering.rhythm and not line.quantity and is_to_come:
         proposal = f"an extra delivery will be proposed around {day_words(order_day)}, if it pays"
-        return f"{words}, before its turn on {day_words(min(later))}; {proposal}"
-    return f"{words}; more comes on {day_words(min(later))}"
+        return f"{words.format(day_words(arrival))}, but {proposal}"
+    return words.format(day_words(arrival))
 
 
 def _expiring(shelf: ArticleShelf) -> Iterator[Remark]:

@@ -4,13 +4,15 @@ import math
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from ...data.parsing.terms import parse_terms
 from ...data.purchasing.invoice import Purchase
-from ...data.purchasing.offer import order_value
-from ...data.purchasing.terms import ON_DELIVERY, Terms
+from ...data.purchasing.offer import Offer, order_value
+from ...data.purchasing.terms import ON_DELIVERY, PaymentOption, Terms
 from ...data.shelf import NEVER, Forward, Lot, Shelf
 from .line import Line
+from .risk import Risk, risk_of
 
 DAYS_AHEAD = 91
 
@@ -34,45 +36,32 @@ class Effect(NamedTuple):
     waste: float
 
 
-class LineFacts(Struct, frozen=True):
-    """A line's rules, and its `sales` from `today` on. `lots` are triples of a last day, an arrival and units."""
+class Buying(Struct, frozen=True, kw_only=True):
+    """The rules by which an item is ordered `today` from one supplier, whether or not anything is planned for it."""
 
     today: int
     delivery: int
     pack: float
     least: float
     most: float | None
-    life: int
-    loss_at: list[float]
     bands: list[tuple[float, float, float]]
     credit_from: float
     paying: Paying
-    sales: list[float]
-    lots: list[tuple[int, int, float]]
+    supplier_item: str | None = None
 
-    @classmethod
-    def of(cls, line: Line) -> "LineFacts":
-        article = line.article
-        item = article.item
-        rules = item.rules
-        terms = item.offer.terms
-        way = line.way or article.decision.way_in(terms)
-        return cls(
-            today=article.today,
-            delivery=line.delivery,
-            pack=rules.pack,
-            least=float(rules.least),
-            most=float(rules.most) if math.isfinite(rules.most) else None,
-            life=rules.life,
-            loss_at=item.loss_at[: 2 * DAYS_AHEAD].tolist(),
-            bands=item.offer.prices,
-            credit_from=rules.credit_from,
+    @staticmethod
+    def under(offer: Offer, way: PaymentOption, today: int, delivery: int, supplier_item: str | None) -> "Buying":
+        terms = offer.terms
+        return Buying(
+            today=today,
+            delivery=delivery,
+            pack=offer.pack,
+            least=float(offer.least),
+            most=float(offer.most) if math.isfinite(offer.most) else None,
+            bands=offer.prices,
+            credit_from=offer.credit_from,
             paying=Paying(str(terms), terms.note, terms.ways.index(way) if way in terms.ways else None),
-            sales=[round(units, 3) for units in article.outlook.daily(article.today + DAYS_AHEAD)],
-            lots=[
-                (int(lot.last_day), int(lot.arrival), float(lot.units))
-                for lot in line.shelf.in_stock + line.shelf.coming
-            ],
+            supplier_item=supplier_item,
         )
 
     def value_of(self, quantity: float) -> float:
@@ -84,9 +73,48 @@ class LineFacts(Struct, frozen=True):
     def purchase(self, quantity: float) -> Purchase:
         return self.paying_for(quantity).purchase(self.value_of(quantity), self.today, self.delivery)
 
+
+class LineFacts(Buying, frozen=True, kw_only=True):
+    """A line's rules, and its `sales` from `today` on. `lots` are triples of a last day, an arrival and units.
+
+    `next_arrival` is the day on which the plan's next order would come, and `variance` is as an `Article` has it.
+    """
+
+    life: int
+    loss_at: list[float]
+    sales: list[float]
+    lots: list[tuple[int, int, float]]
+    next_arrival: int = 0
+    variance: float = 0.0
+
+    @classmethod
+    def of(cls, line: Line, supplier_item: str | None = None) -> "LineFacts":
+        article = line.article
+        item = article.item
+        way = line.way or article.decision.way_in(item.offer.terms)
+        return cls(
+            **asdict(Buying.under(item.offer, way, article.today, line.delivery, supplier_item)),
+            life=item.rules.life,
+            loss_at=item.loss_at[: 2 * DAYS_AHEAD].tolist(),
+            sales=[round(units, 3) for units in article.outlook.daily(article.today + DAYS_AHEAD)],
+            lots=[
+                (int(lot.last_day), int(lot.arrival), float(lot.units))
+                for lot in line.shelf.in_stock + line.shelf.coming
+            ],
+            next_arrival=line.cover.next_arrival,
+            variance=float(article.variance),
+        )
+
+    def _shelf(self, quantity: float) -> Shelf:
+        return Shelf([*(Lot(*lot) for lot in self.lots), Lot.fresh(self.delivery, self.life, quantity)], self.loss_at)
+
     def _forward(self, quantity: float, sales: list[float]) -> Forward:
-        lots = [*(Lot(*lot) for lot in self.lots), Lot.fresh(self.delivery, self.life, quantity)]
-        return Shelf(lots, self.loss_at).forward(self.today, sales, self.today)
+        return self._shelf(quantity).forward(self.today, sales, self.today)
+
+    def risk_with(self, quantity: float) -> Risk | None:
+        """Return the risk that the stock, with a quantity, does not last until the next order would come."""
+        sales = self.sales[: max(self.next_arrival - self.today, 0)]
+        return risk_of(self._shelf(quantity), self.today, sales, self.variance, min(self.pack, 1.0))
 
     def effect_of(self, quantity: float) -> Effect:
         """Run the stock with a quantity, and with no later order."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...data.calendar import day_words
 from ...data.suppliers import Supplier
-from .line import Line, cover_words, most_allowed, quantity_for
+from .line import Line, most_allowed, quantity_for
 from .worth import Cover, keeping_cost, saving
 
 _LEAST_CHANCE = 0.02
@@ -94,8 +94,7 @@ def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) 
 
 def _order_extra(line: Line) -> None:
     cover = line.cover
-    safety = line.article.safety(cover.until)
-    why = f"an extra delivery, since the next planned one comes on {day_words(cover.next_arrival)}"
+    why = f"an extra delivery, since the next planned one is on {day_words(cover.next_arrival)}"
     line.is_extra = True
-    line.reasons = [f"{why}: {cover_words(cover, safety)}"]
-    line.order(quantity_for(cover, safety))
+    line.order_what_is_missing(line.article.safety(cover.until), why)
+    line.cap()

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass, field
 
-from ...data.calendar import DAYS_A_WEEK, day_words
+from ...data.calendar import DAYS_A_WEEK
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from ...data.shelf import NEVER, missing_units
-from ...data.text.figures import about, amount
+from ...data.text.figures import figure
 from ...runners.stochastic.kernel import TINY, order_size
 from .article import Article
+from .reasons import Need, need_of
 from .stock import ArticleShelf
 from .worth import Cover
 
@@ -22,6 +23,8 @@ _SLOW_SALES_SPREADS = 2
 @dataclass
 class Line:
     """What is ordered of one article. `cover` is what an order today would cover, and `reasons` say why.
+
+    They begin with what is missing, and each change of the quantity goes through `change_to`, so that they add up.
 
     `next_order` is the next day on which the plan orders, and `is_due` says that today is one on a calendar.
     `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money. A `way` to pay
@@ -65,12 +68,39 @@ class Line:
     def purchase(self) -> Purchase:
         return Purchase(self.value, self.article.item.offer.terms, self.paying, self.article.today, self.delivery)
 
-    def order(self, wanted: float) -> None:
-        """Order a quantity, as far as the caps allow."""
-        self.quantity = min(wanted, most_allowed(self.cover)) if wanted else 0.0
-        if self.quantity < wanted:
+    def start_from(self, need: Need, why: str = "") -> None:
+        """Begin the quantity and its reasons anew, with what is missing."""
+        self.quantity = max(need.units, 0.0)
+        self.reasons = [f"{why}: {need.words}" if why else need.words]
+
+    def change_to(self, quantity: float, why: str) -> None:
+        """Take another quantity, and tell the difference. `why` goes on from "12 added" or "12 taken off"."""
+        more = round(quantity - self.quantity, 6)
+        self.quantity = quantity
+        if more:
+            verb = "added" if more > 0 else "taken off"
+            self.reasons.append(f"{figure(abs(more))} {verb} {why}, making {figure(quantity)}")
+
+    def round_to(self, quantity: float) -> None:
+        """Go from what is missing to a quantity that the supplier sells."""
+        rules = self.article.item.rules
+        if quantity < self.quantity:
+            why = "for the largest order"
+        elif quantity == rules.least > rules.pack and quantity - self.quantity >= rules.pack:
+            why = "for the least order"
+        else:
+            why = "for whole units" if rules.pack == 1 else f"for packs of {figure(rules.pack)}"
+        self.change_to(quantity, why)
+
+    def order_what_is_missing(self, safety: float, why: str = "") -> None:
+        self.start_from(need_of(self.cover, safety), why)
+        self.round_to(quantity_for(self.cover, safety))
+
+    def cap(self) -> None:
+        """Lower the quantity to what the caps allow."""
+        if self.quantity and (most := most_allowed(self.cover)) < self.quantity:
             self.was_cut = True
-            self.reasons.append(f"{amount(wanted)} would be more than {_cap_words(self.cover)}")
+            self.change_to(most, _cap_words(self.cover, most))
 
     def lasts_until(self) -> int | None:
         """Return the first day from its delivery on that today's order is expected not to serve."""
@@ -83,19 +113,22 @@ class Line:
         day = self.shelf.forward(self.delivery, until, sales, more=self.quantity).runs_out
         return None if day == NEVER else article.today + day
 
-    def runs_out_on(self) -> int | None:
-        """Return the day on which the stock is expected to run out, unless the plan has it so."""
+    @property
+    def should_last_until(self) -> int:
+        """The day until whose eve the stock should last. If it runs out later, the plan has it so."""
         article = self.article
         if self.was_cut:
-            until = max(self.cover.until, article.calendar.arrival(self.next_order))
-        elif self.quantity:
-            until = self.delivery if self.cover.until >= self.cover.next_arrival else self.cover.next_arrival
-        elif not article.ordering.rhythm:
-            until = self.delivery if self.shelf.coming else article.today
-        else:
-            until = self.cover.next_arrival
-        day = self.shelf.forward(self.delivery, until, more=self.quantity).runs_out
-        return None if day == NEVER else article.today + day
+            return max(self.cover.until, article.calendar.arrival(self.next_order))
+        if self.quantity:
+            return self.delivery if self.cover.until >= self.cover.next_arrival else self.cover.next_arrival
+        if not article.ordering.rhythm:
+            return self.delivery if self.shelf.coming else article.today
+        return self.cover.next_arrival
+
+    def runs_out_on(self) -> int | None:
+        """Return the day on which the stock is expected to run out, unless the plan has it so."""
+        day = self.shelf.forward(self.delivery, self.should_last_until, more=self.quantity).runs_out
+        return None if day == NEVER else self.article.today + day
 
 
 def quantity_for(cover: Cover, safety: float) -> float:
@@ -134,30 +167,11 @@ def _room_on_arrival(cover: Cover) -> float:
     return article.max_stock - on_arrival + shelf.owed
 
 
-def _cap_words(cover: Cover) -> str:
+def _cap_words(cover: Cover, most: float) -> str:
     article = cover.shelf.article
-    if article.few_records is not None and most_allowed(cover) <= _room_on_arrival(cover) - article.item.rules.pack:
-        return "a week's sales, which is all that is risked on so few records"
-    return f"max_stock ({amount(article.max_stock)}) leaves room for"
-
-
-def cover_words(cover: Cover, safety: float) -> str:
-    """Say in one sentence what there is, what is expected to sell until when, and the safety."""
-    shelf = cover.shelf
-    article = shelf.article
-    due = shelf.due_before(cover.until)
-    have = f"{about(shelf.free)} in stock" + (f" and {about(due)} on order" if due else "")
-    if shelf.owed:
-        have += f", {about(shelf.owed)} owed to customers"
-    if cover.forward.spoiled >= 1:
-        have += f", of which {about(cover.forward.spoiled)} will spoil"
-    sales = about(article.outlook.total(article.today, cover.until))
-    expected = f"{sales} expected to sell until {day_words(cover.until - 1)}"
-    lost = (1 - article.made_up) * cover.forward.unmet_before
-    if lost >= 1:
-        expected += f", of which {about(lost)} are lost before the delivery"
-    causes = article.outlook.causes(cover.until)
-    if causes:
-        expected += f" ({'; '.join(causes)})"
-    margin = f"plus {about(safety)} as safety" if safety >= 0 else f"less {about(-safety)} that it does not pay to hold"
-    return f"{have}; {expected}, {margin}"
+    rules = article.item.rules
+    if most == rules.most:
+        return "for the largest order"
+    if article.few_records is not None and most <= _room_on_arrival(cover) - rules.pack:
+        return "to risk only a week's sales on so few records"
+    return f"to keep the stock within its maximum of {figure(article.max_stock)}"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...data.suppliers import Supplier
-from ...data.text.figures import amount, money
+from ...data.text.figures import money
 from .line import Line, most_allowed
 from .worth import Cover, keeping_cost, saving
 
@@ -42,20 +42,18 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
     filling = _fill(joining, covers, supplier.least_value - value)
     waiting = _cost_of_putting_off(supplier, ordered) if extra_gain is None else extra_gain
 
-    short = f"{money(value)} is below min_delivery_value ({money(supplier.least_value)})"
+    short = f"{money(value)} is below the least value of a delivery ({money(supplier.least_value)})"
     if filling.cost < waiting:
         for line, cover, quantity in zip(joining, covers, filling.quantities, strict=True):
             if quantity > line.quantity:
-                line.reasons.append(f"{amount(quantity - line.quantity)} added to fill the delivery")
                 line.cover = line.cover if line.quantity else cover
-                line.quantity = quantity
+                line.change_to(quantity, "to fill the delivery")
         return (
             f"{short}: filled up, which costs about {money(filling.cost)}, against {money(waiting)} for putting it off"
         )
 
     for line in ordered:
-        line.reasons.append("put off, since the delivery would be below min_delivery_value")
-        line.quantity = 0.0
+        line.change_to(0.0, "since the delivery is put off for being below its least value")
         line.is_extra = False
         line.was_cut = True
     effect = f"{'costs' if waiting > 0 else 'saves'} about {money(abs(waiting))}"

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...data.purchasing.invoice import HALF_A_CENT
-from ...data.text.figures import amount
 from .line import Line
 from .worth import Cover, saving
 
@@ -89,7 +88,8 @@ def cut_to(money: float, lines: Sequence[Line]) -> None:
         if line.quantity < quantity:
             line.was_cut = True
             line.left_out = quantity - line.quantity
-            line.reasons.append(f"{amount(line.left_out)} of {amount(quantity)} left out to keep within --spend")
+            kept, line.quantity = line.quantity, quantity
+            line.change_to(kept, "to keep within --spend")
 
 
 def _take(delivery: _Delivery, count: int, money: float) -> float:

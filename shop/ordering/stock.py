@@ -14,7 +14,10 @@ _OLDEST_GUESS_DAYS = 120
 
 @dataclass(frozen=True)
 class ArticleShelf:
-    """The lots that are `in_stock` and free, and those `coming`. `owed` units go to customers who wait."""
+    """The lots that are `in_stock` and free, and those `coming`. `owed` units go to customers who wait.
+
+    A lot that is overdue comes on a `guessed` day.
+    """
 
     article: Article
     in_stock: list[Lot]
@@ -28,15 +31,18 @@ class ArticleShelf:
     def due_before(self, day: int) -> float:
         return sum(lot.units for lot in self.coming if lot.arrival < day)
 
+    def with_order(self, arrival: int, units: float) -> Shelf:
+        added = [self.article.fresh_lot(arrival, units)] if units else []
+        return Shelf([*self.in_stock, *self.coming, *added], self.article.item.loss_at)
+
     def forward(self, first_covered: int, until: int, sales: list[float] | None = None, more: float = 0.0) -> Forward:
         """Run the lots until the eve of `until`, on the expected or on some other `sales`.
 
         `more` units arrive on the day `first_covered`.
         """
         article = self.article
-        added = [article.fresh_lot(first_covered, more)] if more else []
-        shelf = Shelf([*self.in_stock, *self.coming, *added], article.item.loss_at)
-        return shelf.forward(article.today, article.outlook.daily(until) if sales is None else sales, first_covered)
+        sales = article.outlook.daily(until) if sales is None else sales
+        return self.with_order(first_covered, more).forward(article.today, sales, first_covered)
 
 
 def shelf_of(article: Article, stock: Stock) -> ArticleShelf:
@@ -71,7 +77,8 @@ def _coming_lots(article: Article, order: OpenOrder) -> list[Lot]:
     if order.is_given_up(today):
         return []
     if order.due_on is not None:
-        return [article.fresh_lot(today + 1 if order.is_overdue(today) else order.due_on, order.units)]
+        is_late = order.is_overdue(today)
+        return [article.fresh_lot(today + 1 if is_late else order.due_on, order.units, guessed=is_late)]
 
     calendar = article.calendar
     latest = calendar.arrival(calendar.next_order_day(today - 1, step=-1))

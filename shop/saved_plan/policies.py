@@ -109,7 +109,7 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
         return Planned(item.lead + min(gap, item.rules.life), turn.sales, turn.safety)
 
     def words(self) -> str:
-        return f"It comes on {self.rhythm}"
+        return f"It is planned for {self.rhythm}"
 
 
 class ReorderPoint(Checked, frozen=True, kw_only=True, tag="reorder point", tag_field="rule"):

@@ -4,9 +4,8 @@ import bisect
 from dataclasses import dataclass
 
 from ....data.shelf import FOREVER
-from ....data.text.figures import amount
 from ...saved_plan.policies import PeriodicReview
-from ..line import LONGEST_CLOSURE_COVERED, Line, cover_words, quantity_for
+from ..line import LONGEST_CLOSURE_COVERED, Line
 from ..stock import ArticleShelf
 from ..worth import Cover, saving, waste_cost
 
@@ -25,18 +24,16 @@ class OnCalendar:
         slot = schedule.slot(today)
         if slot.order_day > today:
             cover = Cover(shelf, article.calendar.arrival(today), slot.delivery)
-            return Line(shelf, cover, slot.order_day, reasons=[f"not due today; it comes on {ordering.rhythm}"])
+            return Line(shelf, cover, slot.order_day, reasons=[f"not due today; its turn is on {ordering.rhythm}"])
 
         following = schedule.slot(today + 1)
         latest = slot.delivery + max(ordering.rhythm.gaps) + LONGEST_CLOSURE_COVERED
         cover = Cover(shelf, slot.delivery, min(following.delivery, latest))
         line = Line(shelf, cover, following.order_day, is_due=True)
-        safety = _to_whole_level(cover, article.safety(cover.until, slot.weekday))
-        line.reasons.append(cover_words(cover, safety))
-        quantity = quantity_for(cover, safety)
+        line.order_what_is_missing(_to_whole_level(cover, article.safety(cover.until, slot.weekday)))
         if cover.until - cover.arrival > max(ordering.rhythm.gaps):
-            quantity = _without_waste(line, quantity)
-        line.order(quantity)
+            _take_off_waste(line)
+        line.cap()
         return line
 
     def join_delivery(self, line: Line) -> None:
@@ -54,7 +51,7 @@ def _to_whole_level(cover: Cover, safety: float) -> float:
     return unit * round((sales + safety) / unit) - sales
 
 
-def _without_waste(line: Line, quantity: float) -> float:
+def _take_off_waste(line: Line) -> None:
     """Take off the last packs that would cost more in waste than they save.
 
     The plan's safety was settled for its own gaps. Over a longer one, more of it expires.
@@ -62,15 +59,13 @@ def _without_waste(line: Line, quantity: float) -> float:
     cover = line.cover
     rules = line.article.item.rules
     if rules.life == FOREVER:
-        return quantity
+        return
 
     def is_wasteful(pack_count: int) -> bool:
         before = (pack_count - 1) * rules.pack
         saved = saving(cover, before + rules.pack) - saving(cover, before)
         return saved < waste_cost(cover, before, rules.pack)
 
-    pack_counts = range(round(rules.least / rules.pack) + 1, round(quantity / rules.pack) + 1)
+    pack_counts = range(round(rules.least / rules.pack) + 1, round(line.quantity / rules.pack) + 1)
     wasteful_count = len(pack_counts) - bisect.bisect_left(pack_counts, True, key=is_wasteful)
-    if wasteful_count:
-        line.reasons.append(f"{amount(wasteful_count * rules.pack)} fewer, since those would waste more than they save")
-    return quantity - wasteful_count * rules.pack
+    line.change_to(line.quantity - wasteful_count * rules.pack, "that would waste more than they save")

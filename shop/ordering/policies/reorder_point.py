@@ -9,7 +9,8 @@ from ....data.text.figures import about
 from ....runners.stochastic.kernel import BAND_FROM, TINY, order_size
 from ...saved_plan.policies import ReorderPoint
 from ..article import Article
-from ..line import LONGEST_CLOSURE_COVERED, Line, cover_words, quantity_for
+from ..line import LONGEST_CLOSURE_COVERED, Line, quantity_for
+from ..reasons import need_of, need_to_fill_up
 from ..stock import ArticleShelf
 from ..worth import Cover, saving
 
@@ -34,14 +35,16 @@ class AtReorderPoint:
         cover = Cover(shelf, arrival, next_arrival)
         line = Line(shelf, cover, next_order=today)  # which is settled once the quantity is
         safety = article.safety(cover.until)
-        line.reasons.append(cover_words(cover, safety))
-
-        if calendar.next_order_day(today) == today:
-            missing = missing_units(cover.forward, safety, 1.0) + shelf.owed
-            lots = float(order_size(-missing, 0.0, self._lot(article), 0.0, article.item.rules))
-            line.order(_beside_late_orders(line, lots, safety) if lots else 0.0)
-        if not line.quantity and not line.was_cut:
-            line.reasons[0] = f"not yet at its reorder point: {line.reasons[0]}"
+        missing = missing_units(cover.forward, safety, 1.0) + shelf.owed
+        lots = float(order_size(-missing, 0.0, self._lot(article), 0.0, article.item.rules))
+        line.start_from(need_of(cover, safety), "" if lots else "not yet at its reorder point")
+        if not lots or calendar.next_order_day(today) != today:
+            line.change_to(0.0, "since it cannot be ordered today")
+            return line
+        days = about(self._lot(article) / article.outlook.usual.mean)
+        line.change_to(lots, f"for lots of about {days} days' sales, at which ordering and keeping cost least")
+        _bridge_to_late_orders(line, safety)
+        line.cap()
         return line
 
     def join_delivery(self, line: Line) -> None:
@@ -55,14 +58,19 @@ class AtReorderPoint:
         item = article.item
         rules = item.rules
         lot = self._lot(article)
-        wanted = float(order_size(days_left * article.outlook.usual.mean, math.inf, 0.0, lot, rules))
-        # The order keeps the price break and the credit that the plan's lot reaches.
+        above_point = days_left * article.outlook.usual.mean
+        wanted = float(order_size(above_point, math.inf, 0.0, lot, rules))
+        if not wanted:
+            return
+        line.was_cut = False
+        line.start_from(
+            need_to_fill_up(article, line.shelf.free + line.shelf.due_before(line.cover.until), lot - above_point)
+        )
+        line.round_to(wanted)
         reached = [start for start in (*item.bands[:, BAND_FROM], rules.credit_from) if start <= lot]
         least = math.ceil(max(*reached, 0) / rules.pack - TINY) * rules.pack
-        have = line.shelf.free + line.shelf.due_before(line.cover.until)
-        line.reasons = [f"{about(have)} in stock and on order would not last until the next delivery"]
-        line.was_cut = False
-        line.order(max(wanted, least) if wanted else line.quantity)
+        line.change_to(max(wanted, least), "to keep the price and the credit of its usual order")
+        line.cap()
 
     def next_order(self, line: Line) -> int:
         """Return the day on which the item is expected to order again."""
@@ -93,15 +101,16 @@ class AtReorderPoint:
         return (position - point) / usual_sales
 
 
-def _beside_late_orders(line: Line, lots: float, safety: float) -> float:
-    """Return the lots. If an open order comes soon after they would, return what bridges the gap, if that pays."""
+def _bridge_to_late_orders(line: Line, safety: float) -> None:
+    """If an open order comes soon after the lots would, order only what bridges the gap, and only if that pays."""
     article = line.article
+    lots = line.quantity
     soon = line.delivery + lots / article.outlook.usual.mean / 2
     arrivals = [lot.arrival for lot in line.shelf.coming if line.cover.until <= lot.arrival <= soon]
     coming_soon = line.shelf.due_before(int(soon) + 1) - line.shelf.due_before(line.cover.until)
     if coming_soon < lots / 2:
-        return lots
+        return
     bridge = Cover(line.shelf, line.delivery, min(arrivals))
     quantity = min(quantity_for(bridge, safety), lots)
-    line.reasons.append(f"an open order comes on {day_words(min(arrivals))}")
-    return quantity if saving(bridge, quantity) > article.item.cells.order_cost else 0.0
+    pays = saving(bridge, quantity) > article.item.cells.order_cost
+    line.change_to(quantity if pays else 0.0, f"since an open order comes on {day_words(min(arrivals))}")

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ....data.purchasing.invoice import in_cents
-from ....data.text.cells import as_text, folded, is_empty, without_accents
+from ....data.text.cells import as_text, folded, is_empty, single_spaced, without_accents
 from ....data.text.figures import figure, money
 from ....files.reports.views import Field, View, view, words
 from ....files.settings import Routine
@@ -34,13 +34,17 @@ def order_number(date: datetime.date, title: str) -> str:
 
 @dataclass(frozen=True)
 class Slip:
-    """One supplier's order on a `date`. `row` is its row of the table `orders`, and `lines` are the items to order."""
+    """One supplier's order on a `date`. `row` is its row of the table `orders`, and `lines` are the items to order.
+
+    It may be an addition to the order whose number is `adds_to`.
+    """
 
     date: datetime.date
     row: dict[Any, Any]
     lines: pd.DataFrame
     currency: str | None
     own_number: str | None = None
+    adds_to: str | None = None
 
     @property
     def title(self) -> str:
@@ -80,11 +84,29 @@ class Slip:
             "From": routine.buyer,
             "Deliver to": ", ".join(filter(None, [as_text(location), routine.address])),
             "Order number": self.number,
+            "Adds to order": self.adds_to,
             "Order date": long_date(self.date),
             "Delivery date": ", ".join(map(long_date, self.delivery_dates)),
             "Currency": self.currency,
         }
         return {name: text for name, text in facts.items() if text}
+
+    def as_text(self, routine: Routine) -> str:
+        """Write the order for a message, in which columns would not line up."""
+        head = [f"Order to {self.row['supplier']}", *(f"{name}: {text}" for name, text in self.facts(routine).items())]
+        goods = [self._line_text(line) for line in self.lines.to_dict("records")]
+        foot = [*(f"{name}: {amount:,.2f}" for name, amount in self.sums), f"We will {self.row['payment']}."]
+        return "\n\n".join("\n".join(map(single_spaced, part)) for part in (head, goods, foot)) + "\n"
+
+    def _line_text(self, line: dict[Any, Any]) -> str:
+        name, code = as_text(line.get("description")) or line["item"], as_text(line.get("supplier_item"))
+        units, packs = line["order_now"], line["packs"]
+        details = [f"your code {code}"] if code else []
+        if packs != units:
+            details.append(f"{figure(packs)} x {figure(units / packs)}")
+        if len(self.delivery_dates) > 1:
+            details.append(f"for {short_date(line['delivery_date'])}")
+        return f"{figure(units)} {name}" + f" ({', '.join(details)})" * bool(details)
 
     def for_buyer(self) -> View:
         """Show the lines with their reasons."""

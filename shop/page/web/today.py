@@ -2,107 +2,34 @@
 
 import collections
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
+from msgspec.structs import replace
 from starlette.responses import Response
 
 from ....data.calendar import date_of
-from ....data.purchasing.invoice import dues_of, in_cents
+from ....data.stock import OpenOrder
 from ....data.text.figures import figure
+from ....data.text.messages import count
 from ...books import facts
+from ...books.orders import OrderAccount
 from ...books.store import entries, imports
-from ...ordering.effects import Effect, LineFacts
+from ...ordering.attention import Matter
+from ...ordering.effects import LineFacts
 from ...ordering.report.slips import order_number
-from ..work.outcomes import ItemToday, Morning, SupplierToday
+from ..work.outcomes import Morning, Remark
 from . import files, invoices, suppliers
-from .forms import FormError, token
+from .drafts import Draft, Drafts, Row, days_to_come
+from .forms import FormError
 from .pages import Visit, changing, found, go, showing
 
-LINES_ON_A_CARD = 12
+_LINES_ON_A_CARD = 30
 _CARDS_ON_A_PAGE = 8
 _REMARKS_SHOWN = 5
-
-
-class Row(NamedTuple):
-    """An item that can be ordered, with the `quantity` that the buyer has left or changed."""
-
-    item: ItemToday
-    facts: LineFacts
-    quantity: float
-
-    @property
-    def field(self) -> str:
-        return f"quantity-{token(self.item.key)}"
-
-    @property
-    def effect(self) -> Effect:
-        return self.facts.effect_of(self.quantity)
-
-    @property
-    def value(self) -> float:
-        return in_cents(self.facts.value_of(self.quantity))
-
-
-@dataclass
-class Draft:
-    """One supplier's order before it is sent. `sent` are the orders that it has had today.
-
-    It `is_open` unless it has had one, and the morning may not know of that.
-    """
-
-    supplier: SupplierToday
-    rows: list[Row]
-    sent: list[facts.Order]
-    is_open: bool
-
-    @property
-    def ordered(self) -> list[Row]:
-        return [row for row in self.rows if row.quantity]
-
-    @property
-    def proposed(self) -> list[Row]:
-        return [row for row in self.rows if row.quantity or row.item.quantity]
-
-    @property
-    def deliveries(self) -> list[int]:
-        return sorted({row.facts.delivery for row in self.ordered})
-
-    @property
-    def value(self) -> float:
-        return sum(row.value for row in self.ordered)
-
-    @property
-    def charges(self) -> float:
-        return self.supplier.charge * len(self.deliveries)
-
-    @property
-    def payment(self) -> str:
-        return "; ".join(
-            map(str, dues_of([row.facts.purchase(row.quantity) for row in self.ordered], self.supplier.charge))
-        )
-
-    @property
-    def state(self) -> list[object]:
-        """All that the buyer has looked at, and that another tab or a new morning could change."""
-        return [len(self.sent), *((row.item.key, row.quantity, row.facts.delivery) for row in self.rows)]
-
-
-def _drafts(visit: Visit) -> dict[str, Draft]:
-    stored = found(visit.morning)
-    morning = stored.content
-    changed = entries.drafts(visit.db, visit.today)
-    books = visit.books
-    rows = collections.defaultdict(list)
-    for key, item in morning.items.items():
-        if item.facts:
-            rows[item.supplier].append(Row(item, item.facts, changed.get(key, item.quantity)))
-    drafts = {}
-    for title, supplier in morning.suppliers.items():
-        own = [order for order in books.sent_today if books.title_of(order) == title]
-        is_open = stored.stamp.day == visit.today and (not own or visit.is_current(stored.stamp))
-        drafts[title] = Draft(supplier, rows[title], own, is_open)
-    return drafts
+_PRESSING_IN_FULL = 12
+_UNLIKELY_TIMES = 10
+_DAYS_OF_A_USUAL_ORDER = 14
+_ALL_ITEMS = "all"
+_ORDER_HELPERS = {"days_to_come": days_to_come, "open_order": OpenOrder}
 
 
 def show(visit: Visit) -> Response:
@@ -112,20 +39,28 @@ def show(visit: Visit) -> Response:
     if visit.morning is None:
         return visit.render("today.html", **values)
     morning = visit.morning.content
-    drafts = list(_drafts(visit).values())
-    to_send = [each for each in drafts if each.proposed and not each.sent]
-    later = [each.supplier for each in drafts if not each.proposed and not each.sent]
+    books = visit.books
+    drafts = Drafts(visit).all()
+    to_send = [each for each in drafts if (each.ordered if each.was_sent else each.proposed)]
+    later = [each.supplier for each in drafts if not each.proposed and not each.was_sent]
+    remarked = {each.key for each in morning.attention if each.is_pressing}
     return visit.render(
         "today.html",
         **values,
+        **_remarks(morning),
+        **_ORDER_HELPERS,
         morning=morning,
-        remarks=morning.attention[:_REMARKS_SHOWN],
         unplanned=sum(not item.is_planned for item in morning.items.values()),
+        expired=[item for item in morning.items.values() if item.expired >= 0.5],
+        missed=[each for each in drafts if each.supplier.missed_on and not each.was_sent],
+        partial_days=sorted(day for day in books.sales.partial_days if day >= visit.today - 14),
         cards=visit.paged(to_send, lambda draft: draft.supplier.title, _CARDS_ON_A_PAGE),
+        rows_on_card=lambda draft: _rows_on_card(draft, remarked),
         to_send=len(to_send),
-        sent=[each for each in drafts if each.sent],
+        sent=[(each, _sent_today(visit, each)) for each in drafts if each.was_sent],
         later=sorted(later, key=lambda supplier: supplier.next_order or math.inf),
-        deliveries_due=sum(account.due_on <= visit.today for account in visit.books.open_orders),
+        overdue=[account for account in books.open_orders if account.due_on < visit.today],
+        deliveries_due=sum(account.due_on == visit.today for account in books.open_orders),
         to_pay=invoices.to_pay(visit),
         proposals=len(suppliers.proposals(visit)),
         details=visit.books.details,
@@ -133,8 +68,35 @@ def show(visit: Visit) -> Response:
             each.is_named and not (each.cells["terms"] or each.cells["delivery_days"])
             for each in morning.suppliers.values()
         ),
-        most_lines=LINES_ON_A_CARD,
     )
+
+
+def _remarks(morning: Morning) -> dict[str, object]:
+    """Pick the remarks to show in full. All other pressing ones are named by their matter, and the rest counted."""
+    remarks = [each for each in morning.attention if each.matter != Matter.OVERDUE]  # told order by order
+    pressing = [each for each in remarks if each.is_pressing]
+    others = [each for each in remarks if not each.is_pressing][: max(_REMARKS_SHOWN - len(pressing), 0)]
+    named: dict[str, list[Remark]] = collections.defaultdict(list)
+    for each in pressing[_PRESSING_IN_FULL:]:
+        named[each.matter].append(each)
+    can_wait = len(remarks) - len(pressing) - len(others) + len(morning.warnings)
+    return {"remarks": pressing[:_PRESSING_IN_FULL] + others, "named": named, "can_wait": can_wait}
+
+
+def _rows_on_card(draft: Draft, remarked: set[str]) -> list[Row]:
+    """Return the first lines of an order, and any other that was changed or needs a look."""
+    return [
+        row
+        for place, row in enumerate(draft.ordered if draft.was_sent else draft.proposed)
+        if place < _LINES_ON_A_CARD or row.quantity != row.proposal or row.item.key in remarked
+    ]
+
+
+def _sent_today(visit: Visit, draft: Draft) -> list[OrderAccount]:
+    books = visit.books
+    sent: list[facts.OfOrder] = [*books.sent_today, *books.of_kind(facts.Addition)]
+    accounts = [books.orders[number] for number in sorted({each.order for each in sent if each.day == visit.today})]
+    return [account for account in accounts if books.title_of(account.order) == draft.supplier.title]
 
 
 def show_attention(visit: Visit) -> Response:
@@ -143,13 +105,30 @@ def show_attention(visit: Visit) -> Response:
     return visit.render("attention.html", remarks=remarks, warnings=morning.warnings)
 
 
+def _asked_draft(visit: Visit, with_all_items: bool) -> Draft:
+    return Drafts(visit).of(visit.asked("supplier"), visit.asked("join"), with_all_items)
+
+
 def show_order(visit: Visit) -> Response:
-    """Show all items of one supplier, those that are ordered first."""
-    draft = found(_drafts(visit).get(visit.asked("supplier")))
-    rows = sorted(draft.rows, key=lambda row: not row.item.quantity)
+    """Show a supplier's items, those that are ordered first; and the other suppliers' if they are looked for."""
+    draft = _asked_draft(visit, with_all_items=True)
+    shows_all = bool(visit.asked("q")) or visit.asked("only") == _ALL_ITEMS
+    rows = [row for row in draft.rows if shows_all or not row.is_foreign or row.quantity or _was_typed(visit, row)]
+    rows.sort(key=lambda row: (row.field not in visit.faults, not (row.proposal or row.quantity)))
+    at_fault = any(row.field in visit.faults for row in rows)
+    paged = visit.paged(rows, None if at_fault else lambda row: row.item.label)  # a search would hide them
     return visit.render(
-        "draft.html", draft=draft, stored=visit.morning, rows=visit.paged(rows, lambda row: row.item.label)
+        "draft.html",
+        **_ORDER_HELPERS,
+        draft=draft,
+        stored=visit.morning,
+        rows=paged,
+        has_more=len(rows) < len(draft.rows),
     )
+
+
+def _was_typed(visit: Visit, row: Row) -> bool:
+    return bool(visit.form.typed) and visit.form.typed.get(row.field, "0") not in ("", "0")
 
 
 def _typed_quantities(visit: Visit, draft: Draft) -> list[Row]:
@@ -160,7 +139,7 @@ def _typed_quantities(visit: Visit, draft: Draft) -> list[Row]:
         if name not in form.typed:
             rows.append(row)
             continue
-        rules = row.facts
+        rules = row.rules
         quantity = form.number(name, least=0) if form.text(name) else 0.0
         packs = quantity / rules.pack
         if math.isfinite(packs) and abs(packs - round(packs)) > 1e-6:
@@ -175,19 +154,31 @@ def _typed_quantities(visit: Visit, draft: Draft) -> list[Row]:
     return rows
 
 
+def _ask_if_far_more(visit: Visit, draft: Draft) -> None:
+    for row in draft.ordered:
+        if isinstance(row.rules, LineFacts):
+            usual = row.proposal or max(round(sum(row.rules.sales[:_DAYS_OF_A_USUAL_ORDER])), row.rules.least)
+            if row.quantity >= _UNLIKELY_TIMES * usual:
+                basis = "are proposed" if row.proposal else "would last two weeks"
+                visit.form.ask(f"{row.item.label}: you order {figure(row.quantity)}, where {figure(usual)} {basis}.")
+    visit.form.check()
+
+
 def change_order(visit: Visit) -> Response:
     """Keep the typed quantities, go back to the proposed ones, or mark the order as sent."""
-    draft = found(_drafts(visit).get(visit.asked("supplier")))
+    draft = _asked_draft(visit, with_all_items=True)
     if not draft.is_open:
-        was_sent = "This order has been sent already. " if draft.sent else ""
+        was_sent = "This order has been sent already. " if draft.was_sent else ""
         raise FormError({"": f"{was_sent}Nothing was changed, since today's figures are still being worked out."}, 409)
     visit.form.check_unchanged(draft.state)
     wish = visit.form.text("do")
-    if wish != "reset":
+    if wish == "reset":
+        draft.rows = [row._replace(quantity=row.proposal) for row in draft.rows]
+    else:
         draft.rows = _typed_quantities(visit, draft)
-    is_kept = wish not in ("reset", "send")
     changed = {
-        row.item.key: row.quantity if is_kept and row.quantity != row.item.quantity else None for row in draft.rows
+        row.name: row.quantity if wish != "send" and row.quantity != draft.unchanged(row) else None
+        for row in draft.rows
     }
     entries.put_drafts(visit.db, visit.today, changed)
     if wish == "send":
@@ -200,22 +191,25 @@ def change_order(visit: Visit) -> Response:
 def _send(visit: Visit, draft: Draft) -> int:
     if not draft.ordered:
         raise FormError({"": "There is nothing in this order, so there is nothing to send."})
+    _ask_if_far_more(visit, draft)
     supplier = draft.supplier
     books = visit.books
     lines = [
         facts.Line(
-            item=item.key,
-            code=books.items.code(item.key),
-            description=item.description,
-            supplier_item=item.supplier_item,
-            quantity=quantity,
-            pack=rules.pack,
-            unit_price=rules.value_of(quantity) / quantity,
-            paying=rules.paying_for(quantity),
-            due_on=rules.delivery,
+            item=row.item.key,
+            code=books.items.code(row.item.key),
+            description=row.item.description,
+            supplier_item=row.rules.supplier_item,
+            quantity=row.quantity,
+            pack=row.rules.pack,
+            unit_price=row.rules.value_of(row.quantity) / row.quantity,
+            paying=row.rules.paying_for(row.quantity),
+            due_on=row.rules.delivery,
         )
-        for item, rules, quantity in draft.ordered
+        for row in draft.ordered
     ]
+    if draft.joins:
+        return _add_to(visit, draft, draft.joins.order, lines)
     order = facts.Order(
         reference=books.new_reference(order_number(date_of(visit.today), supplier.title)),
         supplier=books.items.supplier_named(supplier.name),
@@ -228,6 +222,21 @@ def _send(visit: Visit, draft: Draft) -> int:
         order=books.next_order_number(),
     )
     visit.record(f"Sent order {order.reference} to {supplier.title}", order)
+    return order.order
+
+
+def _add_to(visit: Visit, draft: Draft, order: facts.Order, lines: list[facts.Line]) -> int:
+    """Add lines under the day that their delivery was ordered for, which is charged once even if it was put off."""
+    as_ordered = [replace(line, due_on=draft.joined[line.due_on].line.due_on) for line in lines]
+    addition = facts.Addition(as_ordered, visit.books.next_place(order), day=visit.today, order=order.order)
+    put_off: dict[int, int | None] = {
+        place: line.due_on
+        for place, line, first in zip(addition.places, lines, as_ordered, strict=True)
+        if line.due_on != first.due_on
+    }
+    expected = [facts.Expected(put_off, day=visit.today, order=order.order)] * bool(put_off)
+    words = f"Added {count(len(lines), 'item')} to order {order.reference} to {draft.supplier.title}"
+    visit.record(words, addition, *expected)
     return order.order
 
 

@@ -1,7 +1,9 @@
 """The jobs that every order needs: the first plan, and a morning."""
 
+import dataclasses
 import functools
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -10,30 +12,37 @@ from msgspec.structs import replace
 
 from ....data.calendar import weekday_words
 from ....data.catalogue import Catalogue
-from ....data.text.figures import amount, figure, money
+from ....data.columns import KNOWN
+from ....data.purchasing.offer import Offer
+from ....data.text.figures import amount, figure
 from ....data.text.messages import count, first_few
 from ....runners.planning.plan import plan_catalogue
 from ...books.books import Books
 from ...books.export import Snapshot
 from ...books.items import SUPPLIER_COLUMNS, item_key
+from ...books.store import results
+from ...calendars import ShopCalendar
 from ...cash_plan.order import decide_within_cash
 from ...labels import with_labels
-from ...ordering.attention import Matter
-from ...ordering.effects import LineFacts
+from ...ordering.attention import Matter, remarks_if_not_ordered
+from ...ordering.effects import Buying, LineFacts
 from ...ordering.line import Line
 from ...ordering.order import Today
 from ...ordering.report.slips import supplier_title
-from ...ordering.tables import Order, attention_warnings
+from ...ordering.tables import Order
 from ...reading import Job
 from ...saved_plan.decisions import SavedPlan
 from ...saved_plan.keeping import Keeping, Kept
-from .outcomes import ItemToday, Made, Morning, MorningMade, Remark, SupplierToday
+from .outcomes import ItemToday, Made, Morning, MorningMade, Remark, SupplierToday, last_orders
 from .task import Task
-from .wording import all_plain, plain
+from .wording import plain
 
 _PAST_DAYS = 56
-_SAID_OTHERWISE = ("kept plan", "no credit line", "stale records", Matter.OVERDUE, Matter.EXPIRED)
+_WHEN_NEEDED = "when needed"
+_DAYS_A_MISS_IS_TOLD = 7
+_SAID_OTHERWISE = ("kept plan", "no credit line", "stale records")
 """The page tells of these in its own way."""
+_ALWAYS_PRESSING = (Matter.LEFT_OUT, Matter.COUNT, Matter.UNUSUAL)
 
 
 def plan_of(task: Task, job: Job, old: SavedPlan | None) -> Kept:
@@ -55,17 +64,19 @@ def make_morning(task: Task) -> MorningMade:
     order = today.order()
     books = snapshot.books
     sales = books.sales
+    rows = _records(order.items)
+    sent_on = last_orders(books)
     morning = Morning(
-        items=_items(books, today, order),
-        suppliers=_suppliers(today, order),
-        attention=[
-            Remark(_key(books, row), row["label"], row["matter"], plain(row["message"]))
-            for row in _records(order.attention)
-        ],
-        warnings=_warnings(books, job, order),
+        items=_items(books, today, rows),
+        suppliers=_suppliers(books, today, order, rows),
+        attention=_attention(books, today, order, rows, sent_on),
+        warnings=_warnings(books, job),
         sales_end=sales.end or None,
         missing_days=sales.missing_days(task.today - 14),
     )
+    with task.store.reading() as db:
+        if before := results.get(db, "morning", Morning):
+            _note_missed_days(morning, task.today, before, sent_on)
     return MorningMade(
         Made("morning", morning, task.today, books.step), _plan_in_force(snapshot, today), snapshot.plan_stamp
     )
@@ -95,13 +106,13 @@ def _day(date: Any) -> int | None:
     return date.toordinal() if date else None
 
 
-def _items(books: Books, today: Today, order: Order) -> dict[str, ItemToday]:
+def _items(books: Books, today: Today, rows: list[dict[Any, Any]]) -> dict[str, ItemToday]:
     """Return each article, by the row that it is ordered from."""
     first = today.day - _PAST_DAYS
     recorded = range(books.sales.first, books.sales.end)
     is_known = [day in recorded for day in range(first, today.day)]
     items: dict[str, ItemToday] = {}
-    for number, row in enumerate(_records(order.items)):
+    for number, row in enumerate(rows):
         key = _key(books, row)
         line = today.morning.lines.get(number)
         if key in items and line is None:
@@ -115,7 +126,7 @@ def _items(books: Books, today: Today, order: Order) -> dict[str, ItemToday]:
             supplier=supplier_title(row),
             supplier_item=row.get("supplier_item"),
             is_planned=row["order_now"] is not None,
-            reason=plain(row["reason"]) + _why_so_many(line) if line else plain(today.morning.idle[number].reason),
+            reason=plain(row["reason"]) if line else _why_idle(today, number),
             quantity=row["order_now"] or 0.0,
             on_hand=row["on_hand"],
             on_order=row["on_order"] or 0.0,
@@ -124,34 +135,82 @@ def _items(books: Books, today: Today, order: Order) -> dict[str, ItemToday]:
             plan_words=_plan_words(line) if line else "",
             sold=[round(units, 2) if known else None for units, known in zip(sold, is_known, strict=True)],
             stock=ledger.column("closing", first)[:-1].round(2).tolist() if ledger else [],
-            facts=LineFacts.of(line) if line else None,
+            facts=LineFacts.of(line, row.get("supplier_item")) if line else None,
             expired=ledger.expired if ledger else 0.0,
         )
     return items
 
 
-def _why_so_many(line: Line) -> str:
-    """Explain a lot, of which the reason only says why it is due."""
-    if not line.quantity or line.article.ordering.rhythm:
-        return ""
-    days = line.quantity / line.article.outlook.usual.mean
-    cost = money(line.article.item.cells.order_cost)
-    return f" That is about {days:.0f} days' sales, which balances the cost of an order ({cost}) with that of keeping."
+def _in_plain_words(message: str) -> str:
+    """Leave out the rows and the columns' names of the tables that the shop is exported to, which no buyer has seen."""
+    text = re.sub(
+        r"(?i)\brow \d+, |\b(items|stock|events|payments|open-orders|sales-\d+)\.csv[:,] ", "", plain(message)
+    )
+    text = re.sub(r"\bsales-\d+\.csv", "your sales", text)
+    return plain(re.sub(r"\w+_\w+", lambda name: name[0].replace("_", " ") if name[0] in KNOWN else name[0], text))
 
 
-def _warnings(books: Books, job: Job, order: Order) -> list[str]:
+def _why_idle(today: Today, row: int) -> str:
+    if row in today.shop.plans.discontinued:
+        return "It is marked as no longer ordered."
+    return _in_plain_words(today.morning.idle[row].reason)
+
+
+def _attention(
+    books: Books, today: Today, order: Order, rows: list[dict[Any, Any]], sent_on: dict[str, int]
+) -> list[Remark]:
+    """Return the remarks. Where today's order is sent, the risk is that of what it had, and not of the proposal."""
+    lines = {_key(books, rows[number]): (rows[number], line) for number, line in today.morning.lines.items()}
+    unsent = {
+        key: (row, line)
+        for key, (row, line) in lines.items()
+        if line.quantity and sent_on.get(supplier_title(row)) == today.day
+    }
+    remarks = [
+        Remark(key, row["label"], each.matter, plain(f"{each.message}; today's order had too little of it"), True)
+        for key, (row, line) in unsent.items()
+        for each in remarks_if_not_ordered(line)
+    ]
+    for row in _records(order.attention):
+        key, matter = _key(books, row), row["matter"]
+        if key not in unsent or matter not in (Matter.RUNS_OUT, Matter.UNUSUAL):
+            is_pressing = key in lines and _is_pressing(lines[key][1], matter, _day(row["date"]) or today.day)
+            remarks.append(Remark(key, row["label"], matter, plain(row["message"]), is_pressing))
+    return remarks
+
+
+def _is_pressing(line: Line, matter: str, day: int) -> bool:
+    article = line.article
+    if matter == Matter.RUNS_OUT:
+        return line.was_cut or day < article.calendar.arrival(article.today + 1)
+    return matter in _ALWAYS_PRESSING or (matter == Matter.EXPIRES and day <= article.today + 1)
+
+
+def _note_missed_days(morning: Morning, today: int, before: results.Stored[Morning], sent_on: dict[str, int]) -> None:
+    """Mark the suppliers that were sent nothing on a day on which an earlier morning had an order due."""
+    then = before.stamp.day
+    was_proposed = {item.supplier for item in before.content.items.values() if item.quantity}
+    is_proposed = {item.supplier for item in morning.items.values() if item.quantity}
+    for title, supplier in morning.suppliers.items():
+        if old := before.content.suppliers.get(title):
+            is_estimate = old.comes == _WHEN_NEEDED and title not in is_proposed
+            is_recent = then == today or (old.missed_on or 0) >= today - _DAYS_A_MISS_IS_TOLD
+            days = [is_recent and old.missed_on, title in was_proposed and then, not is_estimate and old.next_order]
+            supplier.missed_on = next((day for day in days if day and sent_on.get(title, 0) < day < today), None)
+
+
+def _warnings(books: Books, job: Job) -> list[str]:
     """Return what the page does not say in its own way."""
     has_demand = any("demand" in cells for cells in books.items.rows.values())
     texts: list[str] = []
     for notice in job.items.notices:
         if notice.code == "no records" and not has_demand:
-            names = notice.facts["names"]
-            without = f"{count(len(names), 'item')} without sales records before {order.date}"
-            texts.append(f"{without} cannot be ordered yet: {first_few(names)}")
+            names = [books.items.label(books.items.key_of(name) or name) for name in notice.facts["names"]]
+            without = f"nothing is proposed for {count(len(names), 'item')} without sales so far: {first_few(names)}"
+            texts.append(f"{without}. Any item can be added to an order by hand")
         elif notice.warning and notice.code not in _SAID_OTHERWISE:
             texts.append(notice)
-    texts += attention_warnings([row for row in _records(order.attention) if row["matter"] not in _SAID_OTHERWISE])
-    return all_plain(texts)
+    return list(dict.fromkeys(map(_in_plain_words, texts)))
 
 
 def _plan_words(line: Line) -> str:
@@ -162,9 +221,24 @@ def _plan_words(line: Line) -> str:
     return f"{comes}, and sells about {amount(round(article.outlook.usual.mean, 1))} a day. The plan aims {aim}."
 
 
-def _suppliers(today: Today, order: Order) -> dict[str, SupplierToday]:
+def _by_hand(today: Today, calendar: ShopCalendar) -> dict[int, Buying]:
+    """Return the rules of the rows without a plan, from those of their cells that can be read. An unknown cost is 0."""
+    items, day = today.items, today.day
+    cells = items.complete(np.array(list(today.morning.idle), dtype=int))
+    cells = dataclasses.replace(cells, unit_cost=np.nan_to_num(cells.unit_cost))
+    rules = {}
+    for place, row in enumerate(today.morning.idle):
+        offer = Offer.of(cells.row(place))
+        delivery = calendar.of(row, day).arrival(day)
+        rules[row] = Buying.under(offer, offer.terms.ways[0], day, delivery, items.cell("supplier_item", row))
+    return rules
+
+
+def _suppliers(books: Books, today: Today, order: Order, rows: list[dict[Any, Any]]) -> dict[str, SupplierToday]:
+    calendar = ShopCalendar(today.items, np.arange(len(rows)))
+    by_hand = _by_hand(today, calendar)
     rows_by_title: dict[str, list[int]] = {}
-    for number, row in enumerate(_records(order.items)):
+    for number, row in enumerate(rows):
         rows_by_title.setdefault(supplier_title(row), []).append(number)
     suppliers = {}
     for row in _records(order.orders):
@@ -172,10 +246,10 @@ def _suppliers(today: Today, order: Order) -> dict[str, SupplierToday]:
         articles = [
             today.morning.lines[number].article for number in rows_by_title[title] if number in today.morning.lines
         ]
-        shared = articles[0].supplier if articles else None
+        shared = calendar.supplier.get(rows_by_title[title][0])
         rules = [article.ordering.rhythm for article in articles if article.ordering.rhythm]
         weeks = min((rule.weeks for rule in rules), default=1)
-        comes = weekday_words(sorted({day for rule in rules for day in rule.weekdays})) if rules else "when needed"
+        comes = weekday_words(sorted({day for rule in rules for day in rule.weekdays})) if rules else _WHEN_NEEDED
         suppliers[title] = SupplierToday(
             title=title,
             name=row["supplier"],
@@ -187,6 +261,9 @@ def _suppliers(today: Today, order: Order) -> dict[str, SupplierToday]:
             reason=plain(row["reason"]) if row["reason"] else "",
             comes=comes if weeks == 1 else f"{comes}, every {weeks} weeks",
             cells={name: _shared_cell(today.items, name, rows_by_title[title]) for name in SUPPLIER_COLUMNS},
+            by_hand={
+                _key(books, rows[number]): by_hand[number] for number in rows_by_title[title] if number in by_hand
+            },
         )
     return suppliers
 

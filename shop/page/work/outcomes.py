@@ -6,11 +6,12 @@ from typing import NamedTuple, Protocol
 from msgspec import Struct
 
 from ....files.reports.views import Field, View
-from ...books.books import books_of
+from ...books import facts
+from ...books.books import Books, books_of
 from ...books.store import entries, results
 from ...books.store.database import Db
 from ...books.store.results import Stamp
-from ...ordering.effects import LineFacts
+from ...ordering.effects import Buying, LineFacts
 from ...ordering.tables import NO_SUPPLIER
 from ...saved_plan.decisions import SavedPlan
 
@@ -22,7 +23,7 @@ class Outcome(Protocol):
 class ItemToday(Struct):
     """One item on a morning. `sold` and `stock` are of the last days, until yesterday; None where not known.
 
-    Without `facts` it cannot be ordered, and the `reason` says why. The `expired` units await the buyer's word.
+    Without `facts` nothing is proposed, and the `reason` says why. The `expired` units await the buyer's word.
     """
 
     key: str
@@ -45,7 +46,11 @@ class ItemToday(Struct):
 
 
 class SupplierToday(Struct):
-    """One supplier on a morning. Its `title` has the store too, and `cells` are those that all its items share."""
+    """One supplier on a morning. Its `title` has the store too, and `cells` are those that all its items share.
+
+    `by_hand` has the rules of its items that get no proposal from it. `missed_on` is a recent day on which an order was
+    due, with none sent since.
+    """
 
     title: str
     name: str
@@ -57,6 +62,8 @@ class SupplierToday(Struct):
     reason: str
     comes: str
     cells: dict[str, str]
+    by_hand: dict[str, Buying] = {}
+    missed_on: int | None = None
 
     @property
     def is_named(self) -> bool:
@@ -65,10 +72,13 @@ class SupplierToday(Struct):
 
 
 class Remark(Struct):
+    """Something about an item. It `is_pressing` if tomorrow would be too late to act on it."""
+
     key: str
     label: str
     matter: str
     message: str
+    is_pressing: bool = False
 
 
 class Morning(Struct):
@@ -119,6 +129,13 @@ class Made(NamedTuple):
         results.put(db, *self)
 
 
+def last_orders(books: Books) -> dict[str, int]:
+    """Return by a supplier's title the last day on which it was sent an order, or an addition to one."""
+    sent = [(order.day, order) for order in books.of_kind(facts.Order) if not order.is_from_file]
+    sent += [(addition.day, books.orders[addition.order].order) for addition in books.of_kind(facts.Addition)]
+    return {books.title_of(order): day for day, order in sorted(sent, key=lambda pair: pair[0])}
+
+
 class MorningMade(NamedTuple):
     """A morning. If items had to be planned for it, `plan` is the kept one of `plan_stamp` with those."""
 
@@ -133,7 +150,7 @@ class MorningMade(NamedTuple):
         self.made.keep(db)
         if self.plan and results.stamp_of(db, "plan") == self.plan_stamp:
             results.put(db, "plan", self.plan, day, step)
-        sent_to = {books.title_of(order) for order in books.sent_today}
+        sent_to = {title for title, last_day in last_orders(books).items() if last_day == day}
         entries.put_proposals(
             db, day, {key: item.quantity for key, item in morning.items.items() if item.supplier not in sent_to}
         )

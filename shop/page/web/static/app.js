@@ -1,10 +1,15 @@
 // Some comforts. Every screen also works without them.
 "use strict";
 
+const work = document.getElementById("work");
+const cameBack = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+
 // A file is sent as soon as it is chosen, or dropped anywhere on the page.
 const chooser = document.querySelector(".drop input");
 if (chooser) {
   chooser.addEventListener("change", () => chooser.form.submit());
+  // It may have been chosen before this script ran. A browser also puts back one that was sent, on going back.
+  if (chooser.files.length && !cameBack) chooser.form.submit();
   document.addEventListener("dragover", (event) => {
     event.preventDefault();
     chooser.form.classList.add("over");
@@ -17,43 +22,72 @@ if (chooser) {
   });
 }
 
-// What was typed and not sent stays in this tab for the day, wherever its form is shown, until that form is sent.
-const today = document.getElementById("work")?.dataset.today;
+// What was typed and not sent stays in this tab for the day, wherever its form is shown, until that form is saved.
+const today = work?.dataset.today;
 function shelfOf(form) {
   const name = form?.querySelector("input[name=form]")?.value;
-  if (!name || form.querySelector("input[name=sure]")) return null;
+  if (!name) return null;
   const address = new URL(form.getAttribute("action"), location);
   return JSON.stringify([today, address.pathname, address.searchParams.get("key"), address.searchParams.get("name"), name]);
 }
-const typedIn = (shelf) => JSON.parse(sessionStorage.getItem(shelf) ?? "{}");
+const stored = (name) => JSON.parse(sessionStorage.getItem(name) ?? "{}");
+const store = (name, more) => sessionStorage.setItem(name, JSON.stringify({ ...stored(name), ...more }));
 const isBox = (field) => field.type === "checkbox";
 document.addEventListener("input", ({ target: field }) => {
   const shelf = shelfOf(field.form);
   if (!shelf || field.type === "file" || field.type === "radio") return;
-  sessionStorage.setItem(shelf, JSON.stringify({ ...typedIn(shelf), [field.name]: isBox(field) ? field.checked : field.value }));
+  store(shelf, { [field.name]: isBox(field) ? field.checked : field.value });
+  if (field.ariaLabel) store("labels", { [field.name]: field.ariaLabel });
 });
+
+// A form that was sent has been saved, unless this page refuses it, or the buyer comes back from getting no answer.
+const isRefusal = work?.dataset.mayReload === "no";
+if (!isRefusal && !cameBack) sessionStorage.removeItem(sessionStorage.getItem("sent"));
+sessionStorage.removeItem("sent");
+document.addEventListener("submit", ({ target: form }) => sessionStorage.setItem("sent", shelfOf(form) ?? ""));
+
+// A field that is on another page of a list is sent too. So it is shown, if the form has a place for that.
+function fieldFromElsewhere(form, name) {
+  const field = Object.assign(document.createElement("input"), { type: "hidden", name });
+  const place = form.querySelector("[data-elsewhere]");
+  if (!place) return form.appendChild(field);
+  const label = document.createElement("label");
+  label.append(`${stored("labels")[name]} `, Object.assign(field, { type: "text", className: "number" }));
+  place.append(label);
+  place.hidden = false;
+  return field;
+}
+
 for (const form of document.forms) {
   const shelf = shelfOf(form);
-  if (!shelf) continue;
-  for (const [name, value] of Object.entries(typedIn(shelf))) {
+  if (!shelf || form.querySelector("input[name=sure]")) continue;
+  for (const [name, value] of Object.entries(stored(shelf))) {
     let field = form.querySelector(`[name="${CSS.escape(name)}"]`);
-    if (!field && form.hasAttribute("data-paged") && value !== false) {
-      field = form.appendChild(Object.assign(document.createElement("input"), { type: "hidden", name })); // it is on another page of the list
-    }
+    if (!field && form.hasAttribute("data-paged") && value !== false) field = fieldFromElsewhere(form, name);
     if (!field || value === (isBox(field) ? field.checked : field.value)) continue;
     field[isBox(field) ? "checked" : "value"] = value;
     field.classList.add("unsaved");
     field.title = "Typed, and not saved yet";
     field.closest("details")?.setAttribute("open", "");
   }
-  form.addEventListener("submit", () => sessionStorage.removeItem(shelf));
+}
+
+// A button copies the text that it names.
+for (const button of document.querySelectorAll("[data-copies]")) {
+  button.hidden = false;
+  button.addEventListener("click", async () => {
+    const text = document.getElementById(button.dataset.copies);
+    text.closest("details").open = true;
+    getSelection().selectAllChildren(text);
+    const isCopied = await navigator.clipboard?.writeText(text.textContent).then(() => true, () => false);
+    button.textContent = isCopied ? "✓ Copied" : "Now press Ctrl+C";
+  });
 }
 
 // The first field with a fault gets the cursor.
 document.querySelector("[aria-invalid]")?.focus();
 
 // The work's progress is shown, and the page is renewed when some has ended, unless the buyer is typing.
-const work = document.getElementById("work");
 let mayReload = work?.dataset.mayReload === "yes";
 for (const name of ["input", "submit"]) document.addEventListener(name, () => (mayReload = false));
 
