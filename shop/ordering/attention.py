@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from ...data.calendar import date_of, day_words
+from ...data.calendar import day_words
 from ...data.stock import Stock
 from ...data.text.figures import about, amount
 from ...data.text.messages import count
@@ -47,11 +47,11 @@ def remarks_on_stock(stock: Stock, today: int, customers_wait: bool) -> Iterator
     if expired:
         last_day = max(batch.expires_on or 0 for batch in expired)
         units = amount(sum(batch.units for batch in expired))
-        yield Remark(Matter.EXPIRED, f"{units} expired after {date_of(last_day)}, and count as 0", last_day)
+        yield Remark(Matter.EXPIRED, f"{units} expired after {day_words(last_day)}, and count as 0", last_day)
     for order in stock.open_orders:
         if order.due_on is not None and order.is_overdue(today):
             counts = "no longer count" if order.is_given_up(today) else "count as due tomorrow"
-            overdue = f"{amount(order.units)} on order are overdue since {date_of(order.due_on)}, and {counts}"
+            overdue = f"{amount(order.units)} on order are overdue since {day_words(order.due_on)}, and {counts}"
             yield Remark(Matter.OVERDUE, overdue, order.due_on)
     if stock.on_hand < 0:
         taken = "customers waiting" if customers_wait else "0: check the count"

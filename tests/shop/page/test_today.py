@@ -224,7 +224,8 @@ def test_what_is_typed_outlasts_every_button_and_link(shop, page):
     assert "Nothing was saved" in page.inner_text("main") and "packs of 4" in page.inner_text("main")
     page.get_by_label("Units of Oats").fill("8")
     press("Mark as sent")
-    assert {line.item: line.quantity for line in shop.books.orders[1].lines.values()} == dict(Milk=66, Oats=8, Flour=3)
+    sent = {line.item: line.quantity for line in shop.books.orders[1].lines.values()}
+    assert sent == {"Milk": 66, "Oats": 8, "Flour": 3}
 
     shop.client.wait()
     page.reload()
