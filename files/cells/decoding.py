@@ -33,7 +33,7 @@ def decode(data: bytes, encoding: str | None, notices: list[Notice]) -> str:
         except UnicodeDecodeError:
             encoding = _guess_code_page(data)
         guess = f"the file is not UTF-8, and is read as {encoding};"
-        notices.append(Notice(guess, remedy="if names look wrong, use --encoding"))
+        notices.append(Notice(guess, remedy="if names look wrong, use --encoding", encoding=encoding))
     try:
         text = data.decode(encoding)
     except UnicodeError:

@@ -13,6 +13,7 @@ from .grids import MEBIBYTE, Format, Grid, Score, check_size
 
 STANDARD_INPUT = "-"
 _CHUNK_BYTES = 4 * MEBIBYTE
+_PDF = b"%PDF-"
 # The bytes with which the two kinds of workbook start.
 _ZIP = b"PK\x03\x04"
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
@@ -21,6 +22,8 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 def read_grid(path: str, file_format: Format, score: Score) -> Grid:
     """Return the rows of a file, or of standard input for "-". Its content says what it is, not its name."""
     data = _load(path)
+    if data.startswith(_PDF):
+        raise InputError("is a PDF, which is for printing, and holds no table that can be read")
     if data.startswith(_OLD_WORKBOOK):
         from .quick_sheets import read_other_workbook
 

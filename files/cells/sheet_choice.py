@@ -31,7 +31,7 @@ def chosen_title(
 ) -> str:
     """Find the sheet that the user names, or else the first visible one with a good header, or with the best.
 
-    Warn if another would do as well.
+    Warn if another would do as well. The notice's facts have the `sheet`, and all `sheets` with their scores.
     """
     if file_format.sheet is not None:
         return _named_title(titles, file_format.sheet)
@@ -42,5 +42,7 @@ def chosen_title(
     enough = min(_GOOD_SCORE, max(scores))
     rivals = [title for title, points in zip(candidates, scores, strict=True) if points >= enough]
     text = f"of the sheets {_listed(titles)}, '{rivals[0]}' is read;"
-    notices.append(Notice(text, warning=len(rivals) > 1, remedy=f"{file_format.sheet_option} picks another"))
+    remedy = f"{file_format.sheet_option} picks another"
+    sheets = dict(zip(candidates, scores, strict=True))
+    notices.append(Notice(text, warning=len(rivals) > 1, remedy=remedy, sheets=sheets, sheet=rivals[0]))
     return rivals[0]

@@ -30,7 +30,12 @@ _FRAME_NAME = "the table"
 
 
 def read_table(source: Source, score: Score, file_format: Format) -> Table:
-    """Read a table from a path, from standard input for "-", or from a DataFrame or dicts, whose rows count from 1."""
+    """Read a table from a path, from standard input for "-", or from a DataFrame or dicts, whose rows count from 1.
+
+    One that has been read already is returned as it is.
+    """
+    if isinstance(source, Table):
+        return source
     if isinstance(source, list | tuple) and all(isinstance(row, Mapping) for row in source):
         return _with_rows(table_of_dicts(_FRAME_NAME, source))
     is_frame = hasattr(source, "iloc") and hasattr(source, "columns")
@@ -53,10 +58,14 @@ def read_table(source: Source, score: Score, file_format: Format) -> Table:
 class NoRowsError(InputError):
     """A table has nothing below its header. For some kinds of table, that is no fault."""
 
+    table: Table
+
 
 def _with_rows(table: Table) -> Table:
     if not len(table.rows):
-        raise NoRowsError(f"{table.name} has no rows below its header")
+        error = NoRowsError(f"{table.name} has no rows below its header")
+        error.table = table
+        raise error
     return table
 
 

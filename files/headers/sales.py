@@ -33,6 +33,10 @@ _MATCHED_CELLS = 10
 _FEWEST_DATE_COLUMNS = 3
 
 
+class NoDatesError(InputError):
+    """Sales records have no dates, as in the report of one day."""
+
+
 class Filter(Enum):
     """The ways in which a column can say that a line was no sale."""
 
@@ -111,6 +115,10 @@ def score_sales_header(row: Row, keys: ItemKeys) -> int:
     role_count = sum(_role_key(text) in _ROLE_KEYS for text in worded)
     item_count = sum(folded(text) in keys.positions for text in texts) if len(texts) > 1 else 0  # alone, a heading
     return 2 * role_count + item_count
+
+
+def names_quantity(header: str) -> bool:
+    return _role_key(header) in _QUANTITY_RANKS
 
 
 def may_be_needed(cells: Sequence[str], keys: ItemKeys, named: Collection[str]) -> bool:
@@ -194,7 +202,7 @@ def _find_date(table: Table, taken: Collection[int]) -> int:
     if headed:  # reading it will name the cell that is no date
         return headed[0]
     fault = f"has no column of dates among {first_few(table.headers, 30)};"
-    raise InputError(Notice(fault, remedy="add --sales-column date=HEADER"))
+    raise NoDatesError(Notice(fault, remedy="add --sales-column date=HEADER"))
 
 
 def _surest_first(table: Table, ranks: Mapping[str, int], taken: Collection[int]) -> list[int]:

@@ -3,6 +3,7 @@
 import collections
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from ...data.column_spec import Column
 from ...data.columns import DATED, STOCK
 from ...data.parsing.dates import read_loose_dates
 from ...data.stock import Batch, OpenOrder, Stock
+from ...data.table import Table
 from ...data.text.cells import key_of
 from ...data.text.messages import Notice, count, first_few, joined
 from ...errors import InputError
 from ..cells.table import Source
+from ..headers.schemas import RecordHeaders
 from ..headers.synonyms import spellings_of
 from ..item_keys import ItemKeys
 from ..settings import Settings
@@ -37,7 +40,8 @@ _BATCH_SYNONYMS = _NAMING | {
     "reserved": spellings_of("reserved"),
     "expires_on": spellings_of("expires_on"),
 }
-_BATCH_SYNONYMS["quantity"] += ["available", *spellings_of("available")]
+COUNTED = ["counted", "counted qty", "counted quantity", "qty counted", "stock count", "physical count", "gezahlt"]
+_BATCH_SYNONYMS["quantity"] += ["available", *spellings_of("available"), *COUNTED]
 
 _ORDER_SCHEMA = {
     **dict.fromkeys(["item", "location", "due_on", "status"], TEXT),
@@ -153,6 +157,11 @@ class _StockCells:
         return [
             f"row {self.items.rows[row]}, {name}: " + fault for name, fault in faults.items() if name not in replaced
         ]
+
+
+def batch_places(table: Table) -> dict[str, int]:
+    """Return where a table of batches has each of its columns."""
+    return RecordHeaders(list(_BATCH_SCHEMA), _BATCH_SYNONYMS, ranked=True).lay_out(replace(table, notices=[]), [])
 
 
 def read_batches(source: Source, items: Catalogue, settings: Settings) -> dict[int, Stock]:

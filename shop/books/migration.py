@@ -22,6 +22,8 @@ from .store import entries, imports, journal
 from .store.backups import back_up
 from .store.database import FILE_NAME, VERSION, Db, Store
 
+MIXED_CHARGES = "mixed charges"
+"""The setting with the charges of which version 1 did not ask whether the supplier bills them."""
 _OLD_TABLES = ("counts", "invoices", "lines", "orders", "changes", "events", "payments", "contents")
 
 
@@ -86,7 +88,10 @@ class _Migration:
         """Only the newest file of items counted, with its prices for all earlier days too."""
         items_file = imports.newest(self._db, "items")
         if items_file:
-            self._add(-1, self._first_day, f"Took in the items of {items_file.name}", self._cells(items_file))
+            cells = self._cells(items_file)
+            mixed = self._mixed_charges(items_file, cells)
+            asked = [facts.Setting(MIXED_CHARGES, mixed, day=self._first_day)] * bool(mixed)
+            self._add(-1, self._first_day, f"Took in the items of {items_file.name}", cells, *asked)
         for file in self._files:
             own: list[facts.Fact] = []
             for (content,) in self._rows("SELECT sales FROM contents WHERE import_id = ? AND sales NOTNULL", file.id):
@@ -109,6 +114,15 @@ class _Migration:
                 if change["item"] in ("", item_of(row)) and change["supplier"] in ("", cells.get("supplier")):
                     cells[change["name"]] = as_kept(change["name"], change["value"])
         return with_suppliers(rows, self._first_day)
+
+    def _mixed_charges(self, file: imports.Import, cells: facts.Cells) -> dict[str, str]:
+        """Return the suppliers' charges that were typed in answer to "the charge, and your own time"."""
+        typed = {row["supplier"] for row in self._rows("SELECT * FROM changes WHERE name = 'delivery_cost'")}
+        return {
+            supplier: own["delivery_cost"]
+            for supplier, own in cells.suppliers.items()
+            if own.get("delivery_cost", "0") != "0" and (supplier in typed or "delivery_cost" in file.reading.lacking)
+        }
 
     def _add_order(self, row: sqlite3.Row) -> None:
         number = row["id"]

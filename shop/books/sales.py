@@ -1,5 +1,6 @@
 """The sales of all files as one table. Where two files have an item on one day, the later import counts."""
 
+import collections
 import copy
 import io
 from collections.abc import Collection, Iterator, Mapping
@@ -8,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.text.cells import folded
+from .items import OwnItems, item_key, name_and_location
 
 _LONGEST_CLOSURE = 3
 """So many days between two files count as days on which nothing sold. A longer gap is not known."""
@@ -28,6 +31,15 @@ class SalesLines(NamedTuple):
     starts: Array
     ends: Array
 
+    @classmethod
+    def none_on(cls, day: int) -> "SalesLines":
+        """Return the lines that say that a day is over, and had no more sales than are known."""
+        none = np.zeros(0, dtype=int)
+        return cls(np.zeros(0, dtype=str), none, none, np.zeros(0), np.array([day, day + 1]), none, none)
+
+    def take(self, which: Array) -> "SalesLines":
+        return self._replace(item=self.item[which], day=self.day[which], units=self.units[which])
+
     @property
     def names(self) -> list[str]:
         return self.keys.tolist()
@@ -44,6 +56,16 @@ class SalesLines(NamedTuple):
     def unpacked(cls, content: bytes) -> "SalesLines":
         with np.load(io.BytesIO(content)) as arrays:
             return cls(*(arrays[name] for name in cls._fields))
+
+
+def owners_of(names: Collection[str], items: OwnItems) -> dict[str, str]:
+    """Return the items that some unknown keys name by now: by a code, or else by a description that only one has."""
+    described = collections.defaultdict(list)
+    for key in items.keys if names else ():
+        described[folded(item_key(items.rows[key].get("description", ""), name_and_location(key)[1]))].append(key)
+    only = {text: keys[0] for text, keys in described.items() if len(keys) == 1}
+    found = {name: items.key_of(*name_and_location(name)) or only.get(folded(name)) for name in names}
+    return {name: key for name, key in found.items() if key}
 
 
 class Rows(NamedTuple):

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,20 +33,27 @@ _CELLS_SAMPLED = 50
 
 @dataclass
 class SalesFile:
-    """One file's sales, and the `days` that it covers. The `day` of a period's line is the period's first."""
+    """One file's sales, and the `days` that it covers. The `day` of a period's line is the period's first.
+
+    If `strangers` are kept, each has its name and its store, and their lines' owners count on from the items' rows.
+    """
 
     name: str
     lines: OwnedLines
     days: range
     periods: Periods | None
     left_out: list[str]
+    strangers: Sequence[tuple[str, str]] = ()
 
 
 def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
     """Give each item its `History` from the sales records, and say what was used and what was left out."""
     keys = ItemKeys.of(items)
     articles: dict[int, list[int]] = {}
-    files = [read_sales_file(source, sheet, keys, settings, articles) for source in settings.sales_tables]
+    files = [
+        sales_in(read_sales_cells(source, sheet, keys, settings), keys, settings, articles)
+        for source in settings.sales_tables
+    ]
     files.sort(key=lambda records: records.days.stop)
     for earlier, later in itertools.combinations(files, 2):
         _give_way(earlier, later, items.notices)
@@ -69,22 +77,28 @@ def join_sales(items: Catalogue, settings: Settings, sheet: str | None) -> None:
         items.notices.append(Notice(f"{records.name}: {what_was_used(records, lines.units[is_used])}", warning=False))
 
 
-def read_sales_file(
-    source: Source, sheet: str | None, keys: ItemKeys, settings: Settings, articles: dict[int, list[int]]
+def sales_in(
+    table: Table,
+    keys: ItemKeys,
+    settings: Settings,
+    articles: dict[int, list[int]],
+    sign: int | None = None,
+    keeps_strangers: bool = False,
 ) -> SalesFile:
-    """Read one file. The rows of the articles that it names are added to `articles`, under their first."""
-    table = read_sales_cells(source, sheet, keys, settings)
+    """Read one file's cells. The rows of the articles that it names are added to `articles`, under their first."""
     left_out: list[str] = []
+    strangers: list[tuple[str, str]] | None = [] if keeps_strangers else None
     try:
         table, layout = laid_out(table, keys, settings)
         counts_lines = str(settings.sales_columns.get("quantity")) == EACH_LINE_A_UNIT
         all_lines = read_lines(table, layout, keys, settings.dates, counts_lines)
-        _refuse_strangers(all_lines, keys)
-        lines = keep_sold(all_lines, table, layout, settings, left_out)
+        if not keeps_strangers:
+            _refuse_strangers(all_lines, keys)
+        lines = keep_sold(all_lines, table, layout, settings, left_out, sign)
         if not len(lines):
             raise InputError(f"has no line that was sold: it has {'; '.join(left_out)}")
         lines = without_strays(lines, table, left_out)
-        owners = owners_of(lines, table, layout, keys, articles, left_out)
+        owners = owners_of(lines, table, layout, keys, articles, left_out, strangers)
     except UnknownStatusError:
         raise
     except InputError as fault:
@@ -95,7 +109,7 @@ def read_sales_file(
     covered = range(int(days.min()), int(days.max()) + 1 if periods is None else int(periods.ends[-1]))
     keys.items.notices += [_how_read(table, layout, periods), *table.notices]
     owned = OwnedLines(owners, days, lines.units, np.zeros(len(lines), dtype=np.int16), table.rows[lines.position])
-    return SalesFile(table.name, owned, covered, periods, left_out)
+    return SalesFile(table.name, owned, covered, periods, left_out, strangers or ())
 
 
 def read_sales_cells(source: Source, sheet: str | None, keys: ItemKeys, settings: Settings) -> Table:
@@ -141,9 +155,18 @@ def periods_of(lines: Lines, table: Table, layout: SalesLayout) -> Periods | Non
 
 
 def owners_of(
-    lines: Lines, table: Table, layout: SalesLayout, keys: ItemKeys, articles: dict[int, list[int]], left_out: list[str]
+    lines: Lines,
+    table: Table,
+    layout: SalesLayout,
+    keys: ItemKeys,
+    articles: dict[int, list[int]],
+    left_out: list[str],
+    kept: list[tuple[str, str]] | None = None,
 ) -> Array:
-    """Return the first row of each line's article, or `NO_OWNER`. Tell of the names and the stores that have none."""
+    """Return the first row of each line's article, or `NO_OWNER`. Tell of the names and the stores that have none.
+
+    If those are to be `kept`, they are added to that list instead, and own their lines as further rows would.
+    """
     stores, store_of_line = _stores_of(lines, table, layout, keys.items)
     pairs, pair_of_line = np.unique(
         lines.name_index.astype(np.int64) * len(stores) + store_of_line, return_inverse=True
@@ -158,9 +181,13 @@ def owners_of(
         if rows:
             owner_of_pair[number] = rows[0]
             articles[rows[0]] = rows
+        elif kept is not None and lines.names[name_index]:
+            owner_of_pair[number] = len(keys.items) + len(kept)
+            kept.append((lines.names[name_index], stores[store_index]))
     owners = owner_of_pair[pair_of_line]
 
-    is_known = np.array(list(map(keys.knows, lines.names)))
+    kept_names = {name for name, _ in kept or ()}
+    is_known = np.array([name in kept_names or keys.knows(name) for name in lines.names])
     is_used = np.bincount(lines.name_index, minlength=len(is_known)) > 0
     strangers = np.flatnonzero(~is_known & (is_used | bool(layout.item_columns))).tolist()
     if strangers:

@@ -52,8 +52,13 @@ class _StatusColumn:
         return np.array([each is meaning for each in self.meanings])[self.word_of_line]
 
 
-def keep_sold(lines: Lines, table: Table, layout: SalesLayout, settings: Settings, left_out: list[str]) -> Lines:
-    """Return the sales and the returns. What was left out, and why, is added to `left_out`."""
+def keep_sold(
+    lines: Lines, table: Table, layout: SalesLayout, settings: Settings, left_out: list[str], sign: int | None = None
+) -> Lines:
+    """Return the sales and the returns. What was left out, and why, is added to `left_out`.
+
+    The `sign` with which the table writes a sale is told from its lines, unless it is given.
+    """
     columns = [_read_column(table, place, kind, lines, settings) for place, kind in layout.filters.items()]
     kept = np.ones(len(lines), dtype=bool)
     is_return = np.zeros(len(lines), dtype=bool)
@@ -76,7 +81,7 @@ def keep_sold(lines: Lines, table: Table, layout: SalesLayout, settings: Setting
 
     has_types = any(column.kind is Filter.TYPE or Meaning.NOT_SOLD in column.meanings for column in columns)
     sold = lines.take(kept)
-    units = sold.units * _sign_of_sales(sold.units[~is_return[kept]], has_types, table)
+    units = sold.units * (sign or _sign_of_sales(sold.units[~is_return[kept]], has_types, table))
     return replace(sold, units=np.where(is_return[kept], -np.abs(units), units))
 
 
@@ -174,5 +179,5 @@ def _sign_of_sales(units: Array, has_types: bool, table: Table) -> float:
         mix = f"{count(len(negative), 'negative line')} and {len(positive):,} positive"
         remedy = "export only the sales, or add a column 'Type' that says Sale, Return or Purchase"
         raise InputError(f"has {mix}, so it may hold receipts as well as sales; {remedy}")
-    table.notices.append(Notice(f"{table.name}: the sales are written as negative numbers", warning=False))
+    table.notices.append(Notice(f"{table.name}: the sales are written as negative numbers", warning=False, sign=-1))
     return -1.0

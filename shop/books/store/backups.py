@@ -28,3 +28,8 @@ def back_up_daily(store: Store, today: int) -> None:
         back_up(store, str(date_of(today)))
         for path in sorted(folder.glob("????-??-??.sqlite"), key=lambda path: path.stat().st_mtime_ns)[:-_DAYS_KEPT]:
             path.unlink()
+
+
+def backups_of(store: Store) -> list[Path]:
+    """Return the copies, the newest first."""
+    return sorted((store.folder / BACKUPS).glob("*.sqlite"), key=lambda path: -path.stat().st_mtime_ns)

@@ -28,9 +28,9 @@ class StoreError(TermlotError):
 
 def _damaged(folder: Path) -> StoreError:
     copies = sorted((folder / BACKUPS).glob("*.sqlite"), key=lambda path: path.stat().st_mtime_ns)
-    backup = f"the newest backup, {copies[-1]}" if copies else "a backup that you have downloaded"
-    way = f"Start termlot app with a new folder, and drop on its first screen {backup}"
-    return StoreError(f"{folder / FILE_NAME} is damaged, or is no shop. It was left as it is. {way}")
+    way = "Move it out of the folder, and start again. The first screen then "
+    way += f"restores a backup; the newest is {copies[-1]}" if copies else "takes a backup that you have downloaded"
+    return StoreError(f"{folder / FILE_NAME} is empty, damaged, or no shop. It was left as it is. {way}")
 
 
 def explained(error: Exception, folder: Path) -> StoreError:

@@ -18,11 +18,23 @@ from .entries import next_step
 
 Kind = Literal["", "items", "sales", "stock"]
 ITEMS_FIRST = "It is read as soon as your items are there."
+Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order"]
 KIND_WORDS = {"items": "Items, with their costs", "sales": "Sales", "stock": "Stock counts"}
 
 
 class Answers(Struct):
-    """What the buyer has said about a file, as the options of `order`. Once `confirmed`, it is used if it can be."""
+    """What has been settled about a file. Once `confirmed`, it is used if it can be.
+
+    | Attribute | Holds |
+    |---|---|
+    | `kind` to `encoding` | The options of `order` that say how it is read |
+    | `sign` | Whether a sale is written as a positive or a negative number |
+    | `day` | The day of a count, or of a report that has no dates |
+    | `lives`, `markup` | For new items without them: shelf lives by group, and what a price adds to a cost |
+    | `choices` | By a `Point`'s name, the option that was taken |
+    | `is_unseen` | Whether it is to be read in another way than the buyer has seen it |
+    | `revises` | The import of the same file whose answers these are to replace |
+    """
 
     kind: Kind = ""
     columns: dict[str, str] = {}
@@ -33,7 +45,21 @@ class Answers(Struct):
     dates: str | None = None
     decimal: str | None = None
     sheet: str | None = None
+    encoding: str | None = None
+    sign: int | None = None
+    day: int | None = None
+    lives: dict[str, str] = {}
+    markup: float | None = None
+    choices: dict[str, str] = {}
+    is_unseen: bool = False
+    revises: int | None = None
     confirmed: bool = False
+
+    @property
+    def way_of_reading(self) -> "Answers":
+        """Those that hold for every file with the same headers."""
+        names = ("kind", "columns", "ignore", "units", "statuses", "dates", "decimal", "encoding", "sign")
+        return Answers(**{name: getattr(self, name) for name in names})
 
     def settings(self, lacking: Sequence[str], **more: Any) -> Settings:
         """Return the options with which a file of items is read. Without a demand, an item that never sold has none."""
@@ -44,6 +70,7 @@ class Answers(Struct):
             ignore=tuple(self.ignore),
             defaults=defaults | ({"demand": "0"} if "demand" in lacking else {}),
             sheet=self.sheet,
+            encoding=self.encoding,
             decimal=self.decimal,
             **more,
         )
@@ -57,11 +84,40 @@ class ReadColumn(Struct):
     meaning: str = ""
 
 
+class Point(Struct, omit_defaults=True):
+    """Something that a file would change, or a question about it: some `words` about a `subject`.
+
+    A value goes from `old` to `new`, perhaps in a `column`. One with a `name` is put to the buyer, who may take
+    another of its `options` than the `chosen` one.
+    """
+
+    topic: Topic
+    subject: str = ""
+    words: str = ""
+    column: str = ""
+    old: str = ""
+    new: str = ""
+    name: str = ""
+    options: dict[str, str] = {}
+    chosen: str = ""
+
+
+class Sold(Struct):
+    """What a file adds: from the `first` day to the `last`, so many `units` of so many `items`."""
+
+    first: int
+    last: int
+    units: float
+    items: int
+
+
 class Reading(Struct):
     """How a file was read. It cannot be used while it has a `fault`, or `statuses` that are not understood.
 
     `lacking` names the columns that one value for all items can stand in for. `notes` may change the plan, and
-    `remarks` only say what was done.
+    `remarks` only say what was done. `without_life` has the labels of the new items that have no shelf life, by their
+    groups; `without_price` counts those that have no price, for which the header `likely_price` may have one.
+    A used file keeps only its first `points`; the `tally` counts all that have a subject.
     """
 
     signature: str = ""
@@ -72,6 +128,15 @@ class Reading(Struct):
     notes: list[str] = []
     remarks: list[str] = []
     fault: str = ""
+    sheets: list[str] = []
+    needs_day: bool = False
+    has_new_items: bool = True
+    without_life: dict[str, list[str]] = {}
+    without_price: int = 0
+    likely_price: str = ""
+    points: list[Point] = []
+    tally: dict[Topic, int] = {}
+    sold: Sold | None = None
 
     @property
     def waits_for_items(self) -> bool:
@@ -88,6 +153,11 @@ class Import(NamedTuple):
     answers: Answers
     reading: Reading
     action: int | None
+    digest: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, sheet {self.answers.sheet}" if self.answers.sheet else self.name
 
 
 def _selected(db: Db, condition: str, values: list[object], most: int = -1) -> list[Import]:
@@ -110,8 +180,36 @@ def in_states(db: Db, *states: str) -> list[Import]:
     return _selected(db, f"state IN ({', '.join('?' * len(states))})", list(states))
 
 
+def in_use(db: Db, kind: Kind, most: int) -> list[Import]:
+    """Return the newest files of a kind that are in use."""
+    return _selected(db, "state = 'used' AND kind = ?", [kind], most)
+
+
 def newest(db: Db, kind: Kind) -> Import | None:
-    return next(iter(_selected(db, "state = 'used' AND kind = ?", [kind], most=1)), None)
+    return next(iter(in_use(db, kind, most=1)), None)
+
+
+def used_since(db: Db, day: int) -> list[Import]:
+    """Return the files that came into use on a day or later, the newest first."""
+    return _selected(db, "state = 'used' AND action IN (SELECT id FROM actions WHERE day >= ?)", [day])
+
+
+def with_digest(db: Db, digest: str) -> list[Import]:
+    return _selected(db, "digest = ?", [digest])
+
+
+def revision_of(db: Db, file: Import) -> Import | None:
+    """Return the import that has other answers to a file, unless that was undone."""
+    return next(
+        (each for each in with_digest(db, file.digest) if each.answers.revises == file.id and each.state != "undone"),
+        None,
+    )
+
+
+def settled(db: Db, name: Literal["dates", "encoding"]) -> str | None:
+    """Return one answer of the newest file in use that has it."""
+    files = _selected(db, f"state = 'used' AND json_extract(answers, '$.{name}') NOTNULL", [], most=1)
+    return getattr(files[0].answers, name) if files else None
 
 
 def newest_like(db: Db, signature: str) -> Import | None:
@@ -133,16 +231,21 @@ class Dropped(NamedTuple):
         return cls(name, hashlib.sha256(content).hexdigest(), zlib.compress(content, 1))
 
 
-def add(db: Db, file: Dropped, day: int, answers: Answers | None = None) -> bool:
-    """Keep a file, to be read. Return False if the same one is there already."""
-    if db.execute(
-        "SELECT 1 FROM imports WHERE digest = ? AND state NOT IN ('undone', 'refused')", [file.digest]
-    ).fetchone():
-        return False
+def add(db: Db, file: Dropped, day: int, answers: Answers | None = None) -> int:
+    """Keep a file, to be read, and return its id."""
     values = [file.name, file.digest, day, next_step(db), msgspec.json.encode(answers or Answers()).decode()]
     row = db.execute("INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, 'unread', '', ?, '{}', NULL)", values)
     db.execute("INSERT INTO files VALUES (?, ?)", [row.lastrowid, file.packed])
-    return True
+    return row.lastrowid or 0
+
+
+def add_again(db: Db, file: Import, answers: Answers) -> int:
+    """Keep a copy of a file, to be read under other answers, and return its id."""
+    (packed,) = db.execute("SELECT content FROM files WHERE import_id = ?", [file.id]).fetchone()
+    number = add(db, Dropped(file.name, file.digest, packed), file.day, answers)
+    reading = msgspec.json.encode(Reading(sheets=file.reading.sheets)).decode()
+    db.execute("UPDATE imports SET reading = ? WHERE id = ?", [reading, number])
+    return number
 
 
 def content_of(db: Db, number: int) -> bytes:

@@ -75,11 +75,19 @@ def redo(db: Db, action: int) -> None:
         _mark(db, each.id, None, None)
 
 
+def put_in_place_of(db: Db, action: int, earlier: int, today: int) -> None:
+    """Undo an earlier action for as long as another counts."""
+    db.execute("UPDATE actions SET replaces = ? WHERE id = ?", [earlier, action])
+    undo(db, earlier, today)
+
+
 def _mark(db: Db, action: int, undone_on: int | None, undone_with: int | None) -> None:
     db.execute("UPDATE actions SET undone_on = ?, undone_with = ? WHERE id = ?", [undone_on, undone_with, action])
     db.execute("UPDATE imports SET state = ? WHERE action = ?", ["undone" if undone_on else "used", action])
     step = next_step(db)
-    (plan,) = db.execute("SELECT plan FROM actions WHERE id = ?", [action]).fetchone()
+    plan, replaced, day = db.execute("SELECT plan, replaces, day FROM actions WHERE id = ?", [action]).fetchone()
+    if replaced and not actions(db, "replaces = ? AND undone_on IS NULL", action):
+        _mark(db, replaced, None if undone_on else day, None)
     stamp = results.stamp_of(db, "plan")
     if plan and stamp:
         keep_plan_for_undo(db, action)

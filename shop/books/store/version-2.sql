@@ -7,6 +7,7 @@ CREATE TABLE actions (
     words TEXT NOT NULL,
     undone_on INTEGER,
     undone_with INTEGER,  -- the action whose undoing took this one along
+    replaces INTEGER,  -- the action that is undone while this one counts
     form TEXT,  -- a digest of the form that was sent, so that it counts once
     answer TEXT,  -- where that form led
     plan BLOB  -- the plan that an undo, or then a redo, puts in place of the kept one

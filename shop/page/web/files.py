@@ -1,38 +1,47 @@
-"""The first run, and the files after it: dropping one, saying how it is read, undoing it; and the shop's details."""
+"""The first run, and the files after it: dropping one, its receipt, undoing it; and the shop's details."""
 
-import io
 import re
-import tempfile
-import zipfile
-from pathlib import Path
+from typing import NamedTuple
 
 from msgspec.structs import replace
 from starlette.datastructures import FormData, UploadFile
 from starlette.responses import Response
 
-from ....data.columns import KNOWN
 from ....data.events import holidays_of
-from ....data.parsing.dates import ORDERS
-from ....data.text.cells import key_of
 from ....errors import InputError
-from ....files.headers.sales import EACH_LINE_A_UNIT
-from ....files.tables.missing import HOW_TO_ESTIMATE
 from ...books import facts
-from ...books.export import export
-from ...books.store import imports
-from ...books.store.imports import KIND_WORDS, Answers, Dropped, Import
+from ...books.migration import MIXED_CHARGES
+from ...books.restoring import Backup, backup_in
+from ...books.sales import SalesLines
+from ...books.store import imports, journal
+from ...books.store.imports import KIND_WORDS, Dropped, Import
 from ..work.wording import plain
-from . import history
+from . import backups, history
 from .forms import FormError
 from .guard import UPLOADS
-from .pages import Visit, changing, document, found, go, showing
-from .questions import QUESTIONS, SALES_WORDS, SHARED_QUESTIONS
-from .words import COLUMN_WORDS
+from .pages import Visit, changing, go, showing
 
 _NO_PLAIN_NAME = re.compile(r"[/\\\x00-\x1f]|^[A-Za-z]:|^\.*$")
 _UNFIT_FOR_SOME_SYSTEM = re.compile(r'[<>:"|?*]')
 _LONGEST_NAME_BYTES = 200
 _DETAILS = ("buyer", "address", "currency", "country")
+_RECEIPTS_SHOWN = 3
+_DAYS_ASKED_FOR = 14
+
+
+class Receipts(NamedTuple):
+    """The files that were `used` today, the past days that are `partial`, and whether to ask about old charges."""
+
+    used: list[Import]
+    partial: list[int]
+    asks_about_charges: bool
+
+
+def receipts(visit: Visit) -> Receipts:
+    """Return the values of the macro `receipts` in file-parts.html."""
+    days = visit.books.sales.partial_days.intersection(range(visit.today - _DAYS_ASKED_FOR, visit.today))
+    used = imports.used_since(visit.db, visit.today)[:_RECEIPTS_SHOWN]
+    return Receipts(used[::-1], sorted(days), bool(_mixed_charges(visit)))
 
 
 def waiting(visit: Visit) -> list[Import]:
@@ -41,13 +50,19 @@ def waiting(visit: Visit) -> list[Import]:
 
 
 def show_first_run(visit: Visit) -> Response:
-    files = waiting(visit)
     used = {kind: imports.newest(visit.db, kind) for kind in ("items", "sales")}
-    return visit.render("first-run.html", waiting=files, **used)
+    undone = imports.in_states(visit.db, "undone") if not visit.books.items.rows else []
+    return visit.render(
+        "first-run.html",
+        waiting=waiting(visit),
+        undone=next((each for each in undone if each.kind == "items"), None),
+        backups=backups.listed(visit),
+        **used,
+    )
 
 
 def show(visit: Visit) -> Response:
-    files = visit.paged(imports.in_states(visit.db, "used", "undone"), lambda file: f"{file.name} {file.kind}", 20)
+    files = visit.paged(imports.in_states(visit.db, "used", "undone"), lambda file: f"{file.title} {file.kind}", 20)
     return visit.render(
         "files.html",
         waiting=waiting(visit),
@@ -58,8 +73,8 @@ def show(visit: Visit) -> Response:
     )
 
 
-def _dropped(fields: FormData) -> list[Dropped]:
-    files = []
+def _dropped(fields: FormData) -> list[Dropped | Backup]:
+    files: list[Dropped | Backup] = []
     for upload in fields.getlist("file"):
         if not isinstance(upload, UploadFile) or not upload.filename:
             continue
@@ -67,105 +82,106 @@ def _dropped(fields: FormData) -> list[Dropped]:
         has_path = "\\" in upload.headers.get("content-disposition", "")  # which the parser takes off a name
         if has_path or _NO_PLAIN_NAME.search(name) or len(name.encode(errors="replace")) > _LONGEST_NAME_BYTES:
             raise FormError({"": "A file's name must be short, and no path. Nothing was changed; rename it."}, 400)
-        files.append(Dropped.of(_UNFIT_FOR_SOME_SYSTEM.sub("_", name), upload.file.read()))
+        name, content = _UNFIT_FOR_SOME_SYSTEM.sub("_", name), upload.file.read()
+        try:
+            files.append(backup_in(name, content) or Dropped.of(name, content))
+        except InputError as fault:
+            raise FormError({"": plain(fault)}) from None
     if not files:
         raise FormError({"": "Choose a file first."})
     return files
 
 
 def drop(visit: Visit) -> Response:
-    are_new = [imports.add(visit.db, file, visit.today) for file in visit.request.state.prepared]
-    return go("/", done=None if any(are_new) else "same")
+    """Keep each file, to be read. A backup comes by itself."""
+    files: list[Dropped | Backup] = visit.request.state.prepared
+    if backup := next((each for each in files if isinstance(each, Backup)), None):
+        if len(files) > 1:
+            raise FormError({"": f"{backup.name} is a backup of a whole shop. Nothing was changed; drop it by itself."})
+        return backups.take(visit, backup)
+    added = [
+        imports.add(visit.db, file, visit.today)
+        for file in files
+        if isinstance(file, Dropped) and not _is_there_already(visit, file)
+    ]
+    return go("/", done=None if added else "same")
 
 
-def show_file(visit: Visit) -> Response:
-    file = found(imports.with_id(visit.db, visit.number()))
-    if file.state == "used" and visit.asked("then"):
-        next_files = [each for each in waiting(visit) if each.state != "refused"]
-        return go(f"/files/{next_files[0].id}", then="on") if next_files else go("/")
-    meanings = SALES_WORDS if file.kind == "sales" else COLUMN_WORDS if file.kind == "items" else {}
-    seldom = [name for name in KNOWN if name not in meanings] if file.kind == "items" else []
-    others = {name: f"Seldom needed: {name.replace('_', ' ')}" for name in seldom}
-    questions = _questions(file.reading.lacking)
-    return visit.render("file.html", file=file, kinds=KIND_WORDS, meanings=meanings, others=others, questions=questions)
+def _is_there_already(visit: Visit, dropped: Dropped) -> bool:
+    """Say whether a file is waiting, or is the last that was used today and would now do just the same."""
+    same = imports.with_digest(visit.db, dropped.digest)
+    if any(each.state in ("unread", "asking") for each in same):
+        return True
+    last = next(iter(imports.used_since(visit.db, visit.today)), None)
+    if last is None or (last.digest, last.day) != (dropped.digest, visit.today) or last.reading.needs_day:
+        return False
+    changes = [*visit.books.of_kind(facts.Cells), *visit.books.of_kind(facts.Count)]
+    return all(each.action <= (last.action or 0) for each in changes) and not any(
+        each.state == "undone" and each.day == visit.today for each in same
+    )
 
 
-def _questions(lacking: list[str]) -> dict[str, tuple[str, str]]:
-    """Return for each column that is asked for its question and its hint."""
-    hints = {name: plain(hint) for name, hint in HOW_TO_ESTIMATE.items()}
-    questions = {name: (label, hints.get(name, hint)) for name, (label, hint) in QUESTIONS.items()}
-    if "delivery_cost" in lacking:
-        questions |= SHARED_QUESTIONS
-    return {name: questions[name] for name in lacking if name in questions}
+def close_day(visit: Visit) -> Response:
+    """Take a partial day's sales for all that there were."""
+    day = visit.form.day("day", is_needed=True)
+    visit.form.check()
+    if day in visit.books.sales.partial_days and day < visit.today:
+        blob = journal.add_blob(visit.db, SalesLines.none_on(day).packed())
+        visit.record(f"Took the sales of {visit.day_words(day)} as whole", facts.Sales(blob, day + 1, day=visit.today))
+    return go("/", done="saved")
 
 
-def answer(visit: Visit) -> Response:
-    file = found(imports.with_id(visit.db, visit.number()))
-    form = visit.form
-    form.check_unchanged(file.answers, file.state)
-    if file.state != "asking":
-        raise FormError({"": "This file is no longer waiting for answers."}, 409)
-    kind = form.text("kind")
-    if kind != file.kind and kind in KIND_WORDS:
-        answers = Answers(kind)  # type: ignore[arg-type]
-    else:
-        answers = _with_columns(visit, file)
-        answers.defaults = {name: form.cell(name) for name in _questions(file.reading.lacking)}
-        for name in answers.defaults.keys() & {"order_cost", "holding_rate"}:
-            form.text(name, is_needed=True)
-        for number, word in enumerate(file.reading.statuses):
-            answers.statuses[word] = form.text(f"status-{number}", is_needed=True) == "yes"
-        answers.dates = form.text("dates") if form.text("dates") in ORDERS else None
-        answers.decimal = form.text("decimal") if form.text("decimal") in ("point", "comma") else None
-        answers.sheet = form.text("sheet") or None
-        answers.confirmed = form.text("do") == "use"
-        form.check()
-    imports.put_answers(visit.db, file.id, answers)
-    return go(f"/files/{file.id}", then="on")
+def _mixed_charges(visit: Visit) -> dict[str, str]:
+    """Return the charges from an old store that nobody has said are the supplier's."""
+    suppliers = visit.books.items.suppliers
+    return {
+        supplier: charge
+        for supplier, charge in visit.books.setting(MIXED_CHARGES, {}).items()
+        if suppliers.get(supplier, {}).get("delivery_cost") == charge
+        and "delivery_handling_cost" not in suppliers[supplier]
+    }
 
 
-def _with_columns(visit: Visit, file: Import) -> Answers:
-    """Return the earlier answers, with the columns that the buyer has now changed."""
-    form = visit.form
-    old = file.answers
-    answers = replace(old, columns=dict(old.columns), ignore=list(old.ignore), units={}, statuses=dict(old.statuses))
-    known = SALES_WORDS if file.kind == "sales" else KNOWN
-    chosen: set[str] = set()
-    for number, column in enumerate(file.reading.columns):
-        field = f"column-{number}"
-        meaning = form.typed.get(field, column.meaning)
-        if meaning and meaning not in known and meaning != column.meaning:
-            form.faults[field] = "Choose from the list."
-        elif meaning != column.meaning:
-            if meaning in chosen:
-                form.faults[field] = "Another column is that already."
-            chosen |= {meaning} - {""}
-            answers.columns = {name: header for name, header in answers.columns.items() if header != column.header}
-            answers.ignore = [header for header in answers.ignore if key_of(header) != key_of(column.header)]
-            if meaning:
-                answers.columns[meaning] = column.header
-            else:
-                answers.ignore.append(column.header)
-        if meaning and form.text(f"unit-{number}"):
-            answers.units[meaning] = form.text(f"unit-{number}")
-    if form.text("each-line"):
-        answers.columns["quantity"] = EACH_LINE_A_UNIT
-    elif answers.columns.get("quantity") == EACH_LINE_A_UNIT:
-        del answers.columns["quantity"]
-    return answers
+def show_charges(visit: Visit) -> Response:
+    return visit.render("charges.html", charges=_mixed_charges(visit))
+
+
+def split_charges(visit: Visit) -> Response:
+    """Leave to each supplier what it bills, and make the rest the shop's own time."""
+    form, charges = visit.form, _mixed_charges(visit)
+    form.check_unchanged(charges)
+    cells = {}
+    for number, (supplier, charge) in enumerate(charges.items()):
+        both, _, currency = charge.partition(" ")
+        billed = {"all": float(both), "none": 0.0}.get(form.text("do"))
+        billed = form.amount(f"billed-{number}") if billed is None else billed
+        amounts = {"delivery_cost": billed, "delivery_handling_cost": max(float(both) - billed, 0)}
+        if billed != float(both):
+            cells[supplier] = {name: f"{amount:.14g} {currency}".strip() for name, amount in amounts.items()}
+    form.check()
+    if charges:
+        answered = facts.Setting(MIXED_CHARGES, {}, day=visit.today)
+        visit.record(
+            "Told the suppliers' charges from your own time", facts.Cells({}, cells, day=visit.today), answered
+        )
+    return go("/", done="saved")
 
 
 def take_back(visit: Visit) -> Response:
+    """Undo a file, or remove one that is not in use. While its answers are being changed, it stays in use."""
     file = imports.with_id(visit.db, visit.number())
     if file and file.state == "used" and visit.form.text("do") == "again":
-        history.undo(visit, file.action or 0)
-        imports.put_answers(visit.db, file.id, replace(file.answers, confirmed=False))
+        if imports.revision_of(visit.db, file) is None:
+            choices = {} if file.kind == "items" else file.answers.choices
+            answers = replace(file.answers, confirmed=False, is_unseen=False, choices=choices, revises=file.id)
+            imports.add_again(visit.db, file, answers)
         return go(f"/files/{file.id}", then="on")
-    if file and file.action:
+    if file and file.state == "used" and file.action:
         history.undo(visit, file.action)
-    elif file:
+        return visit.go_back("/files", done="undone", action=file.action)
+    if file:
         imports.remove(visit.db, file.id)
-    return go("/files", done="undone") if file and file.state == "used" else go("/")
+    return go(f"/files/{file.answers.revises}" if file and file.answers.revises else "/")
 
 
 def save_details(visit: Visit) -> Response:
@@ -182,26 +198,12 @@ def save_details(visit: Visit) -> Response:
     return go("/files", done="saved")
 
 
-def download_backup(visit: Visit) -> Response:
-    found(visit.books.items.rows or None)
-    visit.db.execute("ROLLBACK")  # so that nothing waits for this
-    content = io.BytesIO()
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed,
-    ):
-        export(visit.shop.store, Path(folder), visit.today)
-        for path in sorted(Path(folder).iterdir()):
-            packed.write(path, path.name)
-    return document(content.getvalue(), "application/zip", "shop-backup.zip")
-
-
 ROUTES = [
     showing("/files", show),
     changing(UPLOADS, drop, show, _dropped),
-    showing("/files/{number:int}", show_file),
-    changing("/files/{number:int}", answer, show_file),
     changing("/files/{number:int}/back", take_back, show),
+    changing("/files/whole", close_day, show),
+    showing("/charges", show_charges),
+    changing("/charges", split_charges, show_charges),
     changing("/details", save_details, show),
-    showing("/backup.zip", download_backup),
 ]

@@ -8,9 +8,50 @@ SALES_WORDS = {
     "status": "Status or type",
 }
 
+STOCK_WORDS = {
+    "item": "Item",
+    "quantity": "Units counted",
+    "expires_on": "Expiry date",
+    "reserved": "Units promised to customers",
+    "location": "Store",
+}
+TOPIC_WORDS = {
+    "renamed": ("Seemingly renamed", "Each keeps its sales, stock, orders and terms."),
+    "changed": ("Changed", ""),
+    "new": ("New", ""),
+    "gone": ("No longer in the list", "Their stock and their history stay."),
+    "stock": ("Stock that moves", ""),
+    "on order": ("On order", ""),
+}
+"""For each kind of difference, its heading and a remark."""
+ENCODINGS = {
+    "": "As the file shows",
+    "cp1252": "Western Europe and the Americas",
+    "cp1250": "Central Europe",
+    "cp1257": "Baltic",
+    "cp1254": "Turkish",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp874": "Thai",
+    "cp932": "Japanese",
+    "cp936": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "cp850": "Western, from DOS",
+    "mac_roman": "Western, from an old Mac",
+}
+
 QUESTIONS = {
-    "order_cost": ("What does one order of an item cost you?", ""),
-    "holding_rate": ("What does keeping stock cost a year, in %?", ""),
+    "order_cost": (
+        "What does one order of an item cost you?",
+        "Your time to order, receive and pay, times the hourly wage. It is planned with, and on no invoice.",
+    ),
+    "holding_rate": (
+        "What does keeping stock cost a year, in %?",
+        "Last year's storage, insurance and shrinkage, divided by the average value of your stock. Leave out interest.",
+    ),
     "cost_of_money": (
         "What interest do you pay a year, in %?",
         "The rate on your overdraft, or on your savings if you borrow nothing. "
@@ -18,11 +59,15 @@ QUESTIONS = {
     ),
     "lead_time_days": ("How many days does a delivery usually take?", "You can give each supplier its own later."),
 }
-"""By column, a question and its hint, where the commands have none."""
+"""By column, a question and its hint."""
 SHARED_QUESTIONS = {
     "delivery_cost": (
-        "What does one delivery cost you?",
-        "The supplier's charge, and your time to order, receive and pay. You can give each supplier its own later.",
+        "What does a supplier charge for a delivery?",
+        "Only what is on its invoice, so 0 if delivery is free. You can give each supplier its own later.",
+    ),
+    "delivery_handling_cost": (
+        "What is your own time for a delivery worth?",
+        "To order, receive and pay. It is planned with, and on no invoice.",
     ),
     "order_cost": ("And each line in it?", "Your time to check and shelve one more item, whatever its quantity."),
 }

@@ -22,13 +22,14 @@ from ...books.migration import bring_up_to_date
 from ...books.store.database import Store, StoreError
 from ..work.scheduler import Scheduler
 from ..work.wording import plain
-from . import ahead, deliveries, files, history, invoices, items, record, sending, suppliers, today
+from . import ahead, answers, backups, deliveries, files, history, invoices, items, record, sending, suppliers, today
+from .forms import Form
 from .guard import Guard
 from .pages import Shop, Visit, changing, message_page
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8040, 8060)
-_SCREENS = (today, sending, deliveries, invoices, items, suppliers, ahead, record, history, files)
+_SCREENS = (today, sending, deliveries, invoices, items, suppliers, ahead, record, history, files, answers, backups)
 
 
 def _status(request: Request) -> Response:
@@ -71,6 +72,13 @@ def _application(shop: Shop, port: int) -> Guard:
     return Guard(app, port)
 
 
+def _warm_up(shop: Shop) -> None:
+    """Make the first screen once, so that the books and the templates are ready when the browser asks for it."""
+    request = Request({"type": "http", "path": "/", "query_string": b"", "headers": []})
+    with contextlib.suppress(Exception), shop.store.reading() as db:  # the screen itself tells of a fault
+        today.show(Visit(shop, request, db, shop.today(), Form({}, shop.today())))
+
+
 def _listen(port: int | None) -> socket.socket:
     for each in [*_USUAL_PORTS, 0] if port is None else [port]:
         try:
@@ -97,7 +105,8 @@ def opened(
                 with store.changing() as db:
                     fill_with_example(db, example, day())
             scheduler = Scheduler(store, day)
-            application = _application(Shop(store, scheduler, day), port)
+            shop = Shop(store, scheduler, day)
+            application = _application(shop, port)
             options = uvicorn.Config(
                 application,
                 log_level="warning",
@@ -107,6 +116,7 @@ def opened(
                 timeout_graceful_shutdown=3,
             )
             server = uvicorn.Server(options)
+            _warm_up(shop)
             scheduler.start()
             threading.Thread(
                 target=importlib.import_module, args=["termlot.shop.page.web.item_chart"], daemon=True

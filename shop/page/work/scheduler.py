@@ -107,7 +107,7 @@ class Scheduler:
         books = books_of(db, self._today())
         for file in waiting:
             if file.state == "unread" or (books.items.rows and file.reading.waits_for_items):
-                yield Job(f"Reading {file.name}", Call("reading.read_file", (file.id,)), (file.id, file.answers))
+                yield Job(f"Reading {file.title}", Call("reading.read_file", (file.id,)), (file.id, file.answers))
         if not books.is_ready:
             return
         state = (books.today, books.step)
@@ -165,9 +165,12 @@ class Scheduler:
         lane.job, lane.progress, lane.is_cancelled = job, Status(""), False
         self._asked = [each for each in self._asked if each is not job]
         try:
+            with self._store.reading() as db:
+                store = journal.state_of(db).store
             outcome = lane.worker.run(job.call, self._today(), lambda progress: setattr(lane, "progress", progress))
             with self._store.changing() as db:
-                outcome.keep(db)
+                if journal.state_of(db).store == store:  # else a backup has taken its place
+                    outcome.keep(db)
         except Exception as error:
             if not isinstance(error, TermlotError):
                 traceback.print_exc()

@@ -54,27 +54,28 @@ FAULTY_ITEMS = [
     (f"{HEAD}\ntea,900,2,3", {"columns": {"demand": "prize"}}, "Column demand: no column is headed 'prize'; did"),
     (f"{HEAD}\ntea,900,2,3", {"units": {"demand": "firkins"}}, "Unit demand: 'firkins' cannot be used"),
     (f"{HEAD}\ntea,900,2,3", {"defaults": {"order_cost": ""}}, "a.csv lacks 1 needed column."),
-    (f"{HEAD}\ntea,900,2,3", {"defaults": {"order_cost": "x"}}, "Set order_cost: 'x' is not a number"),
-    ("item;demand;unit_cost\ntea;1.200;x\nrye;9;2", {}, "Row 2, demand: '1.200' may mean 1.2 or 1200. unit_cost: 'x'"),
-    (f"{HEAD}\ntea,$900,2,3", {}, "a.csv cannot be used: row 2, demand: '900' is money, not units, and may be at"),
+    (f"{HEAD}\ntea,900,2,3", {"defaults": {"order_cost": "x"}}, "Set order cost: 'x' is not a number"),
+    ("item;demand;unit_cost\ntea;1.200;x\nrye;9;2", {}, "may mean 1.2 or 1200. Column 'unit_cost': 'x'"),
+    (f"{HEAD}\ntea,$900,2,3", {}, "cannot be used: row 2, column 'demand': '900' is money, not units, and may"),
     (f"{HEAD},min_order\ntea,900,2,3,2 cases", {}, "and the units in a case are not known."),
     (
         f"{HEAD},on_hand,expires_on\ntea,900,2,3,4,01/02/2027",
         {},
-        "Row 2, expires_on: '01/02/2027' can be read two ways.",
+        "Row 2, column 'expires_on': '01/02/2027' can be read two ways.",
     ),
+    ("SKU,EK-Preis,Case pack\ntea,2,6\nrye,2,x", {}, "Row 3, column 'Case pack': 'x' is not a number."),
     (f"{HEAD},date\ntea,9,2,3,2026-01-01\ntea,9,2,3,2026-01-02", {}, "has 2 different dates in column 'date'."),
     ("item,demand (firkins),unit_cost\ntea,900,2", {}, "Column 'demand (firkins)' cannot be read as demand"),
 ]
 FAULTY_RECORDS = [
     ("sales", "date,item,quantity\n01/02/2026,tea,1", "b.csv has dates such as '01/02/2026' in row 2 that can be read"),
     ("sales", "date,quantity\n2026-12-01,1", "b.csv has no column that names the items."),
-    ("sales", "item,quantity\ntea,1", "b.csv has no column of dates among 'item', 'quantity'."),
+    ("sales", "item,quantity\ntea,1", "It has 1 line, and no dates."),
     ("sales", "date,item\n2026-12-01,tea\n2026-12-01,tea", "among 'date', 'item'; It must hold units, not money."),
     ("sales", "date;item;quantity\n2026-12-01;tea;1.200", "'1.200' may mean 1.2 or 1200."),
     ("sales", "date,item,quantity,store\n2026-12-01,tea,1,N\n2026-12-01,tea,1,S", "stores 'N', 'S' were added up."),
-    ("stock", "item;quantity\ntea;1.200", "b.csv cannot be used: row 2, quantity: '1.200' may mean 1.2 or 1200."),
-    ("stock", "item,quantity,expires_on\ntea,1,01/02/2027\nrye,1,02/03/2027", "two ways; row 3, expires_on: '02/03"),
+    ("stock", "item;quantity\ntea;1.200", "cannot be used: row 2, column 'quantity': '1.200' may mean 1.2 or 1200."),
+    ("stock", "item,quantity,expires_on\ntea,1,01/02/2027\nrye,1,02/03/2027", "; row 3, column 'expires_on': '02"),
 ]
 
 
