@@ -35,7 +35,7 @@ _ORDER_HELPERS = {"days_to_come": days_to_come, "open_order": OpenOrder}
 def show(visit: Visit) -> Response:
     if not visit.books.is_ready or (visit.morning is None and imports.in_states(visit.db, "asking")):
         return files.show_first_run(visit)
-    values = {"waiting": files.waiting(visit), "stored": visit.morning}
+    values = {"waiting": files.waiting(visit), "receipts": files.receipts(visit), "stored": visit.morning}
     if visit.morning is None:
         return visit.render("today.html", **values)
     morning = visit.morning.content
@@ -53,7 +53,6 @@ def show(visit: Visit) -> Response:
         unplanned=sum(not item.is_planned for item in morning.items.values()),
         expired=[item for item in morning.items.values() if item.expired >= 0.5],
         missed=[each for each in drafts if each.supplier.missed_on and not each.was_sent],
-        partial_days=sorted(day for day in books.sales.partial_days if day >= visit.today - 14),
         cards=visit.paged(to_send, lambda draft: draft.supplier.title, _CARDS_ON_A_PAGE),
         rows_on_card=lambda draft: _rows_on_card(draft, remarked),
         to_send=len(to_send),
