@@ -77,6 +77,9 @@ class _Changes:
         if own.rows and 2 * len(matches.new) > len(matches.keys):
             unknown = f"{len(matches.new):,} of its {count(len(matches.keys), 'item')}"
             self._proposal.ask(f"Your shop does not have {unknown}. Is this a list of your shop?")
+        if without_cost := sum("unit_cost" not in self._said[key] for key in matches.new):
+            new = count(without_cost, "new item")
+            self._proposal.ask(f"No column is read as what you pay, so its {new} cannot be ordered. Is there none?")
         known = [key for key in matches.keys.values() if key not in matches.new]
         strange = [
             key
@@ -158,7 +161,8 @@ class _Changes:
                 old = own.rows[row].get(name, "")
                 if name == "supplier":
                     old, new = own.supplier_name(old), self._said[row]["supplier"]
-                if name not in SUPPLIER_COLUMNS or not has_supplier:
+                is_told = name in SUPPLIER_COLUMNS and has_supplier
+                if not is_told and not (name == "item" and row in self._matches.renamed):
                     self._proposal.points.append(Point("changed", label, column=name, old=old, new=new))
 
     def _settle_gone(self) -> None:

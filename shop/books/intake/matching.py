@@ -20,7 +20,7 @@ _NEW = ""
 
 
 class Matches:
-    """By a list's own keys and names, the shop's `keys`, `rows` and `suppliers`. The `new` keys are of no item yet.
+    """By a list's own keys and names, the shop's `keys`, `rows` and `suppliers`. Some keys are `new` or `renamed`.
 
     `before` has the cells that the earlier lists gave, by the shop's rows; `listed` are the rows of the last of them.
     """
@@ -46,6 +46,7 @@ class Matches:
 
         self.keys = known_keys(items, contents.rows)
         self.new: set[str] = set()
+        self.renamed: set[str] = set()
         self._match_unknown()
         self.suppliers = self._match_suppliers()
         self.rows = self._rows_of(contents.rows, self.keys, self.suppliers.__getitem__)
@@ -89,7 +90,9 @@ class Matches:
                 if len(options) > 1:
                     point.name, point.options, point.chosen = name, options, key
                 self._proposal.points.append(point)
-            if not key:
+            if key:
+                self.renamed.add(key)
+            else:
                 key = next(each for each in _keys_like(theirs) if each not in items.rows and each not in taken)
                 self.new.add(key)
             self.keys[theirs] = key

@@ -34,6 +34,7 @@ class Answers(Struct):
     | `choices` | By a `Point`'s name, the option that was taken |
     | `is_unseen` | Whether it is to be read in another way than the buyer has seen it |
     | `revises` | The import of the same file whose answers these are to replace |
+    | `form` | The digest of the form that they came in, which counts once |
     """
 
     kind: Kind = ""
@@ -53,6 +54,7 @@ class Answers(Struct):
     choices: dict[str, str] = {}
     is_unseen: bool = False
     revises: int | None = None
+    form: str = ""
     confirmed: bool = False
 
     @property
@@ -131,6 +133,7 @@ class Reading(Struct):
     sheets: list[str] = []
     needs_day: bool = False
     has_new_items: bool = True
+    has_earlier_answers: bool = False
     without_life: dict[str, list[str]] = {}
     without_price: int = 0
     likely_price: str = ""

@@ -71,7 +71,8 @@ def _questions(file: Import) -> dict[str, tuple[str, str]]:
 def answer(visit: Visit) -> Response:
     file = found(imports.with_id(visit.db, visit.number()))
     form = visit.form
-    if file.state == "used" or (file.state == "unread" and file.answers.confirmed):  # the form has come twice
+    digest = form.digest("")
+    if file.answers.form == digest:
         return go(f"/files/{file.id}", then="on")
     form.check_unchanged(file.answers, file.state)
     if file.state != "asking":
@@ -85,7 +86,7 @@ def answer(visit: Visit) -> Response:
     else:
         answers = _answers(form, file)
         form.check()
-    imports.put_answers(visit.db, file.id, answers)
+    imports.put_answers(visit.db, file.id, replace(answers, form=digest))
     return go(f"/files/{file.id}", then="on")
 
 

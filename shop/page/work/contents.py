@@ -180,10 +180,12 @@ def _item_layout(source: Source) -> Layout:
     if "supplier" in places and not places.keys() & {"order_cost", "delivery_cost"}:  # its items come in one van
         reading.lacking = [name for name in dict.fromkeys([*_SHARED_ESTIMATES, *reading.lacking]) if name not in places]
         estimates = ESTIMATES | _SHARED_ESTIMATES
+    offered = {name: estimates[name] for name in reading.lacking if name in estimates}
     given = dict(answers.defaults)
     if "delivery_cost" in given and "delivery_handling_cost" not in given.keys() | places.keys():
         given["delivery_handling_cost"] = given.pop("delivery_cost")  # the answer to a question that mixed the two
-    answers.defaults = {name: estimates[name] for name in reading.lacking if name in estimates} | given
+    reading.has_earlier_answers = not (answers.form or answers.revises or offered.keys() - answers.defaults.keys())
+    answers.defaults = offered | given
     return layout
 
 

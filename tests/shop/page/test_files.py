@@ -168,10 +168,7 @@ def test_a_newer_list_shows_just_its_differences(shop):
     before = shop.books.items.rows
     page = shop.on(1).drop(newer)
     assert shop.books.items.rows == before
-    assert changes(page) == [
-        ("Milk", "Item code, or name", "Milk", "Whole milk"),
-        ("Oats", "What you pay, without VAT", "2", "2.2"),
-    ]
+    assert changes(page) == [("Oats", "What you pay, without VAT", "2", "2.2")]
     assert re.search(
         r"renamed 1 .*Whole milk The same as Milk.* New 1 .*Jam A new item.*list 1 .*Salt Stop", text_of(page)
     )
@@ -276,11 +273,49 @@ def test_a_list_that_was_undone_comes_back_as_it_was(shop):
     [
         (LIST.replace("Metro,", "Nails,9").replace("Leaf,", "Bolts,9"), "5 of the 5 codes that you have too"),
         ("Item,Cost\nNails,8\nBolts,9\nMilk,1\n", "does not have 2 of its 3 items"),
+        ("Item,Selling price\nMilk,2\nOats,4\nJam,3\n", "its 1 new item cannot be ordered"),
         (LIST[: LIST.index("Oats")], "lacks 4 of the 5 items"),
     ],
 )
 def test_another_shop_s_list_is_asked_about(shop, text, question):
     assert question in shop.drop(text) and question in shop.today()
+
+
+def test_the_answers_count_once_and_another_tab_is_told(empty):
+    action, fields = web.forms_in(empty.drop(LIST), "Use this file")[0]
+    for typed, status in (("20", 303), ("20", 303), ("30", 409)):
+        assert empty.client.post(action, fields | {"do": "use", "holding_rate": typed}).status == status
+        assert empty.screen() is None and empty.books.items.rows["Tea"]["holding_rate"] == "20%"
+
+
+def test_an_item_s_offers_are_known_by_their_suppliers(empty):
+    head, one, other = "Item,Vendor,Cost,In stock\n", "Milk,Metro,1,5\n", "Milk,Farm,1.1,5\n"
+    empty.use(head + one + other)
+    assert changes(empty.drop(head + other.replace("1.1", "1.2") + one)) == [
+        ("Milk", "What you pay, without VAT", "1.1", "1.2")
+    ]
+
+
+def test_each_store_keeps_its_own_item(empty):
+    text = "Item,Store,Cost,In stock\nMilk,North,1,50\nMilk,South,1,70\n"
+    empty.use(text)
+    empty.on(1).use("Date,Item,Store,Qty\n2027-01-04,Milk,South,5\n2027-01-04,Milk,East,9\n")
+    assert list(empty.stock.values()) == [50, 65] and "'Milk, East'" in empty.today()
+    assert changes(empty.drop(text.replace("50", "44"))) == [("Milk, North", "50", "44")]
+
+
+def test_a_list_adds_to_a_shop_that_was_typed_in(empty):
+    milk = {"item": "Milk", "unit_cost": "1", "supplier": "Metro", "holding_rate": "30%", "pack_size": "6"}
+    empty.record(facts.Cells({"Milk": milk}, {"Metro": {"lead_time_days": "4"}}, day=START))
+    empty.use(LIST)
+    milk, oats, tea = map(empty.books.items.in_force, ["Milk", "Oats", "Tea"])
+    assert (milk["holding_rate"], milk["pack_size"], milk["terms"], oats["holding_rate"]) == (
+        "30%",
+        "6",
+        "net 30",
+        "15%",
+    )
+    assert [each["lead_time_days"] for each in (milk, oats, tea)] == ["4", "4", "2"]
 
 
 def test_other_answers_count_only_once_they_are_used(shop):
@@ -335,13 +370,13 @@ def test_a_till_that_writes_sales_as_negative_goes_on_doing_so(empty):
 
 def test_a_partial_day_is_asked_for_until_it_is_whole(shop):
     assert shop.drop(day(0, Milk=2)) is None and "Mon 4 Jan was not over yet" in shop.today()
-    assert "Drop the whole day" in shop.on(1).today() and shop.books.sales.end == START
+    assert "known only in part" in shop.on(1).today() and shop.books.sales.end == START
     assert "no more sales on Mon 4 Jan" in shop.drop(day(0, Milk=2))
     shop.client.submit("/", ">Remove<")
     assert shop.drop(day(0, Milk=21) + "2027-01-05,Milk,4\n") is None
-    assert shop.stock["Milk"] == 279 and "Drop the whole day" not in shop.today()
+    assert shop.stock["Milk"] == 279 and "known only in part" not in shop.today()
     shop.on(2).client.submit("/", "That was all of it")
-    assert shop.stock["Milk"] == 275 and shop.books.sales.end == START + 2 and "whole day" not in shop.today()
+    assert shop.stock["Milk"] == 275 and shop.books.sales.end == START + 2 and "in part" not in shop.today()
 
 
 def test_days_ahead_are_asked_about_and_left_out(shop):
