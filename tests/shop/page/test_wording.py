@@ -102,8 +102,10 @@ def test_a_morning_says_things_once_and_in_its_own_words():
     shop.drop("date,item,quantity\n2026-11-01,rye,1", "b.csv", kind="sales")  # which ends weeks ago
     shop.run("morning.make_plan")
     morning = shop.run("morning.make_morning").made.content
-    assert morning.warnings == ["1 item without sales records before 2027-01-04 cannot be ordered yet: 'tea'."]
-    assert morning.items["rye"].reason == "Row 3, unit_cost: '1.200' may mean 1.2 or 1200."
+    assert morning.warnings == [
+        "Nothing is proposed for 1 item without sales so far: 'tea'. Any item can be added to an order by hand."
+    ]
+    assert morning.items["rye"].reason == "Unit cost: it could not be read from your list. Enter it on the item's page."
 
 
 def options_in_statements(node):
