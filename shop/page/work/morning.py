@@ -18,6 +18,7 @@ from ....data.text.figures import amount, figure
 from ....data.text.messages import count, first_few
 from ....runners.planning.plan import plan_catalogue
 from ...books.books import Books
+from ...books.cells import UNREADABLE
 from ...books.export import Snapshot
 from ...books.items import SUPPLIER_COLUMNS, item_key
 from ...books.store import results
@@ -147,6 +148,8 @@ def _in_plain_words(message: str) -> str:
         r"(?i)\brow \d+, |\b(items|stock|events|payments|open-orders|sales-\d+)\.csv[:,] ", "", plain(message)
     )
     text = re.sub(r"\bsales-\d+\.csv", "your sales", text)
+    unread = "it could not be read from your list. Enter it on the item's page"
+    text = re.sub(rf"'{re.escape(UNREADABLE)}'[^;.]*", unread, text)
     return plain(re.sub(r"\w+_\w+", lambda name: name[0].replace("_", " ") if name[0] in KNOWN else name[0], text))
 
 
