@@ -315,6 +315,14 @@ class Cells(Generic[Number, Text]):
         span=_ANY_SIGN,
         counts="units",
     )
+    current_order_up_to: Number = _column(
+        "Today's practice",
+        "number",
+        "The par level to which you top up stock and open orders today, for items planned by the day",
+        span=_POSITIVE,
+        counts="units",
+        unset=_ZERO_OR_MINUS_ONE,
+    )
     current_pay_day: Number = _column(
         "Today's practice",
         "days",
@@ -343,7 +351,10 @@ YES_OR_NO = ("active", "discontinued", "preferred", "delivers_on_holidays")
 FOR_ORDERS = (*STOCK, *DATED, *YES_OR_NO, "status")
 """No plan is made from these. Those that are kept as text are only read by a morning's order."""
 
-BY_THE_DAY = ("service_level", "lead_time_sd_days", "current_reorder_point")
+CURRENT_RULE = ("current_order_quantity", "current_reorder_point", "current_order_up_to")
+"""Any of these tells how an item that is planned by the day is ordered at present."""
+
+BY_THE_DAY = ("service_level", "lead_time_sd_days", "current_reorder_point", "current_order_up_to")
 """These count only for items that are planned by the day, and so do their faults."""
 
 HELPERS = {

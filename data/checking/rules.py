@@ -177,5 +177,7 @@ def _day_notes(items: Catalogue, by_day: Array) -> Iterator[Note]:
         yield Note(
             is_set & ~by_day, Notice(f"{name} has no effect on steady sales;", remedy="give demand_sd or --sales")
         )
+    has_both = items.given("current_order_up_to") & items.given("current_order_quantity")
+    yield Note(has_both & by_day, "current_order_quantity has no effect beside current_order_up_to")
     idle_share = (items.number("backorder_share") < 1) & ~items.given("backorder_cost")
     yield Note(idle_share & by_day, "backorder_share has no effect: without backorder_cost, all unmet demand is lost")

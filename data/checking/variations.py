@@ -17,7 +17,7 @@ from ...arrays import Array
 from ...errors import InputError
 from ..calendar import weekday_words
 from ..catalogue import Catalogue
-from ..columns import COLUMNS, KNOWN, STOCK, our_column
+from ..columns import COLUMNS, CURRENT_RULE, KNOWN, STOCK, our_column
 from ..parsing.numbers import parse_number
 from ..parsing.terms import parse_terms
 from ..parsing.unit_words import PIECE
@@ -35,9 +35,8 @@ _STEP_TOLERANCE = 1e-9  # so that rounding does not drop the end of a range
 _NOT_VARIED_BY_ALL = {
     "lead_time_days",
     "volume",
-    "current_order_quantity",
     "current_pay_day",
-    "current_reorder_point",
+    *CURRENT_RULE,
     *STOCK,
 }
 _CHANGE = re.compile(r"[+\-−]\s*[\d.]+\s*%|0\s*%")  # +10%, -5% or 0%

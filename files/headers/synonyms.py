@@ -40,6 +40,7 @@ _SYNONYMS = {
     "lead_time_days": "supplier lead time, delivery time, lieferzeit",
     "volume": "unit volume, space",
     "current_order_quantity": "current order qty, current order size, current lot size",
+    "current_order_up_to": "current par, current par level",
     "supplier": "vendor, supplier id, vendor id, supplier code, vendor code, supplier name, vendor name, lieferant",
 }
 SYNONYMS = {name: words.split(", ") for name, words in _SYNONYMS.items()}
@@ -206,6 +207,7 @@ _UNCLEAR = {
     "delivery charge, delivery fee, cost per delivery, freight charge, lieferkosten": ("delivery_cost", "order_cost"),
     "delivery day, delivery weekdays, delivers on, liefertage": ("delivery_days",),
     "minimum delivery value, minimum delivery, min delivery": ("min_delivery_value",),
+    "par, par level, par stock": ("current_order_up_to", "max_stock"),
     "fill rate": ("min_fill_rate",),
 }
 UNCLEAR = {word: names for words, names in _UNCLEAR.items() for word in words.split(", ")}

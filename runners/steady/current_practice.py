@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Array, objects, otherwise
 from ...data.catalogue import Catalogue, Items
+from ...data.columns import CURRENT_RULE
 from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import planned_by_the_day
 from ..cases.picking import denoised
@@ -56,8 +57,8 @@ def savings_against_current_practice(
     """
     tells_quantity = catalogue.given("current_order_quantity")
     if not tells_quantity.any():
-        tells_reorder_point = catalogue.given("current_reorder_point") & planned_by_the_day(catalogue)
-        if not tells_reorder_point.any():
+        tells_rule = catalogue.any_given(CURRENT_RULE) & planned_by_the_day(catalogue)
+        if not tells_rule.any():
             return None
 
     savings = Savings.blank(len(catalogue))

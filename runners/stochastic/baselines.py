@@ -5,7 +5,7 @@ import statistics
 
 import numpy as np
 
-from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
+from ...data.calendar import DAYS_A_YEAR, EVERY_DAY, ReviewSchedule
 from ...data.sales import Sales
 from .item import USUAL_FILL_RATE, DayItem
 from .kernel import TINY
@@ -66,11 +66,16 @@ def with_current_terms(item: DayItem) -> DayItem:
 def current_practice_rule(item: DayItem, rhythm: ReviewSchedule | None = None) -> OrderRule:
     """Return the lot and the reorder point of the current practice, on the days of a `rhythm` if there is one.
 
-    One that is not given is chosen well, so that no saving rests on a guess.
+    One that is not given is chosen well, so that no saving rests on a guess. A par level takes the place of the lot.
     """
     lot = float(np.nan_to_num(item.cells.current_order_quantity))
     point = float(item.cells.current_reorder_point)
     point_is_given = not math.isnan(point)
+
+    if item.cells.current_order_up_to > 0:
+        rhythm = rhythm or ReviewSchedule(EVERY_DAY)
+        levels = (float(item.cells.current_order_up_to),) * len(rhythm.weekdays)
+        return Levels(rhythm, levels, point=point if point_is_given else math.inf)
 
     if rhythm is None:
         lot = lot or _textbook_lot(item, item.sales)

@@ -12,6 +12,7 @@ import numpy as np
 from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.catalogue import Catalogue
+from ...data.columns import CURRENT_RULE
 from ...data.text.figures import percent
 from ..steady.policies import Policies
 from .baselines import current_practice_rule, with_current_terms
@@ -84,9 +85,7 @@ def current_practice_by_day(
     """
     if not restrictions.with_current_practice or not policies.planned.any():
         return None
-    tells_lot = group.items.current_order_quantity > 0
-    tells_point = np.isfinite(group.items.current_reorder_point)
-    if not (tells_lot | tells_point).any():
+    if not any(np.isfinite(getattr(group.items, name)).any() for name in CURRENT_RULE):
         return None
     rows = []
     for policy in policies.by_day:

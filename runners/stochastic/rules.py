@@ -94,12 +94,14 @@ class Lots:
 class Levels:
     """Order up to a level, the lead time before each delivery: periodic review, or an (R, S) policy.
 
-    With a `lot`, the levels are reorder points instead. The methods are those of `Lots`.
+    With a `lot`, the levels are reorder points instead. With a `point`, nothing is ordered while the position is above
+    it: an (R, s, S) policy. The methods are those of `Lots`.
     """
 
     rhythm: ReviewSchedule
     levels: tuple[float, ...]
     lot: float = 0.0
+    point: float = np.inf
 
     @property
     def even(self) -> bool:
@@ -111,7 +113,7 @@ class Levels:
         no_order = [-np.inf, self.lot, 0.0]
         rows = np.tile(no_order, (day_count, 1))
         order_days = [(day - lead) % day_count for day in self.rhythm.weekdays]
-        rows[order_days, POINT] = self.levels
+        rows[order_days, POINT] = np.minimum(self.levels, self.point)
         rows[order_days, LEVEL] = self.levels
         return rows
 

@@ -261,7 +261,8 @@ def _closing_sentences(item: Items, row: pd.Series, with_proof: bool) -> list[st
     saving = row.get("annual_saving", np.nan)
     if saving == saving:  # not NaN
         current_order = item.current_order_quantity[0]
-        practice = f"today's order of {amount(current_order)}" if current_order > 0 else "today's practice"
+        is_ordered_so = current_order > 0 and np.isnan(item.current_order_up_to[0])
+        practice = f"today's order of {amount(current_order)}" if is_ordered_so else "today's practice"
         verb = "saves" if saving >= 0 else "costs"
         sentences.append(f"This {verb} {money(abs(saving))} a year against {practice}.")
     if with_proof and row["proved"]:
