@@ -16,13 +16,17 @@ class Interval(NamedTuple):
 
 
 class Payment(NamedTuple):
-    """An `amount` that goes out on a `day`, or comes in if it is negative. It may repeat, `until` a last day."""
+    """An `amount` that goes out on a `day`, or comes in if it is negative. It may repeat, `until` a last day.
+
+    One that `is_invoice` is owed to a supplier for goods, and is shown with the plan's own invoices.
+    """
 
     day: int
     amount: float
     every: Interval | None = None
     until: int = LAST_DAY
     purpose: str = ""
+    is_invoice: bool = False
 
     def days(self, start: int, end: int) -> Iterator[int]:
         """Yield the days on which it is due, from `start` until the eve of `end`."""

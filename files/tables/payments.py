@@ -11,7 +11,7 @@ from ..settings import Settings
 from .dated import TEXT, DatedTable
 
 _SCHEMA = {"amount": Column("", "number", "", span="[-1e15, 1e15]")}
-_SCHEMA |= dict.fromkeys(["date", "every", "until", "what"], TEXT)
+_SCHEMA |= dict.fromkeys(["date", "every", "until", "what", "kind"], TEXT)
 _SYNONYMS = {
     "date": ["due", "due date", "due on", "pay date", "payment date", "day", "from", "start", "datum", "fällig"],
     "amount": ["amount due", "open amount", "sum", "total", "value", "payment", "betrag"],
@@ -28,6 +28,7 @@ _UNITS = {
     "year|yearly|annually|jährlich": Interval(months=12),
 }
 _ONCE = {"once", "no", "none", "never", "-", "one-off", "einmalig"}
+_INVOICE = {"invoice", "invoices", "supplier", "suppliers", "goods", "rechnung", "lieferant"}
 _INTERVAL = re.compile(r"(?:every |each )?(?P<count>[1-9]\d{0,2})? ?(?P<unit>\w+?)s?")
 
 
@@ -52,6 +53,7 @@ def read_payments(source: Source, settings: Settings, today: int, notices: list[
         return []
     payments = []
     past = []
+    are_invoices = [(kind or "").lower() in _INVOICE for kind in table.texts("kind")]
     columns = zip(table.days("date"), table.days("until"), table.texts("every"), table.texts("what"), strict=True)
     for position, (day, until, words, purpose) in enumerate(columns):
         repeats = words is not None and words.lower() not in _ONCE
@@ -67,7 +69,7 @@ def read_payments(source: Source, settings: Settings, today: int, notices: list[
             past.append(f"row {table.records.table.rows[position]} ({date_of(day)})")
         else:
             amount = float(table.records.values["amount"][position])
-            payments.append(Payment(day, amount, every, until or LAST_DAY, purpose or ""))
+            payments.append(Payment(day, amount, every, until or LAST_DAY, purpose or "", are_invoices[position]))
     notices += table.finish()
     if past:
         advice = "are past, and taken as paid; give one that is still owed today's date"

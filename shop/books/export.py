@@ -121,7 +121,7 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     stock = list(_stock(books))
     stock_columns = "item location quantity expires_on" + " reserved" * any("reserved" in row for row in stock)
     payments = list(_payments(books)) if cash else []
-    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments)
+    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments) + " kind"
     routine = Routine(
         stock=write.rows("stock.csv", stock_columns, stock),
         open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),
@@ -178,7 +178,7 @@ def _payments(books: Books) -> Iterator[Row]:
     for invoice in books.open_invoices:
         if owed := invoice.owed(today):
             day = max(invoice.due(today).day, today)
-            yield {"date": day, "amount": owed, "what": f"Order {invoice.order.reference}"}
+            yield {"date": day, "amount": owed, "what": f"Order {invoice.order.reference}", "kind": "invoice"}
 
 
 def _head(order: facts.Order) -> Row:

@@ -20,11 +20,15 @@ _WEEKS_OF_THE_LEVEL = 8
 
 
 class Range(NamedTuple):
-    """The balance is between `low` and `high` in four runs of five. `chance` is that of ever crossing the line."""
+    """The balance is between `low` and `high` in four runs of five. `chance` is that of ever crossing the line.
+
+    In nine runs of ten, a `safe_line` is never crossed.
+    """
 
     low: Array
     high: Array
     chance: float
+    safe_line: float
 
 
 class Draws:
@@ -52,7 +56,9 @@ class Draws:
             run = Run(problem, expected.schedule, shelves)
         low, high = np.quantile(run.balance, RANGE, axis=1)
         chance = float((run.beyond_line.max(axis=0) > HALF_A_CENT).mean())
-        return Range(np.minimum(low, expected.balance[:, 0]), np.maximum(high, expected.balance[:, 0]), chance)
+        safe_line = -float(np.quantile(run.balance[: problem.reported_days].min(axis=0), RANGE[0]))
+        usual = expected.balance[:, 0]
+        return Range(np.minimum(low, usual), np.maximum(high, usual), chance, safe_line)
 
     def _demand(self, name: str, article: Article, expected: Array) -> Array:
         """Return one item's sales, [day, run]."""

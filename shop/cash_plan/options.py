@@ -5,13 +5,15 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
+from ...data.catalogue import Catalogue
 from ...data.parsing.numbers import parse_number
 from ...data.payments import Payment
 from ...data.text.cells import Percent
-from ...data.text.messages import Notice, quoted
+from ...data.text.messages import quoted
 from ...errors import InputError
 from ...files.settings import Settings
 from ...files.tables.payments import read_payments
+from ..money import currency_of
 
 USUAL_WEEKS = 10
 USUAL_SECONDS = 60.0
@@ -28,9 +30,11 @@ class CashOptions:
     payments: list[Payment]
     weeks: int
     seconds: float
+    currency: str | None
 
 
-def read_cash_options(settings: Settings, today: int, notices: list[Notice]) -> CashOptions:
+def read_cash_options(items: Catalogue, settings: Settings, today: int) -> CashOptions:
+    """Read the options. What there is to tell is added to the items' notices."""
     routine = settings.routine
     cash = _number(routine.cash, "--cash", 0.0)
     credit_line = _number(routine.credit_line, "--credit-line", math.inf)
@@ -44,8 +48,9 @@ def read_cash_options(settings: Settings, today: int, notices: list[Notice]) -> 
         raise InputError(f"--weeks: {quoted(routine.weeks)} must be a whole number from 1 to {_MOST_WEEKS}")
     if seconds <= 0:
         raise InputError(f"--seconds: {quoted(routine.seconds)} must be above 0")
-    payments = read_payments(routine.payments, settings, today, notices)
-    return CashOptions(cash, credit_line if credit_line < _LARGEST_AMOUNT else math.inf, payments, int(weeks), seconds)
+    payments = read_payments(routine.payments, settings, today, items.notices)
+    credit_line = credit_line if credit_line < _LARGEST_AMOUNT else math.inf
+    return CashOptions(cash, credit_line, payments, int(weeks), seconds, currency_of(items, settings))
 
 
 def _number(given: Any, flag: str, usual: float) -> float:

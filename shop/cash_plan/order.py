@@ -20,14 +20,14 @@ if TYPE_CHECKING:
     from ...formulations.dated.problem import Goods
     from .planning import DatedPlan
 
-_AS_AHEAD = "the credit line binds, so this follows the plan for the weeks ahead"
+_AS_AHEAD = "cash is tight, so this follows the plan for the weeks ahead"
 
 
 def decide_within_cash(
     items: Catalogue, day: int, settings: Settings, limits: Sequence[SharedLimit], running: Running
 ) -> Today:
     """Decide a morning for items that have been read. What there is to tell is added to their notices."""
-    options = read_cash_options(settings, day, items.notices)
+    options = read_cash_options(items, settings, day)
     has_line = math.isfinite(options.credit_line)
     today = decide_today(items, day, settings, limits, running, needs_all=has_line)
     if has_line:

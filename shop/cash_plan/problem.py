@@ -4,9 +4,11 @@ import collections
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ...data.catalogue import Catalogue
 from ...data.statuses import PLANNED
@@ -22,11 +24,20 @@ from ..ordering.order import Today
 from .goods import cycle_days, demand_of, goods_of
 from .offers import Invoices
 from .options import CashOptions
+from .selling_off import takings_of_stopped_items
 
 _FEW_ITEMS = 20
 _LEAST_DAYS_BEYOND = 14
 _MOST_DAYS_BEYOND = {True: 120, False: 21}
 """So many days are planned beyond the reported ones: a cycle, for few items or for many."""
+
+
+class FixedFlows(NamedTuple):
+    """Each day's money that no plan changes: stopped items' `takings`, earlier orders' `invoices`, other `payments`."""
+
+    takings: Array
+    invoices: Array
+    payments: Array
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class Setting:
     lines: dict[str, Line]
     today: Today
     options: CashOptions
+    fixed: FixedFlows
 
 
 def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]) -> Setting:
@@ -63,19 +75,32 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
         own_demand = demand_of(line.article, reported_days, day_count)
         goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
 
-    payments = np.zeros(day_count)
-    for payment in options.payments:
-        for day in payment.days(today.day, today.day + day_count):
-            payments[day - today.day] += payment.amount
+    fixed = _fixed_flows(today, options, day_count)
     articles = [line.article for line in lines.values()]
     earned, charged = (
         _one_rate(items, articles, name) / DAYS_A_YEAR for name in ("interest_earned", "interest_charged")
     )
-    account = Account(options.cash, options.credit_line, payments, earned, charged)
+    account = Account(
+        options.cash, options.credit_line, fixed.invoices + fixed.payments - fixed.takings, earned, charged
+    )
     problem = DatedProblem(
         reported_days, goods, suppliers, invoices.ways, account, _caps(items, lines, limits), today.spend
     )
-    return Setting(problem, lines, today, options)
+    return Setting(problem, lines, today, options, fixed)
+
+
+def _fixed_flows(today: Today, options: CashOptions, day_count: int) -> FixedFlows:
+    flows = FixedFlows(takings_of_stopped_items(today, day_count), np.zeros(day_count), np.zeros(day_count))
+    for payment in options.payments:
+        amounts = flows.invoices if payment.is_invoice else flows.payments
+        for day in payment.days(today.day, today.day + day_count):
+            amounts[day - today.day] += payment.amount
+    return flows
+
+
+def name_of(items: Catalogue, row: int) -> str:
+    """Return an item's name as the buyer knows it."""
+    return items.cell("description", row) or items.names[row]
 
 
 def _by_name(items: Catalogue, lines: list[Line]) -> dict[str, Line]:
@@ -98,7 +123,8 @@ def _one_rate(items: Catalogue, articles: list[Article], name: str) -> float:
             first_row_with.setdefault(round(float(getattr(article.item.cells, name)), 12), article.row)
     if len(first_row_with) > 1:
         listed = [f"{percent(rate)} in row {items.rows[row]}" for rate, row in first_row_with.items()]
-        raise InputError(f"{name}: there is one account, but the rows disagree: {first_few(listed, write=str)}")
+        fault = f"there is one account, but the rows disagree on its interest: {first_few(listed, write=str)};"
+        raise InputError(Notice(fault, remedy=f"give all the same {name}"))
     return next(iter(first_row_with), 0.0)
 
 
@@ -120,11 +146,11 @@ def _tell_what_is_not_honoured(today: Today) -> None:
     items = today.items
     lines = today.morning.lines
 
-    def tell(text: str, rows: list[int], warning: bool = True) -> None:
+    def tell(text: str, rows: list[int], warning: bool = True, idle_column: str = "") -> None:
         if rows:
-            items.notices.append(
-                Notice(f"{text}: {first_few(items.names[rows].tolist())}", warning, code="weeks ahead")
-            )
+            names = first_few([name_of(items, row) for row in rows])
+            aside = idle_column and f"({idle_column} does not count)"
+            items.notices.append(Notice(f"{text}: {names}", warning, aside, code="weeks ahead"))
 
     def having(*columns: str) -> list[int]:
         is_set = np.any([items.number(name) > 0 for name in columns], axis=0)
@@ -134,15 +160,14 @@ def _tell_what_is_not_honoured(today: Today) -> None:
     tell("without a plan, and so left out of the weeks ahead with their takings", without_plan)
     decided = having("price_slope", "price_elasticity", "max_demand", "stock_effect")
     tell("in the weeks ahead, the price, the customers' credit and the level of sales stay the plan's, for", decided)
-    tell(
-        "in the weeks ahead, late_interest does not count, since the account has one rate, for", having("late_interest")
-    )
+    late = having("late_interest")
+    tell("in the weeks ahead, only the account's own interest is paid, for", late, idle_column="late_interest")
     waiting = [row for row, line in lines.items() if line.article.item.rules.waiting]
-    tell("in the weeks ahead, no customer waits, and backorder_cost does not count, for", waiting)
+    tell("in the weeks ahead, no customer waits for what is out of stock, for", waiting, idle_column="backorder_cost")
     targets = [row for row in having("min_fill_rate", "service_level") if lines[row].article.item.priced]
-    tell("in the weeks ahead, a target counts at the plan's price for it, and may be missed, for", targets)
+    tell("in the weeks ahead, the share of demand that is to be served is aimed at, but may be missed, for", targets)
     tell(
-        "without a price, so with no takings in the balance",
+        "without a selling price, so with no takings in the balance",
         [row for row in lines if not lines[row].article.item.priced],
         False,
     )

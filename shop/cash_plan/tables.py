@@ -23,6 +23,7 @@ from ..ordering.tables import NO_SUPPLIER, Order
 from .options import read_cash_options
 from .order import follow
 from .planning import DatedPlan
+from .problem import name_of
 from .programme import Constraints
 from .shortage import Shortage, shortage_of
 from .words import sentences_of
@@ -53,7 +54,8 @@ class Ahead:
     invoices : DataFrame
         Each instalment's `supplier`, `delivery_date`, `pay_date`, `discount` and `amount`.
     days, weeks : DataFrame
-        The account by `date`: `takings`, `invoices`, other `payments`, `interest` and `balance`.
+        The account by `date`: `opening` + `takings` − `invoices` − other `payments` + `interest` = `balance`.
+        The `invoices` are the plan's, and those among the given payments whose `kind` is "invoice".
     shortage : DataFrame
         The discounts and the sales that are given up for want of cash, with their `cost`.
     warnings : list of str
@@ -80,6 +82,8 @@ class Ahead:
     model: ConcreteModel = field(repr=False)
     _today: Order = field(repr=False)
     _is_complete: bool = field(repr=False)
+    _earlier_invoices: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    _currency: str | None = field(repr=False, default=None)
 
     def _repr_html_(self) -> str:
         return "".join(table.to_html(index=False, max_rows=60) for table in (self.weeks, self.invoices, self.orders))
@@ -94,15 +98,15 @@ def plan_ahead(
     constraints: Constraints | None = None,
 ) -> Ahead:
     """Plan the weeks from a day on, for items that have been read. What there is to tell is added to their notices."""
-    options = read_cash_options(settings, day, items.notices)
+    options = read_cash_options(items, settings, day)
     today = decide_today(items, day, settings, limits, running, needs_all=True)
     plan = DatedPlan(today, options, limits, constraints, running.progress)
     run = plan.run
     setting = plan.setting
     tables = _Tables(plan)
     shortage = shortage_of(plan.programme, plan.outset, plan.search.x, run)
-    low, high, chance = plan.draws.range_of(run)
-    days = tables.days(low, high)
+    spread = plan.draws.range_of(run)
+    days = tables.days(spread.low, spread.high)
     shortfall = float(run.beyond_line.max())
     value = run.worth() + run.closing_stock()
     gap = plan.search.gap / setting.problem.margin
@@ -116,8 +120,8 @@ def plan_ahead(
         closing_stock=run.closing_stock(),
         credit_line=setting.options.credit_line,
         shortfall=shortfall if shortfall > HALF_A_CENT else 0.0,
-        chance=chance,
-        sentences=sentences_of(plan, days, shortage, shortage_table, chance, gap),
+        chance=spread.chance,
+        sentences=sentences_of(plan, days, spread, shortage, shortage_table),
         orders=tables.orders(),
         invoices=tables.invoices(),
         days=days,
@@ -127,6 +131,8 @@ def plan_ahead(
         model=plan.programme.model,
         _today=today.order(),
         _is_complete=shortfall <= HALF_A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
+        _earlier_invoices=tables.earlier_invoices(),
+        _currency=options.currency,
     )
 
 
@@ -134,6 +140,8 @@ class _Tables:
     def __init__(self, plan: DatedPlan) -> None:
         self._run = plan.run
         self._problem = plan.setting.problem
+        self._fixed = plan.setting.fixed
+        self._payments = plan.setting.options.payments
         self._today = today = plan.setting.today
         self._rows = {name: line.article.row for name, line in plan.setting.lines.items()}
         shown_names = {row: name for name, rows in rows_by_supplier(today.items).items() for row in rows}
@@ -190,15 +198,30 @@ class _Tables:
         table = pd.DataFrame(rows, columns=["supplier", "delivery_date", "pay_date", "discount", "amount"])
         return table.sort_values(["pay_date", "supplier", "delivery_date"], kind="stable").reset_index(drop=True)
 
+    def earlier_invoices(self) -> pd.DataFrame:
+        """List the given payments that stand under the suppliers."""
+        start = self._today.day
+        rows = [
+            (date_of(day), each.purpose, each.amount)
+            for each in self._payments
+            if each.is_invoice
+            for day in each.days(start, start + self._problem.reported_days)
+        ]
+        return pd.DataFrame(sorted(rows), columns=["pay_date", "what", "amount"])
+
     def days(self, low: np.ndarray, high: np.ndarray) -> pd.DataFrame:
         run = self._run
         account = self._problem.account
         end = self._problem.reported_days
-        flows = {"takings": run.takings[:end, 0], "invoices": run.paid[:end, 0], "payments": account.payments[:end]}
+        flows = {
+            "takings": run.takings[:end, 0] + self._fixed.takings[:end],
+            "invoices": run.paid[:end, 0] + self._fixed.invoices[:end],
+            "payments": self._fixed.payments[:end],
+        }
         before = np.append(account.cash, run.balance[: end - 1, 0])
         interest = before * np.where(before > 0, account.earned, account.charged)
         balances = {"interest": interest, "balance": run.balance[:end, 0], "low": low[:end], "high": high[:end]}
-        return pd.DataFrame({"date": [self._date(day) for day in range(end)]} | flows | balances)
+        return pd.DataFrame({"date": [self._date(day) for day in range(end)]} | flows | balances | {"opening": before})
 
     def shortage(self, shortage: Shortage) -> pd.DataFrame:
         rows: list[tuple[Any, ...]] = []
@@ -210,7 +233,7 @@ class _Tables:
             if goods.name in shortage.given_up:
                 lost = shortage.given_up[goods.name]
                 row = self._rows[goods.name]
-                name = self._today.items.cell("description", row) or self._today.items.names[row]
+                name = name_of(self._today.items, row)
                 dates = (self._date(lost.first_day), self._date(lost.last_day))
                 rows.append(("sales given up", self._suppliers[goods.supplier], name, *dates, lost.units, lost.margin))
         return pd.DataFrame(rows, columns=["matter", "supplier", "item", "date", "until", "units", "cost"])
@@ -220,6 +243,5 @@ def _weeks(days: pd.DataFrame) -> pd.DataFrame:
     """Sum up the days by calendar week. The first and the last may be parts of one."""
     by_week = days.groupby([monday_of(date.toordinal()) // DAYS_A_WEEK for date in days["date"]])
     sums = {name: (name, "sum") for name in ("takings", "invoices", "payments", "interest")}
-    return by_week.agg(
-        date=("date", "first"), **sums, lowest=("balance", "min"), balance=("balance", "last")
-    ).reset_index(drop=True)
+    balances = {"lowest": ("balance", "min"), "balance": ("balance", "last"), "opening": ("opening", "first")}
+    return by_week.agg(date=("date", "first"), **sums, **balances).reset_index(drop=True)

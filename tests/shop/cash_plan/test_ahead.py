@@ -203,7 +203,7 @@ def test_one_answer_for_today():
             lots(made)[0],
             made.invoices.sort_values("delivery_date")["pay_date"].iloc[0],
         )
-        assert "credit line binds" in line.reason
+        assert "cash is tight" in line.reason
 
 
 def test_the_way_of_large_shops_gives_the_same_plan(monkeypatch):
