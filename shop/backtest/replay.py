@@ -15,6 +15,7 @@ import pandas as pd
 from ...arrays import objects
 from ...data.calendar import DAYS_A_YEAR, date_of
 from ...data.catalogue import Catalogue
+from ...data.columns import CURRENT_RULE
 from ...data.statuses import PLANNED
 from ...errors import InputError
 from ...files.settings import Settings
@@ -27,7 +28,7 @@ from ..ordering.decision import decide_morning
 from ..ordering.order import open_shop, read_spend
 from ..ordering.shop import Idle, Shop
 from .accounts import Account, Replayed
-from .rivals import replay_current_practice, replay_textbook
+from .rivals import has_current_practice, replay_current_practice, replay_textbook
 
 NOT_ORDERED = "not ordered"
 """The status of a row that is rightly never ordered, such as a discontinued one."""
@@ -46,8 +47,8 @@ class Replay:
     Attributes
     ----------
     items : DataFrame
-        For each `item` and `rule`: `fill_rate`, `spoiled_share`, and the costs scaled to a year. The rules are "plan",
-        the textbook's "safety_stock", and "current" where today's practice is given.
+        For each `item` and `rule`: `fill_rate`, `spoiled_share`, and the costs and `lost_margin` scaled to a year.
+        The rules are "plan", the textbook's "safety_stock", and "current" where today's practice is given.
     days : DataFrame
         The ledger in units, by `date`, `item` and `rule`: `ordered`, `received`, `demand`, `sold`, `lost`, `spoiled`,
         `stock` and `backorders`.
@@ -140,7 +141,7 @@ def _open_account(items: Catalogue, article: Article, start: int, end: int) -> A
 
 def _results(items: Catalogue, followed: _Followed, start: int) -> dict[int, dict[str, Replayed]]:
     """Return what each rule did, by row and by the rule's name."""
-    tells_practice = items.given("current_order_quantity") | items.given("current_reorder_point")
+    tells_practice = items.any_given(CURRENT_RULE)
     results = {}
     for row, account in sorted(followed.accounts.items()):
         article = followed.articles[row]
@@ -150,7 +151,7 @@ def _results(items: Catalogue, followed: _Followed, start: int) -> dict[int, dic
             "plan": account.result(article.decision.way or 0),
             "safety_stock": replay_textbook(account, article, history, start),
         }
-        if tells_practice[list(article.supplier.rows) if article.supplier else [row]].any():
+        if has_current_practice(article, tells_practice):
             results[row]["current"] = replay_current_practice(account, article, start)
     return results
 
@@ -188,7 +189,8 @@ def _item_frame(
         if row not in results:
             rows.append(names | {"rule": "plan"} | _why_not_replayed(items, row, followed.idle.get(row)))
     columns = ["item", "rule", "status", "message", *_FIGURES]
-    return pd.DataFrame(rows, columns=columns if items.locations is None else [*columns, "location"])
+    columns += ["location"] * (items.locations is not None)
+    return pd.DataFrame(rows, columns=[*columns, "lost_margin"])
 
 
 def _why_not_replayed(items: Catalogue, row: int, idle: Idle | None) -> dict[str, str]:
@@ -210,6 +212,7 @@ def _figures(replayed: Replayed, charge: float, is_priced: bool) -> dict[str, An
         "spoiled_share": figures.spoiled_share,
         "annual_cost": figures.annual_cost + charge,
         "annual_profit": figures.annual_profit - charge if is_priced else np.nan,
+        "lost_margin": round(figures.loss - figures.annual_cost, 6) + 0.0,
         "orders": np.count_nonzero(replayed.ledger[:, LEDGER.index("ordered")]),
     }
 

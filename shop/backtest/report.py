@@ -8,16 +8,17 @@ import pandas as pd
 
 from ...data.text.figures import amount, money
 from ...data.text.messages import count
-from ...files.reports.fields import COST, FILL_RATE, ITEM, PROFIT, RULE, RULE_NAMES, WASTE
+from ...files.reports.fields import ITEM, RULE_NAMES
 from ...files.reports.problems import problem_lines
 from ...files.reports.result import Chart, Result
 from ...files.reports.views import Block, Field, view
+from .comparison import FIELDS, comparisons_of, with_costs_and_gains
 from .replay import NOT_ORDERED, Replay
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FIELDS = [ITEM, RULE, FILL_RATE, WASTE, Field("orders", "Orders", amount), COST, PROFIT]
+ITEM_FIELDS = [*FIELDS[:3], Field("orders", "Orders", amount), *FIELDS[3:]]
 _MOST_CHARTS_ON_A_PAGE = 200
 
 
@@ -36,21 +37,23 @@ def replay_result(replay: Replay) -> Result:
 
 def _screen(table: pd.DataFrame) -> list[Block]:
     """Lay out each item's plan, which alone bears the item's name, and under it the other rules."""
-    replayed = table[table["status"] == "replayed"]
+    replayed = with_costs_and_gains(table)
     names = replayed["item"].where(replayed["rule"] == "plan")
-    return [view(replayed.assign(item=names), _FIELDS), *_summary(table)]
+    return [view(replayed.assign(item=names), [ITEM, *ITEM_FIELDS]), *_summary(table)]
 
 
 def _summary(table: pd.DataFrame) -> list[str]:
-    """Sum up each rule over its items. Units of different items are not added up, so the shares are medians."""
-    is_replayed = table["status"] == "replayed"
-    lines = problem_lines(table[~is_replayed])
-    for rule, rows in table[is_replayed].groupby("rule", sort=False):
-        label = f"{RULE_NAMES[str(rule)]}, {count(len(rows), 'item')}"
-        fill_rate = f"fill rate {rows['fill_rate'].median():.1%} (lowest {rows['fill_rate'].min():.1%})"
-        waste = f"waste {rows['spoiled_share'].median():.1%}"
-        cost = f"cost {money(rows['annual_cost'].sum())} a year"
-        lines.append(f"{label}: median {fill_rate}, {waste}; {cost}.")
+    """Set the plan beside each other rule, and end with the difference."""
+    lines = problem_lines(table[table["status"] != "replayed"])
+    for comparison in comparisons_of(table):
+        for row in comparison.totals.to_dict("records"):
+            label = f"{RULE_NAMES[row['rule']]}, {count(comparison.item_count, 'item')}"
+            fill_rate = f"fill rate {row['fill_rate']:.1%} (lowest {row['lowest_fill_rate']:.1%})"
+            gains = f", less {money(row['gains'])} of discounts and interest" if row["gains"] else ""
+            cost = f"cost with the lost margin {money(row['costs'])} a year{gains}"
+            outcome = f"profit {money(row['annual_profit'])} a year" if comparison.is_priced else cost
+            lines.append(f"{label}: median {fill_rate}, waste {row['spoiled_share']:.1%}; {outcome}.")
+        lines.append(comparison.verdict())
     return lines
 
 

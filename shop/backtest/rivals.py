@@ -32,6 +32,11 @@ def replay_textbook(account: Account, article: Article, history: History, start:
     return account.result_of_rule(account.item, rows, article.decision.way or 0)
 
 
+def has_current_practice(article: Article, tells_practice: Array) -> bool:
+    """Say whether the article's row tells it, or one that shares its deliveries and so their charges."""
+    return bool(tells_practice[list(article.supplier.rows) if article.supplier else [article.row]].any())
+
+
 def replay_current_practice(account: Account, article: Article, start: int) -> Replayed:
     """Order as the shop does now, on every day on which the supplier can deliver."""
     item = with_current_terms(replace(account.item, sales=article.outlook.usual))
