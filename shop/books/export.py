@@ -65,7 +65,11 @@ class _Writer:
 
     def frame(self, name: str, table: pd.DataFrame) -> str:
         with replacing(self._folder / name) as scratch:
-            table.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.12g")
+            guarded_table = table.rename(columns=guarded)
+            # With these line ends a bare carriage return is quoted too, so that it cannot start a row of its own.
+            guarded_table.to_csv(
+                scratch, index=False, encoding="utf-8-sig", float_format="%.12g", lineterminator="\r\n"
+            )
         return str(self._folder / name)
 
     def rows(self, name: str, columns: str, rows: Iterable[Row]) -> str:

@@ -1,13 +1,16 @@
 """The weeks ahead: the balance against the credit line, the cash, and the other payments."""
 
+from collections.abc import Iterator
+
 from starlette.responses import Response
 
-from ....data.calendar import LAST_DAY
+from ....data.calendar import LAST_DAY, date_of
+from ....data.payments import Payment
 from ....files.tables.payments import read_interval
 from ...books import facts
 from ...books.books import Recurring
 from ...books.store import results
-from ..work.outcomes import Report
+from ..work.reports import AheadReport
 from ..work.scheduler import MOST_ITEMS_AHEAD
 from .forms import FormError
 from .pages import Visit, changing, document, found, go, showing
@@ -39,7 +42,7 @@ def show(visit: Visit) -> Response:
     payments = [(each, _next_due(each, visit.today)) for each in _still_due(visit).values()]
     return visit.render(
         "ahead.html",
-        stored=results.get(visit.db, "ahead", Report) if cash else None,
+        stored=results.get(visit.db, "ahead", AheadReport) if cash else None,
         cash=cash,
         credit_line=visit.books.setting("credit line"),
         payments=visit.paged(payments, lambda pair: pair[0].fact.purpose, 20),
@@ -70,31 +73,68 @@ def _amount(visit: Visit) -> float:
     return amount
 
 
+def _last_day(visit: Visit, every: str, first: int) -> int:
+    """Return the day until which a payment repeats."""
+    until = visit.form.day("until")
+    if until and not every:
+        visit.form.faults["until"] = "Only a payment that repeats has a last day. Choose how often, or empty this."
+    elif until and until < first:
+        visit.form.faults["until"] = f"That is before it is first due, on {visit.day_words(first)}."
+    return until or LAST_DAY
+
+
 def _add_payment(visit: Visit) -> None:
     form = visit.form
     every, day = form.text("every"), form.day("day", is_needed=True) or visit.today
-    payment = facts.OtherPayment(_amount(visit), every, form.text("purpose", is_needed=True), day=day)
+    until = _last_day(visit, every, day)
+    payment = facts.OtherPayment(_amount(visit), every, form.text("purpose", is_needed=True), until, day=day)
     if every and not read_interval(every):
         form.faults["every"] = "Choose from the list."
     cash = visit.books.cash
     if not every and day < (cash.typed.day if cash else visit.today):
         form.faults["day"] = "That is before your last balance, which has it. If it is still to be paid, take today."
+    elif every in _REPEATS and not form.faults:
+        _check_still_due(visit, payment)
     form.check()
     visit.record(f"Added the payment {payment.purpose}, of {visit.money(payment.amount)}", payment)
 
 
+def _check_still_due(visit: Visit, payment: facts.OtherPayment) -> None:
+    """Refuse one that would be on no list, so that it could not be changed or removed."""
+    schedule = Payment(payment.day, payment.amount, read_interval(payment.every), payment.until)
+    if payment.every and not _next_due(Recurring(payment, schedule), visit.today):
+        visit.form.faults["until"] = "It would never be due again."
+
+
 def _change_payment(visit: Visit, old: Recurring) -> None:
-    """Give a payment another amount from a day on. What was due before that stays as it was."""
+    """Give a payment another amount from a day on, or another last day. What was due before stays as it was."""
     form = visit.form
-    amount, start = _amount(visit), form.day("day", is_needed=True) or visit.today
-    first = _next_due(old, start)
+    amount = _amount(visit) if form.text("amount") else old.fact.amount
+    first = _next_due(old, form.day("day", is_needed=True) or visit.today)
     if first is None:
         form.faults["day"] = "It is not due on or after that day."
+    until = _last_day(visit, old.fact.every, first or 0) if "until" in form.typed else old.schedule.until
+    changes = [f"to {visit.money(amount)}, from {visit.day_words(first)}"] * (amount != old.fact.amount)
+    if until != old.schedule.until:
+        changes.append(f"to end on {visit.day_words(until)}" if until < LAST_DAY else "to have no end")
+    if not changes and not form.faults:
+        form.faults["amount"] = "Give another amount, or another last day."
     form.check()
     assert first
-    new = facts.OtherPayment(amount, old.fact.every, old.fact.purpose, old.schedule.until, day=first)
-    words = f"Changed the payment {new.purpose} to {visit.money(amount)}, from {visit.day_words(first)}"
-    visit.record(words, facts.Ended(old.fact.id, day=first), new)
+    new = _continued(old, amount, first, until)
+    visit.record(
+        f"Changed the payment {old.fact.purpose} {', and '.join(changes)}", facts.Ended(old.fact.id, day=first), *new
+    )
+
+
+def _continued(old: Recurring, amount: float, first: int, until: int) -> Iterator[facts.OtherPayment]:
+    """Yield a payment on its old days from the `first` on. A short month stands alone, to keep the 31st."""
+    fact, schedule = old
+    for day in schedule._replace(until=until).days(first, LAST_DAY):
+        if not (schedule.every and schedule.every.months) or date_of(day).day == date_of(fact.day).day:
+            yield facts.OtherPayment(amount, fact.every, fact.purpose, until, day=day)
+            return
+        yield facts.OtherPayment(amount, "", fact.purpose, day=day)
 
 
 def _change_cash(visit: Visit) -> None:
@@ -122,11 +162,12 @@ def _change_cash(visit: Visit) -> None:
 
 
 def chart(visit: Visit) -> Response:
-    return document(found(results.get(visit.db, "ahead", Report)).content.picture, "image/svg+xml")
+    report = found(results.get(visit.db, "ahead", AheadReport)).content
+    return document((visit.asked("narrow") and report.narrow_picture) or report.picture, "image/svg+xml")
 
 
 def print_page(visit: Visit) -> Response:
-    return document(found(results.get(visit.db, "ahead", Report)).content.page, "text/html")
+    return document(found(results.get(visit.db, "ahead", AheadReport)).content.page, "text/html")
 
 
 ROUTES = [

@@ -1,18 +1,25 @@
 """The jobs that no order waits for: the weeks ahead, and the replay."""
 
 from ....data.calendar import date_of
+from ....data.text.messages import count
 from ....errors import InputError
 from ....files.reports.charts.canvas import render
+from ....files.reports.fields import ITEM, RULE, RULE_NAMES
 from ....files.reports.formats.page import as_html
-from ....files.reports.views import Field, View, view
+from ....files.reports.views import Field, view, words
 from ....files.settings import Routine
-from ...backtest.replay import replay_catalogue
-from ...backtest.report import replay_result
+from ...backtest.comparison import FIELDS, RIVAL_WORDS, comparisons_of, with_costs_and_gains
+from ...backtest.replay import Replay, replay_catalogue
+from ...backtest.report import ITEM_FIELDS
+from ...books.books import Books
 from ...books.export import write_tables
 from ...cash_plan.report import result as ahead_content
 from ...cash_plan.tables import plan_ahead
+from ...labels import long_date
+from ...money import in_currency
 from ...reading import read_job
-from .outcomes import Made, Report, Shown
+from .outcomes import Made, Report
+from .reports import BY_ITEM, OLD_RULE, AheadReport, label_with_code, shown
 from .task import Task
 from .wording import all_plain
 
@@ -21,19 +28,16 @@ _LEAST_DAYS_BEFORE = 28
 _LEAST_REPLAYED_DAYS = 7
 
 
-def _shown(views: dict[str, View]) -> dict[str, Shown]:
-    return {heading: Shown.of(table) for heading, table in views.items()}
-
-
 def make_ahead(task: Task) -> Made:
     snapshot = task.snapshot()
     job = task.read(snapshot)
     ahead = plan_ahead(job.items, task.today, job.settings, job.limits, task.running)
-    report = Report(
+    report = AheadReport(
         sentences=ahead.sentences,
-        tables=_shown(ahead_content.views_of(ahead)),
+        tables=shown(ahead_content.views_of(ahead)),
         warnings=all_plain(notice for notice in job.items.notices if notice.warning and notice.code == "weeks ahead"),
         picture=render(lambda: ahead_content.chart_of(ahead), "svg").decode(),
+        narrow_picture=render(lambda: ahead_content.chart_of(ahead, is_narrow=True), "svg").decode(),
         page=as_html(ahead_content.ahead_result(ahead)),
     )
     return Made("ahead", report, task.today, snapshot.books.step)
@@ -48,24 +52,32 @@ def make_replay(task: Task) -> Made:
     task.progress("Reading the sales", 0, 0)
     job = read_job(None, None, Routine(), {"settings": write_tables(snapshot, task.folder)})
     replay = replay_catalogue(job.items, start, job.settings, job.limits, task.running)
-    result = replay_result(replay)
-    table = replay.items[replay.items["status"] == "replayed"]
-    totals = table.groupby("rule", sort=False).agg(
-        items=("item", "count"),
-        fill_rate=("fill_rate", "median"),
-        spoiled_share=("spoiled_share", "median"),
-        annual_cost=("annual_cost", "sum"),
-        annual_profit=("annual_profit", lambda each: each.sum(min_count=1)),
-    )
-    (by_item,) = [block for block in result.screen() if isinstance(block, View)]
-    fields = [field for field in by_item.fields if field.name != "item"]
-    period = f"From {date_of(start)} to {date_of(sales.end - 1)}, each morning knowing only the sales before it."
+    report = _replay_report(replay, snapshot.books, range(start, sales.end))
+    return Made("replay", report, task.today, snapshot.books.step)
+
+
+def _replay_report(replay: Replay, books: Books, days: range) -> Report:
+    comparisons = list(comparisons_of(replay.items))
+    period = f"From {long_date(date_of(days[0]))} to {long_date(date_of(days[-1]))}"
     sentences = [
-        period,
+        f"{period}, each morning knowing only the sales before it. Amounts are scaled to a year.",
         "The fill rate is the share of demand that was served. It and the waste are those of the middle item.",
+        *(each.verdict(books.currency) for each in comparisons),
     ]
     tables = {
-        "By rule": view(totals.reset_index(), [fields[0], Field("items", "Items"), *fields[1:]]),
-        "By item": view(table, by_item.fields, most=None),
+        in_currency(f"Beside {RIVAL_WORDS[each.rival]}, on {count(each.item_count, 'item')}", books.currency): view(
+            each.totals, _for_the_page(FIELDS)
+        )
+        for each in comparisons
     }
-    return Made("replay", Report(sentences, _shown(tables)), task.today, snapshot.books.step)
+    rows = with_costs_and_gains(replay.items)
+    keys = [books.items.key_of(row["item"], row.get("location")) for row in rows.to_dict("records")]
+    named = rows.assign(item=[label_with_code(books.items, key or "") for key in keys])
+    tables[BY_ITEM] = view(named, [ITEM, *_for_the_page(ITEM_FIELDS)], most=None)
+    return Report(sentences, shown(tables))
+
+
+def _for_the_page(fields: list[Field]) -> list[Field]:
+    """Give the shop's own rule the name that it has in the track record."""
+    names = RULE_NAMES | {"current": OLD_RULE}
+    return [words("rule", "Rule", names.__getitem__) if field is RULE else field for field in fields]
