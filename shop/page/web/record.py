@@ -6,6 +6,7 @@ from typing import NamedTuple
 from starlette.responses import Response
 
 from ....files.reports.views import View
+from ...books import facts
 from ...books.earnings import days_on_record
 from ...books.store import results
 from ...books.store.results import Stored
@@ -75,7 +76,7 @@ def show(visit: Visit) -> Response:
     has_record = visit.morning is not None and bool(days_on_record(books))
     if has_record:
         _renew_record(visit)
-    began = min((fact.day for fact in books.facts), default=visit.today)
+    began = min((fact.day for fact in books.of_kind(facts.Cells)), default=visit.today)
     keys = visit.paged(books.items.keys, lambda key: label_with_code(books.items, key), _ROWS_ON_A_PAGE)
     return visit.render(
         "record.html",
