@@ -232,10 +232,10 @@ def _report(record: _Record) -> Report:
         tables[f"All of your {count(len(by_item), 'item')}"] = _view([total.row()])
     if pairs:
         ordered, old = (Money.total(side) for side in zip(*pairs.values(), strict=True))
-        gain = Money(*np.subtract(ordered, old).tolist())
-        by = f"{money(abs(gain.result))} {'more' if gain.result > 0 else 'less'} than" if gain.result else "as much as"
+        gain = in_cents(ordered.result - old.result)
+        by = f"{money(abs(gain))} {'more' if gain > 0 else 'less'} than" if gain else "as much as"
         sentences.append(f"On {count(len(pairs), 'item')} and the same days, you earned {by} your own rule would have.")
-        rows = [ordered.row(rule=_AS_ORDERED), old.row(rule=OLD_RULE), gain.row(rule="Difference")]
+        rows = [ordered.row(rule=_AS_ORDERED), old.row(rule=OLD_RULE), {"rule": "Difference", "result": gain}]
         tables[f"Beside your own rule, on {count(len(pairs), 'item')}"] = _view(rows)
     tables = {in_currency(heading, books.currency): table for heading, table in tables.items()}
     tables[BY_ITEM] = _view(_item_rows(books, by_item, pairs))
