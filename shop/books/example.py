@@ -10,6 +10,7 @@ import io
 import math
 from collections.abc import Iterable
 from importlib import resources
+from importlib.resources.abc import Traversable
 
 from ...data.calendar import DAYS_A_WEEK, date_of, day_words
 from ...data.shelf import last_day_of
@@ -21,6 +22,8 @@ from .orders import Invoice, OrderAccount
 from .store import entries, imports, journal
 from .store.database import Db
 
+WEEKS = resources.files("termlot.shop.books") / "example-weeks.csv"
+_BUNDLED = resources.files("termlot.data") / "examples"
 _FIRST_MORNING = datetime.date(2026, 12, 21).toordinal()
 """The day after the bundled records."""
 _BALANCE = 2500.0
@@ -37,8 +40,8 @@ _FREE_DELIVERY = "Greengrocer"
 Row = dict[str, str]
 
 
-def _rows(name: str) -> list[Row]:
-    text = (resources.files("termlot.data") / "examples" / name).read_text("utf-8")
+def _rows(table: Traversable) -> list[Row]:
+    text = table.read_text("utf-8")
     return list(csv.DictReader(io.StringIO(text)))
 
 
@@ -48,7 +51,7 @@ def _day(row: Row) -> int:
 
 def example_items() -> list[Row]:
     """Return the bundled items with their old rule, and without their stock."""
-    rows = _rows("shop.csv")
+    rows = _rows(_BUNDLED / "shop.csv")
     for row in rows:
         del row["on_hand"]
         row["current_order_up_to"] = str(_PAR_LEVELS[row["item"]])
@@ -76,14 +79,14 @@ def fill_with_example(db: Db, name: str, today: int) -> None:
     shift = DAYS_A_WEEK * math.ceil((today - _FIRST_MORNING) / DAYS_A_WEEK)
     items = {row["item"]: row for row in example_items()}
     days: dict[int, list[Row]] = collections.defaultdict(list)
-    for row in _rows("shop-weeks.csv"):
+    for row in _rows(WEEKS):
         days[_day(row) + shift].append(row)
     start = min(days)
 
     _drop(db, "shop.csv", list(items.values()), start)
     sales = [
         row | {"date": str(date_of(day))} | {each["item"]: each["sold"] for each in days.get(day, [])}
-        for row in _rows("shop-sales.csv")
+        for row in _rows(_BUNDLED / "shop-sales.csv")
         if (day := _day(row) + shift) < today
     ]
     _drop(db, "shop-sales.csv", sales, today)
@@ -99,7 +102,7 @@ def fill_with_example(db: Db, name: str, today: int) -> None:
 def _cash(today: int) -> Iterable[facts.Fact]:
     yield facts.Balance(_BALANCE, day=today)
     yield facts.Setting("credit line", _CREDIT_LINE, day=today)
-    for row in _rows("shop-payments.csv"):
+    for row in _rows(_BUNDLED / "shop-payments.csv"):
         if not row["kind"]:  # this shop has invoices of its own
             day = _day(row) + today - _FIRST_MORNING
             yield facts.OtherPayment(float(row["amount"]), row["every"], row["what"], day=day)

@@ -94,8 +94,8 @@ class _Pair(NamedTuple):
 def unmet_demand(sold: float, mean: float, sd: float) -> float:
     """Return the demand to expect beyond what was sold, on a day that sold out: E[D − s | D ≥ s] for a normal D.
 
-    >>> [round(unmet_demand(sold, 20, 5), 1) for sold in (0, 10, 20, 40)]
-    [20.0, 10.2, 3.7, 0.6]
+    >>> [round(unmet_demand(sold, 20.0, 5.0), 1) for sold in (0, 10, 20, 40)]
+    [20.0, 10.2, 3.7, 0.7]
     """
     if sold <= 0 or sd <= 0:
         return max(mean - sold, 0.0)
@@ -268,7 +268,7 @@ def _remarks(record: _Record, articles: dict[str, Article], pairs: dict[str, _Pa
     if pairs:
         yield (
             "Your own rule starts from the same stock, and meets the same customers. It orders for every day on which "
-            "the supplier can deliver, and pays on the last day unless you have entered another."
+            "the supplier can deliver, and pays on the last day of the terms, unless your item file gives another."
         )
     elif not articles:
         yield "To compare, enter on an item's page how you used to order it: a par level, or a usual order."

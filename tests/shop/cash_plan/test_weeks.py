@@ -33,7 +33,7 @@ def test_each_week_adds_up_as_it_is_shown():
 
 @pytest.mark.parametrize(("life", "days"), [(None, 14), (5, 5)])
 def test_a_stopped_items_takings_go_on_until_it_is_sold(life, days):
-    stopped = TEA | {"item": "Old", "price": 20, "on_hand": 140, "discontinued": "yes", "shelf_life_days": life}
+    stopped = TEA | {"item": "Old", "price": 20, "on_hand": 140, "active": "no", "shelf_life_days": life}
     both, alone = (termlot.ahead(items, DAY, weeks=3) for items in ([TEA, stopped], [TEA]))
     assert (both.days["takings"] - alone.days["takings"]).tolist() == approx([200] * days + [0] * (21 - days))
     assert set(both.orders["item"]) == {"Tea"}

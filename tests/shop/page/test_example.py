@@ -8,7 +8,7 @@ from web import MONDAY, number, serving, table_rows, text_of
 
 from termlot.shop.books import facts
 from termlot.shop.books.books import books_of
-from termlot.shop.books.example import fill_with_example
+from termlot.shop.books.example import WEEKS, fill_with_example
 from termlot.shop.books.migration import bring_up_to_date
 from termlot.shop.books.store.database import Store
 from termlot.shop.page.work import scheduler
@@ -40,7 +40,7 @@ def test_it_opens_on_an_ordinary_morning(jobs_here, monkeypatch):
         client.wait()
         page = client.get("/record").text
 
-    weeks = pd.read_csv("shop-weeks.csv").query("date < '2026-12-17'").groupby("item")[["sold", "spoiled"]].sum()
+    weeks = pd.read_csv(WEEKS).query("date < '2026-12-17'").groupby("item")[["sold", "spoiled"]].sum()
     units = {row["Item"]: [number(row["Sold"]), number(row["Thrown away"])] for row in table_rows(page, "Proposed")}
     assert units == {item: row.tolist() for item, row in weeks.iterrows()}
     items = pd.read_csv("shop.csv").set_index("item")

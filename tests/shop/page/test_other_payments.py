@@ -1,6 +1,7 @@
 """Payments that repeat from and until a day, and the books' exported tables."""
 
 import csv
+import datetime
 import io
 import zipfile
 
@@ -87,3 +88,13 @@ def test_no_exported_name_can_become_a_formula(client, folder, name):
     assert not [text for text in texts if text.lstrip().startswith(tuple("=+-@"))]
     book = zipfile.ZipFile(io.BytesIO(client.get("/orders/1/order.xlsx").content))
     assert b"<f>" not in book.read("xl/worksheets/sheet1.xml")
+
+
+def test_no_label_of_a_table_runs_into_the_next_on_a_phone(client, page):
+    assert add(client, day="2027-01-04").status == 303
+    client.clock.date += datetime.timedelta(1)
+    page.set_viewport_size({"width": 320, "height": 600})
+    page.goto(client.address + "ahead")
+    spare = """cells => cells.map(cell => cell.offsetHeight - parseFloat(getComputedStyle(cell, "::before").height))"""
+    assert min(page.locator("td[data-label]").evaluate_all(spare)) >= 0
+    assert page.locator("td[data-label='− Other payments']").is_visible()
