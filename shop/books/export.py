@@ -65,7 +65,11 @@ class _Writer:
 
     def frame(self, name: str, table: pd.DataFrame) -> str:
         with replacing(self._folder / name) as scratch:
-            table.to_csv(scratch, index=False, encoding="utf-8-sig", float_format="%.12g")
+            guarded_table = table.rename(columns=guarded)
+            # With these line ends a bare carriage return is quoted too, so that it cannot start a row of its own.
+            guarded_table.to_csv(
+                scratch, index=False, encoding="utf-8-sig", float_format="%.12g", lineterminator="\r\n"
+            )
         return str(self._folder / name)
 
     def rows(self, name: str, columns: str, rows: Iterable[Row]) -> str:
@@ -121,7 +125,7 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     stock = list(_stock(books))
     stock_columns = "item location quantity expires_on" + " reserved" * any("reserved" in row for row in stock)
     payments = list(_payments(books)) if cash else []
-    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments)
+    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments) + " kind"
     routine = Routine(
         stock=write.rows("stock.csv", stock_columns, stock),
         open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),
@@ -178,7 +182,7 @@ def _payments(books: Books) -> Iterator[Row]:
     for invoice in books.open_invoices:
         if owed := invoice.owed(today):
             day = max(invoice.due(today).day, today)
-            yield {"date": day, "amount": owed, "what": f"Order {invoice.order.reference}"}
+            yield {"date": day, "amount": owed, "what": f"Order {invoice.order.reference}", "kind": "invoice"}
 
 
 def _head(order: facts.Order) -> Row:
