@@ -7,7 +7,6 @@ from typing import NamedTuple
 from starlette.responses import Response
 
 from ....data.calendar import DAYS_A_WEEK, monday_of
-from ....data.columns import COLUMNS
 from ....data.parsing.flags import still_bought, yes_or_no
 from ...books.facts import Values
 from ...books.items import as_number
@@ -22,7 +21,6 @@ from .words import ITEM_FIELDS, SELDOM_FIELDS, TARGET_FIELDS, in_buyers_words
 _ONE_CHART_AT_A_TIME = threading.Lock()
 _WEEKS_OF_STOCK = 5
 _UNLIKELY_TARGET = 50
-_TARGET_FIELDS = {name: words for name, words in TARGET_FIELDS.items() if name in COLUMNS}
 
 
 class Listed(NamedTuple):
@@ -105,7 +103,7 @@ def _details(visit: Visit, key: str) -> dict[str, tuple[str, Values]]:
 
 def _targets(visit: Visit, key: str) -> Values:
     items = visit.books.items
-    return editing.shown_cells(items, key, _TARGET_FIELDS) | {"stopped": "on" * _is_stopped(items.rows[key])}
+    return editing.shown_cells(items, key, TARGET_FIELDS) | {"stopped": "on" * _is_stopped(items.rows[key])}
 
 
 def show(visit: Visit) -> Response:
@@ -128,7 +126,7 @@ def show(visit: Visit) -> Response:
         targets=_targets(visit, key),
         fields=ITEM_FIELDS,
         seldom=SELDOM_FIELDS,
-        target_fields=_TARGET_FIELDS,
+        target_fields=TARGET_FIELDS,
         offered=editing.offered(books.items),
     )
 

@@ -81,6 +81,7 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         page.goto(client.address + "deliveries")
         page.get_by_role("link", name="Something differs").click()
         page.get_by_label("Units of Milk that came").fill("60")
+        page.get_by_label("It came on").fill("2027-01-05")
         press("Put it into stock")
         settle()
         assert page.get_by_label("Amount paid to Dairy").input_value() == "141.20"
@@ -88,6 +89,8 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         settle()
         assert "Nothing is to be paid" in page.inner_text("main")
         page.get_by_role("link", name="Today").click()
+        page.get_by_role("heading", name="Today,").wait_for()
+        settle()
         with page.expect_response("**/files"):
             page.set_input_files("#file", "later.csv")
         settle()
@@ -159,7 +162,7 @@ def test_every_screen_changes_what_it_says_and_keeps_markup_as_text(jobs_here):
         assert client.submit(supplier, "what it would cost", delivery_cost="40", delivery_days="Mon, Tue").status == 303
         client.wait()
         assert "It would cost about" in client.get(supplier).text and "Fri" in client.get("/suppliers").text
-        shown = re.findall(r"([A-Z][a-z, A-Z]+), \d+ times a year", client.get(supplier).text)[1]
+        shown = web.table_rows(client.get(supplier).text, "With the change")[1]["Comes"]
         assert client.submit(supplier, "Keep the change", do="keep").status == 303
         client.wait()
         assert "Fri" not in shown and f'Comes">{shown}' in client.get("/suppliers").text

@@ -343,6 +343,21 @@ def test_counting_starts_with_what_is_least_certain_and_matters_most(shop):
     assert "4 more were sold than the books had" in rows[1]["Item"]
 
 
+def test_counting_by_keyboard_across_searches_and_on_paper(shop, page):
+    page.goto(shop.client.address + "count?q=oats")
+    page.get_by_label("Count of Oats").fill("7")
+    page.goto(shop.client.address + "count?q=chilled")
+    assert page.get_by_label("Count of Oats").input_value() == "7"
+    page.get_by_label("Count of Crème").focus()
+    page.keyboard.type("12\n30\n")
+    page.emulate_media(media="print")
+    assert page.get_by_text("Printed on").is_visible() and page.get_by_label("Count of Milk").is_visible()
+    page.emulate_media(media="screen")
+    page.get_by_label("Count of Milk").press("Control+Enter")
+    page.get_by_text("Counted 3 items").wait_for()
+    assert [shop.stock(key) for key in ("Oats", "C1", "Milk")] == [7, 12, 30]
+
+
 @pytest.mark.parametrize(("typed", "stock", "thrown"), [({}, 0, 12), (waste(Milk="5"), 7, 5), (waste(Milk="0"), 12, 0)])
 def test_what_expires_is_proposed_and_confirmed_or_corrected_once(shop, typed, stock, thrown):
     shop.save(MILK, "Save the count", units="12", expires_on=date(1))
