@@ -279,7 +279,7 @@ def add(visit: Visit) -> Response:
         form.ask(f"No sales of {name} are known, and you have not said how many sell a week. So none is proposed yet.")
     form.check()
 
-    cells = _taken_over(items, supplier) | cells
+    cells = _taken_over(items, supplier) | cells | ({"location": location} if location else {})
     words = f"Added {name}" + f", and its supplier {supplier}" * bool(suppliers)
     row = facts.Cells({key: cells}, suppliers, day=visit.today)
     counted = [facts.Count({key: [(units, None)]}, day=visit.today)] if units is not None else []

@@ -103,13 +103,14 @@ def _terms(items: OwnItems, own: str) -> tuple[facts.Values, set[str]]:
 
 def show_list(visit: Visit) -> Response:
     items = visit.books.items
+    waiting = proposals(visit)
     rows = visit.paged(_standings(visit).values(), lambda supplier: supplier.title)
     return visit.render(
         "suppliers.html",
         rows=rows,
         terms={each.own: items.suppliers[each.own].get("terms", "") for each in rows.rows if each.own},
-        proposed={each.title for each in rows.rows if _name_today(items, each.own) in proposals(visit)},
-        has_proposals=bool(proposals(visit)),
+        proposed={each.title for each in rows.rows if _name_today(items, each.own) in waiting},
+        has_proposals=bool(waiting),
         review=results.stamp_of(visit.db, "review"),
         plan=results.kept_plan(visit.db),
     )

@@ -199,9 +199,9 @@ def test_a_proposed_change_waits_for_its_answer(jobs_here):
         client.use("items.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 0.01}))
         client.use("sales.csv", web.sales())
         before = re.search(r'Comes">(.*?)<', client.get("/suppliers").text)[1]
+        client.use("new.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 15}))
         client.clock.date = MONDAY + datetime.timedelta(63)
-        client.drop("more.csv", web.sales(0, 63))
-        client.drop("new.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 15}))
+        client.use("more.csv", web.sales(0, 63))
         assert "proposed change" in client.wait() and f'Comes">{before}<' in client.get("/suppliers").text
         assert client.submit("/supplier?name=Dairy", "Accept", do="accept").status == 303
         assert "proposed change" not in client.wait() and f'Comes">{before}<' not in client.get("/suppliers").text

@@ -213,6 +213,14 @@ def test_a_new_item_is_there_at_once_with_the_sales_that_were_kept_for_it(shop):
     shop.asked("/items/new", "Add it", "No sales of Spelt are known", description="Spelt", unit_cost="1")
 
 
+def test_a_new_item_of_a_chain_is_of_one_store(shop):
+    shop.record(facts.Cells({"Tea\x1fNorth": {"item": "Tea", "location": "North", "unit_cost": "1"}}, day=START))
+    typed = {"description": "Rye", "unit_cost": "1", "demand": "7"}
+    shop.refused("/items/new", "Add it", "Choose from the list", **typed)
+    shop.save("/items/new", "Add it", location="North", **typed)
+    assert shop.cells("Rye\x1fNorth")["location"] == "North"
+
+
 def test_search_ignores_accents_and_knows_categories(shop):
     assert [row["Item"] for row in table_rows(shop.client.get("/items?q=creme").text, "Supplier")] == ["Crème"]
     assert "Oats" not in shop.text("/count?q=chilled") and "Crème" in shop.text("/waste?q=CREME")
@@ -419,6 +427,8 @@ def test_a_supplier_is_said_to_come_as_often_as_it_does(monkeypatch, rhythms, wo
 def test_a_shop_needs_no_file_of_items_and_its_supplier_tells_one_story(jobs_here, plans_once):
     with serving("shop") as client:
         shop = Shop(client)
+        for path in ("/items", "/items/new", "/items/change", "/count", "/waste", "/suppliers"):
+            assert client.get(path).status == 200
         shop.save("/suppliers/new", "Add the supplier", name="Dairy", delivery_days="Tue, Fri", lead_time_days="1")
         item = {"supplier": "Dairy", "unit_cost": "1", "price": "1.6", "pack_size": "6"}
         shop.save("/items/new", "Add it", description="Oats", demand="7", **item)
@@ -441,3 +451,6 @@ def test_a_shop_needs_no_file_of_items_and_its_supplier_tells_one_story(jobs_her
         assert "You do not order it any more" in shop.text("/items")
         for path in ("/items", MILK, "/item?key=Oats", "/items/new", "/items/change", "/count", "/waste", DAIRY):
             assert not INTERNAL_NAME.search(shop.text(path)), path
+
+        client.use("sales.csv", web.sales())
+        assert 'name="demand"' not in client.get(MILK).text and "Units of Milk" in client.wait()
