@@ -24,7 +24,8 @@ def propose_list(proposal: Proposal, contents: Contents) -> list[str]:
     """Add the facts and the points of a list, and return those of its rows that the buyer's answers hold for."""
     matches = Matches(proposal, contents)
     changes = _Changes(proposal, contents, matches)
-    cells = facts.Cells(_filled(changes.items), _filled(changes.suppliers), day=proposal.books.today)
+    day = proposal.books.today if proposal.books.items.rows else proposal.file.day  # so that it counts after all edits
+    cells = facts.Cells(_filled(changes.items), _filled(changes.suppliers), day=day)
     if cells.items or cells.suppliers:
         proposal.facts.append(cells)
     propose_listed_stock(proposal, contents, matches)
