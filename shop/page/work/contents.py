@@ -17,8 +17,8 @@ from ....data.columns import DELIVERY, KNOWN, RATES
 from ....data.parsing.dates import ORDERS, read_loose_dates
 from ....data.stock import Stock
 from ....data.table import Table
-from ....data.text.cells import as_text, find_header, key_of
-from ....data.text.messages import count, first_few
+from ....data.text.cells import as_text, find_header, is_empty, key_of
+from ....data.text.messages import Notice, count, first_few
 from ....errors import InputError
 from ....files.headers.items import lay_out
 from ....files.headers.layout import Layout
@@ -315,6 +315,17 @@ def _sales_summary(file: SalesFile, is_undated: bool, counts_lines: bool) -> str
 # Counts
 
 
+def _without_uncounted(table: Table, place: int) -> Table:
+    """Leave out the rows of a counting sheet that were not filled in, and say so."""
+    is_counted = [not is_empty(cell) for cell in table.columns[place]]
+    if all(is_counted) or table.faults:
+        return table
+    rows = first_few(table.rows[np.logical_not(is_counted)].tolist(), write="row {}".format)
+    table.notices.append(Notice(f"nothing was counted in {rows}, so that stock stays as it is"))
+    columns = [list(itertools.compress(cells, is_counted)) for cells in table.columns]
+    return dataclasses.replace(table, columns=[*columns], rows=table.rows[is_counted])
+
+
 def counts_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
     answers, reading = source.answers, source.reading
     table = source.table_in_use()
@@ -328,9 +339,9 @@ def counts_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
             raise InputError(f"choose below which column has {words}")
     if "expires_on" in places:
         source.settle_dates([as_text(cell) for cell in table.columns[places["expires_on"]]])
-    stocks = read_batches(table, items, Settings(dates=answers.dates))
+    stocks = read_batches(_without_uncounted(table, places["quantity"]), items, Settings(dates=answers.dates))
     if not stocks:
-        raise InputError("it names none of your items")
+        raise InputError("it has a count of none of your items")
     keys = _own_keys(items, own)
     reading.needs_day = True
     answers.day = answers.day or source.day

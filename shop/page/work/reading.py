@@ -250,4 +250,5 @@ def _in_its_words(text: str, reading: Reading) -> str:
             return found["header"] or headers[name]
         return found[0].removesuffix("_days").replace("_", " ")
 
-    return _WORD.sub(reworded, text).replace(". column '", ". Column '")
+    said = _WORD.sub(reworded, text).replace(". column '", ". Column '")
+    return re.sub(r"(?<=[\w']) (row \d+, column ')", r"; \1", said)
