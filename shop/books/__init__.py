@@ -5,7 +5,7 @@
 - `items`: the shop's own items and suppliers; `cells`: their values, as text.
 - `orders`: what came of an order, and what is owed for it; `statement`: the same as dated entries.
 - `sales`, `ledger`: each item's sales, and its stock from day to day.
-- `intake`: the facts that a file adds. `undoing`: what an undo or a redo touches.
+- `intake/`: what a file proposes. `undoing`: what an undo or a redo touches.
 - `export`: the plain tables that `termlot order` takes. Every result on the page is made from those.
 - `migration`: a store of version 1, as facts.
 """

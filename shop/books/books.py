@@ -14,10 +14,10 @@ from ...data.calendar import LAST_DAY
 from ...data.purchasing.invoice import in_cents
 from ...files.tables.payments import read_interval
 from . import facts
-from .items import OwnItems, name_and_location
+from .items import OwnItems
 from .ledger import Ledger, ledger_of
 from .orders import Coming, Invoice, OrderAccount, order_of_invoice
-from .sales import SalesLines, SalesTable
+from .sales import SalesLines, SalesTable, owners_of
 from .stock import movements_of
 from .store import journal
 from .store.database import Db
@@ -127,10 +127,10 @@ class Books:
 
     @functools.cached_property
     def sales(self) -> SalesTable:
-        """The sales of all files. Those of a code that was unknown count for the item that has it now."""
+        """The sales of all files. Those of a name that was unknown count for the item that has it now."""
         unknown = {key for lines in self._blobs.values() for key in lines.names} - self.items.rows.keys()
-        renamed = {name: key for name in unknown if (key := self.items.key_of(*name_and_location(name)))}
-        sources = [renamed, *self.of_kind(facts.Sales)]
+        renamed = owners_of(unknown, self.items)
+        sources = [renamed, *sorted(self.of_kind(facts.Sales), key=lambda each: each.day)]
         done, table = self._sales
         if sources[: len(done)] != done or not done:
             done, table = [renamed], SalesTable()

@@ -176,13 +176,14 @@ class OtherPayment(Fact):
 
 
 class Event(Fact):
-    """A promotion, a closure or the like, from this day to the `last_day`."""
+    """A promotion, a closure or the like, from this day to the `last_day`. Its `name` tells its kind."""
 
     last_day: int
     name: str
     item: str = ""
     supplier: str = ""
     change: str = ""
+    note: str = ""
 
 
 class Ended(Fact):

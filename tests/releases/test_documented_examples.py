@@ -1,6 +1,7 @@
 """The programs and commands that each release documented, beside the results that it gave.
 
 Every cell is compared, except for the commands in `MOVED`. Each of those has a test that says what may move, and why.
+Of a reason, the wording is free.
 
 5bc238c's commands from 15 on are those on `shop.csv`, with the forecast fixed as an input: `known.csv` has the `demand`
 and `demand_sd` that this release estimated. Their results are that release's too.
@@ -47,7 +48,7 @@ def test_commands(release, number, cli):
     if "solved_case" in then:  # at N = M two of shah-2009's cases are one, and rounding chose between them
         for table in (then, now):
             table.loc[(table["model"] == "shah-2009") & (table["solved_case"] == 3), "solved_case"] = 1
-    assert_same(then, now)
+    assert_same(*map(released.with_basis_of_reasons, (then, now)))
     if "--save-plan" in COMMANDS[release, number]:
         kept, made = (json.loads((folder / "plan.json").read_bytes()) for folder in (RELEASES / release, Path()))
         released.assert_holds(kept, made)

@@ -34,7 +34,7 @@ def dump(path):
 
 def figures(export):
     def table(name):
-        return pd.read_csv(export / f"{name}.csv").astype(object).fillna("")
+        return pd.read_csv(export / f"{name}.csv").drop(columns="kind", errors="ignore").astype(object).fillna("")
 
     invoices = table("invoices")
     return {

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import stored_page
-from released import RELEASES, assert_holds, assert_same
+from released import RELEASES, assert_holds, assert_same, with_basis_of_reasons
 from web import serving
 
 from termlot.files.settings import Settings
@@ -28,7 +28,7 @@ def test_the_stored_plan_and_settings_give_a_morning(cli):
     run = cli("order", "--settings", "shop/shop.toml", "--date", "2026-11-30")
     lines = run.table().set_index("item")
     assert run.code == 0 and "kept plan" not in run.err
-    assert_same(pd.read_csv(RELEASE / "shop-1-order.csv"), run.table())
+    assert_same(*map(with_basis_of_reasons, (pd.read_csv(RELEASE / "shop-1-order.csv"), run.table())))
     assert lines.loc["Tea", "order_now"] == 190 and lines.loc["Milk", "on_order"] == 24
     dates = lines.loc["Milk", ["delivery_date", "pay_date", "next_order_date"]]
     assert dates.tolist() == ["2026-12-01", "2026-12-11", "2026-12-03"]
@@ -67,6 +67,8 @@ def test_a_store_of_version_1_opens_whole(cli, store, tables, date):
     for table in expected:
         if table.name == "stock.csv":  # batches with the same last day are one now
             assert batches(Path("export") / table.name) == batches(table)
+        elif table.name == "payments.csv":  # it says now which are suppliers' invoices
+            assert pd.read_csv(Path("export") / table.name).drop(columns="kind").equals(pd.read_csv(table))
         elif table.name not in ("items.csv", "changes.csv"):
             assert (Path("export") / table.name).read_text("utf-8") == table.read_text("utf-8"), table.name
     # The items are the shop's own now, with the changes in them. They must be planned from the same values.

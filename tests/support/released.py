@@ -48,6 +48,16 @@ def run(cli, release, number, *more):
     return then, now
 
 
+def with_basis_of_reasons(table):
+    """A table whose reasons have only what they start from: the stock, the sales and their last day."""
+    if not {"reason", "order_now"} <= set(table):
+        return table
+    basis = (
+        r"not due|an extra delivery, since|[\d,]+ in stock|[\d,]+ on order|[\d,]+ expected to sell until \w+ \d+ \w+"
+    )
+    return table.assign(reason=table["reason"].str.findall(basis).str.join("; "))
+
+
 def assert_same(then, now):
     """Every cell of a release's table is in today's."""
     pd.testing.assert_frame_equal(now[then.columns], then, check_dtype=False, rtol=1e-5, atol=1e-5)

@@ -7,7 +7,7 @@ from ....data.text.messages import first_few
 from ...books import facts
 from ...books.orders import Coming, OrderAccount
 from ...books.store import journal
-from . import history, invoices
+from . import history, invoices, sending
 from .forms import FormError
 from .pages import Visit, changing, found, go, showing
 from .words import units_words
@@ -48,6 +48,7 @@ def show_order(visit: Visit) -> Response:
         "sent.html",
         account=account,
         order=account.order,
+        sending=sending.sending_of(visit, account),
         coming=coming,
         due={each.place for each in due},
         charge=account.charge_for(each.place for each in due),

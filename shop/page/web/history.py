@@ -2,37 +2,15 @@
 
 import operator
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from starlette.responses import Response
 
 from ....data.text.messages import count, first_few
 from ...books import facts, undoing
-from ...books.ledger import Ledger
 from ...books.store import journal
 from .forms import FormError
 from .pages import Visit, changing, found, showing
-from .words import column_words, units_words
-
-
-class StockDay(NamedTuple):
-    day: int
-    opening: float
-    came: float
-    sold: float
-    thrown: float
-    difference: float
-    closing: float
-
-
-def _stock_days(ledger: Ledger | None) -> list[StockDay]:
-    """Return the days, the latest first."""
-    if ledger is None:
-        return []
-    openings = [0.0, *ledger.column("closing")[:-1].tolist()]
-    return [StockDay(ledger.first + place, openings[place], *row) for place, row in enumerate(ledger.days.tolist())][
-        ::-1
-    ]
+from .words import changes_words, units_words
 
 
 def _items_in(fact: facts.Fact) -> Iterable[str]:
@@ -62,10 +40,7 @@ def _told(visit: Visit, fact: facts.Fact, key: str) -> str:
         case facts.Waste():
             return f"{units_words(fact.units[key])} thrown away"
         case facts.Cells():
-            cells = dict(fact.items[key])
-            if cells.get("supplier"):
-                cells["supplier"] = visit.books.items.supplier_name(cells["supplier"])
-            return "; ".join(f"{column_words(name)}: {text or 'none'}" for name, text in cells.items())
+            return changes_words(fact.items[key], visit.books.items)
     return ""
 
 
@@ -79,12 +54,13 @@ def show(visit: Visit) -> Response:
         about = {fact.action: fact for fact in books.all_facts if key in _items_in(fact)}
         actions = [action for action in actions if action.id in about]
     paged = visit.paged(actions, lambda action: action.words, 30)
+    ledger = books.ledgers([key]).get(key) if key else None
     return visit.render(
         "history.html",
         key=key,
         actions=paged,
         details={each.id: (about[each.id].day, _told(visit, about[each.id], key)) for each in paged.rows if key},
-        days=visit.paged(_stock_days(books.ledgers([key]).get(key) if key else None), None, 14, "days"),
+        days=visit.paged(ledger.periods(range(ledger.first, visit.today + 1)) if ledger else [], None, 14, "days"),
     )
 
 

@@ -22,14 +22,44 @@ from ...books.migration import bring_up_to_date
 from ...books.store.database import Store, StoreError
 from ..work.scheduler import Scheduler
 from ..work.wording import plain
-from . import ahead, answers, backups, deliveries, files, history, invoices, items, record, sending, suppliers, today
+from . import (
+    ahead,
+    answers,
+    backups,
+    counting,
+    deliveries,
+    editing,
+    files,
+    history,
+    invoices,
+    items,
+    record,
+    sending,
+    suppliers,
+    today,
+)
 from .forms import Form
 from .guard import Guard
 from .pages import Shop, Visit, changing, message_page
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORTS = range(8040, 8060)
-_SCREENS = (today, sending, deliveries, invoices, items, suppliers, ahead, record, history, files, answers, backups)
+_SCREENS = (
+    today,
+    sending,
+    deliveries,
+    invoices,
+    items,
+    editing,
+    counting,
+    suppliers,
+    ahead,
+    record,
+    history,
+    files,
+    answers,
+    backups,
+)
 
 
 def _status(request: Request) -> Response:
