@@ -20,12 +20,19 @@ from termlot.shop.page.web.server import opened
 MONDAY = datetime.date(2027, 1, 4)
 
 
+def selects_in(page):
+    return dict(re.findall(r'<select[^>]*? name="([^"]*)"[^>]*>(.*?)</select>', page, re.DOTALL))
+
+
 def forms_in(page, having):
     """The action and the fields of each form on a page that has some text."""
     found = []
     for action, body in re.findall(r'<form[^>]*action="([^"]*)"[^>]*>(.*?)</form>', page, re.DOTALL):
         if having in body:
             inputs = re.findall(r'<input[^>]*? name="([^"]*)"[^>]*? value="([^"]*)"', body)
+            for name, options in selects_in(body).items():
+                chosen = re.search(r'value="([^"]*)" selected', options) or re.search('value="([^"]*)"', options)
+                inputs += [(name, chosen[1])] if chosen else []
             found.append((html.unescape(action), {name: html.unescape(value) for name, value in inputs}))
     return found
 

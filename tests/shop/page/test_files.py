@@ -75,11 +75,7 @@ class Shop:
         """Send the form with what it shows. Fields go by a part of their labels, and options by their words."""
         page = self.screen()
         action, fields = web.forms_in(page, "Use this file")[0]
-        selects = dict(re.findall(r'<select[^>]*? name="([^"]*)"[^>]*>(.*?)</select>', page, re.DOTALL))
-        for name, options in selects.items():
-            fields[name] = html.unescape(
-                (re.search(r'value="([^"]*)" selected', options) or re.search('value="([^"]*)"', options))[1]
-            )
+        selects = web.selects_in(page)
         labels = re.findall(r'<label for="\w+-([^"]*)">([^<]*)', page) + re.findall(
             r'name="([^"]*)" aria-label="([^"]*)"', page
         )
