@@ -1,6 +1,6 @@
 """Whatever a buyer does, in whatever order, the page agrees with a plain model of the shop, and its tables add up.
 
-`TERMLOT_SEQUENCES=500 pytest tests/shop/page/test_any_sequence.py -n0 -s` tries so many new sequences, and counts the steps.
+With `TERMLOT_SEQUENCES=100` and `pytest -n0 -s`, it tries so many new sequences, and prints the count of its steps.
 """
 
 import collections
