@@ -1,8 +1,9 @@
-"""`termlot app` with 2,000 items and two years of sales: its screens while a plan is made, and a dropped day.
+"""`termlot app` with 2,000 items and two years of facts: its screens while plans are made, and a dropped day.
 
 python benchmarks/web_page.py [FOLDER]    # a folder is kept, to be looked at
 """
 
+import contextlib
 import datetime
 import importlib
 import re
@@ -10,11 +11,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from past_years import add_past
+
+from termlot.shop.books.store.database import Store
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "support"))
 web: Any = importlib.import_module("web")
@@ -24,6 +29,7 @@ ITEM_COUNT = 2000
 SUPPLIER_COUNT = 50
 DAY_COUNT = 730
 SCREENS = ["/", "/attention", "/deliveries", "/items", "/items?q=19", "/suppliers", "/ahead", "/record", "/files"]
+SCREENS += ["/history", "/history?key=A0007", "/count", "/waste", "/statement?name=Supplier+7", "/orders/7"]
 SCREENS += ["/item?key=A0007", "/item/chart.svg?key=A0007", "/supplier?name=Supplier+7", "/order?supplier=Supplier+7"]
 
 
@@ -58,51 +64,64 @@ def made_up(seed: int = 77) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
 
 
-def slowest_while_busy(client: Any, slowest: dict[str, float], seconds: float = 3600) -> None:
+def visit_all(client: Any, slowest: dict[str, float]) -> None:
+    for path in SCREENS:
+        began = time.perf_counter()
+        if client.get(path).status == 200:
+            slowest[path] = max(slowest.get(path, 0), time.perf_counter() - began)
+
+
+def visit_while_busy(client: Any, slowest: dict[str, float], seconds: float = 3600) -> None:
     deadline = time.perf_counter() + seconds
     while '"busy":true' in client.get("/status").text and time.perf_counter() < deadline:
-        for path in SCREENS:
-            began = time.perf_counter()
-            if client.get(path).status == 200:
-                slowest[path] = max(slowest.get(path, 0), time.perf_counter() - began)
+        visit_all(client, slowest)
         time.sleep(2)
 
 
-def measure(client: Any) -> None:
-    items, sales = made_up()
-    is_last_day = sales["date"] == sales["date"].max()
-    client.use("items.csv", items)
-    client.drop("sales.csv", sales[~is_last_day])
-    client.wait()
+@contextlib.contextmanager
+def timed(what: str) -> Iterator[None]:
     began = time.perf_counter()
-    client.submit("/files/2", "Use this file", do="use")
-    slowest: dict[str, float] = {}
-    slowest_while_busy(client, slowest)
-    print(f"From {len(sales):,} lines of sales to the first order: {time.perf_counter() - began:.0f} s", flush=True)
-
-    began = time.perf_counter()
-    client.drop("yesterday.csv", sales[is_last_day])
-    assert "Mark as sent" in client.wait()
-    print(f"From a dropped day to the new order: {time.perf_counter() - began:.1f} s", flush=True)
-
-    client.submit("/", "Mark as sent", do="send")
-    client.submit("/suppliers", "Review it")
-    slowest_while_busy(client, slowest, seconds=60)
-    print(
-        "The slowest answers while plans were made:",
-        *(f"  {seconds:.2f} s  {path}" for path, seconds in slowest.items()),
-        sep="\n",
-    )
+    yield
+    print(f"{what}: {time.perf_counter() - began:.1f} s", flush=True)
 
 
-def main(folder: str) -> None:
+@contextlib.contextmanager
+def serving(folder: str) -> Iterator[Any]:
     command = [sys.executable, "-m", "termlot", "app", folder, "--no-browser", "--port=0", f"--date={TODAY}"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             assert server.stderr
-            measure(web.Client(re.findall(r"http\S+", server.stderr.readline())[0]))
+            with timed("From the command to its address"):
+                address = re.findall(r"http\S+", server.stderr.readline())[0]
+            yield web.Client(address)
         finally:
             server.terminate()
+
+
+def main(folder: str) -> None:
+    items, sales = made_up()
+    is_last_day = sales["date"] == sales["date"].max()
+    slowest: dict[str, float] = {}
+    with serving(folder) as client:
+        client.use("items.csv", items)
+        client.drop("sales.csv", sales[~is_last_day])
+        client.wait()
+        with timed(f"From {len(sales):,} lines of sales to the first order"):
+            client.submit("/files/2", "Use this file", do="use")
+            visit_while_busy(client, slowest)
+    with Store(Path(folder)).changing() as db:
+        add_past(db, items, sales[~is_last_day])
+
+    with serving(folder) as client:
+        visit_while_busy(client, slowest)
+        with timed("From a dropped day to the new order"):
+            client.drop("yesterday.csv", sales[is_last_day])
+            assert "Mark as sent" in client.wait()
+        visit_all(client, slowest)
+        client.submit("/", "Mark as sent", do="send")
+        client.submit("/suppliers", "Review it")
+        visit_while_busy(client, slowest, seconds=60)
+    print("The slowest answers:", *(f"  {seconds:.2f} s  {path}" for path, seconds in slowest.items()), sep="\n")
 
 
 if __name__ == "__main__":

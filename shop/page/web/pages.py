@@ -42,7 +42,7 @@ _NEAR_DAYS = 120
 _DONE = {
     "saved": "Saved.",
     "same": "That file is there already, so nothing has changed.",
-    "sent": "Marked as sent. Print it or download it for the supplier.",
+    "sent": "Marked as sent. Now pass it on to the supplier.",
     "received": "The delivery is in your stock.",
     "paid": "Marked as paid.",
     "expected": "Your stock is as it was.",

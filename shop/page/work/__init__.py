@@ -4,7 +4,7 @@
 - `task`: what every job is given.
 - `reading`: the job that reads a dropped file; `contents`: what it holds; `file_read`: what becomes of it.
 - `morning`: the plan, and today's order.
-- `studies`: the weeks ahead and the replay.
+- `studies`: the weeks ahead and the replay; `track_record`: whether it has paid.
 - `replanning`: a supplier's other terms, and the review of the plan; `proposals`: how those are taken over.
 - `outcomes`: what the jobs give, and how each is put into the store. Only the server writes to that.
 - `wording`: messages as sentences, without their remedies.
