@@ -135,3 +135,10 @@ def numbered(values: Iterable[Any]) -> tuple[list[Any], Array]:
     place_of: dict[Any, int] = collections.defaultdict(itertools.count().__next__)
     places = np.fromiter(map(place_of.__getitem__, values), dtype=np.int32)
     return list(place_of), places
+
+
+def best_of(owner: Array, value: Array) -> Array:
+    """Return the position of the least value of each distinct owner, in the owners' rising order."""
+    order = np.lexsort((value, owner))
+    first_of_owner = np.flatnonzero(np.diff(owner[order], prepend=-1))
+    return order[first_of_owner]

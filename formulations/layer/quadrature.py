@@ -17,6 +17,7 @@ import pyomo.core as pyo
 
 from ...arrays import Array, objects
 from ...errors import InputError
+from ...solver.calculus.cancellation import Rewriter
 from ...solver.calculus.evaluation import true_value
 from ...solver.calculus.normal import Numeric
 from ...solver.calculus.operations import Integral, Integrand, Operation, is_number, marked
@@ -91,7 +92,7 @@ def symbolic(function: Function, *names: str) -> Integrand | None:
         return None
     try:
         with as_nodes():
-            integrand = Integrand.of(function, *names)
+            integrand = Integrand.of(function, Rewriter(), *names)
     except Exception:
         return None
     is_formula = hasattr(integrand.body, "is_expression_type") or isinstance(integrand.body, int | float | np.number)

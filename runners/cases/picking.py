@@ -4,10 +4,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...arrays import Array, group_starts, objects
+from ...arrays import Array, best_of, group_starts, objects
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError
 from ...formulations.layer.table import CaseTable
-from ...solver.ipopt.whole_numbers import best_of
 from .solving import Solved
 
 TIE = 1e-9

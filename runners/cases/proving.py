@@ -137,7 +137,7 @@ def _for_intervals(batch: Batch, optima: Array) -> Iterator[tuple[Array, Batch]]
     if batch.problem.source is None:
         yield np.arange(len(batch)), batch
     else:
-        yield from batches_under(batch, rules_at(batch, optima), tails=not truth_of(batch).has_tails)
+        yield from batches_under(batch, rules_at(batch, optima), branches=not truth_of(batch).has_branches)
 
 
 def _surely_reached(batch: Batch, x: Array) -> Array:

@@ -18,8 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from ...arrays import Array, group_starts
-from ...solver.ipopt.whole_numbers import best_of
+from ...arrays import Array, best_of, group_starts
 
 _UNIT = 1e-4
 """The programme counts in this share of the size and of each limit, so that its solver's tolerances are small."""

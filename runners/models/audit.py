@@ -12,9 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array
+from ...arrays import Array, best_of
 from ...data.parameters import ParameterRows
-from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
 from ..cases.workers import WORKER_DIED, Workers
 from ..running import BY_NEED, Running

@@ -95,7 +95,7 @@ class _LocalModel:
         self._x = compiled.point({name: np.array([value]) for name, value in setting.results.items()})[0]
         rules = rules_at(compiled.batch, self._x[None]).of_one(0, truth_of(compiled.batch).steering_operations)
         with LOCK:
-            translate = Translator(rules=rules)
+            translate = Translator(rules=rules, rewritten=True)
             x = stack([translate(variable) for variable in problem.variables])
             p = stack([translate(problem.source.model.component(name)) for name in setting.parameters])
             f = self.sign * translate(problem.source.parts.objectives[0].expr)

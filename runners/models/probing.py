@@ -86,7 +86,7 @@ def _compile(model: Sealed) -> _ModelFormulas:
         variable = any_case.model.component(name)
         ends += [np.nan if end is None else end for end in (variable.lower, variable.upper)]
     return _ModelFormulas(
-        objectives=[Formulas([case.model.component(declared.objective)]) for case in case_models],
+        objectives=[Formulas([case.model.component(declared.objective)], rewritten=True) for case in case_models],
         regions=[Relations(closed_relations(case.region)) for case in case_models],
         rules=Relations(closed_relations(any_case.rules)),
         ends=Formulas(ends),

@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
-from ...arrays import Array, Record, objects
+from ...arrays import Array, Record, best_of, objects
 from ...data.calendar import DAYS_A_YEAR
 from ...formulations.layer.pyomo_types import Block, Expr
 from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
 from ...formulations.papers.sources import Paper
-from ...solver.ipopt.whole_numbers import best_of
 from ..cases.additions import Additions
 from ..cases.solving import distance_outside, evaluate_cases
 from ..cases.workers import Workers

@@ -7,8 +7,9 @@ evaluation that shares no rule with it. Start with `operations`.
 - `rules`: the fixed rules, for any kind of number.
 - `gauss`: the nodes and weights of those rules.
 - `normal`: the normal distribution's functions, as nodes.
+- `cancellation`: quotients such as (eˣ − 1) / x, rewritten to keep their digits. `terms` is its algebra.
 - `subroutines`: long formulas of which many models share one compiled copy.
-- `program`: Pyomo expressions as a list of steps, run in floating point, with error bounds, or with 60 digits.
+- `program`: Pyomo expressions as a list of steps, run in floating point, with error bounds, or with many digits.
 - `evaluation`: gives such a program the values of its integrals.
 - `adaptive`: those values, by steps that are halved until they agree.
 """

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from .adaptive import NESTED, QUICK, THOROUGH, follow_stock, integrate
+from .cancellation import Rewriter
 from .operations import EVALUATORS, Integral, Integrand, Node, Operation, Stock
 from .program import EPSILON, Estimate, Program
 from .rules import Function, Numbers, Rule, Window, write_out
@@ -22,7 +23,7 @@ _programs: weakref.WeakKeyDictionary[Integrand, Program] = weakref.WeakKeyDictio
 def program_of(integrand: Integrand) -> Program:
     """Return an integrand's program, whose inputs are its variables and then its own inputs."""
     if integrand not in _programs:
-        _programs[integrand] = Program([integrand.body], [*integrand.variables, *integrand.inputs])
+        _programs[integrand] = Program([integrand.rewritten], [*integrand.variables, *integrand.inputs])
     return _programs[integrand]
 
 
@@ -124,7 +125,7 @@ def true_value(operation: Operation, arguments: Sequence[float]) -> float:
 
 def true_values(expressions: Sequence[Node], values: Mapping[str, Array]) -> list[Array]:
     """Evaluate expressions at the values of their variables and parameters, by name. Their shapes broadcast."""
-    program = Program(expressions)
+    program = Program(list(map(Rewriter(), expressions)))
     inputs = [values[leaf.name] if leaf.name in values else np.array(leaf(), dtype=float) for leaf in program.inputs]
     return program.values(inputs, Calculator(np.zeros((), dtype=int), quick=True))
 

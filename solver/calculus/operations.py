@@ -6,6 +6,7 @@ from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.expr.numeric_expr import (
+    Expr_ifExpression,
     ExternalFunctionExpression,
     NPV_ExternalFunctionExpression,
     NPV_ProductExpression,
@@ -47,29 +48,40 @@ def is_number(node: Node) -> bool:
     return not hasattr(node, "is_expression_type") or (not node.is_expression_type() and node.is_constant())
 
 
+class Seam(Expr_ifExpression):
+    """A choice between two formulas for one smooth function: a series where that holds, and else the user's own."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Integrand:
-    """A function of some `variables`, such as time. Its `inputs` are the parts of its `body` that they do not move."""
+    """A function of some `variables`, such as time: its `body`, and the same `rewritten` to keep its digits.
+
+    Its `inputs` are the parts of either that the variables do not move.
+    """
 
     variables: tuple[Node, ...]
     body: Node
+    rewritten: Node
     inputs: tuple[Node, ...]
 
     @classmethod
-    def of(cls, function: Callable[..., Node], *names: str) -> "Integrand":
+    def of(cls, function: Callable[..., Node], rewrite: Callable[[Node], Node], *names: str) -> "Integrand":
         """Call a function once, with a symbol of each name."""
         variables = tuple(pyo.Param(mutable=True, within=pyo.Any, name=name) for name in names)
         for variable in variables:
             variable.construct()
         body = function(*variables)
+        bodies = [body, rewrite(body)]
         moving = {id(variable) for variable in variables}
         inputs: dict[int, Node] = {}
-        for node in [*children_first([body]), None]:
-            children = [body] if node is None else children_of(node)
+        for node in [*children_first(bodies), None]:
+            children = bodies if node is None else children_of(node)
             if node is None or any(id(child) in moving for child in children):
                 moving.add(id(node))
                 inputs |= {id(child): child for child in children if id(child) not in moving and not is_number(child)}
-        return cls(variables, body, tuple(inputs.values()))
+        return cls(variables, body, bodies[1], tuple(inputs.values()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,16 @@ from pyomo.core.expr import numeric_expr
 
 from ...arrays import Array
 from .normal import cdf_values, loss_values
-from .operations import Node, Operation, children_first, children_of, exact_form, is_number, operation_of
+from .operations import Node, Operation, Seam, children_first, children_of, exact_form, is_number, operation_of
 from .subroutines import result_of
 
 EPSILON = float(np.finfo(float).eps)
-_DIGITS = 60
+_DIGITS = (40, 160, 640, 2560)
+_SETTLED = 1e-13
+_USABLE = 1e-8
+"""More digits do not make an integral better. A result that has not settled still counts with this error."""
+_NEGLIGIBLE = 1e-30
+_LOPSIDED = 1e-3
 _LARGEST_EXPONENT = 1e6
 
 _NAMES_BY_TYPE = [
@@ -25,6 +30,7 @@ _NAMES_BY_TYPE = [
     (nodes.PowExpression, "power"),
     (numeric_expr.MaxExpression, "max"),
     (numeric_expr.MinExpression, "min"),
+    (Seam, "seam"),
     (nodes.Expr_ifExpression, "if"),
     (nodes.EqualityExpression, "equal"),
 ]
@@ -46,7 +52,7 @@ _FOR_ARRAYS = {
     **{f"a{name}": getattr(np, f"arc{name}") for name in _INVERSES},
     "max": lambda *values: functools.reduce(np.maximum, values),
     "min": lambda *values: functools.reduce(np.minimum, values),
-    "if": np.where,
+    **dict.fromkeys(("if", "seam"), np.where),
     "normal_cdf": cdf_values,
     "normal_loss": loss_values,
 }
@@ -155,22 +161,38 @@ class Program:
         return [slots[slot] for slot in self.results]
 
     def precisely(self, inputs: Sequence[float], calculate: Calculate) -> list[float]:
-        """Run at one point with 60 digits.
+        """Run at one point with ever more digits, until each result's error is known to be small; or else it is NaN."""
+        integrals: dict[tuple[Any, ...], Estimate] = {}
+
+        def calculate_once(operation: Operation, arguments: list[Array]) -> Estimate:
+            key = (operation, *(each.item() for each in arguments))
+            return integrals[key] if key in integrals else integrals.setdefault(key, calculate(operation, arguments))
+
+        for digits in _DIGITS:
+            results = self._with_digits(digits, inputs, calculate_once)
+            if all(error <= _SETTLED * abs(value) + _NEGLIGIBLE for value, error in results):
+                break
+        return [_usable(*result) for result in results]
+
+    def _with_digits(self, digits: int, inputs: Sequence[float], calculate: Calculate) -> list[tuple[Any, Any]]:
+        """Return each result, and how far rounding may have moved it.
 
         A sum of rational terms that cancels to their last digits is 0, as is a − b p at the price a / b: the price
-        itself is only the nearest float.
+        itself is only the nearest float. That does not hold after a sum such as 1 + x, in which a small x lives on.
         """
-        context, _ = _many_digits()
-        slots = [context.mpf(float(value)) for value in inputs]
-        is_rational = [True] * len(slots)
+        context, _ = _many_digits(digits)
+        slots = [(context.mpf(float(value)), context.zero) for value in inputs]
+        is_plain = [True] * len(slots)
         for step in self.steps:
-            operands = [slots[slot] for slot in step.operands]
-            is_rational.append(step.name in _RATIONAL and all(is_rational[slot] for slot in step.operands))
-            value = _precise_step(step, operands, calculate)
-            if step.name == "sum" and is_rational[-1] and abs(value) < EPSILON * sum(map(abs, operands)):
-                value = context.zero
-            slots.append(value)
-        return [float(slots[slot]) for slot in self.results]
+            operands = [slots[slot][0] for slot in step.operands]
+            sizes = [abs(operand) for operand in operands if operand]
+            is_lopsided = step.name == "sum" and bool(sizes) and min(sizes) < _LOPSIDED * max(sizes)
+            is_plain.append(step.name in _RATIONAL and not is_lopsided and all(is_plain[s] for s in step.operands))
+            value, error = _precise_step(step, [slots[slot] for slot in step.operands], calculate, digits)
+            if step.name == "sum" and is_plain[-1] and abs(value) < EPSILON * sum(sizes):
+                value = error = context.zero
+            slots.append((value, error))
+        return [slots[slot] for slot in self.results]
 
 
 def _moved(step: Step, function: Callable[..., Any], value: Array, values: list[Array], errors: list[Array]) -> Array:
@@ -185,27 +207,50 @@ def _moved(step: Step, function: Callable[..., Any], value: Array, values: list[
     return moved
 
 
-def _precise_step(step: Step, operands: list[Any], calculate: Calculate) -> Any:
-    """Return one step's result, or NaN where it has none. Integrals stay in floating point."""
-    context, table = _many_digits()
-    if step.name == "operation":
-        return context.mpf(calculate(step.node._fcn, [np.array([float(each)]) for each in operands]).value.item())
-    if step.name == "subroutine":
-        operands = [float(operand) for operand in operands]
-    try:
-        value = _function_of(step, table)(*operands)
-        return context.mpf(value.item() if isinstance(value, np.ndarray) else value)
-    except (ArithmeticError, TypeError, ValueError):  # a complex number is a TypeError
-        return context.nan
+def _usable(value: Any, error: Any) -> float:
+    return float(value) if error <= _USABLE * abs(value) + _NEGLIGIBLE else np.nan
+
+
+def _precise_step(step: Step, operands: list[tuple[Any, Any]], calculate: Calculate, digits: int) -> tuple[Any, Any]:
+    """Return one step's result and error, from those of its operands. Integrals stay in floating point."""
+    context, table = _many_digits(digits)
+    values = [value for value, _ in operands]
+    if step.name in ("operation", "subroutine"):
+        values = [_usable(*operand) for operand in operands]
+        if step.name == "operation":
+            found = calculate(step.node._fcn, [np.array([each]) for each in values])
+            return context.mpf(found.value.item()), context.mpf(found.rounding.item())
+        value = context.mpf(_function_of(step, table)(*values).item())
+        return value, EPSILON * abs(value)
+
+    def result_at(*arguments: Any) -> Any:
+        try:
+            return context.mpf(_function_of(step, table)(*arguments))
+        except (ArithmeticError, TypeError, ValueError):  # a complex number is a TypeError
+            return context.nan
+
+    value = result_at(*values)
+    if step.name in ("if", "seam"):
+        return operands[1 if values[0] else 2]
+    if step.name == "number":
+        return value, context.zero
+    if context.isinf(value):  # the logarithm of 0, say, which counts only if that is surely 0
+        return value if all(error <= _USABLE * abs(each) for each, error in operands) else context.nan, context.zero
+    errors = [error for _, error in operands]
+    if step.name != "sum":
+        shifted = ([*values[:place], values[place] + error, *values[place + 1 :]] for place, error in enumerate(errors))
+        errors = [abs(result_at(*each) - value) for each, error in zip(shifted, errors, strict=True) if error]
+    largest = max(map(abs, values), default=0) if step.name == "sum" else abs(value)
+    return value, sum(errors) + 16 * context.eps * largest
 
 
 @functools.cache
-def _many_digits() -> tuple[Any, dict[str, Callable[..., Any]]]:
-    """Return mpmath's numbers with 60 digits, and their functions."""
+def _many_digits(digits: int) -> tuple[Any, dict[str, Callable[..., Any]]]:
+    """Return mpmath's numbers with so many digits, and their functions."""
     import mpmath
 
     context = mpmath.mp.clone()
-    context.dps = _DIGITS
+    context.dps = digits
 
     def within_reach(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
         return lambda value: function(value if abs(value) < _LARGEST_EXPONENT else value * context.inf)
@@ -216,7 +261,7 @@ def _many_digits() -> tuple[Any, dict[str, Callable[..., Any]]]:
         **{name: within_reach(getattr(context, name)) for name in ("exp", "sinh", "cosh")},
         "max": lambda *values: max(values),
         "min": lambda *values: min(values),
-        "if": lambda holds, then, otherwise: then if holds else otherwise,
+        **dict.fromkeys(("if", "seam"), lambda holds, then, otherwise: then if holds else otherwise),
         "normal_cdf": context.ncdf,
         "normal_loss": lambda z: context.npdf(z) - z * context.ncdf(-z),
     }

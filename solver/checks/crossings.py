@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, best_of
 from ..calculus.evaluation import Calculator
 from ..clock import is_late
 from ..compile.problem import Batch
+from ..ipopt.runaway import solve_open
 from ..ipopt.solution import Status
 from ..starts.explore import anchors, whole_range
 from ..starts.ranking import BROKEN, Ranking
@@ -16,6 +17,8 @@ from .truth import Truth, truth_of
 _NEAR_FACTORS = np.geomspace(1 / 64, 64, 13)[:, None]
 _MOST_VARIABLES = 30
 _HALVINGS = 70
+_AS_GOOD = 2e-8
+"""Ipopt may stop short of a kink by this share of the objective's size."""
 _BESIDE = np.array([-1e-6, -1e-12, 0, 1e-12, 1e-6])[:, None]
 """The shares by which points lie beside a crossing."""
 
@@ -32,9 +35,29 @@ def cross_kinks_and_poles(batch: Batch, findings: Findings) -> None:
     if truth.has_kinks:
         for instance in np.flatnonzero(findings.solution.status == Status.FAILED).tolist():
             leads.setdefault(instance, [])
+    if batch.problem.kink_count:
+        _solve_from_leads(batch, findings, leads)
     for instance, points in leads.items():
         if not findings.escape_codes[instance] and not is_late():
             search_directly(findings, batch, instance, [findings.solution.x[instance], *points], precisely=False)
+
+
+def _solve_from_leads(batch: Batch, findings: Findings, leads: dict[int, list[Array]]) -> None:
+    """Solve from each instance's best lead, and drop the leads of those for which Ipopt settles the matter."""
+    owner = np.array([instance for instance, points in leads.items() for _ in points], dtype=int)
+    if not len(owner):
+        return
+    x = np.array([point for points in leads.values() for point in points])
+    values = batch.take(owner).objective(x)
+    best = best_of(owner, values)
+    owner, values = owner[best], values[best]
+    part = batch.take(owner)
+    found = Findings.of(part, solve_open(part, x[best], np.arange(len(owner))))
+    is_settled = found.optimal & (found.solution.objective <= values + _AS_GOOD * found.solution.size)
+    is_settled &= ~findings.escape_codes[owner].astype(bool)
+    findings.take_better(owner[is_settled], found.take(is_settled))
+    for instance in owner[is_settled].tolist():
+        del leads[instance]
 
 
 def _may_cross(truth: Truth, batch: Batch) -> bool:

@@ -22,6 +22,8 @@ _MOST_WHOLE_STEPS = 200
 _NEAR_FACTORS = np.concatenate([np.geomspace(1 / 64, 64, 25), [0.8, 0.9, 1.1, 1.25]])
 _POLE_DISTANCES = (1e-6, 1e-9, 1e-12)
 _FAR = 1e11
+_RAY = (1e-3, 1.5, 3, 10, 100)
+_NOISE = 1e-11
 
 
 class DirectSearch:
@@ -136,6 +138,21 @@ class DirectSearch:
                 return side
         return 0
 
+    def escape_code(self, x: Array) -> int:
+        """Return the code of an open end towards which the objective is never worse, though it is on the way here."""
+        anchor = anchors(self._lower, self._upper)
+        here = self.value(x)
+        noise = _NOISE * abs(here)
+        for variable in self._smooth:
+            rises = x[variable] > anchor[variable]
+            if np.isinf((self._upper if rises else self._lower)[variable]):
+                moves = np.arange(len(x)) == variable
+                behind, *ahead = (self.value(anchor + (x - anchor) * np.where(moves, by, 1)) for by in _RAY)
+                settled = [value for value in ahead if math.isfinite(value)]
+                if len(settled) > 1 and max(settled) <= here + noise < behind - noise:
+                    return 2 * variable + (1 if rises else 2)
+        return 0
+
 
 def _after(
     function: Callable[[Array], Array | float], point: Callable[[Array], Array], factor: float = 1.0
@@ -173,5 +190,7 @@ def search_directly(findings: Findings, batch: Batch, instance: int, starts: lis
     is_far = (np.abs(x) >= _FAR) & np.isinf(np.where(x > 0, alone.box.upper, alone.box.lower))[0]
     if is_far.any():
         findings.escape_codes[instance] = 2 * is_far.argmax() + (1 if x[is_far.argmax()] > 0 else 2)
-    elif not precisely:
+    elif precisely:
+        findings.escape_codes[instance] = search.escape_code(x)
+    else:
         findings.escape_codes[instance] = find_escapes(alone, x[None]).code[0]

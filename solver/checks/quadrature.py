@@ -52,7 +52,7 @@ class Rules(Record):
         return {each: Rule(pieces, None if np.isnan(ends[0]) else Window(*ends)) for each, pieces, ends in own}
 
 
-def batches_under(batch: Batch, rules: Rules, tails: bool = True) -> Iterator[tuple[Array, Batch]]:
+def batches_under(batch: Batch, rules: Rules, branches: bool = True) -> Iterator[tuple[Array, Batch]]:
     """Yield the instances whose rules have the same shape, and their batch under those rules."""
     operations = truth_of(batch).steering_operations
     first, kind = distinct([np.zeros(len(batch)), *rules.pieces.T, *rules.has_window.T])
@@ -62,7 +62,7 @@ def batches_under(batch: Batch, rules: Rules, tails: bool = True) -> Iterator[tu
         shapes = map(RuleShape, operations, rules.pieces[instance].tolist(), has_window.tolist())
         changed = tuple(each for each in shapes if each.has_window or each.pieces != first_rule(each.operation).pieces)
         windows = rules.windows[positions][:, has_window].reshape(len(positions), -1)
-        yield positions, batch.take(positions).under(changed, windows, tails)
+        yield positions, batch.take(positions).under(changed, windows, branches)
 
 
 class Verdict(NamedTuple):

@@ -35,7 +35,9 @@ def doubt_rounding(batch: Batch, findings: Findings, solve: Solve, positions: Ar
     value, rounding, _ = values.objective
     has_failed = solution.status == Status.FAILED
     share = np.select([has_failed, findings.escape_codes > 0], [_NOISY, _ROUGH], _EXACT)
-    is_noisy = rounding > share * np.abs(value)
+    is_noisy = (
+        ~(rounding <= share * np.abs(value)) & np.isfinite(solution.x).all(axis=1) & ~(has_failed & np.isnan(value))
+    )
     is_unclear = (values.outputs.rounding > _EXACT * np.abs(values.outputs.value)).any(axis=0) & findings.optimal
     is_unclear &= not truth.operations
     leans = findings.optimal & _leans_on_tolerance(batch, findings)
@@ -49,6 +51,8 @@ def doubt_rounding(batch: Batch, findings: Findings, solve: Solve, positions: Ar
             _search_again(batch, findings, instance, solve, positions, is_candidate=not leans[instance])
         if findings.optimal[instance]:
             solution.objective[instance], findings.outputs[instance] = truth.precisely(alone, solution.x[instance])
+            if np.isnan(solution.objective[instance]):
+                findings.fail(instance, "rounding swamps the objective at the best point")
 
 
 def _leans_on_tolerance(batch: Batch, findings: Findings) -> Array:

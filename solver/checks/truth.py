@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...arrays import Array
+from ..calculus.cancellation import Rewriter
 from ..calculus.evaluation import Calculator, all_operations, operations_within, program_of
 from ..calculus.operations import Node, is_number
 from ..calculus.program import Estimate, Program, Step
@@ -43,7 +44,7 @@ class Truth:
         self._sign = problem.sign
         self._counts = (len(rows), len(limits))
         self._column_of = {id(leaf): column for column, leaf in enumerate([*problem.variables, *problem.parameters])}
-        self.program = Program([*rows, *limits, *source.outputs.values()])
+        self.program = Program(list(map(Rewriter(), [*rows, *limits, *source.outputs.values()])))
         self.operations = all_operations(self.program)
         self.steering_operations = all_operations(steering)
         self.is_nested = any(next(operations_within(each), None) for each in self.operations)
@@ -54,7 +55,10 @@ class Truth:
             names |= {step.name for integrand in operation.integrands for step in program_of(integrand).steps}
         self.has_kinks = bool(names & _KINKS)
         self.has_waves = bool(names & _WAVES)
-        self.has_tails = bool(names & {"normal_cdf", "normal_loss"})
+        rewritten = Program(list(map(Rewriter(), [*rows, *all_limits])))
+        self.has_branches = bool(names & {"normal_cdf", "normal_loss", "seam"}) or any(
+            step.name == "seam" for step in rewritten.steps
+        )
         self.critical = Program(_critical_terms(Program(rows), variables))
 
     def inputs(self, program: Program, batch: Batch, variables: list[Array]) -> list[Array]:
@@ -75,7 +79,7 @@ class Truth:
         return Values(objective, Estimate(*limits), Estimate(*outputs))
 
     def precisely(self, batch: Batch, x: Array) -> tuple[float, list[float]]:
-        """Return the objective and the outputs of a batch's only instance at `x` [variable], from 60 digits."""
+        """Return the objective and the outputs of a batch's only instance at `x` [variable], from many digits."""
         inputs = [each[0] for each in self.inputs(self.program, batch, list(x[:, None]))]
         values = self.program.precisely(inputs, Calculator(np.zeros(1, dtype=int), quick=True))
         weights = self._weights(batch)[:, 0].tolist()

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, best_of
 from ..clock import is_late
 from ..compile.problem import Batch
 from ..ipopt.runaway import solve_open
 from ..ipopt.solution import Status
-from ..ipopt.whole_numbers import best_of
 from ..starts.explore import anchors
 from ..starts.ranking import BROKEN, Ranking
 from ..starts.scan import Starts, valleys

@@ -8,7 +8,7 @@ import casadi
 
 from .calls import Calls
 from .components import NO_DISJUNCT, Component, Placed, refusal
-from .kernel import stack
+from .kernel import masked, stack
 from .translate import Translator
 
 
@@ -107,16 +107,10 @@ class Layout:
         self.limits += constraint.ends
 
     def _gated_body(self, constraint: Constraint) -> casadi.SX:
-        """Return the body where its disjunct is on, and else 0.
-
-        It is masked on both sides, so that no NaN reaches a derivative.
-        """
+        """Return the body where its disjunct is on, and else 0."""
         if constraint.within == NO_DISJUNCT:
             return constraint.body
-        x = self._calls.x
-        gate = self._gates[constraint.within]
-        masked_x = casadi.if_else(gate, x, 0 * x)
-        return casadi.if_else(gate, casadi.substitute(constraint.body, x, masked_x), 0)
+        return masked(constraint.body, self._calls.x, self._gates[constraint.within])
 
 
 def _is_linear_in_one_variable(gradient: casadi.SX) -> bool:

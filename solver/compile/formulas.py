@@ -25,14 +25,14 @@ def value_in_model(component: Component) -> float:
 class Formulas:
     """Pyomo expressions, compiled to be evaluated for columns named after their variables and parameters."""
 
-    def __init__(self, expressions: Sequence[Node]) -> None:
+    def __init__(self, expressions: Sequence[Node], rewritten: bool = False) -> None:
         program = Program(expressions)
         # No fixed rule suits an infinite range. And where no decision is scanned, exactness costs little.
         is_infinite = any(isinstance(each, Integral) and each.is_infinite for each in all_operations(program))
         is_still = not any(leaf.is_variable_type() for leaf in program.inputs)
         self._exact = expressions if is_infinite or (is_still and program.operations) else None
         with LOCK:
-            translate = Translator()
+            translate = Translator(rewritten=rewritten)
             output = stack([translate(expression) for expression in expressions])
             leaves = translate.variables + translate.parameters
             self._components = [leaf.component for leaf in leaves]

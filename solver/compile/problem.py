@@ -46,7 +46,7 @@ class Source:
     parts: Parts
     outputs: Mapping[str, Node]
     measures: Mapping[str, Node]
-    forms: dict[tuple[tuple[RuleShape, ...], bool], "Problem"] = field(default_factory=dict)
+    forms: dict[tuple[tuple[RuleShape, ...], bool, bool], "Problem"] = field(default_factory=dict)
 
 
 class Problem:
@@ -60,7 +60,8 @@ class Problem:
     that may be zero. Without a size, the problem is `self_scaled`: each `Point` finds its own.
 
     Given `parts` with choices, variables that appear nowhere are left out, and each disjunct's constraints hold only
-    in the instances that switch it on. `options` go to Ipopt. `shapes` and `tails` are as in `Translator`.
+    in the instances that switch it on. `options` go to Ipopt. `shapes`, `branches` and `sided` are as in
+    `Translator`; a sided problem has a last row for each kink, which is at least 0 on the chosen side.
     A self-scaled problem is a user's own, and keeps its `source` for the checks.
 
     Its kernels take points, [instance, variable], and a batch's constants. For each instance they give:
@@ -83,7 +84,8 @@ class Problem:
         parts: Parts | None = None,
         options: IpoptOptions = NO_OPTIONS,
         shapes: Sequence[RuleShape] = (),
-        tails: bool = True,
+        branches: bool = True,
+        sided: bool = False,
     ) -> None:
         parts = parts or survey(model)
         outputs = outputs or {}
@@ -91,6 +93,7 @@ class Problem:
         objective = parts.objectives[0]
         self.sign = 1.0 if objective.is_minimizing() else -1.0
         self.options = options
+        self.shapes = tuple(shapes)
         self.outputs = list(outputs)
         self.self_scaled = size is None
         self.source = Source(model, parts, outputs, measures) if self.self_scaled else None
@@ -98,7 +101,9 @@ class Problem:
             rules = {each.operation: Rule(each.pieces, _window_symbols(each)) for each in shapes}
             self._windows = [symbol for rule in rules.values() for symbol in rule.window or ()]
             # The order of translation is that of the parameters, and of the calls.
-            translate = Translator(keep_calls=True, rules=rules, tails=tails)
+            translate = Translator(
+                keep_calls=True, rules=rules, branches=branches, rewritten=self.self_scaled, sided=sided
+            )
             self._gates = [casadi.SX.sym("on") for _ in parts.disjuncts]
             first_rows = [self.sign * translate.named(objective)]
             first_rows += [translate(measure) for measure in measures.values()]
@@ -115,6 +120,9 @@ class Problem:
             layout = Layout(first_rows, self.calls, self._gates)
             layout.add_variable_ranges(translate)
             layout.add_constraints(constraints)
+            self.kink_count = len(translate.kinks)
+            self._sides = [kink.side for kink in translate.kinks if sided]
+            layout.rows += [kink.side * kink.lead for kink in translate.kinks if sided]
             self.bounds = layout.bounds
             self.linear_rows = layout.linear_rows
             self.height = len(layout.rows)
@@ -127,7 +135,7 @@ class Problem:
         """Make the kernels."""
         calls = self.calls
         parameter_symbols = [leaf.symbol for leaf in translate.parameters]
-        given = stack([*parameter_symbols, *self._gates, *self._windows])
+        given = stack([*parameter_symbols, *self._gates, *self._windows, *self._sides])
         given_and_settled = stack([given, calls.settled])
 
         # What depends on the parameters alone is worked out once an instance, not at every step.
@@ -171,7 +179,7 @@ class Problem:
         return self.batch_of(self._given(values, count, on))
 
     def batch_of(self, given: Array) -> "Batch":
-        """Return an instance for each row of its parameters, its disjuncts' gates and its windows."""
+        """Return an instance for each row of its parameters, its disjuncts' gates, its windows and its sides."""
         count = len(given)
         prepared = self.calls.prepare(given)
         given_and_settled = side_by_side([*given.T, *prepared.settled], (count,)) if prepared.settled else given
@@ -189,16 +197,16 @@ class Problem:
         kept = given if self.source else given[:, :0]
         return Batch(self, constants, lower, upper, weights, steps, limits, least_scale=np.zeros(count), given=kept)
 
-    def form(self, shapes: tuple[RuleShape, ...], tails: bool) -> "Problem":
-        """Return the same problem with other rules for its integrals."""
+    def form(self, shapes: tuple[RuleShape, ...], branches: bool = True, sided: bool = False) -> "Problem":
+        """Return the same problem with other rules for its integrals, or translated in another way."""
         source = self.source
         assert source is not None
-        if (shapes, tails) not in source.forms:
+        if (shapes, branches, sided) not in source.forms:
             same: dict[str, Any] = {"outputs": source.outputs, "measures": source.measures, "parts": source.parts}
-            form = Problem(source.model, **same, options=self.options, shapes=shapes, tails=tails)
+            form = Problem(source.model, **same, options=self.options, shapes=shapes, branches=branches, sided=sided)
             form.source = source
-            source.forms[shapes, tails] = form
-        return source.forms[shapes, tails]
+            source.forms[shapes, branches, sided] = form
+        return source.forms[shapes, branches, sided]
 
     def _given(self, values: Mapping[str, Array], count: int, on: Array | None) -> Array:
         """Return a row for each instance: its parameters, and then whether each disjunct is on."""
@@ -260,16 +268,26 @@ class Batch:
         tables = (self.constants, self.lower, self.upper, self.weights, self.steps, self.limits, self.least_scale)
         return Batch(self.problem, *(table.T.take(positions, axis=-1).T for table in (*tables, self.given)))
 
-    def under(self, shapes: tuple[RuleShape, ...], windows: Array, tails: bool = True) -> "Batch":
+    def under(self, shapes: tuple[RuleShape, ...], windows: Array, branches: bool = True) -> "Batch":
         """Return these instances with other rules than the first, and their `windows` [instance, number]."""
-        if not shapes and tails:
+        if not shapes and branches:
             return self
         plain = self.problem.batch_of(self.given)
-        refined = self.problem.form(shapes, tails).batch_of(np.hstack([self.given, windows]))
+        refined = self.problem.form(shapes, branches).batch_of(np.hstack([self.given, windows]))
         # A bound may itself hold an integral, and a caller may have tightened it.
         lower = np.where(self.lower == plain.lower, refined.lower, self.lower)
         upper = np.where(self.upper == plain.upper, refined.upper, self.upper)
         return replace(refined, lower=lower, upper=upper, weights=self.weights, steps=self.steps)
+
+    def on_sides(self, sides: Array) -> "Batch":
+        """Return these instances, each held on its `sides` [instance, kink] of the kinks."""
+        sided = self.problem.form(self.problem.shapes, sided=True).batch_of(np.hstack([self.given, sides]))
+        column_count = self.lower.shape[1]
+        sided.lower[:, :column_count] = self.lower
+        sided.upper[:, :column_count] = self.upper
+        sided.lower[:, column_count:] = 0
+        sided.weights[:, : self.problem.height] = self.weights
+        return replace(sided, least_scale=self.least_scale)
 
     @property
     def box(self) -> Ends:

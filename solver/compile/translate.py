@@ -13,11 +13,12 @@ from pyomo.core import expr as nodes
 from pyomo.core.expr import numeric_expr
 
 from ...errors import InputError
-from ..calculus.operations import Integrand, Operation, exact_form, operation_of
+from ..calculus.cancellation import Rewriter
+from ..calculus.operations import Integrand, Operation, Seam, exact_form, operation_of
 from ..calculus.rules import Rule, first_rule, write_out
 from ..calculus.subroutines import Result, Subroutine, result_of
 from .components import Component, refusal
-from .kernel import stack
+from .kernel import masked, stack
 from .written_out import CasadiNumbers, normal_formula
 
 Node = Any
@@ -50,6 +51,7 @@ _FUNCTIONS = {
     "acosh": casadi.OP_ACOSH,
     "atanh": casadi.OP_ATANH,
 }
+_KINKS = (casadi.OP_FABS, casadi.OP_FMAX, casadi.OP_FMIN)
 _JUMPS = {"floor": casadi.floor, "ceil": casadi.ceil}
 
 
@@ -58,6 +60,13 @@ class Leaf(NamedTuple):
 
     component: Component
     symbol: casadi.SX
+
+
+class Kink(NamedTuple):
+    """An abs, a max or a min that variables move. Its `side` is 1 where the `lead` is above 0, and else −1."""
+
+    side: casadi.SX
+    lead: casadi.SX
 
 
 @dataclass(frozen=True)
@@ -136,15 +145,25 @@ class Translator:
     """Translates the expressions of one model; free variables and mutable parameters become symbols.
 
     So do the results of subroutines, if it is to `keep_calls`; otherwise they are written out. Integrals are written
-    out by their one of the `rules`, or else by their first. A proof needs the normal distribution without `tails`.
+    out by their one of the `rules`, or else by their first. A user's formulas are `rewritten` to keep their digits.
+    That takes `branches`, as do the normal distribution's tails, and a proof needs its formulas without them.
+    If it is `sided`, each of the `kinks` is replaced by the smooth formula on one side, which a symbol chooses.
     """
 
     def __init__(
-        self, keep_calls: bool = False, rules: Mapping[Operation, Rule] | None = None, tails: bool = True
+        self,
+        keep_calls: bool = False,
+        rules: Mapping[Operation, Rule] | None = None,
+        branches: bool = True,
+        rewritten: bool = False,
+        sided: bool = False,
     ) -> None:
         self.keep_calls = keep_calls
         self.rules = rules or {}
-        self.tails = tails
+        self.branches = branches
+        self._rewrite = Rewriter() if rewritten and branches else None
+        self._sided = sided
+        self.kinks: list[Kink] = []
         self._integrands: dict[Integrand, casadi.Function] = {}
         self.calls: dict[tuple[object, ...], Call] = {}
         self.variables: list[Leaf] = []
@@ -159,6 +178,8 @@ class Translator:
     def __call__(self, root: Node) -> casadi.SX:
         """Translate an expression, children first. It keeps a stack of its own, since expressions may be very deep."""
         translations = self._translations
+        if self._rewrite:
+            root = self._rewrite(root)
         pending = [root]
         while pending:
             node = pending[-1]
@@ -208,7 +229,18 @@ class Translator:
         if key not in self._operations:
             make = casadi.SX.binary if len(operands) == 2 else casadi.SX.unary
             self._operations[key] = make(operation, *operands)
+            if operation in _KINKS:
+                self._operations[key] = self._kink(self._operations[key], operation, *operands)
         return self._operations[key]
+
+    def _kink(self, value: casadi.SX, operation: int, *operands: casadi.SX) -> casadi.SX:
+        """Note a kink if a variable moves it, and return its value, or that on the chosen side."""
+        first, second = operands if len(operands) == 2 else (operands[0], -operands[0])
+        if not casadi.depends_on(value, stack([leaf.symbol for leaf in self.variables])):
+            return value
+        kink = Kink(casadi.SX.sym("side"), second - first if operation == casadi.OP_FMIN else first - second)
+        self.kinks.append(kink)
+        return casadi.if_else(kink.side > 0, first, second) if self._sided else value
 
     def _leaf(self, node: Node) -> casadi.SX:
         """Translate a constant, or make the symbol for a variable or a parameter. A fixed variable is a parameter."""
@@ -237,6 +269,8 @@ class Translator:
             return self._write_out(integral, children)
         if node.is_named_expression_type():
             return children[0]
+        if isinstance(node, Seam):
+            return self._seam(*children)
         if node.is_logical_type():
             return self._jump(node, children)
         name = node.getname()
@@ -244,7 +278,7 @@ class Translator:
             logarithm = self._apply(casadi.OP_LOG, *children)
             return self._apply(casadi.OP_DIV, logarithm, self._number(casadi.log(10)))
         if name in ("normal_cdf", "normal_loss"):
-            return normal_formula(name, children[0], self.tails)
+            return normal_formula(name, children[0], self.branches)
         if name in _FUNCTIONS:
             return self._apply(_FUNCTIONS[name], *children)
         return self._jump(node, children)
@@ -269,7 +303,7 @@ class Translator:
 
     def _as_function(self, integrand: Integrand, ends: list[casadi.SX], inputs: list[casadi.SX]) -> casadi.Function:
         """Return an integrand as a function of each of its variables, and last of its inputs and the windows."""
-        inner = Translator(rules=self.rules, tails=self.tails)
+        inner = Translator(rules=self.rules, branches=self.branches)
         own = [casadi.SX.sym("t") for _ in integrand.variables]
         given = [casadi.SX.sym("s") for _ in inputs]
         sources = [stack(ends)] * len(own) + inputs
@@ -277,7 +311,13 @@ class Translator:
             inner._translations[id(node)] = symbol
             moving = [leaf.component for leaf in self.variables if casadi.depends_on(source, leaf.symbol)]
             inner.variables += [Leaf(component, symbol) for component in moving[:1]]
-        return casadi.Function("integrand", [*own, stack([*given, self._windows])], [inner(integrand.body)])
+        body = inner(integrand.rewritten if self.branches else integrand.body)
+        return casadi.Function("integrand", [*own, stack([*given, self._windows])], [body])
+
+    def _seam(self, is_near: casadi.SX, near: casadi.SX, far: casadi.SX) -> casadi.SX:
+        """Choose one of two formulas."""
+        x = stack([leaf.symbol for leaf in self.variables])
+        return masked(near, x, is_near) + masked(far, x, casadi.logic_not(is_near))
 
     def _subroutine_result(self, result: Result, node: Node, children: list[casadi.SX]) -> casadi.SX:
         """Return a symbol for one result of a subroutine, or its formula if calls are not kept."""

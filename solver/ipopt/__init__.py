@@ -4,6 +4,7 @@ From the top down:
 
 - `choices`: a model's disjunctions, ordered sets and listed domains, enumerated as instances.
 - `runaway`: problems that may have no optimum.
+- `kinks`: the same for an abs, a max or a min, one smooth side at a time.
 - `whole_numbers`: branch and bound.
 - `local`: the local optimum of each instance, with retries for those that fail the check.
 - `infeasibility`: proofs of infeasibility that need no solve.

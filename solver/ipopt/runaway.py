@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Record, finite
+from ...arrays import Array, Record, best_of, finite
 from ..compile.point import FEASIBLE
 from ..compile.problem import Batch
 from ..starts.explore import anchors
 from .local import DIVERGED
 from .solution import Solution, Status
-from .whole_numbers import best_of, solve_whole
+from .whole_numbers import solve_whole
 
 # A ray's stops, as factors on the distance from its anchor. A few lie behind the point, which is at the factor 1.
 _BEHIND = [1e-20, 1e-3, 0.5]

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, best_of
 from ..compile.point import FEASIBLE, Point
 from ..compile.problem import Batch
-from .local import solve_local
+from .kinks import solve_across_kinks
 from .solution import Solution, Status
 
 _DEEPEST = 200
@@ -33,13 +33,6 @@ class _Nodes(NamedTuple):
     starts: Array
     owner: Array
     parent_value: Array
-
-
-def best_of(owner: Array, value: Array) -> Array:
-    """Return the position of the least value of each distinct owner, in the owners' rising order."""
-    order = np.lexsort((value, owner))
-    first_of_owner = np.flatnonzero(np.diff(owner[order], prepend=-1))
-    return order[first_of_owner]
 
 
 def round_bounds(batch: Batch) -> None:
@@ -65,7 +58,7 @@ def solve_whole(batch: Batch, starts: Array, owner: Array, monotone: Sequence[in
     round_bounds(nodes.batch)
 
     for depth in range(_DEEPEST):
-        relaxed = solve_local(nodes.batch, nodes.starts, monotone)
+        relaxed = solve_across_kinks(nodes.batch, nodes.starts, monotone)
         if depth == 0:
             unsolved_floor[_left_in_doubt(len(batch), nodes, relaxed)] = -np.inf
             _keep_last_points(best, nodes, relaxed)

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array, Record, finite
+from ...arrays import Array, Record, best_of, finite
 from ..compile.problem import Batch
-from ..ipopt.whole_numbers import best_of
 from .bounding import Judgement, judge, sift
 from .boxes import HIGH, LOW, Boxes
 from .tape import warm_up

@@ -2,6 +2,7 @@
 
 import math
 
+import fading
 import literature
 import numpy as np
 import pyomo.environ as pyo
@@ -120,3 +121,29 @@ def test_a_narrow_density_under_an_open_end_is_no_escape():
         return 5 * integral(lambda x: (m.Q - x) * density(pyo.log(x / 8), 0, 0.005) / x, 0, m.Q) - 2 * m.Q
 
     assert only(cost, [], {"Q": (0, None)}).solve().Q == approx(stats.lognorm(0.005, scale=8).ppf(0.4), rel=1e-6)
+
+
+@pytest.mark.parametrize(("cycle", "spending"), [((0, None), (0, None)), ((0.01, 2), (0, 7000))])
+def test_spending_on_preservation(cycle, spending):
+    def cost(m):
+        theta = 0.2 * pyo.exp(-0.01 * m.xi)
+        grown = pyo.exp(theta * m.T) - 1
+        return m.xi + (120 + 20000 * grown / theta + 2000 * (grown - theta * m.T) / theta**2) / m.T
+
+    best = only(cost, [], {"T": cycle, "xi": spending}).solve()
+    assert (round(best.T, 6), round(best.xi, 3), round(best.cost, 3)) == (0.299578, 180.683, 20980.498)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_generated_models_whose_rate_fades(seed):
+    table = fading.judged(seed)
+    assert not table["is_wrong"].any() and (table["status"] != "failed").all()
+
+
+@pytest.mark.parametrize(
+    "integrand",
+    [lambda t: (pyo.exp(t) - 1) / t, lambda t: (pyo.exp(t) - 1 - t) / t**2, lambda t: pyo.sin(t) / t],
+)
+def test_a_removable_pole_at_an_end_is_no_pole(integrand):
+    best = only(lambda m: 1 / m.T + integral(integrand, 0, m.T), [], {"T": (0, 2)}).solve()
+    assert integrand(best.T) == approx(best.T**-2, rel=1e-6)
