@@ -142,14 +142,17 @@ class _Expansion:
             return self._product(*parts)
         if term.name == "divide":
             return self._quotient(*parts)
-        if any(part.order for part in parts):
+        if parts[0].order:
             return None
         if term.name == "exp":
             return self._exp(*parts)
-        if term.name in ("log", "power") and self.at_zero(parts[0].top) is not self.algebra.zero:
-            logarithm = self._log(parts[0])
-            return logarithm if term.name == "log" else self._exp(self._product(parts[1], logarithm))
-        return None
+        if term.name not in ("log", "power") or self.at_zero(parts[0].top) is self.algebra.zero:
+            return None
+        logarithm = self._log(parts[0])
+        if term.name == "log":
+            return logarithm
+        exponent = self._product(parts[1], logarithm)
+        return None if exponent.order else self._exp(exponent)._replace(gains=exponent.gains)
 
     def _reduced(self, top: Term, order: int, parts: list[_Regular], cancels: bool = False) -> _Regular:
         """Divide out of a top all the powers of d that it has, and join the parts' conditions."""
