@@ -7,6 +7,7 @@ import pyomo.core as pyo
 from pyomo.core.expr import PowExpression
 
 from ...errors import InputError
+from ...solver.calculus.cancellation import Rewriter
 from ...solver.calculus.evaluation import true_value
 from ...solver.calculus.normal import Numeric
 from ...solver.calculus.operations import Integrand, Stock, children_first, children_of, is_number
@@ -36,7 +37,7 @@ class StockCurve:
         else:
             with as_nodes():
                 names = argument_names(outflow, "t", "level")
-                self._integrands = [Integrand.of(as_function(outflow, "outflow"), *names)]
+                self._integrands = [Integrand.of(as_function(outflow, "outflow"), Rewriter(), *names)]
 
     def _from(self, time: Expr, held: bool) -> Expr:
         ends = [time, self._until, self._left]

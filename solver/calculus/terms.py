@@ -174,7 +174,7 @@ def _function_key(node: Node) -> Any:
     """Return what tells one function from another: for an integral, that is itself."""
     if node is None:
         return None
-    return getattr(node, "_fcn", None), getattr(node, "strict", None), node.getname()
+    return getattr(node, "_fcn", None), getattr(node, "strict", None), name_of(node)
 
 
 def _sample_of(name: str, parts: Sequence[Term]) -> tuple[float, float]:
