@@ -34,10 +34,11 @@ class Rewriter:
         algebra = self._algebra
         written = term = algebra.read(expression)
         terms = list(terms_in(term))
+        covered: dict[Term, float] = {}
         for divisor in _divisors(terms)[: _MOST_WORK // len(terms)]:
-            rewritten = _Expansion(algebra, divisor).rewrite(term)
+            rewritten = _Expansion(algebra, divisor, covered).rewrite(term)
             if rewritten is term and divisor.name == "sum":  # as in (e^θT − e^rT) / (θ − r)
-                rewritten = _Expansion(algebra, divisor, by_a_part=True).rewrite(term)
+                rewritten = _Expansion(algebra, divisor, covered, by_a_part=True).rewrite(term)
             term = rewritten
         return expression if term is written else algebra.write(term)
 
@@ -62,10 +63,13 @@ def _factors(term: Term) -> Iterator[Term]:
 
 
 def _divisors(terms: list[Term]) -> list[Term]:
-    """List the factors of what the terms divide by. Those of the highest powers, such as θ², come first."""
-    bottoms = [term.parts[1] for term in terms if term.name == "divide"]
-    bottoms.sort(key=lambda bottom: bottom.name != "product" or bottom.parts[0] is not bottom.parts[1])
-    return list(dict.fromkeys(factor for bottom in bottoms for factor in _factors(bottom)))
+    """List the factors of what the terms divide by. Decisions come last, since a rate is likelier to be 0."""
+    factors = dict.fromkeys(each for term in terms if term.name == "divide" for each in _factors(term.parts[1]))
+    return sorted(factors, key=_is_decision)
+
+
+def _is_decision(term: Term) -> bool:
+    return term.name == "leaf" and term.node.is_variable_type()
 
 
 class _Regular(NamedTuple):
@@ -86,11 +90,13 @@ class _Regular(NamedTuple):
 class _Expansion:
     """The rewriting for one divisor d. Where d is a sum and goes `by_a_part`, its first part is d less the others.
 
+    `covered` has the far formulas of the seams so far, each with a sample of its condition.
     A function that has no rule here is taken as a constant, with its true value. The identities still hold.
     """
 
-    def __init__(self, algebra: Algebra, divisor: Term, by_a_part: bool = False) -> None:
+    def __init__(self, algebra: Algebra, divisor: Term, covered: dict[Term, float], by_a_part: bool = False) -> None:
         self.algebra = algebra
+        self._covered = covered
         self.divisor = divisor
         self._at_zero = {divisor: algebra.zero}
         self._differences = {divisor: algebra.one}
@@ -115,15 +121,20 @@ class _Expansion:
             return rewritten
         of_parts = [each or _Regular(part) for each, part in zip(regular, parts, strict=True)]
         found = self._regular[term] = self._regular_of(term, of_parts) or _Regular(rewritten)
-        return self._seam(found, rewritten) if found.gains and found.cancels else rewritten
+        if not (found.gains and found.cancels):
+            return rewritten
+        size = self.algebra.add(*(self.algebra.times(each, each) for each in found.arguments))
+        is_covered = math.isclose(self._covered.get(term, math.nan), size.sample)  # as by θ₀ and again by e^−ξ
+        self._covered[rewritten] = size.sample
+        return rewritten if is_covered else self._seam(found, size, rewritten)
 
-    def _seam(self, regular: _Regular, far: Term) -> Term:
+    def _seam(self, regular: _Regular, size: Term, far: Term) -> Term:
+        """Choose the regular form where the `size` of its arguments, the sum of their squares, is small."""
         algebra = self.algebra
         near = algebra.over(regular.top, self._power(regular.order))
-        size = algebra.add(*(algebra.times(each, each) for each in regular.arguments))
         conditions = [algebra.make("less", size, algebra.number(_NEAR**2))] if regular.arguments else []
         conditions += [algebra.make("less", algebra.zero, each) for each in regular.positive]
-        if self.divisor.name == "leaf" and self.divisor.node.is_variable_type():
+        if _is_decision(self.divisor):
             # A cycle of no length stays undefined, or it could be called the best.
             conditions.append(algebra.make("less", algebra.zero, algebra.times(self.divisor, self.divisor)))
         return algebra.make("seam", algebra.times(*conditions), near, far) if conditions else near

@@ -166,7 +166,7 @@ def stack(parts: Sequence[Any]) -> casadi.SX:
 
 def masked(expression: casadi.SX, x: casadi.SX, holds: casadi.SX) -> casadi.SX:
     """Return an expression where a condition holds, and else 0. Its variables `x` too, so no NaN reaches a slope."""
-    return casadi.if_else(holds, casadi.substitute(expression, x, casadi.if_else(holds, x, 0 * x)), 0)
+    return casadi.if_else(holds, casadi.substitute(expression, x, casadi.if_else(holds, x, 0 * x + 1)), 0)
 
 
 class Hoisted(NamedTuple):
