@@ -184,9 +184,15 @@ class _Expansion:
         algebra = self.algebra
         order = max(part.order for part in parts)
         tops = [algebra.times(part.top, self._power(order - part.order)) for part in parts]
-        top = algebra.add(*tops)
-        cancels = self.at_zero(top) is algebra.zero and any(self.at_zero(each) is not algebra.zero for each in tops)
-        return self._reduced(top, order, parts, cancels)
+        return self._reduced(algebra.add(*tops), order, parts, self._cancel(tops))
+
+    def _cancel(self, terms: list[Term]) -> bool:
+        """Say whether the lowest powers of d in some terms add up to 0."""
+        for _ in range(_HIGHEST_ORDER):
+            if any(self.at_zero(term) is not self.algebra.zero for term in terms):
+                return self.at_zero(self.algebra.add(*terms)) is self.algebra.zero
+            terms = list(map(self.difference, terms))
+        return False
 
     def _product(self, left: _Regular, right: _Regular) -> _Regular:
         return self._reduced(self.algebra.times(left.top, right.top), left.order + right.order, [left, right])

@@ -1,7 +1,8 @@
 """Pyomo expressions as a small algebra, in which equal formulas are one `Term`, and what cancels to 0 is 0.
 
 Cancellation is seen in a *sample*: each term's value where the variables and parameters have arbitrary values. A
-function whose samples could agree by more than chance, as max(a, b) and a do, is sampled as one more variable.
+function whose samples could agree by more than chance, as those of max(a, b) or √a² do with a, is sampled as one more
+variable.
 """
 
 import math
@@ -116,6 +117,9 @@ class Algebra:
         key = (name, _function_key(like), *(sorted(parts, key=id) if name in ("sum", "product") else parts))
         if key not in self._terms:
             sample, error = _sample_of(name, parts)
+            if name == "power":
+                same = self.make("exp", self.times(parts[1], self.make("log", parts[0])))
+                sample, error = same.sample, same.error
             if not math.isfinite(sample + error):
                 arguments = (f"{part.sample:.10g}" for part in parts)
                 sample, error = self._samples.setdefault((*key[:2], *arguments), self._arbitrary()), EPSILON
@@ -186,15 +190,12 @@ def _sample_of(name: str, parts: Sequence[Term]) -> tuple[float, float]:
         return math.fsum(part.sample for part in parts), sum(part.error for part in parts) + EPSILON * sum(sizes)
     if name == "product" and any(map(is_nothing, parts)):
         return 0.0, 0.0
-    if name not in ("product", "divide", "exp", "log") or any(map(is_nothing, parts)):
+    if name not in ("product", "divide", "exp") or any(map(is_nothing, parts)):
         return math.nan, 0.0
     first, last = parts[0], parts[-1]
     shares = sum(part.error / abs(part.sample) for part in parts)
     if name == "exp":
         value, share = (math.exp(first.sample), first.error) if abs(first.sample) < 100 else (math.nan, 0.0)
-    elif name == "log":
-        value = math.log(first.sample) if first.sample > 0 and first.sample != 1 else math.nan
-        share = shares / abs(value)
     else:
         value, share = first.sample * last.sample if name == "product" else first.sample / last.sample, shares
     return (value, abs(value) * (share + EPSILON)) if value and share < _SWALLOWED else (math.nan, 0.0)

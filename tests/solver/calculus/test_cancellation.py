@@ -23,6 +23,8 @@ FORMS = {
     "logarithm": lambda f, x, T: (x * T - f.log(1 + x * T)) / x**2,
     "two logarithms": lambda f, x, T: (f.log(T + x) - f.log(T)) / x,
     "power": lambda f, x, T: ((1 + x) ** T - 1) / f.log(1 + x),
+    "two powers": lambda f, x, T: ((2 + x) ** T - 2**T) / x,
+    "a factor twice": lambda f, x, T: (f.exp(x * T * T) - 1 - x * T * T) / (x * T) ** 2,
     "root": lambda f, x, T: (f.sqrt(1 + 2 * x * T) - 1) / x,
     "compounding": lambda f, x, T: (1 + x * T) ** (1 / x),
     "annuity": lambda f, x, T: x / (1 - f.exp(-x * T)),
