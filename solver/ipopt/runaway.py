@@ -21,7 +21,7 @@ from .solution import Solution, Status
 from .whole_numbers import solve_whole
 
 # A ray's stops, as factors on the distance from its anchor. A few lie behind the point, which is at the factor 1.
-_BEHIND = [1e-20, 1e-3, 0.5]
+_BEHIND = [1e-40, 1e-20, 1e-3, 0.5]
 _AHEAD = [1, 1.001, 1.03, 1.3, 2, 4, 10, 100, 1e3, 1e4, 1e6]
 _OUTWARD_FACTORS = np.array([*_BEHIND, *_AHEAD, 1e9, 1e12, 1e16])
 _INWARD_FACTORS = 1 / np.array([*_BEHIND, *_AHEAD])
@@ -103,6 +103,8 @@ def solve_open(batch: Batch, starts: Array, owner: Array) -> OpenSolution:
         fenced, on_fence = _solve_fenced(batch.take(retried), starts[their_starts], owner_among_retried)
         solution.put(retried, fenced)
         from_ends.put(far_out, on_fence)
+        short = np.flatnonzero(far_out)[(on_fence.code == 0) & (fenced.status == Status.SOLVED)]
+        from_ends.put(short, find_escapes(batch.take(tried[short]), solution.x[tried[short]]))
 
     escapes = Escape.join([from_starts, from_ends])
     stopped_on_the_way = tried[from_ends.code > 0]
