@@ -140,7 +140,7 @@ class CaseTable(Record, ABC):
     def ranges(self) -> tuple[Range, ...]:
         """List what may have to be whole, in the order in which to settle it.
 
-        The last may be any amount to branch on.
+        Those without a step are amounts to branch on.
         """
         return ()
 

@@ -62,20 +62,23 @@ def solve_cases(
     additions: Additions = NOTHING_ADDED,
     steering: BoundsAndPrices | None = None,
     warm: Named | None = None,
+    for_bound: bool = False,
 ) -> Solved:
     """Find the best point of each case, under the bounds and prices of `steering`.
 
-    `warm` holds decisions to start near.
+    `warm` holds decisions to start near, beside the usual starts. Answers `for_bound` are to bound a total under shared
+    limits: a valley that is missed would make that bound false, so a model without a guide is searched more finely.
     """
-    merge = additions == NOTHING_ADDED and steering is None
+    merge = additions == NOTHING_ADDED and (steering is None or for_bound)
+    starts_of = functools.partial(_usual_starts, warm=warm, finely=for_bound)
     parts = []
     for compiled in compile_cases(cases, additions, steering, merge):
-        parts.append((compiled.where, solve_from(compiled, functools.partial(_usual_starts, warm=warm))))
+        parts.append((compiled.where, solve_from(compiled, starts_of)))
     return Solved.gather(parts)
 
 
-def _usual_starts(compiled: CompiledCases, _: Array, warm: Named | None) -> Starts:
-    return find_starts(compiled, _might_be_feasible(compiled), warm)
+def _usual_starts(compiled: CompiledCases, _: Array, warm: Named | None, finely: bool) -> Starts:
+    return find_starts(compiled, _might_be_feasible(compiled), warm, finely)
 
 
 def _might_be_feasible(compiled: CompiledCases) -> Array:

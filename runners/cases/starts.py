@@ -7,44 +7,48 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...arrays import Array, otherwise
+from ...arrays import Array, best_of, otherwise
 from ...formulations.layer.table import Guide, Named
+from ...solver.checks.findings import smooth_variables
+from ...solver.checks.valleys import valleys_near
 from ...solver.ipopt.local import solve_local
 from ...solver.ipopt.solution import Status
-from ...solver.starts.explore import explore
+from ...solver.starts.explore import explore, step_inside
+from ...solver.starts.ranking import Ranking
 from ...solver.starts.scan import Starts, release, scan
 from .forms import CompiledCases, take_rows
 
+_MOST_FINE_LINES = 8
+"""A model with more decisions than this is only explored."""
 
-def find_starts(compiled: CompiledCases, wanted: Array, warm: Named | None) -> Starts:
-    """Return starts for the cases that are marked as `wanted`. `warm` holds decisions to start near, or NaN."""
+
+def find_starts(compiled: CompiledCases, wanted: Array, warm: Named | None, finely: bool = False) -> Starts:
+    """Return starts for the cases that are marked as `wanted`.
+
+    `warm` holds decisions to start near, or NaN. They take the place of a scan only where a case has a single valley.
+    A case without a guide that is searched `finely` also starts in each valley of fine lines through its best start.
+    """
     batch = compiled.batch
     names = batch.problem.names
     lower, upper = (_by_name(names, side) for side in batch.box)
     guess = compiled.cases.guess(lower, upper)
     x = np.clip(compiled.point(guess, missing=np.nan), *batch.box)
-
-    # With prices on the measures nothing is proved, so those are scanned too unless the caller knows where to start.
-    guess_is_trusted = (batch.weights[:, 1:] == 0).all(axis=1)
-    if warm is not None:
-        warm_x = compiled.point(take_rows(warm, compiled.where))
-        is_warm = np.isfinite(warm_x).all(axis=1)
-        x[is_warm] = np.clip(warm_x, *batch.box)[is_warm]
-        guess |= _by_name(names, x)
-        guess_is_trusted |= is_warm
-
     guide = compiled.cases.guide(guess, lower, upper)
     if guide is None:
-        return Starts.join(_explored_starts(compiled, x, wanted))
+        explored = Starts.join(_explored_starts(compiled, x, wanted))
+        return Starts.join([explored, *_fine_starts(compiled, explored)]) if finely else explored
 
     x = np.clip(otherwise(x, 1.0), *batch.box)
+    warm_x = x * np.nan if warm is None else np.clip(compiled.point(take_rows(warm, compiled.where)), *batch.box)
+    is_warm = np.isfinite(warm_x).all(axis=1)
+    # The guess knows nothing of prices on the measures, so those are scanned too unless the caller knows a start.
+    has_trusted_start = is_warm | (batch.weights[:, 1:] == 0).all(axis=1)
     has_no_bounded_row = np.isinf(np.hstack(batch.band)).all(axis=1)
     has_no_added_variable = set(names).issubset(compiled.cases.decisions())
-    guess_suffices = guide.single_valley & guess_is_trusted & has_no_bounded_row & has_no_added_variable
-    direct = wanted & guess_suffices
-    from_guess = Starts(x[direct], np.flatnonzero(direct))
-    from_scans = _scanned_starts(compiled, guide, x, wanted & ~guess_suffices)
-    return Starts.join([from_guess, *from_scans])
+    one_start_suffices = guide.single_valley & has_trusted_start & has_no_bounded_row & has_no_added_variable
+    direct = wanted & one_start_suffices
+    single_starts = Starts(np.where(is_warm[:, None], warm_x, x)[direct], np.flatnonzero(direct))
+    return Starts.join([single_starts, *_scanned_starts(compiled, guide, x, wanted & ~one_start_suffices)])
 
 
 def _by_name(names: list[str], x: Array) -> Named:
@@ -63,6 +67,21 @@ def _explored_starts(compiled: CompiledCases, x: Array, wanted: Array) -> Iterat
         if len(positions):
             starts = explore(compiled.batch.take(positions), guessed_x[positions])
             yield Starts(starts.x, positions[starts.owner])
+
+
+def _fine_starts(compiled: CompiledCases, starts: Starts) -> Iterator[Starts]:
+    """Yield the valleys on fine lines through each case's best start, where the case's own objective counts."""
+    batch = compiled.batch
+    variables = smooth_variables(batch)
+    counted = np.flatnonzero(batch.weights[starts.owner, 0] > 0)
+    if not (len(counted) and 0 < len(variables) <= _MOST_FINE_LINES):
+        return
+    x, owner = starts.x[counted], starts.owner[counted]
+    best = best_of(owner, Ranking(batch.take(owner), x)(x))
+    valleys = valleys_near(batch.take(owner[best]), x[best], variables)
+    owner = owner[best][valleys.owner]
+    if len(owner):
+        yield Starts(step_inside(batch.take(owner), valleys.x), owner)
 
 
 def _scanned_starts(compiled: CompiledCases, guide: Guide, x: Array, wanted: Array) -> Iterator[Starts]:

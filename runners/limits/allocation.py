@@ -10,7 +10,7 @@ from ...errors import InfeasibleError, SolverError
 from ..cases.workers import Workers
 from .joint import Joint, polish, significant
 from .lagrangian import LagrangianPrices, Round, Unmeetable
-from .pool import WITHIN, Pick, Pool
+from .pool import ENDLESS, WITHIN, Pick, Pool
 from .search import search
 
 
@@ -40,6 +40,8 @@ _FIRST_CUTS = 3
 _NEGLIGIBLE_ITEM = 1e-8
 _NEGLIGIBLE_REST = 1e-6
 """The search counts as exhaustive if the items that it leaves out are at most this share of the size."""
+_TOKEN_PRICE = 1e-4
+"""A limit that is worth this share of the goal's size keeps its use finite, and hardly moves the goal."""
 
 
 @dataclass
@@ -91,7 +93,7 @@ class _Allocator:
 
     @property
     def bound(self) -> float:
-        return max(self.search_bound, self.dual.bound)
+        return max(self.search_bound, self.dual.bound([plan.pick for plan in self.plans]))
 
     def _gap_is_within(self, share: float) -> bool:
         return self.best_total - self.bound <= share * self.pool.size
@@ -110,6 +112,8 @@ class _Allocator:
         margin = 0 if self.plans else _MARGINS[attempt]
         pick, split = dual.recover(pool.amounts - margin * pool.scales)
         self._keep_if_it_fits(polish(pool, pick, dual.best.prices))
+        if dual.met_endless_prices and self.plans:  # the rounds ended early, and the plan's own prices may do better
+            dual.ask(self.plans[-1].prices)
         if self._gap_is_within(self.thoroughness.tolerance):
             return True
         if not self.plans:
@@ -133,7 +137,7 @@ class _Allocator:
         result = search(pool.part(core, pick), prices, ceiling, tolerance, self.thoroughness.search_steps)
 
         others = np.setdiff1d(np.arange(len(pool)), core)
-        size_of_others = pick.size[others].sum()
+        size_of_others = _largest_sizes(self.dual)[others].sum()
         exhaustive = bool(size_of_others <= _NEGLIGIBLE_REST * pool.size)
         if exhaustive:
             self.search_bound = max(self.search_bound, result.bound + total_of_others - size_of_others)
@@ -167,7 +171,7 @@ class _Allocator:
 
 def _choose_core(dual: LagrangianPrices, split: Array) -> Array:
     """Choose the items whose combinations are searched: those that are `split`, those near a tie, and the largest."""
-    large = significant(dual.best.pick, dual.best.prices, _NEGLIGIBLE_ITEM)
+    large = significant(replace(dual.best.pick, size=_largest_sizes(dual)), dual.best.prices, _NEGLIGIBLE_ITEM)
     regret = _regrets(dual)
     nearest_tie_first = large[np.argsort(regret[large], kind="stable")]
     tied = nearest_tie_first[: _CORE_ITEMS // 2]
@@ -177,6 +181,11 @@ def _choose_core(dual: LagrangianPrices, split: Array) -> Array:
     _, first_places = np.unique(candidates, return_index=True)
     without_repeats = candidates[np.sort(first_places)]
     return np.sort(without_repeats[:_CORE_ITEMS])
+
+
+def _largest_sizes(dual: LagrangianPrices) -> Array:
+    """Return each item's size at the best prices, or without any if that is more. One that is priced out may return."""
+    return np.maximum(dual.best.pick.size, dual.rounds[0].pick.size)
 
 
 def _regrets(dual: LagrangianPrices) -> Array:
@@ -234,9 +243,13 @@ def _least_use(pool: Pool, limit: int, kept_count: int, near: Pick, workers: Wor
     amounts = np.where(np.arange(limit_count) < kept_count, pool.amounts, np.inf)
     use_alone = np.eye(limit_count + 1)[limit + 1]
     pool = replace(pool, amounts=amounts, goal=use_alone, size=pool.scales[limit])
-    pick, sure = pool.respond(pool.goal, near, workers)
-    first = Round(np.zeros(limit_count), pick, pool.total(pick), sure)
-    return _allocate(pool, first, workers).pick
+    prices = np.zeros(limit_count)
+    pick, sure, _ = pool.respond(pool.goal, near, workers)
+    if (pool.excess(pick) > ENDLESS * pool.scales).any():  # ever fewer orders take ever more money, for example
+        prices[:kept_count] = _TOKEN_PRICE * pool.size / pool.scales[:kept_count]
+        pick, sure, _ = pool.respond(pool.weights(prices), near, workers)
+    bound = (pick.values @ pool.weights(prices)).sum() - pool.worth(prices)
+    return _allocate(pool, Round(prices, pick, bound, sure), workers).pick
 
 
 def _rounded_up(amount: float) -> str:

@@ -4,6 +4,7 @@ Any prices give a lower bound: Σ min (goal + prices · use) − prices · amoun
 smooth. Where cases or packs put kinks in it, the master problem over the policies seen so far proposes the prices.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ _DEAR = 10
 """Limits that are worth this many times the goal's size, and still double in price, may be impossible to meet."""
 _MOST_GROWTH = 30
 """A Newton step makes no limit worth more than this many times the goal's size and the limits' present worth."""
+_RETREATS = (1, 1 / 3, 1 / 10)
+"""Where an item gains without end at some prices, these shares of the step towards them are tried in turn."""
 
 
 class Unmeetable(Exception):
@@ -72,6 +75,7 @@ class LagrangianPrices:
         self.pool = pool
         self.workers = workers
         self.rounds = [first]
+        self.met_endless_prices = False
         self._stalls = 0
 
     @property
@@ -84,10 +88,21 @@ class LagrangianPrices:
         """All rounds, the best last."""
         return sorted(self.rounds, key=lambda round_: round_.bound)
 
-    @property
-    def bound(self) -> float:
-        """The highest bound that is sure."""
-        return max((round_.bound for round_ in self.rounds if round_.sure), default=-np.inf)
+    def bound(self, plans: Sequence[Pick] = ()) -> float:
+        """Return the bound of the best round that is sure.
+
+        If another round, or one of the `plans`, knows a better policy for an item at its prices, that one counts.
+        """
+        sure = [round_ for round_ in self.rounds if round_.sure]
+        if not sure:
+            return -np.inf
+        best = max(sure, key=lambda round_: round_.bound)
+        weights = self.pool.weights(best.prices)
+        answered = best.pick.values @ weights
+        least = answered
+        for pick in [*plans, *(round_.pick for round_ in self.rounds)]:
+            least = np.minimum(least, pick.values @ weights)
+        return best.bound - float((answered - least).sum())
 
     def settle(self, tolerance: float, most_rounds: int) -> None:
         """Run rounds until no more than `tolerance` of the size is left to gain."""
@@ -102,7 +117,9 @@ class LagrangianPrices:
                 self._stalls += 1
                 return
 
-            self.ask(newton.prices if smooth else master.prices)
+            step = (newton.prices if smooth else master.prices) - before.prices
+            if not any(self.ask(before.prices + share * step) for share in _RETREATS):
+                return
             if self.best is before:
                 self._stalls += 1
             worth_before = before.prices @ pool.scales
@@ -110,12 +127,16 @@ class LagrangianPrices:
             if has_doubled and worth_before > _DEAR * pool.size:
                 self._raise_if_unmeetable()
 
-    def ask(self, prices: Array) -> None:
-        """Add a round in which every item answers these prices."""
+    def ask(self, prices: Array) -> bool:
+        """Add a round in which every item answers these prices. Return False, and add none, if one gains without end."""
         pool = self.pool
-        pick, sure = pool.respond(pool.weights(prices), self.best.pick, self.workers)
+        pick, sure, endless = pool.respond(pool.weights(prices), self.best.pick, self.workers)
+        if endless:
+            self.met_endless_prices = True
+            return False
         bound = self._master(pick.values[:, None], pool.amounts, pool.size).bound(prices[pool.limited])
         self.rounds.append(Round(prices, pick, bound, sure))
+        return True
 
     def recover(self, amounts: Array) -> Recovered:
         """Pick each item's policy from one of the rounds, so that together they nearly fit the `amounts`.
@@ -141,7 +162,7 @@ class LagrangianPrices:
         """Raise `Unmeetable` if even the least use, valued at the present prices, is worth more than the limits."""
         pool = self.pool
         prices = self.best.prices
-        pick, sure = pool.respond(pool.weights(prices, goal_weight=0), self.best.pick, self.workers)
+        pick, sure, _ = pool.respond(pool.weights(prices, goal_weight=0), self.best.pick, self.workers)
         if not sure:
             return
         least_worth = (pick.uses @ prices).sum()

@@ -15,11 +15,17 @@ from ...formulations.layer.table import CaseTable, Named, Range, RowTable
 from ..cases.additions import Additions
 from ..cases.forms import BoundsAndPrices, take_rows
 from ..cases.picking import winners
-from ..cases.solving import Solved, solve_cases
+from ..cases.solving import Solved, evaluate_cases, solve_cases
 from ..cases.workers import Workers, batches
 
 WITHIN = 2e-8
 """How far a sum may exceed its limit, as a share of the limit."""
+ENDLESS = 1e9
+"""A value of this many times its scale is only where the search ended, on the way to infinity."""
+_LARGEST = 1e100
+"""Values that overflow are cut off here, so that a weight of 0 still makes nothing of them."""
+_CLEAR_GAIN = 1e-7
+"""A policy that is better than an item's answer by this share of the item's size lies in a valley that was missed."""
 
 
 def scales_of(amounts: Array, uses: Array) -> Array:
@@ -110,7 +116,12 @@ class Measures:
 
     def solve(self, options: Options, weights: Array, warm: Named | None = None) -> Solved:
         """Solve each option for the least Σ weights · values, starting from the decisions `warm` if there are any."""
-        return solve_cases(options.cases, self.additions, self.steering(options, weights), warm)
+        return solve_cases(options.cases, self.additions, self.steering(options, weights), warm, for_bound=True)
+
+    @np.errstate(all="ignore")
+    def evaluate(self, options: Options, at: Named) -> Pick:
+        """Return the policies that the options are at the decisions `at`, whether or not they allow them."""
+        return self.pick(options, evaluate_cases(options.cases, at, self.additions))
 
     def pick(self, options: Options, solved: Solved) -> Pick:
         """Turn one solved option for each item into a pick."""
@@ -133,10 +144,14 @@ def kept_outputs(cases: CaseTable) -> list[str]:
 
 
 class Response(NamedTuple):
-    """Every item's best policy at some weights, and whether all are `sure` to be the best."""
+    """Every item's best policy at some weights, and whether all are `sure` to be the best.
+
+    The weights are `endless` if under them some item gains without end. Then they bound nothing.
+    """
 
     pick: Pick
     sure: bool
+    endless: bool
 
 
 @dataclass(frozen=True)
@@ -166,6 +181,10 @@ class Pool:
         """Return the weights on an item's values that stand for goal_weight × goal + prices · use."""
         return goal_weight * self.goal + np.append(0, prices)
 
+    def scale_at(self, weights: Array) -> float:
+        """Return the amount against which Σ weights · values is judged."""
+        return float(weights[0] * self.size + weights[1:] @ self.scales)
+
     def total(self, pick: Pick) -> float:
         """Sum the goal over all items."""
         return float((pick.values @ self.goal).sum())
@@ -190,7 +209,7 @@ class Pool:
         return replace(self, members=self.members.take(positions), amounts=left)
 
     def respond(self, weights: Array, near: Pick, workers: Workers) -> Response:
-        """Find every item's best policy at these weights. An item for which none is found keeps that of `near`."""
+        """Find every item's best policy at these weights. One for which none or a worse is found keeps that of `near`."""
 
         def task_for(positions: Array) -> _Task:
             return _Task(self.members.take(positions), near.take(positions))
@@ -199,13 +218,21 @@ class Pool:
         parts = batches(*self.members.rows.workload())
         pick = near.copy()
         sure = True
+        endless = False
         for positions, answer in workers.run("Pricing the limits", answer_task, parts, task_for):
             if answer is None:
                 sure = False
                 continue
+            found = answer.pick
+            found.values = np.nan_to_num(found.values, nan=_LARGEST).clip(-_LARGEST, _LARGEST)
+            value = found.values @ weights
+            gains_without_end = answer.has_policy & (np.fmin(value, answer.least) < -ENDLESS * self.scale_at(weights))
+            is_worse = value > near.values[positions] @ weights + _CLEAR_GAIN * near.size[positions] * weights[0]
+            usable = answer.has_policy & ~gains_without_end & ~is_worse
+            pick.put(positions[usable], found.take(usable))
             sure &= bool(answer.sure.all())
-            pick.put(positions[answer.has_policy], answer.pick.take(answer.has_policy))
-        return Response(pick, sure)
+            endless |= bool(gains_without_end.any())
+        return Response(pick, sure and not endless, endless)
 
 
 class _Task(NamedTuple):
@@ -217,13 +244,15 @@ class _Task(NamedTuple):
 
 @dataclass
 class _Answer(Record):
-    """A batch's best policies. An item is `sure` if it has a policy and all of its cases were solved."""
+    """A batch's best policies, and their weighted values, the `least`. An item is `sure` if all its cases were solved."""
 
     pick: Pick
+    least: Array
     has_policy: Array
     sure: Array
 
 
+@np.errstate(all="ignore")
 def _answer(measures: Measures, weights: Array, task: _Task) -> _Answer:
     """Solve every case of a batch of items at some weights, and pick each item's best."""
     options = task.members.options()
@@ -240,4 +269,4 @@ def _answer(measures: Measures, weights: Array, task: _Task) -> _Answer:
     pick = measures.pick(options.take(best), solved.take(best))
     has_policy = solved.done[best]
     failures = np.bincount(owner, solved.failed)
-    return _Answer(pick, has_policy, sure=has_policy & (failures == 0))
+    return _Answer(pick, solved.objective[best], has_policy, sure=has_policy & (failures == 0))

@@ -1,9 +1,9 @@
-"""Search the combinations of a few items' cases, packs and credit days until the gap closes.
+"""Search the combinations of a few items' cases, valleys, packs and credit days until the gap closes.
 
-A *node* is a case with a range for each of its whole numbers and for its order. Solving it at some prices gives a
+A *node* is a case with a range for each of its whole numbers and other decisions. Solving it at some prices gives a
 *cut*: no policy in it has less goal + prices · use. A mixed-integer programme picks the nodes that the cuts leave most
 promising, which bounds the total. The joint NLP then prices that combination and gives the next cut. A node is
-split where the NLP lands between whole numbers, or where no price leads the item to what the NLP gives it.
+split where the NLP lands between whole numbers, or where the prices lead the item to another valley than the NLP's.
 """
 
 from dataclasses import dataclass
@@ -13,9 +13,10 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...arrays import Array, otherwise
-from .joint import Joint, solve_jointly
-from .nodes import Interval, Nodes, split_node
-from .pool import WITHIN, Pick, Pool
+from ..cases.forms import take_rows
+from .joint import Joint, significant, solve_jointly
+from .nodes import Crossing, Interval, Nodes, crossings, split_node
+from .pool import ENDLESS, WITHIN, Pick, Pool
 
 _MILP_UNIT = 1e-3
 """The mixed-integer programme counts in this share of the goal and of each limit, to suit its solver's tolerances."""
@@ -27,6 +28,8 @@ _MILP_INFEASIBLE = 2
 """SciPy's status for a programme that has no solution."""
 _SAME_PRICES = 1e-7
 """Prices that differ by no more than this share give the same cut."""
+_PRICED_OUT = 1e-6
+"""An item that starts at less than this share of the average has left the market, and the joint NLP leaves it there."""
 
 
 @dataclass
@@ -134,15 +137,12 @@ class _Search:
             return column.reshape(-1, node_count)
 
         done = by_cut(solved.done)
-        floors = np.where(done, by_cut(solved.objective), -np.inf)
+        objective = by_cut(solved.objective)
+        lowest = -ENDLESS * np.array([[pool.scale_at(each)] for each in cut_weights])
+        floors = np.where(done & (objective > lowest), objective, -np.inf)
         nodes.floors = np.hstack([nodes.floors, floors.T])
-
-        # Decisions from a cut without the goal are kept only for want of others.
-        for number in np.argsort([cut.goal_weight for cut in cuts], kind="stable"):
-            has_goal = bool(cuts[number].goal_weight)
-            for name, latest in nodes.at.items():
-                usable = done[number] & (has_goal | np.isnan(latest))
-                nodes.at[name] = np.where(usable, by_cut(solved.values[name])[number], latest)
+        for name, known in nodes.at.items():
+            nodes.at[name] = np.hstack([known, np.where(done, by_cut(solved.values[name]), np.nan).T])
         return np.asarray(done.any(axis=0) | by_cut(solved.failed).all(axis=0))
 
     def _least_by_item(self, floors: Array) -> Array:
@@ -240,8 +240,7 @@ class _Search:
         """Solve a combination jointly, add the cut at its prices, and split its nodes where that is called for."""
         pool = self.pool
         nodes = self.nodes.take(chosen)
-        start = {name: otherwise(values, 1.0) for name, values in nodes.at.items()}
-        joint = solve_jointly(pool, nodes.bounded, start, self.prices)
+        joint = self._solve_jointly(nodes)
         fits = joint.sound and pool.fits(joint.pick)
         # The prices of a combination that does not fit are penalties, of which only the proportions count.
         cut = _Cut(1.0, joint.prices) if fits else _Cut(0.0, joint.prices / (joint.prices.max() or 1))
@@ -255,15 +254,48 @@ class _Search:
             if fits:
                 self.prices = cut.prices
 
-        # An item is stranded if, at these prices, it would rather do something else within its node.
-        floors = self.nodes.floors[chosen, -1 if same_cut is None else same_cut]
-        above_floor = joint.pick.values @ pool.weights(cut.prices, cut.goal_weight) - floors
-        size = pool.size if fits else cut.prices @ pool.scales
-        stranded = above_floor > self.tolerance / len(pool) * size
-
+        if joint.sound:
+            self._lower_floors(chosen[nodes.closed], joint.pick.take(nodes.closed))
+        cut_place = len(self.cuts) - 1 if same_cut is None else same_cut
+        was_split = self._split(chosen, joint.pick, self._crossings(chosen, joint.pick, cut_place))
         is_plan = fits and nodes.closed.all()
-        was_split = self._split(chosen, joint.pick, stranded)
         return _Examined(joint if is_plan else None, learnt=was_split or is_new)
+
+    def _solve_jointly(self, nodes: Nodes) -> Joint:
+        """Solve one node of each item together, each from its best policy under the latest cut that has the goal."""
+        goal_weights = np.array([cut.goal_weight for cut in self.cuts])
+        preference = np.arange(1, len(self.cuts) + 1) + len(self.cuts) * goal_weights
+        latest = (preference * np.isfinite(nodes.floors)).argmax(axis=1)
+        start = {name: otherwise(at[np.arange(len(nodes)), latest], 1.0) for name, at in nodes.at.items()}
+
+        pick = self.pool.measures.evaluate(nodes.options, start)
+        is_known = np.isfinite(nodes.floors).any() and np.isfinite(pick.values).all()
+        moving = np.sort(significant(pick, self.prices, _PRICED_OUT if is_known else 0))
+        if not is_known or len(moving) == len(nodes):
+            return solve_jointly(self.pool, nodes.bounded, start, self.prices)
+        part = self.pool.part(moving, pick)
+        joint = solve_jointly(part, nodes.bounded.take(moving), take_rows(start, moving), self.prices)
+        return Joint(pick.but(moving, joint.pick), joint.prices, joint.sound)
+
+    def _lower_floors(self, nodes: Array, policies: Pick) -> None:
+        """See that no floor of some nodes lies above a policy that is known to be in them."""
+        weights = np.array([self.pool.weights(cut.prices, cut.goal_weight) for cut in self.cuts])
+        self.nodes.floors[nodes] = np.fmin(self.nodes.floors[nodes], policies.values @ weights.T)
+
+    def _crossings(self, chosen: Array, pick: Pick, cut_place: int) -> dict[int, Crossing]:
+        """Say where to cut the node of each item that, under a cut, would rather be elsewhere in it than at `pick`."""
+        pool = self.pool
+        cut = self.cuts[cut_place]
+        weights = pool.weights(cut.prices, cut.goal_weight)
+        above_floor = pick.values @ weights - self.nodes.floors[chosen, cut_place]
+        size = pool.size if cut.goal_weight else cut.prices @ pool.scales
+        stranded = np.flatnonzero(above_floor > self.tolerance / len(pool) * size)
+        if not len(stranded):
+            return {}
+        nodes = self.nodes.take(chosen[stranded])
+        here = take_rows(pick.at, stranded)
+        there = {name: otherwise(at[:, cut_place], here[name]) for name, at in nodes.at.items()}
+        return dict(zip(stranded.tolist(), crossings(pool.measures, nodes, weights, here, there), strict=True))
 
     def _find_cut(self, cut: _Cut) -> int | None:
         """Return the place of the first cut so far that is the same as this one."""
@@ -272,11 +304,11 @@ class _Search:
                 return place
         return None
 
-    def _split(self, chosen: Array, pick: Pick, stranded: Array) -> bool:
+    def _split(self, chosen: Array, pick: Pick, crossing_of: dict[int, Crossing]) -> bool:
         """Split the chosen nodes around `pick`, and return whether any could be split."""
         children = []
         for item, parent in enumerate(chosen.tolist()):
-            split = split_node(self.nodes.row(parent), pick.row(item).at, stranded[item])
+            split = split_node(self.nodes.row(parent), pick.row(item).at, crossing_of.get(item))
             children += [_Child(parent, split.place, part) for part in split.parts]
         if not children:
             return False

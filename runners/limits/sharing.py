@@ -11,6 +11,7 @@ from ...arrays import Array, objects
 from ...data.column_spec import Column
 from ...data.parsing.values import parse_column
 from ...data.text.cells import folded
+from ...data.text.figures import figure
 from ...data.text.messages import Notice, count
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import Named, Range
@@ -23,6 +24,7 @@ from .pool import Measures, Members, Options, Pick, Pool, scales_of
 
 OPTIMAL_GAP = 1e-4
 """A plan is called optimal if the best one can be better by less than this share of the costs' size."""
+NOT_WORTH_STOCKING = "under the shared limits it is not worth stocking"
 _VALUES_SHOWN = 10
 _AT_CAP = 1 - 1e-6
 """An item that uses this share of its cap is held by it."""
@@ -43,6 +45,8 @@ class Outcome:
     moved: Pick | None = None
     doubt: float = 0.0
     gap: float = 0.0
+    free: Pick | None = None
+    """The policies that the items were moved from."""
 
     @classmethod
     def unused(cls, limits: Sequence[SharedLimit]) -> "Outcome":
@@ -54,6 +58,14 @@ class Outcome:
         """The plan's status: optimal, or only feasible while the gap is open."""
         fitted_already = self.moved is None and not self.gap
         return "optimal" if fitted_already or self.gap < OPTIMAL_GAP else "feasible"
+
+    @property
+    def note(self) -> str:
+        """What a `feasible` row says of the gap; empty for an optimal plan."""
+        if self.status == "optimal":
+            return ""
+        saving = f"up to {figure(self.doubt)} in all, a gap of {100 * self.gap:.2g}%"
+        return f"another plan within the shared limits may be better by {saving}"
 
 
 def share(
@@ -78,6 +90,7 @@ def share(
         prices=allocation.prices,
         cost=np.nan if some_item_is_capped else max(total - pool.total(free), 0),
         moved=moved,
+        free=free,
         doubt=doubt,
         gap=doubt / (moved.size.sum() or pool.size),
     )

@@ -98,13 +98,11 @@ class ModelCases(CaseTable):
         return self.guesses[1:]
 
     def ranges(self) -> tuple[Range, ...]:
-        """Return an open range for each whole-number decision, and then for the first other one, to branch on."""
+        """Return an open range for each whole-number decision, and then for each other one, to branch on."""
         integers = self.model.declared.integers
         continuous = [name for name in self.decisions() if name not in integers]
         ranges = [self._open_range(name, step=1.0) for name in integers]
-        if continuous:
-            ranges.append(self._open_range(continuous[0], step=0.0))
-        return tuple(ranges)
+        return (*ranges, *(self._open_range(name, step=0.0) for name in continuous))
 
     def _open_range(self, name: str, step: float) -> Range:
         count = len(self)

@@ -15,11 +15,17 @@ from ...formulations.layer.table import Range
 from ..cases.additions import Additions
 from ..cases.workers import Workers
 from ..limits.kinds import Limit, SharedLimit
-from ..limits.pool import Members
-from ..limits.sharing import Outcome, caps_for, evaluated, left_out_notice, measures_of, members_of, share, weights_of
+from ..limits.pool import Members, Pick
+from ..limits.sharing import NOT_WORTH_STOCKING, Outcome, caps_for, evaluated, left_out_notice, measures_of, members_of, share, weights_of
 from .answers import answer_rows, case_answers
 from .cases import ModelCases, ModelRows
 from .records import Answers
+
+_VANISHED = 1e-6
+"""A use below this share of the item's use alone, and of all items' use, is none."""
+_RUN_AWAY = 1e3
+"""A decision that has grown by this factor, while the item's use has vanished, is only where the search ended."""
+_PRICED_OUT = f"{NOT_WORTH_STOCKING}: its share does more for the other rows; drop the row, or loosen the limits"
 
 
 def row_shares(declared: Declaration, parameter_rows: ParameterRows, limits: Sequence[SharedLimit]) -> Array:
@@ -85,9 +91,29 @@ def share_among_rows(
             assert isinstance(options.cases, ModelCases)
             answers.put(sharing[part], case_answers(options.cases, solved))
     answers.status[sharing] = outcome.status
-    if outcome.moved is not None and rows.model.has_integrals:
-        _check_integrals(rows, answers, sharing, additions)
+    answers.message[sharing] = outcome.note or np.where(outcome.moved is None, alone.message, "")
+    is_unfinished = alone.status == "feasible"
+    answers.status[sharing[is_unfinished]] = "feasible"
+    if not outcome.note:
+        answers.message[sharing[is_unfinished]] = alone.message[is_unfinished]
+    if outcome.moved is not None and outcome.free is not None:
+        priced_out = _priced_out(outcome.free, outcome.moved)
+        answers.status[sharing[priced_out]] = "no_optimum"
+        answers.message[sharing[priced_out]] = _PRICED_OUT
+        if rows.model.has_integrals and not priced_out.all():
+            _check_integrals(rows, answers, sharing[~priced_out], additions)
     return outcome, notices
+
+
+def _priced_out(free: Pick, moved: Pick) -> Array:
+    """Mark the rows that give up their share of a limit by way of an endless decision, such as a price nobody pays.
+
+    One that simply orders nothing has an optimum, and is not marked.
+    """
+    nothing = _VANISHED * np.minimum(free.uses, np.abs(moved.uses).sum(axis=0))
+    has_vanished = (np.abs(moved.uses) < nothing).any(axis=1)
+    has_grown = [(np.abs(moved.at[name]) > _RUN_AWAY * np.abs(was)) & (was != 0) for name, was in free.at.items()]
+    return has_vanished & np.any(has_grown, axis=0)
 
 
 def _check_integrals(rows: ModelRows, answers: Answers, sharing: Array, additions: Additions) -> None:

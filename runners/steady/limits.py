@@ -18,6 +18,7 @@ from ..limits.kinds import Budget, Capacity, Limit, SharedLimit
 from ..limits.mixed import PlanColumn
 from ..limits.pool import Measures, Members, Pick, Pool
 from ..limits.sharing import (
+    NOT_WORTH_STOCKING,
     Outcome,
     caps_for,
     evaluated,
@@ -28,6 +29,7 @@ from ..limits.sharing import (
     share,
     weights_of,
 )
+from .causes import NO_PRICE_COVERS
 from .plan import plan_steady_items
 from .policies import Policies
 from .rows import policies_of
@@ -130,6 +132,9 @@ def share_limits(
         outcome.gap = outcome.doubt / size
     still_planned = rows[policies.planned[rows]]
     policies.status[still_planned] = outcome.status
+    if outcome.note:
+        for position in still_planned.tolist():
+            policies.remark(position, outcome.note)
     return outcome
 
 
@@ -153,7 +158,9 @@ def _policies_of_pick(members: Members, pick: Pick, measures: Measures) -> Polic
         parts.append((positions, policies_of(options.cases, solved, options.choice)))
     policies = Policies.gather(parts)
     for position in np.flatnonzero(policies.status == "no_optimum"):
-        policies.message[position] = f"under the shared limits, {policies.message[position]}"
+        cause = policies.message[position]
+        verdict = f"{NOT_WORTH_STOCKING}:" if cause == NO_PRICE_COVERS else "under the shared limits,"
+        policies.message[position] = f"{verdict} {cause}"
     return policies
 
 
@@ -202,7 +209,7 @@ class SteadyRows:
     def column_at(self, prices: Array) -> PlanColumn[Pick]:
         """Return the pooled items' best policies at some prices. The search starts from their last column."""
         weights = self._pool.weights(prices)
-        self._last_pick, _is_sure = self._pool.respond(weights, self._last_pick, self.workers)
+        self._last_pick = self._pool.respond(weights, self._last_pick, self.workers).pick
         return _column_of(self._last_pick)
 
     def plan_within(self, limits: Sequence[SharedLimit]) -> Outcome:

@@ -38,7 +38,7 @@ def search_valleys(batch: Batch, findings: Findings) -> None:
         if not len(instances) or is_late():
             return
         part = batch.take(instances)
-        starts = _valleys_near(part, findings.solution.x[instances], variables)
+        starts = valleys_near(part, findings.solution.x[instances], variables)
         if not len(starts.x):
             return
         # Each start is solved by itself, so that one that fails casts no doubt on the others.
@@ -48,7 +48,8 @@ def search_valleys(batch: Batch, findings: Findings) -> None:
         instances = findings.take_better(instances[starts.owner[best]], found.take(best))
 
 
-def _valleys_near(batch: Batch, x: Array, variables: list[int]) -> Starts:
+def valleys_near(batch: Batch, x: Array, variables: list[int]) -> Starts:
+    """Return the deepest valleys on a fine line through each point, along each of the `variables`."""
     parts = []
     for instances in np.array_split(np.arange(len(batch)), len(batch) // _INSTANCES_AT_ONCE + 1):
         part = batch.take(instances)
