@@ -31,6 +31,8 @@ _MARGINS = (0, 1e-4, 1e-2)
 """If nothing has fitted so far, each attempt aims this share below the limits."""
 _FIRST_PRICING_TOLERANCE = 1e-6
 """Each further attempt settles the prices ten times as finely."""
+_ROUGH_PRICING = 3e-3
+"""Where all items will be searched, the first attempt leaves the fine pricing to the joint NLP, which is faster."""
 _GOOD_ENOUGH = 3e-5
 """A gap of this share of the size is not worth a further attempt."""
 _CORE_ITEMS = 120
@@ -107,7 +109,8 @@ class _Allocator:
         pool = self.pool
         dual = self.dual
         most_rounds = self.thoroughness.pricing_rounds + _ROUNDS_PER_LIMIT * len(pool.limited)
-        dual.settle(_FIRST_PRICING_TOLERANCE / 10**attempt, most_rounds)
+        is_rough = attempt == 0 and len(pool) <= _CORE_ITEMS
+        dual.settle(_ROUGH_PRICING if is_rough else _FIRST_PRICING_TOLERANCE / 10**attempt, most_rounds)
 
         margin = 0 if self.plans else _MARGINS[attempt]
         pick, split = dual.recover(pool.amounts - margin * pool.scales)
@@ -121,7 +124,8 @@ class _Allocator:
 
         exhaustive = self._search_core(pick, _choose_core(dual, split))
         if self.plans:
-            return self._gap_is_within(_GOOD_ENOUGH) or exhaustive
+            finer_prices_may_help = is_rough and len(pool) > _FEW_ITEMS
+            return self._gap_is_within(_GOOD_ENOUGH) or (exhaustive and not finer_prices_may_help)
         return exhaustive and self.search_bound == np.inf  # then nothing can fit
 
     def _search_core(self, pick: Pick, core: Array) -> bool:
@@ -133,6 +137,7 @@ class _Allocator:
         tolerance = self.thoroughness.tolerance
         total_of_others = pool.total(pick) - (pick.values[core] @ pool.goal).sum()
         prices = [round_.prices for round_ in self.dual.ranked[-_FIRST_CUTS:]]
+        prices += [plan.prices for plan in self.plans[-1:]]
         ceiling = self.best_total - total_of_others
         result = search(pool.part(core, pick), prices, ceiling, tolerance, self.thoroughness.search_steps)
 

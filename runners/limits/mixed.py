@@ -46,11 +46,12 @@ _ROUNDED_UP = 1.00001
 
 @dataclass(frozen=True)
 class PlanColumn(Generic[PlanT]):
-    """Holds a plan, with its objective and its use of each limit."""
+    """Holds a plan, with its objective and its use of each limit. One that is not `sure` to be best bounds nothing."""
 
     plan: PlanT
     objective: float
     uses: Array
+    sure: bool = True
 
     @property
     def row(self) -> Array:
@@ -179,7 +180,8 @@ class ColumnGeneration(Generic[PlanT]):
                 columns.append(column)
         if self.steady_columns:
             self.steady_columns.append(self.steady.column_at(prices))
-        self.bound = max(self.bound, self._master().bound(prices))
+        if not self.steady_columns or self.steady_columns[-1].sure:
+            self.bound = max(self.bound, self._master().bound(prices))
 
     def _follow(self, selection: "MasterSolution") -> MixedOutcome[PlanT]:
         """Give each group its selected plan, and let the steady items share what is left."""

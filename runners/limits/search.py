@@ -72,7 +72,7 @@ class _Child(NamedTuple):
 @np.errstate(all="ignore")
 def search(pool: Pool, prices: list[Array], ceiling: float, tolerance: float, steps: int) -> SearchResult:
     """Look for a plan whose total is below `ceiling`. The first cuts are at `prices`; the last are the best."""
-    state = _Search(pool, prices, tolerance)
+    state = _Search(pool, prices, ceiling, tolerance)
     result = SearchResult(None, -np.inf)
     for _ in range(steps):
         state.prune(ceiling)
@@ -101,20 +101,23 @@ def search(pool: Pool, prices: list[Array], ceiling: float, tolerance: float, st
 class _Search:
     """The nodes that are still open, the `cuts` so far, and the latest `prices` at which a combination fitted."""
 
-    def __init__(self, pool: Pool, prices: list[Array], tolerance: float) -> None:
+    def __init__(self, pool: Pool, prices: list[Array], ceiling: float, tolerance: float) -> None:
         self.pool = pool
         self.tolerance = tolerance
         self.prices = prices[-1]
 
-        # The first cuts: the least use of each limit, the least goal without prices, and the given prices.
-        one_limit_alone = np.eye(len(pool.amounts))
-        self.cuts = [_Cut(0.0, one_limit_alone[limit]) for limit in pool.limited]
-        self.unpriced_cut = len(self.cuts)
-        self.cuts.append(_Cut(1.0, 0 * self.prices))
-        self.cuts += [_Cut(1.0, given) for given in prices if given.any()]
-
+        # The best prices rule out most nodes, so only the others are solved under the further cuts.
+        self.cuts = [_Cut(1.0, self.prices)]
         options = pool.members.options()
         self.nodes = self._keep_feasible(Nodes.fresh(options, options.cases.ranges()))
+        self.prune(ceiling)
+
+        further = [_Cut(1.0, 0 * self.prices), *(_Cut(1.0, given) for given in prices[:-1] if given.any())]
+        if ceiling == np.inf:  # whether anything fits is still open, and the least use of each limit tells most of that
+            further += [_Cut(0.0, alone) for alone in np.eye(len(pool.amounts))[pool.limited]]
+        self.unpriced_cut = len(self.cuts)
+        self.cuts += further
+        self._add_floors(self.nodes, further)
 
     def _keep_feasible(self, fresh: Nodes) -> Nodes:
         """Solve fresh nodes under all cuts, and return those that are not shown to be infeasible."""
@@ -128,6 +131,9 @@ class _Search:
         """
         pool = self.pool
         node_count = len(nodes)
+        if not node_count:
+            nodes.floors = np.zeros((0, len(self.cuts)))
+            return np.zeros(0, dtype=bool)
         cut_weights = [pool.weights(cut.prices, cut.goal_weight) for cut in cuts]
         nodes_for_each_cut = np.tile(np.arange(node_count), len(cuts))
         weights = np.repeat(cut_weights, node_count, axis=0)

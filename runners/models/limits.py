@@ -16,7 +16,17 @@ from ..cases.additions import Additions
 from ..cases.workers import Workers
 from ..limits.kinds import Limit, SharedLimit
 from ..limits.pool import Members, Pick
-from ..limits.sharing import NOT_WORTH_STOCKING, Outcome, caps_for, evaluated, left_out_notice, measures_of, members_of, share, weights_of
+from ..limits.sharing import (
+    NOT_WORTH_STOCKING,
+    Outcome,
+    caps_for,
+    evaluated,
+    left_out_notice,
+    measures_of,
+    members_of,
+    share,
+    weights_of,
+)
 from .answers import answer_rows, case_answers
 from .cases import ModelCases, ModelRows
 from .records import Answers

@@ -14,7 +14,7 @@ from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
 from ..limits.sharing import Outcome
 from ..steady.batching import plan_in_batches, split_items
-from ..steady.limits import count_shares, share_limits
+from ..steady.limits import count_shares, share_limits, tell_gap
 from ..steady.plan import Results
 from ..steady.policies import CaseResults, Policies, Savings
 from ..stochastic.groups import GroupPlan
@@ -90,6 +90,7 @@ class Planner:
         if not sharing_plans:
             shares[self.groups.grouped] = 0
             outcome = share_limits(self.catalogue, policies, limits, shares, workers, self.restrictions.additions)
+            tell_gap(policies, shares, outcome)
             return LimitedPlan(outcome, self.free_plans)
 
         groups = OrderGroups(self.catalogue, shares)
@@ -101,6 +102,7 @@ class Planner:
         self._enter(policies, new_plans)
         counted = shares.any(axis=1) & policies.planned
         policies.status[counted] = shared.outcome.status
+        tell_gap(policies, shares, shared.outcome)
         return LimitedPlan(shared.outcome, self.free_plans | new_plans)
 
     def add_savings(self, savings: Savings, policies: Policies, group_plans: Mapping[int, GroupPlan]) -> None:

@@ -132,10 +132,14 @@ def share_limits(
         outcome.gap = outcome.doubt / size
     still_planned = rows[policies.planned[rows]]
     policies.status[still_planned] = outcome.status
-    if outcome.note:
-        for position in still_planned.tolist():
-            policies.remark(position, outcome.note)
     return outcome
+
+
+def tell_gap(policies: Policies, shares: Array, outcome: Outcome) -> None:
+    """Have each row that the limits leave only `feasible` say what the gap is."""
+    if note := outcome.note:
+        for position in np.flatnonzero(shares.any(axis=1) & (policies.status == "feasible")).tolist():
+            policies.remark(position, note)
 
 
 def _plan_endless_items_within_caps(
@@ -209,8 +213,8 @@ class SteadyRows:
     def column_at(self, prices: Array) -> PlanColumn[Pick]:
         """Return the pooled items' best policies at some prices. The search starts from their last column."""
         weights = self._pool.weights(prices)
-        self._last_pick = self._pool.respond(weights, self._last_pick, self.workers).pick
-        return _column_of(self._last_pick)
+        self._last_pick, sure, _ = self._pool.respond(weights, self._last_pick, self.workers)
+        return _column_of(self._last_pick, sure)
 
     def plan_within(self, limits: Sequence[SharedLimit]) -> Outcome:
         """Give the rows their best policies within some limits. If that raises an error, they keep the old ones."""
@@ -220,6 +224,6 @@ class SteadyRows:
         return outcome
 
 
-def _column_of(pick: Pick) -> PlanColumn[Pick]:
+def _column_of(pick: Pick, sure: bool = True) -> PlanColumn[Pick]:
     totals = pick.values.sum(axis=0)
-    return PlanColumn(pick, objective=totals[0], uses=totals[1:])
+    return PlanColumn(pick, objective=totals[0], uses=totals[1:], sure=sure)

@@ -143,7 +143,9 @@ def test_invalid_rows_are_said_to_take_no_share():
 
 def test_an_open_gap_is_called_feasible(monkeypatch):
     monkeypatch.setattr("termlot.runners.limits.sharing.OPTIMAL_GAP", 0)
-    assert set(termlot.plan([BOLTS, BOLTS], [Budget(300)]).table["status"]) == {"feasible"}
+    plan = termlot.plan([BOLTS, BOLTS], [Budget(300)])
+    assert set(plan.table["status"]) == {"feasible"}
+    assert plan.table["message"].str.contains(f"may be better by up to .* a gap of {100 * plan.gap:.2g}%").all()
 
 
 @pytest.mark.parametrize("amount", [0, -1, float("nan"), "5%", "1,500", None])
