@@ -10,7 +10,7 @@ Start reading at `kinds`, which defines the limits, and then at `sharing`, which
 - `lagrangian`: the rounds that find the Lagrangian prices.
 - `master`: the master problem, which turns the choices seen so far into prices and a selection.
 - `joint`: one NLP for many items whose cases are fixed.
-- `search`: the search among the combinations of a few items' cases and whole numbers.
+- `search`: the search among the combinations of a few items' cases, valleys and whole numbers.
 - `nodes`: the parts into which that search splits an item's choices.
 - `mixed`: limits over steady items, items planned by the day and suppliers together, by column generation.
 """

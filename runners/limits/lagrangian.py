@@ -128,7 +128,7 @@ class LagrangianPrices:
                 self._raise_if_unmeetable()
 
     def ask(self, prices: Array) -> bool:
-        """Add a round in which every item answers these prices. Return False, and add none, if one gains without end."""
+        """Add a round in which every item answers these prices. If one gains without end, return False instead."""
         pool = self.pool
         pick, sure, endless = pool.respond(pool.weights(prices), self.best.pick, self.workers)
         if endless:

@@ -88,7 +88,7 @@ class Crossing(NamedTuple):
 
 
 def crossings(measures: Measures, nodes: Nodes, weights: Array, here: Named, there: Named) -> list[Crossing]:
-    """Find where to cut each node, so as to part the decisions `here` from those `there`, which are better at `weights`.
+    """Find where to cut each node, to part the decisions `here` from those `there`, which are better at `weights`.
 
     That is on the ridge between them, in the range in which they differ most. Without a ridge, it is here and halfway.
     """

@@ -209,7 +209,7 @@ class Pool:
         return replace(self, members=self.members.take(positions), amounts=left)
 
     def respond(self, weights: Array, near: Pick, workers: Workers) -> Response:
-        """Find every item's best policy at these weights. One for which none or a worse is found keeps that of `near`."""
+        """Find every item's best policy at these weights. It keeps that of `near` unless one as good is found."""
 
         def task_for(positions: Array) -> _Task:
             return _Task(self.members.take(positions), near.take(positions))
@@ -244,7 +244,7 @@ class _Task(NamedTuple):
 
 @dataclass
 class _Answer(Record):
-    """A batch's best policies, and their weighted values, the `least`. An item is `sure` if all its cases were solved."""
+    """A batch's best policies, and their weighted values, the `least`. An item is `sure` if no case of it failed."""
 
     pick: Pick
     least: Array

@@ -41,7 +41,7 @@ def drawn(seed):
 
 @np.errstate(all="ignore")
 def grid(item, limit_count):
-    """Return [point, value]: the profit with its sign turned, the money and the room. One that is priced may sell nothing."""
+    """Return [point, value]: minus the profit, the money and the room. An item that sets its price may sell nothing."""
     it = oracle.read(item)
     years = np.geomspace(2e-4, 3, 300)[:, None]
     price, credit, points = it.price, np.zeros(1), [np.zeros((1, 3))]

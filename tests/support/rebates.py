@@ -68,7 +68,7 @@ def drawn(seed):
 def best_on_grid(grids, amounts, cells, kept=12):
     """Return the places in each item's grid of the best combinations that fit, [combination, item].
 
-    A grid is [point, value]: a cost, and then the uses. Of partial sums with nearly the same uses, the cheapest goes on.
+    A grid is [point, value]: a cost, and then the uses. Of partial sums with nearly the same uses, the best goes on.
     """
     totals, places = np.zeros((1, 1 + len(amounts))), np.zeros((1, 0), dtype=int)
     for grid in grids:

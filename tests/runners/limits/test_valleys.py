@@ -6,6 +6,7 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 import rebates
+import samples
 from pytest import approx
 from scipy import optimize
 
@@ -42,6 +43,19 @@ def test_random_rebates_against_a_grid(seed):
 def test_prices_and_credit_of_the_built_in_model_against_a_grid(seed):
     result = markets.judged(seed)
     assert result.status == "optimal" and not result.is_wrong
+
+
+def test_an_item_is_searched_as_widely_near_an_earlier_policy_as_without_one(monkeypatch):
+    def compared(shared, free, *_):
+        options = shared.members.options()
+        weights = shared.weights(20 * shared.size / free.used)
+        near = {name: values[options.cases.owner] for name, values in free.at.items()}
+        warm, cold = (shared.measures.solve(options, weights, start).objective for start in (near, None))
+        assert warm == approx(cold, rel=1e-9)
+        return allocation.Allocation(free, np.zeros(1), -np.inf)
+
+    monkeypatch.setattr(allocation, "allocate", compared)
+    assert termlot.plan([samples.random_item(19)], [Budget(1000)]).gap == np.inf
 
 
 def test_valleys_along_the_second_decision():
