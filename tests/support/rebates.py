@@ -75,7 +75,7 @@ def best_on_grid(grids, amounts, cells, kept=12):
         sums = (totals[:, None] + grid).reshape(-1, totals.shape[1])
         fitting = np.flatnonzero((sums[:, 1:] <= amounts).all(axis=1))
         cell = (sums[fitting, 1:] / amounts * cells).astype(int) @ (cells + 1) ** np.arange(len(amounts))
-        least = np.full(cell.max() + 1, np.inf)
+        least = np.full(cell.max(initial=0) + 1, np.inf)
         np.minimum.at(least, cell, sums[fitting, 0])
         cheapest = fitting[sums[fitting, 0] == least[cell]]
         totals = sums[cheapest]
@@ -95,13 +95,17 @@ def least_cost(rows, amounts):
         return 1 - values(Q).sum(axis=0)[1:] / most
 
     stops = np.append(np.geomspace(5, 100, 40), np.arange(104, 1000, 4))
+    grids = values(stops[:, None]).swapaxes(0, 1)
     best = np.inf
-    for places in best_on_grid(values(stops[:, None]).swapaxes(0, 1), most, 1500 if len(most) == 1 else 70):
+    for looser in (1, 1.03, 1.1):  # room and orders may leave so little between them that no point of the grid fits
+        if len(combinations := best_on_grid(grids, looser * most, 1500 if len(most) == 1 else 70)):
+            break
+    for places in combinations:
         start = stops[places]
         rule = {"type": "ineq", "fun": room}
         bounds = [(1, 2000)] * len(rows)
         found = optimize.minimize(lambda Q: cost(p, Q).sum(), start, bounds=bounds, constraints=rule, tol=1e-10)
-        best = min(best, cost(p, start).sum(), found.fun if room(found.x).min() > -1e-9 else np.inf)
+        best = min([best, *(cost(p, Q).sum() for Q in (start, found.x) if room(Q).min() > -1e-9)])
     return best
 
 
@@ -116,7 +120,7 @@ def judged(seed):
     fits = all(USES[name](rows, table["Q"]).sum() <= amount * (1 + 1e-7) for name, amount in amounts.items())
     loss = (costs.sum(skipna=False) - least_cost(rows, amounts)) / costs.abs().sum()
     gap = table.attrs["gap"]
-    is_wrong = not (fits and loss <= NEAR and loss <= gap + ROUNDING)
+    is_wrong = not (fits and -np.inf < loss <= NEAR and loss <= gap + ROUNDING)
     return SimpleNamespace(status=table["status"][0], gap=gap, loss=loss, is_wrong=is_wrong, seconds=seconds)
 
 
