@@ -1,9 +1,9 @@
-"""Search the combinations of a few items' cases, packs and credit days until the gap closes.
+"""Search the combinations of a few items' cases, valleys, packs and credit days until the gap closes.
 
-A *node* is a case with a range for each of its whole numbers and for its order. Solving it at some prices gives a
+A *node* is a case with a range for each of its whole numbers and other decisions. Solving it at some prices gives a
 *cut*: no policy in it has less goal + prices · use. A mixed-integer programme picks the nodes that the cuts leave most
 promising, which bounds the total. The joint NLP then prices that combination and gives the next cut. A node is
-split where the NLP lands between whole numbers, or where no price leads the item to what the NLP gives it.
+split where the NLP lands between whole numbers, or where the prices lead the item to another valley than the NLP's.
 """
 
 from dataclasses import dataclass
@@ -13,9 +13,10 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...arrays import Array, otherwise
-from .joint import Joint, solve_jointly
-from .nodes import Interval, Nodes, split_node
-from .pool import WITHIN, Pick, Pool
+from ..cases.forms import take_rows
+from .joint import Joint, significant, solve_jointly
+from .nodes import Crossing, Interval, Nodes, crossings, split_node
+from .pool import ENDLESS, WITHIN, Pick, Pool
 
 _MILP_UNIT = 1e-3
 """The mixed-integer programme counts in this share of the goal and of each limit, to suit its solver's tolerances."""
@@ -27,6 +28,8 @@ _MILP_INFEASIBLE = 2
 """SciPy's status for a programme that has no solution."""
 _SAME_PRICES = 1e-7
 """Prices that differ by no more than this share give the same cut."""
+_PRICED_OUT = 1e-6
+"""An item that starts at less than this share of the average has left the market, and the joint NLP leaves it there."""
 
 
 @dataclass
@@ -69,7 +72,7 @@ class _Child(NamedTuple):
 @np.errstate(all="ignore")
 def search(pool: Pool, prices: list[Array], ceiling: float, tolerance: float, steps: int) -> SearchResult:
     """Look for a plan whose total is below `ceiling`. The first cuts are at `prices`; the last are the best."""
-    state = _Search(pool, prices, tolerance)
+    state = _Search(pool, prices, ceiling, tolerance)
     result = SearchResult(None, -np.inf)
     for _ in range(steps):
         state.prune(ceiling)
@@ -98,20 +101,23 @@ def search(pool: Pool, prices: list[Array], ceiling: float, tolerance: float, st
 class _Search:
     """The nodes that are still open, the `cuts` so far, and the latest `prices` at which a combination fitted."""
 
-    def __init__(self, pool: Pool, prices: list[Array], tolerance: float) -> None:
+    def __init__(self, pool: Pool, prices: list[Array], ceiling: float, tolerance: float) -> None:
         self.pool = pool
         self.tolerance = tolerance
         self.prices = prices[-1]
 
-        # The first cuts: the least use of each limit, the least goal without prices, and the given prices.
-        one_limit_alone = np.eye(len(pool.amounts))
-        self.cuts = [_Cut(0.0, one_limit_alone[limit]) for limit in pool.limited]
-        self.unpriced_cut = len(self.cuts)
-        self.cuts.append(_Cut(1.0, 0 * self.prices))
-        self.cuts += [_Cut(1.0, given) for given in prices if given.any()]
-
+        # The best prices rule out most nodes, so only the others are solved under the further cuts.
+        self.cuts = [_Cut(1.0, self.prices)]
         options = pool.members.options()
         self.nodes = self._keep_feasible(Nodes.fresh(options, options.cases.ranges()))
+        self.prune(ceiling)
+
+        further = [_Cut(1.0, 0 * self.prices), *(_Cut(1.0, given) for given in prices[:-1] if given.any())]
+        if ceiling == np.inf:  # whether anything fits is still open, and the least use of each limit tells most of that
+            further += [_Cut(0.0, alone) for alone in np.eye(len(pool.amounts))[pool.limited]]
+        self.unpriced_cut = len(self.cuts)
+        self.cuts += further
+        self._add_floors(self.nodes, further)
 
     def _keep_feasible(self, fresh: Nodes) -> Nodes:
         """Solve fresh nodes under all cuts, and return those that are not shown to be infeasible."""
@@ -125,6 +131,9 @@ class _Search:
         """
         pool = self.pool
         node_count = len(nodes)
+        if not node_count:
+            nodes.floors = np.zeros((0, len(self.cuts)))
+            return np.zeros(0, dtype=bool)
         cut_weights = [pool.weights(cut.prices, cut.goal_weight) for cut in cuts]
         nodes_for_each_cut = np.tile(np.arange(node_count), len(cuts))
         weights = np.repeat(cut_weights, node_count, axis=0)
@@ -134,15 +143,12 @@ class _Search:
             return column.reshape(-1, node_count)
 
         done = by_cut(solved.done)
-        floors = np.where(done, by_cut(solved.objective), -np.inf)
+        objective = by_cut(solved.objective)
+        lowest = -ENDLESS * np.array([[pool.scale_at(each)] for each in cut_weights])
+        floors = np.where(done & (objective > lowest), objective, -np.inf)
         nodes.floors = np.hstack([nodes.floors, floors.T])
-
-        # Decisions from a cut without the goal are kept only for want of others.
-        for number in np.argsort([cut.goal_weight for cut in cuts], kind="stable"):
-            has_goal = bool(cuts[number].goal_weight)
-            for name, latest in nodes.at.items():
-                usable = done[number] & (has_goal | np.isnan(latest))
-                nodes.at[name] = np.where(usable, by_cut(solved.values[name])[number], latest)
+        for name, known in nodes.at.items():
+            nodes.at[name] = np.hstack([known, np.where(done, by_cut(solved.values[name]), np.nan).T])
         return np.asarray(done.any(axis=0) | by_cut(solved.failed).all(axis=0))
 
     def _least_by_item(self, floors: Array) -> Array:
@@ -240,8 +246,7 @@ class _Search:
         """Solve a combination jointly, add the cut at its prices, and split its nodes where that is called for."""
         pool = self.pool
         nodes = self.nodes.take(chosen)
-        start = {name: otherwise(values, 1.0) for name, values in nodes.at.items()}
-        joint = solve_jointly(pool, nodes.bounded, start, self.prices)
+        joint = self._solve_jointly(nodes)
         fits = joint.sound and pool.fits(joint.pick)
         # The prices of a combination that does not fit are penalties, of which only the proportions count.
         cut = _Cut(1.0, joint.prices) if fits else _Cut(0.0, joint.prices / (joint.prices.max() or 1))
@@ -255,15 +260,48 @@ class _Search:
             if fits:
                 self.prices = cut.prices
 
-        # An item is stranded if, at these prices, it would rather do something else within its node.
-        floors = self.nodes.floors[chosen, -1 if same_cut is None else same_cut]
-        above_floor = joint.pick.values @ pool.weights(cut.prices, cut.goal_weight) - floors
-        size = pool.size if fits else cut.prices @ pool.scales
-        stranded = above_floor > self.tolerance / len(pool) * size
-
+        if joint.sound:
+            self._lower_floors(chosen[nodes.closed], joint.pick.take(nodes.closed))
+        cut_place = len(self.cuts) - 1 if same_cut is None else same_cut
+        was_split = self._split(chosen, joint.pick, self._crossings(chosen, joint.pick, cut_place))
         is_plan = fits and nodes.closed.all()
-        was_split = self._split(chosen, joint.pick, stranded)
         return _Examined(joint if is_plan else None, learnt=was_split or is_new)
+
+    def _solve_jointly(self, nodes: Nodes) -> Joint:
+        """Solve one node of each item together, each from its best policy under the latest cut that has the goal."""
+        goal_weights = np.array([cut.goal_weight for cut in self.cuts])
+        preference = np.arange(1, len(self.cuts) + 1) + len(self.cuts) * goal_weights
+        latest = (preference * np.isfinite(nodes.floors)).argmax(axis=1)
+        start = {name: otherwise(at[np.arange(len(nodes)), latest], 1.0) for name, at in nodes.at.items()}
+
+        pick = self.pool.measures.evaluate(nodes.options, start)
+        is_known = np.isfinite(nodes.floors).any() and np.isfinite(pick.values).all()
+        moving = np.sort(significant(pick, self.prices, _PRICED_OUT if is_known else 0))
+        if not is_known or len(moving) == len(nodes):
+            return solve_jointly(self.pool, nodes.bounded, start, self.prices)
+        part = self.pool.part(moving, pick)
+        joint = solve_jointly(part, nodes.bounded.take(moving), take_rows(start, moving), self.prices)
+        return Joint(pick.but(moving, joint.pick), joint.prices, joint.sound)
+
+    def _lower_floors(self, nodes: Array, policies: Pick) -> None:
+        """See that no floor of some nodes lies above a policy that is known to be in them."""
+        weights = np.array([self.pool.weights(cut.prices, cut.goal_weight) for cut in self.cuts])
+        self.nodes.floors[nodes] = np.fmin(self.nodes.floors[nodes], policies.values @ weights.T)
+
+    def _crossings(self, chosen: Array, pick: Pick, cut_place: int) -> dict[int, Crossing]:
+        """Say where to cut the node of each item that, under a cut, would rather be elsewhere in it than at `pick`."""
+        pool = self.pool
+        cut = self.cuts[cut_place]
+        weights = pool.weights(cut.prices, cut.goal_weight)
+        above_floor = pick.values @ weights - self.nodes.floors[chosen, cut_place]
+        size = pool.size if cut.goal_weight else cut.prices @ pool.scales
+        stranded = np.flatnonzero(above_floor > self.tolerance / len(pool) * size)
+        if not len(stranded):
+            return {}
+        nodes = self.nodes.take(chosen[stranded])
+        here = take_rows(pick.at, stranded)
+        there = {name: otherwise(at[:, cut_place], here[name]) for name, at in nodes.at.items()}
+        return dict(zip(stranded.tolist(), crossings(pool.measures, nodes, weights, here, there), strict=True))
 
     def _find_cut(self, cut: _Cut) -> int | None:
         """Return the place of the first cut so far that is the same as this one."""
@@ -272,11 +310,11 @@ class _Search:
                 return place
         return None
 
-    def _split(self, chosen: Array, pick: Pick, stranded: Array) -> bool:
+    def _split(self, chosen: Array, pick: Pick, crossing_of: dict[int, Crossing]) -> bool:
         """Split the chosen nodes around `pick`, and return whether any could be split."""
         children = []
         for item, parent in enumerate(chosen.tolist()):
-            split = split_node(self.nodes.row(parent), pick.row(item).at, stranded[item])
+            split = split_node(self.nodes.row(parent), pick.row(item).at, crossing_of.get(item))
             children += [_Child(parent, split.place, part) for part in split.parts]
         if not children:
             return False
