@@ -21,6 +21,7 @@ _HOMES = {
     "formulations.layer.stock": ["stock_curve"],
     "interface.functions.ahead": ["ahead"],
     "interface.functions.forecast": ["forecast"],
+    "interface.functions.game": ["Game"],
     "interface.functions.model": ["Model"],
     "interface.functions.order": ["order"],
     "interface.functions.plan": ["plan"],
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
     from .formulations.layer.stock import stock_curve as stock_curve
     from .interface.functions.ahead import ahead as ahead
     from .interface.functions.forecast import forecast as forecast
+    from .interface.functions.game import Game as Game
     from .interface.functions.model import Model as Model
     from .interface.functions.order import order as order
     from .interface.functions.plan import plan as plan

@@ -95,7 +95,7 @@ def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions,
     status, message = best.status[0], best.message[0]
     if status != "optimal":
         warn([Notice(message)])
-    cases = _case_table(model, by_case, winner)
+    cases = case_table(model, by_case, winner)
     return Optimum(**values, case=model.names[winner], cases=cases, status=status, message=message)
 
 
@@ -132,7 +132,7 @@ def _prepare_valid_row(model: Sealed, parameter_row: ParameterRows) -> ModelRows
     return row
 
 
-def _case_table(model: Sealed, by_case: Answers, winner: int) -> pd.DataFrame:
+def case_table(model: Sealed, by_case: Answers, winner: int) -> pd.DataFrame:
     """Return a row for each of the model's cases, also for those that do not apply."""
     count = len(model.declared.cases)
     answers = Answers.blank(model, count, "not_applicable")

@@ -63,26 +63,26 @@ def _sweep_row(
     varies_all = variations[0].name == "all"
     if varies_all:
         changes = variations[0].changes
-        variations = [Variation(name, changes) for name, value in base.items() if _can_be_scaled(value)]
-    axes = [_axis(variation, base[variation.name]) for variation in variations]
+        variations = [Variation(name, changes) for name, value in base.items() if can_be_scaled(value)]
+    axes = [axis_of(variation, base[variation.name]) for variation in variations]
     points = sweep_points(variations, axes, in_turn=varies_all)
     answers = solve(_variants_and_base(base, variations, points))
     base_objective = answers.shown()[model.declared.objective][-1]
     return _sweep_table(model, points, answers.take(np.arange(points.count)), base_objective)
 
 
-def _can_be_scaled(value: float) -> bool:
+def can_be_scaled(value: float) -> bool:
     """Tell whether a change by some per cent gives another value."""
     return bool(value and np.isfinite(value))
 
 
-def _axis(variation: Variation, base_value: float) -> tuple[Array, list[Any]]:
+def axis_of(variation: Variation, base_value: float) -> tuple[Array, list[Any]]:
     """Return the values that a parameter takes, and the same as they are shown."""
     name = variation.name
     if variation.cells is not None:
         numbers = [with_settings({name: None}, {name: cell})[name] for cell in variation.cells]
         values = np.array(numbers, dtype=float)
-    elif _can_be_scaled(base_value):
+    elif can_be_scaled(base_value):
         values = base_value * (1 + np.array(variation.changes))
     else:
         raise InputError(f"--vary {name}: it is {base_value:g}, so give its values: --vary {name}=A,B,C")
