@@ -59,6 +59,11 @@ class Trials(Record):
     message: Array
     place: Array
 
+    @property
+    def walls(self) -> Array:
+        """The first decision of each trial to which no reply is allowed."""
+        return self.x[self.status == "infeasible", 0]
+
     def order(self, goal: int) -> Array:
         """Return the positions from the best to the worst."""
         return np.lexsort((self.loss[:, goal], self.excess[:, goal]))
@@ -77,11 +82,12 @@ Judge = Callable[[Array], Trials]
 
 
 class Start(NamedTuple):
-    """The best trial of a valley for one goal, and how far away the next stops of the grid are."""
+    """The best trial of a valley for one goal, how far away the next stops are, and the grid's `walls`."""
 
     goal: int
     trial: Trials
     reach: Array
+    walls: Array
 
 
 @np.errstate(all="ignore")
@@ -98,7 +104,7 @@ def scan(judge: Judge, box: Box) -> tuple[Trials, list[Start]]:
         for position in _valleys(grid, goal, regime, shape):
             stops = np.unravel_index(position, shape)
             reach = np.array([_reach(axis, int(stop)) for axis, stop in zip(axes, stops, strict=True)])
-            starts.append(Start(goal, grid.take(np.array([position])), reach))
+            starts.append(Start(goal, grid.take(np.array([position])), reach, grid.walls))
     return grid, starts
 
 

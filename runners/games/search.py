@@ -30,6 +30,7 @@ _IDLE_PER_DECISION = 8
 """After so many, it is done anyway: a loss that is 0 but for rounding has no share."""
 _HOPELESS = 100
 """A valley is left if it trails by so many times the spread of its best losses."""
+_TOWARDS_A_WALL = np.linspace(0, 1, 8)[1:-1, None]
 _ROUNDS_PER_DECISION = 30
 _MOST_WHOLE_STEPS = 30
 
@@ -47,6 +48,7 @@ class Valley:
         self._unit = np.where(is_held, 0.0, start.reach)
         self._axes = np.eye(len(is_held))  # [axis, decision], in units
         self._idle_rounds = 0
+        self._walls = start.walls
 
     @property
     def best(self) -> Trials:
@@ -59,8 +61,20 @@ class Valley:
 
     def cloud(self, pattern: Array) -> Array:
         """Return new points, from a `pattern` around 0."""
-        x = np.unique(self._box.clipped(self.elite.x[0] + pattern @ self._axes * self._unit), axis=0)
+        x = self.elite.x[0] + pattern @ self._axes * self._unit
+        x = np.unique(self._box.clipped(self._within_walls(x) if x.shape[1] == 1 else x), axis=0)
         return x[~(x[:, None] == self.elite.x).all(axis=2).any(axis=1)]
+
+    def _within_walls(self, x: Array) -> Array:
+        """Put a few points in place of those towards a near point without a reply, since such points are slow."""
+        best = self.elite.x[0, 0]
+        for way in (-1, 1):
+            distances = way * (self._walls - best)
+            wall = distances[distances > 0].min(initial=np.inf)
+            ahead = way * (x[:, 0] - best)
+            if wall <= ahead.max():
+                x = np.vstack([x[ahead <= 0], best + way * wall * _TOWARDS_A_WALL])
+        return x
 
     def covers(self, other: "Valley") -> bool:
         """Say whether another valley's best lies well inside this one's cloud."""
@@ -77,6 +91,7 @@ class Valley:
     def learn(self, trials: Trials, target: float, least_size: float) -> None:
         """Take in a round's trials, and close if nothing more can be gained, or if the `target` is out of reach."""
         x_before, score_before = self.elite.x[0], self.score
+        self._walls = np.append(self._walls, trials.walls)
         pool = Trials.join([self.elite, trials])
         order = pool.order(self.goal)[: _ELITE[len(x_before)]]
         self.elite = pool.take(order)
@@ -166,5 +181,6 @@ def _whole_neighbours(judge: Judge, box: Box, valleys: list[Valley], tried: set[
         return []
     trials = judge(np.array([x for _, x, _ in starts]))
     return [
-        Valley(Start(goal, trials.take(np.array([place])), reach), box) for place, (goal, _, reach) in enumerate(starts)
+        Valley(Start(goal, trials.take(np.array([place])), reach, trials.walls), box)
+        for place, (goal, _, reach) in enumerate(starts)
     ]

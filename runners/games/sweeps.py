@@ -108,7 +108,7 @@ def sweep_game(players: Players, given: Mapping[str, Any], variations: list[Vari
 @np.errstate(all="ignore")
 def _compared(players: Players, parameters: Values) -> list[dict[str, Any]]:
     """Return a row for each play, with what it loses against the last, in which the two act as one."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name in PLAYS:
         try:
             outcome = play(players, name, parameters)

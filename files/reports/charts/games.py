@@ -68,9 +68,9 @@ def _replies_chart(players: Players, outcome: Outcome) -> Figure:
         _draw_line(axes, x, y, place, f"best reply of {side.name}")
     points = [each.point for each in (outcome, *outcome.others)]
     axes.plot([each[across] for each in points], [each[up] for each in points], "o", color=RED, label="Nash", zorder=5)
-    for curve, set_limits in zip(curves, (axes.set_ylim, axes.set_xlim), strict=True):
+    for curve, limits in zip(curves, ("ylim", "xlim"), strict=True):
         margin = 0.04 * np.ptp(curve.stops) or 1
-        set_limits(curve.stops[0] - margin, curve.stops[-1] + margin)
+        axes.set(**{limits: (curve.stops[0] - margin, curve.stops[-1] + margin)})
     is_held = any(len(side.decisions) > 1 for side in players.sides)
     axes.set(xlabel=across, ylabel=up, title="Each replies to one decision; the rest are held" if is_held else "")
     return figure
@@ -102,7 +102,7 @@ def _leave_out_tails(axes: Axes, values: Array, best: float) -> None:
 
 
 def _add_legend(figure: Figure) -> None:
-    entries = {line.get_label(): line for axes in figure.axes for line in axes.get_lines()}
+    entries = {str(line.get_label()): line for axes in figure.axes for line in axes.get_lines()}
     columns = 2 if len(figure.axes) == 1 else 4
     figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
 

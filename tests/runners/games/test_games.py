@@ -152,7 +152,7 @@ def test_the_leaders_cases_and_constraints_see_the_reply():
 
 
 def test_the_leader_must_leave_the_follower_a_choice():
-    game = pricing_game()
+    game = pricing_game(ends=(0, 4.2))
     game._models[1].constraint(lambda m: m.profit >= 9)  # declared after the game, and still honoured
     assert game.stackelberg()["maker"].w == approx(4, rel=1e-6)
 
