@@ -55,7 +55,7 @@ def reply_curves(players: Players, outcome: Outcome) -> list[Curve]:
 
 def _stops(players: Players, side: Side, label: str, outcomes: list[Outcome]) -> Array:
     """Return values of a decision around those that it has in some outcomes."""
-    box = players.box(side, {name: outcomes[0].point[name] for name in players.pair.parameters})
+    box = players.box(side.decisions, {name: outcomes[0].point[name] for name in players.pair.parameters})
     decision = side.decisions.index(label)
     lower, upper, anchor = box.lower[decision], box.upper[decision], box.anchor[decision]
     values = np.array([outcome.point[label] for outcome in outcomes], dtype=float)
@@ -63,5 +63,5 @@ def _stops(players: Players, side: Side, label: str, outcomes: list[Outcome]) ->
     distance = max(distance, 2) if box.whole[decision] else distance
     if upper - lower > _WIDEST * distance:
         lower, upper = max(lower, anchor - _REACH * distance), min(upper, anchor + _REACH * distance)
-    stops = np.append(np.linspace(lower, upper, _STOPS), values)
+    stops = np.append(np.linspace(lower, upper, _STOPS // 4 if box.costly else _STOPS), values)
     return np.unique(stops.round() if box.whole[decision] else stops)

@@ -65,7 +65,7 @@ def play_nash(players: Players, parameters: Values) -> Outcome:
     """Return the Nash point with the best total, with any others; or raise an error if none is found."""
     scanned, other = sorted(players.sides, key=lambda side: (bool(side.equation()), len(side.decisions)))
     refuse_unscannable(scanned, "nash")
-    box = players.box(scanned, parameters)
+    box = players.box(scanned.decisions, parameters)
     found = search(Returning(scanned, other, box, parameters), box, zeros=True)
     is_cut_short = is_late()
 
@@ -104,7 +104,7 @@ def _no_point(grid: Trials, is_cut_short: bool) -> Exception:
     if is_cut_short:
         return SolverError(f"{opening} before the time ran out; allow more seconds")
     if (grid.status == "optimal").any():
-        return NoOptimumError(f"{opening}: wherever one side gives its best reply, the other would change its own")
+        return NoOptimumError(f"{opening}: wherever one side was at its best reply, the other's lay elsewhere")
     errors = {"no_optimum": NoOptimumError, "failed": SolverError, "infeasible": InfeasibleError}
     status = max(errors, key=lambda each: (grid.status == each).sum())
     messages = grid.message[grid.status == status]

@@ -16,6 +16,7 @@ FURTHEST = 1e12
 """No decision is tried further than this from its only end."""
 _STOPS = {1: 160, 2: 36, 3: 13, 4: 7}
 """About how many values of each decision the grid has, by the number of decisions."""
+_FEWER_STOPS = {1: 41, 2: 15, 3: 8, 4: 5}
 _DISTANCES = np.concatenate([[0, 1e-9], np.geomspace(1e-6, 1e9, 61), [FURTHEST]])
 _SHARES = np.unique([*np.geomspace(1e-9, 0.03, 16), *np.linspace(0, 1, 21)])
 _NEARBY = {1: 30, 2: 12, 3: 6, 4: 4}
@@ -24,11 +25,12 @@ _MOST_VALLEYS = 12
 
 
 class Box(NamedTuple):
-    """The bounds of some decisions, and which of them are `whole`."""
+    """The bounds of some decisions, and which of them are `whole`. If trials are `costly`, fewer are made."""
 
     lower: Array
     upper: Array
     whole: Array
+    costly: bool = False
 
     @property
     def anchor(self) -> Array:
@@ -121,7 +123,7 @@ def _find_scales(judge: Judge, box: Box) -> Array:
     count = len(box.lower)
     x = box.clipped(middle(box.lower, box.upper))
     for decision in list(range(count)) * min(count, 2):
-        values = _whole_range(box, decision)
+        values = _whole_range(box, decision)[:: 3 if box.costly else 1]
         line = box.clipped(np.where(np.arange(count) == decision, values[:, None], x))
         x = judge(np.vstack([x, np.unique(line, axis=0)])).best().x[0]
     return x
@@ -131,7 +133,7 @@ def _axis(box: Box, decision: int, centre: float) -> Array:
     """Return a decision's stops: around its best scale, evenly between two ends, and thinly over an open range."""
     count = len(box.lower)
     lower, upper, anchor = box.lower[decision], box.upper[decision], box.anchor[decision]
-    stops, nearby = _STOPS[count], _NEARBY[count]
+    stops, nearby = (_FEWER_STOPS if box.costly else _STOPS)[count], _NEARBY[count]
     distance = abs(centre - anchor)
     if np.isfinite(upper - lower):
         parts = [np.linspace(lower, upper, stops)]
@@ -141,11 +143,11 @@ def _axis(box: Box, decision: int, centre: float) -> Array:
         if not _DISTANCES[2] < distance < _DISTANCES[-2]:  # which tells nothing of the scale
             distance, nearby = 1.0, nearby**3
         around = distance * np.geomspace(1 / nearby, nearby, stops)
-        thinly = _DISTANCES[:: 1 if count == 1 else 8 * count - 8]
+        thinly = _DISTANCES[:: 1 if count == 1 and not box.costly else max(8 * count - 8, 4)]
         parts = [anchor + sign * distances for sign in (-1, 1) for distances in (around, thinly)]
     if box.whole[decision]:
         parts.append(centre + np.arange(-(stops // 4), stops // 4 + 1))
-    own = Box(*(each[decision] for each in box))
+    own = Box(lower, upper, box.whole[decision])
     return np.unique(own.clipped(np.concatenate([[centre], *parts])))
 
 

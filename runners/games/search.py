@@ -14,7 +14,8 @@ from .scan import Box, Judge, Start, Trials, scan
 
 _CLOUD = {1: 64, 2: 160, 3: 300, 4: 500}
 """How many points a cloud has, by the number of decisions."""
-_ELITE = {1: 4, 2: 10, 3: 16, 4: 24}
+_SMALLER_CLOUD = {1: 20, 2: 80, 3: 200, 4: 400}
+_ELITE = {1: 3, 2: 10, 3: 16, 4: 24}
 """How many of the best give the next its shape."""
 _WIDER = 4.0
 """Every fourth point lies so many times further out, which lets a cloud travel."""
@@ -28,6 +29,7 @@ _NOISE = 1e-7
 _PATIENCE = 2
 _IDLE_PER_DECISION = 8
 """After so many, it is done anyway: a loss that is 0 but for rounding has no share."""
+_ZERO = 1e-10
 _HOPELESS = 100
 """A valley is left if it trails by so many times the spread of its best losses."""
 _TOWARDS_A_WALL = np.linspace(0, 1, 8)[1:-1, None]
@@ -88,7 +90,7 @@ class Valley:
         return offsets / np.where(self._unit > 0, self._unit, 1)
 
     @np.errstate(all="ignore")
-    def learn(self, trials: Trials, target: float, least_size: float) -> None:
+    def learn(self, trials: Trials, target: float, zeros: bool) -> None:
         """Take in a round's trials, and close if nothing more can be gained, or if the `target` is out of reach."""
         x_before, score_before = self.elite.x[0], self.score
         self._walls = np.append(self._walls, trials.walls)
@@ -101,7 +103,7 @@ class Valley:
         self._axes = lengths[:, None] * directions
 
         excess, loss = self.score
-        size = max(abs(loss), least_size)
+        size = 1.0 if zeros else abs(loss)
         has_gained = self.score < (score_before[0], score_before[1] - _NOISE / 10 * size)
         self._idle_rounds = 0 if has_gained else self._idle_rounds + 1
         if excess > 0:
@@ -110,6 +112,7 @@ class Valley:
             spread = self.elite.allowed_loss()[-1, self.goal] - loss
             is_done = spread <= size * (_NOISE if self._idle_rounds >= _PATIENCE else _EXACT)
             is_done |= loss - target > _HOPELESS * spread
+            is_done |= zeros and loss <= _ZERO
             is_done |= self._idle_rounds >= _IDLE_PER_DECISION * len(x_before)
         widths = np.abs(self._axes).max(axis=0) * self._unit
         is_point = (widths <= _EXACT * np.fmax(np.abs(self.elite.x[0]), 1e-3 * self._unit)).all()
@@ -144,7 +147,7 @@ def _close_in(judge: Judge, box: Box, valleys: list[Valley], zeros: bool) -> Non
         searched = [valley for valley in valleys if valley.is_open]
         if not searched or is_late():
             return
-        pattern = _pattern(count, round_number)
+        pattern = _pattern(box, round_number)
         clouds = [valley.cloud(pattern) for valley in searched]
         x = np.vstack(clouds)
         trials = judge(x) if len(x) else searched[0].elite
@@ -152,15 +155,16 @@ def _close_in(judge: Judge, box: Box, valleys: list[Valley], zeros: bool) -> Non
         for valley, first, last in zip(searched, ends, ends[1:], strict=False):
             rivals = [other.score[1] for other in valleys if other.goal == valley.goal and other.score[0] == 0]
             target = 0.0 if zeros else min(rivals, default=np.inf)
-            valley.learn(trials.take(np.arange(first, last)), target, least_size=float(zeros))
+            valley.learn(trials.take(np.arange(first, last)), target, zeros)
         ranked = sorted(valleys, key=lambda valley: valley.score)
         for place, valley in enumerate(ranked):
             valley.is_open = valley.is_open and not any(map(valley.covers, ranked[:place]))
 
 
-def _pattern(count: int, round_number: int) -> Array:
+def _pattern(box: Box, round_number: int) -> Array:
     """Return evenly spread points in the cube around 0, other ones in each round: a Kronecker sequence."""
-    size = _CLOUD[count]
+    count = len(box.lower)
+    size = (_SMALLER_CLOUD if box.costly else _CLOUD)[count]
     numbers = np.arange(size)[:, None] + round_number * size + 1
     pattern = 2 * (numbers * np.sqrt([5, 2, 3, 7][:count]) / 2 % 1) - 1
     pattern[: size // 4] *= _WIDER

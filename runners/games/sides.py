@@ -14,7 +14,7 @@ from pyomo.core import Var
 
 from ...arrays import Array
 from ...data.parameters import ParameterRows, one_row
-from ...errors import InputError
+from ...errors import InfeasibleError, InputError
 from ...formulations.layer.building import CaseModel, build_case
 from ...formulations.layer.relations import Relation, closed_relations, decisions_in
 from ...formulations.layer.table import Named, Range
@@ -35,7 +35,6 @@ from .scan import Box
 
 _SLACK = 1e-9
 """A relation holds within this share of its sides, since a reply that rests on it is only so exact."""
-_OUTSIDE = "no point meets the bounds and constraints of any case"
 
 
 class Replies(NamedTuple):
@@ -198,13 +197,13 @@ class Players:
             raise InputError(given.faults[0].removeprefix("row 1: "))
         return row
 
-    def box(self, side: Side, parameters: Values) -> Box:
-        """Return the bounds of a side's decisions. An end that another decision moves is open."""
+    def box(self, decisions: list[str], parameters: Values) -> Box:
+        """Return the bounds of some decisions. An end that another decision moves is open."""
         probe = Probe(self.joint_row(parameters))
-        own = [probe.names.index(label) for label in side.decisions]
-        box = Box(probe.lower[0, own], probe.upper[0, own], probe.is_integer[own])
+        own = [probe.names.index(label) for label in decisions]
+        box = Box(probe.lower[0, own], probe.upper[0, own], probe.is_integer[own], self.joint.has_integrals)
         if (box.lower > box.upper).any():
-            raise_for("infeasible", f"{side.name}: {_OUTSIDE}")
+            raise InfeasibleError(f"no value of {decisions[(box.lower > box.upper).argmax()]} lies between its ends")
         return box
 
     def outcome(self, play: str, optima: tuple[Optimum, Optimum], parameters: Values) -> Outcome:

@@ -119,7 +119,7 @@ def play_stackelberg(players: Players, parameters: Values) -> Outcome:
             f"the leader's decisions are scanned, and no scan meets the equation {equation} of {leader.name}; "
             "solve it for one decision, and make that an output"
         )
-    box = players.box(leader, parameters)
+    box = players.box(leader.decisions, parameters)
     judge = Leading(players, parameters)
     found = search(judge, box)
     if not is_late() and _has_ties_within_a_case(judge, found):

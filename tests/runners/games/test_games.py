@@ -89,7 +89,7 @@ def test_double_marginalisation_and_a_price_that_only_moves_money():
     led, joint = game.stackelberg(), game.centralized()
     assert (led["maker"].w, led["shop"].p, led["shop"].D, led.total) == approx((6, 8, 2, 12))
     assert (joint["shop"].p, joint.total) == approx((6, 16))
-    assert "w only moves money" in joint.message
+    assert "w only moves money" in joint.message and joint["maker"].w == 1
     assert repr(led["shop"]) == repr(game._models[1].solve(w=6))
 
 
