@@ -17,6 +17,7 @@ __path__.append(os.path.join(os.path.dirname(__file__), "interface", "plugins"))
 # Loaded on first use, so that `termlot --help` does not wait for Pyomo and pandas.
 _HOMES = {
     "data.checking.item": ["Item"],
+    "data.uncertain": ["Fuzzy"],
     "formulations.layer.quadrature": ["integral"],
     "formulations.layer.stock": ["stock_curve"],
     "interface.functions.ahead": ["ahead"],
@@ -42,6 +43,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from .data.checking.item import Item as Item
+    from .data.uncertain import Fuzzy as Fuzzy
     from .formulations.layer.quadrature import integral as integral
     from .formulations.layer.stock import stock_curve as stock_curve
     from .interface.functions.ahead import ahead as ahead

@@ -1,19 +1,20 @@
 """Sets of a declared model's parameters. Names are exact, since a paper may have both r and R."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from ..arrays import Array, objects
 from ..errors import InputError
 from .parsing.numbers import TYPED, Marks, parse_number
 from .text.cells import Cell, is_empty
 from .text.messages import Notice, quoted, suggest
+from .uncertain import Uncertain, as_uncertain, central_value
 
-Defaults = Mapping[str, float | None]
+Defaults = Mapping[str, float | Uncertain | None]
 """Each parameter's default: None if it is needed, and NaN if it may stay empty."""
 
 
@@ -25,6 +26,8 @@ class ParameterRows:
     """Sets of a model's parameters, one in each row. `numbers` are those of the rows in their source.
 
     `given` holds the table's columns as they go back to the user. `faults` are those of the rows, by position.
+    `uncertain` has a column for each parameter that is uncertain in some row, with None in the others. In such a row,
+    `values` holds only a central value.
     """
 
     numbers: Array
@@ -32,9 +35,35 @@ class ParameterRows:
     given: pd.DataFrame
     faults: dict[int, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    uncertain: dict[str, Array] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    def settings(self, position: int) -> dict[str, float | Uncertain]:
+        """Return one row's parameters."""
+        uncertain = {name: cells[position] for name, cells in self.uncertain.items() if cells[position] is not None}
+        return {name: column[position] for name, column in self.values.items()} | uncertain
+
+    def set(self, name: str, positions: Array, cells: Sequence[float | Uncertain | None]) -> None:
+        """Give a parameter other values in some rows."""
+        self.values[name][positions] = [central_value(cell) for cell in cells]
+        column = self.uncertain.pop(name, np.full(len(self), None))
+        column[positions] = objects([cell if isinstance(cell, Uncertain) else None for cell in cells])
+        if any(cell is not None for cell in column):
+            self.uncertain[name] = column
+
+    def refuse_uncertain(self, job: str) -> None:
+        """Raise an error if a parameter is uncertain, which a job cannot take."""
+        if self.uncertain:
+            raise InputError(f"{job} cannot take an uncertain parameter; give a number for {', '.join(self.uncertain)}")
+
+
+def rows_like(settings: Defaults, count: int) -> ParameterRows:
+    """Return so many rows with the same parameters."""
+    values = {name: np.full(count, central_value(value), dtype=float) for name, value in settings.items()}
+    uncertain = {name: objects([value] * count) for name, value in settings.items() if isinstance(value, Uncertain)}
+    return ParameterRows(np.arange(count) + 1, values, pd.DataFrame(values, range(count)), uncertain=uncertain)
 
 
 def read_number(cell: Cell, marks: Marks = TYPED) -> float:
@@ -56,8 +85,11 @@ def unknown_parameter(name: object, known: Iterable[str]) -> InputError:
     return InputError(f"the model has no parameter '{name}'{hint}")
 
 
-def with_settings(defaults: Defaults, settings: Mapping[str, Cell] | None) -> dict[str, float | None]:
-    """Return the model's defaults, with the caller's in their place. An empty one changes nothing."""
+def with_settings(defaults: Defaults, settings: Mapping[str, Cell] | None, uncertain: bool = False) -> Defaults:
+    """Return the model's defaults, with the caller's in their place. An empty one changes nothing.
+
+    Random and fuzzy values are refused, unless the caller can take `uncertain` ones.
+    """
     merged = dict(defaults)
     for name, cell in (settings or {}).items():
         if name not in defaults:
@@ -65,7 +97,13 @@ def with_settings(defaults: Defaults, settings: Mapping[str, Cell] | None) -> di
         if np.ndim(cell) == 0 and is_empty(cell):
             continue
         try:
-            merged[name] = read_number(cell)
+            value = as_uncertain(cell)
+            if value is not None and not uncertain:
+                raise InputError(f"{value} is uncertain, and only a number can be used here")
+        except InputError as fault:
+            raise InputError(f"{name}: {fault}") from None
+        try:
+            merged[name] = read_number(cell) if value is None else value
         except InputError as fault:
             raise InputError(f"{name}: {quoted(cell)} {fault}") from None
     return merged
@@ -76,5 +114,4 @@ def one_row(defaults: Defaults) -> ParameterRows:
     missing = [name for name, value in defaults.items() if value is None]
     if missing:
         raise InputError(f"the model needs a value for {', '.join(missing)}")
-    values = {name: np.full(1, value, dtype=float) for name, value in defaults.items()}
-    return ParameterRows(np.ones(1, dtype=int), values, pd.DataFrame(values, index=[0]))
+    return rows_like(defaults, 1)

@@ -11,6 +11,7 @@ from typing import Protocol, TypeAlias
 import pandas as pd
 
 from ..data.checking.item import Item
+from ..data.uncertain import Fuzzy
 from ..runners.limits.kinds import SharedLimit
 
 
@@ -19,6 +20,12 @@ class Dask(Protocol):
 
     @property
     def dashboard_link(self) -> str: ...
+
+
+class Distribution(Protocol):
+    """A frozen SciPy distribution, such as `scipy.stats.beta(2, 8)`. SciPy has no public name for their class."""
+
+    def median(self) -> float: ...
 
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -31,6 +38,8 @@ ParameterSource: TypeAlias = TableSource | Row | pd.Series | Iterable[Row]
 Limits: TypeAlias = SharedLimit | Iterable[SharedLimit] | FilePath | pd.DataFrame
 Day: TypeAlias = datetime.date | str
 Vary: TypeAlias = str | Iterable[str] | Mapping[str, Iterable[float | str] | float | None]
+ModelVary: TypeAlias = Vary | Mapping[str, Iterable[float | str | Fuzzy | Distribution]]
 Scheduler: TypeAlias = str | Dask | None
-Value: TypeAlias = float | str | None
-"""A parameter of a `Model`: a number, text such as "15%", or None for its default."""
+Value: TypeAlias = float | str | Fuzzy | Distribution | None
+"""A parameter of a `Model`: a number, text such as "15%", an uncertain value, or None for its default."""
+Fixed: TypeAlias = Mapping[str, float | str]

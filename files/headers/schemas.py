@@ -1,6 +1,8 @@
 """Lay out the tables whose columns the caller lists: small tables of records, and a model's parameters."""
 
+import itertools
 import re
+import unicodedata
 from collections.abc import Container, Mapping, Sequence
 
 from ...data.table import Table
@@ -12,6 +14,7 @@ from ..cells.table import UNNAMED_INDEX
 
 _NEAR = 0.8
 """How alike, from 0 to 1, a header and a name must be for one to be suggested for the other."""
+_MOST_SPELLINGS = 64
 
 
 class RecordHeaders:
@@ -70,18 +73,38 @@ class RecordHeaders:
         return placed
 
 
+def _parameter_named(header: str, names: Container[str]) -> str:
+    """Return the name that a header stands for: itself, or itself with its Greek letters spelt out, as θ₁ is theta1."""
+    if header in names or header.isascii():
+        return header
+    plain = unicodedata.normalize("NFKC", header)  # ϑ is θ, the micro sign is μ, and ₁ is 1
+    spellings = map("".join, itertools.islice(itertools.product(*map(_spellings, plain)), _MOST_SPELLINGS))
+    found = (each for spelling in spellings for each in (spelling, re.sub(r"(?<=\D)(?=\d+$)", "_", spelling)))
+    return next((name for name in found if name in names), header)
+
+
+def _spellings(letter: str) -> list[str]:
+    """List the ways to write a letter in a name."""
+    words = unicodedata.name(letter, "").split()
+    if words[:1] != ["GREEK"] or "WITH" in words:
+        return [letter]
+    spelt = ["lambda", "lam", "lamda", "lambda_"] if words[-1] == "LAMDA" else [words[-1].lower()]
+    return [letter, *(word if letter.islower() else word.title() for word in spelt)]
+
+
 def score_parameter_header(row: Row, names: Container[str]) -> int:
-    """Count the cells of a row that are exactly the names of parameters."""
-    return sum(as_text(cell) in names for cell in row[:SCORED_CELLS])
+    """Count the cells of a row that name parameters."""
+    return sum(_parameter_named(as_text(cell), names) in names for cell in row[:SCORED_CELLS])
 
 
 def lay_out_parameters(table: Table, names: Sequence[str], needed: Sequence[str]) -> dict[str, int]:
     """Return the place of each parameter that the table has, and add its other columns to its notices."""
-    repeated = [name for name in names if table.headers.count(name) > 1]
+    headers = [_parameter_named(header, names) for header in table.headers]
+    repeated = [name for name in names if headers.count(name) > 1]
     if repeated:
         raise InputError(f"{table.name} has the column {repeated[0]} twice")
-    places = _exact_places(table, names)
-    unread = [header for header in table.headers if header not in names]
+    places = {name: headers.index(name) for name in names if name in headers}
+    unread = [header for header in headers if header not in names]
     missing = [name for name in needed if name not in places]
     if missing:
         hint = suggest(missing[0], unread, _NEAR) or f"; it has {first_few(table.headers, 40)}"

@@ -3,22 +3,31 @@
 import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import otherwise
-from ...data.catalogue import Parsed
+from ...arrays import Array, otherwise
 from ...data.parameters import Defaults, ParameterRows, read_number
 from ...data.parsing.numbers import Marks
 from ...data.parsing.values import plain_numbers, read_each
 from ...data.table import Table
 from ...data.text.cells import Cell
 from ...data.text.messages import quoted
+from ...data.uncertain import Uncertain, as_uncertain, central_value
 from ...errors import InputError
 from ..cells.grids import Format
 from ..cells.table import Source, read_table
 from ..headers.schemas import lay_out_parameters, score_parameter_header
+
+
+class _Column(NamedTuple):
+    """A parameter's `values`, and by position the cells that have `faults` and those that are `uncertain`."""
+
+    values: Array
+    faults: dict[int, str]
+    uncertain: dict[int, Uncertain]
 
 
 def read_parameters(source: Source, defaults: Defaults, given: Format | None = None) -> ParameterRows:
@@ -35,9 +44,16 @@ def read_parameters(source: Source, defaults: Defaults, given: Format | None = N
     values = {}
     for name, default in defaults.items():
         stated = columns[name].values if name in columns else np.full(len(table.rows), np.nan)
-        values[name] = otherwise(stated, np.nan if default is None else default)
+        values[name] = otherwise(stated, central_value(default))
     frame = source if isinstance(source, pd.DataFrame) else _frame_to_show(table, places, columns)
-    return ParameterRows(table.rows, values, frame, _row_faults(table, columns, needed), table.notices)
+    rows = ParameterRows(table.rows, values, frame, _row_faults(table, columns, needed), table.notices)
+    for name, default in defaults.items():
+        if isinstance(default, Uncertain):
+            empty = np.flatnonzero(np.isnan(columns[name].values)) if name in columns else np.arange(len(rows))
+            rows.set(name, empty, [default] * len(empty))
+        if name in columns and columns[name].uncertain:
+            rows.set(name, np.array(list(columns[name].uncertain)), list(columns[name].uncertain.values()))
+    return rows
 
 
 def _as_frame_or_path(source: Source) -> Source:
@@ -53,16 +69,24 @@ def _as_frame_or_path(source: Source) -> Source:
     return pd.DataFrame(rows)
 
 
-def _read_column(cells: Sequence[Cell], marks: Marks) -> Parsed:
+def _read_column(cells: Sequence[Cell], marks: Marks) -> _Column:
     """Read a column of numbers: at once if they are plain, and otherwise cell by cell."""
     values = plain_numbers(cells, marks)
     if values is not None:
-        return Parsed(values)
-    parsed = read_each(cells, lambda cell: read_number(cell, marks))
-    return Parsed(parsed.values.astype(float), parsed.faults)
+        return _Column(values, {}, {})
+    faults, uncertain = {}, {}
+    plain = list(cells)
+    for position, cell in enumerate(cells):
+        try:
+            if (value := as_uncertain(cell)) is not None:
+                uncertain[position], plain[position] = value, central_value(value)
+        except InputError as fault:
+            faults[position], plain[position] = str(fault), None
+    parsed = read_each(plain, lambda cell: read_number(cell, marks))
+    return _Column(parsed.values.astype(float), parsed.faults | faults, uncertain)
 
 
-def _row_faults(table: Table, columns: Mapping[str, Parsed], needed: Sequence[str]) -> dict[int, str]:
+def _row_faults(table: Table, columns: Mapping[str, _Column], needed: Sequence[str]) -> dict[int, str]:
     """Return one message for each faulty row, by position."""
     messages = {position: [f"row {table.rows[position]} {fault}"] for position, fault in table.faults.items()}
     for name, parsed in columns.items():
@@ -75,7 +99,7 @@ def _row_faults(table: Table, columns: Mapping[str, Parsed], needed: Sequence[st
     return {position: "; ".join(texts) for position, texts in messages.items()}
 
 
-def _frame_to_show(table: Table, places: Mapping[str, int], columns: Mapping[str, Parsed]) -> pd.DataFrame:
+def _frame_to_show(table: Table, places: Mapping[str, int], columns: Mapping[str, _Column]) -> pd.DataFrame:
     """Return a file's columns as they go back to the user: a parameter as its number, if it could be read."""
     shown = {place: list(table.as_given(place)) for place in range(len(table.headers))}
     for name, parsed in columns.items():

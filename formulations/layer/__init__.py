@@ -8,6 +8,8 @@ Start with `model` for what a user writes, and with `table` for what the runner 
 - `slips`: calls a user's function, and explains the usual mistakes in one.
 - `quadrature`: `integral`, and the form that it takes in a formula.
 - `stock`: `stock_curve`, the stock of any demand and decay.
+- `uncertain`: a model with uncertain parameters, as a plain model of means.
+- `variants`: a model with decisions held, or with another goal.
 - `table`: `CaseTable`, the questions that the one runner asks of any formulation.
 - `pyomo_types`: names for the types that Pyomo only settles at run time.
 """

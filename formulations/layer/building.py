@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -30,6 +30,13 @@ class CaseDeclaration:
     choice: Any = None
 
 
+class Goal(NamedTuple):
+    """The result that is optimised: its `sign` times its value is made least."""
+
+    name: str
+    sign: int
+
+
 @dataclass
 class Declaration:
     """All that was said about a model. A parameter without a default has None."""
@@ -50,6 +57,20 @@ class Declaration:
     """Once it is `sized`: each length by its name."""
     vectors: dict[str, int] = field(default_factory=dict)
     """And each vector's length, by the vector's name. The entries are then decisions of their own."""
+    internal: tuple[str, ...] = ()
+    """In a derived model: the parameters that the user knows nothing of."""
+    held: dict[str, str] = field(default_factory=dict)
+    """The parameter at which each held decision stands."""
+    other_goal: Goal | None = None
+    """What is optimised in place of the objective."""
+
+    @property
+    def goal(self) -> Goal:
+        return self.other_goal or Goal(self.objective, -1 if self.maximize else 1)
+
+    def free_name(self, name: str) -> str:
+        """Return a name for a new component, which gives way to those that the model has."""
+        return self.free_name(f"{name}_") if name in self.names else name
 
     @property
     def decided_length(self) -> str | None:
@@ -246,9 +267,9 @@ def _add_objective(m: Block, declared: Declaration, case: CaseDeclaration) -> No
     returned = call(case.objective, m, source, declared.names_before_objective)
     m.add_component(declared.objective, pyo.Expression(expr=as_formula(returned, source)))
 
-    sense = pyo.maximize if declared.maximize else pyo.minimize
+    sense = pyo.maximize if declared.goal.sign < 0 else pyo.minimize
     free_name = "model_objective" if "objective" in declared.names else "objective"
-    m.add_component(free_name, pyo.Objective(expr=m.component(declared.objective), sense=sense))
+    m.add_component(free_name, pyo.Objective(expr=getattr(m, declared.goal.name), sense=sense))
 
 
 def _relations_from(function: Function, m: Block, source: str, declared: Declaration) -> list[Relation]:

@@ -37,6 +37,8 @@ def relations_in(m: Block, returned: Any, source: str) -> Iterator[Relation]:
     if isinstance(returned, bool | np.bool_):
         if not returned:
             yield Relation(1, 0, "<=", source)  # one that never holds
+    elif isinstance(returned, Relation):
+        yield returned
     elif isinstance(returned, InequalityExpression):
         left, right = returned.args
         yield _inequality(left, right, returned.strict, source)

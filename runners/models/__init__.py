@@ -4,7 +4,8 @@ Start with `answers`. Each method of the public `Model` leads to one module:
 
 - `one_row`: `solve` and `build`, for one set of parameters.
 - `tables`: `solve_table`.
-- `sensitivity`: `sweep`.
+- `sensitivity`: `sweep`, with `limit_sweep` for a limit's amount.
+- `frontier`, `alpha_cuts`: the methods of those names.
 - `closed_forms`: `compare`.
 - `audit`: `audit`.
 - `evidence`: `explain`, with `landscape` for its figure.
@@ -15,6 +16,7 @@ Those are built on:
 - `rows`: what is known of the rows before any solve.
 - `answers`: solves the rows, and says what became of each. `records` holds that.
 - `lengths`: the same for each length of a vector of decisions.
+- `uncertain`: the same with random or fuzzy parameters. `scenarios` has their values, and `expectation` the check.
 - `limits`: shares limits among the rows.
 - `probing`: evaluates a model along lines, for the audit.
 """

@@ -22,6 +22,7 @@ from ..cases.workers import WORKER_DIED, Workers, split_work
 from .cases import ModelCases, ModelRows, Sealed
 from .lengths import answer_by_length
 from .records import NO_CASE, Answers, RowAnswers
+from .uncertain import UncertainSearch
 
 _NO_POINT = "no point meets the bounds and constraints of any case"
 _OF_THE_QUADRATURE = "the bound is of the quadrature, which agrees with the true integrals at the optimum and around it"
@@ -58,7 +59,7 @@ def _cause(model: Sealed, status: str, place: int, escape: int, remark: str) -> 
     if status == "no_optimum":
         name, rises = escaping(model.declared, escape)
         way = remark or f"as {name} {'rises' if rises else 'falls'}"
-        return f"{model.declared.objective} improves without end {way}, {case}; bound {name}, or check the formula"
+        return f"{model.declared.goal.name} improves without end {way}, {case}; bound {name}, or check the formula"
     if remark:
         return f"{case}, {remark}"
     return f"Ipopt gave no answer that passed the checks, {case}; an audit may show where it has no value"
@@ -88,6 +89,8 @@ def answer_rows(
     """Solve each case that applies, and pick each row's best. Every row must have such a case."""
     if rows.model.declared.lengths:
         return answer_by_length(rows, functools.partial(answer_rows, additions=additions, prove=prove))
+    if rows.uncertain:
+        return UncertainSearch(rows, additions, functools.partial(answer_rows, prove=prove)).run()
     cases = rows.list_cases()
     seconds = rows.model.seconds
     with time_limit(seconds * len(rows)):

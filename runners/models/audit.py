@@ -61,6 +61,7 @@ def audit_rows(model: Sealed, parameter_rows: ParameterRows, running: Running = 
     """Return a row for each finding. A row that is `invalid`, `infeasible` or `failed` is one: it was not cleared."""
     require_cyipopt()
     model.declared.refuse_vectors("an audit")
+    parameter_rows.refuse_uncertain("an audit")
     rows = prepare(model, parameter_rows)
     faults = parameter_rows.faults
     nowhere = np.full(len(model.declared.decisions), np.nan)

@@ -119,6 +119,8 @@ class ModelRows(RowTable):
     model: Sealed
     values: Named
     guesses: tuple[Named, ...]
+    uncertain: Named = field(default_factory=dict)
+    """As in `ParameterRows`. Only `answer_rows` honours it."""
 
     def list_cases(self) -> ModelCases:
         """Return the cases that apply, row after row."""

@@ -24,6 +24,7 @@ def compare_rows(model: Sealed, parameter_rows: ParameterRows, running: Running 
         raise InputError(f"the model {declared.name} has nothing to compare; declare a @model.closed_form")
     require_cyipopt()
     declared.refuse_vectors("compare")
+    parameter_rows.refuse_uncertain("compare")
     rows = prepare(model, parameter_rows)
     tables = []
     with Workers(running, workload(rows)) as started_workers:

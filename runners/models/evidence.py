@@ -166,7 +166,8 @@ class _LocalModel:
         sizes, parameters = (np.abs(list(each.values())) for each in (setting.results, setting.parameters))
         total[(np.abs(total) * parameters < _SINGULAR * sizes[:, None]) & (parameters > 0)] = 0  # only rounding
         declared = setting.model.declared
-        return pd.DataFrame(total.T + 0.0, list(declared.parameters), declared.results)
+        table = pd.DataFrame(total.T + 0.0, list(declared.parameters), declared.results)
+        return table.drop(list(declared.internal), errors="ignore")
 
 
 class _Evaluator(NamedTuple):
@@ -206,7 +207,9 @@ def _compare_with_solving_again(
     evidence: Evidence, model: Sealed, row: ParameterRows, additions: Additions, setting: Setting, is_smooth: bool
 ) -> None:
     """Move each parameter a little both ways. Note what changes abruptly, and fill in missing derivatives."""
-    names = [name for name, value in setting.parameters.items() if np.isfinite(value)]
+    names = [
+        name for name, value in setting.parameters.items() if np.isfinite(value) and name in evidence.derivatives.index
+    ]
     if not names:
         return
     steps = np.array([_STEP * (abs(setting.parameters[name]) or 1e-2) for name in names])

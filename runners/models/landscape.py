@@ -14,13 +14,15 @@ from .one_row import Setting
 _STOPS = {1: 301, 2: 71}
 _REACH = {1: (0.2, 2.6), 2: (0.45, 1.7)}
 """An axis runs between these multiples of the optimum's distance from its low end."""
+_ON_EQUATION = 1e-6
 
 
 @dataclass(frozen=True)
 class Landscape:
     """The `stops` of each axis by its decision's name, and each case's `objectives` on their grid.
 
-    `regions` marks where a case holds. An equation holds nowhere on a grid, and is left out.
+    `regions` marks where a case holds. One with an equation among its bounds holds only on its `traces`, which are
+    points with a value for each axis and for the objective. The equations of all cases are left out.
     """
 
     objective: str
@@ -30,6 +32,7 @@ class Landscape:
     held: list[str]
     objectives: dict[str, Array]
     regions: dict[str, Array]
+    traces: dict[str, dict[str, Array]]
 
 
 def landscape_of(setting: Setting) -> Landscape:
@@ -37,7 +40,8 @@ def landscape_of(setting: Setting) -> Landscape:
     with LOCK:
         cases = {case.name: build_case(declared, case) for case in declared.cases}
     point = {name: np.array(value, dtype=float) for name, value in (setting.parameters | setting.results).items()}
-    names = sorted(declared.decisions, key=lambda name: name in declared.integers)[:2]
+    names = sorted(declared.decisions, key=lambda name: (name in declared.held, name in declared.integers))
+    names = [name for name in names[:2] if name not in declared.held] or names[:1]
     any_model = next(iter(cases.values())).model
     stops = {}
     for name in names:
@@ -51,15 +55,20 @@ def landscape_of(setting: Setting) -> Landscape:
 
     grid = np.meshgrid(*stops.values())
     point |= dict(zip(names, grid, strict=True))
-    objectives, regions = {}, {}
+    objectives, regions, traces = {}, {}, {}
     for name, case in cases.items():
-        region = np.broadcast_to(_holds(case, point), grid[0].shape)
-        if region.any():
-            regions[name] = region
-            objective = true_values([case.model.component(declared.objective)], point)[0]
-            objectives[name] = np.broadcast_to(objective, region.shape)
+        roots = _roots(case, point, names)
+        at = point if roots is None else point | roots
+        region = np.broadcast_to(_holds(case, at), at[names[0]].shape)
+        if not region.any():
+            continue
+        objective = np.broadcast_to(true_values([case.model.component(declared.objective)], at)[0], region.shape)
+        if roots is None:
+            regions[name], objectives[name] = region, objective
+        else:
+            traces[name] = {axis: values[region] for axis, values in (roots | {declared.objective: objective}).items()}
     held = [name for name in declared.decisions if name not in names]
-    return Landscape(declared.objective, declared.maximize, stops, setting.results, held, objectives, regions)
+    return Landscape(declared.objective, declared.maximize, stops, setting.results, held, objectives, regions, traces)
 
 
 def _axis(best: float, low: float, high: float, axis_count: int, is_whole: bool) -> Array:
@@ -70,6 +79,35 @@ def _axis(best: float, low: float, high: float, axis_count: int, is_whole: bool)
         first, last = max(min(first, best - 3), np.ceil(low)), min(max(last, best + 3), np.floor(high))
     stops = np.linspace(first, last, _STOPS[axis_count])
     return np.unique(stops.round()) if is_whole else stops
+
+
+def _roots(case: CaseModel, point: dict[str, Array], axes: list[str]) -> dict[str, Array] | None:
+    """Return the points between a grid's stops at which a case's equations hold, or None if they hold all over it."""
+    shape = point[axes[0]].shape
+    residuals = []
+    for relation in (each for each in case.region if each.sense == "=="):
+        left, right = true_values([relation.left, relation.right], point)
+        if not np.allclose(left, right, rtol=_ON_EQUATION, atol=_ON_EQUATION**2):
+            residuals.append(np.broadcast_to(left - right, shape))
+    if not residuals:
+        return None
+    found: dict[str, list[Array]] = {axis: [] for axis in axes}
+    for direction in range(len(shape)):
+        (before, after), *others = (_neighbours(residual, direction) for residual in residuals)
+        crosses = (before * after <= 0) & (before != after)
+        for residual, (other, _) in zip(residuals[1:], others, strict=True):  # these must be 0 within a step
+            crosses &= np.abs(other) <= max(
+                np.abs(np.diff(residual, axis=each)).max(initial=0) for each in range(len(shape))
+            )
+        share = before[crosses] / (before - after)[crosses]
+        for axis in axes:
+            first, second = (each[crosses] for each in _neighbours(point[axis], direction))
+            found[axis].append(first + share * (second - first))
+    return {axis: np.concatenate(parts) for axis, parts in found.items()}
+
+
+def _neighbours(values: Array, direction: int) -> tuple[Array, Array]:
+    return np.delete(values, -1, direction), np.delete(values, 0, direction)
 
 
 def _holds(case: CaseModel, point: dict[str, Array]) -> Array:

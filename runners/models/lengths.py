@@ -22,7 +22,15 @@ from .rows import prepare
 _ALL_TRIED_UP_TO = 12
 _PATIENCE = 3
 """A longer range of lengths is left once so many in a row, and a quarter of the best, have gained nothing."""
-_RANK_BY_STATUS = {"no_optimum": 0, "optimal": 1, "feasible": 1, "failed": 2, "infeasible": 3, "invalid": 4}
+_RANK_BY_STATUS = {
+    "no_optimum": 0,
+    "optimal": 1,
+    "feasible": 1,
+    "failed": 2,
+    "infeasible": 3,
+    "invalid": 4,
+    "not_applicable": 4,
+}
 
 AnswerRows = Callable[[ModelRows], RowAnswers]
 
@@ -98,6 +106,7 @@ class _Search:
         sized = Sealed(self._declared.sized(sizes), model.seconds)
         values = take_rows({name: self._rows.values[name] for name in sized.declared.parameters}, positions)
         parameter_rows = ParameterRows(np.ones(len(positions), dtype=int), values, pd.DataFrame())
+        parameter_rows.uncertain = take_rows(self._rows.uncertain, positions)
         rows = prepare(sized, parameter_rows)
         found = Answers.blank(model, len(positions), "infeasible", NO_CASE)
         for position, fault in parameter_rows.faults.items():
@@ -108,6 +117,8 @@ class _Search:
             best, by_case = (self._with_lists(each, sized.declared) for each in self._answer(rows.take(solvable)))
             found.put(solvable, best)
             owner, place = np.nonzero(rows.applies)
+            if rows.uncertain:  # then every case has an answer
+                owner, place = np.repeat(solvable, len(self._declared.cases)), by_case.place
             self._keep_better(self.by_case, positions[owner] * len(self._declared.cases) + place, by_case)
         self._keep_better(self.best, positions, found)
         return found
@@ -127,11 +138,10 @@ class _Search:
         return replace(answers, values=values, message=np.where(has_cause, f"for {label}, ", "") + answers.message)
 
     def _keep_better(self, kept: Answers, positions: Array, found: Answers) -> None:
-        declared = self._declared
-        sign = -1 if declared.maximize else 1
+        goal = self._declared.goal
         old = kept.take(positions)
         old_rank, new_rank = (np.array([_RANK_BY_STATUS[each] for each in side.status]) for side in (old, found))
-        old_value, new_value = (sign * side.values[declared.objective] for side in (old, found))
+        old_value, new_value = (goal.sign * side.values[goal.name] for side in (old, found))
         gains = old.planned & found.planned & (new_value < old_value - TIE * np.abs(old_value))
         is_better = (new_rank < old_rank) | gains | (~old.planned & (new_rank == old_rank))
         kept.put(positions[is_better], found.take(is_better))

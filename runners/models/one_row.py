@@ -17,8 +17,9 @@ from ..cases.additions import Additions
 from ..cases.picking import raise_for
 from .answers import answer_rows, proof_columns, with_integers
 from .cases import ModelRows, Sealed
-from .records import NO_CASE, Answers
+from .records import NO_CASE, Answers, RowAnswers
 from .rows import prepare
+from .uncertain import Means, UncertainSearch
 
 
 class Optimum(SimpleNamespace):
@@ -82,10 +83,22 @@ def setting_of(model: Sealed, parameter_row: ParameterRows, optimum: dict[str, A
 def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions, prove: bool) -> Optimum:
     """Return the optimum for one row, or raise the error that says why it has none."""
     require_cyipopt()
-    row = _prepare_valid_row(model, parameter_row)
+    row = prepare_valid_row(model, parameter_row)
     if not row.applies.any():
         raise InfeasibleError(NO_CASE)
-    best, by_case = answer_rows(row, additions, prove=prove)
+    return _optimum(model, answer_rows(row, additions, prove=prove), prove)
+
+
+def solve_for_means(model: Sealed, parameter_row: ParameterRows, additions: Additions) -> tuple[Optimum, Means]:
+    """Return the optimum for one row with uncertain parameters, and the plain model whose optimum it is."""
+    require_cyipopt()
+    model.declared.refuse_vectors("explain with an uncertain parameter")
+    search = UncertainSearch(prepare_valid_row(model, parameter_row), additions, answer_rows)
+    return _optimum(model, search.run(), prove=False), search.last
+
+
+def _optimum(model: Sealed, answers: RowAnswers, prove: bool) -> Optimum:
+    best, by_case = answers
     raise_for(best.status[0], best.message[0])
     columns = with_integers(model, best.shown())
     if prove:
@@ -95,7 +108,7 @@ def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions,
     status, message = best.status[0], best.message[0]
     if status != "optimal":
         warn([Notice(message)])
-    cases = _case_table(model, by_case, winner)
+    cases = case_table(model, by_case, winner)
     return Optimum(**values, case=model.names[winner], cases=cases, status=status, message=message)
 
 
@@ -105,7 +118,8 @@ def build_one(model: Sealed, case: str, parameter_row: ParameterRows) -> Any:
     case_names = model.names[:-1].tolist()
     if case not in case_names:
         raise InputError(f"the model has no case '{case}'; it has {', '.join(map(repr, case_names))}")
-    row = _prepare_valid_row(model, parameter_row)
+    parameter_row.refuse_uncertain("build")
+    row = prepare_valid_row(model, parameter_row)
     place = case_names.index(case)
     if not row.applies[0, place]:
         raise InputError(f"the case '{case}' does not apply to these parameters")
@@ -124,7 +138,7 @@ def build_one(model: Sealed, case: str, parameter_row: ParameterRows) -> Any:
     return m
 
 
-def _prepare_valid_row(model: Sealed, parameter_row: ParameterRows) -> ModelRows:
+def prepare_valid_row(model: Sealed, parameter_row: ParameterRows) -> ModelRows:
     """Return the one row for the runner, or raise its fault."""
     row = prepare(model, parameter_row)
     if parameter_row.faults:
@@ -132,7 +146,7 @@ def _prepare_valid_row(model: Sealed, parameter_row: ParameterRows) -> ModelRows
     return row
 
 
-def _case_table(model: Sealed, by_case: Answers, winner: int) -> pd.DataFrame:
+def case_table(model: Sealed, by_case: Answers, winner: int) -> pd.DataFrame:
     """Return a row for each of the model's cases, also for those that do not apply."""
     count = len(model.declared.cases)
     answers = Answers.blank(model, count, "not_applicable")

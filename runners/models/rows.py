@@ -65,21 +65,37 @@ def prepare(model: Sealed, parameter_rows: ParameterRows) -> ModelRows:
         raise InputError(f'the model {declared.name} has no case; declare one with @model.case("its name")')
     values = parameter_rows.values
     count = len(parameter_rows)
+    _check_held(declared, parameter_rows)
     if declared.lengths:  # the rest is known only for each length
         _check_lengths(declared, parameter_rows)
         is_valid = ~np.isin(np.arange(count), list(parameter_rows.faults))
-        return ModelRows(np.repeat(is_valid[:, None], len(declared.cases), axis=1), model, values, ())
+        return ModelRows(
+            np.repeat(is_valid[:, None], len(declared.cases), axis=1), model, values, (), parameter_rows.uncertain
+        )
     with LOCK:
         case_models = [build_case(declared, case) for case in declared.cases]
     conditions_hold = [Relations(case.conditions).hold(values) for case in case_models]
     applies = np.column_stack([np.broadcast_to(holds, count) for holds in conditions_hold])
     _check_requirements(declared, case_models[0].requirements, parameter_rows)  # all cases have the same
     applies[list(parameter_rows.faults)] = False
-    return ModelRows(applies, model, values, _closed_form_decisions(declared, values, count))
+    return ModelRows(applies, model, values, _closed_form_decisions(declared, values, count), parameter_rows.uncertain)
+
+
+def _check_held(declared: Declaration, parameter_rows: ParameterRows) -> None:
+    """Raise an error unless each held decision stands at one finite number, which is whole if it must be."""
+    for name, parameter in declared.held.items():
+        if parameter in parameter_rows.uncertain:
+            raise InputError(f"{name} is a decision, so it is held at a number, and not at an uncertain value")
+        values = np.delete(parameter_rows.values[parameter], list(parameter_rows.faults))
+        kind = "whole" if name in declared.integers else "finite"
+        for value in values[~np.isfinite(values) | ((kind == "whole") & (values != values.round()))]:
+            raise InputError(f"{name} can only be held at a {kind} number, not at {value:g}")
 
 
 def _check_lengths(declared: Declaration, parameter_rows: ParameterRows) -> None:
     for name in declared.parameters.keys() & declared.lengths.values():
+        if name in parameter_rows.uncertain:
+            raise InputError(f"{name} is a length, so it cannot be uncertain")
         sizes = parameter_rows.values[name]
         for position in np.flatnonzero(~np.isin(sizes, np.arange(1, LONGEST_VECTOR + 1))).tolist():
             complaint = (
@@ -94,11 +110,11 @@ def _check_requirements(declared: Declaration, requirements: list[Relation], par
     broken = ~verdicts.holds & ~verdicts.unknown
     broken = np.broadcast_to(broken, (len(requirements), len(parameter_rows)))
     for requirement, position in np.argwhere(broken).tolist():
-        complaint = _complaint(declared, requirements[requirement], parameter_rows.values, position)
-        parameter_rows.faults.setdefault(position, f"row {parameter_rows.numbers[position]}: {complaint}")
+        words = complaint(declared, requirements[requirement], parameter_rows.values, position)
+        parameter_rows.faults.setdefault(position, f"row {parameter_rows.numbers[position]}: {words}")
 
 
-def _complaint(declared: Declaration, relation: Relation, values: Named, position: int) -> str:
+def complaint(declared: Declaration, relation: Relation, values: Named, position: int) -> str:
     """Say how a row breaks a relation, with the values of the parameters that are named.
 
     The docstring of the function that asks for the relation says best what is wrong.

@@ -1,15 +1,17 @@
-"""The sensitivity table of a declared model: its optimum at other values of its parameters."""
+"""The sensitivity table of a declared model: its optimum at other values of its parameters, or with decisions held."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array
+from ...arrays import Array, objects
 from ...data.checking.variations import Points, Variation, sweep_points
-from ...data.parameters import Defaults, ParameterRows, with_settings
+from ...data.parameters import Defaults, ParameterRows, rows_like, with_settings
+from ...data.uncertain import Uncertain
 from ...errors import InputError
+from ...formulations.layer.variants import with_held
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
@@ -40,15 +42,19 @@ def sweep_rows(
         first_fault = next(iter(parameter_rows.faults.values()))
         raise InputError(first_fault)
 
-    def solve(variants: ParameterRows) -> Answers:
+    decisions = [variation.name for variation in variations if variation.name in model.declared.decisions]
+    for name in model.declared.held.keys() & decisions:
+        raise InputError(f"{name} is both fixed and varied; choose one")
+    varied = Sealed(with_held(model.declared, decisions), model.seconds) if decisions else model
+
+    def solve(model: Sealed, variants: ParameterRows) -> Answers:
         rows = prepare(model, variants)
         with Workers(running, workload(rows)) as started_workers:
             return answer_all(rows, variants.faults, started_workers, additions)
 
     tables = []
     for position in range(len(parameter_rows)):
-        base = {name: column[position] for name, column in parameter_rows.values.items()}
-        tables.append(_sweep_row(model, base, variations, solve))
+        tables.append(_sweep_row(model, varied, parameter_rows.settings(position), variations, solve))
     if len(tables) == 1:
         return tables[0]
     joined = pd.concat(tables, keys=parameter_rows.numbers.tolist(), names=["row"])
@@ -57,48 +63,65 @@ def sweep_rows(
 
 @np.errstate(all="ignore")
 def _sweep_row(
-    model: Sealed, base: Mapping[str, float], variations: list[Variation], solve: Callable[[ParameterRows], Answers]
+    model: Sealed,
+    varied: Sealed,
+    base: Defaults,
+    variations: list[Variation],
+    solve: Callable[[Sealed, ParameterRows], Answers],
 ) -> pd.DataFrame:
-    """Return the sweep around one row of parameters, `base`."""
+    """Return the sweep around one row of parameters, `base`. The `varied` model holds the decisions that are varied."""
+    declared = varied.declared
     varies_all = variations[0].name == "all"
     if varies_all:
-        changes = variations[0].changes
-        variations = [Variation(name, changes) for name, value in base.items() if _can_be_scaled(value)]
-    axes = [_axis(variation, base[variation.name]) for variation in variations]
+        names = [name for name, value in base.items() if can_be_scaled(value) and name not in declared.internal]
+        variations = [Variation(name, variations[0].changes) for name in names]
+    is_open = any(isinstance(value := base.get(each.name), float) and np.isnan(value) for each in variations)
+
+    # Varied decisions are measured from their optimum, which only the model without them has.
+    free = None
+    if varied is not model:
+        free = Answers.blank(model, 1, "invalid") if is_open else solve(model, rows_like(base, 1))
+        optimum = {name: free.shown()[name][0] for name in declared.held if name not in model.declared.held}
+        base = {**base, **{declared.held[name]: value for name, value in optimum.items()}}
+    parameters = [declared.held.get(variation.name, variation.name) for variation in variations]
+    axes = [
+        axis_of(variation, base[name], variation.name in declared.integers)
+        for variation, name in zip(variations, parameters, strict=True)
+    ]
     points = sweep_points(variations, axes, in_turn=varies_all)
-    answers = solve(_variants_and_base(base, variations, points))
-    base_objective = answers.shown()[model.declared.objective][-1]
+
+    variants = rows_like(base, points.count + 1)  # the last is the base itself
+    for name, (positions, settings) in zip(parameters, points.settings, strict=True):
+        variants.set(name, positions, settings.tolist())
+    if is_open or free is not None:
+        variants.faults[points.count] = ""
+    answers = solve(varied, variants)
+    base_objective = (answers if free is None else free).shown()[declared.objective][-1]
     return _sweep_table(model, points, answers.take(np.arange(points.count)), base_objective)
 
 
-def _can_be_scaled(value: float) -> bool:
+def can_be_scaled(value: float | Uncertain | None) -> TypeGuard[float]:
     """Tell whether a change by some per cent gives another value."""
-    return bool(value and np.isfinite(value))
+    return isinstance(value, float) and bool(value and np.isfinite(value))
 
 
-def _axis(variation: Variation, base_value: float) -> tuple[Array, list[Any]]:
+def axis_of(
+    variation: Variation, base_value: float | Uncertain | None, is_whole: bool = False
+) -> tuple[Array, list[Any]]:
     """Return the values that a parameter takes, and the same as they are shown."""
     name = variation.name
     if variation.cells is not None:
-        numbers = [with_settings({name: None}, {name: cell})[name] for cell in variation.cells]
-        values = np.array(numbers, dtype=float)
-    elif _can_be_scaled(base_value):
-        values = base_value * (1 + np.array(variation.changes))
-    else:
-        raise InputError(f"--vary {name}: it is {base_value:g}, so give its values: --vary {name}=A,B,C")
+        cells = [with_settings({name: None}, {name: cell}, uncertain=True)[name] for cell in variation.cells]
+        if any(isinstance(cell, Uncertain) for cell in cells):
+            return objects(cells), [str(cell) for cell in cells]
+        values = np.array(cells, dtype=float)
+        return values, values.tolist()
+    if not can_be_scaled(base_value):
+        present = f"{base_value:g}" if isinstance(base_value, float) else base_value
+        raise InputError(f"--vary {name}: it is {present}, so give its values: --vary {name}=A,B,C")
+    values = base_value * (1 + np.array(variation.changes))
+    values = values.round() if is_whole else values
     return values, values.tolist()
-
-
-def _variants_and_base(base: Mapping[str, float], variations: list[Variation], points: Points) -> ParameterRows:
-    """Return a row of parameters for each point of the sweep, and last the base itself."""
-    row_count = points.count + 1
-    values = {name: np.full(row_count, value) for name, value in base.items()}
-    for variation, (positions, settings) in zip(variations, points.settings, strict=True):
-        values[variation.name][positions] = settings
-    variants = ParameterRows(np.arange(row_count) + 1, values, pd.DataFrame())
-    if any(np.isnan(base[variation.name]) for variation in variations):
-        variants.faults[points.count] = ""  # a base that was left open is not solved
-    return variants
 
 
 def _sweep_table(model: Sealed, points: Points, answers: Answers, base_objective: float) -> pd.DataFrame:

@@ -35,6 +35,8 @@ def solve_rows(
 ) -> pd.DataFrame:
     """Return the user's table with each row's answer beside it. What there is to tell is added to the rows' notices."""
     require_cyipopt()
+    if limits:
+        parameter_rows.refuse_uncertain("a shared limit")
     shares = row_shares(model.declared, parameter_rows, limits)
     rows = prepare(model, parameter_rows)
     work = workload(rows)

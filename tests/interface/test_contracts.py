@@ -9,6 +9,7 @@ import re
 import typing
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -18,6 +19,8 @@ from termlot.pyomo import TermlotSolver
 
 
 def hints_of(thing):
+    if inspect.isclass(thing) and issubclass(thing, pd.DataFrame):  # pandas' own hints cannot be resolved
+        return inspect.get_annotations(thing)
     return typing.get_type_hints(thing, localns={"Figure": Figure})  # termlot loads matplotlib only to draw
 
 

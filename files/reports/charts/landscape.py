@@ -11,6 +11,7 @@ from ..text import shortened
 from .canvas import DARK_GREY, LINE_COLOURS, LONG_NAME, RED, STYLE, empty_panels
 
 _TINT = 0.16
+_FEW_POINTS = 5
 _CONTOUR_SHARES = np.array([0.02, 0.07, 0.15, 0.27, 0.42, 0.6, 0.8])
 """Contours enclose these shares of the picture, so that they are dense near the optimum."""
 
@@ -22,6 +23,10 @@ def landscape_chart(landscape: Landscape) -> Figure:
         others = [landscape.objective] if len(names) == 1 else []
         x, y = (landscape.optimum[name] for name in names + others)
         patches = _draw_curves(axes, landscape) if others else _draw_contours(axes, landscape)
+        for place, (name, trace) in enumerate(landscape.traces.items(), start=len(landscape.regions)):
+            style = {"color": LINE_COLOURS[place % len(LINE_COLOURS)], "label": shortened(name, LONG_NAME)}
+            size = 9 if len(trace[names[0]]) < _FEW_POINTS else 3
+            axes.plot(*(trace[each] for each in names + others), "s", markersize=size, clip_on=False, **style)
         axes.plot(x, y, "o", color=RED, label="optimum", zorder=5, clip_on=False)
         axes.set(xlabel=names[0], ylabel=(names + others)[1])
         if not others:
@@ -49,7 +54,9 @@ def _draw_curves(axes: Axes, landscape: Landscape) -> list[Patch]:
         axes.plot(stops, inside, color=colour, linewidth=2, marker=marker, label=shortened(name, LONG_NAME))
         axes.plot(stops, values, color=colour, linewidth=1, linestyle=":")
     inside = _best_values(landscape) * (-1 if landscape.maximize else 1)
-    inside = np.append(inside[np.isfinite(inside)], landscape.optimum[landscape.objective])
+    traced = [trace[landscape.objective] for trace in landscape.traces.values()]
+    inside = np.concatenate([inside.ravel(), *traced, [landscape.optimum[landscape.objective]]])
+    inside = inside[np.isfinite(inside)]
     margin = 0.12 * np.ptp(inside) or 1.0
     axes.set_ylim(inside.min() - margin, inside.max() + margin)
     return []

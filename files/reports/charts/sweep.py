@@ -28,11 +28,23 @@ def sweep_chart(table: pd.DataFrame) -> Figure:
     if not is_planned(table).any():
         return message_chart(f"No row has a plan: {table['message'].iloc[0]}")
     if table["vary"].nunique() > 1:
-        return _tornado_chart(table)
-    return _line_chart(table)
+        objective = objective_field(table)
+        effect_name = "profit_change" if objective is PROFIT else "cost_change"
+        return _tornado_chart(table, effect_name, objective.header.lower(), shortened(table["item"].iloc[0], LONG_NAME))
+    return _item_line_chart(table)
 
 
-def _line_chart(table: pd.DataFrame) -> Figure:
+def model_sweep_chart(table: pd.DataFrame, outcomes: dict[str, pd.Series], title: str) -> Figure:
+    """Draw a declared model's sweep. The first of the `outcomes` is its objective, whose change is in `effect`."""
+    if not is_planned(table).any():
+        return message_chart(f"No row has an optimum: {table['message'].iloc[0]}")
+    if table["vary"].nunique() > 1:
+        return _tornado_chart(table, "effect", next(iter(outcomes)), title)
+    fields = [Field(f"outcome {name}", name) for name in outcomes]
+    return _line_chart(table.assign(**{field.name: outcomes[field.header] for field in fields}), fields, title)
+
+
+def _item_line_chart(table: pd.DataFrame) -> Figure:
     """Draw two panels: for a limit the cost and the shadow price, and for an item its objective and its order."""
     is_limit_sweep = "total_cost" in table
     if is_limit_sweep:
@@ -42,7 +54,10 @@ def _line_chart(table: pd.DataFrame) -> Figure:
     else:
         title = shortened(table["item"].iloc[0], LONG_NAME)
         outcomes = [objective_field(table), Field("order_quantity", "Order quantity")]
+    return _line_chart(table, outcomes, title)
 
+
+def _line_chart(table: pd.DataFrame, outcomes: list[Field], title: str) -> Figure:
     figure, panels = empty_panels(len(outcomes))
     for axes, outcome in zip(panels, outcomes, strict=True):
         _draw_outcome(axes, table, outcome)
@@ -68,6 +83,8 @@ def _draw_outcome(axes: Axes, table: pd.DataFrame, outcome: Field) -> None:
     axes.set(xlabel=table[f"vary{suffix}"].iloc[0], ylabel=outcome.header)
     if x.dtype.kind == "U":  # text needs more room than numbers
         axes.tick_params("x", labelrotation=20)
+    elif (x == x.round()).all():
+        axes.locator_params("x", integer=True)
 
 
 def _lines(table: pd.DataFrame) -> list[tuple[str | None, pd.DataFrame]]:
@@ -88,10 +105,8 @@ def _positions(values: pd.Series) -> pd.Series | Array:
     return np.array([shortened(str(value), _LONGEST_TICK_LABEL) for value in values])
 
 
-def _tornado_chart(table: pd.DataFrame) -> Figure:
+def _tornado_chart(table: pd.DataFrame, effect_name: str, objective: str, name: str) -> Figure:
     """Draw how each column's changes move the cost or profit, with the strongest column on top."""
-    objective = objective_field(table)
-    effect_name = "profit_change" if objective is PROFIT else "cost_change"
     effects = table.pivot_table(values=effect_name, index="vary", columns="change", dropna=False)
     strengths = effects.abs().max(axis=1).fillna(0)
     effects = effects.iloc[np.argsort(strengths.to_numpy())]
@@ -108,7 +123,6 @@ def _tornado_chart(table: pd.DataFrame) -> Figure:
         colour = ORANGE if change > 0 else BLUE
         axes.barh(effects.index, effects[change], label=change_words(change), color=colour, alpha=opacity)
     axes.axvline(0, color="black", linewidth=0.8)
-    name = shortened(table["item"].iloc[0], LONG_NAME)
-    axes.set(xlabel=f"Change in {objective.header.lower()}", title=f"{name}: what matters most")
+    axes.set(xlabel=f"Change in {objective}", title=f"{name}: what matters most")
     axes.legend(loc="lower right")
     return figure

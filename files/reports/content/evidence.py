@@ -2,7 +2,7 @@
 
 import functools
 import html
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,7 +13,7 @@ from ....runners.cases.additions import Additions
 from ....runners.models.cases import Sealed
 from ....runners.models.evidence import Evidence, find_evidence
 from ....runners.models.landscape import landscape_of
-from ....runners.models.one_row import Setting, setting_of
+from ....runners.models.one_row import Setting, setting_of, solve_for_means
 from ..result import Result
 from ..views import Block, Heading
 from .models import plain_view
@@ -85,6 +85,10 @@ class ModelExplanation(Evidence):
 
 
 def explained(model: Sealed, parameter_row: ParameterRows, additions: Additions) -> ModelExplanation:
+    """Find the evidence. With uncertain parameters, it is that of the model of means."""
+    if parameter_row.uncertain:
+        optimum, means = solve_for_means(model, parameter_row, additions)
+        return replace(explained(*means), optimum=optimum)
     evidence = find_evidence(model, parameter_row, additions)
     return ModelExplanation(**vars(evidence), _setting=setting_of(model, parameter_row, vars(evidence.optimum)))
 

@@ -15,6 +15,7 @@ from ..formats.sensitivity import sensitivity_as_latex
 from ..problems import problem_lines
 from ..result import Result
 from ..views import Block, Field, View, view
+from .model_tables import draw_sweep
 
 # A number outside these sizes is written with an exponent.
 _SMALLEST_PLAIN = 1e-4
@@ -41,7 +42,9 @@ def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
     labels = [name for name in possible_labels if name in table]
     columns = [*labels, "case", *declared.results, f"{declared.objective}_change_percent"]
     result = _result(f"Sensitivity of {declared.name}", {"sweep": table}, table, columns)
-    return replace(result, latex=lambda: sensitivity_as_latex(declared, table))
+    return replace(
+        result, latex=lambda: sensitivity_as_latex(declared, table), chart=lambda: draw_sweep(declared, table)
+    )
 
 
 def closed_forms_result(declared: Declaration, table: pd.DataFrame) -> Result:

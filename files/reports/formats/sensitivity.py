@@ -21,15 +21,15 @@ def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     columns: dict[str, list[str]] = {}
     if "row" in sweep:
         columns["Row"] = list(map(str, sweep["row"]))
-    columns |= _varied_columns(sweep["vary"], sweep[declared.study_column("value")])
+    columns |= varied_columns(sweep["vary"], sweep[declared.study_column("value")])
     if "vary_2" in sweep:
-        columns |= _varied_columns(sweep["vary_2"], sweep["value_2"])
+        columns |= varied_columns(sweep["vary_2"], sweep["value_2"])
     case_numbers = {case.name: str(place) for place, case in enumerate(declared.cases, start=1)}
     if len(case_numbers) > 1 or sweep["case"].isna().any():
         pairs = zip(sweep["case"], sweep["status"], strict=True)
         columns["Case"] = [case_numbers.get(case) or status.replace("_", " ") for case, status in pairs]
     for name in declared.results:
-        columns[f"${symbol(name)}^*$"] = _result_cells(sweep[name], name in declared.integers)
+        columns[f"${symbol(name)}^*$"] = result_cells(sweep[name], name in declared.integers)
     change = sweep[declared.study_column(f"{declared.objective}_change_percent")]
     if change.notna().any():
         columns[r"Change (\%)"] = ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]
@@ -51,7 +51,7 @@ def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     return tabular(sides, " & ".join(columns) + r" \\", rows, notes)
 
 
-def _varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]:
+def varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]:
     """Return the values under their parameter's symbol, or beside a column of symbols if there are several."""
     cells = pd.Series("", index=values.index)
     for _, own in values.groupby(names):
@@ -62,7 +62,7 @@ def _varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]
     return {"Parameter": [f"${symbol(name)}$" for name in names], "Value": _aligned(cells.tolist())}
 
 
-def _result_cells(column: pd.Series, is_whole: bool) -> list[str]:
+def result_cells(column: pd.Series, is_whole: bool) -> list[str]:
     if column.dtype != object:
         numbers = column.astype(float).tolist()
         return _cells(numbers, 0 if is_whole else _decimals(numbers))

@@ -66,13 +66,13 @@ def run(
     else:
         model_path = None
         model = bundled_model(model_name)
-    check_outputs(outputs, [rows_path, model_path], charts=options.explain)
+    check_outputs(outputs, [rows_path, model_path], charts=bool(options.explain or options.vary))
     if options.latex:
         return _write_formulas(model, outputs, has_values=bool(rows_path or options.values))
 
     sealed = Sealed(model._declared, checked_seconds(options.seconds))
     parameters = model._declared.parameters
-    variations = read_variations(options.vary, list(parameters)) if options.vary else []
+    variations = read_variations(options.vary, [*parameters, *model._declared.decisions]) if options.vary else []
     defaults = with_settings(parameters, name_value_pairs("--set", options.values))
     rows = _read_rows(rows_path, left_open(defaults, variations), file_options)
     with working(rows.notices, worker_options) as running:
