@@ -81,7 +81,7 @@ def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
         missing = re.search(r"has no attribute '(\w+)'", text)
         if missing:
             name = missing[1]
-            return InputError(f"{source}: the model has no '{name}'; {_advice_on_name(name, names)}")
+            return InputError(f"{source}: the model has no '{name}'; {advice_on_name(name, names)}")
     if any("scipy" in Path(frame.filename).parts for frame in traceback.extract_tb(error.__traceback__)):
         return InputError(f"{source} cannot be built: {_SCIPY_ADVICE}")
     if re.search(r"ufunc '(?:ndtr|erfc?)'|\b(?:ndtr|erfc?)\b", text):
@@ -92,7 +92,7 @@ def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
     return InputError(f"{source} cannot be built: {text} ({type(error).__name__})")
 
 
-def _advice_on_name(unknown: str, names: list[str]) -> str:
+def advice_on_name(unknown: str, names: list[str]) -> str:
     """Suggest the name that differs only in letter case, or else the nearest. Without either, list them all."""
     matches = [name for name in names if name.lower() == unknown.lower()]
     if not matches:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from ...data.text.messages import suggest
 from ...errors import InputError
 from .building import Declaration, End, Goal
 from .pyomo_types import Block
+from .slips import advice_on_name
 
 
 def with_held(declared: Declaration, decisions: Iterable[str]) -> Declaration:
@@ -16,11 +16,12 @@ def with_held(declared: Declaration, decisions: Iterable[str]) -> Declaration:
     held = declared.copy()
     for name in decisions:
         if name not in declared.decisions:
-            hint = suggest(str(name), list(declared.decisions)) or f"; it has {', '.join(declared.decisions)}"
-            is_parameter = name in declared.parameters
-            raise InputError(
-                f"fix: the model has no decision '{name}'{'; it is a parameter' if is_parameter else hint}"
+            advice = (
+                "it is a parameter"
+                if name in declared.parameters
+                else advice_on_name(str(name), list(declared.decisions))
             )
+            raise InputError(f"fix: the model has no decision '{name}'; {advice}")
         if name in declared.lengths:
             raise InputError(f"{name} is a vector, and cannot be held as one; hold its entries in constraints=")
         parameter = held.free_name(f"{name}_fixed")

@@ -1,7 +1,7 @@
 """Check the expected values at an answer against a far finer rule, and find a rule that is right there."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,8 +54,8 @@ class Check:
     rules: Sequence[Scenarios]
 
     @np.errstate(all="ignore")
-    def first_right_rule(self, number: int, source: Source) -> Scenarios:
-        """Return the first of a source's rules, from its present one on, that is right at and around the answer."""
+    def first_right_rule(self, number: int, source: Source) -> int:
+        """Return the place of a source's first rule, from its present one on, that is right around the answer."""
         fine = source.fine
         values = self._along(number, fine.values)
         self._refuse_undefined(source, values[:, 0])
@@ -64,16 +64,28 @@ class Check:
         self._refuse_infinite(number, source, values[:, 0])
         means, sizes = values @ fine.weights, np.abs(values) @ fine.weights
 
-        present = [rule is self.rules[number] for rule in source.rules].index(True)
-        for rule in source.rules[present:]:
+        for place in range(source.place_of(self.rules[number]), len(source.rules)):
+            rule = source.rules[place]
             is_off = has_value & ~(np.abs(self._along(number, rule.values) @ rule.weights - means) <= _RIGHT * sizes)
             if not is_off.any():
-                return rule
+                return place
         raise SolverError(
             f"{self._expected(is_off.any(axis=1))} over {source.names[0]} could not be made exact enough "
             f"{self._place}: it has a kink, a jump, a pole or a heavy tail. Write the mean with termlot.integral, "
             "split at that place, or give a discrete distribution"
         )
+
+    @np.errstate(all="ignore")
+    def explain_failure(self, number: int, source: Source) -> None:
+        """Raise an error if Ipopt had no answer because the objective has a value for only some of a source's.
+
+        Where Ipopt ended means little, so decisions of 1 are tried too.
+        """
+        for point in (self.point, {**self.point, **dict.fromkeys(self.results.declared.decisions, 1.0)}):
+            check = replace(self, point=point)
+            objective = check._along(number, source.fine.values)[:1, 0]
+            if np.isfinite(objective).any():
+                return check._refuse_undefined(source, objective)
 
     def _along(self, number: int, values: Mapping[str, Array]) -> Array:
         """Return the results at one source's values, averaged over the others: [result, point, value].

@@ -120,7 +120,9 @@ def find_frontier(model: Sealed, row: ParameterRows, additions: Additions, secon
     table = pd.DataFrame(answer_columns(model, Answers.join([point.answer for point in points])))
     gaps = [point.second for point in search.points if point.clear_to > point.second + 2 * search.same]
     joined = [not any(low.second <= gap < high.second for gap in gaps) for high, low in itertools.pairwise(points)]
-    return Frontier(table, np.array(joined, dtype=bool), notices)
+    whole_numbers = table[list(declared.integers)].to_numpy()
+    same_whole_numbers = (whole_numbers[1:] == whole_numbers[:-1]).all(axis=1)
+    return Frontier(table, np.array(joined, dtype=bool) & same_whole_numbers, notices)
 
 
 class _Search:
@@ -188,15 +190,14 @@ class _Search:
                 found[-1].clear_to = cap
             else:
                 self.failures.append(answer.message[0])
-        # A cap just under a point only asks whether the gap reaches that far.
-        found = [
-            new
-            for new in found
-            if not any(0 < old.second - new.second < 3 * self.same for old in self.points)
-            or new.clear_to > new.second + 3 * self.same
-        ]
+        found = [point for point in found if not self._only_touches(point)]
         if found:
             self.points = self._undominated(self.points + self._strictly_efficient(found))
+
+    def _only_touches(self, new: _Point) -> bool:
+        """Say whether a cap just under a point was met exactly. That shows no gap, and is no point worth having."""
+        near = 3 * self.same
+        return new.clear_to - new.second <= near and any(0 < old.second - new.second < near for old in self.points)
 
     def _undominated(self, points: list[_Point]) -> list[_Point]:
         """Order the points, and leave out those that repeat another or are no better."""

@@ -82,6 +82,9 @@ class Source:
             usable += [likely] if likely.size <= _MOST_VALUES else []
         return sorted(usable, key=lambda rule: rule.size)
 
+    def place_of(self, rule: Scenarios) -> int:
+        return [each is rule for each in self.rules].index(True)
+
     def probes(self, count: int) -> Scenarios:
         """Return about so many of its values, from end to end, at which to test the model's conditions."""
         if self.is_finite and self.fine.size <= _MOST_VALUES:

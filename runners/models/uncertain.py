@@ -29,6 +29,7 @@ _MOST_SCENARIOS = 600
 _MOST_ASSIGNMENTS = 130
 _PROBES = 2000
 _FIRST_SIZE_ALONE = 4
+_RULES_SKIPPED = 4
 _OF_THE_RULE = "the bound is of the rule for the expectation, which is right at the optimum and around it"
 
 AnswerRows = Callable[[ModelRows, Additions], RowAnswers]
@@ -100,7 +101,9 @@ class _Formulas:
         possible = [place for place, holds in enumerate(applies) if holds.any()]
         in_regions = set().union(*(self._in_regions[place] for place in possible))
 
-        movers, others, rules = [], [], {}
+        movers: list[Source] = []
+        others: list[Source] = []
+        rules = {}
         for axis, source in enumerate(sources):
             moves_a_case = bool(in_regions.intersection(source.names) or np.diff(applies, axis=axis + 1).any())
             if moves_a_case or self._in_rules.intersection(source.names):
@@ -203,7 +206,7 @@ class UncertainSearch:
 
     def run(self) -> RowAnswers:
         rows = self._rows
-        is_certain = np.array([[cell is None for cell in cells] for cells in rows.uncertain.values()]).all(axis=0)
+        is_certain = np.array([not any(cells) for cells in zip(*rows.uncertain.values(), strict=True)])
         if is_certain.any():
             best, _ = self._answer(replace(rows.take(is_certain), uncertain={}), self._additions)
             self._best.put(is_certain, best)
@@ -254,25 +257,26 @@ class UncertainSearch:
 
     def _refine(self, row: _Row, shape: _Shape, best: Answers, by_case: Answers) -> bool:
         """Give a row finer rules, unless its own are right at the optimum of each case. Say whether it got any."""
-        checked = [number for number, source in enumerate(row.sources) if row.rules[number] is not source.fine]
-        has_plan = best.planned[0]
-        answers = by_case.take(by_case.planned if has_plan else by_case.status == "failed")
-        needed = {number: [row.rules[number]] for number in checked}
-        for position, number in itertools.product(range(len(answers)), checked):
-            names = self._formulas.declared.decisions
-            decisions = {name: float(otherwise(answers.values[name][position], 1.0)) for name in names}
-            assignment = shape.assignments[answers.place[position]]
-            check = Check(self._formulas.results, row.certain | decisions, assignment, row.rules)
-            needed[number].append(check.first_right_rule(number, row.sources[number]))
 
-        is_finer = False
-        for number in checked:
-            rules = row.sources[number].rules
-            present, *wanted = ([rule is each for rule in rules].index(True) for each in needed[number])
-            if not has_plan and not row.was_refined:  # the short rule may be the cause
-                wanted.append(min(present + 4, len(rules) - 1))
-            row.rules[number] = rules[max([present, *wanted])]
-            is_finer |= max([present, *wanted]) > present
+        def check_of(answer: Answers) -> Check:
+            decisions = {name: answer.values[name] for name in self._formulas.declared.decisions}
+            point = row.certain | decisions
+            return Check(self._formulas.results, point, shape.assignments[int(answer.place)], row.rules)
+
+        finer = list(row.rules)
+        for number, source in enumerate(row.sources):
+            if row.rules[number] is source.fine:
+                continue
+            present = source.place_of(row.rules[number])
+            if best.planned[0]:
+                checks = [check_of(by_case.row(position)) for position in np.flatnonzero(by_case.planned).tolist()]
+                finer[number] = source.rules[max(check.first_right_rule(number, source) for check in checks)]
+            elif not row.was_refined:  # the short rule may be the cause
+                finer[number] = source.rules[min(present + _RULES_SKIPPED, len(source.rules) - 1)]
+            elif best.status[0] == "failed":
+                check_of(best.row(0)).explain_failure(number, source)
+        is_finer = any(new is not old for new, old in zip(finer, row.rules, strict=True))
+        row.rules = finer
         row.was_refined |= is_finer
         return is_finer
 
@@ -291,18 +295,15 @@ class UncertainSearch:
             self._by_case.put(row.position * len(model.declared.cases) + answer.place, answer)
 
         if best.status[0] == "optimal":
-            notes = [best.message[0]]
-            parts = [
-                f"{100 * each:.3g} % in '{name}'"
-                for name, each in zip(model.names, shares[best.place[0]], strict=False)
-                if each
-            ]
-            if len(parts) > 1:
-                notes.append(f"the values fall in several cases: {', '.join(parts)}")
-            if not np.isnan(best.floor[0]) and any(
-                r is not s.fine for r, s in zip(row.rules, row.sources, strict=True)
-            ):
-                notes.append(_OF_THE_RULE)
+            is_exact = all(rule is source.fine for rule, source in zip(row.rules, row.sources, strict=True))
+            of_the_proof = "" if is_exact or np.isnan(best.floor[0]) else _OF_THE_RULE
+            notes = [best.message[0], _note_on_shares(model, shares[best.place[0]]), of_the_proof]
             best.message[0] = "; ".join(filter(None, notes))
         best.place = main_case[best.place]
         self._best.put(np.array([row.position]), best)
+
+
+def _note_on_shares(model: Sealed, shares: Array) -> str:
+    """Say how much of the weight each case has, unless one has all."""
+    parts = [f"{100 * shares[place]:.3g} % in '{model.names[place]}'" for place in np.flatnonzero(shares)]
+    return f"the values fall in several cases: {', '.join(parts)}" if len(parts) > 1 else ""

@@ -24,9 +24,16 @@ def landscape_chart(landscape: Landscape) -> Figure:
         x, y = (landscape.optimum[name] for name in names + others)
         patches = _draw_curves(axes, landscape) if others else _draw_contours(axes, landscape)
         for place, (name, trace) in enumerate(landscape.traces.items(), start=len(landscape.regions)):
-            style = {"color": LINE_COLOURS[place % len(LINE_COLOURS)], "label": shortened(name, LONG_NAME)}
+            colour, label = LINE_COLOURS[place % len(LINE_COLOURS)], shortened(name, LONG_NAME)
             size = 9 if len(trace[names[0]]) < _FEW_POINTS else 3
-            axes.plot(*(trace[each] for each in names + others), "s", markersize=size, clip_on=False, **style)
+            axes.plot(
+                *(trace[each] for each in names + others),
+                "s",
+                markersize=size,
+                clip_on=False,
+                color=colour,
+                label=label,
+            )
         axes.plot(x, y, "o", color=RED, label="optimum", zorder=5, clip_on=False)
         axes.set(xlabel=names[0], ylabel=(names + others)[1])
         if not others:

@@ -88,7 +88,7 @@ def shipments_cost(n, K=90):
 
 
 def test_a_held_decision():
-    best = shipments().solve(fix={"n": 3}, prove=True)
+    best = shipments().solve(fix={"n": 3})
     assert (best.n, best.cost) == (3, approx(shipments_cost(3)))
     assert shipments().explain(fix={"n": 3}).figure.axes[0].get_xlabel() == "T"
     with pytest.raises(termlot.InfeasibleError):

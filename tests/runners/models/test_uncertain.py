@@ -94,6 +94,11 @@ def test_a_mean_that_does_not_exist_is_refused(term, x):
         model_of(lambda m: (20 + term(m.x)) / m.T + m.T, ["x"]).solve(x=x)
 
 
+def test_a_failure_is_put_down_to_the_values_without_a_cost():
+    with pytest.raises(InputError, match=r"it has no finite value at x = -.*, which norm\(1, 1\) allows"):
+        model_of(lambda m: pyo.sqrt(m.x) / m.T + m.T, ["x"]).solve(x=stats.norm(1, 1))
+
+
 @pytest.mark.parametrize("cost", [lambda m: abs(m.T - m.x) + 1 / m.T, lambda m: 1 / m.x + m.T + 1 / m.T])
 def test_a_mean_that_no_rule_reaches_is_not_optimal(cost):
     with pytest.raises(SolverError, match="could not be made exact enough"):
