@@ -38,6 +38,7 @@ dependencies:
   - distributed>=2024.8
   # For the tests
   - hypothesis>=6.100
+  - pint>=0.24
   - psutil>=5.9
   - pytest>=8
   - pytest-xdist>=3.5

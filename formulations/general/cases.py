@@ -55,6 +55,8 @@ class Structure(Form):
 class Cases(Features, CaseTable):
     """A row for each case of some items."""
 
+    has_extra_cost: bool = field(default=False, kw_only=True)
+
     knows_its_ends = True
 
     def decisions(self) -> list[str]:
@@ -83,6 +85,9 @@ class Cases(Features, CaseTable):
         features["search"] = replace(self.search, longest_shortage_days=longest_shortage_days)
         return replace(self, **features)
 
+    def with_extra_cost(self) -> Self:
+        return replace(self, has_extra_cost=True)
+
     def form(self) -> Structure:
         return Structure(self._first_switches(), self._first_case())
 
@@ -103,8 +108,16 @@ class Cases(Features, CaseTable):
         return starts.estimate(self, lower["stock_days"], upper["stock_days"])
 
     def guide(self, guess: Named, lower: Named, upper: Named) -> Guide:
+        axes = starts.grid(self, guess, lower, upper)
+        if self.has_extra_cost:
+            return Guide(
+                axes=starts.fine_grid(axes, guess, lower, upper),
+                single_valley=np.zeros(len(self), dtype=bool),
+                pins=starts.pins(self, lower, upper) | starts.fading_price(self, lower, upper),
+                taut=starts.taut(self),
+            )
         return Guide(
-            axes=starts.grid(self, guess, lower, upper),
+            axes=axes,
             single_valley=starts.single_valley(self),
             pins=starts.pins(self, lower, upper),
             taut=starts.taut(self),

@@ -3,13 +3,18 @@
 Components carry the names and units of the input and output columns. `case` is always a single row.
 """
 
+import functools
 import math
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import pyomo.core as pyo
+from pyomo.core.expr import replace_expressions
 
 from ...data.calendar import DAYS_A_YEAR
+from ...errors import InputError
+from ...solver.calculus.operations import children_first
 from ..layer.pyomo_types import Block, Expr, Variable
 from .features.feature import Bound
 from .features.pricing import Curve
@@ -20,7 +25,13 @@ from .outputs import COSTS
 
 _TURNOVER_SHARE = 1e-6
 """The share of the turnover that counts towards the size of the costs, which keeps that above 0."""
+_EXTRA_SHARE = 1e-3
+"""The like of the user's own cost, of which the cycle may move all or nothing."""
 _TYPICAL_CREDIT_DAYS = 10
+_UNITS_BY_PATTERN = {
+    r"\w+_days?": "day",
+    r"(annual|cost|interest)_\w+|holding_(cost|rate)|(max_)?demand(_rate)?|orders_per_year|late_interest": "1/year",
+}
 
 
 def fill_block(m: Block, case: Features, values: Mapping[str, float] | None = None) -> Stock:
@@ -30,7 +41,14 @@ def fill_block(m: Block, case: Features, values: Mapping[str, float] | None = No
     stock = _add_quantities(m, case, written_out=values is not None)
     _add_accounts(m, case, stock)
     _add_bounds(m, case, values)
+    m._termlot_units = {name: _time_unit(name) for name in m.component_map()}
     return stock
+
+
+@functools.cache
+def _time_unit(name: str) -> str:
+    """Return the unit of time in a component, to which a user's Pyomo units are converted; empty for none."""
+    return next((unit for pattern, unit in _UNITS_BY_PATTERN.items() if re.fullmatch(pattern, name)), "")
 
 
 def _add_parameters(m: Block, case: Features, values: Mapping[str, float] | None) -> None:
@@ -80,13 +98,31 @@ def _add_quantities(m: Block, case: Features, written_out: bool) -> Stock:
 
 
 def _add_accounts(m: Block, case: Features, stock: Stock) -> None:
-    """Add the eight yearly costs, their sum, and the profit (p − c) sold / T − cost."""
+    """Add the eight yearly costs, a place for the user's own, their sum, and the profit (p − c) sold / T − cost."""
     for feature in case.all_features:
         for name, per_cycle in feature.costs(m, stock).items():
             m.add_component(name, pyo.Expression(expr=per_cycle * m.orders_per_year))
-    m.annual_cost = pyo.Expression(expr=sum(m.component(name) for name in COSTS))
+    m.cost_extra = pyo.Expression(expr=0)
+    m.annual_cost = pyo.Expression(expr=sum(m.component(name) for name in COSTS) + m.cost_extra)
     margin = (m.selling_price - m.unit_cost) * m.sold_units * m.orders_per_year
     m.annual_profit = pyo.Expression(expr=margin - m.annual_cost)
+
+
+def set_extra_cost(m: Block, cost: Expr) -> None:
+    """Make a formula the block's `cost_extra`. The totals that it uses, as a tax on profit does, leave it out."""
+    before: dict[int, Expr] = {id(m.cost_extra): 0}
+
+    def without_itself(formula: Expr) -> Expr:
+        return replace_expressions(
+            formula, before, descend_into_named_expressions=False, remove_named_expressions=False
+        )
+
+    for total in (m.annual_cost, m.annual_profit):
+        before[id(total)] = without_itself(total.expr)
+    cost = without_itself(cost)
+    if any(node is m.cost_extra for node in children_first([cost])):
+        raise InputError("it depends on itself; use m.annual_cost and m.annual_profit directly")
+    m.cost_extra.set_value(cost)
 
 
 def _add_bounds(m: Block, case: Features, values: Mapping[str, float] | None) -> None:
@@ -140,6 +176,7 @@ def accuracy_hints(m: Block, case: Features) -> AccuracyHints:
     """Return the amounts against which the solver judges its accuracy."""
     turnover = (m.unit_cost * m.order_quantity + m.selling_price * m.sold_units) * m.orders_per_year
     size = m.cost_ordering + m.cost_holding + m.cost_backorders + _TURNOVER_SHARE * (turnover + m.cost_lost_sales)
+    size += _EXTRA_SHARE * pyo.sqrt(m.cost_extra**2)  # abs would count as a kink
 
     typical = [(m.stock_days, m.stock_days)]
     if case.shortage.allowed:

@@ -35,12 +35,13 @@ class Outputs(Record):
     cost_interest_charged: Array
     cost_interest_earned: Array
     cost_discount: Array
+    cost_extra: Array
 
     @property
     def size(self) -> Array:
-        """The sum of the eight costs' sizes, against which an error in the total is judged."""
+        """The sum of the costs' sizes, against which an error in the total is judged."""
         costs = [getattr(self, name) for name in COSTS]
-        return np.abs(costs).sum(axis=0)
+        return np.abs(costs).sum(axis=0) + np.abs(np.nan_to_num(self.cost_extra))
 
     @property
     def objective(self) -> Array:
@@ -49,5 +50,6 @@ class Outputs(Record):
 
 
 OUTPUTS = [field.name for field in fields(Outputs)]
-COSTS = [name for name in OUTPUTS if name.startswith("cost_")]
+COSTS = [name for name in OUTPUTS if name.startswith("cost_") and name != "cost_extra"]
+"""The eight that every plan has."""
 DECISIONS = ["stock_days", "shortage_days", "selling_price", "customer_credit_days"]

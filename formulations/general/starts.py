@@ -11,6 +11,7 @@ from ...arrays import Array, finite
 from ...data.calendar import DAYS_A_YEAR
 from ...data.purchasing.invoice import after_discount
 from ..layer.table import Named
+from .endless import can_fade_out
 from .features.decay import Decay
 from .features.pricing import Curve
 from .item_features import Features
@@ -32,6 +33,11 @@ _STOCK_SHARES = [0.02, 0.1, 0.3, 0.6]
 _SHORTAGE_FACTORS = [0, 0.02, 0.15, 0.5, 1, 4, 30]
 _CREDIT_SHARES = [0, 0.03, 0.1, 0.25, 0.5, 0.75, 1]
 _FAR_POINT_COUNT = 12
+
+# The further candidates under a cost of the user's own, for T₁ and for each other decision.
+_FINE_STOCK_FACTORS = 2.0 ** np.linspace(-5, 5, 101)
+_FINE_FAR_POINT_COUNT = 48
+_FINE_POINT_COUNT = 24
 
 
 def single_valley(cases: Features) -> Array:
@@ -160,6 +166,34 @@ def grid(cases: Features, guess: Named, lower: Named, upper: Named) -> Named:
         credits = _between(lower["customer_credit_days"], upper["customer_credit_days"], _CREDIT_SHARES)
         axes["customer_credit_days"] = credits
     return axes
+
+
+def fine_grid(axes: Named, guess: Named, lower: Named, upper: Named) -> Named:
+    """Return the `axes` with many more candidates, for an objective that may have valleys anywhere."""
+    cycle = guess["stock_days"] + guess.get("shortage_days", 0)
+    shares = np.linspace(0, 1, _FINE_POINT_COUNT).tolist()
+    fine = {}
+    for name, axis in axes.items():
+        low, high = lower[name], np.maximum(upper[name], lower[name])
+        if name == "stock_days":
+            near = np.multiply.outer(_FINE_STOCK_FACTORS, guess[name])
+            more = np.vstack([near, np.geomspace(low, high, _FINE_FAR_POINT_COUNT)])
+        elif name == "shortage_days":
+            more = np.geomspace(cycle / _MOST_TIMES_USUAL, cycle * _MOST_TIMES_USUAL, _FINE_POINT_COUNT)
+        elif name == "selling_price":
+            more = _between(low, np.minimum(high, 4 * np.maximum(guess[name], low)), shares)
+        else:
+            more = _between(low, high, shares)
+        fine[name] = np.vstack([axis, more])
+    return fine
+
+
+def fading_price(cases: Features, lower: Named, upper: Named) -> Named:
+    """Pin the price at its highest where sales can be priced away: under a user's cost, only that shows if it pays."""
+    if "selling_price" not in upper:
+        return {}
+    usual = _pinned_price(cases, lower["selling_price"], upper["selling_price"])
+    return {"selling_price": np.where(can_fade_out(cases), upper["selling_price"], usual)}
 
 
 def _between(low: Array, high: Array, shares: list[float]) -> Array:

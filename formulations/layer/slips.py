@@ -37,6 +37,10 @@ _ADVICE_BY_PATTERN = {
     r"No value for|uninitialized|is currently set to an invalid value": (
         "it asks for a value. A formula is written once for all values: use m.NAME itself, without value()"
     ),
+    r"units not compatible|units found in expression": (
+        "units.convert needs an amount whose unit Pyomo knows and can convert, such as 30 * units.day or "
+        "m.T * units.year. What is compared is converted without it"
+    ),
     r"unsupported operand type\(s\) for \^": "it uses ^. Write a power as **",
 }
 """The usual slips, by a pattern in the error that Pyomo, NumPy or Python raises for them."""
@@ -109,12 +113,14 @@ def quiet_pyomo() -> Iterator[None]:
     def is_below_error(record: logging.LogRecord) -> bool:
         return record.levelno < logging.ERROR
 
-    log = logging.getLogger("pyomo.core")
-    log.addFilter(is_below_error)
+    logs = [logging.getLogger(name) for name in ("pyomo.core", "pyomo.common.numeric_types")]
+    for log in logs:
+        log.addFilter(is_below_error)
     try:
         yield
     finally:
-        log.removeFilter(is_below_error)
+        for log in logs:
+            log.removeFilter(is_below_error)
 
 
 def as_formula(returned: Any, source: str) -> Expr:

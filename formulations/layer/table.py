@@ -12,7 +12,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from ...arrays import Array, Record
+from ...arrays import Array, Record, places
 from .pyomo_types import Block, Expr, Variable
 
 Named = dict[str, Array]
@@ -93,6 +93,10 @@ class CaseTable(Record, ABC):
     knows_its_ends: ClassVar[bool] = False
     """Whether all decisions have finite bounds, and `runaway` can judge them. Otherwise the runner probes."""
 
+    def names(self) -> Array:
+        """Return each case's name, for messages."""
+        return places(self.owner) + 1
+
     @abstractmethod
     def decisions(self) -> list[str]:
         """Name the outputs that fix a policy, once its case is known."""
@@ -107,6 +111,10 @@ class CaseTable(Record, ABC):
 
     def widened(self) -> Self:
         """Return cases of one kin in their most general form, with what a case lacks held at a neutral value."""
+        return self
+
+    def with_extra_cost(self) -> Self:
+        """Return the cases with a `guide` that assumes nothing about the objective's shape."""
         return self
 
     @abstractmethod

@@ -4,6 +4,7 @@ import functools
 from typing import Unpack
 
 from ...data.text.messages import warn
+from ...errors import InputError
 from ...files.arguments import FilePath, ItemSource, Limits, Scheduler
 from ...files.settings import Routine
 from ...formulations.layer.slips import Function
@@ -20,6 +21,7 @@ def plan(
     limits: "Limits | None" = None,
     *,
     constraints: "Function | None" = None,
+    extra_cost: "Function | None" = None,
     workers: int | None = None,
     scheduler: "Scheduler" = None,
     prove: bool = False,
@@ -35,8 +37,9 @@ def plan(
         A row for each item, in the columns of `Item`. By default, the table that `settings` names.
     limits : list of Budget, Capacity, MaxOrders or Limit; or path or DataFrame
         A table has `limit` and `amount`, and optionally `column` and `value`. By default, those of `settings`.
-    constraints : callable
-        As in `solve`, for every item. If it reads a parameter's value, each item is compiled by itself, which is slow.
+    constraints, extra_cost : callable
+        As in `solve`, for every item. If one reads a parameter's value, each item is compiled by itself, which is slow.
+        An item that is planned by the day takes neither, and is `invalid`. A kept plan takes no `extra_cost`.
     workers : int
         The number of processes. By default all cores, for a job that is large enough.
     scheduler : str, or Dask client or cluster
@@ -78,7 +81,12 @@ def plan(
     >>> plan([bolts, bolts], limits=[Budget(300)]).table["order_quantity"].round(3).tolist()
     [200.0, 200.0]
     """
-    additions = Additions.of(constraints)
+    additions = Additions.of(constraints, extra_cost=extra_cost)
+    if additions.extra_cost and (plan is not None or save_plan is not None):
+        raise InputError(
+            "extra_cost cannot go with plan= or save_plan=: a kept plan holds no function, so its orders and its "
+            "reviews would leave the cost out. Add it to the items' cost columns"
+        )
     keeping = Keeping.of(plan, save_plan, inputs=[items])
     job = read_job(items, limits, Routine(), reading)
     running = Running(workers, scheduler)

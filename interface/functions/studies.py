@@ -11,6 +11,7 @@ from ...files.settings import Routine
 from ...files.tables.decay import read_spoilage
 from ...files.tables.published import read_published
 from ...formulations.layer.slips import Function
+from ...runners.cases.additions import Additions
 from ...runners.running import Running
 from ...runners.studies.comparison import compare_catalogue
 from ...runners.studies.decay.fitting import DecayFit, fit_records
@@ -26,6 +27,8 @@ def explain(
     item: str | None = None,
     *,
     supplier: str | None = None,
+    constraints: "Function | None" = None,
+    extra_cost: "Function | None" = None,
     prove: bool = False,
     **reading: Unpack[Reading],
 ) -> Explanation:
@@ -33,7 +36,7 @@ def explain(
 
     Parameters
     ----------
-    items, prove
+    items, constraints, extra_cost, prove
         As in `plan`.
     item : str
         The item's name or code; not needed if there is only one.
@@ -60,8 +63,9 @@ def explain(
     Order 200 units every 56.15 days, and pay on delivery.
     max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
     """
+    additions = Additions.of(constraints, extra_cost=extra_cost)
     catalogue = read_items(items, **reading)
-    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove)
+    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove, additions=additions)
     warn(catalogue.notices)
     return explanation
 
@@ -73,6 +77,8 @@ def sweep(
     item: str | None = None,
     limits: "Limits | None" = None,
     *,
+    constraints: "Function | None" = None,
+    extra_cost: "Function | None" = None,
     workers: int | None = None,
     scheduler: "Scheduler" = None,
     **reading: Unpack[Reading],
@@ -81,7 +87,7 @@ def sweep(
 
     Parameters
     ----------
-    items, limits, workers, scheduler
+    items, limits, constraints, extra_cost, workers, scheduler
         As in `plan`. Limits go only with a sweep of "budget", "capacity" or "orders".
     vary : str, list of two str, or dict
         "demand" is from −50 % to +50 %, and "all" is each number in turn. Values are given as "order_cost=20,40",
@@ -109,9 +115,10 @@ def sweep(
     >>> sweep(bolts, {"order_cost": [2, 8, 32]})["order_quantity"].round(1).tolist()
     [152.0, 304.0, 608.1]
     """
+    additions = Additions.of(constraints, extra_cost=extra_cost)
     job = read_job(items, limits, Routine(), reading)
     job.save_settings()
-    table, _ = sweep_catalogue(job.items, vary, item, job.limits, Running(workers, scheduler))
+    table, _ = sweep_catalogue(job.items, vary, item, job.limits, Running(workers, scheduler), additions)
     warn(job.items.notices)
     return table
 

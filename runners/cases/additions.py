@@ -1,22 +1,28 @@
-"""What a caller adds to every case's model: the user's constraints, and the measures that shared limits sum."""
+"""What a caller adds to every case's model: the user's constraints and cost, and the measures that limits sum."""
 
+import contextlib
+import math
 import uuid
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
 from ...errors import InputError, TermlotError
+from ...formulations.general.model import set_extra_cost
 from ...formulations.layer.pyomo_types import Expr
 from ...formulations.layer.relations import Relation, add_relations, relations_in
 from ...formulations.layer.slips import Function, as_formula, explain_slip, quiet_pyomo
+from ...solver.compile.components import fixed_outside
+from ...solver.compile.units import for_a_year, in_one_unit, strip_units
 
 Block = Any
 """A Pyomo model."""
 
 _SOURCE = "constraints"
-"""The keyword by which messages name the user's function."""
+_COST_SOURCE = "extra_cost"
+"""The keywords by which messages name the user's functions."""
 
 
 @dataclass(frozen=True)
@@ -39,23 +45,45 @@ class Additions:
     """In the model, they are named by their position."""
     valued: bool = False
     """Whether the constraints always see a case's own numbers."""
+    extra_cost: UserFunction | None = None
+    """A yearly cost in the built-in model."""
 
     @classmethod
-    def of(cls, constraints: Any, valued: bool = False) -> "Additions":
-        """Check what a user passed as `constraints=`, and return it as additions."""
-        if constraints is None:
-            return cls()
-        is_pyomo_component = hasattr(constraints, "is_component_type")
-        if not callable(constraints) or is_pyomo_component:
-            raise InputError("constraints must be a function of the model, such as lambda m: [m.order_quantity <= 30]")
-        return cls(UserFunction(constraints), valued=valued)
+    def of(cls, constraints: Any, valued: bool = False, extra_cost: Any = None) -> "Additions":
+        """Check what a user passed as `constraints=` and `extra_cost=`, and return it as additions."""
+        return cls(
+            constraints=_user_function(constraints, _SOURCE, "[m.order_quantity <= 30]"),
+            valued=valued and constraints is not None,
+            extra_cost=_user_function(extra_cost, _COST_SOURCE, "0.5 * m.annual_spoiled_units"),
+        )
+
+    @property
+    def without_constraints(self) -> "Additions":
+        """What prices a policy that someone else chose."""
+        return Additions(extra_cost=self.extra_cost)
+
+    def add_to(self, m: Block, has_values: bool) -> None:
+        """Add the user's cost to a case's model, and then the constraints, which see that cost in the totals."""
+        if self.extra_cost:
+            _add_extra_cost(m, self.extra_cost.function, has_values)
+        if self.constraints:
+            add_constraints(m, self.constraints.function, has_values)
+
+
+def _user_function(function: Any, keyword: str, example: str) -> UserFunction | None:
+    if function is None:
+        return None
+    is_pyomo_component = hasattr(function, "is_component_type")
+    if not callable(function) or is_pyomo_component:
+        raise InputError(f"{keyword} must be a function of the model, such as lambda m: {example}")
+    return UserFunction(function)
 
 
 NOTHING_ADDED = Additions()
 
 
 class NeedsValues(Exception):
-    """The user's constraints read or set a parameter's value, so each case needs a model of its own."""
+    """A user's function reads or sets a parameter's value, so each case needs a model of its own."""
 
 
 class _OwnBounds(NamedTuple):
@@ -70,27 +98,57 @@ def add_constraints(m: Block, constraints: Function, has_values: bool) -> None:
     """Add what the user's function returns for the model, beside what it puts on the model itself."""
     variables = m.component_data_objects(pyo.Var)
     own_bounds = [_OwnBounds(variable, variable.lower, variable.upper) for variable in variables]
-    mutable = [parameter for parameter in m.component_data_objects(pyo.Param) if hasattr(parameter, "set_value")]
-    without_value = [parameter for parameter in mutable if not _has_value(parameter)]
-
-    returned = _call_constraints(m, constraints, has_values)
-    if any(_has_value(parameter) for parameter in without_value):
-        raise NeedsValues
-    relations = [] if returned is None else list(relations_in(m, returned, _SOURCE))
-    relations += _changed_bounds_as_relations(own_bounds)
+    with _running_users_code(m, _SOURCE, has_values):
+        returned = constraints(m)
+        relations = [] if returned is None else list(relations_in(m, returned, _SOURCE))
+        relations += _changed_bounds_as_relations(own_bounds)
+        if fixed_outside(m.component_data_objects(pyo.Var)):  # one of the user's own
+            relations.append(Relation(1, 0, "<=", _SOURCE))
+    with _named(_SOURCE):
+        relations = [_without_units(relation) for relation in relations]
+        strip_units(m)
     add_relations(m, "your_constraints", relations)
+    m.your_constraints.doc = "your constraints"
+
+
+def _without_units(relation: Relation) -> Relation:
+    left, right = in_one_unit(relation.left, relation.right)
+    return replace(relation, left=left, right=right)
+
+
+def _add_extra_cost(m: Block, extra_cost: Function, has_values: bool) -> None:
+    before = _fingerprint(m)
+    with _running_users_code(m, _COST_SOURCE, has_values):
+        returned = extra_cost(m)
+    cost = as_formula(returned, _COST_SOURCE)
+    with _named(_COST_SOURCE):
+        if _fingerprint(m) != before:
+            raise InputError("it must not change the model, which only constraints= may")
+        if isinstance(cost, float) and not math.isfinite(cost):
+            raise InputError(f"it must be a finite amount, not {cost}")
+        set_extra_cost(m, for_a_year(cost))
+
+
+@contextlib.contextmanager
+def _named(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def _has_value(parameter: Expr) -> bool:
     return parameter(exception=False) is not None
 
 
-def _call_constraints(m: Block, constraints: Function, has_values: bool) -> Any:
-    """Return what the user's function gives. An error is put down to the missing values, or else explained."""
+@contextlib.contextmanager
+def _running_users_code(m: Block, source: str, has_values: bool) -> Iterator[None]:
+    """Keep Pyomo quiet. An error is put down to the missing values, or else explained."""
+    mutable = [parameter for parameter in m.component_data_objects(pyo.Param) if hasattr(parameter, "set_value")]
+    without_value = [parameter for parameter in mutable if not _has_value(parameter)]
     try:
         with quiet_pyomo():
-            returned = constraints(m)
-            return list(returned) if isinstance(returned, Iterator) else returned
+            yield
     except Exception as error:
         if not has_values:
             raise NeedsValues from error
@@ -98,7 +156,9 @@ def _call_constraints(m: Block, constraints: Function, has_values: bool) -> Any:
             raise
         components = m.component_objects((pyo.Param, pyo.Var, pyo.Expression), descend_into=False)
         names = [component.local_name for component in components]
-        raise explain_slip(error, _SOURCE, names) from error
+        raise explain_slip(error, source, names) from error
+    if any(_has_value(parameter) for parameter in without_value):
+        raise NeedsValues
 
 
 def _changed_bounds_as_relations(own_bounds: list[_OwnBounds]) -> Iterator[Relation]:

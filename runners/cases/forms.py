@@ -11,7 +11,7 @@ from ...formulations.layer.table import CaseTable, Form, Named, Range
 from ...solver.compile.kernel import LOCK
 from ...solver.compile.problem import Batch, Problem
 from ...solver.ipopt.whole_numbers import round_bounds
-from .additions import NOTHING_ADDED, Additions, NeedsValues, add_constraints, measure_of
+from .additions import NOTHING_ADDED, Additions, NeedsValues, measure_of
 
 _RARE = 150
 """With fewer cases than this, a form costs more to compile and to call than to solve."""
@@ -90,6 +90,8 @@ def compile_cases(
 
     To `merge` rare forms is faster, but then a model may have variables that a case lacks.
     """
+    if additions.extra_cost:
+        cases = cases.with_extra_cost()
     for where in _positions_by_form(cases, merge):
         for compiled in _compile_one_form(where, cases.take(where), additions, merge):
             batch = compiled.batch
@@ -155,8 +157,7 @@ def _compile(form: Form, additions: Additions, values: ParameterValues | None = 
     """Build and compile a form's model with the additions, for one case's `values` or for any."""
     with LOCK:
         built = form.build(None if values is None else dict(values))
-        if additions.constraints:
-            add_constraints(built.model, additions.constraints.function, has_values=values is not None)
+        additions.add_to(built.model, has_values=values is not None)
         added = {str(place): measure_of(built.model, measure) for place, measure in enumerate(additions.measures)}
         problem = Problem(
             built.model, outputs=built.outputs, measures=built.measures | added, size=built.size, typical=built.typical

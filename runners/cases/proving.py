@@ -5,10 +5,11 @@ a point to solve from. If that leads to a better plan, the item is proved again 
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, group_starts
+from ...arrays import Array, best_of, group_starts
 from ...formulations.layer.table import CaseTable
 from ...solver.checks.checked import rules_at
 from ...solver.checks.findings import feasible_values
@@ -17,7 +18,7 @@ from ...solver.checks.truth import truth_of
 from ...solver.clock import USUAL_SECONDS, time_limit
 from ...solver.compile.problem import Batch
 from ...solver.ipopt.solution import Status
-from ...solver.proof.search import prove
+from ...solver.proof.search import Proof, prove
 from ...solver.starts.scan import Starts
 from .additions import NOTHING_ADDED, Additions
 from .forms import CompiledCases, compile_cases, take_rows
@@ -36,6 +37,19 @@ _BUDGET_CUT = 20
 """Once a case of an item has stayed open, its others get the budget divided by this."""
 _LEAST_GAIN = 1e-3
 """A new plan must be better by this share of the proof's tolerance."""
+_FAR_OUT = 100
+"""A box that reaches this many times beyond the optimum is put down to the open end on that side."""
+
+
+class Floors(NamedTuple):
+    """For each item with a plan, a value that what is minimised is never below; and the `cause` if that is too low."""
+
+    floor: Array
+    cause: Array
+
+    @classmethod
+    def unknown(cls, count: int) -> "Floors":
+        return cls(np.full(count, np.nan), np.full(count, None))
 
 
 def is_proved(objective: Array, floor: Array, size: Array) -> Array:
@@ -46,8 +60,8 @@ def is_proved(objective: Array, floor: Array, size: Array) -> Array:
 @np.errstate(all="ignore")
 def prove_cases(
     cases: CaseTable, solved: Solved, additions: Additions = NOTHING_ADDED, seconds: float = USUAL_SECONDS
-) -> Array:
-    """Return for each item with a plan a value that what is minimised is never below. `solved` is improved in place.
+) -> Floors:
+    """Return the items' floors. `solved` is improved in place.
 
     Each item's cases together have so many `seconds`.
     """
@@ -58,11 +72,17 @@ def prove_cases(
         items_to_prove = proofs.prove_once(items_to_prove)
         if not items_to_prove.any():
             break
-    return np.minimum.reduceat(np.minimum(proofs.floors, solved.objective), first_cases)
+    floor = np.minimum.reduceat(np.minimum(proofs.floors, solved.objective), first_cases)
+    lowest = best_of(cases.owner, proofs.floors)
+    causes = np.full(len(floor), None)
+    for item in np.flatnonzero(proofs.obstacles[lowest] != "").tolist():
+        (name,) = cases.take(lowest[[item]]).names()
+        causes[item] = f"in the case '{name}', {proofs.obstacles[lowest[item]]}"
+    return Floors(floor, causes)
 
 
 class _Proofs:
-    """The `floors` of some cases so far, and the time that each has left."""
+    """The `floors` of some cases so far, the `obstacles` of those left open, and the time that each has left."""
 
     def __init__(self, cases: CaseTable, solved: Solved, additions: Additions, seconds: float) -> None:
         self._cases = cases
@@ -71,6 +91,7 @@ class _Proofs:
         self._seconds = np.full(cases.owner[-1] + 1, seconds)
         self._seconds_for_a_lead = seconds
         self.floors = np.full(len(cases), np.nan)
+        self.obstacles = np.full(len(cases), "", dtype=object)
 
     def prove_once(self, items_to_prove: Array) -> Array:
         """Search all cases of the marked items that have an optimum, and mark the items whose plan improved."""
@@ -102,6 +123,9 @@ class _Proofs:
                 self.floors[where] = np.fmax(self.floors[where], proof.bound)
 
                 is_open = proof.bound < (best.objective - tolerance)[item]
+                self.obstacles[where] = ""
+                for i in np.flatnonzero(is_open).tolist():
+                    self.obstacles[where[i]] = _obstacle(batch, i, hints[positions[i]], proof.row(i))
                 if is_open.any():
                     budget[item[is_open]] = _BUDGET // _BUDGET_CUT
                     still_open = all_compiled.take(positions[is_open])
@@ -132,9 +156,34 @@ class _Proofs:
         return better
 
 
+def _obstacle(batch: Batch, instance: int, hint: Array, proof: Proof) -> str:
+    """Say where one search was left open: towards which open ends, or else near which point."""
+    lower, upper = (side[instance] for side in batch.box)
+    names = np.array(batch.problem.names)
+    far = _FAR_OUT * np.where(hint == 0, 1, np.abs(hint))
+    rises = np.isinf(upper) & (proof.high > far)
+    falls = np.isinf(lower) & (proof.low < -far)
+    vanishes = (lower == 0) & (_FAR_OUT * proof.high < hint)
+    ways = [f"{name} rises without end" for name in names[rises]]
+    ways += [f"{name} falls without end" for name in names[falls]]
+    ways += [f"{name} falls to 0" for name in names[vanishes]]
+    stop = "the time ran out" if proof.seconds <= 0 else "no bound reached the optimum"
+    if ways:
+        return f"{stop} as {' and '.join(ways)}; bound {' and '.join(names[rises | falls | vanishes])}"
+    if (proof.low == proof.high).all() and (proof.low == hint).all():
+        return "a better point than the optimum could not be ruled out"
+    sides = zip(names, proof.low, proof.high, strict=True)
+    return f"{stop} for " + " and ".join(_range_words(name, low, high) for name, low, high in sides)
+
+
+def _range_words(name: str, low: float, high: float) -> str:
+    start, stop = f"{low:.4g}", f"{high:.4g}"
+    return f"{name} near {start}" if start == stop else f"{name} from {start} to {stop}"
+
+
 def _for_intervals(batch: Batch, optima: Array) -> Iterator[tuple[Array, Batch]]:
     """Yield the instances in the forms that are proved. A user's own have rules that are right at their optima."""
-    if batch.problem.source is None:
+    if not batch.problem.self_scaled:
         yield np.arange(len(batch)), batch
     else:
         yield from batches_under(batch, rules_at(batch, optima), branches=not truth_of(batch).has_branches)

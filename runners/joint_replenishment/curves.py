@@ -1,5 +1,6 @@
 """Each case's objective as a function of its cycle: solved by Ipopt at some cycles, and interpolated between them."""
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -61,23 +62,26 @@ class CaseCurve:
         return np.sum(terms, axis=0)
 
     def options(self, base: Array) -> Iterator[Option]:
-        """Yield the multiples of each base cycle that may be best: 1, and the two around the case's own best cycle.
+        """Yield the multiples of each base cycle that may be best: 1, and the two around each valley of the curve.
 
         The objective is infinite where no multiple lies on the curve.
         """
         least = np.maximum(np.ceil(self.low / base - _ROUNDING), 1)
         most = np.floor(self.high / base + _ROUNDING)
-        below_best = np.floor(self._best_cycle() / base)
-        for wanted in (np.ones(len(base)), below_best, below_best + 1):
+        below_valleys = np.floor(self._valleys[:, None] / base)
+        for wanted in (np.ones(len(base)), *below_valleys, *(below_valleys + 1)):
             multiple = np.minimum(np.maximum(wanted, least), np.maximum(most, 1))
             objective, annual_value = self.at(multiple * base)
             objective[(least > most) | np.isnan(objective)] = np.inf
             yield Option(multiple, objective, annual_value)
 
-    def _best_cycle(self) -> float:
-        """Return the cycle of the point with the least objective."""
+    @functools.cached_property
+    def _valleys(self) -> Array:
+        """The cycles of the point with the least objective, and of any other that is below both its neighbours."""
         objective = self.points[0]
-        share_of_width = np.argmin(objective) / (len(objective) - 1)
+        walled = np.pad(objective, 1, constant_values=np.inf)
+        dips = np.flatnonzero((objective < walled[:-2]) & (objective < walled[2:]))
+        share_of_width = np.union1d(dips, np.argmin(objective)) / (len(objective) - 1)
         return self.low * (self.high / self.low) ** share_of_width
 
 

@@ -76,7 +76,8 @@ def plan_cycles(
 
     `alone_days` is each item's best cycle under the whole charge.
     """
-    for points_per_decade in _POINTS_PER_DECADE:
+    densities = _POINTS_PER_DECADE[-1:] if additions.extra_cost else _POINTS_PER_DECADE  # its valleys may be narrow
+    for points_per_decade in densities:
         plan = _plan_on_curves(supplier, items, alone_days, additions, steer, points_per_decade)
         if isinstance(plan, str) or plan.deliveries.gap < _CLOSE_GAP:
             break
@@ -89,6 +90,8 @@ def _plan_on_curves(
 ) -> Cycles | str:
     """Take the module's three steps, with curves of one density."""
     cases, item_of_case, way_of_case = _list_cases_by_way(items)
+    if additions.extra_cost:
+        cases = cases.with_extra_cost()
     steering = steer(item_of_case)
 
     # Generous bounds on the base cycle, and on each item's own cycle.

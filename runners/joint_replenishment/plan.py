@@ -9,6 +9,7 @@ from ...arrays import Array, objects
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.catalogue import Items
 from ...data.suppliers import Supplier
+from ..cases.additions import Additions
 from ..cases.forms import BoundsAndPrices
 from ..limits.sharing import OPTIMAL_GAP, measures_of
 from ..steady.current_practice import price_current_practice
@@ -97,7 +98,9 @@ def plan_at_common_cycle(supplier: Supplier, group: OrderGroup, restrictions: Re
     for limit, measure in enumerate(measures.names):
         plan.uses[planned, limit] = cycles.solved.uses[measure] * shares[:, limit]
     if restrictions.with_current_practice:
-        plan.current_practice = _current_practice_at_cycles(supplier, items, planned, cycles.bought)
+        plan.current_practice = _current_practice_at_cycles(
+            supplier, items, planned, cycles.bought, restrictions.additions
+        )
     return plan
 
 
@@ -145,12 +148,12 @@ def _multiple_words(multiple: float) -> str:
 
 
 def _current_practice_at_cycles(
-    supplier: Supplier, items: Items, planned: Array, annual_values: Array
+    supplier: Supplier, items: Items, planned: Array, annual_values: Array, additions: Additions
 ) -> Policies | None:
     """Return the items' rows under the current practice; None unless that has a price for every `planned` item."""
     if not (items.current_order_quantity[planned] > 0).all():
         return None
-    priced = price_current_practice(items.take(planned))
+    priced = price_current_practice(items.take(planned), additions)
     if not priced.planned.all():
         return None
     # The fewest deliveries that the current orders could share are those of the item that is ordered most often.

@@ -19,6 +19,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...arrays import Array, best_of, group_starts
+from ...solver.linear.milp import MilpResult, milp
 
 _UNIT = 1e-4
 """The programme counts in this share of the size and of each limit, so that its solver's tolerances are small."""
@@ -115,12 +116,12 @@ class MasterProblem:
         is_searched = is_divisible | np.isin(self.block, self._most_at_stake(relaxed))
         most_weight = np.where(is_searched, 1, np.round(relaxed.weights))
         no_overdraft = np.zeros(len(self.amounts))
-        result = optimize.milp(
+        result = milp(
             programme.cost,
             integrality=np.append(~is_divisible, no_overdraft),
             bounds=(0, np.append(most_weight, no_overdraft)),
             constraints=[(programme.uses, -np.inf, programme.room - _MARGIN), (programme.convexity, 1, 1)],
-            options=dict(_SEARCH_OPTIONS),  # a copy, since SciPy takes entries out
+            options=_SEARCH_OPTIONS,
         )
         return None if result.x is None else self._solution(result, relaxed.prices)
 
@@ -148,8 +149,9 @@ class MasterProblem:
         ones = (np.ones(len(changes)), (self.block, np.arange(len(changes))))
         return _Programme(cost, uses, room, convexity=sparse.csr_array(ones, shape=(len(base), len(cost))))
 
-    def _solution(self, result: optimize.OptimizeResult, prices: Array) -> MasterSolution:
+    def _solution(self, result: optimize.OptimizeResult | MilpResult, prices: Array) -> MasterSolution:
         """Read the solver's result."""
+        assert result.x is not None
         weights, overdraft = np.split(result.x, [len(self.columns)])
         heaviest = best_of(self.block, -weights)
         return MasterSolution(

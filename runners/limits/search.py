@@ -13,6 +13,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...arrays import Array, otherwise
+from ...solver.linear.milp import milp
 from .joint import Joint, solve_jointly
 from .nodes import Interval, Nodes, split_node
 from .pool import WITHIN, Pick, Pool
@@ -190,7 +191,7 @@ class _Search:
         costs[node_count : node_count + item_count] = 1
         upper = np.full(variable_count, np.inf)
         upper[is_node] = allowed
-        result = optimize.milp(
+        result = milp(
             costs,
             integrality=is_node.astype(float),
             bounds=(np.where(is_node, 0.0, -np.inf), upper),

@@ -16,7 +16,7 @@ from ...solver.clock import time_limit
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import BoundsAndPrices
 from ..cases.picking import case_statuses, winners
-from ..cases.proving import PROOF_WORK, is_proved, prove_cases
+from ..cases.proving import PROOF_WORK, Floors, is_proved, prove_cases
 from ..cases.solving import Solved, solve_cases
 from ..cases.workers import WORKER_DIED, Workers, split_work
 from .cases import ModelCases, ModelRows, Sealed
@@ -92,7 +92,7 @@ def answer_rows(
     seconds = rows.model.seconds
     with time_limit(seconds * len(rows)):
         solved = solve_cases(cases, additions, BoundsAndPrices(bounds).take(cases.owner))
-    floor = prove_cases(cases, solved, additions, seconds) if prove else np.full(len(rows), np.nan)
+    floor, unproved_by = prove_cases(cases, solved, additions, seconds) if prove else Floors.unknown(len(rows))
     by_case = case_answers(cases, solved)
     best = replace(by_case.take(winners(cases, solved)), floor=floor)
 
@@ -109,6 +109,8 @@ def answer_rows(
     best.put(cases.owner[failed], by_case.take(failed))
     if prove and rows.model.has_integrals:
         best.message[best.status == "optimal"] = _OF_THE_QUADRATURE
+    for row in np.flatnonzero(unproved_by.astype(bool) & (best.status == "optimal")).tolist():
+        best.message[row] = f"not proved: {unproved_by[row]}"
     return RowAnswers(best, by_case)
 
 

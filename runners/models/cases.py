@@ -75,6 +75,9 @@ class ModelCases(CaseTable):
     values: Named
     guesses: tuple[Named, ...]
 
+    def names(self) -> Array:
+        return self.model.names[self.place]
+
     def decisions(self) -> list[str]:
         return list(self.model.declared.decisions)
 

@@ -13,7 +13,7 @@ from ...data.text.messages import warn
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.layer.slips import Function
-from ..cases.additions import Additions
+from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import raise_for
 from ..running import IN_THIS_PROCESS
 from .plan import Plan, plan_catalogue
@@ -96,6 +96,8 @@ class Policy:
         With shared deliveries: the item's share of their charges for a year, by the value bought.
     every, delivered_on : float or None, str or None
         With shared deliveries: it comes with every so many, or on a calendar every so many weeks; and that in words.
+    cost_extra : float or None
+        With `extra_cost`: what that comes to, in money a year.
     proved, bound : bool or None, float or None
         With `prove`: whether the policy is within 1e-6 of the bound; and a yearly cost that no policy undercuts, or
         with a price a profit that none exceeds.
@@ -138,6 +140,7 @@ class Policy:
     delivered_on: str | None = field(default=None, repr=False)
     proved: bool | None = field(default=None, repr=False)
     bound: float | None = field(default=None, repr=False)
+    cost_extra: float | None = field(default=None, repr=False)
 
 
 def catalogue_of(item: Item) -> Catalogue:
@@ -203,7 +206,9 @@ def cases(item: Item) -> list[Case]:
     return describe_cases(list_cases(catalogue.complete(catalogue.selling)))
 
 
-def solve(item: Item, constraints: Function | None = None, *, prove: bool = False) -> Policy:
+def solve(
+    item: Item, constraints: Function | None = None, *, extra_cost: Function | None = None, prove: bool = False
+) -> Policy:
     """Find one item's best order quantity, cycle and way to pay.
 
     Parameters
@@ -213,6 +218,9 @@ def solve(item: Item, constraints: Function | None = None, *, prove: bool = Fals
     constraints : callable
         Is given each case's Pyomo model, whose components are named as the input and output columns. It returns smooth
         relations or `Constraint`s, one or a list. What it adds to the model, fixes or bounds counts too.
+    extra_cost : callable
+        Is given the same model, and returns a cost of your own in money a year, such as a carbon tax. It counts in the
+        optimum and the totals, and is shown as `cost_extra`.
     prove : bool
         Whether to try to prove the optimum global, which fills `proved` and `bound`.
 
@@ -224,7 +232,7 @@ def solve(item: Item, constraints: Function | None = None, *, prove: bool = Fals
     Raises
     ------
     InputError
-        If `item` is no `Item`, or the constraints cannot be used.
+        If `item` is no `Item`, or the constraints or the cost cannot be used, as for an item planned by the day.
     InfeasibleError
         If the item's rules and the constraints contradict each other.
     NoOptimumError
@@ -239,11 +247,13 @@ def solve(item: Item, constraints: Function | None = None, *, prove: bool = Fals
     304.0468
     >>> solve(bolts, constraints=lambda m: [m.cycle_days <= 73]).cycle_days
     73.0
+    >>> round(solve(bolts, extra_cost=lambda m: 24 * m.orders_per_year).order_quantity, 4)
+    608.0935
     """
-    additions = Additions.of(constraints, valued=True)
+    additions = Additions.of(constraints, valued=True, extra_cost=extra_cost)
     catalogue = catalogue_of(item)
-    if constraints is not None and not len(catalogue.selling):
-        raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints to")
+    if additions != NOTHING_ADDED and not len(catalogue.selling):
+        raise InputError("an item with a demand of 0 orders nothing, and has no model to add constraints or a cost to")
     plan = plan_catalogue(catalogue, running=IN_THIS_PROCESS, additions=additions, with_cases=True, prove=prove)
     warn(catalogue.notices)
     policies = plan._source.policies

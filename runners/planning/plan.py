@@ -120,7 +120,7 @@ def plan_catalogue(
     results = solution.results
     policies = results.policies
     deliveries = solution.deliveries
-    table = item_frame(items, policies, solution.savings, solution.proofs)
+    table = item_frame(items, policies, additions, solution.savings, solution.proofs)
     if with_cases:
         cases = case_frame(items, results)
     else:
@@ -169,7 +169,7 @@ def _solve(planner: Planner, workers: Workers, with_cases: bool) -> _Solution:
 
     results = planner.plan_without_limits(workers, with_cases)
     policies = results.policies
-    if restrictions.with_current_practice and not restrictions.additions.constraints:
+    if restrictions.with_current_practice and restrictions.additions == NOTHING_ADDED:
         note_empty_rates(catalogue, steady_rows, policies, workers)
 
     floor_without_limits = policies.floor.copy() if planner.prove else None
@@ -181,7 +181,7 @@ def _solve(planner: Planner, workers: Workers, with_cases: bool) -> _Solution:
 
     savings = None
     if restrictions.with_current_practice:
-        savings = savings_against_current_practice(catalogue, steady_rows, policies, workers)
+        savings = savings_against_current_practice(catalogue, steady_rows, policies, workers, restrictions.additions)
     if savings is not None:
         planner.add_savings(savings, policies, group_plans)
     return _Solution(results, outcome, _deliveries_of(group_plans.values()), proofs, savings)

@@ -8,6 +8,9 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue
+from ...data.suppliers import planned_by_the_day
+from ...formulations.general.cases import list_cases
+from ...solver.compile.kernel import LOCK
 from ...solver.loading import require_cyipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Workers
@@ -27,12 +30,32 @@ from .limits import share_limits_with_groups
 _GROUP_WORK_FACTOR = 4.0
 _LIMITS_WORK_FACTOR = 4
 
+CHANGED_OBJECTIVE = (
+    "your constraints change m.objective. It is the profit, which is maximised, also for an item without a price; "
+    "and the plan's costs leave your change out. To add a cost, use extra_cost="
+)
+
 
 class LimitedPlan(NamedTuple):
     """Holds what the shared limits come to, and each group's plan within them, by the group's number."""
 
     outcome: Outcome
     group_plans: dict[int, GroupPlan]
+
+
+def _warn_of_changed_objective(catalogue: Catalogue, additions: Additions) -> None:
+    """Try the user's constraints on the first item's first case, here, since a worker's warning would be lost."""
+    rows = catalogue.selling[~planned_by_the_day(catalogue)[catalogue.selling]]
+    if not len(rows):
+        return
+    cases = list_cases(catalogue.complete(rows[:1]))
+    with LOCK:
+        m = cases.form().build({name: values[0] for name, values in cases.parameters().items()}).model
+        objective = m.objective
+        additions.add_to(m, has_values=True)
+    is_in_force = m.component("objective") is objective and objective.active and not objective.is_minimizing()
+    if not (is_in_force and objective.expr is m.component("annual_profit")):
+        catalogue.warn_once(CHANGED_OBJECTIVE)
 
 
 class Planner:
@@ -57,6 +80,8 @@ class Planner:
         self.groups = OrderGroups(catalogue, self.shares)
         self.restrictions = Restrictions(additions, tuple(limits), with_current_practice=with_current_practice)
         self.free_plans: dict[int, GroupPlan] = {}
+        if additions.constraints:
+            _warn_of_changed_objective(catalogue, additions)
 
         steady_batches = split_items(catalogue, self.groups.steady, prove)
         self.parts = steady_batches.parts

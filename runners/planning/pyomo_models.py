@@ -20,7 +20,6 @@ from ...formulations.general.starts import estimate
 from ...formulations.layer.table import Named
 from ...solver.compile.formulas import Formulas
 from ...solver.compile.kernel import LOCK
-from ..cases.additions import add_constraints
 from ..cases.forms import take_rows
 from ..cases.picking import chosen_cases
 from ..cases.solving import solve_cases
@@ -172,8 +171,7 @@ def joint_model(plan: Plan) -> pyo.ConcreteModel:
         for position, block in enumerate(blocks):
             row = np.array([position])
             _build_case(block, chosen.take(row), take_rows(decisions, row))
-            if source.additions.constraints:
-                add_constraints(block, source.additions.constraints.function, has_values=True)
+            source.additions.add_to(block, has_values=True)
         _add_limits(m, blocks, source.limits, source.shares[rows])
         m.total_cost = pyo.Expression(expr=sum(block.annual_cost for block in m.item.values()))
         m.objective = pyo.Objective(expr=-sum(block.annual_profit for block in m.item.values()))

@@ -13,6 +13,7 @@ from ...data.calendar import WEEKDAYS
 from ...data.catalogue import Catalogue
 from ...data.suppliers import planned_by_the_day, rows_by_supplier, suppliers_of
 from ...formulations.general.outputs import COSTS
+from ..cases.additions import Additions
 from ..joint_replenishment.summary import Deliveries
 from ..steady.plan import Results
 from ..steady.policies import Policies, Savings
@@ -48,12 +49,18 @@ _INT64_END = 2**63
 
 
 def item_frame(
-    items: Catalogue, policies: Policies, savings: Savings | None = None, proofs: Proofs | None = None
+    items: Catalogue,
+    policies: Policies,
+    additions: Additions,
+    savings: Savings | None = None,
+    proofs: Proofs | None = None,
 ) -> pd.DataFrame:
     """Return a row for each item, with the output columns and then the input's other columns."""
     policies = _with_notes(items, policies)
     from_input = {"item": items.names, "terms": _terms_column(items)}
     columns = {name: from_input[name] if name in from_input else policies.column(name) for name in _ITEM_COLUMNS}
+    if additions.extra_cost:
+        columns["cost_extra"] = policies.cost_extra
     columns |= _optional_columns(items, policies)
     if savings is not None:
         columns["current_annual_cost"] = savings.current_annual_cost

@@ -13,9 +13,10 @@ from ...solver.checks.checked import rules_at, solve_checked
 from ...solver.checks.findings import Findings
 from ...solver.checks.quadrature import batches_under
 from ...solver.checks.second_opinion import PROVED_INFEASIBLE, SEEMS_INFEASIBLE
-from ...solver.compile.components import Parts, survey
+from ...solver.compile.components import Parts, fixed_outside, survey
 from ...solver.compile.point import Point
 from ...solver.compile.problem import Batch, Problem
+from ...solver.compile.units import strip_units
 from ...solver.ipopt.choices import Combinations, Enumeration
 from ...solver.ipopt.duals import ComponentValue, Duals, find_duals
 from ...solver.ipopt.runaway import OpenSolution, read_escape_code, solve_open
@@ -110,7 +111,15 @@ def find_answer(model: Any, options: IpoptOptions = NO_OPTIONS) -> Answer:
     """Find a model's optimum without changing the model. Where it has none, a `TermlotError` says why."""
     require_cyipopt()
     parts = survey(model, with_choices=True)
+    with strip_units(model):
+        return _find_answer(model, parts, options)
+
+
+def _find_answer(model: Any, parts: Parts, options: IpoptOptions) -> Answer:
     problem = _compile(model, parts, options)
+    fixed_in_formulas = [leaf for leaf in problem.parameters if leaf.is_variable_type()]  # also of other blocks
+    if cause := fixed_outside([*parts.variables, *fixed_in_formulas]):
+        raise InfeasibleError(f"{_NO_POINT}; {cause}")
     enumeration = Enumeration(problem, parts)
     combinations = enumeration.combinations()
     if not len(combinations):

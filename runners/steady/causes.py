@@ -28,6 +28,7 @@ WAITS_OUT = (
     "ever longer shortages are cheaper than stocking the item, since demand falls within the cycle (demand_shape); "
     "set min_fill_rate"
 )
+WITH_EXTRA_COST = "; or check extra_cost"
 NOT_SOLVED = "Ipopt gave no answer that passed the checks, in the case '{}'; look for extreme values in this row"
 CONSTRAINTS_UNMET = "your constraints cannot be met together with the item's own rules"
 

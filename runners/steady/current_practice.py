@@ -1,5 +1,6 @@
 """Price how steady items are ordered and paid for at present, and what the plan saves against that."""
 
+import functools
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from ...arrays import Array, objects, otherwise
 from ...data.catalogue import Catalogue, Items
 from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import planned_by_the_day
+from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from .batching import split_items
@@ -15,7 +17,7 @@ from .given_policies import Held, broken_rules, price_policies
 from .policies import Policies, Savings
 
 
-def price_current_practice(items: Items) -> Policies:
+def price_current_practice(items: Items, additions: Additions = NOTHING_ADDED) -> Policies:
     """Price the current order and pay day, at the row's own price and credit, with the shortage that suits them best.
 
     An item that does not tell its pay day pays in the usual way. The messages say what the current practice breaks.
@@ -32,7 +34,8 @@ def price_current_practice(items: Items) -> Policies:
         customer_credit_days=np.floor(items.customer_credit_days),
     )
     longest_credit = np.fmax(items.max_customer_credit_days, items.customer_credit_days)
-    policies = price_policies(replace(items, max_customer_credit_days=longest_credit), held, keep_fill_rate=True)
+    with_credit = replace(items, max_customer_credit_days=longest_credit)
+    policies = price_policies(with_credit, held, keep_fill_rate=True, additions=additions.without_constraints)
 
     broken = broken_rules(items, policies)
     policies.message = objects([f"today's order breaks {rules}" if rules else "" for rules in broken])
@@ -48,7 +51,7 @@ def _last_due_day(way: PaymentOption, lead_days: float) -> float:
 
 
 def savings_against_current_practice(
-    catalogue: Catalogue, steady_rows: Array, policies: Policies, workers: Workers
+    catalogue: Catalogue, steady_rows: Array, policies: Policies, workers: Workers, additions: Additions
 ) -> Savings | None:
     """Return a table of savings with the `steady_rows` filled in; None if no item tells its current practice.
 
@@ -63,7 +66,8 @@ def savings_against_current_practice(
     savings = Savings.blank(len(catalogue))
     comparable = tells_quantity & policies.planned
     parts = split_items(catalogue, steady_rows[comparable[steady_rows]]).parts
-    for rows, current in workers.run("Pricing today's practice", price_current_practice, parts, catalogue.complete):
+    task = functools.partial(price_current_practice, additions=additions)
+    for rows, current in workers.run("Pricing today's practice", task, parts, catalogue.complete):
         if current is None:
             continue
         best = policies.take(rows)

@@ -13,6 +13,7 @@ from ...formulations.general.cases import list_cases
 from ...formulations.general.features.shortage import Shortage
 from ...formulations.general.outputs import Outputs
 from ...formulations.layer.table import Range
+from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import BoundsAndPrices
 from ..cases.solving import solve_cases
 from .policies import Policies
@@ -57,7 +58,9 @@ class Held(Record):
         )
 
 
-def price_policies(items: Items, held: Held, keep_fill_rate: bool = False) -> Policies:
+def price_policies(
+    items: Items, held: Held, keep_fill_rate: bool = False, additions: Additions = NOTHING_ADDED
+) -> Policies:
     """Return the plan's columns with some decisions `held`, and the others at their best.
 
     The item's buying rules and shelf life are set aside, so that a policy that breaks them still has a price.
@@ -78,8 +81,10 @@ def price_policies(items: Items, held: Held, keep_fill_rate: bool = False) -> Po
         min_fill_rate=items.min_fill_rate if keep_fill_rate else empty,
     )
     cases = list_cases(without_rules)
+    if additions.extra_cost:
+        cases = cases.with_extra_cost()
     steering = BoundsAndPrices(held.ranges(without_rules)).take(cases.owner)
-    solved = solve_cases(cases, steering=steering)
+    solved = solve_cases(cases, additions, steering)
     policies = best_policies(cases, solved)
     policies.withdraw(cases.owner[solved.failed], "failed", "")
     return policies

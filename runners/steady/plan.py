@@ -12,7 +12,7 @@ from ...formulations.general.item_features import Features
 from ...formulations.layer.table import Range
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import BoundsAndPrices
-from ..cases.proving import prove_cases
+from ..cases.proving import Floors, prove_cases
 from ..cases.solving import Solved, solve_cases
 from .causes import (
     CONSTRAINTS_UNMET,
@@ -47,9 +47,11 @@ def plan_steady_items(
     A way to pay that another always beats is solved only `with_cases`, or to `prove`. The plan is the same either way.
     """
     all_cases = list_cases(items)
+    if additions.extra_cost:
+        all_cases = all_cases.with_extra_cost()
     has_constraints = additions.constraints is not None
     outdone = all_cases.payment.outdone
-    if has_constraints or bounds:  # these might tell the ways to pay apart
+    if has_constraints or additions.extra_cost or bounds:  # these might tell the ways to pay apart
         outdone = np.zeros_like(outdone)
 
     contenders = all_cases.take(~outdone) if outdone.any() else all_cases
@@ -59,13 +61,14 @@ def plan_steady_items(
     all_solved = solved
     if outdone.any() and (with_cases or prove):
         all_solved = _with_outdone_cases(all_cases, outdone, solved, additions)
-    floor = np.full(len(items), np.nan)
+    floors = Floors.unknown(len(items))
     if prove:
-        floor = prove_cases(all_cases, all_solved, additions)
+        floors = prove_cases(all_cases, all_solved, additions)
         solved = all_solved.take(~outdone)  # a proof mends the answers that it finds not to be the best
 
     policies = best_policies(contenders, solved, places(all_cases.owner)[~outdone])
-    policies.floor = np.where(policies.planned, floor, np.nan)
+    policies.floor = np.where(policies.planned, floors.floor, np.nan)
+    policies.unproved = floors.cause
     for position, refusal in _refusals(items, policies, contenders, solved, has_constraints).items():
         policies.withdraw(position, refusal.status, refusal.message)
     cases = case_results(all_cases, all_solved) if with_cases else CaseResults.empty()

@@ -19,6 +19,7 @@ _ZERO_WITHOUT_SALES = [
     "annual_cost",
     "demand_rate",
     *COSTS,
+    "cost_extra",
     "floor",
 ]
 _NUMBER_COLUMNS = [*OUTPUTS, "reorder_point", "floor", "safety_stock", "order_up_to", "cost_delivery", "every"]
@@ -34,6 +35,7 @@ class Policies(Outputs):
     | `way` | The `PaymentOption` in which the item is paid for |
     | `choice` | The place of its case among its own, and -1 where it has no plan |
     | `floor` | A value that a proof has found `objective` never to be below |
+    | `unproved` | Why that proof ended short of the plan, if it did |
     | `safety_stock` to `delivered_on` | Empty for a steady item on its own |
     | `cost_delivery` | Its share of a supplier's delivery charges, which `annual_cost` includes |
     | `by_day` | The `DayPolicy` of an item that is planned by the day |
@@ -46,6 +48,7 @@ class Policies(Outputs):
     way: Array
     choice: Array
     floor: Array
+    unproved: Array
     safety_stock: Array
     order_up_to: Array
     cost_delivery: Array
@@ -61,6 +64,7 @@ class Policies(Outputs):
             status=np.full(count, status, dtype=object),
             message=np.full(count, message, dtype=object),
             case=np.full(count, None),
+            unproved=np.full(count, None),
             way=np.full(count, None),
             choice=np.full(count, -1),
             delivered_on=np.full(count, None),

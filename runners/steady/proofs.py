@@ -36,4 +36,4 @@ def _why_unproved(policies: Policies, position: int, floor: Array, steady_rows: 
         return "it is planned by simulation" if policies.by_day[position] else "it shares its supplier's deliveries"
     if policies.floor[position] != floor[position]:  # a policy that the limits have moved has lost its floor
         return "the bound is for the item without the shared limits"
-    return "the search for a bound ended short of the plan"
+    return policies.unproved[position] or "the search for a bound ended short of the plan"

@@ -11,7 +11,7 @@ from ...formulations.general.outputs import COSTS, Outputs
 from ...formulations.general.ranges import Runaway
 from ..cases.picking import case_statuses, denoised, winners
 from ..cases.solving import Solved
-from .causes import NO_PRICE_COVERS, runaway_cause
+from .causes import NO_PRICE_COVERS, WITH_EXTRA_COST, runaway_cause
 from .policies import MAKES_A_LOSS, CaseResults, Policies
 from .stock_levels import reorder_point
 
@@ -58,8 +58,9 @@ def _statuses_and_messages(cases: Cases, solved: Solved, reached: Outputs) -> Po
     for i in np.flatnonzero(solved.runaway).tolist():
         reason = Runaway(solved.runaway[i])
         cause = runaway_cause(cases.row(i), reason, reached.selling_price[i], reached.annual_profit[i])
-        policies.withdraw(i, "no_optimum", cause)
-    policies.withdraw(makes_loss & can_fade_out(cases), "no_optimum", NO_PRICE_COVERS)
+        policies.withdraw(i, "no_optimum", cause + WITH_EXTRA_COST * cases.has_extra_cost)
+    if not cases.has_extra_cost:  # which need not fade with the sales; the search has then tried the highest price
+        policies.withdraw(makes_loss & can_fade_out(cases), "no_optimum", NO_PRICE_COVERS)
     return policies
 
 

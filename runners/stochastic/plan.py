@@ -24,6 +24,7 @@ from .simulation import Charge
 from .start import Start
 
 _NO_CONSTRAINTS = "constraints hold in the cycle model, and this item is planned by the day; use its columns or a Limit"
+_NO_EXTRA_COST = "extra_cost holds in the cycle model, and this item is planned by the day; add it to its cost columns"
 
 _FILL_RATE_SLACK = 0.01
 """A simulated fill rate is good to about a point, so a smaller miss is not remarked on."""
@@ -43,8 +44,9 @@ def plan_own_orders(group: OrderGroup, start: Start, restrictions: Restrictions)
 
 
 def refuse_constraints(group: OrderGroup, restrictions: Restrictions) -> GroupPlan:
-    """Leave a group without a plan, since the user's constraints have no meaning by the day."""
-    return GroupPlan.without_policies(len(group.rows), len(restrictions.limits), "invalid", _NO_CONSTRAINTS)
+    """Leave a group without a plan, since the user's constraints and cost have no meaning by the day."""
+    cause = _NO_EXTRA_COST if restrictions.additions.extra_cost else _NO_CONSTRAINTS
+    return GroupPlan.without_policies(len(group.rows), len(restrictions.limits), "invalid", cause)
 
 
 def limit_charges(group: OrderGroup, start: Start, restrictions: Restrictions) -> list[Charge | None]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 import numpy as np
 import pandas as pd
 
+from ...arrays import Array
 from ...data.catalogue import Catalogue, Items
 from ...data.columns import DELIVERY
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
@@ -15,11 +16,13 @@ from ...data.text.figures import amount, money
 from ...errors import InputError
 from ...formulations.general.cases import Cases, list_cases
 from ...formulations.general.outputs import COSTS
+from ..cases.additions import NOTHING_ADDED, Additions
 from ..joint_replenishment.summary import Deliveries
 from ..lazy import lazy_field
 from ..planning.grouping import OrderGroups
 from ..planning.one_item import describe_cases
 from ..planning.plan import Plan, plan_catalogue
+from ..planning.planner import CHANGED_OBJECTIVE
 from ..planning.tables import case_frame, delivery_frame, supplier_names
 from ..running import IN_THIS_PROCESS
 from ..steady.plan import Results
@@ -74,33 +77,54 @@ class Explanation:
 
 
 def explain_item_or_supplier(
-    items: Catalogue, item: str | None, supplier: str | None, within: Plan | None = None, prove: bool = False
+    items: Catalogue,
+    item: str | None,
+    supplier: str | None,
+    within: Plan | None = None,
+    prove: bool = False,
+    additions: Additions = NOTHING_ADDED,
 ) -> Explanation:
     """Explain whichever is named, of items that have been read. `within` is their plan, if it has been made."""
     if supplier is None:
-        return explain_row(items, items.find(item), within, prove)
+        return explain_row(items, items.find(item), within, prove, additions)
     if item is not None:
         raise InputError("give either --item or --supplier")
-    return _explain_supplier(items, supplier, within, prove)
+    return _explain_supplier(items, supplier, within, prove, additions)
 
 
-def explain_row(items: Catalogue, position: int, within: Plan | None = None, prove: bool = False) -> Explanation:
+def explain_row(
+    items: Catalogue,
+    position: int,
+    within: Plan | None = None,
+    prove: bool = False,
+    additions: Additions = NOTHING_ADDED,
+) -> Explanation:
     """Explain one row. If the plan it is `within` has limits that moved it, that policy is the one shown."""
     single = items.take(np.array([position]))
     if single.faults:
         raise InputError(single.complaint(0))
     if not len(OrderGroups(single)):
-        return _explain_steady_item(single, within, position, prove)
+        alone = _plan_of(items, np.array([position]), prove, additions)
+        return _explain_steady_item(alone, within, position)
     if within is not None:
         return _explain_group_member(within, position)
     rows = companions(items, position)
-    group_plan = plan_catalogue(items.take(rows), running=IN_THIS_PROCESS, prove=prove)
+    group_plan = _plan_of(items, rows, prove, additions)
     return _explain_group_member(group_plan, rows.tolist().index(position))
 
 
-def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, prove: bool) -> Explanation:
-    """Explain a steady item that is ordered on its own. `position` is its row in the plan that it is `within`."""
-    alone = plan_catalogue(single, running=IN_THIS_PROCESS, with_cases=True, prove=prove)
+def _plan_of(items: Catalogue, rows: Array, prove: bool, additions: Additions) -> Plan:
+    """Plan some rows without the others."""
+    some = items.take(rows)
+    plan = plan_catalogue(some, running=IN_THIS_PROCESS, additions=additions, with_cases=True, prove=prove)
+    items.notices += [notice for notice in some.notices if notice.text == CHANGED_OBJECTIVE]
+    return plan
+
+
+def _explain_steady_item(alone: Plan, within: Plan | None, position: int) -> Explanation:
+    """Explain a steady item from its plan `alone`. `position` is its row in the plan that it is `within`."""
+    single = alone._source.items
+    additions = alone._source.additions
     item = single.complete(np.arange(1))
     case_table = alone.cases.drop(columns="item")
     if not len(single.selling):
@@ -119,7 +143,7 @@ def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, 
     cases = list_cases(item)
     optima = _case_optima(cases, case_table)
     is_chosen = np.arange(len(case_table)) == policy.choice
-    case_table = case_table.assign(chosen=is_chosen, binding=binding_bounds(cases, optima))
+    case_table = case_table.assign(chosen=is_chosen, binding=binding_bounds(cases, optima, additions))
     case_table.insert(1, "bounds", [case.bounds for case in describe_cases(cases)])
     if not policy.planned:
         return _without_plan(row["item"], [f"There is no plan: {row['message']}."], row, case_table)
@@ -127,7 +151,7 @@ def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, 
     unlimited = alone._source.policies.row(0)
     sentences = [
         *describe_policy(item, policy),
-        *describe_reasons(item, policy, unlimited, optima),
+        *describe_reasons(item, policy, unlimited, optima, additions),
         *_closing_sentences(item, row, plan._source.with_proofs),
     ]
     cycles = np.array([days for days in (unlimited.cycle_days, policy.cycle_days) if days > 0])
@@ -136,8 +160,8 @@ def _explain_steady_item(single: Catalogue, within: Plan | None, position: int, 
         sentences=sentences,
         policy=row,
         cases=case_table,
-        costs=_cost_table(row),
-        curves=functools.partial(cycle_curves, item, cycles),
+        costs=_cost_table(row, additions),
+        curves=functools.partial(cycle_curves, item, cycles, additions),
         stock=stock_over_time(item, policies),
         _way=policy.way,
     )
@@ -181,7 +205,7 @@ def _explain_group_member(plan: Plan, position: int) -> Explanation:
         sentences=sentences + _closing_sentences(item, row, source.with_proofs),
         policy=row,
         cases=case_table,
-        costs=_cost_table(row),
+        costs=_cost_table(row, source.additions),
         curves=pd.DataFrame(),
         stock=stock,
         service=service,
@@ -190,13 +214,15 @@ def _explain_group_member(plan: Plan, position: int) -> Explanation:
     )
 
 
-def _explain_supplier(items: Catalogue, wanted: str, within: Plan | None, prove: bool) -> Explanation:
+def _explain_supplier(
+    items: Catalogue, wanted: str, within: Plan | None, prove: bool, additions: Additions
+) -> Explanation:
     """Explain a supplier's deliveries. `policy` is its row of the deliveries, and `costs` sums its items'."""
     name, positions = find_supplier(items, wanted)
     if not any(items.given(column)[positions].any() for column in DELIVERY):
         raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
     if within is None:
-        within = plan_catalogue(items.take(positions), running=IN_THIS_PROCESS, prove=prove)
+        within = _plan_of(items, np.asarray(positions), prove, additions)
         positions = np.arange(len(positions))
     table = within.table.iloc[positions]
     unplanned = table[~table["status"].isin(PLANNED)]
@@ -224,7 +250,7 @@ def _explain_supplier(items: Catalogue, wanted: str, within: Plan | None, prove:
         sentences=sentences,
         policy=pd.concat([delivery_row, pd.Series({"status": "optimal"})]),
         cases=pd.DataFrame(),
-        costs=_cost_table(table.sum(numeric_only=True)),
+        costs=_cost_table(table.sum(numeric_only=True), additions),
         curves=pd.DataFrame(),
         stock=pd.DataFrame(),
         deliveries=alternatives_frame(deliveries),
@@ -247,11 +273,13 @@ def _deliveries_of(plan: Plan, position: int) -> Deliveries | None:
     return None
 
 
-def _cost_table(row: pd.Series) -> pd.DataFrame:
-    """List the yearly costs in a row of the plan, with the delivery charges if it has any."""
+def _cost_table(row: pd.Series, additions: Additions) -> pd.DataFrame:
+    """List the yearly costs in a row of the plan, with the delivery charges and the user's own if it has any."""
     names = list(COSTS)
     if row.get("cost_delivery", np.nan) >= 0:
         names.append("cost_delivery")
+    if additions.extra_cost:
+        names.append("cost_extra")
     return pd.DataFrame({"cost": names, "annual": [float(row[name]) for name in names]})
 
 

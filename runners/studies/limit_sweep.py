@@ -11,6 +11,7 @@ from ...data.catalogue import Catalogue
 from ...data.checking.variations import Variation
 from ...data.statuses import PLANNED
 from ...errors import InfeasibleError, SolverError
+from ..cases.additions import Additions
 from ..cases.workers import Workers
 from ..limits.kinds import KINDS, SharedLimit
 from ..limits.sharing import Outcome
@@ -43,12 +44,14 @@ class _LimitedPlan(NamedTuple):
     outcome: Outcome
 
 
-def sweep_limit(items: Catalogue, variation: Variation, limits: list[SharedLimit], running: Running) -> pd.DataFrame:
+def sweep_limit(
+    items: Catalogue, variation: Variation, limits: list[SharedLimit], running: Running, additions: Additions
+) -> pd.DataFrame:
     """Plan all items at each amount of a limit, within the other `limits`. Return a row of totals for each amount."""
     given = [limit for limit in limits if limit.kind == variation.name and limit.column is None]
     others = [limit for limit in limits if limit not in given]
     boundless = KINDS[variation.name](_BOUNDLESS)
-    planner = Planner(items, [boundless, *others])
+    planner = Planner(items, [boundless, *others], additions)
     with Workers(running, planner.work) as workers:
         unlimited = planner.plan_without_limits(workers).policies
 

@@ -1,6 +1,7 @@
 """What-if tables: one item planned at many values of its columns, or a catalogue at many amounts of a limit."""
 
 import dataclasses
+import functools
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,11 @@ from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import companions
 from ...errors import InputError
 from ...solver.loading import require_cyipopt
+from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
-from ..planning.planner import Planner
+from ..planning.planner import CHANGED_OBJECTIVE, Planner
 from ..planning.tables import item_frame
 from ..running import BY_NEED, Running
 from ..steady.policies import Policies
@@ -40,6 +42,7 @@ def sweep_catalogue(
     item: str | None = None,
     limits: list[SharedLimit] | None = None,
     running: Running = BY_NEED,
+    additions: Additions = NOTHING_ADDED,
 ) -> tuple[pd.DataFrame, list[PaymentOption]]:
     """Sweep items that have been read. What there is to tell is added to their notices.
 
@@ -51,14 +54,14 @@ def sweep_catalogue(
         if item is not None:
             single = items.take(np.array([items.find(item)]))
             items = dataclasses.replace(single, notices=items.notices)
-        return sweep_limit(items, variations[0], limits or [], running), []
+        return sweep_limit(items, variations[0], limits or [], running, additions), []
     if limits:
         raise InputError("one item is swept by itself; limits go only with --vary budget, capacity or orders")
-    return _sweep_item(items, items.find(item), variations, running)
+    return _sweep_item(items, items.find(item), variations, running, additions)
 
 
 def _sweep_item(
-    catalogue: Catalogue, position: int, variations: list[Variation], running: Running
+    catalogue: Catalogue, position: int, variations: list[Variation], running: Running, additions: Additions
 ) -> tuple[pd.DataFrame, list[PaymentOption]]:
     """Plan one item at each point of a sweep, and say what changes against its present plan.
 
@@ -73,18 +76,20 @@ def _sweep_item(
     place = group_rows.tolist().index(position)
     variants, points = _variants(group, place, variations)
 
-    planner = Planner(variants)
+    planner = Planner(variants, additions=additions)
+    catalogue.notices += [notice for notice in variants.notices if notice.text == CHANGED_OBJECTIVE]
+    find_break_even = functools.partial(break_even_discount, additions=additions)
     break_even = np.full(len(variants), np.nan)
     with Workers(running, planner.work) as workers:
         all_policies = planner.plan_without_limits(workers).policies
-        batches = workers.run("Finding the break-even", break_even_discount, planner.parts, variants.complete)
+        batches = workers.run("Finding the break-even", find_break_even, planner.parts, variants.complete)
         for rows, discounts in batches:
             break_even[rows] = np.nan if discounts is None else discounts
 
     # The item has a row for each point, and a last one as it is, which only serves to measure the changes.
     item_rows = np.arange(place, len(variants), len(group))
     point_rows = item_rows[:-1]
-    plans = item_frame(variants, all_policies).iloc[point_rows].reset_index(drop=True)
+    plans = item_frame(variants, all_policies, additions).iloc[point_rows].reset_index(drop=True)
     plans = plans.drop(columns=["demand", "demand_sd"], errors="ignore")
     changes = _value_changes(all_policies, item_rows, len(group))
     changes["case_changed"] = _case_changed(all_policies.take(point_rows), points.before)

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array, objects
 from ...data.catalogue import Items
 from ...data.purchasing.terms import PaymentOption, Terms
+from ..cases.additions import NOTHING_ADDED, Additions
 from ..steady.plan import plan_steady_items
 from ..steady.policies import Policies
 
@@ -46,23 +47,23 @@ class DepositCost(NamedTuple):
     later_day: float
 
 
-def without_rules(item: Items) -> FreedPlans:
+def without_rules(item: Items, additions: Additions) -> FreedPlans:
     """Plan one item without each of its rules in turn, and without all."""
     rules = [name for name in _VALUE_WITHOUT_RULE if getattr(item, name)[0] > 0]
     copies = item.take(np.zeros(len(rules) + 1, dtype=int))
     for row, name in enumerate(rules):
         column = getattr(copies, name)
         column[[row, -1]] = _VALUE_WITHOUT_RULE[name]
-    return FreedPlans(rules, plan_steady_items(copies).policies)
+    return FreedPlans(rules, plan_steady_items(copies, additions).policies)
 
 
-def plan_with_terms(items: Items, terms: Sequence[Terms]) -> Policies:
+def plan_with_terms(items: Items, terms: Sequence[Terms], additions: Additions) -> Policies:
     """Plan each item under other terms."""
-    return plan_steady_items(replace(items, terms=objects(terms))).policies
+    return plan_steady_items(replace(items, terms=objects(terms)), additions).policies
 
 
 @np.errstate(all="ignore")
-def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array) -> Array:
+def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array, additions: Additions) -> Array:
     """Find the discount at which paying all on `days` is as good as the `rival` plan; NaN if none is.
 
     The advantage rises with the discount and is nearly straight, so a few secant steps find its zero.
@@ -72,7 +73,7 @@ def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array) 
     def advantage_at(rows: Array, discounts: Array) -> Array:
         offers = zip(days[rows].tolist(), discounts.tolist(), strict=True)
         terms = [Terms((PaymentOption.at_once(day, discount),)) for day, discount in offers]
-        return rival.objective[rows] - plan_with_terms(items.take(rows), terms).objective
+        return rival.objective[rows] - plan_with_terms(items.take(rows), terms, additions).objective
 
     matching = np.full(len(items), np.nan)
     rows = np.arange(len(items))
@@ -103,7 +104,7 @@ def discount_to_match(items: Items, days: Array, rival: Policies, guess: Array) 
     return matching
 
 
-def break_even_discount(items: Items) -> Array:
+def break_even_discount(items: Items, additions: Additions = NOTHING_ADDED) -> Array:
     """Find the size at which each item's earliest discount is as good as its best other way to pay; NaN without one.
 
     Under instalments without a discount, it is the one for paying all on the first instalment's day.
@@ -111,10 +112,10 @@ def break_even_discount(items: Items) -> Array:
     break_even = np.full(len(items), np.nan)
     with_discount = np.flatnonzero([terms.ways[0].discount > 0 for terms in items.terms])
     if len(with_discount):
-        break_even[with_discount] = _break_even_of_first_way(items.take(with_discount))
+        break_even[with_discount] = _break_even_of_first_way(items.take(with_discount), additions)
     with_instalments = np.flatnonzero([_has_only_instalments(terms) for terms in items.terms])
     if len(with_instalments):
-        break_even[with_instalments] = discount_for_paying_at_once(items.take(with_instalments))
+        break_even[with_instalments] = discount_for_paying_at_once(items.take(with_instalments), additions)
     return break_even
 
 
@@ -123,23 +124,23 @@ def _has_only_instalments(terms: Terms) -> bool:
     return not terms.ways[0].discount and len(terms.ways[-1].instalments) > 1
 
 
-def _break_even_of_first_way(items: Items) -> Array:
+def _break_even_of_first_way(items: Items, additions: Additions) -> Array:
     """Find the discount at which each item's first way to pay is as good as the best of its others."""
     first_ways = [terms.ways[0] for terms in items.terms]
     days = np.array([way.first_day for way in first_ways], dtype=float)
     offered = np.array([way.discount for way in first_ways])
-    rival = plan_with_terms(items, [terms.without_first() for terms in items.terms])
-    return discount_to_match(items, days, rival, guess=offered)
+    rival = plan_with_terms(items, [terms.without_first() for terms in items.terms], additions)
+    return discount_to_match(items, days, rival, offered, additions)
 
 
-def discount_for_paying_at_once(items: Items) -> Array:
+def discount_for_paying_at_once(items: Items, additions: Additions) -> Array:
     """Find the cash discount at which paying all on the day of the first instalment is as good as the instalments."""
-    rival = plan_with_terms(items, [terms.only(-1) for terms in items.terms])
+    rival = plan_with_terms(items, [terms.only(-1) for terms in items.terms], additions)
     days = np.array([terms.ways[-1].first_day for terms in items.terms])
-    return discount_to_match(items, days, rival, guess=np.full(len(items), _FIRST_GUESS))
+    return discount_to_match(items, days, rival, np.full(len(items), _FIRST_GUESS), additions)
 
 
-def cost_of_deposit(item: Items) -> DepositCost:
+def cost_of_deposit(item: Items, additions: Additions) -> DepositCost:
     """Find what it costs a year that one item's usual way asks for money ahead.
 
     That is compared with paying it with the first instalment from delivery on, or else on delivery.
@@ -148,5 +149,5 @@ def cost_of_deposit(item: Items) -> DepositCost:
     later_day = min((day for day, _ in way.instalments if day >= 0), default=0.0)
     deferred = PaymentOption(tuple((max(day, later_day), share) for day, share in way.instalments))
     two_copies = item.take(np.zeros(2, dtype=int))
-    as_asked, if_deferred = plan_with_terms(two_copies, [Terms((way,)), Terms((deferred,))]).objective
+    as_asked, if_deferred = plan_with_terms(two_copies, [Terms((way,)), Terms((deferred,))], additions).objective
     return DepositCost(float(as_asked - if_deferred), later_day)

@@ -1,5 +1,7 @@
 """Walk a Pyomo model's active components against the list of what is understood. Nothing else gets past."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -12,6 +14,9 @@ Component = Any
 
 NO_DISJUNCT = -1
 """In place of a disjunct's position, for what stands in none."""
+
+_ROUNDING = 1e-8
+"""A fixed value may miss its bounds or a whole number by this much, as an earlier solve may have left it."""
 
 _PASSIVE = {
     "Param",
@@ -124,6 +129,23 @@ def is_ordinary(variable: Component) -> bool:
         return False
     start = variable.domain.get_interval()[0] or 0
     return bool(start % 1 == 0)
+
+
+def fixed_outside(variables: Iterable[Component]) -> str | None:
+    """Say which variable is fixed at a value that its bounds or its domain rule out, if any is."""
+    for variable in variables:
+        value = variable.value
+        if not variable.fixed or value is None:
+            continue
+        lower = -math.inf if variable.lb is None else variable.lb
+        upper = math.inf if variable.ub is None else variable.ub
+        margin = _ROUNDING * max(abs(value), 1) if math.isfinite(value) else 0
+        if not lower - margin <= value <= upper + margin:
+            return f"{variable.name} is fixed at {value:.10g}, outside its bounds [{lower:.10g}, {upper:.10g}]"
+        is_whole = math.isfinite(value) and abs(value - round(value)) <= _ROUNDING
+        if not variable.is_continuous() and (round(value) if is_whole else value) not in variable.domain:
+            return f"{variable.name} is fixed at {value:.10g}, outside its domain {variable.domain.name}"
+    return None
 
 
 def refusal(component: Component, why: str) -> InputError:

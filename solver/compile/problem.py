@@ -46,6 +46,8 @@ class Source:
     parts: Parts
     outputs: Mapping[str, Node]
     measures: Mapping[str, Node]
+    scales: dict[str, Any]
+    """Its `size` and `typical`."""
     forms: dict[tuple[tuple[RuleShape, ...], bool, bool], "Problem"] = field(default_factory=dict)
 
 
@@ -62,7 +64,7 @@ class Problem:
     Given `parts` with choices, variables that appear nowhere are left out, and each disjunct's constraints hold only
     in the instances that switch it on. `options` go to Ipopt. `shapes`, `branches` and `sided` are as in
     `Translator`; a sided problem has a last row for each kink, which is at least 0 on the chosen side.
-    A self-scaled problem is a user's own, and keeps its `source` for the checks.
+    A self-scaled problem is a user's own, and keeps its `source` for the checks, as does one with kinks.
 
     Its kernels take points, [instance, variable], and a batch's constants. For each instance they give:
 
@@ -96,7 +98,6 @@ class Problem:
         self.shapes = tuple(shapes)
         self.outputs = list(outputs)
         self.self_scaled = size is None
-        self.source = Source(model, parts, outputs, measures) if self.self_scaled else None
         with LOCK:
             rules = {each.operation: Rule(each.pieces, _window_symbols(each)) for each in shapes}
             self._windows = [symbol for rule in rules.values() for symbol in rule.window or ()]
@@ -121,6 +122,8 @@ class Problem:
             layout.add_variable_ranges(translate)
             layout.add_constraints(constraints)
             self.kink_count = len(translate.kinks)
+            source = Source(model, parts, outputs, measures, {"size": size, "typical": typical})
+            self.source = source if self.self_scaled or self.kink_count else None
             self._sides = [kink.side for kink in translate.kinks if sided]
             layout.rows += [kink.side * kink.lead for kink in translate.kinks if sided]
             self.bounds = layout.bounds
@@ -203,6 +206,7 @@ class Problem:
         assert source is not None
         if (shapes, branches, sided) not in source.forms:
             same: dict[str, Any] = {"outputs": source.outputs, "measures": source.measures, "parts": source.parts}
+            same |= source.scales
             form = Problem(source.model, **same, options=self.options, shapes=shapes, branches=branches, sided=sided)
             form.source = source
             source.forms[shapes, branches, sided] = form

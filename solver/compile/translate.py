@@ -19,6 +19,7 @@ from ..calculus.rules import Rule, first_rule, write_out
 from ..calculus.subroutines import Result, Subroutine, result_of
 from .components import Component, refusal
 from .kernel import masked, stack
+from .units import is_unit
 from .written_out import CasadiNumbers, normal_formula
 
 Node = Any
@@ -246,6 +247,10 @@ class Translator:
         """Translate a constant, or make the symbol for a variable or a parameter. A fixed variable is a parameter."""
         if node.is_logical_type():
             raise InputError(f"'{node.name}' is a truth value, not a number; use a binary variable")
+        if is_unit(node):
+            raise InputError(
+                f"the unit '{node}' cannot be converted here; write a plain number in the model's own unit"
+            )
         if node.is_constant():
             return self._number(node())
         leaf = Leaf(node, casadi.SX.sym("s"))

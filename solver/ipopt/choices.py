@@ -26,8 +26,6 @@ MOST_COMBINATIONS = 4096
 _MOST_BEFORE_PRUNING = 16 * MOST_COMBINATIONS
 _NO_DISJUNCT = -1
 """In place of the disjunct around a component that stands in none."""
-_MILP_INFEASIBLE = 2
-"""A status of `scipy.optimize.milp`."""
 
 
 @dataclass
@@ -270,7 +268,9 @@ def _linear_rows_can_hold(batch: Batch) -> Array:
 
     That takes a linear programme for each, unless the point that the last programme found shows it already.
     """
-    from scipy import optimize, sparse
+    from scipy import sparse
+
+    from ..linear.milp import Ending, milp
 
     problem = batch.problem
     linear = problem.linear_rows
@@ -296,8 +296,8 @@ def _linear_rows_can_hold(batch: Batch) -> Array:
             continue
         entries = (coefficients[instance], (entry_row, entry_variable))
         matrix = sparse.csr_array(entries, shape=(len(linear), problem.width))
-        result = optimize.milp(no_costs, constraints=(matrix, lower[instance], upper[instance]), bounds=box)
-        possible[instance] = result.status != _MILP_INFEASIBLE
+        result = milp(no_costs, constraints=[(matrix, lower[instance], upper[instance])], bounds=box)
+        possible[instance] = result.status != Ending.INFEASIBLE
         if result.x is not None:
             witness = result.x
     return possible

@@ -2,5 +2,6 @@
 
 - `matrix`: a model as arrays, and the part of it that is left when most columns are held.
 - `highs`: one such problem in the solver.
+- `milp`: the same under SciPy's interface.
 - `diving`: rounds a relaxation step by step.
 """

@@ -6,7 +6,10 @@ import highspy
 import numpy as np
 
 from ...arrays import Array
+from ...errors import NoOptimumError, SolverError
 from .matrix import Matrix
+
+ModelStatus = highspy.HighsModelStatus
 
 _MOST_SECONDS = 120.0
 _FEW_STEPS = 6000
@@ -21,18 +24,51 @@ class Found(NamedTuple):
     bound: float
 
 
-def _loaded(matrix: Matrix, is_whole: Array, **options: Any) -> Any:
+def loaded(matrix: Matrix, is_whole: Array, **options: Any) -> Any:
+    """Return HiGHS with the problem in it. It raises `SolverError` if HiGHS refuses that."""
     highs: Any = highspy.Highs()
     for name, value in ({"output_flag": False} | options).items():
         highs.setOptionValue(name, value)
     entries = matrix.entries
     height, width = entries.shape
-    highs.passModel(
+    verdict = highs.passModel(
         *(width, height, entries.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize)),
         *(matrix.constant, matrix.costs, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper),
         *(entries.indptr.astype(np.int32), entries.indices.astype(np.int32), entries.data, is_whole.astype(np.int32)),
     )
+    if verdict == highspy.HighsStatus.kError:
+        largest = np.abs(entries.data).max(initial=0)
+        raise SolverError(
+            f"HiGHS refuses the model, whose largest coefficient is {largest:.3g}; scale its numbers down"
+        )
     return highs
+
+
+def found_in(highs: Any, matrix: Matrix) -> Found | None:
+    """Return the best point of a run, if it has one."""
+    info = highs.getInfo()
+    if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        return None
+    cost = info.objective_function_value
+    return Found(np.array(highs.getSolution().col_value), cost, info.mip_dual_bound if matrix.is_whole.any() else cost)
+
+
+def _refuse_unbounded(highs: Any) -> None:
+    """Raise if a run has found no end to the objective. Where HiGHS cannot tell that from infeasible, a point does."""
+    status = highs.getModelStatus()
+    if status == ModelStatus.kUnboundedOrInfeasible:
+        problem = highs.getLp()
+        problem.col_cost_ = np.zeros(problem.num_col_)
+        trial: Any = highspy.Highs()
+        trial.passOptions(highs.getOptions())
+        trial.passModel(problem)
+        trial.run()
+        if trial.getModelStatus() == ModelStatus.kOptimal:
+            status = ModelStatus.kUnbounded
+    if status == ModelStatus.kUnbounded:
+        raise NoOptimumError(
+            "the objective improves without end; bound the variables that your constraints add or free"
+        )
 
 
 class Relaxation:
@@ -42,7 +78,7 @@ class Relaxation:
     """
 
     def __init__(self, matrix: Matrix, is_hard: bool = False) -> None:
-        self._highs = _loaded(
+        self._highs = loaded(
             matrix,
             np.zeros_like(matrix.is_whole),
             simplex_dual_edge_weight_strategy=1,  # Devex, which needs no set-up
@@ -60,10 +96,10 @@ class Relaxation:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *ends)
 
     def solve(self) -> Found | None:
-        """Return the optimum, or None if there is none."""
+        """Return the optimum, or None if no point is allowed. It raises `NoOptimumError` if there is no end."""
         highs = self._highs
         highs.run()
-        if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible):
+        if highs.getModelStatus() not in (ModelStatus.kOptimal, ModelStatus.kInfeasible):
             highs.clearSolver()  # the simplex method has stalled, or the last answer led it astray
             highs.setOptionValue("solver", "ipm")
             _, limit = highs.getOptionValue("simplex_iteration_limit")
@@ -71,7 +107,8 @@ class Relaxation:
             highs.run()
             highs.setOptionValue("simplex_iteration_limit", limit)
             highs.setOptionValue("solver", "simplex")
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if highs.getModelStatus() != ModelStatus.kOptimal:
+            _refuse_unbounded(highs)
             return None
         cost = highs.getObjectiveValue()
         return Found(np.array(highs.getSolution().col_value), cost, cost)
@@ -87,7 +124,7 @@ def solve_whole(
 
     With a `start`, HiGHS's own searches for points are left out: they took two thirds of the time, and gained nothing.
     """
-    highs = _loaded(
+    highs = loaded(
         matrix,
         matrix.is_whole,
         mip_rel_gap=0.0,
@@ -100,8 +137,5 @@ def solve_whole(
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     highs.run()
-    info = highs.getInfo()
-    if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
-        return None
-    cost = info.objective_function_value
-    return Found(np.array(highs.getSolution().col_value), cost, info.mip_dual_bound if matrix.is_whole.any() else cost)
+    _refuse_unbounded(highs)
+    return found_in(highs, matrix)

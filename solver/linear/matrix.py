@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import minimize
+from pyomo.core import Var, minimize
 from pyomo.repn.plugins import standard_form
 from scipy import sparse
 
 from ...arrays import Array
+from ...errors import InfeasibleError
+from ..compile.components import fixed_outside
+from ..compile.units import strip_units
 
 _FEASIBLE = 1e-6
 _FORMATS = getattr(standard_form, "StandardFormFormat", None)  # since Pyomo 6.11
@@ -66,7 +69,10 @@ class CompiledModel:
 
     def __init__(self, model: Any) -> None:
         compiler = standard_form.LinearStandardFormCompiler()
-        form = compiler.write(model, set_sense=minimize, row_order=getattr(model, "row_order", None), **_MIXED_FORM)
+        with strip_units(model):
+            if cause := fixed_outside(model.component_data_objects(Var)):
+                raise InfeasibleError(cause)
+            form = compiler.write(model, set_sense=minimize, row_order=getattr(model, "row_order", None), **_MIXED_FORM)
         if len(form.objectives) != 1:
             raise ValueError("it must have exactly one objective")
         self.variables = form.columns

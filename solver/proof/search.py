@@ -44,6 +44,9 @@ class Proof(Record):
     x: Array
     seconds: Array
     """The time that is left."""
+    low: Array
+    high: Array
+    """The corners of the lowest box that was left open, [instance, variable]; the hint if there is none."""
 
 
 @np.errstate(all="ignore")
@@ -73,7 +76,7 @@ def prove(batch: Batch, target: Array, tolerance: Array, budget: Array, hint: Ar
     # Without a feasible point that is better, the lowest box that was given up is the best lead.
     improved = search.best_feasible.value < target
     lead = np.where(improved[:, None], search.best_feasible.x, search.lowest_given_up.x)
-    return Proof(search.bound, lead, seconds)
+    return Proof(search.bound, lead, seconds, *np.hsplit(search.lowest_open.x, 2))
 
 
 def _first_boxes(batch: Batch, hint: Array) -> Boxes:
@@ -118,6 +121,7 @@ class _Search:
         self.bound = np.full(len(batch), np.inf)
         self.best_feasible = _LeastPoints(hint)
         self.lowest_given_up = _LeastPoints(hint)
+        self.lowest_open = _LeastPoints(np.hstack([hint, hint]))
         self.is_integer = batch.steps[:, : batch.problem.width].T > 0  # [variable, instance]
         self.scale = _instance_scales(batch, hint)
 
@@ -180,6 +184,10 @@ class _Search:
     def _close(self, boxes: Boxes, closed: Array) -> None:
         """Take the floors of the `closed` boxes into their instances' bounds."""
         np.minimum.at(self.bound, boxes.owner[closed], boxes.floor[closed])
+        is_open = closed & ~(boxes.floor >= self._floor_needed(boxes))
+        if is_open.any():
+            floors = np.maximum(boxes.floor[is_open], _LOWEST_FLOAT)
+            self.lowest_open.note(boxes.owner[is_open], floors, np.vstack(boxes.x[..., is_open]))
 
     def _box_scales(self, boxes: Boxes) -> Array:
         """Return the scales for `_middle`, [variable, box].

@@ -6,6 +6,7 @@ from dataclasses import fields
 import numpy as np
 
 from ....formulations.general.cases import Cases
+from ...cases.additions import Additions
 from ...cases.forms import compile_cases, take_rows
 from ...steady.policies import CaseResults
 
@@ -15,12 +16,12 @@ _ABSOLUTE_TOLERANCE = 1e-12
 
 
 @np.errstate(all="ignore")
-def binding_bounds(cases: Cases, optima: CaseResults) -> list[str]:
+def binding_bounds(cases: Cases, optima: CaseResults, additions: Additions) -> list[str]:
     """Name, for each case, the constraints that hold with equality at its optimum."""
     at_optimum = {field.name: getattr(optima, field.name) for field in fields(optima)}
     at_optimum["shortage_days"] = optima.cycle_days - optima.stock_days
     names_by_case = [""] * len(cases)
-    for group in compile_cases(cases):
+    for group in compile_cases(cases, additions):
         batch = group.batch
         bounds = batch.problem.bounds
         point = group.point(take_rows(at_optimum, group.where))

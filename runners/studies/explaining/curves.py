@@ -8,6 +8,7 @@ import pandas as pd
 from ....arrays import Array, Record, objects
 from ....data.catalogue import Items
 from ....formulations.general.cases import list_cases
+from ...cases.additions import Additions
 from ...cases.picking import chosen_cases
 from ...steady.given_policies import Held, broken_rules, price_policies
 from ...steady.policies import Policies
@@ -32,21 +33,22 @@ class _Points(Record):
     breaks: Array
 
 
-def cycle_curves(item: Items, cycles: Array) -> pd.DataFrame:
+def cycle_curves(item: Items, cycles: Array, additions: Additions) -> pd.DataFrame:
     """Return, for each way to pay, the best value at each cycle length around `cycles`, and the rules that it breaks.
 
-    Points are added wherever the case changes, so that a boundary or a jump is drawn where it is.
+    Points are added wherever the case changes, so that a boundary or a jump is drawn where it is. One that
+    the user's constraints rule out has no value.
     """
     ways = item.terms[0].ways
     spaced = np.geomspace(_SHORTEST_CYCLE * cycles.min(), _LONGEST_CYCLE * cycles.max(), _GRID_POINTS)
     grid = np.union1d(spaced, cycles)
     way_places = np.repeat(np.arange(len(ways)), len(grid))
-    points = _price_points(item, way_places, np.tile(grid, len(ways)))
+    points = _price_points(item, way_places, np.tile(grid, len(ways)), additions)
     for _ in range(_REFINEMENTS):
         edges = _edges(points)
         if not len(edges):
             break
-        points = _refined(item, points, edges)
+        points = _refined(item, points, edges, additions)
 
     pay_days = np.array([way.pay_day(item.lead_time_days[0]) for way in ways])
     curves = pd.DataFrame(
@@ -66,13 +68,13 @@ def cycle_curves(item: Items, cycles: Array) -> pd.DataFrame:
     return curves.assign(way=way_words[points.way])
 
 
-def _price_points(item: Items, way_places: Array, cycle_days: Array) -> _Points:
+def _price_points(item: Items, way_places: Array, cycle_days: Array, additions: Additions) -> _Points:
     """Find the item's best policy at each pair of a way to pay and a cycle."""
     point_count = len(way_places)
     terms = objects([item.terms[0].only(place) for place in way_places])
     copies = replace(item.take(np.zeros(point_count, dtype=int)), terms=terms)
     held = replace(Held.nothing(point_count), cycle_days=cycle_days)
-    policies = price_policies(copies, held, keep_fill_rate=True)
+    policies = price_policies(copies, held, keep_fill_rate=True, additions=additions)
     # Whole packs would leave only single points allowed.
     without_packs = replace(copies, pack_size=np.full(point_count, np.nan))
     return _Points(way_places, cycle_days, policies, broken_rules(without_packs, policies))
@@ -87,11 +89,11 @@ def _edges(points: _Points) -> Array:
     return np.flatnonzero((case_changes | breaks_change) & same_curve)
 
 
-def _refined(item: Items, points: _Points, edges: Array) -> _Points:
+def _refined(item: Items, points: _Points, edges: Array, additions: Additions) -> _Points:
     """Add points between each edge and the next point, and sort all by way and cycle."""
     with_ends = np.linspace(points.cycle_days[edges], points.cycle_days[edges + 1], _POINTS_AT_AN_EDGE + 2)
     between = with_ends[1:-1].ravel()
-    added = _price_points(item, np.tile(points.way[edges], _POINTS_AT_AN_EDGE), between)
+    added = _price_points(item, np.tile(points.way[edges], _POINTS_AT_AN_EDGE), between, additions)
     joined = _Points.join([points, added])
     return joined.take(np.lexsort((joined.cycle_days, joined.way)))
 

@@ -8,6 +8,8 @@ import numpy as np
 from ....data.calendar import DAYS_A_YEAR
 from ....data.catalogue import Items
 from ....data.text.figures import amount, money, percent
+from ...cases.additions import Additions
+from ...steady.plan import plan_steady_items
 from ...steady.policies import CaseResults
 from ..pay_words import how_paid, when_paid
 from ..whatif import break_even_discount, cost_of_deposit, discount_for_paying_at_once, without_rules
@@ -48,15 +50,18 @@ def describe_policy(item: Items, policy: PolicyRow) -> list[str]:
     return sentences
 
 
-def describe_reasons(item: Items, policy: PolicyRow, unlimited: PolicyRow, cases: CaseResults) -> list[str]:
+def describe_reasons(
+    item: Items, policy: PolicyRow, unlimited: PolicyRow, cases: CaseResults, additions: Additions
+) -> list[str]:
     """Give the reasons for a policy. The rest of them are those of `unlimited`, the policy without shared limits."""
     if not unlimited.planned:
         return ["Only the shared limits bound this order."]
     return [
         *_describe_limits(policy, unlimited),
-        *_describe_discounts(item, unlimited, cases),
-        *_describe_instalments(item),
-        *_describe_rules(item, unlimited),
+        *_describe_discounts(item, unlimited, cases, additions),
+        *_describe_instalments(item, additions),
+        *_describe_rules(item, unlimited, additions),
+        *_describe_extra_cost(item, unlimited, additions),
     ]
 
 
@@ -82,7 +87,7 @@ def passing_up(discount: float, days: float) -> YearlyRates:
     return YearlyRates(simple=interest * times_a_year, compound=math.expm1(exponent))
 
 
-def _describe_discounts(item: Items, policy: PolicyRow, cases: CaseResults) -> list[str]:
+def _describe_discounts(item: Items, policy: PolicyRow, cases: CaseResults, additions: Additions) -> list[str]:
     """Say whether to take a discount, what that gains, and the yearly rate that passing each up amounts to."""
     ways = item.terms[0].ways
     offers = [way for way in ways if way.discount]
@@ -95,7 +100,7 @@ def _describe_discounts(item: Items, policy: PolicyRow, cases: CaseResults) -> l
         days_later = net_day - offer.pay_day(lead_days)
         if days_later > 0:
             sentences.append(_passing_up_words(offer.discount, days_later))
-    break_even = break_even_discount(item)[0]
+    break_even = break_even_discount(item, additions)[0]
     if break_even > 0:
         when = when_paid(offers[0].first_day)
         sentences.append(f"Paying {when} is best at any discount above {percent(break_even)}.")
@@ -125,28 +130,28 @@ def _passing_up_words(discount: float, days_later: float) -> str:
     return f"Passing up {percent(discount)} to pay {days_later:g} days later is like borrowing at {rate_words}."
 
 
-def _describe_instalments(item: Items) -> list[str]:
+def _describe_instalments(item: Items, additions: Additions) -> list[str]:
     """Say what a deposit costs, and the cash discount that would be worth as much as the instalments."""
     way = item.terms[0].ways[-1]
     sentences = []
     share_ahead = sum(share for day, share in way.instalments if day < 0)
     if share_ahead:
-        deposit = cost_of_deposit(item)
+        deposit = cost_of_deposit(item, additions)
         if math.isfinite(deposit.annual_cost):
             subject = f"The deposit of {percent(share_ahead)}" if way.last_day >= 0 else "Paying ahead"
             later = when_paid(deposit.later_day)
             sentences.append(f"{subject} costs {money(deposit.annual_cost)} a year, against paying it {later}.")
     if len(way.instalments) > 1:
-        break_even = discount_for_paying_at_once(item)[0]
+        break_even = discount_for_paying_at_once(item, additions)[0]
         if break_even > 0:
             when = when_paid(way.first_day)
             sentences.append(f"The instalments are worth as much as {percent(break_even)} off for paying all {when}.")
     return sentences
 
 
-def _describe_rules(item: Items, policy: PolicyRow) -> list[str]:
+def _describe_rules(item: Items, policy: PolicyRow, additions: Additions) -> list[str]:
     """Say what holds the plan where it is: a rule, a price break, the longest credit, or nothing."""
-    sentences = _describe_binding_rules(item, policy)
+    sentences = _describe_binding_rules(item, policy, additions) + _describe_constraints(item, policy, additions)
     for quantity, price in item.price_breaks[0] or ():
         if abs(policy.order_quantity - quantity) <= _ROUNDING * quantity:
             price_break = f"the price break at {quantity:,.10g}, to {price:,.10g} a unit"
@@ -157,9 +162,9 @@ def _describe_rules(item: Items, policy: PolicyRow) -> list[str]:
     return sentences or ["No rule holds the order: a larger one costs more to keep, and a smaller one more to order."]
 
 
-def _describe_binding_rules(item: Items, policy: PolicyRow) -> list[str]:
+def _describe_binding_rules(item: Items, policy: PolicyRow, additions: Additions) -> list[str]:
     """Name the rules that hold the plan, found by planning again without each, and then without all."""
-    rules, freed = without_rules(item)
+    rules, freed = without_rules(item, additions)
     gains = policy.objective - freed.objective
     matters = (gains > _ROUNDING * policy.size) | (freed.status == "no_optimum")
     sentences = []
@@ -172,6 +177,26 @@ def _describe_binding_rules(item: Items, policy: PolicyRow) -> list[str]:
         effect = _effect_words(policy, freed.row(-1), gains[-1])
         sentences.append(f"{' and '.join(rules)} hold the plan together: without them, {effect}.")
     return sentences
+
+
+def _describe_constraints(item: Items, policy: PolicyRow, additions: Additions) -> list[str]:
+    """Say what the user's constraints cost, if they hold the plan."""
+    if not additions.constraints:
+        return []
+    freed = plan_steady_items(item, additions.without_constraints).policies.row(0)
+    gain = policy.objective - freed.objective
+    if gain > _ROUNDING * policy.size or freed.status == "no_optimum":
+        return [f"Your constraints hold the plan: without them, {_effect_words(policy, freed, gain)}."]
+    return []
+
+
+def _describe_extra_cost(item: Items, policy: PolicyRow, additions: Additions) -> list[str]:
+    """Say what the user's own cost comes to, and how it moves the order."""
+    if not additions.extra_cost:
+        return []
+    plain = plan_steady_items(item, Additions(additions.constraints)).policies.row(0)
+    effect = f"the best order would be {amount(plain.order_quantity)}" if plain.planned else "there would be no plan"
+    return [f"Your extra cost comes to {money(policy.cost_extra)} a year; without it, {effect}."]
 
 
 def _effect_words(policy: PolicyRow, freed: PolicyRow, gain: float) -> str:

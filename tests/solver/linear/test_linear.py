@@ -9,9 +9,11 @@ import pytest
 from pytest import approx
 from scipy import optimize, sparse
 
+from termlot import InfeasibleError, NoOptimumError, SolverError
 from termlot.solver.linear.diving import Dive
 from termlot.solver.linear.highs import Relaxation, solve_whole
 from termlot.solver.linear.matrix import CompiledModel, Matrix
+from termlot.solver.linear.milp import Ending, milp
 
 SEEDS = range(40)
 
@@ -190,7 +192,8 @@ def test_a_rows_price_is_the_cost_of_one_more_unit():
 
 
 def test_an_unbounded_problem_has_no_optimum():
-    assert Relaxation(whole_problem([[1, -1]], 0, 1, [-1, 0], upper=np.inf)).solve() is None
+    with pytest.raises(NoOptimumError):
+        Relaxation(whole_problem([[1, -1]], 0, 1, [-1, 0], upper=np.inf)).solve()
 
 
 def test_the_whole_optimum_is_the_best_of_all_points():
@@ -288,3 +291,32 @@ def test_blocks_that_must_go_opposite_ways_are_rounded_one_at_a_time():
 @pytest.mark.parametrize("sides", [(1.2, 1.8), (4, 5)], ids=["no whole point", "no point"])
 def test_a_dive_without_a_point_finds_none(sides):
     assert dived(whole_problem([[1]], *sides, [1], upper=3), [0], by_block=False) is None
+
+
+# What is not infeasible
+
+
+@pytest.mark.parametrize("solve", [lambda matrix: Relaxation(matrix).solve(), lambda m: solve_whole(m, None, 0, 100)])
+def test_a_refused_or_unbounded_problem_is_not_called_infeasible(solve):
+    with pytest.raises(SolverError, match="1e\\+15"):
+        solve(whole_problem([[1e15, 1]], 1, np.inf, [1, 1], upper=3))
+    with pytest.raises(NoOptimumError):
+        solve(whole_problem([[1, -1]], 1, np.inf, [-1, 0], upper=np.inf))
+    assert solve(whole_problem([[0, 1]], -2, -1, [-1, 0], upper=np.inf)) is None
+
+
+def test_milp_agrees_with_the_list_of_all_points_and_prints_nothing(capfd):
+    for matrix in map(random_problem, SEEDS):
+        rows = [(matrix.entries, matrix.row_lower, matrix.row_upper)]
+        result = milp(matrix.costs, constraints=rows, bounds=(0, 3), integrality=1, options={"mip_rel_gap": 0})
+        assert result.fun + matrix.constant == approx(least_cost(matrix))
+        assert result.status == (Ending.INFEASIBLE if result.x is None else Ending.OPTIMAL)
+    for factor in (1e15, 1e-10):
+        assert milp(np.ones(1), constraints=[([[factor]], 1, 2)], bounds=(0, np.inf)).status == Ending.UNSETTLED
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_variable_that_is_fixed_outside_its_domain_is_infeasible(model):
+    model.packs.fix(2.5, skip_validation=True)
+    with pytest.raises(InfeasibleError, match="packs is fixed at 2"):
+        CompiledModel(model)
