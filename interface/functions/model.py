@@ -9,7 +9,7 @@ from ...data.checking.variations import read_variations
 from ...data.parameters import ParameterRows, one_row, with_settings
 from ...data.text.messages import Notice, warn
 from ...files.arguments import Limits, ParameterSource, Row, Scheduler, Value, Vary
-from ...files.reports.content.evidence import ModelExplanation, explained, latex_of
+from ...files.reports.content.evidence import ModelExplanation, explained, latex_of, result_as_latex
 from ...files.tables.limits import as_limits
 from ...files.tables.parameters import read_parameters
 from ...formulations.bundled import bundled_model
@@ -304,15 +304,20 @@ class Model(DeclaredModel):
         warn([Notice(note) for note in explanation.notes])
         return explanation
 
-    def latex(self) -> str:
-        """Write the model in your own symbols.
+    def latex(self, result: pd.DataFrame | Optimum | ModelExplanation | None = None) -> str:
+        """Write the model, or one of its results, in your own symbols.
+
+        Parameters
+        ----------
+        result : DataFrame, Optimum or ModelExplanation
+            What any other method has returned. It is written as tables for the package booktabs.
 
         Returns
         -------
         str
             The bounds and each case's objective, as LaTeX for the package amsmath. A notebook shows it as formulas.
         """
-        return latex_of(self._declared)
+        return latex_of(self._declared) if result is None else result_as_latex(self._declared, result)
 
     def build(self, case: str, /, **parameters: Value) -> ConcreteModel:
         """Return one case as a plain Pyomo model.

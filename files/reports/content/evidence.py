@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ....data.parameters import ParameterRows
+from ....errors import InputError
 from ....formulations.layer.building import Declaration
 from ....runners.cases.additions import Additions
 from ....runners.models.cases import Sealed
 from ....runners.models.evidence import Evidence, find_evidence
 from ....runners.models.landscape import landscape_of
-from ....runners.models.one_row import Setting, setting_of
+from ....runners.models.one_row import Optimum, Setting, setting_of
+from ..formats.paper_tables import evidence_as_latex, table_as_latex
 from ..result import Result
 from ..views import Block, Heading
 from .models import plain_view
@@ -101,6 +103,7 @@ def evidence_result(name: str, explanation: ModelExplanation) -> Result:
         screen=lambda: [*screen, *notes],
         summary=lambda: notes,
         chart=lambda: explanation.figure,
+        latex=lambda: result_as_latex(explanation._setting.model.declared, explanation),
     )
 
 
@@ -109,6 +112,17 @@ class Latex(str):
 
     def _repr_latex_(self) -> str:
         return str(self)
+
+
+def result_as_latex(declared: Declaration, result: pd.DataFrame | Optimum | ModelExplanation) -> str:
+    """Return any result of a model as LaTeX tables in its symbols."""
+    if isinstance(result, ModelExplanation):
+        return evidence_as_latex(declared, result.optimum.case, result._tables(), result.notes)
+    if isinstance(result, Optimum):
+        result = pd.DataFrame([{name: value for name, value in vars(result).items() if name != "cases"}])
+    if not isinstance(result, pd.DataFrame) or result.columns.empty:
+        raise InputError(f"latex takes one of the model's tables, optima or explanations, not {type(result).__name__}")
+    return table_as_latex(declared, result)
 
 
 def latex_of(declared: Declaration) -> Latex:

@@ -11,6 +11,7 @@ from ....data.text.figures import figure
 from ....data.text.messages import count
 from ....formulations.bundled import BUNDLED
 from ....formulations.layer.building import Declaration
+from ..formats.paper_tables import table_as_latex
 from ..formats.sensitivity import sensitivity_as_latex
 from ..problems import problem_lines
 from ..result import Result
@@ -32,7 +33,8 @@ def optima_result(declared: Declaration, table: pd.DataFrame, row_numbers: Array
     if with_proofs:
         columns += ["proved", "bound"]
     rows = table.loc[:, ~table.columns.duplicated()].assign(row=row_numbers)
-    return _result(f"Optima of {declared.name}", {"optima": table}, rows, columns)
+    result = _result(f"Optima of {declared.name}", {"optima": table}, rows, columns)
+    return replace(result, latex=lambda: table_as_latex(declared, table))
 
 
 def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
@@ -47,7 +49,8 @@ def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
 def closed_forms_result(declared: Declaration, table: pd.DataFrame) -> Result:
     """Return the closed forms beside the optimum."""
     columns = ["row", "rule", "case", *declared.decisions, declared.objective, declared.study_column("loss")]
-    return _result(f"Closed forms of {declared.name}", {"comparison": table}, table, columns)
+    result = _result(f"Closed forms of {declared.name}", {"comparison": table}, table, columns)
+    return replace(result, latex=lambda: table_as_latex(declared, table))
 
 
 def audit_result(declared: Declaration, findings: pd.DataFrame, row_count: int) -> Result:
@@ -61,6 +64,7 @@ def audit_result(declared: Declaration, findings: pd.DataFrame, row_count: int) 
         complete=findings.empty,
         screen=lambda: screen,
         summary=lambda: [total],
+        latex=lambda: table_as_latex(declared, findings),
     )
 
 

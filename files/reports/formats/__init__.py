@@ -5,5 +5,6 @@
 - `template`: the workbook to fill in, of `termlot example template`.
 - `page`: one HTML file, made from the Jinja files in `templates/`.
 - `typeset`: a table in LaTeX or Markdown.
-- `sensitivity`, `formulas`: a declared model's sweep and its formulas in LaTeX, with `symbols` for its names.
+- `formulas`, `sensitivity`, `paper_tables`: a declared model's formulas, its sweep and its other tables in LaTeX.
+- `notation`, `symbols`: what its names and cases are called there. `layout` fits the tables to a page.
 """

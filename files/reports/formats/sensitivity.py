@@ -1,14 +1,16 @@
 """A model's sensitivity table as a paper prints it: symbols in the head, and each column rounded alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ....formulations.layer.building import Declaration
+from .layout import Column, laid_out
+from .notation import Notation
 from .symbols import symbol
-from .typeset import latex_text, tabular
+from .typeset import latex_text
 
 _DIGITS = 4
 _MOST_DIGITS = 8
@@ -18,40 +20,50 @@ _PLAIN_SIZES = (1e-4, 1e9)
 
 def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     """Return a `tabular` for the package booktabs. With several cases they are numbered, and named below it."""
-    columns: dict[str, list[str]] = {}
-    if "row" in sweep:
-        columns["Row"] = list(map(str, sweep["row"]))
-    columns |= _varied_columns(sweep["vary"], sweep[declared.study_column("value")])
-    if "vary_2" in sweep:
-        columns |= _varied_columns(sweep["vary_2"], sweep["value_2"])
-    case_numbers = {case.name: str(place) for place, case in enumerate(declared.cases, start=1)}
-    if len(case_numbers) > 1 or sweep["case"].isna().any():
-        pairs = zip(sweep["case"], sweep["status"], strict=True)
-        columns["Case"] = [case_numbers.get(case) or status.replace("_", " ") for case, status in pairs]
+    notation = Notation(declared)
+    keys = [Column("Row", list(map(str, sweep["row"])))] if "row" in sweep else []
+    for names, values in [("vary", declared.study_column("value")), ("vary_2", "value_2")]:
+        varied = varied_columns(sweep[names], sweep[values], notation) if names in sweep else {}
+        keys += [Column(head, cells, "l" if head == "Parameter" else "r") for head, cells in varied.items()]
+    columns, notes = case_column(notation, sweep)
     for name in declared.results:
-        columns[f"${symbol(name)}^*$"] = _result_cells(sweep[name], name in declared.integers)
+        if name in sweep:
+            columns.append(Column(f"${notation(name)}^*$", result_cells(sweep[name], name in declared.integers)))
     change = sweep[declared.study_column(f"{declared.objective}_change_percent")]
     if change.notna().any():
-        columns[r"Change (\%)"] = ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]
-
-    groups = sweep.filter(["row", "vary"]).astype(str).agg(" ".join, axis=1)
-    is_new_group = (groups != groups.shift()).tolist()
-    if "Parameter" in columns:
-        columns["Parameter"] = [
-            cell if is_new else "" for cell, is_new in zip(columns["Parameter"], is_new_group, strict=True)
-        ]
-    sides = "".join("l" if head == "Parameter" else "c" if head == "Case" else "r" for head in columns)
-    rows = []
-    for place, cells in enumerate(zip(*columns.values(), strict=True)):
-        rows.append((r"\addlinespace " if place and is_new_group[place] else "") + " & ".join(cells) + r" \\")
-    notes = []
-    for case, number in case_numbers.items() if len(case_numbers) > 1 else ():
-        if (sweep["case"] == case).any():
-            notes.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize Case {number}: {latex_text(case)}}} \\")
-    return tabular(sides, " & ".join(columns) + r" \\", rows, notes)
+        columns.append(Column(r"Change (\%)", ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]))
+    groups = sweep.filter(["row", "vary"]).astype(str).agg(" ".join, axis=1).tolist()
+    return laid_out(keys + columns, notes, len(keys), groups)
 
 
-def _varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]:
+def case_column(notation: Notation, table: pd.DataFrame) -> tuple[list[Column], list[str]]:
+    """Return the column of the cases' labels, unless it would say nothing, and the notes that name them.
+
+    A row that is not optimal shows its status there.
+    """
+    if "case" not in table:
+        return [], []
+    statuses = table["status"] if "status" in table else [""] * len(table)
+    doubts = ["" if status in ("optimal", "priced") else status.replace("_", " ") for status in statuses]
+    labels = notation.labels if len(notation.labels) > 1 else {}
+    if not (labels or any(doubts)):
+        return [], []
+    cases = ["" if pd.isna(case) else case for case in table["case"]]
+    shown = [labels.get(case, "" if case in notation.labels else case) for case in cases]
+    cells = [latex_text(", ".join(filter(None, words))) for words in zip(shown, doubts, strict=True)]
+    notes = [notation.title(case) for case in labels if case in cases]
+    return [Column("Case", cells, "c")], [note for note in notes if "\\emph" in note]
+
+
+def given_cells(column: pd.Series) -> list[str]:
+    """Return a parameter's values as they were given, with their points below each other."""
+    if column.dtype.kind not in "fiu":
+        return ["" if pd.isna(each) else latex_text(str(each)) for each in column]
+    numbers = column.astype(float).tolist()
+    return _cells(numbers, _fewest_decimals(numbers))
+
+
+def varied_columns(names: pd.Series, values: pd.Series, symbol: Callable[[str], str] = symbol) -> dict[str, list[str]]:
     """Return the values under their parameter's symbol, or beside a column of symbols if there are several."""
     cells = pd.Series("", index=values.index)
     for _, own in values.groupby(names):
@@ -62,7 +74,7 @@ def _varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]
     return {"Parameter": [f"${symbol(name)}$" for name in names], "Value": _aligned(cells.tolist())}
 
 
-def _result_cells(column: pd.Series, is_whole: bool) -> list[str]:
+def result_cells(column: pd.Series, is_whole: bool) -> list[str]:
     if column.dtype != object:
         numbers = column.astype(float).tolist()
         return _cells(numbers, 0 if is_whole else _decimals(numbers))

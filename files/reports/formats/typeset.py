@@ -90,21 +90,21 @@ def as_markdown(frame: pd.DataFrame) -> str:
 
 
 def _latex_row(cells: Iterable[object]) -> str:
-    texts = [latex_text(_text(cell)) for cell in cells]
+    texts = [latex_text(cell_text(cell)) for cell in cells]
     return " & ".join(texts) + r" \\"
 
 
 def _markdown_row(cells: Iterable[object]) -> str:
-    texts = [_MARKDOWN_SIGNS.sub(r"\\\g<0>", _text(cell)) for cell in cells]
+    texts = [_MARKDOWN_SIGNS.sub(r"\\\g<0>", cell_text(cell)) for cell in cells]
     return f"| {' | '.join(texts)} |"
 
 
-def _text(cell: object) -> str:
+def cell_text(cell: object) -> str:
     """Write one cell, not yet escaped."""
     if cell is None:
         return ""
     if isinstance(cell, list):
-        return ", ".join(map(_text, cell))
+        return ", ".join(map(cell_text, cell))
     if not isinstance(cell, float):
         return printable(str(cell))
     if _WHOLE_FROM <= abs(cell) < _WHOLE_BELOW:

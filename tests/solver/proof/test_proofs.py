@@ -133,3 +133,24 @@ def test_the_commands_prove(cli):
     assert cli("solve", "epq", *values, "--prove", "-o", "epq.csv").code == 0
     row, closed_form = pd.read_csv("epq.csv").iloc[0], (2 * 8 * 0.225 * 1300 * (1 - 13 / 17)) ** 0.5
     assert row["proved"] and closed_form * (1 - 1e-6) <= row["bound"] <= closed_form
+
+
+@pytest.mark.parametrize(
+    ("high", "term", "cause"),
+    [
+        (None, lambda x: pyo.exp(x) - pyo.exp(x) / 2 - x**2 / 10, "as T rises without end; bound T"),
+        (5, lambda x: pyo.tan(x / 10), "for T from 0.01 to 5"),
+    ],
+)
+def test_a_proof_that_fails_names_the_case_and_the_place(high, term, cause):
+    model = termlot.Model("open", parameters={"a": 1}, decisions={"T": (0, high)}, minimize="cost")
+    model.case("early", when=lambda m: m.T <= 0.01)(lambda m: 1 / m.T)
+    model.case("late", when=lambda m: m.T >= 0.01)(lambda m: 1 / m.T + m.T + term(m.T))
+    best = model.solve(prove=True)
+    assert not best.proved and best.message.startswith("not proved: in the case 'late'") and cause in best.message
+
+
+def test_so_does_one_of_the_built_in_model():
+    bolts = termlot.Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225, max_order=900)
+    policy = termlot.solve(bolts, extra_cost=lambda m: pyo.tan(m.order_quantity / 1e3), prove=True)
+    assert not policy.proved and "in the case 'pay on delivery'" in policy.message and "stock_days" in policy.message
