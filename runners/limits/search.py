@@ -13,6 +13,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...arrays import Array, otherwise
+from ...solver.linear.milp import milp
 from ..cases.forms import take_rows
 from .joint import Joint, significant, solve_jointly
 from .nodes import Crossing, Interval, Nodes, crossings, split_node
@@ -196,7 +197,7 @@ class _Search:
         costs[node_count : node_count + item_count] = 1
         upper = np.full(variable_count, np.inf)
         upper[is_node] = allowed
-        result = optimize.milp(
+        result = milp(
             costs,
             integrality=is_node.astype(float),
             bounds=(np.where(is_node, 0.0, -np.inf), upper),
