@@ -1,7 +1,7 @@
 """The three plays by name, and all of them at other values of the parameters."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -55,7 +55,7 @@ def parameters_of(pair: Pair, given: Mapping[str, Any]) -> Values:
                 hint = suggest(name, [*other.decisions, *other.outputs])
                 needs = f"{pair.sides[side].name} needs a value for {name}"
                 raise InputError(f"{needs}, which is no decision or output of {other.name}{hint}")
-            values[labels[name]] = value
+            values[labels[name]] = cast(float, value)  # an uncertain one was refused
     return values
 
 

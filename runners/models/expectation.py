@@ -49,7 +49,7 @@ class Check:
     """One answer: the certain parameters and the decisions in `point`, under the sources' present `rules`."""
 
     results: Results
-    point: Mapping[str, float]
+    point: Mapping[str, float | Array]
     assignment: Assignment
     rules: Sequence[Scenarios]
 

@@ -85,7 +85,7 @@ def _sweep_row(
         base = {**base, **{declared.held[name]: value for name, value in optimum.items()}}
     parameters = [declared.held.get(variation.name, variation.name) for variation in variations]
     axes = [
-        axis_of(variation, base[name], variation.name in declared.integers)
+        axis_of(variation, base[name], variation.name in declared.integers, uncertain=name == variation.name)
         for variation, name in zip(variations, parameters, strict=True)
     ]
     points = sweep_points(variations, axes, in_turn=varies_all)
@@ -106,12 +106,15 @@ def can_be_scaled(value: float | Uncertain | None) -> TypeGuard[float]:
 
 
 def axis_of(
-    variation: Variation, base_value: float | Uncertain | None, is_whole: bool = False
+    variation: Variation, base_value: float | Uncertain | None, is_whole: bool = False, uncertain: bool = False
 ) -> tuple[Array, list[Any]]:
-    """Return the values that a parameter takes, and the same as they are shown."""
+    """Return the values that a parameter takes, and the same as they are shown.
+
+    Random and fuzzy values are refused, unless the caller can take `uncertain` ones.
+    """
     name = variation.name
     if variation.cells is not None:
-        cells = [with_settings({name: None}, {name: cell}, uncertain=True)[name] for cell in variation.cells]
+        cells = [with_settings({name: None}, {name: cell}, uncertain)[name] for cell in variation.cells]
         if any(isinstance(cell, Uncertain) for cell in cells):
             return objects(cells), [str(cell) for cell in cells]
         values = np.array(cells, dtype=float)

@@ -187,7 +187,7 @@ class _Search:
         is_open = closed & ~(boxes.floor >= self._floor_needed(boxes))
         if is_open.any():
             floors = np.maximum(boxes.floor[is_open], _LOWEST_FLOAT)
-            self.lowest_open.note(boxes.owner[is_open], floors, np.vstack(boxes.x[..., is_open]))
+            self.lowest_open.note(boxes.owner[is_open], floors, np.concatenate(boxes.x[..., is_open]))
 
     def _box_scales(self, boxes: Boxes) -> Array:
         """Return the scales for `_middle`, [variable, box].

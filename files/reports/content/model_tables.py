@@ -1,16 +1,12 @@
-"""A study of a declared model as a DataFrame that has its figure and its LaTeX."""
+"""A study of a declared model as a DataFrame that has its figure."""
 
 import functools
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from ....formulations.layer.building import Declaration
 from ....runners.models.frontier import Frontier
-from ..formats.sensitivity import result_cells, sensitivity_as_latex
-from ..formats.symbols import symbol
-from ..formats.typeset import latex_text, tabular
 from ..result import Chart
 
 if TYPE_CHECKING:
@@ -22,15 +18,17 @@ _MOST_PANELS = 4
 class ModelTable(pd.DataFrame):
     """What `Model.sweep`, `frontier` and `alpha_cuts` return. A table that is derived from it is a plain DataFrame.
 
+    `Model.latex` writes either for a paper.
+
     Examples
     --------
     >>> from termlot import Model
     >>> table = Model.bundled("epq").sweep("P=1700,3000", K=8, h=0.225, D=1300)
-    >>> "toprule" in table.latex()
-    True
+    >>> table.figure.axes[0].get_xlabel()
+    'P'
     """
 
-    _metadata = ["_chart", "_latex"]  # noqa: RUF012
+    _metadata = ["_chart"]  # noqa: RUF012
 
     @functools.cached_property
     def figure(self) -> "Figure":
@@ -42,23 +40,13 @@ class ModelTable(pd.DataFrame):
         with matplotlib.rc_context(STYLE):
             return self._chart()
 
-    def latex(self) -> str:
-        """Write the table with your symbols in its head.
-
-        Returns
-        -------
-        str
-            A `tabular` for the package booktabs.
-        """
-        return self._latex()
-
     def __reduce__(self) -> tuple[Any, ...]:
         return pd.DataFrame, (pd.DataFrame(self),)  # the model's functions cannot be stored
 
 
-def _table(frame: pd.DataFrame, chart: Chart, latex: Callable[[], str]) -> ModelTable:
+def _table(frame: pd.DataFrame, chart: Chart) -> ModelTable:
     table = ModelTable(frame.copy())
-    table._chart, table._latex = chart, latex
+    table._chart = chart
     return table
 
 
@@ -91,22 +79,7 @@ def draw_sweep(declared: Declaration, sweep: pd.DataFrame) -> "Figure":
 
 
 def sweep_table(declared: Declaration, sweep: pd.DataFrame) -> ModelTable:
-    """Return a sweep. One of a limit, or through uncertain values, has no layout of its own in LaTeX."""
-    column = declared.study_column
-    values = sweep.filter([column("value"), "value_2"])
-    is_usual = column("case_changed") in sweep and all(pd.api.types.is_numeric_dtype(kind) for kind in values.dtypes)
-
-    def latex() -> str:
-        if is_usual:
-            return sensitivity_as_latex(declared, sweep)
-        heads = dict(zip(values, sweep.filter(["vary", "vary_2"]).iloc[0], strict=True))
-        shown = [*values, "case", *declared.results, column("used"), column("shadow_price")]
-        symbols = {name: f"${symbol(name)}$" for name in [*declared.parameters, *declared.results]}
-        return _as_latex(
-            sweep, {name: symbols.get(heads.get(name, name)) or _words(heads.get(name, name)) for name in shown}
-        )
-
-    return _table(sweep, functools.partial(draw_sweep, declared, sweep), latex)
+    return _table(sweep, functools.partial(draw_sweep, declared, sweep))
 
 
 def frontier_table(declared: Declaration, frontier: Frontier, second: str) -> ModelTable:
@@ -117,9 +90,7 @@ def frontier_table(declared: Declaration, frontier: Frontier, second: str) -> Mo
 
         return frontier_chart(points, frontier.joined, declared.objective, second, f"{declared.name}: efficient points")
 
-    heads = {"case": "Case"} if len(declared.cases) > 1 else {}
-    heads |= {name: f"${symbol(name)}$" for name in declared.results}
-    return _table(points, chart, functools.partial(_as_latex, points, heads))
+    return _table(points, chart)
 
 
 def alpha_cuts_table(declared: Declaration, cuts: pd.DataFrame) -> ModelTable:
@@ -128,27 +99,4 @@ def alpha_cuts_table(declared: Declaration, cuts: pd.DataFrame) -> ModelTable:
 
         return membership_chart(cuts, _charted(declared), f"{declared.name}: the optimum by α-cut")
 
-    heads = {"alpha": r"$\alpha$"}
-    for name in [*declared.parameters, *declared.results]:
-        heads |= {f"{name}_low": f"${{{symbol(name)}}}^L$", f"{name}_high": f"${{{symbol(name)}}}^U$"}
-    return _table(cuts, chart, functools.partial(_as_latex, cuts, heads))
-
-
-def _words(name: str) -> str:
-    return latex_text(name.replace("_", " ").strip().capitalize())
-
-
-def _as_latex(table: pd.DataFrame, heads: dict[str, str]) -> str:
-    """Write those of some columns that a table has, under heads that are LaTeX already."""
-    heads = {name: head for name, head in heads.items() if name in table}
-    if (table["status"] != "optimal").any():
-        heads["status"] = "Status"
-    is_text = {name: pd.api.types.infer_dtype(table[name]) in ("string", "empty") for name in heads}
-    columns = [
-        [latex_text(cell) for cell in table[name].fillna("")]
-        if is_text[name]
-        else result_cells(table[name], table[name].dtype.kind == "i")
-        for name in heads
-    ]
-    rows = [" & ".join(cells) + r" \\" for cells in [heads.values(), *zip(*columns, strict=True)]]
-    return tabular("".join("l" if is_text[name] else "r" for name in heads), rows[0], rows[1:])
+    return _table(cuts, chart)

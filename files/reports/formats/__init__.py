@@ -6,5 +6,6 @@
 - `page`: one HTML file, made from the Jinja files in `templates/`.
 - `typeset`: a table in LaTeX or Markdown.
 - `formulas`, `sensitivity`, `paper_tables`: a declared model's formulas, its sweep and its other tables in LaTeX.
+- `games`: the same for a game.
 - `notation`, `symbols`: what its names and cases are called there. `layout` fits the tables to a page.
 """

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -49,13 +49,13 @@ _FUNCTIONS = {
 _CONSTANTS = (sympy.pi, sympy.sqrt(2 * sympy.pi), 1 / sympy.sqrt(2 * sympy.pi))
 
 
-def model_as_latex(declared: Declaration) -> str:
+def model_as_latex(declared: Declaration, shared_names: Iterable[str] = ()) -> str:
     """Return `align*` blocks for the package amsmath: the problem, each case, and what they use."""
     sizes = {name: _shown_length(declared, name) for name in declared.lengths.values()}
     sized = declared.sized(sizes) if sizes else declared
     with LOCK:
         cases = [build_case(sized, case) for case in sized.cases]
-    writer = _Writer(sized)
+    writer = _Writer(sized, shared_names)
     with distribute(False):
         parts = [writer.problem(cases[0])]
         parts += [writer.case(declaration.name, case) for declaration, case in zip(sized.cases, cases, strict=True)]
@@ -72,9 +72,9 @@ def _shown_length(declared: Declaration, name: str) -> int:
 class _Writer:
     """Writes one model. It notes the stock curves and the normal functions that turn up, to define them last."""
 
-    def __init__(self, declared: Declaration) -> None:
+    def __init__(self, declared: Declaration, shared_names: Iterable[str] = ()) -> None:
         self._declared = declared
-        self._symbol = Notation(declared)
+        self._symbol = Notation(declared, shared_names)
         self._parts: dict[Formula, Formula] = {}
         self._undefined: list[Formula] = []
         self._curves: dict[tuple[Formula, ...], Formula] = {}

@@ -45,7 +45,7 @@ def laid_out(columns: list[Column], notes: Sequence[str] = (), keys: int = 1, gr
     blocks = list(itertools.product(stretches, _parts(columns, keys, is_small)))
     tables = []
     for number, (stretch, part) in enumerate(blocks, start=1):
-        rows = []
+        rows: list[str] = []
         for row in stretch.tolist():
             goes_on = bool(rows and groups) and groups[row] == groups[row - 1]
             cells = ["" if goes_on and column.head == "Parameter" else column.cells[row] for column in part]

@@ -15,13 +15,16 @@ _MATH_FOR = {"<=": r"\le", "==": "=", "*": r"\,", "exp": r"\exp", "log": r"\ln",
 
 
 class Notation:
-    """Gives each name a symbol of its own, and each case its label."""
+    """Gives each name a symbol of its own, and each case its label.
 
-    def __init__(self, declared: Declaration) -> None:
+    Models that are given the same `shared` names, as the sides of a game are, print those alike.
+    """
+
+    def __init__(self, declared: Declaration, shared: Iterable[str] = ()) -> None:
         self._symbols: dict[str, str] = {}
         self._vectors = {*declared.lengths, *declared.vectors}
         # Of two names for one symbol, the one that spells it out keeps it: I_c before Ic.
-        for name in sorted(declared.names, key=lambda name: "_" not in name):
+        for name in sorted(dict.fromkeys([*shared, *declared.names]), key=lambda name: "_" not in name):
             if "[" not in name:
                 self._symbols[name] = self._new_symbol(name)
         self.labels = _case_labels([case.name for case in declared.cases])

@@ -1,5 +1,6 @@
-"""A declared model's other tables as a paper prints them: optima, closed forms, findings, and the evidence."""
+"""A declared model's other tables as a paper prints them: optima, limits, α-cuts, findings, and the evidence."""
 
+import itertools
 import operator
 from collections.abc import Mapping
 
@@ -8,7 +9,7 @@ import pandas as pd
 from ....formulations.layer.building import Declaration
 from .layout import BETWEEN_TABLES, Column, laid_out
 from .notation import Notation
-from .sensitivity import case_column, given_cells, result_cells, sensitivity_as_latex
+from .sensitivity import case_column, given_cells, result_cells, result_columns, sensitivity_as_latex
 from .typeset import cell_text, latex_text, with_any_letter
 
 
@@ -17,6 +18,10 @@ def table_as_latex(declared: Declaration, table: pd.DataFrame) -> str:
     table = table.reset_index(drop=True)
     if {"vary", "case", "status", declared.study_column(f"{declared.objective}_change_percent")} <= set(table):
         return sensitivity_as_latex(declared, table)
+    if {"vary", "status", *map(declared.study_column, ["value", "used", "shadow_price"])} <= set(table) and len(table):
+        return _limit_sweep_as_latex(declared, table)
+    if {"alpha", "status", f"{declared.objective}_low"} <= set(table) and "case" not in table:
+        return _alpha_cuts_as_latex(declared, table)
     notation = Notation(declared)
     is_audit = "kind" in table and "status" not in table
     star = "" if f"optimal_{declared.objective}" in table else "^*"
@@ -43,9 +48,43 @@ def table_as_latex(declared: Declaration, table: pd.DataFrame) -> str:
     return laid_out(columns, notes)
 
 
-def _other_column(notation: Notation, name: str, cells: pd.Series) -> Column:
+def _limit_sweep_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
+    """Return the results at each amount of a limit, with its use and its price."""
+    notation = Notation(declared)
+    amounts = Column(_words(sweep["vary"][0]), given_cells(sweep[declared.study_column("value")]))
+    cases, notes = case_column(notation, sweep) if "case" in sweep else (_status_column(sweep), [])
+    results = result_columns(notation, sweep.filter(declared.results), declared.integers)
+    totals = [_other_column(notation, name, sweep[declared.study_column(name)]) for name in ("used", "shadow_price")]
+    return laid_out([amounts, *cases, *results, *totals], notes)
+
+
+def _alpha_cuts_as_latex(declared: Declaration, cuts: pd.DataFrame) -> str:
+    """Return the lower and the upper end of each range, level by level."""
+    notation = Notation(declared)
+    columns = [Column(f"${notation.unused(['alpha', 'alpha_cut', 'alpha_level'])}$", given_cells(cuts["alpha"]))]
+    columns += _status_column(cuts)
+    for name, (end, mark) in itertools.product(declared.names, [("low", "L"), ("high", "U")]):
+        if f"{name}_{end}" in cuts:
+            cells = result_cells(cuts[f"{name}_{end}"], name in declared.integers)
+            columns.append(Column(f"${{{notation(name)}}}^{mark}$", cells))
+    return laid_out(columns)
+
+
+def _status_column(table: pd.DataFrame) -> list[Column]:
+    """Return the statuses of a table that has no cases to show them beside, unless all rows are optimal."""
+    if (table["status"] == "optimal").all():
+        return []
+    return [Column("Status", [status.replace("_", " ") for status in table["status"]], "l")]
+
+
+def _words(name: str) -> str:
+    """Return the head for a name that is none of the model's."""
     head = latex_text(name.replace("_", " ").strip())
-    head = head[:1].upper() + head[1:] if name.isascii() and name.islower() and len(name) > 2 else head
+    return head[:1].upper() + head[1:] if name.isascii() and name.islower() and len(name) > 2 else head
+
+
+def _other_column(notation: Notation, name: str, cells: pd.Series) -> Column:
+    head = _words(name)
     prefix, _, rest = name.partition("_")
     if rest in notation and prefix in ("optimal", "input"):
         head = f"${notation(rest)}^*$" if prefix == "optimal" else f"Given ${notation(rest)}$"

@@ -1,7 +1,7 @@
 """A model's sensitivity table as a paper prints it: symbols in the head, and each column rounded alike."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,6 @@ import pandas as pd
 from ....formulations.layer.building import Declaration
 from .layout import Column, laid_out
 from .notation import Notation
-from .symbols import symbol
 from .typeset import latex_text
 
 _DIGITS = 4
@@ -22,13 +21,9 @@ def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     """Return a `tabular` for the package booktabs. With several cases they are numbered, and named below it."""
     notation = Notation(declared)
     keys = [Column("Row", list(map(str, sweep["row"])))] if "row" in sweep else []
-    for names, values in [("vary", declared.study_column("value")), ("vary_2", "value_2")]:
-        varied = varied_columns(sweep[names], sweep[values], notation) if names in sweep else {}
-        keys += [Column(head, cells, "l" if head == "Parameter" else "r") for head, cells in varied.items()]
+    keys += varied_columns(notation, sweep, declared.study_column("value"))
     columns, notes = case_column(notation, sweep)
-    for name in declared.results:
-        if name in sweep:
-            columns.append(Column(f"${notation(name)}^*$", result_cells(sweep[name], name in declared.integers)))
+    columns += result_columns(notation, sweep.filter(declared.results), declared.integers)
     change = sweep[declared.study_column(f"{declared.objective}_change_percent")]
     if change.notna().any():
         columns.append(Column(r"Change (\%)", ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]))
@@ -63,15 +58,26 @@ def given_cells(column: pd.Series) -> list[str]:
     return _cells(numbers, _fewest_decimals(numbers))
 
 
-def varied_columns(names: pd.Series, values: pd.Series, symbol: Callable[[str], str] = symbol) -> dict[str, list[str]]:
-    """Return the values under their parameter's symbol, or beside a column of symbols if there are several."""
-    cells = pd.Series("", index=values.index)
-    for _, own in values.groupby(names):
-        numbers = own.astype(float).tolist()
-        cells[own.index] = _cells(numbers, _fewest_decimals(numbers))
-    if names.nunique() == 1:
-        return {f"${symbol(names.iloc[0])}$": cells.tolist()}
-    return {"Parameter": [f"${symbol(name)}$" for name in names], "Value": _aligned(cells.tolist())}
+def varied_columns(notation: Notation, sweep: pd.DataFrame, value_column: str = "value") -> list[Column]:
+    """Return the values along each axis of a sweep, under their symbol, or beside a column of several symbols."""
+    columns = []
+    for names, values in [("vary", value_column), ("vary_2", "value_2")]:
+        if names not in sweep:
+            continue
+        cells = pd.Series("", index=sweep.index)
+        for _, own in sweep.groupby(names)[values]:
+            cells[own.index] = given_cells(own.infer_objects())
+        symbols = [f"${notation(name)}$" for name in sweep[names]]
+        if len(set(symbols)) == 1:
+            columns.append(Column(symbols[0], cells.tolist()))
+        else:
+            columns += [Column("Parameter", symbols, "l"), Column("Value", _aligned(cells.tolist()))]
+    return columns
+
+
+def result_columns(notation: Notation, results: pd.DataFrame, integers: Collection[str]) -> list[Column]:
+    """Return optimal values, each under its symbol with a star."""
+    return [Column(f"${notation(name)}^*$", result_cells(results[name], name in integers)) for name in results.columns]
 
 
 def result_cells(column: pd.Series, is_whole: bool) -> list[str]:

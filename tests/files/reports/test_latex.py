@@ -46,6 +46,9 @@ def tables(model):
         "audit": model.audit(ROWS),
         "explain": model.explain(),
         "solve": model.solve(),
+        "frontier": model.frontier("T_1", 2, constraints=lambda m: m.T_1 >= 0.2),
+        "limit": model.sweep("room=0.2,0.3", limits=termlot.Limit(1, lambda m: m.T_1, name="room")),
+        "fuzzy": model.sweep({"theta": [2, termlot.Fuzzy(1, 2, 4)]}),
     }
     return {name: model.latex(result) for name, result in results.items()}
 
@@ -92,6 +95,12 @@ def test_the_command_writes_the_same(cli, tables):
         assert next(heads) == next(heads)
 
 
+def test_the_ranges_of_alpha_cuts_have_the_symbols_too():
+    model = declared(["Ic", "I_c", "alpha"], decisions={"x": ("Ic", None)})
+    source = model.latex(model.alpha_cuts([1], Ic=termlot.Fuzzy(1, 2, 4), I_c=1, alpha=1))
+    assert r"$\alpha_{\mathrm{cut}}$ & ${\mbox{\textit{Ic}}}^L$ & ${\mbox{\textit{Ic}}}^U$ & ${x}^L$" in source
+
+
 def test_a_row_without_an_optimum_says_why(model):
     source = model.latex(model.solve_table([{"theta": 2}, {"theta": -9}]))
     assert "no optimum" in source and "improves without end" in source
@@ -134,7 +143,9 @@ def test_a_long_formula_keeps_its_value_when_its_parts_get_names():
     for part, name in reversed(writer._parts.items()):
         shortened = shortened.subs(name, part)
     point = {name: 0.1 + 0.05 * place for place, name in enumerate(sorted(whole.free_symbols, key=str))}
-    assert float(shortened.subs(point)) == pytest.approx(float(whole.subs(point)))
+    exp = formulas._function(r"\exp")  # a mere name, since the model has an e of its own
+    ours, theirs = (float(each.replace(exp, sympy.exp).subs(point)) for each in (shortened, whole))
+    assert ours == pytest.approx(theirs)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")

@@ -343,12 +343,30 @@ def test_answers_show_as_tables_and_figures():
         assert (play().figure.axes[0].get_xlabel(), play().figure.axes[0].get_ylabel()) == ("d", "Q")
 
 
+def test_a_sweep_refuses_uncertain_values():
+    with pytest.raises(InputError, match="only a number can be used here"):
+        credit_game().sweep({"b": [termlot.Fuzzy(0.1, 0.2, 0.4)]})
+
+
+def test_two_sides_names_never_print_as_one_symbol():
+    first = model("a", ["y"], {"Ic": (0, 9)}, lambda m: -((m.Ic - m.y) ** 2))
+    second = model("b", [], {"y": (0, 9)}, lambda m: -((m.I_c - 2) ** 2))
+
+    @second.output
+    def I_c(m):
+        return 2 * m.y
+
+    game = Game(first, second)
+    assert r"$\mbox{\textit{Ic}}^*$ & $y^*$ & $I_{c}^*$" in game.centralized().latex()
+    assert r"0 \le \mbox{\textit{Ic}} \le 9" in game.latex()
+
+
 def test_latex_has_the_papers_symbols(swept, tmp_path):
     game, table = swept
     parts = [game.latex(table), credit_game().latex(), credit_game().centralized(b=0.3).latex()]
     assert r"$c$ & Play & $w^*$ & $p^*$ & $D^*$ & $\mathit{profit}_{\mathrm{maker}}^*$" in parts[0]
     assert "given $M$, $D$ of supplier" in parts[1] and parts[1].count("D &= ") == 1
-    assert "Case 2 of retailer: sold out" in parts[2]
+    assert r"Case 2: \emph{sold out}" in parts[1] and r"Case 2: \emph{sold out} (retailer)" in parts[2]
     if shutil.which("pdflatex"):
         body = "\n\n".join(parts)
         source = rf"\documentclass{{article}}\usepackage{{amsmath,booktabs}}\begin{{document}}{body}\end{{document}}"

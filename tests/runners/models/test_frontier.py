@@ -23,7 +23,7 @@ def test_a_front_runs_through_the_cases():
     assert front["cost"].tolist() == approx([goyal_cost(T, 0.2) for T in front["T"]])
     assert front["case"].tolist() == ["financed" if T > 0.2 else "sold out" for T in front["T"]]
     assert [text.get_text() for text in front.figure.axes[0].get_legend().texts] == ["financed", "sold out"]
-    assert r"Case & $T$ & $Q$ & $\mathit{cost}$" in front.latex()
+    assert r"Case & $T^*$ & $Q^*$ & $\mathit{cost}^*$" in goyal().latex(front)
     assert type(pickle.loads(pickle.dumps(front))) is type(front.head()) is pd.DataFrame
 
 
@@ -143,7 +143,7 @@ def test_a_sweep_of_a_limit():
     limit = termlot.Limit(6, lambda m: m.T, name="room")
     both = model.sweep("room=-50%,+0%", limits=limit, rows=[{"K": 16}, {"K": 64}])
     assert both["cost"].tolist() == approx([144 / 3 + 3, 144 / 6 + 6])
-    assert both.figure.axes[1].get_ylabel() == "Shadow price" and "Room &" in both.latex()
+    assert both.figure.axes[1].get_ylabel() == "Shadow price" and "Room &" in model.latex(both)
     with pytest.raises(InputError, match="go only with a sweep of a limit"):
         model.sweep("K", limits=limit, K=16)
 

@@ -197,7 +197,7 @@ def test_a_sweep_around_and_through_uncertain_values():
     assert around["cost"][1] == approx(1565.744, abs=5e-4)
     through = decay().sweep({"theta": [stats.uniform(0, 0.35), Fuzzy(0.1, 0.2, 0.4)]})
     assert through["cost"].round(3).tolist() == [1497.353, 1607.745]
-    assert "uniform(0, 0.35) &" in through.latex()
+    assert "uniform(0, 0.35) &" in decay().latex(through)
     with pytest.raises(InputError, match=r"it is beta\(2, 8\), so give its values"):
         decay().sweep("theta", theta=stats.beta(2, 8))
 
@@ -235,7 +235,7 @@ def test_alpha_cuts_are_the_optima_at_the_ends_where_those_are_monotone():
     low, high = (least(lambda T, theta=theta: decay_cost(T, theta)) for theta in (0.15, 0.3))
     assert cuts.loc[1, ["T_high", "cost_low", "T_low", "cost_high"]].tolist() == approx([*low, *high], rel=1e-7)
     assert cuts["cost_low"][2] == cuts["cost_high"][2]
-    assert r"${\theta}^L$" in cuts.latex()
+    assert r"${\theta}^L$" in decay().latex(cuts)
     assert [axes.get_xlabel() for axes in cuts.figure.axes] == ["cost", "T"]
 
 
