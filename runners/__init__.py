@@ -2,5 +2,5 @@
 
 Start at `cases/`, the one runner, or from the top at `planning/`. That sends each row to `steady/`, `stochastic/` or
 `joint_replenishment/`, and brings them within the `limits/`. `models/` and `pyomo/` solve users' own models, and
-`studies/` asks questions about plans.
+`games/` sets two of them against each other. `studies/` asks questions about plans.
 """

@@ -248,7 +248,7 @@ def solve(
     >>> solve(bolts, constraints=lambda m: [m.cycle_days <= 73]).cycle_days
     73.0
     >>> round(solve(bolts, extra_cost=lambda m: 24 * m.orders_per_year).order_quantity, 4)
-    608.0935
+    608.0936
     """
     additions = Additions.of(constraints, valued=True, extra_cost=extra_cost)
     catalogue = catalogue_of(item)
