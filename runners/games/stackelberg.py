@@ -26,8 +26,10 @@ _NUDGE = 1e-5
 _SAME_LOSS = 1e-9
 _STEPS = np.array([1e-4, 1e-6, 1e-8])
 """The optimum's surroundings are tried at these shares of each decision's size."""
+_ACROSS_A_JUMP = np.array([1e-8, 1e-7, 1e-6])
+"""The search may end this far from a jump of the reply."""
 _FACTORS = np.array([1.5, 3, 10, 1e2, 1e4, 1e6])
-"""And open ends at these multiples of its distance."""
+"""Open ends are tried at these multiples of its distance."""
 _TIES_TRIED = 12
 
 
@@ -286,7 +288,8 @@ def _reply(judge: Leading, box: Box, best: Trials) -> tuple[Optimum, list[str]]:
     optimum = follower.optimum(by_case, winner)
 
     # The other reply of a tie is that of another case, or the one that the least change of the leader's brings.
-    beside = replace(judge, is_nudged=False)(np.vstack([best.x, *_beside(box, best.x[0], _STEPS[2:])[:, :, 0]]))
+    across = _beside(box, best.x[0], _ACROSS_A_JUMP).reshape(-1, best.x.shape[1])
+    beside = replace(judge, is_nudged=False)(np.vstack([best.x, across]))
     rivals = Answers.join([replies.by_case, follower.best_replies(follower.replies(beside.point))])
     value = getattr(optimum, follower.own.objective)
     is_tie = (rivals.status == "optimal") & (np.abs(rivals.values[follower.objective] - value) <= 1e-6 * abs(value))

@@ -55,7 +55,7 @@ def parameters_of(pair: Pair, given: Mapping[str, Any]) -> Values:
                 hint = suggest(name, [*other.decisions, *other.outputs])
                 needs = f"{pair.sides[side].name} needs a value for {name}"
                 raise InputError(f"{needs}, which is no decision or output of {other.name}{hint}")
-            values[labels[name]] = cast(float, value)  # an uncertain one was refused
+            values[labels[name]] = float(cast(float, value))  # an uncertain one was refused
     return values
 
 
