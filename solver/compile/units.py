@@ -18,7 +18,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.base.units_container import _PyomoUnit, units
+from pyomo.core.base import units_container  # its `units` raises at any attribute if pint is missing
 
 from ...errors import InputError, TermlotWarning
 from ..calculus.operations import Node, children_first, children_of, is_number
@@ -54,7 +54,8 @@ class _Quantity:
         """Return the same amount in another unit of its dimension."""
         if unit == self.unit:
             return self
-        zero, one = (units.pint_registry.Quantity(amount, self.unit).to(unit).magnitude for amount in (0.0, 1.0))
+        registry = units_container.units.pint_registry
+        zero, one = (registry.Quantity(amount, self.unit).to(unit).magnitude for amount in (0.0, 1.0))
         if zero:
             raise InputError(f"{self.unit} and {unit} do not start at the same point; use one of them")
         return replace(self, formula=one * self.formula, unit=unit, names=frozenset(unit._units))
@@ -62,7 +63,7 @@ class _Quantity:
 
 def is_unit(node: Node) -> bool:
     """Say whether a node is one of Pyomo's units."""
-    return isinstance(node, _PyomoUnit)
+    return isinstance(node, units_container._PyomoUnit)
 
 
 def in_one_unit(*sides: Node) -> Sequence[Node]:
@@ -144,7 +145,7 @@ def _implied_unit(node: Node) -> str | None:
 
 
 def _unit(name: str) -> Unit:
-    return units.pint_registry.Unit(name)
+    return units_container.units.pint_registry.Unit(name)
 
 
 def _dimension_of(name: str) -> Any:
