@@ -263,8 +263,11 @@ def _rounded(judge: Leading, box: Box, valley: Valley) -> Trials:
     short = box.clipped(np.where(np.abs(short - x) <= 1e-6 * np.abs(x), short, x))
     if (short == x).all():
         return valley.best
-    trial = judge(short[None])
-    return trial if trial.allowed_loss()[0, valley.goal] <= loss + 1e2 * _SAME_LOSS * abs(loss) else valley.best
+    for is_nudged in dict.fromkeys([judge.is_nudged, True]):  # right on a jump within a case, the follower has a tie
+        trial = replace(judge, is_nudged=is_nudged)(short[None])
+        if trial.allowed_loss()[0, valley.goal] <= loss + 1e2 * _SAME_LOSS * abs(loss):
+            return trial
+    return valley.best
 
 
 def _lead(leader: Side, found: Found, best: Trials, winner: int) -> Optimum:
