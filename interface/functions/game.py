@@ -9,6 +9,7 @@ from ...data.text.messages import Notice, warn
 from ...errors import InputError
 from ...files.arguments import Value, Vary
 from ...files.reports.content.games import Equilibrium, game_as_latex, game_table
+from ...files.reports.content.model_tables import ModelTable, charted_table
 from ...files.reports.formats.games import table_as_latex
 from ...runners.games.pair import Pair
 from ...runners.games.sides import Players
@@ -151,7 +152,7 @@ class Game:
         """
         return self._play("centralized", parameters)
 
-    def sweep(self, /, vary: "Vary", **parameters: Value) -> pd.DataFrame:
+    def sweep(self, /, vary: "Vary", **parameters: Value) -> ModelTable:
         """Set the three plays side by side, at other values of one or two parameters.
 
         Parameters
@@ -163,10 +164,10 @@ class Game:
 
         Returns
         -------
-        DataFrame
-            For each `value` and `play`: `status`, `message`, both sides' cases and results, the `total`, and its `loss`
-            and `loss_percent` against the centralized one. A name that both sides use gets the model's name after it,
-            as in `profit_supplier`. A play without an answer raises nothing.
+        ModelTable
+            A DataFrame with a `figure`. For each `value` and `play`: `status`, `message`, both sides' cases and
+            results, the `total`, and its `loss` and `loss_percent` against the centralized one. A name that both sides
+            use gets the model's name after it, as in `profit_supplier`. A play without an answer raises nothing.
 
         Raises
         ------
@@ -174,27 +175,31 @@ class Game:
             If `vary` or a parameter cannot be used.
         """
         players = self._players(parameters)
-        return sweep_game(players, parameters, read_variations(vary, free_names(players.pair)))
+        names = [name for side in players.pair.sides for name in side.names]  # a result is refused with its cause
+        table = sweep_game(players, parameters, read_variations(vary, names))
+        return charted_table(table, lambda: self.figure(table))
 
-    def latex(self, sweep: pd.DataFrame | None = None) -> str:
-        """Write the game, or a sweep of it, in your own symbols.
+    def latex(self, result: pd.DataFrame | Equilibrium | None = None) -> str:
+        """Write the game, or one of its results, in your own symbols.
 
         Parameters
         ----------
-        sweep : DataFrame
-            What `sweep` gave, or some of its rows.
+        result : DataFrame or Equilibrium
+            What `sweep` gave, or some of its rows; or the answer of a play.
 
         Returns
         -------
         str
-            Both sides' formulas, for the package amsmath; or the sweep's table, for booktabs.
+            Both sides' formulas, for the package amsmath; or the result's table, for booktabs.
 
         Raises
         ------
         InputError
             If the table is no sweep of this game.
         """
-        return game_as_latex(self._pair()) if sweep is None else table_as_latex(self._pair(), self._checked(sweep))
+        if isinstance(result, Equilibrium):
+            return result.latex()
+        return game_as_latex(self._pair()) if result is None else table_as_latex(self._pair(), self._checked(result))
 
     def figure(self, sweep: pd.DataFrame) -> "Figure":
         """Draw a sweep of one parameter.

@@ -7,6 +7,9 @@ import pandas as pd
 from ...data.text.messages import warn
 from ...files.arguments import ItemSource, Limits, Scheduler, TableSource, Vary
 from ...files.cells.grids import Format
+from ...files.reports.content.explanation import ShownExplanation
+from ...files.reports.content.model_tables import ModelTable, charted_table
+from ...files.reports.content.sweep import draw_item_sweep
 from ...files.settings import Routine
 from ...files.tables.decay import read_spoilage
 from ...files.tables.published import read_published
@@ -15,7 +18,7 @@ from ...runners.cases.additions import Additions
 from ...runners.running import Running
 from ...runners.studies.comparison import compare_catalogue
 from ...runners.studies.decay.fitting import DecayFit, fit_records
-from ...runners.studies.explanation import Explanation, explain_item_or_supplier
+from ...runners.studies.explanation import explain_item_or_supplier
 from ...runners.studies.reproduction import reproduce_tables
 from ...runners.studies.sweeps import sweep_catalogue
 from ...shop.reading import Reading, read_items, read_job, with_reading_keywords
@@ -31,7 +34,7 @@ def explain(
     extra_cost: "Function | None" = None,
     prove: bool = False,
     **reading: Unpack[Reading],
-) -> Explanation:
+) -> ShownExplanation:
     """Explain why one item's plan, or one supplier's deliveries, is the best.
 
     Parameters
@@ -48,7 +51,7 @@ def explain(
     Returns
     -------
     Explanation
-        Where there is no plan, its sentences say why.
+        With a `figure` and `latex()`. Where there is no plan, its sentences say why.
 
     Raises
     ------
@@ -67,7 +70,7 @@ def explain(
     catalogue = read_items(items, **reading)
     explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove, additions=additions)
     warn(catalogue.notices)
-    return explanation
+    return ShownExplanation(**vars(explanation))
 
 
 @with_reading_keywords
@@ -82,7 +85,7 @@ def sweep(
     workers: int | None = None,
     scheduler: "Scheduler" = None,
     **reading: Unpack[Reading],
-) -> pd.DataFrame:
+) -> ModelTable:
     """Plan one item at other values of a column, or all items at other amounts of a limit.
 
     Parameters
@@ -99,9 +102,10 @@ def sweep(
 
     Returns
     -------
-    DataFrame
-        A row for each value. An item's has `vary`, `value`, `change` and the plan's columns; the yearly `cost_change`
-        and `profit_change` against the item as it is; `case_changed` and `break_even_discount`.
+    ModelTable
+        A DataFrame with a `figure`, and a row for each value. An item's has `vary`, `value`, `change` and the plan's
+        columns; the yearly `cost_change` and `profit_change` against the item as it is; `case_changed` and
+        `break_even_discount`.
 
     Raises
     ------
@@ -120,7 +124,7 @@ def sweep(
     job.save_settings()
     table, _ = sweep_catalogue(job.items, vary, item, job.limits, Running(workers, scheduler), additions)
     warn(job.items.notices)
-    return table
+    return charted_table(table, lambda: draw_item_sweep(table))
 
 
 @with_reading_keywords

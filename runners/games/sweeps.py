@@ -66,21 +66,24 @@ def play(players: Players, name: str, parameters: Values) -> Outcome:
         return PLAYS[name](players, parameters)
 
 
-def results_of(pair: Pair, outcome: Outcome | None) -> dict[str, Any]:
-    """Return both sides' cases and results by label, and the total. Without an outcome, they are empty."""
-    results: dict[str, Any] = {}
+def row_of(pair: Pair, name: str, outcome: Outcome | None) -> dict[str, Any]:
+    """Return a play's status, both sides' cases and results by label, and the total; empty without an outcome."""
+    results: dict[str, Any] = {"play": name, "status": outcome and outcome.status}
+    results["message"] = outcome and "; ".join(outcome.notes)
     for side, declared in enumerate(pair.sides):
         results[f"case_{declared.name}"] = outcome and outcome.optima[side].case
     for kind in ("decisions", "outputs", "objective"):
         for side, declared in enumerate(pair.sides):
-            for name in [declared.objective] if kind == "objective" else getattr(declared, kind):
-                results[pair.labels[side][name]] = getattr(outcome.optima[side], name) if outcome else np.nan
+            for own in [declared.objective] if kind == "objective" else getattr(declared, kind):
+                results[pair.labels[side][own]] = getattr(outcome.optima[side], own) if outcome else np.nan
     return results | {"total": outcome.total if outcome else np.nan}
 
 
 def sweep_game(players: Players, given: Mapping[str, Any], variations: list[Variation]) -> pd.DataFrame:
     """Return a row for each play at each point of the sweep."""
     pair = players.pair
+    for name in {variation.name for variation in variations} - {"all"}:
+        refuse_unknown(pair, name)
     listed = [variation.name for variation in variations if variation.cells is not None]
     base = parameters_of(pair, dict.fromkeys(listed, 0) | dict(given))
     labels = {name: [pair.labels[s][name] for s in SIDES if name in pair.free(s)] for name in free_names(pair)}
@@ -111,13 +114,10 @@ def _compared(players: Players, parameters: Values) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for name in PLAYS:
         try:
-            outcome = play(players, name, parameters)
-            row = {"status": outcome.status, "message": "; ".join(outcome.notes)} | results_of(players.pair, outcome)
+            rows.append(row_of(players.pair, name, play(players, name, parameters)))
         except TermlotError as error:
-            row = {"status": _STATUSES.get(type(error), "failed"), "message": str(error)} | results_of(
-                players.pair, None
-            )
-        rows.append({"play": name} | row)
+            cause = {"status": _STATUSES.get(type(error), "failed"), "message": str(error)}
+            rows.append(row_of(players.pair, name, None) | cause)
     best = np.float64(rows[-1]["total"])
     for row in rows:
         row["loss"] = float(denoised((best - row["total"]) * (1 if players.pair.maximize else -1), np.array(best)))

@@ -142,6 +142,10 @@ class Policy:
     bound: float | None = field(default=None, repr=False)
     cost_extra: float | None = field(default=None, repr=False)
 
+    def _repr_html_(self) -> str:
+        shown = {name: value for name, value in vars(self).items() if name != "cases" and value not in (None, "")}
+        return pd.Series(shown).to_frame().to_html(header=False)
+
 
 def catalogue_of(item: Item) -> Catalogue:
     """Return a catalogue with the item as its only row."""

@@ -52,6 +52,12 @@ STYLE: Any = {
 }
 
 
+def styled(chart: Chart) -> Figure:
+    """Draw a chart in the common style."""
+    with matplotlib.rc_context(STYLE):
+        return chart()
+
+
 def render(chart: Chart, file_format: str) -> bytes:
     """Draw a chart in the common style, and return the content of a png, svg or pdf file."""
     content = io.BytesIO()

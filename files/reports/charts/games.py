@@ -110,7 +110,7 @@ def _add_legend(figure: Figure) -> None:
 def sweep_chart(pair: Pair, sweep: pd.DataFrame) -> Figure:
     """Draw each decision, each objective, the total and the loss, with a line for each play."""
     if sweep["vary"].nunique() > 1 or ("value_2" in sweep and sweep["value_2"].nunique() > 1):
-        raise InputError("a figure shows one parameter; give the rows of one, such as table[table.vary == 'K']")
+        raise InputError("a figure shows one parameter; draw its rows: game.figure(table[table.vary == 'K'])")
     columns = [*pair.decisions(0), *pair.decisions(1), *map(pair.objective, SIDES), "total", "loss_percent"]
     with matplotlib.rc_context(STYLE):
         figure, panels = empty_panels(len(columns))

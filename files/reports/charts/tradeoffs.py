@@ -35,6 +35,7 @@ def membership_chart(table: pd.DataFrame, names: Sequence[str], title: str) -> F
         low, high, alpha = (cuts[column].to_numpy() for column in (f"{name}_low", f"{name}_high", "alpha"))
         axes.fill_betweenx(alpha, low, high, color=BLUE, alpha=0.12, linewidth=0)
         axes.plot([*low, *high[::-1]], [*alpha, *alpha[::-1]], "o-", color=BLUE, markersize=4, clip_on=False)
+        axes.locator_params("x", integer=bool((np.append(low, high) % 1 == 0).all()), min_n_ticks=1)
         axes.set(xlabel=name, ylabel="α", ylim=(0, 1.03))
     panels[0].set_title(title)
     return figure

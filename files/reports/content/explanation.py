@@ -1,5 +1,8 @@
 """The reasons for one item's or one supplier's plan, as a buyer reads them."""
 
+import functools
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
 from ....data.statuses import PLANNED
@@ -17,8 +20,13 @@ from ..fields import (
     WASTE,
     objective_field,
 )
+from ..formats.layout import BETWEEN_TABLES, Column, laid_out
+from ..formats.typeset import latex_text
 from ..result import Drawing, Result
-from ..views import Field, Heading, View, marked, view, words
+from ..views import Block, Field, Heading, View, marked, view, words
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _CHOSEN = words("chosen", "", marked("*"))
 _COST_LABELS = {
@@ -28,6 +36,48 @@ _COST_LABELS = {
 }
 
 
+class ShownExplanation(Explanation):
+    __doc__ = Explanation.__doc__
+
+    @functools.cached_property
+    def figure(self) -> "Figure":
+        """A matplotlib figure of the reasons for the plan, and of the stock over time."""
+        from ..charts.canvas import styled
+
+        return styled(lambda: _chart(self))
+
+    def latex(self) -> str:
+        """Write the alternatives to the plan, and its costs, for a paper.
+
+        Returns
+        -------
+        str
+            Tables for the package booktabs.
+
+        Examples
+        --------
+        >>> import termlot
+        >>> bolts = termlot.Item(demand=1300, unit_cost=0.75, order_cost=8, holding_cost=0.225)
+        >>> "Total & 68.41" in termlot.explain(bolts).latex()
+        True
+        """
+        return BETWEEN_TABLES.join(map(_view_as_latex, explanation_views(self)))
+
+    def _repr_html_(self) -> str:
+        from ..formats.page import blocks_as_html  # loads Jinja
+
+        return blocks_as_html(_screen(self))
+
+
+def _view_as_latex(shown: View) -> str:
+    pairs = zip(shown.fields, zip(*shown.rows, strict=True), strict=True)
+    columns = [
+        Column(latex_text(field.header), list(map(latex_text, cells)), "l" if field.words else "r")
+        for field, cells in pairs
+    ]
+    return laid_out(columns, keys=2)
+
+
 def explanation_result(explanation: Explanation, with_curves: bool) -> Result:
     """Return what `termlot explain` gives. The curves take time, so only `with_curves` are they among its tables."""
     tables = _tables(explanation, with_curves)
@@ -35,11 +85,15 @@ def explanation_result(explanation: Explanation, with_curves: bool) -> Result:
         title=f"Why this plan for {explanation.item}",
         tables=tables | {"sentences": pd.DataFrame({"sentence": explanation.sentences})},
         complete=explanation.policy["status"] in PLANNED,
-        screen=lambda: [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)],
+        screen=lambda: _screen(explanation),
         json={"item": explanation.item, "sentences": explanation.sentences, **tables},
         chart=lambda: _chart(explanation),
         prose=True,
     )
+
+
+def _screen(explanation: Explanation) -> list[Block]:
+    return [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)]
 
 
 def _tables(explanation: Explanation, with_curves: bool) -> dict[str, pd.DataFrame]:

@@ -11,7 +11,7 @@ import pandas as pd
 from ....runners.games.pair import SIDES, Pair
 from ....runners.games.records import Outcome
 from ....runners.games.sides import Players
-from ....runners.games.sweeps import results_of
+from ....runners.games.sweeps import row_of
 from ....runners.models.one_row import Optimum
 from ..formats.games import formulas_as_latex, table_as_latex
 from .evidence import Latex
@@ -95,8 +95,7 @@ class Equilibrium:
         True
         """
         pair = self._players.pair
-        outcomes = [self._outcome, *self._outcome.others]
-        rows = [{"play": each.play, "status": each.status} | results_of(pair, each) for each in outcomes]
+        rows = [row_of(pair, each.play, each) for each in (self._outcome, *self._outcome.others)]
         return table_as_latex(pair, pd.DataFrame(rows))
 
     def _title(self) -> str:

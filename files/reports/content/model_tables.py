@@ -16,9 +16,9 @@ _MOST_PANELS = 4
 
 
 class ModelTable(pd.DataFrame):
-    """What `Model.sweep`, `frontier` and `alpha_cuts` return. A table that is derived from it is a plain DataFrame.
+    """What the sweeps, `frontier` and `alpha_cuts` return. A table that is derived from it is a plain DataFrame.
 
-    `Model.latex` writes either for a paper.
+    `Model.latex` or `Game.latex` writes either for a paper.
 
     Examples
     --------
@@ -33,18 +33,15 @@ class ModelTable(pd.DataFrame):
     @functools.cached_property
     def figure(self) -> "Figure":
         """A matplotlib figure of the table, drawn when it is first read."""
-        import matplotlib
+        from ..charts.canvas import styled
 
-        from ..charts.canvas import STYLE
-
-        with matplotlib.rc_context(STYLE):
-            return self._chart()
+        return styled(self._chart)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return pd.DataFrame, (pd.DataFrame(self),)  # the model's functions cannot be stored
 
 
-def _table(frame: pd.DataFrame, chart: Chart) -> ModelTable:
+def charted_table(frame: pd.DataFrame, chart: Chart) -> ModelTable:
     table = ModelTable(frame.copy())
     table._chart = chart
     return table
@@ -79,7 +76,7 @@ def draw_sweep(declared: Declaration, sweep: pd.DataFrame) -> "Figure":
 
 
 def sweep_table(declared: Declaration, sweep: pd.DataFrame) -> ModelTable:
-    return _table(sweep, functools.partial(draw_sweep, declared, sweep))
+    return charted_table(sweep, functools.partial(draw_sweep, declared, sweep))
 
 
 def frontier_table(declared: Declaration, frontier: Frontier, second: str) -> ModelTable:
@@ -90,7 +87,7 @@ def frontier_table(declared: Declaration, frontier: Frontier, second: str) -> Mo
 
         return frontier_chart(points, frontier.joined, declared.objective, second, f"{declared.name}: efficient points")
 
-    return _table(points, chart)
+    return charted_table(points, chart)
 
 
 def alpha_cuts_table(declared: Declaration, cuts: pd.DataFrame) -> ModelTable:
@@ -99,4 +96,4 @@ def alpha_cuts_table(declared: Declaration, cuts: pd.DataFrame) -> ModelTable:
 
         return membership_chart(cuts, _charted(declared), f"{declared.name}: the optimum by α-cut")
 
-    return _table(cuts, chart)
+    return charted_table(cuts, chart)

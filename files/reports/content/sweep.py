@@ -45,11 +45,11 @@ def sweep_result(table: pd.DataFrame, ways: list[PaymentOption]) -> Result:
         complete=is_planned(table).all(),
         screen=lambda: _screen(table, ways),
         summary=lambda: _problems(table),
-        chart=lambda: _chart(table),
+        chart=lambda: draw_item_sweep(table),
     )
 
 
-def _chart(table: pd.DataFrame) -> Drawing:
+def draw_item_sweep(table: pd.DataFrame) -> Drawing:
     from ..charts.sweep import sweep_chart
 
     return sweep_chart(table)

@@ -6,7 +6,7 @@ from ....formulations.layer.building import Declaration
 from ....runners.games.pair import SIDES, Pair
 from .layout import Column, laid_out
 from .notation import Notation
-from .sensitivity import case_column, result_cells, result_columns, varied_columns
+from .sensitivity import case_column, footnoted, result_cells, result_columns, varied_columns
 from .typeset import latex_text, with_any_letter
 
 
@@ -48,7 +48,8 @@ def table_as_latex(pair: Pair, plays: pd.DataFrame) -> str:
         play.title() + ("" if status == "optimal" else f" ({status.replace('_', ' ')})")
         for play, status in zip(plays["play"], plays["status"], strict=True)
     ]
-    keys.append(Column("Play", names, "l"))
+    play_column, messages = footnoted(Column("Play", names, "l"), plays)
+    keys.append(play_column)
     columns, notes = _case_columns(pair, plays)
     labels = {label for side in SIDES for label in pair.labelled(side, pair.sides[side].results)}
     results = plays[[label for label in plays.columns if label in labels]]
@@ -57,7 +58,7 @@ def table_as_latex(pair: Pair, plays: pd.DataFrame) -> str:
     if "loss_percent" in plays:
         losses = ["" if pd.isna(each) else f"${each:z.2f}$" for each in plays["loss_percent"]]
         columns.append(Column(r"Loss (\%)", losses))
-    return laid_out(keys + columns, notes, len(keys), settings)
+    return laid_out(keys + columns, notes + messages, len(keys), settings)
 
 
 def _case_columns(pair: Pair, plays: pd.DataFrame) -> tuple[list[Column], list[str]]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -73,15 +73,24 @@ def _room(columns: Sequence[Column], is_small: bool) -> float:
     return sum(scale * min(column.width, _WIDEST_TEXT) + gap for column in columns)
 
 
-def _parts(columns: list[Column], keys: int, is_small: bool) -> Iterator[list[Column]]:
-    """Yield as many columns at a time as fit beside the keys."""
-    part = columns[:keys]
-    for column in columns[keys:]:
-        if len(part) > keys and _room([*part, column], is_small) > _PAGE:
-            yield part
-            part = columns[:keys]
-        part.append(column)
-    yield part
+def _parts(columns: list[Column], keys: int, is_small: bool) -> list[list[Column]]:
+    """Return the fewest tables that fit the page, as alike in width as can be, so that none is a mere remnant."""
+    room = _PAGE - _room(columns[:keys], is_small)
+    widths = [_room([column], is_small) for column in columns[keys:]]
+    starts = _starts(widths, room)
+    while len(starts) > 1 and room > 0 and len(narrower := _starts(widths, room)) == len(starts):
+        starts, room = narrower, room - _DIGIT
+    ends = itertools.pairwise([*starts, len(widths)])
+    return [columns[:keys] + columns[keys + first : keys + last] for first, last in ends]
+
+
+def _starts(widths: list[float], room: float) -> list[int]:
+    """Return the first column of each table, if each takes as many as fit."""
+    starts = [0]
+    for place in range(1, len(widths)):
+        if sum(widths[starts[-1] : place + 1]) > room:
+            starts.append(place)
+    return starts
 
 
 def _row(columns: list[Column], cells: list[str]) -> str:

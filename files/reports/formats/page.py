@@ -8,7 +8,7 @@ import jinja2
 from ....version import __version__
 from ..result import Chart, Page, Result
 from ..text import printable
-from ..views import Heading, View
+from ..views import Block, Heading, View
 
 
 def as_html(result: Result) -> str:
@@ -20,6 +20,12 @@ def as_html(result: Result) -> str:
 def render_page(page: Page, title: str) -> str:
     template = environment_for(page.package).get_template(page.template)
     return template.render(page.values, title=title, version=__version__)
+
+
+def blocks_as_html(blocks: list[Block]) -> str:
+    """Return headings, paragraphs and tables without a page around them, as a notebook shows them."""
+    template = environment_for(None).from_string('{% from "blocks.html" import show %}{{ show(blocks) }}')
+    return template.render(blocks=blocks)
 
 
 def picture(chart: Chart) -> str:

@@ -1,7 +1,5 @@
 """A declared model's other tables as a paper prints them: optima, limits, α-cuts, findings, and the evidence."""
 
-import itertools
-import operator
 from collections.abc import Mapping
 
 import pandas as pd
@@ -25,7 +23,7 @@ def table_as_latex(declared: Declaration, table: pd.DataFrame) -> str:
     notation = Notation(declared)
     is_audit = "kind" in table and "status" not in table
     star = "" if f"optimal_{declared.objective}" in table else "^*"
-    cases, notes = case_column(notation, table)
+    cases, notes = case_column(notation, table.filter(["case"]) if is_audit or "case" not in table else table)
     columns = []
     for name, cells in table.items():
         if name == "case":
@@ -40,11 +38,6 @@ def table_as_latex(declared: Declaration, table: pd.DataFrame) -> str:
             columns.append(_other_column(notation, str(name), cells))
     if is_audit:  # the point before the words about it
         columns.sort(key=lambda column: column.head == "Message")
-    elif "case" in table and "message" in table:
-        marks, messages = _footnotes(table["message"].fillna("").tolist())
-        marked = cases[0] if cases else columns[0]
-        marked.cells[:] = map(operator.add, marked.cells, marks)
-        notes += messages
     return laid_out(columns, notes)
 
 
@@ -52,7 +45,7 @@ def _limit_sweep_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     """Return the results at each amount of a limit, with its use and its price."""
     notation = Notation(declared)
     amounts = Column(_words(sweep["vary"][0]), given_cells(sweep[declared.study_column("value")]))
-    cases, notes = case_column(notation, sweep) if "case" in sweep else (_status_column(sweep), [])
+    cases, notes = case_column(notation, sweep)
     results = result_columns(notation, sweep.filter(declared.results), declared.integers)
     totals = [_other_column(notation, name, sweep[declared.study_column(name)]) for name in ("used", "shadow_price")]
     return laid_out([amounts, *cases, *results, *totals], notes)
@@ -62,19 +55,15 @@ def _alpha_cuts_as_latex(declared: Declaration, cuts: pd.DataFrame) -> str:
     """Return the lower and the upper end of each range, level by level."""
     notation = Notation(declared)
     columns = [Column(f"${notation.unused(['alpha', 'alpha_cut', 'alpha_level'])}$", given_cells(cuts["alpha"]))]
-    columns += _status_column(cuts)
-    for name, (end, mark) in itertools.product(declared.names, [("low", "L"), ("high", "U")]):
-        if f"{name}_{end}" in cuts:
-            cells = result_cells(cuts[f"{name}_{end}"], name in declared.integers)
-            columns.append(Column(f"${{{notation(name)}}}^{mark}$", cells))
-    return laid_out(columns)
-
-
-def _status_column(table: pd.DataFrame) -> list[Column]:
-    """Return the statuses of a table that has no cases to show them beside, unless all rows are optimal."""
-    if (table["status"] == "optimal").all():
-        return []
-    return [Column("Status", [status.replace("_", " ") for status in table["status"]], "l")]
+    statuses, notes = case_column(notation, cuts)
+    columns += statuses
+    for name in declared.names:
+        ends = {mark: cuts[end] for mark, end in [("L", f"{name}_low"), ("U", f"{name}_high")] if end in cuts}
+        if ends:
+            both = pd.concat(ends)  # so that they are rounded alike
+            cells = pd.Series(result_cells(both, name in declared.integers), both.index)
+            columns += [Column(f"${{{notation(name)}}}^{mark}$", cells[mark].tolist()) for mark in ends]
+    return laid_out(columns, notes)
 
 
 def _words(name: str) -> str:
@@ -92,15 +81,6 @@ def _other_column(notation: Notation, name: str, cells: pd.Series) -> Column:
         return Column(head, result_cells(cells, is_whole=cells.dtype.kind != "f"))
     words = cells.map({True: "yes", False: "no"}) if cells.dtype.kind == "b" else cells
     return Column(head, ["" if pd.isna(each) is True else latex_text(cell_text(each)) for each in words], "l")
-
-
-def _footnotes(messages: list[str]) -> tuple[list[str], list[str]]:
-    """Return each row's mark, and a note for each different message."""
-    marks = {
-        message: rf"\textsuperscript{{({place})}}"
-        for place, message in enumerate(dict.fromkeys(filter(None, messages)), start=1)
-    }
-    return [marks.get(each, "") for each in messages], [f"{mark} {latex_text(each)}" for each, mark in marks.items()]
 
 
 def evidence_as_latex(declared: Declaration, case: str, tables: Mapping[str, pd.DataFrame], notes: list[str]) -> str:

@@ -23,7 +23,9 @@ def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     keys = [Column("Row", list(map(str, sweep["row"])))] if "row" in sweep else []
     keys += varied_columns(notation, sweep, declared.study_column("value"))
     columns, notes = case_column(notation, sweep)
-    columns += result_columns(notation, sweep.filter(declared.results), declared.integers)
+    held = [sweep[names].iloc[0] for names in ("vary", "vary_2") if names in sweep and sweep[names].nunique() == 1]
+    results = sweep.filter([name for name in declared.results if name not in held])
+    columns += result_columns(notation, results, declared.integers)
     change = sweep[declared.study_column(f"{declared.objective}_change_percent")]
     if change.notna().any():
         columns.append(Column(r"Change (\%)", ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]))
@@ -32,22 +34,41 @@ def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
 
 
 def case_column(notation: Notation, table: pd.DataFrame) -> tuple[list[Column], list[str]]:
-    """Return the column of the cases' labels, unless it would say nothing, and the notes that name them.
+    """Return the column of the cases' labels, and the notes that name them and give the rows' messages.
 
-    A row that is not optimal shows its status there.
+    A row that is not optimal shows its status there. Without several cases, it is a column of statuses.
     """
-    if "case" not in table:
-        return [], []
-    statuses = table["status"] if "status" in table else [""] * len(table)
-    doubts = ["" if status in ("optimal", "priced") else status.replace("_", " ") for status in statuses]
-    labels = notation.labels if len(notation.labels) > 1 else {}
-    if not (labels or any(doubts)):
-        return [], []
+    if "case" not in table or len(notation.labels) == 1:
+        return _status_column(table)
     cases = ["" if pd.isna(case) else case for case in table["case"]]
-    shown = [labels.get(case, "" if case in notation.labels else case) for case in cases]
-    cells = [latex_text(", ".join(filter(None, words))) for words in zip(shown, doubts, strict=True)]
-    notes = [notation.title(case) for case in labels if case in cases]
-    return [Column("Case", cells, "c")], [note for note in notes if "\\emph" in note]
+    shown = [notation.labels.get(case, case) for case in cases]
+    cells = [latex_text(", ".join(filter(None, words))) for words in zip(shown, _doubts(table), strict=True)]
+    column, messages = footnoted(Column("Case", cells, "c"), table)
+    titles = [notation.title(case) for case in notation.labels if case in cases]
+    return [column], [title for title in titles if "\\emph" in title] + messages
+
+
+def _status_column(table: pd.DataFrame) -> tuple[list[Column], list[str]]:
+    """Return the column of statuses with the messages as its footnotes, unless it would say nothing."""
+    doubts = _doubts(table)
+    column, messages = footnoted(Column("Status", [doubt or "optimal" for doubt in doubts], "l"), table)
+    return [column] if messages or any(doubts) else [], messages
+
+
+def _doubts(table: pd.DataFrame) -> list[str]:
+    statuses = table["status"] if "status" in table else [""] * len(table)
+    return ["" if status in ("optimal", "priced") else status.replace("_", " ") for status in statuses]
+
+
+def footnoted(column: Column, table: pd.DataFrame) -> tuple[Column, list[str]]:
+    """Return a column with a mark in each row that has a `message`, and a note for each different one."""
+    messages = table["message"].fillna("").tolist() if "message" in table else [""] * len(table)
+    marks = {
+        message: rf"\textsuperscript{{({place})}}"
+        for place, message in enumerate(dict.fromkeys(filter(None, messages)), start=1)
+    }
+    cells = [cell + marks.get(message, "") for cell, message in zip(column.cells, messages, strict=True)]
+    return column._replace(cells=cells), [f"{mark} {latex_text(message)}" for message, mark in marks.items()]
 
 
 def given_cells(column: pd.Series) -> list[str]:

@@ -12,7 +12,9 @@ import sympy
 import termlot
 from termlot import Model
 from termlot.files.reports.formats import formulas
+from termlot.files.reports.formats.layout import Column, laid_out
 from termlot.files.reports.formats.notation import Notation
+from termlot.files.reports.formats.typeset import latex_text
 from termlot.formulations.layer.building import build_case
 
 SOURCE = """
@@ -104,6 +106,26 @@ def test_the_ranges_of_alpha_cuts_have_the_symbols_too():
 def test_a_row_without_an_optimum_says_why(model):
     source = model.latex(model.solve_table([{"theta": 2}, {"theta": -9}]))
     assert "no optimum" in source and "improves without end" in source
+
+
+def test_so_does_one_of_a_sweep_a_limit_or_an_alpha_cut(model):
+    plain = Model("plain", {"h": 1}, {"x": (0.5, None)}, minimize="cost")
+    plain.case("always")(lambda m: 1 / m.x + m.h * m.x)
+    limit = termlot.Limit(1, lambda m: m.x, name="room")
+    for owner, table, cell in [
+        (model, model.sweep("theta=2,-9"), "no optimum"),
+        (plain, plain.sweep({"x": [1, 0.1]}), "infeasible"),
+        (plain, plain.sweep("room=1,0.1", limits=limit), "infeasible"),
+        (plain, plain.alpha_cuts([1, 0], h=termlot.Fuzzy(0, 1, 2)), "no optimum"),
+    ]:
+        rows, notes = owner.latex(table).split(r"\bottomrule")
+        assert rf"{cell}\textsuperscript{{(1)}}" in rows and rows.count("textsuperscript") == 1
+        assert rf"\textsuperscript{{(1)}} {latex_text(table['message'][1])}" in notes
+
+
+def test_a_table_that_is_too_wide_is_cut_into_like_parts():
+    columns = [Column(f"c{place}", ["$1234567.89$"] * 2) for place in range(8)]
+    assert re.findall(r"\\begin{tabular}{(\w+)}", laid_out(columns)) == ["r" * 5, "r" * 4]
 
 
 def test_two_names_never_print_as_one_symbol():

@@ -1,6 +1,7 @@
 """Games between two models, against answers that are known in closed form or from a nested brute force."""
 
 import math
+import re
 import shutil
 import subprocess
 
@@ -114,6 +115,7 @@ def test_a_tie_between_cases_favours_the_leader_and_says_so():
     assert (answer["seller"].d, answer["buyer"].case) == (0.18, "large")
     assert (answer["buyer"].Q, answer["seller"].profit) == approx((500, 1420))
     assert "as well at Q = 200" in answer.message and "favours seller" in answer["buyer"].message
+    assert "favours seller" in break_game().latex(answer)
 
 
 @pytest.mark.parametrize("integers", [[], ["y"]])
@@ -130,7 +132,7 @@ def test_a_follower_of_whole_numbers_jumps_within_its_case():
     leader = model("a", ["y"], {"x": (0, 3.4)}, lambda m: 2 * m.y - m.x)
     follower = model("b", ["x"], {"y": (0, 9)}, lambda m: 1 + (m.y - m.x) ** 2, "minimize", integers=["y"])
     answer = Game(leader, follower).stackelberg()
-    assert (answer["a"].x, answer["b"].y) == (approx(2.5), 3) and isinstance(answer["b"].y, int)
+    assert (answer["a"].x, answer["b"].y) == (2.5, 3) and isinstance(answer["b"].y, int)
     assert "tie" in answer.message
 
 
@@ -259,13 +261,17 @@ def test_a_sweep_has_each_play_and_what_it_loses(swept):
     assert table["total"].tolist() == approx([12, 3.75, 16, 6.75, 2.75, 9])
     assert table["loss_percent"][[0, 2, 3]].tolist() == approx([25, 0, 25])
     assert (table["profit_maker"] + table["profit_shop"]).tolist() == approx(table["total"].tolist())
+    (totals,) = [axes for axes in table.figure.axes if axes.get_title("left") == "total"]
+    assert totals.get_lines()[0].get_ydata() == approx([12, 6.75])
 
 
 def test_a_play_without_an_answer_is_a_row_of_a_sweep():
     evader = model("a", {"y": None, "k": 1}, {"x": (0, 1)}, lambda m: m.k * (m.x - m.y) ** 2)
-    table = Game(evader, copier(ends=(0, 1))).sweep("k=+100%")
+    game = Game(evader, copier(ends=(0, 1)))
+    table = game.sweep("k=+100%")
     assert table["status"].tolist() == ["optimal", "no_optimum", "optimal"] and table["value"][0] == 2
     assert "no Nash point" in table["message"][1] and math.isnan(table["loss"][1])
+    assert re.search(r"Nash \(no optimum\)(\S+) &.*\1 no Nash point", game.latex(table), re.DOTALL)
 
 
 def test_each_side_keeps_its_own_default_unless_a_value_is_given():
@@ -286,6 +292,8 @@ def test_what_cannot_be_played_is_refused_with_the_cause():
     ]:
         with pytest.raises(InputError, match=words):
             game.stackelberg(**parameters)
+    with pytest.raises(InputError, match="'M' cannot be given"):
+        game.sweep({"M": [0.1]}, b=0.3)
     with pytest.raises(KeyError, match="it has 'supplier' and 'retailer'"):
         game.centralized(b=0.3)["buyer"]
 

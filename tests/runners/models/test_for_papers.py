@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
+import uncertain
 from pytest import approx
 from scipy import stats
+from uncertain import goyal
 
 import termlot
 from termlot import InputError, Model, integral
@@ -33,31 +35,13 @@ def cost(m):
         start = end
     return m.n * m.K + m.h * held
 """
-GOYAL = {"D": 1000, "K": 200, "h": 2, "c": 20, "Ic": 0.15, "Ie": 0.1, "M": 30 / 365}
+GOYAL = uncertain.GOYAL | {"M": 30 / 365}
 
 
 def declared(source):
     names = {}
     exec(source, names)
     return names["model"]
-
-
-def goyal():
-    model = Model("goyal", list(GOYAL), {"T": (0, None)}, minimize="cost")
-
-    @model.output
-    def Q(m):
-        return m.D * m.T
-
-    @model.case("stock left", when=lambda m: m.M <= m.T)
-    def financed(m):
-        return m.K / m.T + m.h * m.Q / 2 + m.c * m.D * (m.Ic * (m.T - m.M) ** 2 - m.Ie * m.M**2) / (2 * m.T)
-
-    @model.case("sold out", when=lambda m: m.T <= m.M)
-    def sold_out(m):
-        return m.K / m.T + m.h * m.Q / 2 - m.c * m.D * m.Ie * (m.M - m.T / 2)
-
-    return model
 
 
 def reorder_point():
@@ -164,7 +148,7 @@ def test_a_change_of_the_winning_case_is_said():
 
 def test_the_figure_has_a_curve_for_each_case_or_contours():
     (axes,) = goyal().explain(**GOYAL).figure.axes
-    assert {"stock left", "sold out"} <= {line.get_label() for line in axes.lines}
+    assert {"financed", "sold out"} <= {line.get_label() for line in axes.lines}
     axes = reorder_point()[0].explain().figure.axes[0]
     assert "Q" in axes.get_xlabel() and "r" in axes.get_ylabel() and axes.collections
 

@@ -117,6 +117,7 @@ def test_a_sweep_of_a_decision_is_measured_from_the_optimum():
     assert table["status"].tolist() == ["optimal"] * 3 + ["infeasible"]
     assert table["cost_change"][:3].tolist() == approx([shipments_cost(n) - shipments_cost(6) for n in (1, 2, 6)])
     assert [axes.get_ylabel() for axes in table.figure.axes] == ["cost", "T"]
+    assert "$n$ & Status & $T^*$ & $\\mathit{cost}^*$" in shipments().latex(table)
     grid = shipments().sweep({"K": [50, 60], "n": [1, 2]})
     assert grid["cost"].tolist() == approx([shipments_cost(n, K) for K in (50, 60) for n in (1, 2)])
     assert shipments().sweep("all", fix={"n": 2}).figure.axes[0].get_lines()

@@ -1,6 +1,7 @@
 """Random and fuzzy parameters, against SciPy's quadrature and a plain search."""
 
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -236,6 +237,7 @@ def test_alpha_cuts_are_the_optima_at_the_ends_where_those_are_monotone():
     assert cuts.loc[1, ["T_high", "cost_low", "T_low", "cost_high"]].tolist() == approx([*low, *high], rel=1e-7)
     assert cuts["cost_low"][2] == cuts["cost_high"][2]
     assert r"${\theta}^L$" in decay().latex(cuts)
+    assert re.search(r"(\S+) & \1 & (\S+) & \2 & (\S+) & \3 \\\\\n\\bottomrule", decay().latex(cuts))  # rounded alike
     assert [axes.get_xlabel() for axes in cuts.figure.axes] == ["cost", "T"]
 
 

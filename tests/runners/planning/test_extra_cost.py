@@ -182,3 +182,14 @@ def test_a_changed_objective_counts_and_is_warned_of():
         with pytest.warns(termlot.TermlotWarning, match="extra_cost"):
             study(Item(**BOLTS), constraints=change)
     assert not termlot.plan([BOLTS], constraints=lambda m: m.cycle_days <= 30, extra_cost=per_order).warnings
+
+
+def test_it_is_in_the_tables_the_figures_and_the_latex():
+    bolts, least = Item(**BOLTS), 2 * (32 * 1300 * 0.225 / 2) ** 0.5
+    assert "<th>cost_extra</th>" in termlot.solve(bolts, extra_cost=per_order)._repr_html_()
+    explanation = termlot.explain(bolts, extra_cost=per_order)
+    assert isinstance(explanation, termlot.Explanation) and ">Extra</td>" in explanation._repr_html_()
+    assert f"Extra & {3 / 8 * least:.2f}" in explanation.latex()
+    sweep = termlot.sweep(bolts, "demand=1300,2000", extra_cost=per_order)
+    for figure in (explanation.figure, sweep.figure):
+        assert np.nanmin(figure.axes[0].get_lines()[0].get_ydata()) == approx(least)
