@@ -1,7 +1,8 @@
 """Starts for a problem of which nothing is known: neither where its optimum lies, nor at what scale.
 
 Each variable is first moved to its best power of ten. A grid that is dense around that point, and thin over the whole
-range, is then scanned. Candidates for one variable are [candidate, instance].
+range, is then scanned. A second search comes up from the lower ends.
+Candidates for one variable are [candidate, instance].
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from ...arrays import Array
 from ..compile.point import Point
 from ..compile.problem import Batch
-from .ranking import Ranking
+from .ranking import BROKEN, Ranking
 from .scan import Starts, scan
 
 # Candidates over a whole range. With one end they are distances from it, with none values, and with two shares.
@@ -28,6 +29,9 @@ _NEARBY = 64
 _OFF_ANCHOR = 0.05
 """The share of its size by which a variable that rests on its anchor is taken to lie inside."""
 _SCALE_ROUNDS = 3
+_NEXT_TO_END = 1e-6
+_CLOSING_IN = (10, 1.4)
+"""The search from below looks within these factors of its point, one after the other."""
 _INWARD_SHARES = (1e-8, 1e-4, 1e-1)
 """The steps away from a bound that are tried in turn, as shares of the variable's size."""
 _LONG_PROGRAM = 1500
@@ -83,6 +87,8 @@ def explore(batch: Batch, guess: Array) -> Starts:
         axes.append(_axis(x[:, variable], lower[:, variable], upper[:, variable], density))
 
     starts = scan(batch, x, axes)
+    if width > 1:
+        starts = Starts.join([starts, _from_below(batch, x, starts)])
     return Starts(step_inside(batch.take(starts.owner), starts.x), starts.owner)
 
 
@@ -120,6 +126,26 @@ def _find_scale(batch: Batch, x: Array) -> Array:
     return x
 
 
+def _from_below(batch: Batch, x: Array, known: Starts) -> Starts:
+    """Move each variable in turn from next to its lower end, and return the points that beat the `known` starts.
+
+    Never ordering, at a price that nobody pays, loses nearly nothing. That wide plain beats most points of a coarse
+    grid, and no move of one variable leaves it. From below, price and cycle reach their optimum before the plain.
+    """
+    ranking = Ranking(batch, x)
+    lower, upper = batch.box
+    x = np.where(np.isfinite(lower), lower + _NEXT_TO_END * np.minimum(upper - lower, 1), x)
+    for _ in range(_SCALE_ROUNDS):
+        for variable, (low, high) in enumerate(zip(lower.T, upper.T, strict=True)):
+            x = _move_if_better(ranking, x, variable, whole_range(low, high))
+            for reach in _CLOSING_IN:
+                x = _move_if_better(ranking, x, variable, _around(x[:, variable], low, high, 12, reach).clip(low, high))
+    best_known = np.full(len(batch), np.inf)
+    np.minimum.at(best_known, known.owner, Ranking(batch.take(known.owner), known.x)(known.x))
+    better = np.flatnonzero(ranking(x) < np.minimum(best_known, BROKEN))
+    return Starts(x[better], better)
+
+
 def _scale_together(ranking: Ranking, x: Array) -> Array:
     """Multiply all open-ended variables, counted from their anchors, by the best common power of ten."""
     lower, upper = ranking.batch.box
@@ -135,12 +161,12 @@ def _move_if_better(ranking: Ranking, x: Array, variable: int, candidates: Array
     return ranking.along(x, variable, np.vstack([x[:, variable], candidates])).x
 
 
-def _around(x: Array, lower: Array, upper: Array, count: int) -> Array:
+def _around(x: Array, lower: Array, upper: Array, count: int, reach: float = _NEARBY) -> Array:
     """Return candidates for one variable at equal factors on either side of `x`, counted from the anchor."""
     anchor = anchors(lower, upper)
     inward = np.where(np.isfinite(lower), _OFF_ANCHOR, -_OFF_ANCHOR)
     offset = np.where(x != anchor, x - anchor, inward * np.abs(x))
-    factors = np.geomspace(1 / _NEARBY, _NEARBY, count)[:, None]
+    factors = np.geomspace(1 / reach, reach, count)[:, None]
     return anchor + factors * offset
 
 

@@ -119,11 +119,13 @@ def drawn_model(rng, form):
 
 
 def judged(seed, rows=1):
-    """Return a table with each model's `form`, `status`, `value` and `right` answer, and whether it `is_wrong`."""
-    rng = np.random.default_rng(seed)
     *usual, slow = FORMS
-    form = slow if seed % 41 == 40 else usual[seed % len(usual)]
-    model, draw, best = drawn_model(rng, form)
+    return compared(seed, slow if seed % 41 == 40 else usual[seed % len(usual)], drawn_model, rows)
+
+
+def compared(seed, form, drawn_model, rows):
+    """Return a table with each model's `form`, `status`, `value` and `right` answer, and whether it `is_wrong`."""
+    model, draw, best = drawn_model(np.random.default_rng(seed), form)
     drawn = [draw() for _ in range(rows)]
     began = time.process_time()
     table = model.solve_table(pd.DataFrame(drawn), workers=1)
@@ -136,7 +138,7 @@ def judged(seed, rows=1):
     return table.assign(form=form, right=right, is_wrong=is_wrong, seconds=seconds / rows)
 
 
-def main(count=2000, first_seed=1000):
+def main(count=2000, first_seed=1000, judged=judged):
     warnings.simplefilter("ignore")
     counts = collections.defaultdict(collections.Counter)
     for seed in range(first_seed, first_seed + count):
