@@ -5,6 +5,7 @@ import math
 import fading
 import literature
 import numpy as np
+import pricing
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
@@ -138,6 +139,12 @@ def test_spending_on_preservation(cycle, spending):
 def test_generated_models_whose_rate_fades(seed):
     table = fading.judged(seed)
     assert not table["is_wrong"].any() and (table["status"] != "failed").all()
+
+
+@pytest.mark.parametrize("seed", [1002, 1003, 1005, 1006])
+def test_the_plain_where_nothing_sells_does_not_hide_the_optimum(seed):
+    table = pricing.judged(seed)
+    assert not table["is_wrong"].any() and (table["status"] == "optimal").all()
 
 
 @pytest.mark.parametrize(
