@@ -84,10 +84,12 @@ class Trace:
     """What happens at each point on the way to a result.
 
     `extreme` marks points at which some step leaves the range of floating point, though it is defined.
+    `blurred` marks those at which a divisor is so small that it has lost digits.
     `signs` is a checksum of the signs of all divisors and bases: between two points at which it differs, one is 0.
     """
 
     extreme: Array
+    blurred: Array
     signs: Array
 
     def note(self, operation: Ufunc, operands: Sequence[Array], value: Array) -> None:
@@ -100,6 +102,8 @@ class Trace:
             size = np.abs(value)
             out_of_range = (size > _HUGE) | (size < 1 / _HUGE)
             self.extreme |= are_finite & are_nonzero & out_of_range
+        if operation is np.divide:
+            self.blurred |= (last != 0) & (np.abs(last) < np.finfo(float).tiny)
         if operation in _MAY_MAKE_A_POLE:
             divisor_or_base = last if operation is np.divide else first
             self.signs = self.signs * _CHECKSUM_BASE + (divisor_or_base < 0)

@@ -87,7 +87,7 @@ class Kernel:
     def trace(self, *arguments: Array) -> Trace:
         """Return what happens on the way to the result, at each point."""
         count = len(arguments[0])
-        trace = Trace(extreme=np.zeros(count, dtype=bool), signs=np.zeros(count, dtype=np.uint64))
+        trace = Trace(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), signs=np.zeros(count, dtype=np.uint64))
         with LOCK:
             self._by_instruction(arguments, trace)
         return trace

@@ -37,6 +37,7 @@ _FAR = 1e11
 """A failed solve that ends beyond this may have been following an escape."""
 _MOST_SINGLE_RAYS = 30
 _MOST_VARIABLES_FOR_ALL_SUBSETS = 3
+_MOST_LARGEST = 4
 _FENCE_FACTOR = 1e7
 """How many times further out than the starts an open end is closed."""
 _FURTHEST_FENCE = 1e16
@@ -170,7 +171,7 @@ def find_escapes(batch: Batch, x: Array) -> Escape:
         worse = trial_value > value_here + _NOISE * np.abs(value_here)
         instances = np.flatnonzero(undecided & ~worse)
         if len(instances):
-            followed = _follow(batch.take(instances), rays.take(instances), named_variable=int(direction.argmax()))
+            followed = _follow(batch.take(instances), rays.take(instances))
             endless = followed.code > 0
             escapes.put(instances[endless], followed.take(endless))
     return escapes
@@ -179,7 +180,7 @@ def find_escapes(batch: Batch, x: Array) -> Escape:
 def _directions(x: Array) -> Iterator[Array]:
     """Yield masks of the variables to move: each alone, and then several together.
 
-    Of many variables, only the largest go alone.
+    Of more than a few, only each point's largest go together. Of many, only the largest go alone.
     """
     width = x.shape[1]
     variables = np.arange(width)
@@ -193,6 +194,9 @@ def _directions(x: Array) -> Iterator[Array]:
     for size in sizes:
         for subset in itertools.combinations(range(width), size):
             yield np.isin(variables, subset)
+    if width > _MOST_VARIABLES_FOR_ALL_SUBSETS:
+        ranks = np.argsort(-np.abs(x), axis=1).argsort(axis=1)
+        yield from (ranks < count for count in range(2, min(width, _MOST_LARGEST + 1)))
 
 
 def _rays_from(batch: Batch, x: Array, direction: Array, outward: bool) -> _Rays:
@@ -227,20 +231,21 @@ def _objective_at(batch: Batch, x: Array) -> Array:
     return _objective_along(batch, x[None])[0]
 
 
-def _follow(batch: Batch, rays: _Rays, named_variable: int) -> Escape:
-    """Follow the rays as far as the objective has values. The codes of those that escape name the given variable."""
+def _follow(batch: Batch, rays: _Rays) -> Escape:
+    """Follow the rays as far as the objective has values and gets no worse. A code names the first moving variable."""
     factors = _OUTWARD_FACTORS if rays.outward else _INWARD_FACTORS
     points = np.clip(rays.at(factors[:, None, None]), *batch.box)  # [stop, instance, variable]
     values_behind, values = np.split(_objective_along(batch, points), [len(_BEHIND)])
     points = points[len(_BEHIND) :]
 
     instances = np.arange(len(batch))
-    reached = np.logical_and.accumulate(np.isfinite(values))
+    noise = _NOISE * np.abs(values)
+    is_worse = np.diff(values, axis=0, prepend=np.inf) > np.roll(noise, 1, axis=0)
+    reached = np.logical_and.accumulate(np.isfinite(values) & ~is_worse)
     last_stop = np.maximum(reached.sum(axis=0) - 1, 0)
     last_value = values[last_stop, instances]
-    noise = _NOISE * np.abs(values)
-    no_worse = values[1:] <= (values + noise)[:-1]
-    never_worse = reached[0] & (no_worse | ~reached[1:]).all(axis=0)
+    next_stop = np.minimum(last_stop + 1, len(values) - 1)
+    turns_back = ~reached[-1] & np.isfinite(values[next_stop, instances])
 
     # A variable that makes no difference has not run away.
     better_ahead = last_value < values[0] - noise[0]
@@ -249,15 +254,16 @@ def _follow(batch: Batch, rays: _Rays, named_variable: int) -> Escape:
 
     if rays.outward:
         # The values may stop because floating point overflows, but not because a row is broken.
-        next_stop = np.minimum(last_stop + 1, len(values) - 1)
-        overflows = batch.problem.rows.trace(points[next_stop, instances], batch.constants).extreme
-        has_no_end = reached[-1] | (overflows & (values[next_stop, instances] != np.inf))
+        trace = batch.problem.rows.trace(points[next_stop, instances], batch.constants)
+        overflows = trace.extreme & (values[next_stop, instances] != np.inf)
+        has_no_end = reached[-1] | np.where(turns_back, trace.blurred, overflows)
     else:
         value_at_bound = _objective_at(batch, rays.anchor + rays.offset * ~rays.moving)
         undefined_at_bound = np.isnan(value_at_bound) | (value_at_bound == -np.inf)
-        has_no_end = undefined_at_bound & (reached[-1] | (values[-1] != np.inf))
+        has_no_end = undefined_at_bound & ~turns_back & (reached[-1] | (values[-1] != np.inf))
 
-    rises = (rays.offset[:, named_variable] > 0) == rays.outward
+    named_variable = rays.moving.argmax(axis=1)
+    rises = (rays.offset[instances, named_variable] > 0) == rays.outward
     code = 2 * named_variable + np.where(rises, 1, 2)
-    endless = never_worse & matters & has_no_end
+    endless = reached[0] & matters & has_no_end
     return Escape(np.where(endless, code, 0), points[last_stop, instances], last_value)

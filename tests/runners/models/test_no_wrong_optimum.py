@@ -135,10 +135,20 @@ def test_spending_on_preservation(cycle, spending):
     assert (round(best.T, 6), round(best.xi, 3), round(best.cost, 3)) == (0.299578, 180.683, 20980.498)
 
 
-@pytest.mark.parametrize("seed", [*range(8), 101342])  # the last starts far out on a plain
+@pytest.mark.parametrize("seed", [*range(8), 101342, 701472])  # far out on a plain; and a divisor that underflows
 def test_generated_models_whose_rate_fades(seed):
     table = fading.judged(seed)
     assert not table["is_wrong"].any() and (table["status"] != "failed").all()
+
+
+def test_two_of_four_decisions_that_creep_away_together():
+    def cost(m):
+        return 1 + 1 / m.T + (m.p - 5) ** 2 + m.c * (1 + m.M)
+
+    model = only(cost, [], {"c": (0, 8), "M": (0, None), "p": (0, None), "T": (0, None)})
+    model.constraint(lambda m: [m.T <= m.M, m.M <= 2 * m.T])
+    with pytest.raises(termlot.NoOptimumError, match="as M rises"):
+        model.solve()
 
 
 @pytest.mark.parametrize("seed", [1002, 1003, 1005, 1006])
