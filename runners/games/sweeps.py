@@ -23,6 +23,7 @@ from .stackelberg import play_stackelberg
 
 PLAYS = {"stackelberg": play_stackelberg, "nash": play_nash, "centralized": play_centralized}
 _STATUSES = {InfeasibleError: "infeasible", NoOptimumError: "no_optimum", InputError: "invalid"}
+_HOLDING = 'to hold a decision, make one parameter both of its ends, as in "M": ("M0", "M0")'
 
 
 def free_names(pair: Pair) -> list[str]:
@@ -35,9 +36,12 @@ def refuse_unknown(pair: Pair, name: str) -> None:
     known = free_names(pair)
     if name in known:
         return
+    if name in ("fix", "constraints"):
+        raise InputError(f"a game takes no {name}=; declare constraints in its models; {_HOLDING}")
     for side in pair.sides:
         if name in side.results:
-            raise InputError(f"'{name}' cannot be given, since it is a result of {side.name}")
+            remedy = f"; {_HOLDING}" if name in side.decisions else ""
+            raise InputError(f"'{name}' cannot be given, since it is a result of {side.name}{remedy}")
     hint = suggest(name, known) or f"; it has {', '.join(known) or 'none'}"
     raise InputError(f"the game has no parameter '{name}'{hint}")
 

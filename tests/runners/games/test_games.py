@@ -288,6 +288,7 @@ def test_what_cannot_be_played_is_refused_with_the_cause():
         ({}, "supplier needs a value for b, which is no decision or output of retailer"),
         ({"b": 0.3, "bb": 1}, "no parameter 'bb'"),
         ({"b": 0.3, "M": 0.1}, "'M' cannot be given, since it is a result of supplier"),
+        ({"b": 0.3, "fix": {"M": 0.1}}, "to hold a decision"),
         ({"b": "much"}, "b: 'much'"),
     ]:
         with pytest.raises(InputError, match=words):
@@ -312,6 +313,11 @@ def test_what_cannot_be_played_is_refused_with_the_cause():
     ]:
         with pytest.raises(InputError, match=words):
             Game(leader, other)
+
+
+def test_a_decision_is_held_by_equal_ends():
+    table = pricing_game(ends=("c", "c")).sweep({"c": [2, 4]})
+    assert table["w"].tolist() == [2] * 3 + [4] * 3 and table["total"].tolist() == approx([16] * 3 + [9] * 3)
 
 
 def test_a_circular_link_is_refused():
