@@ -53,6 +53,9 @@ def _factors(term: Term) -> Iterator[Term]:
             continue
         seen.add(term)
         if term.name in ("product", "divide"):
+            base = term.parts[0]
+            if base is term.parts[1] and base.name in ("product", "divide"):
+                yield base  # whole, or θ₀ e^−ξ would leave e^−2ξ above and below the line, to underflow
             pending += term.parts
             continue
         yield term
@@ -123,16 +126,22 @@ class _Expansion:
         found = self._regular[term] = self._regular_of(term, of_parts) or _Regular(rewritten)
         if not (found.gains and found.cancels):
             return rewritten
-        size = self.algebra.add(*(self.algebra.times(each, each) for each in found.arguments))
-        is_covered = math.isclose(self._covered.get(term, math.nan), size.sample)  # as by θ₀ and again by e^−ξ
-        self._covered[rewritten] = size.sample
-        return rewritten if is_covered else self._seam(found, size, rewritten)
+        is_covered = self._is_covered(term, found)
+        self._covered[rewritten] = self._size(found).sample
+        return rewritten if is_covered else self._seam(found, rewritten)
 
-    def _seam(self, regular: _Regular, size: Term, far: Term) -> Term:
-        """Choose the regular form where the `size` of its arguments, the sum of their squares, is small."""
+    def _size(self, regular: _Regular) -> Term:
+        return self.algebra.add(*(self.algebra.times(each, each) for each in regular.arguments))
+
+    def _is_covered(self, far: Term, regular: _Regular) -> bool:
+        """Say whether another divisor has given a formula the same seam, as θ and T do for θT."""
+        return math.isclose(self._covered.get(far, math.nan), self._size(regular).sample)
+
+    def _seam(self, regular: _Regular, far: Term) -> Term:
+        """Choose the regular form where its arguments are small."""
         algebra = self.algebra
         near = algebra.over(regular.top, self._power(regular.order))
-        conditions = [algebra.make("less", size, algebra.number(_NEAR**2))] if regular.arguments else []
+        conditions = [algebra.make("less", self._size(regular), algebra.number(_NEAR**2))] if regular.arguments else []
         conditions += [algebra.make("less", algebra.zero, each) for each in regular.positive]
         if _is_decision(self.divisor):
             # A cycle of no length stays undefined, or it could be called the best.
@@ -146,7 +155,8 @@ class _Expansion:
 
     def _regular_of(self, term: Term, parts: list[_Regular]) -> _Regular | None:
         if term.name == "seam":
-            return parts[-1]._replace(gains=False)
+            far = parts[-1]
+            return far._replace(gains=False, cancels=far.cancels and not self._is_covered(term.parts[-1], far))
         if term.name == "sum":
             return self._sum(parts)
         if term.name == "product":

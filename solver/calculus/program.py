@@ -15,6 +15,9 @@ from .operations import Node, Operation, Seam, children_first, children_of, exac
 from .subroutines import result_of
 
 EPSILON = float(np.finfo(float).eps)
+_UNDERFLOW = float(np.finfo(float).smallest_subnormal)
+"""Near 0, floats are no closer together than this."""
+_MAY_UNDERFLOW = ("product", "divide", "power", "exp")
 _DIGITS = (40, 160, 640, 2560)
 _SETTLED = 1e-13
 _USABLE = 1e-8
@@ -157,7 +160,10 @@ class Program:
             value = function(*values)
             rounding = _moved(step, function, value, values, [operand.rounding for operand in operands])
             doubt = _moved(step, function, value, values, [operand.doubt for operand in operands])
-            slots.append(Estimate(value, rounding + EPSILON * np.abs(value) if operands else none, doubt))
+            own = EPSILON * np.abs(value)
+            if step.name in _MAY_UNDERFLOW:
+                own = own + np.where((values[0] != 0) & (values[-1] != 0), _UNDERFLOW, 0)
+            slots.append(Estimate(value, rounding + own if operands else none, doubt))
         return [slots[slot] for slot in self.results]
 
     def precisely(self, inputs: Sequence[float], calculate: Calculate) -> list[float]:

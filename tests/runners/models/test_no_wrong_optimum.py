@@ -135,7 +135,7 @@ def test_spending_on_preservation(cycle, spending):
     assert (round(best.T, 6), round(best.xi, 3), round(best.cost, 3)) == (0.299578, 180.683, 20980.498)
 
 
-@pytest.mark.parametrize("seed", [*range(8), 101342, 701472])  # far out on a plain; and a divisor that underflows
+@pytest.mark.parametrize("seed", [*range(8), 101342, 701472, 800096, 801131])  # far out on a plain; and underflows
 def test_generated_models_whose_rate_fades(seed):
     table = fading.judged(seed)
     assert not table["is_wrong"].any() and (table["status"] != "failed").all()

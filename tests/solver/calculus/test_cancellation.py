@@ -25,6 +25,8 @@ FORMS = {
     "power": lambda f, x, T: ((1 + x) ** T - 1) / f.log(1 + x),
     "two powers": lambda f, x, T: ((2 + x) ** T - 2**T) / x,
     "a factor twice": lambda f, x, T: (f.exp(x * T * T) - 1 - x * T * T) / (x * T) ** 2,
+    "over the cycle": lambda f, x, T: (f.exp(x * T) - 1 - x * T) / x**2 / T**2,
+    "a rate of two factors": lambda f, x, T: (f.exp(x * f.exp(-T) * T) - 1 - x * f.exp(-T) * T) / (x * f.exp(-T)) ** 2,
     "root": lambda f, x, T: (f.sqrt(1 + 2 * x * T) - 1) / x,
     "compounding": lambda f, x, T: (1 + x * T) ** (1 / x),
     "annuity": lambda f, x, T: x / (1 - f.exp(-x * T)),
@@ -58,6 +60,13 @@ def test_values_and_derivatives_keep_their_digits(name):
         right = [exactly(FORMS[name], x or 1e-100, 1.7, order) for x in rates]
         assert values[:, 0] == approx(right, rel=1e-11, abs=1e-14)
     assert true_values([m.cost.expr], {"x": rates, "T": T[:, 0]})[0] == approx(compiled[0][:, 0], rel=1e-12)
+
+
+def test_what_underflows_is_known_to_be_inexact():
+    m = symbols()
+    program = Program([m.x * (m.x * 1e-3) / (m.x * m.x)])
+    (estimate,) = program.estimates([np.array([1e-161, 1e-160])], Calculator(np.zeros(2, dtype=int)))
+    assert (estimate.rounding >= np.abs(estimate.value - 1e-3)).all()
 
 
 def test_two_rates_that_are_nearly_equal():
