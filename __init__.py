@@ -18,6 +18,7 @@ __path__.append(os.path.join(os.path.dirname(__file__), "interface", "plugins"))
 _HOMES = {
     "data.checking.item": ["Item"],
     "data.uncertain": ["Fuzzy"],
+    "files.reports.content.explanation": ["Explanation"],
     "formulations.layer.quadrature": ["integral"],
     "formulations.layer.stock": ["stock_curve"],
     "interface.functions.ahead": ["ahead"],
@@ -34,7 +35,6 @@ _HOMES = {
     "runners.planning.pyomo_models": ["build_model", "joint_model"],
     "runners.pyomo.solving": ["solve_model"],
     "runners.studies.decay.fitting": ["DecayFit"],
-    "runners.studies.explanation": ["Explanation"],
     "shop.backtest.replay": ["Replay"],
     "shop.cash_plan.tables": ["Ahead"],
     "shop.forecasting.report.tables": ["Forecast"],
@@ -45,6 +45,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from .data.checking.item import Item as Item
     from .data.uncertain import Fuzzy as Fuzzy
+    from .files.reports.content.explanation import Explanation as Explanation
     from .formulations.layer.quadrature import integral as integral
     from .formulations.layer.stock import stock_curve as stock_curve
     from .interface.functions.ahead import ahead as ahead
@@ -72,7 +73,6 @@ if TYPE_CHECKING:
     from .runners.planning.pyomo_models import joint_model as joint_model
     from .runners.pyomo.solving import solve_model as solve_model
     from .runners.studies.decay.fitting import DecayFit as DecayFit
-    from .runners.studies.explanation import Explanation as Explanation
     from .shop.backtest.replay import Replay as Replay
     from .shop.cash_plan.tables import Ahead as Ahead
     from .shop.forecasting.report.tables import Forecast as Forecast

@@ -7,7 +7,7 @@ import pandas as pd
 from ...data.text.messages import warn
 from ...files.arguments import ItemSource, Limits, Scheduler, TableSource, Vary
 from ...files.cells.grids import Format
-from ...files.reports.content.explanation import ShownExplanation
+from ...files.reports.content.explanation import Explanation
 from ...files.reports.content.model_tables import ModelTable, charted_table
 from ...files.reports.content.sweep import draw_item_sweep
 from ...files.settings import Routine
@@ -34,7 +34,7 @@ def explain(
     extra_cost: "Function | None" = None,
     prove: bool = False,
     **reading: Unpack[Reading],
-) -> ShownExplanation:
+) -> Explanation:
     """Explain why one item's plan, or one supplier's deliveries, is the best.
 
     Parameters
@@ -70,7 +70,7 @@ def explain(
     catalogue = read_items(items, **reading)
     explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove, additions=additions)
     warn(catalogue.notices)
-    return ShownExplanation(**vars(explanation))
+    return Explanation(**vars(explanation))
 
 
 @with_reading_keywords

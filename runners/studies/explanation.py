@@ -38,7 +38,7 @@ _MOST_UNPLANNED_NAMED = 10
 
 @lazy_field("curves")
 @dataclass(frozen=True, eq=False)
-class Explanation:
+class Explained:
     """One plan with its reasons, as `explain` returns it. A table that does not apply is empty.
 
     Attributes
@@ -83,7 +83,7 @@ def explain_item_or_supplier(
     within: Plan | None = None,
     prove: bool = False,
     additions: Additions = NOTHING_ADDED,
-) -> Explanation:
+) -> Explained:
     """Explain whichever is named, of items that have been read. `within` is their plan, if it has been made."""
     if supplier is None:
         return explain_row(items, items.find(item), within, prove, additions)
@@ -98,7 +98,7 @@ def explain_row(
     within: Plan | None = None,
     prove: bool = False,
     additions: Additions = NOTHING_ADDED,
-) -> Explanation:
+) -> Explained:
     """Explain one row. If the plan it is `within` has limits that moved it, that policy is the one shown."""
     single = items.take(np.array([position]))
     if single.faults:
@@ -121,7 +121,7 @@ def _plan_of(items: Catalogue, rows: Array, prove: bool, additions: Additions) -
     return plan
 
 
-def _explain_steady_item(alone: Plan, within: Plan | None, position: int) -> Explanation:
+def _explain_steady_item(alone: Plan, within: Plan | None, position: int) -> Explained:
     """Explain a steady item from its plan `alone`. `position` is its row in the plan that it is `within`."""
     single = alone._source.items
     additions = alone._source.additions
@@ -155,7 +155,7 @@ def _explain_steady_item(alone: Plan, within: Plan | None, position: int) -> Exp
         *_closing_sentences(item, row, plan._source.with_proofs),
     ]
     cycles = np.array([days for days in (unlimited.cycle_days, policy.cycle_days) if days > 0])
-    return Explanation(
+    return Explained(
         item=row["item"],
         sentences=sentences,
         policy=row,
@@ -173,7 +173,7 @@ def _case_optima(cases: Cases, case_table: pd.DataFrame) -> CaseResults:
     return CaseResults(owner=cases.owner, **{name: case_table[name].to_numpy() for name in names})
 
 
-def _explain_group_member(plan: Plan, position: int) -> Explanation:
+def _explain_group_member(plan: Plan, position: int) -> Explained:
     """Explain an item that is planned by the day, or with its supplier."""
     source = plan._source
     row = plan.table.iloc[position]
@@ -200,7 +200,7 @@ def _explain_group_member(plan: Plan, position: int) -> Explanation:
     deliveries = _deliveries_of(plan, position)
     if deliveries:
         sentences.append(delivery_words(deliveries))
-    return Explanation(
+    return Explained(
         item=row["item"],
         sentences=sentences + _closing_sentences(item, row, source.with_proofs),
         policy=row,
@@ -216,7 +216,7 @@ def _explain_group_member(plan: Plan, position: int) -> Explanation:
 
 def _explain_supplier(
     items: Catalogue, wanted: str, within: Plan | None, prove: bool, additions: Additions
-) -> Explanation:
+) -> Explained:
     """Explain a supplier's deliveries. `policy` is its row of the deliveries, and `costs` sums its items'."""
     name, positions = find_supplier(items, wanted)
     if not any(items.given(column)[positions].any() for column in DELIVERY):
@@ -245,7 +245,7 @@ def _explain_supplier(
     if prove:
         sentences.append("Not proved: a supplier's deliveries have no proof.")
     delivery_row = delivery_frame([deliveries]).iloc[0]
-    return Explanation(
+    return Explained(
         item=name,
         sentences=sentences,
         policy=pd.concat([delivery_row, pd.Series({"status": "optimal"})]),
@@ -257,9 +257,9 @@ def _explain_supplier(
     )
 
 
-def _without_plan(name: str, sentences: list[str], row: pd.Series, case_table: pd.DataFrame) -> Explanation:
+def _without_plan(name: str, sentences: list[str], row: pd.Series, case_table: pd.DataFrame) -> Explained:
     """Return an explanation that only says why nothing is ordered."""
-    return Explanation(
+    return Explained(
         name, sentences, row, case_table, costs=pd.DataFrame(), curves=pd.DataFrame(), stock=pd.DataFrame()
     )
 

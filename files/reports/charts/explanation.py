@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ....data.purchasing.terms import PaymentOption
 from ....data.text.figures import amount, money
-from ....runners.studies.explanation import Explanation
+from ....runners.studies.explanation import Explained
 from ..fields import COST, PROFIT, objective_field, pay_words
 from ..text import shortened
 from .canvas import (
@@ -29,13 +29,13 @@ from .canvas import (
 REASONS = slice(0, 1)
 STOCK = slice(1, 2)
 
-_Drawing = Callable[[Axes, Explanation], None]
+_Drawing = Callable[[Axes, Explained], None]
 """Fills one panel."""
 _NO_BACKLOG = 1e-6  # as a share of the peak stock; less is rounding
 _ROOM_FOR_LEGEND = 1.25  # the height of the stock's panel, over the peak
 
 
-def explanation_chart(explanation: Explanation, wanted: slice = slice(None)) -> Figure:
+def explanation_chart(explanation: Explained, wanted: slice = slice(None)) -> Figure:
     """Draw the `REASONS` on the left and the `STOCK` on the right, or the `wanted` one; or say why there is no plan."""
     drawings = _drawings_for(explanation)
     if not drawings:
@@ -47,7 +47,7 @@ def explanation_chart(explanation: Explanation, wanted: slice = slice(None)) -> 
     return figure
 
 
-def _drawings_for(explanation: Explanation) -> list[_Drawing]:
+def _drawings_for(explanation: Explained) -> list[_Drawing]:
     """Choose the panels by how the item is planned: by the day, on its own, or with its supplier."""
     if len(explanation.service):
         return [_draw_service, _draw_simulated_stock]
@@ -61,11 +61,11 @@ def _drawings_for(explanation: Explanation) -> list[_Drawing]:
     return drawings
 
 
-def _title(explanation: Explanation, subject: str) -> str:
+def _title(explanation: Explained, subject: str) -> str:
     return f"{shortened(explanation.item, SHORT_NAME)}: {subject}"
 
 
-def _draw_cycles(axes: Axes, explanation: Explanation) -> None:
+def _draw_cycles(axes: Axes, explanation: Explained) -> None:
     """Draw the yearly cost or profit against the cycle, with a line for each way to pay."""
     policy = explanation.policy
     objective = PROFIT if pd.notna(policy["annual_profit"]) else COST
@@ -84,7 +84,7 @@ def _draw_cycles(axes: Axes, explanation: Explanation) -> None:
     axes.legend()
 
 
-def _with_ways(explanation: Explanation) -> pd.DataFrame:
+def _with_ways(explanation: Explained) -> pd.DataFrame:
     """Return the curves with the words for each point's way to pay in `way`."""
     curves = explanation.curves
     if "way" in curves:
@@ -108,7 +108,7 @@ def _draw_one_way(axes: Axes, curve: pd.DataFrame, column: str, colour: str, lab
     axes.plot(cycles[boundaries], values[boundaries], "|", color=colour, markersize=13, markeredgewidth=1.5)
 
 
-def _draw_stock(axes: Axes, explanation: Explanation) -> None:
+def _draw_stock(axes: Axes, explanation: Explained) -> None:
     """Draw the stock and the backlog over two cycles, with the days of payment."""
     days, stock = explanation.stock.to_numpy().T
     axes.plot(days, stock)
@@ -141,7 +141,7 @@ def _draw_payments(axes: Axes, policy: pd.Series, way: PaymentOption, last_day: 
         axes.axvline(day, color=ORANGE, linestyle="--", label=label if number == 0 else None)
 
 
-def _draw_service(axes: Axes, explanation: Explanation) -> None:
+def _draw_service(axes: Axes, explanation: Explained) -> None:
     """Draw the yearly cost or profit against the fill rate."""
     curve = explanation.service
     objective = objective_field(curve)
@@ -153,7 +153,7 @@ def _draw_service(axes: Axes, explanation: Explanation) -> None:
     axes.legend()
 
 
-def _draw_simulated_stock(axes: Axes, explanation: Explanation) -> None:
+def _draw_simulated_stock(axes: Axes, explanation: Explained) -> None:
     """Draw each evening's stock of an item that is planned by the day."""
     days, stock = explanation.stock.to_numpy().T
     axes.step(days, stock, where="mid")
@@ -162,7 +162,7 @@ def _draw_simulated_stock(axes: Axes, explanation: Explanation) -> None:
     axes.set(xlabel="Days", ylabel="Units in the evening", title="Stock in some simulated weeks")
 
 
-def _draw_other_deliveries(axes: Axes, explanation: Explanation) -> None:
+def _draw_other_deliveries(axes: Axes, explanation: Explained) -> None:
     """Draw a bar for what each possible alternative would cost more."""
     possible = explanation.deliveries.dropna()
     bars = axes.barh(possible["deliveries"], possible["extra_cost"])

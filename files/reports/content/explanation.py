@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....data.statuses import PLANNED
 from ....data.text.figures import money
-from ....runners.studies.explanation import Explanation
+from ....runners.studies.explanation import Explained
 from ..fields import (
     COST,
     DELIVERIES_A_YEAR,
@@ -36,8 +36,8 @@ _COST_LABELS = {
 }
 
 
-class ShownExplanation(Explanation):
-    __doc__ = Explanation.__doc__
+class Explanation(Explained):
+    __doc__ = Explained.__doc__
 
     @functools.cached_property
     def figure(self) -> "Figure":
@@ -78,7 +78,7 @@ def _view_as_latex(shown: View) -> str:
     return laid_out(columns, keys=2)
 
 
-def explanation_result(explanation: Explanation, with_curves: bool) -> Result:
+def explanation_result(explanation: Explained, with_curves: bool) -> Result:
     """Return what `termlot explain` gives. The curves take time, so only `with_curves` are they among its tables."""
     tables = _tables(explanation, with_curves)
     return Result(
@@ -92,11 +92,11 @@ def explanation_result(explanation: Explanation, with_curves: bool) -> Result:
     )
 
 
-def _screen(explanation: Explanation) -> list[Block]:
+def _screen(explanation: Explained) -> list[Block]:
     return [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)]
 
 
-def _tables(explanation: Explanation, with_curves: bool) -> dict[str, pd.DataFrame]:
+def _tables(explanation: Explained, with_curves: bool) -> dict[str, pd.DataFrame]:
     """Return the tables by name. The first is the cases, or for a supplier, which has none, its other deliveries."""
     tables = {}
     if not len(explanation.cases.columns):
@@ -113,13 +113,13 @@ def _tables(explanation: Explanation, with_curves: bool) -> dict[str, pd.DataFra
     return tables
 
 
-def _chart(explanation: Explanation) -> Drawing:
+def _chart(explanation: Explained) -> Drawing:
     from ..charts.explanation import explanation_chart
 
     return explanation_chart(explanation)
 
 
-def explanation_views(explanation: Explanation) -> list[View]:
+def explanation_views(explanation: Explained) -> list[View]:
     """Show the alternatives to the plan, and its costs.
 
     The cases of an item that is planned by the day or with its supplier are only a start, and are not shown.

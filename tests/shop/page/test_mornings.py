@@ -90,6 +90,8 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         settle()
         assert "Nothing is to be paid" in page.inner_text("main")
         page.get_by_role("link", name="Today").click()
+        page.get_by_role("heading", name="Today,").wait_for()
+        settle()
         with page.expect_response("**/files"):
             page.set_input_files("#file", "later.csv")
         settle()
