@@ -37,6 +37,10 @@ _ADVICE_BY_PATTERN = {
     r"No value for|uninitialized|is currently set to an invalid value": (
         "it asks for a value. A formula is written once for all values: use m.NAME itself, without value()"
     ),
+    r"units not compatible|units found in expression": (
+        "units.convert needs an amount whose unit Pyomo knows and can convert, such as 30 * units.day or "
+        "m.T * units.year. What is compared is converted without it"
+    ),
     r"unsupported operand type\(s\) for \^": "it uses ^. Write a power as **",
 }
 """The usual slips, by a pattern in the error that Pyomo, NumPy or Python raises for them."""
@@ -81,7 +85,7 @@ def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
         missing = re.search(r"has no attribute '(\w+)'", text)
         if missing:
             name = missing[1]
-            return InputError(f"{source}: the model has no '{name}'; {_advice_on_name(name, names)}")
+            return InputError(f"{source}: the model has no '{name}'; {advice_on_name(name, names)}")
     if any("scipy" in Path(frame.filename).parts for frame in traceback.extract_tb(error.__traceback__)):
         return InputError(f"{source} cannot be built: {_SCIPY_ADVICE}")
     if re.search(r"ufunc '(?:ndtr|erfc?)'|\b(?:ndtr|erfc?)\b", text):
@@ -92,7 +96,7 @@ def explain_slip(error: Exception, source: str, names: list[str]) -> InputError:
     return InputError(f"{source} cannot be built: {text} ({type(error).__name__})")
 
 
-def _advice_on_name(unknown: str, names: list[str]) -> str:
+def advice_on_name(unknown: str, names: list[str]) -> str:
     """Suggest the name that differs only in letter case, or else the nearest. Without either, list them all."""
     matches = [name for name in names if name.lower() == unknown.lower()]
     if not matches:
@@ -109,12 +113,14 @@ def quiet_pyomo() -> Iterator[None]:
     def is_below_error(record: logging.LogRecord) -> bool:
         return record.levelno < logging.ERROR
 
-    log = logging.getLogger("pyomo.core")
-    log.addFilter(is_below_error)
+    logs = [logging.getLogger(name) for name in ("pyomo.core", "pyomo.common.numeric_types")]
+    for log in logs:
+        log.addFilter(is_below_error)
     try:
         yield
     finally:
-        log.removeFilter(is_below_error)
+        for log in logs:
+            log.removeFilter(is_below_error)
 
 
 def as_formula(returned: Any, source: str) -> Expr:

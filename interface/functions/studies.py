@@ -7,14 +7,18 @@ import pandas as pd
 from ...data.text.messages import warn
 from ...files.arguments import ItemSource, Limits, Scheduler, TableSource, Vary
 from ...files.cells.grids import Format
+from ...files.reports.content.explanation import Explanation
+from ...files.reports.content.model_tables import ModelTable, charted_table
+from ...files.reports.content.sweep import draw_item_sweep
 from ...files.settings import Routine
 from ...files.tables.decay import read_spoilage
 from ...files.tables.published import read_published
 from ...formulations.layer.slips import Function
+from ...runners.cases.additions import Additions
 from ...runners.running import Running
 from ...runners.studies.comparison import compare_catalogue
 from ...runners.studies.decay.fitting import DecayFit, fit_records
-from ...runners.studies.explanation import Explanation, explain_item_or_supplier
+from ...runners.studies.explanation import explain_item_or_supplier
 from ...runners.studies.reproduction import reproduce_tables
 from ...runners.studies.sweeps import sweep_catalogue
 from ...shop.reading import Reading, read_items, read_job, with_reading_keywords
@@ -26,6 +30,8 @@ def explain(
     item: str | None = None,
     *,
     supplier: str | None = None,
+    constraints: "Function | None" = None,
+    extra_cost: "Function | None" = None,
     prove: bool = False,
     **reading: Unpack[Reading],
 ) -> Explanation:
@@ -33,7 +39,7 @@ def explain(
 
     Parameters
     ----------
-    items, prove
+    items, constraints, extra_cost, prove
         As in `plan`.
     item : str
         The item's name or code; not needed if there is only one.
@@ -45,7 +51,7 @@ def explain(
     Returns
     -------
     Explanation
-        Where there is no plan, its sentences say why.
+        With a `figure` and `latex()`. Where there is no plan, its sentences say why.
 
     Raises
     ------
@@ -60,10 +66,11 @@ def explain(
     Order 200 units every 56.15 days, and pay on delivery.
     max_order (200) holds the plan: without it, the best order would be 304, which gains 6.09 a year.
     """
+    additions = Additions.of(constraints, extra_cost=extra_cost)
     catalogue = read_items(items, **reading)
-    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove)
+    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove, additions=additions)
     warn(catalogue.notices)
-    return explanation
+    return Explanation(**vars(explanation))
 
 
 @with_reading_keywords
@@ -73,15 +80,17 @@ def sweep(
     item: str | None = None,
     limits: "Limits | None" = None,
     *,
+    constraints: "Function | None" = None,
+    extra_cost: "Function | None" = None,
     workers: int | None = None,
     scheduler: "Scheduler" = None,
     **reading: Unpack[Reading],
-) -> pd.DataFrame:
+) -> ModelTable:
     """Plan one item at other values of a column, or all items at other amounts of a limit.
 
     Parameters
     ----------
-    items, limits, workers, scheduler
+    items, limits, constraints, extra_cost, workers, scheduler
         As in `plan`. Limits go only with a sweep of "budget", "capacity" or "orders".
     vary : str, list of two str, or dict
         "demand" is from −50 % to +50 %, and "all" is each number in turn. Values are given as "order_cost=20,40",
@@ -93,9 +102,10 @@ def sweep(
 
     Returns
     -------
-    DataFrame
-        A row for each value. An item's has `vary`, `value`, `change` and the plan's columns; the yearly `cost_change`
-        and `profit_change` against the item as it is; `case_changed` and `break_even_discount`.
+    ModelTable
+        A DataFrame with a `figure`, and a row for each value. An item's has `vary`, `value`, `change` and the plan's
+        columns; the yearly `cost_change` and `profit_change` against the item as it is; `case_changed` and
+        `break_even_discount`.
 
     Raises
     ------
@@ -109,11 +119,12 @@ def sweep(
     >>> sweep(bolts, {"order_cost": [2, 8, 32]})["order_quantity"].round(1).tolist()
     [152.0, 304.0, 608.1]
     """
+    additions = Additions.of(constraints, extra_cost=extra_cost)
     job = read_job(items, limits, Routine(), reading)
     job.save_settings()
-    table, _ = sweep_catalogue(job.items, vary, item, job.limits, Running(workers, scheduler))
+    table, _ = sweep_catalogue(job.items, vary, item, job.limits, Running(workers, scheduler), additions)
     warn(job.items.notices)
-    return table
+    return charted_table(table, lambda: draw_item_sweep(table))
 
 
 @with_reading_keywords

@@ -16,12 +16,13 @@ from ...solver.clock import time_limit
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.forms import BoundsAndPrices
 from ..cases.picking import case_statuses, winners
-from ..cases.proving import PROOF_WORK, is_proved, prove_cases
+from ..cases.proving import PROOF_WORK, Floors, is_proved, prove_cases
 from ..cases.solving import Solved, solve_cases
 from ..cases.workers import WORKER_DIED, Workers, split_work
 from .cases import ModelCases, ModelRows, Sealed
 from .lengths import answer_by_length
 from .records import NO_CASE, Answers, RowAnswers
+from .uncertain import UncertainSearch
 
 _NO_POINT = "no point meets the bounds and constraints of any case"
 _OF_THE_QUADRATURE = "the bound is of the quadrature, which agrees with the true integrals at the optimum and around it"
@@ -58,7 +59,7 @@ def _cause(model: Sealed, status: str, place: int, escape: int, remark: str) -> 
     if status == "no_optimum":
         name, rises = escaping(model.declared, escape)
         way = remark or f"as {name} {'rises' if rises else 'falls'}"
-        return f"{model.declared.objective} improves without end {way}, {case}; bound {name}, or check the formula"
+        return f"{model.declared.goal.name} improves without end {way}, {case}; bound {name}, or check the formula"
     if remark:
         return f"{case}, {remark}"
     return f"Ipopt gave no answer that passed the checks, {case}; an audit may show where it has no value"
@@ -88,11 +89,13 @@ def answer_rows(
     """Solve each case that applies, and pick each row's best. Every row must have such a case."""
     if rows.model.declared.lengths:
         return answer_by_length(rows, functools.partial(answer_rows, additions=additions, prove=prove))
+    if rows.uncertain:
+        return UncertainSearch(rows, additions, functools.partial(answer_rows, prove=prove)).run()
     cases = rows.list_cases()
     seconds = rows.model.seconds
     with time_limit(seconds * len(rows)):
         solved = solve_cases(cases, additions, BoundsAndPrices(bounds).take(cases.owner))
-    floor = prove_cases(cases, solved, additions, seconds) if prove else np.full(len(rows), np.nan)
+    floor, unproved_by = prove_cases(cases, solved, additions, seconds) if prove else Floors.unknown(len(rows))
     by_case = case_answers(cases, solved)
     best = replace(by_case.take(winners(cases, solved)), floor=floor)
 
@@ -109,6 +112,8 @@ def answer_rows(
     best.put(cases.owner[failed], by_case.take(failed))
     if prove and rows.model.has_integrals:
         best.message[best.status == "optimal"] = _OF_THE_QUADRATURE
+    for row in np.flatnonzero(unproved_by.astype(bool) & (best.status == "optimal")).tolist():
+        best.message[row] = f"not proved: {unproved_by[row]}"
     return RowAnswers(best, by_case)
 
 

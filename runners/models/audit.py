@@ -12,9 +12,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array
+from ...arrays import Array, best_of
 from ...data.parameters import ParameterRows
-from ...solver.ipopt.whole_numbers import best_of
 from ...solver.loading import require_cyipopt
 from ..cases.workers import WORKER_DIED, Workers
 from ..running import BY_NEED, Running
@@ -62,6 +61,7 @@ def audit_rows(model: Sealed, parameter_rows: ParameterRows, running: Running = 
     """Return a row for each finding. A row that is `invalid`, `infeasible` or `failed` is one: it was not cleared."""
     require_cyipopt()
     model.declared.refuse_vectors("an audit")
+    parameter_rows.refuse_uncertain("an audit")
     rows = prepare(model, parameter_rows)
     faults = parameter_rows.faults
     nowhere = np.full(len(model.declared.decisions), np.nan)

@@ -95,7 +95,7 @@ class _LocalModel:
         self._x = compiled.point({name: np.array([value]) for name, value in setting.results.items()})[0]
         rules = rules_at(compiled.batch, self._x[None]).of_one(0, truth_of(compiled.batch).steering_operations)
         with LOCK:
-            translate = Translator(rules=rules)
+            translate = Translator(rules=rules, rewritten=True)
             x = stack([translate(variable) for variable in problem.variables])
             p = stack([translate(problem.source.model.component(name)) for name in setting.parameters])
             f = self.sign * translate(problem.source.parts.objectives[0].expr)
@@ -166,7 +166,8 @@ class _LocalModel:
         sizes, parameters = (np.abs(list(each.values())) for each in (setting.results, setting.parameters))
         total[(np.abs(total) * parameters < _SINGULAR * sizes[:, None]) & (parameters > 0)] = 0  # only rounding
         declared = setting.model.declared
-        return pd.DataFrame(total.T + 0.0, list(declared.parameters), declared.results)
+        table = pd.DataFrame(total.T + 0.0, list(declared.parameters), declared.results)
+        return table.drop(list(declared.internal), errors="ignore")
 
 
 class _Evaluator(NamedTuple):
@@ -206,7 +207,9 @@ def _compare_with_solving_again(
     evidence: Evidence, model: Sealed, row: ParameterRows, additions: Additions, setting: Setting, is_smooth: bool
 ) -> None:
     """Move each parameter a little both ways. Note what changes abruptly, and fill in missing derivatives."""
-    names = [name for name, value in setting.parameters.items() if np.isfinite(value)]
+    names = [
+        name for name, value in setting.parameters.items() if np.isfinite(value) and name in evidence.derivatives.index
+    ]
     if not names:
         return
     steps = np.array([_STEP * (abs(setting.parameters[name]) or 1e-2) for name in names])

@@ -18,6 +18,7 @@ from ..limits.kinds import Budget, Capacity, Limit, SharedLimit
 from ..limits.mixed import PlanColumn
 from ..limits.pool import Measures, Members, Pick, Pool
 from ..limits.sharing import (
+    NOT_WORTH_STOCKING,
     Outcome,
     caps_for,
     evaluated,
@@ -28,6 +29,7 @@ from ..limits.sharing import (
     share,
     weights_of,
 )
+from .causes import NO_PRICE_COVERS
 from .plan import plan_steady_items
 from .policies import Policies
 from .rows import policies_of
@@ -133,6 +135,13 @@ def share_limits(
     return outcome
 
 
+def tell_gap(policies: Policies, shares: Array, outcome: Outcome) -> None:
+    """Have each row that the limits leave only `feasible` say what the gap is."""
+    if note := outcome.note:
+        for position in np.flatnonzero(shares.any(axis=1) & (policies.status == "feasible")).tolist():
+            policies.remark(position, note)
+
+
 def _plan_endless_items_within_caps(
     items: Items, policies: Policies, caps: tuple[Range, ...], measures: Measures
 ) -> None:
@@ -153,7 +162,9 @@ def _policies_of_pick(members: Members, pick: Pick, measures: Measures) -> Polic
         parts.append((positions, policies_of(options.cases, solved, options.choice)))
     policies = Policies.gather(parts)
     for position in np.flatnonzero(policies.status == "no_optimum"):
-        policies.message[position] = f"under the shared limits, {policies.message[position]}"
+        cause = policies.message[position]
+        verdict = f"{NOT_WORTH_STOCKING}:" if cause == NO_PRICE_COVERS else "under the shared limits,"
+        policies.message[position] = f"{verdict} {cause}"
     return policies
 
 
@@ -202,8 +213,8 @@ class SteadyRows:
     def column_at(self, prices: Array) -> PlanColumn[Pick]:
         """Return the pooled items' best policies at some prices. The search starts from their last column."""
         weights = self._pool.weights(prices)
-        self._last_pick, _is_sure = self._pool.respond(weights, self._last_pick, self.workers)
-        return _column_of(self._last_pick)
+        self._last_pick, sure, _ = self._pool.respond(weights, self._last_pick, self.workers)
+        return _column_of(self._last_pick, sure)
 
     def plan_within(self, limits: Sequence[SharedLimit]) -> Outcome:
         """Give the rows their best policies within some limits. If that raises an error, they keep the old ones."""
@@ -213,6 +224,6 @@ class SteadyRows:
         return outcome
 
 
-def _column_of(pick: Pick) -> PlanColumn[Pick]:
+def _column_of(pick: Pick, sure: bool = True) -> PlanColumn[Pick]:
     totals = pick.values.sum(axis=0)
-    return PlanColumn(pick, objective=totals[0], uses=totals[1:])
+    return PlanColumn(pick, objective=totals[0], uses=totals[1:], sure=sure)

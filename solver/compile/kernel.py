@@ -87,7 +87,7 @@ class Kernel:
     def trace(self, *arguments: Array) -> Trace:
         """Return what happens on the way to the result, at each point."""
         count = len(arguments[0])
-        trace = Trace(extreme=np.zeros(count, dtype=bool), signs=np.zeros(count, dtype=np.uint64))
+        trace = Trace(np.zeros(count, dtype=bool), np.zeros(count, dtype=bool), signs=np.zeros(count, dtype=np.uint64))
         with LOCK:
             self._by_instruction(arguments, trace)
         return trace
@@ -162,6 +162,11 @@ def side_by_side(columns: Columns, shape: Shape) -> Array:
 def stack(parts: Sequence[Any]) -> casadi.SX:
     """Return expressions or numbers as one dense column, even if there are none."""
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *parts))
+
+
+def masked(expression: casadi.SX, x: casadi.SX, holds: casadi.SX) -> casadi.SX:
+    """Return an expression where a condition holds, and else 0. Its variables `x` too, so no NaN reaches a slope."""
+    return casadi.if_else(holds, casadi.substitute(expression, x, casadi.if_else(holds, x, 0 * x + 1)), 0)
 
 
 class Hoisted(NamedTuple):

@@ -11,10 +11,12 @@ from ....data.text.figures import figure
 from ....data.text.messages import count
 from ....formulations.bundled import BUNDLED
 from ....formulations.layer.building import Declaration
+from ..formats.paper_tables import table_as_latex
 from ..formats.sensitivity import sensitivity_as_latex
 from ..problems import problem_lines
 from ..result import Result
 from ..views import Block, Field, View, view
+from .model_tables import draw_sweep
 
 # A number outside these sizes is written with an exponent.
 _SMALLEST_PLAIN = 1e-4
@@ -32,7 +34,8 @@ def optima_result(declared: Declaration, table: pd.DataFrame, row_numbers: Array
     if with_proofs:
         columns += ["proved", "bound"]
     rows = table.loc[:, ~table.columns.duplicated()].assign(row=row_numbers)
-    return _result(f"Optima of {declared.name}", {"optima": table}, rows, columns)
+    result = _result(f"Optima of {declared.name}", {"optima": table}, rows, columns)
+    return replace(result, latex=lambda: table_as_latex(declared, table))
 
 
 def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
@@ -41,13 +44,16 @@ def sensitivity_result(declared: Declaration, table: pd.DataFrame) -> Result:
     labels = [name for name in possible_labels if name in table]
     columns = [*labels, "case", *declared.results, f"{declared.objective}_change_percent"]
     result = _result(f"Sensitivity of {declared.name}", {"sweep": table}, table, columns)
-    return replace(result, latex=lambda: sensitivity_as_latex(declared, table))
+    return replace(
+        result, latex=lambda: sensitivity_as_latex(declared, table), chart=lambda: draw_sweep(declared, table)
+    )
 
 
 def closed_forms_result(declared: Declaration, table: pd.DataFrame) -> Result:
     """Return the closed forms beside the optimum."""
     columns = ["row", "rule", "case", *declared.decisions, declared.objective, declared.study_column("loss")]
-    return _result(f"Closed forms of {declared.name}", {"comparison": table}, table, columns)
+    result = _result(f"Closed forms of {declared.name}", {"comparison": table}, table, columns)
+    return replace(result, latex=lambda: table_as_latex(declared, table))
 
 
 def audit_result(declared: Declaration, findings: pd.DataFrame, row_count: int) -> Result:
@@ -61,6 +67,7 @@ def audit_result(declared: Declaration, findings: pd.DataFrame, row_count: int) 
         complete=findings.empty,
         screen=lambda: screen,
         summary=lambda: [total],
+        latex=lambda: table_as_latex(declared, findings),
     )
 
 

@@ -1,14 +1,15 @@
 """A model's sensitivity table as a paper prints it: symbols in the head, and each column rounded alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ....formulations.layer.building import Declaration
-from .symbols import symbol
-from .typeset import latex_text, tabular
+from .layout import Column, laid_out
+from .notation import Notation
+from .typeset import latex_text
 
 _DIGITS = 4
 _MOST_DIGITS = 8
@@ -18,51 +19,89 @@ _PLAIN_SIZES = (1e-4, 1e9)
 
 def sensitivity_as_latex(declared: Declaration, sweep: pd.DataFrame) -> str:
     """Return a `tabular` for the package booktabs. With several cases they are numbered, and named below it."""
-    columns: dict[str, list[str]] = {}
-    if "row" in sweep:
-        columns["Row"] = list(map(str, sweep["row"]))
-    columns |= _varied_columns(sweep["vary"], sweep[declared.study_column("value")])
-    if "vary_2" in sweep:
-        columns |= _varied_columns(sweep["vary_2"], sweep["value_2"])
-    case_numbers = {case.name: str(place) for place, case in enumerate(declared.cases, start=1)}
-    if len(case_numbers) > 1 or sweep["case"].isna().any():
-        pairs = zip(sweep["case"], sweep["status"], strict=True)
-        columns["Case"] = [case_numbers.get(case) or status.replace("_", " ") for case, status in pairs]
-    for name in declared.results:
-        columns[f"${symbol(name)}^*$"] = _result_cells(sweep[name], name in declared.integers)
+    notation = Notation(declared)
+    keys = [Column("Row", list(map(str, sweep["row"])))] if "row" in sweep else []
+    keys += varied_columns(notation, sweep, declared.study_column("value"))
+    columns, notes = case_column(notation, sweep)
+    held = [sweep[names].iloc[0] for names in ("vary", "vary_2") if names in sweep and sweep[names].nunique() == 1]
+    results = sweep.filter([name for name in declared.results if name not in held])
+    columns += result_columns(notation, results, declared.integers)
     change = sweep[declared.study_column(f"{declared.objective}_change_percent")]
     if change.notna().any():
-        columns[r"Change (\%)"] = ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]
-
-    groups = sweep.filter(["row", "vary"]).astype(str).agg(" ".join, axis=1)
-    is_new_group = (groups != groups.shift()).tolist()
-    if "Parameter" in columns:
-        columns["Parameter"] = [
-            cell if is_new else "" for cell, is_new in zip(columns["Parameter"], is_new_group, strict=True)
-        ]
-    sides = "".join("l" if head == "Parameter" else "c" if head == "Case" else "r" for head in columns)
-    rows = []
-    for place, cells in enumerate(zip(*columns.values(), strict=True)):
-        rows.append((r"\addlinespace " if place and is_new_group[place] else "") + " & ".join(cells) + r" \\")
-    notes = []
-    for case, number in case_numbers.items() if len(case_numbers) > 1 else ():
-        if (sweep["case"] == case).any():
-            notes.append(rf"\multicolumn{{{len(columns)}}}{{l}}{{\footnotesize Case {number}: {latex_text(case)}}} \\")
-    return tabular(sides, " & ".join(columns) + r" \\", rows, notes)
+        columns.append(Column(r"Change (\%)", ["" if math.isnan(each) else f"${each:+z.2f}$" for each in change]))
+    groups = sweep.filter(["row", "vary"]).astype(str).agg(" ".join, axis=1).tolist()
+    return laid_out(keys + columns, notes, len(keys), groups)
 
 
-def _varied_columns(names: pd.Series, values: pd.Series) -> dict[str, list[str]]:
-    """Return the values under their parameter's symbol, or beside a column of symbols if there are several."""
-    cells = pd.Series("", index=values.index)
-    for _, own in values.groupby(names):
-        numbers = own.astype(float).tolist()
-        cells[own.index] = _cells(numbers, _fewest_decimals(numbers))
-    if names.nunique() == 1:
-        return {f"${symbol(names.iloc[0])}$": cells.tolist()}
-    return {"Parameter": [f"${symbol(name)}$" for name in names], "Value": _aligned(cells.tolist())}
+def case_column(notation: Notation, table: pd.DataFrame) -> tuple[list[Column], list[str]]:
+    """Return the column of the cases' labels, and the notes that name them and give the rows' messages.
+
+    A row that is not optimal shows its status there. Without several cases, it is a column of statuses.
+    """
+    if "case" not in table or len(notation.labels) == 1:
+        return _status_column(table)
+    cases = ["" if pd.isna(case) else case for case in table["case"]]
+    shown = [notation.labels.get(case, case) for case in cases]
+    cells = [latex_text(", ".join(filter(None, words))) for words in zip(shown, _doubts(table), strict=True)]
+    column, messages = footnoted(Column("Case", cells, "c"), table)
+    titles = [notation.title(case) for case in notation.labels if case in cases]
+    return [column], [title for title in titles if "\\emph" in title] + messages
 
 
-def _result_cells(column: pd.Series, is_whole: bool) -> list[str]:
+def _status_column(table: pd.DataFrame) -> tuple[list[Column], list[str]]:
+    """Return the column of statuses with the messages as its footnotes, unless it would say nothing."""
+    doubts = _doubts(table)
+    column, messages = footnoted(Column("Status", [doubt or "optimal" for doubt in doubts], "l"), table)
+    return [column] if messages or any(doubts) else [], messages
+
+
+def _doubts(table: pd.DataFrame) -> list[str]:
+    statuses = table["status"] if "status" in table else [""] * len(table)
+    return ["" if status in ("optimal", "priced") else status.replace("_", " ") for status in statuses]
+
+
+def footnoted(column: Column, table: pd.DataFrame) -> tuple[Column, list[str]]:
+    """Return a column with a mark in each row that has a `message`, and a note for each different one."""
+    messages = table["message"].fillna("").tolist() if "message" in table else [""] * len(table)
+    marks = {
+        message: rf"\textsuperscript{{({place})}}"
+        for place, message in enumerate(dict.fromkeys(filter(None, messages)), start=1)
+    }
+    cells = [cell + marks.get(message, "") for cell, message in zip(column.cells, messages, strict=True)]
+    return column._replace(cells=cells), [f"{mark} {latex_text(message)}" for message, mark in marks.items()]
+
+
+def given_cells(column: pd.Series) -> list[str]:
+    """Return a parameter's values as they were given, with their points below each other."""
+    if column.dtype.kind not in "fiu":
+        return ["" if pd.isna(each) else latex_text(str(each)) for each in column]
+    numbers = column.astype(float).tolist()
+    return _cells(numbers, _fewest_decimals(numbers))
+
+
+def varied_columns(notation: Notation, sweep: pd.DataFrame, value_column: str = "value") -> list[Column]:
+    """Return the values along each axis of a sweep, under their symbol, or beside a column of several symbols."""
+    columns = []
+    for names, values in [("vary", value_column), ("vary_2", "value_2")]:
+        if names not in sweep:
+            continue
+        cells = pd.Series("", index=sweep.index)
+        for _, own in sweep.groupby(names)[values]:
+            cells[own.index] = given_cells(own.infer_objects())
+        symbols = [f"${notation(name)}$" for name in sweep[names]]
+        if len(set(symbols)) == 1:
+            columns.append(Column(symbols[0], cells.tolist()))
+        else:
+            columns += [Column("Parameter", symbols, "l"), Column("Value", _aligned(cells.tolist()))]
+    return columns
+
+
+def result_columns(notation: Notation, results: pd.DataFrame, integers: Collection[str]) -> list[Column]:
+    """Return optimal values, each under its symbol with a star."""
+    return [Column(f"${notation(name)}^*$", result_cells(results[name], name in integers)) for name in results.columns]
+
+
+def result_cells(column: pd.Series, is_whole: bool) -> list[str]:
     if column.dtype != object:
         numbers = column.astype(float).tolist()
         return _cells(numbers, 0 if is_whole else _decimals(numbers))

@@ -16,19 +16,18 @@ from ...books.cells import as_kept
 from ...books.facts import Values
 from ...books.items import SUPPLIER_COLUMNS, OwnItems, as_number, differences, item_key, item_of, name_and_location
 from ...books.store import journal
+from ..estimates import ESTIMATES, SHARED_ESTIMATES
 from ..work.proposals import plan_anew
 from .forms import Form
 from .pages import Visit, changing, go, showing
 from .words import ITEM_FIELDS, SELDOM_FIELDS, changes_words, column_words, units_words
 
-NEW_SUPPLIER = {"lead_time_days": "2", "delivery_cost": "0", "delivery_handling_cost": "15"}
+NEW_SUPPLIER = {
+    name: (ESTIMATES | SHARED_ESTIMATES)[name] for name in ("lead_time_days", "delivery_cost", "delivery_handling_cost")
+}
 """What a supplier is taken to have until the buyer says otherwise."""
 OFFER_FIELDS = ("supplier", "supplier_item", "unit_cost", "price_breaks", "pack_size", "min_order")
 """Where an item has several suppliers, each has its own of these. All other cells hold for all its rows."""
-_ESTIMATES = {"holding_rate": "15%", "cost_of_money": "9%"}
-_COST_OF_A_LINE = "0.5"
-_COST_OF_AN_ORDER = NEW_SUPPLIER["delivery_handling_cost"]
-"""An item without a supplier shares no delivery."""
 _FOR_MANY = ("supplier", "category", "unit_cost", "price", "pack_size", "min_order", "shelf_life_days")
 _NEEDED = ("description", "item", "unit_cost")
 _PLAIN_TEXT = ("description", "item", "supplier", "supplier_item", "category")
@@ -199,7 +198,10 @@ def _moved(visit: Visit, rows: dict[str, Values], supplier: str) -> dict[str, Va
             form.ask("The old supplier's codes and lower prices for more are dropped.")
         needs_cost = "order_cost" not in before and not _shares_deliveries(items, supplier)
         moved[row] = (
-            differences(before, anew) | dropped | ({"order_cost": _COST_OF_AN_ORDER} if needs_cost else {}) | cells
+            differences(before, anew)
+            | dropped
+            | ({"order_cost": ESTIMATES["order_cost"]} if needs_cost else {})
+            | cells
         )
     return moved
 
@@ -243,7 +245,7 @@ def shown_cells(items: OwnItems, row: str, fields: Iterable[str]) -> Values:
 
 def _usual_costs(items: OwnItems) -> Values:
     """Return the costs that no buyer knows by heart: as the other items have them, or else as estimates."""
-    return {name: items.usual(name, items.rows) or estimate for name, estimate in _ESTIMATES.items()}
+    return {name: items.usual(name, items.rows) or ESTIMATES[name] for name in ("holding_rate", "cost_of_money")}
 
 
 def show_new(visit: Visit) -> Response:
@@ -295,7 +297,7 @@ def _taken_over(items: OwnItems, supplier: str) -> Values:
     """Return the cells that a new item needs for a plan, as far as its form may leave them out."""
     others = items.rows_from(supplier)
     cells = _usual_costs(items) | {name: items.usual(name, others) for name in RATES}
-    estimate = _COST_OF_A_LINE if _shares_deliveries(items, supplier) else _COST_OF_AN_ORDER
+    estimate = (SHARED_ESTIMATES if _shares_deliveries(items, supplier) else ESTIMATES)["order_cost"]
     cells["order_cost"] = items.usual("order_cost", others) or estimate
     if not supplier:
         cells["lead_time_days"] = items.usual("lead_time_days", others) or NEW_SUPPLIER["lead_time_days"]

@@ -37,11 +37,9 @@ from ...books.intake.proposal import Contents, Counted, OnOrder
 from ...books.items import OwnItems, item_key
 from ...books.sales import SalesLines, owners_of
 from ...books.store.imports import Answers, Reading
+from ..estimates import ESTIMATES, SHARED_ESTIMATES
 from .wording import plain
 
-ESTIMATES = {"order_cost": "15", "holding_rate": "15%", "cost_of_money": "9%", "lead_time_days": "2"}
-_SHARED_ESTIMATES = {"delivery_cost": "0", "delivery_handling_cost": "15", "order_cost": "0.5"}
-"""What is offered for the columns that exports lack. The buyer sees each, and may change it."""
 _SUPPLIED_BY = {
     "demand": ("demand",),
     "order_cost": ("order_cost", *DELIVERY),
@@ -178,8 +176,8 @@ def _item_layout(source: Source) -> Layout:
     reading.lacking = [name for name, others in _SUPPLIED_BY.items() if not places.keys() & set(others)]
     estimates = ESTIMATES
     if "supplier" in places and not places.keys() & {"order_cost", "delivery_cost"}:  # its items come in one van
-        reading.lacking = [name for name in dict.fromkeys([*_SHARED_ESTIMATES, *reading.lacking]) if name not in places]
-        estimates = ESTIMATES | _SHARED_ESTIMATES
+        reading.lacking = [name for name in dict.fromkeys([*SHARED_ESTIMATES, *reading.lacking]) if name not in places]
+        estimates = ESTIMATES | SHARED_ESTIMATES
     offered = {name: estimates[name] for name in reading.lacking if name in estimates}
     given = dict(answers.defaults)
     if "delivery_cost" in given and "delivery_handling_cost" not in given.keys() | places.keys():

@@ -2,8 +2,10 @@
 
 import math
 
+import fading
 import literature
 import numpy as np
+import pricing
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
@@ -120,3 +122,45 @@ def test_a_narrow_density_under_an_open_end_is_no_escape():
         return 5 * integral(lambda x: (m.Q - x) * density(pyo.log(x / 8), 0, 0.005) / x, 0, m.Q) - 2 * m.Q
 
     assert only(cost, [], {"Q": (0, None)}).solve().Q == approx(stats.lognorm(0.005, scale=8).ppf(0.4), rel=1e-6)
+
+
+@pytest.mark.parametrize(("cycle", "spending"), [((0, None), (0, None)), ((0.01, 2), (0, 7000))])
+def test_spending_on_preservation(cycle, spending):
+    def cost(m):
+        theta = 0.2 * pyo.exp(-0.01 * m.xi)
+        grown = pyo.exp(theta * m.T) - 1
+        return m.xi + (120 + 20000 * grown / theta + 2000 * (grown - theta * m.T) / theta**2) / m.T
+
+    best = only(cost, [], {"T": cycle, "xi": spending}).solve()
+    assert (round(best.T, 6), round(best.xi, 3), round(best.cost, 3)) == (0.299578, 180.683, 20980.498)
+
+
+@pytest.mark.parametrize("seed", [*range(8), 101342, 701472, 800096, 801131])  # far out on a plain; and underflows
+def test_generated_models_whose_rate_fades(seed):
+    table = fading.judged(seed)
+    assert not table["is_wrong"].any() and (table["status"] != "failed").all()
+
+
+def test_two_of_four_decisions_that_creep_away_together():
+    def cost(m):
+        return 1 + 1 / m.T + (m.p - 5) ** 2 + m.c * (1 + m.M)
+
+    model = only(cost, [], {"c": (0, 8), "M": (0, None), "p": (0, None), "T": (0, None)})
+    model.constraint(lambda m: [m.T <= m.M, m.M <= 2 * m.T])
+    with pytest.raises(termlot.NoOptimumError, match="as M rises"):
+        model.solve()
+
+
+@pytest.mark.parametrize("seed", [1002, 1003, 1005, 1006])
+def test_the_plain_where_nothing_sells_does_not_hide_the_optimum(seed):
+    table = pricing.judged(seed)
+    assert not table["is_wrong"].any() and (table["status"] == "optimal").all()
+
+
+@pytest.mark.parametrize(
+    "integrand",
+    [lambda t: (pyo.exp(t) - 1) / t, lambda t: (pyo.exp(t) - 1 - t) / t**2, lambda t: pyo.sin(t) / t],
+)
+def test_a_removable_pole_at_an_end_is_no_pole(integrand):
+    best = only(lambda m: 1 / m.T + integral(integrand, 0, m.T), [], {"T": (0, 2)}).solve()
+    assert integrand(best.T) == approx(best.T**-2, rel=1e-6)
