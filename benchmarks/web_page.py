@@ -86,8 +86,8 @@ def timed(what: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def serving(folder: str) -> Iterator[Any]:
-    command = [sys.executable, "-m", "termlot", "app", folder, "--no-browser", "--port=0", f"--date={TODAY}"]
+def serving(folder: str, date: datetime.date) -> Iterator[Any]:
+    command = [sys.executable, "-m", "termlot", "app", folder, "--no-browser", "--port=0", f"--date={date}"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         try:
             assert server.stderr
@@ -102,7 +102,7 @@ def main(folder: str) -> None:
     items, sales = made_up()
     is_last_day = sales["date"] == sales["date"].max()
     slowest: dict[str, float] = {}
-    with serving(folder) as client:
+    with serving(folder, TODAY - datetime.timedelta(1)) as client:
         client.use("items.csv", items)
         client.drop("sales.csv", sales[~is_last_day])
         client.wait()
@@ -112,7 +112,7 @@ def main(folder: str) -> None:
     with Store(Path(folder)).changing() as db:
         add_past(db, items, sales[~is_last_day])
 
-    with serving(folder) as client:
+    with serving(folder, TODAY) as client:
         visit_while_busy(client, slowest)
         with timed("From a dropped day to the new order"):
             client.drop("yesterday.csv", sales[is_last_day])

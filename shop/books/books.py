@@ -23,7 +23,8 @@ from .store import journal
 from .store.database import Db
 
 T = TypeVar("T")
-_DAYS_WORTH_COMPILING = 300_000
+_DAYS_WORTH_COMPILING = 100_000
+"""Of all items together. It goes by the shop, so that a server loads the machine code once, as it starts."""
 
 
 class Recurring(NamedTuple):
@@ -144,7 +145,8 @@ class Books:
         moves: list[Any] = [*self.of_kind(facts.Delivery), *self.of_kind(facts.Count), *self.of_kind(facts.Waste)]
         wanted = self.items.rows.keys() & keys
         movements = movements_of((each for each in moves if each.day <= self.today), wanted, self._lives)
-        compiled = sum(self.today - own[0][0] for own in movements.values()) > _DAYS_WORTH_COMPILING
+        first_day = min((each.day for each in moves), default=self.today)
+        compiled = len(self.items.rows) * (self.today - first_day) > _DAYS_WORTH_COMPILING
         return {
             key: ledger_of(own, self.sales.of(key, own[0][0], self.today), self.today, compiled)
             for key in keys

@@ -8,7 +8,7 @@ from .facts import Count
 from .items import as_number
 from .ledger import Ledger
 
-_MOST_JUDGED = 200
+_MOST_JUDGED = 100
 """The ledgers of a large shop take too long for a screen, so only those of the items that have taken most are run."""
 _SHARE_OF_SALES = 0.02
 _SHARE_OF_STOCK_A_DAY = 0.001

@@ -1,6 +1,7 @@
 """`termlot app`: open a shop in the browser, or export it."""
 
 import functools
+import gc
 import threading
 import webbrowser
 from pathlib import Path
@@ -24,6 +25,7 @@ def run(
     from ....shop.page.web.server import opened
 
     with opened(folder, port, day, example) as (address, serve, _):
+        gc.freeze()  # or each full collection walks through years of facts, and holds up a screen
         say(f"Your shop is at {address}\nLeave this window open while you use it. Ctrl-C ends it; all is saved.")
         if opens_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -52,14 +52,18 @@ def _study(visit: Visit, name: str) -> Study | None:
 def _units(visit: Visit, keys: list[str], began: int) -> list[Units]:
     books = visit.books
     proposed = dict(map(tuple, visit.db.execute("SELECT item, total(quantity) FROM proposals GROUP BY item")))
-    ordered, came = collections.defaultdict[str, float](float), collections.defaultdict[str, float](float)
+    ordered, wanted = collections.defaultdict[str, float](float), set(keys)
     for account in books.orders.values():
-        for place, line in account.lines.items():
-            ordered[line.item] += line.quantity * (line.paying is not None)
-            came[line.item] += account.received[place]
-    thrown = {key: ledger.total("thrown", began) for key, ledger in books.ledgers(keys).items()}
+        for line in account.lines.values():
+            if line.item in wanted and line.paying:
+                ordered[line.item] += line.quantity
+    ledgers = books.ledgers(keys)
+    came = {key: ledger.total("came") for key, ledger in ledgers.items()}
+    thrown = {key: ledger.total("thrown", began) for key, ledger in ledgers.items()}
     sold = {key: float(books.sales.of(key, began, visit.today).sum()) for key in keys}
-    return [Units(key, proposed.get(key, 0), ordered[key], came[key], sold[key], thrown.get(key, 0)) for key in keys]
+    return [
+        Units(key, proposed.get(key, 0), ordered[key], came.get(key, 0), sold[key], thrown.get(key, 0)) for key in keys
+    ]
 
 
 def _renew_record(visit: Visit) -> None:

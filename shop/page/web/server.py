@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import os
 import socket
-import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -103,10 +102,13 @@ def _application(shop: Shop, port: int) -> Guard:
 
 
 def _warm_up(shop: Shop) -> None:
-    """Make the first screen once, so that the books and the templates are ready when the browser asks for it."""
+    """Make the first screen and one ledger, and load the charts, so that no screen has to wait for those."""
+    importlib.import_module("termlot.shop.page.web.item_chart")
     request = Request({"type": "http", "path": "/", "query_string": b"", "headers": []})
     with contextlib.suppress(Exception), shop.store.reading() as db:  # the screen itself tells of a fault
-        today.show(Visit(shop, request, db, shop.today(), Form({}, shop.today())))
+        visit = Visit(shop, request, db, shop.today(), Form({}, shop.today()))
+        today.show(visit)
+        visit.books.ledgers(list(visit.books.last_counts(visit.books.items.keys))[:1])
 
 
 def _listen(port: int | None) -> socket.socket:
@@ -148,9 +150,6 @@ def opened(
             server = uvicorn.Server(options)
             _warm_up(shop)
             scheduler.start()
-            threading.Thread(
-                target=importlib.import_module, args=["termlot.shop.page.web.item_chart"], daemon=True
-            ).start()
             try:
                 yield address, lambda: server.run([listener]), server
             finally:
