@@ -142,15 +142,23 @@ class Books:
 
     def ledgers(self, keys: Collection[str]) -> dict[str, Ledger]:
         """Return the ledgers of those of some items that have ever been counted or delivered."""
+        known = self._known_ledgers
+        if wanted := (self.items.rows.keys() & keys) - known.keys():
+            known |= self._run_ledgers(wanted)
+        return {key: known[key] for key in keys if key in known}
+
+    @functools.cached_property
+    def _known_ledgers(self) -> dict[str, Ledger]:
+        return {}
+
+    def _run_ledgers(self, wanted: set[str]) -> dict[str, Ledger]:
         moves: list[Any] = [*self.of_kind(facts.Delivery), *self.of_kind(facts.Count), *self.of_kind(facts.Waste)]
-        wanted = self.items.rows.keys() & keys
         movements = movements_of((each for each in moves if each.day <= self.today), wanted, self._lives)
         first_day = min((each.day for each in moves), default=self.today)
         compiled = len(self.items.rows) * (self.today - first_day) > _DAYS_WORTH_COMPILING
         return {
             key: ledger_of(own, self.sales.of(key, own[0][0], self.today), self.today, compiled)
-            for key in keys
-            if (own := movements.get(key))
+            for key, own in movements.items()
         }
 
     @functools.cached_property

@@ -18,7 +18,7 @@ from .words import units_words
 Batches = list[tuple[float, int | None]]
 
 _COUNTED_FIRST = 5
-_ROWS_ON_A_PAGE = 200
+_ROWS_ON_A_PAGE = 100
 _MOST_LEDGERS = 300
 _PLACES = ("", "-2", "-3")
 """What ends the names of an item's fields, for each of its expiry dates."""
