@@ -216,7 +216,7 @@ def test_a_new_item_is_there_at_once_with_the_sales_that_were_kept_for_it(shop):
 def test_a_new_item_of_a_chain_is_of_one_store(shop):
     shop.record(facts.Cells({"Tea\x1fNorth": {"item": "Tea", "location": "North", "unit_cost": "1"}}, day=START))
     typed = {"description": "Rye", "unit_cost": "1", "demand": "7"}
-    shop.refused("/items/new", "Add it", "Choose from the list", **typed)
+    shop.refused("/items/new", "Add it", "Choose from the list", **typed, location="")
     shop.save("/items/new", "Add it", location="North", **typed)
     assert shop.cells("Rye\x1fNorth")["location"] == "North"
 
