@@ -83,6 +83,13 @@ class Cells(Generic[Number, Text]):
     holding_rate: Number = _column("Needed", "rate", "The same as a share of the unit's list price", default=0)
 
     terms: Text = _column("Paying", "terms", 'Payment terms such as "2/10 net 30"', default="net 0")
+    statement_day: Number = _column(
+        "Paying",
+        "number",
+        "The supplier's cut-off: a delivery after this day of the month counts in the next month",
+        span="[1, 31]",
+        unset=_ZERO_OR_MINUS_ONE,
+    )
     cost_of_money: Number = _column(
         "Paying", "rate", "Yearly rate on your overdraft or savings; fills the next two where they are empty"
     )
@@ -100,6 +107,12 @@ class Cells(Generic[Number, Text]):
         default=0,
         unset=_MINUS_ONE,
     )
+
+    tax_rate: Number = _column(
+        "Tax", "share", "VAT or GST on the item's invoices and takings", span="[0, 1)", default=0, unset=_MINUS_ONE
+    )
+    price_includes_tax: Text = _column("Tax", "text", "yes, if the selling prices are given with tax")
+    cost_includes_tax: Text = _column("Tax", "text", "yes, if unit_cost and price_breaks are given with tax")
 
     spoilage: Number = _column(
         "Decay", "spoilage", 'Share of the stock lost in a period, such as "3% per month"; instead of decay_scale'
@@ -229,6 +242,24 @@ class Cells(Generic[Number, Text]):
         default="all_units",
         choices=("all_units", "incremental"),
     )
+    trade_discount: Number = _column(
+        "Buying",
+        "share",
+        "Share that comes off unit_cost and price_breaks, on the invoice",
+        span="[0, 1)",
+        default=0,
+        unset=_MINUS_ONE,
+    )
+    rebate: Number = _column(
+        "Buying",
+        "share",
+        "Share of purchases that comes back at the year's end. It is planned with, and is on no invoice",
+        span="[0, 1)",
+        default=0,
+        unset=_MINUS_ONE,
+    )
+    valid_from: Text = _column("Buying", "text", "The first day on which the row's price holds for an order")
+    valid_to: Text = _column("Buying", "text", "The last day on which the row's price holds for an order")
     credit_min_order: Number = _column(
         "Buying", "number", "Smaller orders are paid on delivery, in full", default=0, counts="units", unset=_MINUS_ONE
     )
@@ -273,6 +304,20 @@ class Cells(Generic[Number, Text]):
     )
     min_delivery_value: Number = _column(
         "Deliveries", "money", "Least value of a delivery, at list prices", unset=_MINUS_ONE
+    )
+    free_delivery_value: Number = _column(
+        "Deliveries",
+        "money",
+        "From this value of a delivery, at list prices, there is no delivery_cost",
+        span=_POSITIVE,
+        unset=_ZERO_OR_MINUS_ONE,
+    )
+    supplier_credit_limit: Number = _column(
+        "Deliveries",
+        "money",
+        "The most that may be owed to the supplier at once",
+        span=_POSITIVE,
+        unset=_ZERO_OR_MINUS_ONE,
     )
 
     order_days: Text = _column(
@@ -343,12 +388,20 @@ RATES = ("interest_charged", "interest_earned")
 DELIVERY = ("delivery_cost", "delivery_handling_cost", "delivery_days", "min_delivery_value")
 """A supplier with any of these shares its deliveries."""
 
+OF_THE_SUPPLIER = (*DELIVERY, "free_delivery_value", "supplier_credit_limit", "statement_day")
+"""These hold for all of a supplier's items, if one of its rows has them."""
+
+TAX_FLAGS = ("price_includes_tax", "cost_includes_tax")
+
+VALIDITY = ("valid_from", "valid_to")
+"""The dates of a row in a price list. They are kept as text, and choose the price that is planned with."""
+
 STOCK = ("on_hand", "reserved", "available", "on_order", "max_stock", "order_days")
 """These count only for a morning's order, and so do their faults."""
 
 DATED = ("expires_on", "due_on")
 YES_OR_NO = ("active", "discontinued", "preferred", "delivers_on_holidays")
-FOR_ORDERS = (*STOCK, *DATED, *YES_OR_NO, "status")
+FOR_ORDERS = (*STOCK, *DATED, *YES_OR_NO, *VALIDITY, "status")
 """No plan is made from these. Those that are kept as text are only read by a morning's order."""
 
 CURRENT_RULE = ("current_order_quantity", "current_reorder_point", "current_order_up_to")

@@ -1,16 +1,18 @@
 """Which items share a supplier's deliveries, and which are planned by the day."""
 
 import collections
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, otherwise
 from ..errors import InputError
 from .calendar import WORKING_DAYS, Weekdays, weekday_words
 from .catalogue import Catalogue, Parsed
-from .columns import DELIVERY
+from .columns import DELIVERY, OF_THE_SUPPLIER
+from .purchasing.invoice import HALF_A_CENT
 from .text.cells import folded
 from .text.figures import figure
 from .text.messages import first_few, quoted, suggest
@@ -24,6 +26,7 @@ class Supplier:
 
     `rows` are the positions of its items. Each delivery must be worth `least_value`. The supplier bills a `charge` for
     it, while its `handling` is the shop's own cost, and no cash. Without `weekdays`, deliveries come at any instant.
+    There is no charge on a delivery that is worth `free_from`, and at most `credit_limit` may be owed at once.
     """
 
     name: str
@@ -32,6 +35,12 @@ class Supplier:
     least_value: float
     weekdays: Weekdays | None
     handling: float = 0.0
+    free_from: float = math.inf
+    credit_limit: float = math.inf
+
+    def charge_on(self, value: float) -> float:
+        """Return the charge on a delivery of some value at list prices."""
+        return 0.0 if value >= self.free_from - HALF_A_CENT else self.charge
 
     @property
     def fixed_cost(self) -> float:
@@ -71,7 +80,7 @@ def rows_by_supplier(items: Catalogue) -> dict[str, list[int]]:
 
 def spread_delivery_cells(items: Catalogue) -> None:
     """Give every row of a supplier the delivery cells that one of them has. Its order cost is then 0 if empty."""
-    given = {name: items.given(name) for name in DELIVERY if name in items.values}
+    given = {name: items.given(name) for name in OF_THE_SUPPLIER if name in items.values}
     if not given:
         return
     for supplier_name, positions in rows_by_supplier(items).items():
@@ -79,9 +88,9 @@ def spread_delivery_cells(items: Catalogue) -> None:
             filled_positions = [position for position in positions if is_given[position]]
             value = _agreed_value(items, name, filled_positions, supplier_name)
             _spread_cell(items, name, positions, value)
-    shares_deliveries = items.any_given(DELIVERY)
-    zero = Parsed(np.zeros(1))
-    items.fill("order_cost", zero, source=np.where(shares_deliveries, 0, -1))
+    if given.keys() & set(DELIVERY):
+        zero = Parsed(np.zeros(1))
+        items.fill("order_cost", zero, source=np.where(items.any_given(DELIVERY), 0, -1))
 
 
 def _agreed_value(items: Catalogue, name: str, positions: list[int], supplier_name: str) -> Any:
@@ -120,6 +129,8 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
     charges = np.nan_to_num(items.number("delivery_cost"))
     handling_costs = np.nan_to_num(items.number("delivery_handling_cost"))
     least_values = np.nan_to_num(items.number("min_delivery_value"))
+    free_values = otherwise(items.number("free_delivery_value"), math.inf)
+    credit_limits = otherwise(items.number("supplier_credit_limit"), math.inf)
 
     suppliers = []
     for name, all_positions in rows_by_supplier(items).items():
@@ -137,6 +148,8 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
             least_value=float(least_values[first]),
             weekdays=weekdays,
             handling=float(handling_costs[first]),
+            free_from=float(free_values[first]),
+            credit_limit=float(credit_limits[first]),
         )
         suppliers.append(supplier)
     return suppliers

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...data.columns import DATED, KNOWN, YES_OR_NO
+from ...data.columns import DATED, KNOWN, TAX_FLAGS, VALIDITY, YES_OR_NO
 from ...data.parsing.dates import is_date
 from ...data.parsing.flags import still_bought
 from ...data.parsing.numbers import Formatted
@@ -50,9 +50,9 @@ def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
 
 def _is_no_date_or_flag(match: Match, sample: Sequence[Cell]) -> bool:
     """Say whether most cells are not the dates, or the yes and no, that their header seems to promise."""
-    if match.name in DATED:
+    if match.name in (*DATED, *VALIDITY):
         return 2 * sum(map(is_date, sample)) < len(sample) and _are_amounts(sample)
-    if match.name in YES_OR_NO:
+    if match.name in (*YES_OR_NO, *TAX_FLAGS):
         return 2 * sum(still_bought(as_text(cell)) is None for cell in sample) > len(sample)
     return False
 

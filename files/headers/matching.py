@@ -190,7 +190,7 @@ def units_under(header: Header, name: str) -> Units:
         units = replace(units, days=None)  # as in "Unit cost 2025"
     if name in RULES and column.numeric and _ends_in_strange_word(label, name):
         units = replace(units, unknown=(*units.unknown, label.name[-1]))
-    if name == "terms" and units.days == 1 and not units.working_days:
+    if name in ("terms", "statement_day") and units.days == 1 and not units.working_days:
         units = replace(units, days=None)
     if name == "volume" and units.counted in MEASURES.values() and not units.per:
         units = replace(units, counted=None)  # the unit of the capacity

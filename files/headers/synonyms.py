@@ -124,6 +124,30 @@ _FURTHER = {
     "vendor part no, vendor part number, supplier product code, vendor product code, supplier article number, "
     "lieferantenartikelnummer",
     "category": "product category, item category, item group, product group, department, warengruppe, kategorie",
+    "statement_day": "statement date, statement cut off, statement closing day, billing day, billing cut off, "
+    "invoice cut off, abrechnungstag",
+    "tax_rate": "vat, vat rate, gst, gst rate, hst, hst rate, tax, sales tax, sales tax rate, mwst, mwst satz, "
+    "mehrwertsteuer, mehrwertsteuersatz, ust, ust satz, umsatzsteuer, steuersatz, tva, taux tva, taux de tva, iva, "
+    "aliquota iva, btw, btw tarief, moms",
+    "price_includes_tax": "price includes vat, price includes gst, prices include tax, prices include vat, "
+    "tax included, vat included, gst included, tax inclusive, vat inclusive, gst inclusive",
+    "cost_includes_tax": "cost includes vat, cost includes gst, costs include tax, costs include vat",
+    "trade_discount": "trade disc, supplier discount, vendor discount, purchase discount, line discount, "
+    "list discount, discount off list, off list, off invoice discount, dealer discount, wholesale discount, rabatt, "
+    "rabattsatz, handlerrabatt, lieferantenrabatt, remise",
+    "rebate": "rebate rate, supplier rebate, vendor rebate, volume rebate, retro, retro discount, "
+    "retrospective discount, jahresbonus, ruckvergutung, ristourne",
+    "valid_from": "price valid from, effective from, effective date, price from date, price start date, "
+    "start date, starting date, date start, validity start, gultig ab, gultig von",
+    "valid_to": "valid until, valid till, valid upto, valid up to, valid through, price valid to, price valid until, "
+    "effective to, effective until, price end date, end date, ending date, date end, validity end, gultig bis",
+    "free_delivery_value": "free delivery, free delivery above, free delivery over, free delivery from, "
+    "free delivery threshold, free delivery minimum, free shipping above, free shipping over, free shipping from, "
+    "free shipping threshold, free shipping minimum, free freight, free freight above, free freight minimum, "
+    "free freight threshold, prepaid freight minimum, carriage paid, carriage paid above, carriage paid value, "
+    "carriage paid order, frei haus ab, frachtfrei ab, versandkostenfrei ab, frachtfreigrenze, franco, franco de port",
+    "supplier_credit_limit": "credit limit, vendor credit limit, credit line, account limit, trade credit limit, "
+    "kreditlimit, kreditlinie",
     "order_days": "order weekdays, bestelltage",
     "on_order": "on order qty, on order quantity, qty on order, quantity on order, stock on order, open orders, "
     "open order qty, open po, open po qty, on po, qty on po, on purchase order, incoming, incoming qty, inbound, "
