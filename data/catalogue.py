@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Record, otherwise
+from ..arrays import Record, objects, otherwise
 from ..errors import InputError
 from .calendar import ReviewSchedule
 from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
@@ -150,6 +150,15 @@ class Catalogue:
         if self.sales is None:
             return None
         return max((history.end for history in self.sales[self.recorded]), default=None)
+
+    @property
+    def terms(self) -> np.ndarray:
+        """Return each row's terms under its supplier's `statement_day`; None where there are none."""
+        all_terms = self.values.get("terms", np.full(len(self), None))
+        if "statement_day" not in self.values:
+            return all_terms
+        days = self.values["statement_day"].tolist()
+        return objects([terms and terms.with_statement_day(day) for terms, day in zip(all_terms, days, strict=True)])
 
     def history_of(self, position: int) -> History | None:
         return None if self.sales is None else self.sales[position]
@@ -333,7 +342,7 @@ class Catalogue:
         column = COLUMNS[name]
         if column.numeric:
             return self.number(name)
-        values = self.values[name].copy() if name in self.values else np.full(len(self), None)
+        values = np.array(self.terms if name == "terms" else self.values.get(name, np.full(len(self), None)))
         values[~self.given(name)] = DEFAULT_TERMS if name == "terms" else column.default
         return values
 

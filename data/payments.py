@@ -1,11 +1,11 @@
 """Money that goes out or comes in apart from the goods: rent, wages, invoices that are still unpaid."""
 
-import calendar
 import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from .calendar import LAST_DAY, date_of
+from .purchasing.due_days import in_month
 
 
 class Interval(NamedTuple):
@@ -41,6 +41,4 @@ class Payment(NamedTuple):
         """Return the day of a repeat. In a month that is too short, it is the last."""
         every = self.every or Interval()
         first = date_of(self.day)
-        year, month = divmod(12 * first.year + first.month - 1 + count * every.months, 12)
-        last_of_month = calendar.monthrange(year, month + 1)[1]
-        return first.replace(year, month + 1, min(first.day, last_of_month)).toordinal() + count * every.days
+        return in_month(first, count * every.months, first.day).toordinal() + count * every.days

@@ -15,6 +15,7 @@ from ..text.cells import Cell
 from ..text.messages import quoted
 from .conversions import convert
 from .rules import Fault, clash_faults, day_faults, idle_cell_notes, range_faults
+from .two_readings import warn_of_two_readings
 
 
 def check(items: Catalogue) -> Catalogue:
@@ -66,9 +67,12 @@ def _record_notes(items: Catalogue, by_day: Array, selling: Array) -> None:
     """Note the idle cells of the items that sell, and how any item's terms were read."""
     for note in idle_cell_notes(items, by_day):
         items.remark(note.where & selling, note.text)
-    for position, terms in enumerate(items.values.get("terms", ())):
-        if terms is not None and terms.note:
-            items.notes[position].append(terms.note)
+    all_terms = items.terms.tolist()
+    notes = {terms: terms and terms.note for terms in set(all_terms)}
+    for position, terms in enumerate(all_terms if any(notes.values()) else ()):
+        if notes[terms]:
+            items.notes[position].append(notes[terms])
+    warn_of_two_readings(items)
 
 
 def _shown(value: Any) -> str:

@@ -44,6 +44,9 @@ def range_faults(items: Catalogue) -> Iterator[Fault]:
         allowed = "above 0, or 0 for an item without sales" if name == "demand" else column.allowed
         yield Fault(name, column.outside(values), f"must be {allowed}")
 
+        if name == "statement_day":
+            yield Fault(name, values % 1 > 0, "must be a whole day of the month")
+
         sizes = np.abs(values)
         largest = _LARGEST_DECAY_SCALE if name == "decay_scale" else LARGEST
         yield Fault(name, sizes > largest, f"is beyond {largest:g}, the largest number that can be planned")
@@ -142,6 +145,13 @@ def _overruled_cell_notes(items: Catalogue) -> Iterator[Note]:
     describes_decay = (items.number("decay_shape") != 1) | (items.number("decay_start_days") > 0)
     spoils = items.any_given(("decay_scale", "spoilage"))
     yield Note(describes_decay & ~spoils, "nothing spoils, since decay_scale is empty")
+
+    if "statement_day" in items.values:
+        by_month = np.array([terms is not None and terms.from_month_end for terms in items.terms], dtype=bool)
+        yield Note(
+            items.given("statement_day") & ~by_month,
+            "statement_day has no effect, since the terms do not count from a month's end or a statement",
+        )
 
     has_late_day = items.number("late_after_days") > 0
     yield Note(has_late_day & ~items.given("late_interest"), "late_after_days is idle without late_interest")

@@ -35,6 +35,8 @@ _STEP_TOLERANCE = 1e-9  # so that rounding does not drop the end of a range
 _NOT_VARIED_BY_ALL = {
     "lead_time_days",
     "volume",
+    "statement_day",
+    "supplier_credit_limit",
     "current_pay_day",
     *CURRENT_RULE,
     *STOCK,

@@ -8,17 +8,19 @@
 | Clauses, each a share and its day | 30% deposit, balance net 60 | `_read_clauses` |
 | A list of days | net 30/60/90; 50/50 in 30/60 days | `_read_day_list` |
 
-To accept another word, add it to the lists below.
+Where a day may stand, so may a phrase that `due_days.py` reads. To accept another word, add it to the lists below.
 """
 
 import itertools
 import math
 import re
-from typing import NamedTuple
 
 from ...errors import InputError
-from ..purchasing.terms import LATEST_DAY, MONTH_END_DAYS, ON_ORDER, PaymentOption, Terms
+from ..calendar import DAYS_A_WEEK
+from ..purchasing.due_days import DAYS_A_MONTH, Chain
+from ..purchasing.terms import LATEST_DAY, ON_ORDER, Instalment, PaymentOption, Terms
 from ..text.cells import single_spaced
+from .due_days import DAYS, MARK, MONTHS, WEEKS, DueDay, mark_due_days
 
 MOST_INSTALMENTS = 24
 _LEAST_UNNAMED_SHARE = 0.05
@@ -52,11 +54,6 @@ _ON_DELIVERY = _either(
 _BALANCE = r"(?:remaining )?balance|bal\.?|remainder|remaining|rest(?:betrag|zahlung)?|solde"
 _NET = r"net|netto|n"
 _WITHIN = r"in|within|at|after|innerhalb(?: von)?|nach"
-_DAYS_IN_UNIT = {
-    r"weeks?|wochen": 7,
-    r"months?|monate?n?": 30,
-    r"days?|d|tagen?|jours?|gg|dias": 1,
-}
 _FILLER_WORDS = _either(
     r"t/?t|by (?:wire|bank) transfer",
     r"(?:after|from|of) (?:the )?(?:invoice|delivery|receipt)(?: date)?",
@@ -69,20 +66,18 @@ _SHIPMENT = re.compile(r"\b(?:shipment|shipping|dispatch|b/?l|bill lading)\b")
 # The parts of a clause
 
 _DECIMAL = r"\d+(?:[.,]\d+)?"
-_TIME_UNIT = rf"(?P<unit>{_either(*_DAYS_IN_UNIT)})"
-_MONTH_END = r"(?P<month_end> eom| end month)"
+_TIME_UNIT = rf"(?P<unit>(?P<months>{MONTHS})|(?P<weeks>{WEEKS})|{DAYS})"
 _SHARE = _either(
     rf"(?P<percent>{_DECIMAL}) ?(?:%|percent|prozent)",  # 30%
     r"(?P<fraction>[1-3]/[2-4](?= )|half)",  # 1/3
     rf"(?P<balance>{_BALANCE})(?: (?P<balance_percent>{_DECIMAL}) ?%)?",  # balance, or balance 70%
 )
-_DAYS_AFTER_DELIVERY = (  # within 30 days net eom
+_DAYS_AFTER_DELIVERY = (  # within 30 days net
     rf"(?:(?:{_WITHIN}) )?"
     rf"(?:(?P<net_before>{_NET}) ?/? ?)?"
-    r"(?P<day>\d+)(?![\d.]| ?%)"  # a whole number that is no percentage
-    rf" ?{_TIME_UNIT}?"
+    rf"(?:(?P<phrase>{MARK})|(?P<day>\d+)(?![\d.]| ?%)"  # a whole number that is no percentage
+    rf" ?{_TIME_UNIT}?)"
     rf"(?P<net_after> (?:{_NET})(?! ?\d))?"  # unless that "net" starts the next clause
-    rf"{_MONTH_END}?"
 )
 _ANY_DAY = _either(
     rf"(?P<ahead>(?:{_DEPOSIT})(?: (?:{_AHEAD}))?|(?:{_AHEAD})(?: (?:{_DEPOSIT}))?)",  # deposit with order
@@ -105,32 +100,33 @@ _DAY_LIST = re.compile(
     r"(?P<days>\d+(?:(?: ?[/,-] ?| and | )\d+)+)"  # 30/60
     rf" ?{_TIME_UNIT}?"
     rf"(?P<net_after> (?:{_NET}))?"
-    rf"{_MONTH_END}?"
 )
+_LIST_AND_REST = re.compile(
+    rf"\D*(?:[\d%]+/[\d%/]+,? (?:(?:{_WITHIN}|{_NET}|{_FILLER_WORDS}) ?)*)?"  # net; 50/50 in
+    r"(?:\d+(?: ?[/,-] ?| and | ))+(?P<last>\d+)"
+    rf"(?P<rest>(?P<unit> ?(?:{MONTHS})\b)?(?:\D.*)?)"
+)
+"""What follows a list of days holds for each of them, as in "30/60 days, then end of month"."""
 
-
-class _Instalment(NamedTuple):
-    """A share of the invoice, and its day counted from the delivery."""
-
-    day: float
-    share: float
+_DueDays = dict[str, DueDay]
 
 
 def read_instalments(plain: str) -> Terms | None:
     """Read one way to pay. Return None if the text is nothing of the kind; refuse it if it is, but cannot be used."""
-    text = _without_fillers(plain)
-    discounted_way = _read_early_discount(text)
+    marked, due_days = mark_due_days(plain)
+    text = _without_fillers(marked)
+    discounted_way = _read_early_discount(text, due_days)
     if discounted_way is not None:
         return Terms((discounted_way,))
 
-    instalments = _read_clauses(text) or _read_day_list(text)
+    instalments = _read_clauses(text, due_days) or _read_day_list(plain)
     if not instalments:
         if "%" in text and _SHIPMENT.search(text):
             raise InputError("the day of shipment is not known; say how many 'days before delivery' it is")
         return None
     _check_instalments(instalments)
-    counts_from_month_end = "eom" in text or "end month" in text
-    return Terms((_as_way(instalments),), counts_from_month_end)
+    in_doubt = [due_day.doubtful_days for due_day in due_days.values() if due_day.doubtful_days]
+    return Terms((_as_way(instalments),), two_readings=next(iter(in_doubt), None))
 
 
 def _without_fillers(text: str) -> str:
@@ -140,7 +136,7 @@ def _without_fillers(text: str) -> str:
     return text.rstrip(".").replace(" ,", ",")
 
 
-def _check_instalments(instalments: list[_Instalment]) -> None:
+def _check_instalments(instalments: list[Instalment]) -> None:
     """Refuse shares that do not make up the invoice, and instalments that are too many or too far off."""
     shares = [instalment.share for instalment in instalments]
     total = sum(shares)
@@ -148,51 +144,41 @@ def _check_instalments(instalments: list[_Instalment]) -> None:
         raise InputError(
             f"the shares must each be above 0 and add up to 100 %, and they add up to {100 * total:.10g} %"
         )
-    too_far_off = any(LATEST_DAY < abs(day) < math.inf for day, _ in instalments)  # ON_ORDER is infinite
+    too_far_off = any(LATEST_DAY < abs(day) < math.inf for day, _, _ in instalments)  # ON_ORDER is infinite
     if len(instalments) > MOST_INSTALMENTS or too_far_off:
         raise InputError(f"there may be {MOST_INSTALMENTS} instalments at most, within {LATEST_DAY} days")
 
 
-def _as_way(instalments: list[_Instalment]) -> PaymentOption:
+def _as_way(instalments: list[Instalment]) -> PaymentOption:
     """Sort the instalments by day, and join those of the same day."""
-    days = sorted({instalment.day for instalment in instalments})
-    if len(days) == 1:
-        return PaymentOption.at_once(days[0])
-    joined = []
-    for day in days:
-        share = sum(instalment.share for instalment in instalments if instalment.day == day)
-        joined.append((day, round(share, _SHARE_DECIMALS)))
-    return PaymentOption(tuple(joined))
+    share_by_day: dict[tuple[float, Chain], float] = {}
+    for day, share, chain in instalments:
+        share_by_day[day, chain] = share_by_day.get((day, chain), 0.0) + share
+    return PaymentOption.of(
+        Instalment(day, round(share, _SHARE_DECIMALS) if len(share_by_day) > 1 else 1.0, chain)
+        for (day, chain), share in share_by_day.items()
+    )
 
 
 # Days and shares, from what the patterns have matched
 
 
-def _days_in(unit: str | None) -> int:
-    """Return the days in a unit of time. A number without a unit is days."""
-    for pattern, days in _DAYS_IN_UNIT.items():
-        if unit and re.fullmatch(pattern, unit):
-            return days
-    return 1
+def _days_in_unit(match: re.Match[str]) -> int:
+    """Return the days in the unit of time that was matched. A number without a unit is days."""
+    return DAYS_A_MONTH if match["months"] else DAYS_A_WEEK if match["weeks"] else 1
 
 
-def _day_after_delivery(number: int, match: re.Match[str]) -> float:
-    """Return the day that a number means, given the unit and the "eom" that were matched with it."""
-    day = number * _days_in(match["unit"])
-    if match["month_end"]:
-        day += MONTH_END_DAYS
-    return float(day)
-
-
-def _day_of(clause: re.Match[str]) -> float:
-    """Return the day on which a clause is due, counted from the delivery."""
+def _instalment_of(clause: re.Match[str], share: float, due_days: _DueDays) -> Instalment:
+    """Return a share with the day on which a clause is due."""
     if clause["ahead"]:
-        return ON_ORDER
+        return Instalment(ON_ORDER, share)
     if clause["on_delivery"]:
-        return 0.0
+        return Instalment(0.0, share)
     if clause["days_early"]:
-        return float(-int(clause["days_early"]))
-    return _day_after_delivery(int(clause["day"]), clause)
+        return Instalment(float(-int(clause["days_early"])), share)
+    if clause["phrase"]:
+        return Instalment.on(due_days[clause["phrase"]].chain, share)
+    return Instalment(float(int(clause["day"]) * _days_in_unit(clause)), share)
 
 
 def _as_fraction(percent: str) -> float:
@@ -217,15 +203,15 @@ def _says_net(match: re.Match[str]) -> bool:
 # A discount for paying by the delivery
 
 
-def _read_early_discount(text: str) -> PaymentOption | None:
+def _read_early_discount(text: str, due_days: _DueDays) -> PaymentOption | None:
     """Read a discount for paying on or before the delivery. Discounts on later days are read by `terms`."""
     offer = _EARLY_DISCOUNT.fullmatch(text)
-    if not offer or _day_of(offer) > 0:
+    if not offer or (day := _instalment_of(offer, 1.0, due_days).day) > 0:
         return None
     discount = _as_fraction(offer["discount"])
     if not 0 < discount < 1:
         raise InputError("the discount must be above 0 and below 100 %")
-    return PaymentOption.at_once(_day_of(offer), discount)
+    return PaymentOption.at_once(day, discount)
 
 
 # Clauses
@@ -244,7 +230,7 @@ def _cut_into_clauses(text: str) -> list[re.Match[str]]:
     return []
 
 
-def _read_clauses(text: str) -> list[_Instalment]:
+def _read_clauses(text: str, due_days: _DueDays) -> list[Instalment]:
     """Read clauses such as "30% deposit, balance net 60", or return nothing. Only the last may lack its share."""
     clauses = _cut_into_clauses(text)
     shares = [_share_of(clause) for clause in clauses]
@@ -255,7 +241,7 @@ def _read_clauses(text: str) -> list[_Instalment]:
         if not _ends_with_balance(clauses):
             return []
         stated_shares.append(_balance_after(sum(stated_shares), text))
-    return [_Instalment(_day_of(clause), share) for clause, share in zip(clauses, stated_shares, strict=True)]
+    return [_instalment_of(clause, share, due_days) for clause, share in zip(clauses, stated_shares, strict=True)]
 
 
 def _ends_with_balance(clauses: list[re.Match[str]]) -> bool:
@@ -275,26 +261,37 @@ def _balance_after(paid_share: float, text: str) -> float:
 # A list of days
 
 
-def _read_day_list(text: str) -> list[_Instalment]:
-    """Read a list such as "net 30/60/90" or "50/50 in 30/60 days", or return nothing."""
-    match = _DAY_LIST.fullmatch(text)
-    if not match:
+def _read_day_list(plain: str) -> list[Instalment]:
+    """Read a list such as "net 30/60/90", "50/50 in 30/60 days" or "30/60 days eom", or return nothing."""
+    listed = _LIST_AND_REST.fullmatch(plain)
+    if not listed:
+        return []
+    last, due_days = mark_due_days(listed["last"] + listed["rest"])
+    follows_calendar = bool(re.fullmatch(MARK, _without_fillers(last)))
+    rest = listed["unit"] or "" if follows_calendar else listed["rest"]
+    match = _DAY_LIST.fullmatch(_without_fillers(plain[: listed.start("rest")] + rest))
+    if not match or (due_days and not follows_calendar):
         return []
     numbers = _whole_numbers(match["days"])
+    shares = _shares_of_list(match, numbers, says_days=follows_calendar or _says_net(match) or bool(match["unit"]))
+    instalments = []
+    for number, share in zip(numbers, shares, strict=False):
+        due_days = mark_due_days(f"{number}{listed['rest']}").due_days
+        days = float(number * _days_in_unit(match))
+        chain = next((due_day.chain for due_day in due_days.values()), ())
+        instalments.append(Instalment.on(chain, share) if chain else Instalment(days, share))
+    return instalments
+
+
+def _shares_of_list(match: re.Match[str], numbers: list[int], says_days: bool) -> list[float]:
+    """Return the share of each number in a list, or nothing if the numbers may be other than days."""
     if any(later <= earlier for earlier, later in itertools.pairwise(numbers)):
         return []
-    says_days = _says_net(match) or bool(match["unit"] or match["month_end"])
-
     if match["shares"]:
         shares = [percent / 100 for percent in _whole_numbers(match["shares"])]
-        if not says_days or len(shares) != len(numbers):
-            return []
-    elif _are_surely_days(numbers, says_days):
-        shares = [1 / len(numbers)] * len(numbers)
-    else:
-        return []
-    days = [_day_after_delivery(number, match) for number in numbers]
-    return [_Instalment(day, share) for day, share in zip(days, shares, strict=True)]
+        return shares if says_days and len(shares) == len(numbers) else []
+    days = [number * DAYS_A_MONTH for number in numbers] if match["months"] else numbers
+    return [1 / len(numbers)] * len(numbers) if _are_surely_days(days, says_days) else []
 
 
 def _whole_numbers(text: str) -> list[int]:

@@ -8,7 +8,6 @@
 `order`, `ahead` and the web page all price a delivery here. The Pyomo models share `after_discount`, and do not round.
 """
 
-import calendar
 import collections
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,9 +15,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..calendar import date_of
+from ..calendar import date_of, day_words
 from ..text.figures import percent
-from .terms import MONTH_END_DAYS, PaymentOption, Terms
+from .due_days import due_day
+from .terms import PaymentOption, Terms
 
 HALF_A_CENT = 0.005
 """Amounts that differ by less are the same money."""
@@ -69,22 +69,26 @@ class Due:
     amount: float
     discount: float
 
-    def __str__(self) -> str:
+    def words(self, bank_day: int) -> str:
+        """Say what to pay, and by which day the money must leave."""
         date = date_of(self.day)
-        words = f"pay {self.amount:,.2f} by {date.day} {date:%b}"
+        when = f"{date.day} {date:%b}"
+        if bank_day != self.day:
+            when = f"{day_words(bank_day)} (due {day_words(self.day)})"
+        words = f"pay {self.amount:,.2f} by {when}"
         return f"{words}, {percent(self.discount)} off" if self.discount else words
+
+    def __str__(self) -> str:
+        return self.words(self.day)
 
 
 def due_dates(terms: Terms, way: PaymentOption, ordered: int, delivered: int) -> DatedOption:
-    """Date a way to pay. Month-end terms count from the real end of the delivery's month."""
-    date = date_of(delivered)
-    to_month_end = calendar.monthrange(date.year, date.month)[1] - date.day
-    shift = to_month_end - MONTH_END_DAYS if terms.from_month_end else 0
+    """Date one of the terms' ways to pay. Nothing is due before it is ordered."""
     dated = []
-    for days, share in way.instalments:
-        days_after_delivery = days + shift if days > 0 else max(days, ordered - delivered)
-        dated.append((delivered + int(days_after_delivery), share))
-    return DatedOption(tuple(dated), way.discount)
+    for days, share, chain in way.parts:
+        plain_day = delivered + int(max(days, ordered - delivered))
+        dated.append((due_day(chain, delivered, terms.statement_day) if chain else plain_day, share))
+    return DatedOption(tuple(sorted(dated, key=lambda pair: pair[0])), way.discount)
 
 
 def in_cents(amount: Money) -> Money:

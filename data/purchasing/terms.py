@@ -8,6 +8,10 @@ instalments and its discount:
 | 2/10 net 30 | `PaymentOption.at_once(10, discount=0.02)` and `PaymentOption.at_once(30)` |
 | cash in advance | `PaymentOption.at_once(ON_ORDER)` |
 | 30% deposit, balance net 60 | `PaymentOption(((ON_ORDER, 0.3), (60, 0.7)))` |
+| 20th of the following month | `PaymentOption.of([Instalment.on((DayOfMonth(20, 1),), 1.0)])` |
+
+A day that follows the calendar is a chain of steps from `due_days`. `invoice.py` follows the chain, while all that has
+no dates takes its mean days.
 
 To add a way to pay that can be put as days and shares, or as one day and a discount, only teach `parsing/terms.py` its
 words; that module says where. Any other, such as a fee for each payment, also needs:
@@ -18,9 +22,13 @@ words; that module says where. Any other, such as a fee for each payment, also n
 4. its amount in `invoice.py`, and in `formulations/dated/buying.py`.
 """
 
+import functools
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
+
+from .due_days import LAST, MONTH_END, Chain, Days, Months, goes_by_month, mean_days, spelled
 
 ON_ORDER = -math.inf
 """The day of money that is due with the order, until an item's lead time is known."""
@@ -54,11 +62,39 @@ def _without_minus_zero(day: float) -> float:
     return day + 0.0
 
 
+class Instalment(NamedTuple):
+    """A `share` of the invoice and its `day` from the delivery. Under a `chain` of steps, that is the mean day."""
+
+    day: float
+    share: float
+    chain: Chain = ()
+
+    @classmethod
+    def on(cls, chain: Chain, share: float, statement_day: int | None = None) -> "Instalment":
+        return cls(mean_days(chain, statement_day), share, chain)
+
+    @property
+    def when(self) -> str:
+        return spelled(self.chain) or when_due(self.day)
+
+
 class PaymentOption(NamedTuple):
-    """One way to pay. The `discount` is a fraction."""
+    """One way to pay. The `discount` is a fraction. If any day follows the calendar, `chains` has each one's steps."""
 
     instalments: Instalments
     discount: float = 0.0
+    chains: tuple[Chain, ...] = ()
+
+    @classmethod
+    def of(cls, parts: Iterable[Instalment], discount: float = 0.0) -> "PaymentOption":
+        """Return the way that has these instalments, in any order."""
+        days, shares, chains = zip(*sorted(parts, key=lambda part: (part.day, part.when)), strict=True)
+        return cls(tuple(zip(days, shares, strict=True)), discount, chains if any(chains) else ())
+
+    @property
+    def parts(self) -> list[Instalment]:
+        chains = self.chains or [()] * len(self.instalments)
+        return [Instalment(*pair, chain) for pair, chain in zip(self.instalments, chains, strict=True)]
 
     @classmethod
     def at_once(cls, day: float, discount: float = 0.0) -> "PaymentOption":
@@ -109,8 +145,17 @@ class PaymentOption(NamedTuple):
             return f"equal parts on days {listed_days}"
         return ", ".join(f"{100 * share:.4g}% {when_due(day)}" for day, share in self.instalments)
 
+    def in_full(self) -> str:
+        """Spell the way with its calendar steps, so that `parse_terms` reads it back."""
+        if not self.chains:
+            return str(self)
+        if len(self.chains) > 1:
+            return "; ".join(f"{100 * part.share:.10g}% {part.when}" for part in self.parts)
+        when = spelled(self.chains[0])
+        return f"{100 * self.discount:.10g}% discount {when}" if self.discount else f"net {when}"
+
     def __str__(self) -> str:
-        """Spell the way so that `parse_terms` reads it back."""
+        """Spell the way with its mean days, so that `parse_terms` reads those back."""
         if self.is_plain and self.discount:
             return f"{100 * self.discount:.10g}/{self.first_day:g}"
         if self.is_plain:
@@ -125,18 +170,39 @@ ON_DELIVERY = PaymentOption.at_once(0.0)
 
 @dataclass(frozen=True)
 class Terms:
-    """The ways to pay that a supplier offers, and whether their days count `from_month_end`.
+    """The ways to pay that a supplier offers, and its `statement_day` if that counts for any of them.
 
-    The ways with a discount come first, and each kind by day. The last is the usual way.
+    The ways with a discount come first, and each kind by day. The last is the usual way. `two_readings` has the days of
+    a phrase like "45 days end of month", which part of the trade reads the other way round.
     """
 
     ways: tuple[PaymentOption, ...]
-    from_month_end: bool = False
+    statement_day: int | None = None
+    two_readings: int | None = field(default=None, compare=False)
+
+    @property
+    def chains(self) -> list[Chain]:
+        """The due days that follow the calendar."""
+        return [chain for way in self.ways for chain in way.chains if chain]
+
+    @property
+    def from_month_end(self) -> bool:
+        """Say whether it matters in which month a delivery counts."""
+        return any(map(goes_by_month, self.chains))
 
     @property
     def note(self) -> str:
         """What the user is told of how they were read."""
-        return _MONTH_END_NOTE if self.from_month_end else ""
+        if not self.statement_day and any(chain[0] == MONTH_END for chain in self.chains):
+            return _MONTH_END_NOTE
+        varies = any(not isinstance(step, Days | Months) for chain in self.chains for step in chain)
+        return f"terms that follow the calendar are planned with their average days, as {self}" if varies else ""
+
+    def with_statement_day(self, day: float) -> "Terms":
+        """Return the terms under a supplier's cut-off. NaN, or any other number that is no day, is none."""
+        if not 1 <= day <= LAST or not self.from_month_end:
+            return self
+        return _under_cut_off(self, int(day), self.two_readings)
 
     @property
     def usual_way(self) -> PaymentOption:
@@ -154,11 +220,11 @@ class Terms:
 
     def only(self, way: int) -> "Terms":
         """Return terms with nothing but the way to pay at that position."""
-        return Terms((self.ways[way],))
+        return replace(self, ways=(self.ways[way],))
 
     def without_first(self) -> "Terms":
         """Return terms with all ways to pay but the first."""
-        return Terms(self.ways[1:])
+        return replace(self, ways=self.ways[1:])
 
     def paying_on(self, day: float, lead_days: float) -> "Terms":
         """Return the one way to pay on `day`, with the best discount that is still open. NaN leaves every way open.
@@ -169,7 +235,7 @@ class Terms:
             return self
         for way in reversed(self.ways):
             if not way.is_plain and abs(way.pay_day(lead_days) - day) < _SAME_DAY_TOLERANCE:
-                return Terms((way,))
+                return replace(self, ways=(way,))
         open_discounts = [way.discount for way in self.ways if way.is_plain and way.first_day >= day]
         if open_discounts:
             return Terms((PaymentOption.at_once(day, max(open_discounts)),))
@@ -178,13 +244,29 @@ class Terms:
         instalments.append((day, last_share))
         return Terms((PaymentOption(tuple(instalments)),))
 
+    def in_full(self) -> str:
+        """Spell the terms with their calendar steps and their cut-off, so that `parse_terms` reads all of it back."""
+        if not self.chains:
+            return str(self)
+        ways = " or ".join(way.in_full() for way in self.ways)
+        return f"{ways}, statement day {self.statement_day}" if self.statement_day else ways
+
     def __str__(self) -> str:
-        """Spell the ways to pay so that `parse_terms` reads them back."""
+        """Spell the ways to pay with their mean days, so that `parse_terms` reads those back."""
         spelled_ways = [str(way) for way in self.ways]
         if not all(way.is_plain for way in self.ways):
             return " or ".join(spelled_ways)
         separator = ", " if len(self.ways) > 2 else " "
         return separator.join(spelled_ways)
+
+
+@functools.lru_cache(maxsize=4096)
+def _under_cut_off(terms: Terms, statement_day: int, two_readings: int | None) -> Terms:
+    ways = []
+    for way in terms.ways:
+        parts = [Instalment.on(part.chain, part.share, statement_day) if part.chain else part for part in way.parts]
+        ways.append(PaymentOption.of(parts, way.discount))
+    return Terms(tuple(ways), statement_day, two_readings)
 
 
 DEFAULT_TERMS = Terms((ON_DELIVERY,))

@@ -16,7 +16,16 @@ _LONGEST_QUOTE = 60
 _SAFE_IN_A_SHELL = re.compile(r"[\w.%/:=,+-]+")
 _SPECIAL_IN_DOUBLE_QUOTES = re.compile(r'["$`\\!]')
 
-Code = Literal["option", "repeated codes", "no records", "stale records", "kept plan", "no credit line", "weeks ahead"]
+Code = Literal[
+    "option",
+    "repeated codes",
+    "no records",
+    "stale records",
+    "kept plan",
+    "no credit line",
+    "weeks ahead",
+    "two readings",
+]
 """The kinds of notice that the program itself must tell apart. "option" is one that starts with an option's name."""
 
 SCRATCH_FOLDER: ContextVar[Path | None] = ContextVar("SCRATCH_FOLDER", default=None)

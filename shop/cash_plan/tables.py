@@ -112,6 +112,7 @@ def plan_ahead(
     gap = plan.search.gap / setting.problem.margin
     shortage_table = tables.shortage(shortage)
     follow(plan)
+    todays_order = today.order()
     return Ahead(
         date=date_of(today.day),
         value=value,
@@ -129,7 +130,7 @@ def plan_ahead(
         shortage=shortage_table,
         warnings=[notice.text for notice in today.items.notices if notice.warning],
         model=plan.programme.model,
-        _today=today.order(),
+        _today=todays_order,
         _is_complete=shortfall <= HALF_A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
         _earlier_invoices=tables.earlier_invoices(),
         _currency=options.currency,

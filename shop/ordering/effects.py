@@ -7,9 +7,10 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from ...data.parsing.terms import parse_terms
+from ...data.purchasing.due_days import MONTH_END, Days
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.offer import Offer, order_value
-from ...data.purchasing.terms import ON_DELIVERY, PaymentOption, Terms
+from ...data.purchasing.terms import MONTH_END_DAYS, ON_DELIVERY, Instalment, PaymentOption, Terms
 from ...data.shelf import NEVER, Forward, Lot, Shelf
 from .line import Line
 from .risk import Risk, risk_of
@@ -18,15 +19,27 @@ DAYS_AHEAD = 91
 
 
 class Paying(Struct, frozen=True):
-    """Terms as text, with a `note` if they count from a month's end; and the place of the `way` to pay, or None."""
+    """Terms as text, and the place of the `way` to pay, or None.
+
+    Stored lines may have a `note`. Their terms are in mean days, and count from the month's end.
+    """
 
     terms: str
     note: str
     way: int | None
 
     def purchase(self, value: float, ordered: int, delivered: int) -> Purchase:
-        terms = Terms(parse_terms(self.terms).ways, from_month_end=bool(self.note))
+        terms = _from_month_end(parse_terms(self.terms)) if self.note else parse_terms(self.terms)
         return Purchase(value, terms, ON_DELIVERY if self.way is None else terms.ways[self.way], ordered, delivered)
+
+
+def _from_month_end(mean_terms: Terms) -> Terms:
+    """Return the month-end terms that have these mean days."""
+
+    def dated(part: Instalment) -> Instalment:
+        return part._replace(chain=(MONTH_END, Days(int(part.day) - MONTH_END_DAYS))) if part.day > 0 else part
+
+    return Terms(tuple(PaymentOption.of(map(dated, way.parts), way.discount) for way in mean_terms.ways))
 
 
 class Effect(NamedTuple):
@@ -60,7 +73,7 @@ class Buying(Struct, frozen=True, kw_only=True):
             most=float(offer.most) if math.isfinite(offer.most) else None,
             bands=offer.prices,
             credit_from=offer.credit_from,
-            paying=Paying(str(terms), terms.note, terms.ways.index(way) if way in terms.ways else None),
+            paying=Paying(terms.in_full(), "", terms.ways.index(way) if way in terms.ways else None),
             supplier_item=supplier_item,
         )
 

@@ -10,6 +10,8 @@ import pandas as pd
 
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
+from ...data.checking.two_readings import warn_of_two_readings
+from ...data.purchasing.due_days import transfer_day
 from ...data.purchasing.invoice import dues_of, in_cents
 from ...data.statuses import PLANNED
 from ...data.stock import Stock
@@ -36,7 +38,7 @@ _ITEM_COLUMNS = [
 ]
 _ORDER_COLUMNS = [
     *("supplier", "lines", "value", "delivery_cost", "discount", "amount", "delivery_date", "pay_date", "payment"),
-    *("next_order_date", "reason", "location"),
+    *("next_order_date", "reason", "location", "transfer_by"),
 ]
 _ATTENTION_COLUMNS = ["item", "description", "supplier", "location", "matter", "date", "message"]
 _TOLD_IN_REASONS = (Matter.RUNS_OUT, Matter.EXPIRED, Matter.OVERDUE, Matter.COUNT)
@@ -60,7 +62,8 @@ class Order:
     items : DataFrame
         For each item: `order_now` in units, its `packs` and `value`, its dates, and the `reason`.
     orders : DataFrame
-        For each supplier: the number of `lines`, their `value`, the `amount` to pay, and the dates.
+        For each supplier: the number of `lines`, their `value`, the `amount` to pay, and the dates. `pay_date`
+        is the supplier's day for the first payment, and `transfer_by` the last bank day on or before it.
     warnings : list of str
         Where the input was used, but perhaps not as it was meant.
     attention : DataFrame
@@ -74,6 +77,8 @@ class Order:
     attention: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     _currencies: dict[str, str] = field(repr=False, default_factory=dict)
     """By supplier, the currency that its items' prices name."""
+    _transfers: list[str] = field(repr=False, default_factory=list)
+    """For each row of `orders`, its payments in words, each by its bank day."""
 
     def _repr_html_(self) -> str:
         return "".join(table.to_html(index=False, max_rows=60) for table in (self.attention, self.orders, self.items))
@@ -106,14 +111,17 @@ class OrderTables:
             ]
         attention.sort(key=lambda cells: (list(Matter).index(cells["matter"]), cells["date"] or datetime.date.max))
 
+        warn_of_two_readings(self.items, {row: line.delivery for row, line in self.morning.lines.items()})
+        supplier_rows = self._supplier_rows(rows)
         warnings = [notice.text for notice in self.items.notices if notice.warning]
         return Order(
             date=date_of(self.today),
             items=self._frame(item_rows, _ITEM_COLUMNS),
-            orders=self._frame(self._supplier_rows(rows), _ORDER_COLUMNS),
+            orders=self._frame(supplier_rows, _ORDER_COLUMNS),
             warnings=warnings + attention_warnings(attention),
             attention=self._frame(attention, _ATTENTION_COLUMNS),
             _currencies=self._currencies(rows),
+            _transfers=[cells["transfers"] for cells in supplier_rows],
         )
 
     def _frame(self, rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -179,9 +187,8 @@ class OrderTables:
         supplier_rows = []
         for (name, _), own_rows in rows_by_name.items():
             lines = [self.morning.lines[row] for row in own_rows if row in self.morning.lines]
-            supplier_rows.append(
-                self._names_of(own_rows[0]) | _supplier_cells(lines, self.morning.remarks.get(name or ""))
-            )
+            cells = _supplier_cells(lines, self.morning.remarks.get(name or ""), self.items.country)
+            supplier_rows.append(self._names_of(own_rows[0]) | cells)
         return supplier_rows
 
     def _currencies(self, rows: list[int]) -> dict[str, str]:
@@ -197,13 +204,14 @@ def _date(day: int | None) -> datetime.date | None:
     return None if day is None else date_of(day)
 
 
-def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
+def _supplier_cells(lines: list[Line], remark: str | None, country: str | None) -> dict[str, Any]:
     """Sum up one supplier's lines."""
     ordered = [line for line in lines if line.quantity]
     supplier = lines[0].article.supplier if lines else None
     charge = supplier.charge if supplier else 0.0
     due = dues_of([line.purchase for line in ordered], charge)
     deliveries = {line.delivery for line in ordered}
+    bank_days = [transfer_day(each.day, ordered[0].article.today, country) for each in due]
     return {
         "lines": len(ordered),
         "value": in_cents(sum(in_cents(line.value) for line in ordered)),
@@ -213,6 +221,8 @@ def _supplier_cells(lines: list[Line], remark: str | None) -> dict[str, Any]:
         "delivery_date": _date(min(deliveries, default=None)),
         "pay_date": _date(due[0].day if due else None),
         "payment": "; ".join(map(str, due)),
+        "transfer_by": _date(bank_days[0] if due else None),
+        "transfers": "; ".join(each.words(day) for each, day in zip(due, bank_days, strict=True)),
         "next_order_date": _date(min((line.next_order for line in lines), default=None)),
         "reason": remark or _usual_reason(lines, ordered),
     }

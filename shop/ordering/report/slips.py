@@ -65,7 +65,7 @@ class Slip:
     @property
     def totals(self) -> str:
         charge = f", delivery {money(self.row['delivery_cost'])}" if self.row["delivery_cost"] else ""
-        return f"Goods {money(self.row['value'])}{charge}; {self.row['payment']}."
+        return f"Goods {money(self.row['value'])}{charge}; {self.row.get('transfers') or self.row['payment']}."
 
     @property
     def sums(self) -> list[tuple[str, float]]:
@@ -142,8 +142,11 @@ def slips(order: Order, currency: str | None = None) -> list[Slip]:
     ordered = order.items[order.items["order_now"] > 0]
     titles = [supplier_title(row) for row in ordered.to_dict("records")]
     lines = dict(list(ordered.groupby(pd.Series(titles, index=ordered.index, dtype=object), sort=False)))
+    rows = order.orders.to_dict("records")
+    for row, transfers in zip(rows, order._transfers, strict=False):
+        row["transfers"] = transfers
     return [
         Slip(order.date, row, lines[supplier_title(row)], order._currencies.get(row["supplier"], currency))
-        for row in order.orders.to_dict("records")
+        for row in rows
         if row["lines"]
     ]

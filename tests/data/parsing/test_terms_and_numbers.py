@@ -79,7 +79,7 @@ PIECES = [
 def test_any_text_is_refused_or_read_as_sound_terms(text):
     with contextlib.suppress(InputError):
         terms = parse_terms(text)
-        assert parse_terms(str(terms)).ways == terms.ways
+        assert parse_terms(terms.in_full()) == terms
         assert terms.ways[-1].discount == 0
         assert all(sum(share for _, share in way.instalments) == pytest.approx(1) for way in terms.ways)
 
