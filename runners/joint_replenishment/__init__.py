@@ -14,5 +14,9 @@ At a common cycle, under the cycle model (joint replenishment):
 - `curves`: each case's objective as a function of its cycle.
 - `multiples`: the search on those curves for the base cycle and each item's multiple of it.
 
-For both, `summary` has a supplier's deliveries as they are reported, and which items share an invoice.
+For both:
+
+- `free_delivery`: which deliveries are large enough to bear no charge.
+- `credit_limit`: what it costs to pay earlier, so as to owe no more than the supplier allows.
+- `summary`: a supplier's deliveries as they are reported, and which items share an invoice.
 """

@@ -5,6 +5,8 @@
 3. Under the best choice, the items' levels are settled finely.
 """
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule, Weekdays, weekday_words
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.suppliers import Supplier
 from ..stochastic.item import DayItem
 from ..stochastic.levels import FINE_CARE, FINE_DAYS, NEAR_STRIDE, LevelSearch, Settled, days_for
@@ -30,20 +33,24 @@ from ..stochastic.rules import Levels
 from ..stochastic.search import Trials
 from ..stochastic.simulation import LONGEST, Charge, Draws, Simulation
 from .choices import NOT_STOCKED, Choice, list_alternatives, price_choices
-from .review_schedules import RhythmTable, deliveries_per_year, rhythms_on, rhythms_within, slots_of_all
+from .credit_limit import Debtor, Usual, share_limit
+from .free_delivery import line_values, waived_on_calendar
+from .review_schedules import RhythmTable, deliveries_per_year, rhythm_days, rhythms_on, rhythms_within, slots_of_all
 from .summary import Deliveries, too_small_message
 
 _CHOICES_SETTLED = 4
 """Settling finely may bring a delivery below the supplier's least value. So many choices are tried in turn."""
+_ROUNDING = 1e-9
 _RHYTHMS_SETTLED = 3
 """The rough simulation may misjudge close rhythms, so this many of an item's best are run on more days."""
 
 
 class CalendarPlan(NamedTuple):
-    """Each item's outcome, and the deliveries if there are any."""
+    """Each item's outcome, the deliveries if there are any, and each item's yearly `interest` under a credit limit."""
 
     outcomes: list[DayPolicy | NoPolicy]
     deliveries: Deliveries | None
+    interest: Array | None = None
 
 
 def plan_calendar(
@@ -71,11 +78,17 @@ def plan_calendar(
             outcomes[position] = _explain_no_rhythm(table, weekdays)
 
     choices = price_choices(supplier, list(tables.values()), rhythms) if tables else []
+    debtors = _debtors(supplier, tables, choices, rhythms)
+    if debtors:
+        for position, debtor in debtors.items():
+            tables[position].add_interest(debtor)
+        choices = price_choices(supplier, list(tables.values()), rhythms)
     large_enough = [choice for choice in choices if choice.mean_value >= supplier.least_value]
     for choice in large_enough[:_CHOICES_SETTLED]:
         if not choice.slots and choice is not choices[0]:
             break  # the items are worth stocking, and only the least value stands in the way
-        allowed = rhythms_within(choice.slots, rhythms)
+        # Settling knows neither free deliveries nor a credit limit, so with them it may not change a rhythm.
+        allowed = None if choice.waived >= HALF_A_CENT or debtors else rhythms_within(choice.slots, rhythms)
         outcomes |= _settle_choice(choice, tables, allowed)
         in_order = [outcomes[position] for position in range(len(items))]
         policies = [outcome for outcome in in_order if isinstance(outcome, DayPolicy)]
@@ -84,10 +97,43 @@ def plan_calendar(
         deliveries = _summarise(supplier, policies)
         if deliveries.mean_value >= supplier.least_value:
             alternatives = list_alternatives(large_enough, choice, weekdays)
-            return CalendarPlan(in_order, replace(deliveries, alternatives=alternatives))
+            interest = np.array([_interest(debtors.get(position), each) for position, each in enumerate(in_order)])
+            deliveries = replace(deliveries, alternatives=alternatives, cost_paying_earlier=float(interest.sum()))
+            return CalendarPlan(in_order, deliveries, interest)
 
     outcomes |= dict.fromkeys(tables, _explain_least_value(supplier, choices))
     return CalendarPlan([outcomes[position] for position in range(len(items))], None)
+
+
+def _debtors(
+    supplier: Supplier, tables: dict[int, RhythmTable], choices: list[Choice], rhythms: list[ReviewSchedule]
+) -> dict[int, Debtor]:
+    """Share the supplier's credit limit among the items, by their positions, if the best choice would reach it."""
+    best = next((choice for choice in choices if choice.mean_value >= supplier.least_value), None)
+    if best is None or math.isinf(supplier.credit_limit):
+        return {}
+    usual = [
+        None if place == NOT_STOCKED else Usual(way, rhythm_days(rhythms[place]), table.annual_values[place])
+        for table, way, place in zip(tables.values(), best.ways, best.rhythms, strict=True)
+    ]
+    debtors = share_limit(supplier.credit_limit, [table.item.cells for table in tables.values()], usual)
+    return dict(zip(tables, debtors, strict=True)) if debtors else {}
+
+
+def _interest(debtor: Debtor | None, outcome: DayPolicy | NoPolicy) -> float:
+    if debtor is None or isinstance(outcome, NoPolicy) or not outcome.rule.rhythm:
+        return 0.0
+    return float(debtor.cost(outcome.way, rhythm_days(outcome.rule.rhythm), outcome.figures.annual_value))
+
+
+def waived_charges(supplier: Supplier, policies: Iterable[DayPolicy]) -> float:
+    """Return the charges that some policies are expected to be spared in a year."""
+    lines = [
+        line_values(policy.item, policy.rule.rhythm, policy.figures.annual_value, policy.rule.lot)
+        for policy in policies
+        if policy.rule.rhythm
+    ]
+    return waived_on_calendar(supplier, lines)
 
 
 def _explain_least_value(supplier: Supplier, choices: list[Choice]) -> NoPolicy:
@@ -108,14 +154,18 @@ def _explain_no_rhythm(table: RhythmTable, weekdays: Weekdays) -> NoPolicy:
     return replace(refusal, message=f"on {weekday_words(weekdays)}, {refusal.message}")
 
 
-def _settle_choice(choice: Choice, tables: dict[int, RhythmTable], allowed: Array) -> dict[int, DayPolicy | NoPolicy]:
-    """Settle every item under a choice of delivery days. `allowed` marks the rhythms that need no other days."""
+def _settle_choice(
+    choice: Choice, tables: dict[int, RhythmTable], allowed: Array | None
+) -> dict[int, DayPolicy | NoPolicy]:
+    """Settle every item under a choice of delivery days, in one of the `allowed` rhythms, or else in its chosen one."""
     outcomes: dict[int, DayPolicy | NoPolicy] = {}
     for position, way, rhythm in zip(tables, choice.ways.tolist(), choice.rhythms, strict=True):
         if rhythm == NOT_STOCKED:
             outcomes[position] = NEVER_ORDERED
         else:
-            outcomes[position] = _settle_item(tables[position], allowed, way)
+            table = tables[position]
+            own_allowed = np.arange(len(table.rhythms)) == rhythm if allowed is None else allowed
+            outcomes[position] = _settle_item(table, own_allowed, way)
     return outcomes
 
 
@@ -166,6 +216,8 @@ def _summarise(supplier: Supplier, policies: list[DayPolicy]) -> Deliveries:
     per_year = deliveries_per_year(slots_of_all(rhythms))
     annual_value = sum(policy.figures.annual_value for policy in policies)
     most_bought = max(policies, key=lambda policy: policy.figures.annual_value)
+    waived = waived_charges(supplier, policies)
+    cost = supplier.fixed_cost * per_year - waived
     return Deliveries(
         supplier=supplier.name,
         cycle_days=DAYS_A_YEAR / per_year,
@@ -174,6 +226,7 @@ def _summarise(supplier: Supplier, policies: list[DayPolicy]) -> Deliveries:
         pay_day=most_bought.paying.pay_day(most_bought.item.offer.lead_time_days),
         discount=most_bought.paying.discount,
         mean_value=annual_value / per_year,
-        cost_delivery=supplier.fixed_cost * per_year,
+        cost_delivery=cost if cost > _ROUNDING else 0.0,
         gap=0.0,
+        waived=waived,
     )

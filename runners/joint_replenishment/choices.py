@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule, Weekdays, weekday_words
 from ...data.suppliers import Supplier
 from ..stochastic.search import cheapest_way
+from .free_delivery import LineValues, has_free_delivery, line_values, waived_on_calendar
 from .review_schedules import (
     ALL_WEEKS,
     WEEKS,
@@ -26,6 +28,8 @@ NOT_STOCKED = -1
 """In place of a rhythm, for an item that is best never ordered."""
 _MOST_INTERVALS = 3
 """Deliveries that are not weekly combine at most this many of the intervals in `WEEKS`."""
+_MOST_FILLINGS = 8
+"""On the way from the items' own rhythms to one for all, so many steps are priced for their free deliveries."""
 _TIE_BREAK = 1e-9
 """Ranks a choice with idle days behind the same one without them, even if deliveries are free."""
 
@@ -36,6 +40,7 @@ class Choice:
 
     `total` is the yearly loss of all items with the charge for the deliveries. `ways` has each item's way to pay, and
     `rhythms` the place of its rhythm, or `NOT_STOCKED`. `mean_value` is that of a delivery, at list prices.
+    `waived` are the charges of a year's free deliveries.
     """
 
     total: float
@@ -43,6 +48,7 @@ class Choice:
     ways: Array
     rhythms: Array
     mean_value: float
+    waived: float = 0.0
 
 
 def price_choices(supplier: Supplier, tables: list[RhythmTable], rhythms: list[ReviewSchedule]) -> list[Choice]:
@@ -52,9 +58,10 @@ def price_choices(supplier: Supplier, tables: list[RhythmTable], rhythms: list[R
     for offer in _offers(supplier.weekdays or (), rhythms):
         allowed = rhythms_within(offer, rhythms)
         choice = pricing.best_choice(allowed)
-        total_to_beat = cheapest[choice.slots].total if choice.slots in cheapest else math.inf
-        if choice.total < total_to_beat:
-            cheapest[choice.slots] = choice
+        for each in (choice, *pricing.fuller_choices(choice, offer)):
+            total_to_beat = cheapest[each.slots].total if each.slots in cheapest else math.inf
+            if each.total < total_to_beat:
+                cheapest[each.slots] = each
 
         # Kept for `explain`: a day that no item wants would only add its charge.
         offered = slots_of_all(itertools.compress(rhythms, allowed))
@@ -85,7 +92,9 @@ class _Pricing:
     def __init__(self, supplier: Supplier, tables: list[RhythmTable], rhythms: list[ReviewSchedule]) -> None:
         self.supplier = supplier
         self.rhythms = rhythms
+        self.tables = tables
         self.item_count = len(tables)
+        self._lines: dict[tuple[int, int], LineValues] = {}
         self.unstocked_losses = np.array([table.unstocked_loss for table in tables])
         self.annual_values = np.array([table.annual_values for table in tables])
         self.invoices = invoices(table.item.offer.terms for table in tables)
@@ -109,11 +118,47 @@ class _Pricing:
             total += loss_by_way[way]
             ways[items] = way
             chosen[items] = np.where(worth_stocking, best_rhythms, NOT_STOCKED)
+        return self._with_deliveries(total, ways, chosen)
 
+    def fuller_choices(self, choice: Choice, offer: Slots) -> Iterator[Choice]:
+        """Move ever more items to every delivery of an offer, so that the deliveries may become free.
+
+        Those come first for which that costs least for their value.
+        """
+        if not (has_free_delivery(self.supplier) and choice.total < math.inf):
+            return
+        every = next((place for place, rhythm in enumerate(self.rhythms) if slots_of(rhythm) == offer), None)
+        if every is None:
+            return
+        extra_losses = {}
+        for item, (table, way, own) in enumerate(zip(self.tables, choice.ways, choice.rhythms, strict=True)):
+            if own not in (every, NOT_STOCKED) and table.annual_values[every] > 0:
+                extra_losses[item] = table.losses[every, way] - table.losses[own, way]
+        movable = sorted(extra_losses, key=lambda item: extra_losses[item] / self.annual_values[item, every])
+        own_losses = choice.total + choice.waived - self.supplier.fixed_cost * deliveries_per_year(choice.slots)
+        for count in {math.ceil(len(movable) * (step + 1) / _MOST_FILLINGS) for step in range(_MOST_FILLINGS)} - {0}:
+            chosen = choice.rhythms.copy()
+            chosen[movable[:count]] = every
+            yield self._with_deliveries(
+                own_losses + sum(map(extra_losses.__getitem__, movable[:count])), choice.ways, chosen
+            )
+
+    def _with_deliveries(self, losses: float, ways: Array, chosen: Array) -> Choice:
+        """Return the choice of some rhythms, with the cost of their deliveries on top of the items' `losses`."""
         used_places = set(chosen.tolist()) - {NOT_STOCKED}
         slots = slots_of_all(self.rhythms[place] for place in used_places)
-        total += self.supplier.fixed_cost * deliveries_per_year(slots)
-        return Choice(total, slots, ways, chosen, self._mean_value(chosen, slots))
+        waived = 0.0
+        if has_free_delivery(self.supplier):
+            lines = [self._line(item, place) for item, place in enumerate(chosen.tolist()) if place != NOT_STOCKED]
+            waived = waived_on_calendar(self.supplier, lines)
+        total = losses + self.supplier.fixed_cost * deliveries_per_year(slots) - waived
+        return Choice(total, slots, ways, chosen, self._mean_value(chosen, slots), waived)
+
+    def _line(self, item: int, place: int) -> LineValues:
+        if (item, place) not in self._lines:
+            annual_value = self.annual_values[item, place]
+            self._lines[item, place] = line_values(self.tables[item].item, self.rhythms[place], annual_value)
+        return self._lines[item, place]
 
     def stock_nothing(self) -> Choice:
         """Return the choice of having no deliveries at all."""

@@ -25,7 +25,9 @@ from ...formulations.general.outputs import Outputs
 from ..cases.additions import Additions
 from ..cases.forms import BoundsAndPrices
 from ..cases.solving import Solved
+from .credit_limit import Debtor, Usual, share_limit
 from .curves import annual_values, solve_at_cycles, trace_curves
+from .free_delivery import has_free_delivery
 from .multiples import ItemCurves, MultipleSearch
 from .summary import Alternative, Deliveries, invoices, too_small_message
 
@@ -41,12 +43,16 @@ Steer = Callable[[Array], BoundsAndPrices]
 
 @dataclass
 class Cycles:
-    """A solved case for each item, its multiple, the yearly value `bought` at list prices, and the deliveries."""
+    """A solved case for each item, its multiple, the yearly value `bought` at list prices, and the deliveries.
+
+    `interest` is what each item pays in a year for keeping within the supplier's credit limit.
+    """
 
     cases: Cases
     solved: Solved
     multiples: Array
     bought: Array
+    interest: Array
     deliveries: Deliveries
 
 
@@ -63,8 +69,11 @@ class _Finalist(NamedTuple):
 
     base_days: float
     cases: Cases
+    ways: Array
     multiples: Array
     solved: Solved
+    cost_delivery: float
+    interest: Array
     total: float
     error: float
 
@@ -97,6 +106,8 @@ def _plan_on_curves(
     # Generous bounds on the base cycle, and on each item's own cycle.
     shortest_base = alone_days.min() / (20 * math.sqrt(len(items)))
     longest_base = 2 * max(alone_days.max(), 2 * _days_to_fill_a_delivery(supplier, items))
+    if has_free_delivery(supplier):
+        longest_base *= 2  # without a charge, twice the best cycle still costs no more than that one
     longest_cycles = np.maximum(3 * alone_days, longest_base)
 
     traced = trace_curves(cases, shortest_base, longest_cycles[item_of_case], points_per_decade, additions, steering)
@@ -105,16 +116,30 @@ def _plan_on_curves(
         item_curves = curves[item_of_case[curve.case]]
         item_curves[way_of_case[curve.case]].append(curve)
 
-    search = MultipleSearch(supplier, curves, invoices(items.terms))
-    base_cycles, largest_value = search.finalists(shortest_base, longest_base)
+    def best_of(search: MultipleSearch) -> _Finalist | str:
+        base_cycles, largest_value = search.finalists(shortest_base, longest_base)
+        finalists = [_solve_exactly(search, days, cases, way_of_case, additions, steering) for days in base_cycles]
+        feasible = [finalist for finalist in finalists if finalist.solved.done.all()]
+        if feasible:
+            return min(feasible, key=lambda finalist: finalist.total)
+        if largest_value:
+            return too_small_message(supplier, largest_value)
+        return f"no common cycle of {supplier.name}'s deliveries fits all its items' rules"
 
-    finalists = [_solve_exactly(search, base_days, cases, additions, steering) for base_days in base_cycles]
-    feasible = [finalist for finalist in finalists if finalist.solved.done.all()]
-    if feasible:
-        return _summarise(search, min(feasible, key=lambda finalist: finalist.total))
-    if largest_value:
-        return too_small_message(supplier, largest_value)
-    return f"no common cycle of {supplier.name}'s deliveries fits all its items' rules"
+    search = MultipleSearch(supplier, curves, invoices(items.terms))
+    best = best_of(search)
+    if not isinstance(best, str) and (debtors := _debtors(supplier, items, best)):
+        search = MultipleSearch(supplier, curves, search.invoices, debtors)
+        best = best_of(search)
+    return best if isinstance(best, str) else _summarise(search, best)
+
+
+def _debtors(supplier: Supplier, items: Items, best: _Finalist) -> list[Debtor] | None:
+    """Share the supplier's credit limit among the items, if the best plan without it would reach it."""
+    if math.isinf(supplier.credit_limit):
+        return None
+    usual = list(map(Usual, best.ways, best.multiples * best.base_days, annual_values(best.solved)))
+    return share_limit(supplier.credit_limit, [items.row(item) for item in range(len(items))], usual)
 
 
 def _list_cases_by_way(items: Items) -> _CasesByWay:
@@ -135,16 +160,26 @@ def _days_to_fill_a_delivery(supplier: Supplier, items: Items) -> float:
 
 
 def _solve_exactly(
-    search: MultipleSearch, base_days: float, cases: Cases, additions: Additions, steering: BoundsAndPrices
+    search: MultipleSearch,
+    base_days: float,
+    cases: Cases,
+    way_of_case: Array,
+    additions: Additions,
+    steering: BoundsAndPrices,
 ) -> _Finalist:
     """Solve the cases that the curves choose at a base cycle, each at its multiple of that cycle."""
     estimate = search.at(np.array([base_days]))
     chosen = estimate.cases[:, 0]
     multiples = estimate.multiples[:, 0]
     solved = solve_at_cycles(cases.take(chosen), multiples * base_days, additions, steering.take(chosen))
-    total = solved.objective.sum() + search.supplier.fixed_cost * DAYS_A_YEAR / base_days
+    ways = way_of_case[chosen]
+    interest = np.zeros(len(chosen))
+    if search.debtors:
+        interest = np.array(list(map(Debtor.cost, search.debtors, ways, multiples * base_days, annual_values(solved))))
+    cost_delivery = float(estimate.cost_delivery[0])
+    total = solved.objective.sum() + interest.sum() + cost_delivery
     error = abs(total - estimate.total[0])
-    return _Finalist(base_days, cases.take(chosen), multiples, solved, total, error)
+    return _Finalist(base_days, cases.take(chosen), ways, multiples, solved, cost_delivery, interest, total, error)
 
 
 def _summarise(search: MultipleSearch, best: _Finalist) -> Cycles:
@@ -154,7 +189,7 @@ def _summarise(search: MultipleSearch, best: _Finalist) -> Cycles:
     bought = annual_values(best.solved)
     most_bought = bought.argmax()
     per_year = DAYS_A_YEAR / best.base_days
-    cost_delivery = supplier.fixed_cost * per_year
+    cost_delivery = best.cost_delivery
     cost_size = Outputs(**outputs).size.sum() + cost_delivery
     deliveries = Deliveries(
         supplier=supplier.name,
@@ -167,8 +202,10 @@ def _summarise(search: MultipleSearch, best: _Finalist) -> Cycles:
         cost_delivery=cost_delivery,
         gap=float(2 * best.error / cost_size),  # the curves may be as wrong about a rival, the other way
         alternatives=_list_alternatives(search, best.base_days),
+        waived=round(supplier.fixed_cost * per_year - cost_delivery, 6),
+        cost_paying_earlier=float(best.interest.sum()),
     )
-    return Cycles(best.cases, best.solved, best.multiples, bought, deliveries)
+    return Cycles(best.cases, best.solved, best.multiples, bought, best.interest, deliveries)
 
 
 def _list_alternatives(search: MultipleSearch, base_days: float) -> tuple[Alternative, ...]:

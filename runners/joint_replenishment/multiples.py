@@ -13,7 +13,9 @@ import numpy as np
 from ...arrays import Array, otherwise
 from ...data.calendar import DAYS_A_YEAR
 from ...data.suppliers import Supplier
+from .credit_limit import Debtor
 from .curves import CaseCurve, Option
+from .free_delivery import cost_at_common_cycle, free_value, has_free_delivery
 
 _GRID_RATIO = 1.002
 """From one base cycle of the first scan to the next."""
@@ -35,9 +37,10 @@ _Index = tuple[Array | int, ...]
 
 
 class Estimate(NamedTuple):
-    """The best plan at each base cycle: its yearly total, a mean delivery's value, and a row for each item."""
+    """The best plan at each base cycle: its yearly costs, a mean delivery's value, and a row for each item."""
 
     total: Array
+    cost_delivery: Array
     mean_value: Array
     cases: Array
     multiples: Array
@@ -74,6 +77,10 @@ class _Picks:
     def take(self, index: _Index) -> "_Picks":
         return _Picks(self.case[index], self.multiple[index], self.objective[index], self.annual_value[index])
 
+    def where(self, is_kept: Array, others: "_Picks") -> "_Picks":
+        """Return these picks where they are kept, and the `others` elsewhere."""
+        return _Picks(*(np.where(is_kept, own, vars(others)[name]) for name, own in vars(self).items()))
+
     def put(self, index: _Index, picks: "_Picks") -> None:
         self.case[index] = picks.case
         self.multiple[index] = picks.multiple
@@ -95,7 +102,9 @@ class _Invoice:
     `free` may have any multiple. `anchored` is the best if the item must be in every delivery.
     """
 
-    def __init__(self, items: list[int], curves: Sequence[ItemCurves], base: Array) -> None:
+    def __init__(
+        self, items: list[int], curves: Sequence[ItemCurves], base: Array, debtors: Sequence[Debtor] | None
+    ) -> None:
         self.items = np.array(items)
         way_count = len(curves[items[0]])
         self.free = _Picks.blank(way_count, len(items), len(base))
@@ -104,6 +113,9 @@ class _Invoice:
             for place, item in enumerate(items):
                 for curve in curves[item][way]:
                     for option in curve.options(base):
+                        if debtors:
+                            interest = debtors[item].cost(way, option.multiple * base, option.annual_value)
+                            option = option._replace(objective=option.objective + interest)
                         self.free.offer((way, place), curve.case, option)
                         self.anchored.offer((way, place), curve.case, option, option.multiple == 1)
 
@@ -122,6 +134,13 @@ class _Invoice:
         picks = self.free.take((ways, places[:, None], columns))
         plan.put((self.items[:, None], columns), picks)
 
+    def put_unmixed(self, free: _Picks, anchored: _Picks) -> None:
+        """Write the items' free and anchored picks into two plans, both under the way to pay that is best if free."""
+        columns = np.arange(len(self.best_way))
+        index = (self.best_way, np.arange(len(self.items))[:, None], columns)
+        free.put((self.items[:, None], columns), self.free.take(index))
+        anchored.put((self.items[:, None], columns), self.anchored.take(index))
+
     def put_anchored(self, plan: _Picks, anchors: Array) -> None:
         """Rewrite the columns of a plan whose anchor is one of these items."""
         for place, item in enumerate(self.items):
@@ -132,9 +151,19 @@ class _Invoice:
 
 
 class MultipleSearch:
-    """Prices base cycles and finds the best. `invoices` groups the positions of the items that are paid one way."""
+    """Prices base cycles and finds the best. `invoices` groups the positions of the items that are paid one way.
 
-    def __init__(self, supplier: Supplier, curves: list[ItemCurves], invoices: list[list[int]]) -> None:
+    `debtors` are the items under the supplier's credit limit, if they reach it.
+    """
+
+    def __init__(
+        self,
+        supplier: Supplier,
+        curves: list[ItemCurves],
+        invoices: list[list[int]],
+        debtors: list[Debtor] | None = None,
+    ) -> None:
+        self.debtors = debtors
         self.supplier = supplier
         self.curves = curves
         self.invoices = invoices
@@ -144,7 +173,7 @@ class MultipleSearch:
 
         At least one item must be in every delivery. That is the *anchor*: the item for which it costs least.
         """
-        invoices = [_Invoice(items, self.curves, base) for items in self.invoices]
+        invoices = [_Invoice(items, self.curves, base, self.debtors) for items in self.invoices]
         shape = (len(self.curves), len(base))
         plan = _Picks.blank(*shape)
         anchoring_cost = np.full(shape, np.inf)
@@ -155,9 +184,33 @@ class MultipleSearch:
         for invoice in invoices:
             invoice.put_anchored(plan, anchors)
 
-        total = plan.objective.sum(axis=0) + self.supplier.fixed_cost * DAYS_A_YEAR / base
+        estimate = self._estimate(plan, base)
+        if has_free_delivery(self.supplier):
+            free = self._estimate(self._all_free(invoices, base), base)
+            is_better = free.total < estimate.total
+            estimate = Estimate(*(np.where(is_better, *pair) for pair in zip(free, estimate, strict=True)))
+        return estimate
+
+    def _estimate(self, plan: _Picks, base: Array) -> Estimate:
+        cost_delivery = cost_at_common_cycle(self.supplier, base, plan.multiple, plan.annual_value)
         mean_value = plan.annual_value.sum(axis=0) * base / DAYS_A_YEAR
-        return Estimate(total, mean_value, plan.case, plan.multiple)
+        return Estimate(plan.objective.sum(axis=0) + cost_delivery, cost_delivery, mean_value, plan.case, plan.multiple)
+
+    def _all_free(self, invoices: list[_Invoice], base: Array) -> _Picks:
+        """Anchor items until every delivery reaches the free value, first those that cost least for their value."""
+        shape = (len(self.curves), len(base))
+        free, anchored = _Picks.blank(*shape), _Picks.blank(*shape)
+        for invoice in invoices:
+            invoice.put_unmixed(free, anchored)
+        can_anchor = np.isfinite(anchored.objective)
+        values = np.where(can_anchor, anchored.annual_value, 0) * base / DAYS_A_YEAR
+        ranks = otherwise((anchored.objective - free.objective) / values, np.inf)
+        order = np.argsort(ranks, axis=0, kind="stable")
+        sorted_values = np.take_along_axis(values, order, axis=0)
+        is_needed = np.zeros(shape, dtype=bool)
+        value_before = sorted_values.cumsum(axis=0) - sorted_values
+        np.put_along_axis(is_needed, order, value_before < free_value(self.supplier), axis=0)
+        return anchored.where(is_needed, free)
 
     def totals(self, base: Array) -> Totals:
         """Price any number of base cycles, and rule out those whose deliveries are too small."""

@@ -1,6 +1,7 @@
 """Plan the items of a supplier that shares deliveries: on a calendar, or at a common cycle."""
 
 import functools
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +9,10 @@ import numpy as np
 from ...arrays import Array, objects
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.catalogue import Items
+from ...data.purchasing.invoice import HALF_A_CENT
+from ...data.purchasing.terms import Terms
 from ...data.suppliers import Supplier
+from ...data.text.figures import figure
 from ..cases.additions import Additions
 from ..cases.forms import BoundsAndPrices
 from ..limits.sharing import OPTIMAL_GAP, measures_of
@@ -20,8 +24,10 @@ from ..stochastic.groups import GroupPlan, OrderGroup
 from ..stochastic.plan import current_practice_by_day, limit_charges, limit_uses, policies_by_day
 from ..stochastic.restrictions import Restrictions
 from ..stochastic.start import Start
-from .calendar import plan_calendar
+from .calendar import plan_calendar, waived_charges
+from .credit_limit import Usual, share_limit
 from .cycles import Cycles, plan_cycles
+from .free_delivery import cost_at_common_cycle
 from .summary import Deliveries
 
 _DAYS_A_WEEK = 7
@@ -50,18 +56,42 @@ def plan_on_calendar(supplier: Supplier, group: OrderGroup, start: Start, restri
     """Plan a supplier that delivers on certain weekdays. Its items are planned by the day."""
     charges = limit_charges(group, start, restrictions)
     held = [group.rhythms[position] for position in start.startable]
-    outcomes, deliveries = plan_calendar(supplier, list(start.startable.values()), charges, held)
+    outcomes, deliveries, interest = plan_calendar(supplier, list(start.startable.values()), charges, held)
     policies = policies_by_day(start, outcomes)
     uses = limit_uses(group, policies, restrictions)
     if deliveries:
         share_charge_by_value(policies, _simulated_values(policies), deliveries.cost_delivery)
+    if interest is not None:
+        _charge_interest(supplier, policies, np.array(list(start.startable)), interest)
 
     every_delivery_day = ReviewSchedule(supplier.weekdays or ())
     current_practice = current_practice_by_day(group, policies, restrictions, every_delivery_day)
     if current_practice is not None:
         annual_charge = supplier.fixed_cost * len(every_delivery_day.weekdays) * DAYS_A_YEAR / _DAYS_A_WEEK
+        annual_charge -= waived_charges(supplier, filter(None, current_practice.by_day))
+        _charge_current_interest(supplier, group.items, current_practice, _simulated_values(current_practice))
         share_charge_by_value(current_practice, _simulated_values(current_practice), annual_charge)
     return SupplierPlan(policies, start.cases, uses, current_practice, deliveries)
+
+
+def _charge_interest(supplier: Supplier, policies: Policies, positions: Array, interest: Array) -> None:
+    """Add what some items pay for keeping within the supplier's credit limit, and say so in their rows."""
+    policies.add_interest(positions, interest)
+    note = f"to owe {supplier.name} at most {figure(supplier.credit_limit)}, part of each invoice is paid earlier"
+    for position in positions[interest >= HALF_A_CENT].tolist():
+        policies.remark(position, note)
+
+
+def _charge_current_interest(supplier: Supplier, items: Items, priced: Policies, annual_values: Array) -> None:
+    """Hold the current practice to the credit limit too, so that both sides of a saving bear it."""
+    rows = np.flatnonzero(priced.planned & (priced.cycle_days > 0))
+    if math.isinf(supplier.credit_limit):
+        return
+    paid_one_way = replace(items.take(rows), terms=objects([Terms((way,)) for way in priced.way[rows]]))
+    usual = [Usual(0, priced.cycle_days[row], annual_values[row]) for row in rows]
+    debtors = share_limit(supplier.credit_limit, [paid_one_way.row(place) for place in range(len(rows))], usual)
+    if debtors:
+        priced.add_interest(rows, np.array([debtor.cost(*own) for debtor, own in zip(debtors, usual, strict=True)]))
 
 
 def _simulated_values(policies: Policies) -> Array:
@@ -94,6 +124,7 @@ def plan_at_common_cycle(supplier: Supplier, group: OrderGroup, restrictions: Re
         return plan
 
     policies.put(planned, _policies_at_cycles(cycles, _case_places(cycles, cases, planned)))
+    _charge_interest(supplier, policies, planned, cycles.interest)
     plan.deliveries = cycles.deliveries
     for limit, measure in enumerate(measures.names):
         plan.uses[planned, limit] = cycles.solved.uses[measure] * shares[:, limit]
@@ -157,8 +188,11 @@ def _current_practice_at_cycles(
     if not priced.planned.all():
         return None
     # The fewest deliveries that the current orders could share are those of the item that is ordered most often.
-    annual_charge = supplier.fixed_cost * DAYS_A_YEAR / priced.cycle_days.min()
+    base_days = priced.cycle_days.min(keepdims=True)
+    multiples = np.round(priced.cycle_days / base_days)
+    annual_charge = cost_at_common_cycle(supplier, base_days, multiples[:, None], annual_values[:, None])[0]
     share_charge_by_value(priced, annual_values, annual_charge)
+    _charge_current_interest(supplier, items.take(planned), priced, annual_values)
     current_practice = Policies.blank(len(items), "invalid")
     current_practice.put(planned, priced)
     return current_practice

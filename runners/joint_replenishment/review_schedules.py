@@ -15,6 +15,7 @@ from ..stochastic.levels import ROUGH_DAYS, Rough, days_for, reachable, rough_le
 from ..stochastic.outcomes import never_ordering
 from ..stochastic.search import Trials
 from ..stochastic.simulation import Charge, Draws, Simulation
+from .credit_limit import Debtor
 
 WEEKS = (2, 3, 4, 6, 8, 13, 26)
 """An item that does not come every week comes on one weekday every so many weeks."""
@@ -66,6 +67,11 @@ def deliveries_per_year(slots: Slots) -> float:
     return slots.bit_count() * DAYS_A_YEAR / (7 * ALL_WEEKS)
 
 
+def rhythm_days(rhythm: ReviewSchedule) -> float:
+    """Return the mean days between two deliveries."""
+    return 7 * rhythm.weeks / len(rhythm.weekdays)
+
+
 class Service(NamedTuple):
     """How well customers are served. In a comparison the fill rate counts first."""
 
@@ -102,6 +108,12 @@ class RhythmTable:
     @property
     def has_usable_rhythm(self) -> bool:
         return bool(np.isfinite(self.losses).any())
+
+    def add_interest(self, debtor: Debtor) -> None:
+        """Add to the losses what paying earlier costs under a credit limit."""
+        cycles = np.array([rhythm_days(rhythm) for rhythm in self.rhythms])
+        for way in range(self.losses.shape[1]):
+            self.losses[:, way] += debtor.cost(way, cycles, self.annual_values)
 
     def ranked_rhythms(self, allowed: Array, way: int) -> list[int]:
         """List the places of the allowed rhythms that meet the targets, the cheapest under a way to pay first."""

@@ -23,7 +23,8 @@ class Deliveries:
 
     `weekdays` is empty without a calendar. `pay_day` and `discount` are those of the terms under which most is bought.
     `mean_value` is that of one delivery at list prices, and `cost_delivery` the charge for a year. The best plan may
-    be better by the share `gap` of the costs.
+    be better by the share `gap` of the costs. `waived` are the charges of a year's free deliveries, and
+    `cost_paying_earlier` is the interest that the supplier's credit limit costs in a year.
     """
 
     supplier: str
@@ -36,6 +37,8 @@ class Deliveries:
     cost_delivery: float
     gap: float
     alternatives: tuple[Alternative, ...] = ()
+    waived: float = 0.0
+    cost_paying_earlier: float = 0.0
 
 
 def invoices(terms: Iterable[Terms]) -> list[list[int]]:

@@ -1,7 +1,7 @@
 """The main job: from a table of items to a plan. `plan_catalogue` holds its steps in order."""
 
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +9,8 @@ import pandas as pd
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue
+from ...data.columns import DELIVERY
+from ...data.text.messages import Notice
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Workers
 from ..joint_replenishment.plan import SupplierPlan
@@ -25,6 +27,7 @@ from ..steady.plan import Results
 from ..steady.policies import CaseResults, Policies, Savings
 from ..steady.proofs import Proofs, judge_proofs
 from ..stochastic.groups import GroupPlan
+from .offers import choose_offers
 from .planner import Planner
 from .tables import case_frame, delivery_frame, item_frame, schedule_frame
 
@@ -113,6 +116,8 @@ def plan_catalogue(
     """
     if prove or additions != NOTHING_ADDED:
         with_cases = True  # a user's function need not say the same in a second run
+    choose_among_offers(items, running, additions)
+    _tell_of_idle_credit_limits(items)
     planner = Planner(items, limits, additions, with_current_practice=with_current_practice, prove=prove)
     with Workers(running, planner.work) as started_workers:
         solution = _solve(planner, started_workers, with_cases)
@@ -148,6 +153,30 @@ def plan_catalogue(
         deliveries=delivery_frame(deliveries),
         schedule=schedule_frame(items, policies),
     )
+
+
+def choose_among_offers(
+    items: Catalogue, running: Running, additions: Additions = NOTHING_ADDED, in_use: Collection[int] = ()
+) -> None:
+    """Leave out all offers of an article but the best. One that is `in_use` gives way only to a clearly better one."""
+    choose_offers(items, lambda some: policies_without_limits(some, running, additions), in_use)
+
+
+def policies_without_limits(items: Catalogue, running: Running, additions: Additions) -> Policies:
+    """Plan every row as it stands, and make no tables."""
+    planner = Planner(items, additions=additions)
+    with Workers(running, planner.work) as workers:
+        return planner.plan_without_limits(workers).policies
+
+
+def _tell_of_idle_credit_limits(items: Catalogue) -> None:
+    if "supplier_credit_limit" in items.values:
+        is_idle = items.given("supplier_credit_limit") & ~items.any_given(DELIVERY)
+        text = (
+            "supplier_credit_limit counts in the plan only with delivery_cost or delivery_days; orders keep it anyway"
+        )
+        if is_idle[items.selling].any():
+            items.notices.append(Notice(text, warning=False))
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import MISSING, fields, replace
 from typing import Any
 
 import numpy as np
@@ -156,7 +156,7 @@ def supplier_names(items: Catalogue) -> Array:
 
 def delivery_frame(deliveries: Sequence[Deliveries]) -> pd.DataFrame:
     """Return a row for each supplier that shares deliveries."""
-    names = [column.name for column in fields(Deliveries) if column.name != "alternatives"]
+    names = [column.name for column in fields(Deliveries) if column.default is MISSING]  # the others are for `explain`
     row_of = operator.attrgetter(*names)
     return pd.DataFrame([row_of(summary) for summary in deliveries], columns=names)
 

@@ -94,6 +94,12 @@ class Policies(Outputs):
         self.annual_cost[where] += charge
         self.annual_profit[where] -= charge
 
+    def add_interest(self, where: Array, interest: Array) -> None:
+        """Charge some items more interest in a year."""
+        self.cost_interest_charged[where] += interest
+        self.annual_cost[where] += interest
+        self.annual_profit[where] -= interest
+
     def withdraw(self, where: Array | int, status: str, message: str) -> None:
         """Leave one item, or some, without a plan."""
         self.put(np.asarray(where), Policies.blank(1, status, message).row(0))

@@ -10,6 +10,7 @@ from ...arrays import Array, group_starts, objects, places
 from ...data.catalogue import Catalogue
 from ..cases.picking import denoised
 from ..cases.workers import Workers
+from ..planning.plan import choose_among_offers
 from ..planning.planner import Planner
 from ..running import BY_NEED, Running
 from ..steady.batching import split_items
@@ -42,6 +43,7 @@ class _Kind:
 
 def compare_catalogue(items: Catalogue, running: Running = BY_NEED) -> pd.DataFrame:
     """Compare items that have been read. Each has a row for its plan, and then one for each of its rules."""
+    choose_among_offers(items, running)
     planner = Planner(items)
     with Workers(running, planner.work * _WORK_OVER_A_PLAN) as running_workers:
         plan = planner.plan_without_limits(running_workers).policies

@@ -1,7 +1,7 @@
 """One item's plan with its reasons: every case, the bounds that bind, the costs, and the data of its charts."""
 
 import functools
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -20,23 +20,26 @@ from ..cases.additions import NOTHING_ADDED, Additions
 from ..joint_replenishment.summary import Deliveries
 from ..lazy import lazy_field
 from ..planning.grouping import OrderGroups
+from ..planning.offers import find_article
 from ..planning.one_item import describe_cases
-from ..planning.plan import Plan, plan_catalogue
+from ..planning.plan import Plan, choose_among_offers, plan_catalogue
 from ..planning.planner import CHANGED_OBJECTIVE
 from ..planning.tables import case_frame, delivery_frame, supplier_names
-from ..running import IN_THIS_PROCESS
+from ..running import IN_THIS_PROCESS, Running
 from ..steady.plan import Results
 from ..steady.policies import CaseResults
+from .concessions import Offer, concessions_of
 from .explaining.binding import binding_bounds
 from .explaining.by_day import describe_by_day, sample_stock, service_curve
 from .explaining.curves import cycle_curves, stock_over_time
-from .explaining.deliveries import alternatives_frame, delivery_words, describe_alternatives
+from .explaining.deliveries import alternatives_frame, delivery_words, describe_alternatives, describe_conditions
 from .explaining.sentences import describe_policy, describe_reasons
 
 _MOST_UNPLANNED_NAMED = 10
 
 
 @lazy_field("curves")
+@lazy_field("concessions")
 @dataclass(frozen=True, eq=False)
 class Explained:
     """One plan with its reasons, as `explain` returns it. A table that does not apply is empty.
@@ -62,6 +65,10 @@ class Explained:
         For an item that is planned by the day: its yearly cost at other fill rates.
     deliveries : DataFrame
         What other deliveries of the supplier would cost.
+    concessions : DataFrame
+        For a supplier: each `concession` to ask for, its `annual_worth` in money after planning again, the
+        `equal_price_cut` as a share of all prices, and a `note`. It is worked out when it is first read, unless an
+        offer was given, and takes as long as some ten plans of the supplier.
     """
 
     item: str
@@ -73,6 +80,7 @@ class Explained:
     stock: pd.DataFrame = field(repr=False)
     service: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     deliveries: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
+    concessions: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     _way: PaymentOption = field(repr=False, default=ON_DELIVERY)
 
 
@@ -83,13 +91,23 @@ def explain_item_or_supplier(
     within: Plan | None = None,
     prove: bool = False,
     additions: Additions = NOTHING_ADDED,
+    offer: Offer | None = None,
+    running: Running = IN_THIS_PROCESS,
 ) -> Explained:
-    """Explain whichever is named, of items that have been read. `within` is their plan, if it has been made."""
-    if supplier is None:
-        return explain_row(items, items.find(item), within, prove, additions)
-    if item is not None:
+    """Explain whichever is named, of items that have been read. `within` is their plan, if it has been made.
+
+    A supplier's own `offer` is priced beside the usual concessions.
+    """
+    if item is not None and supplier is not None:
         raise InputError("give either --item or --supplier")
-    return _explain_supplier(items, supplier, within, prove, additions)
+    if offer and supplier is None:
+        raise InputError("--offer goes with --supplier")
+    choose_among_offers(items, running, additions)
+    if supplier is None:
+        return explain_row(items, find_article(items, item), within, prove, additions)
+    concessions = functools.partial(concessions_of, items, supplier, offer, additions, running)
+    worked_out = concessions() if offer else concessions  # a faulty offer is refused at once
+    return replace(_explain_supplier(items, supplier, within, prove, additions), concessions=worked_out)
 
 
 def explain_row(
@@ -128,7 +146,7 @@ def _explain_steady_item(alone: Plan, within: Plan | None, position: int) -> Exp
     item = single.complete(np.arange(1))
     case_table = alone.cases.drop(columns="item")
     if not len(single.selling):
-        sentences = ["Order nothing: the item has no sales."]
+        sentences = [f"Order nothing: {single.left_out.get(0, 'the item has no sales')}."]
         return _without_plan(single.names[0], sentences, alone.table.iloc[0], case_table)
 
     if within is not None and within._source.policies.planned[position]:
@@ -199,7 +217,7 @@ def _explain_group_member(plan: Plan, position: int) -> Explained:
 
     deliveries = _deliveries_of(plan, position)
     if deliveries:
-        sentences.append(delivery_words(deliveries))
+        sentences += [delivery_words(deliveries), *describe_conditions(deliveries)]
     return Explained(
         item=row["item"],
         sentences=sentences + _closing_sentences(item, row, source.with_proofs),
@@ -219,8 +237,7 @@ def _explain_supplier(
 ) -> Explained:
     """Explain a supplier's deliveries. `policy` is its row of the deliveries, and `costs` sums its items'."""
     name, positions = find_supplier(items, wanted)
-    if not any(items.given(column)[positions].any() for column in DELIVERY):
-        raise InputError(f"{name}'s items are each ordered on their own; give it delivery_cost or delivery_days")
+    shares_deliveries = items.any_given(DELIVERY)[positions].any()
     if within is None:
         within = _plan_of(items, np.asarray(positions), prove, additions)
         positions = np.arange(len(positions))
@@ -229,22 +246,26 @@ def _explain_supplier(
     problems = [f"{row['item']} has no plan: {row['message']}." for row in unplanned.to_dict("records")]
 
     deliveries = _deliveries_of(within, positions[0])
-    if deliveries is None:
-        status = pd.Series({"status": table["status"].iloc[0]})
-        return _without_plan(name, problems or ["Nothing is ordered."], status, pd.DataFrame())
-
     policies = within._source.policies.take(positions)
+    elsewhere = [
+        f"{row['item']}: {row['message']}." for row in table[table["case"] == "not ordered"].to_dict("records")
+    ]
+    if not policies.planned.any() or (shares_deliveries and deliveries is None):
+        status = pd.Series({"status": table["status"].iloc[0]})
+        sentences = problems or ["Nothing is ordered.", *elsewhere[:_MOST_UNPLANNED_NAMED]]
+        return _without_plan(name, sentences, status, pd.DataFrame())
+
     payments = {f"pay {way.words()}" for way in policies.way[policies.planned & (policies.order_quantity > 0)]}
     payment_words = " or ".join(sorted(payments)).capitalize()
     sentences = [
-        delivery_words(deliveries),
-        *describe_alternatives(deliveries),
-        f"{payment_words}.",
-        *problems[:_MOST_UNPLANNED_NAMED],
+        f"{name}'s items are each ordered on their own; with delivery_cost or delivery_days they come together."
     ]
+    if deliveries:
+        sentences = [delivery_words(deliveries), *describe_alternatives(deliveries), *describe_conditions(deliveries)]
+    sentences += [f"{payment_words}.", *(problems + elsewhere)[:_MOST_UNPLANNED_NAMED]]
     if prove:
         sentences.append("Not proved: a supplier's deliveries have no proof.")
-    delivery_row = delivery_frame([deliveries]).iloc[0]
+    delivery_row = delivery_frame([deliveries]).iloc[0] if deliveries else pd.Series({"supplier": name})
     return Explained(
         item=name,
         sentences=sentences,
@@ -253,7 +274,7 @@ def _explain_supplier(
         costs=_cost_table(table.sum(numeric_only=True), additions),
         curves=pd.DataFrame(),
         stock=pd.DataFrame(),
-        deliveries=alternatives_frame(deliveries),
+        deliveries=alternatives_frame(deliveries) if deliveries else pd.DataFrame(),
     )
 
 

@@ -19,7 +19,7 @@ from ...data.checking.variations import (
     values_of,
     varied_by_all,
 )
-from ...data.columns import COLUMNS, DELIVERY, RATES
+from ...data.columns import COLUMNS, OF_THE_SUPPLIER, RATES
 from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import companions
 from ...errors import InputError
@@ -28,6 +28,8 @@ from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
+from ..planning.offers import find_article
+from ..planning.plan import choose_among_offers
 from ..planning.planner import CHANGED_OBJECTIVE, Planner
 from ..planning.tables import item_frame
 from ..running import BY_NEED, Running
@@ -50,14 +52,15 @@ def sweep_catalogue(
     """
     require_cyipopt()
     variations = read_variations(vary)
+    choose_among_offers(items, running, additions)
     if variations[0].name in LIMITS:
         if item is not None:
-            single = items.take(np.array([items.find(item)]))
+            single = items.take(np.array([find_article(items, item)]))
             items = dataclasses.replace(single, notices=items.notices)
         return sweep_limit(items, variations[0], limits or [], running, additions), []
     if limits:
         raise InputError("one item is swept by itself; limits go only with --vary budget, capacity or orders")
-    return _sweep_item(items, items.find(item), variations, running, additions)
+    return _sweep_item(items, find_article(items, item), variations, running, additions)
 
 
 def _sweep_item(
@@ -69,7 +72,7 @@ def _sweep_item(
     """
     if position in catalogue.faults:
         raise InputError(catalogue.complaint(position))
-    varies_deliveries = any(variation.name in DELIVERY for variation in variations)
+    varies_deliveries = any(variation.name in OF_THE_SUPPLIER for variation in variations)
     group_rows = companions(catalogue, position, could_share=varies_deliveries)
     group_rows = np.setdiff1d(group_rows, list(catalogue.faults))
     group = catalogue.take(group_rows)
@@ -115,7 +118,7 @@ def _variants(group: Catalogue, place: int, variations: list[Variation]) -> tupl
         blank = np.full(len(variants), np.nan if COLUMNS[name].numeric else None)
         column = variants.values.setdefault(name, blank)
         # What belongs to the deliveries changes for all the supplier's items.
-        members = range(len(group)) if name in DELIVERY else [place]
+        members = range(len(group)) if name in OF_THE_SUPPLIER else [place]
         for member in members:
             column[len(group) * point_numbers + member] = point_values
     return check(variants), points

@@ -22,13 +22,17 @@ from ..fields import (
 )
 from ..formats.layout import BETWEEN_TABLES, Column, laid_out
 from ..formats.typeset import latex_text
-from ..result import Drawing, Result
+from ..result import Drawing, Page, Result
 from ..views import Block, Field, Heading, View, marked, view, words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CHOSEN = words("chosen", "", marked("*"))
+_HOW_CONCESSIONS_COUNT = (
+    "Each is priced by itself, with all of the supplier's items planned again, so they do not add up. "
+    "Take one in exchange for a higher price only if the rise is below its cut."
+)
 _COST_LABELS = {
     "cost_backorders": "Waiting customers",
     "cost_discount": "Discounts and breaks",
@@ -82,24 +86,47 @@ def explanation_result(explanation: Explained, with_curves: bool) -> Result:
     """Return what `termlot explain` gives. The curves take time, so only `with_curves` are they among its tables."""
     tables = _tables(explanation, with_curves)
     return Result(
-        title=f"Why this plan for {explanation.item}",
+        title=f"{'The meeting with' if len(explanation.concessions) else 'Why this plan for'} {explanation.item}",
         tables=tables | {"sentences": pd.DataFrame({"sentence": explanation.sentences})},
         complete=explanation.policy["status"] in PLANNED,
         screen=lambda: _screen(explanation),
         json={"item": explanation.item, "sentences": explanation.sentences, **tables},
         chart=lambda: _chart(explanation),
+        page=(lambda: _meeting_page(explanation)) if len(explanation.concessions) else None,
         prose=True,
     )
 
 
+def _meeting_page(explanation: Explained) -> Page:
+    """Return one sheet to take to the supplier: what to ask for, and then how things stand."""
+    standing = [Heading("As it is now"), *explanation.sentences, *explanation_views(explanation)]
+    return Page("meeting.html", {"blocks": [*concession_blocks(explanation.concessions), *standing]})
+
+
 def _screen(explanation: Explained) -> list[Block]:
-    return [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)]
+    blocks = [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)]
+    return [*blocks, *concession_blocks(explanation.concessions)]
+
+
+def concession_blocks(concessions: pd.DataFrame) -> list[Block]:
+    """Lay out what to ask a supplier for, if there is anything."""
+    if concessions.empty:
+        return []
+    fields = [
+        words("concession", "Concession"),
+        Field("annual_worth", "Worth a year", money),
+        Field("equal_price_cut", "Equals a price cut of", lambda share: f"{100 * share:z.2f}%"),
+        words("note", "Note"),
+    ]
+    return [Heading("What to ask for"), view(concessions, fields), _HOW_CONCESSIONS_COUNT]
 
 
 def _tables(explanation: Explained, with_curves: bool) -> dict[str, pd.DataFrame]:
     """Return the tables by name. The first is the cases, or for a supplier, which has none, its other deliveries."""
     tables = {}
-    if not len(explanation.cases.columns):
+    if len(explanation.concessions) and not len(explanation.deliveries):
+        tables["concessions"] = explanation.concessions
+    elif not len(explanation.cases.columns):
         tables["deliveries"] = explanation.deliveries
     tables["cases"] = explanation.cases
     tables["costs"] = explanation.costs
@@ -110,6 +137,8 @@ def _tables(explanation: Explained, with_curves: bool) -> dict[str, pd.DataFrame
         tables["service"] = explanation.service
     if len(explanation.deliveries):
         tables["deliveries"] = explanation.deliveries
+    if len(explanation.concessions):
+        tables["concessions"] = explanation.concessions
     return tables
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
+from ....data.purchasing.invoice import HALF_A_CENT
 from ....data.text.figures import amount, money
 from ...joint_replenishment.summary import Alternative, Deliveries
 
@@ -23,6 +24,19 @@ def delivery_words(deliveries: Deliveries) -> str:
     worth = f"worth {money(deliveries.mean_value)} each"
     charges = f"for {money(deliveries.cost_delivery)} in charges"
     return f"Take deliveries from {deliveries.supplier} {when}: {times} a year, {worth}, {charges}."
+
+
+def describe_conditions(deliveries: Deliveries) -> list[str]:
+    """Say what free delivery saves, and what the credit limit costs."""
+    sentences = []
+    if deliveries.waived >= HALF_A_CENT:
+        sentences.append(
+            f"Deliveries that reach free_delivery_value save {money(deliveries.waived)} a year in charges."
+        )
+    if deliveries.cost_paying_earlier >= HALF_A_CENT:
+        interest = money(deliveries.cost_paying_earlier)
+        sentences.append(f"To keep within supplier_credit_limit, pay part earlier, for {interest} a year in interest.")
+    return sentences
 
 
 def describe_alternatives(deliveries: Deliveries) -> list[str]:
