@@ -82,8 +82,16 @@ def warn_of_mixed_offers(items: Catalogue) -> None:
     names = items.names
     mixed = [names[rows[0]] for rows in rivals if rows and items.mixed_currencies(open_offers(items, rows))]
     if mixed:
-        text = f"offers in different currencies are not compared, so the first or the kept one is taken: {first_few(mixed)};"
+        text = f"offers in different currencies are not compared; the first or kept one is taken: {first_few(mixed)};"
         items.warn_once(Notice(text, remedy="write yes in a column preferred for the one that you want"))
+
+
+def other_offers(items: Catalogue) -> list[int]:
+    """List the rows that are left out while another offer of their article is not."""
+    if not items.left_out:
+        return []
+    ordered = [rows for rows in articles_of(items) if not items.left_out.keys() >= set(rows)]
+    return [row for rows in ordered for row in rows if row in items.left_out]
 
 
 def find_article(items: Catalogue, name: Any) -> int:

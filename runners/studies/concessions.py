@@ -165,6 +165,9 @@ def _usual_concessions(own: Catalogue) -> Iterator[_Concession]:
         is_bounded = has_other_costs or all(each.weekdays for each in suppliers)
         change = _new_cells("delivery_cost", 0 * own.number("delivery_cost")) if is_bounded else lambda _: None
         yield _Concession("Free delivery", change, "" if is_bounded else "endless")
+    limits = own.number("supplier_credit_limit")
+    if suppliers and (limits > 0).any():
+        yield _Concession("Twice the credit limit", _new_cells("supplier_credit_limit", 2 * limits))
     leads = own.number("lead_time_days")
     if leads.any():
         yield _Concession("A day less of lead time", _new_cells("lead_time_days", np.maximum(leads - 1, 0)))

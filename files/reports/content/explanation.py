@@ -114,7 +114,7 @@ def concession_blocks(concessions: pd.DataFrame) -> list[Block]:
         return []
     fields = [
         words("concession", "Concession"),
-        Field("annual_worth", "Worth a year", money),
+        Field("annual_worth", "Worth a year", lambda worth: money(round(worth, 2))),
         Field("equal_price_cut", "Equals a price cut of", lambda share: f"{100 * share:z.2f}%"),
         words("note", "Note"),
     ]

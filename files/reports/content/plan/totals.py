@@ -4,6 +4,7 @@ import math
 
 from .....data.text.figures import money, percent
 from .....data.text.messages import count
+from .....runners.planning.offers import other_offers
 from .....runners.planning.plan import Plan
 from ...problems import is_planned
 
@@ -13,7 +14,7 @@ _NO_GAP = 1e-6  # a smaller gap is the solver's rounding
 
 def totals(plan: Plan) -> dict[str, str]:
     """Return the plan's counts and yearly sums, written out, by their labels."""
-    table = plan.table
+    table = plan.table.drop(index=other_offers(plan._source.items))
     planned_count = int(is_planned(table).sum())
     figures = {"Items planned": f"{planned_count:,}"}
     if planned_count < len(table):
