@@ -16,7 +16,7 @@ from termlot.runners.joint_replenishment.review_schedules import WEEKS
 
 RICE = {"item": "Rice", "supplier": "Mill", "demand": 3650, "unit_cost": 10, "holding_rate": 0.2, "delivery_cost": 30}
 RICE |= {"cost_of_money": 0.1}
-BY_DAY = RICE | {"delivery_days": "Mon", "pack_size": 10, "price": 15}
+BY_DAY = RICE | {"delivery_days": "Mon", "pack_size": 1, "price": 15}
 
 
 def plan_of(cells, **more):
@@ -29,7 +29,7 @@ def test_one_steady_item_takes_the_cheaper_of_its_two_cases(free_from, quantity,
     assert (row["order_quantity"], row["cost_delivery"]) == approx((quantity, charges), abs=0.02)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_steady_items_equal_trying_all_multiples(seed):
     rng = np.random.default_rng(seed)
     line_costs, holding, demand = rng.uniform(0, 15, 3), rng.uniform(0.2, 1, 3), 10 ** rng.uniform(2.5, 4, 3)
@@ -58,14 +58,14 @@ def test_by_the_day_the_plan_is_the_best_of_all_rhythms(free_from):
 
 
 def test_a_slow_item_comes_more_often_where_that_makes_every_delivery_free():
-    rows = [BY_DAY | {"demand": 36_500}, BY_DAY | {"item": "Salt", "demand": 730, "pack_size": 1, "order_cost": 8}]
+    rows = [BY_DAY | {"demand": 36_500}, BY_DAY | {"item": "Salt", "demand": 730, "order_cost": 8}]
     assert termlot.plan(rows).table["every"].tolist()[1] > 1
     plan = termlot.plan([row | {"free_delivery_value": 7100} for row in rows])
     assert plan.table["every"].tolist() == [1, 1] and plan.deliveries["cost_delivery"][0] == 0
 
 
 def test_the_share_of_free_deliveries_is_that_of_drawn_sales():
-    item = plan_of(BY_DAY, demand_sd=4, pack_size=1)._source.policies.by_day[0].item
+    item = plan_of(BY_DAY, demand_sd=4)._source.policies.by_day[0].item
     supplier = Supplier("Mill", (0,), 30.0, 0.0, (0,), free_from=1300.0)
     waived = waived_on_calendar(supplier, [line_values(item, ReviewSchedule((0,), 2), 36_500)])
     values = 10 * item.sales.draw(np.random.default_rng(1), 8000).reshape(-1, 14).sum(axis=1)

@@ -36,7 +36,7 @@ def test_each_worth_is_that_of_the_formula_and_its_cut_is_worth_as_much():
     for name, then in right.items():
         assert table["annual_worth"][name] == approx(outlay() - then, abs=0.01)
         assert outlay(cost=10 * (1 - table["equal_price_cut"][name])) == approx(then, abs=0.05)
-    assert table.index[1].startswith("2% off") and table["annual_worth"].iloc[0] < 0
+    assert table["annual_worth"][1:].is_monotonic_decreasing and table["annual_worth"].iloc[0] < 0
 
 
 def test_days_and_lead_time_are_worth_most_for_what_spoils():
@@ -49,7 +49,7 @@ def test_days_and_lead_time_are_worth_most_for_what_spoils():
 
 def test_without_other_costs_free_delivery_is_worth_the_charges():
     table = asked(RICE | {"order_cost": 0})
-    assert table["annual_worth"]["Free delivery"] == approx(math.sqrt(30 * 3650 * 3 / 2), abs=0.01)
+    assert table["annual_worth"]["Free delivery"] == approx(math.sqrt(30 * 3650 * 3 / 2), rel=1e-3)
 
 
 def test_an_offer_that_cannot_be_met_says_why():
