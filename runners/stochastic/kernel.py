@@ -86,18 +86,20 @@ def _run_days(
     end_day: int,
     whole_cycles: bool,
     ledger: Array,
+    besides: Array,
 ) -> tuple[Array, Array]:
     """Run a policy from an `opening` stock, and return the sums of a `Tally` and the `_interest_days`.
 
     `demand` and `leads` have each day's demand and lead time. `policy` has a row for each day, and repeats. `loss_at`
     has the share that decays at each age. The days from `first_day` until `end_day` count; with `whole_cycles`, both
-    ends wait for the next order. A `ledger` with rows is filled.
+    ends wait for the next order. A `ledger` with rows is filled. `besides` is empty, or has the units that another
+    supplier brings on each day. They count as bought at the first band's price, and as no order.
     """
     day_count = len(demand)
 
     # All batches stand in one queue: from `oldest` those in stock, from `coming` those on order, up to `end`.
-    amounts = np.empty(day_count + 1)
-    arrivals = np.empty(day_count + 1, np.int64)
+    amounts = np.empty(day_count + len(besides) + 1)
+    arrivals = np.empty(len(amounts), np.int64)
     amounts[0] = opening
     arrivals[0] = 0
     oldest = 0
@@ -155,6 +157,17 @@ def _run_days(
             sums[_CREDITED] += ordered if ordered >= rules.credit_from - TINY else 0.0
 
         # 2. Receive the batches that are due. Backorders are served from them first.
+        if len(besides) and besides[day] > 0:  # it overtakes what is on order
+            for batch in range(end, coming, -1):
+                amounts[batch] = amounts[batch - 1]
+                arrivals[batch] = arrivals[batch - 1]
+            amounts[coming] = besides[day]
+            arrivals[coming] = day
+            end += 1
+            on_order += besides[day]
+            sums[_BOUGHT] += besides[day]
+            sums[_CREDITED] += besides[day]
+            sums[_VALUE] += besides[day] * bands[0, BAND_PRICE]
         received = 0.0
         served = 0.0
         while coming < end and arrivals[coming] <= day:

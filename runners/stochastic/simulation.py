@@ -118,7 +118,8 @@ class Simulation:
     """The same draws for all policies of one item. They come from its sales alone, so a changed cost keeps them.
 
     A given `demand` is run in place of drawn days. The first `warm` days serve to forget the opening stock.
-    `by_age`, an item on a calendar orders as a morning does, which runs the stock forward.
+    `by_age`, an item on a calendar orders as a morning does, which runs the stock forward. A replay may set
+    `besides` to the units that another supplier brings on each day.
     """
 
     def __init__(
@@ -136,6 +137,7 @@ class Simulation:
             rng = np.random.default_rng([seed, draws])
             demand = item.sales.draw(rng, math.ceil(days / 7))
         self.demand = demand
+        self.besides = np.zeros(0)
 
         self.leads = np.full(len(demand), item.lead)
         if cells.lead_time_sd_days:
@@ -184,6 +186,7 @@ class Simulation:
             float(opening),
             *window,
             ledger,
+            self.besides,
         )
         return Run(self, Tally(*sums.tolist()), interest_days)
 
