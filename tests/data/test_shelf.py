@@ -82,7 +82,7 @@ def test_the_simulation_has_the_same_shelf(arriving, demand, life, loss_at):
     no_foresight = Foresight(np.zeros(0), 0, np.zeros(0, dtype=np.int64))
     rules = Rules(least=1.0, most=1.0, pack=1.0, credit_from=0.0, waiting=0.0, life=life)  # so one lot a day
     given = (np.array(demand, dtype=float), np.zeros(len(demand), dtype=int), policy, no_foresight, rules, loss_at)
-    compiled_days()(*given, np.array([[-math.inf, 1, 0]]), np.zeros(0), 0.0, 0, len(demand), False, ledger)
+    compiled_days()(*given, np.array([[-math.inf, 1, 0]]), np.zeros(0), 0.0, 0, len(demand), False, ledger, np.zeros(0))
     columns = dict(zip(LEDGER, ledger.T, strict=True))
     assert columns["received"].tolist() == arriving
     simulated = np.transpose([columns["lost"], columns["stock"] + columns["spoiled"], columns["spoiled"]])
