@@ -33,6 +33,7 @@ _PATH_KEYS = (
     "suppliers",
     "decay",
     "changes",
+    "prices",
     "sales",
     "events",
     "forecast",
@@ -124,6 +125,7 @@ class Settings:
     sales_count: tuple[str, ...] = ()
     sales_skip: tuple[str, ...] = ()
     changes: Source = None
+    prices: Source = None
     routine: Routine = field(default_factory=Routine)
 
     def __post_init__(self) -> None:
@@ -152,6 +154,7 @@ class Settings:
             self.suppliers,
             self.decay,
             self.changes,
+            self.prices,
             *self.sales_tables,
             self.events,
             self.forecast,

@@ -42,6 +42,8 @@ class Reading(TypedDict, total=False):
         The `table` of `fit_decay`, joined on `item`. An item that states its own decay keeps that.
     changes : table
         Rows of `item`, `supplier`, `column` and `value` that replace cells.
+    prices : table
+        Deals and rises: rows of `item` or `supplier`, `from`, `to`, `min_order`, and `unit_cost`, `change` or `free`.
     sales : table or list of tables
         Dated sales records, from which `demand` and `demand_sd` are forecast.
     sales_columns : dict
@@ -77,6 +79,7 @@ class Reading(TypedDict, total=False):
     suppliers: TableSource | None
     decay: TableSource | None
     changes: TableSource | None
+    prices: TableSource | None
     sales: TableSource | Sequence[TableSource] | None
     sales_columns: Mapping[str, str] | None
     sales_sheet: str | None
@@ -100,9 +103,9 @@ with_reading_keywords = with_sections_of(Reading)
 def read_with(source: Source, settings: Settings, before: int | None = None, needs_costs: bool = True) -> Catalogue:
     """Read and check the items. Demand is estimated from the sales records `before` a day, a date's ordinal.
 
-    Items that are only forecast have no `needs_costs`, and are not checked.
+    The regular prices are that day's too. Items that are only forecast have no `needs_costs`, and are not checked.
     """
-    items = read_catalogue(source, settings, needs_costs)
+    items = read_catalogue(source, settings, needs_costs, before)
     if settings.sales is not None:
         use_records(items, before)
     use_own_forecasts(items)

@@ -51,9 +51,34 @@ def order_value(bands: Iterable[Sequence[float]], quantity: float) -> float:
     return float(quantity * price + surcharge) if quantity else 0.0
 
 
+class FreeUnits(NamedTuple):
+    """For every `paid` units, `extra` more come free, in orders that pay for at least `min_order`."""
+
+    paid: float
+    extra: float
+    min_order: float = 0.0
+
+    def __str__(self) -> str:
+        return f"{self.paid:g}+{self.extra:g}"
+
+    def among(self, quantity: float, pack: float) -> float:
+        """Return how many of the units that come are free, in whole packs."""
+        earned = math.floor(quantity / (self.paid + self.extra) + _ROUNDING) * self.extra
+        free = min(earned, max(quantity - self.min_order, 0.0))
+        return math.floor(free / pack + _ROUNDING) * pack
+
+    def least_with(self, free: float, pack: float) -> float:
+        """Return the smallest order in whole packs of which some units are `free`."""
+        quantity = max(math.ceil(free / self.extra - _ROUNDING) * (self.paid + self.extra), self.min_order + free)
+        return math.ceil(quantity / pack - _ROUNDING) * pack
+
+
 @dataclass(frozen=True)
 class Offer:
-    """One item from one supplier. The fields are the columns of the same names; a `max_order` of 0 is none."""
+    """One item from one supplier, on one day. The fields are the columns of the same names; a `max_order` of 0 is none.
+
+    `free` units come only from a `PriceList`. They count in a quantity, and not in its value, nor for a price break.
+    """
 
     unit_cost: float
     price_breaks: Breaks = ()
@@ -65,11 +90,12 @@ class Offer:
     lead_time_days: float = 0.0
     terms: Terms = DEFAULT_TERMS
     credit_min_order: float = 0.0
+    free: FreeUnits | None = None
 
     @classmethod
     def of(cls, cells: Any) -> "Offer":
         """Return the offer in one row of `Items`, whose empty cells are NaN or None."""
-        given = {name: getattr(cells, name) for name in cls.__dataclass_fields__}
+        given = {name: getattr(cells, name) for name in cls.__dataclass_fields__ if name != "free"}
         return cls(**{name: cell for name, cell in given.items() if cell is not None and cell == cell})
 
     @property
@@ -89,7 +115,7 @@ class Offer:
             enough = (self.min_order_value - band.surcharge) / max(band.price, 1e-15)
             if enough > band.order_from:  # some orders of this band fall short
                 least = max(least, min(enough, band.order_to))
-        return max(1, math.ceil(least / self.pack - _ROUNDING)) * self.pack
+        return self._paying_for(max(1, math.ceil(least / self.pack - _ROUNDING)) * self.pack)
 
     @property
     def most(self) -> float:
@@ -116,4 +142,29 @@ class Offer:
 
     def value_of(self, quantity: float) -> float:
         """Return the value of one order at list prices."""
-        return order_value(self.prices, quantity)
+        return order_value(self.prices, quantity - self.free_among(quantity))
+
+    def free_among(self, quantity: float) -> float:
+        """Return how many units of an order are free."""
+        return self.free.among(quantity, self.pack) if self.free else 0.0
+
+    def next_with_more_free(self, quantity: float) -> float:
+        """Return the smallest order that has more free units than some quantity; infinite if there are none."""
+        return self.free.least_with(self.free_among(quantity) + self.pack, self.pack) if self.free else math.inf
+
+    def band_around(self, quantity: float) -> PriceBand:
+        """Return the widest band around a quantity in which the price, the credit and the free units stay the same."""
+        free = self.free_among(quantity)
+        band = [each for each in self.bands() if each.order_from <= quantity - free + _ROUNDING][-1]
+        start = max(band.order_from + free, self.free.least_with(free, self.pack) if self.free and free else 0.0)
+        end = min(band.order_to + free, self.next_with_more_free(quantity))
+        has_credit = quantity >= self.credit_from
+        start, end = (max(start, self.credit_from), end) if has_credit else (start, min(end, self.credit_from))
+        return PriceBand(start, end, band.price, band.surcharge - free * band.price)
+
+    def _paying_for(self, units: float) -> float:
+        """Return the smallest order in which so many units, in whole packs, are paid."""
+        quantity = units
+        while quantity - self.free_among(quantity) < units - _ROUNDING:
+            quantity = units + self.free_among(quantity)
+        return quantity

@@ -1,27 +1,33 @@
-"""A table of changes: values that replace the cells of an item, or of all items of a supplier."""
+"""A table of changes: values that replace the cells of an item, or of all items of a supplier.
+
+A row with dates is a price by date, and is refused for any other column.
+"""
 
 import numpy as np
 
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.columns import COLUMNS, column_named
+from ...data.parsing.unit_words import PIECE
 from ...data.text.messages import message_of
 from ...errors import InputError
 from ..item_keys import finder_by
 from ..settings import Settings
 from .dated import TEXT, DatedTable
+from .prices import DATE_SYNONYMS, announce, read_spans
 
 _NAMING = ("item", "supplier", "location")
-_SCHEMA = dict.fromkeys([*_NAMING, "column", "value"], TEXT)
+_SCHEMA = dict.fromkeys([*_NAMING, "column", "value", "from", "to"], TEXT)
 
 
 def join_changes(items: Catalogue, settings: Settings) -> None:
     """Apply the rows in their order. Each is for the items that fit its item, its supplier and its location."""
-    table = DatedTable.read(settings.changes, _SCHEMA, ["column", "value"], {}, settings)
+    table = DatedTable.read(settings.changes, _SCHEMA, ["column", "value"], DATE_SYNONYMS, settings)
     if table is None:
         return
     finders = {name: finder_by(items, name) for name in _NAMING}
-    for position, (header, value) in enumerate(zip(table.texts("column"), table.texts("value"), strict=True)):
+    columns = zip(table.texts("column"), table.texts("value"), read_spans(table), strict=True)
+    for position, (header, value, span) in enumerate(columns):
         name = column_named(header or "")
         if name not in COLUMNS or name in _NAMING:
             table.fault(position, "column", "is no column that can be changed")
@@ -32,8 +38,16 @@ def join_changes(items: Catalogue, settings: Settings) -> None:
         except InputError as fault:
             table.faults.append(message_of(fault))
             continue
-        _empty(items, name, fits)
-        items.fill(name, parsed, np.where(fits, 0, -1))
+        if not span.bounds:
+            _empty(items, name, fits)
+            items.fill(name, parsed, np.where(fits, 0, -1))
+        elif name != "unit_cost":
+            table.fault(position, "from" if span.first else "to", f"cannot date a change of {name}; only unit_cost can")
+        elif parsed.counted is not None and parsed.counted[0] not in (None, PIECE):
+            table.fault(position, "value", "must be the price of one unit, since it has a date")
+        else:
+            for row in np.flatnonzero(fits).tolist():
+                announce(items, row, span._replace(unit_cost=float(parsed.values[0])))
     items.notices += table.finish()
 
 

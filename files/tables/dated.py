@@ -56,12 +56,19 @@ class DatedTable:
 
     def days(self, name: str) -> list[int | None]:
         """Return a column of dates, and note its faults."""
-        if not self.has(name):
-            self._warn_of_unread_dates(name)
-        dates = read_loose_dates(self.texts(name), self.date_order)
+        return self.days_of(name)[0]
+
+    def days_of(self, *names: str) -> list[list[int | None]]:
+        """Return several such columns. Any of them may show whether the day or the month comes first."""
+        for name in names:
+            if not self.has(name):
+                self._warn_of_unread_dates(name)
+        dates = read_loose_dates([text for name in names for text in self.texts(name)], self.date_order)
         rows = self.records.table.rows
-        self.faults += [f"row {rows[position]}, {name}: " + fault for position, fault in dates.faults.items()]
-        return dates.days
+        for place, fault in dates.faults.items():
+            column, position = divmod(place, len(self))
+            self.faults.append(f"row {rows[position]}, {names[column]}: " + fault)
+        return [dates.days[start : start + len(self)] for start in range(0, len(dates.days), len(self))]
 
     def _warn_of_unread_dates(self, name: str) -> None:
         """Warn where a column of dates was not found, but another that is not read holds some."""

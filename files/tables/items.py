@@ -1,6 +1,7 @@
 """Items from a file, a DataFrame or `Item`s, with the further tables and the values set for all."""
 
 import collections
+import datetime
 import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +13,8 @@ from ...data.catalogue import Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.checking.conversions import convert
 from ...data.checking.item import Item
-from ...data.columns import BY_THE_DAY, COLUMNS, DATED, STOCK
+from ...data.columns import BY_THE_DAY, COLUMNS, DATED, STOCK, VALIDITY
+from ...data.dated_prices import use_prices_of, warn_of_lapsed_prices
 from ...data.table import Table
 from ...data.text.cells import Cell, is_empty
 from ...data.text.messages import Notice, first_few, option_name, quoted
@@ -30,13 +32,16 @@ from .decay import join_decay
 from .events import join_calendar
 from .missing import refuse_dated_lines, require_columns
 from .parsing import parse_table
+from .price_lists import join_price_rows
+from .prices import join_prices
 from .suppliers import join_suppliers
 
 
-def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True) -> Catalogue:
+def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True, day: int | None = None) -> Catalogue:
     """Read the items with their sales records. They are not checked yet.
 
-    A change counts first, then an item's own cell, its fitted decay, its supplier's, and the defaults.
+    A change counts first, then an item's own cell, its fitted decay, its supplier's, and the defaults. The cells
+    have the regular prices of a `day`, by default today.
     """
     # 1. Cells. The suppliers' are read here too, since --column and --ignore may mean a header of either table.
     table = read_item_cells(source, settings, settings.sheet)
@@ -66,9 +71,14 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True)
         require_columns(items, table.name, layout.doubts)
     _refuse_unused_units(settings.units, layouts)
     _convert_units(items, table.name)
+    day = day or datetime.date.today().toordinal()
+    join_price_rows(items, settings.dates, day)
     # All headers that name an item count, such as "Barcode", whether or not they were chosen as its code.
     items.id_headers = {header.text for each in layouts for header in each.headers if header.name == "item"}
     find_stores(items)
+    join_prices(items, settings)
+    use_prices_of(items, day)
+    warn_of_lapsed_prices(items, day)
     if settings.sales is not None:
         from .sales.joining import join_sales
 
@@ -117,7 +127,8 @@ def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
 def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
     is_about_sales = settings.sales_columns or settings.sales_sheet or settings.sales_count or settings.sales_skip
-    has_other_dates = settings.events is not None or settings.routine.has_dates or items.any_given(DATED).any()
+    has_dated_table = any(table is not None for table in (settings.events, settings.prices, settings.changes))
+    has_other_dates = has_dated_table or settings.routine.has_dates or items.any_given((*DATED, *VALIDITY)).any()
     if settings.sales is not None or settings.forecast is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))
     elif is_about_sales or (settings.dates and not has_other_dates):

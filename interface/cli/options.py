@@ -66,6 +66,9 @@ class ItemOptions:
     changes: Annotated[
         str | None, flag("--changes", "FILE", "Rows of item,supplier,column,value that replace cells.")
     ] = None
+    prices: Annotated[
+        str | None, flag("--prices", "FILE", "Deals and rises: item,supplier,from,to, and unit_cost, change or free.")
+    ] = None
     sales: Annotated[
         list[str] | None, flag("--sales", "FILE", "Dated sales records, in place of demand and demand_sd. Repeatable.")
     ] = None

@@ -103,6 +103,7 @@ def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Set
         suppliers=item_options.suppliers,
         decay=item_options.decay,
         changes=item_options.changes,
+        prices=item_options.prices,
         sales=item_options.sales or None,
         sales_sheet=item_options.sales_sheet,
         sales_count=tuple(item_options.sales_count or ()),

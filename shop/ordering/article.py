@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from ...data.purchasing.offer import Offer
+from ...data.purchasing.prices import PriceList
 from ...data.shelf import Lot
 from ...data.suppliers import Supplier
 from ...runners.stochastic.item import DayItem
@@ -21,7 +23,7 @@ class Article:
 
     `item` has its cells, and the sales that it was planned for. `supplier` is None if it shares no deliveries.
     `max_stock` may be infinite. `few_records` is the number of days of records, if they are under four weeks.
-    `status` is that of its plan.
+    `status` is that of its plan. The item's offer is today's, and `prices` has those of other days, if any differ.
     """
 
     row: int
@@ -33,6 +35,8 @@ class Article:
     max_stock: float
     few_records: int | None
     status: str
+    prices: PriceList | None = None
+    max_cover_days: float = math.inf
 
     @property
     def today(self) -> int:
@@ -54,6 +58,9 @@ class Article:
     def variance(self) -> float:
         """The variance of the sales of some days, for each unit that is expected on them."""
         return self.outlook.usual.sd**2 / self.outlook.usual.mean
+
+    def offer_on(self, order_day: int) -> Offer:
+        return self.prices.on(order_day).applied_to(self.item.offer) if self.prices else self.item.offer
 
     def fresh_lot(self, arrival: int, units: float, guessed: bool = False) -> Lot:
         return Lot.fresh(arrival, self.item.rules.life, units, guessed)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from ...arrays import otherwise
 from ...data.assortment import articles_of, dormant_reason, other_offer_reason
 from ...data.catalogue import Catalogue
+from ...data.dated_prices import lapse_words
 from ...data.purchasing.offer import Offer
+from ...data.purchasing.prices import Costs
 from ...data.sales import Sales
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
@@ -56,8 +58,9 @@ class Shop:
         self._place = {row: place for place, row in enumerate(valid.tolist())}
         self._fill_targets = fill_targets(self._cells).targets
         self._max_stocks = otherwise(items.number("max_stock"), math.inf)
+        self._max_cover_days = items.number("max_cover_days")
         self._offers = {row: rows for rows in articles_of(items) for row in rows}
-        self._day_items: dict[int, tuple[Decision, DayItem]] = {}
+        self._day_items: dict[int, tuple[Decision, Costs | None, DayItem]] = {}
 
     def assortment(self, today: int) -> Assortment:
         """Sort all rows into those that may be ordered on a day, and those that may not."""
@@ -86,7 +89,7 @@ class Shop:
         days_recorded = history.before(today).known_days if history else PATTERN_DAYS
         return Article(
             row=row,
-            item=self._day_item(row, decision),
+            item=self._day_item(row, decision, today),
             decision=decision,
             supplier=self.calendar.supplier.get(row),
             calendar=self.calendar.of(row, today),
@@ -94,16 +97,20 @@ class Shop:
             max_stock=float(self._max_stocks[row]),
             few_records=days_recorded if days_recorded < PATTERN_DAYS else None,
             status=entry.status,
+            prices=self.items.prices.get(row),
+            max_cover_days=float(self._max_cover_days[row]),
         )
 
-    def _day_item(self, row: int, decision: Decision) -> DayItem:
-        """Return a row's cells under a decision. The last is remembered, with all that it has worked out."""
-        if row not in self._day_items or self._day_items[row][0] is not decision:
+    def _day_item(self, row: int, decision: Decision, today: int) -> DayItem:
+        """Return a row's cells under a decision, at a day's prices. The last is remembered, with all it worked out."""
+        costs = self.items.prices[row].on(today) if row in self.items.prices else None
+        last = self._day_items.get(row)
+        if last is None or last[0] is not decision or last[1] != costs:
             place = self._place[row]
             cells = self._cells.row(place)
             item = DayItem(
                 cells=cells,
-                offer=Offer.of(cells),
+                offer=costs.applied_to(Offer.of(cells)) if costs else Offer.of(cells),
                 sales=Sales(decision.daily_sales, 0.0),
                 price=decision.price,
                 credit=decision.customer_credit_days,
@@ -111,8 +118,8 @@ class Shop:
                 lot=0.0,
                 point=0.0,
             )
-            self._day_items[row] = (decision, item)
-        return self._day_items[row][1]
+            self._day_items[row] = (decision, costs, item)
+        return self._day_items[row][2]
 
     def _without_entry(self, row: int, entries: dict[int, SavedItem], today: int) -> Idle:
         items = self.items
@@ -121,6 +128,10 @@ class Shop:
         if row in items.faults:
             return Idle("invalid", items.complaint(row))
         chosen = [other for other in self._offers[row] if other in entries]
+        if chosen and row in items.prices and not items.prices[row].is_listed_on(today):
+            return Idle(
+                "optimal", f"{other_offer_reason(items, chosen[0])}, since {lapse_words(items.prices[row], today)}"
+            )
         if chosen:
             return Idle("optimal", other_offer_reason(items, chosen[0]))
         dormant = dormant_reason(items, row, today)

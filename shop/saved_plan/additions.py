@@ -78,6 +78,7 @@ def _plan(
 ) -> Entries:
     part = items.take(np.array(rows))
     part.carried = {header: [cells[row] for row in rows] for header, cells in items.carried.items()}  # for the limits
+    part.left_out.clear()  # these rows are offered on the morning that asks, if not on the day of reading
     _set_deliveries(part, rows, around, held)
     if items.forecaster:
         forecasts = items.forecaster.sales_on(day, list(rows))

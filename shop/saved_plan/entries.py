@@ -9,6 +9,7 @@ import numpy as np
 from ...data.calendar import weekday_words
 from ...data.catalogue import PLANNED_COLUMNS, Catalogue
 from ...data.columns import COLUMNS
+from ...data.purchasing.prices import NO_START
 from ...data.text.cells import folded
 from ...runners.limits.kinds import SharedLimit
 from .decisions import SavedItem, SavedPlan
@@ -54,6 +55,11 @@ def cells_planned_from(items: Catalogue) -> list[dict[str, float | str]]:
         write = float if COLUMNS[name].numeric else weekday_words if name == "delivery_days" else str
         for row in np.flatnonzero(counts).tolist():
             cells[row][name] = write(values[row])
+    for row, prices in items.prices.items():  # a morning follows the prices by date itself
+        own = prices.listed_on(NO_START)
+        cells[row] |= {"unit_cost": own.unit_cost, "price_breaks": str(own.price_breaks)}
+        if not own.price_breaks:
+            del cells[row]["price_breaks"]
     return cells
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...data.assortment import articles_of, discontinued_rows, dormant_reason, open_offers
 from ...data.calendar import monday_of
 from ...data.catalogue import Catalogue
+from ...data.dated_prices import lapsed_offers
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
 from ..calendars import ShopCalendar
@@ -52,7 +53,7 @@ class _Layers(NamedTuple):
 class PlansInForce:
     """Gives each morning its entries. Every plan is made once, however many mornings ask for it.
 
-    `discontinued` has the reasons of the rows that are never ordered, and `articles` the offers of all others.
+    `discontinued` has the reasons of the rows that are never ordered.
     """
 
     def __init__(
@@ -78,8 +79,8 @@ class PlansInForce:
         usable = set(items.valid.tolist()) - set(self.discontinued)
         if only is not None:
             usable &= set(only)
-        offers = [[row for row in rows if row in usable] for rows in articles_of(items)]
-        self.articles = [open_offers(items, rows) for rows in offers if rows]
+        self._offers = [[row for row in rows if row in usable] for rows in articles_of(items)]
+        self._articles: dict[frozenset[int], list[Offers]] = {}
 
         self._kept_entries: Entries = {}
         self._unchanged: Entries = {}
@@ -99,7 +100,8 @@ class PlansInForce:
 
     def _layers(self, today: int) -> _Layers:
         """Take what is kept, and plan the other articles as of the earliest review day that knows them well enough."""
-        selling = [offers for offers in self.articles if self._sells(offers[0], today)]
+        articles = self._articles_on(today)
+        selling = [offers for offers in articles if self._sells(offers[0], today)]
         entries = dict(self._unchanged)
         made: dict[int, int] = {}
         for review in _REVIEWS:
@@ -108,7 +110,7 @@ class PlansInForce:
                 break
             day = review.last(today)
             # The first plan must not depend on what has sold since it was made.
-            candidates = missing if entries or self._kept else self.articles
+            candidates = missing if entries or self._kept else articles
             rows = self._known_well(candidates, missing, entries, day - review.least_days)
             if rows:
                 planned = self._plan(rows, day, entries)
@@ -116,6 +118,14 @@ class PlansInForce:
                 made |= dict.fromkeys(planned, day)
         chosen_rows = [_chosen(offers, entries) for offers in selling]
         return _Layers({row: entries[row] for row in chosen_rows if row is not None}, made)
+
+    def _articles_on(self, today: int) -> list[Offers]:
+        """Return the offers of each article that may be ordered, without those whose price does not hold on a day."""
+        lapsed = frozenset(lapsed_offers(self._items, today))
+        if lapsed not in self._articles:
+            offers = [[row for row in rows if row not in lapsed] or rows for rows in self._offers]
+            self._articles[lapsed] = [open_offers(self._items, rows) for rows in offers if rows]
+        return self._articles[lapsed]
 
     def _sells(self, row: int, today: int) -> bool:
         history = self._items.history_of(row)
