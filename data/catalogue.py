@@ -15,6 +15,7 @@ from .calendar import ReviewSchedule
 from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
 from .events import Event
 from .purchasing.currencies import are_mixed
+from .purchasing.prices import PriceList
 from .purchasing.terms import DEFAULT_TERMS
 from .sales import History, Sales
 from .text.cells import Cell, as_text
@@ -82,6 +83,7 @@ class Catalogue:
     | `in_working_days` | Marks the items whose lead time was given in working days |
     | `locations` | Each item's store, if the table is of several |
     | `events`, `country` | Each item's `Event`s, and whose public holidays hold |
+    | `prices` | By position, the prices of an item that has some by date |
     | `left_out` | By position, why a row that may well have demand is not planned |
     | `rhythms` | By position, the only rhythms in which an item may come, where a kept plan holds them |
     """
@@ -109,6 +111,7 @@ class Catalogue:
     locations: np.ndarray | None = None
     events: np.ndarray | None = None
     country: str | None = None
+    prices: dict[int, PriceList] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
     rhythms: dict[int, list[ReviewSchedule]] = field(default_factory=dict)
 
@@ -320,7 +323,7 @@ class Catalogue:
             country=self.country,
         )
         for new_position, position in enumerate(which.tolist()):
-            for name in ("aside", "faults", "notes", "left_out", "rhythms", "forecasts", "own_forecasts"):
+            for name in ("aside", "faults", "notes", "left_out", "rhythms", "forecasts", "own_forecasts", "prices"):
                 by_position = getattr(self, name)
                 if position in by_position:
                     getattr(part, name)[new_position] = copy.copy(by_position[position])

@@ -345,6 +345,14 @@ class Cells(Generic[Number, Text]):
         counts="units",
         unset=_ZERO_OR_MINUS_ONE,
     )
+    max_cover_days: Number = _column(
+        "Stock",
+        "days",
+        "Buying ahead of a price never brings the stock beyond the sales of so many days",
+        span=_UP_TO_A_CENTURY,
+        default=182,
+        unset=_MINUS_ONE,
+    )
     status: Text = _column("Stock", "text", "An item that is discontinued, archived or inactive is never ordered")
     active: Text = _column("Stock", "text", "no, if the item is never to be ordered")
     discontinued: Text = _column("Stock", "text", "yes, if the item is never to be ordered")
@@ -401,7 +409,7 @@ STOCK = ("on_hand", "reserved", "available", "on_order", "max_stock", "order_day
 
 DATED = ("expires_on", "due_on")
 YES_OR_NO = ("active", "discontinued", "preferred", "delivers_on_holidays")
-FOR_ORDERS = (*STOCK, *DATED, *YES_OR_NO, *VALIDITY, "status")
+FOR_ORDERS = (*STOCK, *DATED, *YES_OR_NO, *VALIDITY, "status", "max_cover_days")
 """No plan is made from these. Those that are kept as text are only read by a morning's order."""
 
 CURRENT_RULE = ("current_order_quantity", "current_reorder_point", "current_order_up_to")
