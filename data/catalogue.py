@@ -4,7 +4,7 @@ import copy
 import difflib
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,11 @@ import numpy as np
 from ..arrays import Record, objects, otherwise
 from ..errors import InputError
 from .calendar import ReviewSchedule
-from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
+from .columns import COLUMNS, FOR_ORDERS, RATES, TAX_FLAGS, Cells
 from .events import Event
+from .parsing.flags import yes_or_no
 from .purchasing.currencies import are_mixed
+from .purchasing.net_prices import cost_factor, scaled_breaks
 from .purchasing.prices import PriceList
 from .purchasing.terms import DEFAULT_TERMS
 from .sales import History, Sales
@@ -31,6 +33,7 @@ WHOLE_ROW = ""
 PLANNED_COLUMNS = [name for name, column in COLUMNS.items() if column.group != "Name" and name not in FOR_ORDERS]
 """The columns that a plan is made from."""
 
+_OFF_THE_PRICE = {"tax_rate", "trade_discount", "rebate"}
 _MOST_NAMES_LISTED = 8
 _MOST_ROWS_LISTED = 10
 _MOST_NAMES_COMPARED = 20_000  # looking for a near name is slow
@@ -54,7 +57,31 @@ class Parsed:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Items(Cells[np.ndarray, np.ndarray], Record):
-    """Valid items with their defaults filled in, and without their names: what the formulations work from."""
+    """Valid items with their defaults filled in, and without their names: what the formulations work from.
+
+    Their prices are without tax, and their costs are the *planned* ones: after the trade discount and the rebate too.
+    The two flags on tax are booleans.
+    """
+
+    @property
+    def cost_factor(self) -> np.ndarray:
+        """What a cost was multiplied by, from the supplier's list to the plan."""
+        return cost_factor(self.trade_discount, self.rebate, self.tax_rate * self.cost_includes_tax)
+
+    def _as_planned(self) -> "Items":
+        """Take the tax, the trade discount and the rebate out of the amounts as they were given."""
+        factors = self.cost_factor
+        with_tax = 1 + self.tax_rate * self.price_includes_tax
+        return replace(
+            self,
+            unit_cost=self.unit_cost * factors,
+            price_breaks=objects(list(map(scaled_breaks, self.price_breaks, factors.tolist()))),
+            min_order_value=self.min_order_value * (1 - self.rebate),
+            price=self.price / with_tax,
+            min_price=self.min_price / with_tax,
+            max_price=self.max_price / with_tax,
+            price_slope=self.price_slope * with_tax,
+        )
 
 
 @dataclass
@@ -204,6 +231,19 @@ class Catalogue:
         default = COLUMNS[name].default
         return np.nan if default is None else float(default)
 
+    def includes_tax(self, flag: str) -> np.ndarray:
+        """Mark the rows in which one of the `TAX_FLAGS` says yes."""
+        if flag not in self.values:
+            return np.zeros(len(self), dtype=bool)
+        return np.array([bool(yes_or_no(word)) for word in self.values[flag]], dtype=bool)
+
+    def planned_cost(self) -> np.ndarray:
+        """Return each row's `unit_cost` without tax, and after its trade discount and its rebate."""
+        included_tax = self.number("tax_rate").clip(0) * self.includes_tax("cost_includes_tax")
+        return self.number("unit_cost") * cost_factor(
+            self.number("trade_discount"), self.number("rebate"), included_tax
+        )
+
     def mixed_currencies(self, which: Any = slice(None), also: str | None = None) -> list[str]:
         """Return the currencies that some rows name, and `also`, if they cannot all be the same one."""
         marks = {also}
@@ -290,6 +330,11 @@ class Catalogue:
         if text not in self.notices:
             self.notices.append(Notice(text, code=code))
 
+    def named_rows(self, positions: Any) -> str:
+        """Return the first few of some items, each with its row."""
+        pairs = zip(self.names[positions], self.rows[positions], strict=True)
+        return first_few([f"{name} (row {row})" if row else name for name, row in pairs], write=str)
+
     def complaint(self, position: int) -> str:
         """Return all faults of one row as one message, each with its column and value."""
         faults = self.faults[position]
@@ -338,7 +383,8 @@ class Catalogue:
         # The default only bounds a credit that is decided; a given credit of 400 days breaks no rule.
         unbounded = ~part.given("max_customer_credit_days") & ~part.given("max_demand")
         columns["max_customer_credit_days"][unbounded] = np.inf
-        return Items(**columns)
+        items = Items(**columns | {flag: part.includes_tax(flag) for flag in TAX_FLAGS})
+        return items._as_planned() if values.keys() & _OFF_THE_PRICE else items
 
     def _with_default(self, name: str) -> np.ndarray:
         """Return a column of any kind with its default in the empty cells."""

@@ -2,7 +2,7 @@
 
 import collections
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,8 @@ from ..errors import InputError
 from .calendar import WORKING_DAYS, Weekdays, weekday_words
 from .catalogue import Catalogue, Parsed
 from .columns import DELIVERY, OF_THE_SUPPLIER
-from .purchasing.invoice import HALF_A_CENT
+from .purchasing.invoice import charge_on
+from .purchasing.net_prices import before_rebate
 from .text.cells import folded
 from .text.figures import figure
 from .text.messages import first_few, quoted, suggest
@@ -40,7 +41,7 @@ class Supplier:
 
     def charge_on(self, value: float) -> float:
         """Return the charge on a delivery of some value at list prices."""
-        return 0.0 if value >= self.free_from - HALF_A_CENT else self.charge
+        return float(charge_on(value, self.charge, self.free_from))
 
     @property
     def fixed_cost(self) -> float:
@@ -153,6 +154,18 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
         )
         suppliers.append(supplier)
     return suppliers
+
+
+def at_planned_costs(supplier: Supplier, items: Catalogue) -> Supplier:
+    """Return a supplier whose limits on values are lower by its items' mean rebate, as their planned costs are."""
+    rows = list(supplier.rows)
+    rebates = items.number("rebate")[rows]
+    planned = (items.planned_cost() * items.number("demand"))[rows]
+    if not (rebates.any() and planned.any()):
+        return supplier
+    share = float(planned.sum() / before_rebate(planned, rebates).sum())
+    limits = {name: share * getattr(supplier, name) for name in ("least_value", "free_from", "credit_limit")}
+    return replace(supplier, **limits)
 
 
 def planned_by_the_day(items: Catalogue) -> Array:

@@ -15,12 +15,14 @@ from ..text.cells import Cell
 from ..text.messages import quoted
 from .conversions import convert
 from .rules import Fault, clash_faults, day_faults, idle_cell_notes, range_faults
+from .tax import settle_tax_flags, tell_of_unclear_tax
 from .two_readings import warn_of_two_readings
 
 
 def check(items: Catalogue) -> Catalogue:
     """Record every row's faults and notes in the catalogue, and return it."""
     spread_delivery_cells(items)
+    settle_tax_flags(items)
     _record_missing_cells(items)
 
     every_row = np.ones(len(items), dtype=bool)
@@ -73,6 +75,7 @@ def _record_notes(items: Catalogue, by_day: Array, selling: Array) -> None:
         if notes[terms]:
             items.notes[position].append(notes[terms])
     warn_of_two_readings(items)
+    tell_of_unclear_tax(items, selling)
 
 
 def _shown(value: Any) -> str:

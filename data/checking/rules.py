@@ -82,6 +82,8 @@ def clash_faults(items: Catalogue) -> Iterator[Fault]:
     yield Fault("demand_saturation", has_saturation & ~has_max_demand, "needs max_demand")
 
     yield Fault("salvage_value", items.number("salvage_value") > unit_cost, "must not be above unit_cost")
+    above_net = items.number("salvage_value") > items.planned_cost()
+    yield Fault("salvage_value", above_net, "must not be above unit_cost, less its tax, trade discount and rebate")
     has_scale = items.number("decay_scale") > 0
     has_shape = items.number("decay_shape") != 1
     yield Fault("decay_scale", has_spoilage & has_scale, "cannot be used together with spoilage")

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from ..calendar import day_words
 from ..catalogue import Catalogue
 from ..purchasing.due_days import MONTH_END, Days, due_day
-from ..text.messages import Notice, first_few
+from ..text.messages import Notice
 
 _EXAMPLE_DELIVERY = datetime.date(2027, 4, 6).toordinal()
 
@@ -27,8 +27,7 @@ def warn_of_two_readings(items: Catalogue, deliveries: Mapping[int, int] | None 
     for days, rows in rows_by_days.items():
         shown = next((row for row in rows if row in deliveries), rows[0])
         dates = _both_dates(days, deliveries.get(shown, _EXAMPLE_DELIVERY), all_terms[shown].statement_day)
-        named = [f"{name} (row {row})" for name, row in zip(items.names[rows], items.rows[rows], strict=True)]
-        text = f"the terms '{days} days end of month' have two readings, for {first_few(named, write=str)}. {dates}"
+        text = f"the terms '{days} days end of month' have two readings, for {items.named_rows(rows)}. {dates}"
         items.notices.append(Notice(text, code="two readings"))
 
 

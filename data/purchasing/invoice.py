@@ -1,14 +1,17 @@
 """An invoice: from a delivery's lines and its charge to dated amounts in whole cents. Start at `dues_of`.
 
 1. Each line's value is rounded to the cent; half a cent goes up.
-2. The lines that are paid in the same way are summed, and the cash discount comes off that sum.
+2. The lines that are paid in the same way are summed. The tax of each rate is added, in cents, and the cash discount
+   comes off the sum with tax.
 3. Each instalment is its share of the rest, and the last one takes what remains, so that they add up.
-4. The charge gets no discount, and is paid with the delivery's last payment.
+4. The charge gets no discount, and is paid with the delivery's last payment. It bears tax as the goods do, by their
+   values. There is none from the value for free delivery on.
 
 `order`, `ahead` and the web page all price a delivery here. The Pyomo models share `after_discount`, and do not round.
 """
 
 import collections
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -47,14 +50,30 @@ class DatedOption(NamedTuple):
         return DatedOption(tuple((day - today, share) for day, share in self.instalments), self.discount)
 
 
+class InvoiceLine(NamedTuple):
+    """Goods of some `value` without tax, and the way in which they are paid."""
+
+    option: DatedOption
+    value: Money
+    tax_rate: float = 0.0
+
+
+class Billed(NamedTuple):
+    """The `amounts` of one way's instalments, and the `tax` in each."""
+
+    amounts: list[Money]
+    tax: list[Money]
+
+
 class Purchase(NamedTuple):
-    """Goods of some `value` at list prices, with the days on which they are `ordered` and `delivered`."""
+    """Goods of some `value` at list prices, without tax, and the days when they are `ordered` and `delivered`."""
 
     value: float
     terms: Terms
     way: PaymentOption
     ordered: int
     delivered: int
+    tax_rate: float = 0.0
 
     @property
     def option(self) -> DatedOption:
@@ -102,30 +121,52 @@ def after_discount(value: Any, discount: Any) -> Any:
     return value * (1 - discount)
 
 
-def invoice(lines: Iterable[tuple[DatedOption, Money]], charge: Money) -> dict[DatedOption, list[Money]]:
-    """Price one delivery. Return for each way in which some of its `lines` are paid the amount of each instalment."""
-    values: dict[DatedOption, Money] = {}
-    for option, value in lines:
-        values[option] = values.get(option, 0.0) + in_cents(value)
-    amounts = {}
-    for option, value in values.items():
-        net = in_cents(after_discount(value, option.discount))
-        earlier = [in_cents(share * net) for _, share in option.instalments[:-1]]
-        amounts[option] = [*earlier, in_cents(net - sum(earlier))]
-    if amounts:
-        paid_last = amounts[max(amounts, key=lambda option: (option.last_day, -option.discount, option))]
-        paid_last[-1] = in_cents(paid_last[-1] + charge)
-    return amounts
+def charge_on(value: Money, charge: Money, free_from: float) -> Money:
+    """Return what is charged for a delivery of some value."""
+    return charge * (value < free_from - HALF_A_CENT)
 
 
-def dues_of(purchases: Iterable[Purchase], charge: float) -> list[Due]:
-    """List an order's payments by date. Each of its deliveries bears the `charge`."""
+def bill(lines: Iterable[InvoiceLine], charge: Money, free_from: float = math.inf) -> dict[DatedOption, Billed]:
+    """Price one delivery. Return the instalments of each way in which some of its `lines` are paid."""
+    values: dict[DatedOption, dict[float, Money]] = collections.defaultdict(dict)
+    for option, value, tax_rate in lines:
+        values[option][tax_rate] = values[option].get(tax_rate, 0.0) + in_cents(value)
+    billed = {}
+    all_value = all_tax = 0.0
+    for option, by_rate in values.items():
+        value = sum(by_rate.values())
+        tax = sum(in_cents(rate * taxed) for rate, taxed in by_rate.items() if rate)
+        to_pay = in_cents(after_discount(value + tax, option.discount))
+        earlier = [in_cents(share * to_pay) for _, share in option.instalments[:-1]]
+        taxes = [share * after_discount(tax, option.discount) for _, share in option.instalments]
+        billed[option] = Billed([*earlier, in_cents(to_pay - sum(earlier))], taxes)
+        all_value = all_value + value
+        all_tax = all_tax + sum(rate * taxed for rate, taxed in by_rate.items())
+    if billed:
+        charge = charge_on(all_value, charge, free_from)
+        tax_on_charge = in_cents(charge * all_tax / np.maximum(all_value, HALF_A_CENT))
+        paid_last = billed[max(billed, key=lambda option: (option.last_day, -option.discount, option))]
+        paid_last.amounts[-1] = in_cents(paid_last.amounts[-1] + charge + tax_on_charge)
+        paid_last.tax[-1] = paid_last.tax[-1] + tax_on_charge
+    return billed
+
+
+def invoice(
+    lines: Iterable[tuple[Any, ...]], charge: Money, free_from: float = math.inf
+) -> dict[DatedOption, list[Money]]:
+    """Return only the amounts of a `bill`. Each line has the fields of an `InvoiceLine`."""
+    billed = bill([InvoiceLine(*line) for line in lines], charge, free_from)
+    return {option: each.amounts for option, each in billed.items()}
+
+
+def dues_of(purchases: Iterable[Purchase], charge: float, free_from: float = math.inf) -> list[Due]:
+    """List an order's payments by date. Each delivery that is worth less than `free_from` bears the `charge`."""
     by_delivery = collections.defaultdict(list)
     for purchase in purchases:
-        by_delivery[purchase.delivered].append((purchase.option, purchase.value))
+        by_delivery[purchase.delivered].append((purchase.option, purchase.value, purchase.tax_rate))
     totals: dict[tuple[int, float], float] = collections.defaultdict(float)
     for lines in by_delivery.values():
-        for option, amounts in invoice(lines, charge).items():
+        for option, amounts in invoice(lines, charge, free_from).items():
             for (day, _), amount in zip(option.instalments, amounts, strict=True):
                 totals[day, option.discount] += amount
     return [Due(day, in_cents(total), discount) for (day, discount), total in sorted(totals.items())]

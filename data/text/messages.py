@@ -25,6 +25,7 @@ Code = Literal[
     "no credit line",
     "weeks ahead",
     "two readings",
+    "unclear tax",
 ]
 """The kinds of notice that the program itself must tell apart. "option" is one that starts with an option's name."""
 

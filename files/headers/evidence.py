@@ -22,7 +22,10 @@ DATE = re.compile(r"\d{4}-\d\d-\d\d\b.*|\d\d?[./]\d\d?[./](?:\d\d){1,2}\b.*")
 _STARTS_WITH_NUMBER = re.compile(r"\W{0,3}\d")
 _SAMPLE_SIZE = 200
 """A column is judged by so many of its first filled cells."""
-_ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days", "order_days", "available", "reserved")
+_SHARES = ("tax_rate", "trade_discount", "rebate")
+"""Exports have amounts and codes under these headers too."""
+_SAYS_RATE = re.compile(r"rate|satz|taux|aliquota|tarief")
+_ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days", "order_days", "available", "reserved", *_SHARES)
 
 
 def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
@@ -41,11 +44,29 @@ def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
         if _are_percentages(sample) and header.text != "holding_cost":
             return replace(match, name="holding_rate", rank=SYNONYM if match.rank == OWN else match.rank)
         return match
+    if match.name in _SHARES:
+        return _as_share(header, match, sample)
     if match.name == "discount_percent" and not match.units.percent and not _are_percentages(sample):
         return None
     if match.trouble or match.name == "demand":
         return match
     return None if _is_something_else(match, sample) else match
+
+
+def _as_share(header: Header, match: Match, sample: Sequence[Cell]) -> Match | None:
+    """Match a tax rate or a share off the price, unless its cells may be amounts or codes. A bare 20 is 20 %."""
+    is_ours = header.text == match.name
+    in_percent = parse_column(sample, KNOWN[match.name], Units(percent=True))
+    if not is_ours and (match.trouble or 2 * len(in_percent.faults) > len(sample)):
+        return None
+    bare = [cell for cell in sample if not _are_percentages([cell])]
+    numbers = parse_column(bare, KNOWN["volume"]).values
+    numbers = numbers[numbers > 0]
+    if match.units.percent or not len(numbers):
+        return match
+    if not (header.own_name or _SAYS_RATE.search(header.key)):
+        return None
+    return replace(match, units=replace(match.units, percent=bool(numbers.min() >= 1)))
 
 
 def _is_no_date_or_flag(match: Match, sample: Sequence[Cell]) -> bool:

@@ -25,6 +25,8 @@ LOOSE = 1000
 FURTHER_SYNONYM = LOOSE + 100
 QUALIFIED = LOOSE + 200
 """The header is known once a word is left out: "Supplier MOQ"."""
+BESIDE_TAX = LOOSE + 250
+"""The header is known once its words on tax are left out. One that includes tax ranks next."""
 BY_CELLS = LOOSE + 300
 """Only the cells below the header show what it means."""
 

@@ -15,7 +15,7 @@ from ..cells.grids import SCORED_CELLS, Row
 from ..settings import Settings
 from .advice import advise_on_last_words, advise_on_unread, unreadable_column
 from .evidence import match_column
-from .header import LOOSE, NAMED, OWN, Header, Match
+from .header import BESIDE_TAX, LOOSE, NAMED, OWN, Header, Match
 from .layout import Layout, SizeColumn
 from .matching import RULES, match_header, trouble_with, units_under
 from .synonyms import DESCRIBING
@@ -158,7 +158,8 @@ def _settle_rivals(layout: Layout, place: int, rival: Match) -> None:
     first = layout.matches[name]
     rival_header = layout.headers[place]
     sizes_the_first = name == "pack_size" and first.units.counted and rival_header.size
-    if first.rank == NAMED or sizes_the_first:
+    repeats_with_tax = rival.rank in (BESIDE_TAX, BESIDE_TAX + 1) and first.rank < rival.rank
+    if first.rank == NAMED or sizes_the_first or repeats_with_tax:
         return
 
     first_header = layout.headers[layout.places[name]]
@@ -224,5 +225,7 @@ def _find_unpaired_discount(layout: Layout) -> None:
     if len(parts) == 1:
         layout.unpaired = parts[0]
         header = layout.headers[layout.places[layout.unpaired]]
-        reason = "a cash discount needs both its percent and its days. Take a trade discount off unit_cost"
-        layout.notices.append(Notice(f"column '{header.text}' is not planned with: {reason}"))
+        reason = "a cash discount needs both its percent and its days."
+        may_be_trade = layout.unpaired == "discount_percent" and "trade_discount" not in layout.places
+        remedy = f"If it is a trade discount, add {option('--column', 'trade_discount', header.text)}" * may_be_trade
+        layout.notices.append(Notice(f"column '{header.text}' is not planned with: {reason}", remedy=remedy))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...data.columns import BY_THE_DAY, DELIVERY, FOR_ORDERS, KNOWN
+from ...data.columns import BY_THE_DAY, FOR_ORDERS, KNOWN, OF_THE_SUPPLIER, TAX_FLAGS
 from ...data.text.messages import Notice
 from .header import LOOSE, Header, Match
 
@@ -16,7 +16,9 @@ _ALWAYS_CARRIED = (
     "cost_of_money",
     "min_order_value",
     "demand_sd",
-    *DELIVERY,
+    *("tax_rate", "trade_discount", "rebate"),
+    *TAX_FLAGS,
+    *OF_THE_SUPPLIER,
     *FOR_ORDERS,
     *BY_THE_DAY,
 )

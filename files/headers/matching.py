@@ -8,9 +8,23 @@ from typing import NamedTuple
 
 from ...data.columns import KNOWN, STOCK
 from ...data.parsing.quantities import misfit
+from ...data.parsing.tax_words import read_tax_words
 from ...data.parsing.unit_words import HARMLESS, MEASURES
 from ...data.parsing.units import Label, Units, read_label
-from .header import FURTHER_SYNONYM, LOOSE, OWN, PERIODIC, QUALIFIED, SYNONYM, USUAL, Header, Match, Size, take_apart
+from .header import (
+    BESIDE_TAX,
+    FURTHER_SYNONYM,
+    LOOSE,
+    OWN,
+    PERIODIC,
+    QUALIFIED,
+    SYNONYM,
+    USUAL,
+    Header,
+    Match,
+    Size,
+    take_apart,
+)
 from .synonyms import FURTHER, FURTHER_DEMAND, PERIODIC_DEMAND, PREFIXES, QUALIFIERS, SYNONYMS
 
 RULES = ("min_order", "min_order_value", "max_order", "pack_size", "shelf_life_days", "price_breaks", "terms")
@@ -22,6 +36,8 @@ _USUAL_SIZES = {
 }
 _LARGE_CONTAINERS = ("pallet", "layer", "container")
 """Few suppliers ask for whole ones, so their size is no pack size."""
+_NAMES_BESIDE_TAX = {"cost": "unit_cost", "retail": "price", "vk": "price", "prix de vente": "price"}
+"""Too short to be read by themselves, but clear beside words on tax."""
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 
 
@@ -60,7 +76,7 @@ _DEMAND_RANKS = {
 def match_header(text: str) -> Header:
     """Return all that a header says, with the one column of ours that it names, if any."""
     header = take_apart(text)
-    return replace(header, match=_best_match(header))
+    return replace(header, match=_best_match(header) or _beside_tax_words(header))
 
 
 def _best_match(header: Header) -> Match | None:
@@ -74,6 +90,18 @@ def _best_match(header: Header) -> Match | None:
         match = _fit(header, candidate)
         if match:
             return match
+    return None
+
+
+def _beside_tax_words(header: Header) -> Match | None:
+    """Match a price or a cost by what is left of its header, as of "Price incl. VAT"."""
+    for of_selling_price in (False, True):
+        words = read_tax_words(header.text, of_selling_price)
+        if not words or (of_selling_price and words.rest == "price"):  # a gross price may be the supplier's
+            continue
+        match = _best_match(take_apart(_NAMES_BESIDE_TAX.get(words.rest, words.rest)))
+        if match and match.name in (("price",) if of_selling_price else ("price", "unit_cost")):
+            return replace(match, rank=BESIDE_TAX + words.include)
     return None
 
 
@@ -181,6 +209,8 @@ def units_under(header: Header, name: str) -> Units:
         return Units()
     if name == "pack_size" and header.size:
         return Units(counted=header.size.counted)
+    if name in ("price", "unit_cost") and (tax := read_tax_words(header.text)):
+        header = take_apart(tax.rest)
     # Above money, some words are currencies that are none elsewhere.
     label = read_label(header.text, of_money=True) if column.holds_money else header.label
     units = label.units
@@ -192,6 +222,8 @@ def units_under(header: Header, name: str) -> Units:
         units = replace(units, unknown=(*units.unknown, label.name[-1]))
     if name in ("terms", "statement_day") and units.days == 1 and not units.working_days:
         units = replace(units, days=None)
+    if name == "rebate":
+        units = replace(units, days=None)  # "Annual rebate" says when it is paid
     if name == "volume" and units.counted in MEASURES.values() and not units.per:
         units = replace(units, counted=None)  # the unit of the capacity
     return units

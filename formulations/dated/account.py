@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from ..layer.pyomo_types import Expr
 from .linear import Terms, require, times, total
-from .problem import DatedProblem
+from .problem import DatedProblem, Goods
 
 _WORST_MISS = 50.0
 _DAILY_MISS = 1.0
@@ -41,8 +41,11 @@ def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
     gone = collections.defaultdict(list, {day: list(terms) for day, terms in due.items()})
     for goods in problem.goods:
         for day in np.flatnonzero(goods.demand * goods.price).tolist():
-            all_sold[day + goods.credit_days] += goods.price * goods.demand[day]
-            gone[day + goods.credit_days].append((goods.price, m.lost[goods.name, day]))
+            for paid_on, each in _money_of_a_sale(problem, goods, day):
+                all_sold[paid_on] += each * goods.demand[day]
+                gone[paid_on].append((each, m.lost[goods.name, day]))
+    for day in np.flatnonzero(account.tax).tolist():
+        all_sold[account.tax_day(day)] -= account.tax[day]
 
     before = account.cash * (1 + (account.earned if account.cash > 0 else account.charged))
     for day in m.days:
@@ -50,7 +53,7 @@ def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
         require(m.cash_balance, day, m.balance[day] == before + flow)
         before = (1 + account.earned) * m.savings[day] - (1 + account.charged) * m.overdraft[day]
     if account.earned > account.charged:
-        _keep_from_borrowing_to_save(m, problem, sum(all_sold.values()))
+        _keep_from_borrowing_to_save(m, problem, sum(map(abs, all_sold.values())))
 
     # Where business goes on, money that is due later is still worth its interest.
     rate = account.charged if day_count > problem.reported_days else 0.0
@@ -60,19 +63,29 @@ def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
     return Money(worth, *_add_credit_line(m, problem))
 
 
+def _money_of_a_sale(problem: DatedProblem, goods: Goods, day: int) -> list[tuple[int, float]]:
+    """List what a unit brings in, with the days: its price with tax, and less the tax when that is settled."""
+    paid_on = day + goods.credit_days
+    tax = goods.price * goods.tax_rate
+    return [(paid_on, goods.price + tax), (problem.account.tax_day(paid_on), -tax)] if tax else [(paid_on, goods.price)]
+
+
 def _keep_from_borrowing_to_save(m: Expr, problem: DatedProblem, takings: float) -> None:
     account = problem.account
     offers = [(goods, offer) for goods in problem.goods for offer in goods.offers]
     bought = sum(
         goods.value_of(each, each.bands[-1].most) + problem.suppliers[goods.supplier].charge for goods, each in offers
     )
+    highest_tax = max((goods.tax_rate for goods in problem.goods), default=0.0)
     most = (abs(account.cash) + np.abs(account.payments).sum() + takings) * (1 + account.earned) ** problem.day_count
     m.in_credit = pyo.Var(m.days, within=pyo.Binary)
     m.saves_if_in_credit = pyo.Constraint(m.days)
     m.borrows_if_not = pyo.Constraint(m.days)
     for day in m.days:
         require(m.saves_if_in_credit, day, m.savings[day] <= most * m.in_credit[day])
-        require(m.borrows_if_not, day, m.overdraft[day] <= (most + 2 * bought) * (1 - m.in_credit[day]))
+        require(
+            m.borrows_if_not, day, m.overdraft[day] <= (most + 2 * bought * (1 + highest_tax)) * (1 - m.in_credit[day])
+        )
 
 
 def _add_credit_line(m: Expr, problem: DatedProblem) -> tuple[Terms, Terms]:

@@ -1,12 +1,14 @@
 """What is bought and how it is paid: packs, price bands, deliveries, and each invoice's payment cases."""
 
 import collections
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import pyomo.core as pyo
 
 from ...data.purchasing.invoice import after_discount
+from ...data.purchasing.net_prices import before_rebate
 from ..layer.pyomo_types import Expr
 from .linear import Terms, require, times, total
 from .problem import Band, DatedOffer, DatedProblem, Goods, InvoiceKey
@@ -14,18 +16,27 @@ from .problem import Band, DatedOffer, DatedProblem, Goods, InvoiceKey
 
 @dataclass
 class Purchases:
-    """Each line's `value` at list prices, by item and day; the `order_costs`; and what is `due` on each day."""
+    """Each line's `value` at list prices, by item and day; the `order_costs`; and what is `due` on each day.
+
+    That is with tax, and less the tax that comes back. `charges` has each delivery's, without tax.
+    """
 
     value: dict[tuple[str, int], Terms] = field(default_factory=dict)
     order_costs: Terms = field(default_factory=list)
     due: dict[int, Terms] = field(default_factory=lambda: collections.defaultdict(list))
+    charges: dict[tuple[str, int], Terms] = field(default_factory=dict)
 
 
 @dataclass
 class _Contents:
-    """An invoice's `value` at list prices, the number of its `lines`, and the `largest` that it can be."""
+    """An invoice's `value` at list prices, the number of its `lines`, and the `largest` that it can be.
+
+    `tax` is that on its value, at some `tax_rates`.
+    """
 
     value: Terms = field(default_factory=list)
+    tax: Terms = field(default_factory=list)
+    tax_rates: set[float] = field(default_factory=set)
     lines: Terms = field(default_factory=list)
     largest: float = 0.0
 
@@ -66,14 +77,18 @@ def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
         purchases.value[line] = []
         for band, chosen, packs in _add_bands(m, goods, offer):
             value = [(band.price * goods.pack, packs), (band.surcharge, chosen)]
+            value = times(before_rebate(1, goods.rebate), value)
             purchases.value[line] += value
+            purchases.order_costs += times(-goods.rebate, value) if goods.rebate else []
+            contents[band.invoice].tax += times(goods.tax_rate, value) if goods.tax_rate else []
+            contents[band.invoice].tax_rates.add(goods.tax_rate)
             contents[band.invoice].value += value
             contents[band.invoice].lines.append((1, chosen))
             contents[band.invoice].largest += goods.value_of(offer, band.most)
         by_delivery[goods.supplier, offer.day] += purchases.value[line]
 
     for (supplier, day), value in by_delivery.items():
-        _, least_value, handling = problem.suppliers[supplier]
+        least_value, handling = problem.suppliers[supplier].least_value, problem.suppliers[supplier].handling
         if handling:
             purchases.order_costs.append((handling, m.delivered[supplier, day]))
         if least_value:
@@ -84,8 +99,24 @@ def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
         today = [m.ordered[goods.name, offer.day] for offer in goods.offers if offer.order_day == 0]
         if len(today) > 1:
             require(m.one_line_today, goods.name, sum(today) <= 1)
-    _add_invoices(m, problem, contents, purchases.due)
+    purchases.charges = _add_charges(m, problem, by_delivery)
+    _add_invoices(m, problem, contents, purchases)
     return purchases
+
+
+def _add_charges(m: Expr, problem: DatedProblem, values: dict[tuple[str, int], Terms]) -> dict[tuple[str, int], Terms]:
+    """Return each delivery's charge. One that `comes_free` has none, and is worth enough for that."""
+    may_be_free = [key for key in values if math.isfinite(problem.suppliers[key[0]].free_from)]
+    m.comes_free = pyo.Var(may_be_free, within=pyo.Binary)
+    m.free_delivery_value = pyo.Constraint(may_be_free)
+    m.free_if_delivered = pyo.Constraint(may_be_free)
+    charges = {key: [(problem.suppliers[key[0]].charge, m.delivered[key])] for key in values}
+    for key in may_be_free:
+        supplier = problem.suppliers[key[0]]
+        require(m.free_delivery_value, key, total([*values[key], (-supplier.free_from, m.comes_free[key])]) >= 0)
+        require(m.free_if_delivered, key, m.comes_free[key] <= m.delivered[key])
+        charges[key].append((-supplier.charge, m.comes_free[key]))
+    return charges
 
 
 def _add_bands(m: Expr, goods: Goods, offer: DatedOffer) -> Iterator[tuple[Band, Expr, Expr]]:
@@ -102,10 +133,11 @@ def _add_bands(m: Expr, goods: Goods, offer: DatedOffer) -> Iterator[tuple[Band,
         yield band, chosen, packs
 
 
-def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Contents], due: dict[int, Terms]) -> None:
+def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Contents], purchases: Purchases) -> None:
     """Put each invoice's value, and the delivery's charge, under the one way in which it is paid.
 
-    This is `data/purchasing/invoice.py` without its rounding, and a test ties the two.
+    This is `data/purchasing/invoice.py` without its rounding, and a test ties the two. Where the rates of tax differ,
+    the charge is taken to bear the supplier's mean.
     """
     cases = [(*key, way) for key, ways in problem.invoices.items() for way in range(len(ways))]
     m.invoices = pyo.Set(initialize=list(problem.invoices), dimen=3, doc="A supplier, a day, and an invoice of it")
@@ -119,6 +151,11 @@ def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Co
     m.value_if_paid_so = pyo.Constraint(m.payment_cases)
     m.charge_if_paid_so = pyo.Constraint(m.payment_cases)
     m.charged_once = pyo.Constraint(pyo.Any, doc="By supplier and day, for a delivery with several invoices")
+    mixed = [case for case in cases if len(contents[InvoiceKey(*case[:3])].tax_rates) > 1]
+    m.taxed = pyo.Var(mixed, within=pyo.NonNegativeReals, doc="The tax on an invoice that has several rates")
+    m.invoice_tax = pyo.Constraint(m.invoices)
+    m.tax_if_paid_so = pyo.Constraint(m.payment_cases)
+    charge_rates = _mean_tax_rates(problem)
     of_delivery = collections.defaultdict(list)
     for key, ways in problem.invoices.items():
         own = [(*key, way) for way in range(len(ways))]
@@ -130,25 +167,61 @@ def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Co
             require(m.invoice_charge, key, charged <= total(times(charge, contents[key].lines)))
             of_delivery[key.supplier, key.day].append(key)
         else:
-            require(m.invoice_charge, key, charged == charge * m.delivered[key.supplier, key.day])
-        for case, way in zip(own, ways, strict=True):
+            require(m.invoice_charge, key, charged == total(purchases.charges[key.supplier, key.day]))
+        for case, way, tax in zip(own, ways, _add_tax(m, key, own, contents[key]), strict=True):
             if len(ways) > 1:
                 require(m.value_if_paid_so, case, m.invoiced[case] <= contents[key].largest * m.pays[case])
                 require(m.charge_if_paid_so, case, m.charged[case] <= charge * m.pays[case])
             for day, share in way.instalments:
-                due[day] += times(share, [(after_discount(1, way.discount), m.invoiced[case])])
-            due[way.last_day].append((1, m.charged[case]))
+                paid = share * after_discount(1, way.discount)
+                _pay(purchases.due, problem, day, [(paid, m.invoiced[case])], times(paid, tax))
+            _pay_charge(purchases.due, problem, way.last_day, [(1, m.charged[case])], charge_rates[key.supplier])
     for keys in of_delivery.values():
-        _share_charge(m, problem, keys, due)
+        _share_charge(m, problem, keys, purchases, charge_rates[keys[0].supplier])
 
 
-def _share_charge(m: Expr, problem: DatedProblem, keys: list[InvoiceKey], due: dict[int, Terms]) -> None:
+def _add_tax(m: Expr, key: InvoiceKey, cases: list[tuple[str, int, int, int]], contents: _Contents) -> list[Terms]:
+    """Return the tax on an invoice's value, under each of its ways to pay."""
+    highest = max(contents.tax_rates, default=0.0)
+    if len(contents.tax_rates) < 2:
+        return [[(highest, m.invoiced[case])] if highest else [] for case in cases]
+    require(m.invoice_tax, key, total([*contents.tax, *((-1, m.taxed[case]) for case in cases)]) == 0)
+    for case in cases:
+        require(m.tax_if_paid_so, case, m.taxed[case] <= highest * m.invoiced[case])
+    return [[(1, m.taxed[case])] for case in cases]
+
+
+def _mean_tax_rates(problem: DatedProblem) -> dict[str, float]:
+    """Return each supplier's rate of tax, weighed by what is bought."""
+    values = dict.fromkeys(problem.suppliers, 0.0)
+    taxes = dict.fromkeys(problem.suppliers, 0.0)
+    for goods in problem.goods:
+        value = before_rebate(goods.unit_cost, goods.rebate) * float(goods.demand.sum())
+        values[goods.supplier] += value
+        taxes[goods.supplier] += goods.tax_rate * value
+    return {supplier: taxes[supplier] / (value or 1) for supplier, value in values.items()}
+
+
+def _pay(due: dict[int, Terms], problem: DatedProblem, day: int, net: Terms, tax: Terms) -> None:
+    """Pay an amount with its tax, which comes back when the tax is settled."""
+    due[day] += net + tax
+    if tax:
+        due[problem.account.tax_day(day)] += times(-1, tax)
+
+
+def _pay_charge(due: dict[int, Terms], problem: DatedProblem, day: int, charge: Terms, tax_rate: float) -> None:
+    _pay(due, problem, day, charge, times(tax_rate, charge) if tax_rate else [])
+
+
+def _share_charge(
+    m: Expr, problem: DatedProblem, keys: list[InvoiceKey], purchases: Purchases, tax_rate: float
+) -> None:
     """Let any of a delivery's invoices that has a line bear its charge. Paying early never gains, so the last does.
 
     What none bears is due at the earliest, so that a delivery without lines is dear, and not impossible.
     """
     supplier, day, _ = keys[0]
     ways = {(*key, place): way for key in keys for place, way in enumerate(problem.invoices[key])}
-    rest = [(problem.suppliers[supplier].charge, m.delivered[supplier, day]), *((-1, m.charged[case]) for case in ways)]
+    rest = [*purchases.charges[supplier, day], *((-1, m.charged[case]) for case in ways)]
     require(m.charged_once, (supplier, day), total(rest) >= 0)
-    due[min(way.first_day for way in ways.values())] += rest
+    _pay_charge(purchases.due, problem, min(way.first_day for way in ways.values()), rest, tax_rate)

@@ -34,7 +34,7 @@ def add_caps(m: Expr, problem: DatedProblem, purchases: Purchases, ageing: dict[
     if problem.spend is not None:
         today = [(goods, offer.day) for goods in problem.goods for offer in goods.offers if offer.order_day == 0]
         deliveries = dict.fromkeys((goods.supplier, day) for goods, day in today)
-        charges = [(problem.suppliers[supplier].charge, m.delivered[supplier, day]) for supplier, day in deliveries]
+        charges = [term for delivery in deliveries for term in purchases.charges[delivery]]
         values = [term for goods, day in today for term in purchases.value[goods.name, day]]
         _at_most(m, ("spend", "ordered", 0), charges + values, problem.spend)
 

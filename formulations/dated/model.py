@@ -11,7 +11,7 @@ from .problem import DatedProblem
 from .selling import add_selling
 
 BY_ITEM = ("packs", "ordered", "in_band", "band_packs", "lost", "sold", "unsold", "left", "safety_used")
-BY_SUPPLIER = ("delivered", "pays", "invoiced", "charged")
+BY_SUPPLIER = ("delivered", "comes_free", "pays", "invoiced", "taxed", "charged")
 """The variables whose first index is an item, or a supplier."""
 
 

@@ -1,10 +1,14 @@
 """What the dated plan is given. Days count from 0, which is today; quantities are units, and rates are for a day."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from ...arrays import Array
 from ...data.purchasing.invoice import DatedOption
+from ...data.purchasing.net_prices import before_rebate
 from ...data.shelf import Lot
 
 
@@ -50,6 +54,8 @@ class Goods:
     | `loss_at` | The share that decays over each day of age; empty without decay |
     | `tracked_days` | For so long, each delivery has sales variables of its own |
     | `is_by_day` | Whether it has them for each day, which is exact under decay too, or only for each period |
+    | `tax_rate` | The tax on its invoices and its takings. All prices and costs are without |
+    | `rebate` | The share of its invoices that comes back after all days. Its costs and bands are after that |
     """
 
     name: str
@@ -73,30 +79,45 @@ class Goods:
     is_by_day: bool
     stock: list[Lot]
     offers: list[DatedOffer]
+    tax_rate: float = 0.0
+    rebate: float = 0.0
 
     def value_of(self, offer: DatedOffer, packs: float) -> float:
-        """Return the value of an order at list prices."""
+        """Return the value of an order at list prices, as it is invoiced."""
         band = offer.band_of(packs)
-        return band.price * self.pack * packs + band.surcharge if packs else 0.0
+        return before_rebate(band.price * self.pack * packs + band.surcharge, self.rebate) if packs else 0.0
 
 
 class Deliverer(NamedTuple):
-    """A supplier's rules for one delivery. Its `charge` is billed; its `handling` is the shop's own, and no cash."""
+    """A supplier's rules for one delivery. Its `charge` is billed below the value `free_from`.
+
+    Its `handling` is the shop's own cost, and no cash.
+    """
 
     charge: float
     least_value: float
     handling: float = 0.0
+    free_from: float = math.inf
 
 
 @dataclass(frozen=True)
 class Account:
-    """The opening `cash`, the other `payments` of each day, and a day's interest. `credit_line` may be infinite."""
+    """The opening `cash`, the other `payments` of each day, and a day's interest. `credit_line` may be infinite.
+
+    `tax_days` has for each day that on which its tax is settled, and `tax` is what the other payments leave owing.
+    """
 
     cash: float
     credit_line: float
     payments: Array
     earned: float
     charged: float
+    tax_days: Array = field(default_factory=lambda: np.zeros(0))
+    tax: Array = field(default_factory=lambda: np.zeros(0))
+
+    def tax_day(self, day: int) -> int:
+        """Return the day on which the tax in a day's money is settled. After the last day, that is at once."""
+        return int(self.tax_days[day]) if day < len(self.tax_days) else max(day, len(self.payments))
 
 
 class Cap(NamedTuple):

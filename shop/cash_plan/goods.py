@@ -82,6 +82,8 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
         is_by_day=is_one_of_few and len(item.loss_at) > 0,
         stock=lots,
         offers=offers_of(line, supplier, demand, safety, invoices),
+        tax_rate=float(cells.tax_rate),
+        rebate=float(cells.rebate),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from ...data.catalogue import Catalogue
 from ...data.parsing.numbers import parse_number
 from ...data.payments import Payment
+from ...data.tax_due import TaxDue
 from ...data.text.cells import Percent
 from ...data.text.messages import quoted
 from ...errors import InputError
@@ -31,6 +32,7 @@ class CashOptions:
     weeks: int
     seconds: float
     currency: str | None
+    tax_due: TaxDue | None = None
 
 
 def read_cash_options(items: Catalogue, settings: Settings, today: int) -> CashOptions:

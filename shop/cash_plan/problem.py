@@ -25,6 +25,7 @@ from .goods import cycle_days, demand_of, goods_of
 from .offers import Invoices
 from .options import CashOptions
 from .selling_off import takings_of_stopped_items
+from .tax import settling_days, tell_of_tax
 
 _FEW_ITEMS = 20
 _LEAST_DAYS_BEYOND = 14
@@ -33,9 +34,13 @@ _MOST_DAYS_BEYOND = {True: 120, False: 21}
 
 
 class FixedFlows(NamedTuple):
-    """Each day's money that no plan changes: stopped items' `takings`, earlier orders' `invoices`, other `payments`."""
+    """Each day's money that no plan changes: stopped items' `takings`, earlier orders' `invoices`, other `payments`.
+
+    `tax` is that in the takings.
+    """
 
     takings: Array
+    tax: Array
     invoices: Array
     payments: Array
 
@@ -55,6 +60,7 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     items = today.items
     lines = _by_name(items, list(today.morning.lines.values()))
     _tell_what_is_not_honoured(today)
+    tell_of_tax(items, options.tax_due, today.day)
     reported_days = DAYS_A_WEEK * options.weeks
     are_few = len(lines) <= _FEW_ITEMS
     longest_cycle = max((cycle_days(line.article) for line in lines.values()), default=0)
@@ -70,7 +76,9 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
         shared = line.article.supplier
         supplier = shared.name if shared else f"{name} alone"
         suppliers[supplier] = (
-            Deliverer(shared.charge, shared.least_value, shared.handling) if shared else Deliverer(0.0, 0.0)
+            Deliverer(shared.charge, shared.least_value, shared.handling, shared.free_from)
+            if shared
+            else Deliverer(0.0, 0.0)
         )
         own_demand = demand_of(line.article, reported_days, day_count)
         goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
@@ -80,9 +88,9 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     earned, charged = (
         _one_rate(items, articles, name) / DAYS_A_YEAR for name in ("interest_earned", "interest_charged")
     )
-    account = Account(
-        options.cash, options.credit_line, fixed.invoices + fixed.payments - fixed.takings, earned, charged
-    )
+    payments = fixed.invoices + fixed.payments - fixed.takings
+    tax_days = settling_days(options.tax_due, today.day, day_count)
+    account = Account(options.cash, options.credit_line, payments, earned, charged, tax_days, fixed.tax)
     problem = DatedProblem(
         reported_days, goods, suppliers, invoices.ways, account, _caps(items, lines, limits), today.spend
     )
@@ -90,7 +98,7 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
 
 
 def _fixed_flows(today: Today, options: CashOptions, day_count: int) -> FixedFlows:
-    flows = FixedFlows(takings_of_stopped_items(today, day_count), np.zeros(day_count), np.zeros(day_count))
+    flows = FixedFlows(*takings_of_stopped_items(today, day_count), np.zeros(day_count), np.zeros(day_count))
     for payment in options.payments:
         amounts = flows.invoices if payment.is_invoice else flows.payments
         for day in payment.days(today.day, today.day + day_count):

@@ -16,7 +16,7 @@ from .running import Schedule
 
 Constraints = Callable[[Any], Any]
 _MANY_COLUMNS = 50_000
-_BY_DAY = ("packs", "ordered", "in_band", "delivered", "pays")
+_BY_DAY = ("packs", "ordered", "in_band", "delivered", "comes_free", "pays")
 
 
 class Programme:

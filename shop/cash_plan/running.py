@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.purchasing.invoice import DatedOption, invoice
+from ...data.purchasing.invoice import DatedOption, InvoiceLine, bill, in_cents
 from ...data.shelf import Lot, Shelf
 from ...formulations.dated.problem import DatedOffer, DatedProblem, Goods, InvoiceKey
 
@@ -73,10 +73,11 @@ class _Line(NamedTuple):
     option: DatedOption
     value: Array
     comes: Array
+    tax_rate: float
 
 
 class Instalment(NamedTuple):
-    """One payment of an invoice, with its `amount` in each run, and the `order_day` of its earliest line."""
+    """One payment of an invoice, with each run's `amount` and the `tax` in it. `order_day` is its earliest line's."""
 
     supplier: str
     delivered: int
@@ -84,12 +85,15 @@ class Instalment(NamedTuple):
     day: int
     discount: float
     amount: Array
+    tax: Array
 
 
 class Run:
     """A schedule's stock and money. Amounts by the day are [day, run], and go on past the account's last day.
 
     `invoiced` has each invoice's value at list prices. The `reported` ones have a line that is ordered on a shown day.
+    `takings` and `paid` are with tax. `tax_owed` is what each day adds to the debt to the tax office, and `tax_paid`
+    what goes there.
     """
 
     def __init__(self, problem: DatedProblem, schedule: Schedule, shelves: dict[str, Shelved]) -> None:
@@ -103,14 +107,19 @@ class Run:
         self.takings = np.zeros(
             (problem.day_count + max((each.credit_days for each in problem.goods), default=0), run_count)
         )
+        self.tax_owed = np.zeros_like(self.takings)
         for goods in problem.goods:
-            self.takings[goods.credit_days : goods.credit_days + problem.day_count] += (
-                goods.price * shelves[goods.name].sold
-            )
+            paid_on = slice(goods.credit_days, goods.credit_days + problem.day_count)
+            net = goods.price * shelves[goods.name].sold
+            self.takings[paid_on] += net * (1 + goods.tax_rate)
+            if goods.tax_rate:
+                self.tax_owed[paid_on] += net * goods.tax_rate
         self.paid = np.zeros((problem.day_count, run_count))
         for each in self.instalments:
             if each.day < problem.day_count:
                 self.paid[each.day] += each.amount
+                self.tax_owed[each.day] -= each.tax
+        self.tax_paid = self._tax_paid()
         self.balance = self._balance()
 
     @classmethod
@@ -133,9 +142,8 @@ class Run:
                 offer = goods.offers[place]
                 key = offer.band_of(packs[place]).invoice
                 share = self.shelves[goods.name].packs[place] / packs[place]
-                line = _Line(
-                    self.way_of(key), share * goods.value_of(offer, packs[place]), min(packs[place], 1) * (share > 0)
-                )
+                value = share * goods.value_of(offer, packs[place])
+                line = _Line(self.way_of(key), value, min(packs[place], 1) * (share > 0), goods.tax_rate)
                 lines[goods.supplier, offer.day].append(line)
                 paid_together = (goods.supplier, offer.day, line.option)
                 order_days[paid_together] = min(order_days.get(paid_together, offer.order_day), offer.order_day)
@@ -144,12 +152,23 @@ class Run:
                 self.invoiced[key] += line.value
         instalments = []
         for (supplier, day), own in lines.items():
-            charge = self.problem.suppliers[supplier].charge * np.max([line.comes for line in own], axis=0)
-            for option, amounts in invoice([(line.option, line.value) for line in own], charge).items():
+            deliverer = self.problem.suppliers[supplier]
+            charge = deliverer.charge * np.max([line.comes for line in own], axis=0)
+            invoice_lines = [InvoiceLine(line.option, line.value, line.tax_rate) for line in own]
+            for option, billed in bill(invoice_lines, charge, deliverer.free_from).items():
                 delivery = (supplier, day, order_days[supplier, day, option])
-                for (due, _), amount in zip(option.instalments, amounts, strict=True):
-                    instalments.append(Instalment(*delivery, due, option.discount, amount))
+                for (due, _), amount, tax in zip(option.instalments, *billed, strict=True):
+                    instalments.append(Instalment(*delivery, due, option.discount, amount, tax + 0 * amount))
         return instalments
+
+    def _tax_paid(self) -> Array:
+        account = self.problem.account
+        self.tax_owed[: len(account.tax)] += account.tax[:, None]
+        paid = np.zeros_like(self.paid)
+        for day in range(len(paid)):
+            if account.tax_day(day) < len(paid):
+                paid[account.tax_day(day)] += self.tax_owed[day]
+        return in_cents(paid)
 
     def _balance(self) -> Array:
         account = self.problem.account
@@ -157,7 +176,7 @@ class Run:
         balance = np.full(balances.shape[1], account.cash)
         for day in range(len(balances)):
             balance = balance * (1 + np.where(balance > 0, account.earned, account.charged))
-            balance += self.takings[day] - self.paid[day] - account.payments[day]
+            balance += self.takings[day] - self.paid[day] - self.tax_paid[day] - account.payments[day]
             balances[day] = balance
         return balances
 
@@ -177,18 +196,23 @@ class Run:
         return float(sum(goods.unit_cost * self.shelves[goods.name].position[end, 0] for goods in going_on))
 
     def worth(self) -> float:
-        """Return the expected run's closing balance with all that is owed, less the costs that are no cash."""
+        """Return the expected run's closing balance with all that is owed, less the costs that are no cash.
+
+        All tax counts as settled, and all rebates as received.
+        """
         end = self.problem.reported_days
         worth = self.balance[end - 1, 0]
-        worth -= sum(each.amount[0] for each in self.instalments if each.order_day < end <= each.day)
+        worth -= self.tax_owed[:end, 0].sum() - self.tax_paid[:end, 0].sum()
+        worth -= sum(each.amount[0] - each.tax[0] for each in self.instalments if each.order_day < end <= each.day)
         deliveries = {(each.supplier, each.delivered) for each in self.instalments if each.order_day < end}
         worth -= sum(self.problem.suppliers[supplier].handling for supplier, _ in sorted(deliveries))
         for goods in self.problem.goods:
             days = self.shelves[goods.name]
             worth += goods.price * days.sold[max(end - goods.credit_days, 0) : end].sum()
-            worth -= goods.order_cost * sum(
-                offer.order_day < end for offer, packs in zip(goods.offers, days.packs[:, 0], strict=True) if packs
-            )
+            lines = zip(goods.offers, days.packs[:, 0], strict=True)
+            ordered = [(offer, packs) for offer, packs in lines if packs and offer.order_day < end]
+            worth -= goods.order_cost * len(ordered)
+            worth += goods.rebate * sum(goods.value_of(offer, packs) for offer, packs in ordered) if goods.rebate else 0
             worth -= goods.holding_cost * days.held[:end].sum() + goods.lost_sale_cost * self.lost(goods).sum()
             worth += goods.salvage_value * days.spoiled[:end].sum()
         return float(worth)

@@ -14,9 +14,9 @@ from ..forecasting.outlook import outlook_of
 from ..ordering.order import Today
 
 
-def takings_of_stopped_items(today: Today, day_count: int) -> Array:
-    """Return what comes in on each day, at the expected sales."""
-    takings = np.zeros(day_count)
+def takings_of_stopped_items(today: Today, day_count: int) -> tuple[Array, Array]:
+    """Return what comes in on each day at the expected sales, and the tax in it."""
+    takings, tax = np.zeros((2, day_count))
     for row in _stopped_rows(today):
         cells = today.items.complete(np.array([row])).row(0)
         outlook = outlook_of(today.items, row, today.day)
@@ -26,7 +26,8 @@ def takings_of_stopped_items(today: Today, day_count: int) -> Array:
         for day, demand in enumerate(outlook.daily(today.day + max(day_count - credit_days, 0))):
             sold = demand - shelf.run_day(today.day + day, demand).unmet
             takings[day + credit_days] += item.price * sold
-    return takings
+            tax[day + credit_days] += item.price * sold * cells.tax_rate
+    return takings + tax, tax
 
 
 def _stopped_rows(today: Today) -> list[int]:

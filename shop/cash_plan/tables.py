@@ -56,6 +56,7 @@ class Ahead:
     days, weeks : DataFrame
         The account by `date`: `opening` + `takings` − `invoices` − other `payments` + `interest` = `balance`.
         The `invoices` are the plan's, and those among the given payments whose `kind` is "invoice".
+        Takings and invoices are with tax, and what goes to the tax office is among the `payments`.
     shortage : DataFrame
         The discounts and the sales that are given up for want of cash, with their `cost`.
     warnings : list of str
@@ -217,7 +218,7 @@ class _Tables:
         flows = {
             "takings": run.takings[:end, 0] + self._fixed.takings[:end],
             "invoices": run.paid[:end, 0] + self._fixed.invoices[:end],
-            "payments": self._fixed.payments[:end],
+            "payments": self._fixed.payments[:end] + run.tax_paid[:end, 0],
         }
         before = np.append(account.cash, run.balance[: end - 1, 0])
         interest = before * np.where(before > 0, account.earned, account.charged)

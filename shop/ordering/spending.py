@@ -60,8 +60,11 @@ class _Delivery:
 
 def cost_of(lines: Sequence[Line]) -> float:
     """Return what some lines cost at list prices, with the charges of their deliveries."""
-    deliveries = _by_delivery(lines).values()
-    return sum(line.value for line in lines) + sum(_charge_and_minimum(together)[0] for together in deliveries)
+    cost = sum(line.value for line in lines)
+    for together in _by_delivery(lines).values():
+        supplier = together[0].article.supplier
+        cost += supplier.charge_on(sum(line.value for line in together)) if supplier else 0.0
+    return cost
 
 
 def cut_to(money: float, lines: Sequence[Line]) -> None:

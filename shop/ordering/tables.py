@@ -2,6 +2,7 @@
 
 import collections
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +13,7 @@ from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
 from ...data.checking.two_readings import warn_of_two_readings
 from ...data.purchasing.due_days import transfer_day
-from ...data.purchasing.invoice import dues_of, in_cents
+from ...data.purchasing.invoice import charge_on, dues_of, in_cents
 from ...data.statuses import PLANNED
 from ...data.stock import Stock
 from ...data.suppliers import rows_by_supplier
@@ -62,8 +63,8 @@ class Order:
     items : DataFrame
         For each item: `order_now` in units, its `packs` and `value`, its dates, and the `reason`.
     orders : DataFrame
-        For each supplier: the number of `lines`, their `value`, the `amount` to pay, and the dates. `pay_date`
-        is the supplier's day for the first payment, and `transfer_by` the last bank day on or before it.
+        For each supplier: the number of `lines`, their `value` without tax, the `amount` to pay with it, and the dates.
+        `pay_date` is the supplier's day for the first payment, and `transfer_by` the last bank day on or before it.
     warnings : list of str
         Where the input was used, but perhaps not as it was meant.
     attention : DataFrame
@@ -77,8 +78,8 @@ class Order:
     attention: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     _currencies: dict[str, str] = field(repr=False, default_factory=dict)
     """By supplier, the currency that its items' prices name."""
-    _transfers: list[str] = field(repr=False, default_factory=list)
-    """For each row of `orders`, its payments in words, each by its bank day."""
+    _for_slips: list[dict[str, Any]] = field(repr=False, default_factory=list)
+    """For each row of `orders`: its `transfers` in words, each by its bank day, and whether it `has_tax`."""
 
     def _repr_html_(self) -> str:
         return "".join(table.to_html(index=False, max_rows=60) for table in (self.attention, self.orders, self.items))
@@ -121,7 +122,7 @@ class OrderTables:
             warnings=warnings + attention_warnings(attention),
             attention=self._frame(attention, _ATTENTION_COLUMNS),
             _currencies=self._currencies(rows),
-            _transfers=[cells["transfers"] for cells in supplier_rows],
+            _for_slips=[{name: cells[name] for name in ("transfers", "has_tax")} for cells in supplier_rows],
         )
 
     def _frame(self, rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -208,20 +209,23 @@ def _supplier_cells(lines: list[Line], remark: str | None, country: str | None) 
     """Sum up one supplier's lines."""
     ordered = [line for line in lines if line.quantity]
     supplier = lines[0].article.supplier if lines else None
-    charge = supplier.charge if supplier else 0.0
-    due = dues_of([line.purchase for line in ordered], charge)
-    deliveries = {line.delivery for line in ordered}
+    charge, free_from = (supplier.charge, supplier.free_from) if supplier else (0.0, math.inf)
+    due = dues_of([line.purchase for line in ordered], charge, free_from)
+    deliveries: dict[int, float] = collections.defaultdict(float)
+    for line in ordered:
+        deliveries[line.delivery] += in_cents(line.value)
     bank_days = [transfer_day(each.day, ordered[0].article.today, country) for each in due]
     return {
         "lines": len(ordered),
         "value": in_cents(sum(in_cents(line.value) for line in ordered)),
-        "delivery_cost": in_cents(charge * len(deliveries)),
+        "delivery_cost": in_cents(sum(charge_on(value, charge, free_from) for value in deliveries.values())),
         "discount": max((each.discount for each in due), default=0.0),
         "amount": in_cents(sum(each.amount for each in due)),
         "delivery_date": _date(min(deliveries, default=None)),
         "pay_date": _date(due[0].day if due else None),
         "payment": "; ".join(map(str, due)),
         "transfer_by": _date(bank_days[0] if due else None),
+        "has_tax": any(line.purchase.tax_rate for line in ordered),
         "transfers": "; ".join(each.words(day) for each, day in zip(due, bank_days, strict=True)),
         "next_order_date": _date(min((line.next_order for line in lines), default=None)),
         "reason": remark or _usual_reason(lines, ordered),

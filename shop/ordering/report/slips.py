@@ -65,14 +65,16 @@ class Slip:
     @property
     def totals(self) -> str:
         charge = f", delivery {money(self.row['delivery_cost'])}" if self.row["delivery_cost"] else ""
-        return f"Goods {money(self.row['value'])}{charge}; {self.row.get('transfers') or self.row['payment']}."
+        tax = ", plus tax" if self.row.get("has_tax") else ""
+        return f"Goods {money(self.row['value'])}{charge}{tax}; {self.row.get('transfers') or self.row['payment']}."
 
     @property
     def sums(self) -> list[tuple[str, float]]:
         """The lines under the goods, at list prices."""
         goods = self.row["value"]
         charge = self.row["delivery_cost"]
-        total = f"Total ({self.currency})" if self.currency else "Total"
+        total = "Total without tax" if self.row.get("has_tax") else "Total"
+        total = f"{total} ({self.currency})" if self.currency else total
         if not charge:
             return [(total, goods)]
         return [("Goods", goods), ("Delivery", charge), (total, in_cents(goods + charge))]
@@ -143,8 +145,8 @@ def slips(order: Order, currency: str | None = None) -> list[Slip]:
     titles = [supplier_title(row) for row in ordered.to_dict("records")]
     lines = dict(list(ordered.groupby(pd.Series(titles, index=ordered.index, dtype=object), sort=False)))
     rows = order.orders.to_dict("records")
-    for row, transfers in zip(rows, order._transfers, strict=False):
-        row["transfers"] = transfers
+    for row, more in zip(rows, order._for_slips, strict=False):
+        row |= more
     return [
         Slip(order.date, row, lines[supplier_title(row)], order._currencies.get(row["supplier"], currency))
         for row in rows
