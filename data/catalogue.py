@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Record, otherwise
+from ..arrays import Record, objects, otherwise
 from ..errors import InputError
 from .calendar import ReviewSchedule
 from .columns import COLUMNS, FOR_ORDERS, RATES, Cells
 from .events import Event
 from .purchasing.currencies import are_mixed
+from .purchasing.prices import PriceList
 from .purchasing.terms import DEFAULT_TERMS
 from .sales import History, Sales
 from .text.cells import Cell, as_text
@@ -82,6 +83,7 @@ class Catalogue:
     | `in_working_days` | Marks the items whose lead time was given in working days |
     | `locations` | Each item's store, if the table is of several |
     | `events`, `country` | Each item's `Event`s, and whose public holidays hold |
+    | `prices` | By position, the prices of an item that has some by date |
     | `left_out` | By position, why a row that may well have demand is not planned |
     | `rhythms` | By position, the only rhythms in which an item may come, where a kept plan holds them |
     """
@@ -109,6 +111,7 @@ class Catalogue:
     locations: np.ndarray | None = None
     events: np.ndarray | None = None
     country: str | None = None
+    prices: dict[int, PriceList] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
     rhythms: dict[int, list[ReviewSchedule]] = field(default_factory=dict)
 
@@ -150,6 +153,15 @@ class Catalogue:
         if self.sales is None:
             return None
         return max((history.end for history in self.sales[self.recorded]), default=None)
+
+    @property
+    def terms(self) -> np.ndarray:
+        """Return each row's terms under its supplier's `statement_day`; None where there are none."""
+        all_terms = self.values.get("terms", np.full(len(self), None))
+        if "statement_day" not in self.values:
+            return all_terms
+        days = self.values["statement_day"].tolist()
+        return objects([terms and terms.with_statement_day(day) for terms, day in zip(all_terms, days, strict=True)])
 
     def history_of(self, position: int) -> History | None:
         return None if self.sales is None else self.sales[position]
@@ -311,7 +323,7 @@ class Catalogue:
             country=self.country,
         )
         for new_position, position in enumerate(which.tolist()):
-            for name in ("aside", "faults", "notes", "left_out", "rhythms", "forecasts", "own_forecasts"):
+            for name in ("aside", "faults", "notes", "left_out", "rhythms", "forecasts", "own_forecasts", "prices"):
                 by_position = getattr(self, name)
                 if position in by_position:
                     getattr(part, name)[new_position] = copy.copy(by_position[position])
@@ -333,7 +345,7 @@ class Catalogue:
         column = COLUMNS[name]
         if column.numeric:
             return self.number(name)
-        values = self.values[name].copy() if name in self.values else np.full(len(self), None)
+        values = np.array(self.terms if name == "terms" else self.values.get(name, np.full(len(self), None)))
         values[~self.given(name)] = DEFAULT_TERMS if name == "terms" else column.default
         return values
 
