@@ -87,7 +87,7 @@ def _with_notes(items: Catalogue, policies: Policies) -> Policies:
 
 def _terms_column(items: Catalogue) -> Array:
     """Return each row's terms as they were understood; empty where they were not."""
-    row_terms = items.values.get("terms", [None] * len(items))
+    row_terms = items.terms
     spellings = {terms: str(terms or "net 0") for terms in set(row_terms)}
     column = objects([spellings[terms] for terms in row_terms])
     # A fault under no column's name is one of the whole row.

@@ -186,7 +186,7 @@ def _new_cells(name: str, values: Array) -> _Change:
 
 
 def _terms_of(items: Catalogue) -> list[Terms]:
-    return [items.cell("terms", row) or DEFAULT_TERMS for row in range(len(items))]
+    return [terms or DEFAULT_TERMS for terms in items.terms]
 
 
 def _new_terms(change: Callable[[Terms], Terms]) -> _Change:
