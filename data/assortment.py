@@ -96,6 +96,19 @@ def other_offer_reason(items: Catalogue, chosen_row: int) -> str:
     return f"it is ordered from {items.cell('supplier', chosen_row) or 'the row without a supplier'}"
 
 
+def warn_of_mixed_offers(items: Catalogue) -> None:
+    """Ask for `preferred` where the prices of an article's offers cannot be compared."""
+    if not items.mixed_currencies():
+        return
+    usable = set(items.valid.tolist()) - set(discontinued_rows(items))
+    rivals = [[row for row in rows if row in usable] for rows in articles_of(items) if len(rows) > 1]
+    names = items.names
+    mixed = [names[rows[0]] for rows in rivals if rows and items.mixed_currencies(open_offers(items, rows))]
+    if mixed:
+        text = f"offers in different currencies are not compared; the first or kept one is taken: {first_few(mixed)};"
+        items.warn_once(Notice(text, remedy="write yes in a column preferred for the one that you want"))
+
+
 def drop_warning_of_offers(items: Catalogue) -> None:
     """Take back the warning about repeated codes, if all of them are offers of which one is chosen."""
     articles = articles_of(items)

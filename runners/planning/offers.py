@@ -16,11 +16,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.assortment import articles_of, discontinued_rows, drop_warning_of_offers, open_offers, other_offer_reason
+from ...data.assortment import (
+    articles_of,
+    discontinued_rows,
+    drop_warning_of_offers,
+    open_offers,
+    other_offer_reason,
+    warn_of_mixed_offers,
+)
 from ...data.catalogue import Catalogue
 from ...data.suppliers import suppliers_of
 from ...data.text.cells import as_text, folded
-from ...data.text.messages import Notice, first_few
 from ..steady.policies import Policies
 
 LEAST_CLEAR_SAVING = 0.05
@@ -71,19 +77,6 @@ def choose_offers(items: Catalogue, plan: PlanPolicies, in_use: Collection[int] 
     if undecided:
         for rows, chosen in zip(undecided, _Search(items, undecided, plan, in_use).best(), strict=True):
             _leave_out_others(items, rows, [chosen])
-
-
-def warn_of_mixed_offers(items: Catalogue) -> None:
-    """Ask for `preferred` where the prices of an article's offers cannot be compared."""
-    if not items.mixed_currencies():
-        return
-    usable = set(items.valid.tolist()) - set(discontinued_rows(items))
-    rivals = [[row for row in rows if row in usable] for rows in articles_of(items) if len(rows) > 1]
-    names = items.names
-    mixed = [names[rows[0]] for rows in rivals if rows and items.mixed_currencies(open_offers(items, rows))]
-    if mixed:
-        text = f"offers in different currencies are not compared; the first or kept one is taken: {first_few(mixed)};"
-        items.warn_once(Notice(text, remedy="write yes in a column preferred for the one that you want"))
 
 
 def other_offers(items: Catalogue) -> list[int]:
