@@ -14,7 +14,6 @@ from ..errors import InputError
 from .calendar import ReviewSchedule
 from .columns import COLUMNS, FOR_ORDERS, RATES, TAX_FLAGS, Cells
 from .events import Event
-from .parsing.flags import yes_or_no
 from .purchasing.currencies import are_mixed
 from .purchasing.net_prices import cost_factor, scaled_breaks
 from .purchasing.prices import PriceList
@@ -232,10 +231,10 @@ class Catalogue:
         return np.nan if default is None else float(default)
 
     def includes_tax(self, flag: str) -> np.ndarray:
-        """Mark the rows in which one of the `TAX_FLAGS` says yes."""
+        """Mark the rows in which one of the `TAX_FLAGS` says yes. The checks have brought it to that word."""
         if flag not in self.values:
             return np.zeros(len(self), dtype=bool)
-        return np.array([bool(yes_or_no(word)) for word in self.values[flag]], dtype=bool)
+        return self.values[flag] == "yes"
 
     def planned_cost(self) -> np.ndarray:
         """Return each row's `unit_cost` without tax, and after its trade discount and its rebate."""

@@ -21,8 +21,12 @@ def settle_tax_flags(items: Catalogue) -> None:
         if words:
             items.fill(flag, Parsed(np.array(["yes" if words.include else "no"], dtype=object)), every_row)
         for position, word in enumerate(items.values.get(flag, ())):
-            if word is not None and yes_or_no(word) is None:
+            if word is None:
+                continue
+            if yes_or_no(word) is None:
                 items.faults[position][flag] = f"{quoted(word)} must be yes or no"
+            else:
+                items.values[flag][position] = "yes" if yes_or_no(word) else "no"
 
 
 def tell_of_unclear_tax(items: Catalogue, selling: Array) -> None:
