@@ -151,6 +151,29 @@ def bill(lines: Iterable[InvoiceLine], charge: Money, free_from: float = math.in
     return billed
 
 
+class JointInvoice:
+    """One delivery without a charge, whose lines are priced in parts. The parts add up to the `bill` of all lines."""
+
+    def __init__(self) -> None:
+        self._values: dict[DatedOption, dict[float, Money]] = collections.defaultdict(dict)
+        self._billed: dict[DatedOption, Billed] = {}
+
+    def add(self, lines: list[InvoiceLine]) -> dict[DatedOption, Billed]:
+        """Return what some more lines add to each instalment."""
+        for option, value, tax_rate in lines:
+            self._values[option][tax_rate] = self._values[option].get(tax_rate, 0.0) + in_cents(value)
+        options = dict.fromkeys(line.option for line in lines)
+        sums = [InvoiceLine(option, value, rate) for option in options for rate, value in self._values[option].items()]
+        added = {}
+        for option, now in bill(sums, 0.0).items():
+            before = self._billed.get(option)
+            self._billed[option] = added[option] = now
+            if before:
+                more = in_cents(np.subtract(now.amounts, before.amounts))
+                added[option] = Billed(list(more), [new - old for new, old in zip(now.tax, before.tax, strict=True)])
+        return added
+
+
 def invoice(
     lines: Iterable[tuple[Any, ...]], charge: Money, free_from: float = math.inf
 ) -> dict[DatedOption, list[Money]]:

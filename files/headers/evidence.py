@@ -24,7 +24,7 @@ _SAMPLE_SIZE = 200
 """A column is judged by so many of its first filled cells."""
 _SHARES = ("tax_rate", "trade_discount", "rebate")
 """Exports have amounts and codes under these headers too."""
-_SAYS_RATE = re.compile(r"rate|satz|taux|aliquota|tarief")
+_SAYS_RATE = re.compile(r"rate|trade|satz|taux|aliquota|tarief")
 _ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days", "order_days", "available", "reserved", *_SHARES)
 
 
@@ -64,7 +64,7 @@ def _as_share(header: Header, match: Match, sample: Sequence[Cell]) -> Match | N
     numbers = numbers[numbers > 0]
     if match.units.percent or not len(numbers):
         return match
-    if not (header.own_name or _SAYS_RATE.search(header.key)):
+    if not (is_ours or _SAYS_RATE.search(header.key)) or (numbers.max() >= 100 and not is_ours):
         return None
     return replace(match, units=replace(match.units, percent=bool(numbers.min() >= 1)))
 

@@ -91,13 +91,15 @@ class Goods:
 class Deliverer(NamedTuple):
     """A supplier's rules for one delivery. Its `charge` is billed below the value `free_from`.
 
-    Its `handling` is the shop's own cost, and no cash.
+    Its `handling` is the shop's own cost, and no cash. Those that have no charge and the same `biller` are only planned
+    apart: their lines of one day are on one invoice.
     """
 
     charge: float
     least_value: float
     handling: float = 0.0
     free_from: float = math.inf
+    biller: str | None = None
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from ...data.catalogue import Catalogue
 from ...data.parsing.numbers import parse_number
 from ...data.payments import Payment
-from ...data.tax_due import TaxDue
+from ...data.tax_due import TaxDue, read_tax_due
 from ...data.text.cells import Percent
 from ...data.text.messages import quoted
 from ...errors import InputError
@@ -50,9 +50,10 @@ def read_cash_options(items: Catalogue, settings: Settings, today: int) -> CashO
         raise InputError(f"--weeks: {quoted(routine.weeks)} must be a whole number from 1 to {_MOST_WEEKS}")
     if seconds <= 0:
         raise InputError(f"--seconds: {quoted(routine.seconds)} must be above 0")
+    tax_due = None if routine.tax_due is None else read_tax_due(routine.tax_due)
     payments = read_payments(routine.payments, settings, today, items.notices)
     credit_line = credit_line if credit_line < _LARGEST_AMOUNT else math.inf
-    return CashOptions(cash, credit_line, payments, int(weeks), seconds, currency_of(items, settings))
+    return CashOptions(cash, credit_line, payments, int(weeks), seconds, currency_of(items, settings), tax_due)
 
 
 def _number(given: Any, flag: str, usual: float) -> float:

@@ -12,6 +12,7 @@ from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ...data.catalogue import Catalogue
 from ...data.statuses import PLANNED
+from ...data.text.cells import folded
 from ...data.text.figures import percent
 from ...data.text.messages import Notice, first_few
 from ...errors import InputError
@@ -75,11 +76,7 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     for name, line in lines.items():
         shared = line.article.supplier
         supplier = shared.name if shared else f"{name} alone"
-        suppliers[supplier] = (
-            Deliverer(shared.charge, shared.least_value, shared.handling, shared.free_from)
-            if shared
-            else Deliverer(0.0, 0.0)
-        )
+        suppliers[supplier] = _deliverer(items, line.article)
         own_demand = demand_of(line.article, reported_days, day_count)
         goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
 
@@ -95,6 +92,13 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
         reported_days, goods, suppliers, invoices.ways, account, _caps(items, lines, limits), today.spend
     )
     return Setting(problem, lines, today, options, fixed)
+
+
+def _deliverer(items: Catalogue, article: Article) -> Deliverer:
+    if shared := article.supplier:
+        return Deliverer(shared.charge, shared.least_value, shared.handling, shared.free_from)
+    names = (items.cell("supplier", article.row), items.location_of(article.row))
+    return Deliverer(0.0, 0.0, biller=" at ".join(map(folded, names)))
 
 
 def _fixed_flows(today: Today, options: CashOptions, day_count: int) -> FixedFlows:

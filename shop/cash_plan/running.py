@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.purchasing.invoice import DatedOption, InvoiceLine, bill, in_cents
+from ...data.purchasing.invoice import DatedOption, InvoiceLine, JointInvoice, bill, in_cents
 from ...data.shelf import Lot, Shelf
 from ...formulations.dated.problem import DatedOffer, DatedProblem, Goods, InvoiceKey
 
@@ -151,11 +151,16 @@ class Run:
                     self.reported.add(key)
                 self.invoiced[key] += line.value
         instalments = []
+        joint_invoices: dict[tuple[str, int], JointInvoice] = collections.defaultdict(JointInvoice)
         for (supplier, day), own in lines.items():
             deliverer = self.problem.suppliers[supplier]
             charge = deliverer.charge * np.max([line.comes for line in own], axis=0)
             invoice_lines = [InvoiceLine(line.option, line.value, line.tax_rate) for line in own]
-            for option, billed in bill(invoice_lines, charge, deliverer.free_from).items():
+            if deliverer.biller is None:
+                by_option = bill(invoice_lines, charge, deliverer.free_from)
+            else:
+                by_option = joint_invoices[deliverer.biller, day].add(invoice_lines)
+            for option, billed in by_option.items():
                 delivery = (supplier, day, order_days[supplier, day, option])
                 for (due, _), amount, tax in zip(option.instalments, *billed, strict=True):
                     instalments.append(Instalment(*delivery, due, option.discount, amount, tax + 0 * amount))

@@ -4,11 +4,12 @@ import math
 from typing import NamedTuple
 
 from msgspec import Struct
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from ...data.parsing.terms import parse_terms
 from ...data.purchasing.due_days import MONTH_END, Days
 from ...data.purchasing.invoice import Purchase
+from ...data.purchasing.net_prices import before_rebate
 from ...data.purchasing.offer import Offer, order_value
 from ...data.purchasing.terms import MONTH_END_DAYS, ON_DELIVERY, Instalment, PaymentOption, Terms
 from ...data.shelf import NEVER, Forward, Lot, Shelf
@@ -18,8 +19,8 @@ from .risk import Risk, risk_of
 DAYS_AHEAD = 91
 
 
-class Paying(Struct, frozen=True):
-    """Terms as text, and the place of the `way` to pay, or None.
+class Paying(Struct, frozen=True, omit_defaults=True):
+    """Terms as text; the place of the `way` to pay, or None; and the goods' `tax_rate`.
 
     Stored lines may have a `note`. Their terms are in mean days, and count from the month's end.
     """
@@ -27,10 +28,12 @@ class Paying(Struct, frozen=True):
     terms: str
     note: str
     way: int | None
+    tax_rate: float = 0.0
 
     def purchase(self, value: float, ordered: int, delivered: int) -> Purchase:
         terms = _from_month_end(parse_terms(self.terms)) if self.note else parse_terms(self.terms)
-        return Purchase(value, terms, ON_DELIVERY if self.way is None else terms.ways[self.way], ordered, delivered)
+        way = ON_DELIVERY if self.way is None else terms.ways[self.way]
+        return Purchase(value, terms, way, ordered, delivered, self.tax_rate)
 
 
 def _from_month_end(mean_terms: Terms) -> Terms:
@@ -71,9 +74,14 @@ class Buying(Struct, frozen=True, kw_only=True):
             pack=offer.pack,
             least=float(offer.least),
             most=float(offer.most) if math.isfinite(offer.most) else None,
-            bands=offer.prices,
+            bands=[
+                (least, float(before_rebate(price, offer.rebate)), float(before_rebate(surcharge, offer.rebate)))
+                for least, price, surcharge in offer.prices
+            ],
             credit_from=offer.credit_from,
-            paying=Paying(terms.in_full(), "", terms.ways.index(way) if way in terms.ways else None),
+            paying=Paying(
+                terms.in_full(), "", terms.ways.index(way) if way in terms.ways else None, float(offer.tax_rate)
+            ),
             supplier_item=supplier_item,
         )
 
@@ -81,7 +89,7 @@ class Buying(Struct, frozen=True, kw_only=True):
         return order_value(self.bands, quantity)
 
     def paying_for(self, quantity: float) -> Paying:
-        return self.paying if quantity >= self.credit_from else Paying(self.paying.terms, self.paying.note, None)
+        return self.paying if quantity >= self.credit_from else replace(self.paying, way=None)
 
     def purchase(self, quantity: float) -> Purchase:
         return self.paying_for(quantity).purchase(self.value_of(quantity), self.today, self.delivery)
