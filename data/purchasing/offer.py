@@ -61,6 +61,11 @@ class FreeUnits(NamedTuple):
     def __str__(self) -> str:
         return f"{self.paid:g}+{self.extra:g}"
 
+    @property
+    def paid_share(self) -> float:
+        """The share of a large order that is paid."""
+        return self.paid / (self.paid + self.extra)
+
     def among(self, quantity: float, pack: float) -> float:
         """Return how many of the units that come are free, in whole packs."""
         earned = math.floor(quantity / (self.paid + self.extra) + _ROUNDING) * self.extra

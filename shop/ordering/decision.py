@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...data.stock import Stock
 from ...data.suppliers import Supplier
+from .dated.first_step import follow_dates
 from .extra import add_extras
 from .line import Line
 from .minimum import reach_minimum
@@ -30,8 +31,9 @@ def decide_morning(
     """Decide what is ordered, from the plan, the forecast and the calendar in the `assortment`, and each row's stock.
 
     1. Each article orders what its plan asks for today.
-    2. Each supplier's lines are brought together: an extra delivery or a common one, and its least value.
-    3. All orders are cut to the money that there is to `spend`.
+    2. Where prices or days of credit differ between deliveries, it orders the first step of its best dated plan.
+    3. Each supplier's lines are brought together: an extra delivery or a common one, and its least value.
+    4. All orders are cut to the money that there is to `spend`.
     """
     morning = Morning({}, dict(assortment.idle), {})
     by_supplier: dict[str, list[Line]] = collections.defaultdict(list)
@@ -45,6 +47,7 @@ def decide_morning(
         if article.supplier:
             by_supplier[article.supplier.name].append(line)
 
+    follow_dates(morning.lines.values(), assortment.room)
     for name, lines in by_supplier.items():
         supplier = lines[0].article.supplier
         assert supplier
@@ -53,7 +56,8 @@ def decide_morning(
     if spend is not None:
         cut_to(spend, list(morning.lines.values()))
     for line in morning.lines.values():
-        line.next_order = policy_of(line.article).next_order(line)
+        dated = line.dated_next_order
+        line.next_order = dated() if dated else policy_of(line.article).next_order(line)
     return morning
 
 
@@ -64,7 +68,8 @@ def _share_deliveries(supplier: Supplier, lines: list[Line]) -> str:
         extra_gains = add_extras(supplier, lines)
     elif any(line.quantity for line in lines):
         for line in lines:
-            policy_of(line.article).join_delivery(line)
+            if not line.dated_next_order:
+                policy_of(line.article).join_delivery(line)
     days = sorted({line.delivery for line in lines if line.quantity})
     remarks = [reach_minimum(supplier, lines, day, extra_gains.get(day)) for day in days]
     return "; ".join(filter(None, remarks))

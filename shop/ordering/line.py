@@ -1,6 +1,7 @@
 """One article's line of the order, and what bounds and explains its quantity."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...data.calendar import DAYS_A_WEEK
@@ -28,7 +29,7 @@ class Line:
 
     `next_order` is the next day on which the plan orders, and `is_due` says that today is one on a calendar.
     `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money. A `way` to pay
-    takes the place of the plan's.
+    takes the place of the plan's. A line that follows a dated plan asks that for its `dated_next_order`.
     """
 
     shelf: ArticleShelf
@@ -41,6 +42,7 @@ class Line:
     was_cut: bool = False
     left_out: float = 0.0
     way: PaymentOption | None = None
+    dated_next_order: Callable[[], int] | None = None
 
     @property
     def article(self) -> Article:

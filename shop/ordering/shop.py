@@ -20,6 +20,7 @@ from ..forecasting.sales import PATTERN_DAYS
 from ..saved_plan.decisions import Decision, SavedItem, SavedPlan
 from ..saved_plan.in_force import PlansInForce
 from .article import Article
+from .dated.room import Room
 
 _NO_SALES = "it has no sales, so nothing is ordered"
 
@@ -33,10 +34,11 @@ class Idle(NamedTuple):
 
 
 class Assortment(NamedTuple):
-    """The `articles` that may be ordered on a morning, and all other rows."""
+    """The `articles` that may be ordered on a morning, and all other rows. There is `room` if they share limits."""
 
     articles: list[Article]
     idle: dict[int, Idle]
+    room: Room | None = None
 
 
 class Shop:
@@ -53,6 +55,8 @@ class Shop:
         self.items = items
         self.calendar = ShopCalendar(items)
         self.plans = PlansInForce(items, self.calendar, kept, limits, running, only)
+        has_kept_limits = bool(kept and kept.limits)
+        self._room = Room(items, limits, has_kept_limits and not limits) if limits or has_kept_limits else None
         valid = items.valid
         self._cells = items.complete(valid)
         self._place = {row: place for place, row in enumerate(valid.tolist())}
@@ -65,7 +69,7 @@ class Shop:
     def assortment(self, today: int) -> Assortment:
         """Sort all rows into those that may be ordered on a day, and those that may not."""
         entries = self.plans.on(today)
-        assortment = Assortment([], {})
+        assortment = Assortment([], {}, self._room)
         for row in range(len(self.items)):
             entry = entries.get(row)
             outcome = self._article(row, entry, today) if entry else self._without_entry(row, entries, today)

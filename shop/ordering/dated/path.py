@@ -59,7 +59,7 @@ class Way(NamedTuple):
 class Band(NamedTuple):
     """For each node: an order from `start` units to below `end` has the value price · Q + surcharge.
 
-    Without `has_credit` it is paid on delivery. A node that lacks the band has an infinite `surcharge`.
+    Without `has_credit` it is paid on delivery.
     """
 
     start: Array
@@ -249,7 +249,7 @@ class Path:
             values = price * ordered + surcharge
             values[:, -1] *= units[:, -1] / np.maximum(ordered[:, -1], TINY)
             values *= np.where(band.has_credit, self.paid, on_delivery)[:, None]
-            np.fmin(least, values, out=least, where=ordered < end)
+            np.minimum(least, values, out=least, where=ordered < end)
         return least
 
     def _runs(self, nodes: Array, until: Array) -> tuple[Array, Array]:
