@@ -10,6 +10,8 @@ from .article import Article
 
 _OLDEST_GUESS_DAYS = 120
 """Stock without a date is never taken to be older than this."""
+_MORE_THAN_USUAL = 1.25
+"""Where sales vary, stock is taken to have been bought ahead if it is so many times what a delivery brings."""
 
 
 @dataclass(frozen=True)
@@ -102,17 +104,26 @@ def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> li
     # Stock is counted before the day's delivery, unless there is too much of it for that and none is on its way.
     if days[:1] == [today] and (expects_delivery or not item.lead or units < usual_sales * min(ordering.rhythm.gaps)):
         del days[0]
+    most = _most_of_a_delivery(article, ordering)
+    if days and _may_have_left_rhythm(article, since=oldest):
+        after_last_delivery = units + usual_sales * (today - days[0])
+        days = days if article.outlook.usual.sd and after_last_delivery <= _MORE_THAN_USUAL * most else []
     if not days:  # it came off the rhythm
         last_possible = article.calendar.next_delivery_day(today - 1, step=-1)
         return [article.fresh_lot(last_possible if last_possible >= oldest else today, units, guessed=True)]
 
-    most = _most_of_a_delivery(article, ordering)
     shares = []
     for _ in days:
         shares.append(min(units, most))
         units -= shares[-1]
     shares[0] += units  # more than all of them usually bring
     return [article.fresh_lot(day, share, guessed=True) for day, share in zip(days, shares, strict=True) if share]
+
+
+def _may_have_left_rhythm(article: Article, since: int) -> bool:
+    """Say whether a dated plan may have chosen other deliveries than the rhythm's, or larger ones."""
+    has_changes = article.prices and article.prices.changes(since - article.item.lead - 1, article.today + 1)
+    return bool(has_changes or (article.item.offer.terms.chains and article.item.cells.interest_charged))
 
 
 def _most_of_a_delivery(article: Article, ordering: PeriodicReview) -> float:

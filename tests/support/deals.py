@@ -178,7 +178,7 @@ def follow(problem, days, plan_path, types_prices=False):
             short = max(delivery - covered[name], 0) * ledger.daily
             first = max(covered[name], delivery)
             covered[name] = first + line["order_now"] / ledger.daily
-            assert covered[name] <= delivery + (ledger.item["shelf_life_days"] or math.inf) + 1e-6
+            assert covered[name] <= delivery + (ledger.item["shelf_life_days"] or math.inf) + 1e-6, line
             pay_day = (line["pay_date"] - START).days
             discount = max(off for due_on, off in ways(ledger.item["terms"], delivery) if due_on >= pay_day)
             costs[name] += ledger.payment(line["value"], pay_day, discount)
