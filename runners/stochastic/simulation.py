@@ -137,7 +137,7 @@ class Simulation:
             rng = np.random.default_rng([seed, draws])
             demand = item.sales.draw(rng, math.ceil(days / 7))
         self.demand = demand
-        self.besides = np.zeros(0)
+        self.besides: Array = np.zeros(0)
 
         self.leads = np.full(len(demand), item.lead)
         if cells.lead_time_sd_days:

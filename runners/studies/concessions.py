@@ -262,8 +262,8 @@ def _offered_change(name: str, cell: Cell) -> _Change:
         return _price_cut(-variation.changes[0])
 
     def change(items: Catalogue) -> None:
-        rows = np.arange(len(items))
-        items.values[name] = np.concatenate([values_of(variation, items.take(row[None])).values for row in rows])
+        rows = np.arange(len(items)).reshape(-1, 1)
+        items.values[name] = np.concatenate([values_of(variation, items.take(row)).values for row in rows])
 
     return change
 

@@ -99,12 +99,12 @@ def explanation_result(explanation: Explained, with_curves: bool) -> Result:
 
 def _meeting_page(explanation: Explained) -> Page:
     """Return one sheet to take to the supplier: what to ask for, and then how things stand."""
-    standing = [Heading("As it is now"), *explanation.sentences, *explanation_views(explanation)]
+    standing: list[Block] = [Heading("As it is now"), *explanation.sentences, *explanation_views(explanation)]
     return Page("meeting.html", {"blocks": [*concession_blocks(explanation.concessions), *standing]})
 
 
 def _screen(explanation: Explained) -> list[Block]:
-    blocks = [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)]
+    blocks: list[Block] = [Heading(explanation.item), *explanation.sentences, *explanation_views(explanation)]
     return [*blocks, *concession_blocks(explanation.concessions)]
 
 
