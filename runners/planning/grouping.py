@@ -10,7 +10,7 @@ from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR
 from ...data.catalogue import Catalogue
 from ...data.sales import Sales
-from ...data.suppliers import Supplier, planned_by_the_day, suppliers_of
+from ...data.suppliers import Supplier, at_planned_costs, planned_by_the_day, suppliers_of
 from ..cases.workers import WORKER_DIED, Workers, batches
 from ..stochastic.groups import GroupPlan, OrderGroup
 from ..stochastic.restrictions import Restrictions
@@ -48,7 +48,7 @@ class OrderGroups:
         self.catalogue = catalogue
         self.shares = np.zeros((len(catalogue), 0)) if shares is None else shares
 
-        suppliers = suppliers_of(catalogue)
+        suppliers = [at_planned_costs(supplier, catalogue) for supplier in suppliers_of(catalogue)]
         selling = catalogue.selling
         by_day = selling[planned_by_the_day(catalogue)[selling]]
         sharing_deliveries = [row for supplier in suppliers for row in supplier.rows]

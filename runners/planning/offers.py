@@ -49,7 +49,7 @@ def yearly_outlay(items: Catalogue, policies: Policies) -> Array:
 
 
 def _cost_with_goods(items: Catalogue, policies: Policies) -> Array:
-    return policies.annual_cost + items.number("unit_cost") * policies.demand_rate
+    return policies.annual_cost + items.planned_cost() * policies.demand_rate
 
 
 def choose_offers(items: Catalogue, plan: PlanPolicies, in_use: Collection[int] = ()) -> None:

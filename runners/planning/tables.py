@@ -11,6 +11,7 @@ import pandas as pd
 from ...arrays import Array, objects, places
 from ...data.calendar import WEEKDAYS
 from ...data.catalogue import Catalogue
+from ...data.purchasing.net_prices import before_rebate
 from ...data.suppliers import planned_by_the_day, rows_by_supplier, suppliers_of
 from ...formulations.general.outputs import COSTS
 from ..cases.additions import Additions
@@ -59,6 +60,8 @@ def item_frame(
     policies = _with_notes(items, policies)
     from_input = {"item": items.names, "terms": _terms_column(items)}
     columns = {name: from_input[name] if name in from_input else policies.column(name) for name in _ITEM_COLUMNS}
+    if "rebate" in items.values:
+        columns["order_value"] = before_rebate(columns["order_value"], items.number("rebate").clip(0, 1 - 1e-12))
     if additions.extra_cost:
         columns["cost_extra"] = policies.cost_extra
     columns |= _optional_columns(items, policies)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.catalogue import Catalogue, Items
+from ...data.purchasing.net_prices import before_rebate
 from ...data.text.cells import find_header, key_of
 from ...data.text.messages import suggest
 from ...errors import InputError
@@ -45,6 +46,7 @@ def count_shares(catalogue: Catalogue, limits: Sequence[SharedLimit]) -> Array:
         is_counted = is_member & (catalogue.number("demand") != 0)
         if isinstance(limit, Budget):
             _require_one_currency(catalogue, limit, is_member)
+            shares[:, k] = before_rebate(shares[:, k], catalogue.number("rebate").clip(0, 1 - 1e-12))
         if isinstance(limit, Capacity):
             _require_volumes(catalogue, limit, is_member, is_counted)
         if isinstance(limit, Limit) and limit.weight:
