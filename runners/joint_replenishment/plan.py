@@ -12,7 +12,6 @@ from ...data.catalogue import Items
 from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.purchasing.terms import Terms
 from ...data.suppliers import Supplier
-from ...data.text.figures import figure
 from ..cases.additions import Additions
 from ..cases.forms import BoundsAndPrices
 from ..limits.sharing import OPTIMAL_GAP, measures_of
@@ -77,7 +76,7 @@ def plan_on_calendar(supplier: Supplier, group: OrderGroup, start: Start, restri
 def _charge_interest(supplier: Supplier, policies: Policies, positions: Array, interest: Array) -> None:
     """Add what some items pay for keeping within the supplier's credit limit, and say so in their rows."""
     policies.add_interest(positions, interest)
-    note = f"to owe {supplier.name} at most {figure(supplier.credit_limit)}, part of each invoice is paid earlier"
+    note = f"to keep within the credit limit of {supplier.name}, part of each invoice is paid earlier"
     for position in positions[interest >= HALF_A_CENT].tolist():
         policies.remark(position, note)
 

@@ -14,6 +14,7 @@ from ...data.catalogue import Catalogue
 from ...data.checking.checks import check
 from ...data.checking.variations import read_variations, values_of
 from ...data.columns import COLUMNS
+from ...data.purchasing.net_prices import scaled_breaks
 from ...data.purchasing.terms import DEFAULT_TERMS, LATEST_DAY, PaymentOption, Terms
 from ...data.suppliers import find_supplier, suppliers_of
 from ...data.text.cells import Cell, as_text
@@ -32,7 +33,7 @@ _COLUMNS = ["concession", "annual_worth", "equal_price_cut", "note"]
 _SUPPLIERS_COLUMNS = (
     *("unit_cost", "price_breaks", "terms", "credit_min_order", "min_order", "min_order_value", "max_order"),
     *("pack_size", "lead_time_days", "shelf_life_days", "delivery_cost", "delivery_days", "min_delivery_value"),
-    *("free_delivery_value", "supplier_credit_limit"),
+    *("free_delivery_value", "supplier_credit_limit", "trade_discount", "rebate", "statement_day"),
 )
 
 Offer = Mapping[str, Cell] | Sequence[str] | str
@@ -217,10 +218,7 @@ def _price_cut(share: float) -> _Change:
         items.values["unit_cost"] = items.values["unit_cost"] * (1 - share)
         if "price_breaks" in items.values:
             items.values["price_breaks"] = objects(
-                [
-                    breaks and tuple((quantity, price * (1 - share)) for quantity, price in breaks)
-                    for breaks in items.values["price_breaks"]
-                ]
+                [scaled_breaks(each, 1 - share) for each in items.values["price_breaks"]]
             )
 
     return change
