@@ -55,6 +55,7 @@ _TEXT_KEYS = (
     "buyer",
     "address",
     "currency",
+    "tax_due",
     "scheduler",
 )
 _AMOUNT_KEYS = ("spend", "cash", "credit_line", "weeks", "seconds", "budget", "capacity", "max_orders", "workers")
@@ -78,6 +79,7 @@ class Routine:
     cash: float | str | None = None
     credit_line: float | str | None = None
     payments: Source = None
+    tax_due: str | None = None
     weeks: float | str | None = None
     seconds: float | str | None = None
     budget: float | str | None = None

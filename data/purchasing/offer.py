@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from .net_prices import before_rebate
 from .terms import DEFAULT_TERMS, Terms
 
 _ROUNDING = 1e-9
@@ -83,6 +84,7 @@ class Offer:
     """One item from one supplier, on one day. The fields are the columns of the same names; a `max_order` of 0 is none.
 
     `free` units come only from a `PriceList`. They count in a quantity, and not in its value, nor for a price break.
+    The prices are the planned ones of `net_prices`, which are `cost_factor` times those in the supplier's list.
     """
 
     unit_cost: float
@@ -96,6 +98,9 @@ class Offer:
     terms: Terms = DEFAULT_TERMS
     credit_min_order: float = 0.0
     free: FreeUnits | None = None
+    tax_rate: float = 0.0
+    rebate: float = 0.0
+    cost_factor: float = 1.0
 
     @classmethod
     def of(cls, cells: Any) -> "Offer":
@@ -148,6 +153,10 @@ class Offer:
     def value_of(self, quantity: float) -> float:
         """Return the value of one order at list prices."""
         return order_value(self.prices, quantity - self.free_among(quantity))
+
+    def invoiced_for(self, quantity: float) -> float:
+        """Return that value as it is on the invoice, where there is no rebate."""
+        return float(before_rebate(self.value_of(quantity), self.rebate))
 
     def free_among(self, quantity: float) -> float:
         """Return how many units of an order are free."""

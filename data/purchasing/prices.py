@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..calendar import LAST_DAY
+from .net_prices import scaled_breaks
 from .offer import Breaks, FreeUnits, Offer
 
 NO_START = 0
@@ -50,7 +51,10 @@ class Costs(NamedTuple):
     free: FreeUnits | None = None
 
     def applied_to(self, offer: Offer) -> Offer:
-        return replace(offer, **self._asdict())
+        """Return an offer at these prices, which are as the supplier lists them."""
+        factor = float(offer.cost_factor)
+        breaks = scaled_breaks(self.price_breaks, factor)
+        return replace(offer, unit_cost=self.unit_cost * factor, price_breaks=breaks, free=self.free)
 
 
 def overlaps(prices: Iterable[DatedPrice]) -> Iterator[tuple[DatedPrice, DatedPrice]]:

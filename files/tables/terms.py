@@ -104,16 +104,16 @@ def _from_text(text: str, net_days: float | None) -> Terms:
 
 def _with_offer(terms: Terms, text: str, offer: str) -> Terms:
     """Add a cash discount to terms that have only one way to pay."""
-    if not terms.ways[0].is_plain:
+    if not terms.ways[0].is_plain or (terms.chains and "net" not in text.lower()):
         return parse_terms(f"{offer} or {text}")
     net = text if "net" in text.lower() else terms
     return parse_terms(f"{offer}, {net}")
 
 
 def _agrees(terms: Terms, discount: float | None, discount_days: float | None, net_days: float | None) -> bool:
-    """Say whether the terms hold the row's numbers. Days that count from a month's end cannot be compared."""
+    """Say whether the terms hold the row's numbers. Days that follow the calendar cannot be compared."""
     if discount:
         offered_days = [way.last_day for way in terms.ways if abs(way.discount - discount) < _SAME_DISCOUNT]
-        if not offered_days or not (terms.from_month_end or discount_days in offered_days):
+        if not offered_days or not (terms.chains or discount_days in offered_days):
             return False
-    return terms.from_month_end or net_days in (None, 0, terms.ways[-1].last_day)
+    return bool(terms.chains) or net_days in (None, 0, terms.ways[-1].last_day)

@@ -125,6 +125,9 @@ class MorningOptions:
     payments: Annotated[
         str | None, flag("--payments", "FILE", "Rent, wages, unpaid invoices: date, amount, every.")
     ] = None
+    tax_due: Annotated[str | None, flag("--tax-due", "WHEN", "When tax is settled, such as 'quarterly, 37 days'.")] = (
+        None
+    )
     weeks: Annotated[int | None, flag("--weeks", "N", "How far ahead the cash is planned; 10 by default.")] = None
     seconds: Annotated[float | None, flag("--seconds", "N", "The time for that search; 60 by default.")] = None
     send: Annotated[str | None, flag("--send", "FOLDER", "Write a workbook and a page for each supplier there.")] = None

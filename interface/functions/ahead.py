@@ -20,6 +20,7 @@ def ahead(
     cash: float | None = None,
     credit_line: float | None = None,
     payments: "TableSource | None" = None,
+    tax_due: str | None = None,
     seconds: float | None = None,
     constraints: "Function | None" = None,
     supplier: str | None = None,
@@ -41,7 +42,7 @@ def ahead(
     ----------
     items, limits, workers, scheduler
         As in `plan`, but a `Limit` is refused.
-    date, weeks, cash, credit_line, payments, seconds, supplier, stock, open_orders, plan, spend
+    date, weeks, cash, credit_line, payments, tax_due, seconds, supplier, stock, open_orders, plan, spend
         As in `order`: by default 10 weeks from today, from a balance of 0 that may fall without limit.
     constraints : callable
         Is given the Pyomo model, and returns linear relations or changes the model. That has `quantity`, `packs` and

@@ -24,6 +24,7 @@ def order(
     cash: float | None = None,
     credit_line: float | None = None,
     payments: "TableSource | None" = None,
+    tax_due: str | None = None,
     weeks: int | None = None,
     seconds: float | None = None,
     send: "FilePath | None" = None,
@@ -56,6 +57,8 @@ def order(
         This morning's balance; 0 by default.
     credit_line : float
         How far below 0 the balance may go; by default without limit. Where it binds, the order follows `ahead`.
+    tax_due : str
+        When the tax that was collected, less the tax that was paid, is settled, such as "quarterly, 37 days".
     payments : table
         Other money that goes out, or comes in if negative: `date`, `amount`, and optionally `every` and `until`.
     weeks : int

@@ -57,7 +57,7 @@ class Line:
         return self.value_of(self.quantity)
 
     def value_of(self, quantity: float) -> float:
-        return self.article.item.offer.value_of(quantity)
+        return self.article.item.offer.invoiced_for(quantity)
 
     @property
     def paying(self) -> PaymentOption:
@@ -68,7 +68,8 @@ class Line:
 
     @property
     def purchase(self) -> Purchase:
-        return Purchase(self.value, self.article.item.offer.terms, self.paying, self.article.today, self.delivery)
+        offer = self.article.item.offer
+        return Purchase(self.value, offer.terms, self.paying, self.article.today, self.delivery, float(offer.tax_rate))
 
     def start_from(self, need: Need, why: str = "") -> None:
         """Begin the quantity and its reasons anew, with what is missing."""

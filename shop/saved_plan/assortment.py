@@ -52,7 +52,7 @@ def _leave_out_others(items: Catalogue, rows: list[int], chosen: list[int]) -> N
 
 def _best_offer(items: Catalogue, policies: Policies, rows: list[int], in_use: Collection[int]) -> int:
     """Return the row whose plan costs least, with the goods themselves. Without any plan, return the first."""
-    goods = items.number("unit_cost") * policies.demand_rate
+    goods = items.planned_cost() * policies.demand_rate
     # A profit has the goods in it, and a cost has not.
     yearly = np.where(np.isnan(policies.annual_profit), policies.annual_cost + goods, -policies.annual_profit)
     margins = _LEAST_CLEAR_SAVING * policies.size

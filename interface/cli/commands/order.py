@@ -1,6 +1,7 @@
 """`termlot order`: list what to order today, from whom, and when to pay."""
 
 from ....data.assortment import drop_warning_of_offers
+from ....data.checking.two_readings import drop_warning_of_two_readings
 from ....files.reports.result import Result
 from ....files.settings import ORDER_OPTIONS, Routine
 from ....shop.cash_plan.order import decide_within_cash
@@ -32,6 +33,7 @@ def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
 def prepare(inputs: Inputs) -> None:
     check_folder(inputs.settings.routine.send)
     drop_warning_of_offers(inputs.items)
+    drop_warning_of_two_readings(inputs.items)
 
 
 def finish_and_send(inputs: Inputs, result: Result, order: Order) -> int:
