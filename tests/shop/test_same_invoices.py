@@ -41,8 +41,13 @@ def by_order(rows, today):
     return payments
 
 
+def only_weekly_later_on(m):
+    """Keep the search short."""
+    return [m.delivered[supplier, day] == 0 for supplier, day in m.deliveries if day > 2 and day % 7]
+
+
 def by_ahead(rows, today):
-    made = termlot.ahead(rows, today, weeks=1, seconds=0.01)
+    made = termlot.ahead(rows, today, weeks=1, seconds=0.01, constraints=only_weekly_later_on)
     (delivered,) = set(made.orders.loc[made.orders["order_date"] == today, "delivery_date"])
     invoices = made.invoices[made.invoices["delivery_date"] == delivered]
     return in_cents(zip(invoices["pay_date"], invoices["amount"], strict=True))
