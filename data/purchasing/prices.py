@@ -5,6 +5,8 @@ laid over what those give. In each of the two, a row with more dates overrides o
 least orders stand side by side.
 """
 
+import bisect
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -80,8 +82,11 @@ class PriceList:
 
     def on(self, day: int) -> Costs:
         """Return what an order of that day costs."""
-        listed = _laid_over(self.own, self._listed_on(day))
-        return _laid_over(listed, [price for price in self.announced if price.holds_on(day)])
+        period = bisect.bisect_right(self._edges, day)
+        if period not in self._by_period:
+            listed = _laid_over(self.own, self._listed_on(day))
+            self._by_period[period] = _laid_over(listed, [price for price in self.announced if price.holds_on(day)])
+        return self._by_period[period]
 
     def listed_on(self, day: int) -> Costs:
         """Return what the table of items asks on a day, without the rows that override others for a while."""
@@ -98,14 +103,21 @@ class PriceList:
 
     def changes(self, after: int, until: int) -> list[int]:
         """List the days after one, and before another, on which an order costs something else than the day before."""
-        edges = {day for price in (*self.listed, *self.announced) for day in (price.first, price.last + 1)}
-        return [day for day in sorted(edges) if after < day < until and self.on(day) != self.on(day - 1)]
+        return [day for day in self._edges if after < day < until and self.on(day) != self.on(day - 1)]
 
     def nearest_listed_day(self, day: int) -> int:
         if self.is_listed_on(day):
             return day
         ended = [price.last for price in self.listed if price.last < day]
         return max(ended) if ended else min(price.first for price in self.listed)
+
+    @functools.cached_property
+    def _edges(self) -> list[int]:
+        return sorted({day for price in (*self.listed, *self.announced) for day in (price.first, price.last + 1)})
+
+    @functools.cached_property
+    def _by_period(self) -> dict[int, Costs]:
+        return {}
 
     def _listed_on(self, day: int) -> list[DatedPrice]:
         day = self.nearest_listed_day(day)

@@ -10,6 +10,7 @@ from ...data.stock import Batch, OpenOrder, Stock
 from ...runners.stochastic.item import DayItem
 from ...runners.stochastic.kernel import LEDGER, LEVEL, POINT
 from ...runners.stochastic.simulation import Draws, Figures, Run, Simulation, Window
+from .by_date import ByDate
 
 _ORDERED, _RECEIVED, _STOCK, _BACKORDERS = map(LEDGER.index, ["ordered", "received", "stock", "backorders"])
 
@@ -23,17 +24,21 @@ class Replayed(NamedTuple):
 
 
 class Account:
-    """An item's `demand` on each replayed day, from an `opening` stock. Days count from the replay's first."""
+    """An item's `demand` on each replayed day, from an `opening` stock. Days count from the replay's first.
 
-    def __init__(self, item: DayItem, demand: Array, opening: float) -> None:
-        self.item = item
+    If its prices or days of credit differ `by_date`, each order is priced at its own.
+    """
+
+    def __init__(self, item: DayItem, demand: Array, opening: float, by_date: ByDate | None = None) -> None:
+        self.item = item = by_date.regular(item) if by_date else item
+        self._by_date = by_date
         self.demand = demand
         self.opening = opening
         self._simulation = Simulation(item, Draws.REPORTING, demand=demand)
         self._lateness = self._simulation.leads - item.lead
         self._rows = np.tile([-np.inf, 0.0, 0.0], (len(demand), 1))
         self._ledger = np.zeros((len(demand), len(LEDGER)))
-        self._arrivals: set[int] = set()
+        self._arrival_of: dict[int, int] = {}
         self._reported = Stock()
 
     def stock_on(self, day: int) -> Stock:
@@ -55,23 +60,27 @@ class Account:
         self._rows[day, POINT] = np.inf
         self._rows[day, LEVEL] = position + quantity - self.item.rules.pack / 2
         self._simulation.leads[day] = max(arrival - day + self._lateness[day], 0)
-        self._arrivals.add(arrival)
+        self._arrival_of[day] = arrival
 
     def result(self, way: int) -> Replayed:
         """Run all days with the orders that were placed."""
-        return self._result(self._run(self._rows, len(self.demand)), way, self._arrivals)
+        return self._result(self._run(self._rows, len(self.demand)), way, self._arrival_of)
 
     def result_of_rule(self, item: DayItem, rows: Array, way: int) -> Replayed:
         """Run all days under another rule, from the same opening stock."""
-        rival = Account(item, self.demand, self.opening)
+        rival = Account(item, self.demand, self.opening, self._by_date)
         run = rival._run(rows, len(self.demand))
-        return rival._result(run, way, {day + item.lead for day in np.flatnonzero(rival._ledger[:, _ORDERED]).tolist()})
+        order_days = np.flatnonzero(rival._ledger[:, _ORDERED]).tolist()
+        return rival._result(run, way, {day: day + item.lead for day in order_days})
 
     def _run(self, rows: Array, day_count: int) -> Run:
         self._simulation.demand = self.demand[:day_count]
         return self._simulation.run_rows(rows, self.opening, Window(0, day_count, False), self._ledger)
 
-    def _result(self, run: Run, way: int, arrivals: set[int]) -> Replayed:
+    def _result(self, run: Run, way: int, arrival_of: dict[int, int]) -> Replayed:
         spoiled_share = run.tally.spoiled / (run.tally.bought + self.opening or 1)
         figures = replace(run.figures(way), spoiled_share=spoiled_share)
-        return Replayed(figures, self._ledger, {day for day in arrivals if day < len(self.demand)})
+        if self._by_date:
+            orders = [(day, arrival, float(self._ledger[day, _ORDERED])) for day, arrival in arrival_of.items()]
+            figures = self._by_date.repriced(figures, self.item, way, orders, len(self.demand))
+        return Replayed(figures, self._ledger, {day for day in arrival_of.values() if day < len(self.demand)})

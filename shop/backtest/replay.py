@@ -16,6 +16,7 @@ from ...arrays import objects
 from ...data.calendar import DAYS_A_YEAR, date_of
 from ...data.catalogue import Catalogue
 from ...data.columns import CURRENT_RULE
+from ...data.dated_prices import use_prices_of
 from ...data.statuses import PLANNED
 from ...errors import InputError
 from ...files.settings import Settings
@@ -24,10 +25,12 @@ from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
 from ...runners.stochastic.kernel import LEDGER
 from ..ordering.article import Article
+from ..ordering.dated.choosing import credit_differs
 from ..ordering.decision import decide_morning
 from ..ordering.order import open_shop, read_spend
 from ..ordering.shop import Idle, Shop
 from .accounts import Account, Replayed
+from .by_date import ByDate
 from .rivals import has_current_practice, replay_current_practice, replay_textbook
 
 NOT_ORDERED = "not ordered"
@@ -79,6 +82,7 @@ def replay_catalogue(
     if not min(history.first for history in items.sales[items.recorded]) < start < end:
         raise InputError(f"--from {date_of(start)} must lie after the first sale and before the records' end")
     _keep_recorded_prices(items)
+    use_prices_of(items, start)
     shop = open_shop(items, settings, limits, running, start)
     followed = _follow(shop, start, end, read_spend(settings.routine.spend), running)
     results = _results(items, followed, start)
@@ -131,12 +135,13 @@ def _open_account(items: Catalogue, article: Article, start: int, end: int) -> A
     assert history
     recorded = np.nan_to_num(history.units[max(start - history.first, 0) :])
     demand = np.concatenate([np.zeros(end - start - len(recorded)), recorded])
+    buying = ByDate(article, start) if article.prices or credit_differs(article) else None
     if article.today > start:
-        return Account(article.item, demand, opening=0.0)
+        return Account(article.item, demand, 0.0, buying)
     first_arrival = article.ordering.next_arrival(article.calendar, start)
     until = min(first_arrival, start + article.item.rules.life)
     opening = article.outlook.total(start, until) + _OPENING_SPREADS * article.spread(start, until)
-    return Account(article.item, demand, float(math.ceil(opening)))
+    return Account(article.item, demand, float(math.ceil(opening)), buying)
 
 
 def _results(items: Catalogue, followed: _Followed, start: int) -> dict[int, dict[str, Replayed]]:

@@ -1,22 +1,26 @@
 """The deliveries in which an article could come, their price bands, and their invoices."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from ...arrays import Array
 from ...data.purchasing.invoice import DatedOption, due_dates
-from ...data.purchasing.offer import PriceBand
+from ...data.purchasing.offer import Offer, PriceBand
 from ...data.purchasing.terms import Terms
 from ...formulations.dated.ageing import losses
 from ...formulations.dated.problem import Band, DatedOffer, InvoiceKey
 from ...runners.stochastic.kernel import TINY
 from ..forecasting.sales import PATTERN_DAYS
+from ..ordering.article import Article
+from ..ordering.dated.caps import stock_caps
+from ..ordering.dated.choosing import credit_differs, cycle_days, days_worth_buying
+from ..ordering.dated.days import changes_of, deliveries_of, is_dearer
 from ..ordering.line import Line
 
 _LEAST_LEFT = 0.02
 """Nothing is bought for days on which less than this share of it would be left."""
+_MOST_SETS = 16
 
 
 class Invoices:
@@ -37,41 +41,70 @@ class Invoices:
         return key
 
 
+def days_bought_for(article: Article, reported_days: int) -> float:
+    """Return how far beyond the reported days an order may reach that buys ahead within them."""
+    changes = changes_of(article, article.today + reported_days + 1)
+    rises = [day for day in changes if is_dearer(article.offer_on(day), article.offer_on(day - 1))]
+    if not rises:
+        return 0.0
+    last_day = article.calendar.arrival(rises[-1]) + days_worth_buying(article, changes) + cycle_days(article)
+    return last_day - article.today - reported_days
+
+
 def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices: Invoices) -> list[DatedOffer]:
-    """List the deliveries that can still be ordered, and that could be of use."""
+    """List the deliveries that can still be ordered, and that could be of use. Each has the prices of its order's day."""
     article = line.article
+    today = article.today
     item = article.item
     rules = item.rules
-    bands = item.offer.bands(also_at=rules.credit_from)
-    least_value = article.supplier.least_value if article.supplier else 0.0
-    to_fill_up = least_value / max(min(band.price for band in bands), TINY) if item.offer.unit_cost else 0.0
-    worth_reaching = max(rules.least, bands[-1].order_from, to_fill_up)
     left = np.cumprod(np.append(1, 1 - losses(item.loss_at, 0, min(rules.life, len(demand)) - 1)))
     needed_for_one = np.where(left > _LEAST_LEFT, 1 / np.maximum(left, _LEAST_LEFT), 0)
+    most_stock = np.full(len(demand), np.inf)
+    if article.prices or credit_differs(article):
+        caps = stock_caps(article, np.arange(len(demand)), demand, float(safety.max()))
+        most_stock = np.min([cap.stock for cap in caps], axis=0)
 
     offers = []
-    for day, order_day in _delivery_days(line, len(demand)):
-        is_todays = bool(line.quantity) and day == line.delivery - article.today
+    for delivery, ordered in deliveries_of(article, today + len(demand)).items():
+        is_todays = bool(line.quantity) and delivery == line.delivery
+        day, order_day = delivery - today, 0 if is_todays else ordered - today
         ahead = demand[day : day + len(left)]
         if not (ahead.any() or is_todays):
             continue
-        most = max(float(ahead @ needed_for_one[: len(ahead)] + safety[day:].max()), worth_reaching)
-        if article.few_records is not None and order_day < PATTERN_DAYS - article.few_records:
+        offer = article.offer_on(today + order_day)
+        of_use = min(float(ahead @ needed_for_one[: len(ahead)] + safety[day:].max()), most_stock[day])
+        most = max(of_use, _worth_reaching(article, offer))
+        if article.few_records is not None and ordered - today < PATTERN_DAYS - article.few_records:
             most = max(ahead[:7].sum() - rules.pack + TINY, rules.least)
         most = max(most, line.quantity * is_todays)
         most_packs = int(min(math.ceil(most / rules.pack - TINY), np.round((rules.most or 0) / rules.pack)))
-        order_day = 0 if is_todays else order_day
         own = []
-        for band in bands:
-            fewest, highest = _packs_within(band, rules.pack, round(rules.least / rules.pack), most_packs)
+        for band in _bands_of(offer, most_packs * rules.pack, line.quantity * is_todays):
+            fewest, highest = _packs_within(band, rules.pack, round(offer.least / rules.pack), most_packs)
             if fewest <= highest:
-                terms = item.offer.terms_for(max(band.order_from, 0))
-                own.append(
-                    Band(fewest, highest, band.price, band.surcharge, invoices.key_of(supplier, terms, order_day, day))
-                )
+                invoice = invoices.key_of(supplier, offer.terms_for(max(band.order_from, 0)), order_day, day)
+                own.append(Band(fewest, highest, band.price, band.surcharge, invoice))
         if own:
             offers.append(DatedOffer(day, order_day, tuple(own)))
     return offers
+
+
+def _worth_reaching(article: Article, offer: Offer) -> float:
+    """Return the largest order that may be placed for the sake of a threshold."""
+    bands = offer.bands(also_at=offer.credit_from)
+    least_value = article.supplier.least_value if article.supplier else 0.0
+    to_fill_up = least_value / max(min(band.price for band in bands), TINY) if offer.unit_cost else 0.0
+    return max(offer.least, bands[-1].order_from, to_fill_up, offer.next_with_more_free(0.0) if offer.free else 0.0)
+
+
+def _bands_of(offer: Offer, most: float, ordered: float) -> list[PriceBand]:
+    """List an offer's bands. Free units begin a new one with each set, and of many sets only some are listed."""
+    if not offer.free:
+        return offer.bands(also_at=offer.credit_from)
+    step = max(most / _MOST_SETS, offer.pack)
+    sets = {offer.next_with_more_free(quantity) for quantity in np.arange(0, most, step).tolist()}
+    starts = {offer.least, offer.credit_from, ordered, most, *sets, *(start for start, *_ in offer.prices)}
+    return sorted({offer.band_around(quantity) for quantity in starts if quantity <= most})
 
 
 def _packs_within(band: PriceBand, pack: float, fewest: int, most: int) -> tuple[int, int]:
@@ -80,13 +113,3 @@ def _packs_within(band: PriceBand, pack: float, fewest: int, most: int) -> tuple
     if math.isfinite(band.order_to):
         most = min(most, math.ceil(band.order_to / pack - TINY) - 1)
     return fewest, most
-
-
-def _delivery_days(line: Line, day_count: int) -> Iterator[tuple[int, int]]:
-    """Yield each day of a possible delivery, with the last day on which to order it."""
-    calendar = line.article.calendar
-    today = line.article.today
-    day = calendar.arrival(today)
-    while day < today + day_count:
-        yield day - today, max(calendar.order_day(day) - today, 0)
-        day = calendar.next_delivery_day(day + 1)

@@ -60,7 +60,10 @@ class Article:
         return self.outlook.usual.sd**2 / self.outlook.usual.mean
 
     def offer_on(self, order_day: int) -> Offer:
-        return self.prices.on(order_day).applied_to(self.item.offer) if self.prices else self.item.offer
+        """Return what an order of some day costs."""
+        if self.prices is None or (costs := self.prices.on(order_day)) == self.prices.on(self.today):
+            return self.item.offer
+        return costs.applied_to(self.item.offer)
 
     def fresh_lot(self, arrival: int, units: float, guessed: bool = False) -> Lot:
         return Lot.fresh(arrival, self.item.rules.life, units, guessed)

@@ -56,8 +56,10 @@ def decide_morning(
     if spend is not None:
         cut_to(spend, list(morning.lines.values()))
     for line in morning.lines.values():
-        dated = line.dated_next_order
-        line.next_order = dated() if dated else policy_of(line.article).next_order(line)
+        if line.finish_dated:
+            line.finish_dated()
+        else:
+            line.next_order = policy_of(line.article).next_order(line)
     return morning
 
 
@@ -68,7 +70,7 @@ def _share_deliveries(supplier: Supplier, lines: list[Line]) -> str:
         extra_gains = add_extras(supplier, lines)
     elif any(line.quantity for line in lines):
         for line in lines:
-            if not line.dated_next_order:
+            if not line.finish_dated:
                 policy_of(line.article).join_delivery(line)
     days = sorted({line.delivery for line in lines if line.quantity})
     remarks = [reach_minimum(supplier, lines, day, extra_gains.get(day)) for day in days]

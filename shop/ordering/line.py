@@ -29,7 +29,7 @@ class Line:
 
     `next_order` is the next day on which the plan orders, and `is_due` says that today is one on a calendar.
     `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money. A `way` to pay
-    takes the place of the plan's. A line that follows a dated plan asks that for its `dated_next_order`.
+    takes the place of the plan's. A line that follows a dated plan gets its next order from `finish_dated`.
     """
 
     shelf: ArticleShelf
@@ -42,7 +42,7 @@ class Line:
     was_cut: bool = False
     left_out: float = 0.0
     way: PaymentOption | None = None
-    dated_next_order: Callable[[], int] | None = None
+    finish_dated: Callable[[], None] | None = None
 
     @property
     def article(self) -> Article:

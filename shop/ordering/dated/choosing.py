@@ -85,10 +85,10 @@ def last_day_planned(line: Line) -> int:
     changes = changes_of(article, line.next_order + _notice_days(article))
     on_order = line.shelf.free + sum(lot.units for lot in line.shelf.coming)
     days = max(
-        changes[-1] - article.today + _days_worth_buying(article, changes) if changes else 0,
+        changes[-1] - article.today + days_worth_buying(article, changes) if changes else 0,
         2 * _MONTH_DAYS if credit_differs(article) else 0,
         min(on_order / article.outlook.usual.mean, article.item.rules.life),
-        _days_worth_buying(article, []),
+        days_worth_buying(article, []),
     )
     end = line.delivery + math.ceil(min(days + _CYCLES_BEYOND * cycle_days(article), _MOST_DAYS))
     return max(
@@ -96,7 +96,7 @@ def last_day_planned(line: Line) -> int:
     )
 
 
-def _days_worth_buying(article: Article, changes: list[int]) -> float:
+def days_worth_buying(article: Article, changes: list[int]) -> float:
     """Return the days after which keeping a unit has cost as much as the widest gap between the prices."""
     cells = article.item.cells
     offers = [article.item.offer, *map(article.offer_on, changes)]

@@ -114,15 +114,22 @@ def _take_first_step(problem: Problem, is_alone: bool) -> None:
     if not _is_clearly_better(problem, best, usual) or (problem.varies and not cause):
         best = usual
 
-    usual_next_order = line.next_order
     if best is not usual:
         _change(problem, best, cause or "to keep in step with the coming prices and days of credit")
-    line.dated_next_order = functools.partial(_next_order, problem)
+    line.finish_dated = functools.partial(_finish, problem, usual)
     _settle_cover(problem, best)
     if credit_differs(line.article) and line.quantity and (is_alone or not problem.keeps_rhythm):
         line.way = line.article.item.offer.terms.ways[problem.path.way[best.node]]
-    moved_from = usual_next_order if line.article.ordering.rhythm else None
-    line.reasons += further_reasons(problem, usual, best, moved_from, _next_order(problem))
+
+
+def _finish(problem: Problem, usual: Step) -> None:
+    """Give a line whose quantity is settled its next order, and the reasons that follow its figures."""
+    line = problem.line
+    node = min(problem.node_of(line.delivery), len(problem.days) - 1)
+    taken = _priced(problem, node, [line.quantity])[0] if line.quantity else _waiting(problem)
+    turn = line.next_order if line.article.ordering.rhythm else None
+    line.next_order = _next_order(problem, taken)
+    line.reasons += further_reasons(problem, usual, taken, turn)
 
 
 def _is_clearly_better(problem: Problem, best: Step, usual: Step) -> bool:
@@ -205,12 +212,10 @@ def _settle_cover(problem: Problem, step: Step) -> None:
         line.cover = Cover(line.shelf, line.delivery, max(until, line.delivery))
 
 
-def _next_order(problem: Problem) -> int:
-    """Return the day of the dated plan's next order, after the line's quantity as it then stands."""
+def _next_order(problem: Problem, step: Step) -> int:
+    """Return the day of the dated plan's next order after a step."""
     line = problem.line
     path = problem.path
-    node = min(problem.node_of(line.delivery), len(problem.days) - 1)
-    step = _priced(problem, node, [line.quantity])[0] if line.quantity else _waiting(problem)
     calendar = line.article.calendar
     soonest = calendar.next_order_day(problem.today + 1)
     if math.isinf(step.cost):

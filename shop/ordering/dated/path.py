@@ -73,7 +73,7 @@ class Supply(NamedTuple):
     """An item's possible deliveries. Each array has an entry for each node, and `days` and `order_days` never fall.
 
     `holding` is the cost of a unit for a day. A delivery serves at `most` so many units, unless the next cannot come
-    sooner. One order is placed on a day.
+    sooner. One order is placed on a day. A band's value counts `invoiced` times for the supplier's thresholds.
     """
 
     days: Array
@@ -83,6 +83,7 @@ class Supply(NamedTuple):
     order_costs: Array
     holding: Array
     most: Array
+    invoiced: float = 1.0
 
 
 class Charges(NamedTuple):
@@ -170,7 +171,7 @@ class Path:
 
     def solve(self, charges: Charges) -> None:
         self.charges = charges
-        values = self._goods / self.paid[:, None]
+        values = self._goods * (self.supply.invoiced / self.paid[:, None])
         self.best = to_end(self.arcs + (self.units > TINY) * charges.on(values))
 
     def orders_from(self, node: int) -> list[int]:
@@ -211,7 +212,7 @@ class Path:
         lasts_until = np.interp(quantities, units, every_day)[:, None]
         own = values * np.where(has_credit, self.paid[node], self.worth.cash[day])
         own += np.interp(quantities, units, keeping) + supply.order_costs[node] * self.worth.costs[day]
-        own += self.charges.on(values[None], np.array([node]))[0]
+        own += self.charges.on(supply.invoiced * values[None], np.array([node]))[0]
 
         later = np.arange(self.following[node], len(self.days))
         left_over = covered - self.needed[later]

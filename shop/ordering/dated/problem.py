@@ -1,19 +1,19 @@
 """A morning's line as a shortest path: its nodes, what it needs on each day, and how much a delivery may bring."""
 
 import bisect
-import math
 from collections.abc import Collection
-from typing import NamedTuple
 
 import numpy as np
 
 from ....arrays import Array
 from ....data.calendar import DAYS_A_YEAR
+from ....data.purchasing.net_prices import before_rebate
 from ....data.purchasing.offer import Offer
 from ....data.shelf import run_day
 from ...saved_plan.policies import PeriodicReview
 from ..line import Line
 from ..worth import Cover, saving
+from .caps import Cap, stock_caps
 from .choosing import cycle_days, last_day_planned, sales_vary
 from .days import changes_of, deliveries_of, planned_days, turning_days, ways_of
 from .path import TINY, Band, Needs, Path, Supply, Worth
@@ -22,16 +22,6 @@ from .room import Bounds
 _NODES_A_CYCLE = 12
 _NEAR_DAYS = 14
 """Beyond the near days, a long cycle needs only so many nodes."""
-_SURE = 1.65
-_LEVEL_ERROR = 0.1
-"""Where sales vary, only what sells with a chance of 95 % is bought ahead. Their level may be off by this share."""
-
-
-class Cap(NamedTuple):
-    """The most `stock` that each node may have just after its delivery, and `why`, in words that go on from "for"."""
-
-    stock: Array
-    why: str
 
 
 class Problem:
@@ -61,9 +51,9 @@ class Problem:
         needed[: self.days[0] - today + 1] = 0.0
         self.order_days = np.array([order_days[day] for day in self.days.tolist()])
 
-        sold = np.append(0, np.cumsum(sales))
-        self.caps = self._caps(sold)
-        supply = self._supply(self._most_served(sold, needed))
+        self.caps = stock_caps(article, self.days - today, sales, self.safety)
+        self.caps.append(Cap(np.full(len(self.days), bounds.stock), "the shared limits"))
+        supply = self._supply(self._most_served(np.append(0, np.cumsum(sales)), needed))
         day_count = max(end - today, *(int(way.days.max()) + 1 for way in supply.ways))
         worth = Worth.at_interest(article.item.cells.interest_charged / DAYS_A_YEAR, day_count)
         left = np.cumprod(np.append(1, 1 - article.item.loss_at)) if len(article.item.loss_at) else np.zeros(0)
@@ -126,30 +116,6 @@ class Problem:
         days = sorted(kept | set({day // stride: day for day in possible}.values()))
         return np.array(days), np.array([0 if day in kept else stride - 1 for day in days])
 
-    def _caps(self, sold: Array) -> list[Cap]:
-        """List what bounds the stock. Neither doubt nor `max_cover_days` keeps an order below the usual one."""
-        article = self.article
-        first = self.days - self.today
-        usual = article.ordering.largest_order(article.outlook.usual.mean)
-
-        def sales_within(days: float) -> Array:
-            until = first + min(math.floor(days), 1 << 20)
-            beyond = np.maximum(until - (len(sold) - 1), 0)
-            return sold[until - beyond] - sold[first] + beyond * article.outlook.usual.mean
-
-        def surely(sales: Array) -> Array:
-            spread = np.sqrt(article.variance * sales + (_LEVEL_ERROR * sales) ** 2)
-            return sales - _SURE * spread if self.varies else sales
-
-        within_life = sales_within(article.item.rules.life)
-        within_cover = sales_within(article.max_cover_days)
-        return [
-            Cap(np.maximum(surely(within_life), np.minimum(usual, within_life) + self.safety), "its shelf life"),
-            Cap(np.maximum(surely(within_cover), usual + self.safety), f"max_cover_days of {article.max_cover_days:g}"),
-            Cap(np.full(len(first), article.max_stock), "max_stock"),
-            Cap(np.full(len(first), self.bounds.stock), "the shared limits"),
-        ]
-
     def _most_served(self, sold: Array, needed: Array) -> Array:
         """Return how much of what is needed each delivery may serve."""
         first = self.days - self.today
@@ -177,6 +143,7 @@ class Problem:
             order_costs=np.where(is_free, 0.0, cells.order_cost),
             holding=(cells.holding_cost + cells.holding_rate * prices) / DAYS_A_YEAR,
             most=most,
+            invoiced=before_rebate(1.0, article.item.offer.rebate),
         )
 
     def _allow_waiting(self) -> None:

@@ -53,7 +53,7 @@ def _best_days(paths: Sequence[Path], days: Array, charges: Charges) -> list[int
         first_after = np.append(np.searchsorted(path.supply.days, days), len(path.supply.days))
         gaps += regrets[last_before][:, first_after]
         needed = path.needed_by_day[np.append(days, path.days[-1]).clip(max=path.days[-1])]
-        value_before += needed * path.supply.bands[0].price[0]
+        value_before += needed * path.supply.bands[0].price[0] * path.supply.invoiced
 
     values = value_before - value_before[:-1, None]
     values[:, -1] = np.maximum(values[:, -1], charges.least_value)  # sales go on after the end

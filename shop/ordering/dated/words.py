@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....data.calendar import LAST_DAY, day_words
+from ....data.purchasing.invoice import HALF_A_CENT
+from ....data.purchasing.net_prices import before_rebate
 from ....data.purchasing.offer import Offer
 from ....data.text.figures import about, figure, money
 from ..article import Article
@@ -32,9 +34,9 @@ def price_words(offer: Offer, other: Offer) -> str:
         least = f" from {figure(offer.free.min_order)} units" if offer.free.min_order else ""
         return f"{offer.free} free{least}"
     if offer.unit_cost != other.unit_cost or not offer.price_breaks:
-        return money(offer.unit_cost)
+        return money(before_rebate(offer.unit_cost, offer.rebate))
     start, price = min(offer.price_breaks, key=lambda pair: pair[1])
-    return f"{money(price)} from {figure(start)} units"
+    return f"{money(before_rebate(price, offer.rebate))} from {figure(start)} units"
 
 
 def _next_rise(article: Article, until: int = LAST_DAY) -> int | None:
@@ -91,7 +93,7 @@ def _reaches_deal(article: Article, quantity: float, usual: float) -> bool:
     return offer.value_of(quantity) / quantity < (offer.value_of(usual) / usual if usual else offer.unit_cost) - 1e-9
 
 
-def further_reasons(problem: Problem, usual: Step, taken: Step, turn: int | None, next_order: int) -> Iterator[str]:
+def further_reasons(problem: Problem, usual: Step, taken: Step, turn: int | None) -> Iterator[str]:
     """Yield what follows a line's figures. `turn` is the day on which its rhythm would order next."""
     line = problem.line
     article = problem.article
@@ -101,15 +103,16 @@ def further_reasons(problem: Problem, usual: Step, taken: Step, turn: int | None
     rise = _next_rise(article)
     buys_ahead = is_more and rise is not None and rise <= problem.day_of(taken.next_node)
     if is_more:
-        saves = f", which saves about {money(usual.cost - taken.cost)}" if math.isfinite(usual.cost) else ""
+        saved = usual.cost - taken.cost
+        saves = f", which saves about {money(saved)}" if HALF_A_CENT < saved < math.inf else ""
         yield f"the stock then lasts until about {day_words(_lasts_until(problem) - 1)}{saves}"
     if buys_ahead and (cap := _cap_reached(problem, line.quantity)):
         yield f"no more is bought ahead, for {cap}"
-    elif rise and not buys_ahead and rise < problem.day_of(len(problem.days)):
+    elif rise and not buys_ahead and not line.left_out and rise < problem.day_of(len(problem.days)):
         yield _why_not_now(problem, taken, rise)
-    if turn is not None and turn != next_order:
+    if turn is not None and turn != line.next_order:
         estimate = "about " if problem.varies else ""
-        yield f"so the next order moves from {day_words(turn)} to {estimate}{day_words(next_order)}"
+        yield f"for the coming prices and credit, the next order moves from {day_words(turn)} to {estimate}{day_words(line.next_order)}"
 
 
 def _lasts_until(problem: Problem) -> int:
