@@ -52,7 +52,7 @@ def days_bought_for(article: Article, reported_days: int) -> float:
 
 
 def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices: Invoices) -> list[DatedOffer]:
-    """List the deliveries that can still be ordered, and that could be of use. Each has the prices of its order's day."""
+    """List the deliveries that can still be ordered, and that could be of use, at their order days' prices."""
     article = line.article
     today = article.today
     item = article.item

@@ -29,7 +29,8 @@ class Line:
 
     `next_order` is the next day on which the plan orders, and `is_due` says that today is one on a calendar.
     `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money. A `way` to pay
-    takes the place of the plan's. A line that follows a dated plan gets its next order from `finish_dated`.
+    takes the place of the plan's. A line that follows a dated plan gets its next order from `finish_dated`, and
+    the `dated_reasons` that hold only for that quantity.
     """
 
     shelf: ArticleShelf
@@ -43,6 +44,7 @@ class Line:
     left_out: float = 0.0
     way: PaymentOption | None = None
     finish_dated: Callable[[], None] | None = None
+    dated_reasons: list[str] = field(default_factory=list)
 
     @property
     def article(self) -> Article:
@@ -83,6 +85,9 @@ class Line:
         if more:
             verb = "added" if more > 0 else "taken off"
             self.reasons.append(f"{figure(abs(more))} {verb} {why}, making {figure(quantity)}")
+
+    def forget_dated_reasons(self) -> None:
+        self.reasons = [reason for reason in self.reasons if reason not in self.dated_reasons]
 
     def round_to(self, quantity: float) -> None:
         """Go from what is missing to a quantity that the supplier sells."""

@@ -129,7 +129,8 @@ def _finish(problem: Problem, usual: Step) -> None:
     taken = _priced(problem, node, [line.quantity])[0] if line.quantity else _waiting(problem)
     turn = line.next_order if line.article.ordering.rhythm else None
     line.next_order = _next_order(problem, taken)
-    line.reasons += further_reasons(problem, usual, taken, turn)
+    line.dated_reasons = list(further_reasons(problem, usual, taken, turn))
+    line.reasons += line.dated_reasons
 
 
 def _is_clearly_better(problem: Problem, best: Step, usual: Step) -> bool:

@@ -112,7 +112,9 @@ def further_reasons(problem: Problem, usual: Step, taken: Step, turn: int | None
         yield _why_not_now(problem, taken, rise)
     if turn is not None and turn != line.next_order:
         estimate = "about " if problem.varies else ""
-        yield f"for the coming prices and credit, the next order moves from {day_words(turn)} to {estimate}{day_words(line.next_order)}"
+        why = "the days of credit" if credit_differs(article) else "the changing price"
+        move = f"from {day_words(turn)} to {estimate}{day_words(line.next_order)}"
+        yield f"for {why}, the next order moves {move}"
 
 
 def _lasts_until(problem: Problem) -> int:
