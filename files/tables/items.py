@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ...data.assortment import find_stores
+from ...data.assortment import drop_warning_of_offers, find_stores
 from ...data.catalogue import Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.checking.conversions import convert
@@ -171,6 +171,7 @@ def _warn_of_repeats(items: Catalogue) -> None:
     if repeated:
         text = f"item codes are repeated, and each row is planned by itself: {first_few(repeated)}"
         items.notices.append(Notice(text, code="repeated codes"))
+        drop_warning_of_offers(items)
 
 
 def _join_likes(items: Catalogue) -> None:

@@ -191,12 +191,21 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
 @app.command()
 @spread_groups
 @with_item_job(Charts)
-def explain(job: ItemJob, item: ItemName = None, supplier: SupplierName = None, prove: Prove = False) -> None:
-    """Show why an item's or a supplier's plan is the best."""
+def explain(
+    job: ItemJob,
+    item: ItemName = None,
+    supplier: SupplierName = None,
+    offer: Annotated[
+        list[str] | None,
+        flag("--offer", "COLUMN=VALUE", "The supplier's own offer, such as 'terms=net 60'. Repeatable."),
+    ] = None,
+    prove: Prove = False,
+) -> None:
+    """Show why an item's or a supplier's plan is the best, and what to ask that supplier for."""
     _load_solver()
     from .commands import explain as command
 
-    raise typer.Exit(command.run(job, item, supplier, prove))
+    raise typer.Exit(command.run(job, item, supplier, offer, prove))
 
 
 @app.command()

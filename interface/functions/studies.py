@@ -17,6 +17,7 @@ from ...formulations.layer.slips import Function
 from ...runners.cases.additions import Additions
 from ...runners.running import Running
 from ...runners.studies.comparison import compare_catalogue
+from ...runners.studies.concessions import Offer
 from ...runners.studies.decay.fitting import DecayFit, fit_records
 from ...runners.studies.explanation import explain_item_or_supplier
 from ...runners.studies.reproduction import reproduce_tables
@@ -30,6 +31,7 @@ def explain(
     item: str | None = None,
     *,
     supplier: str | None = None,
+    offer: "Offer | None" = None,
     constraints: "Function | None" = None,
     extra_cost: "Function | None" = None,
     prove: bool = False,
@@ -44,7 +46,9 @@ def explain(
     item : str
         The item's name or code; not needed if there is only one.
     supplier : str
-        In place of `item`, a supplier whose items share deliveries.
+        In place of `item`, a supplier. Its explanation has the `concessions` to ask for.
+    offer : dict, or list of str
+        That supplier's own offer, to be priced beside them: {"terms": "net 60", "unit_cost": "+1%"}.
     **reading
         How to read the tables; `help` lists the keywords, from `termlot.shop.reading.Reading`.
 
@@ -68,7 +72,7 @@ def explain(
     """
     additions = Additions.of(constraints, extra_cost=extra_cost)
     catalogue = read_items(items, **reading)
-    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove, additions=additions)
+    explanation = explain_item_or_supplier(catalogue, item, supplier, prove=prove, additions=additions, offer=offer)
     warn(catalogue.notices)
     return Explanation(**vars(explanation))
 

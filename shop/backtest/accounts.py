@@ -23,6 +23,14 @@ class Replayed(NamedTuple):
     arrivals: set[int]
 
 
+class _Bridge(NamedTuple):
+    """An extra delivery from another supplier."""
+
+    ordered: int
+    arrival: int
+    units: float
+
+
 class Account:
     """An item's `demand` on each replayed day, from an `opening` stock. Days count from the replay's first.
 
@@ -40,18 +48,31 @@ class Account:
         self._ledger = np.zeros((len(demand), len(LEDGER)))
         self._arrival_of: dict[int, int] = {}
         self._reported = Stock()
+        self._bridges: list[_Bridge] = []
 
-    def stock_on(self, day: int) -> Stock:
-        """Return what the shop reports on a morning: its total in stock and its total on order, without dates."""
+    def stock_on(self, day: int, start: int = 0) -> Stock:
+        """Return what the shop reports on a morning: its total in stock and its total on order, without dates.
+
+        Only what another supplier is to bring has its day, which counts from the `start`.
+        """
         if day == 0:
             self._reported = Stock([Batch(self.opening)])
             return self._reported
         self._run(self._rows, day)
         past = self._ledger[:day]
         on_order = self.opening + past[:, _ORDERED].sum() - past[:, _RECEIVED].sum()
+        on_order += sum(each.units for each in self._bridges if each.arrival < day)
         on_hand = past[-1, _STOCK] - past[-1, _BACKORDERS]
         self._reported = Stock([Batch(float(on_hand))], [OpenOrder(float(on_order))] if on_order > 1e-6 else [])
-        return self._reported
+        coming = [OpenOrder(each.units, start + each.arrival) for each in self._bridges if each.arrival >= day]
+        return replace(self._reported, open_orders=self._reported.open_orders + coming)
+
+    def bridge(self, day: int, quantity: float, arrival: int) -> None:
+        """Order from another supplier, whose goods may overtake what is on order."""
+        self._bridges.append(_Bridge(day, arrival, quantity))
+        self._simulation.besides = np.bincount(
+            [each.arrival for each in self._bridges], [each.units for each in self._bridges], len(self.demand)
+        )
 
     def order(self, day: int, quantity: float, arrival: int) -> None:
         """Place an order on the morning whose stock was last reported."""
@@ -64,7 +85,10 @@ class Account:
 
     def result(self, way: int) -> Replayed:
         """Run all days with the orders that were placed."""
-        return self._result(self._run(self._rows, len(self.demand)), way, self._arrival_of)
+        replayed = self._result(self._run(self._rows, len(self.demand)), way, self._arrival_of)
+        for each in self._bridges:
+            replayed.ledger[each.ordered, _ORDERED] += each.units
+        return replayed
 
     def result_of_rule(self, item: DayItem, rows: Array, way: int) -> Replayed:
         """Run all days under another rule, from the same opening stock."""

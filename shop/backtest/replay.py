@@ -31,6 +31,7 @@ from ..ordering.order import open_shop, read_spend
 from ..ordering.shop import Idle, Shop
 from .accounts import Account, Replayed
 from .by_date import ByDate
+from .conditions import Conditions, with_costs
 from .rivals import has_current_practice, replay_current_practice, replay_textbook
 
 NOT_ORDERED = "not ordered"
@@ -70,6 +71,7 @@ class _Followed(NamedTuple):
     accounts: dict[int, Account]
     articles: dict[int, Article]
     idle: dict[int, Idle]
+    conditions: Conditions
 
 
 def replay_catalogue(
@@ -100,7 +102,7 @@ def _keep_recorded_prices(items: Catalogue) -> None:
 
 def _follow(shop: Shop, start: int, end: int, spend: float | None, running: Running) -> _Followed:
     """Decide each morning in turn, and place its orders."""
-    followed = _Followed({}, {}, {})
+    followed = _Followed({}, {}, {}, Conditions(shop.items, start, end))
     for today in range(start, end):
         assortment = shop.assortment(today)
         assortment.articles[:] = [
@@ -111,12 +113,16 @@ def _follow(shop: Shop, start: int, end: int, spend: float | None, running: Runn
                 followed.accounts[article.row] = _open_account(shop.items, article, start, end)
                 followed.articles[article.row] = article
         stocks = {
-            article.row: followed.accounts[article.row].stock_on(today - start) for article in assortment.articles
+            article.row: followed.accounts[article.row].stock_on(today - start, start)
+            for article in assortment.articles
         }
 
-        morning = decide_morning(assortment, stocks, spend)
+        morning = decide_morning(assortment, stocks, spend, followed.conditions.accounts)
+        followed.conditions.record(morning, today)
         for row, line in morning.lines.items():
-            if line.quantity:
+            if line.quantity and line.stands_in_for is not None:
+                followed.accounts[line.stands_in_for].bridge(today - start, line.quantity, line.delivery - start)
+            elif line.quantity:
                 followed.accounts[row].order(today - start, line.quantity, line.delivery - start)
         for row, idle in morning.idle.items():
             followed.idle.setdefault(row, idle)
@@ -185,12 +191,14 @@ def _item_frame(
     items: Catalogue, followed: _Followed, results: dict[int, dict[str, Replayed]], day_count: int
 ) -> pd.DataFrame:
     charges = _delivery_charges(followed, results, day_count)
+    further = followed.conditions.yearly_costs(followed.articles, results)
     rows: list[dict[str, Any]] = []
     for row, name in enumerate(items.names):
         names = {"item": name, "location": items.location_of(row)}
         for rule, replayed in results.get(row, {}).items():
             is_priced = followed.articles[row].item.priced
-            rows.append(names | {"rule": rule} | _figures(replayed, charges.get((row, rule), 0.0), is_priced))
+            figures = _figures(replayed, charges.get((row, rule), 0.0), is_priced)
+            rows.append(names | {"rule": rule} | with_costs(figures, further.get((row, rule), {})))
         if row not in results:
             rows.append(names | {"rule": "plan"} | _why_not_replayed(items, row, followed.idle.get(row)))
     columns = ["item", "rule", "status", "message", *_FIGURES]

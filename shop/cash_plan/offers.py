@@ -92,7 +92,8 @@ def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices:
 def _worth_reaching(article: Article, offer: Offer) -> float:
     """Return the largest order that may be placed for the sake of a threshold."""
     bands = offer.bands(also_at=offer.credit_from)
-    least_value = article.supplier.least_value if article.supplier else 0.0
+    thresholds = (article.supplier.least_value, article.supplier.free_from) if article.supplier else (0.0,)
+    least_value = max(filter(math.isfinite, thresholds))
     to_fill_up = least_value / max(min(band.price for band in bands), TINY) if offer.unit_cost else 0.0
     return max(offer.least, bands[-1].order_from, to_fill_up, offer.next_with_more_free(0.0) if offer.free else 0.0)
 

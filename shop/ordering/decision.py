@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 from ...data.stock import Stock
 from ...data.suppliers import Supplier
+from .credit_limit import CreditAccount, order_less_where_cheaper
 from .dated.first_step import follow_dates
 from .extra import add_extras
+from .free_delivery import reach_free_delivery
 from .line import Line
 from .minimum import reach_minimum
+from .other_offers import add_other_offers
 from .policies import policy_of
 from .shop import Assortment, Idle
 from .spending import cut_to
@@ -18,24 +21,32 @@ from .stock import shelf_of
 
 @dataclass
 class Morning:
-    """By row, the `lines` of the articles, and why the others are `idle`. `remarks` go by the supplier's name."""
+    """By row, the `lines` of the articles, and why the others are `idle`. `remarks` go by the supplier's name.
+
+    `accounts` are the suppliers' credit limits, within which the lines are paid.
+    """
 
     lines: dict[int, Line]
     idle: dict[int, Idle]
     remarks: dict[str, str]
+    accounts: Sequence[CreditAccount] = ()
 
 
 def decide_morning(
-    assortment: Assortment, stocks: Sequence[Stock] | Mapping[int, Stock], spend: float | None
+    assortment: Assortment,
+    stocks: Sequence[Stock] | Mapping[int, Stock],
+    spend: float | None,
+    accounts: Sequence[CreditAccount] = (),
 ) -> Morning:
     """Decide what is ordered, from the plan, the forecast and the calendar in the `assortment`, and each row's stock.
 
     1. Each article orders what its plan asks for today.
     2. Where prices or days of credit differ between deliveries, it orders the first step of its best dated plan.
-    3. Each supplier's lines are brought together: an extra delivery or a common one, and its least value.
-    4. All orders are cut to the money that there is to `spend`.
+       Another of its suppliers may bridge a gap.
+    3. Each supplier's lines are brought together: an extra delivery or a common one, its least and its free value.
+    4. All orders are cut to the money that there is to `spend`, and where that pays for a credit limit in `accounts`.
     """
-    morning = Morning({}, dict(assortment.idle), {})
+    morning = Morning({}, dict(assortment.idle), {}, accounts)
     by_supplier: dict[str, list[Line]] = collections.defaultdict(list)
     for article in assortment.articles:
         stock = stocks[article.row]
@@ -44,10 +55,17 @@ def decide_morning(
             continue
         line = policy_of(article).planned_line(shelf_of(article, stock))
         morning.lines[article.row] = line
-        if article.supplier:
-            by_supplier[article.supplier.name].append(line)
 
     follow_dates(morning.lines.values(), assortment.room)
+    add_other_offers(morning.lines, assortment.rivals)
+    usual_lines = [line for line in morning.lines.values() if line.stands_in_for is None]
+    if len(usual_lines) < len(morning.lines):
+        follow_dates(usual_lines, assortment.room)  # a line that another supplier helps out has begun anew
+    for row, line in morning.lines.items():
+        morning.idle.pop(row, None)
+        if line.article.supplier:
+            by_supplier[line.article.supplier.name].append(line)
+
     for name, lines in by_supplier.items():
         supplier = lines[0].article.supplier
         assert supplier
@@ -55,6 +73,8 @@ def decide_morning(
 
     if spend is not None:
         cut_to(spend, list(morning.lines.values()))
+    for account in accounts:
+        order_less_where_cheaper(account, morning.lines)
     for line in morning.lines.values():
         if line.finish_dated:
             line.finish_dated()
@@ -70,8 +90,9 @@ def _share_deliveries(supplier: Supplier, lines: list[Line]) -> str:
         extra_gains = add_extras(supplier, lines)
     elif any(line.quantity for line in lines):
         for line in lines:
-            if not line.finish_dated:
+            if not line.finish_dated and line.stands_in_for is None:
                 policy_of(line.article).join_delivery(line)
     days = sorted({line.delivery for line in lines if line.quantity})
     remarks = [reach_minimum(supplier, lines, day, extra_gains.get(day)) for day in days]
+    remarks += [reach_free_delivery(supplier, lines, day) for day in days]
     return "; ".join(filter(None, remarks))

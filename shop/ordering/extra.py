@@ -8,7 +8,7 @@ from ...data.suppliers import Supplier
 from .line import Line, most_allowed, quantity_for
 from .worth import Cover, keeping_cost, saving
 
-_LEAST_CHANCE = 0.02
+LEAST_CHANCE = 0.02
 """A smaller chance of running out is not looked into."""
 
 
@@ -32,7 +32,8 @@ def add_extras(supplier: Supplier, lines: Sequence[Line]) -> dict[int, float]:
     for day in sorted({line.delivery for line in candidates}):
         together = [line for line in candidates if line.delivery == day]
         extras = [_extra(line, line.cover, planned_days) for line in together]
-        charge = 0.0 if day in going_days else supplier.fixed_cost
+        value = sum(line.value_of(extra.quantity) for line, extra in zip(together, extras, strict=True) if extra.gain)
+        charge = 0.0 if day in going_days else supplier.handling + supplier.charge_on(value)
         gain = sum(extra.gain for extra in extras) - charge
         if gain <= 0 or gain <= _gain_of_waiting(together, planned_days, supplier.fixed_cost):
             continue
@@ -48,10 +49,12 @@ def _may_need_extra(line: Line, planned_days: list[int]) -> bool:
     """Say whether a line that is not due could run out, and today is the day to do something about it."""
     article = line.article
     cover = line.cover
+    if line.stands_in_for is not None:
+        return False
     if not article.ordering.rhythm or line.is_due or cover.arrival >= cover.next_arrival:
         return False
     calendar = article.calendar
-    if calendar.next_order_day(article.today) != article.today or cover.chance_of_shortage < _LEAST_CHANCE:
+    if calendar.next_order_day(article.today) != article.today or cover.chance_of_shortage < LEAST_CHANCE:
         return False
     # A later morning knows more, and its order would come as soon. But an empty shelf is known already.
     is_last_chance = calendar.order_day(cover.arrival) == article.today
@@ -61,15 +64,15 @@ def _may_need_extra(line: Line, planned_days: list[int]) -> bool:
 
 def _extra(line: Line, cover: Cover, planned_days: list[int]) -> _Extra:
     """Price an order for some days, less what is gained as well by joining the supplier's next planned delivery."""
-    now = _priced(line, cover, line_cost_share=1.0)
+    now = priced_extra(line, cover, line_cost_share=1.0)
     later_days = [day for day in planned_days if cover.arrival < day < cover.next_arrival]
     if now.gain <= 0 or not later_days:
         return now
-    joining = _priced(line, Cover(line.shelf, later_days[0], cover.next_arrival), line_cost_share=now.chance)
+    joining = priced_extra(line, Cover(line.shelf, later_days[0], cover.next_arrival), line_cost_share=now.chance)
     return now._replace(gain=max(now.gain - joining.gain, 0.0))
 
 
-def _priced(line: Line, cover: Cover, line_cost_share: float) -> _Extra:
+def priced_extra(line: Line, cover: Cover, line_cost_share: float) -> _Extra:
     article = line.article
     quantity = min(quantity_for(cover, article.safety(cover.until)), most_allowed(cover))
     if not quantity:

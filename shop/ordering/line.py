@@ -29,8 +29,8 @@ class Line:
 
     `next_order` is the next day on which the plan orders, and `is_due` says that today is one on a calendar.
     `was_cut` says that a cap kept the quantity down, and `left_out` units were cut for want of money. A `way` to pay
-    takes the place of the plan's. A line that follows a dated plan gets its next order from `finish_dated`, and
-    the `dated_reasons` that hold only for that quantity.
+    takes the place of the plan's. An extra line from another of the article's suppliers `stands_in_for` its usual row.
+    A line that follows a dated plan gets from `finish_dated` its next order, and the `dated_reasons` for its quantity.
     """
 
     shelf: ArticleShelf
@@ -43,6 +43,7 @@ class Line:
     was_cut: bool = False
     left_out: float = 0.0
     way: PaymentOption | None = None
+    stands_in_for: int | None = None
     finish_dated: Callable[[], None] | None = None
     dated_reasons: list[str] = field(default_factory=list)
 

@@ -37,9 +37,9 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
     value = sum(line.value for line in ordered)
     if not 0 < value < supplier.least_value - 1e-9:
         return ""
-    joining = ordered + [line for line in lines if not line.quantity and _can_join(line, day)]
+    joining = ordered + [line for line in lines if not line.quantity and can_join(line, day)]
     covers = [Cover(line.shelf, day, max(line.cover.next_arrival, day + 1)) for line in joining]
-    filling = _fill(joining, covers, supplier.least_value - value)
+    filling = fill(joining, covers, supplier.least_value - value)
     waiting = _cost_of_putting_off(supplier, ordered) if extra_gain is None else extra_gain
 
     short = f"{money(value)} is below the least value of a delivery ({money(supplier.least_value)})"
@@ -65,7 +65,7 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
     return f"{short}: put off, which {effect}; {rival}"
 
 
-def _can_join(line: Line, day: int) -> bool:
+def can_join(line: Line, day: int) -> bool:
     article = line.article
     calendar = article.calendar
     can_order = calendar.next_order_day(article.today) == article.today
@@ -79,7 +79,7 @@ def _cost_of_putting_off(supplier: Supplier, lines: list[Line]) -> float:
     return lost - supplier.fixed_cost / max(cycle_days, 1.0)
 
 
-def _fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:
+def fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:
     """Add what is cheapest to keep for its value, until nothing is `lacking`."""
     quantities = [line.quantity for line in lines]
     coarsest = lacking / _STEPS

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...data.assortment import articles_of
+from ...data.assortment import articles_of, warn_of_mixed_offers
 from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
 from ...data.parsing.dates import read_day
@@ -18,11 +18,13 @@ from ...data.text.cells import Percent
 from ...data.text.messages import Notice, first_few, quoted
 from ...errors import InputError
 from ...files.settings import Settings
+from ...files.tables.payments import read_payments
 from ...files.tables.stock import read_stock
 from ...runners.limits.kinds import Budget, SharedLimit
 from ...runners.running import Running
 from ..saved_plan.file import load_plan
 from ..saved_plan.matching import tell_of_age
+from .credit_limit import credit_accounts
 from .decision import Morning, decide_morning
 from .shop import Shop
 from .tables import Order, OrderTables
@@ -62,6 +64,7 @@ def open_shop(
     if any(isinstance(limit, Budget) for limit in limits):
         meaning = "--budget limits the plan's lots, as if all were ordered at once"
         items.notices.append(Notice(f"{meaning}. To cap what is ordered on one day, use --spend", warning=False))
+    warn_of_mixed_offers(items)
     return Shop(items, kept, limits, running, only)
 
 
@@ -97,7 +100,9 @@ def decide_today(
             only = rows  # nothing ties them to the others
 
     shop = open_shop(items, settings, limits, running, today, only)
-    morning = decide_morning(shop.assortment(today), stocks, spend)
+    has_limits = items.given("supplier_credit_limit").any()
+    payments = read_payments(routine.payments, settings, today, notices=[]) if has_limits else []  # told with the cash
+    morning = decide_morning(shop.assortment(today), stocks, spend, credit_accounts(items, payments, today))
     _warn_of_short_forecasts(items, morning)
     return Today(items, today, stocks, morning, rows, spend, shop)
 

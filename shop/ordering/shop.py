@@ -34,10 +34,14 @@ class Idle(NamedTuple):
 
 
 class Assortment(NamedTuple):
-    """The `articles` that may be ordered on a morning, and all other rows. There is `room` if they share limits."""
+    """The `articles` that may be ordered on a morning, and all other rows. There is `room` if they share limits.
+
+    `rivals` has the other offers of an article, under its row.
+    """
 
     articles: list[Article]
     idle: dict[int, Idle]
+    rivals: dict[int, list[Article]]
     room: Room | None = None
 
 
@@ -69,7 +73,7 @@ class Shop:
     def assortment(self, today: int) -> Assortment:
         """Sort all rows into those that may be ordered on a day, and those that may not."""
         entries = self.plans.on(today)
-        assortment = Assortment([], {}, self._room)
+        assortment = Assortment([], {}, {}, self._room)
         for row in range(len(self.items)):
             entry = entries.get(row)
             outcome = self._article(row, entry, today) if entry else self._without_entry(row, entries, today)
@@ -77,7 +81,19 @@ class Shop:
                 assortment.idle[row] = outcome
             else:
                 assortment.articles.append(outcome)
+                if entry and len(self._offers[row]) > 1:
+                    assortment.rivals[row] = self._rivals(row, entry, today)
         return assortment
+
+    def _rivals(self, row: int, entry: SavedItem, today: int) -> list[Article]:
+        """Return an article's other offers that hold today and are in its currency, under its own plan."""
+        items = self.items
+        rows = [other for other in self._offers[row] if other != row and other in self._place]
+        rows = [
+            other for other in rows if other not in self.plans.discontinued and not items.mixed_currencies([row, other])
+        ]
+        listed = [other for other in rows if other not in items.prices or items.prices[other].is_listed_on(today)]
+        return [rival for other in listed if isinstance(rival := self._article(other, entry, today), Article)]
 
     def _article(self, row: int, entry: SavedItem, today: int) -> Article | Idle:
         decision = entry.decision

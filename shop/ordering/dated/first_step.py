@@ -37,7 +37,7 @@ class _Group(NamedTuple):
 
 def follow_dates(lines: Collection[Line], room: Room | None = None) -> None:
     """Change the lines whose prices or days of credit differ between deliveries. All others are left as they are."""
-    is_dated = {line.article.row: needs_dated_plan(line) for line in lines}
+    is_dated = {line.article.row: not line.finish_dated and needs_dated_plan(line) for line in lines}
     if not any(is_dated.values()):
         return
     groups: dict[str | int, _Group] = {}
