@@ -10,6 +10,7 @@ from ...data.stock import Batch, OpenOrder, Stock
 from ...runners.stochastic.item import DayItem
 from ...runners.stochastic.kernel import LEDGER, LEVEL, POINT
 from ...runners.stochastic.simulation import Draws, Figures, Run, Simulation, Window
+from .by_date import ByDate
 
 _ORDERED, _RECEIVED, _STOCK, _BACKORDERS = map(LEDGER.index, ["ordered", "received", "stock", "backorders"])
 
@@ -22,31 +23,56 @@ class Replayed(NamedTuple):
     arrivals: set[int]
 
 
-class Account:
-    """An item's `demand` on each replayed day, from an `opening` stock. Days count from the replay's first."""
+class _Bridge(NamedTuple):
+    """An extra delivery from another supplier."""
 
-    def __init__(self, item: DayItem, demand: Array, opening: float) -> None:
-        self.item = item
+    ordered: int
+    arrival: int
+    units: float
+
+
+class Account:
+    """An item's `demand` on each replayed day, from an `opening` stock. Days count from the replay's first.
+
+    If its prices or days of credit differ `by_date`, each order is priced at its own.
+    """
+
+    def __init__(self, item: DayItem, demand: Array, opening: float, by_date: ByDate | None = None) -> None:
+        self.item = item = by_date.regular(item) if by_date else item
+        self._by_date = by_date
         self.demand = demand
         self.opening = opening
         self._simulation = Simulation(item, Draws.REPORTING, demand=demand)
         self._lateness = self._simulation.leads - item.lead
         self._rows = np.tile([-np.inf, 0.0, 0.0], (len(demand), 1))
         self._ledger = np.zeros((len(demand), len(LEDGER)))
-        self._arrivals: set[int] = set()
+        self._arrival_of: dict[int, int] = {}
         self._reported = Stock()
+        self._bridges: list[_Bridge] = []
 
-    def stock_on(self, day: int) -> Stock:
-        """Return what the shop reports on a morning: its total in stock and its total on order, without dates."""
+    def stock_on(self, day: int, start: int = 0) -> Stock:
+        """Return what the shop reports on a morning: its total in stock and its total on order, without dates.
+
+        Only what another supplier is to bring has its day, which counts from the `start`.
+        """
         if day == 0:
             self._reported = Stock([Batch(self.opening)])
             return self._reported
         self._run(self._rows, day)
         past = self._ledger[:day]
         on_order = self.opening + past[:, _ORDERED].sum() - past[:, _RECEIVED].sum()
+        on_order += sum(each.units for each in self._bridges if each.arrival < day)
         on_hand = past[-1, _STOCK] - past[-1, _BACKORDERS]
         self._reported = Stock([Batch(float(on_hand))], [OpenOrder(float(on_order))] if on_order > 1e-6 else [])
-        return self._reported
+        coming = [OpenOrder(each.units, start + each.arrival) for each in self._bridges if each.arrival >= day]
+        return replace(self._reported, open_orders=self._reported.open_orders + coming)
+
+    def bridge(self, day: int, quantity: float, arrival: int) -> None:
+        """Order from another supplier, whose goods may overtake what is on order."""
+        self._bridges.append(_Bridge(day, arrival, quantity))
+        self._simulation.besides = np.bincount(
+            [each.arrival for each in self._bridges], [each.units for each in self._bridges], len(self.demand)
+        )
 
     def order(self, day: int, quantity: float, arrival: int) -> None:
         """Place an order on the morning whose stock was last reported."""
@@ -55,23 +81,30 @@ class Account:
         self._rows[day, POINT] = np.inf
         self._rows[day, LEVEL] = position + quantity - self.item.rules.pack / 2
         self._simulation.leads[day] = max(arrival - day + self._lateness[day], 0)
-        self._arrivals.add(arrival)
+        self._arrival_of[day] = arrival
 
     def result(self, way: int) -> Replayed:
         """Run all days with the orders that were placed."""
-        return self._result(self._run(self._rows, len(self.demand)), way, self._arrivals)
+        replayed = self._result(self._run(self._rows, len(self.demand)), way, self._arrival_of)
+        for each in self._bridges:
+            replayed.ledger[each.ordered, _ORDERED] += each.units
+        return replayed
 
     def result_of_rule(self, item: DayItem, rows: Array, way: int) -> Replayed:
         """Run all days under another rule, from the same opening stock."""
-        rival = Account(item, self.demand, self.opening)
+        rival = Account(item, self.demand, self.opening, self._by_date)
         run = rival._run(rows, len(self.demand))
-        return rival._result(run, way, {day + item.lead for day in np.flatnonzero(rival._ledger[:, _ORDERED]).tolist()})
+        order_days = np.flatnonzero(rival._ledger[:, _ORDERED]).tolist()
+        return rival._result(run, way, {day: day + item.lead for day in order_days})
 
     def _run(self, rows: Array, day_count: int) -> Run:
         self._simulation.demand = self.demand[:day_count]
         return self._simulation.run_rows(rows, self.opening, Window(0, day_count, False), self._ledger)
 
-    def _result(self, run: Run, way: int, arrivals: set[int]) -> Replayed:
+    def _result(self, run: Run, way: int, arrival_of: dict[int, int]) -> Replayed:
         spoiled_share = run.tally.spoiled / (run.tally.bought + self.opening or 1)
         figures = replace(run.figures(way), spoiled_share=spoiled_share)
-        return Replayed(figures, self._ledger, {day for day in arrivals if day < len(self.demand)})
+        if self._by_date:
+            orders = [(day, arrival, float(self._ledger[day, _ORDERED])) for day, arrival in arrival_of.items()]
+            figures = self._by_date.repriced(figures, self.item, way, orders, len(self.demand))
+        return Replayed(figures, self._ledger, {day for day in arrival_of.values() if day < len(self.demand)})
