@@ -74,6 +74,8 @@ def _follow_line(plan: "DatedPlan", goods: "Goods", line: Line) -> None:
             has_credit = line.quantity >= line.article.item.rules.credit_from
             ways = line.article.item.offer.terms.ways
             line.way = ways[schedule.ways[offer.band_of(packs).invoice]] if has_credit else ON_DELIVERY
+    if line.quantity != wanted:
+        line.forget_dated_reasons()
     if line.quantity < wanted:
         line.was_cut = True
         line.left_out += wanted - line.quantity

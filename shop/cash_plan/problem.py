@@ -23,7 +23,7 @@ from ..ordering.article import Article
 from ..ordering.line import Line
 from ..ordering.order import Today
 from .goods import cycle_days, demand_of, goods_of
-from .offers import Invoices
+from .offers import Invoices, days_bought_for
 from .options import CashOptions
 from .selling_off import takings_of_stopped_items
 from .tax import settling_days, tell_of_tax
@@ -31,7 +31,7 @@ from .tax import settling_days, tell_of_tax
 _FEW_ITEMS = 20
 _LEAST_DAYS_BEYOND = 14
 _MOST_DAYS_BEYOND = {True: 120, False: 21}
-"""So many days are planned beyond the reported ones: a cycle, for few items or for many."""
+"""So many days are planned beyond the reported ones: a cycle or what is bought ahead, for few items or many."""
 
 
 class FixedFlows(NamedTuple):
@@ -65,7 +65,8 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     reported_days = DAYS_A_WEEK * options.weeks
     are_few = len(lines) <= _FEW_ITEMS
     longest_cycle = max((cycle_days(line.article) for line in lines.values()), default=0)
-    beyond = math.ceil(min(max(longest_cycle, _LEAST_DAYS_BEYOND), _MOST_DAYS_BEYOND[are_few]))
+    bought_for = max((days_bought_for(line.article, reported_days) for line in lines.values()), default=0)
+    beyond = math.ceil(min(max(longest_cycle, bought_for, _LEAST_DAYS_BEYOND), _MOST_DAYS_BEYOND[are_few]))
     demand = {name: demand_of(line.article, reported_days, reported_days + beyond) for name, line in lines.items()}
     day_count = reported_days + beyond * any(each[reported_days:].any() for each in demand.values())
     day_count = max([day_count, *(line.delivery - today.day + 1 for line in lines.values() if line.quantity)])
