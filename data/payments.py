@@ -18,7 +18,8 @@ class Interval(NamedTuple):
 class Payment(NamedTuple):
     """An `amount` that goes out on a `day`, or comes in if it is negative. It may repeat, `until` a last day.
 
-    One that `is_invoice` is owed to a supplier for goods, and is shown with the plan's own invoices.
+    One that `is_invoice` is owed to a supplier for goods, and is shown with the plan's own invoices. One that names
+    its `supplier` counts in that one's credit limit.
     """
 
     day: int
@@ -27,6 +28,7 @@ class Payment(NamedTuple):
     until: int = LAST_DAY
     purpose: str = ""
     is_invoice: bool = False
+    supplier: str | None = None
 
     def days(self, start: int, end: int) -> Iterator[int]:
         """Yield the days on which it is due, from `start` until the eve of `end`."""

@@ -11,13 +11,14 @@ from ..settings import Settings
 from .dated import TEXT, DatedTable
 
 _SCHEMA = {"amount": Column("", "number", "", span="[-1e15, 1e15]")}
-_SCHEMA |= dict.fromkeys(["date", "every", "until", "what", "kind"], TEXT)
+_SCHEMA |= dict.fromkeys(["date", "every", "until", "what", "kind", "supplier"], TEXT)
 _SYNONYMS = {
     "date": ["due", "due date", "due on", "pay date", "payment date", "day", "from", "start", "datum", "fällig"],
     "amount": ["amount due", "open amount", "sum", "total", "value", "payment", "betrag"],
     "every": ["repeat", "repeats", "recurs", "recurring", "recurrence", "frequency", "interval", "how often", "turnus"],
     "until": ["to", "end", "end date", "last date", "bis"],
-    "what": ["description", "purpose", "name", "payee", "supplier", "memo", "note", "text", "verwendungszweck"],
+    "what": ["description", "purpose", "name", "payee", "memo", "note", "text", "verwendungszweck"],
+    "supplier": ["vendor", "supplier name", "vendor name", "creditor", "lieferant", "kreditor"],
 }
 _UNITS = {
     "day|daily|täglich": Interval(days=1),
@@ -54,6 +55,7 @@ def read_payments(source: Source, settings: Settings, today: int, notices: list[
     payments = []
     past = []
     are_invoices = [(kind or "").lower() in _INVOICE for kind in table.texts("kind")]
+    suppliers = table.texts("supplier")
     columns = zip(table.days("date"), table.days("until"), table.texts("every"), table.texts("what"), strict=True)
     for position, (day, until, words, purpose) in enumerate(columns):
         repeats = words is not None and words.lower() not in _ONCE
@@ -68,8 +70,13 @@ def read_payments(source: Source, settings: Settings, today: int, notices: list[
         elif day < today and not every:
             past.append(f"row {table.records.table.rows[position]} ({date_of(day)})")
         else:
+            supplier = suppliers[position]
             amount = float(table.records.values["amount"][position])
-            payments.append(Payment(day, amount, every, until or LAST_DAY, purpose or "", are_invoices[position]))
+            payments.append(
+                Payment(
+                    day, amount, every, until or LAST_DAY, purpose or supplier or "", are_invoices[position], supplier
+                )
+            )
     notices += table.finish()
     if past:
         advice = "are past, and taken as paid; give one that is still owed today's date"

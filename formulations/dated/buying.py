@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 
 import pyomo.core as pyo
 
+from ...data.purchasing.credit_limit import Debt
 from ...data.purchasing.invoice import after_discount
 from ...data.purchasing.net_prices import before_rebate
 from ..layer.pyomo_types import Expr
+from .credit_limits import add_credit_limits
 from .linear import Terms, require, times, total
 from .problem import Band, DatedOffer, DatedProblem, Goods, InvoiceKey
 
@@ -157,6 +159,7 @@ def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Co
     m.tax_if_paid_so = pyo.Constraint(m.payment_cases)
     charge_rates = _mean_tax_rates(problem)
     of_delivery = collections.defaultdict(list)
+    debts = collections.defaultdict(list)
     for key, ways in problem.invoices.items():
         own = [(*key, way) for way in range(len(ways))]
         charge = problem.suppliers[key.supplier].charge
@@ -175,7 +178,10 @@ def _add_invoices(m: Expr, problem: DatedProblem, contents: dict[InvoiceKey, _Co
             for day, share in way.instalments:
                 paid = share * after_discount(1, way.discount)
                 _pay(purchases.due, problem, day, [(paid, m.invoiced[case])], times(paid, tax))
+                debts[key.supplier].append(Debt(key.day, day, [(paid, m.invoiced[case]), *times(paid, tax)]))
+            debts[key.supplier].append(Debt(key.day, way.last_day, [(1 + charge_rates[key.supplier], m.charged[case])]))
             _pay_charge(purchases.due, problem, way.last_day, [(1, m.charged[case])], charge_rates[key.supplier])
+    add_credit_limits(m, problem, debts, purchases.due)
     for keys in of_delivery.values():
         _share_charge(m, problem, keys, purchases, charge_rates[keys[0].supplier])
 

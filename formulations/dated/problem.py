@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.purchasing.credit_limit import Debt
 from ...data.purchasing.invoice import DatedOption
 from ...data.purchasing.net_prices import before_rebate
 from ...data.shelf import Lot
@@ -102,6 +103,15 @@ class Deliverer(NamedTuple):
     biller: str | None = None
 
 
+class CreditLimit(NamedTuple):
+    """The most that may be owed at once for the deliveries of some `suppliers`, with what is `unpaid` already."""
+
+    name: str
+    suppliers: tuple[str, ...]
+    limit: float
+    unpaid: tuple[Debt, ...]
+
+
 @dataclass(frozen=True)
 class Account:
     """The opening `cash`, the other `payments` of each day, and a day's interest. `credit_line` may be infinite.
@@ -144,6 +154,7 @@ class DatedProblem:
     account: Account
     caps: list[Cap]
     spend: float | None
+    credit_limits: tuple[CreditLimit, ...] = ()
 
     @property
     def day_count(self) -> int:

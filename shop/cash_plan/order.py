@@ -34,7 +34,7 @@ def decide_within_cash(
         from .planning import DatedPlan  # loads Pyomo and HiGHS
 
         follow(DatedPlan(today, options, limits, progress=running.progress))
-    elif settings.routine.cash is not None or options.payments or options.tax_due:
+    elif settings.routine.cash is not None or options.tax_due or (options.payments and not today.morning.accounts):
         text = "without " + option_name("--credit-line") + " there is no limit, so the cash changes no order"
         items.warn_once(text + "; give 0 if you have none", "no credit line")
     return today

@@ -22,6 +22,7 @@ from ...runners.steady.limits import count_shares
 from ..ordering.article import Article
 from ..ordering.line import Line
 from ..ordering.order import Today
+from .conditions import credit_limits_of, with_demand_shared
 from .goods import cycle_days, demand_of, goods_of
 from .offers import Invoices, days_bought_for
 from .options import CashOptions
@@ -81,6 +82,7 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
         own_demand = demand_of(line.article, reported_days, day_count)
         goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
 
+    goods = with_demand_shared(goods, lines, invoices)
     fixed = _fixed_flows(today, options, day_count)
     articles = [line.article for line in lines.values()]
     earned, charged = (
@@ -90,7 +92,14 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     tax_days = settling_days(options.tax_due, today.day, day_count)
     account = Account(options.cash, options.credit_line, payments, earned, charged, tax_days, fixed.tax)
     problem = DatedProblem(
-        reported_days, goods, suppliers, invoices.ways, account, _caps(items, lines, limits), today.spend
+        reported_days,
+        goods,
+        suppliers,
+        invoices.ways,
+        account,
+        _caps(items, lines, limits),
+        today.spend,
+        credit_limits_of(today, goods, lines),
     )
     return Setting(problem, lines, today, options, fixed)
 

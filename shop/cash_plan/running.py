@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.purchasing.credit_limit import Debt, paid_within
 from ...data.purchasing.invoice import DatedOption, InvoiceLine, JointInvoice, bill, in_cents
 from ...data.shelf import Lot, Shelf
 from ...formulations.dated.problem import DatedOffer, DatedProblem, Goods, InvoiceKey
@@ -88,12 +89,21 @@ class Instalment(NamedTuple):
     tax: Array
 
 
+class BroughtForward(NamedTuple):
+    """An `amount` of an earlier invoice that is paid on a `day` before it is `due`."""
+
+    supplier: str
+    day: int
+    due: int
+    amount: Array
+
+
 class Run:
     """A schedule's stock and money. Amounts by the day are [day, run], and go on past the account's last day.
 
     `invoiced` has each invoice's value at list prices. The `reported` ones have a line that is ordered on a shown day.
     `takings` and `paid` are with tax. `tax_owed` is what each day adds to the debt to the tax office, and `tax_paid`
-    what goes there.
+    what goes there. `brought_forward` is what a credit limit has paid sooner of the invoices among the payments.
     """
 
     def __init__(self, problem: DatedProblem, schedule: Schedule, shelves: dict[str, Shelved]) -> None:
@@ -103,7 +113,8 @@ class Run:
         run_count = next((each.sold.shape[1] for each in shelves.values()), 1)
         self.invoiced: dict[InvoiceKey, Array] = collections.defaultdict(lambda: np.zeros(run_count))
         self.reported: set[InvoiceKey] = set()
-        self.instalments = self._instalments()
+        self.brought_forward: list[BroughtForward] = []
+        self.instalments = self._within_credit_limits(self._instalments())
         self.takings = np.zeros(
             (problem.day_count + max((each.credit_days for each in problem.goods), default=0), run_count)
         )
@@ -119,6 +130,9 @@ class Run:
             if each.day < problem.day_count:
                 self.paid[each.day] += each.amount
                 self.tax_owed[each.day] -= each.tax
+        for _, day, due, amount in self.brought_forward:
+            self.paid[day : day + 1] += amount
+            self.paid[due : due + 1] -= amount
         self.tax_paid = self._tax_paid()
         self.balance = self._balance()
 
@@ -166,6 +180,19 @@ class Run:
                     instalments.append(Instalment(*delivery, due, option.discount, amount, tax + 0 * amount))
         return instalments
 
+    def _within_credit_limits(self, instalments: list[Instalment]) -> list[Instalment]:
+        for name, suppliers, limit, unpaid in self.problem.credit_limits:
+            own = [each for each in instalments if each.supplier in suppliers]
+            instalments = [each for each in instalments if each.supplier not in suppliers]
+            debts = [*(Debt(each.delivered, each.day, each.amount) for each in own), *unpaid]
+            for place, day, amount in paid_within(limit, debts):
+                if place < len(own):
+                    tax = own[place].tax * amount / np.maximum(own[place].amount, 1e-9)
+                    instalments.append(own[place]._replace(day=day, amount=amount, tax=tax))
+                elif day < debts[place].due:
+                    self.brought_forward.append(BroughtForward(name, day, debts[place].due, np.atleast_1d(amount)))
+        return instalments
+
     def _tax_paid(self) -> Array:
         account = self.problem.account
         self.tax_owed[: len(account.tax)] += account.tax[:, None]
@@ -209,6 +236,7 @@ class Run:
         worth = self.balance[end - 1, 0]
         worth -= self.tax_owed[:end, 0].sum() - self.tax_paid[:end, 0].sum()
         worth -= sum(each.amount[0] - each.tax[0] for each in self.instalments if each.order_day < end <= each.day)
+        worth += sum(each.amount[0] for each in self.brought_forward if each.day < end <= each.due)
         deliveries = {(each.supplier, each.delivered) for each in self.instalments if each.order_day < end}
         worth -= sum(self.problem.suppliers[supplier].handling for supplier, _ in sorted(deliveries))
         for goods in self.problem.goods:

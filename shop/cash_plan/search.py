@@ -77,7 +77,7 @@ class Search:
     def _dive(self) -> bool:
         programme = self._programme
         supplier_count = len(programme.problem.suppliers)
-        is_delivery = np.isin(np.arange(len(self.x)), programme.columns("delivered"))
+        is_delivery = np.isin(np.arange(len(self.x)), programme.columns("delivered", "comes_free"))
         is_packs = np.isin(np.arange(len(self.x)), programme.columns("packs"))
         for supplier in range(supplier_count):
             self._progress("Dating the orders", supplier, supplier_count)

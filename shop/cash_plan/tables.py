@@ -209,6 +209,10 @@ class _Tables:
             if each.is_invoice
             for day in each.days(start, start + self._problem.reported_days)
         ]
+        for supplier, day, due, amount in self._run.brought_forward:
+            moves = [(day, float(amount[0])), (due, -float(amount[0]))]
+            what = f"{supplier}, paid earlier for its credit limit"
+            rows += [(self._date(on), what, paid) for on, paid in moves if on < self._problem.reported_days]
         return pd.DataFrame(sorted(rows), columns=["pay_date", "what", "amount"])
 
     def days(self, low: np.ndarray, high: np.ndarray) -> pd.DataFrame:

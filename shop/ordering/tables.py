@@ -19,6 +19,7 @@ from ...data.stock import Stock
 from ...data.suppliers import rows_by_supplier
 from ...data.text.messages import first_few
 from .attention import Matter, Remark, remarks_on_line, remarks_on_stock
+from .credit_limit import Dated, dated_by_row
 from .decision import Morning
 from .line import Line
 
@@ -149,6 +150,8 @@ class OrderTables:
         if line is None:
             idle = self.morning.idle[row]
             return [Remark(Matter.NOT_ORDERED, idle.reason)] if idle.needs_person else []
+        if line.stands_in_for is not None:  # its article's own line tells of the stock
+            return []
         customers_wait = bool(line.article.item.rules.waiting)
         return [*remarks_on_line(line, runs_out_on), *remarks_on_stock(self.stocks[row], self.today, customers_wait)]
 
@@ -172,7 +175,7 @@ class OrderTables:
             "order_now": round(line.quantity, _DECIMALS),
             "packs": round(line.quantity / line.article.item.rules.pack, _DECIMALS),
             "value": in_cents(line.value),
-            "next_order_date": _date(line.next_order),
+            "next_order_date": _date(line.next_order if line.stands_in_for is None else None),
             "reason": "; ".join(line.reasons + told),
         }
         if line.quantity:
@@ -186,9 +189,16 @@ class OrderTables:
         for row in rows:
             rows_by_name[self.group_names.get(row), self.items.location_of(row)].append(row)
         supplier_rows = []
+        within_limits = dated_by_row(self.items, self.morning.accounts, self.morning.lines)
         for (name, _), own_rows in rows_by_name.items():
             lines = [self.morning.lines[row] for row in own_rows if row in self.morning.lines]
-            cells = _supplier_cells(lines, self.morning.remarks.get(name or ""), self.items.country)
+            cells = _supplier_cells(
+                lines,
+                self.morning.remarks.get(name or ""),
+                self.items.country,
+                self.today,
+                within_limits.get(own_rows[0]),
+            )
             supplier_rows.append(self._names_of(own_rows[0]) | cells)
         return supplier_rows
 
@@ -205,16 +215,21 @@ def _date(day: int | None) -> datetime.date | None:
     return None if day is None else date_of(day)
 
 
-def _supplier_cells(lines: list[Line], remark: str | None, country: str | None) -> dict[str, Any]:
-    """Sum up one supplier's lines."""
+def _supplier_cells(
+    lines: list[Line], remark: str | None, country: str | None, today: int, limited: Dated | None
+) -> dict[str, Any]:
+    """Sum up one supplier's lines. Under a credit limit, their payments are `limited`."""
     ordered = [line for line in lines if line.quantity]
     supplier = lines[0].article.supplier if lines else None
     charge, free_from = (supplier.charge, supplier.free_from) if supplier else (0.0, math.inf)
-    due = dues_of([line.purchase for line in ordered], charge, free_from)
+    due, earlier, limit_words = limited or Dated(
+        dues_of([line.purchase for line in ordered], charge, free_from), [], ""
+    )
+    of_earlier = [f"{each.words(transfer_day(each.day, today, country))}, on earlier invoices" for each in earlier]
     deliveries: dict[int, float] = collections.defaultdict(float)
     for line in ordered:
         deliveries[line.delivery] += in_cents(line.value)
-    bank_days = [transfer_day(each.day, ordered[0].article.today, country) for each in due]
+    bank_days = [transfer_day(each.day, today, country) for each in due]
     return {
         "lines": len(ordered),
         "value": in_cents(sum(in_cents(line.value) for line in ordered)),
@@ -223,12 +238,12 @@ def _supplier_cells(lines: list[Line], remark: str | None, country: str | None) 
         "amount": in_cents(sum(each.amount for each in due)),
         "delivery_date": _date(min(deliveries, default=None)),
         "pay_date": _date(due[0].day if due else None),
-        "payment": "; ".join(map(str, due)),
+        "payment": "; ".join([*map(str, due), *(f"{each}, on earlier invoices" for each in earlier)]),
         "transfer_by": _date(bank_days[0] if due else None),
         "has_tax": any(line.purchase.tax_rate for line in ordered),
-        "transfers": "; ".join(each.words(day) for each, day in zip(due, bank_days, strict=True)),
-        "next_order_date": _date(min((line.next_order for line in lines), default=None)),
-        "reason": remark or _usual_reason(lines, ordered),
+        "transfers": "; ".join([*(each.words(day) for each, day in zip(due, bank_days, strict=True)), *of_earlier]),
+        "next_order_date": _date(min((line.next_order for line in lines if line.stands_in_for is None), default=None)),
+        "reason": "; ".join(filter(None, [remark or _usual_reason(lines, ordered), limit_words])),
     }
 
 
