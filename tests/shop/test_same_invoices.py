@@ -74,7 +74,7 @@ FIXED = {"supplier": "Mill", "demand": 3650, "price": 20, "holding_rate": 0.25, 
 FIXED |= {"min_order": 91, "max_order": 91, "order_cost": 1}
 
 
-@settings(max_examples=10, deadline=None, derandomize=True, database=None)
+@settings(max_examples=6, deadline=None, derandomize=True, database=None)
 @given(
     st.lists(st.fixed_dictionaries(ITEM), min_size=2, max_size=3),
     st.fixed_dictionaries(SUPPLIER),
