@@ -14,7 +14,14 @@ from pathlib import Path
 
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 from plain_shop import CHARGE, DISCOUNT, LIFE, SUPPLIER, Entry, PlainShop
 from web import MONDAY, forms_in, number, selects_in, serving, table_rows, text_of
 
@@ -106,6 +113,15 @@ class Buyer(RuleBasedStateMachine):
 
     def label(self, item):
         return self.model.cell(item, "description")
+
+    @initialize(supplier=SUPPLIERS, short=st.sampled_from([0, 5]))
+    def begin(self, supplier, short):
+        """Many sequences leave out most rules, and would never come to an invoice."""
+        self.order("Dairy", 12, 6, joins=True, twice=False)
+        self.order(supplier, 20, 0, joins=True, twice=False)
+        self.wait(1)
+        self.receive(0, short, rest_comes=True, twice=False)
+        self.drop_sales(1, 9, 4, 5)
 
     @rule(days=st.sampled_from([1, 1, 2, 6]))
     def wait(self, days):
