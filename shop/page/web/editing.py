@@ -1,26 +1,23 @@
-"""The values of the shop's own items: a new item, other values for one, and for many at once."""
+"""The values of the shop's own items: as their fields show them, and how a change is read, questioned and saved."""
 
 import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from starlette.responses import Response
-
 from ....data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
-from ....data.columns import COLUMNS, DELIVERY, RATES
+from ....data.columns import COLUMNS, DELIVERY
 from ....data.text.cells import folded, is_empty
-from ....data.text.messages import count, first_few, quoted
+from ....data.text.messages import first_few, quoted
 from ...books import facts
 from ...books.cells import as_kept
 from ...books.facts import Values
-from ...books.items import SUPPLIER_COLUMNS, OwnItems, as_number, differences, item_key, item_of, name_and_location
+from ...books.items import SUPPLIER_COLUMNS, OwnItems, as_number, differences, item_of, name_and_location
 from ...books.store import journal
 from ..estimates import ESTIMATES, SHARED_ESTIMATES
-from ..work.proposals import plan_anew
 from .forms import Form
-from .pages import Visit, changing, go, showing
-from .words import ITEM_FIELDS, SELDOM_FIELDS, changes_words, column_words, units_words
+from .pages import Visit
+from .words import changes_words, column_words, units_words
 
 NEW_SUPPLIER = {
     name: (ESTIMATES | SHARED_ESTIMATES)[name] for name in ("lead_time_days", "delivery_cost", "delivery_handling_cost")
@@ -28,11 +25,9 @@ NEW_SUPPLIER = {
 """What a supplier is taken to have until the buyer says otherwise."""
 OFFER_FIELDS = ("supplier", "supplier_item", "unit_cost", "price_breaks", "pack_size", "min_order")
 """Where an item has several suppliers, each has its own of these. All other cells hold for all its rows."""
-_FOR_MANY = ("supplier", "category", "unit_cost", "price", "pack_size", "min_order", "shelf_life_days")
-_NEEDED = ("description", "item", "unit_cost")
+NEEDED = ("description", "item", "unit_cost")
 _PLAIN_TEXT = ("description", "item", "supplier", "supplier_item", "category")
 _WITH_UNIT = re.compile(r"\S+ (?!working days)\D+")
-_RISE = re.compile(r"[-+].*%")
 _UNLIKELY_FACTOR = 5
 _UNLIKELY = {"shelf_life_days": 3650, "pack_size": 10_000, "min_order": 100_000}
 
@@ -63,10 +58,10 @@ def typed_cell(form: Form, name: str, before: Mapping[str, str]) -> str:
     text = as_kept(name, text)
     if COLUMNS[name].kind == "number" and _WITH_UNIT.fullmatch(text):
         form.faults[name] = "Give it as a number of units."
-    return _in_currency(text, before.get(name, "")) if COLUMNS[name].kind == "money" else text
+    return in_currency(text, before.get(name, "")) if COLUMNS[name].kind == "money" else text
 
 
-def _in_currency(amount: str, like: str) -> str:
+def in_currency(amount: str, like: str) -> str:
     return amount if " " in amount else f"{amount} {like.partition(' ')[2]}".strip()
 
 
@@ -109,7 +104,7 @@ def offered(items: OwnItems) -> dict[str, list[str]]:
     return {"supplier": sorted(map(items.supplier_name, items.suppliers), key=folded), "category": items.categories}
 
 
-def _typed_cells(visit: Visit, names: Iterable[str], before: Values) -> Values:
+def typed_cells(visit: Visit, names: Iterable[str], before: Values) -> Values:
     """Read some fields. A supplier is given by its name in the books, and a category as it is spelled already."""
     form, items = visit.form, visit.books.items
     cells = {name: typed_cell(form, name, before) for name in names}
@@ -124,13 +119,13 @@ def _typed_cells(visit: Visit, names: Iterable[str], before: Values) -> Values:
     return cells
 
 
-def _check_code(visit: Visit, field: str, code: str, location: str, own: str | None = None) -> None:
+def check_code(visit: Visit, field: str, code: str, location: str, own: str | None = None) -> None:
     items = visit.books.items
     if (other := items.key_of(code, location)) not in (None, own):
         visit.form.faults[field] = f"{items.label(other or '')} has the code {quoted(code)}, or once had it."
 
 
-def _new_supplier(visit: Visit, supplier: str | None) -> dict[str, Values]:
+def new_supplier(visit: Visit, supplier: str | None) -> dict[str, Values]:
     """Return the cells of a supplier if it is new. Ask if it may be another's misspelling."""
     items = visit.books.items
     if not supplier or supplier in items.suppliers:
@@ -141,18 +136,18 @@ def _new_supplier(visit: Visit, supplier: str | None) -> dict[str, Values]:
     return {supplier: {"name": supplier} | NEW_SUPPLIER}
 
 
-def _shares_deliveries(items: OwnItems, supplier: str) -> bool:
+def shares_deliveries(items: OwnItems, supplier: str) -> bool:
     return bool(supplier and items.suppliers.get(supplier, NEW_SUPPLIER).keys() & set(DELIVERY))
 
 
-def _as_suppliers_others(items: OwnItems, supplier: str) -> Values:
+def as_suppliers_others(items: OwnItems, supplier: str) -> Values:
     """Return the days and terms of a supplier's other items, where the supplier has none for all."""
     rows = items.rows_from(supplier) if supplier else []
     shared = items.suppliers.get(supplier, {})
     return {name: "" if name in shared else items.usual(name, rows) for name in SUPPLIER_COLUMNS}
 
 
-def _ask_about_prices(visit: Visit, rows: Mapping[str, Values], label: Callable[[str], str]) -> None:
+def ask_about_prices(visit: Visit, rows: Mapping[str, Values], label: Callable[[str], str]) -> None:
     """Ask about the costs and prices that some changed rows would have."""
     items = visit.books.items
     at_a_loss, far_off = [], []
@@ -184,7 +179,7 @@ def _ask_about_prices(visit: Visit, rows: Mapping[str, Values], label: Callable[
 def _moved(visit: Visit, rows: dict[str, Values], supplier: str) -> dict[str, Values]:
     """Return the changes of some rows that go to another supplier, without what held only for the old one."""
     form, items = visit.form, visit.books.items
-    anew = _as_suppliers_others(items, supplier)
+    anew = as_suppliers_others(items, supplier)
     moved = {}
     for row, cells in rows.items():
         before = items.rows[row]
@@ -196,7 +191,7 @@ def _moved(visit: Visit, rows: dict[str, Values], supplier: str) -> dict[str, Va
         dropped = differences(before, {"supplier_item": "", "price_breaks": ""})
         if dropped.keys() - cells.keys():
             form.ask("The old supplier's codes and lower prices for more are dropped.")
-        needs_cost = "order_cost" not in before and not _shares_deliveries(items, supplier)
+        needs_cost = "order_cost" not in before and not shares_deliveries(items, supplier)
         moved[row] = (
             differences(before, anew)
             | dropped
@@ -216,8 +211,8 @@ def save_changes(visit: Visit, rows: dict[str, Values], words: str) -> None:
     supplier = next((cells["supplier"] for cells in rows.values() if "supplier" in cells), None)
     if supplier is not None:
         rows = _moved(visit, rows, supplier)
-    change = facts.Cells(rows, _new_supplier(visit, supplier), day=day)
-    _ask_about_prices(visit, rows, lambda row: items.label(item_of(row)))
+    change = facts.Cells(rows, new_supplier(visit, supplier), day=day)
+    ask_about_prices(visit, rows, lambda row: items.label(item_of(row)))
     ask_if_overtaken(visit, change)
     form.check()
     visit.record(words + from_words(visit, day), change)
@@ -228,11 +223,11 @@ def change_item(visit: Visit, row: str, fields: Iterable[str]) -> None:
     form, items = visit.form, visit.books.items
     key, before = item_of(row), items.rows[row]
     edited = form.edited(shown_cells(items, row, fields))
-    cells = _typed_cells(visit, edited, before)
-    for name in cells.keys() & {*_NEEDED, "order_cost", "holding_rate"}:
+    cells = typed_cells(visit, edited, before)
+    for name in cells.keys() & {*NEEDED, "order_cost", "holding_rate"}:
         form.text(name, is_needed=True)
     if cells.get("item"):
-        _check_code(visit, "item", cells["item"], name_and_location(key)[1], own=key)
+        check_code(visit, "item", cells["item"], name_and_location(key)[1], own=key)
         cells.setdefault("description", shown_cell("description", before))
     shared = {name: text for name, text in cells.items() if name not in (*OFFER_FIELDS, "item")}
     save_changes(visit, dict.fromkeys(items.offers(key), shared) | {row: cells}, f"Changed {items.label(key)}")
@@ -241,134 +236,3 @@ def change_item(visit: Visit, row: str, fields: Iterable[str]) -> None:
 def shown_cells(items: OwnItems, row: str, fields: Iterable[str]) -> Values:
     cells = items.in_force(row)
     return {name: shown_cell(name, cells) for name in fields}
-
-
-def _usual_costs(items: OwnItems) -> Values:
-    """Return the costs that no buyer knows by heart: as the other items have them, or else as estimates."""
-    return {name: items.usual(name, items.rows) or ESTIMATES[name] for name in ("holding_rate", "cost_of_money")}
-
-
-def show_new(visit: Visit) -> Response:
-    items = visit.books.items
-    costs = _usual_costs(items)
-    values = {name: shown_cell(name, costs) for name in costs}
-    values |= {name: visit.asked(name) for name in ("supplier", "category")}
-    return visit.render(
-        "new-item.html",
-        values=values,
-        fields=ITEM_FIELDS,
-        seldom=SELDOM_FIELDS,
-        offered=offered(items),
-        stores={store: store for store in items.stores},
-    )
-
-
-def add(visit: Visit) -> Response:
-    form, books = visit.form, visit.books
-    items = books.items
-    currency = {"unit_cost": items.usual("unit_cost", items.rows)} if books.currency else {}
-    cells = {name: text for name, text in _typed_cells(visit, ITEM_FIELDS | SELDOM_FIELDS, currency).items() if text}
-    name = form.text("description", is_needed=True)
-    form.text("unit_cost", is_needed=True)
-    code, supplier = cells.setdefault("item", name), cells.get("supplier", "")
-    location = form.choice("location", items.stores) if items.has_stores else ""
-    key = item_key(code, location)
-    _check_code(visit, "item" if form.text("item") else "description", code, location)
-    units = form.number("units", least=0) if form.text("units") else None
-    suppliers = _new_supplier(visit, supplier)
-    _ask_about_prices(visit, {key: cells}, lambda _: name)
-    if "demand" not in cells and folded(key) not in map(folded, books.sales.place_of):
-        form.ask(f"No sales of {name} are known, and you have not said how many sell a week. So none is proposed yet.")
-    form.check()
-
-    cells = _taken_over(items, supplier) | cells | ({"location": location} if location else {})
-    words = f"Added {name}" + f", and its supplier {supplier}" * bool(suppliers)
-    row = facts.Cells({key: cells}, suppliers, day=visit.today)
-    counted = [facts.Count({key: [(units, None)]}, day=visit.today)] if units is not None else []
-    action = visit.record(words, row, *counted)
-    if supplier and not any(order.supplier == supplier for order in books.of_kind(facts.Order)):
-        plan_anew(visit.db, visit.today, action, supplier)  # its days were chosen for fewer items, and bind nobody
-    if form.text("do") == "another":
-        return go("/items/new", supplier=items.supplier_name(supplier), category=cells.get("category"), done="saved")
-    return go("/item", key=key, done="saved")
-
-
-def _taken_over(items: OwnItems, supplier: str) -> Values:
-    """Return the cells that a new item needs for a plan, as far as its form may leave them out."""
-    others = items.rows_from(supplier)
-    cells = _usual_costs(items) | {name: items.usual(name, others) for name in RATES}
-    estimate = (SHARED_ESTIMATES if _shares_deliveries(items, supplier) else ESTIMATES)["order_cost"]
-    cells["order_cost"] = items.usual("order_cost", others) or estimate
-    if not supplier:
-        cells["lead_time_days"] = items.usual("lead_time_days", others) or NEW_SUPPLIER["lead_time_days"]
-    else:
-        cells |= _as_suppliers_others(items, supplier)
-    return {name: text for name, text in cells.items() if text}
-
-
-def show_many(visit: Visit) -> Response:
-    items = visit.books.items
-    hints = dict.fromkeys(["unit_cost", "price"], "An amount, or a change such as +5%")
-    return visit.render(
-        "many-items.html",
-        fields={name: (ITEM_FIELDS[name][0], hints.get(name, "")) for name in _FOR_MANY},
-        offered=offered(items),
-        categories={"": "Any"} | {name: name for name in items.categories},
-        suppliers={"": "Any"} | {own: items.supplier_name(own) for own in items.suppliers},
-    )
-
-
-def change_many(visit: Visit) -> Response:
-    """Give the same values to the items of a category, of a supplier, or of both. Amounts may rise by a percentage."""
-    form, items = visit.form, visit.books.items
-    category = form.choice("of-category", ["", *items.categories])
-    supplier = form.choice("of-supplier", ["", *items.suppliers])
-    rows = [
-        row
-        for row, cells in items.rows.items()
-        if category in ("", cells.get("category")) and supplier in ("", cells.get("supplier"))
-    ]
-    typed = [name for name in _FOR_MANY if form.text(name)]
-    rises = {name: form.percent(name) or 0.0 for name in typed if _is_rise(form, name)}
-    emptied = {name: "" for name in typed if folded(form.text(name)) == "none" and name not in _NEEDED}
-    cells = _typed_cells(visit, [name for name in typed if name not in rises | emptied], {}) | emptied
-    form.faults |= {name: "It must be above -100 %." for name, percent in rises.items() if percent <= -100}
-    if not rows or not typed:
-        form.faults[""] = "Fill in what is to change." if rows else "No item has both that category and that supplier."
-    form.check()
-
-    changes: dict[str, Values] = {}
-    shared = {name: text for name, text in cells.items() if name not in OFFER_FIELDS}
-    for row in rows:
-        changes |= {other: shared for other in items.offers(item_of(row)) if other not in changes}
-        changes[row] = _for_row(items.rows[row], cells, rises)
-    keys = list(dict.fromkeys(item_of(row) for row in rows if differences(items.rows[row], changes[row])))
-    what = changes_words(cells | {name: f"{percent:+g} %" for name, percent in rises.items()}, items)
-    form.ask(f"This changes {count(len(keys), 'item')}: {first_few(list(map(items.label, keys)), write=str)}. {what}.")
-    save_changes(visit, changes, f"Changed {count(len(keys), 'item')} ({what})")
-    return go("/items", done="saved")
-
-
-def _is_rise(form: Form, name: str) -> bool:
-    return COLUMNS[name].kind == "money" and bool(_RISE.fullmatch(form.text(name)))
-
-
-def _for_row(before: Values, cells: Values, rises: Mapping[str, float]) -> Values:
-    """Return one row's part of a change for many. A selling price is rounded to the cent, and a cost to a hundredth."""
-    risen = {
-        name: f"{round(as_number(before[name]) * (1 + percent / 100), 2 if name == 'price' else 4):.14g}"
-        for name, percent in rises.items()
-        if as_number(before.get(name, ""))
-    }
-    return {
-        name: _in_currency(text, before.get(name, "")) if text and COLUMNS[name].kind == "money" else text
-        for name, text in (cells | risen).items()
-    }
-
-
-ROUTES = [
-    showing("/items/new", show_new),
-    changing("/items/new", add, show_new),
-    showing("/items/change", show_many),
-    changing("/items/change", change_many, show_many),
-]

@@ -37,7 +37,10 @@ from ...books.intake.proposal import Contents
 from ...books.intake.sales import ODD_LINE
 from ...books.store import imports
 from ...books.store.imports import Answers, Import, Kind, ReadColumn, Reading
-from .contents import Source, counts_in, list_in, sales_of
+from .contents.counts import counts_in
+from .contents.items import list_in
+from .contents.sales import sales_of
+from .contents.source import Source
 from .file_read import FileRead
 from .task import Task
 from .wording import all_plain, plain
