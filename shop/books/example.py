@@ -34,6 +34,13 @@ _PAR_LEVELS = {
     **{"Coffee": 72, "Pasta": 192, "Olive oil": 24},
 }
 """How the shop used to order."""
+_HEADERS = {
+    **{"item": "Item", "supplier": "Supplier", "unit_cost": "Unit cost", "price": "Selling price", "terms": "Terms"},
+    **{"shelf_life_days": "Shelf life (days)", "pack_size": "Pack size", "current_order_up_to": "Current par"},
+    **{"holding_rate": "Holding rate", "cost_of_money": "Cost of money", "order_cost": "Order cost"},
+    **{"lead_time_days": "Lead time (days)", "delivery_days": "Delivery days", "delivery_cost": "Delivery cost"},
+}
+"""Its list of items is headed as a shop's export would be."""
 _FREE_DELIVERY = "Greengrocer"
 """It then comes on most days, so that whichever morning the shop opens on has something to do."""
 
@@ -60,12 +67,13 @@ def example_items() -> list[Row]:
     return rows
 
 
-def _drop(db: Db, name: str, rows: list[Row], day: int) -> None:
+def _drop(db: Db, name: str, rows: list[Row], day: int, headers: dict[str, str]) -> None:
     text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]))
-    writer.writeheader()
+    writer.writerow({name: headers.get(name, name) for name in rows[0]})
     writer.writerows(rows)
-    imports.add(db, imports.Dropped.of(name, text.getvalue().encode()), day, imports.Answers(confirmed=True))
+    answers = imports.Answers(confirmed=True, has_receipt=False)
+    imports.add(db, imports.Dropped.of(name, text.getvalue().encode()), day, answers)
 
 
 def fill_with_example(db: Db, name: str, today: int) -> None:
@@ -83,13 +91,13 @@ def fill_with_example(db: Db, name: str, today: int) -> None:
         days[_day(row) + shift].append(row)
     start = min(days)
 
-    _drop(db, "shop.csv", list(items.values()), start)
+    _drop(db, "shop.csv", list(items.values()), start, _HEADERS)
     sales = [
         row | {"date": str(date_of(day))} | {each["item"]: each["sold"] for each in days.get(day, [])}
         for row in _rows(_BUNDLED / "shop-sales.csv")
         if (day := _day(row) + shift) < today
     ]
-    _drop(db, "shop-sales.csv", sales, today)
+    _drop(db, "shop-sales.csv", sales, today, {})
 
     buyer = _Buyer(db, items)
     buyer.open_shop(start, days[start])

@@ -35,6 +35,7 @@ class Answers(Struct):
     | `is_unseen` | Whether it is to be read in another way than the buyer has seen it |
     | `revises` | The import of the same file whose answers these are to replace |
     | `form` | The digest of the form that they came in, which counts once |
+    | `has_receipt` | Whether Today tells of it. The example's files get none, since the buyer did not drop them |
     """
 
     kind: Kind = ""
@@ -56,6 +57,7 @@ class Answers(Struct):
     revises: int | None = None
     form: str = ""
     confirmed: bool = False
+    has_receipt: bool = True
 
     @property
     def way_of_reading(self) -> "Answers":

@@ -40,7 +40,7 @@ class Receipts(NamedTuple):
 def receipts(visit: Visit) -> Receipts:
     """Return the values of the macro `receipts` in file-parts.html."""
     days = visit.books.sales.partial_days.intersection(range(visit.today - _DAYS_ASKED_FOR, visit.today))
-    used = imports.used_since(visit.db, visit.today)[:_RECEIPTS_SHOWN]
+    used = [each for each in imports.used_since(visit.db, visit.today) if each.answers.has_receipt][:_RECEIPTS_SHOWN]
     return Receipts(used[::-1], sorted(days), bool(_mixed_charges(visit)))
 
 
@@ -173,7 +173,9 @@ def take_back(visit: Visit) -> Response:
     if file and file.state == "used" and visit.form.text("do") == "again":
         if imports.revision_of(visit.db, file) is None:
             choices = {} if file.kind == "items" else file.answers.choices
-            answers = replace(file.answers, confirmed=False, is_unseen=False, choices=choices, revises=file.id)
+            answers = replace(
+                file.answers, confirmed=False, is_unseen=False, has_receipt=True, choices=choices, revises=file.id
+            )
             imports.add_again(visit.db, file, answers)
         return go(f"/files/{file.id}", then="on")
     if file and file.state == "used" and file.action:

@@ -34,6 +34,53 @@ COLUMN_WORDS = {
     "holding_rate": "Cost of keeping stock",
     "cost_of_money": "Interest rate",
 }
+_SELDOM_WORDS = {
+    "like": "An item that sells like it",
+    "holding_cost": "Cost of keeping a unit for a year",
+    "interest_charged": "Interest that you pay",
+    "interest_earned": "Interest that you earn",
+    "earn_on": "What earns interest",
+    "late_interest": "Interest on late payments",
+    "late_after_days": "Days until a payment is late",
+    "spoilage": "Share that spoils in a period",
+    "decay_scale": "Scale of its decay",
+    "decay_shape": "Shape of its decay",
+    "decay_start_days": "Days before anything spoils",
+    "salvage_value": "What a spoiled unit fetches",
+    "backorder_cost": "Cost of a customer's waiting",
+    "backorder_share": "Share of customers who wait",
+    "lost_sale_cost": "Cost of a lost sale",
+    "demand_shape": "How sales change between deliveries",
+    "stock_effect": "Extra sales from a full shelf",
+    "price_slope": "Units lost when the price rises by 1",
+    "price_elasticity": "Sales lost when the price rises by 1 %",
+    "min_price": "Lowest selling price",
+    "max_price": "Highest selling price",
+    "customer_credit_days": "Days until customers pay",
+    "max_demand": "Sales under very long credit",
+    "demand_saturation": "How fast credit raises sales",
+    "max_customer_credit_days": "Longest credit for customers",
+    "min_order_value": "Least order, in money",
+    "max_order": "Largest order",
+    "break_type": "Which units a lower price is for",
+    "credit_min_order": "Least order on credit",
+    "volume": "Room that a unit takes",
+    "demand_sd": "Spread of a day's sales",
+    "service_level": "Share of deliveries before which nothing runs out",
+    "lead_time_sd_days": "Spread of the days until delivery",
+    "reserved": "Units promised to customers",
+    "available": "Units free to sell",
+    "due_on": "Day on which an order is due",
+    "max_stock": "Most units in stock",
+    "active": "Still ordered",
+    "preferred": "The offer to order from",
+    "current_order_up_to": "Your par level",
+    "current_pay_day": "Days after which you used to pay",
+    "price_unit": "Units that the cost is for",
+    "discount_percent": "Discount for paying early",
+    "discount_days": "Last day of that discount",
+    "net_days": "Days until the invoice is due",
+}
 SUPPLIER_FIELDS = {
     "delivery_days": ("Delivers on", "If none, on any working day"),
     "order_days": ("Takes orders on", "If none, whenever you are open"),
@@ -75,6 +122,7 @@ TARGET_FIELDS = {
     "current_order_quantity": ("Your usual order", "Only for the track record"),
     "current_reorder_point": ("Your reorder point", "The stock at which you used to order"),
     "current_order_up_to": ("Or the stock that you fill up to", "Your par level"),
+    "current_pay_day": ("You used to pay after, in days", "From the delivery. If empty, on the last day of the terms"),
 }
 COMMON_TERMS = ("on delivery", "net 7", "net 14", "net 30", "net 60", "2/10 net 30", "3/14 net 30", "net 30 EOM")
 _FIELDS = SUPPLIER_FIELDS | CONTACT_FIELDS | ITEM_FIELDS | SELDOM_FIELDS | TARGET_FIELDS
@@ -84,7 +132,11 @@ _ROW_NUMBER = re.compile(r"\b[Rr]ow \d+, ")
 
 def column_words(name: str) -> str:
     plain = name.removeprefix(ALSO).replace("_", " ").capitalize()
-    return COLUMN_WORDS.get(name) or (_FIELDS[name][0].removesuffix(", in %") if name in _FIELDS else plain)
+    return (
+        COLUMN_WORDS.get(name)
+        or _SELDOM_WORDS.get(name)
+        or (_FIELDS[name][0].removesuffix(", in %") if name in _FIELDS else plain)
+    )
 
 
 def in_buyers_words(message: str) -> str:

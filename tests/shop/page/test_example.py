@@ -1,6 +1,7 @@
 """The example shop, as it opens."""
 
 import datetime
+import re
 
 import pandas as pd
 import pytest
@@ -35,10 +36,12 @@ def test_it_opens_on_an_ordinary_morning(jobs_here, monkeypatch):
     with serving("shop", MONDAY + datetime.timedelta(3), "shop") as client:
         today = text_of(client.wait())
         assert "likely to run out" not in today and "Mark as sent" in today
-        assert "1 delivery" in today and "invoice" in today
+        assert "1 delivery" in today and "invoice" in today and ".csv" not in today
         client.get("/record")
         client.wait()
         page = client.get("/record").text
+        for path in ("/", "/record", "/files/1", "/deliveries", "/item?key=Milk", "/supplier?name=Dairy", "/history"):
+            assert not re.search(r"[a-z]_[a-z]|\b(binds|gap|bound|sd)\b", text_of(client.get(path).text)), path
 
     weeks = pd.read_csv(WEEKS).query("date < '2026-12-17'").groupby("item")[["sold", "spoiled"]].sum()
     units = {row["Item"]: [number(row["Sold"]), number(row["Thrown away"])] for row in table_rows(page, "Proposed")}
