@@ -13,6 +13,7 @@ from released import RELEASES
 from web import MONDAY, serving
 
 from termlot.shop.books.books import Books
+from termlot.shop.books.store.backups import back_up_daily
 from termlot.shop.books.store.database import Store
 from termlot.shop.page.work.scheduler import Scheduler
 
@@ -62,6 +63,14 @@ def test_the_first_screen_restores_a_daily_backup_in_place_of_a_lost_store():
         assert "The backup of Mon 4 Jan" in client.get("/").text
         assert client.submit("/", "Restore it", name="2027-01-04.sqlite").status == 303
         assert "Corner shop" in client.get("/files").text
+
+
+def test_a_week_of_daily_copies_is_kept():
+    with serving("shop") as client:
+        name_it(client, "Corner shop")
+    for day in range(1, 9):
+        back_up_daily(Store(Path("shop")), MONDAY.toordinal() + day)
+    assert sorted(os.listdir("shop/backups")) == [f"2027-01-{day:02}.sqlite" for day in range(6, 13)]
 
 
 def test_a_shop_in_use_is_asked_first_and_kept():

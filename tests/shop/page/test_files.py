@@ -435,8 +435,8 @@ def test_a_count_has_the_column_chooser_and_counts_again_on_a_later_day(shop):
     shop.on(1).drop(day(0, Milk=20))
     shop.use("Item,Seen\nMilk,40\n")
     assert shop.stock["Milk"] == 40
-    page = shop.drop("Item,Counted\nOats,7\nRye,\n")
-    assert changes(page) == [("Oats", "120", "7")] and "Nothing was counted in row 3" in page
+    page = shop.drop("Item,Counted\nOats,7\nRye,\nTea,-\nSalt,n/a\n")
+    assert changes(page) == [("Oats", "120", "7")] and "Nothing was counted in row 3, row 4, row 5" in page
 
 
 def test_all_sheets_of_a_workbook_are_offered(empty):

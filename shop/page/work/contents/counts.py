@@ -7,8 +7,9 @@ import numpy as np
 
 from .....data.calendar import day_words
 from .....data.catalogue import Catalogue
+from .....data.parsing.values import is_blank
 from .....data.table import Table
-from .....data.text.cells import as_text, is_empty, key_of
+from .....data.text.cells import as_text, key_of
 from .....data.text.messages import Notice, count, first_few
 from .....errors import InputError
 from .....files.settings import Settings
@@ -20,7 +21,7 @@ from .source import Source, as_counted, own_keys
 
 def _without_uncounted(table: Table, place: int) -> Table:
     """Leave out the rows of a counting sheet that were not filled in, and say so."""
-    is_counted = [not is_empty(cell) for cell in table.columns[place]]
+    is_counted = [not is_blank(cell) for cell in table.columns[place]]
     if all(is_counted) or table.faults:
         return table
     rows = first_few(table.rows[np.logical_not(is_counted)].tolist(), write="row {}".format)
