@@ -1,7 +1,7 @@
 """Today's order within the cash. Where the line binds, it is that of the dated plan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from ...data.catalogue import Catalogue
@@ -24,12 +24,17 @@ _AS_AHEAD = "cash is tight, so this follows the plan for the weeks ahead"
 
 
 def decide_within_cash(
-    items: Catalogue, day: int, settings: Settings, limits: Sequence[SharedLimit], running: Running
+    items: Catalogue,
+    day: int,
+    settings: Settings,
+    limits: Sequence[SharedLimit],
+    running: Running,
+    joining: Collection[int] = (),
 ) -> Today:
     """Decide a morning for items that have been read. What there is to tell is added to their notices."""
     options = read_cash_options(items, settings, day)
     has_line = math.isfinite(options.credit_line)
-    today = decide_today(items, day, settings, limits, running, needs_all=has_line)
+    today = decide_today(items, day, settings, limits, running, needs_all=has_line, joining=joining)
     if has_line:
         from .planning import DatedPlan  # loads Pyomo and HiGHS
 

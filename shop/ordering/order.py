@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from ...runners.running import Running
 from ..saved_plan.file import load_plan
 from ..saved_plan.matching import tell_of_age
 from .decision import Morning, decide_morning
-from .shop import Shop
+from .shop import Assortment, Shop
 from .tables import Order, OrderTables
 
 _STALE_DAYS = 14
@@ -82,9 +82,18 @@ class Today:
 
 
 def decide_today(
-    items: Catalogue, today: int, settings: Settings, limits: Sequence[SharedLimit], running: Running, needs_all: bool
+    items: Catalogue,
+    today: int,
+    settings: Settings,
+    limits: Sequence[SharedLimit],
+    running: Running,
+    needs_all: bool,
+    joining: Collection[int] = (),
 ) -> Today:
-    """Decide a morning for items that have been read. If it `needs_all`, even for one supplier all are decided."""
+    """Decide a morning for items that have been read. If it `needs_all`, even for one supplier all are decided.
+
+    The `joining` rows would be added to an order that has been sent, so they have no least value to reach.
+    """
     routine = settings.routine
     spend = read_spend(routine.spend)
     stocks = read_stock(items, settings)
@@ -97,9 +106,17 @@ def decide_today(
             only = rows  # nothing ties them to the others
 
     shop = open_shop(items, settings, limits, running, today, only)
-    morning = decide_morning(shop.assortment(today), stocks, spend)
+    morning = decide_morning(_without_least_values(shop.assortment(today), joining), stocks, spend)
     _warn_of_short_forecasts(items, morning)
     return Today(items, today, stocks, morning, rows, spend, shop)
+
+
+def _without_least_values(assortment: Assortment, rows: Collection[int]) -> Assortment:
+    articles = [
+        replace(each, supplier=replace(each.supplier, least_value=0.0)) if each.supplier and each.row in rows else each
+        for each in assortment.articles
+    ]
+    return assortment._replace(articles=articles)
 
 
 def _has_rivals(items: Catalogue, rows: list[int]) -> bool:

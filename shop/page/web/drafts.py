@@ -2,13 +2,16 @@
 
 import collections
 import functools
+import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from ....data.calendar import DAYS_A_WEEK
 from ....data.purchasing.invoice import dues_of, in_cents
+from ....data.shelf import FOREVER
 from ...books.items import item_of, name_and_location, offer_key
 from ...books.orders import Coming, OrderAccount
 from ...books.store import entries
@@ -19,6 +22,7 @@ from .forms import token
 from .pages import Visit, found
 
 _UNKNOWN_COST = [(0.0, 0.0, 0.0)]
+_SEVERAL_WEEKS = 1.5
 
 
 class Row(NamedTuple):
@@ -49,6 +53,15 @@ class Row(NamedTuple):
     @property
     def effect(self) -> Effect | None:
         return self.rules.effect_of(self.quantity) if isinstance(self.rules, LineFacts) else None
+
+    @property
+    def weeks_taken_to_keep(self) -> int:
+        """How many weeks' sales are ordered, if they are several and nothing says that the item spoils; else 0."""
+        rules = self.rules
+        if not isinstance(rules, LineFacts) or rules.life != FOREVER or any(rules.loss_at) or not any(rules.sales):
+            return 0
+        weeks = self.quantity / statistics.fmean(rules.sales) / DAYS_A_WEEK
+        return round(weeks) if weeks >= _SEVERAL_WEEKS else 0
 
     @property
     def risk(self) -> Risk | None:

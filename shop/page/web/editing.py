@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ....data.columns import COLUMNS, DELIVERY
-from ....data.text.cells import folded, is_empty
+from ....data.text.cells import folded
 from ....data.text.messages import first_few, quoted
 from ...books import facts
 from ...books.cells import as_kept
@@ -46,8 +46,6 @@ def typed_cell(form: Form, name: str, before: Mapping[str, str]) -> str:
     """Return a field as the books keep it. An amount stays in the currency that it had `before`."""
     text = form.text(name)
     if name in _PLAIN_TEXT:
-        if text and is_empty(text):
-            form.faults[name] = f"{quoted(text)} stands for an empty cell in a table. Choose another word."
         return text
     if name == "demand":
         weekly = form.number(name, least=0) if text else 0.0

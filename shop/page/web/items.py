@@ -7,9 +7,10 @@ from typing import NamedTuple
 from starlette.responses import Response
 
 from ....data.calendar import DAYS_A_WEEK, monday_of
+from ....data.columns import CURRENT_RULE
 from ....data.parsing.flags import still_bought, yes_or_no
 from ...books.facts import Values
-from ...books.items import as_number
+from ...books.items import OwnItems, as_number
 from ..work.outcomes import ItemToday
 from . import editing
 from .counting import count_one
@@ -153,11 +154,22 @@ def _change_target(visit: Visit, key: str) -> None:
     cells = {name: editing.typed_cell(form, name, {}) for name in edited if name != "stopped"}
     if 1 <= (target := as_number(editing.shown_cell("min_fill_rate", cells))) < _UNLIKELY_TARGET:
         form.ask(f"With a target of {target:g} %, most customers may find none.")
+    if cells.get("current_pay_day") and not _has_old_rule(items, key, cells):
+        form.faults["current_pay_day"] = (
+            "It is only for comparing your old rule. Enter a usual order or a par level too."
+        )
     words = "Changed the target of"
     if "stopped" in edited:
         cells |= {"active": "no"} if form.text("stopped") else dict.fromkeys(["active", "status", "discontinued"], "")
         words = "Stopped ordering" if form.text("stopped") else "Went back to ordering"
     editing.save_changes(visit, dict.fromkeys(items.offers(key), cells), f"{words} {items.label(key)}")
+
+
+def _has_old_rule(items: OwnItems, key: str, changed: Values) -> bool:
+    """Say whether an item would tell how it used to be ordered, or another one of its supplier does."""
+    supplier = items.rows[key].get("supplier")
+    others = [items.rows[row] for row in items.rows_from(supplier) if row != key] if supplier else []
+    return any(cells.get(name) for cells in [items.rows[key] | changed, *others] for name in CURRENT_RULE)
 
 
 def chart(visit: Visit) -> Response:

@@ -40,7 +40,7 @@ def show(visit: Visit) -> Response:
         fields=ITEM_FIELDS,
         seldom=SELDOM_FIELDS,
         offered=offered(items),
-        stores={store: store for store in items.stores},
+        stores={"": "Choose…"} | {store: store for store in items.stores},
     )
 
 

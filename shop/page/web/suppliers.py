@@ -14,7 +14,7 @@ from ...books.items import OwnItems, as_number
 from ...books.store import results
 from ...ordering.tables import NO_SUPPLIER
 from ..work.outcomes import ItemToday, SupplierToday
-from ..work.proposals import Review, Trial, adopt, comes_words, keep_trial, terms_change
+from ..work.proposals import Review, Trial, adopt, keep_trial, rhythm_words, terms_change
 from ..work.scheduler import REVIEW, Job
 from ..work.worker import Call
 from .editing import NEW_SUPPLIER, ask_if_overtaken, changes_to_come, from_words, shown_cell, typed_cell
@@ -35,7 +35,7 @@ class Standing(NamedTuple):
     title: str
     own: str
     item_count: int
-    comes: str = ""
+    rhythm: str = ""
     orders_today: bool = False
     next_order: int | None = None
 
@@ -67,7 +67,7 @@ def _in_the_morning(visit: Visit) -> list[Standing]:
             title=supplier.title.replace(supplier.name, items.supplier_name(own), 1) if own else supplier.title,
             own=own,
             item_count=len(its_items),
-            comes=comes_words(planned) if planned else "",
+            rhythm=rhythm_words(planned) if planned else "",
             orders_today=any(item.quantity for item in its_items),
             next_order=supplier.next_order,
         )
@@ -145,6 +145,7 @@ def show(visit: Visit) -> Response:
         "supplier.html",
         supplier=supplier,
         contact=own and _contact(items, own),
+        open_orders=[account for account in visit.books.open_orders if account.order.supplier == own],
         terms=terms,
         differing=differing,
         to_come=changes_to_come(visit, supplier=own),
@@ -223,7 +224,7 @@ def _change_terms(visit: Visit, supplier: Standing) -> bool:
     ask_if_overtaken(visit, change)
     form.check()
     results.forget(visit.db, "trial")
-    if form.text("do") == "save" or not supplier.comes:
+    if form.text("do") == "save" or not supplier.rhythm:
         visit.record(f"Changed the terms of {name}{from_words(visit, day)}", change)
         return True
     visit.shop.scheduler.ask(

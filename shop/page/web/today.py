@@ -11,6 +11,7 @@ from ....data.stock import OpenOrder
 from ....data.text.figures import figure
 from ....data.text.messages import count
 from ...books import facts
+from ...books.items import OwnItems
 from ...books.orders import OrderAccount
 from ...books.store import entries, imports
 from ...ordering.attention import Matter
@@ -63,11 +64,17 @@ def show(visit: Visit) -> Response:
         to_pay=invoices.to_pay(visit),
         proposals=len(suppliers.proposals(visit)),
         details=visit.books.details,
-        without_terms=sum(
-            each.is_named and not (each.cells["terms"] or each.cells["delivery_days"])
-            for each in morning.suppliers.values()
-        ),
+        without_terms=_count_without_terms(books.items),
     )
+
+
+def _count_without_terms(items: OwnItems) -> int:
+    """Count the suppliers of which no item has delivery days or terms."""
+    given = ("terms", "delivery_days")
+    named = [cells for cells in items.rows.values() if cells.get("supplier")]
+    settled = {cells["supplier"] for cells in named if any(map(cells.get, given))}
+    settled |= {supplier for supplier, cells in items.suppliers.items() if any(map(cells.get, given))}
+    return len({cells["supplier"] for cells in named} - settled)
 
 
 def _remarks(morning: Morning) -> dict[str, object]:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import math
 import re
 from typing import Any
 
@@ -10,17 +9,16 @@ import numpy as np
 import pandas as pd
 from msgspec.structs import replace
 
-from ....data.calendar import weekday_words
 from ....data.catalogue import Catalogue
 from ....data.columns import KNOWN
 from ....data.purchasing.offer import Offer
-from ....data.text.figures import amount, figure
+from ....data.text.figures import amount
 from ....data.text.messages import count, first_few
 from ....runners.planning.plan import plan_catalogue
 from ...books.books import Books
 from ...books.cells import UNREADABLE
 from ...books.export import Snapshot
-from ...books.items import SUPPLIER_COLUMNS, item_key
+from ...books.items import item_key
 from ...books.store import results
 from ...calendars import ShopCalendar
 from ...cash_plan.order import decide_within_cash
@@ -39,7 +37,6 @@ from .task import Task
 from .wording import plain
 
 _PAST_DAYS = 56
-_WHEN_NEEDED = "when needed"
 _DAYS_A_MISS_IS_TOLD = 7
 _SAID_OTHERWISE = ("kept plan", "no credit line", "stale records")
 """The page tells of these in its own way."""
@@ -61,12 +58,13 @@ def make_morning(task: Task) -> MorningMade:
     snapshot = task.snapshot()
     job = task.read(snapshot)
     task.progress("Working out the order", 0, 0)
-    today = decide_within_cash(job.items, task.today, job.settings, job.limits, task.running)
-    order = today.order()
     books = snapshot.books
+    sent_on = last_orders(books)
+    joining = _rows_from(job.items, {title for title, day in sent_on.items() if day == task.today})
+    today = decide_within_cash(job.items, task.today, job.settings, job.limits, task.running, joining)
+    order = today.order()
     sales = books.sales
     rows = _records(order.items)
-    sent_on = last_orders(books)
     morning = Morning(
         items=_items(books, today, rows),
         suppliers=_suppliers(books, today, order, rows),
@@ -81,6 +79,15 @@ def make_morning(task: Task) -> MorningMade:
     return MorningMade(
         Made("morning", morning, task.today, books.step), _plan_in_force(snapshot, today), snapshot.plan_stamp
     )
+
+
+def _rows_from(items: Catalogue, titles: set[str]) -> set[int]:
+    """Return the rows of the suppliers with some titles."""
+    return {
+        row
+        for row in range(len(items))
+        if supplier_title({"supplier": items.cell("supplier", row), "location": items.location_of(row)}) in titles
+    }
 
 
 def _plan_in_force(snapshot: Snapshot, today: Today) -> SavedPlan | None:
@@ -196,7 +203,7 @@ def _note_missed_days(morning: Morning, today: int, before: results.Stored[Morni
     is_proposed = {item.supplier for item in morning.items.values() if item.quantity}
     for title, supplier in morning.suppliers.items():
         if old := before.content.suppliers.get(title):
-            is_estimate = old.comes == _WHEN_NEEDED and title not in is_proposed
+            is_estimate = not old.has_rhythm and title not in is_proposed
             is_recent = then == today or (old.missed_on or 0) >= today - _DAYS_A_MISS_IS_TOLD
             days = [is_recent and old.missed_on, title in was_proposed and then, not is_estimate and old.next_order]
             supplier.missed_on = next((day for day in days if day and sent_on.get(title, 0) < day < today), None)
@@ -250,9 +257,6 @@ def _suppliers(books: Books, today: Today, order: Order, rows: list[dict[Any, An
             today.morning.lines[number].article for number in rows_by_title[title] if number in today.morning.lines
         ]
         shared = calendar.supplier.get(rows_by_title[title][0])
-        rules = [article.ordering.rhythm for article in articles if article.ordering.rhythm]
-        weeks = min((rule.weeks for rule in rules), default=1)
-        comes = weekday_words(sorted({day for rule in rules for day in rule.weekdays})) if rules else _WHEN_NEEDED
         suppliers[title] = SupplierToday(
             title=title,
             name=row["supplier"],
@@ -262,23 +266,9 @@ def _suppliers(books: Books, today: Today, order: Order, rows: list[dict[Any, An
             currency=order._currencies.get(row["supplier"]),
             next_order=_day(row["next_order_date"]),
             reason=plain(row["reason"]) if row["reason"] else "",
-            comes=comes if weeks == 1 else f"{comes}, every {weeks} weeks",
-            cells={name: _shared_cell(today.items, name, rows_by_title[title]) for name in SUPPLIER_COLUMNS},
+            has_rhythm=any(article.ordering.rhythm for article in articles),
             by_hand={
                 _key(books, rows[number]): by_hand[number] for number in rows_by_title[title] if number in by_hand
             },
         )
     return suppliers
-
-
-def _shared_cell(items: Catalogue, name: str, rows: list[int]) -> str:
-    """Write what some rows have in a column, or that they differ."""
-    cells = set(items.values[name][rows][items.given(name)[rows]].tolist()) if name in items.values else set()
-    if len(cells) != 1:
-        return "differs by item" if cells else ""
-    (cell,) = cells
-    if name == "lead_time_days" and items.in_working_days is not None and np.all(items.in_working_days[rows]):
-        return f"{math.ceil(cell * 5 / 7 - 1e-9)} working days"
-    if name in ("delivery_days", "order_days"):
-        return weekday_words(cell)
-    return figure(cell) if isinstance(cell, float) else str(cell)

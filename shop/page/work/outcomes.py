@@ -46,7 +46,7 @@ class ItemToday(Struct):
 
 
 class SupplierToday(Struct):
-    """One supplier on a morning. Its `title` has the store too, and `cells` are those that all its items share.
+    """One supplier on a morning. Its `title` has the store too. Unless it `has_rhythm`, `next_order` is an estimate.
 
     `by_hand` has the rules of its items that get no proposal from it. `missed_on` is a recent day on which an order was
     due, with none sent since.
@@ -60,10 +60,9 @@ class SupplierToday(Struct):
     currency: str | None
     next_order: int | None
     reason: str
-    comes: str
-    cells: dict[str, str]
     by_hand: dict[str, Buying] = {}
     missed_on: int | None = None
+    has_rhythm: bool = False
 
     @property
     def is_named(self) -> bool:

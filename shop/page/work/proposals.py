@@ -74,8 +74,8 @@ def adopt(db: Db, today: int, fresh: SavedPlan, suppliers: set[str]) -> None:
     results.put(db, "plan", reviewed, fresh.date.toordinal(), entries.next_step(db))
 
 
-def comes_words(entries: Iterable[SavedItem]) -> str:
-    """Say when a supplier comes for some of a plan's items. Items that come in different weeks make it irregular."""
+def rhythm_words(entries: Iterable[SavedItem]) -> str:
+    """Say for when a plan has the deliveries of some items. Items that come in different weeks make it irregular."""
     rhythms = {rule.rhythm for entry in entries if (rule := calendar_rule(entry))}
     if not rhythms:
         return "when needed"

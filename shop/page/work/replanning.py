@@ -22,7 +22,7 @@ from ...saved_plan.decisions import SavedPlan
 from ...saved_plan.entries import find_entries
 from .morning import plan_of
 from .outcomes import Made, Report, Shown
-from .proposals import Review, Reviewed, Trial, comes_words, terms_change
+from .proposals import Review, Reviewed, Trial, rhythm_words, terms_change
 from .task import Task
 from .wording import all_plain
 
@@ -47,7 +47,7 @@ def make_trial(task: Task, supplier: str, values: dict[str, str], day: int | Non
     sentences.append("Of the days that a supplier offers, only those are used that are worth their delivery's cost.")
     fields = [
         words("when", ""),
-        words("comes", "Comes"),
+        words("rhythm", "Planned for"),
         words("pay", "Pay"),
         Field("charges", "Deliveries cost a year", money),
         Field("cost", "Costs a year", money) if math.isnan(now["profit"]) else Field("profit", "Profit a year", money),
@@ -83,7 +83,7 @@ def _supplier_plan(task: Task, snapshot: Snapshot, supplier: str, held_to: Saved
         "cost": float(planned["annual_cost"].sum()),
         "profit": float(planned["annual_profit"].sum(min_count=1)),
         "charges": float(deliveries["cost_delivery"].sum()) if len(deliveries) else math.nan,
-        "comes": comes_words(kept.items),
+        "rhythm": rhythm_words(kept.items),
         "pay": "; ".join(dict.fromkeys(filter(None, pay_column(table, plan._source.policies.way)))),
     }
 

@@ -1,6 +1,11 @@
 """The jobs that no order waits for: the weeks ahead, and the replay."""
 
+from dataclasses import replace
+
+import pandas as pd
+
 from ....data.calendar import date_of
+from ....data.text.figures import money
 from ....data.text.messages import count
 from ....errors import InputError
 from ....files.reports.charts.canvas import render
@@ -66,18 +71,28 @@ def _replay_report(replay: Replay, books: Books, days: range) -> Report:
     ]
     tables = {
         in_currency(f"Beside {RIVAL_WORDS[each.rival]}, on {count(each.item_count, 'item')}", books.currency): view(
-            each.totals, _for_the_page(FIELDS)
+            _with_margins(each.totals), _for_the_page(FIELDS)
         )
         for each in comparisons
     }
     rows = with_costs_and_gains(replay.items)
     keys = [books.items.key_of(row["item"], row.get("location")) for row in rows.to_dict("records")]
     named = rows.assign(item=[label_with_code(books.items, key or "") for key in keys])
-    tables[BY_ITEM] = view(named, [ITEM, *_for_the_page(ITEM_FIELDS)], most=None)
+    tables[BY_ITEM] = view(_with_margins(named), [ITEM, *_for_the_page(ITEM_FIELDS)], most=None)
     return Report(sentences, shown(tables))
 
 
+def _with_margins(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(margin=rows["annual_profit"].round(2) + rows["costs"].round(2) - rows["gains"])
+
+
 def _for_the_page(fields: list[Field]) -> list[Field]:
-    """Give the shop's own rule the name that it has in the track record."""
+    """Give the shop's own rule the name that it has in the track record, and each term of the profit its column."""
     names = RULE_NAMES | {"current": OLD_RULE}
-    return [words("rule", "Rule", names.__getitem__) if field is RULE else field for field in fields]
+    *others, costs, gains, profit = (
+        words("rule", "Rule", names.__getitem__) if field is RULE else field for field in fields
+    )
+    terms = [
+        replace(each, header=f"{sign} {each.header}") for sign, each in zip("−+=", (costs, gains, profit), strict=True)
+    ]
+    return [*others, Field("margin", "Margin on all demand", money), *terms]

@@ -268,7 +268,7 @@ def _remarks(record: _Record, articles: dict[str, Article], pairs: dict[str, _Pa
     if pairs:
         yield (
             "Your own rule starts from the same stock, and meets the same customers. It orders for every day on which "
-            "the supplier can deliver, and pays on the last day of the terms, unless your item file gives another."
+            "the supplier can deliver, and pays on the last day of the terms, unless the item's page gives another."
         )
     elif not articles:
         yield "To compare, enter on an item's page how you used to order it: a par level, or a usual order."

@@ -162,10 +162,10 @@ def test_every_screen_changes_what_it_says_and_keeps_markup_as_text(jobs_here):
         assert client.submit(supplier, "what it would cost", delivery_cost="40", delivery_days="Mon, Tue").status == 303
         client.wait()
         assert "It would cost about" in client.get(supplier).text and "Fri" in client.get("/suppliers").text
-        shown = web.table_rows(client.get(supplier).text, "With the change")[1]["Comes"]
+        shown = web.table_rows(client.get(supplier).text, "With the change")[1]["Planned for"]
         assert client.submit(supplier, "Keep the change", do="keep").status == 303
         client.wait()
-        assert "Fri" not in shown and f'Comes">{shown}' in client.get("/suppliers").text
+        assert "Fri" not in shown and f'Planned for">{shown}' in client.get("/suppliers").text
 
         assert client.submit("/", "Mark as sent", do="send").status == 303
         assert client.submit("/ahead", "Add the payment", purpose=sly, day="2027-01-20", amount="9000").status == 303
@@ -198,10 +198,10 @@ def test_a_proposed_change_waits_for_its_answer(jobs_here):
     with serving("shop") as client:
         client.use("items.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 0.01}))
         client.use("sales.csv", web.sales())
-        before = re.search(r'Comes">(.*?)<', client.get("/suppliers").text)[1]
+        before = re.search(r'Planned for">(.*?)<', client.get("/suppliers").text)[1]
         client.use("new.csv", web.items().assign(**{"Delivery days": "Mon, Wed, Fri, Sat", "Delivery cost": 15}))
         client.clock.date = MONDAY + datetime.timedelta(63)
         client.use("more.csv", web.sales(0, 63))
-        assert "proposed change" in client.wait() and f'Comes">{before}<' in client.get("/suppliers").text
+        assert "proposed change" in client.wait() and f'Planned for">{before}<' in client.get("/suppliers").text
         assert client.submit("/supplier?name=Dairy", "Accept", do="accept").status == 303
-        assert "proposed change" not in client.wait() and f'Comes">{before}<' not in client.get("/suppliers").text
+        assert "proposed change" not in client.wait() and f'Planned for">{before}<' not in client.get("/suppliers").text

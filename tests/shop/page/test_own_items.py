@@ -235,6 +235,13 @@ def test_a_target_is_refused_in_percent(shop, typed):
     shop.refused(MILK, "Save the target", words, min_fill_rate=typed)
 
 
+def test_the_old_rule_has_a_pay_day(shop):
+    shop.refused(MILK, "Save the target", "Enter a usual order or a par level too", current_pay_day="10")
+    shop.save(MILK, "Save the target", current_pay_day="0", current_order_up_to="60")
+    shop.save("/item?key=C1", "Save the target", current_pay_day="2 weeks")
+    assert [shop.cells(key)["current_pay_day"] for key in ("Milk", "C1")] == ["0", "14"]
+
+
 def test_a_target_is_saved_alone_and_stopping_is_too(shop):
     shop.save(MILK, "Save the target", min_fill_rate="97,5")
     shop.save(MILK, "Save the target", stopped="on")
@@ -395,7 +402,9 @@ def test_a_supplier_is_added_with_its_weekdays_and_its_address(shop):
     assert "It has no items yet" in shop.text(shop.save("/suppliers/new", "Add the supplier", **typed))
     cells = shop.books.items.suppliers["Baker"]
     assert (cells["email"], cells["delivery_days"], cells["delivery_cost"]) == ("bread@example.com", "Mon, Thu", "0")
-    assert "Baker" in shop.text("/suppliers")
+    assert (
+        "Baker" in shop.text("/suppliers") and "/statement?name=Baker" in shop.client.get("/supplier?name=Baker").text
+    )
 
 
 def test_a_renamed_supplier_keeps_its_items_and_each_of_its_terms_is_saved_alone(shop):
@@ -421,7 +430,7 @@ def test_a_renamed_supplier_keeps_its_items_and_each_of_its_terms_is_saved_alone
 )
 def test_a_supplier_is_said_to_come_as_often_as_it_does(monkeypatch, rhythms, words):
     monkeypatch.setattr(proposals, "calendar_rule", lambda entry: web.SimpleNamespace(rhythm=ReviewSchedule(*entry)))
-    assert proposals.comes_words(rhythms) == words
+    assert proposals.rhythm_words(rhythms) == words
 
 
 def test_a_shop_needs_no_file_of_items_and_its_supplier_tells_one_story(jobs_here, plans_once):
@@ -433,16 +442,19 @@ def test_a_shop_needs_no_file_of_items_and_its_supplier_tells_one_story(jobs_her
         item = {"supplier": "Dairy", "unit_cost": "1", "price": "1.6", "pack_size": "6"}
         shop.save("/items/new", "Add it", description="Oats", demand="7", **item)
         client.wait()
-        assert "weeks" in table_rows(client.get("/suppliers").text, "Comes")[0]["Comes"]
+        assert "weeks" in table_rows(client.get("/suppliers").text, "Planned for")[0]["Planned for"]
         shop.save("/items/new", "Add it", description="Milk", demand="140", shelf_life_days="5", **item)
         assert "Units of Milk" in client.wait()
 
-        (row,) = table_rows(client.get("/suppliers").text, "Comes")
-        assert (row["Comes"], row["Next order"]) == ("Tue, Fri", "Today")
-        assert "it comes on Tue, Fri. The next order is today" in shop.text(DAIRY)
+        (row,) = table_rows(client.get("/suppliers").text, "Planned for")
+        assert (row["Planned for"], row["Next order"]) == ("Tue, Fri", "Today")
+        assert re.search("planned for Tue, Fri. The next order is today.* Nothing is on order", shop.text(DAIRY))
         shop.save(DAIRY, "what it would cost", delivery_days="Tue", do="try")
         client.wait()
-        assert [each["Comes"] for each in table_rows(client.get(DAIRY).text, "With the change")] == ["Tue, Fri", "Tue"]
+        assert [each["Planned for"] for each in table_rows(client.get(DAIRY).text, "With the change")] == [
+            "Tue, Fri",
+            "Tue",
+        ]
 
         shop.save(MILK, "Add the event", kind="promotion", first=date(1), last=date(5), change="12.5")
         shop.save("/item?key=Oats", "Save the target", stopped="on")

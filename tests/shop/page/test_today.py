@@ -116,6 +116,33 @@ def test_a_forgotten_item_joins_the_delivery(shop):
     assert shop.to_pay() == [72, 12]
 
 
+def test_what_was_left_out_of_a_sent_order_is_not_filled_up_to_the_least_value(shop):
+    needed = shop.quantities(DAIRY)["Oats"]
+    shop.record(facts.Cells(suppliers={"Dairy": {"min_delivery_value": "100"}}, day=START))
+    shop.press("send", Milk=102, Oats=0)
+    page = text_of(shop.client.get(DAIRY).text)
+    assert re.findall(r"proposed: (\d+)", page) == [needed] and "to fill the delivery" not in page
+    assert "comes on Tue 5 Jan" in text_of(shop.client.get("/supplier?name=Dairy").text)
+
+
+def test_an_order_taken_back_keeps_its_number_and_can_be_redone(shop):
+    shop.press("send", Milk=60, Oats=0)
+    shop.press("send", f"{DAIRY}&join=no", Oats=4)
+    back = shop.client.submit("/orders/1", "take the order back", do="withdraw").headers["location"]
+    assert ">Redo<" in shop.client.get(back).text and "Milk" in shop.on(0)
+    shop.press("send", f"{DAIRY}&join=no", Milk=60)
+    assert len({fact.reference for fact in shop.books.all_facts if isinstance(fact, facts.Order)}) == 3
+
+
+def test_a_closure_is_named_and_weeks_of_an_item_are_said_to_keep(shop):
+    closure = {"kind": "no deliveries", "first": "2027-01-06", "last": "2027-01-25"}
+    assert "taken to keep" not in shop.client.get(DAIRY).text
+    assert shop.client.submit("/supplier?name=Dairy", "Add the event", **closure).status == 303
+    milk, oats = (row["Item"] for row in table_rows(shop.client.wait(), "Then runs out"))
+    assert "the supplier is closed from Wed 6 Jan to Mon 25 Jan" in oats
+    assert "About 4 weeks' worth. It has no shelf life, so it is taken to keep" in oats and "to keep" not in milk
+
+
 def test_an_item_joins_the_rest_of_a_delivery_that_was_put_off(shop):
     shop.press("send", Milk=60, Oats=0)
     shop.on(1)

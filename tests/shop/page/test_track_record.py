@@ -86,6 +86,16 @@ def test_money_beside_a_par_level_on_the_same_items(record):
     assert [row["Item"] for row in table_rows(found, "Orders")] == ["Crème (M1)"] * 3
     assert "Tea" not in [row["Item"] for row in table_rows(found, "Proposed")]
     assert "On the same item, termlot earns" in found
+    rows = table_rows(found, "Orders")
+    assert len({row["Margin on all demand"] for row in rows}) == 1
+    for row in rows:
+        margin, costs, gains, profit = map(number, list(row.values())[-4:])
+        assert margin - costs + gains == pytest.approx(profit)
+
+
+def test_the_old_rule_pays_on_its_own_day(record):
+    _, old, _ = table_rows(record({"current_order_up_to": "60", "current_pay_day": "3"}), "Difference")
+    assert number(old["+ Discounts taken"]) == pytest.approx(1.6, abs=0.1) and number(old["Discounts missed"]) == 0
 
 
 def test_without_a_count_the_sales_are_right_and_nothing_is_guessed(record):
