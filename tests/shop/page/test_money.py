@@ -209,6 +209,7 @@ def test_a_form_that_is_sent_twice_counts_once(shop):
     shop.order({"Milk": 100})
     wishes = [
         ("/ahead", "Add the payment", {"purpose": "Tax", "day": date(9), "amount": "5"}),
+        ("/items", "Add the event", {"kind": "closed", "first": date(9)}),
         ("/orders/1?tick=off", "Put it into stock", {"do": "receive", "came-0": "40", "rest_on": date(3)}),
         ("/deliveries", "Mark as paid", {"amount": "10"}),
         ("/deliveries", "Mark as paid", {"amount": "10"}),
@@ -218,6 +219,7 @@ def test_a_form_that_is_sent_twice_counts_once(shop):
         first, second = (shop.client.post(action, fields | typed) for _ in range(2))
         assert (first.status, first.headers["location"]) == (second.status, second.headers["location"])
     assert shop.owed == [20, 60] and len(table_rows(shop.client.get("/ahead").text, "Next due")) == 1
+    assert shop.client.get("/items").text.count(">Remove<") == 1
 
 
 def test_a_redo_asks_before_something_counts_twice(shop):
