@@ -22,6 +22,8 @@ _USUAL_SIZES = {
 }
 _LARGE_CONTAINERS = ("pallet", "layer", "container")
 """Few suppliers ask for whole ones, so their size is no pack size."""
+_PAR_LEVEL = re.compile(r"\s*(current\W*)?par\W*(level|stock)?\s*", re.IGNORECASE)
+"""Elsewhere "par" is the French for "per"."""
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 
 
@@ -177,7 +179,7 @@ def _units_rule_out(name: str, units: Units, label: Label) -> bool:
 def units_under(header: Header, name: str) -> Units:
     """Return what a header says about the numbers below it, if they are the column `name`."""
     column = KNOWN[name]
-    if column.kind in ("text", "choice"):
+    if column.kind in ("text", "choice") or _PAR_LEVEL.fullmatch(header.text):
         return Units()
     if name == "pack_size" and header.size:
         return Units(counted=header.size.counted)

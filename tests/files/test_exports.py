@@ -159,6 +159,11 @@ def test_what_is_not_understood_stops(name, header, cell, cause):
         value(name, header, cell, columns={name: header})
 
 
+@pytest.mark.parametrize("header", ["Par", "Par level", "PAR stock", "Current par level"])
+def test_a_par_level_is_no_rate(header):
+    assert value("current_order_up_to", header, 50, "demand_sd:30", columns={"current_order_up_to": header}) == 50
+
+
 def test_the_user_says_what_a_header_means():
     with pytest.raises(InputError, match=r'--unit min_order=.*--ignore "MOQ \(skids\)"'):
         value("min_order", "MOQ (skids)", 2)
