@@ -11,7 +11,7 @@ from ...data.catalogue import WHOLE_ROW, Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.checking.conversions import convert
 from ...data.columns import COLUMNS, DATED, STOCK
-from ...data.purchasing.terms import MONTH_END_DAYS, Terms
+from ...data.purchasing.terms import Terms
 from ...data.text.cells import as_text
 from .facts import Values
 from .items import item_key, offer_key
@@ -69,25 +69,11 @@ def _spelled(items: Catalogue, name: str, row: int) -> str:
     return _SPELLINGS.get(kind, "{:.14g}".format if COLUMNS[name].numeric else str)(value)
 
 
-def _terms(terms: Terms) -> str:
-    if not terms.from_month_end:
-        return str(terms)
-    ways = [
-        way._replace(instalments=tuple((_from_month_end(day), share) for day, share in way.instalments))
-        for way in terms.ways
-    ]
-    return f"{Terms(tuple(ways))} EOM"
-
-
-def _from_month_end(day: float) -> float:
-    return day - MONTH_END_DAYS if day > 0 else day
-
-
 _SPELLINGS: dict[str, Any] = {
     "rate": lambda share: f"{100 * share:.14g}%",
     "share": lambda share: f"{100 * share:.14g}%",
     "spoilage": lambda rate: f"{-100 * math.expm1(-rate / 365):.14g}% per day",
-    "terms": _terms,
+    "terms": Terms.in_full,
     "breaks": lambda breaks: "; ".join(f"{quantity:.14g}:{price:.14g}" for quantity, price in breaks),
     "weekdays": weekday_words,
 }
