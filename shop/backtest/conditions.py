@@ -86,7 +86,7 @@ class Conditions:
         ordered = replayed.ledger[:, LEDGER.index("ordered")]
         for day in np.flatnonzero(ordered).tolist():
             today = self._start + day
-            offer = article.item.offer
+            offer = article.offer_on(today)
             way = article.decision.way_in(offer.terms) if ordered[day] >= offer.credit_from else ON_DELIVERY
             purchase = Purchase(
                 offer.invoiced_for(ordered[day]), offer.terms, way, today, today + offer.lead, offer.tax_rate

@@ -62,7 +62,7 @@ def _day_to_wait_for(ordered: list[Line], day: int) -> int | None:
 
     That is so after an earlier delivery was filled up. The goods then come as an extra delivery, once they are needed.
     """
-    if not all(line.is_due and not line.dated_next_order for line in ordered):
+    if not all(line.is_due and not line.finish_dated for line in ordered):
         return None
     calendar = ordered[0].article.calendar
     end = min(line.cover.next_arrival for line in ordered)
