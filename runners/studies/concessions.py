@@ -36,7 +36,7 @@ _SUPPLIERS_COLUMNS = (
     *("free_delivery_value", "supplier_credit_limit", "trade_discount", "rebate", "statement_day"),
 )
 
-Offer = Mapping[str, Cell] | Sequence[str] | str
+Offer = Mapping[str, str | float] | Sequence[str] | str
 """The supplier's own offer: columns with their new cells, or texts such as "terms=net 60" and "unit_cost=+1%"."""
 _Change = Callable[[Catalogue], None]
 
@@ -226,7 +226,9 @@ def _price_cut(share: float) -> _Change:
 
 def _own_offer(offer: Offer) -> _Concession:
     """Read the supplier's offer, all parts of which hold together. A change of `unit_cost` moves the breaks too."""
-    cells = dict(offer) if isinstance(offer, Mapping) else _cells_in([offer] if isinstance(offer, str) else offer)
+    cells: dict[str, Cell] = (
+        dict(offer) if isinstance(offer, Mapping) else _cells_in([offer] if isinstance(offer, str) else offer)
+    )
     changes = []
     for name, cell in cells.items():
         with _as_fault_of_offer():

@@ -98,9 +98,12 @@ def explanation_result(explanation: Explained, with_curves: bool) -> Result:
 
 
 def _meeting_page(explanation: Explained) -> Page:
-    """Return one sheet to take to the supplier: what to ask for, and then how things stand."""
-    standing: list[Block] = [Heading("As it is now"), *explanation.sentences, *explanation_views(explanation)]
-    return Page("meeting.html", {"blocks": [*concession_blocks(explanation.concessions), *standing]})
+    """Return one sheet to take to the supplier: what to ask for, and how things stand. The shop's costs fold away."""
+    from ..formats.page import picture  # loads Jinja
+
+    blocks = [*concession_blocks(explanation.concessions), Heading("As it is now"), *explanation.sentences]
+    pictures = [picture(lambda: _chart(explanation))] if len(explanation.deliveries) else []
+    return Page("meeting.html", {"blocks": blocks, "details": explanation_views(explanation), "pictures": pictures})
 
 
 def _screen(explanation: Explained) -> list[Block]:
