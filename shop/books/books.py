@@ -6,9 +6,6 @@ import functools
 from collections.abc import Collection
 from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-
-from ...arrays import Array
 from ...data import payments
 from ...data.calendar import LAST_DAY
 from ...data.purchasing.invoice import in_cents
@@ -17,6 +14,7 @@ from . import facts
 from .items import OwnItems
 from .ledger import Ledger, ledger_of
 from .orders import Coming, Invoice, OrderAccount, order_of_invoice
+from .prices import Prices
 from .sales import SalesLines, SalesTable, owners_of
 from .stock import movements_of
 from .store import journal
@@ -262,15 +260,14 @@ class Books:
             recurring.append(Recurring(fact, payments.Payment(fact.day, fact.amount, read_interval(fact.every), until)))
         return recurring
 
-    @functools.cached_property
-    def _prices(self) -> dict[str, dict[str, list[tuple[int, float]]]]:
-        return {name: self.items.history(name) for name in ("price", "unit_cost")}
+    @property
+    def announced(self) -> list[facts.Price]:
+        """The deals and rises that are not struck out."""
+        return [each for each in self.of_kind(facts.Price) if each.id not in self._ended_on]
 
-    def prices(self, name: str, key: str, start: int) -> Array:
-        """Return an item's "price" or "unit_cost" on each day from `start` to today. Its first holds before too."""
-        days, values = zip(*self._prices[name][key], strict=True)
-        places = np.searchsorted(days, np.arange(start, self.today + 1), side="right") - 1
-        return np.array(values)[places.clip(0)]
+    @functools.cached_property
+    def prices(self) -> Prices:
+        return Prices(self.items, self.announced, self.today)
 
     @functools.cached_property
     def cash(self) -> CashAccount | None:
@@ -281,7 +278,7 @@ class Books:
         last = max(typed, key=lambda each: (each.day, each.id))
         start, today = last.day, self.today
         takings = sum(
-            self.sales.of(key, start, today) @ self.prices("price", key, start)[:-1] for key in self.items.keys
+            self.sales.of(key, start, today) @ self.prices.at_the_till(key, start)[:-1] for key in self.items.keys
         )
         paid = sum(each.amount for each in self.of_kind(facts.Payment) if (start, last.id) < (each.day, each.id))
         others = sum(each.fact.amount * len(list(each.schedule.days(start, today))) for each in self.other_payments)

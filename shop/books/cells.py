@@ -10,7 +10,7 @@ from ...data.calendar import weekday_words
 from ...data.catalogue import WHOLE_ROW, Catalogue
 from ...data.checking.checks import parse_setting
 from ...data.checking.conversions import convert
-from ...data.columns import COLUMNS, DATED, STOCK
+from ...data.columns import COLUMNS, DATED, STOCK, VALIDITY
 from ...data.purchasing.terms import Terms
 from ...data.text.cells import as_text
 from .facts import Values
@@ -20,8 +20,8 @@ UNREADABLE = "?"
 """Stands for a cell that could not be read, so that its item is not ordered until it is mended."""
 ALSO = "also:"
 """Begins the name of a file's further column that names an item, such as its barcode."""
-NOT_KEPT = {*STOCK, *DATED} - {"max_stock", "order_days"}
-"""The books compute these."""
+NOT_KEPT = {*STOCK, *DATED, *VALIDITY} - {"max_stock", "order_days"}
+"""The books compute these, or have facts of their own for them."""
 
 
 def rows_of(items: Catalogue, lacking: Collection[str]) -> dict[str, Values]:

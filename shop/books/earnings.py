@@ -64,7 +64,7 @@ def item_days(books: Books, key: str, days: range, counted_on: int | None) -> It
     # What is sold beyond the books' stock is a difference. It shows that the shelf was not empty.
     is_sold_out = is_known & (stock < _TINY) & (thrown < _TINY) & ((difference < _TINY) | (day_numbers == counted_on))
     missing = np.where(day_numbers > (counted_on or days.stop), -difference, 0.0)
-    prices, costs = (books.prices(name, key, days.start)[: len(days)] for name in ("price", "unit_cost"))
+    prices, costs = (of(key, days.start)[: len(days)] for of in (books.prices.without_tax, books.prices.planned))
     margins = np.where(prices > 0, prices - costs, 0.0)
     return ItemDays(
         days, books.sales.of(key, days.start, days.stop), thrown, missing, stock, is_sold_out, costs, margins
@@ -123,7 +123,7 @@ class _Line(NamedTuple):
 def _lines(books: Books, account: OrderAccount, delivery: facts.Delivery) -> list[_Line]:
     """Share a delivery's cash discount among its lines, and add what a larger order took off each price.
 
-    A discount that has not lapsed counts as taken.
+    A discount that has not lapsed counts as taken. Its tax is left out.
     """
     day = account.order.day
     came = [(account.lines[each.place], each.units) for each in delivery.lines if each.units]
@@ -133,10 +133,11 @@ def _lines(books: Books, account: OrderAccount, delivery: facts.Delivery) -> lis
     ]
     offers = [each.value * best_discount(each.terms) if each else 0.0 for each in purchases]
     taken = sum(invoice.discount(books.today) for invoice in account.invoices if invoice.delivery is delivery)
-    share_taken = taken / sum(offers) if any(offers) else 0.0
+    with_tax = sum(offer * (1 + each.tax_rate) for offer, each in zip(offers, purchases, strict=True) if each)
+    share_taken = taken / with_tax if with_tax else 0.0
     lines = []
     for (line, units), offer in zip(came, offers, strict=True):
-        off_the_price = units * max(float(books.prices("unit_cost", line.item, day)[0]) - line.unit_price, 0)
-        missed = offer * (1 - share_taken) if sum(offers) - taken >= 0.01 else 0.0
+        off_the_price = units * max(float(books.prices.invoiced(line.item, day)[0]) - line.unit_price, 0)
+        missed = offer * (1 - share_taken) if with_tax - taken >= 0.01 else 0.0
         lines.append(_Line(line.item, units * line.unit_price, share_taken * offer + off_the_price, missed))
     return lines

@@ -18,7 +18,7 @@ from ..saved_plan.decisions import SavedItem, SavedPlan
 from . import facts
 from .books import Books, books_of
 from .cells import ALSO
-from .items import OwnItems, name_and_location
+from .items import OwnItems, item_of, name_and_location
 from .statement import statement_of
 from .store import results
 from .store.database import FILE_NAME, Db, Store
@@ -125,7 +125,7 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     stock = list(_stock(books))
     stock_columns = "item location quantity expires_on" + " reserved" * any("reserved" in row for row in stock)
     payments = list(_payments(books)) if cash else []
-    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments) + " kind"
+    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments) + " kind supplier"
     routine = Routine(
         stock=write.rows("stock.csv", stock_columns, stock),
         open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),
@@ -133,11 +133,15 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
         cash=cash.balance if cash else None,
         credit_line=books.setting("credit line") if cash else None,
         payments=write.rows("payments.csv", payment_columns, payments) if cash else None,
+        tax_due=(books.setting("tax due") or None) if cash else None,
         buyer=details.get("buyer") or None,
         address=details.get("address") or None,
         currency=details.get("currency") or None,
     )
+    prices = list(_prices(books))
+    price_columns = "item location supplier from to unit_cost change free min_order"
     settings = Settings(
+        prices=write.rows("prices.csv", price_columns, prices) if prices else None,
         sales=_write_sales(books, write) or None,
         events=write.rows("events.csv", "from to event item location supplier change", events) if events else None,
         country=details.get("country") or None,
@@ -175,6 +179,7 @@ def _write_sales(books: Books, write: _Writer) -> list[str]:
 def _payments(books: Books) -> Iterator[Row]:
     """List the other payments that are still to come, and the open invoices. One that is overdue counts today."""
     today = books.today
+    selling = {cells.get("supplier") for cells in books.items.rows.values()}
     for fact, schedule in books.other_payments:
         if next(schedule.days(today, LAST_DAY), None):
             until = schedule.until if schedule.until < LAST_DAY else None
@@ -182,7 +187,23 @@ def _payments(books: Books) -> Iterator[Row]:
     for invoice in books.open_invoices:
         if owed := invoice.owed(today):
             day = max(invoice.due(today).day, today)
-            yield {"date": day, "amount": owed, "what": f"Order {invoice.order.reference}", "kind": "invoice"}
+            order = invoice.order
+            named = {"supplier": order.supplier} if order.supplier in selling else {}
+            yield {"date": day, "amount": owed, "what": f"Order {order.reference}", "kind": "invoice"} | named
+
+
+def _prices(books: Books) -> Iterator[Row]:
+    """List the deals and rises that hold today or later, for each item by itself."""
+    to_come, next_costs = books.prices.to_come(), books.prices.next_costs()
+    for row in to_come | next_costs:
+        for fact in filter(None, [*to_come.get(row, ()), next_costs.get(row)]):
+            yield msgspec.structs.asdict(fact) | {
+                "item": item_of(row),
+                "from": fact.day,
+                "to": fact.last_day if fact.last_day < LAST_DAY else None,
+                "change": None if fact.change is None else f"{100 * fact.change:.12g}%",
+                "min_order": fact.min_order or None,
+            }
 
 
 def _head(order: facts.Order) -> Row:

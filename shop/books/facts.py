@@ -4,6 +4,7 @@ These records are the store's format. A new field needs a default, and a new kin
 Days are the ordinals of dates. An item is known by its *key*, and a supplier by its first name: see `items`.
 """
 
+import math
 from typing import Any, Literal
 
 from msgspec import Struct
@@ -85,7 +86,10 @@ class OfOrder(Fact, kw_only=True):
 
 
 class Order(OfOrder):
-    """An order as the supplier got it, under a `reference`. One that `is_from_file` was on order in an export."""
+    """An order as the supplier got it, under a `reference`. One that `is_from_file` was on order in an export.
+
+    A delivery that was ordered at the value `free_from` bears no `charge`.
+    """
 
     reference: str
     supplier: str
@@ -95,6 +99,11 @@ class Order(OfOrder):
     charge: float = 0.0
     currency: str | None = None
     is_from_file: bool = False
+    free_from: float | None = None
+
+    @property
+    def value_for_free_delivery(self) -> float:
+        return self.free_from or math.inf
 
 
 class Addition(OfOrder):
@@ -186,8 +195,23 @@ class Event(Fact):
     note: str = ""
 
 
+class Price(Fact):
+    """A `supplier`'s deal or rise for orders from this day to the `last_day`, on one `item` or else on all.
+
+    It has one of a `unit_cost`, a `change` (0.08 is +8 %) and `free` units such as "10+1", from a `min_order` on.
+    """
+
+    supplier: str
+    item: str = ""
+    last_day: int = LAST_DAY
+    unit_cost: float | None = None
+    change: float | None = None
+    free: str = ""
+    min_order: float = 0.0
+
+
 class Ended(Fact):
-    """From this day on, another payment is no longer due; or an event is struck out. `fact` is its id."""
+    """From this day on, another payment is no longer due; or an event or a price is struck out. `fact` is its id."""
 
     fact: int
 
@@ -208,5 +232,6 @@ AnyFact = (
     | Balance
     | OtherPayment
     | Event
+    | Price
     | Ended
 )

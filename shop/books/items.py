@@ -10,6 +10,7 @@ import contextlib
 import functools
 from collections.abc import Iterable, Mapping, Sequence
 
+from ...data.parsing.flags import yes_or_no
 from ...data.text.cells import folded
 from .facts import Cells, Values
 
@@ -18,6 +19,7 @@ _BEFORE_OFFER = "\x1e"
 SUPPLIER_COLUMNS = (
     *("delivery_days", "order_days", "lead_time_days"),
     *("delivery_cost", "delivery_handling_cost", "min_delivery_value", "terms"),
+    *("free_delivery_value", "supplier_credit_limit", "statement_day"),
 )
 """Where a supplier has a value in one of these, it holds for all its items."""
 
@@ -45,6 +47,13 @@ def as_number(text: str) -> float:
     with contextlib.suppress(ValueError):
         return float(text.partition(" ")[0])
     return 0.0
+
+
+def _as_figure(text: str) -> float:
+    """Return a cell's number, with a percentage as a share and "yes" as 1."""
+    if text.endswith("%"):
+        return as_number(text[:-1]) / 100
+    return as_number(text) or float(bool(text and yes_or_no(text)))
 
 
 class OwnItems:
@@ -150,8 +159,16 @@ class OwnItems:
         for fact in self._facts:
             for key, cells in fact.items.items():
                 if name in cells or ("item" in cells and key not in changes):
-                    changes[key].append((fact.day, as_number(cells.get(name, ""))))
+                    changes[key].append((fact.day, _as_figure(cells.get(name, ""))))
         return changes
+
+    @property
+    def first_day(self) -> int:
+        return self._facts[0].day
+
+    def changes_of(self, row: str, name: str) -> list[Cells]:
+        """Return the facts that have given a row some cell so far, the earliest first."""
+        return [fact for fact in self._facts if name in fact.items.get(row, ())]
 
 
 def _latest(changes: Iterable[Mapping[str, Values]]) -> dict[str, Values]:

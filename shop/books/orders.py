@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 from ...data.calendar import LAST_DAY
-from ...data.purchasing.invoice import HALF_A_CENT, Due, Purchase, after_lapsing, dues_of, in_cents
+from ...data.purchasing.invoice import HALF_A_CENT, Due, Purchase, after_lapsing, charge_on, dues_of, in_cents
 from .facts import (
     Addition,
     Came,
@@ -181,9 +181,14 @@ class OrderAccount:
         ]
 
     def charge_for(self, places: Iterable[int]) -> float:
-        """Return the charge for bringing some lines. It is billed once for each delivery that was ordered."""
+        """Return the charge for bringing some lines. It is billed once for each delivery that was ordered.
+
+        Whether that is free goes by what was ordered for it, so a supplier's short delivery brings no charge.
+        """
         begun = {self.lines[came.place].due_on for delivery in self.deliveries for came in delivery.lines if came.units}
-        return self.order.charge if {self.lines[place].due_on for place in places} - begun else 0.0
+        days = {self.lines[place].due_on for place in places} - begun
+        value = sum(in_cents(line.quantity * line.unit_price) for line in self.lines.values() if line.due_on in days)
+        return float(charge_on(value, self.order.charge, self.order.value_for_free_delivery)) if days else 0.0
 
     def delivery_of(self, day: int, part: int, lines: list[Came], charge: float | None = None) -> Delivery:
         """Return the fact that some lines came, with its invoices."""

@@ -10,7 +10,7 @@ from ...data.parsing.terms import parse_terms
 from ...data.purchasing.due_days import MONTH_END, Days
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.net_prices import before_rebate
-from ...data.purchasing.offer import Offer, order_value
+from ...data.purchasing.offer import FreeUnits, Offer, order_value
 from ...data.purchasing.terms import MONTH_END_DAYS, ON_DELIVERY, Instalment, PaymentOption, Terms
 from ...data.shelf import NEVER, Forward, Lot, Shelf
 from .line import Line
@@ -64,6 +64,7 @@ class Buying(Struct, frozen=True, kw_only=True):
     credit_from: float
     paying: Paying
     supplier_item: str | None = None
+    free: FreeUnits | None = None
 
     @staticmethod
     def under(offer: Offer, way: PaymentOption, today: int, delivery: int, supplier_item: str | None) -> "Buying":
@@ -83,10 +84,14 @@ class Buying(Struct, frozen=True, kw_only=True):
                 terms.in_full(), "", terms.ways.index(way) if way in terms.ways else None, float(offer.tax_rate)
             ),
             supplier_item=supplier_item,
+            free=offer.free,
         )
 
+    def free_among(self, quantity: float) -> float:
+        return self.free.among(quantity, self.pack) if self.free else 0.0
+
     def value_of(self, quantity: float) -> float:
-        return order_value(self.bands, quantity)
+        return order_value(self.bands, quantity - self.free_among(quantity))
 
     def paying_for(self, quantity: float) -> Paying:
         return self.paying if quantity >= self.credit_from else replace(self.paying, way=None)

@@ -6,6 +6,8 @@ from starlette.responses import Response
 
 from ....data.calendar import LAST_DAY, date_of
 from ....data.payments import Payment
+from ....data.tax_due import read_tax_due
+from ....errors import InputError
 from ....files.tables.payments import read_interval
 from ...books import facts
 from ...books.books import Recurring
@@ -23,6 +25,7 @@ _REPEATS = {
     "quarter": "Every quarter",
     "year": "Every year",
 }
+_COMMON_TAX_DUE = ("quarterly, 37 days", "monthly, 10th of following month", "quarterly to February, 1 month + 7 days")
 
 
 def _has_too_many_items(visit: Visit) -> bool:
@@ -45,6 +48,8 @@ def show(visit: Visit) -> Response:
         stored=results.get(visit.db, "ahead", AheadReport) if cash else None,
         cash=cash,
         credit_line=visit.books.setting("credit line"),
+        tax_due=visit.books.setting("tax due", ""),
+        common_tax_due=_COMMON_TAX_DUE,
         payments=visit.paged(payments, lambda pair: pair[0].fact.purpose, 20),
         repeats=_REPEATS,
         never=LAST_DAY,
@@ -56,6 +61,8 @@ def change(visit: Visit) -> Response:
     form = visit.form
     if form.text("form") == "cash":
         _change_cash(visit)
+    elif form.text("form") == "tax":
+        _change_tax_due(visit)
     elif form.text("remove"):
         if payment := _still_due(visit).get(form.text("remove")):
             visit.record(f"Ended the payment {payment.fact.purpose}", facts.Ended(payment.fact.id, day=visit.today))
@@ -159,6 +166,22 @@ def _change_cash(visit: Visit) -> None:
         changes[words] = [facts.Setting("credit line", credit_line, day=today)]
     if changes:
         visit.record(f"Entered {' and '.join(changes)}", *(fact for own in changes.values() for fact in own))
+
+
+def _change_tax_due(visit: Visit) -> None:
+    form = visit.form
+    form.edited({"tax_due": visit.books.setting("tax due", "")})
+    text = form.text("tax_due")
+    try:
+        if text:
+            read_tax_due(text)
+    except InputError:
+        form.faults["tax_due"] = f"Give the period, and the time from its end to the payment: “{_COMMON_TAX_DUE[0]}”."
+    if text and not any("tax_rate" in cells for cells in visit.books.items.rows.values()):
+        form.faults["tax_due"] = "No item has a rate of VAT, so none would be due. Give the items theirs first."
+    form.check()
+    words = f"Entered when VAT is due: {text}" if text else "Stopped planning the VAT"
+    visit.record(words, facts.Setting("tax due", text, day=visit.today))
 
 
 def chart(visit: Visit) -> Response:

@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import math
 import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,7 +11,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ....data.calendar import DAYS_A_WEEK
-from ....data.purchasing.invoice import dues_of, in_cents
+from ....data.purchasing.credit_limit import Debt
+from ....data.purchasing.invoice import Due, charge_on, dues_of, in_cents
 from ....data.shelf import FOREVER
 from ...books.items import item_of, name_and_location, offer_key
 from ...books.orders import Coming, OrderAccount
@@ -127,7 +129,21 @@ class Draft:
 
     @property
     def charges(self) -> float:
-        return self.charge * len(self.deliveries)
+        return sum(charge_on(value, self.charge, self._free_from) for value in self._values_by_day)
+
+    @property
+    def _free_from(self) -> float:
+        return self.supplier.free_from or math.inf
+
+    @property
+    def _values_by_day(self) -> list[float]:
+        return [sum(row.value for row in self.ordered if row.rules.delivery == day) for day in self.deliveries]
+
+    @property
+    def below_free(self) -> float:
+        """What a delivery that bears a charge lacks of the value from which it is free."""
+        is_charged = self.supplier.free_from and self.charges and len(self.deliveries) == 1
+        return in_cents(self._free_from - self.value) if is_charged else 0.0
 
     @property
     def below_least(self) -> float:
@@ -135,8 +151,23 @@ class Draft:
         return 0.0 if self.joins else max(in_cents(self.supplier.least_value - self.value), 0.0)
 
     @property
-    def payment(self) -> str:
-        return "; ".join(map(str, dues_of([row.rules.purchase(row.quantity) for row in self.ordered], self.charge)))
+    def has_tax(self) -> bool:
+        return any(row.rules.paying.tax_rate for row in self.ordered)
+
+    def _dues_of(self, rows: list[Row]) -> list[Due]:
+        return dues_of([row.rules.purchase(row.quantity) for row in rows], self.charge, self._free_from)
+
+    @property
+    def dues(self) -> list[Due]:
+        return self._dues_of(self.ordered)
+
+    @property
+    def debts(self) -> list[Debt]:
+        return [
+            Debt(day, due.day, due.amount)
+            for day in self.deliveries
+            for due in self._dues_of([row for row in self.ordered if row.rules.delivery == day])
+        ]
 
     @property
     def state(self) -> list[object]:
@@ -189,8 +220,9 @@ class Drafts:
             if usual and name_and_location(key)[1] == (supplier.location or ""):
                 is_same_money = len({usual_supplier.currency, supplier.currency} - {None}) < 2
                 bands = usual.bands[:1] if is_same_money else _UNKNOWN_COST
-                rules = replace(usual, delivery=like.delivery, paying=like.paying, credit_from=0.0, bands=bands)
-                rules = replace(rules, least=usual.pack, most=None, supplier_item=None)
+                paying = replace(like.paying, tax_rate=usual.paying.tax_rate)
+                rules = replace(usual, delivery=like.delivery, paying=paying, credit_from=0.0, bands=bands)
+                rules = replace(rules, least=usual.pack, most=None, supplier_item=None, free=None)
                 yield self._by_hand(supplier.title, key, rules, is_foreign=True)
 
     @functools.cached_property

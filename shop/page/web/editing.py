@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ....data.columns import COLUMNS, DELIVERY
+from ....data.parsing.flags import yes_or_no
 from ....data.text.cells import folded
 from ....data.text.messages import first_few, quoted
 from ...books import facts
@@ -17,13 +18,17 @@ from ...books.store import journal
 from ..estimates import ESTIMATES, SHARED_ESTIMATES
 from .forms import Form
 from .pages import Visit
-from .words import changes_words, column_words, units_words
+from .words import FLAGS, changes_words, column_words, units_words
 
 NEW_SUPPLIER = {
     name: (ESTIMATES | SHARED_ESTIMATES)[name] for name in ("lead_time_days", "delivery_cost", "delivery_handling_cost")
 }
 """What a supplier is taken to have until the buyer says otherwise."""
-OFFER_FIELDS = ("supplier", "supplier_item", "unit_cost", "price_breaks", "pack_size", "min_order")
+_BY_AGREEMENT = ("cost_includes_tax", "trade_discount", "rebate")
+OFFER_FIELDS = (
+    *("supplier", "supplier_item", "unit_cost", "price_breaks", "pack_size", "min_order"),
+    *(*_BY_AGREEMENT, "preferred"),
+)
 """Where an item has several suppliers, each has its own of these. All other cells hold for all its rows."""
 NEEDED = ("description", "item", "unit_cost")
 _PLAIN_TEXT = ("description", "item", "supplier", "supplier_item", "category")
@@ -37,6 +42,8 @@ def shown_cell(name: str, cells: Mapping[str, str]) -> str:
     text = cells.get(name, "")
     if name == "demand" and as_number(text):
         return f"{as_number(text) * DAYS_A_WEEK / DAYS_A_YEAR:.6g}"
+    if name in FLAGS and text:
+        return "yes" if yes_or_no(text) else "no"
     if name == "description":
         return text or cells.get("item", "")
     return text.partition(" ")[0].removesuffix("%") if COLUMNS[name].kind in ("money", "share", "rate") else text
@@ -47,6 +54,8 @@ def typed_cell(form: Form, name: str, before: Mapping[str, str]) -> str:
     text = form.text(name)
     if name in _PLAIN_TEXT:
         return text
+    if name in FLAGS:
+        return form.choice(name, ["yes", "no"]) if text else ""
     if name == "demand":
         weekly = form.number(name, least=0) if text else 0.0
         return f"{weekly * DAYS_A_YEAR / DAYS_A_WEEK:.14g}" if weekly > 0 else ""
@@ -139,10 +148,10 @@ def shares_deliveries(items: OwnItems, supplier: str) -> bool:
 
 
 def as_suppliers_others(items: OwnItems, supplier: str) -> Values:
-    """Return the days and terms of a supplier's other items, where the supplier has none for all."""
+    """Return the days, terms and discounts of a supplier's other items, where the supplier has none for all."""
     rows = items.rows_from(supplier) if supplier else []
     shared = items.suppliers.get(supplier, {})
-    return {name: "" if name in shared else items.usual(name, rows) for name in SUPPLIER_COLUMNS}
+    return {name: "" if name in shared else items.usual(name, rows) for name in (*SUPPLIER_COLUMNS, *_BY_AGREEMENT)}
 
 
 def ask_about_prices(visit: Visit, rows: Mapping[str, Values], label: Callable[[str], str]) -> None:

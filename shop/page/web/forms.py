@@ -25,6 +25,7 @@ _LONGEST_TEXT = 500
 _LARGEST_NUMBER = 1e12
 _EARLIEST_DAY = 730_120  # 2000-01-01
 _UNLIKELY_DAYS_AWAY = 550
+_MAY_BE_NONE = ("tax_rate", "trade_discount", "rebate")
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _OUTDATED = (
     "This has changed since you opened it, perhaps in another tab. "
@@ -129,7 +130,8 @@ class Form:
         percent = self.percent(name)
         if percent is None:
             return ""
-        if COLUMNS[name].kind == "share" and not 0 < percent < 100:
+        is_none = percent == 0 and name in _MAY_BE_NONE
+        if COLUMNS[name].kind == "share" and not (0 < percent < 100 or is_none):
             self.faults[name] = "It must be above 0 % and below 100 %."
         elif 0 < percent < 1 and "%" not in self.text(name):
             self.ask(f"{column_words(name)}: {percent:g} % is very little. For {100 * percent:g} %, type just that.")

@@ -40,7 +40,7 @@ def to_pay(visit: Visit) -> dict[str, list[Invoice]]:
     for invoice in visit.books.open_invoices:
         due = invoice.due(today)
         awaits_goods = invoice.is_expected and due.day >= visit.books.orders[invoice.order.order].due_on
-        if due.day <= today + DAYS_OF_NOTICE and invoice.owed(today) > 0 and not awaits_goods:
+        if visit.bank_day(due.day) <= today + DAYS_OF_NOTICE and invoice.owed(today) > 0 and not awaits_goods:
             groups["overdue" if due.day < today else "lapsing" if invoice.discount(today) else "due"].append(invoice)
     return groups
 

@@ -14,6 +14,7 @@ from ...books.items import OwnItems, as_number
 from ..work.outcomes import ItemToday
 from . import editing
 from .counting import count_one
+from .deals import change_deals, deals_shown
 from .events import change_events, events_shown
 from .forms import token
 from .pages import Visit, changing, document, found, go, showing
@@ -95,6 +96,8 @@ def _details(visit: Visit, key: str) -> dict[str, tuple[str, Values]]:
     items = visit.books.items
     sales_tell = key in visit.books.sales.place_of
     fields = [name for name in ITEM_FIELDS | SELDOM_FIELDS if name != "demand" or not sales_tell]
+    if len(items.offers(key)) == 1:
+        fields.remove("preferred")
     further = {
         f"offer {token(row)}": (row, editing.shown_cells(items, row, editing.OFFER_FIELDS))
         for row in items.offers(key)[1:]
@@ -123,6 +126,7 @@ def show(visit: Visit) -> Response:
         coming=books.coming.get(key, []),
         details=_details(visit, key),
         to_come=editing.changes_to_come(visit, rows=books.items.offers(key)),
+        deals=deals_shown(visit, item=key),
         events=events_shown(visit, item=key),
         targets=_targets(visit, key),
         fields=ITEM_FIELDS,
@@ -140,6 +144,8 @@ def change(visit: Visit) -> Response:
         count_one(visit, key)
     elif part == "target":
         _change_target(visit, key)
+    elif part in ("deal", "deals"):
+        change_deals(visit, item=key)
     elif part in details:
         editing.change_item(visit, *details[part])
     else:

@@ -13,9 +13,12 @@ from ...books.items import as_number, differences, item_of
 from .editing import NEEDED, OFFER_FIELDS, in_currency, offered, save_changes, typed_cells
 from .forms import Form
 from .pages import Visit, changing, go, showing
-from .words import ITEM_FIELDS, changes_words
+from .words import ITEM_FIELDS, SELDOM_FIELDS, changes_words
 
-_FOR_MANY = ("supplier", "category", "unit_cost", "price", "pack_size", "min_order", "shelf_life_days")
+_FOR_MANY = (
+    *("supplier", "category", "unit_cost", "price", "pack_size", "min_order", "shelf_life_days"),
+    *("tax_rate", "price_includes_tax", "cost_includes_tax", "trade_discount", "rebate"),
+)
 _RISE = re.compile(r"[-+].*%")
 
 
@@ -24,7 +27,7 @@ def show(visit: Visit) -> Response:
     hints = dict.fromkeys(["unit_cost", "price"], "An amount, or a change such as +5%")
     return visit.render(
         "many-items.html",
-        fields={name: (ITEM_FIELDS[name][0], hints.get(name, "")) for name in _FOR_MANY},
+        fields={name: ((ITEM_FIELDS | SELDOM_FIELDS)[name][0], hints.get(name, "")) for name in _FOR_MANY},
         offered=offered(items),
         categories={"": "Any"} | {name: name for name in items.categories},
         suppliers={"": "Any"} | {own: items.supplier_name(own) for own in items.suppliers},

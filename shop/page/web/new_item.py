@@ -23,6 +23,8 @@ from .editing import (
 from .pages import Visit, changing, go, showing
 from .words import ITEM_FIELDS, SELDOM_FIELDS
 
+_USUAL_TAX = ("tax_rate", "price_includes_tax")
+
 
 def _usual_costs(items: OwnItems) -> Values:
     """Return the costs that no buyer knows by heart: as the other items have them, or else as estimates."""
@@ -33,12 +35,13 @@ def show(visit: Visit) -> Response:
     items = visit.books.items
     costs = _usual_costs(items)
     values = {name: shown_cell(name, costs) for name in costs}
+    values |= {name: shown_cell(name, {name: items.usual(name, items.rows)}) for name in _USUAL_TAX}
     values |= {name: visit.asked(name) for name in ("supplier", "category")}
     return visit.render(
         "new-item.html",
         values=values,
         fields=ITEM_FIELDS,
-        seldom=SELDOM_FIELDS,
+        seldom={name: words for name, words in SELDOM_FIELDS.items() if name != "preferred"},
         offered=offered(items),
         stores={"": "Choose…"} | {store: store for store in items.stores},
     )

@@ -19,12 +19,15 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from ....data.calendar import date_of, day_words
+from ....data.purchasing.due_days import transfer_day
+from ....data.purchasing.invoice import Due
 from ....data.text.cells import folded, without_accents
 from ....data.text.figures import about, percent
 from ....data.text.messages import count
 from ....files.reports.formats.page import environment_for
 from ...books import facts
 from ...books.books import Books, books_of
+from ...books.credit import to_pay_early
 from ...books.store import journal, results
 from ...books.store.database import Db, Store, StoreError
 from ...books.store.results import Stamp, Stored
@@ -33,7 +36,7 @@ from ..work.scheduler import Scheduler
 from ..work.wording import plain
 from .forms import Form, FormError, token
 from .guard import POLICY, UPLOADS
-from .words import units_words
+from .words import FLAGS, units_words
 
 T = TypeVar("T")
 _MOST_FIELDS = 100_000
@@ -111,6 +114,13 @@ class Visit:
         if not day:
             return ""
         return day_words(day) + f" {date_of(day).year}" * (abs(day - self.today) > _NEAR_DAYS)
+
+    def bank_day(self, due: int) -> int:
+        """Return the last day on which money can leave to be there when it is `due`."""
+        return transfer_day(due, self.today, self.books.details.get("country") or None)
+
+    def transfer_words(self, dues: Iterable[Due]) -> str:
+        return "; ".join(due.words(self.bank_day(due.day)) for due in dues)
 
     @functools.cached_property
     def morning(self) -> Stored[Morning] | None:
@@ -203,9 +213,11 @@ def _of_visit(write: Callable[..., T]) -> Callable[..., T]:
 @functools.cache
 def _environment() -> jinja2.Environment:
     environment = environment_for("termlot.shop.page.web")
-    environment.globals |= {"link": link, "token": token, "count": count}
+    environment.globals |= {"link": link, "token": token, "count": count, "flags": FLAGS, "to_pay_early": to_pay_early}
     environment.filters |= {
         "day": _of_visit(Visit.day_words),
+        "bank_day": _of_visit(Visit.bank_day),
+        "transfers": _of_visit(Visit.transfer_words),
         "iso": lambda day: str(datetime.date.fromordinal(day)) if day else "",
         "money": _of_visit(Visit.money),
         "cents": "{:z,.2f}".format,

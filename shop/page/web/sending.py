@@ -13,7 +13,7 @@ import pandas as pd
 from starlette.responses import Response
 
 from ....data.calendar import date_of
-from ....data.purchasing.invoice import dues_of, in_cents
+from ....data.purchasing.invoice import charge_on, dues_of, in_cents
 from ....data.purchasing.terms import DEFAULT_TERMS
 from ....files.settings import Routine
 from ...books import facts
@@ -75,12 +75,15 @@ def _slip(visit: Visit, account: OrderAccount, addition: facts.Addition | None) 
     charge = 0.0 if addition else order.charge
     purchases = account.purchases(lines)
     has_terms = any(each.terms != DEFAULT_TERMS for each in purchases)
+    free_from = order.value_for_free_delivery
+    values = table.groupby("delivery_date")["value"].sum()
     row = {
         "supplier": order.supplier_name,
         "location": order.location,
         "value": in_cents(table["value"].sum()),
-        "delivery_cost": charge * table["delivery_date"].nunique(),
-        "payment": "; ".join(map(str, dues_of(purchases, charge))) if has_terms else "pay as agreed",
+        "delivery_cost": in_cents(sum(charge_on(value, charge, free_from) for value in values)),
+        "has_tax": any(each.tax_rate for each in purchases),
+        "payment": "; ".join(map(str, dues_of(purchases, charge, free_from))) if has_terms else "pay as agreed",
     }
     if not addition:
         return Slip(date_of(order.day), row, table, order.currency, order.reference)

@@ -24,6 +24,7 @@ from ..work.wording import plain
 from . import (
     ahead,
     answers,
+    asking,
     backups,
     counting,
     deliveries,
@@ -36,6 +37,7 @@ from . import (
     record,
     sending,
     suppliers,
+    tax,
     today,
 )
 from .forms import Form
@@ -54,6 +56,8 @@ _SCREENS = (
     many_items,
     counting,
     suppliers,
+    asking,
+    tax,
     ahead,
     record,
     history,

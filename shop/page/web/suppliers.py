@@ -17,11 +17,13 @@ from ..work.outcomes import ItemToday, SupplierToday
 from ..work.proposals import Review, Trial, adopt, keep_trial, rhythm_words, terms_change
 from ..work.scheduler import REVIEW, Job
 from ..work.worker import Call
+from . import asking
+from .deals import change_deals, deals_shown
 from .editing import NEW_SUPPLIER, ask_if_overtaken, changes_to_come, from_words, shown_cell, typed_cell
 from .events import change_events, events_shown
 from .forms import Form, FormError
-from .pages import Visit, changing, found, go, showing
-from .words import COMMON_TERMS, CONTACT_FIELDS, SUPPLIER_FIELDS, in_buyers_words
+from .pages import Visit, changing, found, go, link, showing
+from .words import COMMON_TERMS, CONTACT_FIELDS, OFFERED_FIELDS, SUPPLIER_FIELDS, in_buyers_words
 
 _TRYING = "Working out what the change would cost"
 _EMAIL = re.compile(r"[^\s@,;:<>?&]+@[^\s@,;:<>?&]+\.[^\s@,;:<>?&.]+")
@@ -152,6 +154,9 @@ def show(visit: Visit) -> Response:
         trial=_trial(visit, own),
         in_buyers_words=in_buyers_words,
         proposal=proposals(visit).get(_name_today(items, own)),
+        deals=deals_shown(visit, supplier=own),
+        asked=asking.asked_of(visit, own),
+        offered_fields=OFFERED_FIELDS,
         events=events_shown(visit, supplier=own),
         **_FORM_WORDS,
     )
@@ -167,6 +172,11 @@ def change(visit: Visit) -> Response:
     elif part == "terms":
         if not _change_terms(visit, supplier):
             return go("/supplier", name=title)
+    elif part in ("deal", "deals"):
+        change_deals(visit, supplier=found(own or None))
+    elif part == "ask":
+        asking.ask(visit, found(own or None))
+        return go(link("/supplier", name=title) + "#ask")
     elif part == "trial":
         if not _settle_trial(visit, own):
             return go("/supplier", name=title)

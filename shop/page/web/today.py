@@ -7,10 +7,12 @@ from msgspec.structs import replace
 from starlette.responses import Response
 
 from ....data.calendar import date_of
+from ....data.purchasing.invoice import Due
 from ....data.stock import OpenOrder
 from ....data.text.figures import figure
 from ....data.text.messages import count
 from ...books import facts
+from ...books.credit import to_pay_early
 from ...books.items import OwnItems
 from ...books.orders import OrderAccount
 from ...books.store import entries, imports
@@ -22,6 +24,7 @@ from . import files, invoices, suppliers
 from .drafts import Draft, Drafts, Row, days_to_come
 from .forms import FormError
 from .pages import Visit, changing, found, go, showing
+from .words import TAX_QUESTIONS
 
 _LINES_ON_A_CARD = 30
 _CARDS_ON_A_PAGE = 8
@@ -61,11 +64,21 @@ def show(visit: Visit) -> Response:
         later=sorted(later, key=lambda supplier: supplier.next_order or math.inf),
         overdue=[account for account in books.open_orders if account.due_on < visit.today],
         deliveries_due=sum(account.due_on == visit.today for account in books.open_orders),
+        over_limit=_over_limit(visit),
+        tax_questions={name: TAX_QUESTIONS[name] for name in morning.unclear_tax},
         to_pay=invoices.to_pay(visit),
         proposals=len(suppliers.proposals(visit)),
         details=visit.books.details,
         without_terms=_count_without_terms(books.items),
     )
+
+
+def _over_limit(visit: Visit) -> dict[str, list[Due]]:
+    """Return by a supplier's name what is soon to be paid before its day."""
+    books, last = visit.books, visit.today + invoices.DAYS_OF_NOTICE
+    owed_to = dict.fromkeys(invoice.order.supplier for invoice in books.open_invoices)
+    soon = {own: [due for due in to_pay_early(books, own) if visit.bank_day(due.day) <= last] for own in owed_to}
+    return {books.items.supplier_name(own): dues for own, dues in soon.items() if dues}
 
 
 def _count_without_terms(items: OwnItems) -> int:
@@ -223,6 +236,7 @@ def _send(visit: Visit, draft: Draft) -> int:
         lines=lines,
         location=supplier.location,
         charge=supplier.charge,
+        free_from=supplier.free_from,
         currency=supplier.currency or books.currency,
         day=visit.today,
         order=books.next_order_number(),

@@ -2,7 +2,7 @@
 
 import re
 
-from ....data.columns import KNOWN
+from ....data.columns import KNOWN, TAX_FLAGS
 from ....data.text.figures import figure
 from ...books.cells import ALSO
 from ...books.facts import Values
@@ -15,8 +15,9 @@ COLUMN_WORDS = {
     "supplier_item": "Supplier's code for it",
     "category": "Category",
     "location": "Store",
-    "unit_cost": "What you pay, without VAT",
-    "price": "What you sell for, without VAT",
+    "unit_cost": "What you pay",
+    "price": "What you sell for",
+    "tax_rate": "VAT rate",
     "on_hand": "Units in stock",
     "on_order": "Units on order",
     "expires_on": "Expiry date",
@@ -76,6 +77,8 @@ _SELDOM_WORDS = {
     "preferred": "The offer to order from",
     "current_order_up_to": "Your par level",
     "current_pay_day": "Days after which you used to pay",
+    "valid_from": "First day of the price",
+    "valid_to": "Last day of the price",
     "price_unit": "Units that the cost is for",
     "discount_percent": "Discount for paying early",
     "discount_days": "Last day of that discount",
@@ -92,8 +95,23 @@ SUPPLIER_FIELDS = {
     ),
     "min_delivery_value": ("Least value of a delivery", ""),
     "terms": ("Payment terms", "Choose, or type your own. 2/10 net 30 is 2 % off within 10 days, or all in 30"),
+    "statement_day": ("Its cut-off day of the month", "For terms by the month: a later delivery counts in the next"),
+    "free_delivery_value": ("Delivery is free from", "A value of the goods, without VAT"),
+    "supplier_credit_limit": ("The most that you may owe it", "With VAT. If empty, no limit"),
 }
 """These and the following give each field's label and hint."""
+OFFERED_FIELDS = {
+    name: (SUPPLIER_FIELDS[name][0], "")
+    for name in ("terms", "lead_time_days", "delivery_cost", "min_delivery_value", "free_delivery_value")
+}
+TAX_QUESTIONS = {
+    "price_includes_tax": ("Is VAT in your selling prices?", "Until you say so, it is taken to come on top"),
+    "cost_includes_tax": ("Is VAT in what you pay for an item?", "Until you say so, it is taken to come on top"),
+    "tax_rate": (
+        "Which rate of VAT is in your prices, in %?",
+        "For the items without a rate. You can change each later",
+    ),
+}
 CONTACT_FIELDS = {
     "name": ("Name", ""),
     "email": ("E-mail address", "For the draft of an order"),
@@ -103,8 +121,10 @@ ITEM_FIELDS = {
     "item": ("Code", "As in your sales exports"),
     "supplier": ("Supplier", "Choose one, or type a new one"),
     "category": ("Category", ""),
-    "unit_cost": ("What you pay", "For one unit, without VAT"),
-    "price": ("What you sell for", "For one unit, without VAT"),
+    "unit_cost": ("What you pay", "For one unit"),
+    "price": ("What you sell for", "For one unit"),
+    "tax_rate": ("VAT, in %", "If empty, give both prices without it"),
+    "price_includes_tax": ("VAT is in the selling price", ""),
     "pack_size": ("Units in a pack", ""),
     "min_order": ("Least order", "In units"),
     "shelf_life_days": ("Shelf life, in days", "If empty, it is taken to keep"),
@@ -113,6 +133,11 @@ ITEM_FIELDS = {
 SELDOM_FIELDS = {
     "supplier_item": ("Supplier's code for it", "It is shown on the order"),
     "price_breaks": ("Lower prices for more", "Such as 48:0.95; 96:0.90"),
+    "cost_includes_tax": ("VAT is in what you pay", ""),
+    "trade_discount": ("Trade discount, in %", "It comes off what you pay, on the invoice"),
+    "rebate": ("Rebate, in %", "It comes back at the year's end, and is on no invoice"),
+    "max_cover_days": ("Buy ahead for at most, in days", "At a deal or before a rise. If empty, 182"),
+    "preferred": ("Always order from this supplier", "Where the item has several"),
     "order_cost": ("Your time for ordering it once", "In money, beside that for the delivery"),
     "holding_rate": ("Cost of keeping it a year, in %", "Of its cost, without interest"),
     "cost_of_money": ("Interest a year, in %", "On your overdraft, or your savings"),
@@ -124,7 +149,12 @@ TARGET_FIELDS = {
     "current_order_up_to": ("Or the stock that you fill up to", "Your par level"),
     "current_pay_day": ("You used to pay after, in days", "From the delivery. If empty, on the last day of the terms"),
 }
-COMMON_TERMS = ("on delivery", "net 7", "net 14", "net 30", "net 60", "2/10 net 30", "3/14 net 30", "net 30 EOM")
+COMMON_TERMS = (
+    *("on delivery", "net 7", "net 14", "net 30", "net 60", "2/10 net 30", "3/14 net 30", "net 30 EOM"),
+    *("end of following month", "20th of following month"),
+)
+FLAGS = (*TAX_FLAGS, "preferred")
+"""Their fields offer yes and no."""
 _FIELDS = SUPPLIER_FIELDS | CONTACT_FIELDS | ITEM_FIELDS | SELDOM_FIELDS | TARGET_FIELDS
 _COLUMN_NAME = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b")
 _ROW_NUMBER = re.compile(r"\b[Rr]ow \d+, ")

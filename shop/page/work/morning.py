@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import math
 import re
 from typing import Any
 
@@ -38,7 +39,7 @@ from .wording import plain
 
 _PAST_DAYS = 56
 _DAYS_A_MISS_IS_TOLD = 7
-_SAID_OTHERWISE = ("kept plan", "no credit line", "stale records")
+_SAID_OTHERWISE = ("kept plan", "no credit line", "stale records", "unclear tax")
 """The page tells of these in its own way."""
 _ALWAYS_PRESSING = (Matter.LEFT_OUT, Matter.COUNT, Matter.UNUSUAL)
 
@@ -72,6 +73,7 @@ def make_morning(task: Task) -> MorningMade:
         warnings=_warnings(books, job),
         sales_end=sales.end or None,
         missing_days=sales.missing_days(task.today - 14),
+        unclear_tax=sorted({each.facts["column"] for each in job.items.notices if each.code == "unclear tax"}),
     )
     with task.store.reading() as db:
         if before := results.get(db, "morning", Morning):
@@ -239,6 +241,8 @@ def _by_hand(today: Today, calendar: ShopCalendar) -> dict[int, Buying]:
     rules = {}
     for place, row in enumerate(today.morning.idle):
         offer = Offer.of(cells.row(place))
+        if row in items.prices and offer.unit_cost:
+            offer = items.prices[row].on(day).applied_to(offer)
         delivery = calendar.of(row, day).arrival(day)
         rules[row] = Buying.under(offer, offer.terms.ways[0], day, delivery, items.cell("supplier_item", row))
     return rules
@@ -262,6 +266,7 @@ def _suppliers(books: Books, today: Today, order: Order, rows: list[dict[Any, An
             name=row["supplier"],
             location=row.get("location"),
             charge=shared.charge if shared else 0.0,
+            free_from=shared.free_from if shared and math.isfinite(shared.free_from) else None,
             least_value=shared.least_value if shared else 0.0,
             currency=order._currencies.get(row["supplier"]),
             next_order=_day(row["next_order_date"]),

@@ -49,7 +49,7 @@ class SupplierToday(Struct):
     """One supplier on a morning. Its `title` has the store too. Unless it `has_rhythm`, `next_order` is an estimate.
 
     `by_hand` has the rules of its items that get no proposal from it. `missed_on` is a recent day on which an order was
-    due, with none sent since.
+    due, with none sent since. A delivery that is worth `free_from` bears no `charge`.
     """
 
     title: str
@@ -63,6 +63,7 @@ class SupplierToday(Struct):
     by_hand: dict[str, Buying] = {}
     missed_on: int | None = None
     has_rhythm: bool = False
+    free_from: float | None = None
 
     @property
     def is_named(self) -> bool:
@@ -81,7 +82,10 @@ class Remark(Struct):
 
 
 class Morning(Struct):
-    """`sales_end` is the day after the last records, and `missing_days` are recent ones that no file covers."""
+    """`sales_end` is the day after the last records, and `missing_days` are recent ones that no file covers.
+
+    `unclear_tax` names the columns about tax that some items need, and lack.
+    """
 
     items: dict[str, ItemToday]
     suppliers: dict[str, SupplierToday]
@@ -89,6 +93,7 @@ class Morning(Struct):
     warnings: list[str]
     sales_end: int | None
     missing_days: list[int]
+    unclear_tax: list[str] = []
 
 
 class Shown(Struct):
@@ -114,6 +119,13 @@ class Report(Struct):
     warnings: list[str] = []
     picture: str = ""
     page: str = ""
+
+
+class Asked(Struct):
+    """What to ask a `supplier` for, which is given by its name in the books."""
+
+    supplier: str
+    report: Report
 
 
 class Made(NamedTuple):

@@ -11,7 +11,7 @@ import pandas as pd
 from ....arrays import Array
 from ....data.calendar import date_of
 from ....data.columns import CURRENT_RULE
-from ....data.purchasing.invoice import in_cents
+from ....data.purchasing.invoice import charge_on, in_cents
 from ....data.purchasing.offer import order_value
 from ....data.text.messages import count, first_few
 from ....files.reports.views import Field, View, view, words
@@ -166,11 +166,11 @@ class _Record:
 
 
 class _OldRun(NamedTuple):
-    """An item under the old rule, without charges; and the `value` of what came on the days of its `arrivals`."""
+    """An item under the old rule, without charges; and the `value` of what came, also by the days of its `arrivals`."""
 
     money: Money
     value: float
-    arrivals: set[int]
+    arrivals: dict[int, float]
 
 
 def _run_old_rule(article: Article, own: ItemDays, lost: Array, opening: float) -> _OldRun:
@@ -185,7 +185,9 @@ def _run_old_rule(article: Article, own: ItemDays, lost: Array, opening: float) 
     bills = Billed(0.0, discount * value + off_the_price, (best_discount(item.offer.terms) - discount) * value)
     refunds = own.sold.clip(max=0)
     old = own._replace(sold=ledger["sold"] + refunds, thrown=ledger["spoiled"], stock=ledger["stock"])
-    return _OldRun(Money.of(old, ledger["lost"], bills), value, {own.days[place] for place in replayed.arrivals})
+    days = sorted({own.days[place] for place in replayed.arrivals})
+    arrivals = dict.fromkeys(days, 0.0) | dict(zip(days, map(item.offer.invoiced_for, lots), strict=False))
+    return _OldRun(Money.of(old, ledger["lost"], bills), value, arrivals)
 
 
 def _shared_charges(articles: dict[str, Article], runs: dict[str, _OldRun]) -> dict[str, float]:
@@ -193,10 +195,11 @@ def _shared_charges(articles: dict[str, Article], runs: dict[str, _OldRun]) -> d
     together = collections.defaultdict(list)
     for key in runs:
         if supplier := articles[key].supplier:
-            together[tuple(supplier.rows), supplier.charge].append(key)
+            together[tuple(supplier.rows), supplier.charge, supplier.free_from].append(key)
     charges = {}
-    for (_, charge), keys in together.items():
-        left = charge * len(set().union(*(runs[key].arrivals for key in keys)))
+    for (_, charge, free_from), keys in together.items():
+        days = {day for key in keys for day in runs[key].arrivals}
+        left = sum(charge_on(sum(runs[key].arrivals.get(day, 0.0) for key in keys), charge, free_from) for day in days)
         for place, key in enumerate(keys):
             charges[key] = in_cents(left * runs[key].value / (sum(runs[each].value for each in keys[place:]) or 1))
             left -= charges[key]

@@ -6,9 +6,11 @@ import re
 import numpy as np
 
 from .....data.assortment import articles_of
+from .....data.calendar import LAST_DAY
 from .....data.catalogue import Catalogue
 from .....data.checking.checks import check
-from .....data.columns import DELIVERY, KNOWN, RATES
+from .....data.columns import DATED, DELIVERY, KNOWN, RATES, VALIDITY
+from .....data.dated_prices import use_prices_of
 from .....data.stock import Stock
 from .....data.text.cells import key_of
 from .....data.text.messages import count, first_few
@@ -50,10 +52,11 @@ def list_in(source: Source, needs_costs: bool) -> Contents:
         raise InputError("choose below which column has each item's code or name")
     if "unit_cost" not in places and needs_costs:
         raise InputError("choose below which column has what you pay the supplier for one unit")
-    date_places = [places[name] for name in ("expires_on", "due_on") if name in places]
+    date_places = [places[name] for name in (*DATED, *VALIDITY) if name in places]
     source.settle_dates([cell for place in date_places for cell in source.table.columns[place]])
     settings = answers.settings(reading.lacking, dates=answers.dates if date_places else None)
     items = check(read_catalogue(source.path, settings, needs_costs="unit_cost" in places))
+    _settle_dated_prices(items, source.day)
     keys = _keys_of(items)
     articles = articles_of(items)
     if len(articles) > len(set(keys)):
@@ -82,9 +85,25 @@ def list_in(source: Source, needs_costs: bool) -> Contents:
 
     with_counts = f"{len(contents.counts):,} with" if has_counts else "without"
     reading.summary = f"{count(len(articles), 'item')}, {with_counts} a count of the stock."
-    reading.notes = [notice for notice in items.notices if notice.warning] + _row_faults(items, stocks, places)
-    reading.remarks = [notice for notice in items.notices if not notice.warning]
+    told = [notice for notice in items.notices if notice.code != "unclear tax"]  # Today asks about that
+    reading.notes = [notice for notice in told if notice.warning] + _row_faults(items, stocks, places)
+    reading.remarks = [notice for notice in told if not notice.warning]
     return contents
+
+
+def _settle_dated_prices(items: Catalogue, day: int) -> None:
+    """Take the prices of a day if they hold from then on. The books keep no list of later ones, so that is refused."""
+    changing = [
+        row
+        for row, prices in items.prices.items()
+        if prices.changes(day, LAST_DAY) or not (prices.is_listed_on(day) and prices.is_listed_on(LAST_DAY))
+    ]
+    if changing:
+        raise InputError(
+            f"it has prices that begin later or have an end, for {first_few(items.names[changing].tolist())}. "
+            "Drop a list with today's regular prices. Then enter each deal or rise on the item's page, or the supplier's"
+        )
+    use_prices_of(items, day)
 
 
 def _keys_of(items: Catalogue) -> list[str]:
