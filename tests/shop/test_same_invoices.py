@@ -6,13 +6,18 @@ To add a way of asking, put into `ASKERS` a function from the rows and the day t
 import collections
 import datetime
 import re
+import tempfile
+from unittest import mock
 
 import pandas as pd
 import samples
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from own_shop import OwnShop
+from web import serving, text_of
 
 import termlot
+from termlot.shop.page.work.scheduler import Scheduler
 
 TERMS = [
     *("net 7", "net 30", "2/10 net 30", "30/60/90", "30% deposit, balance end of following month"),
@@ -53,7 +58,24 @@ def by_ahead(rows, today):
     return in_cents(zip(invoices["pay_date"], invoices["amount"], strict=True))
 
 
-ASKERS = [by_order, by_ahead]
+def by_the_page(rows, today):
+    """Send the draft, and tick off its delivery. The slip, the expected invoices and the real ones must agree."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(Scheduler, "_next_job", return_value=None),
+        serving(folder, today) as client,
+    ):
+        shop = OwnShop(client, folder).with_items(rows).morning()
+        client.submit("/", "Mark as sent", do="send")
+        on_the_slip, expected = told(text_of(client.get("/orders/1").text)), shop.invoices
+        client.clock.date = datetime.date.fromordinal(shop.books.orders[1].due_on)
+        client.submit("/deliveries", 'value="all"', do="all")
+        assert not shop.books.open_orders
+        assert in_cents(shop.invoices) == in_cents(expected) == on_the_slip
+        return on_the_slip
+
+
+ASKERS = [by_order, by_ahead, by_the_page]
 
 ITEM = {
     "unit_cost": st.integers(101, 9999).map(lambda tenths_of_a_cent: tenths_of_a_cent / 1000),

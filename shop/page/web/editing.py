@@ -24,10 +24,10 @@ NEW_SUPPLIER = {
     name: (ESTIMATES | SHARED_ESTIMATES)[name] for name in ("lead_time_days", "delivery_cost", "delivery_handling_cost")
 }
 """What a supplier is taken to have until the buyer says otherwise."""
-_BY_AGREEMENT = ("cost_includes_tax", "trade_discount", "rebate")
+_BY_AGREEMENT = ("trade_discount", "rebate")
 OFFER_FIELDS = (
     *("supplier", "supplier_item", "unit_cost", "price_breaks", "pack_size", "min_order"),
-    *(*_BY_AGREEMENT, "preferred"),
+    *(*_BY_AGREEMENT, "cost_includes_tax", "preferred"),
 )
 """Where an item has several suppliers, each has its own of these. All other cells hold for all its rows."""
 NEEDED = ("description", "item", "unit_cost")
@@ -198,6 +198,8 @@ def _moved(visit: Visit, rows: dict[str, Values], supplier: str) -> dict[str, Va
         dropped = differences(before, {"supplier_item": "", "price_breaks": ""})
         if dropped.keys() - cells.keys():
             form.ask("The old supplier's codes and lower prices for more are dropped.")
+        if any(before.get(name, anew[name]) != anew[name] for name in _BY_AGREEMENT if name not in cells):
+            form.ask("The old supplier's trade discount and rebate no longer count.")
         needs_cost = "order_cost" not in before and not shares_deliveries(items, supplier)
         moved[row] = (
             differences(before, anew)

@@ -2,7 +2,7 @@
 
 from starlette.responses import Response
 
-from ....data.columns import RATES
+from ....data.columns import RATES, TAX_FLAGS
 from ....data.text.cells import folded
 from ...books import facts
 from ...books.facts import Values
@@ -23,7 +23,7 @@ from .editing import (
 from .pages import Visit, changing, go, showing
 from .words import ITEM_FIELDS, SELDOM_FIELDS
 
-_USUAL_TAX = ("tax_rate", "price_includes_tax")
+_USUAL_TAX = ("tax_rate", *TAX_FLAGS)
 
 
 def _usual_costs(items: OwnItems) -> Values:

@@ -26,7 +26,7 @@ def _filled(items: OwnItems, answers: Values) -> dict[str, Values]:
 
 
 def answer(visit: Visit) -> Response:
-    """Give the answers to the items that lack them. They tell how it has been all along, so earlier days have them too."""
+    """Give the answers to the items that lack them. They hold for earlier days too, unless a cell was emptied since."""
     form, items = visit.form, visit.books.items
     answers = {name: typed_cell(form, name, {}) for name in TAX_QUESTIONS if form.text(name)}
     if not answers:
@@ -34,7 +34,9 @@ def answer(visit: Visit) -> Response:
     form.check()
     if rows := _filled(items, answers):
         words = f"{changes_words(answers, items)}, for {count(len(rows), 'item')}"
-        visit.record(words, facts.Cells(rows, day=items.first_day))
+        emptied = {row: cells for row, cells in rows.items() if any(items.changes_of(row, name) for name in cells)}
+        all_along = {row: cells for row, cells in rows.items() if row not in emptied}
+        visit.record(words, facts.Cells(all_along, day=items.first_day), facts.Cells(emptied, day=visit.today))
     return go("/", done="saved")
 
 

@@ -120,7 +120,9 @@ def test_a_part_payment_a_credit_note_and_the_paper_invoice(shop):
     shop.do("/invoices/1001000", "Correct the invoice", do="correct", invoiced="58", due__0=date(20), reference="R-7")
     shop.do("/invoices/1001000", "Add the credit note", do="credit", credit="5.63")
     assert shop.owed == [22.37] and shop.statement == 22.37
-    assert "R-7 Order N1 , came Tue 5 Jan Sun 24 Jan" in text_of(shop.client.get("/deliveries").text)
+    assert "R-7 Order N1 , came Tue 5 Jan Fri 22 Jan The last bank day before Sun 24 Jan" in text_of(
+        shop.client.get("/deliveries").text
+    )
     shop.pay()
     assert shop.owed == [] and shop.statement == 0
 
