@@ -164,7 +164,7 @@ def test_a_newer_list_shows_just_its_differences(shop):
     before = shop.books.items.rows
     page = shop.on(1).drop(newer)
     assert shop.books.items.rows == before
-    assert changes(page) == [("Oats", "What you pay, without VAT", "2", "2.2")]
+    assert changes(page) == [("Oats", "What you pay", "2", "2.2")]
     assert re.search(
         r"renamed 1 .*Whole milk The same as Milk.* New 1 .*Jam A new item.*list 1 .*Salt Stop", text_of(page)
     )
@@ -288,7 +288,7 @@ def test_an_item_s_offers_are_known_by_their_suppliers(empty):
     head, one, other = "Item,Vendor,Cost,In stock\n", "Milk,Metro,1,5\n", "Milk,Farm,1.1,5\n"
     empty.use(head + one + other)
     assert changes(empty.drop(head + other.replace("1.1", "1.2") + one)) == [
-        ("Milk", "What you pay, without VAT", "1.1", "1.2")
+        ("Milk", "What you pay", "1.1", "1.2")
     ]
 
 

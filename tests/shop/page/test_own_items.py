@@ -127,7 +127,7 @@ def test_one_field_saves_only_that_field_even_beside_another_tab(shop):
 
 def test_a_change_holds_from_its_date_and_can_be_called_off(shop):
     shop.save(MILK, "Save the changes", unit_cost="1.1", **{"from": date(7)})
-    assert "From Mon 11 Jan: What you pay, without VAT: 1.1 EUR" in shop.text(MILK)
+    assert "From Mon 11 Jan: What you pay: 1.1 EUR" in shop.text(MILK)
     assert [shop.on(day).cells()["unit_cost"] for day in (7, 6)] == ["1.1 EUR", "1 EUR"]
     shop.asked(MILK, "Save the changes", "has another value from Mon 11 Jan", unit_cost="1.05")
     shop.undo_on_the_spot(MILK)
