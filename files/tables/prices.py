@@ -32,7 +32,7 @@ DATE_SYNONYMS = {
 _NAMING = ("item", "supplier", "location")
 _KINDS = ("unit_cost", "change", "free")
 _SCHEMA = dict.fromkeys([*_NAMING, "from", "to", *_KINDS, "min_order"], TEXT)
-_SYNONYMS = DATE_SYNONYMS | {
+SYNONYMS = DATE_SYNONYMS | {
     "item": [word for word in spellings_of("item") if word not in ("id", "no", "index")],
     "supplier": spellings_of("supplier"),
     "location": spellings_of("location"),
@@ -52,7 +52,7 @@ def join_prices(items: Catalogue, settings: Settings) -> None:
     """Add the table's rows to the price lists of the items that fit their item, their supplier and their location."""
     for row, prices in items.prices.items():  # the cells have been converted since
         items.prices[row] = replace(prices, own=own_costs(items, row))
-    table = DatedTable.read(settings.prices, _SCHEMA, [], _SYNONYMS, settings)
+    table = DatedTable.read(settings.prices, _SCHEMA, [], SYNONYMS, settings)
     if table is None:
         return
     _check_columns(table)

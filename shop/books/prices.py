@@ -2,7 +2,7 @@
 
 import collections
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...arrays import Array
 from ...data.columns import TAX_FLAGS
 from ...data.purchasing.net_prices import cost_factor
 from ...data.purchasing.prices import NO_END, Costs, DatedPrice, PriceList, overlaps
+from ...data.text.figures import figure
 from ...files.tables.prices import read_free_units
 from .facts import Price
 from .items import OwnItems, as_number, item_of
@@ -28,6 +29,19 @@ class Held(NamedTuple):
 def dated(fact: Price) -> DatedPrice:
     free = read_free_units(fact.free) if fact.free else None
     return DatedPrice(fact.day, fact.last_day, fact.min_order, fact.unit_cost, fact.change, free)
+
+
+def price_words(fact: Price, items: OwnItems, day_words: Callable[[int], str]) -> str:
+    percent = f"{abs(100 * (fact.change or 0)):g} %"
+    what = f"{percent} off" if (fact.change or 0) < 0 else f"A rise of {percent}"
+    if fact.change is None:
+        what = f"{fact.free} free" if fact.free else f"A price of {fact.unit_cost:g}"
+    name = items.supplier_name(fact.supplier)
+    goods = items.label(fact.item) if fact.item else f"all items of {name}"
+    goods += f" from {name}" * bool(fact.item and name and len(items.offers(fact.item)) > 1)
+    least = f", in orders of {figure(fact.min_order)} or more" * bool(fact.min_order)
+    end = "on" if fact.last_day == NO_END else f"to {day_words(fact.last_day)}"
+    return f"{what} for {goods}{least}, from {day_words(fact.day)} {end}"
 
 
 class Prices:

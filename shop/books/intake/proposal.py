@@ -45,6 +45,7 @@ class Contents(Struct):
     earlier: list["Contents"] = []
     has_version: bool = False
     sales: SalesLines | None = None
+    prices: list[facts.Price] = []
 
 
 class Proposal:

@@ -16,10 +16,15 @@ from ....files.settings import Settings
 from .database import Db
 from .entries import next_step
 
-Kind = Literal["", "items", "sales", "stock"]
+Kind = Literal["", "items", "sales", "stock", "prices"]
 ITEMS_FIRST = "It is read as soon as your items are there."
-Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order"]
-KIND_WORDS = {"items": "Items, with their costs", "sales": "Sales", "stock": "Stock counts"}
+Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order", "prices"]
+KIND_WORDS = {
+    "items": "Items, with their costs",
+    "sales": "Sales",
+    "stock": "Stock counts",
+    "prices": "Deals and price rises",
+}
 
 
 class Answers(Struct):

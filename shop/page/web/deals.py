@@ -8,9 +8,8 @@ from ....errors import InputError
 from ....files.tables.prices import read_free_units
 from ...books import facts
 from ...books.items import as_number, item_of
-from ...books.prices import clashes, dated
+from ...books.prices import clashes, dated, price_words
 from .pages import Paged, Visit
-from .words import units_words
 
 _KINDS = {
     "off": "So many % off",
@@ -48,17 +47,7 @@ def _kinds_for(item: str) -> dict[str, str]:
 
 
 def _words(visit: Visit, fact: facts.Price) -> str:
-    items = visit.books.items
-    percent = f"{abs(100 * (fact.change or 0)):g} %"
-    what = f"{percent} off" if (fact.change or 0) < 0 else f"A rise of {percent}"
-    if fact.change is None:
-        what = f"{fact.free} free" if fact.free else f"A price of {fact.unit_cost:g}"
-    name = items.supplier_name(fact.supplier)
-    goods = items.label(fact.item) if fact.item else f"all items of {name}"
-    goods += f" from {name}" * bool(fact.item and name and len(items.offers(fact.item)) > 1)
-    least = f", in orders of {units_words(fact.min_order)} or more" * bool(fact.min_order)
-    end = "on" if fact.last_day == LAST_DAY else f"to {visit.day_words(fact.last_day)}"
-    return f"{what} for {goods}{least}, from {visit.day_words(fact.day)} {end}"
+    return price_words(fact, visit.books.items, visit.day_words)
 
 
 def deals_shown(visit: Visit, item: str = "", supplier: str = "") -> DealsShown:

@@ -15,6 +15,17 @@ STOCK_WORDS = {
     "reserved": "Units promised to customers",
     "location": "Store",
 }
+PRICE_WORDS = {
+    "item": "Item",
+    "supplier": "Supplier",
+    "from": "First day",
+    "to": "Last day",
+    "unit_cost": "Price for one unit",
+    "change": "Change, such as +8%",
+    "free": "Free units, such as 10+1",
+    "min_order": "From so many units",
+    "location": "Store",
+}
 TOPIC_WORDS = {
     "renamed": ("Seemingly renamed", "Each keeps its sales, stock, orders and terms."),
     "changed": ("Changed", ""),
@@ -22,6 +33,7 @@ TOPIC_WORDS = {
     "gone": ("No longer in the list", "Their stock and their history stay."),
     "stock": ("Stock that moves", ""),
     "on order": ("On order", ""),
+    "prices": ("Deals and price rises", ""),
 }
 """For each kind of difference, its heading and a remark."""
 ENCODINGS = {

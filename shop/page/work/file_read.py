@@ -11,6 +11,7 @@ from ...books import facts
 from ...books.books import Books, books_of
 from ...books.intake.lists import propose_list
 from ...books.intake.matching import label_of
+from ...books.intake.prices import propose_prices
 from ...books.intake.proposal import Contents, Proposal
 from ...books.intake.sales import checked_sales
 from ...books.intake.stock import propose_counts
@@ -78,6 +79,9 @@ class FileRead(NamedTuple):
             first, end = sales.span.tolist()
             reading.sold = Sold(first, end - 1, round(float(sales.units.sum()), 6), len(np.unique(sales.item)))
             return sales
+        if contents.prices:
+            propose_prices(proposal, contents.prices)
+            return None
         if not contents.rows:
             propose_counts(proposal, contents.counts, self.file.answers.day or self.file.day)
             return None

@@ -39,6 +39,7 @@ from ...books.store import imports
 from ...books.store.imports import Answers, Import, Kind, ReadColumn, Reading
 from .contents.counts import counts_in
 from .contents.items import list_in
+from .contents.prices import holds_prices, prices_in
 from .contents.sales import sales_of
 from .contents.source import Source
 from .file_read import FileRead
@@ -174,7 +175,8 @@ class _Reader:
             return contents
         if self._items is None:
             raise InputError(imports.ITEMS_FIRST)
-        return (sales_of if source.answers.kind == "sales" else counts_in)(source, self._items, own)
+        read = {"sales": sales_of, "prices": prices_in}.get(source.answers.kind, counts_in)
+        return read(source, self._items, own)
 
     def _earlier_lists(self) -> Iterator[tuple[Contents, str]]:
         """Read again the lists that are in use, the newest first, each with its signature."""
@@ -212,6 +214,8 @@ def _signature(table: Table) -> str:
 
 
 def _kind_of(table: Table, has_items: bool) -> Kind:
+    if has_items and holds_prices(table):
+        return "prices"
     headers = [match_header(text) for text in table.headers]
     names = {header.name for header in headers}
     keys = {key_of(text) for text in table.headers}

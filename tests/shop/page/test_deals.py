@@ -143,11 +143,35 @@ def test_a_dated_price_list_gives_todays_price_unless_a_later_one_would_be_lost(
     shop.run(reading.read_file, 1)
     assert ("prices that begin later or have an end, for 'Rice'" in screen(shop, "/files/1")) == is_refused
     if not is_refused:
-        shop.client.submit("/files/1", "Use this file", do="use")
-        shop.run(reading.read_file, 1)
+        use(shop, 1)
         with shop.store.reading() as db:
             assert imports.with_id(db, 1).state == "used"
         assert shop.books.items.rows["Rice"]["unit_cost"] == "11"
+
+
+def use(shop, number):
+    shop.client.submit(f"/files/{number}", "Use this file", do="use")
+    shop.run(reading.read_file, number)
+
+
+def test_a_dropped_file_of_prices_is_shown_first_and_leaves_the_usual_costs(shop):
+    announce(shop.with_items([RICE, RICE | {"item": "Oats"}]), ITEM, "off", "5", last=3)
+    rows = [
+        {"Vendor": "Mill", "From": date(20), "Change": "+8%"},
+        {"SKU": "Rice", "From": date(-2), "To": date(6), "Deal price": 9, "Min order": 50},
+        {"SKU": "Rice", "To": date(2), "Free": "10+1"},
+        {"SKU": "Oats", "From": date(-9), "To": date(-1), "Deal price": 8},
+        {"SKU": "Tea", "From": date(1), "Deal price": 8},
+    ]
+    shop.client.drop("offers.csv", pd.DataFrame(rows))
+    shop.run(reading.read_file, 1)
+    shown = screen(shop, "/files/1")
+    assert "takes the place of “5 % off for Rice" in shown and "match no item" in shown
+    use(shop, 1)
+    listed = screen(shop, MILL)
+    assert "A price of 9 for Rice, in orders of 50 or more, from Mon 4 Jan to Sun 10 Jan" in listed
+    assert "A rise of 8 % for all items of Mill" in listed and "10+1 free for Rice" in listed
+    assert len(shop.books.announced) == 3 and shop.books.items.rows["Rice"]["unit_cost"] == "10"
 
 
 def test_what_to_ask_for_is_what_explain_says(shop, monkeypatch):

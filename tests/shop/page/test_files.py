@@ -287,9 +287,7 @@ def test_the_answers_count_once_and_another_tab_is_told(empty):
 def test_an_item_s_offers_are_known_by_their_suppliers(empty):
     head, one, other = "Item,Vendor,Cost,In stock\n", "Milk,Metro,1,5\n", "Milk,Farm,1.1,5\n"
     empty.use(head + one + other)
-    assert changes(empty.drop(head + other.replace("1.1", "1.2") + one)) == [
-        ("Milk", "What you pay", "1.1", "1.2")
-    ]
+    assert changes(empty.drop(head + other.replace("1.1", "1.2") + one)) == [("Milk", "What you pay", "1.1", "1.2")]
 
 
 def test_each_store_keeps_its_own_item(empty):

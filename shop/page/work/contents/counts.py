@@ -9,7 +9,7 @@ from .....data.calendar import day_words
 from .....data.catalogue import Catalogue
 from .....data.parsing.values import is_blank
 from .....data.table import Table
-from .....data.text.cells import as_text, key_of
+from .....data.text.cells import as_text
 from .....data.text.messages import Notice, count, first_few
 from .....errors import InputError
 from .....files.settings import Settings
@@ -32,10 +32,7 @@ def _without_uncounted(table: Table, place: int) -> Table:
 
 def counts_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
     answers, reading = source.answers, source.reading
-    table = source.table_in_use()
-    for name, place in source.named_places().items():
-        table.headers[:] = [f"other {header}" if key_of(header) == key_of(name) else header for header in table.headers]
-        table.headers[place] = name
+    table = source.table_as_named()
     places = batch_places(table)
     source.mark(places)
     for name, words in (("item", "each item's code or name"), ("quantity", "the units that were counted")):

@@ -101,7 +101,7 @@ def _settle_dated_prices(items: Catalogue, day: int) -> None:
     if changing:
         raise InputError(
             f"it has prices that begin later or have an end, for {first_few(items.names[changing].tolist())}. "
-            "Drop a list with today's regular prices. Then enter deals and rises on the item's page, or the supplier's"
+            "Drop a list with today's regular prices. Then drop the deals and rises as a file of their own"
         )
     use_prices_of(items, day)
 

@@ -7,7 +7,7 @@ from .....data.catalogue import Catalogue
 from .....data.parsing.dates import ORDERS, read_loose_dates
 from .....data.stock import Stock
 from .....data.table import Table
-from .....data.text.cells import find_header
+from .....data.text.cells import find_header, key_of
 from ....books.intake.proposal import Counted
 from ....books.items import OwnItems
 from ....books.store.imports import Answers, Reading
@@ -54,6 +54,14 @@ class Source:
         headers = [f"unused {place + 1}" if is_ignored[place] else text for place, text in enumerate(table.headers)]
         columns = [[""] * len(cells) if is_ignored[place] else cells for place, cells in enumerate(table.columns)]
         return dataclasses.replace(table, headers=headers, columns=columns, notices=list(table.notices))
+
+    def table_as_named(self) -> Table:
+        """Return that, with our names on the columns that the buyer has chosen."""
+        table = self.table_in_use()
+        for name, place in self.named_places().items():
+            table.headers[:] = [f"other {text}" if key_of(text) == key_of(name) else text for text in table.headers]
+            table.headers[place] = name
+        return table
 
 
 def own_keys(items: Catalogue, own: OwnItems) -> list[str]:
