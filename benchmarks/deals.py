@@ -144,13 +144,14 @@ def time_mornings() -> None:
     repeat_shop(25)
     _time_both("with sales records", sales="sales.csv")
 
-    table = pd.DataFrame(dated_buying.made_up(SEED, "neither", count=40)["items"])
-    table = table.assign(supplier=table.index // 20, delivery_cost=150, order_cost=3, shelf_life_days=None)
-    table.to_csv("items.csv", index=False)
-    termlot.plan("items.csv", save_plan="plan.json", workers=1)
-    Path("sales.csv").write_text("date\n")  # there are none to repeat
-    repeat_shop(50)
-    _time_both("with steady sales")
+    alone = pd.DataFrame(dated_buying.made_up(SEED, "neither", count=40)["items"])
+    together = alone.assign(supplier=alone.index // 20, delivery_cost=150, order_cost=3)
+    for name, table in {"20 to a supplier": together, "each from its own supplier": alone}.items():
+        table.to_csv("items.csv", index=False)
+        termlot.plan("items.csv", save_plan="plan.json", workers=1)
+        Path("sales.csv").write_text("date\n")  # there are none to repeat
+        repeat_shop(50)
+        _time_both(f"with steady sales, {name}")
 
 
 def _time_both(name: str, **options: Any) -> None:
@@ -160,7 +161,7 @@ def _time_both(name: str, **options: Any) -> None:
     last = first + pd.Timedelta(days=10)
     pd.DataFrame({"item": names, "from": first, "to": last, "change": "-10%"}).to_csv("prices.csv", index=False)
     seconds: dict[str | None, list[float]] = {None: [], "prices.csv": []}
-    for prices in [*seconds] * 3:
+    for prices in [*seconds] * 5:
         began = time.process_time()
         made = termlot.order("items.csv", START, plan="plan.json", prices=prices, workers=1, **options)
         seconds[prices].append(time.process_time() - began)

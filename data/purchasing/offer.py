@@ -179,6 +179,6 @@ class Offer:
     def _paying_for(self, units: float) -> float:
         """Return the smallest order in which so many units, in whole packs, are paid."""
         quantity = units
-        while quantity - self.free_among(quantity) < units - _ROUNDING:
+        while self.free and quantity - self.free_among(quantity) < units - _ROUNDING:
             quantity = units + self.free_among(quantity)
         return quantity

@@ -56,7 +56,8 @@ def join_prices(items: Catalogue, settings: Settings) -> None:
     if table is None:
         return
     _check_columns(table)
-    finders = {name: finder_by(items, name) for name in _NAMING} | {"item": ItemKeys.of(items).rows_named}
+    finders = {name: finder_by(items, name) for name in ("supplier", "location") if table.has(name)}
+    finders = {"item": ItemKeys.of(items).rows_named} | finders
     reader = _Rows(table, items)
     for position, price in reader.prices().items():
         for row in sorted(table.rows_meant(position, finders, len(items))):

@@ -1,5 +1,6 @@
 """An article's coming deliveries: when each is ordered, what that costs, and when it is paid. Days are ordinals."""
 
+import bisect
 import functools
 
 import numpy as np
@@ -41,10 +42,10 @@ def deliveries_of(article: Article, until: int) -> dict[int, int]:
     """
     calendar = article.calendar
     first = calendar.arrival(article.today)
-    blocks = (_deliveries_in(calendar, block) for block in _blocks(first, until))
-    order_days = {
-        day: max(ordered, article.today) for block in blocks for day, ordered in block if first <= day < until
-    }
+    deliveries = [each for block in _blocks(first, until) for each in _deliveries_in(calendar, block)]
+    order_days = dict(deliveries[bisect.bisect_left(deliveries, (first,)) : bisect.bisect_left(deliveries, (until,))])
+    if first in order_days:  # an order on a free day counts from the next working day
+        order_days[first] = max(order_days[first], article.today)
     for change in reversed(changes_of(article, until)):
         before = calendar.next_order_day(change - 1, step=-1)
         day = calendar.arrival(before)

@@ -23,6 +23,7 @@ from .room import Bounds, Room
 from .sharing import solve_together
 from .words import Step, cause_of, further_reasons
 
+_ARCS_PRICED = 5
 _CLEAR_SAVING = {False: 1e-4, True: 2e-3}
 """The usual order stands unless another saves this share of a cycle's purchases; with steady and with varying sales."""
 
@@ -52,19 +53,21 @@ def follow_dates(lines: Collection[Line], room: Room | None = None) -> None:
     for group in groups.values():
         if not group.dated:
             continue
-        shared_days = _days_coming_anyway(group)
-        problems = [Problem(line, shared_days, bounds_of(line)) for line in group.dated]
+        ends = list(map(last_day_planned, group.dated))
+        shared_days = _days_coming_anyway(group, max(ends))
+        problems = [
+            Problem(line, end, shared_days, bounds_of(line)) for line, end in zip(group.dated, ends, strict=True)
+        ]
         _solve(problems, group.supplier, shared_days)
         for problem in problems:
             problem.bounds = bounds_of(problem.line)  # of which earlier lines may have taken more since
             _take_first_step(problem, is_alone=len(problems) == 1)
 
 
-def _days_coming_anyway(group: _Group) -> set[int]:
+def _days_coming_anyway(group: _Group, end: int) -> set[int]:
     """Return the deliveries of the lines that keep their rhythm or their cycle."""
     if group.supplier is None:
         return set()
-    end = max(map(last_day_planned, group.dated))
     today = group.dated[0].article.today
     keeping = group.others + [line for line in group.dated if sales_vary(line.article)]
     days = {line.delivery for line in keeping if line.quantity}
@@ -116,17 +119,18 @@ def _take_first_step(problem: Problem, is_alone: bool) -> None:
 
     if best is not usual:
         _change(problem, best, cause or "to keep in step with the coming prices and days of credit")
-    line.finish_dated = functools.partial(_finish, problem, usual)
+    line.finish_dated = functools.partial(_finish, problem, usual, best)
     _settle_cover(problem, best)
     if credit_differs(line.article) and line.quantity and (is_alone or not problem.keeps_rhythm):
         line.way = line.article.item.offer.terms.ways[problem.path.way[best.node]]
 
 
-def _finish(problem: Problem, usual: Step) -> None:
+def _finish(problem: Problem, usual: Step, taken: Step) -> None:
     """Give a line whose quantity is settled its next order, and the reasons that follow its figures."""
     line = problem.line
-    node = min(problem.node_of(line.delivery), len(problem.days) - 1)
-    taken = _priced(problem, node, [line.quantity])[0] if line.quantity else _waiting(problem)
+    if line.quantity != taken.quantity:
+        node = min(problem.node_of(line.delivery), len(problem.days) - 1)
+        taken = _priced(problem, node, [line.quantity])[0] if line.quantity else _waiting(problem)
     turn = line.next_order if line.article.ordering.rhythm else None
     line.next_order = _next_order(problem, taken)
     line.dated_reasons = list(further_reasons(problem, usual, taken, turn))
@@ -162,7 +166,7 @@ def _priced(problem: Problem, node: int, quantities: Sequence[float]) -> list[St
 
 
 def _quantities(problem: Problem, node: int) -> list[float]:
-    """List the orders worth pricing: for each later delivery, price band and set of free units, and the largest."""
+    """List the orders worth pricing: about the best arcs, for each price band and free set, and the largest."""
     path = problem.path
     line = problem.line
     offer = line.article.item.offer
@@ -172,9 +176,9 @@ def _quantities(problem: Problem, node: int) -> list[float]:
     most = min(path.units_serving(node, path.supply.most[node]), most_allowed(cover), problem.bounds.most, room)
     most = math.floor(most / offer.pack + 1e-6) * offer.pack
 
-    wanted = np.append(
-        path.units[node, path.following[node] :], [*(start for start, *_ in offer.prices), offer.credit_from]
-    )
+    thresholds = [*(start for start, *_ in offer.prices), offer.credit_from]
+    promising = path.promising_units(node, _ARCS_PRICED)
+    wanted = np.concatenate([[path.units[node, path.following[node]]], promising, promising - offer.pack, thresholds])
     in_packs = np.ceil(np.maximum(wanted, max(offer.least, problem.bounds.least)) / offer.pack - 1e-6) * offer.pack
     is_needed = path.units[node, path.following[node]] > TINY
     if in_packs[0] > most:  # even the days until the next delivery take more than may be bought ahead

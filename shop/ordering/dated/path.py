@@ -125,12 +125,11 @@ class ToEnd(NamedTuple):
 def to_end(arcs: Array) -> ToEnd:
     """Solve the shortest paths over arcs [node, node or end]. Of equal ones, the shortest arc is taken."""
     count = len(arcs)
-    best = ToEnd(np.zeros(count + 1), np.full(count + 1, count))
+    costs = np.zeros(count + 1)
     for node in range(count - 1, -1, -1):
-        through = arcs[node] + best.costs
-        best.next[node] = following = through.argmin()
-        best.costs[node] = through[following]
-    return best
+        through = arcs[node] + costs
+        costs[node] = through[through.argmin()]
+    return ToEnd(costs, np.append((arcs + costs).argmin(axis=1), count))
 
 
 def from_start(arcs: Array, entry: Array) -> Array:
@@ -166,13 +165,21 @@ class Path:
         self.paid = by_way.min(axis=0)
         self.way = by_way.argmin(axis=0)
         self.units, self._goods, self.arcs = self._price_arcs()
+        self._charged_arcs = self.arcs
         self.charges = Charges.none(len(supply.days))
         self.best = ToEnd(np.zeros(0), np.zeros(0, dtype=int))
 
     def solve(self, charges: Charges) -> None:
         self.charges = charges
         values = self._goods * (self.supply.invoiced / self.paid[:, None])
-        self.best = to_end(self.arcs + (self.units > TINY) * charges.on(values))
+        self._charged_arcs = self.arcs + (self.units > TINY) * charges.on(values)
+        self.best = to_end(self._charged_arcs)
+
+    def promising_units(self, node: int, count: int) -> Array:
+        """Return the units of the few best arcs that order something at a node."""
+        costs = np.where(self.units[node] > TINY, self._charged_arcs[node] + self.best.costs, np.inf)
+        best = np.argsort(costs, kind="stable")[:count]
+        return self.units[node, best[np.isfinite(costs[best])]]
 
     def orders_from(self, node: int) -> list[int]:
         """List the nodes at which the best path from one orders."""

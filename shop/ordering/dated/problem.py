@@ -14,7 +14,7 @@ from ...saved_plan.policies import PeriodicReview
 from ..line import Line
 from ..worth import Cover, saving
 from .caps import Cap, stock_caps
-from .choosing import cycle_days, last_day_planned, sales_vary
+from .choosing import cycle_days, sales_vary
 from .days import changes_of, deliveries_of, planned_days, turning_days, ways_of
 from .path import TINY, Band, Needs, Path, Supply, Worth
 from .room import Bounds
@@ -25,13 +25,13 @@ _NEAR_DAYS = 14
 
 
 class Problem:
-    """A `line` as its usual policy has left it, and its `path`. Its `days` and `order_days` are ordinals.
+    """A `line` as its usual policy left it, and its `path` until the `end`. `days` and `order_days` are ordinals.
 
     An item whose sales vary `keeps_rhythm` if it has one, since its safety was settled for that. Its turns cost nothing
     here, and it has other nodes only at the `turning` days. `shared_days` are those on which the supplier comes anyway.
     """
 
-    def __init__(self, line: Line, shared_days: Collection[int], bounds: Bounds) -> None:
+    def __init__(self, line: Line, end: int, shared_days: Collection[int], bounds: Bounds) -> None:
         self.line = line
         self.bounds = bounds
         self.article = article = line.article
@@ -40,7 +40,6 @@ class Problem:
         self.keeps_rhythm = self.varies and isinstance(article.ordering, PeriodicReview)
         self.safety = self._safety()
 
-        end = last_day_planned(line)
         order_days = deliveries_of(article, end)
         self.possible_days = list(order_days)
         self.turning = turning_days(article, order_days)
@@ -113,7 +112,10 @@ class Problem:
         last_served = self.today + int(np.searchsorted(needed, TINY, side="right")) - 1
         kept |= {possible[0], possible[max(bisect.bisect_right(possible, last_served) - 1, 0)]}
         kept |= {day for day in possible if day < possible[0] + _NEAR_DAYS or day in shared_days}
-        days = sorted(kept | set({day // stride: day for day in possible}.values()))
+        # Where the supplier comes as often anyway, a far delivery of its own would hardly repay the charge.
+        is_served = len(kept.intersection(shared_days)) >= (possible[-1] - possible[0]) / cycle_days(self.article) - 1
+        far_days = () if shared_days and is_served else {day // stride: day for day in possible}.values()
+        days = sorted(kept.union(far_days))
         return np.array(days), np.array([0 if day in kept else stride - 1 for day in days])
 
     def _most_served(self, sold: Array, needed: Array) -> Array:
