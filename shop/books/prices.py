@@ -31,6 +31,11 @@ def dated(fact: Price) -> DatedPrice:
     return DatedPrice(fact.day, fact.last_day, fact.min_order, fact.unit_cost, fact.change, free)
 
 
+def _cost_under(usual: float, held: list[Held], day: int) -> float:
+    announced = tuple(price._replace(last=fact.last_day) for fact, price in held)
+    return PriceList(Costs(usual), (), announced).on(day).unit_cost if held else usual
+
+
 def price_words(fact: Price, items: OwnItems, day_words: Callable[[int], str]) -> str:
     percent = f"{abs(100 * (fact.change or 0)):g} %"
     what = f"{percent} off" if (fact.change or 0) < 0 else f"A rise of {percent}"
@@ -74,10 +79,11 @@ class Prices:
     def invoiced(self, key: str, start: int) -> Array:
         """Return the regular cost, without tax and after the trade discount. A rise counts, and a deal does not."""
         listed = self._cell("unit_cost", key, start)
-        for fact, price in self.held.get(key, ()):
-            if fact.last_day == NO_END:
-                for place in range(max(price.first, start) - start, min(price.last, self._today) - start + 1):
-                    listed[place] = PriceList(Costs(listed[place]), (), (price,)).on(start + place).unit_cost
+        held = self.held.get(key, [])
+        for place, day in enumerate(range(start, self._today + 1)) if held else ():
+            holding = [each for each in held if each.price.holds_on(day)]
+            lasting = [each for each in holding if each.fact.last_day == NO_END]
+            listed[place] = max(_cost_under(listed[place], own, day) for own in (holding, lasting))
         tax = self._tax_in("cost_includes_tax", key, start)
         return listed * cost_factor(self._cell("trade_discount", key, start), 0.0, tax)
 

@@ -95,9 +95,9 @@ SUPPLIER_FIELDS = {
     ),
     "min_delivery_value": ("Least value of a delivery", ""),
     "terms": ("Payment terms", "Choose, or type your own. 2/10 net 30 is 2 % off within 10 days, or all in 30"),
-    "statement_day": ("Its cut-off day of the month", "For terms by the month: a later delivery counts in the next"),
+    "statement_day": ("Monthly cut-off day", "Such as 25. A later delivery counts in the next month"),
     "free_delivery_value": ("Delivery is free from", "A value of the goods, without VAT"),
-    "supplier_credit_limit": ("The most that you may owe it", "With VAT. If empty, no limit"),
+    "supplier_credit_limit": ("Its credit limit", "The most that you may owe it, with VAT. If empty, no limit"),
 }
 """These and the following give each field's label and hint."""
 OFFERED_FIELDS = {

@@ -5,6 +5,7 @@ from ....files.reports.formats.page import as_html
 from ....files.reports.views import Heading, View
 from ....runners.studies.explanation import explain_item_or_supplier
 from ...money import in_currency
+from .morning import in_plain_words
 from .outcomes import Asked, Made, Report, Shown
 from .task import Task
 
@@ -22,6 +23,7 @@ def make_asked(task: Task, supplier: str, offer: dict[str, str], offer_words: st
     if len(table):
         if offer:
             table.loc[0, "concession"] = f"Their offer ({offer_words})"
+        explanation.sentences[:] = map(in_plain_words, explanation.sentences)
         blocks = concession_blocks(table)
         view = next(each for each in blocks if isinstance(each, View))
         report = Report(

@@ -151,7 +151,7 @@ def _items(books: Books, today: Today, rows: list[dict[Any, Any]]) -> dict[str, 
     return items
 
 
-def _in_plain_words(message: str) -> str:
+def in_plain_words(message: str) -> str:
     """Leave out the rows and the columns' names of the tables that the shop is exported to, which no buyer has seen."""
     text = re.sub(
         r"(?i)\brow \d+, |\b(items|stock|events|payments|open-orders|sales-\d+)\.csv[:,] ", "", plain(message)
@@ -165,7 +165,7 @@ def _in_plain_words(message: str) -> str:
 def _why_idle(today: Today, row: int) -> str:
     if row in today.shop.plans.discontinued:
         return "It is marked as no longer ordered."
-    return _in_plain_words(today.morning.idle[row].reason)
+    return in_plain_words(today.morning.idle[row].reason)
 
 
 def _attention(
@@ -222,7 +222,7 @@ def _warnings(books: Books, job: Job) -> list[str]:
             texts.append(f"{without}. Any item can be added to an order by hand")
         elif notice.warning and notice.code not in _SAID_OTHERWISE:
             texts.append(notice)
-    return list(dict.fromkeys(map(_in_plain_words, texts)))
+    return list(dict.fromkeys(map(in_plain_words, texts)))
 
 
 def _plan_words(line: Line) -> str:

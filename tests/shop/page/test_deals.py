@@ -87,6 +87,13 @@ def test_a_rise_ends_with_the_new_list_that_has_it(shop):
     assert not shop.books.prices.to_come()
 
 
+def test_a_surcharge_for_some_days_is_in_the_cost_and_a_deal_is_not(shop):
+    announce(shop.with_items([RICE]), MILL, "rise", "5", first=1, last=1)
+    announce(shop, MILL, "off", "5", first=2, last=2)
+    shop.client.clock.date = date(2)
+    assert shop.books.prices.invoiced("Rice", START) == pytest.approx([10, 10.5, 10])
+
+
 def test_free_units_and_a_free_delivery_are_not_invoiced_even_if_less_comes(shop):
     shop.with_items([FIXED | {"min_order": 100, "delivery_cost": 30, "free_delivery_value": 1000, "tax_rate": 0.2}])
     announce(shop, ITEM, "free", "10+1", last=5)
