@@ -222,7 +222,7 @@ def test_terms_change_for_a_supplier_or_for_one_of_its_items(shop):
 def test_a_price_list_of_some_items_changes_nothing_else(shop):
     shop.record(facts.Cells({}, {"Metro": {"lead_time_days": "5"}}, day=START))
     page = shop.drop("Item,Selling price\nMilk,1.8\n")
-    assert changes(page) == [("Milk", "What you sell for, without VAT", "1.6", "1.8")] and "No longer" not in page
+    assert changes(page) == [("Milk", "What you sell for", "1.6", "1.8")] and "No longer" not in page
     shop.answer()
     assert shop.books.items.in_force("Milk")["lead_time_days"] == "5"
     shop.on(1).drop(day(0, Milk=20))
