@@ -125,7 +125,10 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     stock = list(_stock(books))
     stock_columns = "item location quantity expires_on" + " reserved" * any("reserved" in row for row in stock)
     payments = list(_payments(books)) if cash else []
-    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments) + " kind supplier"
+    payment_columns = "date amount every what" + " until" * any(row.get("until") for row in payments) + " kind"
+    payment_columns += " supplier" * any(
+        "supplier_credit_limit" in books.items.in_force(row) for row in books.items.rows
+    )
     routine = Routine(
         stock=write.rows("stock.csv", stock_columns, stock),
         open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),

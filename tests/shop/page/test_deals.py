@@ -106,7 +106,9 @@ def test_free_units_and_a_free_delivery_are_not_invoiced_even_if_less_comes(shop
 
 def test_the_balance_is_with_tax_and_the_track_record_without(shop):
     taxed = {"tax_rate": 0.2, "price_includes_tax": "no", "cost_includes_tax": "yes", "unit_cost": 12}
-    shop.with_items([FIXED | taxed | {"trade_discount": 0.2, "rebate": 0.05, "terms": "2/10 net 30"}]).morning()
+    shop.with_items(
+        [FIXED | taxed | {"supplier_credit_limit": 5000, "trade_discount": 0.2, "rebate": 0.05, "terms": "2/10 net 30"}]
+    ).morning()
     shop.client.submit("/", "Mark as sent", do="send")
     shop.client.submit("/deliveries", 'value="all"', do="all")
     span, none = np.array([START, START + 1]), np.zeros(0, int)
