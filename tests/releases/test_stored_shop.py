@@ -2,8 +2,10 @@
 
 `stored/shop-1/plan.json` is, byte for byte, what 5bf2f48 writes for that shop. `stored/app-1` is an earlier store.
 `5bf2f48/termlot.sqlite` has a row in every table, and every kind of result.
+`stored/app-2` is of version 2: 27 mornings in a browser, with figures from a tally that was kept apart from the page.
 """
 
+import datetime
 import json
 import shutil
 from pathlib import Path
@@ -12,10 +14,11 @@ import pandas as pd
 import pytest
 import stored_page
 from released import RELEASES, assert_holds, assert_same, with_basis_of_reasons
-from web import serving
+from web import number, serving, table_rows
 
 from termlot.files.settings import Settings
 from termlot.files.tables.items import read_catalogue
+from termlot.shop.page.work.scheduler import Scheduler
 from termlot.shop.saved_plan.entries import cells_planned_from
 
 pytestmark = pytest.mark.usefixtures("plans_once")
@@ -79,6 +82,20 @@ def test_a_store_of_version_1_opens_whole(cli, store, tables, date):
     now = read_catalogue("export/items.csv", Settings(), False)
     assert cells_planned_from(now) == cells_planned_from(then) and now.names.tolist() == then.names.tolist()
     assert cli("order", "--settings=export/shop.toml", "--date", date).code == 0
+
+
+def test_a_store_of_version_2_has_its_stock_debts_and_balance(monkeypatch):
+    def latest(path, header):
+        return number(table_rows(client.get(path).text, header)[0][header])
+
+    monkeypatch.setattr(Scheduler, "_next_job", lambda *_: None)
+    copy_store(RELEASES / "stored" / "app-2")
+    with serving("shop", datetime.date(2027, 3, 27)) as client:
+        stock = {"Milk+1L": 105, "Yoghurt": 93, "Cream": 15, "Lettuce": 20, "Strawberries": 6, "Pasta+500g": 248}
+        assert {key: latest(f"/history?key={key}", "= Closing") for key in stock} == stock
+        owed = {"Hill+Dairy": 429.64, "Green+Farm": 112.8, "Metro+Wholesale": 0}
+        assert {name: latest(f"/statement?name={name}", "Owed after it") for name in owed} == owed
+        assert client.forms("/ahead", "Balance this morning")[0][1]["balance"] == "2254.98"
 
 
 def test_the_page_shows_the_stored_results_and_goes_on_from_them(jobs_here):

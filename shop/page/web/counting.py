@@ -207,12 +207,21 @@ def _expired(visit: Visit) -> list[Shelved]:
     return [row for row in _shelved(visit, keys) if row.ledger and round(row.ledger.expired, 2)]
 
 
+def _sales_missing(visit: Visit) -> str:
+    """Warn if some of what has expired by the books may have been sold."""
+    sales = visit.books.sales
+    if not sales.first or (sales.end >= visit.today and visit.today - 1 not in sales.partial_days):
+        return ""
+    return "Your latest sales are not in yet, so some of these may have been sold. Drop them under Today first."
+
+
 def show_waste(visit: Visit) -> Response:
     expired = _expired(visit)
     paged = _by_shelf(visit, {row.key for row in expired}, 50)
     return visit.render(
         "waste.html",
         expired=expired,
+        doubt=_sales_missing(visit),
         paged=paged,
         others=_shelved(visit, paged.rows),
         elsewhere=_typed_elsewhere(visit, "waste", paged.rows),
@@ -238,6 +247,8 @@ def change_waste(visit: Visit) -> Response:
         if units[row.key] > stock + expired + 1e-6 and day == visit.today:
             had = f"have {units_words(stock + expired)}" if row.ledger else "have no stock of it"
             form.ask(f"{books.items.label(row.key)}: {units_words(units[row.key])} thrown away, where the books {had}.")
+    if settles and (doubt := _sales_missing(visit)):
+        form.ask(f"{doubt} Confirm only what you have really thrown away.")
     _ask_if_counted_since(visit, units, day)
     form.check()
     words = "Confirmed what expired of" if settles else "Threw away some of"

@@ -69,6 +69,9 @@ SHARED_QUESTIONS = {
         "What is your own time for a delivery worth?",
         "To order, receive and pay. It is planned with, and on no invoice.",
     ),
-    "order_cost": ("And each line in it?", "Your time to check and shelve one more item, whatever its quantity."),
+    "order_cost": (
+        "What does each item in a delivery cost you?",
+        "Your time to check and shelve one more item, whatever its quantity.",
+    ),
 }
 """These come first where the items have suppliers."""

@@ -373,6 +373,15 @@ def test_counting_by_keyboard_across_searches_and_on_paper(shop, page):
     assert [shop.stock(key) for key in ("Oats", "C1", "Milk")] == [7, 12, 30]
 
 
+def test_waste_is_not_confirmed_unawares_while_sales_are_missing(shop):
+    shop.save(MILK, "Save the count", units="12", expires_on=date(1))
+    shop.sell("Milk", 0, [5])
+    shop.on(2).refused("/waste", "Confirm the waste", "may have been sold. Drop them under Today first. Confirm only")
+    shop.sell("Milk", 1, [3])
+    shop.save("/waste", "Confirm the waste")
+    assert shop.books.all_ledgers["Milk"].total("thrown") == 4
+
+
 @pytest.mark.parametrize(("typed", "stock", "thrown"), [({}, 0, 12), (waste(Milk="5"), 7, 5), (waste(Milk="0"), 12, 0)])
 def test_what_expires_is_proposed_and_confirmed_or_corrected_once(shop, typed, stock, thrown):
     shop.save(MILK, "Save the count", units="12", expires_on=date(1))

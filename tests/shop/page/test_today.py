@@ -216,8 +216,8 @@ def test_overdue_invoices_and_lapsing_discounts_are_apart(shop):
         shop.record(facts.Order(f"N{number}", "Dairy", "Dairy", [line], day=START, order=number))
         shop.record(shop.books.orders[number].delivery_of(START, 1, [facts.Came(0, "Oats", 100)]))
     today = shop.on(3)
-    assert "Pay 1 overdue invoice of 100.00, due since Tue 5 Jan." in today
-    assert "Pay 1 invoice of 196.00, by Sat 9 Jan, or its discount lapses." in today
+    assert "Pay 1 overdue invoice of 100.00 to Dairy, due since Tue 5 Jan." in today
+    assert "Pay 1 invoice of 196.00 to Dairy, by Sat 9 Jan, or its discount lapses." in today
     assert "discount lapses" not in shop.on(6)
 
 
