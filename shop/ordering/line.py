@@ -111,10 +111,13 @@ class Line:
             self.was_cut = True
             self.change_to(most, _cap_words(self.cover, most))
 
-    def lasts_until(self) -> int | None:
-        """Return the first day from its delivery on that today's order is expected not to serve."""
+    def lasts_until(self, at_most: int = 0) -> int | None:
+        """Return the first day from its delivery on that today's order is expected not to serve.
+
+        It looks as far as the order's own days, or until the day `at_most`.
+        """
         article = self.article
-        until = max(self.cover.until, self.delivery + DAYS_A_WEEK if not self.is_due else 0)
+        until = max(self.cover.until, at_most, self.delivery + DAYS_A_WEEK if not self.is_due else 0)
         sales = article.outlook.daily(until)
         first_short = self.shelf.forward(self.delivery, self.delivery).runs_out
         if first_short != NEVER:  # the days until the delivery are lost either way

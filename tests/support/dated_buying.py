@@ -5,7 +5,7 @@ It shares no code with termlot. Days count from Monday 2027-01-04, and deliverie
 
 import calendar
 import datetime
-import functools
+import itertools
 import json
 import math
 import warnings
@@ -105,13 +105,13 @@ class Ledger:
         orders = {}
         for day in range(first_order_day, DAYS):
             orders[self.arrival(day)] = min(orders.get(self.arrival(day), math.inf), self.price_on(day))
+        before_rises = {one for one, later in itertools.pairwise(orders) if orders[one] < orders[later]}
         ends = np.arange(DAYS + 1)
 
         def least(first, best):
             costs = [math.inf]
             for delivery, price in orders.items():
-                is_early = delivery < first - 4 and price >= orders.get(self.next_after(delivery), 0)
-                if delivery <= first and not is_early:
+                if delivery <= first and (delivery >= first - 4 or delivery in before_rises):
                     until = ends[math.floor(first) + 1 : delivery + life + 1]
                     value = price * self.daily * (until - first)
                     paid = np.min([self.payment(value, *way) for way in ways(self.item["terms"], delivery)], axis=0)
@@ -126,11 +126,6 @@ class Ledger:
             best[first] = least(first, best)
         return least(covered, best) if covered < DAYS else 0.0
 
-    @staticmethod
-    @functools.cache
-    def next_after(delivery):
-        return delivery + (3 if delivery % 7 == 4 else 1)
-
     def optimum(self):
         return self.least_from(self.item["on_hand"] / self.daily, 0)
 
@@ -143,18 +138,15 @@ class Outcome(NamedTuple):
     moved: int
 
 
-def follow(problem, days, plan_path, types_prices=False):
-    """Order each morning, and leave the rest of the 560 days to the optimum. Return each item's `Outcome`.
-
-    With `types_prices`, `order` is told only the day's price.
-    """
+def follow(problem, days, plan_path):
+    """Order each morning, and leave the rest of the 560 days to the optimum. Return each item's `Outcome`."""
     table = pd.DataFrame(problem["items"])
     ledgers = {item["item"]: Ledger(item, problem["prices"]) for item in problem["items"]}
     covered = {name: ledger.item["on_hand"] / ledger.daily for name, ledger in ledgers.items()}
     coming = {name: [] for name in ledgers}
     costs, lost, moved = (dict.fromkeys(ledgers, 0) for _ in range(3))
     promised = {}
-    prices = {"prices": problem["prices"]} if problem["prices"] and not types_prices else {}
+    prices = {"prices": problem["prices"]} if problem["prices"] else {}
     warnings.simplefilter("ignore", termlot.TermlotWarning)
     termlot.plan(table, save_plan=plan_path, workers=1)
 
@@ -162,8 +154,6 @@ def follow(problem, days, plan_path, types_prices=False):
         due = [(name, arrival, units) for name in ledgers for arrival, units in coming[name] if arrival >= day]
         on_order = {name: sum(units for each, _, units in due if each == name) for name in ledgers}
         table["on_hand"] = [max((covered[name] - day) * ledgers[name].daily - on_order[name], 0) for name in ledgers]
-        if types_prices:
-            table["unit_cost"] = [ledger.price_on(day) for ledger in ledgers.values()]
         open_orders = [{"item": name, "quantity": units, "due_on": date(arrival)} for name, arrival, units in due]
         made = termlot.order(table, date(day), plan=plan_path, open_orders=open_orders or None, workers=1, **prices)
         for line in made.items.to_dict("records"):

@@ -24,8 +24,9 @@ from .sharing import solve_together
 from .words import Step, cause_of, further_reasons
 
 _ARCS_PRICED = 5
-_CLEAR_SAVING = {False: 1e-4, True: 2e-3}
-"""The usual order stands unless another saves this share of a cycle's purchases; with steady and with varying sales."""
+_LEAST_SAVING = 1e-4
+_CLEAR_SAVING = 2e-3
+"""The usual order stands unless another saves a share of a cycle's purchases; the larger where that is in doubt."""
 
 
 class _Group(NamedTuple):
@@ -114,7 +115,7 @@ def _take_first_step(problem: Problem, is_alone: bool) -> None:
     steps += [] if was_promised(line) else [waiting]
     best = min([usual, *steps], key=lambda step: (round(step.cost, 6), step.quantity))
     cause = cause_of(problem, usual, best)
-    if not _is_clearly_better(problem, best, usual) or (problem.varies and not cause):
+    if not _is_clearly_better(problem, best, usual, has_cause=bool(cause)):
         best = usual
 
     if best is not usual:
@@ -125,25 +126,29 @@ def _take_first_step(problem: Problem, is_alone: bool) -> None:
         line.way = line.article.item.offer.terms.ways[problem.path.way[best.node]]
 
 
-def _finish(problem: Problem, usual: Step, taken: Step) -> None:
+def _finish(problem: Problem, usual: Step, best: Step) -> None:
     """Give a line whose quantity is settled its next order, and the reasons that follow its figures."""
     line = problem.line
-    if line.quantity != taken.quantity:
+    taken = best
+    if line.quantity != best.quantity:
         node = min(problem.node_of(line.delivery), len(problem.days) - 1)
         taken = _priced(problem, node, [line.quantity])[0] if line.quantity else _waiting(problem)
     turn = line.next_order if line.article.ordering.rhythm else None
     line.next_order = _next_order(problem, taken)
-    line.dated_reasons = list(further_reasons(problem, usual, taken, turn))
+    line.dated_reasons = list(further_reasons(problem, usual, best, taken, turn))
     line.reasons += line.dated_reasons
 
 
-def _is_clearly_better(problem: Problem, best: Step, usual: Step) -> bool:
+def _is_clearly_better(problem: Problem, best: Step, usual: Step, has_cause: bool) -> bool:
     """With steady sales, whether to order at all is the plan's to say, since it has announced that."""
     article = problem.article
     if not problem.varies and bool(best.quantity) != bool(usual.quantity):
         return True
+    if problem.varies and not has_cause:
+        return False
+    is_exact = not problem.varies and (has_cause or credit_differs(article))
     purchases = cycle_days(article) * article.outlook.usual.mean * article.item.offer.unit_cost
-    return best.cost < usual.cost - _CLEAR_SAVING[problem.varies] * purchases
+    return best.cost < usual.cost - (_LEAST_SAVING if is_exact else _CLEAR_SAVING) * purchases
 
 
 def _waiting(problem: Problem) -> Step:
@@ -172,7 +177,7 @@ def _quantities(problem: Problem, node: int) -> list[float]:
     offer = line.article.item.offer
     day = problem.day_of(node)
     cover = Cover(line.shelf, day, day + 1)
-    room = problem.bounds.stock - max(-cover.lacking, 0.0) - line.article.outlook.total(day, day + 1)
+    room = problem.bounds.stock - max(line.article.outlook.total(day, day + 1) - cover.lacking, 0.0)
     most = min(path.units_serving(node, path.supply.most[node]), most_allowed(cover), problem.bounds.most, room)
     most = math.floor(most / offer.pack + 1e-6) * offer.pack
 
@@ -213,7 +218,7 @@ def _settle_cover(problem: Problem, step: Step) -> None:
     until = min(line.cover.next_arrival, next_delivery)
     if line.quantity and line.article.ordering.rhythm and not problem.keeps_rhythm:
         until = min(line.delivery + math.ceil(cycle_days(line.article)), next_delivery)
-    if until != line.cover.next_arrival and not (problem.keeps_rhythm and not line.quantity and not line.is_due):
+    if until != line.cover.next_arrival:
         line.cover = Cover(line.shelf, line.delivery, max(until, line.delivery))
 
 

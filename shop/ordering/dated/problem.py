@@ -121,9 +121,11 @@ class Problem:
     def _most_served(self, sold: Array, needed: Array) -> Array:
         """Return how much of what is needed each delivery may serve."""
         first = self.days - self.today
-        sold_by_then = sold[first] + np.min([cap.stock for cap in self.caps], axis=0) - self.safety
+        stock = np.min([cap.stock for cap in self.caps], axis=0)
+        sold_by_then = sold[first] + stock - self.safety
         served = np.interp(sold_by_then, sold, needed) + np.maximum(sold_by_then - sold[-1], 0) - needed[first]
-        return np.minimum(served, min(self.article.item.offer.most, self.bounds.most))
+        backlog = self.line.shelf.owed + self.article.item.rules.waiting * self.line.cover.forward.unmet_before
+        return np.minimum(served, stock + backlog).clip(max=min(self.article.item.offer.most, self.bounds.most))
 
     def _supply(self, most: Array) -> Supply:
         article = self.article

@@ -93,13 +93,16 @@ def _reaches_deal(article: Article, quantity: float, usual: float) -> bool:
     return offer.value_of(quantity) / quantity < (offer.value_of(usual) / usual if usual else offer.unit_cost) - 1e-9
 
 
-def further_reasons(problem: Problem, usual: Step, taken: Step, turn: int | None) -> Iterator[str]:
-    """Yield what follows a line's figures. `turn` is the day on which its rhythm would order next."""
+def further_reasons(problem: Problem, usual: Step, best: Step, taken: Step, turn: int | None) -> Iterator[str]:
+    """Yield what follows a line's figures, whose quantity was the `best` step's and is now that of the step `taken`.
+
+    `turn` is the day on which its rhythm would order next.
+    """
     line = problem.line
     article = problem.article
     if free := article.item.offer.free_among(line.quantity):
-        yield f"{figure(free)} of them are free"
-    is_more = taken.quantity > usual.quantity
+        yield f"that includes {figure(free)} free"
+    is_more = min(best.quantity, taken.quantity) > usual.quantity
     rise = _next_rise(article)
     buys_ahead = is_more and rise is not None and rise <= problem.day_of(taken.next_node)
     if is_more:
@@ -108,25 +111,19 @@ def further_reasons(problem: Problem, usual: Step, taken: Step, turn: int | None
         yield f"the stock then lasts until about {day_words(_lasts_until(problem) - 1)}{saves}"
     if buys_ahead and (cap := _cap_reached(problem, line.quantity)):
         yield f"no more is bought ahead, for {cap}"
-    elif rise and not buys_ahead and not line.left_out and rise < problem.day_of(len(problem.days)):
+    elif rise and not (buys_ahead or line.left_out) and problem.order_days[0] < rise <= problem.order_days[-1]:
         yield _why_not_now(problem, taken, rise)
     if turn is not None and turn != line.next_order:
         estimate = "about " if problem.varies else ""
-        why = "the days of credit" if credit_differs(article) else "the changing price"
+        is_for_price = changes_of(article, max(turn, line.next_order) + 2) or not credit_differs(article)
+        why = "the changing price" if is_for_price else "the days of credit"
         move = f"from {day_words(turn)} to {estimate}{day_words(line.next_order)}"
         yield f"for {why}, the next order moves {move}"
 
 
 def _lasts_until(problem: Problem) -> int:
-    line = problem.line
     end = problem.day_of(len(problem.days))
-    sales = problem.article.outlook.daily(end)
-    before = line.delivery - problem.today
-    lost = line.shelf.forward(line.delivery, line.delivery).unmet_before
-    if lost:  # those days are lost either way
-        sales[:before] = [units * (1 - lost / sum(sales[:before])) for units in sales[:before]]
-    day = line.shelf.forward(line.delivery, end, sales, more=line.quantity).runs_out
-    return problem.today + day if day >= before else end
+    return problem.line.lasts_until(end) or end
 
 
 def _cap_reached(problem: Problem, quantity: float) -> str | None:
@@ -164,9 +161,9 @@ def _why_not_now(problem: Problem, taken: Step, rise: int) -> str:
     is_unreached = lowest_price(offer) < offer.unit_cost >= article.offer_on(rise).unit_cost and quantity < least
     cap = _cap_reached(problem, max(quantity, least - offer.pack) if is_unreached else quantity)
     if cap:
-        why = f"no more may be bought, for {cap}"
+        why = f"{cap} would not allow it"
     elif is_unreached:
         why = "so many would cost more to keep than they save"
     else:
         why = f"the stock lasts until about {day_words(_lasts_until(problem) - 1)}, and more would not repay its keep"
-    return f"it does not pay to buy ahead at {price}: {why}"
+    return f"nothing is bought ahead at {price}, since {why}"
