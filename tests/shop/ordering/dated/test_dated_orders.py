@@ -154,6 +154,6 @@ def test_a_replay_buys_ahead_and_counts_what_was_paid():
     coffee = {name: cell for name, cell in COFFEE.items() if name != "demand"} | {"max_cover_days": 60}
     made = termlot.replay([coffee], TODAY, sales=sales, prices=[deal(10, 12)], workers=1)
     ordered = made.days[made.days["rule"] == "plan"].set_index("date")["ordered"]
-    assert (ordered.idxmax(), ordered.max()) == (on(12), pytest.approx(520, abs=80))
-    saved = ordered[on(10) : on(12)].sum()
+    saved = ordered[on(10) : on(12)].sum()  # 1.00 on each unit
+    assert 450 < saved < 600 and ordered[TODAY] < 130 and not ordered[on(13) :].any()
     assert made.items["cost_discount"][0] == pytest.approx(-saved * 365 / 40)
