@@ -69,6 +69,7 @@ def test_from_an_empty_folder_to_the_next_order(page, cli):
         milk.fill("240")
         page.get_by_label("Units of Oats").fill("40")
         press("Update the figures")
+        page.locator("span.fault").wait_for(state="detached")
         assert re.search(r"240\.00\s+Mon 11 Jan\s+⚠ about 1\d\d", page.locator("tr", has_text="Milk").inner_text())
         milk.fill("90")
         press("Mark as sent")

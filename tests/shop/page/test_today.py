@@ -2,6 +2,7 @@
 
 import datetime
 import html
+import json
 import re
 import urllib.parse
 from pathlib import Path
@@ -255,7 +256,8 @@ def test_what_is_typed_outlasts_every_button_and_link(shop, page):
     assert sent == {"Milk": 66, "Oats": 8, "Flour": 3}
 
     shop.client.wait()
-    page.reload()
+    finished = json.loads(shop.client.get("/status").text)["finished"]
+    page.locator(f'#work[data-finished="{finished}"]').wait_for(state="attached")  # it renews itself
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     page.get_by_role("button", name="Copy as text").click()
     page.get_by_role("button", name="Copied").wait_for()

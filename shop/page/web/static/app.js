@@ -89,7 +89,7 @@ document.querySelector("[aria-invalid]")?.focus();
 
 // The work's progress is shown, and the page is renewed when some has ended, unless the buyer is typing or leaving.
 let mayReload = work?.dataset.mayReload === "yes";
-for (const name of ["input", "submit", "beforeunload"]) addEventListener(name, () => (mayReload = false));
+for (const name of ["input", "submit"]) addEventListener(name, () => (mayReload = false));
 addEventListener("click", (event) => event.target.closest("a[href]") && (mayReload = false));
 
 function showProgress(line, job) {
