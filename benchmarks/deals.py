@@ -70,9 +70,9 @@ def _follow_varying(seed: int, knows_deals: bool) -> pd.DataFrame:
     rows = items.set_index("item").to_dict("index")
     start = datetime.date.fromisoformat(START)
     by_date = sales.set_index(sales["date"].dt.date)
-    shelves = {name: collections.deque([[start, 3.0 * round(sales[name].mean())]]) for name in rows}
+    shelves: dict[str, Any] = {name: collections.deque([[start, 3.0 * round(sales[name].mean())]]) for name in rows}
     coming: list[dict[str, Any]] = []
-    accounts = {name: collections.defaultdict(float) for name in rows}
+    accounts: dict[str, dict[str, float]] = {name: collections.defaultdict(float) for name in rows}
     for number in range(VARYING_DAYS):
         today = start + datetime.timedelta(number)
         table = items.assign(on_hand=[sum(units for _, units in shelves[name]) for name in rows])

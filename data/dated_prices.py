@@ -32,7 +32,7 @@ def put_costs(items: Catalogue, row: int, costs: Costs) -> None:
 def lapsed_offers(items: Catalogue, day: int) -> dict[int, str]:
     """Return the rows that have no price on a day while another offer of their article has, each with its reason."""
     lapsed = {row for row, prices in items.prices.items() if not prices.is_listed_on(day)}
-    reasons = {}
+    reasons: dict[int, str] = {}
     for rows in articles_of(items) if lapsed else ():
         if any(row not in lapsed and row not in items.faults for row in rows):
             own_rows = lapsed.intersection(rows)

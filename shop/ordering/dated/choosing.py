@@ -103,4 +103,8 @@ def days_worth_buying(article: Article, changes: list[int]) -> float:
     lowest = min(map(lowest_price, offers))
     gap = max(offer.unit_cost for offer in offers) - lowest
     daily_cost = (cells.holding_cost + (cells.holding_rate + cells.interest_charged) * lowest) / DAYS_A_YEAR
-    return float(min(gap / max(daily_cost, 1e-12), article.max_cover_days, article.item.rules.life))
+    days = gap / max(daily_cost, 1e-12)
+    # An order that must be large is kept only half as long on average, and so may pay up to twice as far.
+    largest = max(max(offer.prices[-1][0], offer.next_with_more_free(0.0) if offer.free else 0.0) for offer in offers)
+    days = min(max(days, largest / article.outlook.usual.mean), 2 * days)
+    return float(min(days, article.max_cover_days, article.item.rules.life))

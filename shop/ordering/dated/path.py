@@ -103,7 +103,7 @@ class Charges(NamedTuple):
 
     def on(self, values: Array, nodes: Array | slice = slice(None)) -> Array:
         """Return what deliveries of some `values` [node, any] add."""
-        charge, handling, least_value = (each[nodes, None] for each in self[:3])  # type: ignore[index]
+        charge, handling, least_value = (each[nodes, None] for each in self[:3])
         added = handling + (charge if math.isinf(self.free_from) else charge * (values < self.free_from))
         return added + np.maximum(least_value - values, 0) if least_value.any() else added
 
@@ -204,7 +204,8 @@ class Path:
     def units_serving(self, node: int, served: float) -> float:
         """Return the order at a node that serves so many units."""
         units, _ = self._runs(np.array([node]), np.arange(len(self.needed_by_day)))
-        return float(np.interp(self.needed[node] + served, self.needed_by_day, units[0]))
+        covered = self.needed[node] + served
+        return float(np.interp(covered, self.needed_by_day, units[0]) + max(covered - self.needed[-1], 0.0))
 
     def first_costs(self, node: int, quantities: Array, values: Array, has_credit: Array) -> ToEnd:
         """Price the best plans that begin with each of some orders at a node, whose `values` are at list prices.

@@ -101,6 +101,11 @@ def test_a_deal_that_is_not_worth_taking_is_named():
     assert "would cost more to keep than they save" in line["reason"]
 
 
+def test_a_large_least_order_is_taken_beyond_where_its_last_unit_pays():
+    line = line_of(deal(change="-5%", min_order=1750))
+    assert (line["order_now"], line["unit_price"]) == (1750, 9.5)
+
+
 def test_a_dated_price_gets_the_trade_discount():
     assert line_of(deal(unit_cost=9), cells={"trade_discount": 0.2})["unit_price"] == pytest.approx(7.2)
 
