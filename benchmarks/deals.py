@@ -26,6 +26,8 @@ SEED = int(os.environ.get("SEED", "7100"))
 FOLLOWED_DAYS = 250
 VARYING_DAYS = 182
 VARYING_SHOPS = 4
+THIN_SHOPS = 3
+"""These follow the others. Their goods keep for 4 to 12 days, and a target of 95 % sets their safety."""
 RECORDED_DAYS = 140
 COST_OF_MONEY = 0.12
 HOLDING_RATE = 0.2
@@ -55,6 +57,10 @@ def varying_shop(seed: int) -> tuple[pd.DataFrame, pd.DataFrame, list[dict[str, 
     items = items.assign(shelf_life_days=rng.integers(7, 36, 10), cost_of_money=COST_OF_MONEY, terms="net 30")
     items = items.assign(holding_rate=HOLDING_RATE, unit_cost=3 * items["unit_cost"], price=3 * items["price"])
     items.loc[5:, ["supplier", "delivery_days", "delivery_cost", "order_cost"]] = ["Wholesaler", None, None, 4.0]
+    if seed >= SEED + VARYING_SHOPS:
+        items = items.assign(
+            shelf_life_days=rng.integers(4, 13, 10), price=1.1 * items["unit_cost"], min_fill_rate=0.95
+        )
     prices = []
     for name in items["item"]:
         for first in np.array([10, 60, 110]) + rng.integers(0, 25, 3):
@@ -102,6 +108,7 @@ def _follow_varying(seed: int, knows_deals: bool) -> pd.DataFrame:
         )
         accounts[name]["profit"] += left * row["unit_cost"]
     kinds = np.where(items["supplier"] == "Farm", "on a calendar", "on their own")
+    kinds = np.char.add(kinds, ", with a target" if "min_fill_rate" in items else "")
     return pd.DataFrame(accounts).T.assign(seed=seed, kind=kinds, knows_deals=knows_deals)
 
 
@@ -120,7 +127,7 @@ def _run_day(shelf: Any, row: dict[str, Any], today: datetime.date, demand: floa
 def follow_varying() -> None:
     """Print what knowing of the deals gains, as a share of the purchases, and what becomes of fill rate and waste."""
     tables = []
-    for seed in range(SEED, SEED + VARYING_SHOPS):
+    for seed in range(SEED, SEED + VARYING_SHOPS + THIN_SHOPS):
         items, sales, _ = varying_shop(seed)
         termlot.plan(items, sales=sales[sales["date"] < START], save_plan="plan.json", workers=1)
         tables += [_follow_varying(seed, knows_deals) for knows_deals in (False, True)]

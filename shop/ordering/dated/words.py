@@ -39,9 +39,17 @@ def price_words(offer: Offer, other: Offer) -> str:
     return f"{money(before_rebate(price, offer.rebate))} from {figure(start)} units"
 
 
-def _next_rise(article: Article, until: int = LAST_DAY) -> int | None:
+def _next_rise(article: Article) -> int | None:
     offer = article.item.offer
-    return next((day for day in changes_of(article, until) if is_dearer(article.offer_on(day), offer)), None)
+    return next((day for day in changes_of(article, LAST_DAY) if is_dearer(article.offer_on(day), offer)), None)
+
+
+def _rise_beaten(problem: Problem, step: Step) -> int | None:
+    """Return the first day before a step's next delivery on which its order would cost more."""
+    article = problem.article
+    value = article.item.offer.value_of(step.quantity)
+    changes = changes_of(article, problem.day_of(step.next_node) + 1)
+    return next((day for day in changes if article.offer_on(day).value_of(step.quantity) > value), None)
 
 
 def _rise_words(article: Article, rise: int) -> str:
@@ -59,7 +67,7 @@ def cause_of(problem: Problem, usual: Step, best: Step) -> str:
     offer = article.item.offer
     next_delivery = problem.day_of(best.next_node)
     is_more = best.quantity > usual.quantity
-    if is_more and (rise := _next_rise(article, next_delivery + 1)):
+    if is_more and (rise := _rise_beaten(problem, best)):
         return f"to buy ahead at {_rise_words(article, rise)}"
     if is_more and article.prices and _reaches_deal(article, best.quantity, usual.quantity):
         return f"for the deal of {price_words(offer, article.prices.regular_on(article.today).applied_to(offer))}"
@@ -104,7 +112,7 @@ def further_reasons(problem: Problem, usual: Step, best: Step, taken: Step, turn
         yield f"that includes {figure(free)} free"
     is_more = min(best.quantity, taken.quantity) > usual.quantity
     rise = _next_rise(article)
-    buys_ahead = is_more and rise is not None and rise <= problem.day_of(taken.next_node)
+    buys_ahead = is_more and _rise_beaten(problem, taken) is not None
     if is_more:
         saved = usual.cost - taken.cost
         saves = f", which saves about {money(saved)}" if HALF_A_CENT < saved < math.inf else ""
