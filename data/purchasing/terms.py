@@ -28,7 +28,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from .due_days import LAST, MONTH_END, Chain, Days, Months, goes_by_month, mean_days, spelled
+from .due_days import LAST, Chain, DayOfMonth, Days, Months, goes_by_month, mean_days, spelled
 
 ON_ORDER = -math.inf
 """The day of money that is due with the order, until an item's lead time is known."""
@@ -193,7 +193,7 @@ class Terms:
     @property
     def note(self) -> str:
         """What the user is told of how they were read."""
-        if not self.statement_day and any(chain[0] == MONTH_END for chain in self.chains):
+        if not self.statement_day and any(isinstance(chain[0], DayOfMonth) for chain in self.chains):
             return _MONTH_END_NOTE
         varies = any(not isinstance(step, Days | Months) for chain in self.chains for step in chain)
         return f"terms that follow the calendar are planned with their average days, as {self}" if varies else ""
