@@ -140,6 +140,9 @@ class Cells(Generic[Number, Text]):
     shelf_life_days: Number = _column(
         "Decay", "days", "A delivery must be sold within this many days", span=_POSITIVE, unset=_ZERO_OR_MINUS_ONE
     )
+    freshest_first: Number = _column(
+        "Decay", "share", "Share of customers who take the youngest unit", span="[0, 1]", default=0
+    )
 
     backorder_cost: Number = _column(
         "Shortage",
@@ -265,6 +268,13 @@ class Cells(Generic[Number, Text]):
     )
     lead_time_days: Number = _column(
         "Buying", "days", "Days from order to delivery", span=_UP_TO_A_CENTURY, default=0, unset=_MINUS_ONE
+    )
+    supply_rate: Number = _column(
+        "Buying",
+        "share",
+        "Mean share of an order that comes; below 1, the item is planned by the day",
+        span="(0, 1]",
+        default=1,
     )
     volume: Number = _column(
         "Buying", "number", "Room that a unit takes, in the unit of the capacity limit", counts="each", unset=_MINUS_ONE

@@ -1,7 +1,8 @@
 """A shelf of batches: how they are sold, how they age, and when they expire. Start at `run_day`.
 
-What expires first is sold first (FEFO). A batch is on sale from its arrival until its last day. Each evening it loses
-the share that `loss_at` has for its age, and on its last evening all that is left.
+What expires first is sold first (FEFO), but the share `freshest_first` of the customers take what expires last (LEFO).
+A batch is on sale from its arrival until its last day. Each evening it loses the share that `loss_at` has for its age,
+and on its last evening all that is left.
 
 The functions take lists of plain numbers, so that Numba can compile them into the simulation. Two other forms exist,
 and tests tie each to this one: the queue of `runners/stochastic/kernel.py`, which is faster over many years, and the
@@ -50,10 +51,9 @@ class Day(NamedTuple):
 
 
 class Forward(NamedTuple):
-    """What becomes of a stock until the end of the days that an order covers."""
+    """What becomes of a stock over some days."""
 
-    unmet_before: float  # the sales that it cannot serve before those days
-    unmet: float  # and during them
+    unmet: float  # the sales that it cannot serve
     left: float  # after the sales of the last
     spoiled: float  # before the last evening
     runs_out: int  # the first day on which it falls noticeably short, or `NEVER`
@@ -71,6 +71,28 @@ def spoiling_share(day: int, arrival: int, last_day: int, loss_at: Losses) -> fl
     return loss_at[min(day - arrival, len(loss_at) - 1)] if len(loss_at) else 0.0
 
 
+def _lesser(one: Units, other: Units) -> Units:
+    """Return the lesser of two numbers, or of each pair in arrays."""
+    return (one > other) * other + (one <= other) * one
+
+
+def take_freshest(
+    day: int,
+    wanted: Units,
+    amounts: MutableSequence[Units],
+    arrivals: Sequence[int],
+    last_days: Sequence[int],
+    lasting_until: int,
+) -> Units:
+    """Sell from the last batch backwards, of those that have arrived and last until a day. Return what is lacking."""
+    for batch in range(len(amounts) - 1, -1, -1):
+        if arrivals[batch] <= day and last_days[batch] >= lasting_until:
+            taken = _lesser(amounts[batch], wanted)
+            wanted = wanted - taken
+            amounts[batch] = amounts[batch] - taken
+    return wanted
+
+
 def run_day(
     day: int,
     demand: Units,
@@ -78,17 +100,21 @@ def run_day(
     arrivals: Sequence[int],
     last_days: Sequence[int],
     loss_at: Losses,
+    freshest_first: float,
 ) -> tuple[Units, Units, Units]:
     """Sell from the batches that have arrived, in their order, and age them. Their `amounts` are changed.
 
     Return the fields of a `Day`. A `demand` below 0 is a return, which goes to the first batch.
     """
+    if freshest_first:
+        picked = freshest_first * demand * (demand > 0)
+        demand = demand - picked + take_freshest(day, picked, amounts, arrivals, last_days, day)
     left = 0.0
     spoiled = 0.0
     for batch in range(len(amounts)):
         if arrivals[batch] <= day <= last_days[batch]:
             amount = amounts[batch]
-            taken = (amount > demand) * demand + (amount <= demand) * amount  # the lesser, of numbers or of arrays
+            taken = _lesser(amount, demand)
             demand = demand - taken
             amount = amount - taken
             spoiling = amount * spoiling_share(day, arrivals[batch], last_days[batch], loss_at)
@@ -98,50 +124,17 @@ def run_day(
     return demand, left, spoiled
 
 
-def run_forward(
-    sales: Sequence[float],
-    first_covered: int,
-    amounts: MutableSequence[float],
-    arrivals: Sequence[int],
-    last_days: Sequence[int],
-    loss_at: Losses,
-) -> Forward:
-    """Run each day that has `sales`. Days count from today, and an order would cover those from `first_covered` on."""
-    unmet_before = 0.0
-    unmet = 0.0
-    spoiled = 0.0
-    runs_out = NEVER
-    left = 0.0
-    last_night = 0.0
-    for day in range(len(sales)):
-        spoiled += last_night
-        lacking, left, last_night = run_day(day, sales[day], amounts, arrivals, last_days, loss_at)
-        if day < first_covered:
-            unmet_before += lacking
-        else:
-            unmet += lacking
-        if runs_out == NEVER and lacking > min(_NOTICEABLE * sales[day], 0.5):
-            runs_out = day
-    return Forward(unmet_before, unmet, left, spoiled, runs_out)
-
-
-def missing_units(forward: Forward, safety: float, made_up: float) -> float:
-    """Return what an order must bring, so that the covered days are served and the `safety` is left; or the surplus.
-
-    The share `made_up` of what is unmet before them is ordered too.
-    """
-    left = forward.left
-    if forward.unmet > 0:
-        left = min(left, max(safety, 0.0))  # what comes after a gap cannot fill it
-    return made_up * forward.unmet_before + forward.unmet + safety - left
+DAY_FUNCTIONS = (run_day, take_freshest, spoiling_share, _lesser)
+"""All that Numba must be given to compile `run_day`."""
 
 
 class Shelf:
     """An item's `lots`, in stock or still to come, in the order in which they are sold."""
 
-    def __init__(self, lots: Iterable[Lot] = (), loss_at: Losses = ()) -> None:
+    def __init__(self, lots: Iterable[Lot] = (), loss_at: Losses = (), freshest_first: float = 0.0) -> None:
         self.lots = sorted(lots, key=lambda lot: (lot.last_day, lot.arrival))
         self.loss_at = loss_at
+        self.freshest_first = freshest_first
 
     @property
     def units(self) -> Units:
@@ -152,15 +145,24 @@ class Shelf:
 
     def run_day(self, day: int, demand: Units) -> Day:
         """Sell and age the lots, and drop those that are gone."""
-        amounts, arrivals, last_days = self._columns(0)
-        result = Day(*run_day(day, demand, amounts, arrivals, last_days, self.loss_at))
+        amounts, arrivals, last_days = self.columns(0)
+        result = Day(*run_day(day, demand, amounts, arrivals, last_days, self.loss_at, self.freshest_first))
         kept = [(lot, units) for lot, units in zip(self.lots, amounts, strict=True) if _holds_any(units)]
         self.lots = [Lot(lot.last_day, lot.arrival, units, lot.guessed) for lot, units in kept if lot.last_day > day]
         return result
 
-    def forward(self, today: int, sales: Sequence[float], first_covered: int) -> Forward:
+    def forward(self, today: int, sales: Sequence[float]) -> Forward:
         """Say what becomes of the lots under the `sales` from today on, and leave them as they are."""
-        return run_forward(sales, first_covered - today, *self._columns(today), self.loss_at)
+        columns = self.columns(today)
+        unmet = spoiled = left = last_night = 0.0
+        runs_out = NEVER
+        for day, units in enumerate(sales):
+            spoiled += last_night
+            lacking, left, last_night = run_day(day, units, *columns, self.loss_at, self.freshest_first)
+            unmet += lacking
+            if runs_out == NEVER and lacking > min(_NOTICEABLE * units, 0.5):
+                runs_out = day
+        return Forward(unmet, left, spoiled, runs_out)
 
     def take(self, units: float) -> float:
         """Take units from the first lots, as a sale would but with no day passing. Return how many were not there."""
@@ -173,7 +175,8 @@ class Shelf:
         self.lots = remaining
         return units
 
-    def _columns(self, today: int) -> tuple[list[Units], list[int], list[int]]:
+    def columns(self, today: int) -> tuple[list[Units], list[int], list[int]]:
+        """Return the amounts, the arrivals and the last days, which count from a day."""
         lots = self.lots
         return (
             [lot.units for lot in lots],

@@ -15,10 +15,11 @@ class Batch(NamedTuple):
 
 
 class OpenOrder(NamedTuple):
-    """Units on order, and the day on which they are due, if that is known."""
+    """Units on order, the day on which they are due, and the last on which they may be sold, if those are known."""
 
     units: float
     due_on: int | None = None
+    expires_on: int | None = None
 
     def is_overdue(self, today: int) -> bool:
         return self.due_on is not None and self.due_on < today

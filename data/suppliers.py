@@ -50,8 +50,8 @@ class Supplier:
 
 
 def _sales_vary(items: Catalogue) -> Array:
-    """Mark the items that have a spread of demand, or sales records."""
-    return (items.number("demand_sd") > 0) | items.recorded
+    """Mark the items that have a spread of demand or sales records, or whose deliveries come short."""
+    return (items.number("demand_sd") > 0) | items.recorded | (items.number("supply_rate") < 1)
 
 
 def rows_by_supplier(items: Catalogue) -> dict[str, list[int]]:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from ...data.catalogue import Items
 from ...data.purchasing.offer import Offer
 from ...data.purchasing.terms import Terms
 from ...data.sales import Sales
-from ...data.shelf import FOREVER
+from ...data.shelf import FOREVER, Lot, Shelf
 from .kernel import TINY, Rules
 
 USUAL_FILL_RATE = 0.95
@@ -87,7 +88,20 @@ class DayItem:
         """Return the standard deviation of the demand of some days that begin with a lead time."""
         sales_variance = days * self.sales.sd**2
         lead_time_variance = (self.sales.mean * self.cells.lead_time_sd_days) ** 2
-        return math.sqrt(sales_variance + lead_time_variance)
+        supply_variance = (days * self.sales.mean * self.supply_variation) ** 2
+        return math.sqrt(sales_variance + lead_time_variance + supply_variance)
+
+    @property
+    def supply_range(self) -> tuple[float, float]:
+        """The least and the largest share of an order that comes. Any share between them is as likely as another."""
+        rate = self.rules.supply_rate
+        return max(2 * rate - 1, 0.0), min(2 * rate, 1.0)
+
+    @property
+    def supply_variation(self) -> float:
+        """The standard deviation of what comes, for each unit that is expected to."""
+        least, most = self.supply_range
+        return (most - least) / math.sqrt(12) / self.rules.supply_rate
 
     @functools.cached_property
     def bands(self) -> Array:
@@ -100,13 +114,17 @@ class DayItem:
         cells = self.cells
         offer = self.offer
         has_backorder_cost = cells.backorder_cost >= 0  # an empty cell is NaN
+        life = math.floor(cells.shelf_life_days + TINY) if cells.shelf_life_days > 0 else FOREVER
+        spoils = life < FOREVER or cells.decay_scale > 0  # or else one unit is like another
         return Rules(
             least=offer.least,
             most=offer.most,
             pack=offer.pack,
             credit_from=offer.credit_from,
             waiting=float(cells.backorder_share) if has_backorder_cost else 0.0,
-            life=math.floor(cells.shelf_life_days + TINY) if cells.shelf_life_days > 0 else FOREVER,
+            life=life,
+            freshest_first=float(cells.freshest_first) if spoils else 0.0,
+            supply_rate=float(cells.supply_rate),
         )
 
     def nearest_lot(self, quantity: float) -> float:
@@ -138,6 +156,9 @@ class DayItem:
             hazard_so_far = cells.decay_scale * years_decaying**cells.decay_shape
             share_lost = -np.expm1(-np.diff(hazard_so_far))
             return otherwise(share_lost, 1.0)  # where the hazard overflows, nothing is left
+
+    def shelf(self, lots: Iterable[Lot] = ()) -> Shelf:
+        return Shelf(lots, self.loss_at, self.rules.freshest_first)
 
     def with_terms(self, terms: Terms) -> "DayItem":
         """Return the same item under other terms of payment."""

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.shelf import last_day_of, missing_units, run_day, run_forward, spoiling_share
+from ...data.projection import missing_units, project
+from ...data.shelf import DAY_FUNCTIONS, last_day_of, spoiling_share
 from ...solver.loading import machine_code
 
 LEDGER = ["ordered", "received", "demand", "sold", "lost", "spoiled", "stock", "backorders"]
@@ -35,14 +36,26 @@ class Rules(NamedTuple):
     credit_from: float  # the smallest order that gets credit
     waiting: float  # the share of unmet demand that waits
     life: int  # the days for which a batch is on sale
+    freshest_first: float = 0.0  # the share of customers who take the youngest unit
+    supply_rate: float = 1.0  # the mean share of an order that comes
+
+
+class Chance(NamedTuple):
+    """What happens on each day. `picked` and `brought` are empty where nobody picks, and where all comes."""
+
+    demand: Array
+    picked: Array  # the part of the demand that takes the youngest unit
+    leads: Array  # of that day's order
+    brought: Array  # the share of that day's order that comes
 
 
 class Foresight(NamedTuple):
     """What a policy knows that orders by the age of its stock. One that does not has no `cover_days`."""
 
     sales: Array  # those to expect, from a Monday on
-    lead: int
+    drawn: Array  # some runs of them until a delivery, by the order's weekday: [weekday, run, day]
     cover_days: Array  # for each row of the policy, from its order until the end of what that covers
+    planned: Array  # for each row, the sales of those days that its level allows for
 
 
 class Tally(NamedTuple):
@@ -64,17 +77,17 @@ class Tally(NamedTuple):
     peak: float  # the stock just after each delivery
     low: float  # the stock less backorders just before each delivery
     stocked_days: float
+    on_order: float  # at the end
 
 
 # The place of each field of a `Tally` in the array of sums.
 _DAYS, _ORDERS, _BOUGHT, _VALUE, _CREDITED, _DEMAND, _FILLED, _LOST, _SPOILED, _HELD = range(10)
-_WAITED, _DELIVERIES, _STOCKOUTS, _PEAK, _LOW, _STOCKED_DAYS = range(10, 16)
+_WAITED, _DELIVERIES, _STOCKOUTS, _PEAK, _LOW, _STOCKED_DAYS, _ON_ORDER = range(10, 17)
 _SUM_COUNT = len(Tally._fields)
 
 
 def _run_days(
-    demand: Array,
-    leads: Array,
+    chance: Chance,
     policy: Array,
     foresight: Foresight,
     rules: Rules,
@@ -90,17 +103,20 @@ def _run_days(
 ) -> tuple[Array, Array]:
     """Run a policy from an `opening` stock, and return the sums of a `Tally` and the `_interest_days`.
 
-    `demand` and `leads` have each day's demand and lead time. `policy` has a row for each day, and repeats. `loss_at`
-    has the share that decays at each age. The days from `first_day` until `end_day` count; with `whole_cycles`, both
-    ends wait for the next order. A `ledger` with rows is filled. `besides` is empty, or has the units that another
-    supplier brings on each day. They count as bought at the first band's price, and as no order.
+    `policy` has a row for each day, and repeats. `loss_at` has the share that decays at each age. The days from
+    `first_day` until `end_day` count; with `whole_cycles`, both ends wait for the next order. A `ledger` with rows is
+    filled. `besides` is empty, or has the units that another supplier brings on each day. They count as bought at the
+    first band's price, and as no order.
     """
+    demand, picked, leads, brought = chance
     day_count = len(demand)
 
     # All batches stand in one queue: from `oldest` those in stock, from `coming` those on order, up to `end`.
     amounts = np.empty(day_count + len(besides) + 1)
     arrivals = np.empty(len(amounts), np.int64)
+    asked = np.empty(len(amounts))  # what was ordered, of which a short delivery's amount is only a part
     amounts[0] = opening
+    asked[0] = opening
     arrivals[0] = 0
     oldest = 0
     coming = 0
@@ -111,6 +127,7 @@ def _run_days(
     backlog = 0.0
     ran_out = False  # since the last delivery
     policy_row = 0
+    part_pack = 0.0  # is carried from one short delivery to the next, so that whole packs keep the mean
 
     counting = False
     sums = np.zeros(_SUM_COUNT)
@@ -126,8 +143,14 @@ def _run_days(
         point = policy[policy_row, POINT]
         if len(foresight.cover_days) and point > -np.inf:
             sales = foresight.sales[day % 7 : day % 7 + foresight.cover_days[policy_row]]
+            expected = amounts[oldest:end].copy()
+            for batch in range(coming, end):
+                expected[batch - oldest] = rules.supply_rate * asked[batch]
             ahead = arrivals[oldest:end] - day
-            position = _position_by_age(sales, foresight.lead, amounts[oldest:end], ahead, rules, loss_at) - backlog
+            last_days = last_day_of(ahead, rules.life)
+            found = project(foresight.drawn[day % 7], sales, expected, ahead, last_days, loss_at, rules.freshest_first)  # type: ignore[arg-type]
+            missing = missing_units(found, point - foresight.planned[policy_row], rules.waiting) + backlog
+            position = point - missing / rules.supply_rate
         ordered = order_size(position, point, policy[policy_row, LOT], policy[policy_row, LEVEL], rules)
         policy_row = policy_row + 1 if policy_row + 1 < len(policy) else 0
 
@@ -145,23 +168,31 @@ def _run_days(
         if ordered > 0:
             previous_arrival = arrivals[end - 1] if end else 0
             arrivals[end] = max(day + leads[day], previous_arrival)  # orders do not overtake each other
-            amounts[end] = ordered
+            bought = ordered
+            if len(brought):
+                packs = ordered * brought[day] / rules.pack + part_pack
+                part_pack = packs - np.floor(packs)
+                bought = rules.pack * np.floor(packs)
+            amounts[end] = bought
+            asked[end] = ordered
             end += 1
             on_order += ordered
             band = len(bands) - 1
             while bands[band, BAND_FROM] > ordered + TINY:
                 band -= 1
             sums[_ORDERS] += 1
-            sums[_BOUGHT] += ordered
-            sums[_VALUE] += ordered * bands[band, BAND_PRICE] + bands[band, BAND_SURCHARGE]
-            sums[_CREDITED] += ordered if ordered >= rules.credit_from - TINY else 0.0
+            sums[_BOUGHT] += bought
+            sums[_VALUE] += bought / ordered * (ordered * bands[band, BAND_PRICE] + bands[band, BAND_SURCHARGE])
+            sums[_CREDITED] += bought if ordered >= rules.credit_from - TINY else 0.0
 
         # 2. Receive the batches that are due. Backorders are served from them first.
         if len(besides) and besides[day] > 0:  # it overtakes what is on order
             for batch in range(end, coming, -1):
                 amounts[batch] = amounts[batch - 1]
+                asked[batch] = asked[batch - 1]
                 arrivals[batch] = arrivals[batch - 1]
             amounts[coming] = besides[day]
+            asked[coming] = besides[day]
             arrivals[coming] = day
             end += 1
             on_order += besides[day]
@@ -175,21 +206,38 @@ def _run_days(
             taken = min(backlog - served, amounts[coming])
             amounts[coming] -= taken
             served += taken
+            on_order = on_order - asked[coming] if coming + 1 < end else 0.0
             coming += 1
         if received > 0:
             sums[_LOW] += stock - backlog
             stock = stock + received - served
             backlog -= served
-            on_order = on_order - received if coming < end else 0.0
             served_late += served
             sums[_DELIVERIES] += 1
             sums[_STOCKOUTS] += ran_out
             sums[_PEAK] += stock
             ran_out = False
 
-        # 3. Sell, from the oldest batch on. Demand that is not met waits or is lost.
+        # 3. Sell: from the youngest batch to those who pick, then from the oldest. The rest waits or is lost.
         morning_stock = stock
         unmet = demand[day]
+        picking = picked[day] if len(picked) else 0.0
+        while picking > 0 and oldest < coming:
+            age = day - arrivals[coming - 1]
+            taken = min(picking, amounts[coming - 1])
+            amounts[coming - 1] -= taken
+            picking -= taken
+            unmet -= taken
+            stock -= taken
+            sold_at[age] += taken
+            ages = max(ages, age + 1)
+            if amounts[coming - 1] <= TINY:  # it leaves the queue
+                for batch in range(coming, end):
+                    amounts[batch - 1] = amounts[batch]
+                    asked[batch - 1] = asked[batch]
+                    arrivals[batch - 1] = arrivals[batch]
+                coming -= 1
+                end -= 1
         while oldest < coming and (unmet > 0 or amounts[oldest] <= TINY):
             age = day - arrivals[oldest]
             taken = min(unmet, amounts[oldest])
@@ -233,14 +281,8 @@ def _run_days(
             row = (ordered, received, demand[day], filled + served, lost, spoiled, stock, backlog)
             for column in range(len(row)):
                 ledger[day, column] = row[column]
+    sums[_ON_ORDER] = on_order
     return sums, _interest_days(deadlines, sold_at, spoiled_at, ages, served_late)
-
-
-def _position_by_age(sales: Array, lead: int, amounts: Array, arrivals: Array, rules: Rules, loss_at: Array) -> float:
-    """Return the position that leads to the order which a morning finds by running the batches forward."""
-    last_days = last_day_of(arrivals, rules.life)
-    forward = run_forward(sales, lead, amounts.copy(), arrivals, last_days, loss_at)  # type: ignore[arg-type]
-    return sales.sum() - missing_units(forward, 0.0, rules.waiting)
 
 
 def order_size(position: float, point: float, lot: float, level: float, rules: Rules) -> float:
@@ -284,5 +326,4 @@ def _interest_days(deadlines: Array, sold_at: Array, spoiled_at: Array, ages: in
 @functools.cache
 def compiled_days() -> Callable[..., tuple[Array, Array]]:
     """Return `_run_days` as machine code."""
-    of_the_shelf = (last_day_of, spoiling_share, run_day, run_forward, missing_units)
-    return machine_code(_run_days, order_size, _interest_days, _position_by_age, *of_the_shelf)
+    return machine_code(_run_days, order_size, _interest_days, last_day_of, project, missing_units, *DAY_FUNCTIONS)

@@ -2,15 +2,26 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from ...data.calendar import ReviewSchedule
+from .item import DayItem
+from .kernel import TINY
 from .levels import FINE_CARE, FINE_DAYS, LevelSearch, days_for
+from .lots import best_point
 from .outcomes import DayPolicy
-from .rules import Levels, OrderRule
-from .search import Trials
+from .rules import Levels, Lots, OrderRule
+from .search import Trials, Tried
 from .simulation import Draws, Run, Simulation
 
 _NOTABLE_WASTE = 0.002
 _NOTABLE_SHARE_OF_LIFE = 0.5
 """Age matters where that share of the goods spoils, or a level holds this share of what sells within the shelf life."""
+_NOTABLE_LOST_SALES = 0.003
+_OVERLAPPING_LEAD_TIMES = 2
+"""Lost sales matter from that share on, where orders follow each other within so many lead times."""
+_SMALLER_LOT = 0.7
+_CLEAR_SAVING = 0.003
 _DAYS = 15 * 364
 _LONG_LEAD_DAYS = 7
 _STEP_IN_SPREADS = 0.3
@@ -18,15 +29,24 @@ _NEARLY_HALF = 0.49
 
 
 class Safety(NamedTuple):
-    """The `rule` for a morning to follow, whether that runs the stock forward `by_age`, and the price of its target."""
+    """The `rule` for a morning to follow, whether that runs the stock forward `by_age`, and the price of its target.
+
+    `spoiled_share` is what then spoils of all that is bought.
+    """
 
     rule: OrderRule
     by_age: bool
     target_price: float
+    spoiled_share: float
+
+
+def is_projected(item: DayItem) -> bool:
+    """Say whether the stock at a delivery is a matter of chance, so that a morning takes its mean over drawn sales."""
+    return bool(item.lead and item.sales.sd)
 
 
 def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
-    """Settle the levels of perishable goods again for a morning, which knows what will expire, and so needs less.
+    """Settle the levels again for a morning, which knows what will expire, be lost or not come, and so needs less.
 
     Levels that a shared limit holds down are not to change.
     """
@@ -34,31 +54,73 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
     rule = policy.rule
     by_age = may_change and _age_matters(policy)
     has_target = item.fill_target or item.service_target
+    spoiled_share = policy.figures.spoiled_share
     if not by_age and not has_target:
-        return Safety(rule, False, 0.0)
+        return Safety(rule, False, 0.0, spoiled_share)
 
     days = days_for(rule.rhythm, _DAYS) if rule.rhythm else FINE_DAYS
     simulation = Simulation(item, Draws.CHOOSING, int(1.1 * days) + 20 * item.lead, by_age=by_age)
     trials = Trials(simulation, days, way=policy.way)
-    if by_age and rule.rhythm:
-        search = LevelSearch(trials, rule.rhythm, FINE_CARE)
-        settled = search.refine(search.settle(search.base, factor=1.0).factor)
+    if by_age:
+        settled = _settle_levels(trials, rule.rhythm) if isinstance(rule, Levels) else _settle_point(trials, rule)
         if settled.run.shortfall:
             return settle_safety(policy, may_change=False)
-        rule = settled.rule if has_target else _between_units(trials, settled.rule, policy.way)
-    return Safety(rule, by_age, _target_price(trials, rule, policy.way) if has_target else 0.0)
+        spoiled_share = settled.run.figures(policy.way).spoiled_share
+        rule = settled.rule
+        if is_projected(item):
+            rule = _to_quarter_units(trials, rule)
+        elif isinstance(rule, Levels) and not has_target:
+            rule = _between_units(trials, rule, policy.way)
+    return Safety(rule, by_age, _target_price(trials, rule, policy.way) if has_target else 0.0, spoiled_share)
 
 
 def _age_matters(policy: DayPolicy) -> bool:
-    """Say whether running the stock forward knows more than its position: what expires, or what is lost meanwhile."""
-    if not policy.rule.rhythm:
-        return False
+    """Say whether a projection knows more than the position: what expires, is lost meanwhile, or does not come."""
     item = policy.item
-    if item.sales.from_records and item.lead >= _LONG_LEAD_DAYS and not item.rules.waiting:
+    rule = policy.rule
+    figures = policy.figures
+    if item.rules.supply_rate < 1 or figures.spoiled_share > _NOTABLE_WASTE:
         return True
+    if is_projected(item) and not item.rules.waiting:
+        orders_overlap = figures.cycle_days <= _OVERLAPPING_LEAD_TIMES * item.lead
+        is_long = rule.rhythm and item.sales.from_records and item.lead >= _LONG_LEAD_DAYS
+        if is_long or (orders_overlap and figures.fill_rate < 1 - _NOTABLE_LOST_SALES):
+            return True
     sold_within_life = item.rules.life * item.sales.mean
-    is_tight = max(policy.rule.level.values()) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
-    return is_tight or policy.figures.spoiled_share > _NOTABLE_WASTE
+    return bool(rule.rhythm) and max(rule.level.values()) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
+
+
+def _settle_levels(trials: Trials, rhythm: ReviewSchedule) -> Tried[Levels]:
+    search = LevelSearch(trials, rhythm, FINE_CARE)
+    settled = search.settle(search.base, factor=1.0)
+    are_alike = np.ptp(search.base) < TINY and len(set(rhythm.gaps)) == 1  # then one can only be luckier than another
+    return settled.tried if are_alike else search.refine(settled.factor)
+
+
+def _settle_point(trials: Trials, rule: Lots) -> Tried[Lots]:
+    """Settle the reorder point, and take smaller lots while they are clearly better.
+
+    The plan's own may be large only because stock that is about to expire holds back its next order.
+    """
+    item = trials.item
+    best = best_point(trials, rule.lot, rule.point, FINE_CARE)
+    while (lot := item.nearest_lot(min(_SMALLER_LOT * best.rule.lot, best.rule.lot - item.rules.pack))) < best.rule.lot:
+        smaller = best_point(trials, lot, best.rule.point, FINE_CARE)
+        if smaller.rank >= best.rank._replace(loss=best.rank.loss - _CLEAR_SAVING * best.run.size):
+            break
+        best = smaller
+    return best
+
+
+def _to_quarter_units(trials: Trials, rule: OrderRule) -> OrderRule:
+    """Move whole levels by parts of a unit, since the expected stock is not whole. Of equals, the middle one counts."""
+    unit = min(1.0, trials.item.rules.pack)
+    if rule.spread(trials.item) > FINE_CARE * unit / 4:
+        return rule
+    tried = [trials(rule.shifted(unit * quarters / 4)) for quarters in range(-3, 4)]
+    least = min(each.rank for each in tried)
+    best = [each.rule for each in tried if each.rank == least]
+    return best[len(best) // 2]
 
 
 def _between_units(trials: Trials, rule: Levels, way: int) -> OrderRule:

@@ -11,11 +11,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
+from ...data.projection import drawn_sales
 from ...data.purchasing.invoice import after_discount
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from .item import DayItem
-from .kernel import LEDGER, Foresight, Tally, compiled_days
-from .rules import OrderRule
+from .kernel import LEDGER, Chance, Foresight, Tally, compiled_days
+from .rules import OrderRule, cover
 
 LONGEST = 24 * 2184
 """The days of the longest run: a multiple of every rhythm."""
@@ -24,10 +25,10 @@ NOISE = 0.002
 _WARM_UP_DAYS = 100
 _WARM_UP_LEAD_TIMES = 5
 """These days and lead times together pass before anything counts, so that the opening stock is forgotten."""
-_LEAD_TIME_STREAM = 1
-"""Added to the seed, so that the lead times have draws of their own."""
+_LEAD_TIME_STREAM, _PICKING_STREAM, _SUPPLY_STREAM = 1, 2, 3
+"""Added to the seed, so that each has draws of its own."""
 _NO_LEDGER = np.zeros((0, len(LEDGER)))
-_NO_FORESIGHT = Foresight(np.zeros(0), 0, np.zeros(0, dtype=np.int64))
+_NO_FORESIGHT = Foresight(np.zeros(0), np.zeros((0, 0, 0)), np.zeros(0, dtype=np.int64), np.zeros(0))
 
 
 class Draws(IntEnum):
@@ -118,7 +119,7 @@ class Simulation:
     """The same draws for all policies of one item. They come from its sales alone, so a changed cost keeps them.
 
     A given `demand` is run in place of drawn days. The first `warm` days serve to forget the opening stock.
-    `by_age`, an item on a calendar orders as a morning does, which runs the stock forward. A replay may set
+    `by_age`, an item orders as a morning does, which projects its stock to the delivery. A replay may set
     `besides` to the units that another supplier brings on each day.
     """
 
@@ -145,6 +146,15 @@ class Simulation:
             leads = rng.normal(item.lead, cells.lead_time_sd_days, len(demand))
             self.leads = np.round(leads).clip(0).astype(int)
 
+        self.picked = self.brought = np.zeros(0)
+        if share := item.rules.freshest_first:
+            customers = demand.clip(0).astype(int)
+            rng = np.random.default_rng([seed, draws, _PICKING_STREAM])
+            self.picked = rng.binomial(customers, share) + share * (demand.clip(0) - customers)
+        if item.rules.supply_rate < 1:
+            self.brought = np.random.default_rng([seed, draws, _SUPPLY_STREAM]).uniform(*item.supply_range, len(demand))
+        self._foresights: dict[ReviewSchedule | None, Foresight] = {}
+
     def run(self, rule: OrderRule, days: int = LONGEST) -> "Run":
         """Run a rule for about so many days, after some to forget the opening stock."""
         item = self.item
@@ -158,8 +168,9 @@ class Simulation:
         whole_periods = int(min(days, days_left) // period)
         window = Window(first_day, first_day + whole_periods * period, whole_cycles=not rule.rhythm)
         opening = item.sales.mean * min(item.lead + 1, item.rules.life)
-        foresight = _foresight(item, rule.rhythm) if self.by_age and rule.rhythm else _NO_FORESIGHT
-        return self.run_rows(rows, opening, window, foresight=foresight)
+        if self.by_age and rule.rhythm not in self._foresights:
+            self._foresights[rule.rhythm] = _foresight(item, rule.rhythm)
+        return self.run_rows(rows, opening, window, foresight=self._foresights.get(rule.rhythm, _NO_FORESIGHT))
 
     def run_rows(
         self,
@@ -175,8 +186,7 @@ class Simulation:
         """
         item = self.item
         sums, interest_days = compiled_days()(
-            self.demand,
-            self.leads,
+            Chance(self.demand, self.picked, self.leads, self.brought),
             rows,
             foresight,
             item.rules,
@@ -191,12 +201,20 @@ class Simulation:
         return Run(self, Tally(*sums.tolist()), interest_days)
 
 
-def _foresight(item: DayItem, rhythm: ReviewSchedule) -> Foresight:
-    """Return the sales to expect, and for how many days each order must last."""
-    cover_days = np.zeros(7 * rhythm.weeks, dtype=np.int64)
-    for weekday, gap in zip(rhythm.weekdays, rhythm.gaps, strict=True):
-        cover_days[(weekday - item.lead) % len(cover_days)] = item.lead + min(gap, item.rules.life)
-    return Foresight(np.resize(item.sales.daily, 7 + cover_days.max()), item.lead, cover_days)
+def _foresight(item: DayItem, rhythm: ReviewSchedule | None) -> Foresight:
+    """Return the sales to expect, and for how many days each order must last. Without a rhythm, that is one."""
+    cover_days = np.array([item.lead + 1])
+    planned = cover_days * item.sales.mean
+    if rhythm:
+        cover_days = np.zeros(7 * rhythm.weeks, dtype=np.int64)
+        planned = np.zeros(len(cover_days))
+        order_days = (np.array(rhythm.weekdays) - item.lead) % len(cover_days)
+        cover_days[order_days] = item.lead + np.minimum(rhythm.gaps, item.rules.life)
+        planned[order_days] = cover(item, rhythm).means
+    sales = np.resize(item.sales.daily, 7 + cover_days.max())
+    variance = item.sales.sd**2 / item.sales.mean if item.lead else 0.0
+    drawn = np.array([drawn_sales(sales[weekday : weekday + item.lead], variance) for weekday in range(7)])
+    return Foresight(sales, drawn, cover_days, planned)
 
 
 class Run:
@@ -286,7 +304,7 @@ class Run:
         orders = tally.orders or math.nan
         deliveries = tally.deliveries or math.nan
         return Figures(
-            order_quantity=tally.bought / orders,
+            order_quantity=tally.bought / orders / self.item.rules.supply_rate,
             cycle_days=tally.days / orders,
             stock_days=tally.stocked_days / orders,
             orders_per_year=yearly * tally.orders,

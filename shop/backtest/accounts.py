@@ -12,7 +12,7 @@ from ...runners.stochastic.kernel import LEDGER, LEVEL, POINT
 from ...runners.stochastic.simulation import Draws, Figures, Run, Simulation, Window
 from .by_date import ByDate
 
-_ORDERED, _RECEIVED, _STOCK, _BACKORDERS = map(LEDGER.index, ["ordered", "received", "stock", "backorders"])
+_ORDERED, _STOCK, _BACKORDERS = map(LEDGER.index, ["ordered", "stock", "backorders"])
 
 
 class Replayed(NamedTuple):
@@ -58,11 +58,8 @@ class Account:
         if day == 0:
             self._reported = Stock([Batch(self.opening)])
             return self._reported
-        self._run(self._rows, day)
-        past = self._ledger[:day]
-        on_order = self.opening + past[:, _ORDERED].sum() - past[:, _RECEIVED].sum()
-        on_order += sum(each.units for each in self._bridges if each.arrival < day)
-        on_hand = past[-1, _STOCK] - past[-1, _BACKORDERS]
+        on_order = self._run(self._rows, day).tally.on_order
+        on_hand = self._ledger[day - 1, _STOCK] - self._ledger[day - 1, _BACKORDERS]
         self._reported = Stock([Batch(float(on_hand))], [OpenOrder(float(on_order))] if on_order > 1e-6 else [])
         coming = [OpenOrder(each.units, start + each.arrival) for each in self._bridges if each.arrival >= day]
         return replace(self._reported, open_orders=self._reported.open_orders + coming)

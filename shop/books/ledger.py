@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...arrays import Array
-from ...data.shelf import FOREVER, run_day, spoiling_share
+from ...data.shelf import DAY_FUNCTIONS, FOREVER, run_day
 from ...data.stock import Batch
 from ...solver.loading import machine_code
 
@@ -94,7 +94,7 @@ def ledger_of(movements: Sequence[Movement], sales: Array, today: int, compiled:
 
 @functools.cache
 def _compiled() -> Callable[..., Any]:
-    return machine_code(_run, _put, _take, _move, run_day, spoiling_share)
+    return machine_code(_run, _put, _take, _move, *DAY_FUNCTIONS)
 
 
 def _run(movements: Any, sales: Any, days: Array) -> tuple[list[float], list[int], float]:
@@ -119,7 +119,7 @@ def _run(movements: Any, sales: Any, days: Array) -> tuple[list[float], list[int
                     days[place, _DIFFERENCE if amounts[batch] < 0 else _THROWN] += abs(amounts[batch])
                     amounts[batch] = 0.0
             sold = sales[place]
-            lacking, _, spoiled = run_day(day, sold, amounts, arrivals, last_days, no_decay)
+            lacking, _, spoiled = run_day(day, sold, amounts, arrivals, last_days, no_decay, 0.0)
             if lacking < 0:  # a refund, with no batch to go back to
                 _put(-lacking, FOREVER, amounts, last_days)
             days[place, _SOLD] = sold

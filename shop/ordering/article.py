@@ -55,6 +55,11 @@ class Article:
         return self.item.rules.waiting if self.ordering.by_age else 1.0
 
     @property
+    def supply_rate(self) -> float:
+        """The share of an order that is expected to come. The plan's own levels allow for the rest already."""
+        return self.item.rules.supply_rate if self.ordering.by_age else 1.0
+
+    @property
     def variance(self) -> float:
         """The variance of the sales of some days, for each unit that is expected on them."""
         return self.outlook.usual.sd**2 / self.outlook.usual.mean
@@ -69,9 +74,10 @@ class Article:
         return Lot.fresh(arrival, self.item.rules.life, units, guessed)
 
     def spread(self, start: int, end: int) -> float:
-        """Return the standard deviation of the sales of some days, with what a late or early delivery adds."""
+        """Return the standard deviation of the sales of some days, with what a late, early or short delivery adds."""
         from_lead_time = self.outlook.usual.mean * self.item.cells.lead_time_sd_days
-        return math.hypot(self.outlook.spread(start, end), from_lead_time)
+        from_supply = self.outlook.total(start, end) * self.item.supply_variation
+        return math.hypot(self.outlook.spread(start, end), from_lead_time, from_supply)
 
     def safety(self, until: int, weekday: int | None = None) -> float:
         """Return the safety for the sales until the eve of a day. On a calendar it is that of the `weekday`'s turn."""

@@ -128,15 +128,23 @@ def _expiring(shelf: ArticleShelf) -> Iterator[Remark]:
     for lot in shelf.in_stock:
         if lot.last_day > article.today + _EXPIRY_DAYS_AHEAD:
             return
-        same_or_older = ArticleShelf(
-            article, [each for each in shelf.in_stock if each.last_day <= lot.last_day], [], 0.0
-        )
-        unsold = same_or_older.forward(article.today, lot.last_day + 1).left
+        unsold = _unsold(shelf, lot.last_day)
         if unsold >= 1:
             guess = ", if it is as old as its deliveries suggest" if lot.guessed else ""
             words = f"about {about(unsold)} will be unsold after {day_words(lot.last_day)}, their last day{guess}"
             yield Remark(Matter.EXPIRES, words, lot.last_day)
             return
+
+
+def _unsold(shelf: ArticleShelf, last_day: int) -> float:
+    """Return what is expected to expire after a day."""
+    article = shelf.article
+    running = shelf.with_order(last_day, 0.0)
+    *earlier, last = article.outlook.daily(last_day + 1)
+    for day, units in enumerate(earlier, article.today):
+        running.run_day(day, units)
+    running.loss_at = ()
+    return running.run_day(last_day, last).spoiled
 
 
 def _unusual(line: Line) -> Iterator[Remark]:

@@ -112,6 +112,8 @@ class LineFacts(Buying, frozen=True, kw_only=True):
     lots: list[tuple[int, int, float]]
     next_arrival: int = 0
     variance: float = 0.0
+    freshest_first: float = 0.0
+    supply_rate: float = 1.0
 
     @classmethod
     def of(cls, line: Line, supplier_item: str | None = None) -> "LineFacts":
@@ -125,17 +127,20 @@ class LineFacts(Buying, frozen=True, kw_only=True):
             sales=[round(units, 3) for units in article.outlook.daily(article.today + DAYS_AHEAD)],
             lots=[
                 (int(lot.last_day), int(lot.arrival), float(lot.units))
-                for lot in line.shelf.in_stock + line.shelf.coming
+                for lot in line.shelf.with_order(line.delivery, 0.0).lots
             ],
             next_arrival=line.cover.next_arrival,
             variance=float(article.variance),
+            freshest_first=item.rules.freshest_first,
+            supply_rate=article.supply_rate,
         )
 
     def _shelf(self, quantity: float) -> Shelf:
-        return Shelf([*(Lot(*lot) for lot in self.lots), Lot.fresh(self.delivery, self.life, quantity)], self.loss_at)
+        ordered = Lot.fresh(self.delivery, self.life, self.supply_rate * quantity)
+        return Shelf([*(Lot(*lot) for lot in self.lots), ordered], self.loss_at, self.freshest_first)
 
     def _forward(self, quantity: float, sales: list[float]) -> Forward:
-        return self._shelf(quantity).forward(self.today, sales, self.today)
+        return self._shelf(quantity).forward(self.today, sales)
 
     def risk_with(self, quantity: float) -> Risk | None:
         """Return the risk that the stock, with a quantity, does not last until the next order would come."""

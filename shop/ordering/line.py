@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from ...data.calendar import DAYS_A_WEEK
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
-from ...data.shelf import NEVER, missing_units
-from ...data.text.figures import figure
+from ...data.shelf import NEVER
+from ...data.text.figures import figure, percent
 from ...runners.stochastic.kernel import TINY, order_size
 from .article import Article
 from .reasons import Need, need_of
@@ -90,9 +90,17 @@ class Line:
     def forget_dated_reasons(self) -> None:
         self.reasons = [reason for reason in self.reasons if reason not in self.dated_reasons]
 
+    def allow_for_short_supply(self, at_most: float) -> None:
+        """Go from what must come to what must be ordered for that."""
+        rate = self.article.supply_rate
+        if rate < 1:
+            raised = max(min(math.ceil(self.quantity / rate - TINY), at_most), self.quantity)
+            self.change_to(raised, f"since about {percent(rate)} of an order comes")
+
     def round_to(self, quantity: float) -> None:
         """Go from what is missing to a quantity that the supplier sells."""
         rules = self.article.item.rules
+        self.allow_for_short_supply(quantity)
         if quantity < self.quantity:
             why = "for the largest order"
         elif quantity == rules.least > rules.pack and quantity - self.quantity >= rules.pack:
@@ -119,10 +127,10 @@ class Line:
         article = self.article
         until = max(self.cover.until, at_most, self.delivery + DAYS_A_WEEK if not self.is_due else 0)
         sales = article.outlook.daily(until)
-        first_short = self.shelf.forward(self.delivery, self.delivery).runs_out
+        first_short = self.shelf.forward(self.delivery).runs_out
         if first_short != NEVER:  # the days until the delivery are lost either way
             sales[first_short : self.delivery - article.today] = [0.0] * (self.delivery - article.today - first_short)
-        day = self.shelf.forward(self.delivery, until, sales, more=self.quantity).runs_out
+        day = self.shelf.with_order(self.delivery, self.quantity).forward(article.today, sales).runs_out
         return None if day == NEVER else article.today + day
 
     @property
@@ -139,15 +147,14 @@ class Line:
 
     def runs_out_on(self) -> int | None:
         """Return the day on which the stock is expected to run out, unless the plan has it so."""
-        day = self.shelf.forward(self.delivery, self.should_last_until, more=self.quantity).runs_out
+        day = self.shelf.forward(self.should_last_until, self.delivery, self.quantity).runs_out
         return None if day == NEVER else self.article.today + day
 
 
 def quantity_for(cover: Cover, safety: float) -> float:
     """Return what is missing with the safety on top, in whole packs and within the least and the largest order."""
     article = cover.shelf.article
-    missing = missing_units(cover.forward, safety, article.made_up) + cover.shelf.owed
-    return float(order_size(0.0, math.inf, 0.0, missing, article.item.rules))
+    return float(order_size(0.0, math.inf, 0.0, cover.missing(safety) / article.supply_rate, article.item.rules))
 
 
 def most_allowed(cover: Cover) -> float:
@@ -167,7 +174,7 @@ def _in_whole_packs(units: float, pack: float) -> float:
 
 
 def _room_on_arrival(cover: Cover) -> float:
-    """Return how much fits under `max_stock` on the day of a delivery, if sales until then are slow."""
+    """Return how much fits under `max_stock` on the day of a delivery, if sales are slow and all orders come whole."""
     shelf = cover.shelf
     article = shelf.article
     if math.isinf(article.max_stock):
@@ -175,7 +182,7 @@ def _room_on_arrival(cover: Cover) -> float:
     expected = article.outlook.total(article.today, cover.arrival)
     slow = max(expected - _SLOW_SALES_SPREADS * article.spread(article.today, cover.arrival), 0.0)
     sales = [units * slow / expected if expected else 0.0 for units in article.outlook.daily(cover.arrival)]
-    on_arrival = shelf.forward(cover.arrival, cover.arrival + 1, [*sales, 0.0]).left
+    on_arrival = shelf.with_order(cover.arrival, 0.0, in_full=True).forward(article.today, [*sales, 0.0]).left
     return article.max_stock - on_arrival + shelf.owed
 
 

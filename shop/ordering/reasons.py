@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ...data.calendar import day_words, weekday_of
 from ...data.events import Event, Kind, holiday_on
-from ...data.shelf import missing_units
 from ...data.text.figures import figure
 from ...runners.stochastic.kernel import TINY
 from ..deliveries import DeliveryCalendar
@@ -46,14 +45,15 @@ def need_of(cover: Cover, safety: float) -> Need:
     """Set what there is against the sales and the safety. These two are estimates, and take up all rounding."""
     shelf = cover.shelf
     article = shelf.article
-    forward = cover.forward
+    forward = cover.expected
     all_sales = article.outlook.total(article.today, cover.until)
     step = _step(article, all_sales)
-    in_stock, due, owed, spoiled, lost, too_late, sales = (
+    in_stock, due, not_coming, owed, spoiled, lost, too_late, sales = (
         round(units / step) * step
         for units in (
             shelf.free,
             shelf.due_before(cover.until),
+            (1 - article.supply_rate) * shelf.due_before(cover.until),
             shelf.owed,
             forward.spoiled,
             (1 - article.made_up) * forward.unmet_before,
@@ -61,8 +61,8 @@ def need_of(cover: Cover, safety: float) -> Need:
             all_sales,
         )
     )
-    missing = _rounded_up(missing_units(forward, safety, article.made_up) + shelf.owed, step)
-    margin = round(missing + in_stock + due - spoiled - too_late - owed + lost - sales, 9)
+    missing = _rounded_up(cover.missing(safety), step)
+    margin = round(missing + in_stock + due - not_coming - spoiled - too_late - owed + lost - sales, 9)
     if margin * safety <= 0 <= sales + margin:  # rounding must not make up a safety, nor turn its sign
         sales, margin = sales + margin, 0.0
 
@@ -70,6 +70,7 @@ def need_of(cover: Cover, safety: float) -> Need:
         return words.format(figure(units)) if units else ""
 
     have = f"{figure(in_stock)} in stock" + part(" and {} on order", due)
+    have += part(", less {} that will not come", not_coming)
     have += part(", less {} that will spoil", spoiled) + part(", less {} coming too late", too_late)
     have += part(", less {} owed to customers", owed)
     causes = "; ".join([*article.outlook.causes(cover.until), *_moved_deliveries(cover)])

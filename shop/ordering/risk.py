@@ -38,7 +38,7 @@ class Risk(NamedTuple):
 
 def _growths_of_spread(shelf: Shelf, today: int, sales: Sequence[float], variance: float) -> list[float]:
     """Return what each day adds to the standard deviation of the stock. Once a surplus has expired, it begins anew."""
-    expected = Shelf(shelf.lots, shelf.loss_at)
+    expected = Shelf(shelf.lots, shelf.loss_at, shelf.freshest_first)
     growths = []
     spread = 0.0
     for day, units in enumerate(sales, today):
@@ -59,7 +59,7 @@ def risk_of(shelf: Shelf, today: int, sales: Sequence[float], variance: float, u
     def first_short(deviations: float) -> int:
         """Run the shelf on sales whose total is so far from the expected one on every day."""
         daily = [max(units + deviations * growth, 0.0) for units, growth in zip(sales, growths, strict=True)]
-        forward = shelf.forward(today, daily, today)
+        forward = shelf.forward(today, daily)
         return forward.runs_out if forward.unmet > unit / 2 or not variance else NEVER
 
     low, high = -_WIDEST, _WIDEST

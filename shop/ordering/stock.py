@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ...data.projection import Projection, drawn_sales, project
 from ...data.shelf import FOREVER, Forward, Lot, Shelf
 from ...data.stock import Batch, OpenOrder, Stock
 from ..saved_plan.policies import PeriodicReview
@@ -33,24 +34,37 @@ class ArticleShelf:
     def due_before(self, day: int) -> float:
         return sum(lot.units for lot in self.coming if lot.arrival < day)
 
-    def with_order(self, arrival: int, units: float) -> Shelf:
-        added = [self.article.fresh_lot(arrival, units)] if units else []
-        return Shelf([*self.in_stock, *self.coming, *added], self.article.item.loss_at)
-
-    def forward(self, first_covered: int, until: int, sales: list[float] | None = None, more: float = 0.0) -> Forward:
-        """Run the lots until the eve of `until`, on the expected or on some other `sales`.
-
-        `more` units arrive on the day `first_covered`.
-        """
+    def with_order(self, arrival: int, units: float, in_full: bool = False) -> Shelf:
+        """Return the lots with one more order. Of each, the expected share comes, unless all come `in_full`."""
         article = self.article
-        sales = article.outlook.daily(until) if sales is None else sales
-        return self.with_order(first_covered, more).forward(article.today, sales, first_covered)
+        coming = [*self.coming, article.fresh_lot(arrival, units)] if units else self.coming
+        if article.supply_rate < 1 and not in_full:
+            coming = [lot._replace(units=lot.units * article.supply_rate) for lot in coming]
+        return article.item.shelf([*self.in_stock, *coming])
+
+    def forward(self, until: int, arrival: int = 0, more: float = 0.0) -> Forward:
+        """Run the lots on the expected sales until the eve of a day, with an order of `more` units."""
+        return self.with_order(arrival, more).forward(self.article.today, self.article.outlook.daily(until))
+
+    def projected(self, arrival: int, until: int, variance: float = 0.0) -> Projection:
+        """Say what an order finds that stands in from its `arrival` on. Earlier sales are drawn with a `variance`."""
+        today = self.article.today
+        sales = self.article.outlook.daily(until)
+        before = sales[: arrival - today]
+        drawn = drawn_sales(before, variance).tolist() if variance else [before]
+        shelf = self.with_order(arrival, 0.0)
+        return project(drawn, sales, *shelf.columns(today), shelf.loss_at, shelf.freshest_first)
 
 
 def shelf_of(article: Article, stock: Stock) -> ArticleShelf:
     """Keep what may be sold and is not reserved, and give a date to all that has none."""
     today = article.today
-    coming = [lot for order in stock.open_orders for lot in _coming_lots(article, order)]
+    coming = [
+        lot if order.expires_on is None else lot._replace(last_day=order.expires_on)
+        for order in stock.open_orders
+        for lot in _coming_lots(article, order)
+        if order.expires_on is None or order.expires_on >= lot.arrival
+    ]
     undated = sum(batch.units for batch in stock.batches if batch.expires_on is None or batch.units < 0)
     lots = [_dated_lot(article, batch) for batch in stock.batches if batch.expires_on is not None and batch.units > 0]
     lots = [lot for lot in lots if lot.last_day >= today]

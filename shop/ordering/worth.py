@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from ...data.calendar import DAYS_A_YEAR
-from ...data.shelf import Forward, missing_units
+from ...data.projection import Projection, missing_units
 from .stock import ArticleShelf
 
 _NORMAL = NormalDist()
@@ -29,9 +29,21 @@ class Cover:
         return min(self.next_arrival, self.arrival + self.shelf.article.item.rules.life)
 
     @functools.cached_property
-    def forward(self) -> Forward:
-        """What becomes of the stock without such an order."""
-        return self.shelf.forward(self.arrival, self.until)
+    def forward(self) -> Projection:
+        """What becomes of the stock without such an order, on the expected sales."""
+        return self.shelf.projected(self.arrival, self.until)
+
+    @functools.cached_property
+    def expected(self) -> Projection:
+        """The same as the mean over drawn sales, where the safety was settled for that. An order starts from it."""
+        article = self.shelf.article
+        if not article.ordering.projected:
+            return self.forward
+        return self.shelf.projected(self.arrival, self.until, article.variance)
+
+    def missing(self, safety: float) -> float:
+        """Return what must come for these days, with the safety on top; below 0, what is to spare."""
+        return missing_units(self.expected, safety, self.shelf.article.made_up) + self.shelf.owed
 
     @functools.cached_property
     def lacking(self) -> float:
@@ -51,8 +63,11 @@ class Cover:
 
     def short(self, quantity: float) -> float:
         """Return the sales that are expected to go unserved on those days, with an order of some quantity."""
-        sales = self.shelf.article.outlook.total(self.arrival, self.until)
-        return min(_expected_excess(self.lacking - quantity, self.spread), max(sales, self.lacking))
+        article = self.shelf.article
+        sales = article.outlook.total(self.arrival, self.until)
+        return min(
+            _expected_excess(self.lacking - article.supply_rate * quantity, self.spread), max(sales, self.lacking)
+        )
 
 
 def _expected_excess(mean: float, spread: float) -> float:
@@ -113,9 +128,12 @@ def waste_cost(cover: Cover, ordered: float, more: float) -> float:
 
 def _expiring(cover: Cover, quantity: float) -> float:
     """Return the units of an order that are expected to be unsold at the end of their shelf life."""
-    life = cover.shelf.article.item.rules.life
+    article = cover.shelf.article
+    life = article.item.rules.life
     if not quantity or life > _LONGEST_LIFE_RUN:
         return 0.0
     whole_life = Cover(cover.shelf, cover.arrival, cover.arrival + life)
-    unsold = _expected_excess(quantity - whole_life.lacking, whole_life.spread)
-    return unsold - _expected_excess(-whole_life.lacking, whole_life.spread)
+    picking_later_ones = article.item.rules.freshest_first * article.outlook.total(cover.until, whole_life.until)
+    wanted = whole_life.lacking - picking_later_ones
+    unsold = _expected_excess(article.supply_rate * quantity - wanted, whole_life.spread)
+    return unsold - _expected_excess(-wanted, whole_life.spread)

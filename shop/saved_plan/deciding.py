@@ -15,7 +15,7 @@ from ...runners.planning.tables import supplier_names
 from ...runners.stochastic.item import DayItem, ItemCells
 from ...runners.stochastic.outcomes import DayPolicy
 from ...runners.stochastic.rules import Levels, cover
-from ...runners.stochastic.safety import settle_safety
+from ...runners.stochastic.safety import is_projected, settle_safety
 from .decisions import Decision, SavedItem
 from .entries import Entries, cells_planned_from
 from .policies import Ordering, PeriodicReview, ReorderPoint, Turn
@@ -59,7 +59,8 @@ def entries_of(plan: Plan, day: int) -> Entries:
 
 def _by_the_day(policy: DayPolicy, day: int, may_change: bool) -> Decision:
     item = policy.item
-    rule, by_age, target_price = settle_safety(policy, may_change)
+    rule, by_age, target_price, spoiled_share = settle_safety(policy, may_change)
+    projected = by_age and is_projected(item)
     ordering: Ordering
     if isinstance(rule, Levels):
         covered_sales = cover(item, rule.rhythm).means.tolist()
@@ -70,10 +71,13 @@ def _by_the_day(policy: DayPolicy, day: int, may_change: bool) -> Decision:
             weeks=rule.rhythm.weeks,
             counts_from=date_of(day - days_since_all_met),
             by_age=by_age,
+            projected=projected,
         )
     else:
-        ordering = ReorderPoint(lot=float(rule.lot), point=float(rule.point), steady=False)
-    return _decision(item, ordering, policy.way, target_price)
+        ordering = ReorderPoint(
+            lot=float(rule.lot), point=float(rule.point), steady=False, by_age=by_age, projected=projected
+        )
+    return _decision(item, ordering, policy.way, target_price, spoiled_share)
 
 
 def _steady(cells: ItemCells, policy: PolicyRow, common_cycle_days: float | None) -> Decision:
@@ -96,7 +100,9 @@ def _steady(cells: ItemCells, policy: PolicyRow, common_cycle_days: float | None
     return _decision(item, ordering, ways.index(policy.way) if policy.way in ways else None, target_price=0.0)
 
 
-def _decision(item: DayItem, ordering: Ordering, way: int | None, target_price: float) -> Decision:
+def _decision(
+    item: DayItem, ordering: Ordering, way: int | None, target_price: float, spoiled_share: float | None = None
+) -> Decision:
     return Decision(
         ordering=ordering,
         way=way,
@@ -105,4 +111,5 @@ def _decision(item: DayItem, ordering: Ordering, way: int | None, target_price: 
         daily_sales=float(item.sales.mean),
         sales_factor=round(float(item.sales.mean * DAYS_A_YEAR / item.cells.demand), 12),
         target_price=target_price,
+        spoiled_share=spoiled_share,
     )

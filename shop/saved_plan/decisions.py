@@ -11,7 +11,8 @@ from msgspec import Meta
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption, Terms
 from .policies import Checked, NotNegative, Ordering, Positive
 
-VERSION = 1
+VERSION = 2
+"""Version 1 has none of the fields with a default, but for `promised` and `common_cycle_days`."""
 
 
 class Decision(Checked, frozen=True, kw_only=True):
@@ -24,6 +25,7 @@ class Decision(Checked, frozen=True, kw_only=True):
     | `daily_sales` | The mean that it was planned for |
     | `sales_factor` | What a decided price or credit makes of the recorded or given sales |
     | `target_price` | What the plan pays to serve one more unit, for the sake of a fill rate or a service level |
+    | `spoiled_share` | The share of what is bought that the plan expects to spoil, if the item was simulated |
     """
 
     ordering: Ordering
@@ -33,6 +35,7 @@ class Decision(Checked, frozen=True, kw_only=True):
     daily_sales: Positive
     sales_factor: Positive
     target_price: NotNegative
+    spoiled_share: NotNegative | None = None
 
     def way_in(self, terms: Terms) -> PaymentOption:
         return ON_DELIVERY if self.way is None else terms.ways[self.way]

@@ -44,14 +44,15 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
     """Deliveries on the `turns`' weekdays, every so many `weeks`, counted from the Monday `counts_from`.
 
     `by_age` says that the safety was settled for stock that is run forward, in which sales that are lost before a
-    delivery are not ordered again. Otherwise it is that of the plan's levels. `promised` are further deliveries, which
-    an earlier plan had announced.
+    delivery are not ordered again. Otherwise it is that of the plan's levels. If it is also `projected`, the sales
+    until the delivery are drawn. `promised` are further deliveries, which an earlier plan had announced.
     """
 
     turns: Annotated[tuple[Turn, ...], Meta(min_length=1)]
     weeks: Annotated[int, Meta(ge=1, le=26)]
     counts_from: datetime.date
     by_age: bool
+    projected: bool = False
     promised: tuple[datetime.date, ...] = ()
     steady: ClassVar[bool] = False
     common_cycle_days: ClassVar[None] = None
@@ -115,15 +116,17 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
 class ReorderPoint(Checked, frozen=True, kw_only=True, tag="reorder point", tag_field="rule"):
     """A `lot` at a reorder point. A `steady` item orders before it reaches that point, and any other once it has.
 
-    `common_cycle_days` lie between its supplier's deliveries, if it shares them.
+    `common_cycle_days` lie between its supplier's deliveries, if it shares them. `by_age` and `projected` are as on a
+    calendar.
     """
 
     lot: Positive
     point: Units
     steady: bool
     common_cycle_days: Positive | None = None
+    by_age: bool = False
+    projected: bool = False
     rhythm: ClassVar[None] = None
-    by_age: ClassVar[bool] = False
     review_days: ClassVar[int] = 1
 
     def next_arrival(self, calendar: DeliveryCalendar, today: int) -> int:

@@ -75,7 +75,7 @@ def _is_out_of_step(line: Line) -> bool:
     if line.cover.lacking > 0:
         return not sales_vary(article)
     following = article.ordering.next_arrival(article.calendar, line.next_order + 1)
-    left = line.shelf.forward(line.delivery, following)
+    left = line.shelf.projected(line.delivery, following)
     return not left.unmet and left.left >= article.ordering.usual_safety(article.item)
 
 

@@ -164,14 +164,14 @@ class Problem:
 def _run_stock(line: Line, sales: Array) -> tuple[Array, Array]:
     """Return each day's unmet sales and what is left after them, if nothing more were ordered."""
     shelf = line.shelf.with_order(line.delivery, 0.0)
-    amounts = [float(lot.units) for lot in shelf.lots]
-    arrivals = [lot.arrival - line.article.today for lot in shelf.lots]
-    last_days = [lot.last_day - line.article.today for lot in shelf.lots]
+    amounts, arrivals, last_days = shelf.columns(line.article.today)
     unmet, left = sales.copy(), np.zeros(len(sales))
     for day, units in enumerate(sales.tolist()):
         if not any(amounts):
             break
-        unmet[day], left[day], _ = run_day(day, units, amounts, arrivals, last_days, shelf.loss_at)
+        unmet[day], left[day], _ = run_day(
+            day, units, amounts, arrivals, last_days, shelf.loss_at, shelf.freshest_first
+        )
     return unmet, left
 
 

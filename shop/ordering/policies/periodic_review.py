@@ -44,8 +44,13 @@ class OnCalendar:
 
 
 def _to_whole_level(cover: Cover, safety: float) -> float:
-    """Return the safety that makes a whole level with the sales. The plan's are whole, so none is rounded up."""
+    """Return the safety that makes a whole level with the sales. The plan's are whole, so none is rounded up.
+
+    But a level for the expected stock has its fraction on purpose.
+    """
     article = cover.shelf.article
+    if article.ordering.projected:
+        return safety
     unit = min(1.0, article.item.rules.pack)
     sales = article.outlook.total(article.today, cover.until)
     return unit * round((sales + safety) / unit) - sales

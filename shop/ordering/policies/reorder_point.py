@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from ....data.calendar import day_words
-from ....data.shelf import missing_units
 from ....data.text.figures import about
 from ....runners.stochastic.kernel import BAND_FROM, TINY, order_size
 from ...saved_plan.policies import ReorderPoint
@@ -35,13 +34,14 @@ class AtReorderPoint:
         cover = Cover(shelf, arrival, next_arrival)
         line = Line(shelf, cover, next_order=today)  # which is settled once the quantity is
         safety = article.safety(cover.until)
-        missing = missing_units(cover.forward, safety, 1.0) + shelf.owed
+        missing = cover.missing(safety) / article.supply_rate
         lots = float(order_size(-missing, 0.0, self._lot(article), 0.0, article.item.rules))
         line.start_from(need_of(cover, safety), "" if lots else "not yet at its reorder point")
         if not lots or calendar.next_order_day(today) != today:
             line.change_to(0.0, "since it cannot be ordered today")
             return line
-        days = about(self._lot(article) / article.outlook.usual.mean)
+        line.allow_for_short_supply(lots)
+        days = about(self._lot(article) * article.supply_rate / article.outlook.usual.mean)
         line.change_to(lots, f"for lots of about {days} days' sales, at which ordering and keeping cost least")
         _bridge_to_late_orders(line, safety)
         line.cap()
@@ -94,10 +94,10 @@ class AtReorderPoint:
         point = usual_sales * (lead + 1) + article.safety(article.today + lead + 1)
         if self.ordering.steady:
             point = self.ordering.point
-        position = shelf.free + ordered - shelf.owed - line.cover.forward.spoiled
+        position = shelf.free + article.supply_rate * ordered - shelf.owed - line.cover.forward.spoiled
         for lot in sorted(shelf.coming):
             if lot.arrival <= article.today + lead + 1 + max(position - point, 0) / usual_sales:
-                position += lot.units
+                position += article.supply_rate * lot.units
         return (position - point) / usual_sales
 
 
