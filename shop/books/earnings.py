@@ -1,7 +1,8 @@
 """What each item has earned and cost since the first order was sent. Start at `days_on_record`."""
 
 import collections
-from collections.abc import Mapping
+import functools
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -101,11 +102,18 @@ def billed(books: Books, starts: Mapping[str, int], end: int) -> dict[str, Bille
     These items bear the whole charge of a delivery that they were in, by their values.
     """
     sums: dict[str, Array] = collections.defaultdict(lambda: np.zeros(len(Billed._fields)))
+    first = min(starts.values(), default=end)
+    costs_from_first = functools.cache(lambda key: books.prices.invoiced(key, first))
+
+    def usual_cost(key: str, day: int) -> float:
+        return float(costs_from_first(key)[day - first])
+
     for account in books.orders.values():
         order = account.order
         for delivery in account.deliveries:
-            if delivery.day < end and not order.is_from_file:
-                lines = [line for line in _lines(books, account, delivery) if starts.get(line.key, end) <= order.day]
+            if delivery.day < end and order.day >= first and not order.is_from_file:
+                lines = _lines(books, account, delivery, usual_cost)
+                lines = [line for line in lines if starts.get(line.key, end) <= order.day]
                 total = sum(line.value for line in lines)
                 for line in lines:
                     share = line.value / total if total else 1 / len(lines)
@@ -120,7 +128,9 @@ class _Line(NamedTuple):
     missed: float
 
 
-def _lines(books: Books, account: OrderAccount, delivery: facts.Delivery) -> list[_Line]:
+def _lines(
+    books: Books, account: OrderAccount, delivery: facts.Delivery, usual_cost: Callable[[str, int], float]
+) -> list[_Line]:
     """Share a delivery's cash discount among its lines, and add what a larger order took off each price.
 
     A discount that has not lapsed counts as taken. Its tax is left out.
@@ -137,7 +147,7 @@ def _lines(books: Books, account: OrderAccount, delivery: facts.Delivery) -> lis
     share_taken = taken / with_tax if with_tax else 0.0
     lines = []
     for (line, units), offer in zip(came, offers, strict=True):
-        off_the_price = units * max(float(books.prices.invoiced(line.item, day)[0]) - line.unit_price, 0)
+        off_the_price = units * max(usual_cost(line.item, day) - line.unit_price, 0)
         missed = offer * (1 - share_taken) if with_tax - taken >= 0.01 else 0.0
         lines.append(_Line(line.item, units * line.unit_price, share_taken * offer + off_the_price, missed))
     return lines
