@@ -76,17 +76,21 @@ def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
         m.quantity[line] = goods.pack * m.packs[line]
         require(m.comes_with_delivery, line, m.ordered[line] <= m.delivered[goods.supplier, offer.day])
         purchases.order_costs.append((goods.order_cost, m.ordered[line]))
+        if goods.passed_over and goods.salvage_value:
+            salvage = goods.salvage_value * (goods.pack * goods.supply_rate - goods.sellable)
+            purchases.order_costs.append((-salvage, m.packs[line]))
         purchases.value[line] = []
         for band, chosen, packs in _add_bands(m, goods, offer):
             value = [(band.price * goods.pack, packs), (band.surcharge, chosen)]
             value = times(before_rebate(1, goods.rebate), value)
             purchases.value[line] += value
+            value = times(goods.supply_rate, value)
             purchases.order_costs += times(-goods.rebate, value) if goods.rebate else []
             contents[band.invoice].tax += times(goods.tax_rate, value) if goods.tax_rate else []
             contents[band.invoice].tax_rates.add(goods.tax_rate)
             contents[band.invoice].value += value
             contents[band.invoice].lines.append((1, chosen))
-            contents[band.invoice].largest += goods.value_of(offer, band.most)
+            contents[band.invoice].largest += goods.supply_rate * goods.value_of(offer, band.most)
         by_delivery[goods.supplier, offer.day] += purchases.value[line]
 
     for (supplier, day), value in by_delivery.items():

@@ -57,6 +57,8 @@ class Goods:
     | `is_by_day` | Whether it has them for each day, which is exact under decay too, or only for each period |
     | `tax_rate` | The tax on its invoices and its takings. All prices and costs are without |
     | `rebate` | The share of its invoices that comes back after all days. Its costs and bands are after that |
+    | `supply_rate` | The share of an order that comes, and is paid for |
+    | `passed_over` | The share of what comes that is never sold, since customers pick. It is taken off at once |
     """
 
     name: str
@@ -82,9 +84,16 @@ class Goods:
     offers: list[DatedOffer]
     tax_rate: float = 0.0
     rebate: float = 0.0
+    supply_rate: float = 1.0
+    passed_over: float = 0.0
+
+    @property
+    def sellable(self) -> float:
+        """The units that one ordered pack brings for sale."""
+        return self.pack * self.supply_rate * (1 - self.passed_over)
 
     def value_of(self, offer: DatedOffer, packs: float) -> float:
-        """Return the value of an order at list prices, as it is invoiced."""
+        """Return the value of an order at list prices, as it is invoiced if all of it comes."""
         band = offer.band_of(packs)
         return before_rebate(band.price * self.pack * packs + band.surcharge, self.rebate) if packs else 0.0
 

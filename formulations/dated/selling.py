@@ -113,7 +113,7 @@ def _add_lots(m: Expr, goods: Goods, ageing: Ageing, lots: list[_Lot], sales: Sa
                     beyond_order = total([(1, sold), (-demand[period], m.ordered[name, lot.day])])
                     require(m.sold_if_ordered, (name, lot.name, period), beyond_order <= 0)
         if lot.day is not None:
-            shares.append((-goods.pack, m.packs[name, lot.day]))
+            shares.append((-goods.sellable, m.packs[name, lot.day]))
         elif not lot.units:
             shares += growing_old.get(course.first, [])
         require(m.lot_shared_out, (name, lot.name), total(shares) == lot.units)
@@ -146,7 +146,7 @@ def _add_stock(m: Expr, goods: Goods, ageing: Ageing, lots: list[_Lot]) -> None:
         course = lot.course
         arriving[course.first] += lot.units
         if lot.day is not None:
-            leaving[course.first].append((-goods.pack, m.packs[name, lot.day]))
+            leaving[course.first].append((-goods.sellable, m.packs[name, lot.day]))
         for period, takes in zip(course.periods, course.takes.tolist(), strict=True):
             if ageing.demand[period]:
                 leaving[period].append((takes, m.sold[name, lot.name, period]))

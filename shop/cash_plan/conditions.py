@@ -37,12 +37,12 @@ def with_demand_shared(goods: Sequence[Goods], lines: Mapping[str, Line], invoic
         own = by_row[line.stands_in_for]
         today = line.article.today
         arrival = line.delivery - today
-        stock = [lot.counted_from(today) for lot in line.shelf.in_stock + line.shelf.coming]
+        stock = [lot.counted_from(today) for lot in line.shelf.with_order(line.delivery, 0.0).lots]
         stock = [lot for lot in stock if lot.units > 0 and lot.arrival < len(own.demand)]
         shelf = Shelf(stock, own.loss_at)
         unmet = np.array([shelf.run_day(day, wanted).unmet for day, wanted in enumerate(own.demand.tolist())])
         unmet[:arrival] = unmet[arrival + each.life :] = 0
-        served = np.diff(np.minimum(unmet.cumsum(), line.quantity), prepend=0)
+        served = np.diff(np.minimum(unmet.cumsum(), line.quantity * each.sellable / each.pack), prepend=0)
         offers = [offer for offer in each.offers if offer.day == arrival]
         by_row[line.article.row] = replace(each, demand=served, safety=0 * served, stock=[], offers=offers)
         by_row[line.stands_in_for] = replace(own, demand=(own.demand - served).clip(0).round(9), stock=stock)

@@ -18,6 +18,7 @@ _WEEKEND_DAYS = 2
 _TRACKED_CYCLES = {True: 2.0, False: 1.25}
 """For few items, and for many."""
 _LEAST_TRACKED_DAYS = 7
+_MOST_WASTE = 0.99
 
 
 def cycle_days(article: Article) -> float:
@@ -28,6 +29,11 @@ def cycle_days(article: Article) -> float:
 def is_known_exactly(article: Article) -> bool:
     """Say whether an article's sales are given day by day, and do not vary."""
     return article.outlook.own is not None and not article.outlook.usual.sd
+
+
+def passed_over_share(article: Article) -> float:
+    """Return the plan's simulated share of waste where customers pick, which a linear model cannot follow; else 0."""
+    return min(article.decision.spoiled_share or 0.0, _MOST_WASTE) if article.item.rules.freshest_first else 0.0
 
 
 def demand_of(article: Article, reported_days: int, day_count: int) -> Array:
@@ -55,11 +61,14 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
     today = article.today
     usual_safety = _usual_safety(article)
     safety = usual_safety * (_level_of(demand) / article.decision.daily_sales) ** SAFETY_POWER
-    lots = [lot.counted_from(today) for lot in line.shelf.in_stock + line.shelf.coming]
+    lots = [lot.counted_from(today) for lot in line.shelf.with_order(line.delivery, 0.0).lots]
     lots = [lot for lot in lots if lot.units > 0 and lot.arrival < len(demand)]
     if line.shelf.owed:  # customers who wait are served from the next delivery
         first = min([article.calendar.arrival(today), *(lot.arrival for lot in line.shelf.coming)]) - today
         demand = demand + line.shelf.owed * (np.arange(len(demand)) == first)
+    passed_over = passed_over_share(article)
+    loss_at = item.loss_at[:0] if passed_over else item.loss_at  # that share has the decay in it
+    sellable_share = item.rules.supply_rate * (1 - passed_over)
     return Goods(
         name=name,
         supplier=supplier,
@@ -76,14 +85,16 @@ def goods_of(line: Line, name: str, supplier: str, demand: Array, is_one_of_few:
         target_price=article.decision.target_price,
         pack=item.rules.pack,
         life=item.rules.life,
-        loss_at=item.loss_at,
+        loss_at=loss_at,
         max_stock=article.max_stock,
         tracked_days=math.ceil(max(_TRACKED_CYCLES[is_one_of_few] * cycle_days(article), _LEAST_TRACKED_DAYS)),
-        is_by_day=is_one_of_few and len(item.loss_at) > 0,
+        is_by_day=is_one_of_few and len(loss_at) > 0,
         stock=lots,
-        offers=offers_of(line, supplier, demand, safety, invoices),
+        offers=offers_of(line, supplier, demand / sellable_share, safety / sellable_share, invoices),
         tax_rate=float(cells.tax_rate),
         rebate=float(cells.rebate),
+        supply_rate=item.rules.supply_rate,
+        passed_over=passed_over,
     )
 
 

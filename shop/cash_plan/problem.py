@@ -23,7 +23,7 @@ from ..ordering.article import Article
 from ..ordering.line import Line
 from ..ordering.order import Today
 from .conditions import credit_limits_of, with_demand_shared
-from .goods import cycle_days, demand_of, goods_of
+from .goods import cycle_days, demand_of, goods_of, passed_over_share
 from .offers import Invoices, days_bought_for
 from .options import CashOptions
 from .selling_off import takings_of_stopped_items
@@ -186,6 +186,10 @@ def _tell_what_is_not_honoured(today: Today) -> None:
     tell("in the weeks ahead, only the account's own interest is paid, for", late, idle_column="late_interest")
     waiting = [row for row, line in lines.items() if line.article.item.rules.waiting]
     tell("in the weeks ahead, no customer waits for what is out of stock, for", waiting, idle_column="backorder_cost")
+    picked = [row for row, line in lines.items() if passed_over_share(line.article)]
+    tell("in the weeks ahead, customers who take the freshest leave the plan's simulated share of waste, for", picked)
+    short = [row for row, line in lines.items() if line.article.item.rules.supply_rate < 1]
+    tell("in the weeks ahead, each order brings just its mean share, and only that is paid, for", short, warning=False)
     targets = [row for row in having("min_fill_rate", "service_level") if lines[row].article.item.priced]
     tell("in the weeks ahead, the share of demand that is to be served is aimed at, but may be missed, for", targets)
     tell(

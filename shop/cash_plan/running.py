@@ -53,10 +53,12 @@ def run_goods(goods: Goods, packs: Array, demand: Array, planned_position: Array
             offer = goods.offers[place]
             if planned_position is not None and day and not count:
                 days.packs[place] = _adjusted(
-                    offer, packs[place], (planned_position[day] - days.position[day]) / goods.pack
+                    offer, packs[place], (planned_position[day] - days.position[day]) / goods.sellable
                 )
-            shelf.receive(Lot.fresh(offer.day, goods.life, goods.pack * days.packs[place]))
-        unmet, left, days.spoiled[day] = shelf.run_day(day, demand[day])
+            shelf.receive(Lot.fresh(offer.day, goods.life, goods.sellable * days.packs[place]))
+            days.spoiled[offer.day] += goods.pack * goods.supply_rate * goods.passed_over * days.packs[place]
+        unmet, left, spoiled = shelf.run_day(day, demand[day])
+        days.spoiled[day] += spoiled
         days.sold[day] = demand[day] - unmet
         days.held[day] = left + days.sold[day] / 2
     return days
@@ -156,7 +158,7 @@ class Run:
                 offer = goods.offers[place]
                 key = offer.band_of(packs[place]).invoice
                 share = self.shelves[goods.name].packs[place] / packs[place]
-                value = share * goods.value_of(offer, packs[place])
+                value = share * goods.supply_rate * goods.value_of(offer, packs[place])
                 line = _Line(self.way_of(key), value, min(packs[place], 1) * (share > 0), goods.tax_rate)
                 lines[goods.supplier, offer.day].append(line)
                 paid_together = (goods.supplier, offer.day, line.option)
@@ -245,7 +247,8 @@ class Run:
             lines = zip(goods.offers, days.packs[:, 0], strict=True)
             ordered = [(offer, packs) for offer, packs in lines if packs and offer.order_day < end]
             worth -= goods.order_cost * len(ordered)
-            worth += goods.rebate * sum(goods.value_of(offer, packs) for offer, packs in ordered) if goods.rebate else 0
+            if goods.rebate:
+                worth += goods.rebate * goods.supply_rate * sum(goods.value_of(*each) for each in ordered)
             worth -= goods.holding_cost * days.held[:end].sum() + goods.lost_sale_cost * self.lost(goods).sum()
             worth += goods.salvage_value * days.spoiled[:end].sum()
         return float(worth)

@@ -49,12 +49,13 @@ def _stopped_rows(today: Today) -> list[int]:
 def _shelf_of(stock: Stock, item: DayItem, today: int) -> Shelf:
     """Put the stock and the open orders on a shelf. What has no date counts as fresh."""
     life = item.rules.life
-    shelf = Shelf(loss_at=item.loss_at)
+    shelf = item.shelf()
     for units, last_day in stock.batches:
         if units > 0 and (last_day or today) >= today:
             shelf.receive(Lot(last_day, today, units) if last_day else Lot.fresh(today, life, units))
     shelf.take(stock.reserved - sum(min(batch.units, 0) for batch in stock.batches))
     for order in stock.open_orders:
         if not order.is_given_up(today):
-            shelf.receive(Lot.fresh(max(order.due_on or today + item.lead, today), life, order.units))
+            lot = Lot.fresh(max(order.due_on or today + item.lead, today), life, item.rules.supply_rate * order.units)
+            shelf.receive(lot._replace(last_day=order.expires_on or lot.last_day))
     return shelf

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from ...data.projection import Projection, drawn_sales, project
 from ...data.shelf import FOREVER, Forward, Lot, Shelf
 from ...data.stock import Batch, OpenOrder, Stock
-from ..saved_plan.policies import PeriodicReview
 from .article import Article
 
 _OLDEST_GUESS_DAYS = 120
 """Stock without a date is never taken to be older than this."""
+_LEFT_OVER_WASTE = 1.5
+"""What pickers leave of a delivery is, over its life, so many times what expires in the end."""
 _MORE_THAN_USUAL = 1.25
 """Where sales vary, stock is taken to have been bought ahead if it is so many times what a delivery brings."""
 
@@ -104,34 +105,49 @@ def _coming_lots(article: Article, order: OpenOrder) -> list[Lot]:
 
 
 def _youngest_lots(article: Article, units: float, expects_delivery: bool) -> list[Lot]:
-    """Share a total among the last deliveries, the latest first, each with at most what one usually brings."""
+    """Share a total among the last deliveries, the latest first, each with at most what one usually brings.
+
+    Where customers pick, each delivery first gets back some of what usually is left of it.
+    """
     today = article.today
     item = article.item
-    ordering = article.ordering
     spoils = item.rules.life < FOREVER or len(item.loss_at)
-    if not spoils or ordering.rhythm is None:
-        return [article.fresh_lot(today, units, guessed=True)]
-
-    oldest = today - min(item.rules.life - 1, _OLDEST_GUESS_DAYS)
-    days = ordering.past_deliveries(article.calendar, today, oldest)
-    usual_sales = article.outlook.usual.mean
-    # Stock is counted before the day's delivery, unless there is too much of it for that and none is on its way.
-    if days[:1] == [today] and (expects_delivery or not item.lead or units < usual_sales * min(ordering.rhythm.gaps)):
-        del days[0]
-    most = _most_of_a_delivery(article, ordering)
-    if days and _may_have_left_rhythm(article, since=oldest):
-        after_last_delivery = units + usual_sales * (today - days[0])
-        days = days if article.outlook.usual.sd and after_last_delivery <= _MORE_THAN_USUAL * most else []
-    if not days:  # it came off the rhythm
-        last_possible = article.calendar.next_delivery_day(today - 1, step=-1)
-        return [article.fresh_lot(last_possible if last_possible >= oldest else today, units, guessed=True)]
+    days = _last_deliveries(article, units, expects_delivery) if spoils else [today]
+    usually_left = (article.decision.spoiled_share or 0.0) * article.ordering.mean_order(article.outlook.usual.mean)
+    passed_over = item.rules.freshest_first * min(_LEFT_OVER_WASTE * usually_left, units / len(days))
+    units -= passed_over * len(days)
+    most = _most_of_a_delivery(article) if len(days) > 1 else units
 
     shares = []
     for _ in days:
         shares.append(min(units, most))
         units -= shares[-1]
     shares[0] += units  # more than all of them usually bring
-    return [article.fresh_lot(day, share, guessed=True) for day, share in zip(days, shares, strict=True) if share]
+    lots = [article.fresh_lot(day, share + passed_over, guessed=True) for day, share in zip(days, shares, strict=True)]
+    return [lot for lot in lots if lot.units]
+
+
+def _last_deliveries(article: Article, units: float, expects_delivery: bool) -> list[int]:
+    """List the days on which the `units` in stock may have come, the latest first."""
+    today = article.today
+    item = article.item
+    ordering = article.ordering
+    usual_sales = article.outlook.usual.mean
+    oldest = today - min(item.rules.life - 1, _OLDEST_GUESS_DAYS)
+    last_possible = article.calendar.next_delivery_day(today - 1, step=-1)
+    if ordering.rhythm is None:
+        gap = max(round(ordering.longest_cycle(usual_sales)), 1)
+        return list(range(last_possible, oldest - 1, -gap) if ordering.by_age else ()) or [today]
+
+    days = ordering.past_deliveries(article.calendar, today, oldest)
+    # Stock is counted before the day's delivery, unless there is too much of it for that and none is on its way.
+    if days[:1] == [today] and (expects_delivery or not item.lead or units < usual_sales * min(ordering.rhythm.gaps)):
+        del days[0]
+    if days and _may_have_left_rhythm(article, since=oldest):
+        after_last_delivery = units + usual_sales * (today - days[0])
+        is_usual = after_last_delivery <= _MORE_THAN_USUAL * _most_of_a_delivery(article)
+        days = days if article.outlook.usual.sd and is_usual else []
+    return days or [last_possible if last_possible >= oldest else today]  # it came off the rhythm
 
 
 def _may_have_left_rhythm(article: Article, since: int) -> bool:
@@ -140,9 +156,10 @@ def _may_have_left_rhythm(article: Article, since: int) -> bool:
     return bool(has_changes or (article.item.offer.terms.chains and article.item.cells.interest_charged))
 
 
-def _most_of_a_delivery(article: Article, ordering: PeriodicReview) -> float:
+def _most_of_a_delivery(article: Article) -> float:
     """Return what a delivery brings to an empty shelf, for the longest gap."""
     rules = article.item.rules
-    lasting_days = min(max(ordering.rhythm.gaps), rules.life)
-    units = max(article.outlook.usual.mean * lasting_days + ordering.most_safety, rules.least)
+    usual_sales = article.outlook.usual.mean
+    lasting_days = min(max(article.ordering.longest_cycle(usual_sales), 1), rules.life)
+    units = max(usual_sales * lasting_days + article.ordering.most_safety(article.item), rules.least)
     return math.ceil(units / rules.pack) * rules.pack

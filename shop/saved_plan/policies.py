@@ -95,8 +95,7 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
         """The most days between two chances to order."""
         return max(self.rhythm.gaps)
 
-    @property
-    def most_safety(self) -> float:
+    def most_safety(self, item: DayItem) -> float:
         return max(0.0, *(turn.safety for turn in self.turns))
 
     def usual_safety(self, item: DayItem) -> float:
@@ -145,6 +144,8 @@ class ReorderPoint(Checked, frozen=True, kw_only=True, tag="reorder point", tag_
 
     def usual_safety(self, item: DayItem) -> float:
         return max(self.planned(item, 0.0, None).safety, 0.0)
+
+    most_safety = usual_safety
 
     def planned(self, item: DayItem, sales: float, weekday: int | None) -> Planned:
         days = item.lead + 1

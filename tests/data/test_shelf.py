@@ -8,18 +8,19 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from termlot.data.shelf import FOREVER, NEVER, Forward, Lot, Shelf, missing_units
+from termlot.data.shelf import FOREVER, NEVER, Forward, Lot, Shelf
 from termlot.formulations.dated.ageing import Ageing
-from termlot.runners.stochastic.kernel import LEDGER, Foresight, Rules, compiled_days
+from termlot.runners.stochastic.kernel import LEDGER, Chance, Foresight, Rules, compiled_days
 
 quick = settings(max_examples=100, deadline=None, derandomize=True)
 days_of_units = st.lists(st.integers(0, 9), min_size=12, max_size=12)
 lives = st.sampled_from([1, 2, 3, 5, FOREVER])
+shares = st.sampled_from([0.0, 0.0, 0.5, 1.0])
 decay = st.lists(st.sampled_from([0.0, 0.1, 0.5]), max_size=4).map(np.array)
 
 
-def run(arriving, demand, life, loss_at=()):
-    shelf = Shelf([Lot.fresh(day, life, units) for day, units in enumerate(arriving)], loss_at)
+def run(arriving, demand, life, loss_at=(), picking=0.0):
+    shelf = Shelf([Lot.fresh(day, life, units) for day, units in enumerate(arriving)], loss_at, picking)
     return np.array([shelf.run_day(day, wanted) for day, wanted in enumerate(demand)])
 
 
@@ -44,49 +45,54 @@ def test_what_expires_first_is_sold_first_whenever_it_came():
 
 def test_running_forward_leaves_the_shelf_and_spares_the_last_evening():
     shelf = Shelf([Lot(101, 90, 10), Lot(104, 103, 20)])
-    assert shelf.forward(100, [3] * 5, first_covered=103) == Forward(3, 0, left=14, spoiled=4, runs_out=2)
-    assert shelf.forward(100, [3] * 5, first_covered=102) == Forward(0, 3, left=14, spoiled=4, runs_out=2)
-    assert shelf.forward(100, [5.1, 5.1], 100).runs_out == NEVER != shelf.forward(100, [5.3, 5.3], 100).runs_out
-
-
-def test_what_comes_after_a_gap_does_not_fill_it():
-    assert missing_units(Forward(4, 0, left=10, spoiled=0, runs_out=0), safety=3, made_up=0.5) == 2 + 3 - 10
-    assert missing_units(Forward(0, 6, left=10, spoiled=0, runs_out=0), safety=3, made_up=0.5) == 6
+    assert shelf.forward(100, [3] * 5) == Forward(3, left=14, spoiled=4, runs_out=2)
+    assert shelf.forward(100, [5.1, 5.1]).runs_out == NEVER != shelf.forward(100, [5.3, 5.3]).runs_out
 
 
 @quick
-@given(days_of_units, days_of_units, lives)
-def test_beside_single_units(arriving, demand, life):
+@given(days_of_units, days_of_units, lives, shares)
+def test_beside_single_units(arriving, demand, life, picking):
     ages = []
-    for came, wanted, result in zip(arriving, demand, run(arriving, demand, life), strict=True):
+    demand = [wanted - wanted % 2 if picking == 0.5 else wanted for wanted in demand]
+    for came, wanted, result in zip(arriving, demand, run(arriving, demand, life, (), picking), strict=True):
         ages += [0] * came
-        unmet, ages = max(wanted - len(ages), 0), ages[wanted:]
+        unmet = max(wanted - len(ages), 0)
+        for customer in range(wanted - unmet):
+            ages.pop(-1 if customer < picking * wanted else 0)
         assert result.tolist() == [unmet, len(ages), ages.count(life - 1)]
         ages = [age + 1 for age in ages if age + 1 < life]
 
 
 @quick
-@given(days_of_units, days_of_units, days_of_units, lives, decay)
-def test_many_runs_at_once_are_each_run_alone(arriving, one, other, life, loss_at):
-    shelf = Shelf([Lot.fresh(day, life, units) for day, units in enumerate(arriving)], loss_at)
+@given(days_of_units, days_of_units, days_of_units, lives, decay, shares)
+def test_many_runs_at_once_are_each_run_alone(arriving, one, other, life, loss_at, picking):
+    shelf = Shelf([Lot.fresh(day, life, units) for day, units in enumerate(arriving)], loss_at, picking)
     both = [np.broadcast_arrays(*shelf.run_day(day, wanted)) for day, wanted in enumerate(np.transpose([one, other]))]
     for column, demand in enumerate([one, other]):
-        assert np.array(both)[:, :, column] == pytest.approx(run(arriving, demand, life, loss_at))
+        assert np.array(both)[:, :, column] == pytest.approx(run(arriving, demand, life, loss_at, picking))
 
 
 @quick
-@given(days_of_units, days_of_units, lives, decay)
-def test_the_simulation_has_the_same_shelf(arriving, demand, life, loss_at):
+@given(days_of_units, days_of_units, lives, decay, shares, st.integers(0, 2))
+def test_the_simulation_has_the_same_shelf(arriving, demand, life, loss_at, picking, lead):
     policy = np.array([[1e9 if units else -math.inf, units, 0] for units in arriving], dtype=float)
     ledger = np.zeros((len(demand), len(LEDGER)))
-    no_foresight = Foresight(np.zeros(0), 0, np.zeros(0, dtype=np.int64))
+    no_foresight = Foresight(np.zeros(0), np.zeros((0, 0, 0)), np.zeros(0, dtype=np.int64), np.zeros(0))
     rules = Rules(least=1.0, most=1.0, pack=1.0, credit_from=0.0, waiting=0.0, life=life)  # so one lot a day
-    given = (np.array(demand, dtype=float), np.zeros(len(demand), dtype=int), policy, no_foresight, rules, loss_at)
+    wanted = np.array(demand, dtype=float)
+    arriving = ([0] * lead + arriving)[: len(demand)]
+    given = (
+        Chance(wanted, picking * wanted, np.full(len(demand), lead), np.zeros(0)),
+        policy,
+        no_foresight,
+        rules,
+        loss_at,
+    )
     compiled_days()(*given, np.array([[-math.inf, 1, 0]]), np.zeros(0), 0.0, 0, len(demand), False, ledger, np.zeros(0))
     columns = dict(zip(LEDGER, ledger.T, strict=True))
     assert columns["received"].tolist() == arriving
     simulated = np.transpose([columns["lost"], columns["stock"] + columns["spoiled"], columns["spoiled"]])
-    assert simulated == pytest.approx(run(arriving, demand, life, loss_at), abs=1e-8)
+    assert simulated == pytest.approx(run(arriving, demand, life, loss_at, picking), abs=1e-8)
 
 
 @quick

@@ -106,7 +106,7 @@ def _check_promises(order, announced, today, result):
 
 def _run_day(shelf, row, today, wanted, result):
     result.demand += wanted
-    for batch in shelf:
+    for batch in reversed(shelf) if row.get("freshest_first") == 1 else shelf:
         taken = min(batch[1], wanted)
         batch[1] -= taken
         wanted -= taken

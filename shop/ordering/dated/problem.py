@@ -83,7 +83,10 @@ class Problem:
         return planned_days(ordering.on(self.article.calendar), self.possible_days[0], end)
 
     def _needed(self, sales: Array) -> Array:
-        """Return all that orders must have served before each day, so that the safety is left on each evening."""
+        """Return all that orders must have served before each day, so that the safety is left on each evening.
+
+        It is in the units that are ordered, of which some may not come.
+        """
         article = self.article
         line = self.line
         first = self.possible_days[0] - self.today
@@ -92,7 +95,7 @@ class Problem:
         unmet[:first] *= made_up
         lacking = np.cumsum(unmet) - left + self.safety + line.shelf.owed
         lacking[:first] = 0.0
-        needed = np.maximum.accumulate(np.append(0, lacking))
+        needed = np.maximum.accumulate(np.append(0, lacking)) / article.supply_rate
 
         is_settled = line.is_due if self.keeps_rhythm else not article.ordering.rhythm
         if is_settled and article.calendar.next_order_day(self.today) == self.today:
@@ -139,13 +142,14 @@ class Problem:
         prices = np.array([offer.unit_cost for offer in offers])[offer_at]
 
         is_free = np.isin(self.days, list(self._turns)) & ((self.order_days > self.today) | bool(self.line.quantity))
+        ways = ways_of(article.item.offer.terms, self.order_days, self.days, self.today)
         return Supply(
             days=self.days - self.today,
             order_days=self.order_days - self.today,
             bands=[Band(*table[:, band].T) for band in range(widest)],
-            ways=ways_of(article.item.offer.terms, self.order_days, self.days, self.today),
+            ways=[way._replace(shares=article.supply_rate * way.shares) for way in ways],
             order_costs=np.where(is_free, 0.0, cells.order_cost),
-            holding=(cells.holding_cost + cells.holding_rate * prices) / DAYS_A_YEAR,
+            holding=article.supply_rate * (cells.holding_cost + cells.holding_rate * prices) / DAYS_A_YEAR,
             most=most,
             invoiced=before_rebate(1.0, article.item.offer.rebate),
         )
