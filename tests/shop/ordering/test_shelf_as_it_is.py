@@ -89,12 +89,11 @@ def test_the_maximum_stock_holds_even_if_all_comes():
     assert 250 < line["order_now"] <= 400 - (40 + 100 - 40)
 
 
-def test_old_stock_is_not_relied_on_where_customers_pick():
-    stock = pd.DataFrame({"item": "Eggs", "quantity": [200], "expires_on": [MONDAY + datetime.timedelta(4)]})
-    oldest, freshest = (
-        termlot.order([EGGS | {"freshest_first": share}], MONDAY, stock=stock).items["order_now"][0] for share in (0, 1)
-    )
-    assert freshest - oldest == pytest.approx(4 * 40, abs=25)
+@pytest.mark.parametrize(("share", "days_served"), [(0, 4), (1, 0)])
+def test_old_stock_is_not_relied_on_where_customers_pick(share, days_served):
+    old = EGGS | {"freshest_first": share, "expires_on": MONDAY + datetime.timedelta(4)}
+    little, much = (termlot.order([old | {"on_hand": units}], MONDAY).items["order_now"][0] for units in (40, 200))
+    assert little - much == pytest.approx(days_served * 40, abs=5)
 
 
 def test_following_the_order_loses_what_the_replay_shows_where_customers_pick():
@@ -114,7 +113,7 @@ def test_a_replay_gets_the_mean_share_and_still_serves_its_customers():
 
 
 def test_the_weeks_ahead_order_what_does_not_come_or_is_passed_over_too():
-    picked = EGGS | {"item": "Picked", "supplier": "Barn", "freshest_first": 1}
+    picked = EGGS | {"item": "Picked", "supplier": "Barn", "freshest_first": 1, "price": 9}
     ahead = termlot.ahead([EGGS, QUAIL, picked], MONDAY, weeks=8)
     later = ahead.orders[ahead.orders["order_date"] > MONDAY + datetime.timedelta(7)].groupby("item")["quantity"].mean()
     termlot.plan([picked], save_plan="plan.json")
