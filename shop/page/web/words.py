@@ -68,6 +68,8 @@ _SELDOM_WORDS = {
     "volume": "Room that a unit takes",
     "demand_sd": "Spread of a day's sales",
     "service_level": "Share of deliveries before which nothing runs out",
+    "freshest_first": "Customers who take the freshest",
+    "supply_rate": "Share of an order that comes",
     "lead_time_sd_days": "Spread of the days until delivery",
     "reserved": "Units promised to customers",
     "available": "Units free to sell",
