@@ -50,8 +50,7 @@ def test_commands(release, number, cli):
             table.loc[(table["model"] == "shah-2009") & (table["solved_case"] == 3), "solved_case"] = 1
     assert_same(*map(released.with_basis_of_reasons, (then, now)))
     if "--save-plan" in COMMANDS[release, number]:
-        kept, made = (json.loads((folder / "plan.json").read_bytes()) for folder in (RELEASES / release, Path()))
-        released.assert_holds(kept, made)
+        released.assert_same_plan(RELEASES / release / "plan.json", Path("plan.json"))
 
 
 def assert_same_but(moving, then, now):

@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import stored_page
-from released import RELEASES, assert_holds, assert_same, with_basis_of_reasons
+from released import RELEASES, assert_same, assert_same_plan, with_basis_of_reasons
 from web import number, serving, table_rows
 
 from termlot.files.settings import Settings
@@ -44,8 +44,7 @@ def test_the_stored_plan_and_settings_give_a_morning(cli):
 def test_the_stored_plan_can_be_reviewed(cli):
     shutil.copytree(STORED, "shop")
     assert cli("plan", "--settings", "shop/shop.toml", "--plan", "shop/plan.json", "--save-plan", "new.json").code == 0
-    assert '"version": 1' in Path("new.json").read_text("utf-8")
-    assert_holds(*(json.loads(path.read_bytes()) for path in (STORED / "plan.json", Path("new.json"))))
+    assert_same_plan(STORED / "plan.json", Path("new.json"))
 
 
 def batches(path):

@@ -4,6 +4,7 @@ A release's folder holds only what no earlier one had: each page's program as PA
 and the results that it gave for them by number.
 """
 
+import json
 import shlex
 import shutil
 from pathlib import Path
@@ -61,6 +62,20 @@ def with_basis_of_reasons(table):
 def assert_same(then, now):
     """Every cell of a release's table is in today's."""
     pd.testing.assert_frame_equal(now[then.columns], then, check_dtype=False, rtol=1e-5, atol=1e-5)
+
+
+def assert_same_plan(kept, made):
+    """A plan of version 1 is in today's, but for a safety that is now settled for the expected stock."""
+    then, now = (json.loads(path.read_bytes()) for path in (kept, made))
+    assert (then.pop("version"), now["version"]) == (1, 2)
+    for old, new in zip(then["items"], now["items"], strict=True):
+        if new["decision"] and new["decision"]["ordering"]["projected"]:
+            del old["decision"]["target_price"]
+            ordering = old["decision"]["ordering"]
+            ordering.pop("by_age", None), ordering.pop("point", None)
+            for turn in ordering.get("turns", ()):
+                del turn["safety"]
+    assert_holds(then, now)
 
 
 def assert_holds(then, now, path=""):

@@ -88,8 +88,8 @@ def test_what_each_policy_expects():
 @pytest.mark.parametrize(
     ("ordering", "fields", "words"),
     [
-        (TUESDAY_AND_FRIDAY, "rule turns weeks counts_from by_age promised", "It is planned for Tue, Fri"),
-        (LOTS, "rule lot point steady common_cycle_days", "About 60 are ordered when 28 are left"),
+        (TUESDAY_AND_FRIDAY, "rule turns weeks counts_from by_age projected promised", "It is planned for Tue, Fri"),
+        (LOTS, "rule lot point steady common_cycle_days by_age projected", "About 60 are ordered when 28 are left"),
     ],
 )
 def test_what_each_policy_saves_and_says(ordering, fields, words):

@@ -100,7 +100,7 @@ def test_a_usual_days_stock_has_an_even_chance():
 def test_the_chance_is_that_of_drawn_sales(lots):
     shelf = Shelf(Lot(*lot) for lot in lots)
     drawn = np.random.default_rng(0).poisson(40, (4000, 3)).tolist()
-    share = np.mean([shelf.forward(0, sales, 0).unmet > 0 for sales in drawn])
+    share = np.mean([shelf.forward(0, sales).unmet > 0 for sales in drawn])
     assert risk_of(shelf, 0, [40.0] * 3, 1.0, 1.0).chance == pytest.approx(share, abs=0.05)
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 import following
 import numpy as np
 import oats
-import pandas as pd
 import pytest
 import small_shelves
 from best_rule import ZIPKIN, BestRule, SmallShelf
@@ -120,7 +119,7 @@ def test_the_weeks_ahead_order_what_does_not_come_or_is_passed_over_too():
     waste = json.loads(Path("plan.json").read_text())["items"][0]["decision"]["spoiled_share"]
     assert later.to_dict() == pytest.approx({"Eggs": 280, "Quail eggs": 350, "Picked": 280 / (1 - waste)}, rel=0.02)
     assert waste > 0.04 and any("simulated share of waste, for: 'Picked'" in text for text in ahead.warnings)
-    first_invoice = ahead.payments.query("supplier == 'Coop'")["amount"].iloc[0]
+    first_invoice = ahead.invoices.query("supplier == 'Coop'")["amount"].iloc[0]
     assert first_invoice == pytest.approx(0.8 * ahead.orders.query("supplier == 'Coop'")["value"].iloc[0] + 10)
 
 

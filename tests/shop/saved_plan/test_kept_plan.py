@@ -62,7 +62,7 @@ def test_an_old_plan_gets_a_note_and_other_limits_are_refused():
     ("damage", "words"),
     [
         (lambda text: text[:200], "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "version 3"),
         (lambda text: text.replace('"lot": ', '"lot": -'), "damaged"),
         (lambda text: text.replace('"weekday": ', '"weekday": 1'), "damaged"),
         (lambda text: "[1, 2]", "no kept plan"),
