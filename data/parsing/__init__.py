@@ -7,7 +7,8 @@ Start with `values.parse_column`, which picks the reader for a column's kind.
 - `quantities`: one numeric cell and its units, converted to the column's own unit.
 - `numbers`: digits with thousands separators, decimal marks, signs and percent.
 - `units`: what a header, or the words beside a number, say about it, such as "per 100" or "last 13 weeks".
-- `unit_words`: the words that `units` knows.
+- `packs`: a pack or a unit of purchase, such as "Ctn 12" or "12x330ml".
+- `unit_words`: the words that those two know.
 - `currencies`: the codes and signs of money in a text.
 - `terms`: payment terms such as "2/10 net 30", and how to add a spelling or a way to pay.
 - `instalments`: deposits and instalments, such as "30% on order, 70% in 60 days".

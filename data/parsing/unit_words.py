@@ -109,6 +109,7 @@ CONTAINERS = _by_word(
         "box": "box boxes bx",
         "carton": "carton cartons ctn ctns karton kartons",
         "pack": "pack packs pk pkg package packages packet packets ve vpe gebinde",
+        "outer": "outer outers",
         "bag": "bag bags sack sacks",
         "tray": "tray trays",
         "crate": "crate crates kiste kisten",
@@ -120,8 +121,24 @@ CONTAINERS = _by_word(
         "container": "container containers truckload truckloads",
     }
 )
-CASES = ("case", "box", "carton", "pack")
+CASES = ("case", "box", "carton", "pack", "outer")
 """An export that gives the size of only one of these uses the words for the same thing."""
+OTHER_CONTAINERS = _by_word(
+    {
+        "case": "cse cas caisse caisses caja cajas cassa colis kasten",
+        "box": "boite boites doos scatola scatole schachtel schachteln caixa",
+        "carton": "crt kt kart krt cartone cartoni",
+        "pack": "pck pkt pak pac pks inner packung packungen paket pakete paquet paquets paquete paquetes confezione",
+        "bag": "bg sac sacs saco sacos sacco beutel zak",
+        "sleeve": "sleeve sleeves",
+        "pallet": "pal palet",
+    }
+)
+OTHER_PIECES = _words(
+    """ct count single singles nos stueck stucke unite unites unidad unidades ud uds un pz pezzo pezzi pieza piezas stuk
+    stuks bottle bottles btl can cans tin tins jar jars flasche flaschen dose dosen"""
+)
+"""These two are known in the cell of a pack or a unit. In a header they may mean something else."""
 MEASURES = _by_word(
     {
         "kg": "kg kgs kilo kilos kilogram kilograms",
