@@ -30,9 +30,12 @@ _ORDINARY_CHARACTERS = str.maketrans("０１２３４５６７８９．，％", 
     ord("\N{ZERO WIDTH NO-BREAK SPACE}"): None,
 }
 
+NO_CENTS = r"(?:[.,:/](?:[-–—]{1,2}|=))"
+"""A pattern for the dash that stands for no cents, as in "1200,-", "1200.–", "1200:-" and "1,200/-". It is no minus."""
 _NUMBER = re.compile(
     rf"(?P<first_sign>[+-]?) ?(?P<before>{MARK})? ?(?P<inner_sign>[+-]?)"  # -$ or $-
-    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?)"
+    rf"(?:(?P<no_cents>{NO_CENTS})|(?P<last_mark>[.,]))?"
     r"(?P<exponent>[eE][+-]?[0-9]{1,3})?"
     rf" ?(?P<after>%|{MARK})?(?P<last_sign>-?)"
 )
@@ -139,8 +142,8 @@ def readings(text: str) -> dict[str, float]:
 
 def _value_under(mark: str, number: re.Match[str], sign: str) -> float | None:
     """Return a number's value under one decimal mark, or None if its digits do not fit that mark."""
-    digits = _DIGITS_UNDER[mark].fullmatch(number["digits"])
-    if not digits:
+    digits = _DIGITS_UNDER[mark].fullmatch(number["digits"] + (number["last_mark"] or ""))
+    if not digits or (number["no_cents"] and digits["decimals"]):
         return None
     whole = re.sub(r"\D", "", digits["whole"])
     exponent = number["exponent"] or ""
@@ -155,8 +158,8 @@ def _value_under(mark: str, number: re.Match[str], sign: str) -> float | None:
 def parse_number(text: str, marks: Marks = TYPED) -> float:
     """Return the number that was written, or refuse the text.
 
-    >>> parse_number("$1,250.50"), parse_number("1.250,50 €"), parse_number("12,5 %")
-    (1250.5, 1250.5, 0.125)
+    >>> parse_number("$1,250.50"), parse_number("1.250,50 €"), parse_number("12,5 %"), parse_number("1.200,-")
+    (1250.5, 1250.5, 0.125, 1200.0)
     """
     values = readings(text)
     if not values:

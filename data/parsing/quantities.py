@@ -13,7 +13,7 @@ from ..calendar import DAYS_A_YEAR
 from ..column_spec import Column
 from ..text.cells import Cell, Percent
 from .currencies import LIKE_WORDS
-from .numbers import Formatted, Marks, currency_in, parse_number, readings, tidy
+from .numbers import NO_CENTS, Formatted, Marks, currency_in, parse_number, readings, tidy
 from .unit_words import PIECE
 from .units import Units, read_label
 
@@ -34,7 +34,7 @@ _ONLY_PERCENT = Units(percent=True)
 
 _LIKE_UNITS = (*LIKE_WORDS, "Ft")  # "5 KGS" and "5 Ft" are money only in a column of money
 _NUMBER_WITH_WORDS = re.compile(
-    r"(?P<number>\D{0,6}\d(?:[\d.,' ]*\d)?(?:[eE][+-]?\d+)? ?%?) ?(?P<words>[^\d\s.,+\-–~<>*].*)"
+    rf"(?P<number>\D{{0,6}}\d(?:[\d.,' ]*\d)?{NO_CENTS}?(?:[eE][+-]?\d+)? ?%?) ?(?P<words>[^\d\s.,+\-–~<>*].*)"
 )
 _MEANS_PER = re.compile(r"(?i)\b(?:an?|each|in) (?=\w)")  # 5 a week
 _SAYS_PER = re.compile(r"(?i)\b(?:per|pro|every)\b|/")
