@@ -1,11 +1,12 @@
-"""A column of dates. Whether the day or the month comes first is decided from all of them."""
+"""A column of dates. Whether the day, the month or a short year comes first is decided from all of them."""
 
+import calendar
 import contextlib
 import datetime
 import itertools
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,16 @@ from ..text.messages import Notice, message_of, quoted
 from .unit_words import MONTH_NUMBERS
 
 ORDERS = ("day-first", "month-first")
+YEAR_FIRST = "year-first"
+"""A further order that the user may state. It counts only for years of two digits, as in 26-12-28."""
 _TWO_WAYS = Notice("can be read two ways;", remedy="add --dates day-first or month-first")
+_YEAR_UNCLEAR = Notice(
+    "may have its year first or last; write the year with four digits,",
+    remedy="or add --dates year-first, day-first or month-first",
+)
+_YEAR_FAR_OFF = "seems to have its year first; write the year with four digits"
+_LIKELY_YEARS = 10  # a year of two digits is likely if it is no further from this one
+_LIKELY_MONTH_YEARS = range(-3, 7)  # from this year; in "12/05" or "Dec-18", the number is rather a day
 _NO_DATE = 0  # the ordinals of dates start at 1
 _NO_DATE_WORDS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan", "false", "0", "0000-00-00", "00.00.0000"}
 _FIRST_SHORT_YEAR = 70  # the year 70 is 1970, and 69 is 2069
@@ -30,6 +40,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)\.?")  # 4.1.2
 _MONTH_IN_DIGITS = re.compile(
     r"(?P<year>\d{4})[-/. ]?m?(?P<month>\d\d)|(?P<month_first>\d\d?)[-/.](?P<year_last>\d{4})"
 )
+_MONTH_WITH_SHORT_YEAR = re.compile(r"(?P<month>\d\d?(?=/)|[^\W\d]+)\.?(?:[-/]| ?')(?P<year>\d\d)")  # 03/27, Mar-27
 _WEEK = re.compile(
     r"(?P<year>\d{4})[-/ ]?k?w ?(?P<week>\d\d?)|(?:k?w|week) ?(?P<week_first>\d\d?)[-/, ]+(?P<year_last>\d{4})"
 )
@@ -38,10 +49,19 @@ _EXCEL_SERIAL = re.compile(r"[3-6]\d{4}(?:\.\d+)?")  # the years 1982 to 2091
 
 
 class _Readings(NamedTuple):
-    """The ordinal that a text means under each of the `ORDERS`, or `_NO_DATE`."""
+    """The ordinal that a text means under each of the `ORDERS`, or `_NO_DATE`.
+
+    `year_first` is None unless the text is three short numbers, and `separator` stands between those of a date.
+    """
 
     day_first: int
     month_first: int
+    year_first: int | None = None
+    separator: str = ""
+
+    @property
+    def is_date(self) -> bool:
+        return bool(self.day_first or self.month_first or self.year_first)
 
 
 def _ordinal(year: int, month: int, day: int) -> int:
@@ -85,7 +105,13 @@ def _readings(text: str) -> _Readings:
     year_last = _YEAR_LAST.fullmatch(text)
     if year_last:
         first, second, year = map(int, year_last.groups())
-        return _Readings(day_first=_ordinal(year, second, first), month_first=_ordinal(year, first, second))
+        is_short = len(year_last[1]) == len(year_last[3]) == 2
+        return _Readings(
+            day_first=_ordinal(year, second, first),
+            month_first=_ordinal(year, first, second),
+            year_first=_ordinal(first, second, year) if is_short else None,
+            separator=text[year_last.end(1)],
+        )
     ordinal = _read_unambiguous(text)
     return _Readings(ordinal, ordinal)
 
@@ -100,25 +126,76 @@ def _without_time(cell: Cell) -> str:
 
 def is_date(cell: Cell) -> bool:
     """Say whether a cell can be read as a date in at least one way."""
-    return any(_readings(_without_time(cell)))
+    readings = _readings(_without_time(cell))
+    return bool(readings.day_first or readings.month_first or _is_likely(readings.year_first))
 
 
-def _period_start(text: str) -> int:
-    """Read the first day of a month or an ISO week, such as "2027-01", "Jan 27" or "2027-W01"."""
-    text = text.lower()
+def _this_year() -> int:
+    return datetime.date.today().year
+
+
+def _is_likely(day: int | None) -> bool:
+    """Say whether a day lies in a year that would be written with two digits today."""
+    return bool(day and abs(date_of(day).year - _this_year()) <= _LIKELY_YEARS)
+
+
+def _settle_short_years(readings: list[_Readings], order: str | None) -> tuple[list[_Readings], dict[int, str]]:
+    """Put the year first in dates such as 26-12-28 if all of them show that. Return too, by position, any doubts.
+
+    The year is last, unless all are likely with it first, and either have dashes or are unlikely with it last.
+    """
+    short = {position: each for position, each in enumerate(readings) if each.year_first is not None}
+    if order != YEAR_FIRST:
+        if not short or not all(_is_likely(each.year_first) for each in short.values()):
+            return readings, {}
+        has_dashes = all(each.separator == "-" for each in short.values())
+        if all(_is_likely(each.day_first) or _is_likely(each.month_first) for each in short.values()):
+            differing = [position for position, each in short.items() if each.year_first != each.day_first]
+            return readings, dict.fromkeys(differing if has_dashes and not order else [], _YEAR_UNCLEAR)
+        if order or not has_dashes:
+            return readings, dict.fromkeys(short, _YEAR_FAR_OFF if order else _YEAR_UNCLEAR)
+    settled = [each if each.year_first is None else _Readings(each.year_first, each.year_first) for each in readings]
+    return settled, {}
+
+
+def _month_start(text: str) -> int:
+    """Read the first day of a month, such as "2027-01" or "jan 27"."""
     in_digits = _MONTH_IN_DIGITS.fullmatch(text)
     if in_digits:
         year = int(in_digits["year"] or in_digits["year_last"])
         return (
             _ordinal(year, int(in_digits["month"] or in_digits["month_first"]), 1) if 1900 < year < 2100 else _NO_DATE
         )
+    is_month_and_year = re.fullmatch(r"[^\W\d]+\W*(?:\d\d){1,2}|\d{4}\W*[^\W\d]+", text)
+    return _read_with_month_name(f"1 {text}") if is_month_and_year else _NO_DATE
+
+
+def _day_of_month(text: str, which: Literal["first", "last"]) -> int:
+    """Read a month that stands for a day. A year of two digits must not look like the day of a date without a year."""
+    text = text.lower()
+    if short := _MONTH_WITH_SHORT_YEAR.fullmatch(text):
+        year = 2000 + int(short["year"])
+        text = f"{short['month']}/{year}" if year - _this_year() in _LIKELY_MONTH_YEARS else ""
+    start = _month_start(text) if re.search(r"\d{4}", text) else _NO_DATE
+    if start == _NO_DATE or which == "first":
+        return start
+    return start + calendar.monthrange(date_of(start).year, date_of(start).month)[1] - 1
+
+
+def is_month(cell: Cell) -> bool:
+    """Say whether a cell is a month that may stand for a day, as an expiry of 03/2027 does."""
+    return bool(_day_of_month(_without_time(cell), "first"))
+
+
+def _period_start(text: str) -> int:
+    """Read the first day of a month or an ISO week, such as "2027-01", "Jan 27" or "2027-W01"."""
+    text = text.lower()
     week = _WEEK.fullmatch(text)
     if week:
         with contextlib.suppress(ValueError):
             year = int(week["year"] or week["year_last"])
             return datetime.date.fromisocalendar(year, int(week["week"] or week["week_first"]), 1).toordinal()
-    is_month_and_year = re.fullmatch(r"[^\W\d]+\W*(?:\d\d){1,2}|\d{4}\W*[^\W\d]+", text)
-    return _read_with_month_name(f"1 {text}") if is_month_and_year else _NO_DATE
+    return _month_start(text)
 
 
 def is_day_or_period(cell: Cell) -> bool:
@@ -145,9 +222,10 @@ def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str
     # Records repeat their dates, so each distinct text is numbered, and read once.
     texts, text_of_cell = numbered(_texts_without_time(cells))
     readings = [_readings(text.strip()) for text in texts]
-    if not any(map(any, readings)):
+    if not any(each.is_date for each in readings):
         readings = [_Readings(start, start) for start in (_period_start(text.strip()) for text in texts)]
-    day_first, month_first = np.array(readings).reshape(-1, 2).T
+    readings, doubts = _settle_short_years(readings, order)
+    day_first, month_first = np.array([each[:2] for each in readings]).reshape(-1, 2).T
     not_day_first = day_first == _NO_DATE
     not_month_first = month_first == _NO_DATE
 
@@ -155,11 +233,14 @@ def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str
         position = int(np.argmax(marked_texts[text_of_cell]))
         return f"{quoted(cells[position])} in {place_of(position)}"
 
+    if doubts:
+        doubtful = np.isin(np.arange(len(texts)), list(doubts))
+        raise InputError(f"has {first_cell(doubtful)}, which " + next(iter(doubts.values())))
     unreadable = not_day_first & not_month_first
     if unreadable.any():
         raise InputError(f"has {first_cell(unreadable)}, which is not the date of a day")
 
-    if order:
+    if order in ORDERS:
         ordinals = day_first if order == "day-first" else month_first
         if not ordinals.all():
             raise InputError(f"has {first_cell(ordinals == _NO_DATE)}, which is not {order}")
@@ -172,16 +253,18 @@ def read_dates(cells: Sequence[Cell], place_of: Callable[[int], str], order: str
     if not_day_first.any():
         return month_first[text_of_cell]
     ambiguous = day_first != month_first
-    if ambiguous.any() and not not_month_first.any():
+    if ambiguous.any() and not _evident_order(readings):
         raise InputError(f"has dates such as {first_cell(ambiguous)} that " + _TWO_WAYS)
     return day_first[text_of_cell]
 
 
 def read_day(given: Cell, option: str = "") -> int:
     """Return the ordinal of one date that the user has typed, for an `option` if any."""
-    ordinals = set(_readings(_without_time(given))) - {_NO_DATE}
+    (readings,), doubts = _settle_short_years([_readings(_without_time(given))], None)
+    is_day_first = _evident_order([readings]) == "day-first"
+    ordinals = {readings.day_first, readings.day_first if is_day_first else readings.month_first} - {_NO_DATE}
     named = f"{option}: {quoted(given)}" if option else quoted(given)
-    if len(ordinals) != 1:
+    if len(ordinals) != 1 or doubts:
         raise InputError(f"{named} is not a date that can be read one way; write it like 2027-01-04")
     day = ordinals.pop()
     if day > LAST_DAY:
@@ -196,37 +279,51 @@ class LooseDates(NamedTuple):
     faults: dict[int, str]
 
 
-def read_loose_dates(cells: Sequence[Cell], order: str | None) -> LooseDates:
-    """Read a column of which any cell may be empty or faulty by itself. Dates after `LAST_DAY` stand for "never"."""
-    readings = {text: _readings(text) for text in {_without_time(cell) for cell in cells} if text}
-    order = order or _evident_order(readings.values())
-    dates = LooseDates([], {})
-    for position, cell in enumerate(cells):
-        text = _without_time(cell)
+def read_loose_dates(
+    cells: Sequence[Cell], order: str | None, month_as: Literal["first", "last"] | None = None
+) -> LooseDates:
+    """Read a column of which any cell may be empty or faulty by itself. Dates after `LAST_DAY` stand for "never".
+
+    `month_as` says which of its days a month alone stands for, if it may stand for any.
+    """
+    cell_texts = list(map(_without_time, cells))
+    texts = [text for text in dict.fromkeys(cell_texts) if text.lower() not in _NO_DATE_WORDS]
+    readings, doubts = _settle_short_years(list(map(_readings, texts)), order)
+    order = order if order in ORDERS else _evident_order(readings)
+    days: dict[str, int] = {}
+    faults = {texts[position]: doubt for position, doubt in doubts.items()}
+    for text, each in zip(texts, readings, strict=True):
         try:
-            dates.days.append(_in_order(readings[text], order) if text.lower() not in _NO_DATE_WORDS else None)
+            if text not in faults:
+                days[text] = min((month_as and _day_of_month(text, month_as)) or _in_order(each, order), LAST_DAY)
         except InputError as fault:
-            dates.days.append(None)
-            dates.faults[position] = f"{quoted(cell)} " + message_of(fault)
-    return dates
+            faults[text] = message_of(fault)
+    faulty = {
+        place: f"{quoted(cells[place])} " + faults[text] for place, text in enumerate(cell_texts) if text in faults
+    }
+    return LooseDates([days.get(text) for text in cell_texts], faulty)
 
 
 def _evident_order(readings: Collection[_Readings]) -> str | None:
-    """Return the one of `ORDERS` that some dates need, unless others need the other."""
+    """Return the one of `ORDERS` that some dates need, unless others need the other.
+
+    Failing that, dates with points are day-first: no country that puts the month first writes them so.
+    """
     needs_day_first = any(each.day_first and not each.month_first for each in readings)
     needs_month_first = any(each.month_first and not each.day_first for each in readings)
-    if needs_day_first == needs_month_first:
-        return None
-    return "day-first" if needs_day_first else "month-first"
+    if needs_day_first != needs_month_first:
+        return "day-first" if needs_day_first else "month-first"
+    separators = {each.separator for each in readings if each.day_first != each.month_first}
+    return "day-first" if separators == {"."} and not needs_month_first else None
 
 
 def _in_order(readings: _Readings, order: str | None) -> int:
     """Return the day that a cell means under an order, or under both."""
-    if not any(readings):
+    if not readings.day_first and not readings.month_first:
         raise InputError("is not a date")
     if order is None and readings.day_first != readings.month_first:
         raise InputError(_TWO_WAYS)
     day = readings.month_first if order == "month-first" else readings.day_first
     if day == _NO_DATE:
         raise InputError(f"is not {order}")
-    return min(day, LAST_DAY)
+    return day
