@@ -1,35 +1,51 @@
 """Find the rows that sum up the others. An item may be called Total, so the label alone is not enough."""
 
-import datetime
+import collections
 import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from ...data.parsing.numbers import readings
-from ...data.text.cells import Cell, as_text, is_empty
-from .grids import Row
-from .packed import GLUE, joined
+from ...data.text.cells import Cell, as_text, folded, is_empty
+from .grids import Row, cell_at
+from .packed import joined
 
 _WORDS = (
-    r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|totaal|totale|somme"
+    r"(?:(?:grand|sub|sous)[ -]?)?tota(?:ls?|al|le|les|lt)(?: general| général)?|sum|suma|summa|somme"
+    r"|(?:gesamt|zwischen|teil|end)?(?:summe|ergebnis)|gesamt|insgesamt"
 )
-_HINT = re.compile("tota|sum|som|gesamt", re.IGNORECASE)  # much faster to rule out
-_LABEL = re.compile(rf"\W*(?:(?:{_WORDS})\b.*|.* (?:{_WORDS})\W*)", re.IGNORECASE)
+_HINTS = ("tota", "sum", "somme", "gesamt", "ergebnis")  # much faster to rule out
+_HINT = re.compile("|".join(_HINTS), re.IGNORECASE)
+_LABEL = re.compile(
+    rf"\W*(?:(?:{_WORDS})\b(?:\W*(?:for|für|of)\b)?(?P<after>.*)|(?P<before>.*) \(?(?:{_WORDS})\W*)", re.I
+)
 """Text that starts or ends with a word for a total."""
 _BARE_LABEL = re.compile(rf"\W*(?:{_WORDS})\W*", re.IGNORECASE)
 _TOO_LONG_FOR_A_LABEL = 80
 _SAMPLE_ROWS = 1000
 """So many of the first rows show which columns an ordinary row fills."""
+_REACH = 3000
+"""The terms of a sum are looked for among so many rows on either side of it."""
+_ROWS_JUDGED = 20
+"""So many rows with one label show whether it is a total's."""
+_ROUNDING = 0.0051
+"""By so much each term of a sum with decimals may have been rounded."""
 
 
 def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[int]:
-    """Return the positions of the totals in a table's body, which is given both by columns and by rows.
+    """Return the positions of the totals and subtotals in a table's body, which is given by columns and by rows."""
+    labels = _labels_by_row(columns)
+    first_cells = {position: next(itertools.filterfalse(is_empty, body[position])) for position in labels}
+    leading = [position for position, cell in first_cells.items() if is_total_label(cell)]
+    return sorted({*_sparse_or_last(columns, body, leading), *_sums_of_groups(body, labels)})
 
-    A total leaves cells empty that all ordinary rows fill, or is the last row and holds a column's sum. The less its
-    label says, the more of these signs it takes.
+
+def _sparse_or_last(columns: Sequence[Sequence[Cell]], body: Sequence[Row], labelled: list[int]) -> list[int]:
+    """Find the totals that leave cells empty which all ordinary rows fill, or are last and hold a column's sum.
+
+    The `labelled` rows start with a word for a total. The less a label says, the more of these signs it takes.
     """
-    labelled = _labelled_rows(columns, body)
     last = len(body) - 1
     sampled = range(min(last, _SAMPLE_ROWS))
     ordinary = sorted(set(sampled) - set(labelled))
@@ -58,27 +74,102 @@ def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[
     return totals
 
 
-def _labelled_rows(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[int]:
-    """Find the rows whose first filled cell reads like the label of a total."""
-    if not columns or not _may_hold_label(columns[0]):
-        return []
-    positions = []
-    for position, label in enumerate(columns[0]):
-        if is_empty(label):
-            label = next(itertools.filterfalse(is_empty, body[position]), None)
-        if is_total_label(label):
-            positions.append(position)
-    return positions
+def _sums_of_groups(body: Sequence[Row], labels: dict[int, int]) -> list[int]:
+    """Find the labelled rows that hold the sums of some others. `labels` has the place of each row's label.
+
+    The rows with one label are judged together, since one sale of "Colgate Total" in many is a sum by chance.
+    """
+    rows_by_label = collections.defaultdict(list)
+    for position, place in labels.items():
+        rows_by_label[place, body[position][place]].append(position)
+    totals = []
+    for (place, label), positions in rows_by_label.items():
+        judged = positions[:_ROWS_JUDGED]
+        misses = (position for position in judged if not _sums_a_group(body, position, place, labels))
+        allowed_misses = (len(judged) - 1) // 4 if _BARE_LABEL.fullmatch(label) else 0
+        if next(itertools.islice(misses, allowed_misses, None), None) is None:
+            totals += positions
+    return totals
 
 
-def _may_hold_label(cells: Sequence[Cell]) -> bool:
-    """Rule out at once a column in which no cell is empty or has a word for a total, as most are."""
+def _sums_a_group(body: Sequence[Row], position: int, place: int, labelled: Container[int]) -> bool:
+    """Say whether a row with its label at `place` sums up one of the groups that it could belong to."""
+    row = body[position]
+    parts = _LABEL.fullmatch(row[place])
+    assert parts
+    subject = folded(parts["after"] or parts["before"]).strip(" :-()")  # the "drinks" of "Drinks Total"
+    is_bare = bool(_BARE_LABEL.fullmatch(row[place]))
+    for terms in _groups(body, position, place, labelled):
+        is_named = is_bare or any(folded(cell) == subject for term in terms[:1] + terms[-1:] for cell in term)
+        if (is_named or len(terms) > 1) and _holds_sums(row, place, terms, is_bare):
+            return True
+    return False
+
+
+def _groups(body: Sequence[Row], position: int, place: int, labelled: Container[int]) -> Iterator[list[Row]]:
+    """Yield the rows up to the next label on either side, and then those that have the same names as this one."""
+    row = body[position]
+    above = range(position - 1, max(position - _REACH, -1), -1)
+    below = range(position + 1, min(position + _REACH, len(body)))
+    for side in (above, below):
+        yield [body[other] for other in itertools.takewhile(lambda other: other not in labelled, side)]
+    near = [body[other] for other in (*above, *below) if other not in labelled]
+    filled = [other for other, cell in enumerate(row) if other != place and not is_empty(cell)]
+    to_the_left = [other for other in filled if other < place]
+    worded = [other for other in filled if not _values_by_mark(row[other])]
+    for keys in (to_the_left, worded):
+        yield [term for term in near if all(cell_at(term, key) == row[key] for key in keys)]
+
+
+def _holds_sums(row: Row, label_place: int, terms: list[Row], is_bare: bool) -> bool:
+    """Say whether a row has a sum of the terms, and no name or number of its own as an item would.
+
+    Its other numbers may be means. Beside a bare label, one may be anything, such as the number of the line.
+    """
+    filled = [place for place, cell in enumerate(row) if place != label_place and not is_empty(cell)]
+    numbers = {place: values for place in filled if (values := _values_by_mark(row[place]))}
+    if any(row[place] not in (cell_at(term, place) for term in terms) for place in filled if place not in numbers):
+        return False
+    has_sum = False
+    strays = 0
+    for place, totals in numbers.items():
+        values = [each for term in terms if (each := _values_by_mark(cell_at(term, place)))]
+        by_mark = [(total, [each.get(mark, 0.0) for each in values]) for mark, total in totals.items()]
+        if any(_adds_up_to(total, addends) for total, addends in by_mark):
+            has_sum = True
+        elif not any(total == 0 or (addends and min(addends) <= total <= max(addends)) for total, addends in by_mark):
+            strays += 1
+    return has_sum and strays <= (is_bare and len(terms) > 1)
+
+
+def _adds_up_to(total: float, addends: Sequence[float]) -> bool:
+    """Say whether a number other than 0 is a sum, but for rounding."""
+    are_whole = all(addend.is_integer() for addend in addends)
+    rounding = 0.0 if are_whole or len(addends) == 1 else min(_ROUNDING * len(addends), abs(total) / 100)
+    return total != 0 and math.isclose(sum(addends), total, rel_tol=1e-6, abs_tol=rounding)
+
+
+def _labels_by_row(columns: Sequence[Sequence[Cell]]) -> dict[int, int]:
+    """Return, by position, the place of the first cell in a row that reads like the label of a total."""
+    places: dict[int, int] = {}
+    for place, cells in enumerate(columns):
+        labels = set(filter(is_total_label, set(_texts_with_hint(cells))))
+        for position, cell in enumerate(cells) if labels else ():
+            if isinstance(cell, str) and cell in labels:
+                places.setdefault(position, place)
+    return dict(sorted(places.items()))
+
+
+def _texts_with_hint(cells: Sequence[Cell]) -> Sequence[Cell]:
+    """Return a column's cells of text, or none if no word for a total can be among them, as is usual."""
     text = joined(cells)
     if text is None:
-        return not set(map(type, cells)) <= {int, datetime.datetime}
-    text = f"{GLUE}{text.lower()}{GLUE}"
-    has_hint = any(word[0] in text and word in text for word in _HINT.pattern.split("|"))  # one letter is found faster
-    return has_hint or f"{GLUE}{GLUE}" in text or f"{GLUE} " in text
+        cells = [cell for cell in cells if isinstance(cell, str)] if str in set(map(type, cells)) else []
+        text = "\n".join(cells)
+    if not any(letter in text for letter in "tTsS"):  # each hint has one, and one letter is found much faster
+        return ()
+    text = text.lower()
+    return cells if any(hint[0] in text and hint in text for hint in _HINTS) else ()
 
 
 def is_total_label(cell: Cell) -> bool:
@@ -89,12 +180,9 @@ def is_total_label(cell: Cell) -> bool:
 
 def _is_sum(cells: Sequence[Cell], position: int) -> bool:
     """Say whether a cell other than 0 is the sum of those above it, under either decimal mark."""
-    totals = {mark: total for mark, total in _values_by_mark(cells[position]).items() if total}
-    if not totals:
-        return False
-    above = [_values_by_mark(cell) for cell in cells[:position]]
-    sums = {mark: sum(values.get(mark, 0) for values in above) for mark in totals}
-    return any(math.isclose(sums[mark], totals[mark], rel_tol=1e-6) for mark in totals)
+    totals = _values_by_mark(cells[position])
+    above = [_values_by_mark(cell) for cell in cells[:position]] if any(totals.values()) else []
+    return any(_adds_up_to(total, [values.get(mark, 0.0) for values in above]) for mark, total in totals.items())
 
 
 def _values_by_mark(cell: Cell) -> dict[str, float]:
