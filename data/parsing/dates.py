@@ -298,10 +298,9 @@ def read_loose_dates(
                 days[text] = min((month_as and _day_of_month(text, month_as)) or _in_order(each, order), LAST_DAY)
         except InputError as fault:
             faults[text] = message_of(fault)
-    faulty = {
-        place: f"{quoted(cells[place])} " + faults[text] for place, text in enumerate(cell_texts) if text in faults
-    }
-    return LooseDates([days.get(text) for text in cell_texts], faulty)
+    faulty = {place: faults[text] for place, text in enumerate(cell_texts) if text in faults}
+    messages = {place: f"{quoted(cells[place])} " + fault for place, fault in faulty.items()}
+    return LooseDates([days.get(text) for text in cell_texts], messages)
 
 
 def _evident_order(readings: Collection[_Readings]) -> str | None:

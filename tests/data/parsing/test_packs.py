@@ -9,11 +9,12 @@ from termlot.data.parsing.packs import Pack, read_pack
 
 OF_TWELVE = {
     None: ["12", 12, 12.0, "x12", "12x", "Dozens", "1 doz", "12 ct", "12's", "12er", "12 pcs", "12 Stück", "6 pairs"],
-    "case": ["12/CS", "CS12", "Case of 12", "12 per case", "Case (12)", "case x 12", "CASEx12", "12 EA/CS", "Caja de 12"],
+    "case": ["12/CS", "CS12", "Case of 12", "12 per case", "Case (12)", "case x 12", "CASEx12", "12 EA/CS"],
     "carton": ["Ctn 12", "CTN-12", "Karton à 12", "Karton zu 12 Stück", "carton de 12", "Ctn/12", "12 Stk./Karton"],
     "box": ["Box12", "BX/12", "Box of 12 units", "Doos van 12", "box × 12", "Boîte de 12", "1 dozen/box"],
     "pack": ["12 pack", "12-pk", "12pk", "12er Pack", "PK12"],
     "outer": ["12 Outer", "Outer of 12"],
+    "bag": ["Saco de 12"],
 }  # fmt: skip
 
 
