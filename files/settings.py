@@ -35,6 +35,7 @@ _PATH_KEYS = (
     "changes",
     "prices",
     "sales",
+    "recipes",
     "events",
     "forecast",
     "stock",
@@ -128,6 +129,7 @@ class Settings:
     sales_skip: tuple[str, ...] = ()
     changes: Source = None
     prices: Source = None
+    recipes: Source = None
     routine: Routine = field(default_factory=Routine)
 
     def __post_init__(self) -> None:
@@ -158,6 +160,7 @@ class Settings:
             self.changes,
             self.prices,
             *self.sales_tables,
+            self.recipes,
             self.events,
             self.forecast,
             routine.stock,

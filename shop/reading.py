@@ -9,7 +9,7 @@ from typing import Any, TypedDict, Unpack
 from ..data.catalogue import Catalogue
 from ..data.checking.checks import check
 from ..data.text.docstrings import with_sections_of
-from ..data.text.messages import Notice
+from ..data.text.messages import Notice, option_name
 from ..errors import InputError
 from ..files.arguments import FilePath, Row, TableSource
 from ..files.cells.grids import Format
@@ -52,6 +52,8 @@ class Reading(TypedDict, total=False):
         The workbook's sheet with the records.
     sales_count, sales_skip : list of str
         The statuses or types of the records' lines that were sold, and of those that were not.
+    recipes : table
+        Rows of `sold`, `item` and `quantity`. Each sale of a dish or a six-pack then counts for its items.
     dates : {"day-first", "month-first"}
         How the tables write 03/04/2027.
     country : str
@@ -85,6 +87,7 @@ class Reading(TypedDict, total=False):
     sales_sheet: str | None
     sales_count: Sequence[str] | None
     sales_skip: Sequence[str] | None
+    recipes: TableSource | None
     dates: str | None
     country: str | None
     events: TableSource | None
@@ -105,6 +108,9 @@ def read_with(source: Source, settings: Settings, before: int | None = None, nee
 
     The regular prices are that day's too. Items that are only forecast have no `needs_costs`, and are not checked.
     """
+    if settings.recipes is not None and settings.sales is None and settings.forecast is None:
+        fault = option_name("--recipes") + " turns sales into their items, and no sales are given;"
+        raise InputError(Notice(fault, remedy="add --sales or --forecast"))
     items = read_catalogue(source, settings, needs_costs, before)
     if settings.sales is not None:
         use_records(items, before)

@@ -83,6 +83,9 @@ class ItemOptions:
     sales_skip: Annotated[
         list[str] | None, flag("--sales-skip", "STATUS", "Lines with this status or type were not. Repeatable.")
     ] = None
+    recipes: Annotated[
+        str | None, flag("--recipes", "FILE", "Rows of sold,item,quantity: what a dish or a six-pack uses.")
+    ] = None
     dates: Annotated[str | None, flag("--dates", "day-first|month-first", "How the tables write 03/04/2027.")] = None
     country: Annotated[str | None, flag("--country", "CODE", "Whose public holidays hold, such as US or DE-BW.")] = None
     events: Annotated[

@@ -109,6 +109,7 @@ def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Set
         sales_count=tuple(item_options.sales_count or ()),
         sales_skip=tuple(item_options.sales_skip or ()),
         sales_columns=name_value_pairs("--sales-column", item_options.sales_column),
+        recipes=item_options.recipes,
         dates=item_options.dates,
         country=item_options.country,
         events=item_options.events,
