@@ -19,7 +19,7 @@ class Payment(NamedTuple):
     """An `amount` that goes out on a `day`, or comes in if it is negative. It may repeat, `until` a last day.
 
     One that `is_invoice` is owed to a supplier for goods, and is shown with the plan's own invoices. One that names
-    its `supplier` counts in that one's credit limit.
+    its `supplier` counts in that one's credit limit. Its first so many times are `paid` already.
     """
 
     day: int
@@ -29,10 +29,11 @@ class Payment(NamedTuple):
     purpose: str = ""
     is_invoice: bool = False
     supplier: str | None = None
+    paid: int = 0
 
     def days(self, start: int, end: int) -> Iterator[int]:
         """Yield the days on which it is due, from `start` until the eve of `end`."""
-        for count in itertools.count() if self.every else [0]:
+        for count in itertools.count(self.paid) if self.every else [0]:
             day = self._repeated(count)
             if day >= end or day > self.until:
                 return

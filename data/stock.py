@@ -33,12 +33,14 @@ class Stock:
     """An article's stock as it was reported. A batch may be negative.
 
     `reserved` units of the batches are promised to customers. `fault` says why none of it can be relied on.
+    Batches that are `free` have had what is promised taken off already.
     """
 
     batches: list[Batch] = field(default_factory=list)
     open_orders: list[OpenOrder] = field(default_factory=list)
     reserved: float = 0.0
     fault: str | None = None
+    free: bool = False
 
     @property
     def on_hand(self) -> float:

@@ -14,12 +14,13 @@ from typing import Any, TypeVar
 import tomli_w
 
 from ..data.columns import our_column
-from ..data.parsing.dates import ORDERS
+from ..data.parsing.dates import ORDERS, YEAR_FIRST
 from ..data.text.cells import Cell, Percent, as_text, key_of
 from ..data.text.messages import file_name, message_of, option_name, suggest
 from ..errors import InputError
 from .cells.grids import MEBIBYTE
 from .cells.table import Source
+from .table_options import TABLES, TableOptions, check_rule, split_off_table, table_named
 from .writing import check_output, replacing
 
 VERSION = 2
@@ -27,7 +28,7 @@ _HEAD = "# How termlot reads a table: use it with --settings. Options on the com
 _LARGEST_FILE = MEBIBYTE
 
 # The keys of the file, by the kind of their value. Each is a field of `Settings` or `Routine`, but "set" is `defaults`.
-_TABLE_KEYS = ("columns", "set", "units", "sales_columns")
+_TABLE_KEYS = ("columns", "set", "units", "sales_columns", "sheets")
 _PATH_KEYS = (
     "items",
     "suppliers",
@@ -60,9 +61,11 @@ _TEXT_KEYS = (
     "scheduler",
 )
 _AMOUNT_KEYS = ("spend", "cash", "credit_line", "weeks", "seconds", "budget", "capacity", "max_orders", "workers")
-_WORD_LIST_KEYS = ("ignore", "sales_count", "sales_skip")
+_WORD_LIST_KEYS = ("ignore", "sales_count", "sales_skip", "count", "skip")
 _LIST_KEYS = (*_WORD_LIST_KEYS, "output")
-_VERSION_1_KEYS = {*_TABLE_KEYS, "suppliers", "decay", "sales", "sheet", "encoding", "decimal", "dates", "ignore"}
+_VERSION_1_KEYS = {*_TABLE_KEYS, "suppliers", "decay", "sales", "sheet", "encoding", "decimal", "dates", "ignore"} - {
+    "sheets"
+}
 
 _Value = TypeVar("_Value")
 
@@ -107,7 +110,11 @@ class Routine:
 
 @dataclass(frozen=True)
 class Settings:
-    """The reading options. `columns`, `defaults` and `units` go by our names of the columns."""
+    """The reading options. `columns`, `defaults` and `units` go by our names of the columns.
+
+    Those of `columns`, `units` and `ignore` that start with the name of a further table, as "stock:Grade" does, are
+    moved to `other_columns`, `other_units` and `other_ignore`. `about` gives them for one table.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     defaults: Mapping[str, Cell] = field(default_factory=dict)
@@ -130,10 +137,21 @@ class Settings:
     changes: Source = None
     prices: Source = None
     recipes: Source = None
+    count: tuple[str, ...] = ()
+    skip: tuple[str, ...] = ()
+    sheets: Mapping[str, str] = field(default_factory=dict)
+    other_columns: Mapping[str, str] = field(default_factory=dict)
+    other_units: Mapping[str, str] = field(default_factory=dict)
+    other_ignore: tuple[str, ...] = ()
     routine: Routine = field(default_factory=Routine)
 
     def __post_init__(self) -> None:
         """Bring what callers pass into one form: None for nothing, any spelling of our names, one header to ignore."""
+        for name in ("columns", "units"):
+            given = getattr(self, name) or {}
+            others = {key: value for key, value in given.items() if split_off_table(key)[0]}
+            object.__setattr__(self, f"other_{name}", {**getattr(self, f"other_{name}"), **others})
+            object.__setattr__(self, name, {key: value for key, value in given.items() if key not in others})
         object.__setattr__(self, "columns", _by_our_names(self.columns, option_name("--column")))
         object.__setattr__(self, "defaults", _by_our_names(self.defaults, option_name("--set")))
         object.__setattr__(self, "units", _by_our_names(self.units, option_name("--unit")))
@@ -141,8 +159,32 @@ class Settings:
         for name in _WORD_LIST_KEYS:
             texts = getattr(self, name) or ()
             object.__setattr__(self, name, tuple(dict.fromkeys([texts] if isinstance(texts, str) else texts)))
-        if self.dates not in (None, *ORDERS):
-            raise InputError(option_name("--dates") + f" {self.dates}: it must be day-first or month-first")
+        of_others = [header for header in self.ignore if split_off_table(header)[0]]
+        object.__setattr__(self, "other_ignore", tuple(dict.fromkeys([*self.other_ignore, *of_others])))
+        object.__setattr__(self, "ignore", tuple(header for header in self.ignore if header not in of_others))
+        object.__setattr__(self, "sheets", _by_table(self.sheets))
+        for name in ("count", "skip"):
+            for rule in getattr(self, name):
+                check_rule(f"--{name}", rule)
+        if self.dates not in (None, *ORDERS, YEAR_FIRST):
+            raise InputError(option_name("--dates") + f" {self.dates}: it must be day-first, month-first or year-first")
+
+    def about(self, table: str) -> TableOptions:
+        """Return the options about one of the `TABLES`."""
+
+        def own(texts: Iterable[str]) -> dict[str, str]:
+            return {text: rest for text in texts for name, rest in [split_off_table(text)] if name == table}
+
+        return TableOptions(
+            table,
+            columns={name: self.other_columns[key] for key, name in own(self.other_columns).items()},
+            units={name: self.other_units[key] for key, name in own(self.other_units).items()},
+            ignore=list(own(self.other_ignore).values()),
+            count=list(own(self.count).values()),
+            skip=list(own(self.skip).values()),
+            sheet=self.sheets.get(table),
+            strict=table != "sales" or len(self.sales_tables) == 1,
+        )
 
     @property
     def sales_tables(self) -> list[Source]:
@@ -190,6 +232,12 @@ class Settings:
             sales_columns={**saved.sales_columns, **self.sales_columns},
             sales_count=(*(word for word in saved.sales_count if word not in self.sales_skip), *self.sales_count),
             sales_skip=(*(word for word in saved.sales_skip if word not in self.sales_count), *self.sales_skip),
+            count=(*(rule for rule in saved.count if rule not in self.skip), *self.count),
+            skip=(*(rule for rule in saved.skip if rule not in self.count), *self.skip),
+            sheets={**saved.sheets, **self.sheets},
+            other_columns={**saved.other_columns, **self.other_columns},
+            other_units={**saved.other_units, **self.other_units},
+            other_ignore=tuple(dict.fromkeys([*saved.other_ignore, *self.other_ignore])),
             routine=self.routine.over(saved.routine),
         )
 
@@ -202,6 +250,15 @@ AHEAD_OPTIONS = tuple(name for name in ORDER_OPTIONS if name not in ("output", "
 
 def _by_our_names(values: Mapping[str, _Value] | None, flag: str) -> dict[str, _Value]:
     return {our_column(name, flag): value for name, value in (values or {}).items()}
+
+
+def _by_table(sheets: Mapping[str, str] | None) -> dict[str, str]:
+    by_table = {}
+    for name, sheet in (sheets or {}).items():
+        if not (table := table_named(name)):
+            raise InputError(option_name("--sheet-of") + f" {name}: the tables are {', '.join(TABLES)}")
+        by_table[table] = sheet
+    return by_table
 
 
 def load_settings(source: str | os.PathLike[str]) -> Settings:
@@ -294,6 +351,9 @@ def save_settings(settings: Settings, path: Path) -> None:
 def _as_toml(settings: Settings, folder: Path) -> str:
     """Return the text of a settings file in `folder`. What is not set is left out."""
     given = vars(settings) | vars(settings.routine) | {"set": settings.defaults}
+    given["columns"] = {**settings.columns, **settings.other_columns}
+    given["units"] = {**settings.units, **settings.other_units}
+    given["ignore"] = (*settings.ignore, *settings.other_ignore)
     entries: dict[str, Any] = {key: _stored_path(given[key], key, folder) for key in _PATH_KEYS if key != "sales"}
     sales = [_stored_path(source, "sales", folder) for source in settings.sales_tables]
     entries["sales"] = sales[0] if len(sales) == 1 else sales
@@ -303,7 +363,8 @@ def _as_toml(settings: Settings, folder: Path) -> str:
     entries["output"] = [_stored_path(path, "output", folder) for path in settings.routine.output or ()]
     entries |= {key: {name: _stored_value(value) for name, value in given[key].items()} for key in _TABLE_KEYS}
     entries = {key: value for key, value in entries.items() if value or value == 0}
-    version = 1 if entries.keys() <= _VERSION_1_KEYS and len(sales) == 1 else VERSION
+    names_tables = settings.other_columns or settings.other_units or settings.other_ignore
+    version = 1 if entries.keys() <= _VERSION_1_KEYS and len(sales) == 1 and not names_tables else VERSION
     return _HEAD + tomli_w.dumps({"version": version} | entries)
 
 

@@ -35,7 +35,12 @@ class Reading(TypedDict, total=False):
     units : dict
         What a column's numbers are, such as {"demand": "per week"}.
     ignore : list of str
-        Headers of columns that are only carried along.
+        Headers of columns that are only carried along. In these three, a further table is named before a colon:
+        "stock:Grade", or {"open_orders:due_on": "Promised"}.
+    count, skip : list of str
+        The rows of a further table that count, and those that do not, such as ["stock:Status=Damaged"].
+    sheets : dict
+        The workbook's sheet with a further table, such as {"stock": "Batches"}.
     suppliers : table
         Is joined on `supplier`, and fills empty cells. A table is a path, a DataFrame or a list of dicts.
     decay : table
@@ -54,8 +59,8 @@ class Reading(TypedDict, total=False):
         The statuses or types of the records' lines that were sold, and of those that were not.
     recipes : table
         Rows of `sold`, `item` and `quantity`. Each sale of a dish or a six-pack then counts for its items.
-    dates : {"day-first", "month-first"}
-        How the tables write 03/04/2027.
+    dates : {"day-first", "month-first", "year-first"}
+        How the tables write 03/04/27.
     country : str
         Whose public holidays hold, such as "US" or "DE-BW".
     events : table
@@ -78,6 +83,9 @@ class Reading(TypedDict, total=False):
     defaults: Row | None
     units: Mapping[str, str] | None
     ignore: Sequence[str] | None
+    count: Sequence[str] | None
+    skip: Sequence[str] | None
+    sheets: Mapping[str, str] | None
     suppliers: TableSource | None
     decay: TableSource | None
     changes: TableSource | None
@@ -145,7 +153,9 @@ def limits_of(settings: Settings, notices: list[Notice]) -> list[SharedLimit]:
     amounts: dict[type, Any] = {Budget: routine.budget, Capacity: routine.capacity, MaxOrders: routine.max_orders}
     limits: list[SharedLimit] = [kind(amount) for kind, amount in amounts.items() if amount is not None]
     if routine.limits is not None:
-        table = read_limits(routine.limits, Format(encoding=settings.encoding, decimal=settings.decimal))
+        table = read_limits(
+            routine.limits, Format(encoding=settings.encoding, decimal=settings.decimal), settings.about("limits")
+        )
         limits += table.limits
         notices += table.notices
     return limits
@@ -184,7 +194,11 @@ def read_job(
     if settings_path:
         check_settings_path(to_save, settings_path, inputs=[])
     items = read_with(source_of(source, settings), settings, before, needs_costs)
-    shared = limits_of(settings, items.notices) if limits is None else as_limits(limits, items.notices)
+    shared = (
+        limits_of(settings, items.notices)
+        if limits is None
+        else as_limits(limits, items.notices, settings.about("limits"))
+    )
     return Job(items, shared, settings, to_save, settings_path)
 
 

@@ -125,6 +125,8 @@ def _convert_counts(items: Catalogue) -> None:
     for name in items.values:
         if COLUMNS[name].counts:
             _convert_column(items, name, units)
+    for unit in set(units.tolist()) - {PIECE}:  # for the further tables, which may count in it too
+        items.sizes[unit] = np.where(units == unit, 1.0, size_of(items, unit))
 
 
 def _convert_column(items: Catalogue, name: str, units: Array) -> None:

@@ -2,8 +2,14 @@
 
 from ..text.cells import Cell, key_of
 
-_YES = {"yes", "y", "true", "t", "1", "x", "on", "ja", "j", "wahr", "oui", "si", "checked", "✓", "✔"}
-_NO = {"no", "n", "false", "f", "0", "off", "nein", "falsch", "non", "unchecked"}
+_YES = {
+    *("yes", "y", "true", "t", "1", "x", "on", "checked", "✓", "✔", "☑", "ja", "j", "wahr", "oui", "vrai"),
+    *("si", "sí", "sì", "sim", "verdadero", "vero", "waar", "sant", "sann", "sand", "kyllä"),
+}
+_NO = {
+    *("no", "n", "false", "f", "0", "off", "unchecked", "☐", "nein", "falsch", "non", "faux"),
+    *("não", "falso", "nee", "onwaar", "nej", "nei", "falskt", "falsk", "usann", "ei"),
+}
 _ENDED = {
     *("discontinued", "archived", "inactive", "disabled", "deactivated", "obsolete", "blocked", "deleted", "delisted"),
     *("retired", "ended", "endoflife", "eol", "phaseout", "phasedout", "donotorder", "donotreorder", "notactive"),

@@ -26,6 +26,7 @@ Code = Literal[
     "weeks ahead",
     "two readings",
     "unclear tax",
+    "doubtful column",
 ]
 """The kinds of notice that the program itself must tell apart. "option" is one that starts with an option's name."""
 

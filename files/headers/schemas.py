@@ -4,7 +4,10 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
 
+from ...data.parsing.unit_words import PIECE
+from ...data.parsing.units import Units, read_label
 from ...data.table import Table
 from ...data.text.cells import as_text, key_of
 from ...data.text.messages import Notice, first_few, suggest
@@ -18,59 +21,80 @@ _MOST_SPELLINGS = 64
 
 
 class RecordHeaders:
-    """The headers that a table of records may have: its `names` in any spelling, and their `synonyms`.
+    """The headers that a table of records may have: its names in any spelling, and their other `spellings`.
 
     A header in its exact spelling comes first, since a paper may have both r and R. Of two headers for one name, the
-    earlier spelling counts if they are `ranked`.
+    earlier spelling counts if they are `ranked`. The header of one of the `quantities` may end in a unit.
     """
 
-    def __init__(self, names: Sequence[str], synonyms: Mapping[str, Sequence[str]], ranked: bool = False) -> None:
-        self._names = names
+    def __init__(self, spellings: Mapping[str, Sequence[str]], ranked: bool, quantities: Sequence[str] = ()) -> None:
+        self._names = list(spellings)
         self._ranked = ranked
-        keys = [key_of(name) for name in names]
-        self._name_by_key = {key: name for key, name in zip(keys, names, strict=True) if keys.count(key) == 1}
-        for name, spellings in synonyms.items():
-            self._name_by_key |= dict.fromkeys(map(key_of, spellings), name)
+        self._quantities = quantities
+        keys = [key_of(name) for name in spellings]
+        self._name_by_key = {key: name for key, name in zip(keys, spellings, strict=True) if keys.count(key) == 1}
+        for name, others in spellings.items():
+            self._name_by_key |= dict.fromkeys(map(key_of, others), name)
 
-    def _name_of(self, header: str) -> str | None:
-        return header if header in self._names else self._name_by_key.get(key_of(header))
+    def name_of(self, header: str) -> str | None:
+        """Return the column that a header stands for, if any."""
+        return header if header in self._names else self._name_by_key.get(self._key_of(header))
+
+    def _key_of(self, header: str) -> str:
+        """Return a header's key: without its unit if it is that of a quantity, as "Qty (cases)" and "Cases" are."""
+        key = key_of(header)
+        if key in self._name_by_key or not self._quantities:
+            return key
+        label = read_label(header)
+        is_in_pieces = label.name and label.units == Units(counted=PIECE)
+        if units_in(header) == Units() and not is_in_pieces:
+            return key
+        bare = label.key or "quantity"
+        return bare if self._name_by_key.get(bare) in self._quantities else key
 
     def score(self, row: Row) -> int:
-        """Count the cells of a row that are such headers."""
-        return sum(self._name_of(as_text(cell)) is not None for cell in row[:SCORED_CELLS])
+        """Count the cells of a row that are such headers. A unit alone may well be a cell."""
+        texts = map(as_text, row[:SCORED_CELLS])
+        return sum(text in self._names or key_of(text) in self._name_by_key for text in texts)
 
-    def lay_out(self, table: Table, needed: Sequence[str]) -> dict[str, int]:
-        """Return the place of each column that the table has, and add to its notices how they were read."""
-        places = _exact_places(table, self._names)
-        for place, header in self._in_order(table.headers):
-            name = self._name_of(header)
-            if not name:
+    def lay_out(self, table: Table, named: Mapping[str, int], closed: Container[int]) -> dict[str, int]:
+        """Return the place of each column that the table has, and add to its notices how they were read.
+
+        The user has `named` some, and the `closed` places are not looked at.
+        """
+        free = [place for place in range(len(table.headers)) if place not in closed and place not in named.values()]
+        exact = {name: place for name, place in _exact_places(table, self._names).items() if place in free}
+        places = exact | dict(named)
+        for place in self._in_order(free, table.headers):
+            header = table.headers[place]
+            name = self.name_of(header)
+            if not name or name in named:
                 continue
             first = places.setdefault(name, place)
-            if first != place and self._ranked and key_of(header) != key_of(table.headers[first]):
-                continue
-            if first != place:
+            if first != place and (not self._ranked or key_of(header) == key_of(table.headers[first])):
                 raise InputError(f"{table.name}: '{table.headers[first]}' and '{header}' could both be {name}")
-            if name != header:
-                table.notices.append(Notice(f"{table.name}: read '{header}' as {name}", warning=False))
+        readings = [f"'{table.headers[place]}' as {name}" for name, place in places.items() if name not in exact]
+        if readings:
+            table.notices.append(Notice(f"{table.name}: read {', '.join(readings)}", warning=False))
         absent = [name for name in self._names if name not in places]
-        for place, header in enumerate(table.headers):
+        for place in free:
             if place not in places.values():
-                _warn_if_misspelt(table, header, suggest(header, absent, _NEAR))
-
-        missing = [name for name in needed if name not in places]
-        if missing:
-            listed = ", ".join(f"'{header}'" for header in table.headers[:40])
-            raise InputError(f"{table.name} lacks the column {', '.join(missing)}; it has {listed}")
+                _warn_if_misspelt(table, table.headers[place], suggest(table.headers[place], absent, _NEAR))
         return places
 
-    def _in_order(self, headers: Sequence[str]) -> list[tuple[int, str]]:
-        """Return the headers with their places: from left to right, or if they are ranked, the surest first."""
-        placed = list(enumerate(headers))
-        if self._ranked:
-            ranks = {key: rank for rank, key in enumerate(self._name_by_key)}
-            placed.sort(key=lambda pair: ranks.get(key_of(pair[1]), 0))
-        return placed
+    def _in_order(self, places: list[int], headers: Sequence[str]) -> list[int]:
+        """Return some places from left to right, or if the headers are ranked, the surest first."""
+        if not self._ranked:
+            return places
+        ranks = {key: rank for rank, key in enumerate(self._name_by_key)}
+        return sorted(places, key=lambda place: ranks.get(key_of(headers[place]), len(ranks)))
+
+
+def units_in(header: str) -> Units:
+    """Return what the header of a quantity says that it counts: a container, a measure or a lot, and nothing else."""
+    units = read_label(header).units
+    counting = Units(lot=units.lot, counted=None if units.counted == PIECE else units.counted)
+    return counting if units == replace(counting, counted=units.counted) else Units()
 
 
 def _parameter_named(header: str, names: Container[str]) -> str:

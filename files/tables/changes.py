@@ -13,16 +13,19 @@ from ...data.text.messages import message_of
 from ...errors import InputError
 from ..item_keys import finder_by
 from ..settings import Settings
-from .dated import TEXT, DatedTable
-from .prices import DATE_SYNONYMS, announce, read_spans
+from .dated import DatedTable
+from .prices import SPAN, announce, read_spans
+from .schema import Field, Schema
+from .state_words import OF_RULES
 
 _NAMING = ("item", "supplier", "location")
-_SCHEMA = dict.fromkeys([*_NAMING, "column", "value", "from", "to"], TEXT)
+_FIELDS = dict.fromkeys(_NAMING, Field()) | dict.fromkeys(["column", "value"], Field(needed=True)) | SPAN
+_CHANGES = Schema("changes", _FIELDS, OF_RULES, is_strict=True)
 
 
 def join_changes(items: Catalogue, settings: Settings) -> None:
     """Apply the rows in their order. Each is for the items that fit its item, its supplier and its location."""
-    table = DatedTable.read(settings.changes, _SCHEMA, ["column", "value"], DATE_SYNONYMS, settings)
+    table = DatedTable.read(settings.changes, _CHANGES, settings)
     if table is None:
         return
     finders = {name: finder_by(items, name) for name in _NAMING}

@@ -1,93 +1,113 @@
-"""What the tables of batches, open orders and events share: columns with many names, dates, and rows to match."""
+"""What the tables about items and days share: rows to match, quantities to convert, and faults to gather."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from ...data.column_spec import Column
-from ...data.parsing.dates import is_date, read_loose_dates
-from ...data.table import Records
-from ...data.text.cells import as_text
+import numpy as np
+
+from ...arrays import Array
+from ...data.assortment import articles_of
+from ...data.catalogue import Catalogue
 from ...data.text.messages import Notice, first_few
+from ...errors import InputError
 from ..cells.grids import Format
 from ..cells.table import NoRowsError, Source
-from ..item_keys import RowFinder
+from ..item_keys import ItemKeys, RowFinder
 from ..settings import Settings
-from .records import read_records
-
-TEXT = Column("", "text", "")
+from .qualifiers.units import NO_ITEM
+from .records import SiftedRecords, lacking, only, read_records
+from .schema import Schema
 
 
 @dataclass
 class DatedTable:
     """Such a table's `records`, and the `faults` and the `unmatched` rows that were found in it so far."""
 
-    records: Records
-    date_order: str | None
+    records: SiftedRecords
     faults: list[str] = field(default_factory=list)
     unmatched: list[str] = field(default_factory=list)
 
     @classmethod
-    def read(
-        cls,
-        source: Source,
-        schema: Mapping[str, Column],
-        needed: Sequence[str],
-        synonyms: Mapping[str, Sequence[str]],
-        settings: Settings,
-    ) -> "DatedTable | None":
-        """Read a table in which several headers may mean one column. Return None if there is none, or no row."""
+    def read(cls, source: Source, schema: Schema, settings: Settings) -> "DatedTable | None":
+        """Read a table under the settings about it. Return None if there is none, or no row."""
         if source is None:
             return None
         file_format = Format(encoding=settings.encoding, decimal=settings.decimal)
         try:
-            return cls(read_records(source, schema, needed, file_format, synonyms, ranked=True), settings.dates)
+            return cls(read_records(source, schema, file_format, settings.about(schema.name), settings.dates))
         except NoRowsError:
             return None
 
     def __len__(self) -> int:
         return len(self.records.table.rows)
 
+    def left_out(self) -> "DatedTable":
+        """Return the rows that do not count, as a table whose faults are not told."""
+        return DatedTable(self.records.left_out or only(self.records, np.zeros(len(self), dtype=bool)))
+
     def has(self, name: str) -> bool:
         return name in self.records.values
+
+    def first_of(self, *names: str) -> str:
+        """Return the first of some columns that the table has. Refuse it if it has none, and name the last."""
+        for name in filter(self.has, names):
+            return name
+        raise lacking(self.records.table, names[-1], self.records.units.options, names[-1])
 
     def texts(self, name: str) -> list[str | None]:
         """Return a column of text, which is all empty if the table lacks it."""
         return list(self.records.values[name]) if self.has(name) else [None] * len(self)
 
     def days(self, name: str) -> list[int | None]:
-        """Return a column of dates, and note its faults."""
-        return self.days_of(name)[0]
+        """Return a column of dates, likewise."""
+        return list(self.records.values[name]) if self.has(name) else [None] * len(self)
 
-    def days_of(self, *names: str) -> list[list[int | None]]:
-        """Return several such columns. Any of them may show whether the day or the month comes first."""
-        for name in names:
-            if not self.has(name):
-                self._warn_of_unread_dates(name)
-        dates = read_loose_dates([text for name in names for text in self.texts(name)], self.date_order)
-        rows = self.records.table.rows
-        for place, fault in dates.faults.items():
-            column, position = divmod(place, len(self))
-            self.faults.append(f"row {rows[position]}, {names[column]}: " + fault)
-        return [dates.days[start : start + len(self)] for start in range(0, len(dates.days), len(self))]
+    def numbers(self, name: str) -> Array:
+        """Return a column of numbers, with NaN where it is empty, or if the table lacks it."""
+        return self.records.values[name] if self.has(name) else np.full(len(self), np.nan)
 
-    def _warn_of_unread_dates(self, name: str) -> None:
-        """Warn where a column of dates was not found, but another that is not read holds some."""
-        table = self.records.table
-        unread = [place for place in range(len(table.headers)) if place not in self.records.places.values()]
-        dated = [
-            table.headers[place]
-            for place in unread
-            if not as_text(table.columns[place][0]).isdigit() and is_date(table.columns[place][0])
-        ]
-        if dated:
-            table.notices.append(Notice(f"{table.name}: {first_few(dated)} is not read; if it is {name}, head it so"))
+    def factors(self, name: str, items: Catalogue, owners: Array) -> Array:
+        """Return the units of each row's item in one of a quantity's, and note where they are not known."""
+        is_given = np.nan_to_num(self.numbers(name)) != 0
+        counted = self.records.counted.get(name, np.zeros(0)).tolist()
+        notices = self.records.notices
+        factors = self.records.units.factors(items, np.where(is_given, owners, NO_ITEM), counted=counted)
+        notices[:] = dict.fromkeys(notices)  # each quantity tells of the same units
+        faults = [f"row {self.records.table.rows[position]}, " + fault for position, fault in factors.faults.items()]
+        self.faults += [fault for fault in faults if fault not in self.faults]
+        return factors.values
+
+    def quantities(self, name: str, items: Catalogue, owners: Array) -> Array:
+        """Return a column of quantities in the items' own units."""
+        return self.numbers(name) * self.factors(name, items, owners) if self.has(name) else self.numbers(name)
 
     def fault(self, position: int, name: str, reason: str) -> None:
         self.faults.append(self.records.fault(position, name, reason))
 
+    def require(self, name: str, where: Array) -> None:
+        """Note that a column's cell is needed in the marked rows."""
+        self.faults += [f"row {row}, {name}: is empty, and is needed" for row in self.records.table.rows[where]]
+
     def note_unmatched(self, position: int, name: str) -> None:
         """Note a row whose cell in one column matches no item."""
         self.unmatched.append(self.records.fault(position, name, "").strip())
+
+    def owners(self, items: Catalogue) -> Array:
+        """Return the first row of the one article that each row is about, or `NO_ITEM`."""
+        keys = ItemKeys.of(items)
+        first_rows = {row: rows[0] for rows in articles_of(items) for row in rows}
+        owners = np.full(len(self), NO_ITEM)
+        for position, (name, location) in enumerate(zip(self.texts("item"), self.texts("location"), strict=True)):
+            try:
+                rows = keys.article_named(keys.plain_name(name or ""), location)
+            except InputError as fault:
+                self.faults.append(f"row {self.records.table.rows[position]}, item: {fault}")
+                continue
+            if rows:
+                owners[position] = first_rows[rows[0]]
+            else:
+                self.note_unmatched(position, "location" if keys.knows(name) else "item")
+        return owners
 
     def rows_meant(self, position: int, finders: Mapping[str, RowFinder], item_count: int) -> Collection[int]:
         """Return the items that fit all that a row has in the columns of the `finders`. Note it if none does."""

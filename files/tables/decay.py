@@ -10,19 +10,23 @@ from ...data.text.messages import Notice, count, first_few
 from ..cells.grids import Format
 from ..cells.table import Source
 from ..headers.synonyms import SYNONYMS
+from ..settings import Settings
+from ..table_options import TableOptions
 from .records import read_records
+from .schema import Schema
 
+_FITS = Schema.plain("decay", {name: COLUMNS[name] for name in ("item", *DECAY)}, ["item"], item=SYNONYMS["item"])
 _NO_FIT = -1
 """What `Catalogue.fill` takes as the source of a row that gets no value."""
 
 
-def join_decay(items: Catalogue, source: Source) -> None:
+def join_decay(items: Catalogue, settings: Settings) -> None:
     """Give each item its fitted decay.
 
     The three columns belong together, so an item that states any decay of its own takes none of them.
     """
-    schema = {name: COLUMNS[name] for name in ("item", *DECAY)}
-    records = read_records(source, schema, ["item"], synonyms={"item": SYNONYMS["item"]})
+    file_format = Format(encoding=settings.encoding)
+    records = read_records(settings.decay, _FITS, file_format, settings.about("decay"))
     positions = _positions_of_fits(records)
 
     fit_of = np.array([positions.get(name, _NO_FIT) for name in items.names])
@@ -76,6 +80,7 @@ _SPOILAGE_SYNONYMS = {
 }
 
 
-def read_spoilage(source: Source, given: Format | None = None) -> Records:
+def read_spoilage(source: Source, given: Format | None = None, options: TableOptions | None = None) -> Records:
     """Read the records to which decay is fitted."""
-    return read_records(source, _SPOILAGE_COLUMNS, ["age_days"], given, _SPOILAGE_SYNONYMS)
+    schema = Schema.plain("spoilage", _SPOILAGE_COLUMNS, ["age_days"], **_SPOILAGE_SYNONYMS)
+    return read_records(source, schema, given, options)

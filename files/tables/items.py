@@ -57,7 +57,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     # Each further table goes through the same stages, and fills the cells that are still empty.
     layouts = [layout]
     if settings.decay is not None:
-        join_decay(items, settings.decay)
+        join_decay(items, settings)
     if supplier_table is not None:
         wishes = wishes_for_suppliers(settings, supplier_table)
         supplier_layout, supplier_place = lay_out_suppliers(supplier_table, wishes, table, layout)

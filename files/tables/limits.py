@@ -9,10 +9,14 @@ from ...data.text.messages import Notice
 from ...errors import InputError
 from ...runners.limits.kinds import KINDS, SharedLimit, note_currency
 from ..cells.grids import Format
-from .dated import TEXT
+from ..table_options import TableOptions
 from .records import read_records
+from .schema import Field, Schema
+from .state_words import OF_RULES
 
-_SCHEMA = dict.fromkeys(["limit", "column", "value"], TEXT) | {"amount": Column("", "number", "", "(0, inf)")}
+_AMOUNT = Field(Column("", "number", "", "(0, inf)"), needed=True)
+_FIELDS = {"limit": Field(needed=True), "column": Field(), "value": Field(), "amount": _AMOUNT}
+_LIMITS = Schema("limits", _FIELDS, OF_RULES, ranked=False, is_strict=True)
 
 
 class LimitsRead(NamedTuple):
@@ -22,9 +26,9 @@ class LimitsRead(NamedTuple):
     notices: list[Notice]
 
 
-def read_limits(source: Any, given: Format | None = None) -> LimitsRead:
+def read_limits(source: Any, given: Format | None = None, options: TableOptions | None = None) -> LimitsRead:
     """Read the limits in a table with the columns limit, amount, and optionally column and value."""
-    records = read_records(source, _SCHEMA, ["limit", "amount"], given)
+    records = read_records(source, _LIMITS, given, options)
     written_amounts = records.table.columns[records.places["amount"]]
     limits: list[SharedLimit] = []
     faults = []
@@ -45,7 +49,7 @@ def read_limits(source: Any, given: Format | None = None) -> LimitsRead:
     return LimitsRead(limits, records.notices)
 
 
-def as_limits(limits: Any, notices: list[Notice]) -> list[SharedLimit]:
+def as_limits(limits: Any, notices: list[Notice], options: TableOptions | None = None) -> list[SharedLimit]:
     """Make a list of limits from none, one, several, or a table of them. What there is to tell goes to `notices`."""
     if limits is None:
         return []
@@ -54,7 +58,7 @@ def as_limits(limits: Any, notices: list[Notice]) -> list[SharedLimit]:
     is_frame = hasattr(limits, "iloc")
     is_path = isinstance(limits, str) or hasattr(limits, "__fspath__")
     if is_frame or is_path:
-        table = read_limits(limits)
+        table = read_limits(limits, options=options)
         notices += table.notices
         return table.limits
     listed = list(limits) if isinstance(limits, Iterable) else [limits]

@@ -18,29 +18,44 @@ from ...data.purchasing.offer import FreeUnits
 from ...data.purchasing.prices import NO_END, NO_START, DatedPrice, PriceList, overlaps
 from ...data.text.cells import Percent
 from ...data.text.figures import figure
-from ...data.text.messages import Notice, first_few, message_of
+from ...data.text.messages import first_few, message_of
 from ...errors import InputError
 from ..headers.synonyms import spellings_of
 from ..item_keys import ItemKeys, finder_by
 from ..settings import Settings
-from .dated import TEXT, DatedTable
+from .dated import DatedTable
+from .schema import LOCATION, SUPPLIER, TEXT, Field, Schema, item_field, spelt
+from .state_words import OF_RULES
 
-DATE_SYNONYMS = {
-    "from": ["valid from", *spellings_of("valid_from"), "date from", "start", "starts", "first day", "date", "von"],
-    "to": ["valid to", *spellings_of("valid_to"), "date to", "end", "ends", "last day", "until", "bis"],
+SPAN = {
+    "from": Field(
+        TEXT,
+        ["valid from", *spellings_of("valid_from"), *spelt("date from, start, starts, first day, date, von")],
+        date="first",
+    ),
+    "to": Field(
+        TEXT, ["valid to", *spellings_of("valid_to"), *spelt("date to, end, ends, last day, until, bis")], date="last"
+    ),
 }
 _NAMING = ("item", "supplier", "location")
 _KINDS = ("unit_cost", "change", "free")
-_SCHEMA = dict.fromkeys([*_NAMING, "from", "to", *_KINDS, "min_order"], TEXT)
-SYNONYMS = DATE_SYNONYMS | {
-    "item": [word for word in spellings_of("item") if word not in ("id", "no", "index")],
-    "supplier": spellings_of("supplier"),
-    "location": spellings_of("location"),
-    "unit_cost": ["new cost", "new price", "deal price", *spellings_of("unit_cost"), "cost", "unit price", "price"],
-    "change": ["price change", "cost change", "increase", "price increase", "rise"],
-    "free": ["free units", "free goods", "bonus", "naturalrabatt"],
-    "min_order": spellings_of("min_order"),
-}
+PRICES = Schema(
+    "prices",
+    {
+        **SPAN,
+        "item": item_field(),
+        "supplier": SUPPLIER,
+        "location": LOCATION,
+        "unit_cost": Field(
+            TEXT, ["new cost", "new price", "deal price", *spellings_of("unit_cost"), "cost", "unit price", "price"]
+        ),
+        "change": Field(TEXT, spelt("price change, cost change, increase, price increase, rise")),
+        "free": Field(TEXT, spelt("free units, free goods, bonus, naturalrabatt")),
+        "min_order": Field(TEXT, spellings_of("min_order")),
+    },
+    OF_RULES,
+    is_strict=True,
+)
 _PLUS = re.compile(r"(?:buy\s*)?(\d+)\s*(?:\+|plus|,?\s*get)\s*(\d+)(?:\s*(?:free|gratis))?", re.IGNORECASE)
 _FOR = re.compile(r"(\d+)\s*for(?: the price of)?\s*(\d+)", re.IGNORECASE)
 _LARGEST_CHANGE = 10
@@ -52,7 +67,7 @@ def join_prices(items: Catalogue, settings: Settings) -> None:
     """Add the table's rows to the price lists of the items that fit their item, their supplier and their location."""
     for row, prices in items.prices.items():  # the cells have been converted since
         items.prices[row] = replace(prices, own=own_costs(items, row))
-    table = DatedTable.read(settings.prices, _SCHEMA, [], SYNONYMS, settings)
+    table = DatedTable.read(settings.prices, PRICES, settings)
     if table is None:
         return
     _check_columns(table)
@@ -76,7 +91,7 @@ def read_spans(table: DatedTable) -> list[DatedPrice]:
     """Return each row's first and last day, and its name for messages."""
     spans = []
     cells = table.records.table
-    for position, (first, last) in enumerate(zip(*table.days_of("from", "to"), strict=True)):
+    for position, (first, last) in enumerate(zip(table.days("from"), table.days("to"), strict=True)):
         span = DatedPrice(first or NO_START, last or NO_END, source=f"row {cells.rows[position]} of {cells.name}")
         if span.last < span.first:
             table.fault(position, "to", "lies before the first day")
@@ -91,9 +106,6 @@ def _check_columns(table: DatedTable) -> None:
             raise InputError(
                 f"{cells.name} lacks the column {' or '.join(names)}; it has {first_few(cells.headers, 40)}"
             )
-    unread = [header for place, header in enumerate(cells.headers) if place not in table.records.places.values()]
-    if unread:
-        cells.notices.append(Notice(f"{cells.name}: not read, and so not planned with: {first_few(unread)}"))
 
 
 class _Rows:

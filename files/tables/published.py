@@ -12,6 +12,7 @@ from ...formulations.papers.sources import PAPERS, Paper
 from ...runners.studies.reproduction import paper_named
 from ..cells.grids import Format
 from .records import read_records
+from .schema import Schema
 
 
 def read_published(model: str | None, rows: Any, given: Format | None = None) -> list[tuple[Paper, Records]]:
@@ -46,7 +47,7 @@ def _read_table(paper: Paper, source: Any, given: Format | None) -> Records:
             return _read_table(paper, path, given)
     schema = _schema(paper)
     needed = [name for name, default in paper.declared.parameters.items() if default is None]
-    records = read_records(source, schema, needed, given)
+    records = read_records(source, Schema.plain("", schema, needed), given)
     cells = records.values
     for name, column in schema.items():
         empty = np.nan if column.numeric else None

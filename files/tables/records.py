@@ -1,57 +1,235 @@
-"""The small tables: limits, a paper's parameter sets, spoilage records. Any faulty cell stops them."""
+"""The stages of every small table: cells, columns, the rows that count, and values. Any faulty cell stops it."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ...data.column_spec import Column
-from ...data.parsing.numbers import Marks
-from ...data.parsing.values import parse_column
-from ...data.table import Records
+from ...arrays import Array
+from ...data.catalogue import Columns, Parsed
+from ...data.parsing.dates import is_date, is_month, read_loose_dates
+from ...data.parsing.numbers import Marks, readings
+from ...data.parsing.units import Units
+from ...data.parsing.values import is_blank, parse_column
+from ...data.table import Records, Table
+from ...data.text.cells import as_text, words_of
+from ...data.text.messages import Notice, first_few, quoted
+from ...errors import InputError
 from ..cells.grids import Format
 from ..cells.table import Source, read_table
-from ..headers.schemas import RecordHeaders
+from ..headers.schemas import units_in
+from ..table_options import TableOptions
+from .qualifiers import words
+from .qualifiers.states import Sifted, is_flag, sift
+from .qualifiers.units import UNIT_NAMES, UnitColumns
+from .qualifiers.unused import doubt_about, tell_of_unused
+from .schema import Field, Schema
+
+_RESTS = ("outstanding", "received")
+"""The columns that say how much is left of a row."""
+
+
+@dataclass
+class SiftedRecords(Records):
+    """The rows that count. Dates are ordinals or None, and quantities are still in the rows' own `units`.
+
+    `counted` has by column what each quantity says that it counts. `marks` and `taken_off` are those of `Sifted`.
+    """
+
+    units: UnitColumns
+    marks: dict[str, Array]
+    taken_off: Array
+    counted: Columns = field(default_factory=dict)
+    left_out: "SiftedRecords | None" = None
 
 
 def read_records(
     source: Source,
-    schema: Mapping[str, Column],
-    needed: Sequence[str],
+    schema: Schema,
     given: Format | None = None,
-    synonyms: Mapping[str, Sequence[str]] | None = None,
-    ranked: bool = False,
-) -> Records:
-    """Read a table whose `needed` columns must be there and filled. `synonyms` has their other spellings.
+    options: TableOptions | None = None,
+    date_order: str | None = None,
+) -> SiftedRecords:
+    """Read a table as its schema defines it. What there is to tell is in its notices."""
+    options = options or TableOptions(schema.name)
+    file_format = given or Format()
+    if options.sheet or (not file_format.sheet and schema.name not in ("", "spoilage")):
+        file_format = replace(file_format, sheet=options.sheet, sheet_option=f"--sheet-of {schema.name}=NAME")
+    table = read_table(source, schema.headers.score, file_format)
+    places = lay_out(table, schema, options)
+    if missing := [name for name in schema.needed if name not in places]:
+        raise lacking(table, ", ".join(missing), options, missing[0])
 
-    Two headers for one column are refused, unless the spellings are `ranked`: then the earlier one counts.
-    """
-    headers = RecordHeaders(list(schema), synonyms or {}, ranked)
-    table = read_table(source, headers.score, given or Format())
-    places = headers.lay_out(table, needed)
+    free = set(range(len(table.headers))) - set(places.values()) - options.ignored(table)
+    units = UnitColumns(table, options)
+    if quantities := [table.headers[places[name]] for name in schema.quantities if name in places]:
+        units = UnitColumns.find(table, free, options, any(units_in(header).counted for header in quantities))
+    elif options.units:
+        raise InputError(f"{table.name} has no quantities, and so can be given no unit")
+    sifted = sift(table, free - units.places, schema.states, options, any(name in places for name in _RESTS))
+    unused = set(range(len(table.headers))) - set(places.values()) - units.places - sifted.places
+    unused -= _warn_of_lookalikes(table, schema, places, unused & free, options)
+    _tell_of_others(table, schema, places, unused, options, sifted)
 
-    records = Records(table, {}, places)
-    marks = table.marks(place for name, place in places.items() if schema[name].numeric)
-    faults = [f"row {table.rows[position]} {fault}" for position, fault in table.faults.items()]
+    records = SiftedRecords(table, {}, places, units, sifted.marks, sifted.taken_off)
+    shifted = [f"row {table.rows[position]} {fault}" for position, fault in table.faults.items()]
+    faults = _read_values(records, schema, date_order)
+    records.refuse(shifted + [fault for position, fault in faults if sifted.kept[position]])
+    if sifted.kept.all():
+        return records
+    return replace(only(records, sifted.kept), left_out=only(records, ~sifted.kept))
+
+
+def lay_out(table: Table, schema: Schema, options: TableOptions) -> dict[str, int]:
+    """Return the place of each of the schema's columns that a table has. Yes and no are no numbers."""
+    further = ["status", *(UNIT_NAMES if schema.quantities else ())]
+    named = options.named(table, [*schema.fields, *further])
+    closed = {*options.ignored(table), *(named[name] for name in further if name in named)}
+    closed |= {place for place in range(len(table.headers)) if _is_flag_for_a_number(table, schema, place)}
+    chosen = {name: place for name, place in named.items() if name in schema.fields}
+    return schema.headers.lay_out(table, chosen, closed)
+
+
+def _is_flag_for_a_number(table: Table, schema: Schema, place: int) -> bool:
+    name = schema.headers.name_of(table.headers[place])
+    is_number = name and schema.fields[name].column.numeric and not schema.fields[name].needed
+    return bool(schema.name and is_number and is_flag(table.columns[place]))
+
+
+def lacking(table: Table, what: str, options: TableOptions, name: str) -> InputError:
+    """Return the error for a table that lacks a column, with the option that would name it."""
+    fault = f"{table.name} lacks the column {what}; it has {first_few(table.headers, 40)}"
+    if not options.name:
+        return InputError(fault)
+    return InputError(Notice(f"{fault}.", remedy=f"If one is it, add {options.option('--column', name, 'HEADER')}"))
+
+
+def _warn_of_lookalikes(
+    table: Table, schema: Schema, places: dict[str, int], unused: Collection[int], options: TableOptions
+) -> set[int]:
+    """Warn of the columns whose cells look like those of one that the table lacks, and return their places."""
+    absent = {name: each for name, each in schema.fields.items() if name not in (*places, *schema.seldom)}
+    if "every" in absent:
+        absent.pop("until", None)  # what does not repeat has no end
+    warned = set()
+    for place in sorted(unused):
+        header = table.headers[place]
+        texts = [as_text(cell) for cell in table.columns[place] if not is_blank(cell)]
+        names = [name for name, each in absent.items() if _looks_like(each, header, texts)]
+        if names:
+            uses = " or ".join(options.option("--column", name, header) for name in names)
+            remedy = f"If it is, add {uses}; if not, {options.option('--ignore', header)}"
+            doubt = f"is not read, but has {quoted(texts[0])}, and may be {' or '.join(names)}."
+            table.notices.append(doubt_about(table, header, doubt, remedy))
+            warned.add(place)
+    return warned
+
+
+def _looks_like(column: Field, header: str, texts: list[str]) -> bool:
+    """Say whether most of some cells could be a column's. Bare numbers are no dates here."""
+    if column.date and not words.NO_DEADLINE.search(" ".join(words_of(header))):
+        return 2 * sum(
+            not text.isdigit() and not readings(text) and (is_date(text) or is_month(text)) for text in texts
+        ) > len(texts)
+    return bool(column.looks_like) and 2 * len(list(filter(column.looks_like, texts))) >= max(len(texts), 1)
+
+
+def _tell_of_others(
+    table: Table, schema: Schema, places: dict[str, int], unused: set[int], options: TableOptions, sifted: Sifted
+) -> None:
+    """Tell of the unused columns, as they are in the rows that count. A second header for a column is harmless."""
+    rivals = [table.headers[place] for place in unused if schema.headers.name_of(table.headers[place]) in places]
+    harmless = rivals if schema.name else table.headers
+    tell_of_unused(
+        _rows_of(table, sifted.kept),
+        unused,
+        options,
+        schema.states.telling,
+        places.get("item"),
+        has_units=bool(schema.quantities),
+        is_strict=schema.is_strict,
+        harmless=harmless,
+    )
+
+
+def _read_values(records: SiftedRecords, schema: Schema, date_order: str | None) -> list[tuple[int, str]]:
+    """Put each column's values into the records, and return the faults with their positions."""
+    table, places = records.table, records.places
+    marks = table.marks(place for name, place in places.items() if schema.fields[name].column.numeric)
+    dates = _read_dates(records, schema, date_order)
+    faults = []
     for name in places:
-        faults += _read_column(records, name, schema[name], marks, is_needed=name in needed)
-    records.refuse(faults)
-    return records
+        parsed = dates.get(name) or _parsed(records, name, schema, marks)
+        column, is_needed = schema.fields[name].column, schema.fields[name].needed
+        records.values[name] = parsed.values
+        if parsed.counted is not None:
+            records.counted[name] = parsed.counted
 
-
-def _read_column(records: Records, name: str, column: Column, marks: Marks, is_needed: bool) -> list[str]:
-    """Put one column's values into the records, and return its faults: unreadable, empty, then out of range."""
-    rows = records.table.rows
-    parsed = parse_column(records.table.columns[records.places[name]], column, marks=marks)
-    values = parsed.values
-    records.values[name] = values
-
-    faults = [f"row {rows[position]}, {name}: " + fault for position, fault in parsed.faults.items()]
-    if is_needed:
-        empty = np.isnan(values) if column.numeric else [value is None for value in values]
-        for position in np.flatnonzero(empty).tolist():
-            if position not in parsed.faults:
-                faults.append(f"row {rows[position]}, {name}: is empty, and is needed")
-    if column.numeric:
-        outside = np.flatnonzero(column.outside(values))
-        faults += [records.fault(position, name, f"must be {column.allowed}") for position in outside]
+        reasons = dict(parsed.faults)
+        if is_needed:
+            empty = np.isnan(parsed.values) if column.numeric else [value is None for value in parsed.values]
+            reasons |= {
+                each: "is empty, and is needed" for each in np.flatnonzero(empty).tolist() if each not in reasons
+            }
+        faults += [(position, f"row {table.rows[position]}, {name}: " + reason) for position, reason in reasons.items()]
+        if column.numeric:
+            outside = np.flatnonzero(column.outside(parsed.values)).tolist()
+            faults += [(position, records.fault(position, name, f"must be {column.allowed}")) for position in outside]
     return faults
+
+
+def _parsed(records: Records, name: str, schema: Schema, marks: Marks) -> Parsed:
+    table, place = records.table, records.places[name]
+    is_quantity = name in schema.quantities
+    units = units_in(table.headers[place]) if is_quantity else Units()
+    parsed = parse_column(table.columns[place], schema.fields[name].column, units, marks)
+    if is_quantity and parsed.currency is not None:
+        for position in np.flatnonzero(parsed.currency.astype(bool)).tolist():
+            parsed.faults[position] = f"{quoted(table.columns[place][position])} is money, and not a quantity"
+    return parsed
+
+
+def _read_dates(records: Records, schema: Schema, date_order: str | None) -> dict[str, Parsed]:
+    """Read all columns of dates together, since a file has one order of day and month."""
+    table, row_count = records.table, len(records.table.rows)
+    names = [name for name in records.places if schema.fields[name].date]
+    cells = [cell for name in names for cell in table.columns[records.places[name]]]
+    shown = [] if date_order else _other_dates(table, records.places.values())
+    parsed = {}
+    for start, name in zip(itertools.count(0, row_count), names, strict=False):
+        month_as = schema.fields[name].date
+        dates = read_loose_dates(cells, date_order, None if month_as == "day" else month_as)
+        if dates.faults and shown:
+            helped = read_loose_dates(cells + shown, date_order, None if month_as == "day" else month_as)
+            dates = min(dates, helped, key=lambda each: sum(place < len(cells) for place in each.faults))
+        own = range(start, start + row_count)
+        faults = {place - start: fault for place, fault in dates.faults.items() if place in own}
+        parsed[name] = Parsed(np.array(dates.days[start : start + row_count], dtype=object), faults)
+    return parsed
+
+
+def _other_dates(table: Table, used: Collection[int]) -> list[str]:
+    """List the dates in the columns that are not read, which may show the order of day and month too."""
+    columns = (cells for place, cells in enumerate(table.columns) if place not in used)
+    texts = {cell for cells in columns for cell in cells if isinstance(cell, str)}
+    return [text for text in texts if re.match(r"\d\d?[-/.]\d\d?[-/.]\d{4}\b", text)]
+
+
+def _rows_of(table: Table, kept: Array) -> Table:
+    """Return some rows as a table, which shares its notices with the whole."""
+    columns = [list(itertools.compress(cells, kept)) for cells in table.columns]
+    return replace(table, columns=[*columns], rows=table.rows[kept], faults={}, notes={})
+
+
+def only(records: SiftedRecords, kept: Array) -> SiftedRecords:
+    """Return the marked rows of some records."""
+
+    def taken(columns: Columns) -> Columns:
+        return {name: values[kept] for name, values in columns.items()}
+
+    table = _rows_of(records.table, kept)
+    units = replace(records.units, table=table)
+    marks, counted = taken(records.marks), taken(records.counted)
+    return SiftedRecords(table, taken(records.values), records.places, units, marks, records.taken_off[kept], counted)

@@ -10,63 +10,125 @@ import numpy as np
 from ...arrays import Array
 from ...data.assortment import articles_of
 from ...data.catalogue import Catalogue
-from ...data.column_spec import Column
 from ...data.columns import DATED, STOCK
 from ...data.parsing.dates import read_loose_dates
 from ...data.stock import Batch, OpenOrder, Stock
 from ...data.table import Table
-from ...data.text.cells import key_of
 from ...data.text.messages import Notice, count, first_few, joined
 from ...errors import InputError
 from ..cells.table import Source
-from ..headers.schemas import RecordHeaders
 from ..headers.synonyms import spellings_of
-from ..item_keys import ItemKeys
 from ..settings import Settings
-from .dated import TEXT, DatedTable
+from ..table_options import TableOptions
+from .dated import DatedTable
+from .qualifiers.states import States
+from .qualifiers.units import NO_ITEM
+from .qualifiers.words import keys
+from .records import lay_out
+from .schema import LOCATION, TEXT, Field, Schema, item_field, quantity, spelt
+from .state_words import CANCELLED, DRAFT, OPEN
 
-_UNITS = Column("", "number", "", span="[0, 1e15]")
-_ANY_UNITS = Column("", "number", "", span="[-1e15, 1e15]")
-_NAMING = {
-    "item": [word for word in spellings_of("item") if word not in ("id", "no", "reference", "ref", "index")]
-    + ["description", "item description"],
-    "location": spellings_of("location"),
-}
-_PLAIN_QUANTITY = ["qty", "units", "menge"]
-
-_BATCH_SCHEMA = {"item": TEXT, "location": TEXT, "quantity": _ANY_UNITS, "reserved": _UNITS, "expires_on": TEXT}
-_BATCH_SYNONYMS = _NAMING | {
-    "quantity": [*_PLAIN_QUANTITY, "on hand", *spellings_of("on_hand"), "batch qty", "balance qty", "remaining"],
-    "reserved": spellings_of("reserved"),
-    "expires_on": spellings_of("expires_on"),
-}
 COUNTED = ["counted", "counted qty", "counted quantity", "qty counted", "stock count", "physical count", "gezahlt"]
-_BATCH_SYNONYMS["quantity"] += ["available", *spellings_of("available"), *COUNTED]
+_NAMING = {"item": item_field(needed=True, never=("reference", "ref")), "location": LOCATION}
+_PLAIN_QUANTITY = spelt("qty, units, menge, anzahl, quantité, cantidad, quantità, aantal, antall, antal")
+_ANY_SIGN = "[-1e15, 1e15]"
 
-_ORDER_SCHEMA = {
-    **dict.fromkeys(["item", "location", "due_on", "status"], TEXT),
-    **dict.fromkeys(["outstanding", "quantity", "received"], _UNITS),
-}
-_ORDER_SYNONYMS = _NAMING | {
-    "outstanding": [
-        *("outstanding qty", "outstanding quantity", "qty outstanding", "open", "open qty", "open quantity"),
-        *("remaining", "remaining qty", "remaining quantity", "qty to receive", "pending qty", "offene menge"),
-    ],
-    "quantity": [
-        *("ordered", "qty ordered", "ordered qty", "quantity ordered", "ordered quantity", "order qty"),
-        *("order quantity", *_PLAIN_QUANTITY, "bestellmenge", "on order", *spellings_of("on_order")),
-    ],
-    "received": [
-        *("qty received", "received qty", "quantity received", "received quantity", "delivered", "delivered qty"),
-        *("qty delivered", "quantity delivered", "geliefert", "gelieferte menge"),
-    ],
-    "due_on": [*spellings_of("due_on"), "due", "expected"],
-    "status": ["state", "order status", "po status"],
-}
-_NOT_OPEN = {
-    *("cancelled", "canceled", "cancel", "void", "voided", "rejected", "storniert", "draft", "rfq", "rfqsent", "quote"),
-    *("closed", "complete", "completed", "done", "received", "fullyreceived", "delivered", "erledigt", "geliefert"),
-}
+_UNSELLABLE = keys(
+    "damaged, quarantine, quarantined, in quarantine, blocked, on hold, hold, held, qc hold, quality hold, "
+    "quality inspection, in quality inspection, quality control, inspection, defective, faulty, broken, destroyed, "
+    "scrap, scrapped, spoiled, spoilt, expired, recalled, rejected, lost, missing, written off, unsellable, "
+    "unsaleable, not for sale, unavailable, not available, restricted, locked, gesperrt, sperrbestand, beschadigt, "
+    "defekt, quarantane, abgelaufen, verdorben, ausschuss, bloque, endommage, quarantaine, perime, defectueux, "
+    "bloqueado, danado, cuarentena, caducado, defectuoso, bloccato, danneggiato, quarantena, scaduto, geblokkeerd, "
+    "beschadigd, verlopen, sperret, spärrad, spærret, skadet, skadad, karantene, karantän"
+)
+_SELLABLE = keys(
+    "available, sellable, saleable, for sale, usable, unrestricted, released, verfugbar, verkaufbar, verkauflich, "
+    "freigegeben, disponible, vendable, vendible, disponibile, vendibile, beschikbaar, tilgjengelig, tillgänglig"
+)
+BATCHES = Schema(
+    "stock",
+    {
+        **_NAMING,
+        "quantity": quantity(
+            [*_PLAIN_QUANTITY, "on hand", *spellings_of("on_hand"), "batch qty", "balance qty", "remaining", *COUNTED],
+            span=_ANY_SIGN,
+        ),
+        "available": quantity([*spellings_of("available"), "unrestricted", "sellable"], span=_ANY_SIGN),
+        "reserved": quantity(spellings_of("reserved")),
+        "expires_on": Field(TEXT, spellings_of("expires_on"), date="last"),
+    },
+    States(
+        about="stock|batch|lot|quality|qc|qa|inventory|bestands|chargen|qualitats",
+        counting=OPEN - keys("pending, planned")
+        | _SELLABLE
+        | keys(
+            "good, new, fresh, in stock, low stock, out of stock, on hand, free, passed, attention needed, gut, frei, "
+            "bon, bueno, buono, goed"
+        ),
+        left_out=_UNSELLABLE | CANCELLED | keys("reserved, allocated, reserviert"),
+        needed=_SELLABLE,
+        parts=_UNSELLABLE,
+        why="not for sale",
+    ),
+)
+
+_NOT_COMING = CANCELLED | keys(
+    "closed, short closed, closed short, force closed, manually closed, lost, stopped, expired, geschlossen, verloren, "
+    "cloture, cloturee, ferme, perdu, cerrado, cerrada, perdido, chiuso, gesloten, lukket, stängd"
+)
+_ARRIVED = keys(
+    "complete, completed, delivery completed, done, received, fully received, delivered, arrived, to bill, "
+    "pending bill, erledigt, geliefert, abgeschlossen, erhalten, endlieferung, recu, recue, livre, livree, termine, "
+    "recibido, entregado, ricevuto, consegnato, ontvangen, geleverd, mottatt, levert, leveret, levererad"
+)
+_ORDERS = Schema(
+    "open-orders",
+    {
+        **_NAMING,
+        "outstanding": quantity(
+            spelt(
+                "outstanding qty, outstanding quantity, qty outstanding, open, open qty, open quantity, remaining, "
+                "remaining qty, remaining quantity, qty to receive, pending qty, offene menge, restmenge"
+            )
+        ),
+        "quantity": quantity(
+            [
+                *spelt("ordered, qty ordered, ordered qty, quantity ordered, ordered quantity, order qty"),
+                *("order quantity", *_PLAIN_QUANTITY, "bestellmenge", "on order", *spellings_of("on_order")),
+            ]
+        ),
+        "received": quantity(
+            spelt(
+                "qty received, received qty, quantity received, received quantity, delivered, delivered qty, "
+                "qty delivered, quantity delivered, geliefert, gelieferte menge"
+            )
+        ),
+        "due_on": Field(TEXT, [*spellings_of("due_on"), "due", "expected", "promised"], date="last"),
+    },
+    States(
+        about="order|po|purchase|delivery|receipt|bestell|liefer|commande|pedido",
+        counting=OPEN
+        | keys(
+            "ordered, on order, order, purchase, purchase order, placed, sent, issued, acknowledged, processing, "
+            "in progress, shipped, dispatched, in transit, expected, awaiting delivery, to receive, not received, "
+            "to receive and bill, pending receipt, backorder, backordered, late, overdue, delayed, item, bestellt, "
+            "bestellung, unterwegs, versendet, commande, en cours, expedie, pedido, pendiente, enviado, ordinato, "
+            "besteld, bestilt, beställd"
+        ),
+        left_out=_NOT_COMING
+        | _ARRIVED
+        | DRAFT
+        | keys(
+            "rfq, rfq sent, quote, quotation, return, return order, purchase return, drop ship, dropship, "
+            "drop shipment, drop shipped, delivered by supplier, retoure, angebot, anfrage, streckengeschaft, devis"
+        ),
+        partly=keys("partial, partially received, partly received, part received, partially delivered, teilgeliefert"),
+        needed=keys("open, active, offen, aktiv, ouvert, abierto, aperto"),
+        parts=CANCELLED - keys("rejected, declined"),
+        why="not open",
+    ),
+)
 
 
 def read_stock(items: Catalogue, settings: Settings) -> list[Stock]:
@@ -118,7 +180,9 @@ class _StockCells:
         self.reserved[np.isnan(on_hand) & ~np.isnan(available)] = 0.0
         self.on_order = items.number("on_order")
         no_dates = [None] * len(items)
-        self.dates = {name: read_loose_dates(list(items.values.get(name, no_dates)), date_order) for name in DATED}
+        self.dates = {
+            name: read_loose_dates(list(items.values.get(name, no_dates)), date_order, "last") for name in DATED
+        }
         self.disagreeing: list[int] = []
 
     def stock_of(self, rows: list[int], listed: Stock | None, listed_orders: list[OpenOrder] | None) -> Stock:
@@ -134,7 +198,7 @@ class _StockCells:
             stock.batches = [Batch(float(self.on_hand[fullest]), self.dates["expires_on"].days[fullest])]
         else:
             stock.batches = listed.batches
-            stock.reserved = listed.reserved or stock.reserved
+            stock.reserved = listed.reserved if listed.free else listed.reserved or stock.reserved
             replaced += ("on_hand", "expires_on")
         if listed_orders is None:
             # Offers that repeat one figure repeat the article's total.
@@ -160,78 +224,61 @@ class _StockCells:
 
 
 def batch_places(table: Table) -> dict[str, int]:
-    """Return where a table of batches has each of its columns."""
-    return RecordHeaders(list(_BATCH_SCHEMA), _BATCH_SYNONYMS, ranked=True).lay_out(replace(table, notices=[]), [])
+    """Return where a table of batches has each of its columns. Without a quantity, what is available is that."""
+    places = lay_out(replace(table, notices=[]), BATCHES, TableOptions(BATCHES.name))
+    if "quantity" not in places and "available" in places:
+        places["quantity"] = places.pop("available")
+    return places
 
 
 def read_batches(source: Source, items: Catalogue, settings: Settings) -> dict[int, Stock]:
     """Read a table of batches, and return them by the first row of their article."""
-    table = DatedTable.read(source, _BATCH_SCHEMA, ["item", "quantity"], _BATCH_SYNONYMS, settings)
+    table = DatedTable.read(source, BATCHES, settings)
     if table is None:
         return {}
-    units = table.records.values["quantity"]
-    reserved = _numbers(table, "reserved")
-    expiry_days = table.days("expires_on")
-    stocks: dict[int, Stock] = collections.defaultdict(Stock)
-    for position, row in _owners(table, items).items():
-        stocks[row].batches.append(Batch(float(units[position]), expiry_days[position]))
-        stocks[row].reserved += float(reserved[position])
+    owners = table.owners(items)
+    reserved = np.nan_to_num(table.quantities("reserved", items, owners))
+    units = _sellable_units(table, items, owners, reserved)
+    # An item of which nothing may be sold has no stock, whatever its own cells say.
+    stocks = {row: Stock() for row in table.left_out().owners(items).tolist() if row != NO_ITEM}
+    for row, batch, promised in zip(
+        owners.tolist(), map(Batch, units.tolist(), table.days("expires_on")), reserved.tolist(), strict=True
+    ):
+        if row != NO_ITEM:
+            stock = stocks.setdefault(row, Stock())
+            stock.batches.append(batch)
+            stock.reserved += promised
+            stock.free = table.has("available") and table.has("quantity")
     items.notices += table.finish()
     return stocks
 
 
+def _sellable_units(table: DatedTable, items: Catalogue, owners: Array, reserved: Array) -> Array:
+    """Return each batch's units with those that are reserved, and without those that cannot be sold."""
+    name = "available" if table.has("available") and not table.has("quantity") else table.first_of("quantity")
+    table.require(name, np.isnan(table.numbers(name)))
+    if name == "available":
+        return table.quantities(name, items, owners) + reserved
+    units = (table.numbers(name) - table.records.taken_off) * table.factors(name, items, owners)
+    return np.fmin(units, table.quantities("available", items, owners) + reserved)
+
+
 def _read_open_orders(source: Source, items: Catalogue, settings: Settings) -> dict[int, list[OpenOrder]]:
     """Read a table of purchase orders, and return what is still to come by the first row of its article."""
-    table = DatedTable.read(source, _ORDER_SCHEMA, ["item"], _ORDER_SYNONYMS, settings)
+    table = DatedTable.read(source, _ORDERS, settings)
     if table is None:
         return {}
-    units = _open_units(table)
-    due_days = table.days("due_on")
-    statuses = table.texts("status")
+    owners = table.owners(items)
+    name = table.first_of("outstanding", "quantity")
+    table.require(name, np.isnan(table.numbers(name)))
+    if name == "outstanding":
+        units = table.quantities(name, items, owners)
+    else:
+        ordered = (table.numbers(name) - table.records.taken_off) * table.factors(name, items, owners)
+        units = ordered - np.nan_to_num(table.quantities("received", items, owners))
     orders = collections.defaultdict(list)
-    not_open = collections.Counter[str | None]()
-    for position, row in _owners(table, items).items():
-        if key_of(statuses[position] or "") in _NOT_OPEN:
-            not_open[statuses[position]] += 1
-        elif units[position] > 0:
-            orders[row].append(OpenOrder(float(units[position]), due_days[position]))
+    for row, order in zip(owners.tolist(), map(OpenOrder, units.tolist(), table.days("due_on")), strict=True):
+        if row != NO_ITEM and order.units > 0:
+            orders[row].append(order)
     items.notices += table.finish()
-    if not_open:
-        listed = ", ".join(f"{count(number, 'row')} '{status}'" for status, number in not_open.items())
-        items.notices.append(Notice(f"{table.records.table.name}: left out as not open: {listed}", warning=False))
     return orders
-
-
-def _open_units(table: DatedTable) -> Array:
-    """Return what is still to come of each order: what the table says, or else the ordered less the received."""
-    name = "outstanding" if table.has("outstanding") else "quantity"
-    if not table.has(name):
-        headers = first_few(table.records.table.headers, 40)
-        raise InputError(f"{table.records.table.name} lacks the column quantity; it has {headers}")
-    units = table.records.values[name]
-    for position in np.flatnonzero(np.isnan(units)).tolist():
-        table.fault(position, name, "is empty, and is needed")
-    return units if name == "outstanding" else units - _numbers(table, "received")
-
-
-def _numbers(table: DatedTable, name: str) -> Array:
-    """Return a column that may be absent, with 0 in its empty cells."""
-    return np.nan_to_num(table.records.values[name]) if table.has(name) else np.zeros(len(table))
-
-
-def _owners(table: DatedTable, items: Catalogue) -> dict[int, int]:
-    """Return, by position, the first row of the article that each row of a table is about."""
-    keys = ItemKeys.of(items)
-    first_rows = {row: rows[0] for rows in articles_of(items) for row in rows}
-    owners = {}
-    for position, (name, location) in enumerate(zip(table.texts("item"), table.texts("location"), strict=True)):
-        try:
-            rows = keys.article_named(name, location)
-        except InputError as fault:
-            table.faults.append(f"row {table.records.table.rows[position]}, item: {fault}")
-            continue
-        if rows:
-            owners[position] = first_rows[rows[0]]
-        else:
-            table.note_unmatched(position, "location" if keys.knows(name) else "item")
-    return owners

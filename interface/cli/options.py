@@ -56,6 +56,15 @@ class ItemOptions:
         flag("--unit", "COLUMN=UNIT", "What a column's numbers are: 'per 90 days', cases. Repeatable."),
     ] = None
     ignore: Annotated[list[str] | None, flag("--ignore", "HEADER", "Only carry this column along. Repeatable.")] = None
+    count: Annotated[
+        list[str] | None, flag("--count", "TABLE:HEADER=VALUE", "Such rows of a further table count. Repeatable.")
+    ] = None
+    skip: Annotated[
+        list[str] | None, flag("--skip", "TABLE:HEADER=VALUE", "Such rows do not: stock:Grade=C. Repeatable.")
+    ] = None
+    sheet_of: Annotated[
+        list[str] | None, flag("--sheet-of", "TABLE=NAME", "The sheet with a further table. Repeatable.")
+    ] = None
     values: Annotated[
         list[str] | None, flag("--set", "COLUMN=VALUE", "A value for the rows that have none. Repeatable.")
     ] = None
@@ -86,7 +95,9 @@ class ItemOptions:
     recipes: Annotated[
         str | None, flag("--recipes", "FILE", "Rows of sold,item,quantity: what a dish or a six-pack uses.")
     ] = None
-    dates: Annotated[str | None, flag("--dates", "day-first|month-first", "How the tables write 03/04/2027.")] = None
+    dates: Annotated[
+        str | None, flag("--dates", "ORDER", "How the tables write 03/04/27: day-first, month-first or year-first.")
+    ] = None
     country: Annotated[str | None, flag("--country", "CODE", "Whose public holidays hold, such as US or DE-BW.")] = None
     events: Annotated[
         str | None, flag("--events", "FILE", "Rows of from,to,event,item,supplier,change: closures and the like.")

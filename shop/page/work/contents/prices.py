@@ -12,7 +12,7 @@ from .....errors import InputError
 from .....files.headers.matching import match_header
 from .....files.headers.sales import names_quantity
 from .....files.settings import Settings
-from .....files.tables.prices import SYNONYMS, join_prices
+from .....files.tables.prices import PRICES, join_prices
 from ....books import facts
 from ....books.intake.proposal import Contents
 from ....books.items import OwnItems, item_of
@@ -25,8 +25,8 @@ def price_places(table: Table) -> dict[str, int]:
     """Return the place of each column that a table of prices has, by its best header."""
     places: dict[str, int] = {}
     keys = [key_of(header) for header in table.headers]
-    for name, spellings in SYNONYMS.items():
-        found = (keys.index(key) for key in map(key_of, [name, *spellings]) if key in keys)
+    for name, column in PRICES.fields.items():
+        found = (keys.index(key) for key in map(key_of, [name, *column.spellings]) if key in keys)
         if (place := next((each for each in found if each not in places.values()), None)) is not None:
             places[name] = place
     return places

@@ -1,0 +1,190 @@
+"""The columns that are not used: a note names them, and each that may change what a row means gets a warning."""
+
+import collections
+import itertools
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from ....data.parsing.dates import is_date
+from ....data.parsing.flags import yes_or_no
+from ....data.parsing.numbers import readings
+from ....data.parsing.values import is_blank
+from ....data.table import Table
+from ....data.text.cells import Cell, as_text, key_of, words_of
+from ....data.text.messages import Notice, first_few, quoted
+from ...table_options import TableOptions
+from . import words
+from .units import is_size_header, names_packs
+
+FEW = 12
+"""A column with more distinct cells than this holds no flag, status or unit."""
+_SAMPLE_SIZE = 4000
+"""So many of a column's first cells show whether it is worth reading to its end."""
+_MOST_NAMED = 4
+_MOST_LISTED = 12
+_ROWS_FOR_EACH_ITEM = 3
+
+
+def doubt_about(table: Table, header: str, doubt: str, remedy: str, rows: Mapping[str, int] | None = None) -> Notice:
+    """Return the warning about a column. `rows` counts those with each cell, if the user may choose among them."""
+    text = f"{table.name}: column {quoted(header)} {doubt}"
+    return Notice(text, remedy=remedy, code="doubtful column", header=header, rows=dict(rows or {}))
+
+
+def may_matter(cells: Sequence[Cell]) -> bool:
+    """Say from a long column's first cells, with its header among them, whether all of it may be needed."""
+    return len(set(cells)) <= 2 * FEW or any(words.TELLING.search(_words(as_text(cell))) for cell in cells[:FEW])
+
+
+def tell_of_unused(
+    table: Table,
+    unused: Collection[int],
+    options: TableOptions,
+    telling: Collection[str] = (),
+    item_place: int | None = None,
+    has_units: bool = True,
+    is_strict: bool = False,
+    harmless: Collection[str] = (),
+) -> None:
+    """Name the columns at the `unused` places, in a warning each or else in one note.
+
+    `telling` has the keys of the statuses that matter in this table. A column that is the same in all rows of each
+    item only describes it. Only a table that `has_units` is searched for them. In one that `is_strict`, all but notes
+    and numbers get a warning. The `harmless` headers get none.
+    """
+    ignored = options.ignored(table)
+    quiet = []
+    for place in sorted(unused):
+        is_judged = place not in ignored and table.headers[place] not in harmless
+        column = _Column(table, place, options)
+        warning = column.doubt(telling, item_place, has_units) if is_judged else None
+        warning = warning or (column.as_rule() if is_judged and is_strict else None)
+        if warning:
+            table.notices.append(warning)
+        else:
+            quiet.append(table.headers[place])
+    if quiet:
+        table.notices.append(Notice(f"{table.name}: not used: {first_few(quiet, _MOST_LISTED)}", warning=False))
+
+
+def is_ordinary(header: str) -> bool:
+    """Say whether a header is that of a note, a name, a number, an address or an amount of money."""
+    patterns = (words.AMOUNTS, words.HARMLESS, words.NUMBERS, words.NOTES, words.NAMES)
+    return any(pattern.search(_words(header)) for pattern in patterns)
+
+
+def _words(header: str) -> str:
+    return " ".join(words_of(header.replace("#", " no ")))
+
+
+def _tally(cells: Sequence[Cell], most: int | None) -> dict[str, int]:
+    """Count the rows with each text among a column's first cells, or with None among all."""
+    rows = collections.Counter[str]()
+    for cell, number in collections.Counter(itertools.islice(cells, most)).items():
+        rows["" if is_blank(cell) else as_text(cell)] += number
+    return rows
+
+
+class _Column:
+    """An unused column. `_rows` counts the rows with each text: among the first, until it is read in full."""
+
+    def __init__(self, table: Table, place: int, options: TableOptions) -> None:
+        self._table = table
+        self._cells = table.columns[place]
+        self._header = table.headers[place]
+        self._words = _words(self._header)
+        self._options = options
+        self._rows: dict[str, int] = {}
+
+    @property
+    def _texts(self) -> list[str]:
+        return sorted(filter(None, self._rows))
+
+    def doubt(self, telling: Collection[str], item_place: int | None, has_units: bool) -> Notice | None:
+        """Return the warning about this column, if it may change what a row means."""
+        header = self._words
+        is_size = has_units and is_size_header(self._header)
+        is_harmless = words.HARMLESS.search(header) or (words.AMOUNTS.search(header) and "status" not in header)
+        if is_harmless and not is_size:
+            return None
+        self._rows = _tally(self._cells, _SAMPLE_SIZE)
+        is_telling = bool(words.TELLING.search(header)) and not (header == "state" and self._is_in_address())
+        is_plain = is_ordinary(self._header) or header == "state"
+        if (
+            len(self._rows) <= FEW
+            and len(self._cells) > _SAMPLE_SIZE
+            and (is_telling or not is_plain or self._is_flag())
+        ):
+            self._rows = _tally(self._cells, None)
+        texts = self._texts
+        if not texts:
+            return None
+        if is_size:
+            return self._as_sizes() if set(texts) - {"0", "1"} else None
+        if has_units and not is_plain and len(texts) <= FEW and names_packs(texts):
+            return self._as_units()
+        if (words.NOTES.search(header) or is_telling or not is_plain) and (found := self._among(telling)):
+            return self._as_status(found)
+        if self._is_flag():
+            says_yes = any(yes_or_no(text) and (text != "1" or is_telling) for text in texts)
+            is_numbering = words.NUMBERS.search(header) and set(texts) <= {"0", "1"} and not is_telling
+            return self._as_status() if (len(self._rows) > 1 or says_yes) and not is_numbering else None
+        if is_telling:
+            return self._as_status() if len(self._rows) > 1 else None
+        is_of_kinds = re.search(rf"\b(?:{words.TYPE})\b", header) and not is_plain and len(self._rows) > 1
+        if is_of_kinds or (not is_plain and self._has_few_words()):
+            return None if self._describes_items(item_place) else self._as_status()
+        return None
+
+    def as_rule(self) -> Notice | None:
+        """Return the warning about any filled column, but for notes, numbers, names and who wrote it when."""
+        self._rows = _tally(self._cells, None)
+        if not self._texts or any(each.search(self._words) for each in (words.NUMBERS, words.NOTES, words.REMARKS)):
+            return None
+        remedy = f"If it is one of ours, add {self._options.option('--column', 'OURS', self._header)}"
+        return self._warning("may change what its rows mean", remedy)
+
+    def _is_in_address(self) -> bool:
+        return any(words.HARMLESS.search(_words(header)) for header in self._table.headers)
+
+    def _is_flag(self) -> bool:
+        return len(self._rows) <= FEW and all(yes_or_no(text) is not None for text in self._texts)
+
+    def _among(self, telling: Collection[str]) -> list[str]:
+        return [text for text in self._texts if key_of(text) in telling] if telling else []
+
+    def _has_few_words(self) -> bool:
+        """Say whether the cells differ, but are a few words or codes that come again."""
+        texts = self._texts
+        if not 1 < len(self._rows) <= FEW or len(self._rows) >= len(self._cells) or any(map(is_date, texts)):
+            return False
+        are_numbers = all(readings(text) for text in texts)
+        are_codes = len(texts) <= _MOST_NAMED and all(re.fullmatch(r"-?\d{1,3}", text) for text in texts)
+        return not are_numbers or (are_codes and len(self._cells) >= _ROWS_FOR_EACH_ITEM * len(texts))
+
+    def _describes_items(self, item_place: int | None) -> bool:
+        """Say whether each item has one text in all of its several rows, as it has one brand."""
+        if item_place is None:
+            return False
+        pairs = set(zip(self._table.columns[item_place], self._cells, strict=True))
+        item_count = len({item for item, _ in pairs})
+        return len(pairs) == item_count and len(self._cells) >= _ROWS_FOR_EACH_ITEM * item_count
+
+    def _warning(self, doubt: str, remedy: str, rows: Mapping[str, int] | None = None) -> Notice:
+        remedy += f"; if not, {self._options.option('--ignore', self._header)}"
+        has = first_few(self._texts, _MOST_NAMED)
+        return doubt_about(self._table, self._header, f"is not used, but {doubt}: it has {has}.", remedy, rows)
+
+    def _as_status(self, found: Sequence[str] = ()) -> Notice:
+        """Warn of a status or a flag. No cell is proposed unless it is known, since the wrong one would be skipped."""
+        skip = self._options.option("--skip", self._header, found[0] if found else "VALUE")
+        rows = self._rows if len(self._rows) <= FEW else {text: self._rows[text] for text in found}
+        return self._warning("may say which rows count", f"If some do not, add {skip} for each such value", rows)
+
+    def _as_units(self) -> Notice:
+        remedy = f"If it does, add {self._options.option('--column', 'unit', self._header)}"
+        return self._warning("may say what the quantities count", remedy)
+
+    def _as_sizes(self) -> Notice:
+        remedy = f"If they are, add {self._options.option('--column', 'pack_size', self._header)}"
+        return self._warning("the quantities may be packs of that size", remedy)
