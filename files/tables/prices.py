@@ -55,6 +55,7 @@ PRICES = Schema(
     },
     OF_RULES,
     is_strict=True,
+    has_prices=True,
 )
 _PLUS = re.compile(r"(?:buy\s*)?(\d+)\s*(?:\+|plus|,?\s*get)\s*(\d+)(?:\s*(?:free|gratis))?", re.IGNORECASE)
 _FOR = re.compile(r"(\d+)\s*for(?: the price of)?\s*(\d+)", re.IGNORECASE)

@@ -27,6 +27,8 @@ from .qualifiers.units import UNIT_NAMES, UnitColumns
 from .qualifiers.unused import doubt_about, tell_of_unused
 from .schema import Field, Schema
 
+_BY_THEMSELVES = ("", "spoilage")
+"""These tables are a command's only one. It has --sheet for them, and no --column."""
 _RESTS = ("outstanding", "received")
 """The columns that say how much is left of a row."""
 
@@ -55,7 +57,7 @@ def read_records(
     """Read a table as its schema defines it. What there is to tell is in its notices."""
     options = options or TableOptions(schema.name)
     file_format = given or Format()
-    if options.sheet or (not file_format.sheet and schema.name not in ("", "spoilage")):
+    if options.sheet or (not file_format.sheet and schema.name not in _BY_THEMSELVES):
         file_format = replace(file_format, sheet=options.sheet, sheet_option=f"--sheet-of {schema.name}=NAME")
     table = read_table(source, schema.headers.score, file_format)
     places = lay_out(table, schema, options)
@@ -64,11 +66,13 @@ def read_records(
 
     free = set(range(len(table.headers))) - set(places.values()) - options.ignored(table)
     units = UnitColumns(table, options)
-    if quantities := [table.headers[places[name]] for name in schema.quantities if name in places]:
+    if schema.has_units:
+        quantities = [table.headers[places[name]] for name in schema.quantities if name in places]
         units = UnitColumns.find(table, free, options, any(units_in(header).counted for header in quantities))
     elif options.units:
         raise InputError(f"{table.name} has no quantities, and so can be given no unit")
     sifted = sift(table, free - units.places, schema.states, options, any(name in places for name in _RESTS))
+    _tell_of_qualifiers(table, units, sifted)
     unused = set(range(len(table.headers))) - set(places.values()) - units.places - sifted.places
     unused -= _warn_of_lookalikes(table, schema, places, unused & free, options)
     _tell_of_others(table, schema, places, unused, options, sifted)
@@ -84,7 +88,7 @@ def read_records(
 
 def lay_out(table: Table, schema: Schema, options: TableOptions) -> dict[str, int]:
     """Return the place of each of the schema's columns that a table has. Yes and no are no numbers."""
-    further = ["status", *(UNIT_NAMES if schema.quantities else ())]
+    further = ["status", *(UNIT_NAMES if schema.has_units else ())]
     named = options.named(table, [*schema.fields, *further])
     closed = {*options.ignored(table), *(named[name] for name in further if name in named)}
     closed |= {place for place in range(len(table.headers)) if _is_flag_for_a_number(table, schema, place)}
@@ -101,9 +105,18 @@ def _is_flag_for_a_number(table: Table, schema: Schema, place: int) -> bool:
 def lacking(table: Table, what: str, options: TableOptions, name: str) -> InputError:
     """Return the error for a table that lacks a column, with the option that would name it."""
     fault = f"{table.name} lacks the column {what}; it has {first_few(table.headers, 40)}"
-    if not options.name:
+    if options.name in _BY_THEMSELVES:
         return InputError(fault)
     return InputError(Notice(f"{fault}.", remedy=f"If one is it, add {options.option('--column', name, 'HEADER')}"))
+
+
+def _tell_of_qualifiers(table: Table, units: UnitColumns, sifted: Sifted) -> None:
+    """Say which columns were read as units and statuses. The notice's `meanings` have that by place."""
+    meanings = {units.unit: "unit", units.size: "pack_size"} | dict.fromkeys(sorted(sifted.places), "status")
+    known = {place: name for place, name in meanings.items() if place is not None}
+    if known:
+        readings = ", ".join(f"{quoted(table.headers[place])} as {name}" for place, name in known.items())
+        table.notices.append(Notice(f"{table.name}: read {readings}", warning=False, meanings=known))
 
 
 def _warn_of_lookalikes(
@@ -148,7 +161,7 @@ def _tell_of_others(
         options,
         schema.states.telling,
         places.get("item"),
-        has_units=bool(schema.quantities),
+        has_units=schema.has_units,
         is_strict=schema.is_strict,
         harmless=harmless,
     )

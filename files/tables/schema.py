@@ -52,7 +52,7 @@ class Schema:
 
     Of two headers for one column, the surer counts if they are `ranked`, and else both are refused. A table that
     `is_strict` holds rules, so any column that is not used and is no note gets a warning. No other column is
-    proposed for those that are `seldom` there.
+    proposed for those that are `seldom` there. One that has quantities, or `has_prices`, may have a column of units.
     """
 
     name: str
@@ -61,6 +61,7 @@ class Schema:
     ranked: bool = True
     is_strict: bool = False
     seldom: Sequence[str] = ()
+    has_prices: bool = False
 
     @classmethod
     def plain(
@@ -77,6 +78,10 @@ class Schema:
     @property
     def quantities(self) -> list[str]:
         return [name for name, each in self.fields.items() if each.column.counts == "units"]
+
+    @property
+    def has_units(self) -> bool:
+        return self.has_prices or bool(self.quantities)
 
     @property
     def headers(self) -> RecordHeaders:

@@ -94,6 +94,7 @@ class _Column:
         self._header = table.headers[place]
         self._words = _words(self._header)
         self._options = options
+        self._ignore = options.option("--ignore", self._header)
         self._rows: dict[str, int] = {}
 
     @property
@@ -109,6 +110,7 @@ class _Column:
             return None
         self._rows = _tally(self._cells, _SAMPLE_SIZE)
         is_telling = bool(words.TELLING.search(header)) and not (header == "state" and self._is_in_address())
+        is_telling |= not has_units and key_of(header) in words.UNIT
         is_plain = is_ordinary(self._header) or header == "state"
         if (
             len(self._rows) <= FEW
@@ -139,10 +141,12 @@ class _Column:
     def as_rule(self) -> Notice | None:
         """Return the warning about any filled column, but for notes, numbers, names and who wrote it when."""
         self._rows = _tally(self._cells, None)
-        if not self._texts or any(each.search(self._words) for each in (words.NUMBERS, words.NOTES, words.REMARKS)):
+        if not self._texts or words.REMARKS.fullmatch(self._words):
             return None
-        remedy = f"If it is one of ours, add {self._options.option('--column', 'OURS', self._header)}"
-        return self._warning("may change what its rows mean", remedy)
+        use = self._options.option("--column", "COLUMN", self._header)
+        remedy = f"If it is one of the table's columns, add {use}; if it changes no row, {self._ignore}"
+        text = f"{self._table.name}: not read, and so not planned with: {quoted(self._header)}."
+        return Notice(text, remedy=remedy, code="doubtful column", header=self._header)
 
     def _is_in_address(self) -> bool:
         return any(words.HARMLESS.search(_words(header)) for header in self._table.headers)
@@ -171,7 +175,7 @@ class _Column:
         return len(pairs) == item_count and len(self._cells) >= _ROWS_FOR_EACH_ITEM * item_count
 
     def _warning(self, doubt: str, remedy: str, rows: Mapping[str, int] | None = None) -> Notice:
-        remedy += f"; if not, {self._options.option('--ignore', self._header)}"
+        remedy += f"; if not, {self._ignore}"
         has = first_few(self._texts, _MOST_NAMED)
         return doubt_about(self._table, self._header, f"is not used, but {doubt}: it has {has}.", remedy, rows)
 

@@ -72,8 +72,11 @@ NOTES = re.compile(
 )
 """Free text and places. They matter only where a whole cell is a status, such as "Quarantine"."""
 REMARKS = re.compile(
-    r"\b(?:name|description|title|text|details|by|author|owner|user|contact|e ?mail|phone|address|url|link|created|"
-    r"updated|modified|bezeichnung|beschreibung)\b"
+    r"(?:(?:event|deal|promotion|promo|price|row|line|record|internal|external|campaign) )?"
+    r"(?:id|uuid|no|nr|number|code|ref|reference|index|name|title|notes?|comments?|remarks?|memo|details|text)|"
+    r"(?:\w+ )?(?:description|by|e ?mail|phone|address|url|link)|(?:last )?(?:created|updated|modified)(?: \w+)?|"
+    r"author|owner|user|contact|source|reason|notiz\w*|bemerkung\w*|kommentar\w*|bezeichnung|beschreibung|"
+    r"remarques?|commentaires?|notas?|comentarios?|opmerking\w*"
 )
 """Even in a table of rules, these only describe a row."""
 NAMES = re.compile(

@@ -34,6 +34,7 @@ class Answers(Struct):
     |---|---|
     | `kind` to `encoding` | The options of `order` that say how it is read |
     | `sign` | Whether a sale is written as a positive or a negative number |
+    | `rows` | By a column's header and a cell's text, whether such rows count |
     | `day` | The day of a count, or of a report that has no dates |
     | `lives`, `markup` | For new items without them: shelf lives by group, and what a price adds to a cost |
     | `choices` | By a `Point`'s name, the option that was taken |
@@ -63,12 +64,21 @@ class Answers(Struct):
     form: str = ""
     confirmed: bool = False
     has_receipt: bool = True
+    rows: dict[str, dict[str, bool]] = {}
 
     @property
     def way_of_reading(self) -> "Answers":
         """Those that hold for every file with the same headers."""
-        names = ("kind", "columns", "ignore", "units", "statuses", "dates", "decimal", "encoding", "sign")
+        names = ("kind", "columns", "ignore", "units", "statuses", "dates", "decimal", "encoding", "sign", "rows")
         return Answers(**{name: getattr(self, name) for name in names})
+
+    def about(self, table: str) -> dict[str, Any]:
+        """Return the settings that say of a further table which rows count, and which columns are units."""
+        rules = {f"{table}:{header}={cell}": counts for header, cells in self.rows.items() for cell, counts in cells.items()}
+        return {
+            "count": tuple(rule for rule, counts in rules.items() if counts),
+            "skip": tuple(rule for rule, counts in rules.items() if not counts),
+        }
 
     def settings(self, lacking: Sequence[str], **more: Any) -> Settings:
         """Return the options with which a file of items is read. Without a demand, an item that never sold has none."""
@@ -91,6 +101,14 @@ class ReadColumn(Struct):
     header: str
     samples: list[str]
     meaning: str = ""
+
+
+class Doubt(Struct):
+    """Some `words` about a column that may change what a row means. `rows` counts those with each of its cells."""
+
+    header: str
+    words: str
+    rows: dict[str, int] = {}
 
 
 class Point(Struct, omit_defaults=True):
@@ -126,7 +144,7 @@ class Reading(Struct):
     `lacking` names the columns that one value for all items can stand in for. `notes` may change the plan, and
     `remarks` only say what was done. `without_life` has the labels of the new items that have no shelf life, by their
     groups; `without_price` counts those that have no price, for which the header `likely_price` may have one.
-    A used file keeps only its first `points`; the `tally` counts all that have a subject.
+    A used file keeps only its first `points`; the `tally` counts all that have a subject. `doubts` are asked about.
     """
 
     signature: str = ""
@@ -147,6 +165,12 @@ class Reading(Struct):
     points: list[Point] = []
     tally: dict[Topic, int] = {}
     sold: Sold | None = None
+    doubts: list[Doubt] = []
+
+    @property
+    def rows_in_doubt(self) -> dict[str, dict[str, int]]:
+        """By header and cell, the rows of which the buyer must say whether they count."""
+        return {doubt.header: doubt.rows for doubt in self.doubts if doubt.rows}
 
     @property
     def waits_for_items(self) -> bool:
