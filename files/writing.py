@@ -7,6 +7,9 @@ import math
 import os
 import re
 import secrets
+import socket
+import time
+import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -25,6 +28,9 @@ FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _SIGNED_NUMBER = re.compile(r"[+-]\d[\d.,]*(?:[eE][+-]?\d+)?%?")
 _MAY_NEED_ESCAPING = re.compile(r'["\r\n]|\0[\s=+\-@\']')
 """Finds a need for quotes or for an apostrophe in many texts at once, each of which follows a NUL."""
+_SCRATCH_NAME = re.compile(r"\.termlot-(?:(?P<host>[0-9a-f]{8})-(?P<process>\d{1,9})-)?[0-9a-f]{12}(?:\..*)?")
+_LONGEST_WRITING = 3600
+"""A scratch file that has not changed for so many seconds was left behind, whoever made it."""
 _ROWS_AT_ONCE = 20_000
 _EXPONENT_BELOW = 1e-4
 _EXPONENT_FROM = 1e15
@@ -62,7 +68,35 @@ def _is_same_file(source: str | Path | None, path: Path) -> bool:
 
 
 def _scratch_beside(path: Path) -> Path:
-    return path.with_name(f".termlot-{secrets.token_hex(6)}{path.suffix}")
+    """Name a scratch file. It tells who writes it, so that a later run knows whether that one is still at work."""
+    _clear_up(path.parent)
+    return path.with_name(f".termlot-{_host()}-{os.getpid()}-{secrets.token_hex(6)}{path.suffix}")
+
+
+def _host() -> str:
+    return f"{zlib.crc32(socket.gethostname().encode()):08x}"
+
+
+def _clear_up(folder: Path) -> None:
+    """Remove the scratch files that killed runs have left in a folder."""
+    for path in folder.glob(".termlot-*"):
+        with contextlib.suppress(OSError):
+            name = _SCRATCH_NAME.fullmatch(path.name)
+            has_ended = name and name["host"] == _host() and not _may_be_running(int(name["process"]))
+            if has_ended or (name and time.time() - path.stat().st_mtime > _LONGEST_WRITING):
+                path.unlink()
+
+
+def _may_be_running(process: int) -> bool:
+    if os.name != "posix":  # elsewhere the signal 0 is not harmless
+        return True
+    try:
+        os.kill(process, 0)
+    except ProcessLookupError:
+        return False
+    except PermissionError:  # it is another user's
+        pass
+    return True
 
 
 @contextlib.contextmanager
