@@ -22,7 +22,6 @@ dependencies:
   - pandas>=2.2
   - pip
   - pyomo>=6.8
-  - python-calamine>=0.4
   - python-multipart>=0.0.18
   - rich>=13.7
   - scikit-learn>=1.5
@@ -42,3 +41,6 @@ dependencies:
   - psutil>=5.9
   - pytest>=8
   - pytest-xdist>=3.5
+  # Earlier releases, such as conda-forge's, read an error cell as an empty one.
+  - pip:
+      - python-calamine>=0.12

@@ -1,5 +1,7 @@
 """From the bytes of a CSV file to rows of cells."""
 
+import collections
+import contextlib
 import csv
 import io
 import itertools
@@ -21,6 +23,7 @@ from .grids import (
     best_likeness,
     cell_too_long,
     check_size,
+    cut_short,
 )
 from .packed import GLUE, PackedRows
 
@@ -32,6 +35,8 @@ _GUARD = re.compile(f"'(?<![^{GLUE}]')(?={FORMULA.pattern})")
 _TOP_CHARACTERS = 100_000
 """The delimiter is chosen from no more of the text than this."""
 _LARGEST_PLAIN_TEXT = 150 * MEBIBYTE
+_LONGEST_FIELD = 16 * MEBIBYTE  # which leaves room for a picture in a description
+_FEWEST_SWALLOWED_ROWS = 10
 _ROWS_AT_ONCE = 5000
 """The first so many rows keep all their cells, and show which columns are wanted."""
 
@@ -78,7 +83,7 @@ def _parsed_lines(text: str, delimiter: str, file_format: Format) -> list[str]:
             columns = itertools.zip_longest(*PackedRows(lines), fillvalue="")
             unwanted = [place for place, cells in enumerate(columns) if not file_format.wanted(cells)]
         _blank_out(batch, unwanted)
-        lines += _joined(batch, rows_before=len(lines))
+        lines += _joined(batch, delimiter, rows_before=len(lines))
         cell_count += sum(map(len, batch))
         check_size(len(lines), cell_count)
     return lines
@@ -105,7 +110,8 @@ def _split(text: str, delimiter: str) -> Iterator[list[list[str]]]:
     while True:
         batch: list[list[str]] = []
         try:
-            batch.extend(itertools.islice(reader, _ROWS_AT_ONCE))
+            with _allowing_long_fields():
+                batch.extend(itertools.islice(reader, _ROWS_AT_ONCE))
         except csv.Error as error:
             faulty_row = rows_before + len(batch) + 1
             if "field limit" in str(error):
@@ -116,6 +122,16 @@ def _split(text: str, delimiter: str) -> Iterator[list[list[str]]]:
             return
         yield batch
         rows_before += len(batch)
+
+
+@contextlib.contextmanager
+def _allowing_long_fields() -> Iterator[None]:
+    """Raise the `csv` module's limit, which holds for the whole process, and put it back."""
+    usual = csv.field_size_limit(_LONGEST_FIELD)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _blocks(text: str) -> Iterator[str]:
@@ -140,11 +156,19 @@ def _blank_out(rows: list[list[str]], unwanted: list[int]) -> None:
                 row[place] = "?"
 
 
-def _joined(rows: list[list[str]], rows_before: int) -> list[str]:
-    """Return the rows as `PackedRows` holds them, and refuse a cell that is too long."""
+def _joined(rows: list[list[str]], delimiter: str, rows_before: int) -> list[str]:
+    """Return the rows as `PackedRows` holds them. A cell that is too long is cut short, unless it holds other rows."""
     lines = list(map(GLUE.join, rows))
     if max(map(len, lines)) > LONGEST_CELL:  # faster than measuring each cell
         for number, row in enumerate(rows, rows_before + 1):
-            if max(map(len, row), default=0) > LONGEST_CELL:
+            if any(len(cell) > LONGEST_CELL and _holds_rows(cell, delimiter) for cell in row):
                 raise cell_too_long(number)
+        lines = [GLUE.join(map(cut_short, row)) for row in rows]
     return lines
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    """Say whether a quotation mark has swallowed rows: nearly all lines of the cell have as many delimiters."""
+    lines = cell.splitlines()
+    delimiter_count, line_count = collections.Counter(line.count(delimiter) for line in lines).most_common(1)[0]
+    return delimiter_count > 0 and line_count >= max(_FEWEST_SWALLOWED_ROWS, 0.8 * len(lines)) and "</" not in cell

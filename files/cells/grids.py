@@ -11,6 +11,8 @@ from ...errors import InputError
 MOST_ROWS = 5_000_000
 MOST_CELLS = 200_000_000
 LONGEST_CELL = 10_000
+"""So many characters of a cell are kept."""
+_CUT_MARK = " [...]"
 MEBIBYTE = 1 << 20
 LARGEST_FILE = 1024 * MEBIBYTE
 LARGEST_UNPACKED = 2048 * MEBIBYTE
@@ -82,6 +84,15 @@ def within_limits(rows: Iterable[Row]) -> Iterator[Row]:
         if row_count > MOST_ROWS or cell_count > MOST_CELLS:
             check_size(row_count, cell_count)
         yield row
+
+
+def cut_short(text: str) -> str:
+    """Return a text with a mark in place of what lies beyond `LONGEST_CELL`, as a web shop's description may."""
+    return text if len(text) <= LONGEST_CELL else text[:LONGEST_CELL] + _CUT_MARK
+
+
+def is_cut_short(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) > LONGEST_CELL and cell.endswith(_CUT_MARK)
 
 
 def cell_too_long(row_number: int) -> InputError:

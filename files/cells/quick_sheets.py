@@ -11,12 +11,12 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from openpyxl.utils import column_index_from_string
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, CellError, SheetVisibleEnum
 
 from ...data.text.cells import Cell
 from ...data.text.messages import Notice
 from ...errors import InputError
-from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, best_likeness, cell_too_long, check_size
+from .grids import LONGEST_CELL, TOP_ROWS, Format, Grid, Row, Score, best_likeness, check_size, cut_short
 from .number_formats import NumberReader
 from .sheet_choice import chosen_title
 
@@ -28,6 +28,9 @@ _FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,})')
 _LAST_ROW = re.compile(rb'<c r="[A-Z]+(\d+)"')
 _HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 _MERGED = re.compile(rb'<mergeCell ref="([A-Z\d:]+)"')
+_NO_DAY = rb' s="(?:%b)"[^>]*>\s*<v>(?:-|\d{7}|[\d.]+[eE]\+?\d)'
+"""A number in one of some styles of dates that may lie outside the calendar, where calamine has rules of its own."""
+_RARE_ESCAPE = re.compile(rb"_x(?!00[0-7][0-9A-F]_)[0-9A-Fa-f]{4}_")
 _MOST_EMPTY_CELLS = 10
 """calamine holds a whole rectangle, so it gets no sheet with more than so many cells for each that is written."""
 _EXACT_INTEGERS = 2.0**53
@@ -42,8 +45,10 @@ class SheetCells(NamedTuple):
     merged_ranges: list[str]
 
 
-def read_xlsx_sheet(data: bytes, title: str, xml: bytes, reader_of: _StyleReader) -> SheetCells | None:
-    """Read a sheet if nothing is lost by that, and else return None. `reader_of` takes the number of a style."""
+def read_xlsx_sheet(
+    data: bytes, title: str, xml: bytes, reader_of: _StyleReader, is_date: Callable[[int], bool]
+) -> SheetCells | None:
+    """Read a sheet if nothing is lost by that, and else return None. The two functions take the number of a style."""
     last_cell = _LAST_ROW.match(xml, max(xml.rfind(b'<c r="'), 0))
     cell_count = xml.count(b'<c r="')
     if last_cell is None or cell_count != xml.count(b"<c ") or any(sign in xml for sign in _NEEDS_PARSING):
@@ -52,9 +57,12 @@ def read_xlsx_sheet(data: bytes, title: str, xml: bytes, reader_of: _StyleReader
     width = max(map(column_index_from_string, far_columns), default=1)
     if width * int(last_cell[1]) > _MOST_EMPTY_CELLS * cell_count:
         return None
+    used_styles = list(map(int, set(re.findall(rb' s="(\d+)"[^<>]*>', xml))))
+    date_styles = b"|".join(b"%d" % style for style in used_styles if is_date(style))
+    if has_rare_escapes(xml) or (date_styles and re.search(_NO_DAY % date_styles, xml)):
+        return None
 
-    rows = _rows_of(CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name(title))
-    used_styles = map(int, set(re.findall(rb' s="(\d+)"[^<>]*>', xml)))
+    rows = _rows_of(CalamineWorkbook.from_filelike(io.BytesIO(data)), title)
     readers = {style: reader for style in used_styles if (reader := reader_of(style))}
     if readers:
         styles = b"|".join(b"%d" % style for style in readers)
@@ -66,6 +74,11 @@ def read_xlsx_sheet(data: bytes, title: str, xml: bytes, reader_of: _StyleReader
     return SheetCells(*_without_empty_columns(rows), hidden_rows, merged_ranges)
 
 
+def has_rare_escapes(xml: bytes) -> bool:
+    """Say whether some text has an escape that calamine would leave as it is."""
+    return bool(_RARE_ESCAPE.search(xml))
+
+
 def read_other_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
     """Return the rows of an .xls, .xlsb or .ods workbook."""
     notices = [Notice("the workbook's number formats are not read, so units must stand in its headers", warning=False)]
@@ -74,10 +87,10 @@ def read_other_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
         visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
 
         def score_of(title: str) -> int:
-            return best_likeness(_rows_of(book.get_sheet_by_name(title), TOP_ROWS), score).score
+            return best_likeness(_rows_of(book, title, TOP_ROWS), score).score
 
         title = chosen_title(book.sheet_names, visible, score_of, file_format, notices)
-        rows, column_numbers = _without_empty_columns(_rows_of(book.get_sheet_by_name(title)))
+        rows, column_numbers = _without_empty_columns(_rows_of(book, title))
     except InputError:
         raise
     except Exception as error:
@@ -86,11 +99,12 @@ def read_other_workbook(data: bytes, file_format: Format, score: Score) -> Grid:
     return Grid(rows, None, notices, column_numbers)
 
 
-def _rows_of(sheet: Any, most: int | None = None) -> list[list[Cell]]:
+def _rows_of(book: CalamineWorkbook, title: str, most: int | None = None) -> list[list[Cell]]:
     """Return a sheet's rows from its first, with the values that openpyxl would give. An empty row has no cells."""
+    sheet: Any = book.get_sheet_by_name(title, load_merged_cells=False)
     check_size(sheet.height, sheet.height * sheet.width)
-    rows = sheet.to_python(skip_empty_area=False, nrows=most)
-    for number, row in enumerate(rows, 1):
+    rows = sheet.to_python(skip_empty_area=False, nrows=most, preserve_errors=True)
+    for row in rows:
         for place, value in enumerate(row):
             kind = type(value)
             if kind is float:
@@ -98,9 +112,11 @@ def _rows_of(sheet: Any, most: int | None = None) -> list[list[Cell]]:
                     row[place] = int(value)
             elif kind is str:
                 if len(value) > LONGEST_CELL:
-                    raise cell_too_long(number)
+                    row[place] = cut_short(value)
                 if not value.strip():
                     row[place] = None
+            elif kind is CellError:
+                row[place] = value.value or "#VALUE!"
             elif kind is datetime.date:
                 row[place] = datetime.datetime.combine(value, datetime.time())
         if row.count(None) == len(row):

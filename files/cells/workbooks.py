@@ -21,7 +21,7 @@ from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
 from ...data.text.cells import Cell
@@ -29,7 +29,6 @@ from ...data.text.messages import Notice, count, first_few
 from ...errors import InputError
 from . import grids
 from .grids import (
-    LONGEST_CELL,
     MEBIBYTE,
     TOP_ROWS,
     Format,
@@ -39,15 +38,20 @@ from .grids import (
     Span,
     best_likeness,
     cell_at,
-    cell_too_long,
     check_size,
+    cut_short,
     within_limits,
 )
 from .number_formats import NumberReader, reader_of
-from .quick_sheets import SheetCells, read_other_workbook, read_xlsx_sheet
+from .quick_sheets import SheetCells, has_rare_escapes, read_other_workbook, read_xlsx_sheet
 from .sheet_choice import chosen_title
 
-_ROW, _MERGED, _VALUE, _FORMULA, _INLINE = (f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "mergeCell", "v", "f", "is"))
+_ROW, _MERGED, _VALUE, _FORMULA, _INLINE, _SHARED = (
+    f"{{{SHEET_MAIN_NS}}}{tag}" for tag in ("row", "mergeCell", "v", "f", "is", "si")
+)
+_EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
+"""The built-in number formats that openpyxl does not know as dates."""
+_DATES_IN_DIGITS = range(19000101, 99991232)
 _STRICT_TO_TRANSITIONAL = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/": b"http://schemas.openxmlformats.org/officeDocument/2006/",
@@ -123,7 +127,11 @@ class _Workbook:
         self.archive = reader.archive
         self.sheets = reader.wb.worksheets
         self.paths = {sheet.name: relation.target for sheet, relation in reader.parser.find_sheets()}
-        self._strings = reader.shared_strings
+        part = reader.package.find(SHARED_STRINGS)
+        texts = b"" if part is None else self.archive.read(part.PartName.lstrip("/"))
+        self.has_rare_escapes = has_rare_escapes(texts)
+        # openpyxl drops the escape of an underscore, after which the text "_x0041_" would become "A".
+        self._strings = _escaped_texts(texts) if b"x005F_" in texts else reader.shared_strings
         self._epoch = reader.wb.epoch
         self._format = functools.cache(functools.partial(_number_format, self.sheets[0]))
 
@@ -131,6 +139,9 @@ class _Workbook:
         """Return the function that gives a number what its style says, unless that is nothing, or a date."""
         code, is_date = self._format(style)
         return reader_of(code) if style and not is_date else None
+
+    def is_date(self, style: int) -> bool:
+        return self._format(style)[1]
 
     def stored(self, cell: Element) -> Any:
         """Return the value that a cell holds, or a formula's result. It is None if there is none."""
@@ -152,7 +163,17 @@ class _Workbook:
         try:
             return from_excel(number, self._epoch, timedelta=is_timedelta_format(code)) if is_date else number
         except (OverflowError, ValueError):  # no date is that far off
-            return "#VALUE!"
+            return number if int(number) in _DATES_IN_DIGITS else "#VALUE!"
+
+
+def _escaped_texts(xml: bytes) -> list[str]:
+    """Return a workbook's shared texts as they are stored."""
+    return [Text.from_tree(node).content for _, node in iterparse(io.BytesIO(xml)) if node.tag == _SHARED]
+
+
+def _unescaped(text: str) -> str:
+    """Return a text with each _xHHHH_ as its character. Two of those may make one."""
+    return unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace") if "_x" in text else text
 
 
 def _style_of(cell: Element) -> int:
@@ -161,8 +182,9 @@ def _style_of(cell: Element) -> int:
 
 def _number_format(sheet: Any, style: int) -> tuple[str, bool]:
     """Return a style's number format, and whether it shows a date or a time."""
-    code = ReadOnlyCell(sheet, 1, 1, 0, style_id=style).number_format or "General"
-    return code, is_date_format(code)
+    cell = ReadOnlyCell(sheet, 1, 1, 0, style_id=style)
+    code = cell.number_format or "General"
+    return code, is_date_format(code) or cell.style_array.numFmtId in _EAST_ASIAN_DATES
 
 
 def _chosen_title(book: _Workbook, file_format: Format, score: Score, notices: list[Notice]) -> str:
@@ -177,9 +199,10 @@ def _chosen_title(book: _Workbook, file_format: Format, score: Score, notices: l
 
 def _read_quickly(book: _Workbook, title: str, content: io.BytesIO) -> SheetCells | None:
     """Read a large sheet with calamine, if nothing is lost by that."""
-    if book.archive.getinfo(book.paths[title]).file_size < _LARGE_SHEET_BYTES:
+    if book.archive.getinfo(book.paths[title]).file_size < _LARGE_SHEET_BYTES or book.has_rare_escapes:
         return None
-    return read_xlsx_sheet(content.getvalue(), title, book.archive.read(book.paths[title]), book.number_reader)
+    xml = book.archive.read(book.paths[title])
+    return read_xlsx_sheet(content.getvalue(), title, xml, book.number_reader, book.is_date)
 
 
 class _DoubtfulFormula(NamedTuple):
@@ -234,7 +257,7 @@ class _SheetReader:
             reference = cell.get("r")
             column = coordinate_to_tuple(reference)[1] if reference else column + 1
             stored = self._book.stored(cell)
-            value = self._shown(stored, cell, number)
+            value = self._shown(stored, cell)
             formula = cell.find(_FORMULA)
             if value is None and formula is None:
                 continue
@@ -247,14 +270,12 @@ class _SheetReader:
                 self.is_calculated = True
         return row
 
-    def _shown(self, value: Any, cell: Element, row_number: int) -> Cell:
+    def _shown(self, value: Any, cell: Element) -> Cell:
         """Return a cell's text without its escapes, or its number with what its format says."""
         if isinstance(value, str):
-            if len(value) > LONGEST_CELL:
-                raise cell_too_long(row_number)
             if not value.strip():
                 return None
-            return unescape(value) if "_x" in value else value
+            return cut_short(_unescaped(value))
         read_number = self._book.number_reader(_style_of(cell)) if type(value) in (int, float) else None
         return read_number(value) if read_number else value
 
