@@ -1,6 +1,6 @@
 """What the tables about items and days share: rows to match, quantities to convert, and faults to gather."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -70,10 +70,14 @@ class DatedTable:
         """Return the units of each row's item in one of a quantity's, and note where they are not known."""
         is_given = np.nan_to_num(self.numbers(name)) != 0
         counted = self.records.counted.get(name, np.zeros(0)).tolist()
-        notices = self.records.notices
-        factors = self.records.units.factors(items, np.where(is_given, owners, NO_ITEM), counted=counted)
+        return self.converted(items, np.where(is_given, owners, NO_ITEM), np.arange(len(self)), counted)
+
+    def converted(self, items: Catalogue, rows: Array, positions: Array, counted: Sequence[str | None] = ()) -> Array:
+        """Return that for pairs of an item's row and a position."""
+        notices, numbers = self.records.notices, self.records.table.rows[positions]
+        factors = self.records.units.factors(items, rows, positions, counted)
         notices[:] = dict.fromkeys(notices)  # each quantity tells of the same units
-        faults = [f"row {self.records.table.rows[position]}, " + fault for position, fault in factors.faults.items()]
+        faults = [f"row {numbers[line]}, " + fault for line, fault in factors.faults.items()]
         self.faults += [fault for fault in faults if fault not in self.faults]
         return factors.values
 

@@ -1,5 +1,7 @@
 """Fill the items' empty cells from a table of fitted decay, joined on the item's code."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...data.catalogue import Catalogue, Parsed
@@ -11,7 +13,6 @@ from ..cells.grids import Format
 from ..cells.table import Source
 from ..headers.synonyms import SYNONYMS
 from ..settings import Settings
-from ..table_options import TableOptions
 from .records import read_records
 from .schema import Schema
 
@@ -80,7 +81,15 @@ _SPOILAGE_SYNONYMS = {
 }
 
 
-def read_spoilage(source: Source, given: Format | None = None, options: TableOptions | None = None) -> Records:
-    """Read the records to which decay is fitted."""
+def read_spoilage(
+    source: Source, given: Format | None = None, ignore: Sequence[str] | None = None, skip: Sequence[str] | None = None
+) -> Records:
+    """Read the records to which decay is fitted. What is to be ignored or skipped need not name the table."""
+
+    def named(texts: Sequence[str] | None) -> tuple[str, ...]:
+        listed = [texts] if isinstance(texts, str) else texts or ()
+        return tuple(f"spoilage:{text.removeprefix('spoilage:')}" for text in listed)
+
+    options = Settings(ignore=named(ignore), skip=named(skip)).about("spoilage")
     schema = Schema.plain("spoilage", _SPOILAGE_COLUMNS, ["age_days"], **_SPOILAGE_SYNONYMS)
     return read_records(source, schema, given, options)

@@ -78,6 +78,7 @@ _STATES = States(
     about="payment|bill|invoice|entry|voucher|zahlungs|rechnungs|paiement|pago",
     counting=OPEN
     | _UNPAID
+    | _INVOICES
     | keys(
         "due, overdue, past due, not due, not yet due, to pay, awaiting payment, scheduled, expense, out, outgoing, "
         "outflow, money out, payment, bill payment, journal, direct debit, standing order, transfer, fixed, variable, "
@@ -113,6 +114,7 @@ PAYMENTS = Schema(
                 "remaining amount, amount remaining, due amount, unpaid amount, amount owed, remaining, open, unpaid, "
                 "offener betrag, offen, restbetrag, reste à payer, montant dû, importe pendiente, residuo, openstaand"
             ),
+            maybe=keys("balance, rest, left, owed, owing, to pay, saldo, solde"),
         ),
         "amount": Field(
             _AMOUNT,

@@ -24,6 +24,7 @@ from ..headers.synonyms import spellings_of
 from ..item_keys import ItemKeys, finder_by
 from ..settings import Settings
 from .dated import DatedTable
+from .qualifiers.units import NO_ITEM
 from .schema import LOCATION, SUPPLIER, TEXT, Field, Schema, item_field, spelt
 from .state_words import OF_RULES
 
@@ -75,9 +76,10 @@ def join_prices(items: Catalogue, settings: Settings) -> None:
     finders = {name: finder_by(items, name) for name in ("supplier", "location") if table.has(name)}
     finders = {"item": ItemKeys.of(items).rows_named} | finders
     reader = _Rows(table, items)
-    for position, price in reader.prices().items():
-        for row in sorted(table.rows_meant(position, finders, len(items))):
-            announce(items, row, reader.for_item(position, price, row))
+    read = reader.prices()
+    pairs = [(position, row) for position in read for row in sorted(table.rows_meant(position, finders, len(items)))]
+    for (position, row), per in zip(pairs, reader.units_in_rows(pairs, read), strict=True):
+        announce(items, row, reader.for_item(position, read[position], row, per))
     table.faults += _overlap_faults(items, table)
     items.notices += table.finish()
     _warn_of_doubtful_prices(items)
@@ -158,17 +160,27 @@ class _Rows:
             return span._replace(free=read_free_units(text))
         return span._replace(unit_cost=float(self._amounts["unit_cost"].values[position]))
 
-    def for_item(self, position: int, price: DatedPrice, row: int) -> DatedPrice:
-        """Return a row's price in one item's units."""
-        least = price.min_order * self._units_counted("min_order", position, row)
+    def units_in_rows(self, pairs: list[tuple[int, int]], prices: dict[int, DatedPrice]) -> list[float]:
+        """Return for each position and item the units in what a column of units names. A mere change needs none."""
+        positions, rows = np.array(pairs, dtype=int).reshape(-1, 2).T
+        needs_none = [prices[each].change is not None and not prices[each].min_order for each in positions.tolist()]
+        return self._table.converted(self._items, np.where(needs_none, NO_ITEM, rows), positions).tolist()
+
+    def for_item(self, position: int, price: DatedPrice, row: int, per: float) -> DatedPrice:
+        """Return a row's price in one item's units, of which the row's own unit has `per`."""
+        least = price.min_order * self._units_counted("min_order", position, row, per)
+        if price.free and per > 1:
+            price = price._replace(free=FreeUnits(round(per * price.free[0]), round(per * price.free[1])))
         if price.unit_cost is not None:
             self._check_currency(position, row)
-            price = price._replace(unit_cost=price.unit_cost / self._units_counted("unit_cost", position, row))
+            price = price._replace(unit_cost=price.unit_cost / self._units_counted("unit_cost", position, row, per))
         return price._replace(min_order=least, free=price.free and price.free._replace(min_order=least))
 
-    def _units_counted(self, name: str, position: int, row: int) -> float:
+    def _units_counted(self, name: str, position: int, row: int, per: float) -> float:
         labels = self._amounts[name].counted
-        if labels is None or labels[position] in (None, PIECE):
+        if labels is None or labels[position] is None:
+            return per
+        if labels[position] == PIECE:
             return 1.0
         size = float(size_of(self._items, labels[position])[row])
         if not size > 0:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from ...data.parsing.numbers import Marks, readings
 from ...data.parsing.units import Units
 from ...data.parsing.values import is_blank, parse_column
 from ...data.table import Records, Table
-from ...data.text.cells import as_text, words_of
+from ...data.text.cells import Cell, as_text, key_of, words_of
 from ...data.text.messages import Notice, first_few, quoted
 from ...errors import InputError
 from ..cells.grids import Format
@@ -24,7 +24,7 @@ from ..table_options import TableOptions
 from .qualifiers import words
 from .qualifiers.states import Sifted, is_flag, sift
 from .qualifiers.units import UNIT_NAMES, UnitColumns
-from .qualifiers.unused import doubt_about, tell_of_unused
+from .qualifiers.unused import doubt_about, tell_of_unused, warn_of_statuses
 from .schema import Field, Schema
 
 _BY_THEMSELVES = ("", "spoilage")
@@ -65,15 +65,11 @@ def read_records(
         raise lacking(table, ", ".join(missing), options, missing[0])
 
     free = set(range(len(table.headers))) - set(places.values()) - options.ignored(table)
-    units = UnitColumns(table, options)
-    if schema.has_units:
-        quantities = [table.headers[places[name]] for name in schema.quantities if name in places]
-        units = UnitColumns.find(table, free, options, any(units_in(header).counted for header in quantities))
-    elif options.units:
-        raise InputError(f"{table.name} has no quantities, and so can be given no unit")
-    sifted = sift(table, free - units.places, schema.states, options, any(name in places for name in _RESTS))
+    units, unit_places = _find_units(table, schema, places, free, options)
+    _warn_of_ones(table, schema, places, options)
+    sifted = sift(table, free - unit_places, schema.states, options, any(name in places for name in _RESTS))
     _tell_of_qualifiers(table, units, sifted)
-    unused = set(range(len(table.headers))) - set(places.values()) - units.places - sifted.places
+    unused = set(range(len(table.headers))) - set(places.values()) - unit_places - sifted.places
     unused -= _warn_of_lookalikes(table, schema, places, unused & free, options)
     _tell_of_others(table, schema, places, unused, options, sifted)
 
@@ -91,15 +87,48 @@ def lay_out(table: Table, schema: Schema, options: TableOptions) -> dict[str, in
     further = ["status", *(UNIT_NAMES if schema.has_units else ())]
     named = options.named(table, [*schema.fields, *further])
     closed = {*options.ignored(table), *(named[name] for name in further if name in named)}
-    closed |= {place for place in range(len(table.headers)) if _is_flag_for_a_number(table, schema, place)}
+    closed |= {place for place in range(len(table.headers)) if _is_flag_for_a_number(table, schema, place, options)}
     chosen = {name: place for name, place in named.items() if name in schema.fields}
     return schema.headers.lay_out(table, chosen, closed)
 
 
-def _is_flag_for_a_number(table: Table, schema: Schema, place: int) -> bool:
+def _is_flag_for_a_number(table: Table, schema: Schema, place: int, options: TableOptions) -> bool:
     name = schema.headers.name_of(table.headers[place])
     is_number = name and schema.fields[name].column.numeric and not schema.fields[name].needed
-    return bool(schema.name and is_number and is_flag(table.columns[place]))
+    is_chosen = place in options.verdicts(table) and _has_only_ones(table.columns[place])
+    return bool(schema.name and is_number and (is_chosen or is_flag(table.columns[place])))
+
+
+def _find_units(
+    table: Table, schema: Schema, places: dict[str, int], free: set[int], options: TableOptions
+) -> tuple[UnitColumns, set[int]]:
+    """Return the columns that convert the quantities, and the places of all that are about units."""
+    if not schema.has_units:
+        if options.units:
+            raise InputError(f"{table.name} has no quantities, and so can be given no unit")
+        return UnitColumns(table, options), set()
+    headers = [table.headers[places[name]] for name in schema.quantities if name in places]
+    units = UnitColumns.find(table, free, options, any(units_in(header).counted for header in headers))
+    if units.base is not None and any(key_of(header) in words.IN_BASE_UNIT for header in headers):
+        return UnitColumns(table, options, unit=units.base), units.places
+    return units, units.places
+
+
+def _has_only_ones(cells: Sequence[Cell]) -> bool:
+    return {as_text(cell) for cell in cells} - {"", "0"} == {"1"}
+
+
+def _warn_of_ones(table: Table, schema: Schema, places: dict[str, int], options: TableOptions) -> None:
+    """Warn where 0 and 1 under a header such as "Available" are read as amounts, beside another column of those."""
+    numeric = [name for name in places if schema.fields[name].column.numeric]
+    for name in numeric if len(numeric) > 1 else ():
+        header = table.headers[places[name]]
+        is_needed = key_of(header) in schema.states.needed
+        may_be_flag = (is_needed or schema.states.meaning_of(key_of(header))) and header != name
+        if may_be_flag and name not in options.columns and _has_only_ones(table.columns[places[name]]):
+            skip = options.option("--skip", header, "0" if is_needed else "1")
+            remedy = f"If they are no and yes, add {skip}; if not, {options.option('--column', name, header)}"
+            table.notices.append(doubt_about(table, header, "has only 0 and 1, which are read as amounts.", remedy))
 
 
 def lacking(table: Table, what: str, options: TableOptions, name: str) -> InputError:
@@ -142,6 +171,8 @@ def _warn_of_lookalikes(
 
 def _looks_like(column: Field, header: str, texts: list[str]) -> bool:
     """Say whether most of some cells could be a column's. Bare numbers are no dates here."""
+    if texts and key_of(header) in column.maybe:
+        return True
     if column.date and not words.NO_DEADLINE.search(" ".join(words_of(header))):
         return 2 * sum(
             not text.isdigit() and not readings(text) and (is_date(text) or is_month(text)) for text in texts
@@ -153,7 +184,10 @@ def _tell_of_others(
     table: Table, schema: Schema, places: dict[str, int], unused: set[int], options: TableOptions, sifted: Sifted
 ) -> None:
     """Tell of the unused columns, as they are in the rows that count. A second header for a column is harmless."""
-    rivals = [table.headers[place] for place in unused if schema.headers.name_of(table.headers[place]) in places]
+    repeatable = places.keys() & {"item", "supplier", "location"} if schema.is_strict else places.keys()
+    if "location" in places:  # whose cells may be such as "Quarantine"
+        warn_of_statuses(_rows_of(table, sifted.kept), places["location"], options, schema.states.telling)
+    rivals = [table.headers[place] for place in unused if schema.headers.name_of(table.headers[place]) in repeatable]
     harmless = rivals if schema.name else table.headers
     tell_of_unused(
         _rows_of(table, sifted.kept),

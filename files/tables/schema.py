@@ -1,5 +1,6 @@
 """How a further table is defined: its columns with their spellings and kinds, and what its statuses mean."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -17,7 +18,7 @@ class Field(NamedTuple):
 
     A `date` is read with all others of its file; a month alone stands for its "first" or "last" day, or for no "day".
     A `column` that counts "units" is a quantity, which may be in packs. If the column is absent, another gets a
-    warning if its cells are dates, or what `looks_like` accepts.
+    warning if its cells are dates, or what `looks_like` accepts, or if its key is one that `maybe` means it.
     """
 
     column: Column = TEXT
@@ -25,6 +26,7 @@ class Field(NamedTuple):
     needed: bool = False
     date: Literal["day", "first", "last"] | None = None
     looks_like: Callable[[str], object] | None = None
+    maybe: frozenset[str] = frozenset()
 
 
 def spelt(spellings: str) -> list[str]:
@@ -83,7 +85,7 @@ class Schema:
     def has_units(self) -> bool:
         return self.has_prices or bool(self.quantities)
 
-    @property
+    @functools.cached_property
     def headers(self) -> RecordHeaders:
         spellings = {name: each.spellings for name, each in self.fields.items()}
         return RecordHeaders(spellings, self.ranked, self.quantities)

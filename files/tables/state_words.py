@@ -18,7 +18,8 @@ DRAFT = keys("draft, entwurf, brouillon, borrador, bozza, concept, utkast, kladd
 
 OF_RULES = States(
     about="event|price|deal|promotion|approval",
-    counting=OPEN | keys("enabled, live, current, scheduled, upcoming, done, ended, completed, past, expired"),
+    counting=OPEN
+    | keys("enabled, live, current, scheduled, upcoming, done, ended, completed, past, expired, promotion, deal"),
     left_out=CANCELLED | DRAFT | keys("inactive, disabled, inaktiv, inactif, inactivo"),
     needed=keys("active, enabled, valid, aktiv, actif, activo, attivo, actief"),
     why="not in force",

@@ -68,7 +68,7 @@ BATCHES = Schema(
         ),
         left_out=_UNSELLABLE | CANCELLED | keys("reserved, allocated, reserviert"),
         needed=_SELLABLE,
-        parts=_UNSELLABLE,
+        parts=_UNSELLABLE - keys("destroyed, scrap, scrapped, lost, missing, written off, rejected"),  # which are gone
         why="not for sale",
     ),
 )
@@ -91,7 +91,7 @@ _ORDERS = Schema(
                 "outstanding qty, outstanding quantity, qty outstanding, open, open qty, open quantity, remaining, "
                 "remaining qty, remaining quantity, qty to receive, pending qty, offene menge, restmenge"
             )
-        ),
+        )._replace(maybe=keys("balance, balance qty, qty due, due qty, backordered, backorder qty, to receive, left")),
         "quantity": quantity(
             [
                 *spelt("ordered, qty ordered, ordered qty, quantity ordered, ordered quantity, order qty"),

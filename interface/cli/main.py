@@ -295,13 +295,15 @@ def fit_decay(
     records: Annotated[str, typer.Argument(metavar="FILE", help="Columns item, age_days, spoiled, and sound or sold.")],
     *,
     output: Charts = None,
+    ignore: Annotated[list[str] | None, flag("--ignore", "HEADER", "This column does not matter. Repeatable.")] = None,
+    skip: Annotated[list[str] | None, flag("--skip", "HEADER=VALUE", "Leave out such rows. Repeatable.")] = None,
     file_options: FileOptions,
 ) -> None:
     """Fit decay to spoilage records, for 'plan --decay'."""
     _load_solver()
     from .commands import fit_decay as command
 
-    raise typer.Exit(command.run(records, output or [], file_options))
+    raise typer.Exit(command.run(records, output or [], file_options, ignore, skip))
 
 
 def run() -> None:

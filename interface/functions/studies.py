@@ -205,7 +205,13 @@ def reproduce(
 
 
 def fit_decay(
-    records: "TableSource", *, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
+    records: "TableSource",
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    ignore: list[str] | None = None,
+    skip: list[str] | None = None,
 ) -> DecayFit:
     """Fit constant and Weibull decay to spoilage records; the least BIC wins.
 
@@ -216,6 +222,8 @@ def fit_decay(
         that age, or were still good when the records end.
     sheet, encoding, decimal
         How to read the file, as in `plan`.
+    ignore, skip : list of str
+        The headers of columns that do not matter, and the rows to leave out, such as ["Store=Cold room"].
 
     Returns
     -------
@@ -233,7 +241,7 @@ def fit_decay(
     >>> fit_decay(records).table[["model", "decay_scale"]].round(3).values.tolist()
     [['constant', 0.992]]
     """
-    spoilage = read_spoilage(records, Format(sheet, encoding, decimal))
+    spoilage = read_spoilage(records, Format(sheet, encoding, decimal), ignore, skip)
     fit = fit_records(spoilage)
     warn(spoilage.notices)
     return fit

@@ -16,7 +16,7 @@ from ....data.text.cells import as_text, folded, key_of, single_spaced, words_of
 from ....data.text.messages import Notice, count, first_few, quoted
 from ...table_options import TableOptions
 from . import words
-from .unused import doubt_about
+from .unused import doubt_about, is_of_address
 
 LEFT_OUT = "left out"
 DONE = "done"
@@ -54,7 +54,7 @@ class States:
     @property
     def telling(self) -> frozenset[str]:
         """The words that change what a row means."""
-        return self.left_out.union(*self.marks.values())
+        return self.left_out.union(*self.marks.values()) - self.counting
 
     def meaning_of(self, key: str) -> str | None:
         """Return `LEFT_OUT` or the name of a mark, if a word has such a meaning."""
@@ -104,17 +104,19 @@ class _Sieve:
         row_count = len(table.rows)
         marks = {name: np.zeros(row_count, dtype=bool) for name in states.marks}
         self._sifted = Sifted(np.ones(row_count, dtype=bool), marks, np.zeros(row_count))
+        self._free: Collection[int] = ()
         self._left_out: list[str] = []
         self._unknown: list[tuple[int, Array]] = []
 
     def sift(self, free: Collection[int]) -> Sifted:
         table, sifted = self._table, self._sifted
+        self._free = free
         named = self._options.columns.get("status")
         places = sorted({*free, *self._verdicts})
         statuses = [
             place
             for place in free
-            if self._states.is_status_header(table.headers[place])
+            if (self._states.is_status_header(table.headers[place]) and not is_of_address(table, place))
             or (named and key_of(named) == key_of(table.headers[place]))
         ]
         for place in places:
@@ -124,7 +126,7 @@ class _Sieve:
             self._read_status(place)
         if self._left_out:
             text = f"{table.name}: left out as {self._states.why}: {first_few(self._left_out, write=str)}"
-            table.notices.append(Notice(text, warning=False))
+            table.notices.append(Notice(text, warning=False, left_out=True))
         for place, is_unknown in self._unknown:
             self._warn_of_unknown(place, is_unknown & sifted.kept)
         return sifted
@@ -151,7 +153,9 @@ class _Sieve:
         """Read a column that only the options give a meaning. Once some rows are skipped, the others count."""
         texts, text_of_row = self._texts(place)
         verdicts = self._verdicts[place]
-        is_settled = any(verdicts.get(folded(text)) is False for text in texts) or len(texts) == 1
+        is_settled = (
+            any(verdicts.get(folded(text)) is False for text in texts) or len(texts) == 1 or place not in self._free
+        )
         self._apply(place, texts, text_of_row, [_COUNTS if is_settled or not text else _UNKNOWN for text in texts])
 
     def _read_flag(self, place: int) -> bool:
@@ -164,14 +168,16 @@ class _Sieve:
         undated = words.DATE_OF_A_FLAG.sub("", bare)
         key = key_of(undated)
         part = key_of(single_spaced(words.AMOUNT.sub("", bare)))
-        if_yes = states.meaning_of(key)
+        if_yes = None if key in words.NO_FLAGS else states.meaning_of(key)
         if not (if_yes or key in states.needed or part in states.parts):
             return False
         texts, text_of_row = self._texts(place)
         answers = [yes_or_no(text) if text else None for text in texts]
         are_answers = all(answer is not None for text, answer in zip(texts, answers, strict=True) if text)
         are_dates = all(is_date(text) and (undated != bare or not _is_number(text)) for text in texts if text)
-        if if_yes and (are_answers or are_dates):
+        if if_yes and (are_answers or (are_dates and words.ENDS.search(key))):
+            if header in words.COUNTABLE and "1" in texts and place not in self._verdicts:
+                self._warn_of_ones(place)
             meanings = [
                 if_yes if text and answer is not False else _COUNTS for text, answer in zip(texts, answers, strict=True)
             ]
@@ -184,6 +190,12 @@ class _Sieve:
         self._apply(place, texts, text_of_row, meanings)
         return True
 
+    def _warn_of_ones(self, place: int) -> None:
+        header = self._table.headers[place]
+        doubt = f"has only 0 and 1, and its 1 leaves the whole row out. If that is one unit, head it '{header} qty'."
+        remedy = f"If it is a yes, add {self._options.option('--skip', header, '1')}"
+        self._table.notices.append(doubt_about(self._table, header, doubt, remedy))
+
     def _take_off(self, place: int) -> bool:
         table = self._table
         parsed = parse_column(table.columns[place], _AMOUNT, marks=table.marks([place]))
@@ -192,6 +204,7 @@ class _Sieve:
         self._sifted.taken_off += np.abs(np.nan_to_num(parsed.values))
         self._sifted.places.add(place)
         self._has_rest = True
+        self._left_out += [f"the amounts in {quoted(table.headers[place])}"] * bool(np.nansum(np.abs(parsed.values)))
         return True
 
     def _apply(self, place: int, texts: list[str], text_of_row: Array, meanings: list[str]) -> None:

@@ -32,9 +32,10 @@ _USUAL_MEASURES = ("kg", "l", "lb", "metre", "m2")
 """An item that is only ever counted in one of these is taken to be planned in it. One in grams may well not be."""
 
 
-def names_packs(texts: Sequence[str]) -> bool:
+def names_packs(texts: Sequence[str], counts_measures: bool) -> bool:
     """Say whether at least half of a column's distinct cells are units, and not all of those are single pieces."""
     packs = [pack for text in texts if not readings(text) and (pack := read_pack(text))]
+    packs = [pack for pack in packs if counts_measures or not pack.measure]
     return 2 * len(packs) >= len(texts) and any(pack != _ONE_PIECE for pack in packs)
 
 
@@ -50,6 +51,11 @@ def own_units(items: Catalogue) -> list[str]:
     for measure in items.sizes.keys() & set(MEASURES.values()):
         for row in np.flatnonzero(items.sizes[measure] == 1).tolist():
             units[row] = measure
+    for unit in set(units):  # a box whose size is known is only how the item is bought
+        pack = read_pack(unit)
+        if pack and pack.container:
+            is_sized = size_of(items, pack.container) > 1
+            units = ["" if each == unit and sized else each for each, sized in zip(units, is_sized, strict=True)]
     return ["" if readings(unit) else unit for unit in units]
 
 
@@ -93,7 +99,8 @@ class UnitColumns:
         def headed(keys: Collection[str | None]) -> list[int]:
             return [place for place in sorted(free) if key_of(table.headers[place]) in keys]
 
-        units = headed([named.get("unit")]) or [place for place in headed(words.UNIT) if _has_words(table, place)]
+        likely = headed(words.UNIT) + headed(words.UNIT_IN.get(options.name, ()))
+        units = headed([named.get("unit")]) or [place for place in likely if _has_words(table, place)]
         factors = headed([named.get("pack_size")]) or headed(words.FACTOR)
         sizes = factors or [place for place in sorted(free) if is_size_header(table.headers[place])]
         has_size = sizes and (units or is_in_packs or "pack_size" in named or options.units)
@@ -114,7 +121,7 @@ class UnitColumns:
         or its header states, such as "case": one for each line, or one for all.
         """
         stated = self._stated_unit()
-        if self.unit is None and self.size is None and not stated and not any(counted):
+        if not len(item_rows) or not (self.unit is not None or self.size is not None or stated or any(counted)):
             return Factors(np.ones(len(item_rows)), {})
         columns = [self._numbered(place, positions) for place in (self.unit, self.size, self.base)]
         columns.append(numbered(counted if len(counted) else [None]))
@@ -215,7 +222,9 @@ class _Converter:
             table = self._columns.table
             taken = f"{self._column()} has {first_few(sorted(self._guessed))}, taken for the item's own unit."
             advice = "If it is more, write its size, as in 'Case of 12'."
-            notice = Notice(f"{table.name}: {taken} {advice}", remedy=self._if_own(), code="doubtful column", header=self._column())
+            notice = Notice(
+                f"{table.name}: {taken} {advice}", remedy=self._if_own(), code="doubtful column", header=self._column()
+            )
             table.notices.append(notice)
 
     def why_not(self, kind: _Kind) -> Notice:

@@ -22,6 +22,7 @@ _SAMPLE_SIZE = 4000
 """So many of a column's first cells show whether it is worth reading to its end."""
 _MOST_NAMED = 4
 _MOST_LISTED = 12
+_SHORT_WORDS = re.compile(r"[^\W\d]+(?:[ -][^\W\d]+){0,2}")
 _ROWS_FOR_EACH_ITEM = 3
 
 
@@ -55,7 +56,7 @@ def tell_of_unused(
     ignored = options.ignored(table)
     quiet = []
     for place in sorted(unused):
-        is_judged = place not in ignored and table.headers[place] not in harmless
+        is_judged = not (place in ignored or table.headers[place] in harmless or is_of_address(table, place))
         column = _Column(table, place, options)
         warning = column.doubt(telling, item_place, has_units) if is_judged else None
         warning = warning or (column.as_rule() if is_judged and is_strict else None)
@@ -67,10 +68,26 @@ def tell_of_unused(
         table.notices.append(Notice(f"{table.name}: not used: {first_few(quiet, _MOST_LISTED)}", warning=False))
 
 
+def warn_of_statuses(table: Table, place: int, options: TableOptions, telling: Collection[str]) -> None:
+    """Warn if a column that is read as something else has a status among its cells."""
+    rows = {text: number for text, number in _tally(table.columns[place], None).items() if key_of(text) in telling}
+    if rows and place not in options.verdicts(table):
+        header, first = table.headers[place], next(iter(rows))
+        skip, count = (options.option(flag, header, first) for flag in ("--skip", "--count"))
+        doubt = f"has {first_few(list(rows), _MOST_NAMED)}, which may say that those rows do not count."
+        table.notices.append(doubt_about(table, header, doubt, f"If so, add {skip}; if not, {count}", rows))
+
+
 def is_ordinary(header: str) -> bool:
     """Say whether a header is that of a note, a name, a number, an address or an amount of money."""
     patterns = (words.AMOUNTS, words.HARMLESS, words.NUMBERS, words.NOTES, words.NAMES)
     return any(pattern.search(_words(header)) for pattern in patterns)
+
+
+def is_of_address(table: Table, place: int) -> bool:
+    """Say whether a column is the "State" of an address, by its neighbours."""
+    beside = table.headers[max(place - 1, 0) : place + 2]
+    return key_of(table.headers[place]) == "state" and any(words.HARMLESS.search(_words(each)) for each in beside)
 
 
 def _words(header: str) -> str:
@@ -109,9 +126,9 @@ class _Column:
         if is_harmless and not is_size:
             return None
         self._rows = _tally(self._cells, _SAMPLE_SIZE)
-        is_telling = bool(words.TELLING.search(header)) and not (header == "state" and self._is_in_address())
+        is_telling = bool(words.TELLING.search(header))
         is_telling |= not has_units and key_of(header) in words.UNIT
-        is_plain = is_ordinary(self._header) or header == "state"
+        is_plain = is_ordinary(self._header)
         if (
             len(self._rows) <= FEW
             and len(self._cells) > _SAMPLE_SIZE
@@ -123,9 +140,10 @@ class _Column:
             return None
         if is_size:
             return self._as_sizes() if set(texts) - {"0", "1"} else None
-        if has_units and not is_plain and len(texts) <= FEW and names_packs(texts):
+        has_packs = has_units and len(texts) <= FEW and names_packs(texts, counts_measures=not is_plain)
+        if has_packs and not (is_plain and self._describes_items(item_place)):
             return self._as_units()
-        if (words.NOTES.search(header) or is_telling or not is_plain) and (found := self._among(telling)):
+        if found := self._among(telling):
             return self._as_status(found)
         if self._is_flag():
             says_yes = any(yes_or_no(text) and (text != "1" or is_telling) for text in texts)
@@ -148,9 +166,6 @@ class _Column:
         text = f"{self._table.name}: not read, and so not planned with: {quoted(self._header)}."
         return Notice(text, remedy=remedy, code="doubtful column", header=self._header)
 
-    def _is_in_address(self) -> bool:
-        return any(words.HARMLESS.search(_words(header)) for header in self._table.headers)
-
     def _is_flag(self) -> bool:
         return len(self._rows) <= FEW and all(yes_or_no(text) is not None for text in self._texts)
 
@@ -158,10 +173,12 @@ class _Column:
         return [text for text in self._texts if key_of(text) in telling] if telling else []
 
     def _has_few_words(self) -> bool:
-        """Say whether the cells differ, but are a few words or codes that come again."""
+        """Say whether the cells differ, but are a few short words, or codes that come again."""
         texts = self._texts
-        if not 1 < len(self._rows) <= FEW or len(self._rows) >= len(self._cells) or any(map(is_date, texts)):
+        if not 1 < len(self._rows) <= FEW or any(map(is_date, texts)):
             return False
+        if len(self._rows) == len(self._cells):  # a short table, in which nothing need come again
+            return len(self._rows) <= _MOST_NAMED and all(_SHORT_WORDS.fullmatch(text) for text in texts)
         are_numbers = all(readings(text) for text in texts)
         are_codes = len(texts) <= _MOST_NAMED and all(re.fullmatch(r"-?\d{1,3}", text) for text in texts)
         return not are_numbers or (are_codes and len(self._cells) >= _ROWS_FOR_EACH_ITEM * len(texts))

@@ -16,17 +16,27 @@ TYPE = "type|kind|typ|art|tipo|nature|soort|tyyppi"
 BEFORE_A_FLAG = re.compile(r"(?:(?:is|was|has been|has|already|fully|bereits|ist|est|deja|ya|es|gia|al|date) )+")
 AFTER_A_FLAG = re.compile(r"(?: (?:flag|indicator|kennzeichen|kz|already|in full|y per n|yes per no|j per n|yn))+$")
 DATE_OF_A_FLAG = re.compile(r" (?:on|at|date|am|datum|le|el|il|op)$")
+ENDS = re.compile(r"cancel|void|delet|clos|paid|settled|refund|returned|block|storn|gesperrt|bezahlt|annul|anul|pa[gy]")
+"""A date under such a flag is a yes. One under "Received" or "Inspection" is not."""
+NO_FLAGS = keys("inspection, quality control, quality inspection, restricted, locked, quote, quotation, rfq, in")
+"""As statuses these are clear, but a yes under them is not."""
+COUNTABLE = keys("damaged, broken, defective, faulty, spoiled, spoilt, beschadigt, defekt, verdorben")
+"""A 1 under these may be a yes, or one unit."""
 AMOUNT = re.compile(r"\b(?:qty|quantity|units|stock|amount|total|menge|betrag|bestand|quantite|montant|cantidad)\b")
 
 # Units
 UNIT = keys(
     "unit, units, uom, u/m, um, unit of measure, unit of measurement, unit of measure code, uom code, uom name, "
     "unit code, unit name, unit type, measure, measuring unit, measurement unit, quantity unit, qty unit, qty uom, "
-    "quantity uom, order unit, order uom, purchase unit, purchase uom, po uom, sales unit, sales uom, selling unit, "
-    "product uom, count unit, counted in, sold by, sold as, sold in, packaging, pack type, package type, "
-    "einheit, mengeneinheit, me, bestelleinheit, verkaufseinheit, maßeinheit, unite, unite de mesure, udm, "
-    "conditionnement, unidad, unidad de medida, unita, unita di misura, eenheid, enhet, enhed, yksikko, unidade"
+    "quantity uom, product uom, count unit, counted in, einheit, mengeneinheit, me, maßeinheit, unite, "
+    "unite de mesure, udm, unidad, unidad de medida, unita, unita di misura, eenheid, enhet, enhed, yksikko, unidade"
 )
+_BOUGHT_IN = keys("order unit, order uom, purchase unit, purchase uom, po uom, bestelleinheit, einkaufseinheit")
+_SOLD_IN = keys("sales unit, sales uom, selling unit, sold by, sold in, verkaufseinheit")
+UNIT_IN = {"open-orders": _BOUGHT_IN, "prices": _BOUGHT_IN, "sales": _SOLD_IN, "forecast": _SOLD_IN}
+"""By table, further headers of the row's unit. In another table they only describe the item."""
+IN_BASE_UNIT = keys("stock qty, stock quantity, actual qty")
+"""Beside a base unit, these quantities are in that."""
 OWN_UNIT = keys("unit, uom, u/m, unit of measure, einheit, mengeneinheit, me, unite, unidad, unita, eenheid, enhet")
 """In the table of items, these and the next give the unit in which an item is planned."""
 BASE_UNIT = keys(
@@ -70,7 +80,7 @@ NOTES = re.compile(
     r"notiz\w*|bemerkung\w*|kommentar\w*|anmerkung\w*|hinweis|lager\w*|remarques?|commentaires?|emplacement|"
     r"notas?|comentarios?|observaciones|ubicacion|almacen|opmerking\w*|notitie\w*|locatie|merknad|anteckning\w*)\b"
 )
-"""Free text and places. They matter only where a whole cell is a status, such as "Quarantine"."""
+"""Free text and places."""
 REMARKS = re.compile(
     r"(?:(?:event|deal|promotion|promo|price|row|line|record|internal|external|campaign) )?"
     r"(?:id|uuid|no|nr|number|code|ref|reference|index|name|title|notes?|comments?|remarks?|memo|details|text)|"
@@ -92,10 +102,11 @@ NAMES = re.compile(
     r"cliente|proveedor|tienda|vendedor|fecha|nome|descrizione|lotto|fornitore|data|naam|omschrijving|klant|"
     r"leverancier|partij|navn|namn|kund|kategori|butik|butikk|dato)\b"
 )
-"""These matter only where their cells are yes and no, as under "Delivered by supplier"."""
+"""Like those two, these matter only by their cells: yes and no under "Delivered by supplier", or "Quarantine"."""
 NO_DEADLINE = re.compile(
     r"\b(?:order|ordered|po|created|creation|entered|entry|posted|posting|document|invoice|bill|issued?|transaction|"
-    r"received|count|counted|made|packed|mfg|manufactur\w*|production|updated|modified|changed|last|approv\w*|time\w*)\b|"
+    r"received|count|counted|made|packed|mfg|manufactur\w*|production|updated|modified|changed|last|approv\w*|"
+    r"inspect\w*|check\w*|time\w*)\b|"
     r"\b(?:batch|lot|charge|id|no|number|ref|reference|notes?|comments?)\b|"
     r"bestell|beleg|buchung|rechnung|erstellt|herstell|eingang|commande|fabrica|pedido"
 )

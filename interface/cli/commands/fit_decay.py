@@ -10,10 +10,12 @@ from ..options import FileOptions
 from ..output import deliver, tell
 
 
-def run(records_path: str, outputs: list[Path], file_options: FileOptions) -> int:
+def run(
+    records_path: str, outputs: list[Path], file_options: FileOptions, ignore: list[str] | None, skip: list[str] | None
+) -> int:
     """Fit each item's decay, and deliver the table."""
     check_outputs(outputs, [records_path], charts=True)
-    records = read_spoilage(records_path, file_format(file_options))
+    records = read_spoilage(records_path, file_format(file_options), ignore, skip)
     fit = fit_records(records)
     tell(records.notices)
     return deliver(fit_result(fit), outputs)

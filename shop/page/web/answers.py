@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from ....data.checking.checks import parse_setting
 from ....data.columns import KNOWN
-from ....data.parsing.dates import ORDERS
+from ....data.parsing.dates import ORDERS, YEAR_FIRST
 from ....data.text.cells import key_of
 from ....errors import InputError
 from ....files.headers.sales import EACH_LINE_A_UNIT
@@ -46,6 +46,7 @@ def show(visit: Visit) -> Response:
         others={name: f"Seldom needed: {column_words(name).lower()}" for name in seldom},
         questions=_questions(file),
         doubts=by_topic.pop("question", []),
+        asked_rows=_asked_rows(file),
         differences={
             topic: visit.paged(by_topic[topic], None, _POINTS_ON_A_PAGE, topic)
             for topic in TOPIC_WORDS
@@ -96,7 +97,12 @@ def _answers(form: Form, file: Import) -> Answers:
     answers.confirmed = form.text("do") == "use"
     for number, word in enumerate(reading.statuses):
         answers.statuses[word] = form.text(f"status-{number}", is_needed=True) == "yes"
-    for name, allowed in (("dates", ORDERS), ("decimal", ("point", "comma")), ("encoding", (*ENCODINGS, old.encoding))):
+    answers.rows = _rows_that_count(form, file, answers.ignore)
+    for name, allowed in (
+        ("dates", (*ORDERS, YEAR_FIRST)),
+        ("decimal", ("point", "comma")),
+        ("encoding", (*ENCODINGS, old.encoding)),
+    ):
         text = form.typed.get(name, getattr(old, name))
         setattr(answers, name, text if text and text in allowed else None)
     answers.sign = {"1": 1, "-1": -1}.get(form.text("sign"), old.sign)
@@ -110,6 +116,37 @@ def _answers(form: Form, file: Import) -> Answers:
     is_read_otherwise = answers.way_of_reading != old.way_of_reading and not reading.statuses
     answers.is_unseen = bool(reading.fault) or is_read_otherwise or is_redone_no_more
     return answers
+
+
+def _asked_rows(file: Import) -> dict[str, dict[str, int | None]]:
+    """Return by header the cells that are asked about, with the number of their rows; and those that were."""
+    asked: dict[str, dict[str, int | None]] = {
+        header: dict.fromkeys(cells) for header, cells in file.answers.rows.items()
+    }
+    for header, cells in file.reading.rows_in_doubt.items():
+        asked.setdefault(header, {}).update(sorted(cells.items()))
+    return asked
+
+
+def _rows_that_count(form: Form, file: Import, ignored: list[str]) -> dict[str, dict[str, bool]]:
+    """Return the answers about doubtful columns. One that is now read as something else needs none."""
+    rows: dict[str, dict[str, bool]] = {}
+    changed = [
+        each.header
+        for place, each in enumerate(file.reading.columns)
+        if form.typed.get(f"column-{place}", each.meaning) != each.meaning
+    ]
+    for header, cells in _asked_rows(file).items():
+        for cell in cells if header not in (*ignored, *changed) else ():
+            field = f"rows-{token(header, cell)}"
+            earlier = file.answers.rows.get(header, {}).get(cell)
+            counts = {"yes": True, "no": False}.get(
+                form.text(field), True if form.text(f"rows-{token(header)}") else earlier
+            )
+            if counts is None:
+                form.faults[field] = "Choose one."
+            rows.setdefault(header, {})[cell] = bool(counts)
+    return rows
 
 
 def _choices(form: Form, file: Import) -> dict[str, str]:

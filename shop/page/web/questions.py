@@ -1,5 +1,6 @@
 """What is asked about a file, in a buyer's words."""
 
+_UNIT_WORDS = {"unit": "Unit, such as box or kg", "pack_size": "Units in one pack"}
 SALES_WORDS = {
     "date": "Date",
     "item": "Item",
@@ -13,6 +14,9 @@ STOCK_WORDS = {
     "quantity": "Units counted",
     "expires_on": "Expiry date",
     "reserved": "Units promised to customers",
+    "available": "Units that can be sold",
+    **_UNIT_WORDS,
+    "status": "Status",
     "location": "Store",
 }
 PRICE_WORDS = {
@@ -24,6 +28,8 @@ PRICE_WORDS = {
     "change": "Change, such as +8%",
     "free": "Free units, such as 10+1",
     "min_order": "From so many units",
+    **_UNIT_WORDS,
+    "status": "Status",
     "location": "Store",
 }
 TOPIC_WORDS = {

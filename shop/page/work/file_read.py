@@ -22,6 +22,8 @@ from ...books.store.imports import Answers, Import, Point, Sold
 
 UNDONE = "undone"
 """The name of the choice whether to redo a list that was undone, and is dropped again."""
+DOUBTFUL_COLUMN = "column "
+"""What the name of a question about a column starts with. It is asked once for all files of a kind."""
 _POINTS_KEPT = 200
 
 
@@ -41,7 +43,8 @@ class FileRead(NamedTuple):
             return
         for sheet in self.other_sheets:
             imports.add_again(db, file, replace(self.asked_with, sheet=sheet))
-        if file.reading.fault or file.reading.statuses or (file.reading.needs_day and not file.answers.day):
+        is_unclear = file.reading.statuses or file.reading.rows_in_doubt
+        if file.reading.fault or is_unclear or (file.reading.needs_day and not file.answers.day):
             imports.put_reading(db, file)
         else:
             self._propose(db)
@@ -51,6 +54,9 @@ class FileRead(NamedTuple):
         replaced = _replaced_action(db, file)
         proposal = Proposal(_without(books_of(db, self.today), replaced), file)
         redone = _to_redo(db, proposal)
+        for doubt in file.reading.doubts:
+            words = f"{doubt.words} If it matters, say below what it is, or mend the file."
+            proposal.choose("question", DOUBTFUL_COLUMN + doubt.header, "", words, {})
         sales = None if redone else self._fill(proposal)
         file.reading.points = proposal.points
         file.reading.tally = dict(collections.Counter(each.topic for each in proposal.points if each.subject))

@@ -42,7 +42,7 @@ from .contents.items import list_in
 from .contents.prices import holds_prices, prices_in
 from .contents.sales import sales_of
 from .contents.source import Source
-from .file_read import FileRead
+from .file_read import DOUBTFUL_COLUMN, FileRead
 from .task import Task
 from .wording import all_plain, plain
 
@@ -202,7 +202,7 @@ def _remembered(earlier: Import, found: Answers) -> Answers:
         markup=old.markup,
         sheet=found.sheet,
         encoding=found.encoding and (old.encoding or found.encoding),  # UTF-8 is known for what it is
-        choices={name: chosen for name, chosen in old.choices.items() if name.startswith(ODD_LINE)},
+        choices={name: chosen for name, chosen in old.choices.items() if name.startswith((ODD_LINE, DOUBTFUL_COLUMN))},
         confirmed=found.confirmed or (old.kind == "sales" and earlier.state == "used"),
     )
 

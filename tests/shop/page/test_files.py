@@ -447,3 +447,31 @@ def test_all_sheets_of_a_workbook_are_offered(empty):
     assert "sheet Sold" in empty.today() and "sheet Range" in empty.today() and len(empty.waiting) == 2
     empty.client.use("nothing.pdf", b"%PDF-1.4\nplain, text\nwith, commas\n")
     assert empty.books.is_ready and not empty.waiting and "nothing.pdf is a PDF" in empty.today()
+
+
+# Columns that say what a row means
+
+
+def test_a_count_in_packs_with_statuses_is_read_as_the_command_reads_it(shop):
+    page = shop.drop("Item,Counted,Unit,Status\nMilk,2,Case of 12,OK\nMilk,5,Each,OK\nMilk,90,Each,Damaged\n")
+    assert "left out as not for sale: 1 row with 'Damaged'" in text_of(page)
+    assert shop.answer() is None and shop.stock["Milk"] == 29
+
+
+def test_a_doubtful_column_is_asked_about_once_and_the_answer_can_be_changed(shop):
+    page = shop.drop("Item,Counted,Grade\nMilk,20,Good\nMilk,90,Poor\n")
+    assert "Which rows count, by “Grade”?" in text_of(page) and "--" not in text_of(page)
+    assert "Choose one." in shop.answer({"“Poor”": "Leave"}) and shop.stock["Milk"] == 300
+    assert shop.answer({"“Poor”": "Leave", "“Good”": "They count"}) and shop.answer() is None
+    assert shop.stock["Milk"] == 20
+
+    page = shop.drop("Item,Counted,Grade\nMilk,30,Good\nMilk,90,Poor\n")
+    assert "cannot tell" not in page and ("Milk", "20", "30") in changes(page)
+    assert shop.answer({"“Poor”": "They count"}) and shop.answer() is None and shop.stock["Milk"] == 120
+
+
+def test_a_column_that_may_hold_units_is_a_question_that_its_list_answers(shop):
+    page = shop.drop("Item,Counted,Packaging\nMilk,2,Case of 12\nMilk,5,Each\n")
+    assert "may say what the quantities count" in text_of(page)
+    page = shop.answer({"What Packaging is": "Unit, such"})
+    assert "may say what" not in page and shop.answer() is None and shop.stock["Milk"] == 29

@@ -12,7 +12,6 @@ from .....data.table import Table
 from .....data.text.cells import as_text
 from .....data.text.messages import Notice, count, first_few
 from .....errors import InputError
-from .....files.settings import Settings
 from .....files.tables.stock import batch_places, read_batches
 from ....books.intake.proposal import Contents
 from ....books.items import OwnItems
@@ -40,12 +39,12 @@ def counts_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
             raise InputError(f"choose below which column has {words}")
     if "expires_on" in places:
         source.settle_dates([as_text(cell) for cell in table.columns[places["expires_on"]]])
-    stocks = read_batches(_without_uncounted(table, places["quantity"]), items, Settings(dates=answers.dates))
+    stocks = read_batches(_without_uncounted(table, places["quantity"]), items, source.settings_for("stock"))
+    source.tell(items.notices)
     if not stocks:
         raise InputError("it has a count of none of your items")
     keys = own_keys(items, own)
     reading.needs_day = True
     answers.day = answers.day or source.day
     reading.summary = f"Counts of {count(len(stocks), 'item')}, on {day_words(answers.day)}."
-    reading.notes = [notice for notice in items.notices if notice.warning]
     return Contents(counts={keys[row]: as_counted(stock) for row, stock in stocks.items()})

@@ -11,7 +11,6 @@ from .....data.text.messages import count
 from .....errors import InputError
 from .....files.headers.matching import match_header
 from .....files.headers.sales import names_quantity
-from .....files.settings import Settings
 from .....files.tables.prices import PRICES, join_prices
 from ....books import facts
 from ....books.intake.proposal import Contents
@@ -44,10 +43,11 @@ def holds_prices(table: Table) -> bool:
 
 
 def prices_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
-    answers, reading = source.answers, source.reading
+    reading = source.reading
     table = source.table_as_named()
     source.mark(price_places(table))
-    join_prices(items, Settings(prices=table, dates=answers.dates, decimal=answers.decimal))
+    join_prices(items, source.settings_for("prices", prices=table))
+    source.tell(items.notices)
     keys = list(own.rows)
     rows_by_price = collections.defaultdict(list)
     for row, prices in items.prices.items():
@@ -61,7 +61,6 @@ def prices_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
         raise InputError("none of its prices is for one of your items, and for today or later")
     found = [fact for (price, supplier), rows in rows_by_price.items() for fact in _facts(price, supplier, rows, own)]
     reading.summary = f"{count(len(found), 'price')} for today or later."
-    reading.notes = [notice for notice in items.notices if notice.warning]
     return Contents(prices=found)
 
 

@@ -1,16 +1,23 @@
 """A dropped file with its cells, and what the readers of all kinds share."""
 
 import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+from msgspec.structs import replace
 
 from .....data.catalogue import Catalogue
 from .....data.parsing.dates import ORDERS, read_loose_dates
 from .....data.stock import Stock
 from .....data.table import Table
 from .....data.text.cells import find_header, key_of
+from .....data.text.messages import Notice
+from .....files.settings import Settings
 from ....books.intake.proposal import Counted
 from ....books.items import OwnItems
-from ....books.store.imports import Answers, Reading
+from ....books.store.imports import Answers, Doubt, Reading
+from ..wording import plain
 
 
 @dataclasses.dataclass
@@ -37,12 +44,38 @@ class Source:
         places = {name: find_header(header, self.table.headers) for name, header in self.answers.columns.items()}
         return {name: place for name, place in places.items() if place is not None}
 
+    def settings_for(self, table: str, **more: Any) -> Settings:
+        """Return the settings with which the file is read as a further table, once it has our names."""
+        named = {f"{table}:{name}": name for name in ("unit", "pack_size", "status") if name in self.named_places()}
+        ours = {self.table.headers[place]: name for name, place in self.named_places().items()}
+        rows = {
+            ours.get(header, header): cells
+            for header, cells in self.answers.rows.items()
+            if header not in self.answers.ignore
+        }
+        rules = replace(self.answers, rows=rows).about(table)
+        return Settings(columns=named, dates=self.answers.dates, decimal=self.answers.decimal, **rules, **more)
+
+    def tell(self, notices: Sequence[Notice]) -> None:
+        """Show the warnings, and what was left out. Those about doubtful columns become questions."""
+        theirs = {name: self.table.headers[place] for name, place in self.named_places().items()}
+        for notice in notices:
+            self.reading.remarks += [notice] * ("left_out" in notice.facts)
+            for place, name in notice.facts.get("meanings", {}).items():
+                self.mark({name: place})
+            if notice.code == "doubtful column":
+                header = notice.facts["header"]
+                words = plain(notice.statement.removeprefix(f"{self.table.name}: "))
+                self.reading.doubts.append(Doubt(theirs.get(header, header), words, notice.facts.get("rows", {})))
+            elif notice.warning:
+                self.reading.notes.append(notice)
+
     def settle_dates(self, cells: list[object]) -> None:
         """Note the order of day and month that some dates show, so that later files are not asked about."""
         if not self.answers.dates:
             faults = {order: len(read_loose_dates(cells, order).faults) for order in (*ORDERS, None)}
             fitting = [order for order in ORDERS if not faults[order]]
-            if len(fitting) == 1:
+            if len(fitting) == 1 and not faults[None]:
                 self.answers.dates = fitting[0]
             elif fitting and faults[None]:
                 self.answers.dates = self.usual_dates
