@@ -41,6 +41,7 @@ class Column:
     | `choices` | The allowed words, if the kind is "choice" |
     | `counts` | How it depends on the unit in which the item is counted, if it does |
     | `unset` | The numbers that exports write for "not set", where they can mean nothing else |
+    | `takes_packs` | Whether a cell may be one pack, such as "Ctn 12", and then means the units in it |
     """
 
     group: str
@@ -51,6 +52,7 @@ class Column:
     choices: tuple[str, ...] = ()
     counts: Counts | None = None
     unset: tuple[float, ...] = ()
+    takes_packs: bool = False
 
     @property
     def numeric(self) -> bool:

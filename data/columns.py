@@ -50,9 +50,10 @@ def _column(
     choices: tuple[str, ...] = (),
     counts: Counts | None = None,
     unset: tuple[float, ...] = (),
+    takes_packs: bool = False,
 ) -> Any:
     """Return a dataclass field that is None unless given, and carries its `Column`."""
-    column = Column(group, kind, meaning, span, default, choices, counts, unset)
+    column = Column(group, kind, meaning, span, default, choices, counts, unset, takes_packs)
     return field(default=None, metadata={"column": column})
 
 
@@ -218,7 +219,7 @@ class Cells(Generic[Number, Text]):
     )
 
     min_order: Number = _column(
-        "Buying", "number", "Smallest order, in units", default=0, counts="units", unset=_MINUS_ONE
+        "Buying", "number", "Smallest order, in units", default=0, counts="units", unset=_MINUS_ONE, takes_packs=True
     )
     min_order_value: Number = _column(
         "Buying", "money", "Smallest order, in money, before any cash discount", default=0, unset=_MINUS_ONE
@@ -233,6 +234,7 @@ class Cells(Generic[Number, Text]):
         span=_POSITIVE,
         counts="units",
         unset=_ZERO_OR_MINUS_ONE,
+        takes_packs=True,
     )
     price_breaks: Text = _column("Buying", "breaks", 'Quantity:unit price pairs, such as "500:19.5; 1000:19"')
     break_type: Text = _column(

@@ -6,6 +6,7 @@ Each word becomes one letter for its kind, and the letters must make one of the 
 import functools
 import math
 import re
+from collections.abc import Container
 from typing import NamedTuple
 
 from ..text.cells import Cell, as_text, without_accents
@@ -15,7 +16,7 @@ from .unit_words import CONTAINERS, LOTS, MEASURES, OTHER_CONTAINERS, OTHER_PIEC
 _LONGEST_PACK = 40
 _WORD = re.compile(r"m[23]\b|\d+(?:[.,]\d+)*|[^\W\d_]+|[^\s.,:()\[\]'_-]")
 _TIMES_SIGN = re.compile(r"[×*]|(?<=[\d ])x(?=\s*\d)|(?<=[a-z]{2})(?<!bo)x(?=\d)")
-_RANGE_OR_SIGN = re.compile(r"^-|\d\s*-\s*\d")
+_NO_PACK = re.compile(r"^-|\d\s*-\s*\d|^[as]\W?\d")  # a sign, a range, or a shelf such as A3
 _CONTAINERS = CONTAINERS | OTHER_CONTAINERS
 _PIECES = PIECES | SINGLE_PIECES | OTHER_PIECES
 _LOTS = LOTS | {"gross": 144.0, "douzaine": 12.0, "docena": 12.0, "dozzina": 12.0, "paar": 2.0, "paire": 2.0}
@@ -75,7 +76,7 @@ def _read_text(text: str) -> Pack | None:
     text = without_accents(tidy(text).lower()).replace("(s)", "s")
     words = [word for word in _WORD.findall(_TIMES_SIGN.sub(" x ", text)) if word not in _LINKS]
     shape = "".join(map(_kind_of, words))
-    if not _SHAPE.fullmatch(shape) or _RANGE_OR_SIGN.search(text):
+    if not _SHAPE.fullmatch(shape) or _NO_PACK.search(text):
         return None
     container = next((word for word in words if word in _CONTAINERS), "")
     if shape.startswith(("nc", "nlc")) and _is_plural(container) and not re.search(r"/|per\b|pro\b", text):
@@ -103,7 +104,7 @@ def _kind_of(word: str) -> str:
         return "n"
     if word in ("x", "/"):
         return word
-    kinds = {"c": _CONTAINERS, "l": _LOTS, "m": _MEASURES, "p": _PIECES}
+    kinds: dict[str, Container[str]] = {"c": _CONTAINERS, "l": _LOTS, "m": _MEASURES, "p": _PIECES}
     return next((kind for kind, known in kinds.items() if word in known), "?")
 
 

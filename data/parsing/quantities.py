@@ -14,6 +14,7 @@ from ..column_spec import Column
 from ..text.cells import Cell, Percent
 from .currencies import LIKE_WORDS
 from .numbers import NO_CENTS, Formatted, Marks, currency_in, parse_number, readings, tidy
+from .packs import read_pack
 from .unit_words import PIECE
 from .units import Units, read_label
 
@@ -36,6 +37,7 @@ _LIKE_UNITS = (*LIKE_WORDS, "Ft")  # "5 KGS" and "5 Ft" are money only in a colu
 _NUMBER_WITH_WORDS = re.compile(
     rf"(?P<number>\D{{0,6}}\d(?:[\d.,' ]*\d)?{NO_CENTS}?(?:[eE][+-]?\d+)? ?%?) ?(?P<words>[^\d\s.,+\-–~<>*].*)"
 )
+_NUMBER_AND_WORD = re.compile(r"[\d.,]+ ?[^\W\d_x]\w*\.?")
 _MEANS_PER = re.compile(r"(?i)\b(?:an?|each|in) (?=\w)")  # 5 a week
 _SAYS_PER = re.compile(r"(?i)\b(?:per|pro|every)\b|/")
 
@@ -103,16 +105,28 @@ def _units_beside(words: str, column: Column, remark: str = "") -> Units:
     stray_lot = units.lot != 1 and not units.per and re.search(r"\d", words)
     if label.name or stray_period or stray_lot:
         raise InputError(f"is not a number{remark}")
-    units_to_fit = replace(units, per=False) if units.lot == 1 else units
-    fault = misfit(units_to_fit, column)
+    fault = misfit(units, column)
     if fault:
         raise InputError(f"is not a number with a unit of this column{remark}: {fault}")
     return units
 
 
+def _content_of_pack(text: str) -> NumberWithUnits | None:
+    """Return what is in the pack that a text names. "2 pallet" and "25 kg" are read as any number with a unit is."""
+    pack = None if readings(text) else read_pack(text)
+    if not pack or (_NUMBER_AND_WORD.fullmatch(text) and not read_label(text, strict=True).units.unknown):
+        return None
+    if pack.pieces:
+        return NumberWithUnits(pack.pieces, Units(counted=PIECE))
+    has_number = re.search(r"\d", text)  # "Case" and "kg" alone give no size
+    return NumberWithUnits(pack.amount, Units(counted=pack.measure)) if pack.amount and has_number else None
+
+
 def _split_text(text: str, column: Column, marks: Marks) -> NumberWithUnits:
     """Split a cell of text into its number and its units."""
     text = tidy(text)
+    if column.takes_packs and (content := _content_of_pack(text)):
+        return content
     currency = currency_in(text)
     currency_is_a_unit = currency in _LIKE_UNITS and not column.holds_money
     if readings(text) and not currency_is_a_unit:

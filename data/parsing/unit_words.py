@@ -103,8 +103,11 @@ PIECE = "unit"
 PIECES = _words("units pcs pieces stuck stk each eaches ea")
 SINGLE_PIECES = _words("unit item items piece pc pce st")
 """These are also parts of names, as in "unit cost"."""
+PURCHASE_UNIT = "purchase unit"
+"""Whatever is bought as one, as a column such as "Purchase UoM" names it."""
 CONTAINERS = _by_word(
     {
+        PURCHASE_UNIT: "purchaseunit",
         "case": "case cases cs",
         "box": "box boxes bx",
         "carton": "carton cartons ctn ctns karton kartons",
@@ -201,6 +204,8 @@ PHRASES = [
     (r"\b(?:(?:year|quarter|month|week)[ -])?to[ -]date\b|\b(?:this|current) (?:year|quarter|month|week)\b", "ytd"),
     (r"\ball[ -]time\b", "alltime"),
     (r"\bcalendar (?=day)", ""),
+    (r"(?:^|(?<=per )|(?<=\())purchase (?:units?|uom)(?=\)|$)", "purchaseunit"),
+    (r"(?<=^current )par\b|^par(?=\W*(?:level|stock|qty|\(|$))", "parlevel"),  # elsewhere the French for "per"
     (r"\bper (?:gross|gro)\b", "per 144"),
     (r"\bper c\b(?! ?\w)", "per 100"),  # the Roman numeral
     (r"\bper cent\b", "percent"),

@@ -1,6 +1,7 @@
 """Cells and headers as text that can be shown and compared."""
 
 import datetime
+import html
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -15,6 +16,11 @@ _MISSING_VALUES = ("<NA>", "NaT", "nan", "NaN")  # as pandas and NumPy print the
 _LARGEST_CODE = 1e16  # from here on, a float no longer holds every digit
 _LONGEST_HEADER = 200  # only so many characters of a header are read
 _CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})")
+_LONGEST_NAME = 200
+_TAG = re.compile(
+    r"</?(?:p|div|span|br|b|i|u|em|strong|ul|ol|li|h\d|a|img|table|t[rdh]|meta|font)(?:\s[^<>]*)?/?>", re.I
+)
+_ANY_MARKUP = re.compile(r"<(style|script)\b.*?(?:</\1>|$)|<[a-z/!][^<>]*(?:>|$)", re.IGNORECASE | re.DOTALL)
 _PER_ANNUM = re.compile(r"\bp\. ?a\b")
 
 
@@ -45,6 +51,17 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < _LARGEST_CODE:
         return str(int(cell))
     return str(cell)
+
+
+def as_name(text: str) -> str:
+    """Return a text that is fit to call an item by: without HTML, and cut short if it is long.
+
+    >>> as_name("<p>A <b>warm</b>&nbsp;hat</p>"), as_name("Bolt <M8> & nut")
+    ('A warm hat', 'Bolt <M8> & nut')
+    """
+    if "<" in text and _TAG.search(text):
+        text = single_spaced(html.unescape(_ANY_MARKUP.sub(" ", text)))
+    return text if len(text) <= _LONGEST_NAME else single_spaced(text[: _LONGEST_NAME - len("...")]) + "..."
 
 
 def single_spaced(text: str) -> str:

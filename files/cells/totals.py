@@ -133,8 +133,8 @@ def _holds_sums(row: Row, label_place: int, terms: list[Row], is_bare: bool) -> 
     has_sum = False
     strays = 0
     for place, totals in numbers.items():
-        values = [each for term in terms if (each := _values_by_mark(cell_at(term, place)))]
-        by_mark = [(total, [each.get(mark, 0.0) for each in values]) for mark, total in totals.items()]
+        of_terms = [each for term in terms if (each := _values_by_mark(cell_at(term, place)))]
+        by_mark = [(total, [each.get(mark, 0.0) for each in of_terms]) for mark, total in totals.items()]
         if any(_adds_up_to(total, addends) for total, addends in by_mark):
             has_sum = True
         elif not any(total == 0 or (addends and min(addends) <= total <= max(addends)) for total, addends in by_mark):

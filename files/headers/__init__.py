@@ -18,6 +18,7 @@ These help with a table of items:
 - `layout`: the result, which the third stage reads.
 - `wishes`: what the user says with --column, --unit and --ignore.
 - `evidence`: what the cells settle where a header leaves it open.
+- `neighbours`: what only the other columns settle.
 - `advice`: what to say about a column that is not read.
 - `suppliers`: the same layout for a table of suppliers, and the columns to join it on.
 """

@@ -2,16 +2,20 @@
 
 import difflib
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...data.columns import COLUMNS, KNOWN
+from ...data.columns import COLUMNS, DATED, KNOWN, STOCK, VALIDITY
+from ...data.parsing.dates import is_date, is_month
+from ...data.parsing.numbers import Marks, readings
 from ...data.parsing.units import read_label
-from ...data.text.cells import key_of
-from ...data.text.messages import Notice, for_shell, option
+from ...data.parsing.values import parse_column
+from ...data.text.cells import Cell, as_text, key_of
+from ...data.text.messages import Notice, first_few, for_shell, option
 from ...errors import InputError
 from .header import NAMED, Header, Match
 from .layout import Layout
-from .matching import CANDIDATES, name_key
+from .matching import CANDIDATES, candidates_named, name_key, units_under
 from .synonyms import UNCLEAR
 
 _UNCLEAR = {name_key(spelling): names for spelling, names in UNCLEAR.items()}
@@ -22,15 +26,41 @@ _SPELLINGS = {key: candidates[0].name for key, candidates in CANDIDATES.items() 
 _NEAR = 0.86
 """How alike, from 0 to 1, a header must be to a known spelling to count as a misspelling of it."""
 
-_STOCK_WORDS = re.compile(r"\b(?:stock|level|inventory|on hand|on order|temp\w*|bestand|margin|date|datum)\b")
+_STOCK_WORDS = re.compile(r"\b(?:stock|level|inventory|on hand|on order|temp\w*|\w*bestand|margin|date|datum)\b")
+_OTHER_THINGS = re.compile(
+    r"\b(?:account|konto|barcode|ean|gtin|upc|url|image|colou?r|notes?|age|height|width|length|depth|sample|download)\b"
+)
+"""A header with one of these words is about something else, however near it is to one of ours."""
 _RULE_WORDS = {
+    "terms": r"\b(?:disc|discounts?|rebate|rabatt|skonto\w*|terms?|payment|zahlung\w*|deposit)\b",
     "min_order": r"\b(?:moq|mov|min|minimum|minimums|mindest\w*)\b",
     "max_order": r"\b(?:max|maximum|hochst\w*)\b",
     "pack_size": r"\b(?:pack\w*|cases?|cartons?|box(?:es)?|pallets?|multiples?|increment|rounding|gebinde\w*)\b",
     "shelf_life_days": r"\b(?:shelf ?life|expir\w*|best before|use by|mhd|haltbar\w*|perishable)\b",
     "price_breaks": r"\b(?:breaks?|tiers?|staffel\w*)\b",
-    "terms": r"\b(?:disc|discounts?|rebate|rabatt|skonto\w*|terms?|payment|zahlung\w*|deposit)\b",
 }
+_ONLY_IF = {
+    "demand": "it counts the units sold, and not money",
+    "unit_cost": "it is what you pay",
+    "price": "it is what you sell at",
+    "min_order": "it is the fewest units that can be ordered",
+    "min_order_value": "it is the least money that can be ordered",
+    "max_order": "it is the most units that can be ordered",
+    "pack_size": "orders must be multiples of it",
+    "shelf_life_days": "it is the days in which a delivery must be sold",
+    "lead_time_days": "it is the days from order to delivery",
+    "current_order_quantity": "it is what you usually order",
+    "current_order_up_to": "you top the stock up to it",
+    "max_stock": "no more fits in",
+    "terms": "it is the supplier's terms",
+    "customer_credit_days": "it is the days until customers pay",
+    "delivery_cost": "it is paid once for a whole delivery",
+    "order_cost": "it is paid for each item that is ordered",
+    "tax_rate": "it is a rate, and no amount or code",
+    "trade_discount": "it is a share off what you pay, and no amount",
+    "rebate": "it is a share of your purchases, and no amount",
+}
+"""When a column may be read as one of ours. Advice that is followed without this would lead to a wrong plan."""
 
 
 class _Guess(NamedTuple):
@@ -40,18 +70,34 @@ class _Guess(NamedTuple):
     reason: str = ""
 
 
-def advise_on_unread(layout: Layout, header: Header) -> None:
-    """Warn of an unread column that might be one that the layout lacks, or that looks like a rule."""
+def advise_on_unread(layout: Layout, header: Header, sample: Sequence[Cell]) -> None:
+    """Warn of an unread column that might be one that the layout lacks, or that looks like a rule.
+
+    `sample` has its first filled cells. Nothing is proposed that those could not be.
+    """
+    if not sample or _OTHER_THINGS.search(header.words):
+        return
     guess = _guess(header)
     lacking = [name for name in guess.names if name not in layout.places and KNOWN[name].group != "Name"]
+    lacking = [name for name in lacking if _could_hold(name, sample)]
     if lacking:
         for name in lacking:
             layout.doubts.setdefault(name, header.text)
-        layout.notices.append(_how_to_use(header, lacking, guess.reason))
+        layout.notices.append(_how_to_use(header, lacking, guess.reason, sample))
         return
     rule = rule_like(header)
     if rule:
-        layout.notices.append(_looks_like_rule(header, rule, layout))
+        layout.notices.append(_looks_like_rule(header, rule, layout, sample))
+
+
+def _could_hold(name: str, sample: Sequence[Cell]) -> bool:
+    """Say whether some cells are of the kind that one of our columns has, in whatever unit."""
+    column = KNOWN[name]
+    if name in (*DATED, *VALIDITY):
+        return any(is_date(cell) or is_month(cell) for cell in sample)
+    if column.fraction:  # whose numbers may lack their percent sign or their period, or be codes
+        return True
+    return 2 * len(parse_column(sample, column, marks=Marks(usual=".")).faults) < len(sample)
 
 
 def _guess(header: Header) -> _Guess:
@@ -63,7 +109,10 @@ def _guess(header: Header) -> _Guess:
         return _Guess(("demand",), "it does not say both units and a period")
     if key in _UNCLEAR:
         return _Guess(_UNCLEAR[key], "it could mean more than one thing")
-    name = CANDIDATES[key][0].name if key in CANDIDATES else None
+    name = next((candidate.name for candidate in candidates_named(header.label)), None)
+    units = header.label.units
+    if name in STOCK and (units.days or units.money or units.currency or units.percent):
+        return _Guess()  # "Stock days" and "Stock ($)" count no units
     if name and KNOWN[name].group != "Helper":
         hint = " (days?)" if KNOWN[name].kind == "days" else ""
         return _Guess((name,), f"its unit is not clear{hint}")
@@ -77,7 +126,7 @@ def _misspelt_column(header: Header) -> str | None:
     """Find the column of which the header looks like a misspelling, or whose name it starts with."""
     for key in (header.key, header.label.key):
         for spelling in difflib.get_close_matches(key, _SPELLINGS, n=3, cutoff=_NEAR):
-            if _starts_alike(key, spelling):
+            if spelling != key and _starts_alike(key, spelling):
                 return _SPELLINGS[spelling]
     for key, name in _OWN_NAMES.items():
         if len(key) > _SHORT_KEY and header.key.startswith(key):
@@ -95,13 +144,34 @@ def _starts_alike(key: str, spelling: str) -> bool:
     return key[:letters] == spelling[:letters]
 
 
-def _how_to_use(header: Header, names: list[str], reason: str) -> Notice:
-    """Say why a column is not read, and which option would read it as each of the `names`."""
-    options = [option("--column", name, header.text) for name in names]
-    if names[0] == "unit_cost" and "price" in header.key:
-        options[0] += " if it is what you pay,"
+def _how_to_use(header: Header, names: list[str], reason: str, sample: Sequence[Cell]) -> Notice:
+    """Say why a column is not read, and which options would read it as each of the `names`, and when."""
+    ways = [
+        _options_for(header, name, sample) + (f" if {_ONLY_IF[name]}" if name in _ONLY_IF else "") for name in names
+    ]
     sentence = reason if reason.endswith("?") else f"{reason}."
-    return Notice(f"column '{header.text}' is not read: {sentence}", remedy=f"To use it, add {' or '.join(options)}")
+    return Notice(f"column '{header.text}' is not read: {sentence}", remedy=f"To use it, add {', or '.join(ways)}")
+
+
+def _options_for(header: Header, name: str, sample: Sequence[Cell]) -> str:
+    """Return the options that read a column as `name`, with the unit that its header and its cells lack."""
+    column = KNOWN[name]
+    units = units_under(header, name)
+    texts = [text for text in map(as_text, sample) if not text.endswith("%")]
+    bare_numbers = [min(values.values()) for values in map(readings, texts) if values]
+    options = [option("--column", name, header.text)]
+    if name == "demand" and not units.days and bare_numbers:
+        options.append(option("--unit", name, "per N days"))
+    elif column.fraction and not units.percent and max(bare_numbers, default=0) >= 1:
+        options.append(option("--unit", name, "percent"))
+    return " ".join(options)
+
+
+def advise_on_stores(layout: Layout, headers: Sequence[str]) -> None:
+    """Warn of the stock of several stores, each in a column of its own."""
+    ways = " or ".join(option("--column", "on_hand", header) for header in headers)
+    remedy = f"For the store that you order for, add {ways}"
+    layout.notices.append(Notice(f"the stock is not read: {first_few(headers)} are of several stores.", remedy=remedy))
 
 
 def rule_like(header: Header) -> str | None:
@@ -113,12 +183,15 @@ def rule_like(header: Header) -> str | None:
     return None
 
 
-def _looks_like_rule(header: Header, rule: str, layout: Layout) -> Notice:
+def _looks_like_rule(header: Header, rule: str, layout: Layout, sample: Sequence[Cell]) -> Notice:
     ignore = f"--ignore {for_shell(header.text)}"
     doubt = f"column '{header.text}' looks like a rule, but is not planned with."
-    if rule in layout.places or rule in ("terms", "price_breaks"):
+    if rule == "terms" and "trade_discount" not in layout.places and re.search("disc|rabatt", header.words):
+        remedy = f"If {_ONLY_IF['trade_discount']}, add {_options_for(header, 'trade_discount', sample)}"
+        return Notice(f"{doubt} A cash discount belongs in the column terms.", remedy=f"{remedy}; if not, {ignore}")
+    if rule in layout.places or rule in ("terms", "price_breaks") or not _could_hold(rule, sample):
         return Notice(f"{doubt} If it is one, put it into the column {rule};", remedy=f"if not, add {ignore}")
-    return Notice(doubt, remedy=f"If it is one, add {option('--column', rule, header.text)}; if not, {ignore}")
+    return Notice(doubt, remedy=f"If {_ONLY_IF[rule]}, add {_options_for(header, rule, sample)}; if not, {ignore}")
 
 
 def advise_on_last_words(layout: Layout, header: Header, name: str) -> None:

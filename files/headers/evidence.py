@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...data.columns import DATED, KNOWN, TAX_FLAGS, VALIDITY, YES_OR_NO
-from ...data.parsing.dates import is_date
+from ...data.parsing.dates import is_date, is_month
 from ...data.parsing.flags import still_bought
 from ...data.parsing.numbers import Formatted
 from ...data.parsing.unit_words import MEASURES
 from ...data.parsing.units import Units
 from ...data.parsing.values import is_blank, parse_column
-from ...data.text.cells import Cell, Percent, as_text
+from ...data.text.cells import Cell, Percent, as_name, as_text
 from .advice import rule_like
 from .header import BY_CELLS, LOOSE, OWN, SYNONYM, Header, Match
 from .matching import RULES, match_header, names_spelled
@@ -28,13 +28,29 @@ _SAYS_RATE = re.compile(r"rate|trade|satz|taux|aliquota|tarief")
 _ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days", "order_days", "available", "reserved", *_SHARES)
 
 
+def sample_of(cells: Sequence[Cell]) -> list[Cell]:
+    """Return the first filled cells of a column, by which it is judged."""
+    return list(itertools.islice(itertools.filterfalse(is_blank, cells), _SAMPLE_SIZE))
+
+
+def are_bits(sample: Sequence[Cell]) -> bool:
+    """Say whether all cells are 0 or 1, as those of a flag may be."""
+    return bool(sample) and set(map(as_text, sample)) <= {"0", "1"}
+
+
+def is_prose(sample: Sequence[Cell]) -> bool:
+    """Say whether some cells are a web shop's text about an item, which is too long or too marked up for a name."""
+    return any(as_name(text) != text for text in map(as_text, sample))
+
+
 def match_column(header: Header, cells: Sequence[Cell]) -> Match | None:
     """Return the one column of ours that a header and its cells stand for."""
     match = header.match
     if match and match.rank < LOOSE and match.name not in _ALWAYS_IN_DOUBT:
         return match
-    filled = itertools.filterfalse(is_blank, cells)
-    sample = list(itertools.islice(filled, _SAMPLE_SIZE))
+    sample = sample_of(cells)
+    if match and KNOWN[match.name].numeric and header.text.endswith("?") and are_bits(sample):
+        return None  # "In stock?"
     if not match or _is_no_date_or_flag(match, sample):
         return _time_without_unit(header, sample) or _rule_with_strange_word(header, sample)
 
@@ -72,7 +88,7 @@ def _as_share(header: Header, match: Match, sample: Sequence[Cell]) -> Match | N
 def _is_no_date_or_flag(match: Match, sample: Sequence[Cell]) -> bool:
     """Say whether most cells are not the dates, or the yes and no, that their header seems to promise."""
     if match.name in (*DATED, *VALIDITY):
-        return 2 * sum(map(is_date, sample)) < len(sample) and _are_amounts(sample)
+        return 2 * sum(is_date(cell) or is_month(cell) for cell in sample) < len(sample) and _are_amounts(sample)
     if match.name in (*YES_OR_NO, *TAX_FLAGS):
         return 2 * sum(still_bought(as_text(cell)) is None for cell in sample) > len(sample)
     return False
@@ -118,7 +134,7 @@ def _rule_with_strange_word(header: Header, sample: Sequence[Cell]) -> Match | N
 
 
 def _is_something_else(match: Match, sample: Sequence[Cell]) -> bool:
-    """Say whether most cells are of another kind, such as dates under "Best before", or "6 x 1 l" under "Pack"."""
+    """Say whether most cells are of another kind, such as dates under "Best before", or "750 ml" under "Pack"."""
     parsed = parse_column(sample, KNOWN[match.name], match.units)
     misfit_count = len(parsed.faults)
     if match.name != "pack_size":

@@ -124,7 +124,7 @@ def _size_named(words: Sequence[str]) -> Size | None:
     """Find the container whose size a header gives, as "Units per case" does, and what it counts."""
     if "".join(words) == "verpackungseinheit":
         return Size("pack")
-    parts = _SIZE.fullmatch(" ".join(words))
+    parts = _SIZE.fullmatch(re.sub("per purchase (?:unit|uom)$", "per purchaseunit", " ".join(words)))
     if not parts:
         return None
     container = CONTAINERS[parts["outer"] or parts["named"]]

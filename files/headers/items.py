@@ -1,5 +1,6 @@
 """Lay out a table of items. What could mean two things is reported, never guessed."""
 
+import collections
 import itertools
 import re
 from collections.abc import Mapping, Sequence
@@ -9,15 +10,16 @@ from ...data.columns import BY_THE_DAY, KNOWN, NEEDED, STOCK
 from ...data.parsing.unit_words import CONTAINERS, PIECE
 from ...data.table import Table
 from ...data.text.cells import as_text, is_empty, key_of
-from ...data.text.messages import Notice, option, option_name
+from ...data.text.messages import Notice, for_shell, option, option_name
 from ...errors import InputError
 from ..cells.grids import SCORED_CELLS, Row
 from ..settings import Settings
-from .advice import advise_on_last_words, advise_on_unread, unreadable_column
-from .evidence import match_column
+from .advice import advise_on_last_words, advise_on_stores, advise_on_unread, unreadable_column
+from .evidence import are_bits, is_prose, sample_of
 from .header import BESIDE_TAX, LOOSE, NAMED, OWN, Header, Match
 from .layout import Layout, SizeColumn
 from .matching import RULES, match_header, trouble_with, units_under
+from .neighbours import choose_supplier, match_among, place_units, stocks_of_stores
 from .synonyms import DESCRIBING
 from .wishes import locate, with_stated_units
 
@@ -28,6 +30,8 @@ _PLAIN_NUMBER = re.compile(r"(?!20\d\d\.|\d\d?\.20\d\d)\d+\.?\d*")
 """A number that cannot be a month, as 2025.01 and 1.2025 can."""
 _FEWEST_MONTHS = 6
 """Fewer months than this in a row of cells may well be codes."""
+_MAY_BE_FLAGS = ("instock", "available", "verfugbar")
+_FEWEST_FLAGS = 3
 _ALL_MONTHS = list(range(1, 13))
 
 
@@ -66,7 +70,7 @@ def lay_out(table: Table, wishes: Settings) -> Layout:
     unmatched = []
     for place in layout.free_places():
         header = layout.headers[place]
-        match = match_column(header, table.columns[place])
+        match = match_among(header, table.columns[place], table)
         if match:
             matches[place] = with_stated_units(match, wishes)
         elif header.month:
@@ -75,10 +79,17 @@ def lay_out(table: Table, wishes: Settings) -> Layout:
             unmatched.append(place)
 
     _place_months(layout, months, matches)
-    _place_matches(layout, matches, wishes)
+    _place_matches(layout, table, _without_idle_rivals(matches, layout, table), wishes)
     _choose_item_code(layout, table)
+    _choose_description(layout, table)
+    choose_supplier(layout, table)
     _place_sizes(layout, wishes)
-    _advise_on_unmatched(layout, unmatched)
+    place_units(layout)
+    _advise_on_unmatched(layout, table, unmatched)
+    _warn_of_flags_as_stock(layout, table)
+    stores = [header for header in stocks_of_stores(table) if header not in wishes.ignore]
+    if len(stores) > 1 and not layout.places.keys() & {"on_hand", "available"}:
+        advise_on_stores(layout, stores)
     _find_unpaired_discount(layout)
     return layout
 
@@ -123,7 +134,38 @@ def _place_months(layout: Layout, months: Mapping[int, int], matches: Mapping[in
         layout.notices.append(Notice(text))
 
 
-def _place_matches(layout: Layout, matches: Mapping[int, Match], wishes: Settings) -> None:
+def _without_idle_rivals(matches: Mapping[int, Match], layout: Layout, table: Table) -> dict[int, Match]:
+    """Leave out a column that is empty, or a flag of 0 and 1 for the stock, where another for its name says more."""
+
+    def worth(place: int) -> int:
+        sample = sample_of(table.columns[place])
+        may_be_flag = layout.headers[place].key in _MAY_BE_FLAGS and are_bits(sample)
+        return 0 if not sample else 1 if may_be_flag else 2
+
+    rivals = collections.defaultdict(list)
+    for place, match in matches.items():
+        if KNOWN[match.name].group != "Name" and not match.trouble:
+            rivals[match.name].append(place)
+    idle = set()
+    for places in rivals.values():
+        worths = {place: worth(place) for place in places if len(places) > 1}
+        idle |= {place for place in worths if worths[place] < max(worths.values())}
+    return {place: match for place, match in matches.items() if place not in idle}
+
+
+def _warn_of_flags_as_stock(layout: Layout, table: Table) -> None:
+    for name in {"on_hand", "available"} & layout.places.keys():
+        place = layout.places[name]
+        header = layout.headers[place]
+        sample = sample_of(table.columns[place]) if header.key in _MAY_BE_FLAGS else []
+        has_one = "1" in map(as_text, sample)
+        if layout.matches[name].rank != NAMED and are_bits(sample) and has_one and len(sample) >= _FEWEST_FLAGS:
+            doubt = f"column '{header.text}' holds only 0 and 1, which are read as units in stock."
+            remedy = f"If they mean no and yes, add --ignore {for_shell(header.text)}; "
+            layout.notices.append(Notice(doubt, remedy=f"{remedy}if not, {option('--column', name, header.text)}"))
+
+
+def _place_matches(layout: Layout, table: Table, matches: Mapping[int, Match], wishes: Settings) -> None:
     """Give each of our names to its best match, and say what becomes of the others."""
     for place in sorted(matches, key=lambda place: _precedence(matches[place])):
         match = matches[place]
@@ -133,14 +175,14 @@ def _place_matches(layout: Layout, matches: Mapping[int, Match], wishes: Setting
         if not match.trouble and not is_taken:
             layout.put(place, match)
         elif not match.trouble and match.name in layout.places:
-            _settle_rivals(layout, place, match)
+            _settle_rivals(layout, table, place, match)
         elif match.units.unknown and is_lacking:
             raise unreadable_column(header, match)
         elif match.name == "delivery_days":
             remedy = f"If it is the lead time, add {option('--column', 'lead_time_days', header.text)}"
             layout.notices.append(Notice(f"column '{header.text}' is not read: {match.trouble}.", remedy=remedy))
         else:
-            advise_on_unread(layout, header)
+            advise_on_unread(layout, header, sample_of(table.columns[place]))
 
 
 def _precedence(match: Match) -> tuple[bool, bool, int]:
@@ -149,7 +191,7 @@ def _precedence(match: Match) -> tuple[bool, bool, int]:
     return bool(match.trouble), not in_containers, match.rank
 
 
-def _settle_rivals(layout: Layout, place: int, rival: Match) -> None:
+def _settle_rivals(layout: Layout, table: Table, place: int, rival: Match) -> None:
     """Let a second column for one name give way to a surer one. Between two equally sure, the user must choose."""
     name = rival.name
     if KNOWN[name].kind == "text":
@@ -166,7 +208,10 @@ def _settle_rivals(layout: Layout, place: int, rival: Match) -> None:
     both = f"the columns '{first_header.text}' and '{rival_header.text}' could both be {name}"
     first_is_surer = (first.rank == OWN and rival.rank != OWN) or first.rank < LOOSE <= rival.rank
     if first_is_surer or name in (*STOCK, *BY_THE_DAY):
-        layout.notices.append(Notice(f"{both}; the first is read", warning=name not in STOCK))
+        is_open = name in STOCK and not first_is_surer
+        differ = is_open and list(table.columns[place]) != list(table.columns[layout.places[name]])
+        remedy = f"For the second, add {option('--column', name, rival_header.text)}" * differ
+        layout.notices.append(Notice(f"{both}; the first is read{'.' * differ}", name not in STOCK or differ, remedy))
         return
     distinct_headers = {header.text for header in layout.headers}
     if len(distinct_headers) < len(layout.headers):
@@ -175,7 +220,7 @@ def _settle_rivals(layout: Layout, place: int, rival: Match) -> None:
 
 
 def _choose_item_code(layout: Layout, table: Table) -> None:
-    """Choose the column that names the items. A name that is not needed for that is the description."""
+    """Choose the column that names the items."""
     if "item" not in layout.places:
         return
     places = [layout.places["item"], *layout.others.get("item", [])]
@@ -184,9 +229,23 @@ def _choose_item_code(layout: Layout, table: Table) -> None:
         if filled_place is not None and filled_place != places[0]:
             layout.put(filled_place, Match("item", rank=LOOSE))
     layout.others["item"] = [place for place in places if place != layout.places["item"]]
-    describing = [place for place in layout.others["item"] if layout.headers[place].key in _DESCRIBING_KEYS]
-    if describing and "description" not in layout.places:
-        layout.put(describing[0], Match("description", rank=LOOSE))
+
+
+def _choose_description(layout: Layout, table: Table) -> None:
+    """Choose the column that is shown beside the code. An item's name counts before a text about it."""
+    described = layout.places.get("description")
+    if described is not None and layout.matches["description"].rank == NAMED:
+        return
+    names = [place for place in layout.others.get("item", []) if layout.headers[place].key in _DESCRIBING_KEYS]
+    texts = [] if described is None else [described, *layout.others.get("description", [])]
+
+    def unfitness(place: int) -> tuple[bool, bool, bool]:
+        sample = sample_of(table.columns[place])
+        return not sample, is_prose(sample), not re.search("name|title", layout.headers[place].key)
+
+    chosen = min([*texts, *names], key=unfitness) if texts else next(iter(names), None)
+    if chosen is not None and chosen != described:
+        layout.put(chosen, Match("description", rank=LOOSE))
 
 
 def _first_filled(layout: Layout, table: Table, places: Sequence[int]) -> int | None:
@@ -210,13 +269,13 @@ def _place_sizes(layout: Layout, wishes: Settings) -> None:
         layout.sizes["pack"] = SizeColumn(layout.places["pack_size"])
 
 
-def _advise_on_unmatched(layout: Layout, unmatched: Sequence[int]) -> None:
+def _advise_on_unmatched(layout: Layout, table: Table, unmatched: Sequence[int]) -> None:
     """Say what the columns without a match might be, but for the sizes of containers that others are counted in."""
     containers = {match.units.counted for match in layout.matches.values()}
     needed_sizes = [column.place for container, column in layout.sizes.items() if container in containers]
     for place in unmatched:
-        if place not in needed_sizes:
-            advise_on_unread(layout, layout.headers[place])
+        if place not in (*needed_sizes, layout.purchase_unit, layout.stock_unit):
+            advise_on_unread(layout, layout.headers[place], sample_of(table.columns[place]))
 
 
 def _find_unpaired_discount(layout: Layout) -> None:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...data.columns import KNOWN, STOCK
+from ...data.columns import DATED, KNOWN, STOCK
 from ...data.parsing.quantities import misfit
 from ...data.parsing.tax_words import read_tax_words
-from ...data.parsing.unit_words import HARMLESS, MEASURES
+from ...data.parsing.unit_words import CONTAINERS, HARMLESS, MEASURES
 from ...data.parsing.units import Label, Units, read_label
+from ...data.text.cells import key_of
 from .header import (
     BESIDE_TAX,
     FURTHER_SYNONYM,
@@ -38,8 +39,9 @@ _LARGE_CONTAINERS = ("pallet", "layer", "container")
 """Few suppliers ask for whole ones, so their size is no pack size."""
 _NAMES_BESIDE_TAX = {"cost": "unit_cost", "retail": "price", "vk": "price", "prix de vente": "price"}
 """Too short to be read by themselves, but clear beside words on tax."""
-_PAR_LEVEL = re.compile(r"\s*(current\W*)?par\W*(level|stock)?\s*", re.IGNORECASE)
-"""Elsewhere "par" is the French for "per"."""
+_WITH_A_CONTAINER = ("size", "standard")
+_WITH_DAYS = ("order", "billing", "statement")
+"""These are left of spellings such as "pack size" and "order days", and mean something else by themselves."""
 _YEAR = re.compile(r"(?<!\d)20\d\d(?!\d)")
 
 
@@ -55,6 +57,13 @@ def name_key(spelling: str) -> str:
     return read_label(spelling).key
 
 
+def candidates_named(label: Label) -> list[Candidate]:
+    """List the columns of which a label's name is a known spelling."""
+    lacks_container = label.key in _WITH_A_CONTAINER and label.units.counted not in CONTAINERS.values()
+    lacks_days = label.key in _WITH_DAYS and not label.units.days
+    return [] if lacks_container or lacks_days else CANDIDATES.get(label.key, [])
+
+
 def _candidates_by_key() -> dict[str, list[Candidate]]:
     """Index our own names and all their synonyms."""
     candidates: dict[str, list[Candidate]] = {}
@@ -63,7 +72,7 @@ def _candidates_by_key() -> dict[str, list[Candidate]]:
         listed = enumerate([name, *SYNONYMS.get(name, [])], LOOSE if is_loose else SYNONYM)
         further = enumerate(FURTHER.get(name, []), FURTHER_SYNONYM)
         for rank, spelling in [*listed, *further]:
-            candidates.setdefault(name_key(spelling), []).append(Candidate(name, rank))
+            candidates.setdefault(name_key(spelling) or key_of(spelling), []).append(Candidate(name, rank))
     return candidates
 
 
@@ -88,6 +97,9 @@ def _best_match(header: Header) -> Match | None:
         return Match(header.own_name, units_under(header, header.own_name))
     if header.month:
         return None
+    if not header.label.key and header.key in CANDIDATES:  # "In transit" and "BBD" only look like units
+        name, rank = CANDIDATES[header.key][0]
+        return Match(name, rank=rank)
     for candidate in _candidates(header.label):
         match = _fit(header, candidate)
         if match:
@@ -133,7 +145,7 @@ def _candidates(label: Label) -> list[Candidate]:
     if label.key == "price" and for_an_amount:
         return []  # as unclear as "unit price"
     if label.key in CANDIDATES:
-        return CANDIDATES[label.key]
+        return candidates_named(label)
     return [Candidate(name, QUALIFIED) for name in _names_without_qualifiers(label)]
 
 
@@ -154,9 +166,11 @@ def _names_without_qualifiers(label: Label) -> list[str]:
     """List what an unknown name means without words such as "excl. VAT", or a prefix such as "Supplier"."""
     plain_words = [word for word in label.name if word not in QUALIFIERS]
     if 0 < len(plain_words) < len(label.name):
-        return [candidate.name for candidate in _candidates(replace(label, name=plain_words))]
+        names = [candidate.name for candidate in _candidates(replace(label, name=plain_words))]
+        return [name for name in names if KNOWN[name].kind != "text" or name in DATED]  # "Tax code" is no item's
     if len(label.name) > 1 and label.name[0] in PREFIXES:
-        return [name for name in names_spelled(label.name[1:]) if name in _MAY_HAVE_PREFIX]
+        candidates = candidates_named(replace(label, name=label.name[1:]))
+        return [candidate.name for candidate in candidates if candidate.name in _MAY_HAVE_PREFIX]
     return []
 
 
@@ -207,7 +221,7 @@ def _units_rule_out(name: str, units: Units, label: Label) -> bool:
 def units_under(header: Header, name: str) -> Units:
     """Return what a header says about the numbers below it, if they are the column `name`."""
     column = KNOWN[name]
-    if column.kind in ("text", "choice") or _PAR_LEVEL.fullmatch(header.text):
+    if column.kind in ("text", "choice"):
         return Units()
     if name == "pack_size" and header.size:
         return Units(counted=header.size.counted)

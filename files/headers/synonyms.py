@@ -67,13 +67,15 @@ _FURTHER = {
     "no, plu, barcode, ean, upc, gtin, asin, handle, index",
     "description": "item description, product description, material description, article description, desc, "
     "lineitem name, line item name, menu item, "
-    "item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, title, product title, display name",
+    "item desc, bezeichnung, artikelbezeichnung, beschreibung, kurztext, materialkurztext, "
+    "title, product title, display name",
     "supplier": "supplier no, supplier number, vendor no, vendor number, supplier account, vendor account, "
     "preferred vendor, preferred supplier, default supplier, primary supplier, primary vendor, main supplier, "
-    "lieferantennummer, lieferanten nr, kreditor, fournisseur, proveedor",
+    "lieferantennummer, lieferanten nr, kreditor, fournisseur, proveedor, default vendor, default vendor name",
     "unit_cost": "last cost, last purchase price, last direct cost, landed cost, std cost, net cost, purchasing price, "
     "vendor price, supplier cost, vendor cost, unit cost price, current cost, default purchase price, ek, "
-    "purchases unit price, einstandspreis",
+    "purchases unit price, einstandspreis, supply price, default unit cost, default cost, purchase rate, "
+    "last purchase rate, prix d achat, precio de compra, prezzo di acquisto, inkoopprijs",
     "terms": "terms code, payment terms code, payment conditions, zahlungskonditionen, konditionen",
     "cost_of_money": "capital cost rate, overdraft rate, kapitalkosten, kalkulationszins",
     "spoilage": "waste rate, shrink rate, shrinkage rate, wastage rate",
@@ -91,7 +93,7 @@ _FURTHER = {
     "order increment, order qty multiple, purchase multiple, rounding, rounding value, rounding qty, spq, "
     "standard pack, bestellvielfaches, gebindegroße, rundungswert",
     "lead_time_days": "vendor lead time, purchase lead time, delivery lead time, planned delivery time, lead, "
-    "wiederbeschaffungszeit",
+    "lead time calculation, wiederbeschaffungszeit",
     "on_hand": "stock, in stock, stock on hand, on hand qty, on hand quantity, qty on hand, quantity on hand, qoh, "
     "soh, current stock, stock level, stock qty, stock quantity, qty in stock, quantity in stock, inventory, "
     "current inventory, "
@@ -103,7 +105,7 @@ _FURTHER = {
     "reserviert, reservierter bestand",
     "available": "qty available, available qty, available stock, available quantity, quantity available, "
     "stock available, available to sell, free, free stock, free qty, free quantity, free to use, "
-    "free to use quantity, verfugbar, verfugbarer bestand",
+    "free to use quantity, verfugbar, verfugbarer bestand, frei verwendbar",
     "expires_on": "expiry date, expiration date, exp date, expires, expires at, expiry, expiration, best before, "
     "best before date, best by, bbd, use by, use by date, sell by, sell by date, mhd, mindesthaltbarkeitsdatum, "
     "verfallsdatum, ablaufdatum, dlc",
@@ -122,7 +124,7 @@ _FURTHER = {
     "supplier_item": "supplier sku, vendor sku, supplier item code, supplier item no, supplier item number, "
     "vendor item, vendor item no, vendor item number, vendor item code, supplier part no, supplier part number, "
     "vendor part no, vendor part number, supplier product code, vendor product code, supplier article number, "
-    "lieferantenartikelnummer",
+    "lieferantenartikelnummer, default vendor code",
     "category": "product category, item category, item group, product group, department, warengruppe, kategorie",
     "statement_day": "statement date, statement cut off, statement closing day, billing day, billing cut off, "
     "invoice cut off, abrechnungstag",
@@ -151,6 +153,7 @@ _FURTHER = {
     "order_days": "order weekdays, bestelltage",
     "on_order": "on order qty, on order quantity, qty on order, quantity on order, stock on order, open orders, "
     "open order qty, open po, open po qty, on po, qty on po, on purchase order, incoming, incoming qty, inbound, "
+    "qty on purch order, qty on purchase order, "
     "in transit, bestellt, bestellbestand, offene bestellungen",
     "currency": "currency code, curr, ccy, cur, cost currency, price currency, purchase currency, wahrung, devise, "
     "moneda",
@@ -214,7 +217,7 @@ QUANTITIES = [
 
 _UNCLEAR = {
     "unit price, price, preis": ("unit_cost", "price"),
-    "list price, rrp, msrp, variant price, regular price": ("price",),
+    "list price, rrp, msrp, variant price, regular price, default price, sales unit price": ("price",),
     "cost, kosten": ("unit_cost",),
     "interest, interest rate": ("cost_of_money", "interest_charged", "interest_earned"),
     "shortage cost, stockout cost": ("backorder_cost", "lost_sale_cost"),

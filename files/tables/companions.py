@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -12,17 +13,18 @@ from ...data.column_spec import Column
 from ...data.columns import COLUMNS
 from ...data.parsing.currencies import currency_named
 from ...data.parsing.numbers import Marks, readings
+from ...data.parsing.packs import read_pack
 from ...data.parsing.quantities import split_cell
-from ...data.parsing.unit_words import PIECE
+from ...data.parsing.unit_words import CASES, MEASURES, PIECE
 from ...data.parsing.units import Units, read_label
 from ...data.parsing.values import parse_column, read_each
 from ...data.table import Table
 from ...data.text.cells import Cell, as_text
-from ...data.text.messages import Notice, quoted
+from ...data.text.messages import Notice, option, quoted
 from ...errors import InputError
 from ..headers.layout import Layout
 
-_SIZE = Column("", "number", "", counts="units", unset=(0.0, -1.0))
+_SIZE = Column("", "number", "", counts="units", unset=(0.0, -1.0), takes_packs=True)
 _LOT_LETTERS = {"e": 1.0, "c": 100.0, "m": 1000.0}
 """Each, per hundred and per thousand, as the trade writes them."""
 
@@ -33,19 +35,83 @@ def read_sizes(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> 
     in_containers = [container for container, column in layout.sizes.items() if column.counted]
     for container in in_units + in_containers:
         column = layout.sizes[container]
-        sizes = parse_column(table.columns[column.place], _SIZE, marks=marks).values
+        parsed = parse_column(table.columns[column.place], _SIZE, marks=marks)
+        sizes = parsed.values
         if column.counted:
             sizes = sizes * size_of(items, column.counted)
+        elif parsed.counted is not None:
+            for position, size in _sizes_by_measure(items, table.columns[column.place]).items():
+                sizes[position] = size
         items.sizes[container] = np.where(sizes > 0, sizes, np.nan)
 
     size_places = [column.place for column in layout.sizes.values()]
     pack_is_a_size = layout.places.get("pack_size") in size_places
     if pack_is_a_size and "pack_size" in items.counted and not layout.matches["pack_size"].units.counted:
         # "12 pack" under "Pack size" is twelve units, not twelve packs.
-        containers = ("pack", *layout.sizes)
+        containers = (*CASES, *layout.sizes)
         counted = items.counted["pack_size"]
         names_container = [label in containers for label in counted]
         counted[names_container] = None
+    if "pack_size" in layout.places and "pack_size" in items.counted:
+        _fit_packs_to_measures(items, table.columns[layout.places["pack_size"]])
+
+
+def measures_of(items: Catalogue) -> list[str | None]:
+    """Return the measure, such as "kg", in which each item's demand or else its cost is given, if one is."""
+    labels = [items.counted.get(name, [None] * len(items)) for name in ("demand", "unit_cost")]
+    return [
+        label if (label := demand or cost) in MEASURES.values() else None for demand, cost in zip(*labels, strict=True)
+    ]
+
+
+def _sizes_by_measure(items: Catalogue, cells: Sequence[Cell]) -> dict[int, float]:
+    """Return by position the size of a pack that names a measure: "6 x 2 kg" is 12 for an item that goes by the kg.
+
+    It is NaN where the pack has no size in the item's unit, as "750 ml" has none in bottles.
+    """
+    packs = zip(map(read_pack, cells), measures_of(items), strict=True)
+    return {row: pack.size_in(measure or PIECE) for row, (pack, measure) in enumerate(packs) if pack and pack.measure}
+
+
+def _fit_packs_to_measures(items: Catalogue, cells: Sequence[Cell]) -> None:
+    """Give such packs in the item's unit. For an item that is counted in pieces, "750 ml" is its own size."""
+    measures = measures_of(items)
+    is_own_size = np.zeros(len(items), dtype=bool)
+    for position, size in _sizes_by_measure(items, cells).items():
+        if measures[position] is None or not np.isnan(size):
+            items.values["pack_size"][position] = size
+            items.counted["pack_size"][position] = None
+            is_own_size[position] = np.isnan(size)
+    if is_own_size.any():
+        doubt = f"'{items.headers['pack_size']}' gives only a weight or a volume, which is taken for that of one unit;"
+        measure = next(pack.measure for pack in map(read_pack, compress(cells, is_own_size)) if pack)
+        items.remark(
+            is_own_size, Notice(doubt, remedy=f"if demand is counted in {measure}, add --unit demand={measure}")
+        )
+
+
+def warn_of_figures_for_packs(items: Catalogue) -> None:
+    """Warn of a cost or a minimum that names no unit, and makes sense only for a whole pack."""
+    sizes = size_of(items, "pack")
+
+    def is_bare(name: str) -> Array:
+        is_labelled = items.counted.get(name, np.zeros(len(items))).astype(bool)
+        return ~is_labelled & (items.headers.get(name, name) != name)  # our own names state their units
+
+    cost, price, least = map(items.number, ("unit_cost", "price", "min_order"))
+    is_priced_by_pack = items.counted.get("price", np.zeros(len(items))).astype(bool)
+    for name, unit, doubtful, sign in (
+        (
+            "unit_cost",
+            "per pack",
+            (cost > price) & (cost / sizes < price) & ~is_priced_by_pack,
+            "above the selling price",
+        ),
+        ("min_order", "packs", (least > 1) & (least < sizes), "less than a pack"),
+    ):
+        remedy = f"If it is for packs, add {option('--unit', name, unit)}; if not, --unit {name}=each"
+        doubt = f"'{items.headers.get(name)}' is {sign}, but is taken to be for single units."
+        items.remark(doubtful & is_bare(name), Notice(doubt, remedy=remedy))
 
 
 def apply_price_unit(items: Catalogue, table: Table, layout: Layout, marks: Marks) -> None:
@@ -84,6 +150,9 @@ def _read_price_unit(cell: Cell, marks: Marks) -> Units:
         number, units = split_cell(cell, _SIZE, marks)
         if number >= 0 and not units.percent:
             return Units(lot=number or 1.0, counted=units.counted)
+    pack = read_pack(text)
+    if pack and pack.pieces:
+        return Units(lot=pack.pieces, counted=PIECE)
     if not re.match(r"(?i)per\b|/", text):
         text = f"per {text}"
     label = read_label(text, strict=True)

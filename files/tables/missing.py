@@ -13,6 +13,7 @@ from ...data.text.messages import Notice, count, first_few, joined, option
 from ...errors import InputError
 from ..headers.evidence import DATE
 from ..headers.layout import Layout
+from ..headers.matching import units_for
 
 HOW_TO_ESTIMATE = {
     "demand": "The units sold or used in a period.",
@@ -88,6 +89,8 @@ def _how_to_supply(need: Need, alternatives: Sequence[str]) -> str:
     remedy = option("--column", need.name, need.header or "HEADER")
     if need.name == "unit_cost" and "price" in key_of(need.header or ""):
         remedy += " if that is what you pay"
+    if need.name == "demand" and need.header and not units_for(need.header, "demand").days:
+        remedy += f" {option('--unit', 'demand', 'per N days')} if that counts units"
     remedy += f", or give all rows one value with --set {alternatives[-1]}=VALUE"
     return Notice("", remedy=f"  {' or '.join(alternatives)}: add {remedy}")
 

@@ -13,11 +13,14 @@ from ...data.parsing.unit_words import PERIODS, PIECE
 from ...data.parsing.units import Units, read_label
 from ...data.parsing.values import is_blank, parse_column
 from ...data.table import Table
-from ...data.text.cells import Cell, as_text
+from ...data.text.cells import Cell, as_name, as_text
 from ...data.text.messages import Notice, count, first_few, option
+from ...errors import InputError
+from ..cells.grids import cell_too_long, is_cut_short
 from ..headers.header import NAMED, OWN, Match
 from ..headers.layout import Layout
-from .companions import apply_price_unit, read_currency, read_sizes
+from .companions import apply_price_unit, read_currency, read_sizes, warn_of_figures_for_packs
+from .purchase_units import apply_purchase_unit
 from .terms import read_terms
 
 _MONTH = Column("Needed", "number", "Units in one month", counts="units")
@@ -33,6 +36,7 @@ def parse_table(table: Table, layout: Layout) -> Catalogue:
     read_terms(items, table, layout, marks)
     readings = _read_columns(items, table, layout, marks)
     _fill_empty_names(items, table, layout)
+    _make_names_plain(items, table, layout)
     if layout.months:
         items.fill("demand", _sum_months(table, layout.months, marks))
         first_month = table.headers[layout.months[0]]
@@ -40,6 +44,9 @@ def parse_table(table: Table, layout: Layout) -> Catalogue:
         readings.append(f"the sum of '{first_month}' to '{last_month}' as demand")
     read_sizes(items, table, layout, marks)
     apply_price_unit(items, table, layout, marks)
+    apply_purchase_unit(items, table, layout)
+    if layout.purchase_unit is None:
+        warn_of_figures_for_packs(items)
     read_currency(items, table, layout)
     _warn_of_title(items, table, layout)
 
@@ -125,6 +132,16 @@ def _fill_empty_names(items: Catalogue, table: Table, layout: Layout) -> None:
             items.fill("item", parse_column(table.columns[place], COLUMNS["item"]))
 
 
+def _make_names_plain(items: Catalogue, table: Table, layout: Layout) -> None:
+    """Take the markup out of descriptions, and shorten them. Refuse an item's code that was too long to be kept."""
+    for name in ("item", "description"):
+        if name in layout.places and layout.places[name] == layout.places.get("description"):
+            items.values[name][:] = [text and (as_name(text) or None) for text in items.values[name]]
+    for row, code in zip(table.rows, items.values.get("item", ()), strict=False):
+        if is_cut_short(code):
+            raise InputError(f"{table.name} {cell_too_long(row)}")
+
+
 def _sum_months(table: Table, month_places: list[int], marks: Marks) -> Parsed:
     """Add twelve monthly columns up to a year's demand. A row keeps the fault of its first faulty month."""
     total = Parsed(np.zeros(len(table.rows)))
@@ -159,7 +176,7 @@ def _carry_columns(items: Catalogue, table: Table, layout: Layout) -> None:
     for place, header in enumerate(table.headers):
         if place not in consumed:
             items.carried[_unique(header, items.carried)] = table.as_given(place)
-    used = {*layout.places_in_use.values(), *layout.months}
+    used = {*layout.places_in_use.values(), *layout.months, layout.purchase_unit}
     unused = [header for place, header in enumerate(table.headers) if place not in used]
     if unused:
         text = f"{table.name}: carried along, not planned with: {first_few(unused, 200)}"

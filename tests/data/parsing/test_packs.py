@@ -53,4 +53,6 @@ def test_pieces_and_measures(text, pieces, unit, amount):
 
 def test_what_is_no_pack_or_has_two_readings():
     texts = ["", None, "Large", "4x6x330ml", "6x4", "5 cases", "6-12", "-1", "0", "Ctn 0", "2.5", "1.250 kg", "1/2"]
-    assert [text for text in [*texts, "12%", "$12", "Ctn 12 or 24", "0 kg", "2 x 6 pack"] if read_pack(text)] == []
+    assert [
+        text for text in [*texts, "12%", "A3", "$12", "Ctn 12 or 24", "0 kg", "2 x 6 pack"] if read_pack(text)
+    ] == []
