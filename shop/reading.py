@@ -9,7 +9,7 @@ from typing import Any, TypedDict, Unpack
 from ..data.catalogue import Catalogue
 from ..data.checking.checks import check
 from ..data.text.docstrings import with_sections_of
-from ..data.text.messages import Notice
+from ..data.text.messages import Notice, option_name
 from ..errors import InputError
 from ..files.arguments import FilePath, Row, TableSource
 from ..files.cells.grids import Format
@@ -35,7 +35,12 @@ class Reading(TypedDict, total=False):
     units : dict
         What a column's numbers are, such as {"demand": "per week"}.
     ignore : list of str
-        Headers of columns that are only carried along.
+        Headers of columns that are only carried along. In these three, a further table is named before a colon:
+        "stock:Grade", or {"open_orders:due_on": "Promised"}.
+    count, skip : list of str
+        The rows of a further table that count, and those that do not, such as ["stock:Status=Damaged"].
+    sheets : dict
+        The workbook's sheet with a further table, such as {"stock": "Batches"}.
     suppliers : table
         Is joined on `supplier`, and fills empty cells. A table is a path, a DataFrame or a list of dicts.
     decay : table
@@ -52,8 +57,10 @@ class Reading(TypedDict, total=False):
         The workbook's sheet with the records.
     sales_count, sales_skip : list of str
         The statuses or types of the records' lines that were sold, and of those that were not.
-    dates : {"day-first", "month-first"}
-        How the tables write 03/04/2027.
+    recipes : table
+        Rows of `sold`, `item` and `quantity`. Each sale of a dish or a six-pack then counts for its items.
+    dates : {"day-first", "month-first", "year-first"}
+        How the tables write 03/04/27.
     country : str
         Whose public holidays hold, such as "US" or "DE-BW".
     events : table
@@ -76,6 +83,9 @@ class Reading(TypedDict, total=False):
     defaults: Row | None
     units: Mapping[str, str] | None
     ignore: Sequence[str] | None
+    count: Sequence[str] | None
+    skip: Sequence[str] | None
+    sheets: Mapping[str, str] | None
     suppliers: TableSource | None
     decay: TableSource | None
     changes: TableSource | None
@@ -85,6 +95,7 @@ class Reading(TypedDict, total=False):
     sales_sheet: str | None
     sales_count: Sequence[str] | None
     sales_skip: Sequence[str] | None
+    recipes: TableSource | None
     dates: str | None
     country: str | None
     events: TableSource | None
@@ -105,6 +116,9 @@ def read_with(source: Source, settings: Settings, before: int | None = None, nee
 
     The regular prices are that day's too. Items that are only forecast have no `needs_costs`, and are not checked.
     """
+    if settings.recipes is not None and settings.sales is None and settings.forecast is None:
+        fault = option_name("--recipes") + " turns sales into their items, and no sales are given;"
+        raise InputError(Notice(fault, remedy="add --sales or --forecast"))
     items = read_catalogue(source, settings, needs_costs, before)
     if settings.sales is not None:
         use_records(items, before)
@@ -139,7 +153,9 @@ def limits_of(settings: Settings, notices: list[Notice]) -> list[SharedLimit]:
     amounts: dict[type, Any] = {Budget: routine.budget, Capacity: routine.capacity, MaxOrders: routine.max_orders}
     limits: list[SharedLimit] = [kind(amount) for kind, amount in amounts.items() if amount is not None]
     if routine.limits is not None:
-        table = read_limits(routine.limits, Format(encoding=settings.encoding, decimal=settings.decimal))
+        table = read_limits(
+            routine.limits, Format(encoding=settings.encoding, decimal=settings.decimal), settings.about("limits")
+        )
         limits += table.limits
         notices += table.notices
     return limits
@@ -178,7 +194,11 @@ def read_job(
     if settings_path:
         check_settings_path(to_save, settings_path, inputs=[])
     items = read_with(source_of(source, settings), settings, before, needs_costs)
-    shared = limits_of(settings, items.notices) if limits is None else as_limits(limits, items.notices)
+    shared = (
+        limits_of(settings, items.notices)
+        if limits is None
+        else as_limits(limits, items.notices, settings.about("limits"))
+    )
     return Job(items, shared, settings, to_save, settings_path)
 
 
