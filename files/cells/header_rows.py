@@ -87,11 +87,12 @@ def _row_below_belongs(rows: Sequence[Row], position: int, score: Score) -> bool
     lower = _texts(rows[below_position])
     if any(_STARTS_WITH_NUMBER.match(text) and not _is_only_units(text) for text in lower):
         return False
-    for above, below in zip(upper, lower, strict=False):
-        adds_words = below and below != above and not below[0].isdigit()
-        if adds_words and (_is_only_units(below) or _known_together(above, below, score)):
-            return True
-    return False
+    pairs = [(above, below) for above, below in zip(upper, lower, strict=False) if below not in ("", "-", above)]
+    completing = [pair for pair in pairs if _is_only_units(pair[1]) or _known_together(*pair, score)]
+    if not any(not below[0].isdigit() for _, below in completing):
+        return False
+    # In "Milk, Box" under "Item, Unit", the name shows that the row is a record.
+    return not any(score([above]) and not score([below]) for above, below in pairs if (above, below) not in completing)
 
 
 def _two_rows(rows: Sequence[Row], position: int) -> tuple[list[str], list[str]]:

@@ -17,7 +17,7 @@ from .grids import Format, Grid, Row, Score, cell_at, check_size
 from .header_rows import find_header_row, is_blank_row, join_levels
 from .loading import STANDARD_INPUT, read_grid
 from .packed import PackedRows
-from .totals import find_totals
+from .totals import Totals, find_totals
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,10 +87,9 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
     columns = _as_columns(body, width)
 
     totals = find_totals(columns, body)
-    if totals:
-        listed = first_few([positions[total] + 1 for total in totals], write=str)
-        grid.notices.append(Notice(f"left out as totals: row {listed}", warning=False))
-        kept = sorted(set(range(len(body))) - set(totals))
+    grid.notices += _told_of_totals(name, totals, positions)
+    if totals.certain:
+        kept = sorted(set(range(len(body))) - set(totals.certain))
         positions = [positions[index] for index in kept]
         body = _take(body, kept)
         columns = _as_columns(body, width)
@@ -113,6 +112,16 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
     if grid.delimiter:
         _note_short_rows(table, lengths, width=used[-1] + 1)
     return table
+
+
+def _told_of_totals(name: str, totals: Totals, positions: Sequence[int]) -> list[Notice]:
+    """Return what there is to say of a table's totals. `positions` has that of each row in the source, from 0."""
+    certain, doubtful = (first_few([positions[row] + 1 for row in rows], write=str) for rows in totals)
+    notices = [Notice(f"{name}: left out as totals: row {certain}", warning=False)] if certain else []
+    if doubtful:
+        doubt = f"row {doubtful} looks like a total, but is no sum of other rows, and is read like them"
+        notices.append(Notice(f"{name}: {doubt}; if it is a total, remove it"))
+    return notices
 
 
 def _body_positions(rows: Sequence[Row], header_position: int) -> list[int]:
@@ -190,7 +199,26 @@ def _from_frame(frame: "pd.DataFrame", score: Score) -> Table:
         for series in [*index_columns.values(), *frame_columns]
     ]
     headers = [*index_columns, *(_frame_header(label, score) for label in frame.columns)]
-    return Table(_FRAME_NAME, headers, columns, np.arange(len(frame)) + 1)
+    totals = find_totals(columns, _RowsOfColumns(columns), only_sums=True)
+    kept = np.delete(np.arange(len(frame)), totals.certain)
+    if totals.certain:
+        columns = [[cells[position] for position in kept] for cells in columns]
+    return Table(
+        _FRAME_NAME, headers, columns, kept + 1, notices=_told_of_totals(_FRAME_NAME, totals, range(len(frame)))
+    )
+
+
+class _RowsOfColumns(Sequence[Row]):
+    """The rows of some columns, each made only when it is asked for."""
+
+    def __init__(self, columns: Sequence[Sequence[Cell]]) -> None:
+        self._columns = columns
+
+    def __len__(self) -> int:
+        return len(self._columns[0])
+
+    def __getitem__(self, position: Any) -> Any:
+        return [cells[position] for cells in self._columns]
 
 
 def _index_columns(frame: "pd.DataFrame") -> "dict[str, pd.Series]":

@@ -4,7 +4,8 @@ import collections
 import itertools
 import math
 import re
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import NamedTuple
 
 from ...data.parsing.numbers import readings
 from ...data.text.cells import Cell, as_text, folded, is_empty
@@ -33,12 +34,31 @@ _ROUNDING = 0.0051
 """By so much each term of a sum with decimals may have been rounded."""
 
 
-def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> list[int]:
-    """Return the positions of the totals and subtotals in a table's body, which is given by columns and by rows."""
+_Relation = Callable[[float, Sequence[float]], bool]
+"""What a row's number is to those of some other rows."""
+
+
+class Totals(NamedTuple):
+    """The positions of the rows that are totals, and of those that look like one but do not add up."""
+
+    certain: list[int]
+    doubtful: list[int]
+
+
+def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row], only_sums: bool = False) -> Totals:
+    """Find the totals and subtotals in a table's body, which is given both by columns and by rows.
+
+    With `only_sums`, empty cells are no sign of one.
+    """
     labels = _labels_by_row(columns)
-    first_cells = {position: next(itertools.filterfalse(is_empty, body[position])) for position in labels}
-    leading = [position for position, cell in first_cells.items() if is_total_label(cell)]
-    return sorted({*_sparse_or_last(columns, body, leading), *_sums_of_groups(body, labels)})
+    certain = set(_related_to_groups(body, labels, labels, _adds_up_to))
+    if not only_sums:
+        first_cells = {position: next(itertools.filterfalse(is_empty, body[position])) for position in labels}
+        certain.update(_sparse_or_last(columns, body, [row for row in labels if is_total_label(first_cells[row])]))
+    bare = {
+        row: place for row, place in labels.items() if row not in certain and _BARE_LABEL.fullmatch(body[row][place])
+    }
+    return Totals(sorted(certain), sorted(_related_to_groups(body, bare, labels, _exceeds_each)))
 
 
 def _sparse_or_last(columns: Sequence[Sequence[Cell]], body: Sequence[Row], labelled: list[int]) -> list[int]:
@@ -74,8 +94,10 @@ def _sparse_or_last(columns: Sequence[Sequence[Cell]], body: Sequence[Row], labe
     return totals
 
 
-def _sums_of_groups(body: Sequence[Row], labels: dict[int, int]) -> list[int]:
-    """Find the labelled rows that hold the sums of some others. `labels` has the place of each row's label.
+def _related_to_groups(
+    body: Sequence[Row], labels: dict[int, int], labelled: Container[int], relation: _Relation
+) -> list[int]:
+    """Find the rows of `labels`, which has the place of each one's label, that hold the sums or the like of others.
 
     The rows with one label are judged together, since one sale of "Colgate Total" in many is a sum by chance.
     """
@@ -85,14 +107,16 @@ def _sums_of_groups(body: Sequence[Row], labels: dict[int, int]) -> list[int]:
     totals = []
     for (place, label), positions in rows_by_label.items():
         judged = positions[:_ROWS_JUDGED]
-        misses = (position for position in judged if not _sums_a_group(body, position, place, labels))
+        misses = (position for position in judged if not _sums_a_group(body, position, place, labelled, relation))
         allowed_misses = (len(judged) - 1) // 4 if _BARE_LABEL.fullmatch(label) else 0
         if next(itertools.islice(misses, allowed_misses, None), None) is None:
             totals += positions
     return totals
 
 
-def _sums_a_group(body: Sequence[Row], position: int, place: int, labelled: Container[int]) -> bool:
+def _sums_a_group(
+    body: Sequence[Row], position: int, place: int, labelled: Container[int], relation: _Relation
+) -> bool:
     """Say whether a row with its label at `place` sums up one of the groups that it could belong to."""
     row = body[position]
     parts = _LABEL.fullmatch(row[place])
@@ -101,7 +125,7 @@ def _sums_a_group(body: Sequence[Row], position: int, place: int, labelled: Cont
     is_bare = bool(_BARE_LABEL.fullmatch(row[place]))
     for terms in _groups(body, position, place, labelled):
         is_named = is_bare or any(folded(cell) == subject for term in terms[:1] + terms[-1:] for cell in term)
-        if (is_named or len(terms) > 1) and _holds_sums(row, place, terms, is_bare):
+        if (is_named or len(terms) > 1) and _holds_sums(row, place, terms, is_bare, relation):
             return True
     return False
 
@@ -121,7 +145,7 @@ def _groups(body: Sequence[Row], position: int, place: int, labelled: Container[
         yield [term for term in near if all(cell_at(term, key) == row[key] for key in keys)]
 
 
-def _holds_sums(row: Row, label_place: int, terms: list[Row], is_bare: bool) -> bool:
+def _holds_sums(row: Row, label_place: int, terms: list[Row], is_bare: bool, relation: _Relation) -> bool:
     """Say whether a row has a sum of the terms, and no name or number of its own as an item would.
 
     Its other numbers may be means. Beside a bare label, one may be anything, such as the number of the line.
@@ -135,7 +159,7 @@ def _holds_sums(row: Row, label_place: int, terms: list[Row], is_bare: bool) -> 
     for place, totals in numbers.items():
         of_terms = [each for term in terms if (each := _values_by_mark(cell_at(term, place)))]
         by_mark = [(total, [each.get(mark, 0.0) for each in of_terms]) for mark, total in totals.items()]
-        if any(_adds_up_to(total, addends) for total, addends in by_mark):
+        if any(relation(total, addends) for total, addends in by_mark):
             has_sum = True
         elif not any(total == 0 or (addends and min(addends) <= total <= max(addends)) for total, addends in by_mark):
             strays += 1
@@ -147,6 +171,10 @@ def _adds_up_to(total: float, addends: Sequence[float]) -> bool:
     are_whole = all(addend.is_integer() for addend in addends)
     rounding = 0.0 if are_whole or len(addends) == 1 else min(_ROUNDING * len(addends), abs(total) / 100)
     return total != 0 and math.isclose(sum(addends), total, rel_tol=1e-6, abs_tol=rounding)
+
+
+def _exceeds_each(total: float, addends: Sequence[float]) -> bool:
+    return len(addends) > 1 and total > max(addends) > 0
 
 
 def _labels_by_row(columns: Sequence[Sequence[Cell]]) -> dict[int, int]:

@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from ...data.columns import COLUMNS, DATED, KNOWN, STOCK, VALIDITY
 from ...data.parsing.dates import is_date, is_month
+from ...data.parsing.flags import still_bought, yes_or_no
 from ...data.parsing.numbers import Marks, readings
+from ...data.parsing.packs import read_pack
 from ...data.parsing.units import read_label
 from ...data.parsing.values import parse_column
 from ...data.text.cells import Cell, as_text, key_of
@@ -31,6 +33,11 @@ _OTHER_THINGS = re.compile(
     r"\b(?:account|konto|barcode|ean|gtin|upc|url|image|colou?r|notes?|age|height|width|length|depth|sample|download)\b"
 )
 """A header with one of these words is about something else, however near it is to one of ours."""
+_NOT_BOUGHT = re.compile(
+    r"\b(?:drop ?ship\w*|non ?stock\w*|special order|made to order|(?:do not|no|stop) (?:re)?(?:order|buy|purchase)"
+    r"|on hold|deleted|delisted|streckengeschaft|auslauf\w*|\w*sperre)\b"
+)
+_BOUGHT = re.compile(r"\b(?:purchas(?:e?able|e item)|orderable|buyable|stocked|bestellbar|acti[fv]o?|attivo|actief)\b")
 _RULE_WORDS = {
     "terms": r"\b(?:disc|discounts?|rebate|rabatt|skonto\w*|terms?|payment|zahlung\w*|deposit)\b",
     "min_order": r"\b(?:moq|mov|min|minimum|minimums|mindest\w*)\b",
@@ -86,8 +93,39 @@ def advise_on_unread(layout: Layout, header: Header, sample: Sequence[Cell]) -> 
         layout.notices.append(_how_to_use(header, lacking, guess.reason, sample))
         return
     rule = rule_like(header)
-    if rule:
+    if not rule and "pack_size" not in layout.places and _are_packs(sample) and "name" not in header.key:
+        rule = "pack_size"
+    if notice := _may_end_items(header, sample, layout):
+        layout.notices.append(notice)
+    elif rule:
         layout.notices.append(_looks_like_rule(header, rule, layout, sample))
+
+
+def _are_packs(sample: Sequence[Cell]) -> bool:
+    """Say whether the cells are units, and some are packs of several, such as "Ctn 12"."""
+    packs = [read_pack(cell) for cell in sample if isinstance(cell, str) and not readings(cell)]
+    has_several = any(pack and pack.size_in() > 1 and (pack.container or pack.measure) for pack in packs)
+    return has_several and 2 * sum(map(bool, packs)) > len(sample)
+
+
+def _may_end_items(header: Header, sample: Sequence[Cell], layout: Layout) -> Notice | None:
+    """Return the warning about a status or a flag by which some items may no longer be bought."""
+    texts = set(map(as_text, sample))
+    answers = set(map(yes_or_no, texts))
+    if None in answers:
+        name = "status"
+        ending = [text for text in sorted(texts) if yes_or_no(text) is None and still_bought(text) is False]
+    else:
+        means_ended = bool(_NOT_BOUGHT.search(header.words)) or still_bought(header.text) is False
+        name = "discontinued" if means_ended else "active"
+        is_telling = means_ended or _BOUGHT.search(header.words)
+        ending = [text for text in sorted(texts) if is_telling and yes_or_no(text) == means_ended]
+    if not ending:
+        return None
+    doubt = f"column '{header.text}' is not read, so the items with {first_few(ending)} are ordered like the others."
+    use = f"mark them in '{layout.headers[layout.places[name]].text}'" if name in layout.places else None
+    remedy = f"If they are not to be, {use or 'add ' + option('--column', name, header.text)}"
+    return Notice(doubt, remedy=f"{remedy}; if they are, --ignore {for_shell(header.text)}")
 
 
 def _could_hold(name: str, sample: Sequence[Cell]) -> bool:

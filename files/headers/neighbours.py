@@ -22,7 +22,8 @@ _PURCHASE_UNIT = re.compile(
     r"|(?:bestell|einkaufs)(?:mengen)?einheit|unite d achat|unidad de compra|inkoopeenheid"
 )
 _STOCK_UNIT = re.compile(
-    rf"(?:(?:default|base|stock|stocking|inventory) )?{_UNIT}|(?:basis|lager)?(?:mengen)?einheit|unite|unidad|eenheid"
+    rf"(?:(?:default|base|stock|stocking|inventory) )?{_UNIT}|per|"
+    r"(?:basis|lager)?(?:mengen)?einheit|unite|unidad|eenheid"
 )
 _FEWEST_CODES = 5
 """So many rows, each with a code of its own, show that the codes are not those of suppliers."""

@@ -215,7 +215,9 @@ class _Converter:
             table = self._columns.table
             taken = f"{self._column()} has {first_few(sorted(self._guessed))}, taken for the item's own unit."
             advice = "If it is more, write its size, as in 'Case of 12'."
-            notice = Notice(f"{table.name}: {taken} {advice}", remedy=self._if_own(), code="doubtful column", header=self._column())
+            notice = Notice(
+                f"{table.name}: {taken} {advice}", remedy=self._if_own(), code="doubtful column", header=self._column()
+            )
             table.notices.append(notice)
 
     def why_not(self, kind: _Kind) -> Notice:

@@ -74,7 +74,9 @@ class Answers(Struct):
 
     def about(self, table: str) -> dict[str, Any]:
         """Return the settings that say of a further table which rows count, and which columns are units."""
-        rules = {f"{table}:{header}={cell}": counts for header, cells in self.rows.items() for cell, counts in cells.items()}
+        rules = {
+            f"{table}:{header}={cell}": counts for header, cells in self.rows.items() for cell, counts in cells.items()
+        }
         return {
             "count": tuple(rule for rule, counts in rules.items() if counts),
             "skip": tuple(rule for rule, counts in rules.items() if not counts),

@@ -1,7 +1,12 @@
 """Totals and subtotals in any column, and the items that only have such a name."""
 
+from pathlib import Path
+
+import pandas as pd
 import pytest
 
+from termlot.files.cells.grids import Format
+from termlot.files.cells.table import read_table
 from termlot.files.cells.totals import find_totals
 
 # A row that starts with * is a total.
@@ -34,4 +39,14 @@ def test_totals(text, as_sheet):
     if as_sheet:
         rows = [[float(cell) if cell.replace(".", "").isdigit() else cell or None for cell in row] for row in rows]
     marked = [position for position, line in enumerate(lines) if line.startswith("*")]
-    assert find_totals(list(zip(*rows, strict=True)), rows) == marked
+    assert find_totals(list(zip(*rows, strict=True)), rows).certain == marked
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+@pytest.mark.parametrize(("total", "rows", "warnings"), [(70, 2, 0), (75, 3, 1)])
+def test_a_total_is_left_out_or_doubted(total, rows, warnings, as_frame):
+    Path("stock.csv").write_text(f"item,batch,quantity\nMilk,A,40\nMilk,B,30\nMilk,Total,{total}")
+    table = read_table(pd.read_csv("stock.csv") if as_frame else "stock.csv", lambda row: 0, Format())
+    (notice,) = table.notices
+    assert (len(table.rows), len(table.columns[2]), notice.warning) == (rows, rows, warnings)
+    assert f"row {3 if as_frame else 4}" in notice
