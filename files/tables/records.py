@@ -29,6 +29,7 @@ from .schema import Field, Schema
 
 _BY_THEMSELVES = ("", "spoilage")
 """These tables are a command's only one. It has --sheet for them, and no --column."""
+_NAMING = ("item", "supplier", "location")
 _RESTS = ("outstanding", "received")
 """The columns that say how much is left of a row."""
 
@@ -71,7 +72,7 @@ def read_records(
     _tell_of_qualifiers(table, units, sifted)
     unused = set(range(len(table.headers))) - set(places.values()) - unit_places - sifted.places
     unused -= _warn_of_lookalikes(table, schema, places, unused & free, options)
-    _tell_of_others(table, schema, places, unused, options, sifted)
+    _tell_of_others(_rows_of(table, sifted.kept), schema, places, unused, options)
 
     records = SiftedRecords(table, {}, places, units, sifted.marks, sifted.taken_off)
     shifted = [f"row {table.rows[position]} {fault}" for position, fault in table.faults.items()]
@@ -181,24 +182,27 @@ def _looks_like(column: Field, header: str, texts: list[str]) -> bool:
 
 
 def _tell_of_others(
-    table: Table, schema: Schema, places: dict[str, int], unused: set[int], options: TableOptions, sifted: Sifted
+    table: Table, schema: Schema, places: dict[str, int], unused: set[int], options: TableOptions
 ) -> None:
-    """Tell of the unused columns, as they are in the rows that count. A second header for a column is harmless."""
-    repeatable = places.keys() & {"item", "supplier", "location"} if schema.is_strict else places.keys()
+    """Tell of the unused columns. A second one for a name or a date is harmless, and one for a number if it agrees."""
     if "location" in places:  # whose cells may be such as "Quarantine"
-        warn_of_statuses(_rows_of(table, sifted.kept), places["location"], options, schema.states.telling)
-    rivals = [table.headers[place] for place in unused if schema.headers.name_of(table.headers[place]) in repeatable]
-    harmless = rivals if schema.name else table.headers
-    tell_of_unused(
-        _rows_of(table, sifted.kept),
-        unused,
-        options,
-        schema.states.telling,
-        places.get("item"),
-        has_units=schema.has_units,
-        is_strict=schema.is_strict,
-        harmless=harmless,
-    )
+        warn_of_statuses(table, places["location"], options, schema.states.telling)
+    harmless = [] if schema.name else list(table.headers)
+    for place in sorted(unused - options.ignored(table)):
+        header = table.headers[place]
+        name = schema.headers.name_of(header)
+        if name not in places or units_in(header) != Units() or (schema.is_strict and name not in _NAMING):
+            continue
+        harmless.append(header)
+        differs = list(map(as_text, table.columns[place])) != list(map(as_text, table.columns[places[name]]))
+        is_settled = name in options.columns or key_of(header) in words.IN_BASE_UNIT
+        if schema.fields[name].column.numeric and differs and not is_settled:
+            doubt = f"could be {name} too, but {quoted(table.headers[places[name]])} is read."
+            use, ignore = options.option("--column", name, header), options.option("--ignore", header)
+            table.notices.append(doubt_about(table, header, doubt, f"If it is, add {use}; if not, {ignore}"))
+            unused = unused - {place}
+    telling, item_place = schema.states.telling, places.get("item")
+    tell_of_unused(table, unused, options, telling, item_place, schema.has_units, schema.is_strict, harmless)
 
 
 def _read_values(records: SiftedRecords, schema: Schema, date_order: str | None) -> list[tuple[int, str]]:

@@ -27,7 +27,7 @@ from . import words
 UNIT_NAMES = ("unit", "pack_size")
 """The names by which --column gives the two columns."""
 NO_ITEM = -1
-_ONE_PIECE = Pack(pieces=1.0)
+ONE_PIECE = Pack(pieces=1.0)
 _USUAL_MEASURES = ("kg", "l", "lb", "metre", "m2")
 """An item that is only ever counted in one of these is taken to be planned in it. One in grams may well not be."""
 
@@ -36,7 +36,7 @@ def names_packs(texts: Sequence[str], counts_measures: bool) -> bool:
     """Say whether at least half of a column's distinct cells are units, and not all of those are single pieces."""
     packs = [pack for text in texts if not readings(text) and (pack := read_pack(text))]
     packs = [pack for pack in packs if counts_measures or not pack.measure]
-    return 2 * len(packs) >= len(texts) and any(pack != _ONE_PIECE for pack in packs)
+    return 2 * len(packs) >= len(texts) and any(pack != ONE_PIECE for pack in packs)
 
 
 def is_size_header(header: str) -> bool:
@@ -186,7 +186,7 @@ class _Converter:
             return pack.size_in(own.measure) / own.size_in(own.measure)
         if own and own.container and pack == Pack(own.container):
             return 1.0
-        return self._by_pieces(kind, pack, own or _ONE_PIECE)
+        return self._by_pieces(kind, pack, own or ONE_PIECE)
 
     def _by_pieces(self, kind: _Kind, pack: Pack, own: Pack) -> float:
         """Convert by the pieces in a pack. Failing that, a unit that is the item's only one is likely its own."""
@@ -194,7 +194,7 @@ class _Converter:
         if pack.pieces:
             if own.pieces:
                 return pack.pieces / own.pieces
-            return self._guess(kind) if is_only_unit and pack == _ONE_PIECE else math.nan
+            return self._guess(kind) if is_only_unit and pack == ONE_PIECE else math.nan
         if pack.container:
             size = kind.size if kind.size > 0 else float(self._size_of(pack.container)[kind.row])
             if size > 0 or not pack.measure:
@@ -231,7 +231,7 @@ class _Converter:
         """Say why a line cannot be converted, and what would help."""
         name = quoted(self._items.names[kind.row])
         where = f"{self._column()}: {quoted(kind.unit)}"
-        container = (read_pack(kind.unit) or _ONE_PIECE).container
+        container = (read_pack(kind.unit) or ONE_PIECE).container
         if container:
             advice = f"give the items a column 'Units per {container}', or write such as '{kind.unit} of 12'."
             return Notice(f"{where} holds an unknown number of {name}; {advice}", remedy=self._if_own())

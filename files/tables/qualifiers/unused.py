@@ -8,13 +8,15 @@ from collections.abc import Collection, Mapping, Sequence
 from ....data.parsing.dates import is_date
 from ....data.parsing.flags import yes_or_no
 from ....data.parsing.numbers import readings
+from ....data.parsing.packs import read_pack
+from ....data.parsing.unit_words import CONTAINERS
 from ....data.parsing.values import is_blank
 from ....data.table import Table
 from ....data.text.cells import Cell, as_text, key_of, words_of
 from ....data.text.messages import Notice, first_few, quoted
 from ...table_options import TableOptions
 from . import words
-from .units import is_size_header, names_packs
+from .units import ONE_PIECE, is_size_header, names_packs
 
 FEW = 12
 """A column with more distinct cells than this holds no flag, status or unit."""
@@ -122,12 +124,13 @@ class _Column:
         """Return the warning about this column, if it may change what a row means."""
         header = self._words
         is_size = has_units and is_size_header(self._header)
-        is_harmless = words.HARMLESS.search(header) or (words.AMOUNTS.search(header) and "status" not in header)
-        if is_harmless and not is_size:
+        is_telling = bool(words.TELLING.search(header)) or (not has_units and key_of(header) in words.UNIT)
+        is_amount = words.AMOUNTS.search(header) and not is_size
+        if words.HARMLESS.search(header) or (is_amount and not is_telling):
             return None
         self._rows = _tally(self._cells, _SAMPLE_SIZE)
-        is_telling = bool(words.TELLING.search(header))
-        is_telling |= not has_units and key_of(header) in words.UNIT
+        if is_amount and not self._is_flag() and all(map(readings, self._texts)):
+            return None
         is_plain = is_ordinary(self._header)
         if (
             len(self._rows) <= FEW
@@ -138,9 +141,15 @@ class _Column:
         texts = self._texts
         if not texts:
             return None
-        if is_size:
+        if is_size and not (names_packs(texts, True) and not any(map(str.isdigit, "".join(texts)))):
             return self._as_sizes() if set(texts) - {"0", "1"} else None
+        if has_units and header in CONTAINERS and all(map(readings, texts)):
+            advice = f"If it does, give those rows of their own, with a quantity such as '2 {header}'"
+            return self._warning("may count packs beside the quantities", advice) if texts != ["0"] else None
         has_packs = has_units and len(texts) <= FEW and names_packs(texts, counts_measures=not is_plain)
+        if has_units and words.OF_UNITS.search(header) and not any(map(readings, texts)):
+            is_own = key_of(header) in words.BASE_UNIT or all(read_pack(text) == ONE_PIECE for text in texts)
+            return None if is_own else self._as_units()
         if has_packs and not (is_plain and self._describes_items(item_place)):
             return self._as_units()
         if found := self._among(telling):

@@ -55,17 +55,20 @@ CONTENT = keys("inhalt, gebindegroße, colisage, pcb, unidades por caja, pezzi p
 TELLING = re.compile(
     rf"\b(?:{STATUS}|flag|indicator|uom|sign|direction|reason|consign\w*|sample|internal|hold|dispute\w*)\b|status\b|"
     r"return|refund|void|cancel|revers|delete|block|quarantin|damage|reject|scrap|recall|drop ?ship|"
-    r"storn|retour|sperr|annul|anula|bloq|devol"
+    r"storn|retour|sperr|annul|anula|bloq|devol|"
+    r"availability|progress|quality|(?<!be)stand\b|verfugbarkeit"
 )
 """Such a column may well change what a row means, if its cells differ."""
+OF_UNITS = re.compile(r"\b(?<!business )(?:unit|uom|unite|unidad|unita)\b|einheit|eenheid")
 AMOUNTS = re.compile(
     r"\b(?:price|prices|cost|costs|value|amount|total|subtotal|sum|net|gross|sales|revenue|balance|margin|profit|"
     r"discounts?|tax|taxes|taxable|vat|gst|tips?|fees?|rate|percent|weight|volume|days|age|aging|ageing|"
+    r"reorder|level|min|max|minimum|maximum|safety|"
     r"mwst|ust|steuer|rabatt|skonto|netto|brutto|umsatz|summe|prix|montant|tva|remise|precio|importe|iva|prezzo|"
     r"importo|prijs|bedrag|btw|pris|belopp|beløp|moms|hinta)\b|(?:preis|betrag|wert|kosten|gewicht)\b"
 )
 HARMLESS = re.compile(
-    r"\b(?:e ?mail\w*|phone|fax|marketing|newsletter|loyalty|member|printed|exported|synced|requires shipping|organic|"
+    r"\b(?:e ?mail\w*|phone|fax|tax status|marketing|newsletter|loyalty|member|printed|exported|synced|requires shipping|organic|"
     r"vegan|risk|billing|shipping|address|street|city|town|zip|postcode|postal|province|county|country|region|"
     r"(?:ship|bill) to|time ?zone|telefon|adresse|straße|plz|ort|land|ville|pays|direccion|ciudad|indirizzo|adres)\b"
 )

@@ -208,6 +208,8 @@ def keywords(advice):
         ("stock", "item,quantity,Available / Milk,40,0 / Milk,3,1", "--skip stock:Available=0", 3),
         ("stock", "item,quantity,Available / Milk,40,0 / Milk,3,1", "--column stock:available=Available", 1),
         ("stock", "item,quantity,Damaged / Milk,40,1 / Milk,3,0", "--skip stock:Damaged=1", 3),
+        ("stock", "item,Qty,Remaining / Milk,40,3", "--column stock:quantity=Remaining", 3),
+        ("stock", "item,Cases,Units / Milk,2,24", "--ignore stock:Cases", 24),
         ("open-orders", "item,Qty,Pack size / Milk,2,24", '--column "open-orders:pack_size=Pack size"', 48),
         ("open-orders", "item,Qty,Balance / Milk,20,4", "--column open-orders:outstanding=Balance", 4),
         ("open-orders", "item,Qty,Status / Milk,20,Partial", "--count open-orders:Status=Partial", 20),
