@@ -37,7 +37,8 @@ def apply_purchase_unit(items: Catalogue, table: Table, layout: Layout) -> None:
     unknown = np.isnan(sizes)
     if unknown.any():
         doubt = f"column '{header}' is not planned with: the size of {_first(bought, unknown)} is not known."
-        remedy = f"Add a column 'Units per {PURCHASE_UNIT}', or --ignore {for_shell(header)} if all of a row counts in that unit"
+        remedy = f"Add a column 'Units per {PURCHASE_UNIT}', "
+        remedy += f"or --ignore {for_shell(header)} if all of a row counts in that unit"
         items.remark(unknown, Notice(doubt, remedy=remedy))
     several = sizes > 1
     if not several.any():
