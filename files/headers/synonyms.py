@@ -200,6 +200,7 @@ DATES = [
     *("document date", "date sold", "created at", "datum", "belegdatum", "buchungsdatum", "fecha", "monat", "woche"),
     *("business date", "sent date", "date created", "created on", "created", "txn date", "trans date", "date time"),
     *("week start", "week end", "week commencing", "month ending", "period end", "period start", "completed at"),
+    *("dato", "salgsdato", "data", "jour", "mois", "semaine", "mes", "semana", "mese", "maand", "pvm", "paivamaara"),
 ]
 """The headers that make a table one of dated lines, if its items are repeated. The surest come first."""
 QUANTITIES = [
@@ -212,6 +213,7 @@ QUANTITIES = [
     "out qty",
     *("product uom qty", "qty invoiced", "invoiced quantity", "qty delivered", "delivered quantity", "quantity done"),
     *("menge", "anzahl", "stuck", "absatz", "quantite", "cantidad"),
+    *("qte", "unidades", "quantita", "qta", "quantidade", "aantal", "antal", "antall", "mængde", "mengde", "maara"),
 ]
 """The headers of the units sold in sales records, the surest first."""
 
