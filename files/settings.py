@@ -255,8 +255,8 @@ def _by_our_names(values: Mapping[str, _Value] | None, flag: str) -> dict[str, _
 def _by_table(sheets: Mapping[str, str] | None) -> dict[str, str]:
     by_table = {}
     for name, sheet in (sheets or {}).items():
-        if not (table := table_named(name)):
-            raise InputError(option_name("--sheet-of") + f" {name}: the tables are {', '.join(TABLES)}")
+        if not (table := name if name == "suppliers" else table_named(name)):
+            raise InputError(option_name("--sheet-of") + f" {name}: the tables are {', '.join(TABLES)}, suppliers")
         by_table[table] = sheet
     return by_table
 

@@ -68,7 +68,8 @@ AMOUNTS = re.compile(
     r"importo|prijs|bedrag|btw|pris|belopp|beløp|moms|hinta)\b|(?:preis|betrag|wert|kosten|gewicht)\b"
 )
 HARMLESS = re.compile(
-    r"\b(?:e ?mail\w*|phone|fax|tax status|marketing|newsletter|loyalty|member|printed|exported|synced|requires shipping|organic|"
+    r"\b(?:e ?mail\w*|phone|fax|tax status|marketing|newsletter|"
+    r"loyalty|member|printed|exported|synced|requires shipping|organic|"
     r"vegan|risk|billing|shipping|address|street|city|town|zip|postcode|postal|province|county|country|region|"
     r"(?:ship|bill) to|time ?zone|telefon|adresse|straße|plz|ort|land|ville|pays|direccion|ciudad|indirizzo|adres)\b"
 )
