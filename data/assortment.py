@@ -46,7 +46,7 @@ def articles_of(items: Catalogue) -> list[list[int]]:
 
 def discontinued_rows(items: Catalogue) -> dict[int, str]:
     """Return the rows that are never to be ordered, each with its reason. Warn of words that are not understood."""
-    reasons = {}
+    reasons = dict(items.made)
     for column in ("status", "active", "discontinued"):
         header = items.headers.get(column, column)
         unknown = []
@@ -119,7 +119,7 @@ def drop_warning_of_offers(items: Catalogue) -> None:
 
 def note_columns_for_orders(items: Catalogue) -> None:
     """Tell where a plan of every row leaves out what an order honours."""
-    reasons = discontinued_rows(items)
+    reasons = discontinued_rows(items).keys() - items.made.keys()
     if reasons:
         is_discontinued = np.isin(np.arange(len(items)), list(reasons))
         items.remark(is_discontinued, "the plan is only for the record: discontinued items are never ordered")

@@ -32,6 +32,7 @@ WHOLE_ROW = ""
 PLANNED_COLUMNS = [name for name, column in COLUMNS.items() if column.group != "Name" and name not in FOR_ORDERS]
 """The columns that a plan is made from."""
 
+_BY_POSITION = ("aside", "faults", "notes", "left_out", "made", "rhythms", "forecasts", "own_forecasts", "prices")
 _OFF_THE_PRICE = {"tax_rate", "trade_discount", "rebate"}
 _MOST_NAMES_LISTED = 8
 _MOST_ROWS_LISTED = 10
@@ -111,6 +112,7 @@ class Catalogue:
     | `events`, `country` | Each item's `Event`s, and whose public holidays hold |
     | `prices` | By position, the prices of an item that has some by date |
     | `left_out` | By position, why a row that may well have demand is not planned |
+    | `made` | The same for those that have a recipe, and so are never ordered |
     | `rhythms` | By position, the only rhythms in which an item may come, where a kept plan holds them |
     """
 
@@ -139,6 +141,7 @@ class Catalogue:
     country: str | None = None
     prices: dict[int, PriceList] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
+    made: dict[int, str] = field(default_factory=dict)
     rhythms: dict[int, list[ReviewSchedule]] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -367,7 +370,7 @@ class Catalogue:
             country=self.country,
         )
         for new_position, position in enumerate(which.tolist()):
-            for name in ("aside", "faults", "notes", "left_out", "rhythms", "forecasts", "own_forecasts", "prices"):
+            for name in _BY_POSITION:
                 by_position = getattr(self, name)
                 if position in by_position:
                     getattr(part, name)[new_position] = copy.copy(by_position[position])

@@ -1,6 +1,7 @@
 """An item's sales: those that were recorded, and those to expect. Days are the ordinals of dates."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from .calendar import DAYS_A_WEEK
 _FEWEST_DORMANT_DAYS = 28
 _DORMANT_GAPS = 3
 """An item is dormant after those days without a sale, if they are also so many times its longest gap."""
+
+DECIMALS = 9
+"""Sums of sales are rounded to these, so that the order of their terms does not show."""
 
 _NEGLIGIBLE_VARIANCE = 1e-18  # as a share of the squared mean
 _LEAST_POISSON_DISPERSION = 0.95
@@ -40,6 +44,19 @@ class History:
     units: Array
     returns: tuple[Return, ...] = ()
     period_ends: Array | None = None
+
+    @classmethod
+    def summed(cls, shares: Sequence[tuple[float, "History"]]) -> "History":
+        """Add up so many times each of some histories that end on the same day."""
+        if len(shares) == 1 and shares[0][0] == 1:
+            return replace(shares[0][1])  # a copy, since rows that share a history are taken for one article
+        first = min(history.first for _, history in shares)
+        units = np.zeros(shares[0][1].end - first)
+        returns = []
+        for times, history in shares:
+            units[history.first - first :] += times * history.units
+            returns += [each._replace(units=times * each.units) for each in history.returns]
+        return cls(first, units.round(DECIMALS), tuple(sorted(returns)), shares[0][1].period_ends)
 
     @property
     def end(self) -> int:

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from ...data.parsing.dates import is_date, is_day_or_period
+from ...data.parsing.packs import read_pack
+from ...data.parsing.units import Units, read_label
 from ...data.table import Table
 from ...data.text.cells import Cell, as_text, find_header, folded, is_empty, key_of, words_of
 from ...data.text.messages import Notice, first_few, option_name
@@ -17,13 +19,17 @@ from .evidence import DATE
 from .matching import match_header
 from .synonyms import DATES, QUANTITIES
 
-ROLES = ("date", "item", "quantity", "location", "status")
+ROLES = ("date", "item", "quantity", "location", "status", "unit", "pack_size")
 EACH_LINE_A_UNIT = "1"
 """In place of the quantity's header."""
 
 _DATE_RANKS = {key_of(header): rank for rank, header in enumerate(DATES)}
 _QUANTITY_RANKS = {key_of(header): rank for rank, header in enumerate(QUANTITIES)}
-_ROLE_KEYS = {*_DATE_RANKS, *_QUANTITY_RANKS, "forecast"}
+_BASE_QUANTITY_KEYS = {
+    *("stockqty", "qtyinstockuom", "qtyasperstockuom", "quantitybase", "qtybase", "baseqty", "basequantity"),
+    *("qtyinbaseunit", "quantityinbaseunit", "qtyinbaseuom", "basismenge", "mengebasis"),
+}
+_ROLE_KEYS = {*_DATE_RANKS, *_QUANTITY_RANKS, *_BASE_QUANTITY_KEYS, "forecast"}
 _ORDER_KEYS = {"name", "order", "orderid", "ordernumber", "orderno", "orderreference", "receiptnumber", "invoice"}
 _ITEM_NAMES = ("item", "description")
 _SAMPLE_SIZE = 2000
@@ -52,12 +58,12 @@ _FILTERS = {
     Filter.VOID: r"(?:is |line |item |order )?(?:void(?:ed)?|cancell?ed|cancel(?:lation)?|deleted|storn(?:o|iert))"
     r"(?: (?:at|on|date|flag|am))?|stornodatum",
     Filter.STATUS: r"(?:(?:order|sales?|line|invoice|document|doc|transaction|receipt|ticket|check|post|financial) ?)?"
-    r"status|(?:order|sale) state|(?:beleg|auftrags|bestell)status|statut|estado",
+    r"status|(?:order|sale) state|(?:beleg|auftrags|bestell)status|statut|estado|stato",
     Filter.SIDE_STATUS: r".* status",
     Filter.DESTINATION: r"to|destination(?: location)?",
     Filter.TYPE: r"(?:transaction|trans|txn|document|doc|movement|move|voucher|line|event|entry|receipt|sale|"
     r"operation) (?:type|kind)|movement|belegart|bewegungsart|buchungsart",
-    Filter.MAYBE_TYPE: r"type|kind|state|typ|art|action|reason",
+    Filter.MAYBE_TYPE: r"type|kind|state|typ|art|tipo|soort|etat|action|reason",
 }
 
 
@@ -71,6 +77,7 @@ class SalesLayout:
     | `other_names` | Further columns that may name the item where the first does not |
     | `filters` | By place, the columns that may say that a line was no sale |
     | `item_columns`, `date_columns` | In a wide table, the columns that are headed by an item, or by a date |
+    | `ignored` | Those that the user wants left unread |
     """
 
     places: dict[str, int]
@@ -78,6 +85,7 @@ class SalesLayout:
     filters: dict[int, Filter] = field(default_factory=dict)
     item_columns: list[int] = field(default_factory=list)
     date_columns: list[int] = field(default_factory=list)
+    ignored: Collection[int] = ()
 
 
 def _own_part(header: str) -> str:
@@ -110,6 +118,8 @@ def score_sales_header(row: Row, keys: ItemKeys) -> int:
     dates = [text for text in worded if _is_date_header(text, keys)]
     if len(dates) >= _FEWEST_DATE_COLUMNS and 2 * len(dates) > len(texts):
         return len(dates)
+    if dates and _are_few_dates_across(texts, dates):
+        return 2 * len(texts)
     if any(DATE.match(text) for text in worded):
         return 0
     role_count = sum(_role_key(text) in _ROLE_KEYS for text in worded)
@@ -117,8 +127,23 @@ def score_sales_header(row: Row, keys: ItemKeys) -> int:
     return 2 * role_count + item_count
 
 
+def _are_few_dates_across(headers: Sequence[str], dates: Collection[str]) -> bool:
+    """Say whether a table with only one or two dates for headers has nothing else but the items' names and stores."""
+    others = [text for text in headers if text not in dates]
+    return bool(others) and all(match_header(text).name in (*_ITEM_NAMES, "location") for text in others)
+
+
+def names_date(header: str) -> bool:
+    return _role_key(header) in _DATE_RANKS
+
+
 def names_quantity(header: str) -> bool:
-    return _role_key(header) in _QUANTITY_RANKS
+    return _role_key(header) in _QUANTITY_RANKS or names_base_quantity(header) or _is_quantity_with_unit(header)
+
+
+def names_base_quantity(header: str) -> bool:
+    """Say whether a quantity is in the items' own units, whatever the unit of the sale."""
+    return _role_key(header) in _BASE_QUANTITY_KEYS
 
 
 def may_be_needed(cells: Sequence[str], keys: ItemKeys, named: Collection[str]) -> bool:
@@ -128,21 +153,26 @@ def may_be_needed(cells: Sequence[str], keys: ItemKeys, named: Collection[str]) 
     if any(_role_key(text) in role_keys or _filter_of(text) or "×" in text for text in top) or is_date(cells[-1]):
         return True
     first_texts = top[:_MATCHED_CELLS]
+    if any(map(_is_quantity_with_unit, first_texts)):
+        return True
     if any(match_header(_own_part(text)).name in (*_ITEM_NAMES, "location") for text in first_texts):
         return True
     return any(_is_date_header(text, keys) for text in first_texts) or any(map(keys.recognises, set(cells)))
 
 
-def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str]) -> SalesLayout:
+def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str], ignored: Collection[int] = ()) -> SalesLayout:
     """Find the columns of sales records. `named` has the headers that the user gives, by role."""
     places = _place_named(table, named)
     headed_by_item = [place for place, header in enumerate(table.headers) if keys.knows(header)]
-    others = sorted(set(range(len(table.headers))) - set(headed_by_item))
+    headed_by_item = [place for place in headed_by_item if place not in ignored]
+    others = sorted(set(range(len(table.headers))) - {*headed_by_item, *ignored})
     date_columns = [place for place in others if _is_date_header(table.headers[place], keys)]
-    if "date" in places or len(date_columns) < _FEWEST_DATE_COLUMNS:
+    dates = [table.headers[place] for place in date_columns]
+    has_dates_across = len(dates) >= _FEWEST_DATE_COLUMNS or (dates and _are_few_dates_across(table.headers, dates))
+    if "date" in places or not has_dates_across:
         date_columns = []
-        places["date"] = places["date"] if "date" in places else _find_date(table, taken=places.values())
-        quantities = _surest_first(table, _QUANTITY_RANKS, taken=places.values())
+        places["date"] = places["date"] if "date" in places else _find_date(table, [*places.values(), *ignored])
+        quantities = _quantities(table, taken=[*places.values(), *ignored])
         if quantities and "quantity" not in named:
             places["quantity"] = quantities[0]
 
@@ -165,7 +195,7 @@ def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str]) -> Sal
         places["order"] = orders[0]
     is_wide = looks_wide and "item" not in places and not date_columns
     item_columns = [place for place in headed_by_item if place != places["date"]] if is_wide else []
-    return SalesLayout(places, names[1:], filters, item_columns, date_columns)
+    return SalesLayout(places, names[1:], filters, item_columns, date_columns, ignored)
 
 
 def _place_named(table: Table, named: Mapping[str, str]) -> dict[str, int]:
@@ -209,6 +239,33 @@ def _surest_first(table: Table, ranks: Mapping[str, int], taken: Collection[int]
     """List the columns that are not taken and whose header has one of the `ranks`, in the order of those."""
     keys = {place: _role_key(header) for place, header in enumerate(table.headers) if place not in taken}
     return sorted((place for place in keys if keys[place] in ranks), key=lambda place: ranks[keys[place]])
+
+
+def _quantities(table: Table, taken: Collection[int]) -> list[int]:
+    """List the columns that may be the quantity, the surest first. That in the items' own units is the surest."""
+    headers = {place: header for place, header in enumerate(table.headers) if place not in taken}
+    has_base_unit = any(key_of(header) in ("stockuom", "stockunit") for header in headers.values())
+    in_base_units = [  # a lone "Stock Qty" may be what is left
+        place
+        for place, header in headers.items()
+        if names_base_quantity(header) and (has_base_unit or _role_key(header) != "stockqty")
+    ]
+    in_packs = [place for place, header in headers.items() if _is_quantity_with_unit(header)]
+    plain = _surest_first(table, _QUANTITY_RANKS, taken)
+    return [*in_base_units, *(place for place in plain if not _holds_units(table, place)), *in_packs]
+
+
+def _holds_units(table: Table, place: int) -> bool:
+    """Say whether a column such as "Units" has words like "box", and no numbers."""
+    text = as_text(_first_filled(table.columns[place]))
+    return text.isalpha() and read_pack(text) is not None
+
+
+def _is_quantity_with_unit(header: str) -> bool:
+    """Say whether a header is such as "Qty (kg)" or "Cases sold"."""
+    label = read_label(_own_part(header))
+    says_only_unit = label.units != Units() and label.units == Units(lot=label.units.lot, counted=label.units.counted)
+    return says_only_unit and label.key in _QUANTITY_RANKS
 
 
 def _find_names(table: Table, keys: ItemKeys, free: list[int], looks_wide: bool) -> list[int]:

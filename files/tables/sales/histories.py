@@ -7,7 +7,7 @@ import numpy as np
 
 from ....arrays import Array, Record
 from ....data.calendar import date_of
-from ....data.sales import History, Return
+from ....data.sales import DECIMALS, History, Return
 from ....data.text.figures import figure
 from .periods import Periods
 from .shut_days import shut_days
@@ -25,7 +25,6 @@ _DAYS_TO_JUDGE = 14
 _EARLY_GAP = 56
 _EARLY_GAPS = 10
 """A first sale is mistyped if the gap after it is longer than those days, and than so many times any later gap."""
-_DECIMALS = 9
 
 
 @dataclass
@@ -41,20 +40,20 @@ class OwnedLines(Record):
 
 @dataclass
 class Summed:
-    """Each row's `History` or None, and the lines that were left out, by their place, with why."""
+    """Each owner's `History`, and the lines that were left out, by their place, with why."""
 
-    histories: Array
+    histories: dict[int, History] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
 
 
-def sum_up(row_count: int, lines: OwnedLines, covered: Sequence[range], periods: Sequence[Periods | None]) -> Summed:
+def sum_up(lines: OwnedLines, covered: Sequence[range], periods: Sequence[Periods | None]) -> Summed:
     """Make the histories. `covered` has each file's days, and `periods` its periods if it has such."""
     start = min(days.start for days in covered)
     day_count = max(days.stop for days in covered) - start
     unknown = _unknown_days(lines, covered, periods, start, day_count)
     period_ends = _period_ends(covered, periods)
 
-    summed = Summed(np.full(row_count, None))
+    summed = Summed()
     order = np.argsort(lines.owner, kind="stable")
     for places in np.split(order, np.flatnonzero(np.diff(lines.owner[order])) + 1):
         owner = int(lines.owner[places[0]])
@@ -136,7 +135,7 @@ def _net_sales(
         for line, why in _typing_errors(days, units, daily):
             daily[days[line]] -= units[line]
             left_out[int(places[line])] = why
-    return daily.round(_DECIMALS).clip(0), tuple(returns)
+    return daily.round(DECIMALS).clip(0), tuple(returns)
 
 
 def _undone_lines(days: Array, units: Array, negatives: Array) -> dict[int, int]:

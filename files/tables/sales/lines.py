@@ -27,6 +27,7 @@ from ...item_keys import ItemKeys
 _QUANTITY = Column("", "number", "", counts="units")
 _NEGATIVE = re.compile(r"\((?P<bracketed>.*)\)|(?P<before_minus>.*\d)-")
 """Accounts write a negative number as (3) or as 3-."""
+IF_DISHES = "If it has dishes or bundles that are made of the items, add --recipes FILE"
 _CELLS_SAMPLED = 500
 _MONEY_WORDS = {"money", "revenue", "turnover", "takings", "price", "cost", "value", "gross", "tax", "umsatz", "betrag"}
 _MAYBE_MONEY_WORDS = {"sales", "amount", "total", "net", "sum", "subtotal"}
@@ -73,7 +74,7 @@ def read_lines(
     days = read_dates(table.columns[layout.places["date"]], lambda place: f"row {table.rows[place]}", date_order)
     if layout.item_columns:
         places = layout.item_columns
-        used = {*places, *layout.places.values(), *layout.filters}
+        used = {*places, *layout.places.values(), *layout.filters, *layout.ignored}
         # The other headers become names without lines, and so are told as names that no item has.
         names = [table.headers[place] for place in [*places, *sorted(set(range(len(table.headers))) - used)]]
         name_index = np.repeat(np.arange(len(places), dtype=np.int32), len(days))
@@ -95,7 +96,8 @@ def _names(table: Table, layout: SalesLayout, keys: ItemKeys) -> tuple[list[str]
     """Return the names of items, and each row's place among them. Where one column names none, another may."""
     if "item" not in layout.places:
         if len(keys.items) > 1:
-            raise InputError(Notice("has no column that names the items;", remedy="add --sales-column item=HEADER"))
+            remedy = f"add --sales-column item=HEADER. {IF_DISHES}"
+            raise InputError(Notice("has no column that names the items;", remedy=remedy))
         return [keys.items.names[0]], np.zeros(len(table.rows), dtype=np.int32)
     names, name_index = _plain_names(table.columns[layout.places["item"]], keys)
     for place in layout.other_names:

@@ -1,6 +1,7 @@
 """Keep the lines that were really sold, with sales above 0 and returns below."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -10,16 +11,21 @@ from ....arrays import Array, numbered
 from ....data.parsing.flags import yes_or_no
 from ....data.parsing.values import is_blank
 from ....data.table import Table
-from ....data.text.cells import Cell, as_text, key_of
+from ....data.text.cells import Cell, as_text, folded, key_of
+from ....data.text.figures import figure
 from ....data.text.messages import Notice, count, first_few, for_shell, quoted
 from ....errors import InputError
 from ...headers.sales import Filter, SalesLayout
 from ...settings import Settings
-from .lines import Lines
-from .status_words import HARMLESS_ELSEWHERE, NOT_SOLD, RETURNED, SOLD
+from ..qualifiers.states import Sifted
+from .further_columns import FurtherColumns
+from .lines import Lines, tally
+from .status_words import FLAGS, HARMLESS_ELSEWHERE, IS_RETURN, IS_UNDONE, NOT_SOLD, RETURNED, SOLD
 
 _MOST_UNKNOWN = 12
 _ANY_ENTRY = "an entry"
+_SAME_REFUNDS = 0.5
+"""Lines of returns are the refunds that a flag tells of, if they have at least this share of its units."""
 _MOST_RETURNS = 0.05
 """Where sales are written as negative numbers, at most this share of the lines may be positive, as returns."""
 
@@ -40,28 +46,53 @@ class UnknownStatusError(InputError):
 
 @dataclass
 class _StatusColumn:
-    """One column's distinct `words`, what each means, and each line's place among them."""
+    """One column's distinct `words`, what each means, and each line's place among them.
+
+    It `is_idle` if its words are not understood, and are all let pass.
+    """
 
     header: str
     kind: Filter
     words: list[str]
     meanings: list[Meaning]
     word_of_line: Array
+    is_idle: bool = False
+
+    def follow(self, verdicts: Mapping[str, bool]) -> None:
+        """Take the user's word on which lines count. A return that counts stays one."""
+        for number, word in enumerate(self.words):
+            counts = verdicts.get(folded(word))
+            if counts is not None and not (counts and self.meanings[number] is Meaning.RETURNED):
+                self.meanings[number] = Meaning.SOLD if counts else Meaning.NOT_SOLD
 
     def marks(self, meaning: Meaning) -> Array:
         return np.array([each is meaning for each in self.meanings])[self.word_of_line]
 
 
 def keep_sold(
-    lines: Lines, table: Table, layout: SalesLayout, settings: Settings, left_out: list[str], sign: int | None = None
+    lines: Lines,
+    table: Table,
+    layout: SalesLayout,
+    further: FurtherColumns,
+    settings: Settings,
+    left_out: list[str],
+    sign: int | None = None,
 ) -> Lines:
     """Return the sales and the returns. What was left out, and why, is added to `left_out`.
 
     The `sign` with which the table writes a sale is told from its lines, unless it is given.
     """
     columns = [_read_column(table, place, kind, lines, settings) for place, kind in layout.filters.items()]
-    kept = np.ones(len(lines), dtype=bool)
-    is_return = np.zeros(len(lines), dtype=bool)
+    for place, column in zip(layout.filters, columns, strict=True):
+        if place in further.verdicts:
+            column.follow(further.verdicts[place])
+        elif column.is_idle:
+            further.unused.add(place)
+    flags = further.sifted(FLAGS, taken=layout.filters)
+    kept = flags.kept[lines.position]
+    is_return = flags.marks[IS_RETURN][lines.position]
+    if not kept.all():
+        left_out.append(f"{lines.tally(~kept)} not sold from stock")
     for column in columns:
         returned = column.marks(Meaning.RETURNED)
         dropped = column.marks(Meaning.NOT_SOLD)
@@ -82,7 +113,26 @@ def keep_sold(
     has_types = any(column.kind is Filter.TYPE or Meaning.NOT_SOLD in column.meanings for column in columns)
     sold = lines.take(kept)
     units = sold.units * (sign or _sign_of_sales(sold.units[~is_return[kept]], has_types, table))
-    return replace(sold, units=np.where(is_return[kept], -np.abs(units), units))
+    return _less_undone(replace(sold, units=np.where(is_return[kept], -np.abs(units), units)), flags, table, left_out)
+
+
+def _less_undone(lines: Lines, flags: Sifted, table: Table, left_out: list[str]) -> Lines:
+    """Take off what flags or quantities say was refunded, unless those refunds have lines of their own."""
+    is_undone = flags.marks[IS_UNDONE]
+    if not (is_undone.any() or flags.taken_off.any()):
+        return lines
+    sold = lines.units.clip(0)
+    undone = np.where(is_undone[lines.position], sold, np.minimum(flags.taken_off[lines.position], sold))
+    returned = float((sold - lines.units).sum())
+    headers = first_few([table.headers[place] for place in sorted(flags.places)])
+    if returned < _SAME_REFUNDS * undone.sum():
+        left_out.append(f"{tally(undone[undone > 0])} refunded, by {headers}")
+        return replace(lines, units=lines.units - undone).take((undone == 0) | (undone < sold))
+    if undone.any():
+        both = f"the {figure(float(undone.sum()))} units that {headers} marks as refunded are taken to be among the"
+        text = f"{table.name}: {both} {figure(returned)} on its lines of returns, and come off once"
+        table.notices.append(Notice(text, warning=not math.isclose(returned, undone.sum())))
+    return lines
 
 
 def _read_column(table: Table, place: int, kind: Filter, lines: Lines, settings: Settings) -> _StatusColumn:
@@ -100,7 +150,7 @@ def _read_column(table: Table, place: int, kind: Filter, lines: Lines, settings:
         meanings = [
             Meaning.NOT_SOLD if is_about_moves and "customers" not in key_of(word) else Meaning.SOLD for word in words
         ]
-        return _StatusColumn(header, kind, words, meanings, cell_of_row[lines.position])
+        return _StatusColumn(header, kind, words, meanings, cell_of_row[lines.position], not is_about_moves)
     meanings = [_meaning(key_of(word), key_of(header), kind, keys, settings) for word in words]
     known = [meaning for word, meaning in zip(words, meanings, strict=True) if word and meaning is not Meaning.UNKNOWN]
     is_about_something_else = kind is Filter.MAYBE_TYPE and 2 * len(known) < len(words) and not _has_sale(keys)
@@ -108,7 +158,8 @@ def _read_column(table: Table, place: int, kind: Filter, lines: Lines, settings:
         meanings = [Meaning.SOLD if meaning is Meaning.UNKNOWN else meaning for meaning in meanings]
     if is_about_something_else or (kind is Filter.MAYBE_TYPE and not known):
         meanings = [Meaning.SOLD] * len(words)
-    return _StatusColumn(header, kind, words, meanings, cell_of_row[lines.position])
+    is_idle = (is_about_something_else or not known) and set(meanings) == {Meaning.SOLD}
+    return _StatusColumn(header, kind, words, meanings, cell_of_row[lines.position], is_idle)
 
 
 def _has_sale(keys: Collection[str]) -> bool:
