@@ -15,6 +15,7 @@ from .items import OwnItems
 from .ledger import Ledger, ledger_of
 from .orders import Coming, Invoice, OrderAccount, order_of_invoice
 from .prices import Prices
+from .recipes import OwnRecipes
 from .sales import SalesLines, SalesTable, owners_of
 from .stock import movements_of
 from .store import journal
@@ -136,7 +137,11 @@ class Books:
         later: list[Any] = sources[len(done) :]
         table = table.with_files([(self._blobs[each.blob].renamed(renamed), each.whole_until) for each in later])
         self._sales = (sources, table)
-        return table
+        return table.with_uses(self.recipes.uses(table.place_of)) if self.of_kind(facts.Recipe) else table
+
+    @functools.cached_property
+    def recipes(self) -> OwnRecipes:
+        return OwnRecipes(self.of_kind(facts.Recipe), self.items)
 
     def ledgers(self, keys: Collection[str]) -> dict[str, Ledger]:
         """Return the ledgers of those of some items that have ever been counted or delivered."""
@@ -277,8 +282,10 @@ class Books:
             return None
         last = max(typed, key=lambda each: (each.day, each.id))
         start, today = last.day, self.today
+        priced = {key for key, cells in self.items.rows.items() if "price" in cells}  # whose parts bring nothing more
         takings = sum(
-            self.sales.of(key, start, today) @ self.prices.at_the_till(key, start)[:-1] for key in self.items.keys
+            self.sales.of(key, start, today, priced) @ self.prices.at_the_till(key, start)[:-1]
+            for key in self.items.keys
         )
         paid = sum(each.amount for each in self.of_kind(facts.Payment) if (start, last.id) < (each.day, each.id))
         others = sum(each.fact.amount * len(list(each.schedule.days(start, today))) for each in self.other_payments)

@@ -13,6 +13,7 @@ from ...data.checking.conversions import convert
 from ...data.columns import COLUMNS, DATED, STOCK, VALIDITY
 from ...data.purchasing.terms import Terms
 from ...data.text.cells import as_text
+from ...files.tables.qualifiers.units import own_units
 from .facts import Values
 from .items import item_key, offer_key
 
@@ -20,6 +21,8 @@ UNREADABLE = "?"
 """Stands for a cell that could not be read, so that its item is not ordered until it is mended."""
 ALSO = "also:"
 """Begins the name of a file's further column that names an item, such as its barcode."""
+UNIT = "unit"
+"""The cell that says what an item is counted in, such as kg. Recipes and sales may be in another."""
 NOT_KEPT = {*STOCK, *DATED, *VALIDITY} - {"max_stock", "order_days"}
 """The books compute these, or have facts of their own for them."""
 
@@ -43,6 +46,8 @@ def _cells_of(items: Catalogue) -> list[Values]:
     for header in items.id_headers & items.carried.keys():
         for cells, cell in zip(rows, items.carried[header], strict=True):
             cells[ALSO + header] = as_text(cell)
+    for cells, unit in zip(rows, own_units(items), strict=True):
+        cells[UNIT] = unit
     for row, faults in [*items.faults.items(), *items.aside.items()]:
         for name in faults.keys() - NOT_KEPT:
             rows[row].setdefault("unit_cost" if name == WHOLE_ROW else name, UNREADABLE)

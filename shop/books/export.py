@@ -17,7 +17,7 @@ from ...files.writing import guarded, replacing
 from ..saved_plan.decisions import SavedItem, SavedPlan
 from . import facts
 from .books import Books, books_of
-from .cells import ALSO
+from .cells import ALSO, UNIT
 from .items import OwnItems, item_of, name_and_location
 from .statement import statement_of
 from .store import results
@@ -95,7 +95,7 @@ def write_items(items: OwnItems, folder: Path) -> Settings:
     """Write the table of items, and return the settings that name it and say how it is read."""
     rows = [items.in_force(row) for row in items.rows]
     given = {name for cells in rows for name in cells} | {"unit_cost"}
-    names = [name for name in KNOWN if name in given] + sorted(name for name in given if name.startswith(ALSO))
+    names = [name for name in (*KNOWN, UNIT) if name in given] + sorted(name for name in given if name.startswith(ALSO))
     table = pd.DataFrame([[guarded(cells.get(name, "")) for name in names] for cells in rows])
     table.columns = pd.Index([name.removeprefix(ALSO) for name in names])
     return Settings(
@@ -143,9 +143,12 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     )
     prices = list(_prices(books))
     price_columns = "item location supplier from to unit_cost change free min_order"
+    sales = _write_sales(books, write)
+    recipes = list(_recipes(books)) if sales else []
     settings = Settings(
         prices=write.rows("prices.csv", price_columns, prices) if prices else None,
-        sales=_write_sales(books, write) or None,
+        sales=sales or None,
+        recipes=write.frame("recipes.csv", pd.DataFrame(recipes)) if recipes else None,
         events=write.rows("events.csv", "from to event item location supplier change", events) if events else None,
         country=details.get("country") or None,
         routine=routine,
@@ -169,14 +172,24 @@ def _write_sales(books: Books, write: _Writer) -> list[str]:
     codes = np.array([guarded(items.code(key)) for key in sales.place_of], dtype=object)
     locations = np.array([guarded(name_and_location(key)[1]) for key in sales.place_of], dtype=object)
     paths = []
-    for number, rows in enumerate(sales.tables(items.rows), 1):
+    dishes = [use.dish for uses in sales.uses.values() for use in uses if use.end > LAST_DAY]
+    for number, (header, rows) in enumerate(sales.tables({*items.rows, *dishes}), 1):
         days, places = np.unique(rows.days, return_inverse=True)
         dates = np.array([str(date_of(day)) for day in days.tolist()], dtype=object)[places]
         units = rows.units if (rows.units % 1).any() else rows.units.astype(np.int64)
         stores = {"location": locations[rows.items]} if items.has_stores else {}
-        table = pd.DataFrame({"date": dates, "item": codes[rows.items], **stores, "quantity": units})
+        table = pd.DataFrame({header: dates, "item": codes[rows.items], **stores, "quantity": units})
         paths.append(write.frame(f"sales-{number}.csv", table))
     return paths
+
+
+def _recipes(books: Books) -> Iterator[Row]:
+    """List the parts of today's recipes, by which all past sales are turned into the forecast."""
+    recipes = books.recipes
+    for key, recipe in recipes.present.items():
+        for part in [part for part in recipe.parts if recipes.knows(part)] or recipe.parts:  # its screen names the rest
+            names = {"sold": guarded(recipes.code(key)), "item": guarded(recipes.code(part))}
+            yield names | {"quantity": recipe.parts[part], "makes": recipe.makes}
 
 
 def _payments(books: Books) -> Iterator[Row]:

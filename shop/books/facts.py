@@ -210,6 +210,18 @@ class Price(Fact):
     min_order: float = 0.0
 
 
+class Recipe(Fact):
+    """What it takes, from this day on, to make so many of what is `sold`. Without `parts`, it has no recipe any more.
+
+    An item is named by its key without the store. A dish's first recipe holds for its earlier sales too.
+    """
+
+    sold: str
+    parts: dict[str, float]
+    makes: float = 1.0
+    unit: str = ""
+
+
 class Ended(Fact):
     """From this day on, another payment is no longer due; or an event or a price is struck out. `fact` is its id."""
 
@@ -233,5 +245,6 @@ AnyFact = (
     | OtherPayment
     | Event
     | Price
+    | Recipe
     | Ended
 )

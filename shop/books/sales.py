@@ -9,11 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array
+from ...data.sales import DECIMALS
 from ...data.text.cells import folded
 from .items import OwnItems, item_key, name_and_location
 
 _LONGEST_CLOSURE = 3
 """So many days between two files count as days on which nothing sold. A longer gap is not known."""
+_DATE_HEADERS = {7: "week"} | dict.fromkeys(range(28, 32), "month")
+"""By a period's days. A table of only one or two periods is known by its header."""
 
 
 class SalesLines(NamedTuple):
@@ -76,10 +79,20 @@ class Rows(NamedTuple):
     units: Array
 
 
+class Use(NamedTuple):
+    """Each sale of a `dish` from the day `start` until the eve of `end` takes so many `units` of an item."""
+
+    dish: str
+    units: float
+    start: int
+    end: int
+
+
 class SalesTable:
     """`units` [day, column] from the day `first` on, with a column for each key that any file has.
 
     Its days are whole until the eve of `end`, but for the `partial_days`, which were not over when their file was made.
+    `uses` has by item what the recipes take of it.
     """
 
     def __init__(self) -> None:
@@ -87,9 +100,10 @@ class SalesTable:
         self.first = 0
         self.units = np.zeros((0, 0))
         self.partial_days: frozenset[int] = frozenset()
+        self.uses: dict[str, list[Use]] = {}
         self._is_daily = np.zeros((0, 0), dtype=bool)
         self._is_covered = np.zeros(0, dtype=bool)
-        self._by_period: list[Rows] = []
+        self._by_period: list[tuple[str, Rows]] = []
 
     @property
     def end(self) -> int:
@@ -128,7 +142,7 @@ class SalesTable:
         if not len(file.starts):
             np.add.at(self.units, (rows.days - self.first, rows.items), rows.units)
             return
-        self._by_period.append(rows)
+        self._by_period.append((_DATE_HEADERS.get(int(file.ends[0] - file.starts[0]), "date"), rows))
         lengths = (file.ends - file.starts)[np.searchsorted(file.starts, rows.days)]
         for offset in range(lengths.max(initial=0)):
             within = offset < lengths
@@ -138,8 +152,25 @@ class SalesTable:
                 (rows.units / lengths)[within],
             )
 
-    def of(self, key: str, start: int, end: int) -> Array:
-        """Return one item's sales from a day until the eve of another, with 0 where they are not known."""
+    def with_uses(self, uses: dict[str, list[Use]]) -> "SalesTable":
+        table = copy.copy(self)
+        table.uses = uses
+        return table
+
+    def tells_of(self, key: str) -> bool:
+        return key in self.place_of or key in self.uses
+
+    def of(self, key: str, start: int, end: int, without: Collection[str] = ()) -> Array:
+        """Return what an item's own sales and those of dishes took of it on each day, `without` some dishes."""
+        sales = self.own(key, start, end)
+        for use in self.uses.get(key, ()):
+            low, high = max(start, use.start), min(end, use.end)
+            if low < high and use.dish not in without:
+                sales[low - start : high - start] += use.units * self.own(use.dish, low, high)
+        return sales.round(DECIMALS) if key in self.uses else sales
+
+    def own(self, key: str, start: int, end: int) -> Array:
+        """Return the sales under one key from a day until the eve of another, with 0 where they are not known."""
         sales = np.zeros(max(end - start, 0))
         low, high = max(start, self.first), min(end, self.first + len(self.units))
         if low < high and key in self.place_of:
@@ -151,16 +182,16 @@ class SalesTable:
         days = (self.first + np.flatnonzero(~self._is_covered)).tolist()
         return [day for day in days if start <= day < self.end and day not in self.partial_days]
 
-    def tables(self, keys: Collection[str]) -> Iterator[Rows]:
-        """Yield the whole days of some items: each file of periods, and then each run of daily records."""
+    def tables(self, keys: Collection[str]) -> Iterator[tuple[str, Rows]]:
+        """Yield the whole days of some keys, with their header: each file of periods, and each run of daily records."""
         is_wanted = np.array([key in keys for key in self.place_of], dtype=bool)
-        for rows in self._by_period:
+        for header, rows in self._by_period:
             if is_wanted[rows.items].any():
-                yield Rows(*(column[is_wanted[rows.items]] for column in rows))
+                yield header, Rows(*(column[is_wanted[rows.items]] for column in rows))
         is_daily = self._is_daily & is_wanted & self._is_covered[:, None]
         days, items = np.nonzero(is_daily & (self.units != 0))
         covered = np.flatnonzero(is_daily.any(axis=1))
         restarts = covered[1:][np.diff(covered) > _LONGEST_CLOSURE + 1]
         for part in np.split(np.arange(len(days)), np.searchsorted(days, restarts)):
             if len(part):
-                yield Rows(self.first + days[part], items[part], self.units[days[part], items[part]])
+                yield "date", Rows(self.first + days[part], items[part], self.units[days[part], items[part]])

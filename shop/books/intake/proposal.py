@@ -46,6 +46,7 @@ class Contents(Struct):
     has_version: bool = False
     sales: SalesLines | None = None
     prices: list[facts.Price] = []
+    recipes: list[facts.Recipe] = []
 
 
 class Proposal:

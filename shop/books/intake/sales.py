@@ -52,9 +52,10 @@ def _without_days_ahead(proposal: Proposal, lines: SalesLines) -> SalesLines:
 
 
 def _doubt_the_shop(proposal: Proposal, lines: SalesLines) -> None:
-    """Ask if most names are neither of items, nor in the sales that were accepted before."""
+    """Ask if most names are neither of items or dishes, nor in the sales that were accepted before."""
     books = proposal.books
-    unknown = [key for key in lines.names if key not in books.items.rows and key not in books.sales.place_of]
+    known = {*books.items.rows, *books.sales.place_of, *books.recipes.dishes_among(lines.names)}
+    unknown = [key for key in lines.names if key not in known]
     if 2 * len(unknown) > len(lines.keys):
         names = first_few([name_and_location(key)[0] for key in unknown], 4)
         most = f"{len(unknown):,} of the {count(len(lines.keys), 'item')} in it"
@@ -63,7 +64,7 @@ def _doubt_the_shop(proposal: Proposal, lines: SalesLines) -> None:
 
 def _known(proposal: Proposal, lines: SalesLines) -> Array:
     """Return what the books have for a file's days and items, as [day, item]."""
-    return np.array([proposal.books.sales.of(key, *lines.span.tolist()) for key in lines.names]).T
+    return np.array([proposal.books.sales.own(key, *lines.span.tolist()) for key in lines.names]).T
 
 
 def _without_odd_lines(proposal: Proposal, lines: SalesLines) -> SalesLines:
@@ -72,7 +73,8 @@ def _without_odd_lines(proposal: Proposal, lines: SalesLines) -> SalesLines:
     daily = table.units[:, [table.place_of[key] for key in lines.names]]
     if len(daily) < _DAYS_TO_JUDGE:
         return lines
-    is_judged = ((daily > 0).sum(axis=0) >= _DAYS_TO_JUDGE) & [key in books.items.rows for key in lines.names]
+    counting = {*books.items.rows, *books.recipes.dishes_among(lines.names)}
+    is_judged = ((daily > 0).sum(axis=0) >= _DAYS_TO_JUDGE) & [key in counting for key in lines.names]
     busy = np.where(is_judged, np.partition(daily, -_BUSY_DAY, axis=0)[-_BUSY_DAY], np.inf)[lines.item]
     net = daily[lines.day - table.first, lines.item]
     limit = np.maximum(busy * np.where(lines.units > 0, _FREAK_SALE, _FREAK_REFUND), _NEVER_ODD_UNITS)

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 
 from starlette.responses import Response
 
+from ....data.recipes import circle_words
 from ....data.text.messages import count, first_few
 from ...books import facts, undoing
+from ...books.books import books_of
 from ...books.store import journal
 from .forms import FormError
 from .pages import Visit, changing, found, showing
@@ -97,6 +99,14 @@ def undo(visit: Visit, action: int) -> None:
         visit.form.ask(f"This takes {count(len(lost), 'item')} out of the shop: {names}. {kept}")
     visit.form.check()
     journal.undo(visit.db, action, visit.today, along)
+    _refuse_circle(visit, action)
+
+
+def _refuse_circle(visit: Visit, action: int) -> None:
+    """Take back an undo or a redo that has brought back a recipe which a later one is at odds with."""
+    has_recipes = any(isinstance(fact, facts.Recipe) for fact in undoing.facts_of_action(visit.books, action))
+    if has_recipes and (circle := circle_words(books_of(visit.db, visit.today).recipes.present)):
+        raise FormError({"": f"That would make a circle of recipes: {circle}. Change one of those first."}, 409)
 
 
 def _redo(visit: Visit, action: int) -> None:
@@ -107,6 +117,7 @@ def _redo(visit: Visit, action: int) -> None:
         visit.form.ask(f"Since then you have entered {_listed(visit, again)}. Both would count.")
     visit.form.check()
     journal.redo(visit.db, action)
+    _refuse_circle(visit, action)
 
 
 def change(visit: Visit) -> Response:

@@ -10,7 +10,7 @@ from ....data.calendar import DAYS_A_WEEK, monday_of
 from ....data.columns import CURRENT_RULE
 from ....data.parsing.flags import still_bought, yes_or_no
 from ...books.facts import Values
-from ...books.items import OwnItems, as_number
+from ...books.items import OwnItems, as_number, name_and_location
 from ..work.outcomes import ItemToday
 from . import editing
 from .counting import count_one
@@ -94,7 +94,7 @@ def _is_stopped(cells: Values) -> bool:
 def _details(visit: Visit, key: str) -> dict[str, tuple[str, Values]]:
     """Return by its form's name each row of an item, with the values of its fields."""
     items = visit.books.items
-    sales_tell = key in visit.books.sales.place_of
+    sales_tell = visit.books.sales.tells_of(key)
     fields = [name for name in ITEM_FIELDS | SELDOM_FIELDS if name != "demand" or not sales_tell]
     if len(items.offers(key)) == 1:
         fields.remove("preferred")
@@ -114,8 +114,11 @@ def show(visit: Visit) -> Response:
     books, key = visit.books, _key(visit)
     ledger = books.ledgers([key]).get(key)
     mondays = [monday_of(visit.today) - DAYS_A_WEEK * weeks for weeks in reversed(range(_WEEKS_OF_STOCK))]
+    part, recipes = name_and_location(key)[0], books.recipes.present
     return visit.render(
         "item.html",
+        made=part if part in recipes else None,
+        used_in=[(dish, recipe) for dish, recipe in recipes.items() if part in recipe.parts],
         listed=_listed(visit, [key])[0],
         stored=visit.morning,
         remarks=[each for each in visit.morning.content.attention if each.key == key] if visit.morning else [],
