@@ -8,13 +8,15 @@ from collections.abc import Collection, Mapping, Sequence
 from ....data.parsing.dates import is_date
 from ....data.parsing.flags import yes_or_no
 from ....data.parsing.numbers import readings
+from ....data.parsing.packs import read_pack
+from ....data.parsing.unit_words import CONTAINERS
 from ....data.parsing.values import is_blank
 from ....data.table import Table
 from ....data.text.cells import Cell, as_text, key_of, words_of
 from ....data.text.messages import Notice, first_few, quoted
 from ...table_options import TableOptions
 from . import words
-from .units import is_size_header, names_packs
+from .units import ONE_PIECE, is_size_header, names_packs
 
 FEW = 12
 """A column with more distinct cells than this holds no flag, status or unit."""
@@ -22,6 +24,7 @@ _SAMPLE_SIZE = 4000
 """So many of a column's first cells show whether it is worth reading to its end."""
 _MOST_NAMED = 4
 _MOST_LISTED = 12
+_SHORT_WORDS = re.compile(r"[^\W\d]+(?:[ -][^\W\d]+){0,2}")
 _ROWS_FOR_EACH_ITEM = 3
 
 
@@ -55,7 +58,7 @@ def tell_of_unused(
     ignored = options.ignored(table)
     quiet = []
     for place in sorted(unused):
-        is_judged = place not in ignored and table.headers[place] not in harmless
+        is_judged = not (place in ignored or table.headers[place] in harmless or is_of_address(table, place))
         column = _Column(table, place, options)
         warning = column.doubt(telling, item_place, has_units) if is_judged else None
         warning = warning or (column.as_rule() if is_judged and is_strict else None)
@@ -67,10 +70,26 @@ def tell_of_unused(
         table.notices.append(Notice(f"{table.name}: not used: {first_few(quiet, _MOST_LISTED)}", warning=False))
 
 
+def warn_of_statuses(table: Table, place: int, options: TableOptions, telling: Collection[str]) -> None:
+    """Warn if a column that is read as something else has a status among its cells."""
+    rows = {text: number for text, number in _tally(table.columns[place], None).items() if key_of(text) in telling}
+    if rows and place not in options.verdicts(table):
+        header, first = table.headers[place], next(iter(rows))
+        skip, count = (options.option(flag, header, first) for flag in ("--skip", "--count"))
+        doubt = f"has {first_few(list(rows), _MOST_NAMED)}, which may say that those rows do not count."
+        table.notices.append(doubt_about(table, header, doubt, f"If so, add {skip}; if not, {count}", rows))
+
+
 def is_ordinary(header: str) -> bool:
     """Say whether a header is that of a note, a name, a number, an address or an amount of money."""
     patterns = (words.AMOUNTS, words.HARMLESS, words.NUMBERS, words.NOTES, words.NAMES)
     return any(pattern.search(_words(header)) for pattern in patterns)
+
+
+def is_of_address(table: Table, place: int) -> bool:
+    """Say whether a column is the "State" of an address, by its neighbours."""
+    beside = table.headers[max(place - 1, 0) : place + 2]
+    return key_of(table.headers[place]) == "state" and any(words.HARMLESS.search(_words(each)) for each in beside)
 
 
 def _words(header: str) -> str:
@@ -105,13 +124,14 @@ class _Column:
         """Return the warning about this column, if it may change what a row means."""
         header = self._words
         is_size = has_units and is_size_header(self._header)
-        is_harmless = words.HARMLESS.search(header) or (words.AMOUNTS.search(header) and "status" not in header)
-        if is_harmless and not is_size:
+        is_telling = bool(words.TELLING.search(header)) or (not has_units and key_of(header) in words.UNIT)
+        is_amount = words.AMOUNTS.search(header) and not is_size
+        if words.HARMLESS.search(header) or (is_amount and not is_telling):
             return None
         self._rows = _tally(self._cells, _SAMPLE_SIZE)
-        is_telling = bool(words.TELLING.search(header)) and not (header == "state" and self._is_in_address())
-        is_telling |= not has_units and key_of(header) in words.UNIT
-        is_plain = is_ordinary(self._header) or header == "state"
+        if is_amount and not self._is_flag() and all(map(readings, self._texts)):
+            return None
+        is_plain = is_ordinary(self._header)
         if (
             len(self._rows) <= FEW
             and len(self._cells) > _SAMPLE_SIZE
@@ -121,11 +141,18 @@ class _Column:
         texts = self._texts
         if not texts:
             return None
-        if is_size:
+        if is_size and not (names_packs(texts, True) and not any(map(str.isdigit, "".join(texts)))):
             return self._as_sizes() if set(texts) - {"0", "1"} else None
-        if has_units and not is_plain and len(texts) <= FEW and names_packs(texts):
+        if has_units and header in CONTAINERS and all(map(readings, texts)):
+            advice = f"If it does, give those rows of their own, with a quantity such as '2 {header}'"
+            return self._warning("may count packs beside the quantities", advice) if texts != ["0"] else None
+        has_packs = has_units and len(texts) <= FEW and names_packs(texts, counts_measures=not is_plain)
+        if has_units and words.OF_UNITS.search(header) and not any(map(readings, texts)):
+            is_own = key_of(header) in words.BASE_UNIT or all(read_pack(text) == ONE_PIECE for text in texts)
+            return None if is_own else self._as_units()
+        if has_packs and not (is_plain and self._describes_items(item_place)):
             return self._as_units()
-        if (words.NOTES.search(header) or is_telling or not is_plain) and (found := self._among(telling)):
+        if found := self._among(telling):
             return self._as_status(found)
         if self._is_flag():
             says_yes = any(yes_or_no(text) and (text != "1" or is_telling) for text in texts)
@@ -148,9 +175,6 @@ class _Column:
         text = f"{self._table.name}: not read, and so not planned with: {quoted(self._header)}."
         return Notice(text, remedy=remedy, code="doubtful column", header=self._header)
 
-    def _is_in_address(self) -> bool:
-        return any(words.HARMLESS.search(_words(header)) for header in self._table.headers)
-
     def _is_flag(self) -> bool:
         return len(self._rows) <= FEW and all(yes_or_no(text) is not None for text in self._texts)
 
@@ -158,10 +182,12 @@ class _Column:
         return [text for text in self._texts if key_of(text) in telling] if telling else []
 
     def _has_few_words(self) -> bool:
-        """Say whether the cells differ, but are a few words or codes that come again."""
+        """Say whether the cells differ, but are a few short words, or codes that come again."""
         texts = self._texts
-        if not 1 < len(self._rows) <= FEW or len(self._rows) >= len(self._cells) or any(map(is_date, texts)):
+        if not 1 < len(self._rows) <= FEW or any(map(is_date, texts)):
             return False
+        if len(self._rows) == len(self._cells):  # a short table, in which nothing need come again
+            return len(self._rows) <= _MOST_NAMED and all(_SHORT_WORDS.fullmatch(text) for text in texts)
         are_numbers = all(readings(text) for text in texts)
         are_codes = len(texts) <= _MOST_NAMED and all(re.fullmatch(r"-?\d{1,3}", text) for text in texts)
         return not are_numbers or (are_codes and len(self._cells) >= _ROWS_FOR_EACH_ITEM * len(texts))
