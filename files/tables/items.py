@@ -45,10 +45,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     """
     # 1. Cells. The suppliers' are read here too, since --column and --ignore may mean a header of either table.
     table = read_item_cells(source, settings, settings.sheet)
-    supplier_table = None
-    if settings.suppliers is not None:
-        sheet = settings.sheets.get("suppliers")
-        supplier_table = read_item_cells(settings.suppliers, settings, sheet, "--sheet-of suppliers=NAME")
+    supplier_table = None if settings.suppliers is None else read_item_cells(settings.suppliers, settings, sheet=None)
 
     # 2. Columns.
     layout = lay_out(table, wishes_for_items(settings, table, supplier_table))
@@ -97,14 +94,14 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     return items
 
 
-def read_item_cells(source: Source, settings: Settings, sheet: str | None, sheet_option: str = "--sheet") -> Table:
+def read_item_cells(source: Source, settings: Settings, sheet: str | None) -> Table:
     """Return the cells of a table of items or of suppliers, from a file, a DataFrame, `Item`s or dicts."""
     is_table = isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
     if not is_table and isinstance(source, Iterable | Item):
         listed = [source] if isinstance(source, Item | Mapping) else list(source)
         return _table_of_items(listed)
     score = functools.partial(score_item_header, named=list(settings.columns.values()))
-    return read_table(source, score, Format(sheet, settings.encoding, settings.decimal, sheet_option=sheet_option))
+    return read_table(source, score, Format(sheet, settings.encoding, settings.decimal))
 
 
 def _table_of_items(listed: Sequence[Source]) -> Table:

@@ -22,9 +22,9 @@ from ..cells.table import Source, read_table
 from ..headers.schemas import units_in
 from ..table_options import TableOptions
 from .qualifiers import words
-from .qualifiers.states import Sifted, is_flag, sift
+from .qualifiers.states import is_flag, sift
 from .qualifiers.units import UNIT_NAMES, UnitColumns
-from .qualifiers.unused import doubt_about, tell_of_unused, warn_of_statuses
+from .qualifiers.unused import doubt_about, tell_of_qualifiers, tell_of_unused, warn_of_statuses
 from .schema import Field, Schema
 
 _BY_THEMSELVES = ("", "spoilage")
@@ -69,7 +69,7 @@ def read_records(
     units, unit_places = _find_units(table, schema, places, free, options)
     _warn_of_ones(table, schema, places, options)
     sifted = sift(table, free - unit_places, schema.states, options, any(name in places for name in _RESTS))
-    _tell_of_qualifiers(table, units, sifted)
+    tell_of_qualifiers(table, units, sifted.places)
     unused = set(range(len(table.headers))) - set(places.values()) - unit_places - sifted.places
     unused -= _warn_of_lookalikes(table, schema, places, unused & free, options)
     _tell_of_others(_rows_of(table, sifted.kept), schema, places, unused, options)
@@ -138,15 +138,6 @@ def lacking(table: Table, what: str, options: TableOptions, name: str) -> InputE
     if options.name in _BY_THEMSELVES:
         return InputError(fault)
     return InputError(Notice(f"{fault}.", remedy=f"If one is it, add {options.option('--column', name, 'HEADER')}"))
-
-
-def _tell_of_qualifiers(table: Table, units: UnitColumns, sifted: Sifted) -> None:
-    """Say which columns were read as units and statuses. The notice's `meanings` have that by place."""
-    meanings = {units.unit: "unit", units.size: "pack_size"} | dict.fromkeys(sorted(sifted.places), "status")
-    known = {place: name for place, name in meanings.items() if place is not None}
-    if known:
-        readings = ", ".join(f"{quoted(table.headers[place])} as {name}" for place, name in known.items())
-        table.notices.append(Notice(f"{table.name}: read {readings}", warning=False, meanings=known))
 
 
 def _warn_of_lookalikes(

@@ -1,12 +1,15 @@
 """Each further table, read by itself beside a few items, as plain values that can be compared."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from termlot.files.item_keys import ItemKeys
 from termlot.files.settings import Routine, Settings
 from termlot.files.tables.items import read_catalogue
 from termlot.files.tables.payments import read_payments
+from termlot.files.tables.recipes import read_recipes
 from termlot.files.tables.stock import read_stock
 from termlot.shop.reading import limits_of
 
@@ -39,7 +42,7 @@ def read(kind, source, items=ITEMS, today=TODAY, **options):
     key = kind.replace("-", "_")
     routine = Routine(**{key: source}) if hasattr(Routine, key) else Routine()
     settings = Settings(**options, routine=routine, **({} if hasattr(Routine, key) else {key: source}))
-    catalogue = read_catalogue(items, settings, day=today)
+    catalogue = read_catalogue(items, replace(settings, recipes=None), day=today)
     values = _VALUES[kind](catalogue, settings, today)
     told = [notice for notice in catalogue.notices if not notice.startswith("the list of items")]
     return Read(values, [each for each in told if each.warning], [each for each in told if not each.warning])
@@ -68,6 +71,10 @@ def _prices(items, *_):
     return {row: [each._replace(source="") for each in prices.announced] for row, prices in items.prices.items()}
 
 
+def _recipes(items, settings, _):
+    return {key: recipe[1:] for key, recipe in read_recipes(settings.recipes, ItemKeys.of(items), settings).items()}
+
+
 def _histories(histories):
     return [each and (iso(each.first), [str(units) for units in each.units.tolist()]) for each in histories]
 
@@ -81,6 +88,7 @@ _VALUES = {
     "changes": lambda items, *_: items.values["order_cost"].tolist(),
     "decay": lambda items, *_: [str(scale) for scale in items.values["decay_scale"]],
     "limits": lambda items, settings, _: [(each.kind, each.amount) for each in limits_of(settings, items.notices)],
+    "recipes": _recipes,
     "sales": lambda items, *_: _histories(items.sales),
     "forecast": lambda items, *_: _histories(map(items.own_forecasts.get, range(len(items)))),
 }

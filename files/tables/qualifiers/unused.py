@@ -16,7 +16,7 @@ from ....data.text.cells import Cell, as_text, key_of, words_of
 from ....data.text.messages import Notice, first_few, quoted
 from ...table_options import TableOptions
 from . import words
-from .units import ONE_PIECE, is_size_header, names_packs
+from .units import ONE_PIECE, UnitColumns, is_size_header, names_packs
 
 FEW = 12
 """A column with more distinct cells than this holds no flag, status or unit."""
@@ -68,6 +68,15 @@ def tell_of_unused(
             quiet.append(table.headers[place])
     if quiet:
         table.notices.append(Notice(f"{table.name}: not used: {first_few(quiet, _MOST_LISTED)}", warning=False))
+
+
+def tell_of_qualifiers(table: Table, units: UnitColumns, statuses: Collection[int]) -> None:
+    """Say which columns were read as units and statuses. The notice's `meanings` have that by place."""
+    meanings = {units.unit: "unit", units.size: "pack_size"} | dict.fromkeys(sorted(statuses), "status")
+    known = {place: name for place, name in meanings.items() if place is not None}
+    if known:
+        readings = ", ".join(f"{quoted(table.headers[place])} as {name}" for place, name in known.items())
+        table.notices.append(Notice(f"{table.name}: read {readings}", warning=False, meanings=known))
 
 
 def warn_of_statuses(table: Table, place: int, options: TableOptions, telling: Collection[str]) -> None:

@@ -63,13 +63,14 @@ OF_UNITS = re.compile(r"\b(?<!business )(?:unit|uom|unite|unidad|unita)\b|einhei
 AMOUNTS = re.compile(
     r"\b(?:price|prices|cost|costs|value|amount|total|subtotal|sum|net|gross|sales|revenue|balance|margin|profit|"
     r"discounts?|tax|taxes|taxable|vat|gst|tips?|fees?|rate|percent|weight|volume|days|age|aging|ageing|"
-    r"reorder|level|min|max|minimum|maximum|safety|"
+    r"qty|quantity|menge|commission|rating|mw st|steuer\w*|reorder|level|min|max|minimum|maximum|safety|"
     r"mwst|ust|steuer|rabatt|skonto|netto|brutto|umsatz|summe|prix|montant|tva|remise|precio|importe|iva|prezzo|"
     r"importo|prijs|bedrag|btw|pris|belopp|beløp|moms|hinta)\b|(?:preis|betrag|wert|kosten|gewicht)\b"
 )
 HARMLESS = re.compile(
     r"\b(?:e ?mail\w*|phone|fax|tax status|marketing|newsletter|"
     r"loyalty|member|printed|exported|synced|requires shipping|organic|"
+    r"gender|weather|holiday|promo|promotion|temperature|abc|incoterms?|priority|itemization|ship (?:via|mode)|pocity|"
     r"vegan|risk|billing|shipping|address|street|city|town|zip|postcode|postal|province|county|country|region|"
     r"(?:ship|bill) to|time ?zone|telefon|adresse|straße|plz|ort|land|ville|pays|direccion|ciudad|indirizzo|adres)\b"
 )
@@ -99,6 +100,7 @@ NAMES = re.compile(
     r"manufacturer|origin|category|group|class|family|department|menu|customer|client|contact|supplier|vendor|payee|"
     r"company|account|bank|iban|bic|project|store|shop|site|branch|outlet|user|staff|employee|cashier|server|"
     r"salesperson|rep|buyer|author|by|channel|source|device|card|tender|method|payment|terms|carrier|currency|dining|"
+    r"from|segment|shift|waiter|assigned|clerk|operator|agent|driver|manager|team|room|kellner|tisch|schicht|"
     r"service|date|created|updated|modified|"
     r"bezeichnung|beschreibung|artikel|charge|los|marke|hersteller|kategorie|\w*gruppe|kunde|lieferant|konto|filiale|"
     r"bediener|kassierer|verkaufer|mitarbeiter|benutzer|zahlungsart|zahlart|wahrung|beleg|bon|bestellung|\w*datum|"

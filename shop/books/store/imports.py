@@ -72,16 +72,6 @@ class Answers(Struct):
         names = ("kind", "columns", "ignore", "units", "statuses", "dates", "decimal", "encoding", "sign", "rows")
         return Answers(**{name: getattr(self, name) for name in names})
 
-    def about(self, table: str) -> dict[str, Any]:
-        """Return the settings that say of a further table which rows count, and which columns are units."""
-        rules = {
-            f"{table}:{header}={cell}": counts for header, cells in self.rows.items() for cell, counts in cells.items()
-        }
-        return {
-            "count": tuple(rule for rule, counts in rules.items() if counts),
-            "skip": tuple(rule for rule, counts in rules.items() if not counts),
-        }
-
     def settings(self, lacking: Sequence[str], **more: Any) -> Settings:
         """Return the options with which a file of items is read. Without a demand, an item that never sold has none."""
         defaults = {name: value for name, value in self.defaults.items() if value and name in lacking}

@@ -7,6 +7,7 @@ SALES_WORDS = {
     "quantity": "Units sold",
     "location": "Store",
     "status": "Status or type",
+    **_UNIT_WORDS,
 }
 
 STOCK_WORDS = {

@@ -475,3 +475,13 @@ def test_a_column_that_may_hold_units_is_a_question_that_its_list_answers(shop):
     assert "may say what the quantities count" in text_of(page)
     page = shop.answer({"What Packaging is": "Unit, such"})
     assert "may say what" not in page and shop.answer() is None and shop.stock["Milk"] == 29
+
+
+def test_a_flag_in_the_sales_is_asked_about_and_the_next_file_goes_in_unseen(shop):
+    def sales(offset):
+        date = MONDAY + datetime.timedelta(offset)
+        return f"Date,SKU,Qty,Own use\n{date},Milk,5,no\n{date},Milk,9,yes\n"
+
+    assert "by “Own use”?" in text_of(shop.on(1).drop(sales(0)))
+    assert shop.answer({"“yes”": "Leave", "“no”": "They count"}) is None
+    assert shop.on(2).drop(sales(1)) is None and (shop.sold("Milk", 0), shop.sold("Milk", 1)) == (5, 5)

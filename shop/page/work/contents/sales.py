@@ -50,6 +50,7 @@ def sales_of(source: Source, items: Catalogue, own: OwnItems) -> Contents:
         sales_count=tuple(word for word, was_sold in answers.statuses.items() if was_sold),
         sales_skip=tuple(word for word, was_sold in answers.statuses.items() if not was_sold),
         dates=answers.dates,
+        **source.rules_for("sales"),
     )
     file = sales_in(table, keys, settings, {}, answers.sign, keeps_strangers=True)
     if file.days.start > source.day:
@@ -59,7 +60,7 @@ def sales_of(source: Source, items: Catalogue, own: OwnItems) -> Contents:
     answers.sign = answers.sign or next((each.facts["sign"] for each in items.notices if "sign" in each.facts), 1)
     lines = _sales_lines(file, own_keys(items, own), own)
     reading.summary = _sales_summary(file, reading.needs_day, answers.columns.get("quantity") == EACH_LINE_A_UNIT)
-    reading.notes = [notice for notice in items.notices if notice.warning]
+    source.tell(items.notices)
     if unknown := [own.label(key) for key in lines.names if key not in own.rows]:
         names = f"{count(len(unknown), 'item')} that you do not have: {first_few(unknown)}"
         reading.notes.append(f"it has sales of {names}. They are kept, and count once you add the item")

@@ -1,11 +1,9 @@
 """A dropped file with its cells, and what the readers of all kinds share."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
-
-from msgspec.structs import replace
 
 from .....data.catalogue import Catalogue
 from .....data.parsing.dates import ORDERS, read_loose_dates
@@ -48,13 +46,21 @@ class Source:
         """Return the settings with which the file is read as a further table, once it has our names."""
         named = {f"{table}:{name}": name for name in ("unit", "pack_size", "status") if name in self.named_places()}
         ours = {self.table.headers[place]: name for name, place in self.named_places().items()}
-        rows = {
-            ours.get(header, header): cells
-            for header, cells in self.answers.rows.items()
-            if header not in self.answers.ignore
-        }
-        rules = replace(self.answers, rows=rows).about(table)
+        rules = self.rules_for(table, ours)
         return Settings(columns=named, dates=self.answers.dates, decimal=self.answers.decimal, **rules, **more)
+
+    def rules_for(self, table: str, renamed: Mapping[str, str] | None = None) -> dict[str, Any]:
+        """Return the settings `count` and `skip`, from the answers about the rows."""
+        headers = [header for header in self.table.headers if header not in self.answers.ignore]
+        rules = {
+            f"{table}:{(renamed or {}).get(header, header)}={cell}": counts
+            for header in headers
+            for cell, counts in self.answers.rows.get(header, {}).items()
+        }
+        return {
+            "count": [rule for rule in rules if rules[rule]],
+            "skip": [rule for rule in rules if not rules[rule]],
+        }
 
     def tell(self, notices: Sequence[Notice]) -> None:
         """Show the warnings, and what was left out. Those about doubtful columns become questions."""
