@@ -10,8 +10,9 @@ from ....arrays import Array, objects
 from ....data.catalogue import Catalogue
 from ....data.table import Table
 from ....data.text.cells import key_of, words_of
+from ....data.text.messages import Notice, first_few
 from ....errors import InputError
-from ...headers.sales import SalesLayout, names_base_quantity, names_quantity
+from ...headers.sales import Filter, SalesLayout, names_base_quantity, names_quantity
 from ...headers.schemas import units_in
 from ...item_keys import ItemKeys
 from ...table_options import TableOptions
@@ -24,8 +25,8 @@ from .lines import Lines
 _OF_UNITS = re.compile(r"\b(?:qty|quantity|units|menge|quantite|cantidad)\b")
 _IS_NET = re.compile(r"\b(?:net|netto|refund)\b")
 _UNIT_KEYS = words.UNIT | words.BASE_UNIT | words.FACTOR
-_OUR_OWN = {"low", "high"}
-"""The ranges in the table `days` of a forecast, which may be read back."""
+_HARMLESS = {"low", "high", "inqty", "qtyin"}
+"""The ranges in the table `days` of a forecast, which may be read back; and a ledger's receipts."""
 
 
 class FurtherColumns:
@@ -41,6 +42,7 @@ class FurtherColumns:
         self.unused = set(range(len(table.headers))) - read
         self.verdicts = options.verdicts(table)
         self._quantity = table.headers[layout.places["quantity"]] if "quantity" in layout.places else ""
+        self._is_net = bool(_IS_NET.search(_words(self._quantity)))
         self._counted = units_in(self._quantity)
         self._units = UnitColumns.find(table, self._free, options, is_in_packs=bool(self._counted.counted))
         self.unused -= self._units.places
@@ -62,7 +64,7 @@ class FurtherColumns:
         options = replace(options, count=others(options.count), skip=others(options.skip))
         amounts = {place for place in self._free if _OF_UNITS.search(_words(table.headers[place]))}
         sifted = sift(table, self._free - amounts, replace(states, parts=frozenset()), options)
-        if self._quantity and not _IS_NET.search(_words(self._quantity)):
+        if self._quantity and not self._is_net:
             # "Refunded quantity" is a part of the line, but "Refunded amount" is money.
             parts = sift(table, amounts, States(parts=states.parts), TableOptions(options.name))
             sifted = replace(sifted, taken_off=parts.taken_off, places=sifted.places | parts.places)
@@ -71,6 +73,7 @@ class FurtherColumns:
 
     def in_own_units(self, lines: Lines, owners: Array, keys: ItemKeys) -> Lines:
         """Return the lines in their items' units. A dish has no unit of its own, and no size of a pack."""
+        self._tell_of_units()
         counted = [self._counted.counted]
         factors, faults = self._units.factors(keys.items, owners, lines.position, counted)
         if (is_other := owners >= len(keys.items)).any():
@@ -85,12 +88,25 @@ class FurtherColumns:
             raise InputError(f"cannot be used: row {row}, " + faults[min(faults)])
         return replace(lines, units=lines.units * factors * self._counted.lot)
 
+    def _tell_of_units(self) -> None:
+        table, places = self._table, (self._units.unit, self._units.size)
+        if meanings := {place: name for place, name in zip(places, UNIT_NAMES, strict=True) if place is not None}:
+            headers = first_few([table.headers[place] for place in meanings])
+            text = f"{table.name}: the quantities are brought to the items' own units, by {headers}"
+            table.notices.append(Notice(text, warning=False, meanings=meanings))
+
     def tell_of_unused(self, telling: Collection[str]) -> None:
         """Name the columns that nothing has read. In a table with a column for each item, they are told as names."""
         table, layout = self._table, self._layout
         if not layout.item_columns:
-            harmless = [header for header in table.headers if names_quantity(header) or key_of(header) in _OUR_OWN]
+            harmless = list(filter(self._is_harmless, table.headers))
             tell_of_unused(table, self.unused, self._options, telling, layout.places.get("item"), harmless=harmless)
+
+    def _is_harmless(self, header: str) -> bool:
+        """Say whether a column only repeats what the others say, in another way."""
+        is_origin = key_of(header) == "from" and Filter.DESTINATION in self._layout.filters.values()
+        is_within_net = self._is_net and _OF_UNITS.search(_words(header))
+        return bool(names_quantity(header) or key_of(header) in _HARMLESS or is_origin or is_within_net)
 
 
 def may_be_read(cells: Sequence[str]) -> bool:
