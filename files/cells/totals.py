@@ -1,6 +1,7 @@
 """Find the rows that sum up the others. An item may be called Total, so the label alone is not enough."""
 
 import collections
+import functools
 import itertools
 import math
 import re
@@ -26,7 +27,8 @@ _BARE_LABEL = re.compile(rf"\W*(?:{_WORDS})\W*", re.IGNORECASE)
 _TOO_LONG_FOR_A_LABEL = 80
 _SAMPLE_ROWS = 1000
 """So many of the first rows show which columns an ordinary row fills."""
-_REACH = 3000
+_LONG_TABLE = 20_000
+_REACH = 1000
 """The terms of a sum are looked for among so many rows on either side of it."""
 _ROWS_JUDGED = 20
 """So many rows with one label show whether it is a total's."""
@@ -34,6 +36,7 @@ _ROUNDING = 0.0051
 """By so much each term of a sum with decimals may have been rounded."""
 
 
+_readings = functools.lru_cache(maxsize=4096)(readings)
 _Relation = Callable[[float, Sequence[float]], bool]
 """What a row's number is to those of some other rows."""
 
@@ -50,7 +53,7 @@ def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row], only_sum
 
     With `only_sums`, empty cells are no sign of one.
     """
-    labels = _labels_by_row(columns)
+    labels = _labels_by_row(columns if _may_have_subtotals(columns, body) else columns[:1])
     certain = set(_related_to_groups(body, labels, labels, _adds_up_to))
     if not only_sums:
         first_cells = {position: next(itertools.filterfalse(is_empty, body[position])) for position in labels}
@@ -59,6 +62,14 @@ def find_totals(columns: Sequence[Sequence[Cell]], body: Sequence[Row], only_sum
         row: place for row, place in labels.items() if row not in certain and _BARE_LABEL.fullmatch(body[row][place])
     }
     return Totals(sorted(certain), sorted(_related_to_groups(body, bare, labels, _exceeds_each)))
+
+
+def _may_have_subtotals(columns: Sequence[Sequence[Cell]], body: Sequence[Row]) -> bool:
+    """Spare a long table the search of all its columns, if neither its first rows nor its last show a total."""
+    if not columns or len(body) <= _LONG_TABLE or any(map(is_total_label, body[len(body) - 1])):
+        return True
+    labels = _labels_by_row([list(itertools.islice(cells, _LONG_TABLE)) for cells in columns])
+    return bool(_related_to_groups(body, labels, labels, _adds_up_to))
 
 
 def _sparse_or_last(columns: Sequence[Sequence[Cell]], body: Sequence[Row], labelled: list[int]) -> list[int]:
@@ -216,7 +227,7 @@ def _is_sum(cells: Sequence[Cell], position: int) -> bool:
 def _values_by_mark(cell: Cell) -> dict[str, float]:
     """Return a cell's number under each decimal mark with which it is one."""
     if isinstance(cell, str):
-        return readings(cell)
+        return _readings(cell)
     if isinstance(cell, int | float) and not is_empty(cell):
         return dict.fromkeys(".,", float(cell))
     return {}

@@ -57,11 +57,13 @@ def _rows_of_offers(items: Catalogue) -> list[list[int]]:
 def _prices_in_rows(items: Catalogue, date_order: str | None) -> list[DatedPrice]:
     """Return each row's price with its dates, and note the faults of those."""
     cells = [items.cell(name, row) for name in VALIDITY for row in range(len(items))]
-    dates = read_loose_dates(cells, date_order)  # both columns together, since either may show the order
+    # Both columns are read together, since either may show the order. A month begins a price on its first day.
+    dates = read_loose_dates(cells, date_order, month_as="first")
+    last_days = read_loose_dates(cells, date_order, month_as="last").days[len(items) :]
     for place, fault in dates.faults.items():
         column, row = divmod(place, len(items))
         items.faults[row][VALIDITY[column]] = fault
-    columns = (dates.days[: len(items)], dates.days[len(items) :], items.number("min_order"), items.number("unit_cost"))
+    columns = (dates.days[: len(items)], last_days, items.number("min_order"), items.number("unit_cost"))
     prices = []
     for row, (first, last, least, cost) in enumerate(zip(*columns, strict=True)):
         price = DatedPrice(

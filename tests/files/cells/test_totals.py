@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from termlot.files.cells import totals
 from termlot.files.cells.grids import Format
 from termlot.files.cells.table import read_table
 from termlot.files.cells.totals import find_totals
@@ -50,3 +51,10 @@ def test_a_total_is_left_out_or_doubted(total, rows, warnings, as_frame):
     (notice,) = table.notices
     assert (len(table.rows), len(table.columns[2]), notice.warning) == (rows, rows, warnings)
     assert f"row {3 if as_frame else 4}" in notice
+
+
+def test_a_long_table_is_searched_to_its_end_if_it_starts_with_subtotals(monkeypatch):
+    monkeypatch.setattr(totals, "_LONG_TABLE", 4)
+    rows = [(f"item {item}", *cells) for item in range(3) for cells in (("A", 4), ("B", 3), ("Total", 7))]
+    rows.append(("item 3", "A", 1))
+    assert find_totals(list(zip(*rows, strict=True)), rows).certain == [2, 5, 8]

@@ -10,6 +10,7 @@ import pytest
 from pytest import approx
 
 from termlot import InputError
+from termlot.data.calendar import date_of
 from termlot.shop.reading import read_items
 
 NAN = float("nan")
@@ -153,3 +154,8 @@ def test_a_quotation_mark_that_swallows_rows_is_still_refused():
     rows = " / ".join(f"{row},Pipe,3" for row in range(2000))
     with pytest.raises(InputError, match="row 2; is a quote left open"):
         read(f'sku,name,Stock / A,"Pipe,3 / {rows} / B,Pipe 12",3')
+
+
+def test_a_price_that_holds_for_some_months():
+    (price,) = read("item,unit_cost,valid_from,valid_to / Tea,2,01/2020,Feb 2096").prices[0].listed
+    assert (str(date_of(price.first)), str(date_of(price.last))) == ("2020-01-01", "2096-02-29")

@@ -98,3 +98,8 @@ def test_no_label_of_a_table_runs_into_the_next_on_a_phone(client, page):
     spare = """cells => cells.map(cell => cell.offsetHeight - parseFloat(getComputedStyle(cell, "::before").height))"""
     assert min(page.locator("td[data-label]").evaluate_all(spare)) >= 0
     assert page.locator("td[data-label='− Other payments']").is_visible()
+
+
+def test_a_dash_for_no_cents_makes_no_income(client, folder):
+    assert add(client, amount="1.200,-", day="04.02.2027", until="2027-02-28").status == 303
+    assert dues(folder) == [("02-04", 1200)]
