@@ -16,6 +16,7 @@ _MISSING_VALUES = ("<NA>", "NaT", "nan", "NaN")  # as pandas and NumPy print the
 _LARGEST_CODE = 1e16  # from here on, a float no longer holds every digit
 _LONGEST_HEADER = 200  # only so many characters of a header are read
 _CAMEL_CASE_JOINT = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})")
+_ERROR = re.compile(r"#(?:N/[ABD]|NV|DIV/0!|NAME\?|(?:REF|VALUE|NUM|NULL|SPILL|CALC|BEZUG|WERT|ZAHL|VALEUR)!)")
 _LONGEST_NAME = 200
 _TAG = re.compile(
     r"</?(?:p|div|span|br|b|i|u|em|strong|ul|ol|li|h\d|a|img|table|t[rdh]|meta|font)(?:\s[^<>]*)?/?>", re.I
@@ -37,6 +38,11 @@ def is_empty(cell: Cell) -> bool:
     if isinstance(cell, (int, float, datetime.date)):
         return cell != cell  # true of NaN and NaT alone
     return str(cell) in _MISSING_VALUES
+
+
+def is_error(cell: Cell) -> bool:
+    """Say whether a cell is a spreadsheet's error, such as #N/A or its German #NV."""
+    return isinstance(cell, str) and cell.startswith("#") and bool(_ERROR.fullmatch(cell))
 
 
 def as_text(cell: Cell) -> str:

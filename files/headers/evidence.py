@@ -12,7 +12,7 @@ from ...data.parsing.numbers import Formatted
 from ...data.parsing.unit_words import MEASURES
 from ...data.parsing.units import Units
 from ...data.parsing.values import is_blank, parse_column
-from ...data.text.cells import Cell, Percent, as_name, as_text
+from ...data.text.cells import Cell, Percent, as_name, as_text, is_error
 from .advice import rule_like
 from .header import BY_CELLS, LOOSE, OWN, SYNONYM, Header, Match
 from .matching import RULES, match_header, names_spelled
@@ -29,8 +29,9 @@ _ALWAYS_IN_DOUBT = ("holding_cost", "delivery_days", "order_days", "available", 
 
 
 def sample_of(cells: Sequence[Cell]) -> list[Cell]:
-    """Return the first filled cells of a column, by which it is judged."""
-    return list(itertools.islice(itertools.filterfalse(is_blank, cells), _SAMPLE_SIZE))
+    """Return the first filled cells of a column, by which it is judged. A spreadsheet's errors tell nothing of it."""
+    telling = (cell for cell in cells if not is_blank(cell) and not is_error(cell))
+    return list(itertools.islice(telling, _SAMPLE_SIZE))
 
 
 def are_bits(sample: Sequence[Cell]) -> bool:

@@ -13,7 +13,7 @@ from ...data.parsing.unit_words import PERIODS, PIECE
 from ...data.parsing.units import Units, read_label
 from ...data.parsing.values import is_blank, parse_column
 from ...data.table import Table
-from ...data.text.cells import Cell, as_name, as_text
+from ...data.text.cells import Cell, as_name, as_text, is_error
 from ...data.text.messages import Notice, count, first_few, option
 from ...errors import InputError
 from ..cells.grids import cell_too_long, is_cut_short
@@ -37,6 +37,7 @@ def parse_table(table: Table, layout: Layout) -> Catalogue:
     readings = _read_columns(items, table, layout, marks)
     _fill_empty_names(items, table, layout)
     _make_names_plain(items, table, layout)
+    _fault_errors_as_names(items)
     if layout.months:
         items.fill("demand", _sum_months(table, layout.months, marks))
         first_month = table.headers[layout.months[0]]
@@ -140,6 +141,16 @@ def _make_names_plain(items: Catalogue, table: Table, layout: Layout) -> None:
     for row, code in zip(table.rows, items.values.get("item", ()), strict=False):
         if is_cut_short(code):
             raise InputError(f"{table.name} {cell_too_long(row)}")
+
+
+def _fault_errors_as_names(items: Catalogue) -> None:
+    """Fault a failed look-up where a row is joined or grouped by the cell, since "#N/A" is nobody's name."""
+    for name in ("item", "supplier", "location"):
+        names = items.values.get(name, ())
+        errors = set(filter(is_error, set(names)))
+        for position, text in enumerate(names if errors else ()):
+            if text in errors:
+                items.faults[position][name] = f"'{text}' is a spreadsheet's error"
 
 
 def _sum_months(table: Table, month_places: list[int], marks: Marks) -> Parsed:

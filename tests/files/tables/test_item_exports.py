@@ -159,3 +159,9 @@ def test_a_quotation_mark_that_swallows_rows_is_still_refused():
 def test_a_price_that_holds_for_some_months():
     (price,) = read("item,unit_cost,valid_from,valid_to / Tea,2,01/2020,Feb 2096").prices[0].listed
     assert (str(date_of(price.first)), str(date_of(price.last))) == ("2020-01-01", "2096-02-29")
+
+
+@pytest.mark.parametrize(("header", "cell"), [("Min qty", "5"), ("Shelf life", "7 days"), ("Vendor", "Acme")])
+def test_failed_look_ups_are_faults_even_where_most_failed(header, cell):
+    items = read(f"SKU,{header} / 1,{cell} / 2,#N/A / 3,#REF!")
+    assert items.valid.tolist() == [0] and "'#N/A'" in items.complaint(1)
