@@ -48,6 +48,10 @@ class TableOptions:
     sheet: str | None = None
     strict: bool = True
 
+    @property
+    def sheet_option(self) -> str:
+        return f"--sheet-of {self.name}=NAME"
+
     def ignored(self, table: Table) -> set[int]:
         """Return the places of the columns that are to be left unread, and without a warning."""
         places = (self._locate("--ignore", header, table) for header in self.ignore)

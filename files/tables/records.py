@@ -59,7 +59,7 @@ def read_records(
     options = options or TableOptions(schema.name)
     file_format = given or Format()
     if options.sheet or (not file_format.sheet and schema.name not in _BY_THEMSELVES):
-        file_format = replace(file_format, sheet=options.sheet, sheet_option=f"--sheet-of {schema.name}=NAME")
+        file_format = replace(file_format, sheet=options.sheet, sheet_option=options.sheet_option)
     table = read_table(source, schema.headers.score, file_format)
     places = lay_out(table, schema, options)
     if missing := [name for name in schema.needed if name not in places]:

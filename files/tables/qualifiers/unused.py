@@ -3,7 +3,7 @@
 import collections
 import itertools
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ....data.parsing.dates import is_date
 from ....data.parsing.flags import yes_or_no
@@ -105,10 +105,16 @@ def _words(header: str) -> str:
     return " ".join(words_of(header.replace("#", " no ")))
 
 
+def _hashable(cells: Sequence[Cell], most: int | None = None) -> Iterable[Cell]:
+    """Return a column's first cells. Those of a DataFrame may be lists; those of a text file need no look."""
+    first = itertools.islice(cells, most)
+    return map(as_text, first) if isinstance(cells, list) else first
+
+
 def _tally(cells: Sequence[Cell], most: int | None) -> dict[str, int]:
     """Count the rows with each text among a column's first cells, or with None among all."""
     rows = collections.Counter[str]()
-    for cell, number in collections.Counter(itertools.islice(cells, most)).items():
+    for cell, number in collections.Counter(_hashable(cells, most)).items():
         rows["" if is_blank(cell) else as_text(cell)] += number
     return rows
 
@@ -205,7 +211,7 @@ class _Column:
         """Say whether each item has one text in all of its several rows, as it has one brand."""
         if item_place is None:
             return False
-        pairs = set(zip(self._table.columns[item_place], self._cells, strict=True))
+        pairs = set(zip(self._table.columns[item_place], _hashable(self._cells), strict=True))
         item_count = len({item for item, _ in pairs})
         return len(pairs) == item_count and len(self._cells) >= _ROWS_FOR_EACH_ITEM * item_count
 

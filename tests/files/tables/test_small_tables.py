@@ -259,6 +259,11 @@ def test_an_option_that_does_not_fit_is_refused(options, words):
         milk("stock", "item,quantity,Grade / Milk,40,A", **options)
 
 
+def test_an_unused_column_may_hold_anything():
+    rows = [{"item": "Milk", "quantity": 4, "Tags": ["a", "b"], "Extra": {"a": 1}}]
+    assert read("stock", rows)[:2] == read("stock", [{"item": "Milk", "quantity": 4}])[:2]
+
+
 def test_a_misspelt_value_does_not_silence_the_warning():
     assert milk("stock", "item,quantity,Grade / Milk,40,Good / Milk,3,Poor", skip=["stock:Grade=Por"])[1]
 
