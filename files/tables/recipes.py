@@ -179,7 +179,8 @@ class _Reader:
         """A sheet may name a dish only on its first line. Where rows were left out, that might have been one."""
         names = [name or "" for name in self._table.texts(self._sold_column)]
         if self._table.records.left_out is None:
-            names = list(itertools.accumulate(names, lambda above, name: name or above))
+            for position in range(1, len(names)):
+                names[position] = names[position] or names[position - 1]
         self._table.require(self._sold_column, np.array([not name for name in names], dtype=bool))
         return names
 

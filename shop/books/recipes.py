@@ -117,7 +117,7 @@ class OwnRecipes:
                 for part, units in flat.get(key, {}).items():
                     if item := in_stores.get((part, folded(name_and_location(dish)[1]))):
                         _extend(uses[item, dish], Use(dish, units, start, end))
-        by_item = collections.defaultdict(list)
+        by_item: dict[str, list[Use]] = collections.defaultdict(list)
         for (item, _), own in uses.items():
             by_item[item] += own
         return dict(by_item)

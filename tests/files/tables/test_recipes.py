@@ -175,7 +175,10 @@ def test_the_order_of_rows_changes_nothing():
     rows = [f"D{dish},{part},{rng.random():.3f}" for dish in range(6) for part in ("Lamb", "Oil", f"D{dish + 1}")]
     lines = [f"2026-11-0{day},D{dish},{rng.integers(1, 30)}" for day in range(1, 6) for dish in range(6)]
     results = [
-        used(" / ".join(["sold,item,quantity", *rng.permutation(rows)]), " / ".join(["date,item,qty", *rng.permutation(lines)]))
+        used(
+            " / ".join(["sold,item,quantity", *rng.permutation(rows)]),
+            " / ".join(["date,item,qty", *rng.permutation(lines)]),
+        )
         for _ in range(3)
     ]
     assert results[0] == results[1] == results[2]

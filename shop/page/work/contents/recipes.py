@@ -1,10 +1,12 @@
 """A file of recipes, read as `--recipes` is."""
 
 from .....data.catalogue import Catalogue
+from .....data.parsing.numbers import readings
 from .....data.table import Table
-from .....data.text.cells import folded
+from .....data.text.cells import as_text, folded, key_of
 from .....data.text.messages import count
 from .....errors import InputError
+from .....files.headers.matching import match_header
 from .....files.headers.sales import names_date
 from .....files.item_keys import ItemKeys
 from .....files.tables.recipes import RECIPES, read_recipes
@@ -26,12 +28,16 @@ def _places(table: Table) -> dict[str, int]:
 
 
 def holds_recipes(table: Table) -> bool:
-    """Say whether a table names dishes, their parts and amounts. Under "Sold", a report of sales has numbers."""
+    """Say whether a table names dishes, their parts and amounts, and is no list of items or report of sales."""
     places = _places(table)
     if not places.keys() >= {"sold", "item", "quantity"} or any(map(names_date, table.headers)):
         return False
-    is_all_numbers = all(folded(cell).replace(".", "", 1).isdigit() for cell in table.columns[places["sold"]])
-    return not is_all_numbers or list(table.headers[:3]) == ["sold", "item", "quantity"]
+    if "ingredient" in map(RECIPES.headers.name_of, table.headers) or table.headers[0] == "sold":
+        return True
+    sold = places["sold"]
+    is_a_count = all(readings(as_text(cell)) for cell in table.columns[sold]) and key_of(table.headers[sold]) == "sold"
+    names = [match_header(header).name for header in table.headers]
+    return not (is_a_count or names[sold] == "description" or {"unit_cost", "price", "on_hand"}.intersection(names))
 
 
 def recipes_in(source: Source, items: Catalogue, own: OwnRecipes) -> Contents:

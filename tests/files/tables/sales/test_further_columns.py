@@ -23,7 +23,9 @@ def read(header, *rows, kind="sales", items=ITEMS, **options):
     return history.units[0], [each for each in found.notices if each.warning and "column" in each]
 
 
-@pytest.mark.parametrize(("case", "demand"), [("sold-by-the-box", 5840), ("return-flag", 3650), ("drop-shipped-sales", 3650)])
+@pytest.mark.parametrize(
+    ("case", "demand"), [("sold-by-the-box", 5840), ("return-flag", 3650), ("drop-shipped-sales", 3650)]
+)
 def test_samples(case, demand):
     items = read_items(SAMPLES / case / "items.csv", sales=SAMPLES / case / "sales.csv")
     assert items.values["demand"].tolist() == pytest.approx([demand])
