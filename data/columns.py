@@ -423,6 +423,7 @@ BY_THE_DAY = ("service_level", "lead_time_sd_days", "current_reorder_point", "cu
 HELPERS = {
     "currency": Column("Helper", "text", "The currency of the row's amounts"),
     "price_unit": Column("Helper", "text", "The number of units that unit_cost is for"),
+    "purchase_unit": Column("Helper", "text", "The unit in which the item is bought, such as dozens"),
     "discount_percent": Column("Helper", "share", "The cash discount", span="[0, 1)", unset=_MINUS_ONE),
     "discount_days": Column(
         "Helper", "days", "The last day of the cash discount", span=_UP_TO_A_CENTURY, unset=_MINUS_ONE

@@ -246,6 +246,8 @@ def _choose_description(layout: Layout, table: Table) -> None:
     chosen = min([*texts, *names], key=unfitness) if texts else next(iter(names), None)
     if chosen is not None and chosen != described:
         layout.put(chosen, Match("description", rank=LOOSE))
+    is_passed_over = described not in (None, chosen)
+    layout.others["description"] = [place for place in texts[:1] if is_passed_over and not any(unfitness(place)[:2])]
 
 
 def _first_filled(layout: Layout, table: Table, places: Sequence[int]) -> int | None:
@@ -274,7 +276,7 @@ def _advise_on_unmatched(layout: Layout, table: Table, unmatched: Sequence[int])
     containers = {match.units.counted for match in layout.matches.values()}
     needed_sizes = [column.place for container, column in layout.sizes.items() if container in containers]
     for place in unmatched:
-        if place not in (*needed_sizes, layout.purchase_unit, layout.stock_unit):
+        if place not in (*needed_sizes, layout.places.get("purchase_unit"), layout.stock_unit):
             advise_on_unread(layout, layout.headers[place], sample_of(table.columns[place]))
 
 

@@ -41,7 +41,7 @@ class Layout:
     | `places`, `matches` | By our name, where each column was found, and its units |
     | `others` | The further columns that could name the item or the supplier, best first |
     | `sizes` | By container, the column that gives the units in it |
-    | `purchase_unit`, `stock_unit` | The columns of the unit in which an item is bought, and in which it is counted |
+    | `stock_unit` | The column of the unit in which each item is counted |
     | `months` | The twelve columns that add up to a year's demand, if there are such |
     | `ignored` | The columns that the user leaves out |
     | `unpaired` | The one of a cash discount's two columns that was found without the other |
@@ -53,7 +53,6 @@ class Layout:
     matches: dict[str, Match] = field(default_factory=dict)
     others: dict[str, list[int]] = field(default_factory=dict)
     sizes: dict[str, SizeColumn] = field(default_factory=dict)
-    purchase_unit: int | None = None
     stock_unit: int | None = None
     months: list[int] = field(default_factory=list)
     ignored: list[int] = field(default_factory=list)

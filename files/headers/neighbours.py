@@ -89,5 +89,7 @@ def place_units(layout: Layout) -> None:
         found = (place for place, header in enumerate(layout.headers) if pattern.fullmatch(header.words))
         return next((place for place in found if place not in layout.ignored), None)
 
-    layout.purchase_unit = first(_PURCHASE_UNIT)
+    bought = first(_PURCHASE_UNIT)
+    if bought is not None and "purchase_unit" not in layout.places:
+        layout.put(bought, Match("purchase_unit", rank=LOOSE))
     layout.stock_unit = first(_STOCK_UNIT)

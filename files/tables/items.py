@@ -75,7 +75,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     join_price_rows(items, settings.dates, day)
     # All headers that name an item count, such as "Barcode", whether or not they were chosen as its code.
     items.id_headers = {header.text for each in layouts for header in each.headers if header.name == "item"}
-    items.id_headers |= {header.text for header in layout.headers if header.name == "description"}
+    items.id_headers |= {table.headers[place] for place in layout.others.get("description", [])}
     find_stores(items)
     join_prices(items, settings)
     use_prices_of(items, day)

@@ -46,7 +46,7 @@ def parse_table(table: Table, layout: Layout) -> Catalogue:
     read_sizes(items, table, layout, marks)
     apply_price_unit(items, table, layout, marks)
     apply_purchase_unit(items, table, layout)
-    if layout.purchase_unit is None:
+    if "purchase_unit" not in layout.places:
         warn_of_figures_for_packs(items)
     read_currency(items, table, layout)
     _warn_of_title(items, table, layout)
@@ -187,7 +187,7 @@ def _carry_columns(items: Catalogue, table: Table, layout: Layout) -> None:
     for place, header in enumerate(table.headers):
         if place not in consumed:
             items.carried[_unique(header, items.carried)] = table.as_given(place)
-    used = {*layout.places_in_use.values(), *layout.months, layout.purchase_unit}
+    used = {*layout.places_in_use.values(), *layout.months}
     unused = [header for place, header in enumerate(table.headers) if place not in used]
     if unused:
         text = f"{table.name}: carried along, not planned with: {first_few(unused, 200)}"

@@ -24,11 +24,11 @@ _SUPPLIERS_OWN = ("vendor", "vendors", "supplier", "purchase", "purchasing", "pu
 
 def apply_purchase_unit(items: Catalogue, table: Table, layout: Layout) -> None:
     """Order whole units of purchase, and bring the supplier's price for one to the unit of the stock."""
-    if layout.purchase_unit is None:
+    if "purchase_unit" not in layout.places:
         _warn_of_packs_as_units(items, table, layout)
         return
-    header = table.headers[layout.purchase_unit]
-    bought = table.columns[layout.purchase_unit]
+    header = table.headers[layout.places["purchase_unit"]]
+    bought = table.columns[layout.places["purchase_unit"]]
     counted = [None] * len(items) if layout.stock_unit is None else table.columns[layout.stock_unit]
     sizes = _sizes(items, bought, counted)
 

@@ -80,6 +80,7 @@ _SELDOM_WORDS = {
     "valid_from": "First day of the price",
     "valid_to": "Last day of the price",
     "price_unit": "Units that the cost is for",
+    "purchase_unit": "Unit in which it is bought",
     "discount_percent": "Discount for paying early",
     "discount_days": "Last day of that discount",
     "net_days": "Days until the invoice is due",

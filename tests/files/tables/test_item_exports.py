@@ -11,6 +11,7 @@ from pytest import approx
 
 from termlot import InputError
 from termlot.data.calendar import date_of
+from termlot.files.item_keys import ItemKeys
 from termlot.shop.reading import read_items
 
 NAN = float("nan")
@@ -165,3 +166,14 @@ def test_a_price_that_holds_for_some_months():
 def test_failed_look_ups_are_faults_even_where_most_failed(header, cell):
     items = read(f"SKU,{header} / 1,{cell} / 2,#N/A / 3,#REF!")
     assert items.valid.tolist() == [0] and "'#N/A'" in items.complaint(1)
+
+
+def test_a_purchase_unit_under_any_header():
+    assert_values(read("SKU,Comes in / 1,Dozens", columns={"purchase_unit": "Comes in"}), {"pack_size": [12]})
+    assert_values(read("SKU,purchase_unit / 1,Ctn 6"), {"pack_size": [6]})
+
+
+def test_other_tables_may_still_name_an_item_by_a_short_description():
+    items = read("SKU,Name,Description / 1,Oats,Rolled oats 1 kg")
+    assert items.values["description"][0] == "Oats" and ItemKeys.of(items).rows_named("Rolled oats 1 kg") == [0]
+    assert read(f"SKU,Name,Description / 1,Oats,{HTML}").id_headers == {"SKU", "Name"}
