@@ -16,14 +16,15 @@ from ....files.settings import Settings
 from .database import Db
 from .entries import next_step
 
-Kind = Literal["", "items", "sales", "stock", "prices"]
+Kind = Literal["", "items", "sales", "stock", "prices", "recipes"]
 ITEMS_FIRST = "It is read as soon as your items are there."
-Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order", "prices"]
+Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order", "prices", "recipes"]
 KIND_WORDS = {
     "items": "Items, with their costs",
     "sales": "Sales",
     "stock": "Stock counts",
     "prices": "Deals and price rises",
+    "recipes": "Recipes: what a dish or a pack uses",
 }
 
 
@@ -282,6 +283,11 @@ def put_answers(db: Db, number: int, answers: Answers) -> None:
     db.execute(
         "UPDATE imports SET answers = ?, state = 'unread' WHERE id = ?", [msgspec.json.encode(answers).decode(), number]
     )
+
+
+def read_again(db: Db, kind: Kind) -> None:
+    """Have the waiting files of a kind read anew, since the books know more now."""
+    db.execute("UPDATE imports SET state = 'unread' WHERE state = 'asking' AND kind = ?", [kind])
 
 
 def put_reading(db: Db, file: Import) -> None:

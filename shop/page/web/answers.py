@@ -17,10 +17,25 @@ from ..work.file_read import UNDONE
 from .files import waiting
 from .forms import Form, FormError, token
 from .pages import Visit, changing, found, go, showing
-from .questions import ENCODINGS, PRICE_WORDS, QUESTIONS, SALES_WORDS, SHARED_QUESTIONS, STOCK_WORDS, TOPIC_WORDS
+from .questions import (
+    ENCODINGS,
+    PRICE_WORDS,
+    QUESTIONS,
+    RECIPE_WORDS,
+    SALES_WORDS,
+    SHARED_QUESTIONS,
+    STOCK_WORDS,
+    TOPIC_WORDS,
+)
 from .words import COLUMN_WORDS, column_words
 
-_MEANINGS = {"items": COLUMN_WORDS, "sales": SALES_WORDS, "stock": STOCK_WORDS, "prices": PRICE_WORDS}
+_MEANINGS = {
+    "items": COLUMN_WORDS,
+    "sales": SALES_WORDS,
+    "stock": STOCK_WORDS,
+    "prices": PRICE_WORDS,
+    "recipes": RECIPE_WORDS,
+}
 _POINTS_ON_A_PAGE = 25
 _UNLIKELY_MARKUP = 500
 

@@ -33,6 +33,14 @@ PRICE_WORDS = {
     "status": "Status",
     "location": "Store",
 }
+RECIPE_WORDS = {
+    "sold": "What is sold",
+    "item": "What it uses",
+    "quantity": "How much of that",
+    "makes": "Portions or amount that it makes",
+    **_UNIT_WORDS,
+    "status": "Status",
+}
 TOPIC_WORDS = {
     "renamed": ("Seemingly renamed", "Each keeps its sales, stock, orders and terms."),
     "changed": ("Changed", ""),
@@ -41,6 +49,7 @@ TOPIC_WORDS = {
     "stock": ("Stock that moves", ""),
     "on order": ("On order", ""),
     "prices": ("Deals and price rises", ""),
+    "recipes": ("Recipes", "Each takes the place of the one that its dish has. Other dishes keep theirs."),
 }
 """For each kind of difference, its heading and a remark."""
 ENCODINGS = {

@@ -7,18 +7,21 @@ import numpy as np
 from msgspec.structs import replace
 
 from ....data.calendar import day_words
+from ....errors import InputError
 from ...books import facts
 from ...books.books import Books, books_of
 from ...books.intake.lists import propose_list
 from ...books.intake.matching import label_of
 from ...books.intake.prices import propose_prices
 from ...books.intake.proposal import Contents, Proposal
+from ...books.intake.recipes import propose_recipes
 from ...books.intake.sales import checked_sales
 from ...books.intake.stock import propose_counts
 from ...books.sales import SalesLines
 from ...books.store import imports, journal
 from ...books.store.database import Db
 from ...books.store.imports import Answers, Import, Point, Sold
+from .wording import plain
 
 UNDONE = "undone"
 """The name of the choice whether to redo a list that was undone, and is dropped again."""
@@ -61,7 +64,7 @@ class FileRead(NamedTuple):
         file.reading.points = proposal.points
         file.reading.tally = dict(collections.Counter(each.topic for each in proposal.points if each.subject))
         is_unseen = file.answers.is_unseen and proposal.points
-        if not file.answers.confirmed or is_unseen or proposal.has_open_questions:
+        if not file.answers.confirmed or is_unseen or proposal.has_open_questions or file.reading.fault:
             imports.put_reading(db, file)
         elif redone:
             journal.redo(db, redone)
@@ -76,6 +79,8 @@ class FileRead(NamedTuple):
             file.answers.choices = {each.name: each.chosen for each in proposal.points if each.name}
             file.reading.points = _first_of_each_topic(proposal.points)
             imports.put_reading(db, file._replace(state="used", action=action))
+            if self.contents.recipes:
+                imports.read_again(db, "sales")
 
     def _fill(self, proposal: Proposal) -> SalesLines | None:
         """Add to a proposal what the file holds, and to its reading what follows. Return the sales that count."""
@@ -87,6 +92,12 @@ class FileRead(NamedTuple):
             return sales
         if contents.prices:
             propose_prices(proposal, contents.prices)
+            return None
+        if contents.recipes:
+            try:
+                propose_recipes(proposal, contents.recipes)
+            except InputError as fault:
+                reading.fault = plain(fault)
             return None
         if not contents.rows:
             propose_counts(proposal, contents.counts, self.file.answers.day or self.file.day)

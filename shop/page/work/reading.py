@@ -29,6 +29,7 @@ from ....files.headers.sales import names_quantity, score_sales_header
 from ....files.headers.synonyms import UNCLEAR
 from ....files.item_keys import ItemKeys
 from ....files.tables.items import read_catalogue
+from ....files.tables.recipes import RECIPES
 from ....files.tables.sales.statuses import UnknownStatusError
 from ....files.tables.stock import COUNTED
 from ...books.books import books_of
@@ -40,7 +41,8 @@ from ...books.store.imports import Answers, Import, Kind, ReadColumn, Reading
 from .contents.counts import counts_in
 from .contents.items import list_in
 from .contents.prices import holds_prices, prices_in
-from .contents.sales import sales_of
+from .contents.recipes import holds_recipes, recipes_in
+from .contents.sales import sales_of, sold_keys
 from .contents.source import Source
 from .file_read import DOUBTFUL_COLUMN, FileRead
 from .task import Task
@@ -116,9 +118,10 @@ class _Reader:
 
     def _cells(self, path: Path, answers: Answers) -> Table:
         """Read a file's cells. A table without rows is returned too, since a day may have had no sales."""
-        keys = ItemKeys.of(self._items) if self._items else ItemKeys(Catalogue(np.zeros(0)), {})
+        keys = sold_keys(self._items, self._books.recipes) if self._items else ItemKeys(Catalogue(np.zeros(0)), {})
         named = list(answers.columns.values())
         scores = [functools.partial(score_item_header, named=named), functools.partial(score_sales_header, keys=keys)]
+        scores.append(functools.partial(RECIPES.headers.score))
         file_format = Format(answers.sheet, answers.encoding, answers.decimal)
         try:
             return read_table(path, lambda row: max(score(row) for score in scores), file_format)
@@ -175,7 +178,11 @@ class _Reader:
             return contents
         if self._items is None:
             raise InputError(imports.ITEMS_FIRST)
-        read = {"sales": sales_of, "prices": prices_in}.get(source.answers.kind, counts_in)
+        if source.answers.kind == "recipes":
+            return recipes_in(source, self._items, self._books.recipes)
+        if source.answers.kind == "sales":
+            return sales_of(source, self._items, own, self._books.recipes)
+        read = prices_in if source.answers.kind == "prices" else counts_in
         return read(source, self._items, own)
 
     def _earlier_lists(self) -> Iterator[tuple[Contents, str]]:
@@ -214,6 +221,8 @@ def _signature(table: Table) -> str:
 
 
 def _kind_of(table: Table, has_items: bool) -> Kind:
+    if holds_recipes(table):
+        return "recipes"
     if has_items and holds_prices(table):
         return "prices"
     headers = [match_header(text) for text in table.headers]

@@ -14,10 +14,12 @@ from .....errors import InputError
 from .....files.headers.sales import EACH_LINE_A_UNIT, NoDatesError
 from .....files.item_keys import ItemKeys
 from .....files.settings import Settings
+from .....files.tables.sales.dishes import DishKeys
 from .....files.tables.sales.histories import NO_OWNER
 from .....files.tables.sales.joining import SalesFile, laid_out, sales_in
 from ....books.intake.proposal import Contents
 from ....books.items import OwnItems, item_key
+from ....books.recipes import OwnRecipes
 from ....books.sales import SalesLines, owners_of
 from .source import Source, own_keys
 
@@ -25,7 +27,12 @@ _DATES_SAMPLED = 2000
 _GIVEN_DAY = "The report's day"
 
 
-def sales_of(source: Source, items: Catalogue, own: OwnItems) -> Contents:
+def sold_keys(items: Catalogue, recipes: OwnRecipes) -> ItemKeys:
+    """Return the names that sales may have: those of the items, and of the dishes."""
+    return DishKeys.adding(ItemKeys.of(items), list(map(recipes.code, recipes.present)))
+
+
+def sales_of(source: Source, items: Catalogue, own: OwnItems, recipes: OwnRecipes) -> Contents:
     """Read a file of sales. One without dates, or without lines, is of the day that the buyer gives."""
     answers, reading = source.answers, source.reading
     table = source.table_in_use()
@@ -33,7 +40,7 @@ def sales_of(source: Source, items: Catalogue, own: OwnItems) -> Contents:
         reading.needs_day = True
         reading.summary = "It has no lines, as on a day on which you were closed."
         return Contents(sales=SalesLines.none_on(answers.day or source.day))
-    keys = ItemKeys.of(items)
+    keys = sold_keys(items, recipes)
     columns = dict(answers.columns)
     try:
         _note_layout(source, table, keys, columns)
@@ -61,9 +68,10 @@ def sales_of(source: Source, items: Catalogue, own: OwnItems) -> Contents:
     lines = _sales_lines(file, own_keys(items, own), own)
     reading.summary = _sales_summary(file, reading.needs_day, answers.columns.get("quantity") == EACH_LINE_A_UNIT)
     source.tell(items.notices)
-    if unknown := [own.label(key) for key in lines.names if key not in own.rows]:
+    others = [key for key in lines.names if key not in own.rows]
+    if unknown := [own.label(key) for key in others if recipes.key_of_sold(key) not in recipes.present]:
         names = f"{count(len(unknown), 'item')} that you do not have: {first_few(unknown)}"
-        reading.notes.append(f"it has sales of {names}. They are kept, and count once you add the item")
+        reading.notes.append(f"it has sales of {names}. They are kept, and count once you add the item, or its recipe")
     return Contents(sales=lines)
 
 
