@@ -89,7 +89,7 @@ _STATES = States(
     partly=keys("partial, partially paid, partly paid, part paid, teilweise bezahlt, teilbezahlt"),
     marks={DONE: _PAID, "credit": _CREDITS, "income": _INCOME, "invoice": _INVOICES},
     needed=_UNPAID,
-    parts=_PAID | keys("payments, credited"),
+    parts=_PAID | keys("payments, credited, invoice paid"),
     why="not owed",
 )
 _AMOUNT = Column("", "number", "", span="[-1e15, 1e15]")
@@ -110,11 +110,12 @@ PAYMENTS = Schema(
         "outstanding": Field(
             _AMOUNT,
             spelt(
-                "amount due, open amount, open balance, balance due, outstanding amount, amount outstanding, "
+                "amount due, invoice amount due, "
+                "open amount, open balance, balance due, outstanding amount, amount outstanding, "
                 "remaining amount, amount remaining, due amount, unpaid amount, amount owed, remaining, open, unpaid, "
                 "offener betrag, offen, restbetrag, reste à payer, montant dû, importe pendiente, residuo, openstaand"
             ),
-            maybe=keys("balance, rest, left, owed, owing, to pay, saldo, solde"),
+            maybe="balance|due|open|outstanding|remaining|unpaid|rest|left|owed|owing|to pay|saldo|solde|offen\\w*",
         ),
         "amount": Field(
             _AMOUNT,

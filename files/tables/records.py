@@ -163,9 +163,10 @@ def _warn_of_lookalikes(
 
 def _looks_like(column: Field, header: str, texts: list[str]) -> bool:
     """Say whether most of some cells could be a column's. Bare numbers are no dates here."""
-    if texts and key_of(header) in column.maybe:
-        return True
-    if column.date and not words.NO_DEADLINE.search(" ".join(words_of(header))):
+    plain = " ".join(words_of(header))
+    if column.maybe and re.search(rf"\b(?:{column.maybe})\b", plain) and not words.OF_TIME_OR_BILLING.search(plain):
+        return all(map(readings, texts)) and any(text.strip("0.,") for text in texts)
+    if column.date and not words.NO_DEADLINE.search(plain):
         return 2 * sum(
             not text.isdigit() and not readings(text) and (is_date(text) or is_month(text)) for text in texts
         ) > len(texts)

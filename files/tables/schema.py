@@ -18,7 +18,8 @@ class Field(NamedTuple):
 
     A `date` is read with all others of its file; a month alone stands for its "first" or "last" day, or for no "day".
     A `column` that counts "units" is a quantity, which may be in packs. If the column is absent, another gets a
-    warning if its cells are dates, or what `looks_like` accepts, or if its key is one that `maybe` means it.
+    warning if its cells are dates, or what `looks_like` accepts, or are numbers under a header
+    with a word of the pattern `maybe`.
     """
 
     column: Column = TEXT
@@ -26,7 +27,7 @@ class Field(NamedTuple):
     needed: bool = False
     date: Literal["day", "first", "last"] | None = None
     looks_like: Callable[[str], object] | None = None
-    maybe: frozenset[str] = frozenset()
+    maybe: str = ""
 
 
 def spelt(spellings: str) -> list[str]:
@@ -34,8 +35,8 @@ def spelt(spellings: str) -> list[str]:
     return spellings.split(", ")
 
 
-def quantity(spellings: Sequence[str], needed: bool = False, span: str = "[0, 1e15]") -> Field:
-    return Field(Column("", "number", "", span, counts="units"), spellings, needed)
+def quantity(spellings: Sequence[str], needed: bool = False, span: str = "[0, 1e15]", maybe: str = "") -> Field:
+    return Field(Column("", "number", "", span, counts="units"), spellings, needed, maybe=maybe)
 
 
 def item_field(needed: bool = False, never: Sequence[str] = ()) -> Field:

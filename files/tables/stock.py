@@ -54,8 +54,10 @@ BATCHES = Schema(
             [*_PLAIN_QUANTITY, "on hand", *spellings_of("on_hand"), "batch qty", "balance qty", "remaining", *COUNTED],
             span=_ANY_SIGN,
         ),
-        "available": quantity([*spellings_of("available"), "unrestricted", "sellable"], span=_ANY_SIGN),
-        "reserved": quantity(spellings_of("reserved")),
+        "available": quantity(
+            [*spellings_of("available"), "unrestricted", "sellable"], span=_ANY_SIGN, maybe=r"avail\w*|free|disponib\w*"
+        ),
+        "reserved": quantity(spellings_of("reserved"), maybe=r"reserv\w*|alloc\w*|committed"),
         "expires_on": Field(TEXT, spellings_of("expires_on"), date="last"),
     },
     States(
@@ -90,8 +92,9 @@ _ORDERS = Schema(
             spelt(
                 "outstanding qty, outstanding quantity, qty outstanding, open, open qty, open quantity, remaining, "
                 "remaining qty, remaining quantity, qty to receive, pending qty, offene menge, restmenge"
-            )
-        )._replace(maybe=keys("balance, balance qty, qty due, due qty, backordered, backorder qty, to receive, left")),
+            ),
+            maybe="balance|due|open|outstanding|remaining|backorder(?:ed)?|to receive|left|rest|reste",
+        ),
         "quantity": quantity(
             [
                 *spelt("ordered, qty ordered, ordered qty, quantity ordered, ordered quantity, order qty"),
@@ -102,7 +105,8 @@ _ORDERS = Schema(
             spelt(
                 "qty received, received qty, quantity received, received quantity, delivered, delivered qty, "
                 "qty delivered, quantity delivered, geliefert, gelieferte menge"
-            )
+            ),
+            maybe="received|rcvd|recd|delivered|recue?|recibid[ao]|ricevut[ao]|ontvangen",
         ),
         "due_on": Field(TEXT, [*spellings_of("due_on"), "due", "expected", "promised"], date="last"),
     },

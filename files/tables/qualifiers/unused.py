@@ -145,7 +145,9 @@ class _Column:
             return None
         self._rows = _tally(self._cells, _SAMPLE_SIZE)
         if is_amount and not self._is_flag() and all(map(readings, self._texts)):
-            return None
+            is_part = has_units and words.QUANTITY.search(header) and set(self._texts) - {"0"}
+            advice = "If it does, take it off them in the file"
+            return self._warning("may count a part of the quantities", advice) if is_part else None
         is_plain = is_ordinary(self._header)
         if (
             len(self._rows) <= FEW

@@ -59,6 +59,7 @@ TELLING = re.compile(
     r"availability|progress|quality|(?<!be)stand\b|verfugbarkeit"
 )
 """Such a column may well change what a row means, if its cells differ."""
+QUANTITY = re.compile(r"\b(?:qty|quantity|menge)\b")
 OF_UNITS = re.compile(r"\b(?<!business )(?:unit|uom|unite|unidad|unita)\b|einheit|eenheid")
 AMOUNTS = re.compile(
     r"\b(?:price|prices|cost|costs|value|amount|total|subtotal|sum|net|gross|sales|revenue|balance|margin|profit|"
@@ -109,6 +110,8 @@ NAMES = re.compile(
     r"leverancier|partij|navn|namn|kund|kategori|butik|butikk|dato)\b"
 )
 """Like those two, these matter only by their cells: yes and no under "Delivered by supplier", or "Quarantine"."""
+OF_TIME_OR_BILLING = re.compile(r"\b(?:days|past|date|bill|billed|value|cost|price|no|id)\b")
+"""Numbers under these are not what is left of a row."""
 NO_DEADLINE = re.compile(
     r"\b(?:order|ordered|po|created|creation|entered|entry|posted|posting|document|invoice|bill|issued?|transaction|"
     r"received|count|counted|made|packed|mfg|manufactur\w*|production|updated|modified|changed|last|approv\w*|"

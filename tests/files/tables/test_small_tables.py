@@ -132,6 +132,7 @@ def test_a_date_below_an_empty_cell_is_read_or_named():
     [
         ("Supplier,Due date,Amount,Amount due / Dairy,2027-01-09,410,110", [("2027-01-09", 110)]),
         ("Supplier,Date,Due date,Amount / Dairy,2026-12-09,2027-01-09,410", [("2027-01-09", 410)]),
+        ("DueDate,Total,InvoiceAmountPaid,InvoiceAmountDue / 2027-01-09,410,300,110", [("2027-01-09", 110)]),
         ("Date,Due date,Amount / 2027-01-05,,410", [("2027-01-05", 410)]),
         ("Invoice date,Due date,Amount / 25/12/2026,09/01/2027,410", [("2027-01-09", 410)]),
         ("Due,Amount,Amount paid,Status / 2027-01-09,410,300,Partly paid", [("2027-01-09", 110)]),
@@ -211,6 +212,8 @@ def keywords(advice):
         ("stock", "item,Qty,Remaining / Milk,40,3", "--column stock:quantity=Remaining", 3),
         ("stock", "item,Cases,Units / Milk,2,24", "--ignore stock:Cases", 24),
         ("open-orders", "item,Qty,Pack size / Milk,2,24", '--column "open-orders:pack_size=Pack size"', 48),
+        ("stock", "item,Qty,QC hold qty (lab) / Milk,40,3", '--ignore "stock:QC hold qty (lab)"', 40),
+        ("open-orders", "item,Qty,Qty Rcvd / Milk,20,4", '--column "open-orders:received=Qty Rcvd"', 16),
         ("open-orders", "item,Qty,Balance / Milk,20,4", "--column open-orders:outstanding=Balance", 4),
         ("open-orders", "item,Qty,Status / Milk,20,Partial", "--count open-orders:Status=Partial", 20),
     ],
