@@ -259,10 +259,8 @@ class _Reader:
     def _warn(self, lines: Mapping[str, Mapping[str, list[float]]], strangers: Sequence[str]) -> None:
         table, names = self._table.records.table, self._names
         if listed := [names[key] for key in strangers if key]:
-            unknown = (
-                f"{count(len(listed), 'part')} that neither an item nor a recipe has, and that will not be ordered"
-            )
-            table.notices.append(Notice(f"{table.name} names {unknown}: {first_few(listed)}"))
+            unknown = f"nothing is ordered for {count(len(listed), 'part')} without an item or a recipe"
+            table.notices.append(Notice(f"{table.name}: {unknown}: {first_few(listed)}"))
         twice = [(part, key) for key, own in lines.items() for part in sorted(own) if part and len(own[part]) > 1]
         if twice:
             repeats = first_few([f"{quoted(names[part])} in {quoted(names[key])}" for part, key in twice], write=str)

@@ -101,6 +101,7 @@ def write_items(items: OwnItems, folder: Path) -> Settings:
     return Settings(
         columns={name: name for name in names if name in KNOWN},
         defaults={"demand": 0},
+        ignore=(UNIT,) if UNIT in names else (),  # it was asked about when it came, and is still carried along
         decimal="point",
         routine=Routine(items=_Writer(folder, items).frame("items.csv", table)),
     )

@@ -9,6 +9,7 @@ from ...data.calendar import LAST_DAY
 from ...data.recipes import Recipe, Recipes, circle_in, flattened, name_key
 from ...data.text.cells import folded
 from . import facts
+from .cells import UNIT
 from .items import OwnItems, item_key, name_and_location
 from .sales import Use, owners_of
 
@@ -63,6 +64,11 @@ class OwnRecipes:
         """Return a name as the buyer knows it."""
         item = self.item(key)
         return self._items.rows[item].get("description") or self.code(key) if item else self.code(key)
+
+    def unit(self, key: str) -> str:
+        """Return what a part is counted in, or "" if that is not known."""
+        made = self.present.get(key)
+        return (made and made.unit) or self._items.rows.get(self.item(key) or "", {}).get(UNIT, "")
 
     def knows(self, key: str) -> bool:
         return key in self._item_keys or key in self.present

@@ -60,6 +60,12 @@ class PlainShop:
         return [entry.value for entry in self.counting("cell", item=item, name=name) if entry.day <= day][-1]
 
     def sold(self, item, day):
+        """A hamper takes tea, by the recipe of its day, or else by the first."""
+        recipes = sorted(self.counting("recipe"), key=lambda entry: entry.since) if item == "Tea" else []
+        holding = [entry.units for entry in recipes if entry.since <= max(day, recipes[0].since)]
+        return self.at_the_till(item, day) + (holding[-1] * self.at_the_till("Hamper", day) if holding else 0)
+
+    def at_the_till(self, item, day):
         return next((entry.units[item] for entry in self.counting("sales", day=day)[::-1]), 0)
 
     def stock_days(self, item):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ....data.recipes import MADE, Recipes, flattened, name_key
 from ....data.sales import History
 from ....data.text.cells import Cell, folded
-from ....data.text.messages import Notice, count, first_few, quoted
+from ....data.text.messages import Notice, first_few, quoted
 from ....errors import InputError
 from ...item_keys import ItemKeys
 
@@ -91,5 +91,5 @@ class Dishes:
             items.left_out |= items.made
             items.values["demand"][list(self._made)] = 0
             names = sorted({self.recipes[key].name for key in self._made.values()})
-            text = f"{count(len(names), 'item')} with a recipe will not be ordered, but the parts: {first_few(names)}"
+            text = f"not ordered, and with no takings ahead, since they have a recipe: {first_few(names)}"
             items.notices += [] if text in items.notices else [Notice(text, warning=False)]

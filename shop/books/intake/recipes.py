@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from ....data.recipes import Recipe, circle_words
+from ....data.text.cells import single_spaced
 from ....data.text.figures import figure
 from ....errors import InputError
 from .. import facts
@@ -14,9 +15,9 @@ CHANGE_HOLDS = {"today": "From today on", "past": "For past sales too: it was a 
 
 
 def recipe_words(recipe: Recipe, recipes: OwnRecipes) -> str:
-    """Tell what a recipe takes, as in "0.2 Lamb, 0.05 Onions"."""
-    parts = sorted((recipes.label(key), units) for key, units in recipe.parts.items())
-    words = ", ".join(f"{figure(units)} {label}" for label, units in parts)
+    """Tell what a recipe takes, as in "0.2 kg Lamb, 1 Pita"."""
+    parts = sorted((recipes.label(key), units, recipes.unit(key)) for key, units in recipe.parts.items())
+    words = ", ".join(single_spaced(f"{figure(units)} {unit} {label}") for label, units, unit in parts)
     makes = f"{figure(recipe.makes)} {recipe.unit}".strip()
     return words + f", for {makes}" * (makes != "1")
 

@@ -9,7 +9,6 @@ from ....data.text.messages import message_of, quoted
 from ....errors import InputError
 from ....files.tables.recipes import amount_in, read_batch
 from ...books import facts
-from ...books.cells import UNIT
 from ...books.intake.recipes import CHANGE_HOLDS, first_day, is_same, recipe_words
 from ...books.items import name_and_location
 from ...books.recipes import OwnRecipes
@@ -48,14 +47,6 @@ def show_list(visit: Visit) -> Response:
     return visit.render("recipes.html", paged=paged, rows=rows, without=without[:_MOST_WITHOUT], total=len(without))
 
 
-def _unit_of(visit: Visit, key: str) -> str:
-    """Return what a part is counted in, or "" if that is not known."""
-    recipes = visit.books.recipes
-    if key in recipes.present and recipes.present[key].unit:
-        return recipes.present[key].unit
-    return visit.books.items.rows.get(recipes.item(key) or "", {}).get(UNIT, "")
-
-
 def _asked_for(visit: Visit) -> Recipe | None:
     key = visit.asked("key")
     return found(visit.books.recipes.present.get(key)) if key else None
@@ -65,7 +56,7 @@ def show(visit: Visit) -> Response:
     books, recipe = visit.books, _asked_for(visit)
     recipes = books.recipes
     parts = recipe.parts if recipe else {}
-    lines = [(recipes.sure_name(key), f"{units:.10g}", _unit_of(visit, key)) for key, units in parts.items()]
+    lines = [(recipes.sure_name(key), f"{units:.10g}", recipes.unit(key)) for key, units in parts.items()]
     line_count = max(len(lines) + _SPARE_LINES, _typed_line_count(visit))
     keys = [*(name_and_location(key)[0] for key in books.items.keys[:_MOST_OFFERED]), *recipes.present]
     return visit.render(
@@ -94,7 +85,7 @@ def _typed_parts(visit: Visit) -> dict[str, float]:
         if not (name and text):
             continue
         key = recipes.keys_of([name])[name]
-        unit = _unit_of(visit, key)
+        unit = recipes.unit(key)
         try:
             units = amount_in(text, unit)
         except InputError as fault:

@@ -134,6 +134,7 @@ class Buyer(RuleBasedStateMachine):
         day, units = max(self.model.today - back, 0), {"Milk": milk, "Oats": oats, "Tea": tea}
         before = self.last_action()
         lines = "".join(f"{date(day)},{self.label(item)},{each}\n" for item, each in units.items())
+        lines, units["Hamper"] = lines + f"{date(day)},Hamper,1\n", 1
         self.client.drop("sales.csv", f"Date,Item,Units sold\n{lines}".encode())
         for path in re.findall(r'href="(/files/\d+)\?then=on"', self.client.wait()):
             page = self.client.get(path).text
@@ -141,9 +142,17 @@ class Buyer(RuleBasedStateMachine):
             self.send(forms_in(page, "Use this file")[0], do="use", **answers)
             self.client.wait()
         if self.last_action() == before:
-            assert units == {item: self.model.sold(item, day) for item in LIFE}
+            assert units == {item: self.model.at_the_till(item, day) for item in units}
         else:
             self.entered("sales", day=day, units=units)
+
+    @rule(units=st.integers(1, 3), corrects=st.booleans(), twice=TWICE)
+    def recipe(self, units, corrects, twice):
+        last = max(self.model.counting("recipe")[::-1], key=lambda entry: entry.since, default=None)
+        typed = {"sold": "Hamper", "part-0": "Tea", "amount-0": units, "holds": "past" if corrects else "today"}
+        if not last or last.units != units:
+            self.send(self.form("/recipe?key=" + "hamper" * bool(last), "Save the recipe"), twice, **typed)
+            self.entered("recipe", units=units, since=last.since if last and corrects else self.model.today)
 
     @rule(supplier=SUPPLIERS, first=st.integers(1, 30), second=UNITS, joins=st.booleans(), twice=TWICE)
     def order(self, supplier, first, second, joins, twice):

@@ -46,7 +46,7 @@ def listed(shop):
 
 
 def test_sales_take_the_parts_off_the_shelf_and_count_in_the_order(shop):
-    assert listed(shop) == {"Kebab": "0.2 Lamb, 0.05 Onions", "Six-pack": "6 Can"}
+    assert listed(shop) == {"Kebab": "0.2 kg Lamb, 0.05 kg Onions", "Six-pack": "6 Can"}
     assert shop.on(2).drop(sales(0, 2)) is None
     assert shop.stock == {"L1": 46, "O1": 19, "C1": 70}
     assert "It is used in Kebab" in text_of(shop.client.get("/item?key=L1").text)
@@ -79,7 +79,9 @@ def test_a_change_holds_from_today_unless_it_is_a_correction(shop):
 
 def test_a_file_shows_what_differs_and_can_be_undone(shop):
     screen = text_of(shop.drop(RECIPES.replace("200", "250"), "new.csv"))
-    assert "0.25 Lamb, 0.05 Onions. So far: 0.2 Lamb" in screen and "6 Can" not in screen and "'Salt'" in screen
+    assert (
+        "0.25 kg Lamb, 0.05 kg Onions. So far: 0.2 kg Lamb" in screen and "6 Can" not in screen and "'Salt'" in screen
+    )
     assert shop.answer() is None and listed(shop)["Kebab"].startswith("0.25")
     undo(shop)
     assert listed(shop)["Kebab"].startswith("0.2 ")
