@@ -57,7 +57,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     # Each further table goes through the same stages, and fills the cells that are still empty.
     layouts = [layout]
     if settings.decay is not None:
-        join_decay(items, settings.decay)
+        join_decay(items, settings)
     if supplier_table is not None:
         wishes = wishes_for_suppliers(settings, supplier_table)
         supplier_layout, supplier_place = lay_out_suppliers(supplier_table, wishes, table, layout)
@@ -75,6 +75,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     join_price_rows(items, settings.dates, day)
     # All headers that name an item count, such as "Barcode", whether or not they were chosen as its code.
     items.id_headers = {header.text for each in layouts for header in each.headers if header.name == "item"}
+    items.id_headers |= {table.headers[place] for place in layout.others.get("description", [])}
     find_stores(items)
     join_prices(items, settings)
     use_prices_of(items, day)

@@ -16,14 +16,15 @@ from ....files.settings import Settings
 from .database import Db
 from .entries import next_step
 
-Kind = Literal["", "items", "sales", "stock", "prices"]
+Kind = Literal["", "items", "sales", "stock", "prices", "recipes"]
 ITEMS_FIRST = "It is read as soon as your items are there."
-Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order", "prices"]
+Topic = Literal["question", "renamed", "changed", "new", "gone", "stock", "on order", "prices", "recipes"]
 KIND_WORDS = {
     "items": "Items, with their costs",
     "sales": "Sales",
     "stock": "Stock counts",
     "prices": "Deals and price rises",
+    "recipes": "Recipes: what a dish or a pack uses",
 }
 
 
@@ -34,6 +35,7 @@ class Answers(Struct):
     |---|---|
     | `kind` to `encoding` | The options of `order` that say how it is read |
     | `sign` | Whether a sale is written as a positive or a negative number |
+    | `rows` | By a column's header and a cell's text, whether such rows count |
     | `day` | The day of a count, or of a report that has no dates |
     | `lives`, `markup` | For new items without them: shelf lives by group, and what a price adds to a cost |
     | `choices` | By a `Point`'s name, the option that was taken |
@@ -63,11 +65,12 @@ class Answers(Struct):
     form: str = ""
     confirmed: bool = False
     has_receipt: bool = True
+    rows: dict[str, dict[str, bool]] = {}
 
     @property
     def way_of_reading(self) -> "Answers":
         """Those that hold for every file with the same headers."""
-        names = ("kind", "columns", "ignore", "units", "statuses", "dates", "decimal", "encoding", "sign")
+        names = ("kind", "columns", "ignore", "units", "statuses", "dates", "decimal", "encoding", "sign", "rows")
         return Answers(**{name: getattr(self, name) for name in names})
 
     def settings(self, lacking: Sequence[str], **more: Any) -> Settings:
@@ -91,6 +94,14 @@ class ReadColumn(Struct):
     header: str
     samples: list[str]
     meaning: str = ""
+
+
+class Doubt(Struct):
+    """Some `words` about a column that may change what a row means. `rows` counts those with each of its cells."""
+
+    header: str
+    words: str
+    rows: dict[str, int] = {}
 
 
 class Point(Struct, omit_defaults=True):
@@ -126,7 +137,7 @@ class Reading(Struct):
     `lacking` names the columns that one value for all items can stand in for. `notes` may change the plan, and
     `remarks` only say what was done. `without_life` has the labels of the new items that have no shelf life, by their
     groups; `without_price` counts those that have no price, for which the header `likely_price` may have one.
-    A used file keeps only its first `points`; the `tally` counts all that have a subject.
+    A used file keeps only its first `points`; the `tally` counts all that have a subject. `doubts` are asked about.
     """
 
     signature: str = ""
@@ -147,6 +158,12 @@ class Reading(Struct):
     points: list[Point] = []
     tally: dict[Topic, int] = {}
     sold: Sold | None = None
+    doubts: list[Doubt] = []
+
+    @property
+    def rows_in_doubt(self) -> dict[str, dict[str, int]]:
+        """By header and cell, the rows of which the buyer must say whether they count."""
+        return {doubt.header: doubt.rows for doubt in self.doubts if doubt.rows}
 
     @property
     def waits_for_items(self) -> bool:
@@ -266,6 +283,11 @@ def put_answers(db: Db, number: int, answers: Answers) -> None:
     db.execute(
         "UPDATE imports SET answers = ?, state = 'unread' WHERE id = ?", [msgspec.json.encode(answers).decode(), number]
     )
+
+
+def read_again(db: Db, kind: Kind) -> None:
+    """Have the waiting files of a kind read anew, since the books know more now."""
+    db.execute("UPDATE imports SET state = 'unread' WHERE state = 'asking' AND kind = ?", [kind])
 
 
 def put_reading(db: Db, file: Import) -> None:
