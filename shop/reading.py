@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
 
+from ..data.calendar import date_of
 from ..data.catalogue import Catalogue
 from ..data.checking.checks import check
+from ..data.events import missing_holidays
 from ..data.text.docstrings import with_sections_of
 from ..data.text.messages import Notice
 from ..errors import InputError
@@ -109,7 +111,10 @@ def read_with(source: Source, settings: Settings, before: int | None = None, nee
     if settings.sales is not None:
         use_records(items, before)
     use_own_forecasts(items)
-    warn_of_unknown_events(items, before or items.records_end or datetime.date.today().toordinal())
+    today = before or items.records_end or datetime.date.today().toordinal()
+    warn_of_unknown_events(items, today)
+    if items.country and (notice := missing_holidays(items.country, date_of(today).year)):
+        items.notices.append(notice)
     return check(items) if needs_costs else items
 
 

@@ -13,7 +13,7 @@ from ...data.sales import Sales
 from .errors import Errors, Spread
 from .factors import TINY
 from .records import Records
-from .special_days import happenings_by_day
+from .special_days import Happenings
 from .tracker import Parts, Tracker
 from .trees import DAYS_AHEAD, Fits, Trees
 
@@ -106,7 +106,7 @@ class Forecaster:
     def __init__(self, items: Catalogue) -> None:
         self.records = Records.of(items)
         self._country = items.country
-        self._happenings = happenings_by_day(items, self.records)
+        self._happenings = Happenings(items, self.records)
         self._morning: Morning | None = None
         self._fits: Fits = {}
         self._start_over()

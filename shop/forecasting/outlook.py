@@ -12,7 +12,6 @@ from ...data.sales import History, Sales
 from ...data.text.figures import amount, percent
 from .forecaster import Morning
 from .sales import with_own_rate
-from .special_days import near_holiday
 
 _NOTABLE = 1.15
 """A factor is given as a reason if it is beyond this, or its inverse."""
@@ -91,7 +90,8 @@ class Outlook:
         if tracker.country and day_count > 0:
             holidays = parts.holiday[:day_count, column]
             for day in sorted({int(np.argmax(holidays)), int(np.argmin(holidays))}):
-                near = near_holiday(tracker.country, self.today + day)
+                leading = tracker.leading_holidays(self.today + day)
+                near = next((near for near, is_leading in leading.items() if is_leading[column]), None)
                 if near and holidays[day] < _NEXT_TO_NOTHING:
                     causes.append(f"{near.words} sells next to nothing")
                 elif near and _is_notable(holidays[day]):

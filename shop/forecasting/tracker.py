@@ -18,7 +18,7 @@ from .factors import LEAST_PATTERN_DAYS, TINY, MonthDays, Named, Weekdays
 from .level import Level
 from .records import Records
 from .season import Course, Season
-from .special_days import Happening, near_holiday
+from .special_days import Happening, Happenings, NearHoliday, near_holidays
 
 _PEAK_KEPT = 0.992
 _LARGE_SPREADS = 4
@@ -70,7 +70,7 @@ class Tracker:
     of each item that seemed an empty shelf.
     """
 
-    def __init__(self, records: Records, country: str | None, happenings: dict[int, list[Happening]]) -> None:
+    def __init__(self, records: Records, country: str | None, happenings: Happenings) -> None:
         count = records.item_count
         self.records = records
         self.country = country
@@ -131,12 +131,20 @@ class Tracker:
         """Return a day's factors for a holiday and for its events."""
         event = np.ones(self.records.item_count)
         holiday = event.copy()
-        near = near_holiday(self.country, day)
-        if near:
-            holiday = self.holiday_kinds.factors(near.kind) * self.holidays.factors(near[:2])
-        for happening in self.happenings.get(day, ()):
+        for near, is_leading in self.leading_holidays(day).items():
+            holiday = np.where(is_leading, self._holiday_factors(near), holiday)
+        for happening in self.happenings.on(day):
             event[happening.columns] *= self._effect(happening)
         return holiday, event
+
+    def leading_holidays(self, day: int) -> dict[NearHoliday, Array]:
+        """Mark for each of a day's holidays the items that follow it: those whose sales no other moves further."""
+        nears = near_holidays(self.country, day)
+        sizes = [np.abs(np.log(self._holiday_factors(near) + TINY)) for near in nears]
+        return {near: size >= np.max(sizes, axis=0) for near, size in zip(nears, sizes, strict=True)}
+
+    def _holiday_factors(self, near: NearHoliday) -> Array:
+        return self.holiday_kinds.factors(near.kind) * self.holidays.factors(near[:2])
 
     def _effect(self, happening: Happening) -> Array | float:
         event = happening.event
@@ -201,15 +209,16 @@ class Tracker:
         weight = np.ones(len(sold))
         counts = is_known & (self.days_seen >= _FIRST_DAYS) & ~self.level.seems_empty
         dispersion = self.dispersion
-        near = near_holiday(self.country, self.today)
-        if near:
+        leading = self.leading_holidays(self.today)
+        for near, is_leading in leading.items():
             was_shut = near.offset == 0 and not is_known.any() and not self.records.is_in_period(self.today)
-            told = (self.days_seen >= _FIRST_DAYS) if was_shut else counts
+            told = is_leading & ((self.days_seen >= _FIRST_DAYS) if was_shut else counts)
             expected = told * usual * np.where(event > 0, event, 1.0)
             self.holiday_kinds.learn(near.kind, told * sold, expected, dispersion)
             self.holidays.learn(near[:2], told * sold, expected * self.holiday_kinds.factors(near.kind), dispersion)
-            weight *= _SPECIAL_DAY_WEIGHT if near.offset else _SPECIAL_DAY_WEIGHT / 4
-        for happening in self.happenings.get(self.today, ()):
+        if leading:
+            weight *= _SPECIAL_DAY_WEIGHT if all(near.offset for near in leading) else _SPECIAL_DAY_WEIGHT / 4
+        for happening in self.happenings.on(self.today):
             name = happening.event.name
             is_learnt = happening.event.change is None and happening.event.kind is Kind.SALES_CHANGE
             is_well_known = not is_learnt or self.events.days_seen(name) >= _DAYS_TO_KNOW_AN_EVENT

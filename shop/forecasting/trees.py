@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...data.calendar import date_of, weekday_of
 from .factors import TINY
 from .season import YEAR
-from .special_days import near_holiday
+from .special_days import near_holidays
 from .tracker import Parts, Tracker
 
 DAYS_AHEAD = 28
@@ -191,7 +191,7 @@ def _inputs(tracker: Tracker, parts: Parts, first: int, days: Array, columns: Ar
     same_weekday = np.minimum((6 - ahead % 7)[:, None] + 7 * np.arange(4), len(sold) - 1)
     sold_then, expected_then = sold[same_weekday, item_of[:, None]], expected[same_weekday, item_of[:, None]]
     dates = range(first, first + len(parts.weekday))
-    offsets = [near.offset if (near := near_holiday(tracker.country, day)) else 5 for day in dates]
+    offsets = [near[0].offset if (near := near_holidays(tracker.country, day)) else 5 for day in dates]
     by_day = np.array([[weekday_of(day), date_of(day).day, offset] for day, offset in zip(dates, offsets, strict=True)])
     return np.column_stack(
         [
