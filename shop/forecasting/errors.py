@@ -1,6 +1,7 @@
 """What a tracker's past forecasts show of its errors: how sales spread about a forecast, and within which range."""
 
 import functools
+import math
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -105,7 +106,8 @@ class Errors:
 
         It is that of the whole shop's past errors, each measured against its item's usual error.
         """
-        expected, sold = self._past_sums(min(weeks_ahead, WEEKS_JUDGED - 1), day_count)
+        last_week_judged = WEEKS_JUDGED - math.ceil(day_count / DAYS_A_WEEK)
+        expected, sold = self._past_sums(min(weeks_ahead, last_week_judged), day_count)
         errors = _relative(sold, expected)
         counts = (~np.isnan(errors)).sum(axis=0)
         if counts.sum() < _LEAST_ERRORS * max(day_count // DAYS_A_WEEK, 1):
@@ -113,7 +115,7 @@ class Errors:
             return np.maximum(forecast - margin, 0), np.where(forecast > 0, forecast + margin, 0)
         usual = _usual_size(errors, _SHOP_SCALE_WEEKS)
         low, high = np.nanquantile(errors / usual, RANGE)
-        further = np.sqrt(max(weeks_ahead + 1, WEEKS_JUDGED) / WEEKS_JUDGED)
+        further = np.sqrt(1 + max(weeks_ahead - last_week_judged, 0) / WEEKS_JUDGED)
         scale = usual * (forecast + 1) ** POWER * further * (forecast > 0)
         return np.maximum(forecast + min(low, 0) * scale, 0), forecast + max(high, 0) * scale
 

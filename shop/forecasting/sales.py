@@ -14,6 +14,7 @@ from .forecaster import Forecaster, Morning
 PATTERN_DAYS = 28
 _RATE_DAYS = 28
 _RECENT_DAYS = 56
+_STALE_DAYS = 14
 
 
 class Forecasts:
@@ -125,6 +126,12 @@ def _tell_of_forecast(items: Catalogue, morning: Morning) -> None:
         ]
         text = f"probably out of stock, since nothing sold: {first_few(runs, write=str)}."
         items.notices.append(Notice(text, remedy="If so, list those days in --events as 'out of stock'"))
+
+
+def warn_of_stale_records(items: Catalogue, today: int) -> None:
+    end = items.records_end
+    if end is not None and today - end > _STALE_DAYS:
+        items.warn_once(f"the sales records end on {date_of(end - 1)}, {today - end} days earlier", "stale records")
 
 
 def warn_of_unknown_events(items: Catalogue, today: int) -> None:

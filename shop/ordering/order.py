@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from ...data.assortment import articles_of, warn_of_mixed_offers
-from ...data.calendar import date_of
 from ...data.catalogue import Catalogue
 from ...data.parsing.dates import read_day
 from ...data.parsing.numbers import parse_number
@@ -22,14 +21,13 @@ from ...files.tables.payments import read_payments
 from ...files.tables.stock import read_stock
 from ...runners.limits.kinds import Budget, SharedLimit
 from ...runners.running import Running
+from ..forecasting.sales import warn_of_stale_records
 from ..saved_plan.file import load_plan
 from ..saved_plan.matching import tell_of_age
 from .credit_limit import credit_accounts
 from .decision import Morning, decide_morning
 from .shop import Assortment, Shop
 from .tables import Order, OrderTables
-
-_STALE_DAYS = 14
 
 
 def day_to_order(date: Any) -> int:
@@ -100,7 +98,7 @@ def decide_today(
     routine = settings.routine
     spend = read_spend(routine.spend)
     stocks = read_stock(items, settings)
-    _warn_of_stale_records(items, today)
+    warn_of_stale_records(items, today)
     rows = list(range(len(items)))
     only = None
     if routine.supplier is not None:
@@ -143,9 +141,3 @@ def _warn_of_short_forecasts(items: Catalogue, morning: Morning) -> None:
         items.warn_once(
             f"--forecast lacks days that today's order depends on, for {names}; the usual sales count on those"
         )
-
-
-def _warn_of_stale_records(items: Catalogue, today: int) -> None:
-    end = items.records_end
-    if end is not None and today - end > _STALE_DAYS:
-        items.warn_once(f"the sales records end on {date_of(end - 1)}, {today - end} days earlier", "stale records")

@@ -16,6 +16,7 @@ from ....errors import InputError
 from ..errors import RANGE
 from ..forecaster import Morning
 from ..outlook import outlook_of
+from ..sales import warn_of_stale_records
 
 FORECAST = "forecast"
 """The status of a row that has one."""
@@ -68,6 +69,7 @@ def forecast_catalogue(items: Catalogue, day: int | None, weeks: int) -> Forecas
     if items.sales is None and not items.own_forecasts:
         raise InputError("a forecast needs the records: add --sales FILE")
     today = day or items.records_end or min(own.first for own in items.own_forecasts.values())
+    warn_of_stale_records(items, today)
     shown_days = DAYS_A_WEEK * weeks
     shape = (max(shown_days, *_SPANS.values()), len(items))
     figures = _Figures(
