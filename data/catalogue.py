@@ -350,6 +350,22 @@ class Catalogue:
 
     # Selecting rows
 
+    def by_name(self, positions: Iterable[int]) -> list[int]:
+        """Sort some positions by their items' names, stores and suppliers, and where those are alike by their cells.
+
+        Whatever draws, searches or breaks ties among items takes them in this order, and never in the table's.
+        """
+        naming = ("item", "location", "supplier") if "item" in self.headers else ("location", "supplier")
+        names = [self.values[name] for name in naming if name in self.values]
+        cells = [self.values[name] for name in PLANNED_COLUMNS if name in self.values]
+        alike = defaultdict(list)
+        for position in positions:
+            alike[tuple(column[position] or "" for column in names)].append(position)
+        for same in alike.values():
+            if len(same) > 1:
+                same.sort(key=lambda position: [str(column[position]) for column in cells])
+        return [position for key in sorted(alike) for position in alike[key]]
+
     def take(self, which: np.ndarray) -> "Catalogue":
         """Return the rows at some positions, with their faults and notes."""
         values = {name: column[which] for name, column in self.values.items()}

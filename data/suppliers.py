@@ -25,9 +25,9 @@ _MOST_CELLS_LISTED = 10
 class Supplier:
     """A supplier whose items share deliveries.
 
-    `rows` are the positions of its items. Each delivery must be worth `least_value`. The supplier bills a `charge` for
-    it, while its `handling` is the shop's own cost, and no cash. Without `weekdays`, deliveries come at any instant.
-    There is no charge on a delivery that is worth `free_from`, and at most `credit_limit` may be owed at once.
+    `rows` are its items' positions, by name. Each delivery must be worth `least_value`. The supplier bills a `charge`
+    for it, while its `handling` is the shop's own cost, and no cash. Without `weekdays`, deliveries come at any
+    instant. There is no charge on a delivery that is worth `free_from`, and at most `credit_limit` may be owed.
     """
 
     name: str
@@ -135,7 +135,7 @@ def suppliers_of(items: Catalogue, rows: Array | None = None) -> list[Supplier]:
 
     suppliers = []
     for name, all_positions in rows_by_supplier(items).items():
-        positions = [position for position in all_positions if shares_deliveries[position]]
+        positions = items.by_name(position for position in all_positions if shares_deliveries[position])
         if not positions:
             continue
         first = positions[0]  # all rows of a supplier have the same delivery cells

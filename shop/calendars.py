@@ -81,7 +81,7 @@ def _from_any_row_of_supplier(items: Catalogue, name: str) -> dict:
         return {}
     cells = {row: cell for row, cell in enumerate(items.values[name]) if cell is not None}
     for rows in rows_by_supplier(items).values():
-        given = [cells[row] for row in rows if row in cells]
+        given = [cells[row] for row in items.by_name(rows) if row in cells]
         if given:
             cells.update({row: cells.get(row, given[0]) for row in rows})
     return cells

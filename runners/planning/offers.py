@@ -70,11 +70,14 @@ def choose_offers(items: Catalogue, plan: PlanPolicies, in_use: Collection[int] 
         candidates = open_offers(items, [row for row in usable if row not in discontinued] or usable)
         if items.mixed_currencies(candidates):
             candidates = [min(candidates, key=lambda row: row not in in_use)]
+        candidates = items.by_name(candidates)
         _leave_out_others(items, usable, candidates)
         if len(candidates) > 1:
             undecided.append(candidates)
     warn_of_mixed_offers(items)
     if undecided:
+        by_first_row = {rows[0]: rows for rows in undecided}
+        undecided = [by_first_row[row] for row in items.by_name(by_first_row)]
         for rows, chosen in zip(undecided, _Search(items, undecided, plan, in_use).best(), strict=True):
             _leave_out_others(items, rows, [chosen])
 

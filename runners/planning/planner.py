@@ -153,9 +153,11 @@ class Planner:
         return cases
 
     def _free_plans_that_count(self, shares: Array) -> dict[int, GroupPlan]:
-        """Return the plans of the groups in which some planned item counts in a limit."""
+        """Return the plans of the groups in which some planned item counts in a limit, by their items' names."""
+        numbers = {int(self.groups.rows(number)[0]): number for number in self.free_plans}
         plans = {}
-        for number, plan in self.free_plans.items():
+        for number in map(numbers.__getitem__, self.catalogue.by_name(numbers)):
+            plan = self.free_plans[number]
             planned_rows = self.groups.rows(number)[plan.policies.planned]
             if np.any(shares[planned_rows]):
                 plans[number] = plan

@@ -107,7 +107,7 @@ def share_limits(
         return Outcome.unused(limits)
     is_counted = shares.any(axis=1) & (catalogue.number("demand") != 0)
     could_share = np.isin(policies.status, ["optimal", "no_optimum"])
-    rows = np.flatnonzero(could_share & is_counted)
+    rows = _by_name(catalogue, could_share & is_counted)
     items = catalogue.complete(rows)
     free_policies = policies.take(rows)
     measures = measures_of(limits, additions)
@@ -135,6 +135,10 @@ def share_limits(
     still_planned = rows[policies.planned[rows]]
     policies.status[still_planned] = outcome.status
     return outcome
+
+
+def _by_name(catalogue: Catalogue, marked: Array) -> Array:
+    return np.array(catalogue.by_name(np.flatnonzero(marked).tolist()), dtype=int)
 
 
 def tell_gap(policies: Policies, shares: Array, outcome: Outcome) -> None:
@@ -201,7 +205,7 @@ class SteadyRows:
 
     def free_column(self) -> PlanColumn[Pick] | None:
         """Pool the planned items that count in a limit, and return their policies as they are; None without any."""
-        sharing = np.flatnonzero(self.shares.any(axis=1) & self.policies.planned)
+        sharing = _by_name(self.catalogue, self.shares.any(axis=1) & self.policies.planned)
         if not len(sharing):
             return None
         items = self.catalogue.complete(sharing)

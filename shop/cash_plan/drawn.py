@@ -36,6 +36,7 @@ class Draws:
 
     def __init__(self, setting: Setting) -> None:
         self._setting = setting
+        self._names = setting.today.items.names
         self.vary = any(line.article.outlook.usual.sd for line in setting.lines.values())
         rng = np.random.default_rng(0)
         days = weekday_of(setting.today.day) + np.arange(setting.problem.day_count)
@@ -50,7 +51,7 @@ class Draws:
         if self.vary:
             shelves = {}
             for goods in problem.goods:
-                demand = self._demand(goods.name, self._setting.lines[goods.name].article, goods.demand[:, None])
+                demand = self._demand(self._setting.lines[goods.name].article, goods.demand[:, None])
                 position = expected.shelves[goods.name].position[:, 0]
                 shelves[goods.name] = run_goods(goods, expected.schedule.packs[goods.name], demand, position)
             run = Run(problem, expected.schedule, shelves)
@@ -60,7 +61,7 @@ class Draws:
         usual = expected.balance[:, 0]
         return Range(np.minimum(low, usual), np.maximum(high, usual), chance, safe_line)
 
-    def _demand(self, name: str, article: Article, expected: Array) -> Array:
+    def _demand(self, article: Article, expected: Array) -> Array:
         """Return one item's sales, [day, run]."""
         items = self._setting.today.items
         usual = article.outlook.usual
@@ -70,6 +71,7 @@ class Draws:
             weeks = morning.sales_of(morning.tracker.records.column_of[article.row]).weeks
         if weeks is None or not weeks.any():
             scale = usual.sd**2 / usual.mean
+            name = self._names[article.row] + (items.location_of(article.row) or "")
             rng = np.random.default_rng(zlib.crc32(name.encode(errors="replace")))
             return rng.gamma(expected / scale, scale, (len(expected), _RUNS)) if scale else np.tile(expected, _RUNS)
 

@@ -113,7 +113,7 @@ def _deliverer(items: Catalogue, article: Article) -> Deliverer:
 
 def _fixed_flows(today: Today, options: CashOptions, day_count: int) -> FixedFlows:
     flows = FixedFlows(*takings_of_stopped_items(today, day_count), np.zeros(day_count), np.zeros(day_count))
-    for payment in options.payments:
+    for payment in sorted(options.payments, key=lambda payment: payment.amount):  # the same sums in any order
         amounts = flows.invoices if payment.is_invoice else flows.payments
         for day in payment.days(today.day, today.day + day_count):
             amounts[day - today.day] += payment.amount
@@ -161,7 +161,7 @@ def _caps(items: Catalogue, lines: dict[str, Line], limits: Sequence[SharedLimit
             caps.append(Cap("orders", limit.amount / DAYS_A_YEAR, weights))
         else:
             caps.append(Cap("space" if isinstance(limit, Capacity) else "value", limit.amount, weights))
-    return caps
+    return sorted(caps, key=repr)
 
 
 def _tell_what_is_not_honoured(today: Today) -> None:

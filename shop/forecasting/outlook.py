@@ -38,7 +38,7 @@ class Outlook:
         self.today = today
         self.usual = usual if factor == 1 else usual.scaled(factor)
         self.own = own
-        self._events = [event for event in events if event.last >= today]
+        self._events = sorted(event for event in events if event.last >= today)
         self._factor = factor
         self._morning = morning
         self._column = column

@@ -44,7 +44,7 @@ class Records:
     def of(cls, items: Catalogue) -> "Records":
         """Gather the histories. Each sale stands as it was first recorded, before any later return."""
         assert items.sales is not None
-        recorded = np.flatnonzero(items.recorded).tolist()
+        recorded = items.by_name(np.flatnonzero(items.recorded).tolist())
         _, columns = numbered(id(items.sales[row]) for row in recorded)
         rows = [recorded[place] for place in np.unique(columns, return_index=True)[1].tolist()]
         column_of = dict(zip(recorded, columns.tolist(), strict=True))

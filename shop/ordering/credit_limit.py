@@ -53,7 +53,7 @@ def credit_accounts(items: Catalogue, payments: Sequence[Payment] = (), today: i
     """Return an account for each supplier with a limit, which all stores share. Its unpaid invoices are `payments`."""
     limits = items.number("supplier_credit_limit")
     rows_by_name = collections.defaultdict(list)
-    for row in np.flatnonzero(limits > 0).tolist():
+    for row in items.by_name(np.flatnonzero(limits > 0).tolist()):
         rows_by_name[folded(items.cell("supplier", row)) or row].append(row)
     unpaid = collections.defaultdict(list)
     for payment in payments if rows_by_name else ():
@@ -65,7 +65,7 @@ def credit_accounts(items: Catalogue, payments: Sequence[Payment] = (), today: i
     accounts = []
     for key, rows in rows_by_name.items():
         name = items.cell("supplier", rows[0]) or f"supplier of {names[rows[0]]}"
-        accounts.append(CreditAccount(name, tuple(rows), float(limits[rows].min()), tuple(unpaid.get(str(key), ()))))
+        accounts.append(CreditAccount(name, tuple(rows), float(limits[rows].min()), tuple(sorted(unpaid[str(key)]))))
     return accounts
 
 

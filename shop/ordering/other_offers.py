@@ -40,7 +40,7 @@ def add_other_offers(lines: dict[int, Line], rivals: Mapping[int, Sequence[Artic
     `rivals` has the other offers of an article under the row of its own.
     """
     deliveries = collections.defaultdict(list)
-    for row in sorted(rivals.keys() & lines.keys()):
+    for row in filter(rivals.__contains__, lines):
         for rival in rivals[row]:
             if rival.calendar.next_order_day(rival.today) == rival.today:
                 name = rival.supplier.name if rival.supplier else rival.row

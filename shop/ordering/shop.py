@@ -61,20 +61,21 @@ class Shop:
         self.plans = PlansInForce(items, self.calendar, kept, limits, running, only)
         has_kept_limits = bool(kept and kept.limits)
         self._room = Room(items, limits, has_kept_limits and not limits) if limits or has_kept_limits else None
+        self._rows = items.by_name(range(len(items)))
         valid = items.valid
         self._cells = items.complete(valid)
         self._place = {row: place for place, row in enumerate(valid.tolist())}
         self._fill_targets = fill_targets(self._cells).targets
         self._max_stocks = otherwise(items.number("max_stock"), math.inf)
         self._max_cover_days = items.number("max_cover_days")
-        self._offers = {row: rows for rows in articles_of(items) for row in rows}
+        self._offers = {row: rows for rows in map(items.by_name, articles_of(items)) for row in rows}
         self._day_items: dict[int, tuple[Decision, Costs | None, DayItem]] = {}
 
     def assortment(self, today: int) -> Assortment:
         """Sort all rows into those that may be ordered on a day, and those that may not."""
         entries = self.plans.on(today)
         assortment = Assortment([], {}, {}, self._room)
-        for row in range(len(self.items)):
+        for row in self._rows:
             entry = entries.get(row)
             outcome = self._article(row, entry, today) if entry else self._without_entry(row, entries, today)
             if isinstance(outcome, Idle):

@@ -50,8 +50,8 @@ class ArticleShelf:
 def shelf_of(article: Article, stock: Stock) -> ArticleShelf:
     """Keep what may be sold and is not reserved, and give a date to all that has none."""
     today = article.today
-    coming = [lot for order in stock.open_orders for lot in _coming_lots(article, order)]
-    undated = sum(batch.units for batch in stock.batches if batch.expires_on is None or batch.units < 0)
+    coming = sorted(lot for order in stock.open_orders for lot in _coming_lots(article, order))
+    undated = math.fsum(batch.units for batch in stock.batches if batch.expires_on is None or batch.units < 0)
     lots = [_dated_lot(article, batch) for batch in stock.batches if batch.expires_on is not None and batch.units > 0]
     lots = [lot for lot in lots if lot.last_day >= today]
     if undated > 0:
