@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption, Terms
+from ...data.statuses import PLANNED
 from .policies import Checked, NotNegative, Ordering, Positive
 
 VERSION = 1
@@ -49,6 +50,10 @@ class SavedItem(Checked, frozen=True, kw_only=True):
     status: Literal["optimal", "feasible", "infeasible", "no_optimum", "invalid", "failed"]
     message: str
     decision: Decision | None
+
+    def __post_init__(self) -> None:
+        if (self.status in PLANNED) != (self.decision is not None):
+            raise ValueError(f"'{self.item}' is {self.status}, but has {'a' if self.decision else 'no'} decision")
 
 
 class SavedPlan(Checked, frozen=True, kw_only=True):
