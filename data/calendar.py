@@ -14,6 +14,9 @@ WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 WORKING_DAYS = (0, 1, 2, 3, 4)
 EVERY_DAY = (0, 1, 2, 3, 4, 5, 6)
 
+DAYS_IN_SIGHT = 366
+"""A morning counts on nothing that is further ahead, and names no such day."""
+
 LAST_DAY = datetime.date(9700, 12, 31).toordinal()
 """No later date is accepted, so that a lead time, a cycle and a credit of a century each still end on a date."""
 

@@ -9,7 +9,7 @@ from enum import Enum
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import InputError
-from .calendar import date_of
+from .calendar import DAYS_IN_SIGHT, date_of
 from .text.messages import Notice, first_few, option_name, quoted
 
 if TYPE_CHECKING:
@@ -46,6 +46,10 @@ class Event:
     def hides_demand(self) -> bool:
         """Say whether the sales on its days say nothing about demand."""
         return self.kind in (Kind.SHOP_CLOSED, Kind.OUT_OF_STOCK)
+
+    def last_day_in_sight(self, today: int) -> int:
+        """Return its last day; or, if it goes on for over a year and so counts as endless, the last of that year."""
+        return min(self.last, max(self.first, today) + DAYS_IN_SIGHT)
 
     def days_from(self, start: int) -> slice:
         """Return its days as places in an array that begins with the day `start`."""

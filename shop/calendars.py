@@ -1,13 +1,14 @@
 """Each item's `DeliveryCalendar`, from its columns, its events, and the weekdays on which its shop sells."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Array
 from ..data.calendar import DAYS_A_WEEK, EVERY_DAY, Weekdays, monday_of, weekday_of
 from ..data.catalogue import Catalogue
-from ..data.events import Kind
+from ..data.events import Event, Kind
 from ..data.parsing.flags import yes_or_no
 from ..data.parsing.quantities import CALENDAR_DAYS_A_WORKING_DAY
 from ..data.suppliers import rows_by_supplier, suppliers_of
@@ -36,6 +37,7 @@ class ShopCalendar:
         self._order_days = _from_any_row_of_supplier(items, "order_days")
         self._on_holidays = _from_any_row_of_supplier(items, "delivers_on_holidays")
         self._leads = items.number("lead_time_days")
+        self._closures = _closures_by_row(items)
         self._open_days: dict[int, dict[str, Weekdays]] = {}
 
     def fault(self, row: int) -> str | None:
@@ -55,7 +57,8 @@ class ShopCalendar:
 
         in_working_days = items.in_working_days is not None and bool(items.in_working_days[row])
         lead = self._leads[row] / CALENDAR_DAYS_A_WORKING_DAY if in_working_days else self._leads[row]
-        events = items.events_of(row)
+        events = self._closures.get(row, ())
+        closures = tuple(replace(event, last=event.last_day_in_sight(today)) for event in events)
         return DeliveryCalendar(
             delivery_days=delivery_days,
             order_days=self._order_days.get(row) or open_days,
@@ -63,9 +66,20 @@ class ShopCalendar:
             in_working_days=in_working_days,
             country=items.country,
             delivers_on_holidays=bool(yes_or_no(self._on_holidays.get(row))),
-            closures=tuple(event for event in events if event.kind in (Kind.SHOP_CLOSED, Kind.NO_DELIVERIES)),
-            order_breaks=tuple(event for event in events if event.kind is Kind.SHOP_CLOSED),
+            closures=closures,
+            order_breaks=tuple(event for event in closures if event.kind is Kind.SHOP_CLOSED),
+            stop=next((cut for cut, event in zip(closures, events, strict=True) if cut.last < event.last), None),
         )
+
+    def stopped_rows(self, today: int) -> set[int]:
+        """Return the rows of which nothing that is ordered on a day, or later, would come."""
+        return {
+            row
+            for row, events in self._closures.items()
+            if row not in self._items.faults
+            and any(event.last_day_in_sight(today) < event.last for event in events)
+            and self.of(row, today).is_too_late(today)
+        }
 
     def open_days(self, today: int) -> dict[str, Weekdays]:
         """Return the weekdays on which each store sells, by its folded name. They are judged once a week."""
@@ -73,6 +87,14 @@ class ShopCalendar:
         if monday not in self._open_days:
             self._open_days[monday] = _selling_weekdays(self._items, monday)
         return self._open_days[monday]
+
+
+def _closures_by_row(items: Catalogue) -> dict[int, list[Event]]:
+    """Return the events during which nothing is delivered, by date, for the rows that have some."""
+    kinds = (Kind.SHOP_CLOSED, Kind.NO_DELIVERIES)
+    all_events = () if items.events is None else items.events
+    closures = (sorted(event for event in events if event.kind in kinds) for events in all_events)
+    return {row: own for row, own in enumerate(closures) if own}
 
 
 def _from_any_row_of_supplier(items: Catalogue, name: str) -> dict:

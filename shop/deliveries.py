@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..data.calendar import DAYS_A_WEEK, WORKING_DAYS, ReviewSchedule, Weekdays, weekday_of
-from ..data.events import Event, holiday_on
+from ..data.calendar import DAYS_A_WEEK, WORKING_DAYS, ReviewSchedule, Weekdays, day_words, weekday_of
+from ..data.events import Event, Kind, holiday_on
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,8 @@ class DeliveryCalendar:
     """When a supplier takes orders for an item, and when it can bring them.
 
     `lead` counts days, or with `in_working_days` those from Monday to Friday that are no holidays. Nothing is delivered
-    during the `closures`, and nothing is ordered during the `order_breaks`.
+    during the `closures`, and nothing is ordered during the `order_breaks`. The `stop` is the first closure that has no
+    end in sight. It is cut short among the others, so that every search for a day ends.
     """
 
     delivery_days: Weekdays
@@ -24,6 +25,22 @@ class DeliveryCalendar:
     delivers_on_holidays: bool = False
     closures: tuple[Event, ...] = ()
     order_breaks: tuple[Event, ...] = ()
+    stop: Event | None = None
+
+    def has_stopped_by(self, delivery: int) -> bool:
+        return self.stop is not None and delivery >= self.stop.first
+
+    def is_too_late(self, order_day: int) -> bool:
+        """Say whether an order of some day would never come."""
+        return self.stop is not None and self.has_stopped_by(self.arrival(order_day))
+
+    def stop_words(self, today: int) -> str:
+        """Say why nothing more comes."""
+        assert self.stop
+        is_shop = self.stop.kind is Kind.SHOP_CLOSED
+        if self.stop.first <= today:
+            return "the shop has shut" if is_shop else "the supplier has stopped delivering"
+        return f"{'the shop shuts' if is_shop else 'the supplier stops delivering'} on {day_words(self.stop.first)}"
 
     def next_delivery_day(self, day: int, step: int = 1) -> int:
         """Return the first day from this one on on which a delivery is possible; with `step` −1, going back."""

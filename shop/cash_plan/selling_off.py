@@ -33,7 +33,7 @@ def takings_of_stopped_items(today: Today, day_count: int) -> tuple[Array, Array
 def _stopped_rows(today: Today) -> list[int]:
     """Return a row for each article that has a price and some stock, and is bought from none of its suppliers."""
     items = today.items
-    stopped = today.shop.plans.discontinued
+    stopped = today.shop.plans.discontinued.keys() | today.shop.calendar.stopped_rows(today.day)
     has_price = items.number("price") > 0
 
     def has_something_to_sell(row: int) -> bool:

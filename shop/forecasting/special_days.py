@@ -86,7 +86,7 @@ class Happenings:
     def on(self, day: int) -> list[Happening]:
         """Return a day's events. Rows of one name that meet on it are one event there."""
         if day not in self._by_day:
-            columns = collections.defaultdict(list)
+            columns: dict[Event, list[int]] = collections.defaultdict(list)
             for place in np.flatnonzero((self._firsts <= day) & (day <= self._lasts)).tolist():
                 event = self._events[place]
                 columns[replace(event, first=0, last=0)] += self._columns[event]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from ...data.calendar import day_words
+from ...data.calendar import DAYS_IN_SIGHT, day_words
 from ...data.stock import Stock
 from ...data.text.figures import about, amount
 from ...data.text.messages import count
@@ -29,6 +29,7 @@ class Matter(StrEnum):
     OVERDUE = "overdue"
     COUNT = "check the count"
     UNUSUAL = "unusual"
+    STOPPED = "no deliveries"
     NOT_ORDERED = "not ordered"
     FEW_RECORDS = "few records"
 
@@ -105,10 +106,13 @@ def _relief_words(line: Line, day: int) -> str:
     article = line.article
     calendar = article.calendar
     planned = calendar.arrival(line.next_order)
-    reliefs = [(lot.arrival, "more comes on {}") for lot in line.shelf.coming if not lot.guessed]
+    dated = [lot.arrival for lot in line.shelf.coming if not lot.guessed]
+    reliefs = [(arrival, "more comes on {}") for arrival in dated if arrival <= article.today + DAYS_IN_SIGHT]
     reliefs += [(line.delivery, "today's order would come on {}")] if line.quantity else []
-    reliefs += [(planned, "the next order would come on {}")]
+    reliefs += [] if calendar.has_stopped_by(planned) else [(planned, "the next order would come on {}")]
     later = [(arrival, words) for arrival, words in reliefs if arrival > day]
+    if not later and calendar.has_stopped_by(planned):
+        return calendar.stop_words(article.today)
     if not later:
         return f"the next order is planned for {day_words(line.next_order)}"
     arrival, words = min(later, key=lambda relief: relief[0])

@@ -97,7 +97,10 @@ def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) 
 
 def _order_extra(line: Line) -> None:
     cover = line.cover
-    why = f"an extra delivery, since the next planned one is on {day_words(cover.next_arrival)}"
+    calendar = line.article.calendar
+    why = f"the next planned one is on {day_words(cover.next_arrival)}"
+    if calendar.has_stopped_by(cover.next_arrival):
+        why = calendar.stop_words(line.article.today)
     line.is_extra = True
-    line.order_what_is_missing(line.article.safety(cover.until), why)
+    line.order_what_is_missing(line.article.safety(cover.until), f"an extra delivery, since {why}")
     line.cap()

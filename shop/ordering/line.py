@@ -56,6 +56,12 @@ class Line:
         return self.cover.arrival
 
     @property
+    def announced_order(self) -> int | None:
+        """The `next_order`, unless the line only stands in for another, or that order would never come."""
+        has_none = self.stands_in_for is not None or self.article.calendar.is_too_late(self.next_order)
+        return None if has_none else self.next_order
+
+    @property
     def value(self) -> float:
         return self.value_of(self.quantity)
 

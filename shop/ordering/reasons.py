@@ -100,7 +100,8 @@ def _moved_deliveries(cover: Cover) -> list[str]:
     causes: list[str] = []
     closures = [event for event in calendar.closures if event.first < days.stop and event.last >= days.start]
     if closures and arrivals(calendar) != arrivals(replace(calendar, closures=(), order_breaks=())):
-        causes += map(_closure_words, closures)
+        stop = calendar.stop
+        causes += [calendar.stop_words(article.today) if each == stop else _closure_words(each) for each in closures]
     holidays = [day for day in days if holiday_on(calendar.country, day)] if calendar.country else []
     if holidays and arrivals(calendar) != arrivals(replace(calendar, country=None)):
         kept = [day for day in holidays if calendar.in_working_days or weekday_of(day) in calendar.delivery_days]

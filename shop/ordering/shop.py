@@ -20,17 +20,18 @@ from ..forecasting.sales import PATTERN_DAYS
 from ..saved_plan.decisions import Decision, SavedItem, SavedPlan
 from ..saved_plan.in_force import PlansInForce
 from .article import Article
+from .attention import Matter
 from .dated.room import Room
 
 _NO_SALES = "it has no sales, so nothing is ordered"
 
 
 class Idle(NamedTuple):
-    """Why a row orders nothing whatever its stock. It `needs_person` if a buyer might not expect that."""
+    """Why a row orders nothing whatever its stock. It has a `matter` if a buyer might not expect that."""
 
     status: str
     reason: str
-    needs_person: bool = False
+    matter: Matter | None = None
 
 
 class Assortment(NamedTuple):
@@ -103,6 +104,9 @@ class Shop:
         fault = self.calendar.fault(row)
         if fault:
             return Idle("invalid", fault)
+        calendar = self.calendar.of(row, today)
+        if calendar.is_too_late(today):
+            return Idle("optimal", f"it is not ordered, since {calendar.stop_words(today)}", Matter.STOPPED)
         outlook = outlook_of(self.items, row, today, decision.sales_factor)
         if not outlook.usual.mean > 0:
             return Idle("optimal", _NO_SALES)
@@ -113,7 +117,7 @@ class Shop:
             item=self._day_item(row, decision, today),
             decision=decision,
             supplier=self.calendar.supplier.get(row),
-            calendar=self.calendar.of(row, today),
+            calendar=calendar,
             outlook=outlook,
             max_stock=float(self._max_stocks[row]),
             few_records=days_recorded if days_recorded < PATTERN_DAYS else None,
@@ -156,4 +160,4 @@ class Shop:
         if chosen:
             return Idle("optimal", other_offer_reason(items, chosen[0]))
         dormant = dormant_reason(items, row, today)
-        return Idle("optimal", dormant or _NO_SALES, needs_person=bool(dormant))
+        return Idle("optimal", dormant or _NO_SALES, Matter.NOT_ORDERED if dormant else None)

@@ -47,6 +47,7 @@ _TOLD_IN_REASONS = (Matter.RUNS_OUT, Matter.EXPIRED, Matter.OVERDUE, Matter.COUN
 _WARNINGS = {
     Matter.EXPIRED: "expired stock counts as 0",
     Matter.OVERDUE: "orders are overdue",
+    Matter.STOPPED: "not ordered, since deliveries have stopped for over a year",
     Matter.NOT_ORDERED: "not ordered, after far longer without a sale than ever before",
     Matter.FEW_RECORDS: "under four weeks of records, so an order lasts at most a week",
 }
@@ -149,7 +150,7 @@ class OrderTables:
         line = self.morning.lines.get(row)
         if line is None:
             idle = self.morning.idle[row]
-            return [Remark(Matter.NOT_ORDERED, idle.reason)] if idle.needs_person else []
+            return [Remark(idle.matter, idle.reason)] if idle.matter else []
         if line.stands_in_for is not None:  # its article's own line tells of the stock
             return []
         customers_wait = bool(line.article.item.rules.waiting)
@@ -175,7 +176,7 @@ class OrderTables:
             "order_now": round(line.quantity, _DECIMALS),
             "packs": round(line.quantity / line.article.item.rules.pack, _DECIMALS),
             "value": in_cents(line.value),
-            "next_order_date": _date(line.next_order if line.stands_in_for is None else None),
+            "next_order_date": _date(line.announced_order),
             "reason": "; ".join(line.reasons + told),
         }
         if line.quantity:
@@ -242,7 +243,7 @@ def _supplier_cells(
         "transfer_by": _date(bank_days[0] if due else None),
         "has_tax": any(line.purchase.tax_rate for line in ordered),
         "transfers": "; ".join([*(each.words(day) for each, day in zip(due, bank_days, strict=True)), *of_earlier]),
-        "next_order_date": _date(min((line.next_order for line in lines if line.stands_in_for is None), default=None)),
+        "next_order_date": _date(min(filter(None, (line.announced_order for line in lines)), default=None)),
         "reason": "; ".join(filter(None, [remark or _usual_reason(lines, ordered), limit_words])),
     }
 

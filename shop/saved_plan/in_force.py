@@ -120,8 +120,8 @@ class PlansInForce:
         return _Layers({row: entries[row] for row in chosen_rows if row is not None}, made)
 
     def _articles_on(self, today: int) -> list[Offers]:
-        """Return the offers of each article that may be ordered, without those whose price does not hold on a day."""
-        lapsed = frozenset(lapsed_offers(self._items, today))
+        """Return the offers of each article that may be ordered, without those that have no price or no delivery."""
+        lapsed = frozenset(lapsed_offers(self._items, today).keys() | self._calendar.stopped_rows(today))
         if lapsed not in self._articles:
             offers = [[row for row in rows if row not in lapsed] or rows for rows in self._offers]
             self._articles[lapsed] = [open_offers(self._items, rows) for rows in offers if rows]

@@ -22,13 +22,15 @@ class OnCalendar:
         today = article.today
         schedule = ordering.on(article.calendar)
         slot = schedule.slot(today)
+        longest = max(ordering.rhythm.gaps) + LONGEST_CLOSURE_COVERED
         if slot.order_day > today:
-            cover = Cover(shelf, article.calendar.arrival(today), slot.delivery)
+            arrival = article.calendar.arrival(today)
+            is_last = article.calendar.has_stopped_by(slot.delivery)
+            cover = Cover(shelf, arrival, arrival + longest if is_last else slot.delivery)
             return Line(shelf, cover, slot.order_day, reasons=[f"not due today; its turn is on {ordering.rhythm}"])
 
         following = schedule.slot(today + 1)
-        latest = slot.delivery + max(ordering.rhythm.gaps) + LONGEST_CLOSURE_COVERED
-        cover = Cover(shelf, slot.delivery, min(following.delivery, latest))
+        cover = Cover(shelf, slot.delivery, min(following.delivery, slot.delivery + longest))
         line = Line(shelf, cover, following.order_day, is_due=True)
         line.order_what_is_missing(_to_whole_level(cover, article.safety(cover.until, slot.weekday)))
         if cover.until - cover.arrival > max(ordering.rhythm.gaps):
