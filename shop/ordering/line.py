@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from ...data.calendar import DAYS_A_WEEK
+from ...data.events import Kind
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from ...data.shelf import NEVER, missing_units
@@ -157,15 +158,23 @@ def quantity_for(cover: Cover, safety: float) -> float:
 
 
 def most_allowed(cover: Cover) -> float:
-    """Return the largest order in whole packs that `max_order`, `max_stock` and short records allow."""
+    """Return the largest order in whole packs that `max_order`, `max_stock`, short records and a shop's end allow."""
     article = cover.shelf.article
     rules = article.item.rules
     room = _in_whole_packs(_room_on_arrival(cover), rules.pack)
-    most = min(rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0)
+    most = min(rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0, _until_the_shop_shuts(cover))
     if article.few_records is not None:
         a_week = article.outlook.total(cover.arrival, cover.arrival + DAYS_A_WEEK)
         most = min(most, max(_in_whole_packs(round(a_week, 3), rules.pack), rules.least))
     return most
+
+
+def _until_the_shop_shuts(cover: Cover) -> float:
+    """Return the order that lasts until the shop shuts for good, if it does."""
+    stop = cover.shelf.article.calendar.stop
+    if stop is None or stop.kind is not Kind.SHOP_CLOSED:
+        return math.inf
+    return quantity_for(Cover(cover.shelf, cover.arrival, max(stop.first, cover.arrival)), safety=0.0)
 
 
 def _in_whole_packs(units: float, pack: float) -> float:
@@ -190,6 +199,8 @@ def _cap_words(cover: Cover, most: float) -> str:
     rules = article.item.rules
     if most == rules.most:
         return "for the largest order"
+    if most == _until_the_shop_shuts(cover):
+        return f"since {article.calendar.stop_words(article.today)}"
     if article.few_records is not None and most <= _room_on_arrival(cover) - rules.pack:
         return "to risk only a week's sales on so few records"
     return f"to keep the stock within its maximum of {figure(article.max_stock)}"
