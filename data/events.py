@@ -67,7 +67,7 @@ def holidays_of(country: str) -> "HolidayBase":
     if code not in known:
         near = difflib.get_close_matches(code, known, n=1)
         hint = f"did you mean {near[0]}? " if near else ""
-        raise InputError(named + f" is not known; {hint}It takes a code such as US, GB or DE-BW")
+        raise InputError(named + f" is not known; {hint}It takes a code such as NL, GB-ENG or DE-BW")
     regions = {name.upper(): name for name in known[code]}
     if region and region not in regions:
         raise InputError(named + f": the parts of {code} are {', '.join(known[code]) or 'none'}")

@@ -162,7 +162,9 @@ def most_allowed(cover: Cover) -> float:
     article = cover.shelf.article
     rules = article.item.rules
     room = _in_whole_packs(_room_on_arrival(cover), rules.pack)
-    most = min(rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0, _until_the_shop_shuts(cover))
+    most = min(
+        rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0, _until_the_shop_shuts(cover)
+    )
     if article.few_records is not None:
         a_week = article.outlook.total(cover.arrival, cover.arrival + DAYS_A_WEEK)
         most = min(most, max(_in_whole_packs(round(a_week, 3), rules.pack), rules.least))

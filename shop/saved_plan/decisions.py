@@ -4,6 +4,7 @@ A change to a field needs a new `VERSION`, and a way to read the old ones in `fi
 """
 
 import datetime
+import math
 from typing import Annotated, Literal
 
 from msgspec import Meta
@@ -35,6 +36,11 @@ class Decision(Checked, frozen=True, kw_only=True):
     sales_factor: Positive
     target_price: NotNegative
 
+    def follows_from(self, expected_daily_sales: float) -> bool:
+        """Say whether its sales are the expected ones times its factor, which is rounded."""
+        made = self.sales_factor * expected_daily_sales
+        return math.isclose(self.daily_sales, made, rel_tol=1e-6, abs_tol=1e-12 * expected_daily_sales)
+
     def way_in(self, terms: Terms) -> PaymentOption:
         return ON_DELIVERY if self.way is None else terms.ways[self.way]
 
@@ -54,6 +60,8 @@ class SavedItem(Checked, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if (self.status in PLANNED) != (self.decision is not None):
             raise ValueError(f"'{self.item}' is {self.status}, but has {'a' if self.decision else 'no'} decision")
+        if self.decision and not self.decision.follows_from(self.expected_daily_sales):
+            raise ValueError(f"the daily sales of '{self.item}' do not agree with its sales factor")
 
 
 class SavedPlan(Checked, frozen=True, kw_only=True):

@@ -12,7 +12,7 @@ EXAMPLES = {
     "shop": "A shop with three suppliers: termlot plan shop.csv --sales shop-sales.csv",
     "shop-sales": "Its sales records, which come with it",
     "shop-payments": "Its rent, wages and unpaid invoices, for termlot ahead --payments; they come with it too",
-    "seasons": "That shop over two years: termlot forecast seasons.csv --sales seasons-sales.csv --country DE",
+    "seasons": "That shop over two years: termlot forecast seasons.csv --sales seasons-sales.csv --country DE-HH",
     "seasons-sales": "Its sales records, which come with it",
     "seasons-events": "Its promotions, for --events, which come with it too",
     "grocer": "A dozen items, on which different cases win: termlot plan grocer.csv",
