@@ -78,7 +78,7 @@ def test_no_delivery_is_announced_after_a_stop():
     assert line["order_now"] == pytest.approx(70 * weeks, abs=10)
     assert pd.isna(line["next_order_date"])
     assert "the supplier stops delivering on Thu 24 Dec" in line["reason"]
-    late = termlot.order([ON_MONDAYS | {"on_hand": 50}], day(1), events=closed(day(3)))
+    late = termlot.order([ON_MONDAYS | {"on_hand": 10, "max_stock": 40}], day(-1), events=closed(day(3)))
     assert late.attention["message"][0].endswith("; the supplier stops delivering on Thu 24 Dec")
 
 
