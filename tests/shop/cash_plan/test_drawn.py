@@ -21,7 +21,9 @@ def range_of(bill, spread):
     tea = goods("Tea", stock=[Lot(FOREVER, 0, 10_000)])
     dated = problem([tea], credit_line=0, payments=[0] * (DAYS - 1) + [bill])
     article = SimpleNamespace(row=0, outlook=SimpleNamespace(usual=Sales(10, spread)))
-    today = SimpleNamespace(day=1, items=SimpleNamespace(history_of=lambda row: None))
+    today = SimpleNamespace(
+        day=1, items=SimpleNamespace(names=["Tea"], history_of=lambda row: None, location_of=lambda row: None)
+    )
     draws = Draws(SimpleNamespace(problem=dated, today=today, lines={"Tea": SimpleNamespace(article=article)}))
     return draws.range_of(Run.expected(dated, Schedule({"Tea": np.zeros(0)}, {})))
 
