@@ -103,12 +103,16 @@ PIECE = "unit"
 PIECES = _words("units pcs pieces stuck stk each eaches ea")
 SINGLE_PIECES = _words("unit item items piece pc pce st")
 """These are also parts of names, as in "unit cost"."""
+PURCHASE_UNIT = "purchase unit"
+"""Whatever is bought as one, as a column such as "Purchase UoM" names it."""
 CONTAINERS = _by_word(
     {
+        PURCHASE_UNIT: "purchaseunit",
         "case": "case cases cs",
         "box": "box boxes bx",
         "carton": "carton cartons ctn ctns karton kartons",
         "pack": "pack packs pk pkg package packages packet packets ve vpe gebinde",
+        "outer": "outer outers",
         "bag": "bag bags sack sacks",
         "tray": "tray trays",
         "crate": "crate crates kiste kisten",
@@ -120,8 +124,24 @@ CONTAINERS = _by_word(
         "container": "container containers truckload truckloads",
     }
 )
-CASES = ("case", "box", "carton", "pack")
+CASES = ("case", "box", "carton", "pack", "outer")
 """An export that gives the size of only one of these uses the words for the same thing."""
+OTHER_CONTAINERS = _by_word(
+    {
+        "case": "cse cas caisse caisses caja cajas cassa colis kasten",
+        "box": "boite boites doos scatola scatole schachtel schachteln caixa",
+        "carton": "crt kt kart krt cartone cartoni",
+        "pack": "pck pkt pak pac pks inner packung packungen paket pakete paquet paquets paquete paquetes confezione",
+        "bag": "bg sac sacs saco sacos sacco beutel zak",
+        "sleeve": "sleeve sleeves",
+        "pallet": "pal palet",
+    }
+)
+OTHER_PIECES = _words(
+    """ct count single singles nos stueck stucke unite unites unidad unidades ud uds un pz pezzo pezzi pieza piezas stuk
+    stuks bottle bottles btl can cans tin tins jar jars flasche flaschen dose dosen"""
+)
+"""These two are known in the cell of a pack or a unit. In a header they may mean something else."""
 MEASURES = _by_word(
     {
         "kg": "kg kgs kilo kilos kilogram kilograms",
@@ -184,6 +204,8 @@ PHRASES = [
     (r"\b(?:(?:year|quarter|month|week)[ -])?to[ -]date\b|\b(?:this|current) (?:year|quarter|month|week)\b", "ytd"),
     (r"\ball[ -]time\b", "alltime"),
     (r"\bcalendar (?=day)", ""),
+    (r"(?:^|(?<=per )|(?<=\())purchase (?:units?|uom)(?=\)|$)", "purchaseunit"),
+    (r"(?<=^current )par\b|^par(?=\W*(?:level|stock|qty|\(|$))", "parlevel"),  # elsewhere the French for "per"
     (r"\bper (?:gross|gro)\b", "per 144"),
     (r"\bper c\b(?! ?\w)", "per 100"),  # the Roman numeral
     (r"\bper cent\b", "percent"),

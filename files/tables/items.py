@@ -45,7 +45,10 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     """
     # 1. Cells. The suppliers' are read here too, since --column and --ignore may mean a header of either table.
     table = read_item_cells(source, settings, settings.sheet)
-    supplier_table = None if settings.suppliers is None else read_item_cells(settings.suppliers, settings, sheet=None)
+    supplier_table = None
+    if settings.suppliers is not None:
+        sheet = settings.sheets.get("suppliers")
+        supplier_table = read_item_cells(settings.suppliers, settings, sheet, "--sheet-of suppliers=NAME")
 
     # 2. Columns.
     layout = lay_out(table, wishes_for_items(settings, table, supplier_table))
@@ -57,7 +60,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     # Each further table goes through the same stages, and fills the cells that are still empty.
     layouts = [layout]
     if settings.decay is not None:
-        join_decay(items, settings.decay)
+        join_decay(items, settings)
     if supplier_table is not None:
         wishes = wishes_for_suppliers(settings, supplier_table)
         supplier_layout, supplier_place = lay_out_suppliers(supplier_table, wishes, table, layout)
@@ -75,6 +78,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     join_price_rows(items, settings.dates, day)
     # All headers that name an item count, such as "Barcode", whether or not they were chosen as its code.
     items.id_headers = {header.text for each in layouts for header in each.headers if header.name == "item"}
+    items.id_headers |= {table.headers[place] for place in layout.others.get("description", [])}
     find_stores(items)
     join_prices(items, settings)
     use_prices_of(items, day)
@@ -93,14 +97,14 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     return items
 
 
-def read_item_cells(source: Source, settings: Settings, sheet: str | None) -> Table:
+def read_item_cells(source: Source, settings: Settings, sheet: str | None, sheet_option: str = "--sheet") -> Table:
     """Return the cells of a table of items or of suppliers, from a file, a DataFrame, `Item`s or dicts."""
     is_table = isinstance(source, str | os.PathLike) or hasattr(source, "iloc")
     if not is_table and isinstance(source, Iterable | Item):
         listed = [source] if isinstance(source, Item | Mapping) else list(source)
         return _table_of_items(listed)
     score = functools.partial(score_item_header, named=list(settings.columns.values()))
-    return read_table(source, score, Format(sheet, settings.encoding, settings.decimal))
+    return read_table(source, score, Format(sheet, settings.encoding, settings.decimal, sheet_option=sheet_option))
 
 
 def _table_of_items(listed: Sequence[Source]) -> Table:

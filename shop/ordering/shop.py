@@ -20,17 +20,18 @@ from ..forecasting.sales import PATTERN_DAYS
 from ..saved_plan.decisions import Decision, SavedItem, SavedPlan
 from ..saved_plan.in_force import PlansInForce
 from .article import Article
+from .attention import Matter
 from .dated.room import Room
 
 _NO_SALES = "it has no sales, so nothing is ordered"
 
 
 class Idle(NamedTuple):
-    """Why a row orders nothing whatever its stock. It `needs_person` if a buyer might not expect that."""
+    """Why a row orders nothing whatever its stock. It has a `matter` if a buyer might not expect that."""
 
     status: str
     reason: str
-    needs_person: bool = False
+    matter: Matter | None = None
 
 
 class Assortment(NamedTuple):
@@ -61,20 +62,21 @@ class Shop:
         self.plans = PlansInForce(items, self.calendar, kept, limits, running, only)
         has_kept_limits = bool(kept and kept.limits)
         self._room = Room(items, limits, has_kept_limits and not limits) if limits or has_kept_limits else None
+        self._rows = items.by_name(range(len(items)))
         valid = items.valid
         self._cells = items.complete(valid)
         self._place = {row: place for place, row in enumerate(valid.tolist())}
         self._fill_targets = fill_targets(self._cells).targets
         self._max_stocks = otherwise(items.number("max_stock"), math.inf)
         self._max_cover_days = items.number("max_cover_days")
-        self._offers = {row: rows for rows in articles_of(items) for row in rows}
+        self._offers = {row: rows for rows in map(items.by_name, articles_of(items)) for row in rows}
         self._day_items: dict[int, tuple[Decision, Costs | None, DayItem]] = {}
 
     def assortment(self, today: int) -> Assortment:
         """Sort all rows into those that may be ordered on a day, and those that may not."""
         entries = self.plans.on(today)
         assortment = Assortment([], {}, {}, self._room)
-        for row in range(len(self.items)):
+        for row in self._rows:
             entry = entries.get(row)
             outcome = self._article(row, entry, today) if entry else self._without_entry(row, entries, today)
             if isinstance(outcome, Idle):
@@ -102,6 +104,9 @@ class Shop:
         fault = self.calendar.fault(row)
         if fault:
             return Idle("invalid", fault)
+        calendar = self.calendar.of(row, today)
+        if calendar.is_too_late(today):
+            return Idle("optimal", f"it is not ordered, since {calendar.stop_words(today)}", Matter.STOPPED)
         outlook = outlook_of(self.items, row, today, decision.sales_factor)
         if not outlook.usual.mean > 0:
             return Idle("optimal", _NO_SALES)
@@ -112,7 +117,7 @@ class Shop:
             item=self._day_item(row, decision, today),
             decision=decision,
             supplier=self.calendar.supplier.get(row),
-            calendar=self.calendar.of(row, today),
+            calendar=calendar,
             outlook=outlook,
             max_stock=float(self._max_stocks[row]),
             few_records=days_recorded if days_recorded < PATTERN_DAYS else None,
@@ -155,4 +160,4 @@ class Shop:
         if chosen:
             return Idle("optimal", other_offer_reason(items, chosen[0]))
         dormant = dormant_reason(items, row, today)
-        return Idle("optimal", dormant or _NO_SALES, needs_person=bool(dormant))
+        return Idle("optimal", dormant or _NO_SALES, Matter.NOT_ORDERED if dormant else None)

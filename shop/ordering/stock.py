@@ -60,13 +60,13 @@ class ArticleShelf:
 def shelf_of(article: Article, stock: Stock) -> ArticleShelf:
     """Keep what may be sold and is not reserved, and give a date to all that has none."""
     today = article.today
-    coming = [
+    coming = sorted(
         lot if order.expires_on is None else lot._replace(last_day=order.expires_on)
         for order in stock.open_orders
         for lot in _coming_lots(article, order)
         if order.expires_on is None or order.expires_on >= lot.arrival
-    ]
-    undated = sum(batch.units for batch in stock.batches if batch.expires_on is None or batch.units < 0)
+    )
+    undated = math.fsum(batch.units for batch in stock.batches if batch.expires_on is None or batch.units < 0)
     lots = [_dated_lot(article, batch) for batch in stock.batches if batch.expires_on is not None and batch.units > 0]
     lots = [lot for lot in lots if lot.last_day >= today]
     if undated > 0:

@@ -1,11 +1,13 @@
 """What is asked about a file, in a buyer's words."""
 
+_UNIT_WORDS = {"unit": "Unit, such as box or kg", "pack_size": "Units in one pack"}
 SALES_WORDS = {
     "date": "Date",
     "item": "Item",
     "quantity": "Units sold",
     "location": "Store",
     "status": "Status or type",
+    **_UNIT_WORDS,
 }
 
 STOCK_WORDS = {
@@ -13,6 +15,9 @@ STOCK_WORDS = {
     "quantity": "Units counted",
     "expires_on": "Expiry date",
     "reserved": "Units promised to customers",
+    "available": "Units that can be sold",
+    **_UNIT_WORDS,
+    "status": "Status",
     "location": "Store",
 }
 PRICE_WORDS = {
@@ -24,7 +29,17 @@ PRICE_WORDS = {
     "change": "Change, such as +8%",
     "free": "Free units, such as 10+1",
     "min_order": "From so many units",
+    **_UNIT_WORDS,
+    "status": "Status",
     "location": "Store",
+}
+RECIPE_WORDS = {
+    "sold": "What is sold",
+    "item": "What it uses",
+    "quantity": "How much of that",
+    "makes": "Portions or amount that it makes",
+    **_UNIT_WORDS,
+    "status": "Status",
 }
 TOPIC_WORDS = {
     "renamed": ("Seemingly renamed", "Each keeps its sales, stock, orders and terms."),
@@ -34,6 +49,7 @@ TOPIC_WORDS = {
     "stock": ("Stock that moves", ""),
     "on order": ("On order", ""),
     "prices": ("Deals and price rises", ""),
+    "recipes": ("Recipes", "Each takes the place of the one that its dish has. Other dishes keep theirs."),
 }
 """For each kind of difference, its heading and a remark."""
 ENCODINGS = {

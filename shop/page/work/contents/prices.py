@@ -11,8 +11,7 @@ from .....data.text.messages import count
 from .....errors import InputError
 from .....files.headers.matching import match_header
 from .....files.headers.sales import names_quantity
-from .....files.settings import Settings
-from .....files.tables.prices import SYNONYMS, join_prices
+from .....files.tables.prices import PRICES, join_prices
 from ....books import facts
 from ....books.intake.proposal import Contents
 from ....books.items import OwnItems, item_of
@@ -25,8 +24,8 @@ def price_places(table: Table) -> dict[str, int]:
     """Return the place of each column that a table of prices has, by its best header."""
     places: dict[str, int] = {}
     keys = [key_of(header) for header in table.headers]
-    for name, spellings in SYNONYMS.items():
-        found = (keys.index(key) for key in map(key_of, [name, *spellings]) if key in keys)
+    for name, column in PRICES.fields.items():
+        found = (keys.index(key) for key in map(key_of, [name, *column.spellings]) if key in keys)
         if (place := next((each for each in found if each not in places.values()), None)) is not None:
             places[name] = place
     return places
@@ -44,10 +43,11 @@ def holds_prices(table: Table) -> bool:
 
 
 def prices_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
-    answers, reading = source.answers, source.reading
+    reading = source.reading
     table = source.table_as_named()
     source.mark(price_places(table))
-    join_prices(items, Settings(prices=table, dates=answers.dates, decimal=answers.decimal))
+    join_prices(items, source.settings_for("prices", prices=table))
+    source.tell(items.notices)
     keys = list(own.rows)
     rows_by_price = collections.defaultdict(list)
     for row, prices in items.prices.items():
@@ -61,7 +61,6 @@ def prices_in(source: Source, items: Catalogue, own: OwnItems) -> Contents:
         raise InputError("none of its prices is for one of your items, and for today or later")
     found = [fact for (price, supplier), rows in rows_by_price.items() for fact in _facts(price, supplier, rows, own)]
     reading.summary = f"{count(len(found), 'price')} for today or later."
-    reading.notes = [notice for notice in items.notices if notice.warning]
     return Contents(prices=found)
 
 
