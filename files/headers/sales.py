@@ -78,6 +78,7 @@ class SalesLayout:
     | `filters` | By place, the columns that may say that a line was no sale |
     | `item_columns`, `date_columns` | In a wide table, the columns that are headed by an item, or by a date |
     | `ignored` | Those that the user wants left unread |
+    | `kind` | The table's name in options: "sales" or "forecast" |
     """
 
     places: dict[str, int]
@@ -86,6 +87,13 @@ class SalesLayout:
     item_columns: list[int] = field(default_factory=list)
     date_columns: list[int] = field(default_factory=list)
     ignored: Collection[int] = ()
+    kind: str = "sales"
+
+
+def option_for(role: str, kind: str) -> str:
+    """Return the option by which a user names a column of the sales, or of a forecast."""
+    flag, name = ("--sales-column", role) if kind == "sales" else ("--column", f"{kind}:{role}")
+    return f"{flag} {name}=HEADER"
 
 
 def _own_part(header: str) -> str:
@@ -160,7 +168,9 @@ def may_be_needed(cells: Sequence[str], keys: ItemKeys, named: Collection[str]) 
     return any(_is_date_header(text, keys) for text in first_texts) or any(map(keys.recognises, set(cells)))
 
 
-def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str], ignored: Collection[int] = ()) -> SalesLayout:
+def lay_out_sales(
+    table: Table, keys: ItemKeys, named: Mapping[str, str], ignored: Collection[int] = (), kind: str = "sales"
+) -> SalesLayout:
     """Find the columns of sales records. `named` has the headers that the user gives, by role."""
     places = _place_named(table, named)
     headed_by_item = [place for place, header in enumerate(table.headers) if keys.knows(header)]
@@ -171,13 +181,13 @@ def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str], ignore
     has_dates_across = len(dates) >= _FEWEST_DATE_COLUMNS or (dates and _are_few_dates_across(table.headers, dates))
     if "date" in places or not has_dates_across:
         date_columns = []
-        places["date"] = places["date"] if "date" in places else _find_date(table, [*places.values(), *ignored])
+        places["date"] = places["date"] if "date" in places else _find_date(table, [*places.values(), *ignored], kind)
         quantities = _quantities(table, taken=[*places.values(), *ignored])
         if quantities and "quantity" not in named:
             places["quantity"] = quantities[0]
 
     free = [place for place in others if place not in {*places.values(), *date_columns}]
-    filters = {place: kind for place in free if (kind := _filter_of(table.headers[place]))}
+    filters = {place: found for place in free if (found := _filter_of(table.headers[place]))}
     if "status" in places:
         filters[places.pop("status")] = Filter.STATUS
     free = [place for place in free if place not in filters]
@@ -195,7 +205,7 @@ def lay_out_sales(table: Table, keys: ItemKeys, named: Mapping[str, str], ignore
         places["order"] = orders[0]
     is_wide = looks_wide and "item" not in places and not date_columns
     item_columns = [place for place in headed_by_item if place != places["date"]] if is_wide else []
-    return SalesLayout(places, names[1:], filters, item_columns, date_columns, ignored)
+    return SalesLayout(places, names[1:], filters, item_columns, date_columns, ignored, kind)
 
 
 def _place_named(table: Table, named: Mapping[str, str]) -> dict[str, int]:
@@ -218,7 +228,7 @@ def _first_filled(cells: Sequence[Cell]) -> Cell:
     return next(itertools.filterfalse(is_empty, itertools.islice(cells, TOP_ROWS)), None)
 
 
-def _find_date(table: Table, taken: Collection[int]) -> int:
+def _find_date(table: Table, taken: Collection[int], kind: str) -> int:
     """Find the column of dates: by its header and its first cell, or failing that by the cell alone."""
     headed = _surest_first(table, _DATE_RANKS, taken)
     for place in headed:
@@ -232,7 +242,7 @@ def _find_date(table: Table, taken: Collection[int]) -> int:
     if headed:  # reading it will name the cell that is no date
         return headed[0]
     fault = f"has no column of dates among {first_few(table.headers, 30)};"
-    raise NoDatesError(Notice(fault, remedy="add --sales-column date=HEADER"))
+    raise NoDatesError(Notice(fault, remedy=f"add {option_for('date', kind)}"))
 
 
 def _surest_first(table: Table, ranks: Mapping[str, int], taken: Collection[int]) -> list[int]:

@@ -178,7 +178,7 @@ def _refuse_strangers(lines: Lines, keys: ItemKeys) -> None:
     if not any(map(keys.knows, lines.names)):
         item_names = first_few(keys.items.names.tolist(), 5)
         fault = f"names none of the items: it has {first_few(lines.names, 5)}, and they are {item_names}."
-        raise InputError(Notice(fault, remedy=IF_DISHES))
+        raise InputError(Notice(fault, remedy=IF_DISHES.remedy))
 
 
 def periods_of(
@@ -216,10 +216,12 @@ def _judge_last_period(records: SalesFile, settings: Settings, notices: list[Not
     if share is not None and date not in settings.sales_skip:
         doubt = f"{records.name}: the last {periods.name}, from {date}, sold far less than those before"
         if is_left_out:
-            text, remedy = "It looks unfinished, and is left out.", f"If it is whole, add --sales-count {date}"
+            doubt += ". It looks unfinished, and is left out."
+            remedy = f"If it is whole, add --sales-count {date}"
         else:
-            text, remedy = "It looks unfinished, but counts as whole.", f"To leave it out, add --sales-skip {date}"
-        notices.append(Notice(f"{doubt}. {text}", remedy=remedy))
+            doubt += ". It looks unfinished, but counts as whole."
+            remedy = f"To leave it out, add --sales-skip {date}"
+        notices.append(Notice(doubt, remedy=remedy))
     if is_left_out:
         records.left_out.append(f"{tally(lines.units[lines.day == start])} of the unfinished {periods.name}")
         records.lines, records.periods = lines.take(lines.day < start), periods.without_last()

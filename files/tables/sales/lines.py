@@ -21,13 +21,13 @@ from ....data.text.cells import Cell, Percent, as_text, words_of
 from ....data.text.figures import figure
 from ....data.text.messages import Notice, count, first_few, message_of, quoted
 from ....errors import InputError
-from ...headers.sales import SalesLayout
+from ...headers.sales import SalesLayout, option_for
 from ...item_keys import ItemKeys
 
 _QUANTITY = Column("", "number", "", counts="units")
 _NEGATIVE = re.compile(r"\((?P<bracketed>.*)\)|(?P<before_minus>.*\d)-")
 """Accounts write a negative number as (3) or as 3-."""
-IF_DISHES = "If it has dishes or bundles that are made of the items, add --recipes FILE"
+IF_DISHES = Notice("", remedy="If it has dishes or bundles that are made of the items, add --recipes FILE")
 _CELLS_SAMPLED = 500
 _MONEY_WORDS = {"money", "revenue", "turnover", "takings", "price", "cost", "value", "gross", "tax", "umsatz", "betrag"}
 _MAYBE_MONEY_WORDS = {"sales", "amount", "total", "net", "sum", "subtotal"}
@@ -96,7 +96,7 @@ def _names(table: Table, layout: SalesLayout, keys: ItemKeys) -> tuple[list[str]
     """Return the names of items, and each row's place among them. Where one column names none, another may."""
     if "item" not in layout.places:
         if len(keys.items) > 1:
-            remedy = f"add --sales-column item=HEADER. {IF_DISHES}"
+            remedy = f"add {option_for('item', layout.kind)}. {IF_DISHES}"
             raise InputError(Notice("has no column that names the items;", remedy=remedy))
         return [keys.items.names[0]], np.zeros(len(table.rows), dtype=np.int32)
     names, name_index = _plain_names(table.columns[layout.places["item"]], keys)
@@ -124,10 +124,12 @@ def _no_quantity(table: Table, layout: SalesLayout, lines: Lines) -> InputError:
     A table may have a line for each unit only if an item has several lines a day, and no column could be the quantity.
     """
     doubt = f"has no column that is surely the quantity among {first_few(table.headers, 30)};"
-    fault = Notice(doubt, remedy="name it with --sales-column quantity=HEADER") + ". It must hold units, not money"
+    fault = (
+        Notice(doubt, remedy=f"name it with {option_for('quantity', layout.kind)}") + ". It must hold units, not money"
+    )
     unread = [cells for place, cells in enumerate(table.columns) if place not in layout.places.values()]
     item_days = np.unique(lines.name_index.astype(np.int64) * (lines.day.max() + 1) + lines.day)
-    if len(item_days) < len(lines) and not any(map(_could_be_quantities, unread)):
+    if layout.kind == "sales" and len(item_days) < len(lines) and not any(map(_could_be_quantities, unread)):
         fault += Notice(".", remedy="If the till writes a line for each unit sold, add --sales-column quantity=1")
     return InputError(fault)
 

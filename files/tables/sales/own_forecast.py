@@ -43,8 +43,8 @@ def join_own_forecast(items: Catalogue, settings: Settings) -> None:
     dishes = dishes_of(items, settings)
     keys = dishes.keys
     score = functools.partial(score_sales_header, keys=keys)
-    sheet = settings.about("forecast").sheet
-    file_format = Format(sheet, settings.encoding, settings.decimal, sheet_option="--sheet-of forecast=NAME")
+    options = settings.about("forecast")
+    file_format = Format(options.sheet, settings.encoding, settings.decimal, sheet_option=options.sheet_option)
     table = read_table(settings.forecast, score, file_format)
     articles: dict[int, list[int]] = {}
     try:
@@ -53,7 +53,7 @@ def join_own_forecast(items: Catalogue, settings: Settings) -> None:
             days = History.summed(_on_common_days(shares, items.names[first_row], table))
             items.own_forecasts |= dict.fromkeys(articles[first_row], days)
     except InputError as fault:
-        raise InputError(f"{table.name} " + _for_a_forecast(message_of(fault))) from None
+        raise InputError(f"{table.name} " + message_of(fault)) from None
     items.notices += table.notices
     if lacking := dishes.left_out_beside(forecasts):
         text = f"{table.name} has no forecast for {first_few(lacking)}, so the items that it shares with others get"
@@ -78,7 +78,7 @@ def _forecasts_in(
     options = settings.about("forecast")
     options.named(table, ROLES)  # only for its errors
     named = {"quantity": headed[0]} if headed else {}
-    layout = lay_out_sales(table, keys, named | dict(options.columns), options.ignored(table))
+    layout = lay_out_sales(table, keys, named | dict(options.columns), options.ignored(table), options.name)
     further = FurtherColumns(table, replace(layout, filters={}), options)
     lines = read_lines(table, layout, keys, settings.dates, counts_lines=False, empty=np.nan)
     lines = lines.take(further.sifted(OF_RULES).kept[lines.position])
@@ -102,13 +102,6 @@ def _forecasts_in(
         for places in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1)
         if owners[places[0]] != NO_OWNER
     }
-
-
-def _for_a_forecast(fault: str) -> Notice:
-    """Return a fault with the options that are about this table, and not about the sales."""
-    reworded = Notice(fault.replace("--sales-column ", "--column forecast:"))
-    reworded.statement = Notice(fault).statement
-    return reworded
 
 
 def _on_common_days(shares: Shares, name: str, table: Table) -> Shares:
