@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from termlot.data.parsing.terms import parse_terms
-from termlot.data.purchasing.invoice import Due, Purchase, after_lapsing, dues_of, in_cents, invoice
+from termlot.data.purchasing.invoice import Due, Purchase, after_lapsing, charge_on, dues_of, in_cents, invoice
 
 DAY = datetime.date(2027, 1, 4).toordinal()
 TERMS = ["net 0", "net 30", "2/10 net 30", "3/30 net 60", "30/60/90 days", "30% on order, 70% in 60 days", "net 30 EOM"]
@@ -100,3 +100,7 @@ def test_many_runs_at_once_are_each_priced_alone(lines):
     together = priced(np.array([1, 0.37]))
     for run, scale in enumerate([1, 0.37]):
         assert {option: [each[run] for each in amounts] for option, amounts in together.items()} == priced(scale)
+
+
+def test_a_delivery_is_free_from_its_value_on():
+    assert [charge_on(value, 15, free_from=250) for value in (249.99, 0.1 * 2500 - 1e-9, 250, 251)] == [15, 0, 0, 0]
