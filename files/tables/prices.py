@@ -12,6 +12,7 @@ from ...data.columns import COLUMNS
 from ...data.dated_prices import own_costs
 from ...data.parsing.numbers import Marks, parse_number
 from ...data.parsing.unit_words import PIECE
+from ...data.parsing.units import Units, read_label
 from ...data.parsing.values import parse_column
 from ...data.purchasing.currencies import are_mixed
 from ...data.purchasing.offer import FreeUnits
@@ -126,7 +127,9 @@ class _Rows:
         if not table.has(name):
             return Parsed(np.full(len(table), np.nan))
         cells = table.records.table
-        parsed = parse_column(cells.columns[table.records.places[name]], COLUMNS[name], marks=self._marks)
+        place = table.records.places[name]
+        scale = Units(factor=read_label(cells.headers[place]).units.factor)
+        parsed = parse_column(cells.columns[place], COLUMNS[name], scale, self._marks)
         table.faults += [f"row {cells.rows[position]}, {name}: " + fault for position, fault in parsed.faults.items()]
         for position in np.flatnonzero(COLUMNS[name].outside(parsed.values)).tolist():
             table.fault(position, name, f"must be {COLUMNS[name].allowed}")

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...data.catalogue import Columns, Parsed
 from ...data.parsing.dates import is_date, is_month, read_loose_dates
 from ...data.parsing.numbers import Marks, readings
-from ...data.parsing.units import Units
+from ...data.parsing.units import Units, read_label
 from ...data.parsing.values import is_blank, parse_column
 from ...data.table import Records, Table
 from ...data.text.cells import Cell, as_text, key_of, words_of
@@ -227,6 +227,8 @@ def _parsed(records: Records, name: str, schema: Schema, marks: Marks) -> Parsed
     table, place = records.table, records.places[name]
     is_quantity = name in schema.quantities
     units = units_in(table.headers[place]) if is_quantity else Units()
+    if schema.name and schema.fields[name].column.numeric:  # as in "Amount (000s)"
+        units = replace(units, factor=read_label(table.headers[place]).units.factor)
     parsed = parse_column(table.columns[place], schema.fields[name].column, units, marks)
     if is_quantity and parsed.currency is not None:
         for position in np.flatnonzero(parsed.currency.astype(bool)).tolist():

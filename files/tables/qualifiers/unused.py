@@ -138,6 +138,11 @@ class _Column:
     def doubt(self, telling: Collection[str], item_place: int | None, has_units: bool) -> Notice | None:
         """Return the warning about this column, if it may change what a row means."""
         header = self._words
+        if not has_units and key_of(re.sub(words.AMOUNTS, "", header)) in words.SIDES:
+            self._rows = _tally(self._cells, _SAMPLE_SIZE)
+            if all(map(readings, self._texts)) and any(text.strip("0.,") for text in self._texts):
+                advice = "If it does, move them to the column that is read, below 0 where money comes in"
+                return self._warning("may hold amounts that go the other way", advice)
         is_size = has_units and is_size_header(self._header)
         is_telling = bool(words.TELLING.search(header)) or (not has_units and key_of(header) in words.UNIT)
         is_amount = words.AMOUNTS.search(header) and not is_size

@@ -61,6 +61,12 @@ TELLING = re.compile(
 """Such a column may well change what a row means, if its cells differ."""
 QUANTITY = re.compile(r"\b(?:qty|quantity|menge)\b")
 OF_UNITS = re.compile(r"\b(?<!business )(?:unit|uom|unite|unidad|unita)\b|einheit|eenheid")
+SIDES = keys(
+    "debit, debits, dr, credit, credits, cr, in, out, money in, money out, paid in, paid out, income, receipts, "
+    "deposits, withdrawals, inflow, outflow, soll, haben, einnahmen, ausgaben, eingang, ausgang, debe, haber, dare, "
+    "avere, debet, kredit"
+)
+"""The headers of an account's two columns."""
 AMOUNTS = re.compile(
     r"\b(?:price|prices|cost|costs|value|amount|total|subtotal|sum|net|gross|sales|revenue|balance|margin|profit|"
     r"discounts?|tax|taxes|taxable|vat|gst|tips?|fees?|rate|percent|weight|volume|days|age|aging|ageing|"

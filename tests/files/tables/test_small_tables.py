@@ -301,3 +301,20 @@ def test_spoilage_records_have_the_options_too():
     assert "--skip spoilage:Trial=VALUE" in next(each for each in read_spoilage(text).notices if each.warning)
     assert read_spoilage(text, skip=["spoilage:Trial=yes"]).values["spoiled"].tolist() == [3, 2, 0]
     assert not any(each.warning for each in read_spoilage(text, ignore=["Trial"]).notices)
+
+
+@pytest.mark.parametrize(("header", "amount"), [("Amount (000s)", 2000), ("Amount in cents", 0.02)])
+def test_a_header_that_scales_its_amounts(header, amount):
+    text = f"Due,{header} / 2027-01-09,2"
+    assert read("payments", table(text), columns={"payments:amount": header})[:2] == ([("2027-01-09", amount)], [])
+
+
+def test_a_header_that_scales_its_quantities():
+    assert milk("stock", "item,Qty (000s) / Milk,2", columns={"stock:quantity": "Qty (000s)"}) == (2000, [])
+
+
+@pytest.mark.parametrize(("named", "other"), [("Debit", "Credit"), ("Haben", "Soll"), ("Out", "Credit amount")])
+def test_the_other_side_of_an_account_is_not_dropped_in_silence(named, other):
+    text = f"Date,{named},{other} / 2027-01-09,100, / 2027-01-10,0,50"
+    (warning,) = read("payments", table(text), columns={"payments:amount": named})[1]
+    assert other in warning and "go the other way" in warning
