@@ -84,7 +84,7 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
 
     goods = with_demand_shared(goods, lines, invoices)
     fixed = _fixed_flows(today, options, day_count)
-    articles = [line.article for line in lines.values()]
+    articles = sorted((line.article for line in lines.values()), key=lambda article: article.row)
     earned, charged = (
         _one_rate(items, articles, name) / DAYS_A_YEAR for name in ("interest_earned", "interest_charged")
     )

@@ -146,6 +146,7 @@ class _Tables:
         self._payments = plan.setting.options.payments
         self._today = today = plan.setting.today
         self._rows = {name: line.article.row for name, line in plan.setting.lines.items()}
+        self._goods = sorted(self._problem.goods, key=lambda goods: self._rows[goods.name])  # as the table has them
         shown_names = {row: name for name, rows in rows_by_supplier(today.items).items() for row in rows}
         self._suppliers = {
             goods.supplier: shown_names.get(self._rows[goods.name], NO_SUPPLIER) for goods in self._problem.goods
@@ -160,7 +161,7 @@ class _Tables:
         items = self._today.items
         names = items.names
         rows = []
-        for goods in self._problem.goods:
+        for goods in self._goods:
             row = self._rows[goods.name]
             for offer, packs in zip(goods.offers, self._run.schedule.packs[goods.name].tolist(), strict=True):
                 if packs and offer.order_day < self._problem.reported_days and goods.supplier in self._shown:
@@ -235,7 +236,7 @@ class _Tables:
             rows.append(
                 ("discount passed up", self._suppliers[key.supplier], None, self._date(key.day), None, math.nan, amount)
             )
-        for goods in self._problem.goods:
+        for goods in self._goods:
             if goods.name in shortage.given_up:
                 lost = shortage.given_up[goods.name]
                 row = self._rows[goods.name]

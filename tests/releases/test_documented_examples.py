@@ -23,7 +23,7 @@ import termlot
 
 pytestmark = pytest.mark.usefixtures("plans_once")
 
-MOVED = {*(("5bc238c", number) for number in (1, 2, 5, 6, 13, 14, 18)), ("5bf2f48", 5)}
+MOVED = {*(("5bc238c", number) for number in (1, 2, 5, 6, 13, 14, 18)), ("5bf2f48", 4), ("5bf2f48", 5)}
 COSTS = ["ordering", "holding", "spoilage", "backorders", "lost_sales", "interest_charged", "interest_earned"]
 COSTS = [f"cost_{name}" for name in (*COSTS, "discount", "delivery")]
 DELIVERY_CHARGE = {"Dairy": 12, "Greengrocer": 9, "Wholesaler": 35}
@@ -80,6 +80,16 @@ def test_a_plan_from_sales_records(cli):
     standard_error = 365 * now["demand_sd"] / 52_000**0.5  # of the days on which the figures are simulated
     assert (abs(asked_for - now["demand"]) <= 3 * standard_error).all()
     assert_equal(*(table.groupby("supplier")["cost_delivery"].sum() for table in (now, then)))
+
+
+def test_a_forecast_that_the_trees_correct(cli):
+    """Their samples are drawn from the items by name, and no longer by row. All other factors stay."""
+    then, now = released.run(cli, "5bf2f48", 4)
+    assert_same_but(["correction", "forecast", "low", "high"], then, now)
+    factors = ["level", "weekday", "month_day", "season", "holiday", "event", "correction"]
+    assert now["forecast"].tolist() == approx(now[factors].prod(axis=1).tolist(), rel=1e-4)
+    sums_then, sums_now = (table.groupby("item")[["forecast", "low", "high"]].sum() for table in (then, now))
+    np.testing.assert_allclose(sums_now, sums_then, rtol=0.03, atol=0.5)  # half a unit in four weeks
 
 
 def assert_lines_add_up(lines, shop):
