@@ -105,7 +105,8 @@ def warn_of_mixed_offers(items: Catalogue) -> None:
     names = items.names
     mixed = [names[rows[0]] for rows in rivals if rows and items.mixed_currencies(open_offers(items, rows))]
     if mixed:
-        text = f"offers in different currencies are not compared; the first or kept one is taken: {first_few(mixed)};"
+        taken = "the kept one is taken, or else the first by its supplier's name"
+        text = f"offers in different currencies are not compared; {taken}: {first_few(mixed)};"
         items.warn_once(Notice(text, remedy="write yes in a column preferred for the one that you want"))
 
 

@@ -68,9 +68,9 @@ def choose_offers(items: Catalogue, plan: PlanPolicies, in_use: Collection[int] 
         if len(usable) < 2:
             continue
         candidates = open_offers(items, [row for row in usable if row not in discontinued] or usable)
+        candidates = items.by_name(candidates)
         if items.mixed_currencies(candidates):
             candidates = [min(candidates, key=lambda row: row not in in_use)]
-        candidates = items.by_name(candidates)
         _leave_out_others(items, usable, candidates)
         if len(candidates) > 1:
             undecided.append(candidates)

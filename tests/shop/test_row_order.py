@@ -66,3 +66,18 @@ def test_of_twins_under_limits_the_same_one_gives_way():
     one, other = (termlot.plan(**each, workers=1) for each in (tables, shuffled(tables, seed=0)))
     assert one.table["order_quantity"].round().nunique() > 1
     check_same(one, other)
+
+
+def test_of_offers_in_two_currencies_the_same_one_is_taken():
+    cells = {"item": "Mug", "demand": 500, "order_cost": 12, "holding_rate": 0.25}
+    items = pd.DataFrame({"supplier": ["Tassen", "Kop"], "unit_cost": [4, 30], "currency": ["EUR", "DKK"], **cells})
+    check_same(termlot.plan(items), termlot.plan(items[::-1].reset_index(drop=True)))
+
+
+def test_recipes_count_alike_in_any_order():
+    sales = any_shop.tables_of(seed=0)["sales"]
+    first, second = sales["item"].unique()[:2]
+    rows = [(first, "Sauce", 0.3), (first, "Oil", 0.1), ("Sauce", "Oil", 0.7), ("Sauce", "Salt", 2), (second, "Oil", 1)]
+    recipes = pd.DataFrame(rows, columns=["sold", "item", "quantity"])
+    tables = {"items": pd.DataFrame({"item": ["Oil", "Salt"]}), "sales": sales, "recipes": recipes}
+    check_same(termlot.forecast(**tables), termlot.forecast(**shuffled(tables, seed=0)))
