@@ -13,7 +13,7 @@ from ...data.dated_prices import own_costs
 from ...data.parsing.numbers import Marks, parse_number
 from ...data.parsing.unit_words import PIECE
 from ...data.parsing.units import Units, read_label
-from ...data.parsing.values import parse_column
+from ...data.parsing.values import is_blank, parse_column
 from ...data.purchasing.currencies import are_mixed
 from ...data.purchasing.offer import FreeUnits
 from ...data.purchasing.prices import NO_END, NO_START, DatedPrice, PriceList, overlaps
@@ -142,7 +142,7 @@ class _Rows:
         prices = {}
         for position, span in enumerate(read_spans(table)):
             number = table.records.table.rows[position]
-            kinds = [name for name in _KINDS if texts[name][position]]
+            kinds = [name for name in _KINDS if not is_blank(texts[name][position])]
             if not (texts["item"][position] or texts["supplier"][position]):
                 table.faults.append(f"row {number} names neither an item nor a supplier")
             elif len(kinds) != 1:

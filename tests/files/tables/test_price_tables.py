@@ -67,6 +67,8 @@ def test_a_price_by_the_case_is_converted():
             [{"item": "Tea", "unit_cost": 9, "free": "10+1"}],
             "row 1 needs one of unit_cost, change and free, and has unit_cost and free",
         ),
+        ([{"item": "Tea", "unit_cost": "n/a", "change": "-"}], "row 1 needs one of .* and has none"),
+        ([{"item": "Tea", "unit_cost": "NaN"}], "row 1 needs one of .* and has none"),
         ([{"item": "Tea", "change": "8"}], "row 1, change: '8' would be 800 %"),
         ([{"item": "Tea", "change": "-100%"}], "row 1, change: '-100%' must be"),
         ([{"item": "Tea", "free": "some"}], "row 1, free: 'some' must be"),
