@@ -27,6 +27,7 @@ from ..headers.suppliers import lay_out_suppliers
 from ..headers.wishes import wishes_for_items, wishes_for_suppliers
 from ..item_keys import ItemKeys
 from ..settings import Settings
+from ..table_options import TableOptions
 from .changes import join_changes
 from .decay import join_decay
 from .events import join_calendar
@@ -48,7 +49,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     supplier_table = None
     if settings.suppliers is not None:
         sheet = settings.sheets.get("suppliers")
-        supplier_table = read_item_cells(settings.suppliers, settings, sheet, "--sheet-of suppliers=NAME")
+        supplier_table = read_item_cells(settings.suppliers, settings, sheet, TableOptions("suppliers").sheet_option)
 
     # 2. Columns.
     layout = lay_out(table, wishes_for_items(settings, table, supplier_table))

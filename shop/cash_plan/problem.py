@@ -144,7 +144,7 @@ def _one_rate(items: Catalogue, articles: list[Article], name: str) -> float:
         if is_given[article.row]:
             first_row_with.setdefault(round(float(getattr(article.item.cells, name)), 12), article.row)
     if len(first_row_with) > 1:
-        listed = [f"{percent(rate)} in row {items.rows[row]}" for rate, row in first_row_with.items()]
+        listed = [f"{percent(rate)} in row {items.rows[row]}" for rate, row in sorted(first_row_with.items())]
         fault = f"there is one account, but the rows disagree on its interest: {first_few(listed, write=str)};"
         raise InputError(Notice(fault, remedy=f"give all the same {name}"))
     return next(iter(first_row_with), 0.0)
