@@ -29,10 +29,17 @@ class Rewriter:
 
     def __init__(self) -> None:
         self._algebra = Algebra()
+        self._rewritten: dict[Term, Term] = {}
 
     def __call__(self, expression: Node) -> Node:
+        written = self._algebra.read(expression)
+        if written not in self._rewritten:
+            self._rewritten[written] = self._rewrite(written)
+        term = self._rewritten[written]
+        return expression if term is written else self._algebra.write(term)
+
+    def _rewrite(self, term: Term) -> Term:
         algebra = self._algebra
-        written = term = algebra.read(expression)
         terms = list(terms_in(term))
         covered: dict[Term, float] = {}
         for divisor in _divisors(terms)[: _MOST_WORK // len(terms)]:
@@ -40,7 +47,7 @@ class Rewriter:
             if rewritten is term and divisor.name == "sum":  # as in (e^θT − e^rT) / (θ − r)
                 rewritten = _Expansion(algebra, divisor, covered, by_a_part=True).rewrite(term)
             term = rewritten
-        return expression if term is written else algebra.write(term)
+        return term
 
 
 def _factors(term: Term) -> Iterator[Term]:
@@ -68,7 +75,20 @@ def _factors(term: Term) -> Iterator[Term]:
 def _divisors(terms: list[Term]) -> list[Term]:
     """List the factors of what the terms divide by. Decisions come last, since a rate is likelier to be 0."""
     factors = dict.fromkeys(each for term in terms if term.name == "divide" for each in _factors(term.parts[1]))
-    return sorted(factors, key=_is_decision)
+    return sorted((each for each in factors if not _stays_above_zero(each)), key=_is_decision)
+
+
+def _stays_above_zero(term: Term) -> bool:
+    """Say whether a term adds only to a number, as each nβ + 1 of a Weibull series does.
+
+    It is 0 only for a symbol below 0. That is rare, and is left to the checks with many digits.
+    """
+    if term.name != "sum" or all(part.name != "number" for part in term.parts):
+        return False
+    return all(
+        each.sample >= 0 if each.name == "number" else each.name in ("leaf", "sum", "product")
+        for each in terms_in(term)
+    )
 
 
 def _is_decision(term: Term) -> bool:

@@ -52,7 +52,7 @@ class Term:
 
 def fold(root: Term, rule: Callable[[Term, list[T]], T], results: dict[Term, T]) -> T:
     """Apply a rule to each term and its parts' results, parts first, and keep the `results`. Terms may be very deep."""
-    pending = [root]
+    pending = [] if root in results else [root]
     while pending:
         term = pending[-1]
         waiting = [] if term in results else [part for part in term.parts if part not in results]

@@ -44,7 +44,8 @@ class Truth:
         self._sign = problem.sign
         self._counts = (len(rows), len(limits))
         self._column_of = {id(leaf): column for column, leaf in enumerate([*problem.variables, *problem.parameters])}
-        self.program = Program(list(map(Rewriter(), [*rows, *limits, *source.outputs.values()])))
+        rewrite = Rewriter()
+        self.program = Program(list(map(rewrite, [*rows, *limits, *source.outputs.values()])))
         self.operations = all_operations(self.program)
         self.steering_operations = all_operations(steering)
         self.is_nested = any(next(operations_within(each), None) for each in self.operations)
@@ -55,7 +56,7 @@ class Truth:
             names |= {step.name for integrand in operation.integrands for step in program_of(integrand).steps}
         self.has_kinks = bool(names & _KINKS)
         self.has_waves = bool(names & _WAVES)
-        rewritten = Program(list(map(Rewriter(), [*rows, *all_limits])))
+        rewritten = Program(list(map(rewrite, [*rows, *all_limits])))
         self.has_branches = bool(names & {"normal_cdf", "normal_loss", "seam"}) or any(
             step.name == "seam" for step in rewritten.steps
         )

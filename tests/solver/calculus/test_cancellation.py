@@ -8,9 +8,10 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
-from termlot.solver.calculus.cancellation import Rewriter
+from termlot.solver.calculus.cancellation import Rewriter, _divisors
 from termlot.solver.calculus.evaluation import Calculator, true_values
 from termlot.solver.calculus.program import Program
+from termlot.solver.calculus.terms import Algebra, terms_in
 from termlot.solver.compile.problem import Problem
 
 FORMS = {
@@ -113,3 +114,10 @@ def test_a_value_that_cannot_be_settled_is_none():
     assert [program.precisely([x], Calculator(np.zeros(1)))[0] for x in (1e3, 1e5)] == approx(
         [0.5, np.nan], nan_ok=True
     )
+
+
+def test_the_divisors_of_a_weibull_series_are_not_tried():
+    m = symbols()
+    for divisor, is_tried in [(40 * m.x + 1, False), (1 - m.x, True), (m.x + m.T, True), (m.x - 1, True)]:
+        terms = list(terms_in(Algebra().read(m.T / divisor)))
+        assert bool(_divisors(terms)) == is_tried
