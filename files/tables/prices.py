@@ -12,7 +12,8 @@ from ...data.columns import COLUMNS
 from ...data.dated_prices import own_costs
 from ...data.parsing.numbers import Marks, parse_number
 from ...data.parsing.unit_words import PIECE
-from ...data.parsing.values import parse_column
+from ...data.parsing.units import Units, read_label
+from ...data.parsing.values import is_blank, parse_column
 from ...data.purchasing.currencies import are_mixed
 from ...data.purchasing.offer import FreeUnits
 from ...data.purchasing.prices import NO_END, NO_START, DatedPrice, PriceList, overlaps
@@ -126,7 +127,9 @@ class _Rows:
         if not table.has(name):
             return Parsed(np.full(len(table), np.nan))
         cells = table.records.table
-        parsed = parse_column(cells.columns[table.records.places[name]], COLUMNS[name], marks=self._marks)
+        place = table.records.places[name]
+        scale = Units(factor=read_label(cells.headers[place]).units.factor)
+        parsed = parse_column(cells.columns[place], COLUMNS[name], scale, self._marks)
         table.faults += [f"row {cells.rows[position]}, {name}: " + fault for position, fault in parsed.faults.items()]
         for position in np.flatnonzero(COLUMNS[name].outside(parsed.values)).tolist():
             table.fault(position, name, f"must be {COLUMNS[name].allowed}")
@@ -139,7 +142,7 @@ class _Rows:
         prices = {}
         for position, span in enumerate(read_spans(table)):
             number = table.records.table.rows[position]
-            kinds = [name for name in _KINDS if texts[name][position]]
+            kinds = [name for name in _KINDS if not is_blank(texts[name][position])]
             if not (texts["item"][position] or texts["supplier"][position]):
                 table.faults.append(f"row {number} names neither an item nor a supplier")
             elif len(kinds) != 1:
