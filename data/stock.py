@@ -28,6 +28,11 @@ class OpenOrder(NamedTuple):
         """Say whether the order is so late that it no longer counts."""
         return self.due_on is not None and self.due_on + _DAYS_OF_GRACE < today
 
+    def comes_expired(self, today: int) -> bool:
+        """Say whether its last day is over before it can be here. An overdue order is hoped for tomorrow."""
+        earliest = today + 1 if self.is_overdue(today) else self.due_on or today
+        return self.expires_on is not None and self.expires_on < earliest
+
 
 @dataclass
 class Stock:

@@ -32,6 +32,7 @@ COUNTED = ["counted", "counted qty", "counted quantity", "qty counted", "stock c
 _NAMING = {"item": item_field(needed=True, never=("reference", "ref")), "location": LOCATION}
 _PLAIN_QUANTITY = spelt("qty, units, menge, anzahl, quantité, cantidad, quantità, aantal, antall, antal")
 _ANY_SIGN = "[-1e15, 1e15]"
+_LAST_DAY = Field(TEXT, spellings_of("expires_on"), date="last")
 
 _UNSELLABLE = keys(
     "damaged, quarantine, quarantined, in quarantine, blocked, on hold, hold, held, qc hold, quality hold, "
@@ -58,7 +59,7 @@ BATCHES = Schema(
             [*spellings_of("available"), "unrestricted", "sellable"], span=_ANY_SIGN, maybe=r"avail\w*|free|disponib\w*"
         ),
         "reserved": quantity(spellings_of("reserved"), maybe=r"reserv\w*|alloc\w*|committed"),
-        "expires_on": Field(TEXT, spellings_of("expires_on"), date="last"),
+        "expires_on": _LAST_DAY,
     },
     States(
         about="stock|batch|lot|quality|qc|qa|inventory|bestands|chargen|qualitats",
@@ -109,6 +110,7 @@ _ORDERS = Schema(
             maybe="received|rcvd|recd|delivered|recue?|recibid[ao]|ricevut[ao]|ontvangen",
         ),
         "due_on": Field(TEXT, [*spellings_of("due_on"), "due", "expected", "promised"], date="last"),
+        "expires_on": _LAST_DAY,
     },
     States(
         about="order|po|purchase|delivery|receipt|bestell|liefer|commande|pedido",
@@ -281,7 +283,8 @@ def _read_open_orders(source: Source, items: Catalogue, settings: Settings) -> d
         ordered = (table.numbers(name) - table.records.taken_off) * table.factors(name, items, owners)
         units = ordered - np.nan_to_num(table.quantities("received", items, owners))
     orders = collections.defaultdict(list)
-    for row, order in zip(owners.tolist(), map(OpenOrder, units.tolist(), table.days("due_on")), strict=True):
+    listed = map(OpenOrder, units.tolist(), table.days("due_on"), table.days("expires_on"))
+    for row, order in zip(owners.tolist(), listed, strict=True):
         if row != NO_ITEM and order.units > 0:
             orders[row].append(order)
     items.notices += table.finish()

@@ -129,9 +129,9 @@ class MorningOptions:
 
     supplier: SupplierName = None
     stock: Annotated[str | None, flag("--stock", "FILE", "Batches: item, quantity, expires_on.")] = None
-    open_orders: Annotated[str | None, flag("--open-orders", "FILE", "What is on its way: item, quantity, due_on.")] = (
-        None
-    )
+    open_orders: Annotated[
+        str | None, flag("--open-orders", "FILE", "What is on its way: item, quantity, due_on, expires_on.")
+    ] = None
     plan: KeptPlanFile = None
     spend: Spend = None
     cash: Annotated[str | None, flag("--cash", "X", "Today's opening balance; 0 by default.")] = None

@@ -48,7 +48,7 @@ def order(
     stock : table
         Batches: `item`, `quantity` and `expires_on`. A table is a path, a DataFrame or a list of dicts.
     open_orders : table
-        What is on its way: `item`, `quantity` and `due_on`.
+        What is on its way: `item`, `quantity`, `due_on` and `expires_on`.
     plan : path
         A kept plan to follow, from `plan(save_plan=...)`.
     spend : float

@@ -61,10 +61,7 @@ def shelf_of(article: Article, stock: Stock) -> ArticleShelf:
     """Keep what may be sold and is not reserved, and give a date to all that has none."""
     today = article.today
     coming = sorted(
-        lot if order.expires_on is None else lot._replace(last_day=order.expires_on)
-        for order in stock.open_orders
-        for lot in _coming_lots(article, order)
-        if order.expires_on is None or order.expires_on >= lot.arrival
+        _until(order.expires_on, lot) for order in stock.open_orders for lot in _coming_lots(article, order)
     )
     undated = math.fsum(batch.units for batch in stock.batches if batch.expires_on is None or batch.units < 0)
     lots = [_dated_lot(article, batch) for batch in stock.batches if batch.expires_on is not None and batch.units > 0]
@@ -88,10 +85,15 @@ def _dated_lot(article: Article, batch: Batch) -> Lot:
     return Lot(batch.expires_on, arrival, batch.units)
 
 
+def _until(last_day: int | None, lot: Lot) -> Lot:
+    """Return a lot with the last day that was given for it. One whose arrival is a guess has come by then."""
+    return lot if last_day is None else lot._replace(last_day=last_day, arrival=min(lot.arrival, last_day))
+
+
 def _coming_lots(article: Article, order: OpenOrder) -> list[Lot]:
     """Return an open order as lots. One without a date is shared among the deliveries that have been ordered."""
     today = article.today
-    if order.is_given_up(today):
+    if order.is_given_up(today) or order.comes_expired(today):
         return []
     if order.due_on is not None:
         is_late = order.is_overdue(today)
