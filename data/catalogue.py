@@ -111,6 +111,7 @@ class Catalogue:
     | `locations` | Each item's store, if the table is of several |
     | `events`, `country` | Each item's `Event`s, and whose public holidays hold |
     | `prices` | By position, the prices of an item that has some by date |
+    | `waste` | By position, what was thrown away on each day, in the catalogue that was read |
     | `left_out` | By position, why a row that may well have demand is not planned |
     | `made` | The same for those that have a recipe, and so are never ordered |
     | `rhythms` | By position, the only rhythms in which an item may come, where a kept plan holds them |
@@ -140,6 +141,7 @@ class Catalogue:
     events: np.ndarray | None = None
     country: str | None = None
     prices: dict[int, PriceList] = field(default_factory=dict)
+    waste: dict[int, History] = field(default_factory=dict)
     left_out: dict[int, str] = field(default_factory=dict)
     made: dict[int, str] = field(default_factory=dict)
     rhythms: dict[int, list[ReviewSchedule]] = field(default_factory=dict)

@@ -37,6 +37,7 @@ _PATH_KEYS = (
     "prices",
     "sales",
     "recipes",
+    "waste",
     "events",
     "forecast",
     "stock",
@@ -137,6 +138,7 @@ class Settings:
     changes: Source = None
     prices: Source = None
     recipes: Source = None
+    waste: Source = None
     count: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
     sheets: Mapping[str, str] = field(default_factory=dict)
@@ -203,6 +205,7 @@ class Settings:
             self.prices,
             *self.sales_tables,
             self.recipes,
+            self.waste,
             self.events,
             self.forecast,
             routine.stock,

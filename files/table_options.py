@@ -9,7 +9,7 @@ from ..data.text.messages import first_few, for_shell, option_name, quoted, sugg
 from ..errors import InputError
 
 TABLES = (
-    *("sales", "forecast", "recipes", "stock", "open-orders", "payments"),
+    *("sales", "forecast", "recipes", "waste", "stock", "open-orders", "payments"),
     *("events", "prices", "changes", "limits", "decay", "spoilage"),
 )
 """The tables that an option can name, each by the option that gives it."""

@@ -19,6 +19,7 @@ from ..files.cells.table import Source
 from ..files.settings import Routine, Settings, check_settings_path, load_settings, save_settings
 from ..files.tables.items import read_catalogue
 from ..files.tables.limits import as_limits, read_limits
+from ..files.tables.waste import join_waste
 from ..runners.limits.kinds import Budget, Capacity, MaxOrders, SharedLimit
 from .forecasting.sales import use_own_forecasts, use_records, warn_of_unknown_events
 
@@ -61,6 +62,8 @@ class Reading(TypedDict, total=False):
         The statuses or types of the records' lines that were sold, and of those that were not.
     recipes : table
         Rows of `sold`, `item` and `quantity`. Each sale of a dish or a six-pack then counts for its items.
+    waste : table
+        What was thrown away: rows of `date`, `item` and `quantity`. It is set beside what the plan expects.
     dates : {"day-first", "month-first", "year-first"}
         How the tables write 03/04/27.
     country : str
@@ -98,6 +101,7 @@ class Reading(TypedDict, total=False):
     sales_count: Sequence[str] | None
     sales_skip: Sequence[str] | None
     recipes: TableSource | None
+    waste: TableSource | None
     dates: str | None
     country: str | None
     events: TableSource | None
@@ -125,6 +129,8 @@ def read_with(source: Source, settings: Settings, before: int | None = None, nee
     if settings.sales is not None:
         use_records(items, before)
     use_own_forecasts(items)
+    if settings.waste is not None:
+        join_waste(items, settings, before)
     today = before or items.records_end or datetime.date.today().toordinal()
     warn_of_unknown_events(items, today)
     if items.country and (notice := missing_holidays(items.country, date_of(today).year)):

@@ -131,7 +131,8 @@ def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
 def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
     is_about_sales = settings.sales_columns or settings.sales_sheet or settings.sales_count or settings.sales_skip
-    has_dated_table = any(table is not None for table in (settings.events, settings.prices, settings.changes))
+    dated_tables = (settings.events, settings.prices, settings.changes, settings.waste)
+    has_dated_table = any(table is not None for table in dated_tables)
     has_other_dates = has_dated_table or settings.routine.has_dates or items.any_given((*DATED, *VALIDITY)).any()
     if settings.sales is not None or settings.forecast is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))

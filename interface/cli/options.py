@@ -95,6 +95,9 @@ class ItemOptions:
     recipes: Annotated[
         str | None, flag("--recipes", "FILE", "Rows of sold,item,quantity: what a dish or a six-pack uses.")
     ] = None
+    waste: Annotated[
+        str | None, flag("--waste", "FILE", "Rows of date,item,quantity: what was thrown away, to check the plan by.")
+    ] = None
     dates: Annotated[
         str | None, flag("--dates", "ORDER", "How the tables write 03/04/27: day-first, month-first or year-first.")
     ] = None

@@ -113,6 +113,7 @@ def _typed_settings(item_options: ItemOptions, file_options: FileOptions) -> Set
         sales_skip=tuple(item_options.sales_skip or ()),
         sales_columns=name_value_pairs("--sales-column", item_options.sales_column),
         recipes=item_options.recipes,
+        waste=item_options.waste,
         dates=item_options.dates,
         country=item_options.country,
         events=item_options.events,

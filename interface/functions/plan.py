@@ -11,6 +11,7 @@ from ...formulations.layer.slips import Function
 from ...runners.cases.additions import Additions
 from ...runners.planning.plan import Plan, plan_catalogue
 from ...runners.running import Running
+from ...shop.learning.waste import set_beside_plan
 from ...shop.reading import Reading, read_job, with_reading_keywords
 from ...shop.saved_plan.keeping import Keeping
 
@@ -92,6 +93,7 @@ def plan(
     running = Running(workers, scheduler)
     make = functools.partial(plan_catalogue, job.items, job.limits, running, additions=additions, prove=prove)
     result, kept = keeping.plan(job.items, job.limits, running, make)
+    set_beside_plan(result)
     keeping.save(kept)
     job.save_settings()
     warn(job.items.notices)

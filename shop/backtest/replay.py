@@ -19,11 +19,13 @@ from ...data.columns import CURRENT_RULE
 from ...data.dated_prices import use_prices_of
 from ...data.statuses import PLANNED
 from ...errors import InputError
+from ...files.reports.fields import THROWN
 from ...files.settings import Settings
 from ...formulations.general.outputs import COSTS
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
 from ...runners.stochastic.kernel import LEDGER
+from ..learning.waste import tell_of_waste, thrown_of
 from ..ordering.article import Article
 from ..ordering.dated.choosing import credit_differs
 from ..ordering.decision import decide_morning
@@ -53,6 +55,7 @@ class Replay:
     items : DataFrame
         For each `item` and `rule`: `fill_rate`, `spoiled_share`, and the costs and `lost_margin` scaled to a year.
         The rules are "plan", the textbook's "safety_stock", and "current" where today's practice is given.
+        With `waste`, `recorded_spoiled_share` is what the shop really threw away on those days.
     days : DataFrame
         The ledger in units, by `date`, `item` and `rule`: `ordered`, `received`, `demand`, `sold`, `lost`, `spoiled`,
         `stock` and `backorders`.
@@ -88,8 +91,9 @@ def replay_catalogue(
     shop = open_shop(items, settings, limits, running, start)
     followed = _follow(shop, start, end, read_spend(settings.routine.spend), running)
     results = _results(items, followed, start)
+    tell_of_waste(items, followed.articles.values())
     warnings = [notice.text for notice in items.notices if notice.warning]
-    return Replay(_item_frame(items, followed, results, end - start), _day_frame(items, results, start, end), warnings)
+    return Replay(_item_frame(items, followed, results, start, end), _day_frame(items, results, start, end), warnings)
 
 
 def _keep_recorded_prices(items: Catalogue) -> None:
@@ -188,13 +192,15 @@ def _delivery_charges(
 
 
 def _item_frame(
-    items: Catalogue, followed: _Followed, results: dict[int, dict[str, Replayed]], day_count: int
+    items: Catalogue, followed: _Followed, results: dict[int, dict[str, Replayed]], start: int, end: int
 ) -> pd.DataFrame:
-    charges = _delivery_charges(followed, results, day_count)
+    charges = _delivery_charges(followed, results, end - start)
     further = followed.conditions.yearly_costs(followed.articles, results)
     rows: list[dict[str, Any]] = []
     for row, name in enumerate(items.names):
-        names = {"item": name, "location": items.location_of(row)}
+        names: dict[str, Any] = {"item": name, "location": items.location_of(row)}
+        if row in results and row in items.waste and len((thrown := thrown_of(items, row, range(start, end))).units):
+            names[THROWN.name] = thrown.share
         for rule, replayed in results.get(row, {}).items():
             is_priced = followed.articles[row].item.priced
             figures = _figures(replayed, charges.get((row, rule), 0.0), is_priced)
@@ -203,7 +209,7 @@ def _item_frame(
             rows.append(names | {"rule": "plan"} | _why_not_replayed(items, row, followed.idle.get(row)))
     columns = ["item", "rule", "status", "message", *_FIGURES]
     columns += ["location"] * (items.locations is not None)
-    return pd.DataFrame(rows, columns=[*columns, "lost_margin"])
+    return pd.DataFrame(rows, columns=[*columns, "lost_margin", *[THROWN.name] * bool(items.waste)])
 
 
 def _why_not_replayed(items: Catalogue, row: int, idle: Idle | None) -> dict[str, str]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...data.text.figures import amount, money
 from ...data.text.messages import count
-from ...files.reports.fields import ITEM, RULE_NAMES
+from ...files.reports.fields import ITEM, RULE_NAMES, THROWN
 from ...files.reports.problems import problem_lines
 from ...files.reports.result import Chart, Result
 from ...files.reports.views import Block, Field, view
@@ -18,7 +18,7 @@ from .replay import NOT_ORDERED, Replay
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-ITEM_FIELDS = [*FIELDS[:3], Field("orders", "Orders", amount), *FIELDS[3:]]
+ITEM_FIELDS = [*FIELDS[:3], THROWN, Field("orders", "Orders", amount), *FIELDS[3:]]
 _MOST_CHARTS_ON_A_PAGE = 200
 
 
@@ -38,8 +38,9 @@ def replay_result(replay: Replay) -> Result:
 def _screen(table: pd.DataFrame) -> list[Block]:
     """Lay out each item's plan, which alone bears the item's name, and under it the other rules."""
     replayed = with_costs_and_gains(table)
-    names = replayed["item"].where(replayed["rule"] == "plan")
-    return [view(replayed.assign(item=names), [ITEM, *ITEM_FIELDS]), *_summary(table)]
+    of_the_item = [name for name in (ITEM.name, THROWN.name) if name in replayed]
+    replayed[of_the_item] = replayed[of_the_item].where(replayed["rule"] == "plan")
+    return [view(replayed, [ITEM, *ITEM_FIELDS]), *_summary(table)]
 
 
 def _summary(table: pd.DataFrame) -> list[str]:

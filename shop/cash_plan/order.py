@@ -11,6 +11,7 @@ from ...data.text.messages import option_name
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
+from ..learning.waste import check_waste
 from ..ordering.line import Line
 from ..ordering.order import Today, decide_today
 from ..ordering.worth import Cover
@@ -35,6 +36,7 @@ def decide_within_cash(
     options = read_cash_options(items, settings, day)
     has_line = math.isfinite(options.credit_line)
     today = decide_today(items, day, settings, limits, running, needs_all=has_line, joining=joining)
+    check_waste(today)
     if has_line:
         from .planning import DatedPlan  # loads Pyomo and HiGHS
 

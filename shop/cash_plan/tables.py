@@ -18,6 +18,7 @@ from ...data.suppliers import rows_by_supplier
 from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
+from ..learning.waste import check_waste
 from ..ordering.order import decide_today
 from ..ordering.tables import NO_SUPPLIER, Order
 from .options import read_cash_options
@@ -101,6 +102,7 @@ def plan_ahead(
     """Plan the weeks from a day on, for items that have been read. What there is to tell is added to their notices."""
     options = read_cash_options(items, settings, day)
     today = decide_today(items, day, settings, limits, running, needs_all=True)
+    check_waste(today)
     plan = DatedPlan(today, options, limits, constraints, running.progress)
     run = plan.run
     setting = plan.setting

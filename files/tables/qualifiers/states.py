@@ -39,6 +39,7 @@ class States:
     | `marks` | By a name of the caller's, the words for rows that count in another way, such as credit notes |
     | `needed` | The flags whose "no" leaves a row out |
     | `parts` | The words that head, above numbers, a part of each row that does not count |
+    | `headers` | Further headers of a column of statuses, such as "reason" |
     | `why` | What the rows that are left out are, for a note |
     """
 
@@ -49,6 +50,7 @@ class States:
     marks: Mapping[str, frozenset[str]] = field(default_factory=dict)
     needed: frozenset[str] = frozenset()
     parts: frozenset[str] = frozenset()
+    headers: frozenset[str] = frozenset()
     why: str = "not counting"
 
     @property
@@ -64,7 +66,9 @@ class States:
     def is_status_header(self, header: str) -> bool:
         about = f"(?:{self.about}|line|row|doc|document|transaction|beleg)"
         pattern = rf"(?:{about} ?)*(?:{words.STATUS}|{words.TYPE})(?: code| name|(?: d\w*)?(?: l\w?)? {about})?"
-        return bool(self.counting and re.fullmatch(pattern, " ".join(words_of(header))))
+        return key_of(header) in self.headers or bool(
+            self.counting and re.fullmatch(pattern, " ".join(words_of(header)))
+        )
 
 
 @dataclass

@@ -23,6 +23,7 @@ from ...fields import (
     REORDER_POINT,
     SAFETY_STOCK,
     SELLING_PRICE,
+    THROWN,
     WASTE,
     pay_column,
 )
@@ -62,7 +63,9 @@ def plan_fields(plan: Plan) -> list[Field]:
     if any_by_day or items.given("lead_time_days").any():
         fields.append(REORDER_POINT)
     if any_by_day:
-        fields += [SAFETY_STOCK, FILL_RATE, WASTE]
+        fields += [SAFETY_STOCK, FILL_RATE]
+    if any_by_day or items.waste:
+        fields += [WASTE, THROWN]
     if any_price_decided or not any_by_day:
         fields += [SELLING_PRICE, CUSTOMER_CREDIT]
     fields += [COST, PROFIT, Field("annual_saving", "Saving a year", money)]
