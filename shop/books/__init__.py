@@ -7,6 +7,6 @@
 - `sales`, `ledger`: each item's sales, and its stock from day to day; `recipes`: what a dish's sales take of it.
 - `intake/`: what a file proposes. `undoing`: what an undo or a redo touches.
 - `export`: the plain tables that `termlot order` takes. Every result on the page is made from those.
-- `doubts`: what is best counted next; `earnings`: the past in money.
+- `doubts`: what is best counted next; `earnings`: the past in money; `lessons`: the figures that the books belie.
 - `migration`: a store of version 1, as facts; `restoring`: a backup; `example`: the bundled shop.
 """

@@ -160,7 +160,7 @@ class Books:
         first_day = min((each.day for each in moves), default=self.today)
         compiled = len(self.items.rows) * (self.today - first_day) > _DAYS_WORTH_COMPILING
         return {
-            key: ledger_of(own, self.sales.of(key, own[0][0], self.today), self.today, compiled)
+            key: ledger_of(own, self.sales.of(key, own[0][0], self.today), self.today, compiled, self._picking[key])
             for key, own in movements.items()
         }
 
@@ -172,6 +172,10 @@ class Books:
     @functools.cached_property
     def _lives(self) -> dict[str, list[tuple[int, float]]]:
         return self.items.history("shelf_life_days")
+
+    @functools.cached_property
+    def _picking(self) -> dict[str, list[tuple[int, float]]]:
+        return self.items.history("freshest_first")
 
     def last_counts(self, keys: Collection[str]) -> dict[str, facts.Count]:
         """Return the latest count of those of some items that have one."""

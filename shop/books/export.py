@@ -107,18 +107,19 @@ def write_items(items: OwnItems, folder: Path) -> Settings:
     )
 
 
-def write_tables(snapshot: Snapshot, folder: Path) -> Path:
-    """Write all that an order is made from, and return the path of the settings."""
+def write_tables(snapshot: Snapshot, folder: Path, waste: str | None = None) -> Path:
+    """Write all that an order is made from, and return the path of the settings. They name a table of `waste` too."""
     books = snapshot.books
     write = _Writer(folder, books.items)
     details = books.details
     cash = books.cash
     coming = [
-        {"item": each.line.item, "quantity": each.units, "due_on": each.due_on}
+        {"item": each.line.item, "quantity": each.units, "due_on": each.due_on, "expires_on": each.expires_on}
         for account in books.open_orders
         for each in account.coming
         if each.line.item in books.items.rows
     ]
+    coming_columns = "item location quantity due_on" + " expires_on" * any(row["expires_on"] for row in coming)
     events = [
         msgspec.structs.asdict(each) | {"from": each.day, "to": each.last_day, "event": each.name}
         for each in books.events
@@ -132,7 +133,7 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
     )
     routine = Routine(
         stock=write.rows("stock.csv", stock_columns, stock),
-        open_orders=write.rows("open-orders.csv", "item location quantity due_on", coming),
+        open_orders=write.rows("open-orders.csv", coming_columns, coming),
         plan=write.content("plan.json", msgspec.json.encode(snapshot.plan)) if snapshot.plan else None,
         cash=cash.balance if cash else None,
         credit_line=books.setting("credit line") if cash else None,
@@ -150,6 +151,7 @@ def write_tables(snapshot: Snapshot, folder: Path) -> Path:
         prices=write.rows("prices.csv", price_columns, prices) if prices else None,
         sales=sales or None,
         recipes=write.frame("recipes.csv", pd.DataFrame(recipes)) if recipes else None,
+        waste=waste,
         events=write.rows("events.csv", "from to event item location supplier change", events) if events else None,
         country=details.get("country") or None,
         routine=routine,
@@ -240,6 +242,14 @@ def _ordered(books: Books) -> Iterator[Row]:
             yield _head(account.order) | msgspec.structs.asdict(line) | came
 
 
+def _thrown(books: Books) -> Iterator[Row]:
+    """List the waste that the buyer has entered or confirmed."""
+    for fact in sorted(books.of_kind(facts.Waste), key=lambda each: each.day):
+        for key, units in fact.units.items():
+            if key in books.items.rows:
+                yield {"date": fact.day, "item": key, "quantity": units}
+
+
 def _invoiced(books: Books) -> Iterator[Row]:
     """List each payment of an invoice, and what is left of it."""
     for account in books.orders.values():
@@ -276,4 +286,6 @@ def export(store: Store, folder: Path, today: int) -> Path:
         _head(each.order) | each._asdict() | {"date": each.day} for each in statement_of(books.orders.values(), today)
     ]
     write.rows("statement.csv", "date supplier number what amount", entries)
-    return write_tables(snapshot, folder)
+    thrown = list(_thrown(books))
+    waste = write.rows("waste.csv", "date item location quantity", thrown)
+    return write_tables(snapshot, folder, waste if thrown else None)

@@ -121,9 +121,17 @@ class Addition(OfOrder):
 
 
 class Expected(OfOrder):
-    """By a line's place, the day on which what is missing of it comes; or None if it will not."""
+    """By a line's place, the day on which what is missing of it comes; or None if it will not.
+
+    `expires_on` has the last day on which that may be sold; or None if it has the usual shelf life again.
+    """
 
     due_on: dict[int, int | None]
+    expires_on: dict[int, int | None] = {}
+
+    @property
+    def places(self) -> list[int]:
+        return [*self.due_on, *self.expires_on]
 
 
 class Came(Struct, array_like=True, gc=False):

@@ -49,7 +49,7 @@ def as_number(text: str) -> float:
     return 0.0
 
 
-def _as_figure(text: str) -> float:
+def as_figure(text: str) -> float:
     """Return a cell's number, with a percentage as a share and "yes" as 1."""
     if text.endswith("%"):
         return as_number(text[:-1]) / 100
@@ -159,8 +159,20 @@ class OwnItems:
         for fact in self._facts:
             for key, cells in fact.items.items():
                 if name in cells or ("item" in cells and key not in changes):
-                    changes[key].append((fact.day, _as_figure(cells.get(name, ""))))
+                    changes[key].append((fact.day, as_figure(cells.get(name, ""))))
         return changes
+
+    @functools.cached_property
+    def changed_on(self) -> dict[tuple[str, str], int]:
+        """By a row or a supplier and a cell's name, the last day on which it was changed from what it came with."""
+        days: dict[tuple[str, str], int] = {}
+        seen: set[str] = set()
+        for fact in self._facts:
+            for owner, cells in (*fact.items.items(), *fact.suppliers.items()):
+                if owner in seen:
+                    days |= {(owner, name): fact.day for name in cells}
+            seen |= {*fact.items, *fact.suppliers}
+        return days
 
     @property
     def first_day(self) -> int:

@@ -76,14 +76,26 @@ class Ledger(NamedTuple):
         return periods[::-1]
 
 
-def ledger_of(movements: Sequence[Movement], sales: Array, today: int, compiled: bool = False) -> Ledger:
-    """Run the days from the first of some sorted movements on. `sales` are of those days, until yesterday."""
+def ledger_of(
+    movements: Sequence[Movement],
+    sales: Array,
+    today: int,
+    compiled: bool = False,
+    freshest_first: Iterable[tuple[int, float]] = (),
+) -> Ledger:
+    """Run the days from the first of some sorted movements on. `sales` are of those days, until yesterday.
+
+    `freshest_first` has the rising days from which another share of the customers took the youngest units.
+    """
     days = np.zeros((len(sales) + 1, len(COLUMNS)))
+    picking = np.zeros(len(days))
+    for since, share in freshest_first:
+        picking[max(since - movements[0][0], 0) :] = share
     if compiled:
         table = np.array(movements, dtype=float)
-        amounts, last_days, expired = _compiled()(table, np.append(sales, 0), days)
+        amounts, last_days, expired = _compiled()(table, np.append(sales, 0), picking, days)
     else:
-        amounts, last_days, expired = _run(movements, [*sales.tolist(), 0.0], days)
+        amounts, last_days, expired = _run(movements, [*sales.tolist(), 0.0], picking.tolist(), days)
     batches = [
         Batch(round(units, 9), last_day if last_day < FOREVER else None)
         for units, last_day in zip(amounts, last_days, strict=True)
@@ -97,7 +109,7 @@ def _compiled() -> Callable[..., Any]:
     return machine_code(_run, _put, _take, _move, *DAY_FUNCTIONS)
 
 
-def _run(movements: Any, sales: Any, days: Array) -> tuple[list[float], list[int], float]:
+def _run(movements: Any, sales: Any, picking: Any, days: Array) -> tuple[list[float], list[int], float]:
     """Fill in the `days`. Return the last batches, by their last days, and what has expired unconfirmed."""
     amounts = [0.0]  # Numba needs an entry to know the lists' types
     last_days = [0]
@@ -119,7 +131,7 @@ def _run(movements: Any, sales: Any, days: Array) -> tuple[list[float], list[int
                     days[place, _DIFFERENCE if amounts[batch] < 0 else _THROWN] += abs(amounts[batch])
                     amounts[batch] = 0.0
             sold = sales[place]
-            lacking, _, spoiled = run_day(day, sold, amounts, arrivals, last_days, no_decay, 0.0)
+            lacking, _, spoiled = run_day(day, sold, amounts, arrivals, last_days, no_decay, picking[place])
             if lacking < 0:  # a refund, with no batch to go back to
                 _put(-lacking, FOREVER, amounts, last_days)
             days[place, _SOLD] = sold

@@ -40,6 +40,7 @@ class Coming(NamedTuple):
     line: Line
     units: float
     due_on: int
+    expires_on: int | None = None
 
 
 class Paid(NamedTuple):
@@ -161,8 +162,9 @@ class OrderAccount:
     @functools.cached_property
     def coming(self) -> list[Coming]:
         changed = {place: day for fact in self.of_kind(Expected) for place, day in fact.due_on.items()}
+        last_days = {place: day for fact in self.of_kind(Expected) for place, day in fact.expires_on.items()}
         return [
-            Coming(self.number, place, line, units, due_on)
+            Coming(self.number, place, line, units, due_on, last_days.get(place))
             for place, line in self.lines.items()
             if (units := round(line.quantity - self.received[place], 9)) > 0
             and (due_on := changed.get(place, line.due_on))

@@ -30,7 +30,7 @@ def _needs(books: Books, fact: facts.Fact) -> set[tuple[object, ...]]:
     if isinstance(fact, facts.Correction | facts.CreditNote) and (part := part_of_invoice(fact.invoice)):
         needs.add(("delivery", fact.order, part))
     if isinstance(fact, facts.Delivery | facts.Expected):
-        places = [came.place for came in fact.lines] if isinstance(fact, facts.Delivery) else fact.due_on
+        places = [came.place for came in fact.lines] if isinstance(fact, facts.Delivery) else fact.places
         additions = [each for each in books.all_additions if each.order == fact.order]
         needs |= {_made(each) for each in additions if any(place in each.places for place in places)}
     return needs

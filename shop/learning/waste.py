@@ -102,7 +102,8 @@ def _notices(items: Catalogue, planned: Mapping[int, Planned]) -> list[Notice]:
     costs = items.planned_cost()
     rows = [row for row, thrown in records.items() if thrown.exceeds(planned[row].spoiled_share or 0.0)]
     rows.sort(key=lambda row: -records[row].units.sum() * costs[row])
-    notices, others = [], []
+    notices: list[Notice] = []
+    others = []
     for row in rows:
         name = quoted(items.names[row]) + (f" in {items.location_of(row)}" if items.location_of(row) else "")
         is_explained = len(notices) < _MOST_EXPLAINED

@@ -1,5 +1,7 @@
 """Deliveries: what is on its way, and ticking off what came of one order."""
 
+from collections.abc import Collection
+
 from starlette.responses import Response
 
 from ....data.calendar import weekday_of
@@ -80,6 +82,8 @@ def change_order(visit: Visit) -> Response:
         raise FormError({"": "All of this order has been ticked off already."}, 409)
     if wish == "later":
         return _put_off(visit, account)
+    if wish == "dates":
+        return _keep_last_days(visit, account)
     return _receive(visit, account, is_as_ordered=wish in ("all", "today"))
 
 
@@ -90,14 +94,38 @@ def _new_day(visit: Visit) -> int | None:
     return day
 
 
+def _changed_last_days(visit: Visit, account: OrderAccount, but_for: Collection[int] = ()) -> dict[int, int | None]:
+    """Return by their places the last days that were typed for lines to come, where they are news."""
+    form = visit.form
+    changed = {}
+    for each in account.coming:
+        field = f"expires-{each.place}"
+        if each.place not in but_for and field in form.typed and (last_day := form.day(field)) != each.expires_on:
+            changed[each.place] = last_day
+            if last_day is not None and last_day < max(each.due_on, visit.today):
+                form.ask(f"{visit.books.items.label(each.line.item)} will have expired when it comes, and count as 0.")
+    return changed
+
+
+def _keep_last_days(visit: Visit, account: OrderAccount) -> Response:
+    last_days = _changed_last_days(visit, account)
+    if not last_days:
+        visit.form.faults[""] = "Enter or change an expiry date first."
+    visit.form.check()
+    expected = facts.Expected({}, last_days, day=visit.today, order=account.number)
+    visit.record(f"Gave expiry dates to {_name(visit, account)}", expected)
+    return go(f"/orders/{account.number}", done="saved")
+
+
 def _put_off(visit: Visit, account: OrderAccount) -> Response:
     """Expect what is due on the day that is typed, or else on the next but a Sunday."""
     next_day = max(visit.today, account.due_on) + 1
     day = _new_day(visit) or next_day + (weekday_of(next_day) == _SUNDAY)
+    last_days = _changed_last_days(visit, account)
     visit.form.check()
     places = dict.fromkeys((each.place for each in _due_by(account, visit.today)), day)
     words = f"Expecting {_name(visit, account)} on {visit.day_words(day)}"
-    visit.record(words, facts.Expected({**places}, day=visit.today, order=account.number))
+    visit.record(words, facts.Expected({**places}, last_days, day=visit.today, order=account.number))
     return go("/deliveries", done="expected")
 
 
@@ -113,7 +141,7 @@ def _receive(visit: Visit, account: OrderAccount, is_as_ordered: bool) -> Respon
     if day > visit.today or (day < order.day and not order.is_from_file):
         form.faults["came_on"] = "It must lie between the order and today."
     if is_as_ordered:
-        came = [facts.Came(each.place, each.line.item, each.units) for each in _due_by(account, visit.today)]
+        came = [_as_announced(visit, each, day) for each in _due_by(account, visit.today)]
     else:
         came = [_typed(visit, each, day) for each in account.coming if form.text(f"came-{each.place}")]
     if not came:
@@ -123,12 +151,14 @@ def _receive(visit: Visit, account: OrderAccount, is_as_ordered: bool) -> Respon
     awaited = {each.place: each.units for each in account.coming}
     missing = {each.place: rest_on for each in came if each.units < awaited[each.place]}
     came = [each for each in came if each.units]
+    last_days = _changed_last_days(visit, account, but_for={each.place for each in came})
     if not came and rest_on is None:
         form.ask("Nothing came, and no day is given for it. It is then no longer expected, and is ordered anew.")
     _ask_if_counted_since(visit, came, day)
     form.check()
 
-    own: list[facts.Fact] = [facts.Expected(missing, day=visit.today, order=account.number)] * bool(missing)
+    expected = facts.Expected(missing, last_days, day=visit.today, order=account.number)
+    own: list[facts.Fact] = [expected] * bool(expected.places)
     name = _name(visit, account)
     if not came:
         visit.record(
@@ -141,6 +171,13 @@ def _receive(visit: Visit, account: OrderAccount, is_as_ordered: bool) -> Respon
     return go("/deliveries", done="received")
 
 
+def _as_announced(visit: Visit, coming: Coming, day: int) -> facts.Came:
+    key, last_day = coming.line.item, coming.expires_on
+    if last_day is not None and last_day < day:
+        visit.form.ask(f"{visit.books.items.label(key)} expired on {visit.day_words(last_day)}, before it came.")
+    return facts.Came(coming.place, key, coming.units, last_day)
+
+
 def _typed(visit: Visit, coming: Coming, day: int) -> facts.Came:
     form = visit.form
     place, line = coming.place, coming.line
@@ -149,7 +186,7 @@ def _typed(visit: Visit, coming: Coming, day: int) -> facts.Came:
         label = visit.books.items.label(line.item)
         form.ask(f"{label}: {units_words(units)} came, where {units_words(coming.units)} were expected.")
     expires_on = form.day(f"expires-{place}")
-    if expires_on is not None and expires_on < day:
+    if units and expires_on is not None and expires_on < day:
         form.faults[f"expires-{place}"] = "That is before the delivery. Enter only what can be sold."
     return facts.Came(place, line.item, units, expires_on)
 

@@ -13,7 +13,8 @@ from ....data.text.messages import first_few, quoted
 from ...books import facts
 from ...books.cells import as_kept
 from ...books.facts import Values
-from ...books.items import SUPPLIER_COLUMNS, OwnItems, as_number, differences, item_of, name_and_location
+from ...books.items import SUPPLIER_COLUMNS, OwnItems, as_figure, as_number, differences, item_of, name_and_location
+from ...books.lessons import LEAST_SUPPLY_RATE
 from ...books.store import journal
 from ..estimates import ESTIMATES, SHARED_ESTIMATES
 from .forms import Form
@@ -27,7 +28,7 @@ NEW_SUPPLIER = {
 _BY_AGREEMENT = ("trade_discount", "rebate")
 OFFER_FIELDS = (
     *("supplier", "supplier_item", "unit_cost", "price_breaks", "pack_size", "min_order"),
-    *(*_BY_AGREEMENT, "cost_includes_tax", "preferred"),
+    *(*_BY_AGREEMENT, "cost_includes_tax", "preferred", "supply_rate", "lead_time_sd_days"),
 )
 """Where an item has several suppliers, each has its own of these. All other cells hold for all its rows."""
 NEEDED = ("description", "item", "unit_cost")
@@ -123,6 +124,8 @@ def typed_cells(visit: Visit, names: Iterable[str], before: Values) -> Values:
     for name, most in _UNLIKELY.items():
         if as_number(cells.get(name, "")) > most:
             form.ask(f"{column_words(name)}: {units_words(as_number(cells[name]))} is very much.")
+    if (rate := as_figure(cells.get("supply_rate", ""))) and rate < LEAST_SUPPLY_RATE:
+        form.ask(f"If only {cells['supply_rate']} of an order comes, about {1 / rate:,.0f} times the need is ordered.")
     return cells
 
 
@@ -196,6 +199,9 @@ def _moved(visit: Visit, rows: dict[str, Values], supplier: str) -> dict[str, Va
         if any(items.rows[other].get("supplier") == supplier for other in items.offers(item_of(row))):
             form.faults["supplier"] = f"{items.label(item_of(row))} has an offer from that supplier already."
         dropped = differences(before, {"supplier_item": "", "price_breaks": ""})
+        record = differences(before, {"supply_rate": "", "lead_time_sd_days": ""})
+        if record.keys() - cells.keys():
+            form.ask("How short or late the old supplier's deliveries come no longer counts.")
         if dropped.keys() - cells.keys():
             form.ask("The old supplier's codes and lower prices for more are dropped.")
         if any(before.get(name, anew[name]) != anew[name] for name in _BY_AGREEMENT if name not in cells):
@@ -204,6 +210,7 @@ def _moved(visit: Visit, rows: dict[str, Values], supplier: str) -> dict[str, Va
         moved[row] = (
             differences(before, anew)
             | dropped
+            | record
             | ({"order_cost": ESTIMATES["order_cost"]} if needs_cost else {})
             | cells
         )

@@ -25,7 +25,8 @@ _LONGEST_TEXT = 500
 _LARGEST_NUMBER = 1e12
 _EARLIEST_DAY = 730_120  # 2000-01-01
 _UNLIKELY_DAYS_AWAY = 550
-_MAY_BE_NONE = ("tax_rate", "trade_discount", "rebate")
+_MAY_BE_NONE = ("tax_rate", "trade_discount", "rebate", "freshest_first")
+_MAY_BE_ALL = ("freshest_first", "supply_rate")
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _OUTDATED = (
     "This has changed since you opened it, perhaps in another tab. "
@@ -113,7 +114,9 @@ class Form:
         """Return a value for the column of the field's name, or "". A bare number for a share or a rate is percent."""
         text = self.text(name)
         column = COLUMNS[name]
-        if text and (column.kind == "share" or (column.fraction and _BARE_NUMBER.fullmatch(text))):
+        if column.kind == "spoilage" and _BARE_NUMBER.fullmatch(text.removesuffix("%").strip()):
+            self.faults[name] = "Say in which time, such as 2% per day or 5% per month."
+        elif text and (column.kind == "share" or (column.fraction and _BARE_NUMBER.fullmatch(text))):
             text = self._percent_cell(name)
         if not text or name in self.faults:
             return text
@@ -130,10 +133,11 @@ class Form:
         percent = self.percent(name)
         if percent is None:
             return ""
-        is_none = percent == 0 and name in _MAY_BE_NONE
-        if COLUMNS[name].kind == "share" and not (0 < percent < 100 or is_none):
-            self.faults[name] = "It must be above 0 % and below 100 %."
-        elif 0 < percent < 1 and "%" not in self.text(name):
+        is_at_an_end = (percent == 0 and name in _MAY_BE_NONE) or (percent == 100 and name in _MAY_BE_ALL)
+        if COLUMNS[name].kind == "share" and not (0 < percent < 100 or is_at_an_end):
+            low = "at least" if name in _MAY_BE_NONE else "above"
+            self.faults[name] = f"It must be {low} 0 % and {'at most' if name in _MAY_BE_ALL else 'below'} 100 %."
+        elif (0 < percent < 1 or (percent == 1 and name in _MAY_BE_ALL)) and "%" not in self.text(name):
             self.ask(f"{column_words(name)}: {percent:g} % is very little. For {100 * percent:g} %, type just that.")
         return f"{percent:.14g}%"
 

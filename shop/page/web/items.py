@@ -10,7 +10,8 @@ from ....data.calendar import DAYS_A_WEEK, monday_of
 from ....data.columns import CURRENT_RULE
 from ....data.parsing.flags import still_bought, yes_or_no
 from ...books.facts import Values
-from ...books.items import OwnItems, as_number, name_and_location
+from ...books.items import OwnItems, as_number, item_of, name_and_location
+from ...books.lessons import open_lessons
 from ..work.outcomes import ItemToday
 from . import editing
 from .counting import count_one
@@ -127,6 +128,7 @@ def show(visit: Visit) -> Response:
         periods=ledger.periods(mondays) if ledger else [],
         last_count=books.last_counts([key]).get(key),
         coming=books.coming.get(key, []),
+        lessons=[each for each in open_lessons(visit.db, books) if key in map(item_of, each.change.items)],
         details=_details(visit, key),
         to_come=editing.changes_to_come(visit, rows=books.items.offers(key)),
         deals=deals_shown(visit, item=key),

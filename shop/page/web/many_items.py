@@ -17,6 +17,7 @@ from .words import ITEM_FIELDS, SELDOM_FIELDS, changes_words
 
 _FOR_MANY = (
     *("supplier", "category", "unit_cost", "price", "pack_size", "min_order", "shelf_life_days"),
+    *("freshest_first", "supply_rate"),
     *("tax_rate", "price_includes_tax", "cost_includes_tax", "trade_discount", "rebate"),
 )
 _RISE = re.compile(r"[-+].*%")

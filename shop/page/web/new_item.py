@@ -7,6 +7,7 @@ from ....data.text.cells import folded
 from ...books import facts
 from ...books.facts import Values
 from ...books.items import OwnItems, item_key
+from ...books.lessons import SELF_SERVICE
 from ..estimates import ESTIMATES, SHARED_ESTIMATES
 from ..work.proposals import plan_anew
 from .editing import (
@@ -36,6 +37,7 @@ def show(visit: Visit) -> Response:
     costs = _usual_costs(items)
     values = {name: shown_cell(name, costs) for name in costs}
     values |= {name: shown_cell(name, {name: items.usual(name, items.rows)}) for name in _USUAL_TAX}
+    values["freshest_first"] = shown_cell("freshest_first", {"freshest_first": visit.books.setting(SELF_SERVICE, "")})
     values |= {name: visit.asked(name) for name in ("supplier", "category")}
     return visit.render(
         "new-item.html",

@@ -110,6 +110,10 @@ class Visit:
         """Write an amount with its currency, or else the shop's."""
         return "\N{NO-BREAK SPACE}".join(filter(None, [f"{amount:z,.2f}", currency or self.currency]))
 
+    def roughly(self, amount: float) -> str:
+        """Write an estimate to two digits, without cents."""
+        return self.money(round(float(f"{amount:.2g}"))).replace(".00", "", 1)
+
     def day_words(self, day: int | None) -> str:
         if not day:
             return ""
@@ -220,6 +224,7 @@ def _environment() -> jinja2.Environment:
         "transfers": _of_visit(Visit.transfer_words),
         "iso": lambda day: str(datetime.date.fromordinal(day)) if day else "",
         "money": _of_visit(Visit.money),
+        "roughly": _of_visit(Visit.roughly),
         "cents": "{:z,.2f}".format,
         "units": units_words,
         "typed": lambda units: f"{units:.10g}",

@@ -11,6 +11,7 @@ from ....data.calendar import WEEKDAYS
 from ...books import facts
 from ...books.export import Snapshot
 from ...books.items import OwnItems, as_number
+from ...books.lessons import open_lessons
 from ...books.store import results
 from ...ordering.tables import NO_SUPPLIER
 from ..work.outcomes import ItemToday, SupplierToday
@@ -154,6 +155,7 @@ def show(visit: Visit) -> Response:
         trial=_trial(visit, own),
         in_buyers_words=in_buyers_words,
         proposal=proposals(visit).get(_name_today(items, own)),
+        lessons=[each for each in open_lessons(visit.db, visit.books) if (each.topic, each.subject) == ("late", own)],
         deals=deals_shown(visit, supplier=own),
         asked=asking.asked_of(visit, own),
         offered_fields=OFFERED_FIELDS,

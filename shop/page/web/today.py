@@ -14,6 +14,7 @@ from ....data.text.messages import count
 from ...books import facts
 from ...books.credit import to_pay_early
 from ...books.items import OwnItems
+from ...books.lessons import SELF_SERVICE, open_lessons, rows_without_picking
 from ...books.orders import OrderAccount
 from ...books.store import entries, imports
 from ...ordering.attention import Matter
@@ -68,6 +69,8 @@ def show(visit: Visit) -> Response:
         tax_questions={name: TAX_QUESTIONS[name] for name in morning.unclear_tax},
         to_pay=invoices.to_pay(visit),
         proposals=len(suppliers.proposals(visit)),
+        lessons=open_lessons(visit.db, books),
+        asks_of_picking=books.setting(SELF_SERVICE) is None and bool(rows_without_picking(books.items)),
         details=visit.books.details,
         without_terms=_count_without_terms(books.items),
     )

@@ -131,6 +131,8 @@ ITEM_FIELDS = {
     "pack_size": ("Units in a pack", ""),
     "min_order": ("Least order", "In units"),
     "shelf_life_days": ("Shelf life, in days", "If empty, it is taken to keep"),
+    "freshest_first": ("Take the freshest, in %", "Of the customers. If empty, the oldest is sold first"),
+    "supply_rate": ("Share that comes, in %", "Of what you order, on average. If empty, all"),
     "demand": ("Sells a week", "About how many. It counts until its sales are known"),
 }
 SELDOM_FIELDS = {
@@ -140,6 +142,8 @@ SELDOM_FIELDS = {
     "trade_discount": ("Trade discount, in %", "It comes off what you pay, on the invoice"),
     "rebate": ("Rebate, in %", "It comes back at the year's end, and is on no invoice"),
     "max_cover_days": ("Buy ahead for at most, in days", "At a deal or before a rise. If empty, 182"),
+    "spoilage": ("Goes off early", "A share of the stock, such as 2% per day"),
+    "lead_time_sd_days": ("Comes early or late by, in days", "How far a delivery is usually off its day"),
     "preferred": ("Always order from this supplier", "Where the item has several"),
     "order_cost": ("Your time for ordering it once", "In money, beside that for the delivery"),
     "holding_rate": ("Cost of keeping it a year, in %", "Of its cost, without interest"),

@@ -6,6 +6,7 @@
 - `morning`: the plan, and today's order.
 - `studies`: the weeks ahead and the replay; `track_record`: whether it has paid.
 - `replanning`: a supplier's other terms, and the review of the plan; `proposals`: how those are taken over.
+- `learning`: the figures that the books belie, and what mending each is worth.
 - `outcomes`: what the jobs give, and how each is put into the store. Only the server writes to that.
 - `wording`: messages as sentences, without their remedies.
 """

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ....errors import TermlotError
+from ...books import lessons
 from ...books.books import books_of
 from ...books.store import imports, journal, results
 from ...books.store.backups import back_up_daily
@@ -127,6 +128,8 @@ class Scheduler:
         plan, review = results.kept_plan(db), results.stamp_of(db, "review")
         if plan and self._today() - max(plan.date.toordinal(), review.day if review else 0) > OLD_AFTER_DAYS:
             yield REVIEW._replace(state=(self._today(),))
+        if basis := lessons.news_since_learnt(db, books):
+            yield Job("Learning from your books", Call("learning.make_lessons"), tuple(basis))
 
     def _next_job(self, lane: Lane) -> Job | None:
         try:

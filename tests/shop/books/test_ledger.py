@@ -22,12 +22,12 @@ def thrown(day, units, settles=False):
     return Waste({"milk": units}, settles, day=day)
 
 
-def ledger(facts, today, sales=None, life=0, compiled=False):
+def ledger(facts, today, sales=None, life=0, compiled=False, picking=()):
     for number, fact in enumerate(facts):
         fact.id = number
     movements = movements_of([fact for fact in facts if fact.day <= today], ["milk"], {"milk": [(0, life)]})["milk"]
     sold = np.array([(sales or {}).get(day, 0.0) for day in range(movements[0][0], today)], dtype=float)
-    return ledger_of(movements, sold, today, compiled)
+    return ledger_of(movements, sold, today, compiled, picking)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,14 @@ def test_a_count_by_dates_replaces_the_ages_and_the_first_to_expire_is_sold_firs
 def test_what_expires_is_thrown_away_once_however_it_is_confirmed(waste, stock, in_all, unconfirmed):
     result = ledger([came(1, 10, 2), came(1, 30, 9), *(thrown(3, *each) for each in waste)], 3, life=9)
     assert (result.stock, result.total("thrown"), result.expired) == (stock, in_all, unconfirmed)
+
+
+def test_customers_who_pick_leave_the_older_batch_from_the_day_on_which_that_is_said():
+    facts, sales = [came(1, 20, 3), came(1, 30, 9)], {1: 10, 2: 10}
+    assert [ledger(facts, 4, sales, picking=[(0, share)]).expired for share in (0, 0.5, 1)] == [0, 10, 20]
+    later = ledger(facts, 4, sales, picking=[(0, 0), (2, 1)])
+    assert (later.expired, later.stock) == (10, 20)
+    assert ledger(facts, 4, sales, picking=[(0, 0), (4, 1)]).days.tolist() == ledger(facts, 4, sales).days.tolist()
 
 
 def test_a_refund_adds_and_a_sale_beyond_the_stock_is_a_difference():
