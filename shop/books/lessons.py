@@ -5,6 +5,7 @@ Only what happened since a figure was last changed counts, so the buyer's own wo
 
 import collections
 import statistics
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
@@ -31,6 +32,7 @@ LEAST_SUPPLY_RATE = 0.5
 """Where less comes, ordering more is no remedy."""
 _LEAST_DELIVERIES = 5
 _LEAST_WASTE_ENTRIES = 3
+_DAYS_FRESH = 7
 _LATEST_LIVES = 12
 _LEAST_SHARE_OF_LIFE = 0.1
 _LEAST_SUPPLY_GAP = 0.03
@@ -48,6 +50,7 @@ class Lesson(Struct):
     """A `change` of some cells, which were otherwise `before`. Its `subject` is a row, or for "late" a supplier.
 
     `finding` and `proposal` are in the buyer's words. `worth` is what it saves a year, if that could be worked out.
+    It rests on all cells of its rows, which `rests_on` sums up.
     """
 
     topic: Topic
@@ -56,11 +59,13 @@ class Lesson(Struct):
     before: list[str]
     finding: str
     proposal: str
+    rests_on: int
     worth: float | None = None
 
     @classmethod
     def of(cls, books: Books, topic: Topic, subject: str, change: facts.Cells, finding: str, proposal: str) -> "Lesson":
-        return cls(topic, subject, change, _present(books.items, change), finding, proposal)
+        items = books.items
+        return cls(topic, subject, change, _present(items, change), finding, proposal, _digest(items, change))
 
     @property
     def name(self) -> str:
@@ -72,6 +77,10 @@ class Lesson(Struct):
 
     def title(self, items: OwnItems) -> str:
         return items.supplier_name(self.subject) if self.topic == "late" else items.label(self.key)
+
+    def is_fresh(self, books: Books) -> bool:
+        """Say whether one that holds was worked out lately, and from the cells of today."""
+        return self.change.day > books.today - _DAYS_FRESH and self.rests_on == _digest(books.items, self.change)
 
     def holds_for(self, items: OwnItems) -> bool:
         """Say whether its rows are still there, with the supplier and the cells that they had."""
@@ -89,6 +98,10 @@ def _present(items: OwnItems, change: facts.Cells) -> list[str]:
     own = [items.rows[row].get(name, "") for row, cells in change.items.items() for name in ("supplier", *cells)]
     shared = [items.suppliers.get(each, {}).get(name, "") for each, cells in change.suppliers.items() for name in cells]
     return own + shared
+
+
+def _digest(items: OwnItems, change: facts.Cells) -> int:
+    return zlib.crc32(repr([sorted(items.in_force(row).items()) for row in change.items]).encode(errors="replace"))
 
 
 def basis_of(books: Books) -> list[int]:
@@ -118,11 +131,9 @@ def open_lessons(db: Db, books: Books) -> list[Lesson]:
     return [each for each in lessons if each.name not in names and each.holds_for(books.items)]
 
 
-def rows_without_picking(items: OwnItems) -> list[str]:
+def rows_without_picking(rows: Mapping[str, Values]) -> list[str]:
     """Return the rows that spoil, and do not say how many customers take the freshest."""
-    return [
-        row for row, cells in items.rows.items() if "freshest_first" not in cells and any(map(cells.get, _SPOILING))
-    ]
+    return [row for row, cells in rows.items() if "freshest_first" not in cells and any(map(cells.get, _SPOILING))]
 
 
 def _since(books: Books, owners: Sequence[str], names: Sequence[str]) -> int:

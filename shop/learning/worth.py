@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import objects
-from ...data.catalogue import Catalogue, Parsed
+from ...data.catalogue import Catalogue
 from ...data.checking.checks import check
 from ...data.columns import BY_THE_DAY, OF_THE_SUPPLIER
-from ...data.suppliers import planned_by_the_day
+from ...data.suppliers import planned_by_the_day, suppliers_of
 from ...runners.cases.additions import NOTHING_ADDED
 from ...runners.planning.plan import policies_without_limits
 from ...runners.running import Running
@@ -46,18 +46,23 @@ def yearly_savings(
 
 
 def _on_their_days(items: Catalogue, entries: Entries) -> Catalogue:
-    """Return some rows, to be planned by the day. Those on a calendar keep their rhythm, and bear no charge."""
-    part = items.take(np.array(list(entries)))
-    rules = [calendar_rule(entry) for entry in entries.values()]
-    part.rhythms = {place: [rule.rhythm] for place, rule in enumerate(rules) if rule}
-    for name in part.values.keys() & {*OF_THE_SUPPLIER} - {"delivery_days", "statement_day"}:
-        part.values[name][list(part.rhythms)] = np.nan
-    weekdays = {entry.supplier: set[int]() for entry in entries.values()}
-    for entry, rule in zip(entries.values(), rules, strict=True):
-        weekdays[entry.supplier].update(rule.rhythm.weekdays if rule else ())
-    days = [tuple(sorted(weekdays[entry.supplier])) or None for entry in entries.values()]
-    part.fill("delivery_days", Parsed(objects(days)))
-    part.fill("demand_sd", Parsed(np.full(len(part), _HARDLY_VARYING)))
+    """Return some rows, to be simulated without their suppliers' other items.
+
+    One on a calendar keeps its rhythm, and so its charges. One at a common cycle bears its share of them itself.
+    """
+    rows = list(entries)
+    part = items.take(np.array(rows))
+    for name in part.values.keys() & {*OF_THE_SUPPLIER} - {"statement_day"}:
+        del part.values[name]
+    suppliers = {row: supplier for supplier in suppliers_of(items) for row in supplier.rows}
+    part.rhythms = {place: [rule.rhythm] for place, row in enumerate(rows) if (rule := calendar_rule(entries[row]))}
+    days = objects([suppliers[row].weekdays if place in part.rhythms else None for place, row in enumerate(rows)])
+    shares = [
+        suppliers[row].fixed_cost / len(suppliers[row].rows) if row in suppliers and not weekdays else 0.0
+        for row, weekdays in zip(rows, days, strict=True)
+    ]
+    part.values |= {"delivery_days": days, "order_cost": np.nan_to_num(part.number("order_cost")) + shares}
+    part.values["demand_sd"] = np.fmax(part.number("demand_sd"), _HARDLY_VARYING)
     return part
 
 

@@ -12,6 +12,7 @@ from .. import facts
 from ..cells import UNREADABLE
 from ..facts import Values
 from ..items import SUPPLIER_COLUMNS, differences, item_of
+from ..lessons import SELF_SERVICE, rows_without_picking
 from ..store.imports import Point
 from .matching import Matches
 from .proposal import Contents, Proposal
@@ -25,6 +26,9 @@ def propose_list(proposal: Proposal, contents: Contents) -> list[str]:
     matches = Matches(proposal, contents)
     changes = _Changes(proposal, contents, matches)
     day = proposal.books.today if proposal.books.items.rows else proposal.file.day  # so that it counts after all edits
+    if share := proposal.books.setting(SELF_SERVICE):
+        for row in set(rows_without_picking(changes.items)) - proposal.books.items.rows.keys():
+            changes.items[row]["freshest_first"] = share
     cells = facts.Cells(_filled(changes.items), _filled(changes.suppliers), day=day)
     if cells.items or cells.suppliers:
         proposal.facts.append(cells)

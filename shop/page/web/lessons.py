@@ -46,7 +46,7 @@ def answer_self_service(visit: Visit) -> Response:
     form.check()
     setting = facts.Setting(SELF_SERVICE, share, day=visit.today)
     if picks:
-        rows = {row: {"freshest_first": share} for row in rows_without_picking(books.items)}
+        rows = {row: {"freshest_first": share} for row in rows_without_picking(books.items.rows)}
         words = f"{share} of the customers take the freshest, of {count(len(set(map(item_of, rows))), 'item')}"
         visit.record(words, setting, facts.Cells(rows, day=visit.today))
     else:

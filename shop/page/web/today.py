@@ -70,7 +70,7 @@ def show(visit: Visit) -> Response:
         to_pay=invoices.to_pay(visit),
         proposals=len(suppliers.proposals(visit)),
         lessons=open_lessons(visit.db, books),
-        asks_of_picking=books.setting(SELF_SERVICE) is None and bool(rows_without_picking(books.items)),
+        asks_of_picking=books.setting(SELF_SERVICE) is None and bool(rows_without_picking(books.items.rows)),
         details=visit.books.details,
         without_terms=_count_without_terms(books.items),
     )

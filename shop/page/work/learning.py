@@ -19,7 +19,6 @@ from ...saved_plan.entries import Entries, find_entries
 from .outcomes import Made
 from .task import Task
 
-_DAYS_A_WORTH_HOLDS = 7
 _MOST_AT_ONCE = 100
 """Of each topic. The others follow as these are answered."""
 _CAUSE_WORDS = {
@@ -140,6 +139,6 @@ def make_lessons(task: Task) -> Made:
     with task.store.reading() as db:
         snapshot = Snapshot.of(db, task.today)
         earlier = lessons.open_lessons(db, snapshot.books)
-    known = {each.name: each for each in earlier if each.change.day > task.today - _DAYS_A_WORTH_HOLDS}
+    known = {each.name: each for each in earlier if each.is_fresh(snapshot.books)}
     learnt = Learnt(lessons.basis_of(snapshot.books), _Learner(task, snapshot, known).lessons())
     return Made("lessons", learnt, task.today, snapshot.books.step)

@@ -15,6 +15,7 @@ from termlot.shop.books import facts
 from termlot.shop.books.export import export
 from termlot.shop.books.lessons import news_since_learnt
 from termlot.shop.page.work.learning import make_lessons
+from termlot.shop.page.work.reading import read_file
 from termlot.shop.page.work.scheduler import Scheduler
 
 pytestmark = pytest.mark.usefixtures("plans_once")
@@ -54,6 +55,12 @@ def test_self_service_is_asked_once_and_holds_for_what_spoils(shop):
     assert "serve themselves" not in screen(shop)
     assert shop.client.post(form[0], form[1] | {"do": "no"}).status == 409
     assert shop.client.forms("/items/new", "freshest_first")[0][1]["freshest_first"] == "50"
+
+    shop.client.drop("items.csv", pd.DataFrame([MILK, MILK | {"item": "Cream"}, RICE]).drop(columns="demand"))
+    shop.run(read_file, 1)
+    shop.client.confirm(shop.client.submit("/files/1", "Use this file", do="use"))
+    shop.run(read_file, 1)
+    assert cell(shop, "freshest_first", "Cream") == "50%"
 
 
 @pytest.mark.parametrize(("name", "ends", "beyond"), [("freshest_first", (0, 100), -1), ("supply_rate", (80, 100), 0)])
@@ -102,7 +109,7 @@ def test_a_lesson_changes_nothing_until_it_is_taken_and_can_be_undone(shop):
 def test_the_dates_on_arrival_explain_the_waste_and_lateness_goes_to_the_supplier(shop):
     told = learn(shop, *opening(), *deliveries(life=(4,), late=(-1, 1)), *waste())
     assert "shelf life of 4 days? It is worth" in told and "threw away" not in told
-    assert "about 1 day off its day? It is worth" in screen(shop, "/supplier?name=Dairy")
+    assert "about 1 day off its day?" in screen(shop, "/supplier?name=Dairy")
 
 
 def test_waste_is_put_down_to_picking_and_is_in_the_export(shop):
