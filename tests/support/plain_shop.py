@@ -79,7 +79,11 @@ class PlainShop:
                 if line.item == item
             ]
             came, thrown = sum(units for _, units in deliveries), 0
-            shelf = sorted(shelf + [day + LIFE[item] - 1] * came)
+            for entry in self.counting("delivery", day=day):
+                for line, units in entry.came:
+                    shelf = sorted(
+                        shelf + [entry.last_days.get(line.place, day + LIFE[item] - 1)] * units * (line.item == item)
+                    )
             for entry in self.counting("count", "waste", item=item, day=day):
                 if entry.kind == "count":
                     later = self.entries[self.entries.index(entry) :]
@@ -108,6 +112,10 @@ class PlainShop:
             if came < line.units and (not news or news[-1]):
                 waiting.append((line, line.units - came))
         return waiting
+
+    def last_days(self, order):
+        """Return the dates that were announced for an order's lines, by their places."""
+        return {entry.place: entry.last_day for entry in self.counting("dated", order=order)}
 
     def invoiced(self, delivery):
         return [delivery, *self.counting("correction", delivery=delivery)][-1].amount

@@ -194,6 +194,8 @@ class Buyer(RuleBasedStateMachine):
         came = [(line, max(units - short, 1)) for line, units in coming]
         rest_comes &= sent.supplier == "Dairy"
         typed = {f"came-{line.place}": units for line, units in came}
+        last_days = {place: day for place, day in self.model.last_days(sent.order).items() if day >= self.model.today}
+        typed |= {f"expires-{line.place}": "" for line, _ in came if line.place not in last_days}
         typed["rest_on"] = date(self.model.today + 1) if rest_comes else ""
         self.send(self.form(f"/orders/{sent.order}?tick=off", "Put it into stock"), twice, do="receive", **typed)
         charge = 0 if self.model.counting("delivery", order=sent.order) else CHARGE[sent.supplier]
@@ -202,11 +204,24 @@ class Buyer(RuleBasedStateMachine):
             order=sent.order,
             supplier=sent.supplier,
             came=came,
+            last_days=last_days,
             amount=sum(line.cost * units for line, units in came) + charge,
             missing=[line for (line, awaited), (_, units) in zip(coming, came, strict=True) if units < awaited],
             still_comes=rest_comes,
             needs=self.senders(sent, dict(coming)),
         )
+
+    @precondition(open_orders)
+    @rule(choice=ANY, days=st.integers(0, 6), twice=TWICE)
+    def hear_of_a_last_day(self, choice, days, twice):
+        sent = self.one(self.open_orders(), choice)
+        line, _ = self.model.coming(sent.order)[0]
+        last_day = self.model.today + days
+        if line.item == "Milk" and self.model.last_days(sent.order).get(line.place) != last_day:
+            form = self.form(f"/orders/{sent.order}?dates=yes", 'value="dates"')
+            self.send(form, twice, do="dates", **{f"expires-{line.place}": date(last_day)})
+            needs = self.senders(sent, [line])
+            self.entered("dated", order=sent.order, place=line.place, last_day=last_day, needs=needs)
 
     def invoice_of(self, delivery):
         parts = [each for each in self.model.entries if each.kind == "delivery" and each.order == delivery.order]
