@@ -48,7 +48,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     supplier_table = None
     if settings.suppliers is not None:
         sheet = settings.sheets.get("suppliers")
-        supplier_table = read_item_cells(settings.suppliers, settings, sheet, "--sheet-of suppliers=NAME")
+        supplier_table = read_item_cells(settings.suppliers, settings, sheet, settings.about("suppliers").sheet_option)
 
     # 2. Columns.
     layout = lay_out(table, wishes_for_items(settings, table, supplier_table))

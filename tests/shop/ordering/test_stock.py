@@ -143,3 +143,14 @@ def test_each_store_is_planned_from_its_own_sales():
     assert both.items["order_now"].tolist() == pytest.approx(alone, rel=0.05)  # they share what they learn of weekdays
     assert both.orders["delivery_cost"].tolist() == [5, 5]
     assert both.orders[["supplier", "location"]].to_numpy().tolist() == [["Mill", "North"], ["Mill", "South"]]
+
+
+def test_a_short_dated_order_counts_as_the_same_batch_in_stock():
+    def ordered(**tables):
+        return oats.order(OWN | {"on_hand": 0}, **tables).items["order_now"][0]
+
+    batch = {"item": "Oats", "quantity": 300, "Best before": "2026-12-01"}
+    assert ordered(open_orders=[batch | {"due_on": "2026-11-30"}]) == ordered(stock=[batch]) > 100
+    assert ordered(open_orders=[batch]) > 100
+    assert ordered(open_orders=[batch | {"due_on": "2026-11-30", "Best before": None}]) == 0
+    assert ordered(open_orders=[batch | {"due_on": "2026-12-02"}]) == ordered()
