@@ -149,7 +149,7 @@ def test_a_short_dated_order_counts_as_the_same_batch_in_stock():
     def ordered(**tables):
         return oats.order(OWN | {"on_hand": 0}, **tables).items["order_now"][0]
 
-    batch = {"item": "Oats", "quantity": 300, "Best before": "2026-12-01"}
+    batch = {"item": "Oats", "quantity": 300, "Best before": "2026-11-30"}
     assert ordered(open_orders=[batch | {"due_on": "2026-11-30"}]) == ordered(stock=[batch]) > 100
     assert ordered(open_orders=[batch]) > 100
     assert ordered(open_orders=[batch | {"due_on": "2026-11-30", "Best before": None}]) == 0
