@@ -11,12 +11,11 @@ from ...data.purchasing.terms import Terms
 from ...formulations.dated.ageing import losses
 from ...formulations.dated.problem import Band, DatedOffer, InvoiceKey
 from ...runners.stochastic.kernel import TINY
-from ..forecasting.sales import PATTERN_DAYS
 from ..ordering.article import Article
 from ..ordering.dated.caps import stock_caps
 from ..ordering.dated.choosing import credit_differs, cycle_days, days_worth_buying
 from ..ordering.dated.days import changes_of, deliveries_of, is_dearer
-from ..ordering.line import Line
+from ..ordering.line import Line, trusted_units
 
 _LEAST_LEFT = 0.02
 """Nothing is bought for days on which less than this share of it would be left."""
@@ -74,8 +73,9 @@ def offers_of(line: Line, supplier: str, demand: Array, safety: Array, invoices:
         offer = article.offer_on(today + order_day)
         of_use = min(float(ahead @ needed_for_one[: len(ahead)] + safety[day:].max()), most_stock[day])
         most = max(of_use, _worth_reaching(article, offer))
-        if article.few_records is not None and ordered - today < PATTERN_DAYS - article.few_records:
-            most = max(ahead[:7].sum() - rules.pack + TINY, rules.least)
+        if article.doubt and ordered - today < article.doubt.days_left:
+            until_the_next = ahead[: article.calendar.arrival_after(delivery) - delivery].sum()
+            most = min(most, max(trusted_units(article, delivery) - rules.pack + TINY, until_the_next, rules.least))
         most = max(most, line.quantity * is_todays)
         most_packs = int(min(math.ceil(most / rules.pack - TINY), np.round((rules.most or 0) / rules.pack)))
         own = []

@@ -11,8 +11,9 @@ from ...data.calendar import DAYS_A_WEEK, weekday_of
 from ...data.catalogue import Catalogue
 from ...data.sales import Sales
 from .errors import Errors, Spread
-from .factors import TINY
+from .factors import LEAST_PATTERN_DAYS, TINY
 from .records import Records
+from .shifts import Shift, shifts_of
 from .special_days import Happenings
 from .tracker import Parts, Tracker
 from .trees import DAYS_AHEAD, Fits, Trees
@@ -57,6 +58,9 @@ class Morning:
             level = means.mean(axis=0)
             weekday = (means / np.maximum(level, TINY))[weekday_of(self.today + np.arange(day_count))]
             neutral = np.ones(weekday.shape)
+            is_young = tracker.days_seen < LEAST_PATTERN_DAYS  # its first guess still counts, and it has no pattern
+            level = np.where(is_young, parts.level, level)
+            weekday = np.where(is_young, parts.weekday, weekday)
             parts = replace(parts, level=level, weekday=weekday, month_day=neutral, season=neutral)
             return Days(parts, neutral, parts.sales)
         correction = self._trees.corrections(parts, self.today)
@@ -77,6 +81,10 @@ class Morning:
     @functools.cached_property
     def spread(self) -> Spread:
         return self.errors.spread(self.usual)
+
+    @functools.cached_property
+    def shifts(self) -> dict[int, Shift]:
+        return shifts_of(self.tracker)
 
     @functools.cached_property
     def _is_whole(self) -> Array:

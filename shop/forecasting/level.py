@@ -36,7 +36,10 @@ _FEWEST_EMPTY_DAYS = 3
 
 
 class Level:
-    """Each item's level, as of the last day that was added. `empty_days` counts its latest run without a sale."""
+    """Each item's level, as of the last day that was added.
+
+    `empty_days` counts its latest run without a sale, before which the level was the `rate_at_last_sale`.
+    """
 
     def __init__(self, item_count: int) -> None:
         shape = (len(_HALF_LIVES), item_count)
@@ -54,7 +57,7 @@ class Level:
         self._days_since = np.zeros((2, item_count))
 
         self._at_last_sale = (self._sold.copy(), self._days.copy())
-        self._rate_at_last_sale = np.zeros(item_count)
+        self.rate_at_last_sale = np.zeros(item_count)
         self._unlikeliness = np.zeros(item_count)
         self.empty_days = np.zeros(item_count, dtype=int)
 
@@ -135,15 +138,15 @@ class Level:
             sold, days = self._at_last_sale
             self._sold[:, is_back] = 0.5 * sold[:, is_back]
             self._days[:, is_back] = 0.5 * days[:, is_back]
-            self.value = np.where(is_back, self._rate_at_last_sale, self.value)
+            self.value = np.where(is_back, self.rate_at_last_sale, self.value)
             self._surprise[:, is_back] = 0
 
     def _watch_empty_run(self, sells: Array, is_empty: Array, factor: Array, dispersion: Array) -> None:
         """Sum up −log P(no sale) under a negative binomial, since the last sale."""
         spread = np.maximum(dispersion, 1.001)
-        step = self._rate_at_last_sale * factor * np.log(spread) / (spread - 1)
+        step = self.rate_at_last_sale * factor * np.log(spread) / (spread - 1)
         self._unlikeliness = np.where(sells, 0.0, self._unlikeliness + is_empty * step)
         self.empty_days = np.where(sells, 0, self.empty_days + is_empty)
-        self._rate_at_last_sale = np.where(sells, self.value, self._rate_at_last_sale)
+        self.rate_at_last_sale = np.where(sells, self.value, self.rate_at_last_sale)
         np.copyto(self._at_last_sale[0], self._sold, where=sells)
         np.copyto(self._at_last_sale[1], self._days, where=sells)

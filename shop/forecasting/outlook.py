@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...data.sales import History, Sales
 from ...data.text.figures import amount, percent
 from .forecaster import Morning
 from .sales import with_own_rate
+from .shifts import Shift
 
 _NOTABLE = 1.15
 """A factor is given as a reason if it is beyond this, or its inverse."""
@@ -59,6 +61,41 @@ class Outlook:
         """Return the standard deviation of that total."""
         usual_days = self.total(start, end) / self.usual.mean
         return self.usual.sd * math.sqrt(max(usual_days, 0.0))
+
+    @property
+    def shift(self) -> Shift | None:
+        """The sudden jump or fall that the records end with, if the forecast rests on them."""
+        morning = self._learnt_from
+        shift = morning.shifts.get(self._column) if morning else None
+        return shift and Shift(shift.days, self._factor * shift.before, self._factor * shift.since)
+
+    @property
+    def is_by_period(self) -> bool:
+        """Whether it rests on records by the week or the month."""
+        return self._morning is not None and self._morning.tracker.records.period_days > 1
+
+    @property
+    def days_unsold(self) -> int:
+        """The days of records since the last sale."""
+        morning = self._learnt_from
+        return int(morning.tracker.level.empty_days[self._column]) if morning else 0
+
+    def as_at_last_sale(self) -> "Outlook | None":
+        """Return the outlook for a shelf that has been empty since, unless that changes little."""
+        morning = self._learnt_from
+        if morning is None:
+            return None
+        level = morning.days().parts.level[self._column]
+        times = float(morning.tracker.level.rate_at_last_sale[self._column] / level) if level else 1.0
+        if times < _NOTABLE:
+            return None
+        raised = Outlook(self.today, self.usual, tuple(self._events), times * self._factor, None, morning, self._column)
+        raised.usual = replace(self.usual, mean=times * self.usual.mean, sd=math.sqrt(times) * self.usual.sd)
+        return raised
+
+    @property
+    def _learnt_from(self) -> Morning | None:
+        return None if self.own and self.own.end > self.today else self._morning
 
     def causes(self, end: int) -> list[str]:
         """Say what raises or lowers the sales until the eve of a day."""

@@ -24,7 +24,7 @@ class Records:
     | `returns` | By day, the returns that become known on it: the day of the sale, the column and the units |
     | `period_ends` | The day after each period, if the records are by the week or the month |
     | `category` | Each item's category, by number |
-    | `first_guess` | A day's sales as the table gives them, or NaN |
+    | `first_guess` | A day's sales as the table gives them, perhaps through `like`; or NaN |
     | `like` | The column of the item that a new one starts from, or −1 |
     | `leads` | Each item's lead time in days |
     """
@@ -58,6 +58,8 @@ class Records:
             for each in history.returns:
                 units[each.sold_on - start, column] += each.units
                 returns.setdefault(each.day, []).append((each.sold_on, column, each.units))
+        demand = items.number("demand")
+        guesses = [demand[row] if demand[row] > 0 else demand[_like_without_records(items, row)] for row in rows]
         return cls(
             start=start,
             units=units,
@@ -66,7 +68,7 @@ class Records:
             returns=returns,
             period_ends=histories[0].period_ends,
             category=numbered(folded(items.cell("category", row)) for row in rows)[1],
-            first_guess=items.number("demand")[rows] / DAYS_A_YEAR,
+            first_guess=np.array(guesses) / DAYS_A_YEAR,
             like=np.array([column_of.get(items.like.get(row, -1), -1) for row in rows]),
             leads=items.number("lead_time_days")[rows],
         )
@@ -108,3 +110,9 @@ class Records:
         place = int(np.searchsorted(self.period_ends, day, side="right"))
         first = self.period_ends[place - 1] if place else self.start
         return bool(self.period_ends[min(place, len(self.period_ends) - 1)] - first > 1)
+
+
+def _like_without_records(items: Catalogue, row: int) -> int:
+    """Return the row that another is like, if only its `demand` tells of its sales; and else the row itself."""
+    like = items.like.get(row, row)
+    return row if items.history_of(like) else like

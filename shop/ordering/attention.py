@@ -5,10 +5,10 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from ...data.calendar import DAYS_IN_SIGHT, day_words
+from ...data.calendar import DAYS_A_WEEK, DAYS_IN_SIGHT, day_words
 from ...data.stock import Stock
 from ...data.text.figures import about, amount
-from ...data.text.messages import count
+from .doubt import Ground
 from .line import Line
 from .policies import policy_of
 from .risk import Risk, risk_of
@@ -31,6 +31,8 @@ class Matter(StrEnum):
     UNUSUAL = "unusual"
     STOPPED = "no deliveries"
     NOT_ORDERED = "not ordered"
+    BLOCKED = "cannot be ordered"
+    CHANGED = "sales changed"
     FEW_RECORDS = "few records"
 
 
@@ -69,9 +71,9 @@ def remarks_on_line(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
         yield Remark(Matter.LEFT_OUT, f"{amount(line.left_out)} left out for want of money; {lasts}", day)
     yield from _expiring(line.shelf)
     yield from _unusual(line)
-    if article.few_records is not None:
-        recorded = count(article.few_records, "day")
-        yield Remark(Matter.FEW_RECORDS, f"it has only {recorded} of records, so an order lasts at most a week")
+    yield from _in_doubt(line)
+    if article.obstacle and not line.quantity:
+        yield Remark(Matter.BLOCKED, f"it is not ordered, since {article.obstacle}")
 
 
 def remarks_on_risk(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
@@ -109,10 +111,14 @@ def _relief_words(line: Line, day: int) -> str:
     dated = [lot.arrival for lot in line.shelf.coming if not lot.guessed]
     reliefs = [(arrival, "more comes on {}") for arrival in dated if arrival <= article.today + DAYS_IN_SIGHT]
     reliefs += [(line.delivery, "today's order would come on {}")] if line.quantity else []
-    reliefs += [] if calendar.has_stopped_by(planned) else [(planned, "the next order would come on {}")]
+    reliefs += (
+        [] if article.obstacle or calendar.has_stopped_by(planned) else [(planned, "the next order would come on {}")]
+    )
     later = [(arrival, words) for arrival, words in reliefs if arrival > day]
     if not later and calendar.has_stopped_by(planned):
         return calendar.stop_words(article.today)
+    if not later and article.obstacle:
+        return "no order is planned"
     if not later:
         return f"the next order is planned for {day_words(line.next_order)}"
     arrival, words = min(later, key=lambda relief: relief[0])
@@ -124,6 +130,34 @@ def _relief_words(line: Line, day: int) -> str:
         proposal = f"an extra delivery will be proposed around {day_words(order_day)}, if it pays"
         return f"{words.format(day_words(arrival))}, but {proposal}"
     return words.format(day_words(arrival))
+
+
+def _in_doubt(line: Line) -> Iterator[Remark]:
+    """Yield that an item is new, or that today's order rests on a changed level and is looked at again."""
+    doubt = line.article.doubt
+    if doubt and doubt.ground is Ground.FEW_RECORDS:
+        words = f"{doubt.words}, so it is ordered in small steps"
+        yield Remark(Matter.FEW_RECORDS, "; ".join([words, *_look_again(line)]))
+    elif doubt and _rests_on_doubt(line):
+        yield Remark(Matter.CHANGED, "; ".join([doubt.words, *_look_again(line)]))
+
+
+def doubt_reasons(line: Line) -> list[str]:
+    """Return what ends the reason of an order on little evidence. A cap has named its ground already."""
+    doubt = line.article.doubt
+    if not doubt or not _rests_on_doubt(line):
+        return []
+    return [*([] if line.was_cut else [doubt.words]), *_look_again(line)]
+
+
+def _rests_on_doubt(line: Line) -> bool:
+    doubt = line.article.doubt
+    return bool(doubt and line.quantity and (line.was_cut or doubt.days <= DAYS_A_WEEK or not doubt.is_shift))
+
+
+def _look_again(line: Line) -> list[str]:
+    day = line.announced_order
+    return [f"look again by {day_words(day)}"] if line.quantity and day else []
 
 
 def _expiring(shelf: ArticleShelf) -> Iterator[Remark]:

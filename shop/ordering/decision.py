@@ -2,7 +2,7 @@
 
 import collections
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...data.stock import Stock
 from ...data.suppliers import Supplier
@@ -53,7 +53,10 @@ def decide_morning(
         if stock.fault:
             morning.idle[article.row] = Idle("invalid", stock.fault)
             continue
-        line = policy_of(article).planned_line(shelf_of(article, stock))
+        shelf = shelf_of(article, stock)
+        if stock.on_hand <= 0:
+            shelf = replace(shelf, article=article.with_empty_shelf())
+        line = policy_of(article).planned_line(shelf)
         morning.lines[article.row] = line
 
     follow_dates(morning.lines.values(), assortment.room)

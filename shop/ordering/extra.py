@@ -87,12 +87,37 @@ def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) 
     for line in lines:
         cover = line.cover
         later = line.article.calendar.arrival_after(cover.arrival)
-        if later < cover.next_arrival and later not in planned_days:
+        if later < cover.next_arrival and _falls_short(line):
+            extras.append(_put_off(line, later, planned_days, charge / len(lines)))
+        elif later < cover.next_arrival and later not in planned_days:
             extra = _extra(line, Cover(line.shelf, later, cover.next_arrival), planned_days)
             line_cost_saved = (1 - extra.chance) * line.article.item.cells.order_cost if extra.gain else 0.0
             extras.append(extra._replace(gain=extra.gain + line_cost_saved))
     chance = max((extra.chance for extra in extras if extra.gain), default=0.0)
     return sum(extra.gain for extra in extras) - chance * charge
+
+
+def _falls_short(line: Line) -> bool:
+    """Say whether a cap or the shelf life keeps an extra delivery from lasting until the planned one."""
+    cover = line.cover
+    return cover.until < cover.next_arrival or most_allowed(cover) < quantity_for(
+        cover, line.article.safety(cover.until)
+    )
+
+
+def _put_off(line: Line, later: int, planned_days: list[int], charge: float) -> _Extra:
+    """Price the wait for an order that falls short, and so would gain as much on any later day.
+
+    Waiting loses the sales until then, and saves the share of the charges that falls on those days.
+    """
+    article = line.article
+    now = _extra(line, line.cover, planned_days)
+    if not now.gain:
+        return _NO_EXTRA
+    meanwhile = Cover(line.shelf, line.delivery, later)
+    share = min(article.outlook.total(meanwhile.arrival, meanwhile.until) / now.quantity, 1.0)
+    saved = share * (charge + article.item.cells.order_cost + keeping_cost(line.cover, 0.0, now.quantity))
+    return _Extra(now.quantity, now.gain - saving(meanwhile, now.quantity) + saved, chance=1.0)
 
 
 def _order_extra(line: Line) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from ...data.calendar import DAYS_A_WEEK
+from ...data.calendar import DAYS_A_WEEK, weekday_of
 from ...data.events import Kind
 from ...data.purchasing.invoice import Purchase
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
@@ -20,6 +20,8 @@ LONGEST_CLOSURE_COVERED = 91
 """An order covers at most so many days more than it usually does."""
 _SLOW_SALES_SPREADS = 2
 """Room for a delivery is left even if sales until then are so many standard deviations low."""
+_MARGIN_OVER_CHARGES = 2
+"""However little is known, an order may be so large that its margin is so many times the cost of its delivery."""
 
 
 @dataclass
@@ -59,7 +61,8 @@ class Line:
     @property
     def announced_order(self) -> int | None:
         """The `next_order`, unless the line only stands in for another, or that order would never come."""
-        has_none = self.stands_in_for is not None or self.article.calendar.is_too_late(self.next_order)
+        article = self.article
+        has_none = self.stands_in_for is not None or article.obstacle or article.calendar.is_too_late(self.next_order)
         return None if has_none else self.next_order
 
     @property
@@ -144,6 +147,8 @@ class Line:
     def should_last_until(self) -> int:
         """The day until whose eve the stock should last. If it runs out later, the plan has it so."""
         article = self.article
+        if article.doubt and article.ordering.rhythm:  # it is looked at again before its turn
+            return min(self.cover.next_arrival, article.calendar.arrival(self.next_order))
         if self.was_cut:
             return max(self.cover.until, article.calendar.arrival(self.next_order))
         if self.quantity:
@@ -165,17 +170,52 @@ def quantity_for(cover: Cover, safety: float) -> float:
 
 
 def most_allowed(cover: Cover) -> float:
-    """Return the largest order in whole packs that `max_order`, `max_stock`, short records and a shop's end allow."""
+    """Return the largest order in whole packs that the limits and the evidence allow."""
+    return min(most_possible(cover), _most_on_evidence(cover))
+
+
+def most_possible(cover: Cover) -> float:
+    """Return the largest order in whole packs that `max_order`, `max_stock`, the shelf life and a shop's end allow."""
     article = cover.shelf.article
+    if article.obstacle and not cover.shelf.owed:
+        return 0.0
     rules = article.item.rules
     room = _in_whole_packs(_room_on_arrival(cover), rules.pack)
-    most = min(
+    return min(
         rules.most or article.item.offer.max_order, room if room >= rules.least else 0.0, _until_the_shop_shuts(cover)
     )
-    if article.few_records is not None:
-        a_week = article.outlook.total(cover.arrival, cover.arrival + DAYS_A_WEEK)
-        most = min(most, max(_in_whole_packs(round(a_week, 3), rules.pack), rules.least))
-    return most
+
+
+def trusted_units(article: Article, arrival: int, day_count: float = 0.0) -> float:
+    """Return the stock that a delivery may bring an article in doubt up to, where it would else last for some days.
+
+    That is the most of three: the sales of the trusted days, those of all days at the lower level, and what pays for
+    the delivery.
+    """
+    assert article.doubt
+    item = article.item
+    trusted = article.outlook.total(arrival, arrival + article.doubt.trusted_days)
+    usual_days = min(max(day_count, article.ordering.longest_cycle(article.decision.daily_sales)), item.rules.life)
+    worth = item.loss_per_lost_sale if item.loss_per_lost_sale > 0 else item.offer.unit_cost
+    paying = _MARGIN_OVER_CHARGES * article.fixed_cost / worth if worth else 0.0
+    return float(max(trusted, article.doubt.low * usual_days, paying))
+
+
+def _most_on_evidence(cover: Cover) -> float:
+    """Return the largest order that a level in doubt is ground for. It always lasts until the next possible one."""
+    shelf = cover.shelf
+    article = shelf.article
+    if not article.doubt:
+        return math.inf
+    rules = article.item.rules
+    arrival = cover.arrival
+    shortest = Cover(shelf, arrival, min(article.calendar.arrival_after(arrival), arrival + LONGEST_CLOSURE_COVERED))
+    safety = article.safety(shortest.until, weekday_of(arrival))
+    spare = max(article.outlook.total(arrival, shortest.until) - shortest.missing(safety), 0.0)
+    trusted = (trusted_units(article, arrival, cover.until - arrival) - spare) / article.supply_rate
+    in_packs = max(_in_whole_packs(round(trusted, 3), rules.pack), rules.least) if trusted > 0 else 0.0
+    rounding = min(rules.pack, 1.0) / 2 if article.ordering.rhythm else 0.0  # a turn's level is a whole one
+    return max(in_packs, quantity_for(shortest, safety + rounding))
 
 
 def _until_the_shop_shuts(cover: Cover) -> float:
@@ -206,10 +246,12 @@ def _room_on_arrival(cover: Cover) -> float:
 def _cap_words(cover: Cover, most: float) -> str:
     article = cover.shelf.article
     rules = article.item.rules
+    if article.obstacle and not most:
+        return f"since {article.obstacle}"
+    if article.doubt and most < most_possible(cover):
+        return f"until more is known, since {article.doubt.words}"
     if most == rules.most:
         return "for the largest order"
     if most == _until_the_shop_shuts(cover):
         return f"since {article.calendar.stop_words(article.today)}"
-    if article.few_records is not None and most <= _room_on_arrival(cover) - rules.pack:
-        return "to risk only a week's sales on so few records"
     return f"to keep the stock within its maximum of {figure(article.max_stock)}"

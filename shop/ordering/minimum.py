@@ -1,12 +1,12 @@
 """A delivery that falls short of the supplier's least value is filled up or put off, whichever costs less."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ...data.suppliers import Supplier
 from ...data.text.figures import money
-from .line import Line, most_allowed
+from .line import Line, most_allowed, most_possible
 from .worth import Cover, keeping_cost, saving
 
 _STEPS = 60
@@ -41,6 +41,8 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
     covers = [Cover(line.shelf, day, max(line.cover.next_arrival, day + 1)) for line in joining]
     filling = fill(joining, covers, supplier.least_value - value)
     waiting = _cost_of_putting_off(supplier, ordered) if extra_gain is None else extra_gain
+    if filling.cost >= waiting and any(line.article.doubt for line in joining):  # no shelf stays empty out of doubt
+        filling = fill(joining, covers, supplier.least_value - value, most_possible)
 
     short = f"{money(value)} is below the least value of a delivery ({money(supplier.least_value)})"
     if filling.cost < waiting:
@@ -79,11 +81,17 @@ def _cost_of_putting_off(supplier: Supplier, lines: list[Line]) -> float:
     return lost - supplier.fixed_cost / max(cycle_days, 1.0)
 
 
-def fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:
-    """Add what is cheapest to keep for its value, until nothing is `lacking`."""
+def fill(
+    lines: list[Line], covers: list[Cover], lacking: float, most: Callable[[Cover], float] = most_allowed
+) -> _Filling:
+    """Add what is cheapest to keep for its value, until nothing is `lacking`. No line goes above its `most`."""
     quantities = [line.quantity for line in lines]
     coarsest = lacking / _STEPS
-    steps = [_next_step(line, cover, line.quantity, coarsest) for line, cover in zip(lines, covers, strict=True)]
+    caps = list(map(most, covers))
+    steps = [
+        _next_step(line, cover, line.quantity, coarsest, cap)
+        for line, cover, cap in zip(lines, covers, caps, strict=True)
+    ]
     cost = 0.0
     while lacking > 1e-9:
         possible = [(step, place) for place, step in enumerate(steps) if step]
@@ -95,11 +103,11 @@ def fill(lines: list[Line], covers: list[Cover], lacking: float) -> _Filling:
         lacking -= line.value_of(quantities[place] + step.units) - line.value_of(quantities[place])
         quantities[place] += step.units
         cost += step.cost
-        steps[place] = _next_step(line, covers[place], quantities[place], coarsest)
+        steps[place] = _next_step(line, covers[place], quantities[place], coarsest, caps[place])
     return _Filling(quantities, cost)
 
 
-def _next_step(line: Line, cover: Cover, ordered: float, value: float) -> _Step | None:
+def _next_step(line: Line, cover: Cover, ordered: float, value: float, most: float) -> _Step | None:
     """Return the fewest packs that add about some `value` to a line, or None if it cannot grow."""
     item = line.article.item
     rules = item.rules
@@ -107,7 +115,7 @@ def _next_step(line: Line, cover: Cover, ordered: float, value: float) -> _Step 
     if price <= 0:
         return None
     units = max(math.ceil(value / price / rules.pack) * rules.pack, rules.least - ordered)
-    units = min(units, most_allowed(cover) - ordered)
+    units = min(units, most - ordered)
     if units <= 0 or ordered + units < rules.least:
         return None
     cost = keeping_cost(cover, ordered, units) + (0.0 if ordered else item.cells.order_cost)

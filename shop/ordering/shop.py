@@ -22,6 +22,7 @@ from ..saved_plan.in_force import PlansInForce
 from .article import Article
 from .attention import Matter
 from .dated.room import Room
+from .doubt import doubt_about
 
 _NO_SALES = "it has no sales, so nothing is ordered"
 
@@ -120,7 +121,7 @@ class Shop:
             calendar=calendar,
             outlook=outlook,
             max_stock=float(self._max_stocks[row]),
-            few_records=days_recorded if days_recorded < PATTERN_DAYS else None,
+            doubt=doubt_about(outlook, days_recorded),
             status=entry.status,
             prices=self.items.prices.get(row),
             max_cover_days=float(self._max_cover_days[row]),

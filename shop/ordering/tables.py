@@ -18,7 +18,7 @@ from ...data.statuses import PLANNED
 from ...data.stock import Stock
 from ...data.suppliers import rows_by_supplier
 from ...data.text.messages import first_few
-from .attention import Matter, Remark, remarks_on_line, remarks_on_stock
+from .attention import Matter, Remark, doubt_reasons, remarks_on_line, remarks_on_stock
 from .credit_limit import Dated, dated_by_row
 from .decision import Morning
 from .line import Line
@@ -49,7 +49,8 @@ _WARNINGS = {
     Matter.OVERDUE: "orders are overdue",
     Matter.STOPPED: "not ordered, since deliveries have stopped for over a year",
     Matter.NOT_ORDERED: "not ordered, after far longer without a sale than ever before",
-    Matter.FEW_RECORDS: "under four weeks of records, so an order lasts at most a week",
+    Matter.BLOCKED: "not ordered, since even the least order is too large",
+    Matter.FEW_RECORDS: "under four weeks of records, so they are ordered in small steps",
 }
 _DECIMALS = 9
 
@@ -171,6 +172,7 @@ class OrderTables:
             return cells | nothing | {"status": idle.status, "reason": idle.reason}
 
         told = [each.message for each in remarks if each.matter in _TOLD_IN_REASONS]
+        told += doubt_reasons(line)
         cells |= {
             "status": line.article.status,
             "order_now": round(line.quantity, _DECIMALS),

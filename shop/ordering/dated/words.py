@@ -10,7 +10,7 @@ from ....data.purchasing.net_prices import before_rebate
 from ....data.purchasing.offer import Offer
 from ....data.text.figures import about, figure, money
 from ..article import Article
-from ..line import most_allowed
+from ..line import most_allowed, most_possible
 from .choosing import credit_differs, cycle_days
 from .days import changes_of, credit_days, is_dearer, lowest_price
 from .problem import Problem
@@ -148,7 +148,7 @@ def _cap_reached(problem: Problem, quantity: float) -> str | None:
     if more > problem.path.units_serving(node, problem.path.supply.most[node]) + 1e-6:
         return min(problem.caps, key=lambda cap: cap.stock[node]).why
     if more > most_allowed(line.cover):
-        return "its few records" if math.isinf(problem.article.max_stock) else "max_stock"
+        return "max_stock" if more > most_possible(line.cover) else "the little that is known of its sales"
     return None
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ....data.shelf import FOREVER
 from ...saved_plan.policies import PeriodicReview
+from ..doubt import Ground
 from ..line import LONGEST_CLOSURE_COVERED, Line
 from ..stock import ArticleShelf
 from ..worth import Cover, saving, waste_cost
@@ -42,7 +43,20 @@ class OnCalendar:
         """Leave the line: it joins its supplier's other deliveries only as an extra."""
 
     def next_order(self, line: Line) -> int:
-        return line.next_order
+        """Return its next turn; or where its sales are in doubt, the last day to order before it may run out."""
+        article = line.article
+        calendar = article.calendar
+        if not article.doubt:
+            return line.next_order
+        turn = calendar.arrival(line.next_order)
+        runs_out = line.lasts_until(at_most=turn) or turn
+        if article.doubt.ground is Ground.FALL:
+            units = line.shelf.free + line.shelf.due_before(turn) + line.quantity
+            runs_out = min(runs_out, article.today + int(units / article.doubt.high))
+        in_time = calendar.order_day(calendar.next_delivery_day(runs_out, step=-1))
+        if in_time <= article.today and not line.quantity:  # today's extra delivery did not pay
+            return line.next_order
+        return min(max(in_time, calendar.order_day(calendar.arrival_after(line.delivery))), line.next_order)
 
 
 def _to_whole_level(cover: Cover, safety: float) -> float:

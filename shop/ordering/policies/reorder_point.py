@@ -83,7 +83,11 @@ class AtReorderPoint:
         return max(in_time, calendar.next_order_day(article.today + 1))
 
     def _lot(self, article: Article) -> float:
-        return article.item.lot_in_step(self.ordering.lot, article.outlook.usual.mean / article.decision.daily_sales)
+        """Return the lot for today's sales. Once it follows a fall, it is at most what sells in its shelf life."""
+        item = article.item
+        usual_sales = article.outlook.usual.mean
+        lot = item.lot_in_step(self.ordering.lot, usual_sales / article.decision.daily_sales)
+        return min(lot, item.nearest_lot(usual_sales * item.rules.life)) if lot < self.ordering.lot else lot
 
     def _days_to_point(self, line: Line, ordered: float) -> float:
         """Return the days until the stock, with what is coming and some `ordered` units, is at its reorder point."""
@@ -94,6 +98,8 @@ class AtReorderPoint:
         point = usual_sales * (lead + 1) + article.safety(article.today + lead + 1)
         if self.ordering.steady:
             point = self.ordering.point
+        if math.isfinite(article.max_stock):  # it waits until there is room for its least order
+            point = min(point, max(article.max_stock - article.item.rules.least, 0.0) + usual_sales * lead)
         position = shelf.free + article.supply_rate * ordered - shelf.owed - line.cover.forward.spoiled
         for lot in sorted(shelf.coming):
             if lot.arrival <= article.today + lead + 1 + max(position - point, 0) / usual_sales:
