@@ -4,7 +4,7 @@ import functools
 import math
 from dataclasses import dataclass, replace
 
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_WEEK, DAYS_A_YEAR
 from ...data.purchasing.offer import Offer
 from ...data.purchasing.prices import PriceList
 from ...data.shelf import Lot
@@ -19,7 +19,7 @@ from .doubt import Doubt, Ground
 
 SAFETY_POWER = 0.75
 """Safety grows with the root of the days, and with a day's sales to this power, since their level itself may be off."""
-_FEWEST_EMPTY_DAYS = 2
+FEWEST_EMPTY_DAYS = 2
 _FAR_MORE = 2
 """An order is far more than sells in its shelf life if it is so many times that."""
 
@@ -110,10 +110,13 @@ class Article:
     def with_empty_shelf(self) -> "Article":
         """Return the article as it is expected to sell, given that none is in stock.
 
-        Days without a sale then say nothing of demand, unless a delivery could have come and expired within them.
+        Days without a sale then say nothing of demand, unless its stock may as well have expired unsold: a delivery
+        within them, or the last one, which would else have been replaced by now.
         """
         days = self.outlook.days_unsold
-        outlook = self.outlook.as_at_last_sale() if _FEWEST_EMPTY_DAYS <= days < self.item.rules.life else None
+        life = self.item.rules.life
+        most_days = life if life > DAYS_A_YEAR else min(life - 1, max(self.item.lead, DAYS_A_WEEK) + DAYS_A_WEEK)
+        outlook = self.outlook.as_at_last_sale() if FEWEST_EMPTY_DAYS <= days <= most_days else None
         return replace(self, outlook=outlook, doubt=Doubt(Ground.EMPTY_SHELF, days)) if outlook else self
 
     def offer_on(self, order_day: int) -> Offer:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from ....data.shelf import FOREVER
 from ...saved_plan.policies import PeriodicReview
+from ..article import FEWEST_EMPTY_DAYS
 from ..doubt import Ground
 from ..line import LONGEST_CLOSURE_COVERED, Line
 from ..stock import ArticleShelf
@@ -24,15 +25,16 @@ class OnCalendar:
         schedule = ordering.on(article.calendar)
         slot = schedule.slot(today)
         longest = max(ordering.rhythm.gaps) + LONGEST_CLOSURE_COVERED
-        if slot.order_day > today:
+        is_early = slot.order_day > today
+        if is_early and not _cannot_wait(shelf, slot.delivery):
             arrival = article.calendar.arrival(today)
             is_last = article.calendar.has_stopped_by(slot.delivery)
             cover = Cover(shelf, arrival, arrival + longest if is_last else slot.delivery)
             return Line(shelf, cover, slot.order_day, reasons=[f"not due today; its turn is on {ordering.rhythm}"])
 
-        following = schedule.slot(today + 1)
+        following = schedule.slot(max(slot.order_day, today) + 1)
         cover = Cover(shelf, slot.delivery, min(following.delivery, slot.delivery + longest))
-        line = Line(shelf, cover, following.order_day, is_due=True)
+        line = Line(shelf, cover, (slot if is_early else following).order_day, is_due=True)
         line.order_what_is_missing(_to_whole_level(cover, article.safety(cover.until, slot.weekday)))
         if cover.until - cover.arrival > max(ordering.rhythm.gaps):
             _take_off_waste(line)
@@ -57,6 +59,18 @@ class OnCalendar:
         if in_time <= article.today and not line.quantity:  # today's extra delivery did not pay
             return line.next_order
         return min(max(in_time, calendar.order_day(calendar.arrival_after(line.delivery))), line.next_order)
+
+
+def _cannot_wait(shelf: ArticleShelf, delivery: int) -> bool:
+    """Say whether a turn is ordered before its last day: an empty shelf tells no more, and a day may be missed."""
+    article = shelf.article
+    calendar = article.calendar
+    if not article.doubt or shelf.free or shelf.due_before(delivery + 1):
+        return False
+    is_first_possible = (
+        calendar.next_order_day(article.today) == article.today and calendar.arrival(article.today) == delivery
+    )
+    return is_first_possible and article.outlook.days_unsold >= FEWEST_EMPTY_DAYS
 
 
 def _to_whole_level(cover: Cover, safety: float) -> float:

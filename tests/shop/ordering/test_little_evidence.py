@@ -74,6 +74,8 @@ def test_days_without_a_sale_count_only_if_there_was_stock():
     empty, stocked = (termlot.order([WEEKLY | {"on_hand": own}, rice], MONDAY, sales=sales).items for own in (0, 40))
     assert 180 <= empty["order_now"][0] <= 270 and "probably since it ran out" in empty["reason"][0]
     assert stocked["order_now"][0] < 30
+    early = termlot.order([WEEKLY | {"on_hand": 0}, rice], day(-3), sales=sales[:-3]).items.iloc[0]
+    assert early["order_now"] >= 180 and early["delivery_date"] == day(1)
 
 
 @pytest.mark.parametrize("cells", [{"demand": 7300}, {"like": "Rice"}, {"like": "Beans"}])
