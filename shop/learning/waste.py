@@ -77,7 +77,8 @@ def set_beside_plan(plan: "Plan") -> None:
         rule = policy.by_day.rule if policy.by_day else Lots(policy.reorder_point, policy.order_quantity)
         planned[row] = Planned(rule, policy.demand_rate / DAYS_A_YEAR, policy.spoiled_share)
         shares[row] = thrown_of(items, row).share
-    plan.table.drop(columns=THROWN.name, errors="ignore", inplace=True)  # as an earlier plan's table carries it along
+    if THROWN.name in plan.table:  # an earlier plan's table carries it along
+        del plan.table[THROWN.name]
     plan.table.insert(list(plan.table).index("spoiled_share") + 1, THROWN.name, shares)
     notices = _notices(items, planned)
     items.notices += notices
