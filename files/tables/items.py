@@ -27,7 +27,6 @@ from ..headers.suppliers import lay_out_suppliers
 from ..headers.wishes import wishes_for_items, wishes_for_suppliers
 from ..item_keys import ItemKeys
 from ..settings import Settings
-from ..table_options import TableOptions
 from .changes import join_changes
 from .decay import join_decay
 from .events import join_calendar
@@ -49,7 +48,7 @@ def read_catalogue(source: Source, settings: Settings, needs_costs: bool = True,
     supplier_table = None
     if settings.suppliers is not None:
         sheet = settings.sheets.get("suppliers")
-        supplier_table = read_item_cells(settings.suppliers, settings, sheet, TableOptions("suppliers").sheet_option)
+        supplier_table = read_item_cells(settings.suppliers, settings, sheet, settings.about("suppliers").sheet_option)
 
     # 2. Columns.
     layout = lay_out(table, wishes_for_items(settings, table, supplier_table))
@@ -132,7 +131,8 @@ def _set_defaults(items: Catalogue, defaults: Mapping[str, Cell]) -> None:
 def _expect_demand_from_sales(items: Catalogue, settings: Settings) -> None:
     """Add the column of demand that the sales records will fill. Without records, refuse the options about them."""
     is_about_sales = settings.sales_columns or settings.sales_sheet or settings.sales_count or settings.sales_skip
-    has_dated_table = any(table is not None for table in (settings.events, settings.prices, settings.changes))
+    dated_tables = (settings.events, settings.prices, settings.changes, settings.waste)
+    has_dated_table = any(table is not None for table in dated_tables)
     has_other_dates = has_dated_table or settings.routine.has_dates or items.any_given((*DATED, *VALIDITY)).any()
     if settings.sales is not None or settings.forecast is not None:
         items.values.setdefault("demand", np.full(len(items), np.nan))

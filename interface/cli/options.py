@@ -95,6 +95,9 @@ class ItemOptions:
     recipes: Annotated[
         str | None, flag("--recipes", "FILE", "Rows of sold,item,quantity: what a dish or a six-pack uses.")
     ] = None
+    waste: Annotated[
+        str | None, flag("--waste", "FILE", "Rows of date,item,quantity: what was thrown away, to check the plan by.")
+    ] = None
     dates: Annotated[
         str | None, flag("--dates", "ORDER", "How the tables write 03/04/27: day-first, month-first or year-first.")
     ] = None
@@ -129,9 +132,9 @@ class MorningOptions:
 
     supplier: SupplierName = None
     stock: Annotated[str | None, flag("--stock", "FILE", "Batches: item, quantity, expires_on.")] = None
-    open_orders: Annotated[str | None, flag("--open-orders", "FILE", "What is on its way: item, quantity, due_on.")] = (
-        None
-    )
+    open_orders: Annotated[
+        str | None, flag("--open-orders", "FILE", "What is on its way: item, quantity, due_on, expires_on.")
+    ] = None
     plan: KeptPlanFile = None
     spend: Spend = None
     cash: Annotated[str | None, flag("--cash", "X", "Today's opening balance; 0 by default.")] = None
