@@ -52,6 +52,11 @@ _SAMPLES = 3
 _MOST_COLUMNS_SHOWN = 80
 _MOST_EARLIER_LISTS = 10
 _SAYS_STOCK = re.compile(r"stock|count(?!er|ry)|invent|bestand", re.IGNORECASE)
+_SAYS_WASTE = re.compile(r"wast(e|age)|spoil|write.?off|shrink|thrown|abschrift|verderb|schwund", re.IGNORECASE)
+_SAYS_OTHER = re.compile(r"sale|sold|till|order|item|product|price|stock|count|umsatz|verkauf|artikel", re.IGNORECASE)
+_WASTE_IS_NO_SALE = (
+    "By its name, this file is about waste, which is entered on each item's page. If it is not, give it another name"
+)
 _WORD = re.compile(r"(?<![\w'])(?P<name>\w+)(?![\w']|\.\w)(?: \((?P<header>column '[^']*')\))?")
 
 
@@ -131,6 +136,8 @@ class _Reader:
     def _recognised(self) -> Table:
         """Read a file for the first time, and take over the answers to the last of its kind, or guess its kind."""
         answers = self._answers
+        if _SAYS_WASTE.search(self._file.name) and not _SAYS_OTHER.search(self._file.name):
+            raise InputError(_WASTE_IS_NO_SALE)  # with the headers of the sales, it would replace them unseen
         table = self._cells(self._path, answers)
         if sheets := _told(table, "sheets"):
             answers.sheet = _told(table, "sheet")

@@ -69,6 +69,12 @@ def test_a_file_that_cannot_be_read_changes_nothing(jobs_here):
         assert "2 items, 2 with a count" in client.wait() and 'value="30%"' in client.get("/files/2").text
 
 
+def test_a_file_of_waste_is_not_taken_for_sales(jobs_here):
+    with serving("shop") as client:
+        client.drop("Waste week 3.csv", b"date,item,quantity\n2027-01-02,Milk,4\n")
+        assert "this file is about waste" in client.wait()
+
+
 @contextlib.contextmanager
 def running(folder):
     command = [sys.executable, "-m", "termlot", "app", folder, "--no-browser", "--port=0", "--date=2027-01-04"]
