@@ -20,7 +20,7 @@ from small_shelves import follow, largest_order
 import termlot
 
 SEED = 3401
-DAYS = 700
+DAYS = 364
 MOST_STATES = 4e6
 
 
