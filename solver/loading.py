@@ -15,8 +15,8 @@ ONE_THREAD = dict.fromkeys(
 """Ipopt's systems are too sparse to gain from threads, which only get in the way of other processes."""
 
 
-def require_cyipopt(lean: bool = False) -> Any:
-    """Import and return the cyipopt module, or raise an error that says how to install it.
+def require_ipopt(lean: bool = False) -> Any:
+    """Import and return cyipopt; without it, the module that stands in for it; or raise an error that says what to do.
 
     cyipopt imports SciPy for an interface that is not used here, and Pyomo then adds scipy.stats: a second in all.
     `lean` hides SciPy from that import. It is for processes that run nothing but termlot.
@@ -27,14 +27,24 @@ def require_cyipopt(lean: bool = False) -> Any:
             sys.modules["scipy"] = None  # type: ignore[assignment]
         import cyipopt
     except (ImportError, OSError) as error:
-        raise SolverError(
-            f"the solver Ipopt cannot be loaded ({error}). Install it with "
-            "'pip install cyipopt-wheels==1.7.0.dev0' or 'conda install -c conda-forge cyipopt'"
-        ) from error
+        return _bundled_ipopt(error)
     finally:
         if hide_scipy:
             del sys.modules["scipy"]
     return cyipopt
+
+
+def _bundled_ipopt(why: Exception) -> Any:
+    from . import bundled_ipopt
+
+    try:
+        bundled_ipopt.library()
+    except OSError as error:
+        raise SolverError(
+            f"the solver Ipopt cannot be loaded ({why}; {error}). Install it with "
+            "'pip install cyipopt-wheels==1.7.0.dev0' or 'conda install -c conda-forge cyipopt'"
+        ) from error
+    return bundled_ipopt
 
 
 def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> Any:

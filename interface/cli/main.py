@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ...version import __version__
 from . import process
 from .options import (
@@ -44,7 +44,7 @@ Charts = Annotated[list[Path] | None, output_flag(", or a chart as .png, .svg or
 
 def _load_solver() -> None:
     """Load Ipopt without SciPy. That saves a second, but only if it comes before a command's module imports Pyomo."""
-    require_cyipopt(lean=True)
+    require_ipopt(lean=True)
 
 
 def _print_version(wanted: bool) -> None:

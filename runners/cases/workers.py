@@ -17,7 +17,7 @@ from ...arrays import Array
 from ...data.text.messages import Notice
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import RowTable
-from ...solver.loading import ONE_THREAD, require_cyipopt
+from ...solver.loading import ONE_THREAD, require_ipopt
 from ..running import IN_THIS_PROCESS, Running
 
 Scheduler = Any
@@ -172,7 +172,7 @@ def _start_worker() -> None:
     if "fork" in multiprocessing.get_all_start_methods():
         # Nothing is forked. But Pyomo makes a lock on import, which any other method reports as leaked at the end.
         multiprocessing.set_start_method("fork", force=True)
-    require_cyipopt(lean=True)
+    require_ipopt(lean=True)
 
 
 class _Processes:

@@ -11,7 +11,7 @@ from ...data.parameters import with_settings
 from ...data.text.messages import suggest
 from ...errors import InfeasibleError, InputError, NoOptimumError, TermlotError
 from ...solver.clock import time_limit
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.picking import denoised
 from ..models.sensitivity import axis_of, can_be_scaled
 from .centralized import play_centralized
@@ -65,7 +65,7 @@ def parameters_of(pair: Pair, given: Mapping[str, Any]) -> Values:
 
 def play(players: Players, name: str, parameters: Values) -> Outcome:
     """Return the outcome of one of the `PLAYS`."""
-    require_cyipopt()
+    require_ipopt()
     with time_limit(players.seconds):
         return PLAYS[name](players, parameters)
 

@@ -14,7 +14,7 @@ from ...arrays import Array
 from ...data.parameters import ParameterRows, rows_like
 from ...data.uncertain import Fuzzy, alpha_cut
 from ...errors import InputError
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import Additions
 from ..cases.picking import TIE
 from ..cases.workers import Workers
@@ -37,7 +37,7 @@ def alpha_cut_table(model: Sealed, row: ParameterRows, additions: Additions, lev
     alphas = list(levels) if isinstance(levels, Iterable) else [levels]
     if not alphas or not all(isinstance(alpha, numbers.Real) and 0 <= alpha <= 1 for alpha in alphas):
         raise InputError(f"alpha_cuts: levels are numbers from 0 to 1, such as [0, 0.5, 1], not {levels!r}")
-    require_cyipopt()
+    require_ipopt()
     search = _Search(model, row, additions)
     cuts = [np.transpose([alpha_cut(number, alpha) for number in search.fuzzy.values()]) for alpha in alphas]
     stops = _STOPS[len(search.fuzzy)]

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...arrays import Array, best_of
 from ...data.parameters import ParameterRows
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.workers import WORKER_DIED, Workers
 from ..running import BY_NEED, Running
 from .answers import answer_rows, workload
@@ -59,7 +59,7 @@ class _Finding:
 
 def audit_rows(model: Sealed, parameter_rows: ParameterRows, running: Running = BY_NEED) -> pd.DataFrame:
     """Return a row for each finding. A row that is `invalid`, `infeasible` or `failed` is one: it was not cleared."""
-    require_cyipopt()
+    require_ipopt()
     model.declared.refuse_vectors("an audit")
     parameter_rows.refuse_uncertain("an audit")
     rows = prepare(model, parameter_rows)

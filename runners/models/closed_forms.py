@@ -7,7 +7,7 @@ from ...arrays import Array, otherwise
 from ...data.parameters import ParameterRows
 from ...errors import InputError
 from ...formulations.layer.table import Named, Range
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.picking import denoised
 from ..cases.workers import Workers
 from ..running import BY_NEED, Running
@@ -22,7 +22,7 @@ def compare_rows(model: Sealed, parameter_rows: ParameterRows, running: Running 
     declared = model.declared
     if not declared.closed_forms:
         raise InputError(f"the model {declared.name} has nothing to compare; declare a @model.closed_form")
-    require_cyipopt()
+    require_ipopt()
     declared.refuse_vectors("compare")
     parameter_rows.refuse_uncertain("compare")
     rows = prepare(model, parameter_rows)

@@ -22,7 +22,7 @@ from ...formulations.layer.building import Goal
 from ...formulations.layer.pyomo_types import Block
 from ...formulations.layer.slips import Function
 from ...formulations.layer.variants import with_goal
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import Additions
 from ..cases.picking import TIE, raise_for
 from ..cases.workers import Workers
@@ -100,7 +100,7 @@ def find_frontier(model: Sealed, row: ParameterRows, additions: Additions, secon
         raise InputError(f"frontier: {second.name!r} is no output or decision of {declared.name}{hint}")
     if not isinstance(wanted, numbers.Integral) or not 2 <= wanted <= MOST_POINTS:
         raise InputError(f"frontier: points is a whole number from 2 to {MOST_POINTS:,}, not {wanted!r}")
-    require_cyipopt()
+    require_ipopt()
     prepare_valid_row(model, row)
 
     search = _Search(model, row, additions, second)

@@ -12,7 +12,7 @@ from ...data.text.messages import Notice, warn
 from ...errors import InfeasibleError, InputError
 from ...formulations.layer.building import build_plain_case
 from ...solver.compile.kernel import LOCK
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import Additions
 from ..cases.picking import raise_for
 from .answers import answer_rows, proof_columns, with_integers
@@ -82,7 +82,7 @@ def setting_of(model: Sealed, parameter_row: ParameterRows, optimum: dict[str, A
 
 def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions, prove: bool) -> Optimum:
     """Return the optimum for one row, or raise the error that says why it has none."""
-    require_cyipopt()
+    require_ipopt()
     row = prepare_valid_row(model, parameter_row)
     if not row.applies.any():
         raise InfeasibleError(NO_CASE)
@@ -91,7 +91,7 @@ def solve_one(model: Sealed, parameter_row: ParameterRows, additions: Additions,
 
 def solve_for_means(model: Sealed, parameter_row: ParameterRows, additions: Additions) -> tuple[Optimum, Means]:
     """Return the optimum for one row with uncertain parameters, and the plain model whose optimum it is."""
-    require_cyipopt()
+    require_ipopt()
     model.declared.refuse_vectors("explain with an uncertain parameter")
     search = UncertainSearch(prepare_valid_row(model, parameter_row), additions, answer_rows)
     return _optimum(model, search.run(), prove=False), search.last

@@ -12,7 +12,7 @@ from ...data.parameters import Defaults, ParameterRows, rows_like, with_settings
 from ...data.uncertain import Uncertain
 from ...errors import InputError
 from ...formulations.layer.variants import with_held
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
@@ -37,7 +37,7 @@ def sweep_rows(
     running: Running = BY_NEED,
 ) -> pd.DataFrame:
     """Return the sweep of each row; with several, the first column says which."""
-    require_cyipopt()
+    require_ipopt()
     if parameter_rows.faults:
         first_fault = next(iter(parameter_rows.faults.values()))
         raise InputError(first_fault)

@@ -8,7 +8,7 @@ import pandas as pd
 from ...data.parameters import ParameterRows
 from ...data.text.messages import Notice
 from ...formulations.layer.table import Named
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.proving import PROOF_WORK
 from ..cases.workers import Workers
@@ -34,7 +34,7 @@ def solve_rows(
     prove: bool = False,
 ) -> pd.DataFrame:
     """Return the user's table with each row's answer beside it. What there is to tell is added to the rows' notices."""
-    require_cyipopt()
+    require_ipopt()
     if limits:
         parameter_rows.refuse_uncertain("a shared limit")
     shares = row_shares(model.declared, parameter_rows, limits)

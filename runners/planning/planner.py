@@ -11,7 +11,7 @@ from ...data.catalogue import Catalogue
 from ...data.suppliers import planned_by_the_day
 from ...formulations.general.cases import list_cases
 from ...solver.compile.kernel import LOCK
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.workers import Workers
 from ..limits.kinds import SharedLimit
@@ -73,7 +73,7 @@ class Planner:
         with_current_practice: bool = False,
         prove: bool = False,
     ) -> None:
-        require_cyipopt()
+        require_ipopt()
         self.catalogue = catalogue
         self.prove = prove
         self.shares = count_shares(catalogue, limits)

@@ -15,7 +15,7 @@ from pyomo.opt import SolutionStatus, SolverResults, SolverStatus, TerminationCo
 
 from ...errors import InfeasibleError, InputError, NoOptimumError, SolverError, TermlotError
 from ...solver.compile.components import survey
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ...solver.options import OUT_OF_CPU_TIME, OUT_OF_ITERATIONS, OUT_OF_WALL_TIME, IpoptOptions
 from ...version import __version__
 from .solving import Answer, find_answer, load_answer, suffix_values
@@ -96,7 +96,7 @@ class TermlotSolver:
             Whether Ipopt can be loaded.
         """
         try:
-            require_cyipopt()
+            require_ipopt()
         except SolverError:
             if exception_flag:
                 raise

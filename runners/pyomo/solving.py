@@ -22,7 +22,7 @@ from ...solver.ipopt.duals import ComponentValue, Duals, find_duals
 from ...solver.ipopt.runaway import OpenSolution, read_escape_code, solve_open
 from ...solver.ipopt.solution import Solution, Status
 from ...solver.ipopt.whole_numbers import round_bounds, solve_whole
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ...solver.options import NO_OPTIONS, IpoptOptions
 from ...solver.starts.explore import explore, middle, step_inside
 from ...solver.starts.scan import Starts, scan
@@ -109,7 +109,7 @@ def solve_model(model: SomeModel) -> SomeModel:
 @np.errstate(all="ignore")
 def find_answer(model: Any, options: IpoptOptions = NO_OPTIONS) -> Answer:
     """Find a model's optimum without changing the model. Where it has none, a `TermlotError` says why."""
-    require_cyipopt()
+    require_ipopt()
     parts = survey(model, with_choices=True)
     with strip_units(model):
         return _find_answer(model, parts, options)

@@ -20,7 +20,7 @@ from ...formulations.layer.slips import Function
 from ...formulations.layer.table import Named
 from ...formulations.papers.equivalents import PayOption
 from ...formulations.papers.sources import PAPERS, Paper
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..models.cases import ModelRows
 from ..models.rows import prepare
 from ..steady.given_policies import Held, price_policies
@@ -39,7 +39,7 @@ _LEAST_GAIN = 1e-9
 
 def reproduce_tables(tables: list[tuple[Paper, Records]], constraints: Function | None) -> pd.DataFrame:
     """Solve some papers' rows, and return them as one table with the verdicts."""
-    require_cyipopt()
+    require_ipopt()
     return _join_tables([_reproduce_table(paper, records, constraints) for paper, records in tables])
 
 

@@ -23,7 +23,7 @@ from ...data.columns import COLUMNS, OF_THE_SUPPLIER, RATES
 from ...data.purchasing.terms import PaymentOption
 from ...data.suppliers import companions
 from ...errors import InputError
-from ...solver.loading import require_cyipopt
+from ...solver.loading import require_ipopt
 from ..cases.additions import NOTHING_ADDED, Additions
 from ..cases.picking import denoised
 from ..cases.workers import Workers
@@ -50,7 +50,7 @@ def sweep_catalogue(
 
     Beside the table stands each row's way to pay. A limit's sweep has none.
     """
-    require_cyipopt()
+    require_ipopt()
     variations = read_variations(vary)
     choose_among_offers(items, running, additions)
     if variations[0].name in LIMITS:

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ..clock import seconds_left
 from ..compile.kernel import LOCK
 from ..compile.point import Point
-from ..loading import require_cyipopt
+from ..loading import require_ipopt
 from ..options import ACCEPTABLE, SUCCEEDED
 from .interrupts import holding_signals
 from .stacked import NO_BOUND, IpoptStart, SharedRow, StackedNlp
@@ -92,7 +92,7 @@ def run_ipopt(
     `penalties` holds each instance's price for breaking a row by its whole scale. `warm_multipliers` are the rows'
     multipliers of a single batch, where its point is all but the answer.
     """
-    require_cyipopt()
+    require_ipopt()
     with LOCK:
         nlp = StackedNlp(points, penalties, shared)
         unit = nlp.common_unit or 1.0
@@ -125,7 +125,7 @@ def _solve(nlp: StackedNlp, start: IpoptStart, multipliers: Array, effort: Effor
     """Hand the NLP to cyipopt, with our options and then the caller's."""
     low = np.maximum(nlp.low, -NO_BOUND)
     high = np.minimum(nlp.high, NO_BOUND)
-    ipopt = require_cyipopt().Problem(len(start.z), len(low), nlp, start.lower, start.upper, low, high)
+    ipopt = require_ipopt().Problem(len(start.z), len(low), nlp, start.lower, start.upper, low, high)
     our_options = _OPTIONS | {"mu_init": effort.barrier, "max_iter": effort.iterations}
     if warm:
         our_options |= _WARM_OPTIONS

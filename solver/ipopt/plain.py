@@ -8,7 +8,7 @@ from ...arrays import Array
 from ..clock import USUAL_SECONDS, seconds_left
 from ..compile.kernel import LOCK
 from ..compile.problem import Batch
-from ..loading import require_cyipopt
+from ..loading import require_ipopt
 from ..options import ACCEPTABLE, SUCCEEDED
 from .interrupts import holding_signals
 from .stacked import NO_BOUND, made_finite
@@ -77,7 +77,7 @@ def run_plain_ipopt(batch: Batch, start: Array) -> PlainEnding:
         return PlainEnding(False, start[None], multipliers)
     options = batch.problem.options
     with LOCK:
-        ipopt = require_cyipopt().Problem(len(start), len(low), nlp, lower, upper, low, high)
+        ipopt = require_ipopt().Problem(len(start), len(low), nlp, lower, upper, low, high)
         for name, value in (_QUIET | {"max_cpu_time": USUAL_SECONDS}).items():
             ipopt.add_option(name, value)
         with options.applied(ipopt), holding_signals(nlp.signals):

@@ -9,7 +9,7 @@ from ....shop.ordering.order import day_to_order
 from ....shop.ordering.report.result import order_result
 from ....shop.ordering.report.sending import check_folder, send_orders
 from ....shop.ordering.tables import Order
-from ....solver.loading import require_cyipopt
+from ....solver.loading import require_ipopt
 from ..options import ItemJob, MorningOptions
 from ..output import tell, working
 from ..process import say
@@ -23,7 +23,7 @@ def run(job: ItemJob, date: str | None, options: MorningOptions) -> int:
     inputs = read_inputs(job, before=day, routine=typed, inherits=ORDER_OPTIONS, keeps_routine=True)
     routine = inputs.settings.routine
     if routine.plan is None:
-        require_cyipopt(lean=True)  # which is quicker before Pyomo is imported; a kept plan seldom needs either
+        require_ipopt(lean=True)  # which is quicker before Pyomo is imported; a kept plan seldom needs either
     prepare(inputs)
     with working(inputs.items.notices, routine) as running:
         order = decide_within_cash(inputs.items, day, inputs.settings, inputs.limits, running).order()

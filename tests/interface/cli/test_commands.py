@@ -1,6 +1,7 @@
 """The commands, their exit codes, and the files that they write."""
 
 import csv
+import ctypes
 import json
 import os
 import subprocess
@@ -13,6 +14,7 @@ import pytest
 from pytest import approx
 
 import termlot
+from termlot.solver import bundled_ipopt
 
 PROMISED = """item status message order_quantity cycle_days stock_days pay_day discount case selling_price
 customer_credit_days reorder_point peak_stock order_value spoiled_share fill_rate annual_cost annual_profit
@@ -94,6 +96,7 @@ def test_debug_shows_the_traceback(cli):
 
 def test_a_missing_solver_says_how_to_install_it(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "cyipopt", None)
+    monkeypatch.setattr(bundled_ipopt, "library", lambda: ctypes.CDLL("no such library"))
     run = cli("plan", "grocer.csv")
     assert run.code == 2 and "pip install cyipopt" in run.err
 
