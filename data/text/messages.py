@@ -2,6 +2,7 @@
 
 import difflib
 import functools
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -137,10 +138,13 @@ def option(flag: str, name: str, value: str) -> str:
     return f"{flag} {name}={for_shell(value)}"
 
 
-def for_shell(value: str) -> str:
+def for_shell(value: str, on_windows: bool = os.name == "nt") -> str:
     """Return a value with the quotes that a shell needs around it, if any."""
     if _SAFE_IN_A_SHELL.fullmatch(value):
         return value
+    if on_windows:  # where cmd.exe takes single quotes literally
+        doubled = re.sub(r'\\+(?="|$)|"', r"\g<0>\g<0>", value)  # each quote, and the backslashes before one
+        return f'"{doubled}"'
     if _SPECIAL_IN_DOUBLE_QUOTES.search(value):
         escaped = value.replace("'", "'\\''")
         return f"'{escaped}'"

@@ -5,10 +5,12 @@ a store of the new version beside those in `tests/releases`. What SQL cannot do 
 """
 
 import contextlib
+import os
 import sqlite3
 from collections.abc import Iterator
 from importlib import resources
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from ....errors import InputError, TermlotError
 
@@ -43,6 +45,12 @@ def explained(error: Exception, folder: Path) -> StoreError:
     return StoreError(f"cannot save to {folder} ({getattr(error, 'strerror', None) or error}). {advice}")
 
 
+def _as_uri(path: PurePath) -> str:
+    """Write a path as SQLite takes it: a server's name is part of the path, and not the URI's host."""
+    text = path.as_posix()
+    return "file://" + quote(os.fsencode(text if text.startswith("/") else f"/{text}"), safe="/:")
+
+
 class Store:
     """The file in a `folder`. Each transaction has a connection of its own, so any thread or process may use it."""
 
@@ -52,12 +60,13 @@ class Store:
 
     @contextlib.contextmanager
     def _connection(self, mode: str = "rw") -> Iterator[Db]:
-        address = f"{self.path.absolute().as_uri()}?mode={mode}"
+        address = f"{_as_uri(self.path.absolute())}?mode={mode}"
         try:
             with contextlib.closing(sqlite3.connect(address, _WAIT_SECONDS, isolation_level=None, uri=True)) as db:
                 db.row_factory = sqlite3.Row
                 db.execute("PRAGMA foreign_keys = ON")
                 db.execute("PRAGMA synchronous = EXTRA")
+                db.execute("PRAGMA fullfsync = ON")  # without which macOS leaves a commit in the drive's cache
                 yield db
         except (sqlite3.IntegrityError, sqlite3.ProgrammingError):
             raise

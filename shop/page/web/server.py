@@ -2,6 +2,7 @@
 
 import contextlib
 import importlib
+import mimetypes
 import os
 import socket
 from collections.abc import Callable, Iterator
@@ -10,7 +11,7 @@ from pathlib import Path
 import uvicorn
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
@@ -89,6 +90,8 @@ def _refusal(_: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         text = "That is not here, or no longer." if error.status_code in (404, 405) else error.detail
         return message_page("Nothing here", text, error.status_code)
+    if isinstance(error, ClientDisconnect):
+        return message_page("Nothing was changed", "The upload was broken off.", 400)
     if isinstance(error, StoreError):
         return message_page("The shop cannot be opened", plain(error), 507)
     if isinstance(error, OSError):
@@ -101,9 +104,12 @@ def _refusal(_: Request, error: Exception) -> Response:
 def _application(shop: Shop, port: int) -> Guard:
     routes: list[Route | Mount] = [Route("/status", _status), changing("/work", _steer_work, today.show)]
     routes += [route for screen in _SCREENS for route in screen.ROUTES]
+    for suffix, kind in {".js": "text/javascript", ".css": "text/css"}.items():
+        mimetypes.add_type(kind, suffix)  # Windows' registry may have another, under which a browser blocks the file
     routes.append(Mount("/static", StaticFiles(directory=Path(__file__).parent / "static")))
     app = Starlette(
-        routes=routes, exception_handlers=dict.fromkeys([HTTPException, StoreError, OSError, Exception], _refusal)
+        routes=routes,
+        exception_handlers=dict.fromkeys([HTTPException, ClientDisconnect, StoreError, OSError, Exception], _refusal),
     )
     app.state.shop = shop
     return Guard(app, port)

@@ -101,6 +101,7 @@ def _end_with_the_server() -> None:
 
 
 def _serve(folder: Path, pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # on Windows, Ctrl-C reaches every process of the server's console
     if os.name == "posix":
         os.setpgid(0, 0)
         os.nice(_LESS_URGENT)  # so that the screens stay quick
