@@ -62,7 +62,9 @@ class Store:
     def _connection(self, mode: str = "rw") -> Iterator[Db]:
         address = f"{_as_uri(self.path.absolute())}?mode={mode}"
         try:
-            with contextlib.closing(sqlite3.connect(address, _WAIT_SECONDS, isolation_level=None, uri=True)) as db:
+            with contextlib.closing(
+                sqlite3.connect(address, timeout=_WAIT_SECONDS, isolation_level=None, uri=True)
+            ) as db:
                 db.row_factory = sqlite3.Row
                 db.execute("PRAGMA foreign_keys = ON")
                 db.execute("PRAGMA synchronous = EXTRA")
@@ -136,7 +138,7 @@ class Store:
         self.check()
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            lock = sqlite3.connect(self.folder / _LOCK_NAME, 0.5, isolation_level=None, check_same_thread=False)
+            lock = sqlite3.connect(self.folder / _LOCK_NAME, timeout=0.5, isolation_level=None, check_same_thread=False)
         except (OSError, sqlite3.DatabaseError) as error:
             raise explained(error, self.folder) from None
         with contextlib.closing(lock):
