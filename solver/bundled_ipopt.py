@@ -144,5 +144,5 @@ def _callbacks(nlp: Any, errors: list[BaseException]) -> tuple[Any, ...]:
     def goes_on(*progress: Any) -> bool:
         return bool(nlp.intermediate(*progress))
 
-    functions = (objective, constraints, gradient, jacobian, hessian, goes_on)
+    functions: tuple[Callable[..., Any], ...] = (objective, constraints, gradient, jacobian, hessian, goes_on)
     return tuple(map(for_c, (*_CALLBACKS, _Intermediate), functions))
