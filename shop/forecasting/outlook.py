@@ -80,6 +80,12 @@ class Outlook:
         morning = self._learnt_from
         return int(morning.tracker.level.empty_days[self._column]) if morning else 0
 
+    @property
+    def has_stopped(self) -> bool:
+        """Whether those days are too many to be chance."""
+        morning = self._learnt_from
+        return morning is not None and bool(morning.tracker.level.seems_empty[self._column])
+
     def as_at_last_sale(self) -> "Outlook | None":
         """Return the outlook for a shelf that has been empty since, unless that changes little."""
         morning = self._learnt_from

@@ -98,7 +98,7 @@ class Article:
         must_be_served = not item.priced or item.fill_target or item.service_target or rules.waiting
         if must_be_served or least <= max(_FAR_MORE * self.outlook.usual.mean * rules.life, 1):
             return None
-        if self.doubt and self.doubt.ground is Ground.FALL and not self.doubt.low:
+        if self.doubt and self.doubt.ground in (Ground.FALL, Ground.STOPPED) and not self.doubt.low:
             return None
         arrival = self.ordering.next_arrival(self.calendar, self.today)
         sold = max(

@@ -10,6 +10,7 @@ from ...data.text.messages import count
 from ..forecasting.outlook import Outlook
 from ..forecasting.sales import PATTERN_DAYS
 
+_STOPPED_AFTER_DAYS = 14
 _YOUNG_FALL_DAYS = 14
 _KEEPS_DAYS = 28
 _LONGEST_SELLING_OFF = 56
@@ -23,6 +24,7 @@ class Ground(Enum):
     JUMP = auto()
     FALL = auto()
     EMPTY_SHELF = auto()
+    STOPPED = auto()
 
 
 class Doubt(NamedTuple):
@@ -54,6 +56,8 @@ class Doubt(NamedTuple):
             return f"it has only {days} of records"
         if self.ground is Ground.EMPTY_SHELF:
             return f"it has not sold for {days}, probably since it ran out"
+        if self.ground is Ground.STOPPED:
+            return f"it has not sold for {days}"
         low, high = (about(round(rate, 1)) for rate in (self.low, self.high))
         change = (
             f"jumped from about {low} to {high}" if self.ground is Ground.JUMP else f"fell from about {high} to {low}"
@@ -70,6 +74,8 @@ class Doubt(NamedTuple):
 
 def doubt_about(outlook: Outlook, days_recorded: int) -> Doubt | None:
     """Say whether an item's level rests on little evidence."""
+    if outlook.days_unsold >= _STOPPED_AFTER_DAYS and outlook.has_stopped:
+        return Doubt(Ground.STOPPED, outlook.days_unsold)
     if days_recorded < PATTERN_DAYS:
         return Doubt(Ground.FEW_RECORDS, days_recorded)
     shift = outlook.shift

@@ -12,6 +12,7 @@ from ...data.shelf import NEVER
 from ...data.text.figures import figure, percent
 from ...runners.stochastic.kernel import TINY, order_size
 from .article import Article
+from .doubt import Ground
 from .reasons import Need, need_of
 from .stock import ArticleShelf
 from .worth import Cover
@@ -202,12 +203,14 @@ def trusted_units(article: Article, arrival: int, day_count: float = 0.0) -> flo
 
 
 def _most_on_evidence(cover: Cover) -> float:
-    """Return the largest order that a level in doubt is ground for. It always lasts until the next possible one."""
+    """Return the largest order that a level in doubt is ground for. While it sells, that lasts until the next."""
     shelf = cover.shelf
     article = shelf.article
-    if not article.doubt:
+    if not article.doubt or (article.doubt.ground is Ground.STOPPED and shelf.owed):
         return math.inf
     rules = article.item.rules
+    if article.doubt.ground is Ground.STOPPED:  # a few units on the shelf show whether it sells again
+        return 0.0 if shelf.free or shelf.coming else rules.least
     arrival = cover.arrival
     shortest = Cover(shelf, arrival, min(article.calendar.arrival_after(arrival), arrival + LONGEST_CLOSURE_COVERED))
     safety = article.safety(shortest.until, weekday_of(arrival))

@@ -78,6 +78,14 @@ def test_days_without_a_sale_count_only_if_there_was_stock():
     assert early["order_now"] >= 180 and early["delivery_date"] == day(1)
 
 
+def test_after_the_end_of_a_season_only_the_least_order_is_tried():
+    items = [WEEKLY | {"item": name, "shelf_life_days": 10, "on_hand": 0} for name in ("Tea", "Rice")]
+    termlot.plan(items, sales=records(Tea=usual(30), Rice=usual(9)), save_plan="plan.json")
+    sales = records(Tea=usual(30) + [0] * 15, Rice=usual(9, 99))
+    line = termlot.order(items, MONDAY, sales=sales, plan="plan.json").items.iloc[0]
+    assert line["order_now"] == 1 and "has not sold for 15 days" in line["reason"]
+
+
 @pytest.mark.parametrize("cells", [{"demand": 7300}, {"like": "Rice"}, {"like": "Beans"}])
 def test_a_first_guess_fades_as_the_records_grow(cells):
     items = [{"item": "Tea", **cells}, {"item": "Rice"}, {"item": "Beans", "demand": 7300}]
