@@ -102,7 +102,8 @@ class Article:
             return None
         arrival = self.ordering.next_arrival(self.calendar, self.today)
         sold = max(
-            self.outlook.total(arrival, arrival + min(rules.life, DAYS_A_YEAR)), self.outlook.usual.mean * rules.life
+            self.outlook.total(arrival, arrival + min(rules.life, int(DAYS_A_YEAR))),
+            self.outlook.usual.mean * rules.life,
         )
         wasted = (least - sold) * (item.offer.unit_cost - item.cells.salvage_value)
         return sold if least > _FAR_MORE * sold and wasted > sold * item.loss_per_lost_sale else None
