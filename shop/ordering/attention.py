@@ -56,6 +56,9 @@ def remarks_on_stock(stock: Stock, today: int, customers_wait: bool) -> Iterator
             counts = "no longer count" if order.is_given_up(today) else "count as due tomorrow"
             overdue = f"{amount(order.units)} on order are overdue since {day_words(order.due_on)}, and {counts}"
             yield Remark(Matter.OVERDUE, overdue, order.due_on)
+        if order.expires_on is not None and order.comes_expired(today) and not order.is_given_up(today):
+            too_late = f"{amount(order.units)} on order come after their last day, {day_words(order.expires_on)}"
+            yield Remark(Matter.EXPIRED, f"{too_late}, and count as 0", order.expires_on)
     if stock.on_hand < 0:
         taken = "customers waiting" if customers_wait else "0: check the count"
         yield Remark(Matter.COUNT, f"the negative stock ({amount(stock.on_hand)}) is taken as {taken}")
@@ -70,6 +73,7 @@ def remarks_on_line(line: Line, runs_out_on: int | None) -> Iterator[Remark]:
         lasts = f"it then runs out on {day_words(day)}" if day else "it should still last until the next order"
         yield Remark(Matter.LEFT_OUT, f"{amount(line.left_out)} left out for want of money; {lasts}", day)
     yield from _expiring(line.shelf)
+    yield from _short_dated(line.shelf)
     yield from _unusual(line)
     yield from _in_doubt(line)
     if article.obstacle and not line.quantity:
@@ -172,6 +176,18 @@ def _expiring(shelf: ArticleShelf) -> Iterator[Remark]:
             words = f"about {about(unsold)} will be unsold after {day_words(lot.last_day)}, their last day{guess}"
             yield Remark(Matter.EXPIRES, words, lot.last_day)
             return
+
+
+def _short_dated(shelf: ArticleShelf) -> Iterator[Remark]:
+    """Yield each day after which a delivery that has less than the usual life is expected to be left unsold."""
+    article = shelf.article
+    short = [lot for lot in shelf.coming if lot.last_day < article.fresh_lot(lot.arrival, lot.units).last_day]
+    for last_day in sorted({lot.last_day for lot in short if lot.last_day <= article.today + DAYS_IN_SIGHT}):
+        units = sum(lot.units for lot in short if lot.last_day == last_day)
+        unsold = min(_unsold(shelf, last_day), units)
+        if unsold >= 1:
+            words = f"about {about(unsold)} of {amount(units)} on order will be unsold after {day_words(last_day)}"
+            yield Remark(Matter.EXPIRES, f"{words}, their last day", last_day)
 
 
 def _unsold(shelf: ArticleShelf, last_day: int) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...data.calendar import day_words
 from ...data.suppliers import Supplier
 from .line import Line, most_allowed, quantity_for
-from .worth import Cover, keeping_cost, saving
+from .worth import Cover, cost_of_chance, keeping_cost, saving
 
 LEAST_CHANCE = 0.02
 """A smaller chance of running out is not looked into."""
@@ -92,7 +92,9 @@ def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) 
         elif later < cover.next_arrival and later not in planned_days:
             extra = _extra(line, Cover(line.shelf, later, cover.next_arrival), planned_days)
             line_cost_saved = (1 - extra.chance) * line.article.item.cells.order_cost if extra.gain else 0.0
-            extras.append(extra._replace(gain=extra.gain + line_cost_saved))
+            # Its gain has all that chance may leave unserved, but what is lost before it comes stays lost.
+            lost_meanwhile = cost_of_chance(Cover(line.shelf, cover.arrival, later))
+            extras.append(extra._replace(gain=max(extra.gain + line_cost_saved - lost_meanwhile, 0.0)))
     chance = max((extra.chance for extra in extras if extra.gain), default=0.0)
     return sum(extra.gain for extra in extras) - chance * charge
 

@@ -83,6 +83,11 @@ def saving(cover: Cover, quantity: float) -> float:
     return _cost_of_shortage(cover, cover.short(0.0)) - _cost_of_shortage(cover, cover.short(quantity))
 
 
+def cost_of_chance(cover: Cover) -> float:
+    """Return what the sales are worth that go unserved without an order, beyond those that are expected to."""
+    return _cost_of_shortage(cover, cover.short(0.0)) - _cost_of_shortage(cover, max(cover.lacking, 0.0))
+
+
 def _cost_of_shortage(cover: Cover, units: float) -> float:
     """Price unserved sales: at their margin, goodwill or waiting, and at what the plan pays for its target.
 
