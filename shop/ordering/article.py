@@ -98,11 +98,12 @@ class Article:
         must_be_served = not item.priced or item.fill_target or item.service_target or rules.waiting
         if must_be_served or least <= max(_FAR_MORE * self.outlook.usual.mean * rules.life, 1):
             return None
-        if self.doubt and self.doubt.ground is Ground.FALL and not self.doubt.low:
+        if self.doubt and self.doubt.ground in (Ground.FALL, Ground.STOPPED) and not self.doubt.low:
             return None
         arrival = self.ordering.next_arrival(self.calendar, self.today)
         sold = max(
-            self.outlook.total(arrival, arrival + min(rules.life, DAYS_A_YEAR)), self.outlook.usual.mean * rules.life
+            self.outlook.total(arrival, arrival + min(rules.life, int(DAYS_A_YEAR))),
+            self.outlook.usual.mean * rules.life,
         )
         wasted = (least - sold) * (item.offer.unit_cost - item.cells.salvage_value)
         return sold if least > _FAR_MORE * sold and wasted > sold * item.loss_per_lost_sale else None
