@@ -108,6 +108,10 @@ class LevelSearch:
             least_factor = ((self.unit - base) / self.spreads).min()
             fewest_steps = math.ceil(least_factor / step)
         finest = max(1, 1 / (step * self.care))
+        rules = self.trials.item.rules
+        if rules.life <= max(self.rhythm.gaps):
+            # Each order finds the same empty shelf, so levels within one pack give the same, and look like a minimum.
+            stride = max(stride, step * len(base) * rules.pack / self.unit)
         step_count = best_whole(trial, round(factor / step), stride / step, fewest_steps, finest)
         return Settled(trial(step_count), step_count * step)
 

@@ -40,6 +40,7 @@ class _Review(NamedTuple):
         return today - (today - 1) % self.every_days  # the day 1 is a Monday
 
 
+_CEASED_DAYS = 3
 _REVIEWS = (_Review(84, 56), _Review(28, 28), _Review(7, 7), _Review(1, 1))
 
 
@@ -114,10 +115,26 @@ class PlansInForce:
             rows = self._known_well(candidates, missing, entries, day - review.least_days)
             if rows:
                 planned = self._plan(rows, day, entries)
+                planned = planned | self._before_sales_ceased(planned, day, entries)
                 entries |= planned
                 made |= dict.fromkeys(planned, day)
         chosen_rows = [_chosen(offers, entries) for offers in selling]
         return _Layers({row: entries[row] for row in chosen_rows if row is not None}, made)
+
+    def _before_sales_ceased(self, planned: Entries, day: int, settled: Entries) -> Entries:
+        """Plan the items that seem not worth stocking as of their last sale, if that was some days ago.
+
+        They may only have run out, or lack some records. If they were given up, no sale could ever show that.
+        """
+        rows_by_day = collections.defaultdict(list)
+        for row, entry in planned.items():
+            history = self._items.history_of(row)
+            if entry.status == "no_optimum" and history and (history.before(day).units > 0).any():
+                after_last_sale = history.first + int(np.flatnonzero(history.before(day).units > 0)[-1]) + 1
+                if day - after_last_sale >= _CEASED_DAYS:
+                    rows_by_day[after_last_sale].append(row)
+        plans = [self._plan(tuple(rows), then, settled | planned) for then, rows in rows_by_day.items()]
+        return {row: entry for plan in plans for row, entry in plan.items() if entry.decision}
 
     def _articles_on(self, today: int) -> list[Offers]:
         """Return the offers of each article that may be ordered, without those that have no price or no delivery."""
