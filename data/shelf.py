@@ -158,6 +158,8 @@ class Shelf:
         runs_out = NEVER
         for day, units in enumerate(sales):
             spoiled += last_night
+            if runs_out != NEVER and not any(columns[0]):
+                return Forward(unmet + sum(sales[day:]), 0.0, spoiled, runs_out)
             lacking, left, last_night = run_day(day, units, *columns, self.loss_at, self.freshest_first)
             unmet += lacking
             if runs_out == NEVER and lacking > min(_NOTICEABLE * units, 0.5):

@@ -51,12 +51,11 @@ def _study(visit: Visit, name: str) -> Study | None:
 
 def _units(visit: Visit, keys: list[str], began: int) -> list[Units]:
     books = visit.books
-    proposed = dict(map(tuple, visit.db.execute("SELECT item, total(quantity) FROM proposals GROUP BY item")))
+    query = f"SELECT item, total(quantity) FROM proposals WHERE item IN ({', '.join('?' * len(keys))}) GROUP BY item"
+    proposed = dict(map(tuple, visit.db.execute(query, keys)))
     ordered, wanted = collections.defaultdict[str, float](float), set(keys)
-    for account in books.orders.values():
-        for line in account.lines.values():
-            if line.item in wanted and line.paying:
-                ordered[line.item] += line.quantity
+    for line in [line for account in books.orders.values() for line in account.lines.values() if line.item in wanted]:
+        ordered[line.item] += line.quantity if line.paying else 0.0
     ledgers = books.ledgers(keys)
     came = {key: ledger.total("came") for key, ledger in ledgers.items()}
     thrown = {key: ledger.total("thrown", began) for key, ledger in ledgers.items()}
