@@ -108,11 +108,14 @@ class LevelSearch:
             least_factor = ((self.unit - base) / self.spreads).min()
             fewest_steps = math.ceil(least_factor / step)
         finest = max(1, 1 / (step * self.care))
-        rules = self.trials.item.rules
-        if rules.life <= max(self.rhythm.gaps):
-            # Each order finds the same empty shelf, so levels within one pack give the same, and look like a minimum.
-            stride = max(stride, step * len(base) * rules.pack / self.unit)
         step_count = best_whole(trial, round(factor / step), stride / step, fewest_steps, finest)
+        rules = self.trials.item.rules
+        if rules.pack > 1 and rules.life <= max(self.rhythm.gaps):
+            # Orders find the same empty shelf, so all levels within a pack order alike, and look like a minimum.
+            a_pack = round(len(base) * rules.pack / self.unit)
+            lower = step_count - a_pack
+            if lower >= fewest_steps and trial(lower).rank < trial(step_count).rank:
+                step_count = best_whole(trial, lower, a_pack, fewest_steps, finest)
         return Settled(trial(step_count), step_count * step)
 
     def refine(self, factor: float) -> Tried[Levels]:

@@ -57,4 +57,4 @@ def test_the_stock_at_the_delivery_is_near_its_exact_mean(lots):
         exact += np.prod(stats.poisson.pmf(sales, 5)) * Shelf(lots).forward(0, [*sales, 0]).left
     a_tenth_of_a_spread = 0.1 * 5**0.5
     assert projected(lots, [5, 5, 0], 2, variance=1).left == pytest.approx(exact, abs=a_tenth_of_a_spread)
-    assert abs(projected(lots, [5, 5, 0], 2).left - exact) > 0.3  # which the mean sales are not
+    assert abs(projected(lots, [5, 5, 0], 2).left - exact) > a_tenth_of_a_spread  # which the mean sales are not

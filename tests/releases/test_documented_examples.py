@@ -23,7 +23,7 @@ import termlot
 
 pytestmark = pytest.mark.usefixtures("plans_once")
 
-MOVED = {*(("5bc238c", number) for number in (1, 2, 5, 6, 13, 14, 18)), ("5bf2f48", 4), ("5bf2f48", 5)}
+MOVED = {*(("5bc238c", number) for number in (1, 2, 5, 6, 13, 14, 17, 18)), ("5bf2f48", 4), ("5bf2f48", 5)}
 COSTS = ["ordering", "holding", "spoilage", "backorders", "lost_sales", "interest_charged", "interest_earned"]
 COSTS = [f"cost_{name}" for name in (*COSTS, "discount", "delivery")]
 DELIVERY_CHARGE = {"Dairy": 12, "Greengrocer": 9, "Wholesaler": 35}
@@ -60,6 +60,14 @@ def assert_same_but(moving, then, now):
 
 def assert_equal(left, right):
     np.testing.assert_allclose(left, right, rtol=1e-7, atol=1e-6)
+
+
+def test_the_other_days_of_a_supplier_cost_no_more_than_they_did(cli):
+    """Where stock expires between deliveries, the release's search stopped at levels that were too high."""
+    then, now = released.run(cli, "5bc238c", 17)
+    assert_same_but(["extra_cost"], then, now)
+    assert (now["extra_cost"] <= then["extra_cost"] + 1e-6).all()
+    assert_same(then[3:], now[3:])  # from three deliveries a week on
 
 
 def test_a_plan_from_sales_records(cli):

@@ -48,5 +48,5 @@ def test_the_choice_is_the_best_of_all(more):
 def test_offers_in_two_currencies_need_preferred():
     rows = [row | {"unit_cost": cost, "price": None} for row, cost in zip(TWO, ["DKK 30", "EUR 6"], strict=True)]
     with pytest.warns(termlot.TermlotWarning) as told:
-        assert termlot.plan(rows).table["order_quantity"][1] == 0
+        assert termlot.plan(rows).table["order_quantity"][0] == 0  # Cheap comes first by name
     assert any("preferred" in str(each.message) for each in told)

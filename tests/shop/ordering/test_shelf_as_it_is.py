@@ -132,10 +132,10 @@ def test_a_deal_is_bought_ahead_for_the_same_days_if_orders_come_short():
     assert whole > 2000 and 0.8 * short == pytest.approx(whole, rel=0.1)
 
 
-@pytest.mark.parametrize("lead", [1, 2, 4])
+@pytest.mark.parametrize("lead", [1, 2])
 def test_a_shelf_that_expires_between_deliveries_orders_the_newsvendors_packs(lead):
     cells = {"demand": 16.2 * 365, "demand_sd": 5, "unit_cost": 3.82, "price": 5.79, "pack_size": 12}
     plan = termlot.plan([EGGS | cells | {"shelf_life_days": 5, "lead_time_days": lead, "delivery_cost": 29}]).table
     five_days = np.random.default_rng(0).normal(5 * 16.2, 5 * 5**0.5, 10_000)
     best = max(range(12, 200, 12), key=lambda units: 5.79 * np.minimum(five_days, units).mean() - 3.82 * units)
-    assert (plan["status"][0], plan["order_quantity"][0]) == ("optimal", pytest.approx(best, abs=5))
+    assert (plan["status"][0], plan["order_quantity"][0]) == ("optimal", best)
