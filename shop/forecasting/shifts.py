@@ -45,10 +45,15 @@ def shifts_of(tracker: Tracker) -> dict[int, Shift]:
     before = sold_before / (days_before + TINY)
 
     # The spread is that of the days before, since the change itself widens the tracker's.
-    squares = sums(sold**2)[1] - 2 * before * sums(sold * factors)[1] + before**2 * sums(factors**2)[1]
+    _, sold_squared = sums(sold**2)
+    _, products = sums(sold * factors)
+    _, factors_squared = sums(factors**2)
+    squares = sold_squared - 2 * before * products + before**2 * factors_squared
     dispersion = np.maximum(tracker.records.period_days * squares / (sold_before + TINY), 1)
     pooled = (sold_since + sold_before) / (days_since + days_before + TINY) + TINY
-    deviance = 2 * (sold_since * np.log(since / pooled + TINY) + sold_before * np.log(before / pooled + TINY))
+    fit_since = sold_since * np.log(since / pooled + TINY)
+    fit_before = sold_before * np.log(before / pooled + TINY)
+    deviance = 2 * (fit_since + fit_before)
     is_large = np.maximum(since, before) > _LEAST_RATIO * np.minimum(since, before)
     counts = is_large & (days_before >= _FEWEST_DAYS_BEFORE) & (days_since > 0)
     is_beyond_chance = deviance > _LEAST_DEVIANCE * dispersion

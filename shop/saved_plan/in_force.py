@@ -129,10 +129,12 @@ class PlansInForce:
         rows_by_day = collections.defaultdict(list)
         for row, entry in planned.items():
             history = self._items.history_of(row)
-            if entry.status == "no_optimum" and history and (history.before(day).units > 0).any():
-                after_last_sale = history.first + int(np.flatnonzero(history.before(day).units > 0)[-1]) + 1
-                if day - after_last_sale >= _CEASED_DAYS:
-                    rows_by_day[after_last_sale].append(row)
+            if entry.status != "no_optimum" or history is None:
+                continue
+            selling_days = history.first + np.flatnonzero(history.before(day).units > 0)
+            after_last_sale = int(selling_days[-1]) + 1 if len(selling_days) else day
+            if day - after_last_sale >= _CEASED_DAYS:
+                rows_by_day[after_last_sale].append(row)
         plans = [self._plan(tuple(rows), then, settled | planned) for then, rows in rows_by_day.items()]
         return {row: entry for plan in plans for row, entry in plan.items() if entry.decision}
 

@@ -138,11 +138,8 @@ class _Column:
     def doubt(self, telling: Collection[str], item_place: int | None, has_units: bool) -> Notice | None:
         """Return the warning about this column, if it may change what a row means."""
         header = self._words
-        if not has_units and key_of(re.sub(words.AMOUNTS, "", header)) in words.SIDES:
-            self._rows = _tally(self._cells, _SAMPLE_SIZE)
-            if all(map(readings, self._texts)) and any(text.strip("0.,") for text in self._texts):
-                advice = "If it does, move them to the column that is read, below 0 where money comes in"
-                return self._warning("may hold amounts that go the other way", advice)
+        if not has_units and (warning := self._as_other_side()):
+            return warning
         is_size = has_units and is_size_header(self._header)
         is_telling = bool(words.TELLING.search(header)) or (not has_units and key_of(header) in words.UNIT)
         is_amount = words.AMOUNTS.search(header) and not is_size
@@ -232,6 +229,17 @@ class _Column:
         skip = self._options.option("--skip", self._header, found[0] if found else "VALUE")
         rows = self._rows if len(self._rows) <= FEW else {text: self._rows[text] for text in found}
         return self._warning("may say which rows count", f"If some do not, add {skip} for each such value", rows)
+
+    def _as_other_side(self) -> Notice | None:
+        """Warn of an account's second column, such as "Credit" beside "Debit", if it has amounts."""
+        if key_of(re.sub(words.AMOUNTS, "", self._words)) not in words.SIDES:
+            return None
+        self._rows = _tally(self._cells, _SAMPLE_SIZE)
+        are_numbers = all(map(readings, self._texts))
+        if not are_numbers or not any(text.strip("0.,") for text in self._texts):
+            return None
+        advice = "If it does, move them to the column that is read, below 0 where money comes in"
+        return self._warning("may hold amounts that go the other way", advice)
 
     def _as_units(self) -> Notice:
         remedy = f"If it does, add {self._options.option('--column', 'unit', self._header)}"
