@@ -99,10 +99,22 @@ def plan_calendar(
             alternatives = list_alternatives(large_enough, choice, weekdays)
             interest = np.array([_interest(debtors.get(position), each) for position, each in enumerate(in_order)])
             deliveries = replace(deliveries, alternatives=alternatives, cost_paying_earlier=float(interest.sum()))
+            densest = _densest_rhythm(supplier, policies)
+            in_order = [replace(each, densest=densest) if isinstance(each, DayPolicy) else each for each in in_order]
             return CalendarPlan(in_order, deliveries, interest)
 
     outcomes |= dict.fromkeys(tables, _explain_least_value(supplier, choices))
     return CalendarPlan([outcomes[position] for position in range(len(items))], None)
+
+
+def _densest_rhythm(supplier: Supplier, policies: list[DayPolicy]) -> ReviewSchedule | None:
+    """Return the weekdays on which a delivery is free, or comes anyway. None if the value of each one matters."""
+    if supplier.least_value or math.isfinite(supplier.free_from) or math.isfinite(supplier.credit_limit):
+        return None
+    weekly = [policy.rule.rhythm for policy in policies if policy.rule.rhythm and policy.rule.rhythm.weeks == 1]
+    in_use = {day for rhythm in weekly for day in rhythm.weekdays}
+    weekdays = tuple(sorted(in_use)) if supplier.fixed_cost else supplier.weekdays
+    return ReviewSchedule(weekdays) if weekdays else None
 
 
 def _debtors(

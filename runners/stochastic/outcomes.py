@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...data.calendar import DAYS_A_YEAR
+from ...data.calendar import DAYS_A_YEAR, ReviewSchedule
 from ...data.purchasing.terms import ON_DELIVERY, PaymentOption
 from ...data.text.figures import percent
 from .item import DayItem
@@ -20,12 +20,16 @@ _STANDARD_ERRORS = 4
 
 @dataclass(frozen=True)
 class DayPolicy:
-    """A rule, the place of its `way` to pay in the item's terms, and its `figures` from the reporting draws."""
+    """A rule, the place of its `way` to pay in the item's terms, and its `figures` from the reporting draws.
+
+    The item could also come in the `densest` rhythm, at no further cost for deliveries.
+    """
 
     item: DayItem
     rule: OrderRule
     way: int
     figures: Figures
+    densest: ReviewSchedule | None = None
 
     @property
     def paying(self) -> PaymentOption:

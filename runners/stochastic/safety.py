@@ -20,6 +20,8 @@ _NOTABLE_SHARE_OF_LIFE = 0.5
 _NOTABLE_LOST_SALES = 0.003
 _OVERLAPPING_LEAD_TIMES = 2
 """Lost sales matter from that share on, where orders follow each other within so many lead times."""
+_HINDERING_WASTE = 0.05
+"""From this share of waste on, a rhythm may be rare only because stock that is about to expire holds back orders."""
 _SMALLER_LOT = 0.7
 _CLEAR_SAVING = 0.003
 _DAYS = 15 * 364
@@ -62,7 +64,7 @@ def settle_safety(policy: DayPolicy, may_change: bool) -> Safety:
     simulation = Simulation(item, Draws.CHOOSING, int(1.1 * days) + 20 * item.lead, by_age=by_age)
     trials = Trials(simulation, days, way=policy.way)
     if by_age:
-        settled = _settle_levels(trials, rule.rhythm) if isinstance(rule, Levels) else _settle_point(trials, rule)
+        settled = _settle_rhythm(trials, rule, policy) if isinstance(rule, Levels) else _settle_point(trials, rule)
         if settled.run.shortfall:
             return settle_safety(policy, may_change=False)
         spoiled_share = settled.run.figures(policy.way).spoiled_share
@@ -90,6 +92,20 @@ def _age_matters(policy: DayPolicy) -> bool:
     return bool(rule.rhythm) and max(rule.level.values()) > _NOTABLE_SHARE_OF_LIFE * sold_within_life
 
 
+def _settle_rhythm(trials: Trials, rule: Levels, policy: DayPolicy) -> Tried[Levels]:
+    """Settle the levels, and come on all days that cost no further delivery if that is clearly better."""
+    best = _settle_levels(trials, rule.rhythm)
+    is_hindered = rule.rhythm.weeks == 1 and policy.figures.spoiled_share >= _HINDERING_WASTE
+    if not is_hindered or not policy.densest or policy.densest == rule.rhythm:
+        return best
+    denser = _settle_levels(trials, policy.densest)
+    return denser if _is_clearly_better(denser, best) else best
+
+
+def _is_clearly_better(rival: Tried, best: Tried) -> bool:
+    return rival.rank < best.rank._replace(loss=best.rank.loss - _CLEAR_SAVING * best.run.size)
+
+
 def _settle_levels(trials: Trials, rhythm: ReviewSchedule) -> Tried[Levels]:
     search = LevelSearch(trials, rhythm, FINE_CARE)
     settled = search.settle(search.base, factor=1.0)
@@ -106,7 +122,7 @@ def _settle_point(trials: Trials, rule: Lots) -> Tried[Lots]:
     best = best_point(trials, rule.lot, rule.point, FINE_CARE)
     while (lot := item.nearest_lot(min(_SMALLER_LOT * best.rule.lot, best.rule.lot - item.rules.pack))) < best.rule.lot:
         smaller = best_point(trials, lot, best.rule.point, FINE_CARE)
-        if smaller.rank >= best.rank._replace(loss=best.rank.loss - _CLEAR_SAVING * best.run.size):
+        if not _is_clearly_better(smaller, best):
             break
         best = smaller
     return best

@@ -38,7 +38,7 @@ def held_rhythms(row: int, supplier: Supplier | None, entries: Entries) -> list[
     possible = rhythms_on(supplier.weekdays)
     own = calendar_rule(entries.get(row))
     if own:
-        return [own.rhythm] if own.rhythm in possible else None
+        return [own.planned_rhythm] if own.planned_rhythm in possible else None
     rules = filter(None, (calendar_rule(entries.get(other)) for other in supplier.rows))
     slots = slots_of_all({rule.rhythm for rule in rules})
     return list(itertools.compress(possible, rhythms_within(slots, possible))) or None

@@ -61,6 +61,7 @@ def _by_the_day(policy: DayPolicy, day: int, may_change: bool) -> Decision:
     item = policy.item
     rule, by_age, target_price, spoiled_share = settle_safety(policy, may_change)
     projected = by_age and is_projected(item)
+    planned = policy.rule.rhythm
     ordering: Ordering
     if isinstance(rule, Levels):
         covered_sales = cover(item, rule.rhythm).means.tolist()
@@ -72,6 +73,7 @@ def _by_the_day(policy: DayPolicy, day: int, may_change: bool) -> Decision:
             counts_from=date_of(day - days_since_all_met),
             by_age=by_age,
             projected=projected,
+            planned_weekdays=planned.weekdays if planned and planned != rule.rhythm else (),
         )
     else:
         ordering = ReorderPoint(

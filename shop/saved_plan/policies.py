@@ -45,7 +45,8 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
 
     `by_age` says that the safety was settled for stock that is run forward, in which sales that are lost before a
     delivery are not ordered again. Otherwise it is that of the plan's levels. If it is also `projected`, the sales
-    until the delivery are drawn. `promised` are further deliveries, which an earlier plan had announced.
+    until the delivery are drawn. `promised` are further deliveries, which an earlier plan had announced. If the turns
+    are more than the plan's own levels could use, those had the `planned_weekdays`.
     """
 
     turns: Annotated[tuple[Turn, ...], Meta(min_length=1)]
@@ -54,6 +55,7 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
     by_age: bool
     projected: bool = False
     promised: tuple[datetime.date, ...] = ()
+    planned_weekdays: tuple[Annotated[int, Meta(ge=0, le=6)], ...] = ()
     steady: ClassVar[bool] = False
     common_cycle_days: ClassVar[None] = None
 
@@ -67,6 +69,10 @@ class PeriodicReview(Checked, frozen=True, kw_only=True, tag="calendar", tag_fie
     @property
     def rhythm(self) -> ReviewSchedule:
         return ReviewSchedule(tuple(turn.weekday for turn in self.turns), self.weeks)
+
+    @property
+    def planned_rhythm(self) -> ReviewSchedule:
+        return ReviewSchedule(self.planned_weekdays) if self.planned_weekdays else self.rhythm
 
     def on(self, calendar: DeliveryCalendar) -> Schedule:
         promised = tuple(date.toordinal() for date in self.promised)

@@ -42,6 +42,19 @@ def test_followed_daily_the_order_is_near_the_best_possible_rule():
     assert table.query("dated")["ratio"].max() < 1.03 and table["ratio"].max() < 1.08
 
 
+def test_a_morning_uses_the_free_delivery_days_that_the_plans_own_levels_cannot():
+    shelf = SmallShelf(2.7, 2, 0.64, 16, life=2, waste=9, freshest_first=1)
+    rule = BestRule(shelf, small_shelves.largest_order(shelf))
+    table = small_shelves.follow([rule], seed=0, day_count=7, plan=Path("plan.json"))
+    assert table["ratio"].max() < 1.01
+
+    items = [small_shelves.Followed(rule, small_shelves.WAYS[0], "0-0", [0]).row()]
+    review = termlot.plan(items, plan="plan.json", save_plan="new.json")
+    [kept] = json.loads(Path("new.json").read_text())["items"]
+    assert len(kept["decision"]["ordering"]["turns"]) == 7
+    assert not review.changes["item"].eq("0-0").any()
+
+
 @pytest.mark.parametrize("cells", [{"freshest_first": 0.6}, {"supply_rate": 0.7}])
 def test_the_plan_has_the_figures_of_a_shelf_of_single_units(cells):
     plan = termlot.plan([SALAD | cells]).table.iloc[0]
