@@ -15,7 +15,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"
 from changing_shops import PAST, draw_goods, faults_of, follow
 
 
-def main(seed: int = 3403, shop_count: int = 200, days: int = 84) -> None:
+def main(seed: int = 3420, shop_count: int = 200, days: int = 84) -> None:
     goods = draw_goods(seed, shop_count, days)
     with tempfile.TemporaryDirectory() as folder:
         follow(goods, days, Path(folder, "plan.json"))

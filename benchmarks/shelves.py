@@ -19,7 +19,7 @@ from small_shelves import follow, largest_order
 
 import termlot
 
-SEED = 3401
+SEED = 3421
 DAYS = 364
 MOST_STATES = 4e6
 

@@ -14,6 +14,8 @@ _FEWEST_DORMANT_DAYS = 28
 _DORMANT_GAPS = 3
 """An item is dormant after those days without a sale, if they are also so many times its longest gap."""
 
+_RATE_STEPS = 30
+
 DECIMALS = 9
 """Sums of sales are rounded to these, so that the order of their terms does not show."""
 
@@ -190,3 +192,19 @@ def _negative_binomial_in_proportion(size: float, dispersion: float, table_lengt
     days_up_to = np.round(count * cumulative_weights / cumulative_weights[-1])
     days_with = np.diff(days_up_to, prepend=0).astype(int)
     return np.repeat(np.arange(table_length, dtype=float), days_with)
+
+
+def rate_while_selling(units: Array) -> float:
+    """Return the daily rate that the days with a sale alone show, since any other may have had an empty shelf.
+
+    That is the rate of a Poisson distribution without its zeros. Amounts that are not whole just have their mean.
+    """
+    sold = units[units > 0]
+    if not len(sold):
+        return 0.0
+    mean = float(sold.mean())
+    rate = mean
+    if (sold % 1 == 0).mean() > 0.5:
+        for _ in range(_RATE_STEPS):
+            rate = mean * (1 - math.exp(-rate))
+    return rate

@@ -40,17 +40,22 @@ from .summary import Deliveries, too_small_message
 
 _CHOICES_SETTLED = 4
 """Settling finely may bring a delivery below the supplier's least value. So many choices are tried in turn."""
+_ABOVE_LEAST_VALUE = 1.001
 _ROUNDING = 1e-9
 _RHYTHMS_SETTLED = 3
 """The rough simulation may misjudge close rhythms, so this many of an item's best are run on more days."""
 
 
 class CalendarPlan(NamedTuple):
-    """Each item's outcome, the deliveries if there are any, and each item's yearly `interest` under a credit limit."""
+    """Each item's outcome, the deliveries if there are any, and each item's yearly `interest` under a credit limit.
+
+    If only the least value stands in the way, `raised_items` have least orders that would reach it.
+    """
 
     outcomes: list[DayPolicy | NoPolicy]
     deliveries: Deliveries | None
     interest: Array | None = None
+    raised_items: list[DayItem] | None = None
 
 
 def plan_calendar(
@@ -59,7 +64,18 @@ def plan_calendar(
     """Plan the items of one supplier.
 
     For each item, `charges` has what shared limits add to its loss, and `held` the only rhythms that it may take.
+    Where no delivery reaches the least value, orders that are raised to it may still pay for their waste.
     """
+    plan = _plan_as_offered(supplier, items, charges, held)
+    if not plan.raised_items:
+        return plan
+    raised = _plan_as_offered(supplier, plan.raised_items, charges, held)
+    return raised if raised.deliveries else plan
+
+
+def _plan_as_offered(
+    supplier: Supplier, items: list[DayItem], charges: list[Charge | None], held: list[list[ReviewSchedule] | None]
+) -> CalendarPlan:
     weekdays = supplier.weekdays or ()
     rhythms = rhythms_on(weekdays)
 
@@ -104,7 +120,28 @@ def plan_calendar(
             return CalendarPlan(in_order, deliveries, interest)
 
     outcomes |= dict.fromkeys(tables, _explain_least_value(supplier, choices))
-    return CalendarPlan([outcomes[position] for position in range(len(items))], None)
+    raised_items = _raised_to_least_value(supplier, items, tables, choices)
+    return CalendarPlan([outcomes[position] for position in range(len(items))], None, raised_items=raised_items)
+
+
+def _raised_to_least_value(
+    supplier: Supplier, items: list[DayItem], tables: dict[int, RhythmTable], choices: list[Choice]
+) -> list[DayItem] | None:
+    """Scale up the orders of the largest deliveries that beat stocking nothing. None if a target forbids that."""
+    nothing = next((choice for choice in choices if not choice.slots), None)
+    paying = [choice for choice in choices if nothing and choice.total < nothing.total and choice.mean_value]
+    if not paying:
+        return None
+    largest = max(paying, key=lambda choice: choice.mean_value)
+    scale = max(supplier.least_value / largest.mean_value, 1.0) * _ABOVE_LEAST_VALUE
+    raised = list(items)
+    for (position, table), place in zip(tables.items(), largest.rhythms, strict=True):
+        offer = table.item.offer
+        if place != NOT_STOCKED and offer.unit_cost:
+            value = scale * table.annual_values[place] * rhythm_days(table.rhythms[place]) / DAYS_A_YEAR
+            least = max(offer.min_order, min(value / offer.unit_cost, offer.most))
+            raised[position] = replace(table.item, offer=replace(offer, min_order=least))
+    return raised
 
 
 def _densest_rhythm(supplier: Supplier, policies: list[DayPolicy]) -> ReviewSchedule | None:

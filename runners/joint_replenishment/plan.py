@@ -12,6 +12,7 @@ from ...data.catalogue import Items
 from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.purchasing.terms import Terms
 from ...data.suppliers import Supplier
+from ...data.text.figures import amount
 from ..cases.additions import Additions
 from ..cases.forms import BoundsAndPrices
 from ..limits.sharing import OPTIMAL_GAP, measures_of
@@ -55,11 +56,15 @@ def plan_on_calendar(supplier: Supplier, group: OrderGroup, start: Start, restri
     """Plan a supplier that delivers on certain weekdays. Its items are planned by the day."""
     charges = limit_charges(group, start, restrictions)
     held = [group.rhythms[position] for position in start.startable]
-    outcomes, deliveries, interest = plan_calendar(supplier, list(start.startable.values()), charges, held)
+    outcomes, deliveries, interest, _ = plan_calendar(supplier, list(start.startable.values()), charges, held)
     policies = policies_by_day(start, outcomes)
     uses = limit_uses(group, policies, restrictions)
     if deliveries:
         share_charge_by_value(policies, _simulated_values(policies), deliveries.cost_delivery)
+    for position, item in start.startable.items():
+        policy = policies.by_day[position]
+        if policy and (least := policy.item.rules.least) > item.rules.least:
+            policies.remark(position, f"each order is raised to {amount(least)}, to reach min_delivery_value")
     if interest is not None:
         _charge_interest(supplier, policies, np.array(list(start.startable)), interest)
 

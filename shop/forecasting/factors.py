@@ -95,7 +95,9 @@ class Weekdays:
         # Pearson's statistic about the item's own ratios, with one week's worth of Poisson's for a start.
         residual = (self._squares - self._sold**2 / (self._expected + TINY)).sum(axis=0)
         dispersion = np.maximum((residual + 1) / (6 / 7 * np.maximum(self._days.sum(axis=0) - 7, 0) + 1), 0.01)
-        factors = pooled(self._sold, self._expected, self._days.max(axis=1), dispersion, self._category, None)
+        is_old = self._days_seen >= LEAST_PATTERN_DAYS  # a new item's first weeks may have had an empty shelf
+        sold, expected = is_old * self._sold, is_old * self._expected
+        factors = pooled(sold, expected, self._days.max(axis=1), dispersion, self._category, None)
         never_sells = (self._sold == 0) & (self._expected > _NO_CHANCE * np.maximum(dispersion, 1)) & (self._days > 2.5)
         factors = np.where(never_sells, 0.0, np.maximum(factors, 0.02))
         self.factors = factors / np.maximum(factors.mean(axis=0), TINY)

@@ -53,6 +53,7 @@ class Morning:
     def _forecast(self, day_count: int) -> Days:
         tracker = self.tracker
         parts = tracker.forecast(self.today, day_count)
+        parts = replace(parts, level=np.minimum(parts.level, self._highest_levels))
         if self.errors.plain_is_better:
             means = tracker.records.weekday_means(tracker.today)
             level = means.mean(axis=0)
@@ -85,6 +86,17 @@ class Morning:
     @functools.cached_property
     def shifts(self) -> dict[int, Shift]:
         return shifts_of(self.tracker)
+
+    @functools.cached_property
+    def _highest_levels(self) -> Array:
+        """What each level is at most. The tracker takes days without a sale for an empty shelf, and may miss a fall."""
+        highest = np.full(self.tracker.records.item_count, np.inf)
+        highest[list(self.shifts)] = [shift.highest for shift in self.shifts.values()]
+        return highest
+
+    @functools.cached_property
+    def level_at_last_sale(self) -> Array:
+        return np.minimum(self.tracker.level.rate_at_last_sale, self._highest_levels)
 
     @functools.cached_property
     def _is_whole(self) -> Array:

@@ -13,7 +13,7 @@ from ...data.sales import History, Sales
 from ...data.text.figures import amount, percent
 from .forecaster import Morning
 from .sales import with_own_rate
-from .shifts import Shift
+from .shifts import Shift, best_of_late
 
 _NOTABLE = 1.15
 """A factor is given as a reason if it is beyond this, or its inverse."""
@@ -42,6 +42,7 @@ class Outlook:
         self.own = own
         self._events = sorted(event for event in events if event.last >= today)
         self._factor = factor
+        self._raised_from = 1.0  # the share of these sales that the morning's own level gives
         self._morning = morning
         self._column = column
         self._daily: list[float] = []
@@ -91,12 +92,24 @@ class Outlook:
         morning = self._learnt_from
         if morning is None:
             return None
-        level = morning.days().parts.level[self._column]
-        times = float(morning.tracker.level.rate_at_last_sale[self._column] / level) if level else 1.0
-        if times < _NOTABLE:
+        raised = self._at_level(morning, morning.level_at_last_sale[self._column])
+        return raised if raised.usual.mean >= _NOTABLE * self.usual.mean else None
+
+    def at_its_best(self) -> "Outlook | None":
+        """Return the outlook at the best sales of the last two weeks, unless it is higher; None without any."""
+        morning = self._learnt_from
+        best = morning and best_of_late(morning.tracker, self._column, morning.shifts.get(self._column))
+        if not (morning and best):
             return None
+        raised = self._at_level(morning, best)
+        return raised if raised.usual.mean > self.usual.mean else self
+
+    def _at_level(self, morning: Morning, other_level: float) -> "Outlook":
+        level = morning.days().parts.level[self._column]
+        times = float(self._raised_from * other_level / level) if level else 1.0
         raised = Outlook(self.today, self.usual, tuple(self._events), times * self._factor, None, morning, self._column)
         raised.usual = replace(self.usual, mean=times * self.usual.mean, sd=math.sqrt(times) * self.usual.sd)
+        raised._raised_from = self._raised_from / times if times else 1.0
         return raised
 
     @property

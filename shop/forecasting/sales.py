@@ -63,6 +63,17 @@ def use_records(items: Catalogue, before: int | None = None) -> None:
             items.faults[row].setdefault("demand", f"is empty, and the item has no sales records{since}")
         else:
             items.notes[row].append(f"it has no sales records{since}, so the table's demand is used")
+    _let_wasteful_packs_vary(items, bare)
+
+
+def _let_wasteful_packs_vary(items: Catalogue, rows: list[int]) -> None:
+    """Give Poisson's spread to new items whose least order outlasts its life. A steady plan allows for no waste."""
+    daily = items.number("demand") / DAYS_A_YEAR
+    least = np.fmax(items.number("pack_size"), items.number("min_order"))
+    is_wasteful = (least > daily * items.number("shelf_life_days")) & (daily > 0) & np.isnan(items.number("demand_sd"))
+    is_wasteful &= np.isin(np.arange(len(items)), rows)
+    items.values["demand_sd"] = np.where(is_wasteful, np.sqrt(np.abs(daily)), items.values["demand_sd"])
+    items.remark(is_wasteful, "its least order outlasts its shelf life, so its sales are taken to vary by chance")
 
 
 def use_forecasts(items: Catalogue, forecasts: dict[int, Sales], day: int | None) -> None:

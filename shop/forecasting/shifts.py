@@ -1,10 +1,12 @@
 """Sudden jumps and falls: the day from which an item's latest sales are unlike those before."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Array
+from ...data.sales import rate_while_selling
 from .factors import TINY
 from .tracker import Tracker
 
@@ -15,14 +17,21 @@ _FEWEST_DAYS_BEFORE = 14
 _LEAST_RATIO = 1.5
 _LEAST_DEVIANCE = 12.0
 """It is at least of this size, and about 3.5 standard deviations beyond chance."""
+_ROOM_ABOVE = 1.5
+_DOUBT_AFTER_ONE_DAY = 0.2
+"""After a fall, the level is at most so many times what its days with a sale show. At first the old one has a share."""
+_LATE_DAYS = 14
+_BEST_DAYS = 4
+_FEWEST_SELLING_DAYS = 3
 
 
 class Shift(NamedTuple):
-    """The sales of a usual day `before` the last `days`, and `since`."""
+    """The sales of a usual day `before` the last `days`, and `since`. The level is at most the `highest`."""
 
     days: int
     before: float
     since: float
+    highest: float = math.inf
 
 
 def shifts_of(tracker: Tracker) -> dict[int, Shift]:
@@ -59,9 +68,43 @@ def shifts_of(tracker: Tracker) -> dict[int, Shift]:
     is_beyond_chance = deviance > _LEAST_DEVIANCE * dispersion
     evidence = np.where(counts & is_beyond_chance, deviance, 0.0)
 
-    likeliest = evidence.argmax(axis=0).tolist()
-    return {
-        column: Shift(age + 1, float(before[age, column]), float(since[age, column]))
-        for column, age in enumerate(likeliest)
-        if evidence[age, column]
-    }
+    shifts = {}
+    for column, age in enumerate(evidence.argmax(axis=0).tolist()):
+        if evidence[age, column]:
+            shift = Shift(age + 1, float(before[age, column]), float(since[age, column]))
+            shifts[column] = _with_highest(shift, sold[: age + 1, column], factors[: age + 1, column])
+    return shifts
+
+
+def _with_highest(shift: Shift, sold: Array, factors: Array) -> Shift:
+    """Bound the level after a fall by its days with a sale, the latest first. On its first day it may have sold out."""
+    selling_days = int((sold[:-1] > 0).sum())
+    if shift.since > shift.before or not selling_days:
+        return shift
+    shown = max(shift.since, _level_while_selling(sold[:-1], factors[:-1]))
+    doubt = _DOUBT_AFTER_ONE_DAY**selling_days
+    return shift._replace(highest=_ROOM_ABOVE * ((1 - doubt) * shown + doubt * shift.before))
+
+
+def best_of_late(tracker: Tracker, column: int, shift: Shift | None) -> float:
+    """Return the highest level that an item's records suggest, or 0 if it has not sold for two weeks.
+
+    That is of its best days in a row within those, or of the days with a sale in four weeks or since a `shift`.
+    """
+    end = tracker.today - tracker.records.start
+    recent = slice(max(end - 2 * _LATE_DAYS, 0), end)
+    sold, factors = (each[recent, column].astype(float) for each in (tracker.sold, tracker.factors))
+    if not sold[-_LATE_DAYS:].any():
+        return 0.0
+    in_a_row = np.ones(min(_BEST_DAYS, len(sold)))
+    best_sold, best_factors = (np.convolve(each[-_LATE_DAYS:], in_a_row, "valid") for each in (sold, factors))
+    best = (best_sold / np.maximum(best_factors, len(in_a_row) / 2)).max()
+    since = slice(-shift.days if shift else 0, None)
+    is_shown = (sold[since] > 0).sum() >= _FEWEST_SELLING_DAYS
+    return float(max(best, is_shown * _ROOM_ABOVE * _level_while_selling(sold[since], factors[since])))
+
+
+def _level_while_selling(sold: Array, factors: Array) -> float:
+    """Return the level that the days with a sale show, which no empty shelf explains."""
+    sells = sold > 0
+    return rate_while_selling(sold) / float(factors[sells].mean() + TINY) if sells.any() else 0.0

@@ -19,7 +19,8 @@ from .doubt import Doubt, Ground
 
 SAFETY_POWER = 0.75
 """Safety grows with the root of the days, and with a day's sales to this power, since their level itself may be off."""
-FEWEST_EMPTY_DAYS = 2
+_FEWEST_EMPTY_DAYS = 2
+_LATE_DAYS = 3
 _FAR_MORE = 2
 """An order is far more than sells in its shelf life if it is so many times that."""
 
@@ -31,6 +32,7 @@ class Article:
     `item` has its cells, and the sales that it was planned for. `supplier` is None if it shares no deliveries.
     `max_stock` may be infinite. There is a `doubt` if the level of its sales rests on little evidence.
     `status` is that of its plan. The item's offer is today's, and `prices` has those of other days, if any differ.
+    It `is_new` if the shop has records, but none of this item.
     """
 
     row: int
@@ -44,6 +46,7 @@ class Article:
     status: str
     prices: PriceList | None = None
     max_cover_days: float = math.inf
+    is_new: bool = False
 
     @property
     def today(self) -> int:
@@ -116,8 +119,8 @@ class Article:
         """
         days = self.outlook.days_unsold
         life = self.item.rules.life
-        most_days = life if life > DAYS_A_YEAR else min(life - 1, max(self.item.lead, DAYS_A_WEEK) + DAYS_A_WEEK)
-        outlook = self.outlook.as_at_last_sale() if FEWEST_EMPTY_DAYS <= days <= most_days else None
+        most_days = life if life > DAYS_A_YEAR else min(life - 1, max(self.item.lead, DAYS_A_WEEK) + _LATE_DAYS)
+        outlook = self.outlook.as_at_last_sale() if _FEWEST_EMPTY_DAYS <= days <= most_days else None
         return replace(self, outlook=outlook, doubt=Doubt(Ground.EMPTY_SHELF, days)) if outlook else self
 
     def offer_on(self, order_day: int) -> Offer:

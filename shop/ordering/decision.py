@@ -14,6 +14,7 @@ from .line import Line
 from .minimum import reach_minimum
 from .other_offers import add_other_offers
 from .policies import policy_of
+from .safety_net import mostly_bare, restock
 from .shop import Assortment, Idle
 from .spending import cut_to
 from .stock import shelf_of
@@ -44,20 +45,23 @@ def decide_morning(
     2. Where prices or days of credit differ between deliveries, it orders the first step of its best dated plan.
        Another of its suppliers may bridge a gap.
     3. Each supplier's lines are brought together: an extra delivery or a common one, its least and its free value.
+       A shelf that would still stay empty gets a trial order.
     4. All orders are cut to the money that there is to `spend`, and where that pays for a credit limit in `accounts`.
     """
     morning = Morning({}, dict(assortment.idle), {}, accounts)
     by_supplier: dict[str, list[Line]] = collections.defaultdict(list)
+    shelves = []
     for article in assortment.articles:
         stock = stocks[article.row]
         if stock.fault:
             morning.idle[article.row] = Idle("invalid", stock.fault)
             continue
         shelf = shelf_of(article, stock)
-        if stock.on_hand <= 0:
-            shelf = replace(shelf, article=article.with_empty_shelf())
-        line = policy_of(article).planned_line(shelf)
-        morning.lines[article.row] = line
+        shelves.append(replace(shelf, article=article.with_empty_shelf()) if stock.on_hand <= 0 else shelf)
+    hurried = mostly_bare(shelves)
+    for shelf in shelves:
+        article = shelf.article
+        morning.lines[article.row] = policy_of(article).planned_line(shelf, article.supplier in hurried)
 
     follow_dates(morning.lines.values(), assortment.room)
     add_other_offers(morning.lines, assortment.rivals)
@@ -68,11 +72,13 @@ def decide_morning(
         morning.idle.pop(row, None)
         if line.article.supplier:
             by_supplier[line.article.supplier.name].append(line)
+        else:
+            restock(None, [line], is_hurried=False)
 
     for name, lines in by_supplier.items():
         supplier = lines[0].article.supplier
         assert supplier
-        morning.remarks[name] = _share_deliveries(supplier, lines)
+        morning.remarks[name] = _share_deliveries(supplier, lines, supplier in hurried)
 
     if spend is not None:
         cut_to(spend, list(morning.lines.values()))
@@ -86,7 +92,7 @@ def decide_morning(
     return morning
 
 
-def _share_deliveries(supplier: Supplier, lines: list[Line]) -> str:
+def _share_deliveries(supplier: Supplier, lines: list[Line], is_hurried: bool) -> str:
     """Bring one supplier's lines together, and return what there is to say of its least value."""
     extra_gains = {}
     if supplier.weekdays:
@@ -96,6 +102,8 @@ def _share_deliveries(supplier: Supplier, lines: list[Line]) -> str:
             if not line.finish_dated and line.stands_in_for is None:
                 policy_of(line.article).join_delivery(line)
     days = sorted({line.delivery for line in lines if line.quantity})
-    remarks = [reach_minimum(supplier, lines, day, extra_gains.get(day)) for day in days]
+    on_minimum = {day: reach_minimum(supplier, lines, day, extra_gains.get(day)) for day in days}
+    restocked_days = restock(supplier, lines, is_hurried)
+    remarks = [remark for day, remark in on_minimum.items() if day not in restocked_days]
     remarks += [reach_free_delivery(supplier, lines, day) for day in days]
     return "; ".join(filter(None, remarks))

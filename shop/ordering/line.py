@@ -197,9 +197,14 @@ def trusted_units(article: Article, arrival: int, day_count: float = 0.0) -> flo
     item = article.item
     trusted = article.outlook.total(arrival, arrival + article.doubt.trusted_days)
     usual_days = min(max(day_count, article.ordering.longest_cycle(article.decision.daily_sales)), item.rules.life)
+    return float(max(trusted, article.doubt.low * usual_days, paying_units(article)))
+
+
+def paying_units(article: Article) -> float:
+    """Return the sales that pay well for a delivery of their own."""
+    item = article.item
     worth = item.loss_per_lost_sale if item.loss_per_lost_sale > 0 else item.offer.unit_cost
-    paying = _MARGIN_OVER_CHARGES * article.fixed_cost / worth if worth else 0.0
-    return float(max(trusted, article.doubt.low * usual_days, paying))
+    return _MARGIN_OVER_CHARGES * article.fixed_cost / worth if worth else 0.0
 
 
 def _most_on_evidence(cover: Cover) -> float:
@@ -213,7 +218,7 @@ def _most_on_evidence(cover: Cover) -> float:
         return 0.0 if shelf.free or shelf.coming else rules.least
     arrival = cover.arrival
     shortest = Cover(shelf, arrival, min(article.calendar.arrival_after(arrival), arrival + LONGEST_CLOSURE_COVERED))
-    safety = article.safety(shortest.until, weekday_of(arrival))
+    safety = max(article.safety(shortest.until, weekday_of(arrival)), 0.0)
     spare = max(article.outlook.total(arrival, shortest.until) - shortest.missing(safety), 0.0)
     trusted = (trusted_units(article, arrival, cover.until - arrival) - spare) / article.supply_rate
     in_packs = max(_in_whole_packs(round(trusted, 3), rules.pack), rules.least) if trusted > 0 else 0.0

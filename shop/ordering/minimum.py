@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ...data.suppliers import Supplier
 from ...data.text.figures import money
+from .doubt import Ground
 from .line import Line, most_allowed, most_possible
 from .worth import Cover, keeping_cost, saving
 
@@ -18,6 +19,10 @@ class _Filling(NamedTuple):
 
     quantities: list[float]
     cost: float
+
+    @property
+    def is_possible(self) -> bool:
+        return math.isfinite(self.cost)
 
 
 class _Step(NamedTuple):
@@ -34,15 +39,15 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
     A delivery that is only made off the rhythm has an `extra_gain`, which is what dropping it would cost.
     """
     ordered = [line for line in lines if line.quantity and line.delivery == day]
-    value = sum(line.value for line in ordered)
-    if not 0 < value < supplier.least_value - 1e-9:
+    value = sum(line.value for line in ordered) + value_on_order(lines, day)
+    if not ordered or value >= supplier.least_value - 1e-9:
         return ""
     joining = ordered + [line for line in lines if not line.quantity and can_join(line, day)]
     covers = [Cover(line.shelf, day, max(line.cover.next_arrival, day + 1)) for line in joining]
     filling = fill(joining, covers, supplier.least_value - value)
     waiting = _cost_of_putting_off(supplier, ordered) if extra_gain is None else extra_gain
     if filling.cost >= waiting and any(line.article.doubt for line in joining):  # no shelf stays empty out of doubt
-        filling = fill(joining, covers, supplier.least_value - value, most_possible)
+        filling = fill(joining, covers, supplier.least_value - value, _most_while_it_sells)
 
     short = f"{money(value)} is below the least value of a delivery ({money(supplier.least_value)})"
     if filling.cost < waiting:
@@ -59,12 +64,19 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
         line.is_extra = False
         line.was_cut = True
     effect = f"{'costs' if waiting > 0 else 'saves'} about {money(abs(waiting))}"
-    rival = (
-        f"filling it up would cost about {money(filling.cost)}"
-        if math.isfinite(filling.cost)
-        else "it cannot be filled up"
-    )
+    rival = f"filling it up would cost about {money(filling.cost)}" if filling.is_possible else "it cannot be filled up"
     return f"{short}: put off, which {effect}; {rival}"
+
+
+def _most_while_it_sells(cover: Cover) -> float:
+    doubt = cover.shelf.article.doubt
+    return most_allowed(cover) if doubt and doubt.ground is Ground.STOPPED else most_possible(cover)
+
+
+def value_on_order(lines: Sequence[Line], day: int) -> float:
+    """Return the value of the open orders that come with a day's delivery."""
+    due = [(line, lot) for line in lines for lot in line.shelf.coming if lot.arrival == day and not lot.guessed]
+    return sum(line.value_of(lot.units) for line, lot in due)
 
 
 def can_join(line: Line, day: int) -> bool:

@@ -125,6 +125,7 @@ class Shop:
             status=entry.status,
             prices=self.items.prices.get(row),
             max_cover_days=float(self._max_cover_days[row]),
+            is_new=history is None and bool(self.items.records_end),
         )
 
     def _day_item(self, row: int, decision: Decision, today: int) -> DayItem:

@@ -32,6 +32,11 @@ class ArticleShelf:
     def free(self) -> float:
         return sum(lot.units for lot in self.in_stock)
 
+    @property
+    def is_bare(self) -> bool:
+        """Whether it is empty, and sold nothing on the last day of the shop's records."""
+        return not self.free and (self.article.is_new or self.article.outlook.days_unsold > 0)
+
     def due_before(self, day: int) -> float:
         return sum(lot.units for lot in self.coming if lot.arrival < day)
 

@@ -5,6 +5,7 @@ That is every twelfth Monday, and for items with few records every fourth, or ev
 """
 
 import collections
+import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ...data.assortment import articles_of, discontinued_rows, dormant_reason, o
 from ...data.calendar import monday_of
 from ...data.catalogue import Catalogue
 from ...data.dated_prices import lapsed_offers
+from ...data.sales import History, rate_while_selling
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
 from ..calendars import ShopCalendar
@@ -115,26 +117,23 @@ class PlansInForce:
             rows = self._known_well(candidates, missing, entries, day - review.least_days)
             if rows:
                 planned = self._plan(rows, day, entries)
-                planned = planned | self._before_sales_ceased(planned, day, entries)
+                planned = planned | self._before_it_ran_out(planned, day, review, entries)
                 entries |= planned
                 made |= dict.fromkeys(planned, day)
         chosen_rows = [_chosen(offers, entries) for offers in selling]
         return _Layers({row: entries[row] for row in chosen_rows if row is not None}, made)
 
-    def _before_sales_ceased(self, planned: Entries, day: int, settled: Entries) -> Entries:
-        """Plan the items that seem not worth stocking as of their last sale, if that was some days ago.
+    def _before_it_ran_out(self, planned: Entries, day: int, review: _Review, settled: Entries) -> Entries:
+        """Plan the items that get no policy as of an earlier day, if their days without a sale may be the cause.
 
         They may only have run out, or lack some records. If they were given up, no sale could ever show that.
         """
         rows_by_day = collections.defaultdict(list)
         for row, entry in planned.items():
             history = self._items.history_of(row)
-            if entry.status != "no_optimum" or history is None:
-                continue
-            selling_days = history.first + np.flatnonzero(history.before(day).units > 0)
-            after_last_sale = int(selling_days[-1]) + 1 if len(selling_days) else day
-            if day - after_last_sale >= _CEASED_DAYS:
-                rows_by_day[after_last_sale].append(row)
+            if history and entry.status in ("no_optimum", "infeasible"):
+                rows_by_day[_day_before_gaps(history.before(day), day, review)].append(row)
+        rows_by_day.pop(day, None)
         plans = [self._plan(tuple(rows), then, settled | planned) for then, rows in rows_by_day.items()]
         return {row: entry for plan in plans for row, entry in plan.items() if entry.decision}
 
@@ -221,6 +220,21 @@ class PlansInForce:
         if review_day not in self._layers_before:
             self._layers_before[review_day] = self._layers(review_day - 1)
         return keep_promise(entry, self._layers_before[review_day].entries.get(row), calendar, [review_day])
+
+
+def _day_before_gaps(history: History, day: int, review: _Review) -> int:
+    """Return the day after the last sale if that was some days ago, or the last review's if gaps hid sales since."""
+    selling_days = history.first + np.flatnonzero(history.units > 0)
+    after_last_sale = int(selling_days[-1]) + 1 if len(selling_days) else day
+    if day - after_last_sale >= _CEASED_DAYS:
+        return after_last_sale
+    earlier = review.last(day - 1)
+    if earlier <= history.first:
+        return day
+    since = history.units[earlier - history.first :]
+    since = since[~np.isnan(since)]
+    has_gaps = (since == 0).sum() >= _CEASED_DAYS + len(since) * math.exp(-rate_while_selling(since))
+    return earlier if has_gaps else day
 
 
 def _chosen(offers: Offers, entries: Entries) -> int | None:

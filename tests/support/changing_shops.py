@@ -3,7 +3,8 @@
 The records hold what was sold, so an empty shelf hides its demand. The faults are judged by the true rates alone:
 
 - *empty*: an empty shelf could be filled by the next morning's order, and stays empty for a week from that delivery,
-  or for its shelf life, though the margin of those days would have paid twice the charges and the waste.
+  or for its shelf life, though the margin of those days would have paid twice the charges and the waste. A rate
+  counts only as far as it was ever reached with stock on the shelf: nobody can see a jump of an item that is not there.
 - *too much*: an order is above one pack and twice what sells in its shelf life, or in half a year, at the highest true
   rate of the two weeks before it and the week after it. A new item's guess counts as such a rate for two weeks.
 """
@@ -161,7 +162,9 @@ def _run_day(good, day):
 def _would_pay(good, arrival, day_count):
     """Say whether the least delivery for some days earns twice its charges and its waste."""
     cells = good.cells
-    sold = good.rates[PAST + arrival :][:day_count].sum()
+    stocked = [day for day in range(-PAST, arrival) if day not in good.empty]
+    seen = good.rates[PAST + np.array(stocked)].max() if good.course != "launch" else math.inf
+    sold = np.minimum(good.rates[PAST + arrival :][:day_count], seen).sum()
     least = max(sold, (cells.get("min_delivery_value") or 0) / cells["unit_cost"])
     ordered = math.ceil(least / cells["pack_size"]) * cells["pack_size"]
     wasted = max(ordered - sold * good.life / day_count, 0) * cells["unit_cost"]

@@ -13,8 +13,8 @@ from .reorder_point import AtReorderPoint
 class Followed(Protocol):
     """A saved policy, with what `decide_morning` asks of it."""
 
-    def planned_line(self, shelf: ArticleShelf) -> Line:
-        """Return what it orders today, by itself."""
+    def planned_line(self, shelf: ArticleShelf, is_hurried: bool = False) -> Line:
+        """Return what it orders today, by itself. A bare shelf that `is_hurried` does not wait for its last day."""
 
     def join_delivery(self, line: Line) -> None:
         """Change its line, since a supplier without delivery days comes anyway."""

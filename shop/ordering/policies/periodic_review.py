@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from ....data.shelf import FOREVER
 from ...saved_plan.policies import PeriodicReview
-from ..article import FEWEST_EMPTY_DAYS
 from ..doubt import Ground
 from ..line import LONGEST_CLOSURE_COVERED, Line
 from ..stock import ArticleShelf
@@ -18,7 +17,7 @@ class OnCalendar:
 
     ordering: PeriodicReview
 
-    def planned_line(self, shelf: ArticleShelf) -> Line:
+    def planned_line(self, shelf: ArticleShelf, is_hurried: bool = False) -> Line:
         ordering = self.ordering
         article = shelf.article
         today = article.today
@@ -26,7 +25,7 @@ class OnCalendar:
         slot = schedule.slot(today)
         longest = max(ordering.rhythm.gaps) + LONGEST_CLOSURE_COVERED
         is_early = slot.order_day > today
-        if is_early and not _cannot_wait(shelf, slot.delivery):
+        if is_early and not (is_hurried and _cannot_wait(shelf, slot.delivery)):
             arrival = article.calendar.arrival(today)
             is_last = article.calendar.has_stopped_by(slot.delivery)
             cover = Cover(shelf, arrival, arrival + longest if is_last else slot.delivery)
@@ -65,12 +64,9 @@ def _cannot_wait(shelf: ArticleShelf, delivery: int) -> bool:
     """Say whether a turn is ordered before its last day: an empty shelf tells no more, and a day may be missed."""
     article = shelf.article
     calendar = article.calendar
-    if not article.doubt or shelf.free or shelf.due_before(delivery + 1):
+    if not shelf.is_bare or shelf.due_before(delivery + 1):
         return False
-    is_first_possible = (
-        calendar.next_order_day(article.today) == article.today and calendar.arrival(article.today) == delivery
-    )
-    return is_first_possible and article.outlook.days_unsold >= FEWEST_EMPTY_DAYS
+    return calendar.next_order_day(article.today) == article.today and calendar.arrival(article.today) == delivery
 
 
 def _to_whole_level(cover: Cover, safety: float) -> float:

@@ -24,7 +24,7 @@ class AtReorderPoint:
 
     ordering: ReorderPoint
 
-    def planned_line(self, shelf: ArticleShelf) -> Line:
+    def planned_line(self, shelf: ArticleShelf, is_hurried: bool = False) -> Line:
         """Order if the stock would be down to its safety before tomorrow's order could come."""
         article = shelf.article
         today = article.today

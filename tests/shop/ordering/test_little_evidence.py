@@ -86,6 +86,84 @@ def test_after_the_end_of_a_season_only_the_least_order_is_tried():
     assert line["order_now"] == 1 and "has not sold for 15 days" in line["reason"]
 
 
+def kept_order(items, before, since, today=MONDAY, **options):
+    """Return the order of Tea, whose plan was kept before its latest sales."""
+    termlot.plan(items, sales=records(Tea=before, Rice=usual(9, len(before))), save_plan="plan.json")
+    sales = records(Tea=before + since, Rice=usual(9, len(before + since)))
+    sales["date"] += today - MONDAY
+    return termlot.order(items, today, sales=sales, plan="plan.json", **options).items.iloc[0]
+
+
+def test_a_bare_shelf_is_tried_at_its_best_recent_sales():
+    item = WEEKLY | {"on_hand": 0, "shelf_life_days": 10, "min_delivery_value": 100, "delivery_cost": 5}
+    line = kept_order([item], usual(8), [1, 0, 1, 0, 1, 1, 0, 1, 0, 0])
+    assert line["order_now"] == 50 and "hides its sales" in line["reason"]
+    assert kept_order([item], usual(8), [1, 0, 1, 0, 1, 1, 0, 1, 0, 0] * 2)["order_now"] == 0
+
+
+def test_a_season_that_has_ended_is_not_filled_up_to_the_least_value():
+    item = WEEKLY | {"on_hand": 0, "shelf_life_days": 30, "min_delivery_value": 20}
+    assert kept_order([item], usual(8), [0] * 20)["order_now"] == 0
+
+
+@pytest.mark.parametrize(("stocked_count", "is_early"), [(0, True), (1, True), (2, False)])
+def test_a_turn_is_ordered_early_only_if_half_of_the_suppliers_shelves_are_bare(stocked_count, is_early):
+    others = [WEEKLY | {"item": f"Jam {number}", "on_hand": 90, "demand": 900} for number in range(stocked_count)]
+    line = kept_order([WEEKLY | {"on_hand": 0, "shelf_life_days": 10}, *others], usual(8), [0], today=day(-3))
+    assert (line["order_now"] > 50) == is_early
+
+
+def test_a_new_item_without_stock_does_not_wait_for_its_last_order_day():
+    items = [WEEKLY | {"on_hand": 0, "demand": 3650}]
+    sales = records(Rice=usual(9))[:-3]
+    line = termlot.order([*items, TEA | {"item": "Rice", "on_hand": 0}], day(-3), sales=sales).items.iloc[0]
+    assert line["order_now"] >= 70 and line["delivery_date"] == day(1)
+
+
+def test_a_new_item_is_ordered_though_a_little_of_its_pack_will_expire():
+    items = [TEA | {"on_hand": 0, "demand": 800, "pack_size": 12, "shelf_life_days": 5}, TEA | {"item": "Rice"}]
+    order = termlot.order(items, MONDAY, sales=records(Rice=usual(9)))
+    assert order.items["order_now"][0] == 12
+
+
+def test_what_is_on_order_for_a_delivery_counts_towards_its_least_value():
+    item = WEEKLY | {"on_hand": 0, "min_delivery_value": 100}
+    line = kept_order([item], usual(8), [], open_orders=[{"item": "Tea", "quantity": 50, "due_on": day(1)}])
+    assert 0 < line["order_now"] < 30 and "fill" not in line["reason"]
+
+
+def test_a_fall_is_not_taken_for_an_empty_shelf_while_little_sells():
+    fallen = [1, 0, 0, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1]
+    sales = records(Tea=usual(6) + fallen, Rice=usual(9, 100))
+    assert termlot.forecast([{"item": "Tea"}], sales=sales).days["forecast"][:7].mean() < 1
+
+
+def test_a_new_item_takes_no_weekday_pattern_from_a_first_week_that_sold_out():
+    sales = records(Tea=[14, 18, 11, 4, 0, 0, 0], Rice=usual(9))
+    days = termlot.forecast([{"item": "Tea"}, {"item": "Rice"}], sales=sales).days.query("item == 'Tea'")
+    assert days["forecast"][:7].max() < 1.3 * days["forecast"][:7].min()
+
+
+def test_a_review_does_not_give_up_an_item_whose_empty_days_hid_its_sales():
+    item = WEEKLY | {"on_hand": 0, "shelf_life_days": 5, "delivery_cost": 45}
+    review_day = datetime.date.fromordinal(MONDAY.toordinal() - (MONDAY.toordinal() - 1) % 84)
+    sales = records(Tea=usual(8, 140) + ([0] * 10 + usual(8, 4)) * 6, Rice=usual(9, 224))
+    sales["date"] += review_day - MONDAY
+    assert termlot.plan([item], sales=sales).table["status"][0] == "no_optimum"
+    line = termlot.order([item], review_day, sales=sales).items.iloc[0]
+    assert line["status"] == "optimal" and line["next_order_date"] <= review_day + datetime.timedelta(14)
+
+
+def test_orders_are_raised_to_a_least_value_where_the_rest_pays_for_the_waste():
+    item = WEEKLY | {"demand": 2200, "demand_sd": 2.5, "shelf_life_days": 5, "min_delivery_value": 80, "on_hand": 0}
+    row = termlot.plan([item]).table.iloc[0]
+    assert row["status"] == "optimal" and "to reach min_delivery_value" in row["message"]
+    sold = 5 * 2200 / 365
+    assert row["annual_profit"] == pytest.approx(365 / 7 * (4 * sold - 2 * row["order_quantity"] - 1), rel=0.05)
+    assert 40 <= row["order_quantity"] <= 41 and termlot.order([item], MONDAY).items["order_now"][0] >= 40
+    assert termlot.plan([item | {"min_delivery_value": 130}]).table["status"][0] == "infeasible"
+
+
 @pytest.mark.parametrize("cells", [{"demand": 7300}, {"like": "Rice"}, {"like": "Beans"}])
 def test_a_first_guess_fades_as_the_records_grow(cells):
     items = [{"item": "Tea", **cells}, {"item": "Rice"}, {"item": "Beans", "demand": 7300}]
@@ -121,4 +199,5 @@ def test_generated_shops_have_neither_fault():
     changing_shops.follow(goods, 14, Path("plan.json"))
     assert not any(map(changing_shops.faults_of, goods)) and all(good.sold for good in goods)
     goods[0].empty, goods[0].orders = list(range(14)), [(0, 1e6)]
+    goods[0].rates[:] = 50
     assert set(changing_shops.faults_of(goods[0])) == {"empty", "too much"}

@@ -88,7 +88,11 @@ def test_what_each_policy_expects():
 @pytest.mark.parametrize(
     ("ordering", "fields", "words"),
     [
-        (TUESDAY_AND_FRIDAY, "rule turns weeks counts_from by_age projected promised", "It is planned for Tue, Fri"),
+        (
+            TUESDAY_AND_FRIDAY,
+            "rule turns weeks counts_from by_age projected promised planned_weekdays",
+            "It is planned for Tue, Fri",
+        ),
         (LOTS, "rule lot point steady common_cycle_days by_age projected", "About 60 are ordered when 28 are left"),
     ],
 )

@@ -52,7 +52,7 @@ def test_a_morning_uses_the_free_delivery_days_that_the_plans_own_levels_cannot(
     review = termlot.plan(items, plan="plan.json", save_plan="new.json")
     [kept] = json.loads(Path("new.json").read_text())["items"]
     assert len(kept["decision"]["ordering"]["turns"]) == 7
-    assert not review.changes["item"].eq("0-0").any()
+    assert review.changes.empty
 
 
 @pytest.mark.parametrize("cells", [{"freshest_first": 0.6}, {"supply_rate": 0.7}])
