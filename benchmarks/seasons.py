@@ -1,6 +1,6 @@
 """The forecast on real sales: python benchmarks/seasons.py FOLDER [french|m5|bakery|vn2|ranges ...], or speed.
 
-FOLDER holds the public sets that docs/forecast.md names. They may not be copied into the project.
+FOLDER holds the public sets that docs/validation.md names. They may not be copied into the project.
 """
 
 import os

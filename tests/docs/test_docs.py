@@ -8,6 +8,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from reference_tables import GENERATED, PARTS, rewritten
 from released import COMMANDS, PROGRAMS
 
 import termlot
@@ -17,7 +18,9 @@ from termlot.data.parsing.terms import parse_terms
 pytestmark = pytest.mark.usefixtures("plans_once")
 
 ROOT = Path(__file__).parents[2]
-PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+PATHS = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = {path.name: path.read_text("utf-8") for path in PATHS}
+LINK = r"\]\((?!https)([^)#]*)#?([^)]*)\)"
 
 
 def blocks(page, language):
@@ -41,19 +44,34 @@ def test_commands_succeed(page, cli):
             assert cli(*words).code == 0, line
 
 
-def test_the_readme_shows_the_real_output(cli):
-    commands = [["plan"], ["order", "--date", "2026-12-22"]]
-    for command, block in zip(commands, re.findall(r"```text\n(.*?)```", PAGES["README.md"], re.DOTALL), strict=True):
-        shown = cli(*command, "shop.csv", "--sales", "shop-sales.csv", terminal=True, width=80).out
-        assert " ".join(block.split()) in " ".join(re.sub(r"\x1b\[\d*m", "", shown).split())
+def test_the_manual_shows_a_real_order(cli):
+    (command,) = re.findall(r"termlot (order .*--date.*)", blocks("terminal.md", "console"))
+    shown = cli(*command.split(), terminal=True, width=80).out
+    block = " ".join(blocks("terminal.md", "text").split())
+    assert block and block in " ".join(re.sub(r"\x1b\[\d*m", "", shown).split())
 
 
-def test_every_column_is_documented():
-    for name, column in COLUMNS.items():
-        default = "" if column.default is None else column.default
-        assert f"| `{name}` | {column.meaning} | {column.allowed} | {default} |" in PAGES["columns.md"]
-    assert all(f"`{name}`" in PAGES["columns.md"] for name in termlot.Policy.__dataclass_fields__ if name != "cases")
-    assert all(f"`{name}" in PAGES["python.md"] for name in termlot.__all__)
+def test_the_reference_tables_are_those_of_the_code():
+    stale = [page for page, text in PAGES.items() if rewritten(text) != text]
+    assert not stale, "run: python tests/docs/reference_tables.py"
+    assert sorted(part[2] for text in PAGES.values() for part in GENERATED.finditer(text)) == sorted(PARTS)
+
+
+def test_every_column_and_name_is_documented():
+    columns = {*COLUMNS, *termlot.Policy.__dataclass_fields__} - {"cases"}
+    assert [name for name in columns if f"`{name}`" not in PAGES["columns.md"]] == []
+    assert [name for name in termlot.__all__ if f"`{name}" not in PAGES["functions.md"]] == []
+
+
+@pytest.mark.parametrize("reader", ["A buyer", "An analyst"])
+def test_a_way_through_the_manual_is_short(reader):
+    way = PAGES["index.md"].split(f"## {reader}'s way")[1].split("##")[0]
+    pages = ["index.md", *(Path(target).name for target, _ in re.findall(LINK, way))]
+    assert len(pages) > 3 and sum(len(PAGES[page].split()) for page in pages) < 5000
+
+
+def test_the_index_has_every_page():
+    assert {Path(target).name for target, _ in re.findall(LINK, PAGES["index.md"])} == set(PAGES) - {"index.md"}
 
 
 def test_the_table_of_terms():
@@ -70,12 +88,13 @@ def test_the_table_of_terms():
 
 
 def test_links_lead_somewhere():
-    for page, text in PAGES.items():
-        for target, anchor in re.findall(r"\]\((?!https)([^)#]+)#?([^)]*)\)", text):
-            path = ROOT / ("" if page == "README.md" else "docs") / target
-            assert path.exists(), (page, target)
+    for page in PATHS:
+        for target, anchor in re.findall(LINK, PAGES[page.name]):
+            path = page.parent / (target or page.name)
+            assert path.exists(), (page.name, target)
             headings = re.findall(r"^#+ (.*)", PAGES.get(path.name, ""), re.MULTILINE)
-            assert anchor in ["", *(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)]
+            anchors = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in ["", *anchors], (page.name, target, anchor)
 
 
 def test_docstrings():
