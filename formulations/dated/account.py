@@ -31,7 +31,8 @@ class Money(NamedTuple):
     reserve_used: Terms
 
 
-def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
+def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms], lost: Expr | None) -> Money:
+    """Take in the money of all demand, less what is `due` and what is `lost` by item and day, if that is given."""
     account = problem.account
     day_count = problem.day_count
     m.days = pyo.RangeSet(0, day_count - 1)
@@ -45,7 +46,7 @@ def add_account(m: Expr, problem: DatedProblem, due: dict[int, Terms]) -> Money:
         for day in np.flatnonzero(goods.demand * goods.price).tolist():
             for paid_on, each in _money_of_a_sale(problem, goods, day):
                 all_sold[paid_on] += each * goods.demand[day]
-                gone[paid_on].append((each, m.lost[goods.name, day]))
+                gone[paid_on] += [] if lost is None else [(each, lost[goods.name, day])]
     for day in np.flatnonzero(account.tax).tolist():
         all_sold[account.tax_day(day)] -= account.tax[day]
 

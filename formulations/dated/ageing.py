@@ -46,6 +46,13 @@ def losses(loss_at: Array, first_age: int, day_count: int) -> Array:
     return loss_at[np.minimum(first_age + np.arange(day_count), len(loss_at) - 1)]
 
 
+def by_age(lost_each_evening: Array) -> tuple[Array, Array, Array]:
+    """Return what is left of a unit on each morning and in the end; and for each day's sale, its `takes` and `held`."""
+    left = np.cumprod(np.append(1, 1 - lost_each_evening))
+    mornings = np.maximum(left[:-1], _NEXT_TO_NOTHING)
+    return left, 1 / mornings, (np.cumsum(mornings) - mornings / 2) / mornings
+
+
 class Ageing:
     """The `starts` of an item's periods, with the day after the last; each one's `demand`; and its lots' courses.
 
@@ -88,11 +95,9 @@ class Ageing:
 
     def _course(self, start: int, lost_each_evening: Array, expires: bool) -> Course:
         end = start + len(lost_each_evening)
-        left = np.cumprod(np.append(1, 1 - lost_each_evening))  # on each morning, and after the last evening
-        mornings = np.maximum(left[:-1], _NEXT_TO_NOTHING)
-        held = (np.cumsum(mornings) - mornings / 2) / mornings
+        left, takes, held = by_age(lost_each_evening)
         first = int(self.period_of[start])
         places = self.starts[first : self.period_of[end - 1] + 1] - start
         shares = self._shares[start:end]
-        takes, held = (np.add.reduceat(shares * each, places) for each in (1 / mornings, held))
+        takes, held = (np.add.reduceat(shares * each, places) for each in (takes, held))
         return Course(first, takes, held, float(left[-1]), float(left[:-1].sum()), expires)

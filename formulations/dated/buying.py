@@ -94,7 +94,7 @@ def add_buying(m: Expr, problem: DatedProblem) -> Purchases:
         by_delivery[goods.supplier, offer.day] += purchases.value[line]
 
     for (supplier, day), value in by_delivery.items():
-        least_value, handling = problem.suppliers[supplier].least_value, problem.suppliers[supplier].handling
+        least_value, handling = problem.suppliers[supplier].least_on(day), problem.suppliers[supplier].handling
         if handling:
             purchases.order_costs.append((handling, m.delivered[supplier, day]))
         if least_value:

@@ -25,11 +25,21 @@ def build_dated_model(problem: DatedProblem) -> Expr:
     m.row_order = []
     purchases = add_buying(m, problem)
     sales = add_selling(m, problem)
-    money = add_account(m, problem, purchases.due)
+    money = add_account(m, problem, purchases.due, m.lost)
     add_caps(m, problem, purchases, sales.ageing)
 
     m.worth = pyo.Expression(expr=money.worth - total(purchases.order_costs + sales.costs))
     m.steering = pyo.Expression(expr=total(sales.steers + money.reserve_used))
     m.breaches = pyo.Expression(expr=total(sales.unmet + money.missed))
     m.objective = pyo.Objective(expr=m.worth - m.steering - m.breaches, sense=pyo.maximize)
+    return m
+
+
+def build_account_model(problem: DatedProblem, day_count: int) -> Expr:
+    """Return the account alone. Its `flow` on each of so many days is what is paid, and the takings that are lost."""
+    m = pyo.ConcreteModel("the account")
+    m.row_order = []
+    m.flow = pyo.Var(range(day_count))
+    money = add_account(m, problem, {day: [(1, flow)] for day, flow in m.flow.items()}, lost=None)
+    m.objective = pyo.Objective(expr=money.worth - total(money.reserve_used + money.missed), sense=pyo.maximize)
     return m

@@ -1,6 +1,7 @@
 """What the dated plan is given. Days count from 0, which is today; quantities are units, and rates are for a day."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -102,7 +103,7 @@ class Deliverer(NamedTuple):
     """A supplier's rules for one delivery. Its `charge` is billed below the value `free_from`.
 
     Its `handling` is the shop's own cost, and no cash. Those that have no charge and the same `biller` are only planned
-    apart: their lines of one day are on one invoice.
+    apart: their lines of one day are on one invoice. `on_order` has the value of the open orders of some days.
     """
 
     charge: float
@@ -110,6 +111,11 @@ class Deliverer(NamedTuple):
     handling: float = 0.0
     free_from: float = math.inf
     biller: str | None = None
+    on_order: Mapping[int, float] = {}
+
+    def least_on(self, day: int) -> float:
+        """Return what the new lines of a day's delivery must be worth."""
+        return max(self.least_value - self.on_order.get(day, 0.0), 0.0)
 
 
 class CreditLimit(NamedTuple):

@@ -70,8 +70,7 @@ def add_selling(m: Expr, problem: DatedProblem) -> Sales:
     for goods in problem.goods:
         ageing = sales.ageing[goods.name]
         _add_lots(m, goods, ageing, lots[goods.name], sales)
-        supplier = problem.suppliers[goods.supplier]
-        _add_lost_sales(m, goods, ageing, sales, supplier.charge + supplier.handling)
+        _add_lost_sales(m, goods, ageing, sales, weight_if_unmet(problem, goods))
         if goods.safety.any() or goods.name in capped or math.isfinite(goods.max_stock):
             _add_stock(m, goods, ageing, lots[goods.name])
             _add_safety(m, goods, ageing, sales)
@@ -125,15 +124,21 @@ def _add_lots(m: Expr, goods: Goods, ageing: Ageing, lots: list[_Lot], sales: Sa
             require(m.demand_met, (name, period), total(terms) == units)
 
 
-def _add_lost_sales(m: Expr, goods: Goods, ageing: Ageing, sales: Sales, charge: float) -> None:
+def weight_if_unmet(problem: DatedProblem, goods: Goods) -> float:
+    """Return the weight of a unit of demand that must be met; 0 for an item with a price."""
+    supplier = problem.suppliers[goods.supplier]
+    keeping = goods.holding_cost * len(goods.demand)
+    costs = goods.unit_cost + keeping + goods.order_cost + supplier.charge + supplier.handling
+    return 0.0 if goods.price else _MUST_BE_MET * (costs + 1e-3)
+
+
+def _add_lost_sales(m: Expr, goods: Goods, ageing: Ageing, sales: Sales, if_unmet: float) -> None:
     for day in np.flatnonzero(goods.demand).tolist():
         lost = m.lost[goods.name, day]
         # A period's sales are held until its mean day, which is not so if some are lost.
         sales.costs.append((goods.lost_sale_cost - goods.holding_cost * ageing.lateness[day], lost))
         sales.steers.append((goods.target_price, lost))
-        if not goods.price:
-            keeping = goods.holding_cost * len(goods.demand)
-            sales.unmet.append((_MUST_BE_MET * (goods.unit_cost + keeping + goods.order_cost + charge + 1e-3), lost))
+        sales.unmet.append((if_unmet, lost))
 
 
 def _add_stock(m: Expr, goods: Goods, ageing: Ageing, lots: list[_Lot]) -> None:

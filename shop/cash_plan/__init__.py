@@ -3,10 +3,10 @@
 - `options`: the cash, the line, the payments and the time, as they were given.
 - `problem`, `goods`, `offers`: a morning's articles as the problem of `formulations/dated`.
 - `selling_off`: the takings of the items that are no longer ordered.
-- `programme`: that model's columns, and a point of it as a schedule.
 - `today`: whether the line binds, and how much of the morning's own order stands.
-- `search`: whole numbers, by diving and by solving parts again.
-- `running`: a schedule run day by day, which prices it; `drawn`: the same on sales that vary.
+- `method`: what solves it. That is `priced` for a whole shop, and `whole` for a small one or under limits.
+- `running`, `shelving`: a schedule run day by day, which prices it.
+- `drawn`, `recourse`: the same on sales that vary, and what later mornings can do about those.
 - `shortage`: what the want of cash costs.
 - `tables`: the `Ahead` that users get.
 - `order`: today's order, where it has to follow.

@@ -1,6 +1,7 @@
 """A schedule on sales that vary."""
 
 import zlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,13 @@ import numpy as np
 from ...arrays import Array
 from ...data.calendar import DAYS_A_WEEK, weekday_of
 from ...data.purchasing.invoice import HALF_A_CENT
+from ...runners.running import Progress
 from ..forecasting.errors import POWER, RANGE
 from ..ordering.article import Article
 from .problem import Setting
-from .running import Run, run_goods
+from .recourse import followed_balance
+from .running import Run
+from .shelving import Shelved, run_goods
 
 _RUNS = 400
 _WEEKS_IN_A_ROW = 3
@@ -20,9 +24,9 @@ _WEEKS_OF_THE_LEVEL = 8
 
 
 class Range(NamedTuple):
-    """The balance is between `low` and `high` in four runs of five. `chance` is that of ever crossing the line.
+    """The balance is between `low` and `high` in four runs of five. In nine of ten, it never crosses a `safe_line`.
 
-    In nine runs of ten, a `safe_line` is never crossed.
+    `chance` is that of ever crossing the line, if later mornings plan again.
     """
 
     low: Array
@@ -34,8 +38,9 @@ class Range(NamedTuple):
 class Draws:
     """The same sales for every schedule. Past errors are drawn for all items from the same weeks."""
 
-    def __init__(self, setting: Setting) -> None:
+    def __init__(self, setting: Setting, progress: Progress) -> None:
         self._setting = setting
+        self._progress = progress
         self._names = setting.today.items.names
         self.vary = any(line.article.outlook.usual.sd for line in setting.lines.values())
         rng = np.random.default_rng(0)
@@ -47,19 +52,21 @@ class Draws:
 
     def range_of(self, expected: Run) -> Range:
         problem = expected.problem
-        run = expected
-        if self.vary:
-            shelves = {}
-            for goods in problem.goods:
-                demand = self._demand(self._setting.lines[goods.name].article, goods.demand[:, None])
-                position = expected.shelves[goods.name].position[:, 0]
-                shelves[goods.name] = run_goods(goods, expected.schedule.packs[goods.name], demand, position)
-            run = Run(problem, expected.schedule, shelves)
+        run = Run(problem, expected.schedule, self._shelves(expected), _RUNS) if self.vary else expected
         low, high = np.quantile(run.balance, RANGE, axis=1)
-        chance = float((run.beyond_line.max(axis=0) > HALF_A_CENT).mean())
+        followed = followed_balance(expected, run) if self.vary else run.balance[: problem.reported_days]
+        chance = float((followed.min(axis=0) + problem.account.credit_line < -HALF_A_CENT).mean())
         safe_line = -float(np.quantile(run.balance[: problem.reported_days].min(axis=0), RANGE[0]))
         usual = expected.balance[:, 0]
         return Range(np.minimum(low, usual), np.maximum(high, usual), chance, safe_line)
+
+    def _shelves(self, expected: Run) -> Iterator[Shelved]:
+        all_goods = expected.problem.goods
+        for number, goods in enumerate(all_goods):
+            self._progress("Running the plan on drawn sales", number, len(all_goods))
+            demand = self._demand(self._setting.lines[goods.name].article, goods.demand[:, None])
+            position = expected.shelves[goods.name].position[:, 0]
+            yield run_goods(goods, expected.schedule.packs[goods.name], demand, position)
 
     def _demand(self, article: Article, expected: Array) -> Array:
         """Return one item's sales, [day, run]."""

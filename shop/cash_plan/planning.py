@@ -1,24 +1,29 @@
 """Plan the weeks ahead from a morning."""
 
 import functools
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ...data.text.messages import Notice
+from ...formulations.layer.pyomo_types import Expr
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Progress
 from ..ordering.order import Today
 from .drawn import Draws
+from .method import Method, Searched
 from .options import CashOptions
-from .problem import setting_of
-from .programme import Constraints, Programme
+from .priced.method import ByPrices
+from .problem import FEW_ITEMS, setting_of
 from .running import Run
-from .search import Search
 from .today import settle_today
+from .whole.method import InOneModel, model_with
+from .whole.programme import Constraints
+
+_MANY_ITEMS = 100
+"""From so many items on, one model takes minutes."""
 
 
 class DatedPlan:
-    """The `setting`, its `programme` and the `outset`. Whole numbers are searched only once `run` is asked for."""
+    """The `setting`, its `method` and the `outset`. Whole numbers are searched only once `run` is asked for."""
 
     def __init__(
         self,
@@ -28,19 +33,37 @@ class DatedPlan:
         constraints: Constraints | None = None,
         progress: Progress | None = None,
     ) -> None:
-        began = time.monotonic()
-        self.setting = setting_of(today, options, limits)
-        self.programme = Programme(self.setting.problem, constraints)
-        self.draws = Draws(self.setting)
-        self.outset = settle_today(self.setting, self.programme, self.draws)
-        self.search = Search(self.programme, self.outset.within, options.seconds, began, progress)
+        progress = progress or (lambda *_: None)
+        self.setting = setting_of(today, options, limits, progress)
+        problem = self.setting.problem
+        is_limited = constraints is not None or bool(problem.caps) or problem.spend is not None
+        self.method: Method
+        # Prices do not see a supplier's credit limit. Only many other items can make up for what it brings forward.
+        if is_limited or len(problem.goods) <= (_MANY_ITEMS if problem.credit_limits else FEW_ITEMS):
+            self.method = InOneModel(problem, constraints, options.seconds, progress)
+        else:
+            self.method = ByPrices(problem, progress)
+        if is_limited and len(problem.goods) >= _MANY_ITEMS:
+            text = "under limits or constraints the weeks ahead are one model, which is slow for so many items"
+            today.items.notices.append(Notice(text, warning=False))
+        self.draws = Draws(self.setting, progress)
+        self.outset = settle_today(self.setting, self.method, self.draws)
 
     @functools.cached_property
-    def run(self) -> Run:
-        """The plan on the expected sales."""
-        run = self.search.run()
-        self.programme.compiled.load(self.search.x)
-        if self.search.was_cut_short:
+    def searched(self) -> Searched:
+        searched = self.method.search(self.outset.pins)
+        if searched.was_cut_short:
             text = "the search was ended by the clock, so another run may give another plan;"
             self.setting.today.items.notices.append(Notice(text, warning=False, remedy="--seconds allows more"))
-        return run
+        return searched
+
+    @property
+    def run(self) -> Run:
+        """The plan on the expected sales."""
+        return self.searched.run
+
+    def model(self) -> Expr | Callable[[], Expr]:
+        """Return the Pyomo model with the plan loaded; for a plan by prices, the function that builds it."""
+        if isinstance(self.method, InOneModel):
+            return self.method.programme.model
+        return functools.partial(model_with, self.setting.problem, self.run.schedule)

@@ -16,11 +16,13 @@ from ...data.text.cells import folded
 from ...data.text.figures import percent
 from ...data.text.messages import Notice, first_few
 from ...errors import InputError
-from ...formulations.dated.problem import Account, Cap, DatedProblem, Deliverer
+from ...formulations.dated.problem import Account, Cap, DatedProblem, Deliverer, Goods
 from ...runners.limits.kinds import Budget, Capacity, MaxOrders, SharedLimit
+from ...runners.running import Progress
 from ...runners.steady.limits import count_shares
 from ..ordering.article import Article
 from ..ordering.line import Line
+from ..ordering.minimum import value_on_order
 from ..ordering.order import Today
 from .conditions import credit_limits_of, with_demand_shared
 from .goods import cycle_days, demand_of, goods_of, passed_over_share
@@ -29,7 +31,7 @@ from .options import CashOptions
 from .selling_off import takings_of_stopped_items
 from .tax import settling_days, tell_of_tax
 
-_FEW_ITEMS = 20
+FEW_ITEMS = 20
 _LEAST_DAYS_BEYOND = 14
 _MOST_DAYS_BEYOND = {True: 120, False: 21}
 """So many days are planned beyond the reported ones: a cycle or what is bought ahead, for few items or many."""
@@ -58,13 +60,13 @@ class Setting:
     fixed: FixedFlows
 
 
-def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]) -> Setting:
+def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit], progress: Progress) -> Setting:
     items = today.items
     lines = _by_name(items, list(today.morning.lines.values()))
     _tell_what_is_not_honoured(today)
     tell_of_tax(items, options.tax_due, today.day)
     reported_days = DAYS_A_WEEK * options.weeks
-    are_few = len(lines) <= _FEW_ITEMS
+    are_few = len(lines) <= FEW_ITEMS
     longest_cycle = max((cycle_days(line.article) for line in lines.values()), default=0)
     bought_for = max((days_bought_for(line.article, reported_days) for line in lines.values()), default=0)
     beyond = math.ceil(min(max(longest_cycle, bought_for, _LEAST_DAYS_BEYOND), _MOST_DAYS_BEYOND[are_few]))
@@ -74,11 +76,13 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
 
     invoices = Invoices(today.day)
     suppliers = {}
-    goods = []
+    goods: list[Goods] = []
     for name, line in lines.items():
+        progress("Listing the possible deliveries", len(goods), len(lines))
         shared = line.article.supplier
         supplier = shared.name if shared else f"{name} alone"
-        suppliers[supplier] = _deliverer(items, line.article)
+        if supplier not in suppliers:
+            suppliers[supplier] = _deliverer(today, line.article)
         own_demand = demand_of(line.article, reported_days, day_count)
         goods.append(goods_of(line, name, supplier, own_demand, are_few, invoices))
 
@@ -104,9 +108,13 @@ def setting_of(today: Today, options: CashOptions, limits: Sequence[SharedLimit]
     return Setting(problem, lines, today, options, fixed)
 
 
-def _deliverer(items: Catalogue, article: Article) -> Deliverer:
+def _deliverer(today: Today, article: Article) -> Deliverer:
+    items = today.items
     if shared := article.supplier:
-        return Deliverer(shared.charge, shared.least_value, shared.handling, shared.free_from)
+        lines = [today.morning.lines[row] for row in shared.rows if row in today.morning.lines]
+        days = {lot.arrival for line in lines for lot in line.shelf.coming}
+        on_order = {day - today.day: value_on_order(lines, day) for day in days}
+        return Deliverer(shared.charge, shared.least_value, shared.handling, shared.free_from, on_order=on_order)
     names = (items.cell("supplier", article.row), items.location_of(article.row))
     return Deliverer(0.0, 0.0, biller=" at ".join(map(folded, names)))
 

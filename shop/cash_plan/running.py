@@ -1,6 +1,7 @@
 """A schedule, run day by day. It is priced here, and not by the model, which only comes close where goods decay."""
 
 import collections
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ import numpy as np
 from ...arrays import Array
 from ...data.purchasing.credit_limit import Debt, paid_within
 from ...data.purchasing.invoice import DatedOption, InvoiceLine, JointInvoice, bill, in_cents
-from ...data.shelf import Lot, Shelf
-from ...formulations.dated.problem import DatedOffer, DatedProblem, Goods, InvoiceKey
+from ...formulations.dated.problem import DatedProblem, Goods, InvoiceKey
+from .shelving import Shelved, run_goods
 
 
 @dataclass(frozen=True)
@@ -19,55 +20,6 @@ class Schedule:
 
     packs: dict[str, Array]
     ways: dict[InvoiceKey, int]
-
-
-class Shelved(NamedTuple):
-    """One item's days, each [day, run], and the `packs` that were ordered, [offer, run].
-
-    `position` is the stock and all that is on order, before the day's orders.
-    """
-
-    sold: Array
-    held: Array
-    spoiled: Array
-    position: Array
-    packs: Array
-
-
-def run_goods(goods: Goods, packs: Array, demand: Array, planned_position: Array | None = None) -> Shelved:
-    """Run the shelf on some `demand` [day, run].
-
-    With a `planned_position` for each day, a later order makes up for what the stock is off by then, as a buyer would.
-    """
-    day_count, run_count = demand.shape
-    sold, held, spoiled, position = np.zeros((4, day_count, run_count))
-    days = Shelved(sold, held, spoiled, position, np.tile(packs[:, None], run_count).astype(float))
-    shelf = Shelf(goods.stock, goods.loss_at)
-    to_order = collections.defaultdict(list)
-    for place in np.flatnonzero(packs).tolist():
-        to_order[goods.offers[place].order_day].append(place)
-
-    for day in range(day_count):
-        days.position[day] = shelf.units
-        for count, place in enumerate(to_order[day]):
-            offer = goods.offers[place]
-            if planned_position is not None and day and not count:
-                days.packs[place] = _adjusted(
-                    offer, packs[place], (planned_position[day] - days.position[day]) / goods.sellable
-                )
-            shelf.receive(Lot.fresh(offer.day, goods.life, goods.sellable * days.packs[place]))
-            days.spoiled[offer.day] += goods.pack * goods.supply_rate * goods.passed_over * days.packs[place]
-        unmet, left, spoiled = shelf.run_day(day, demand[day])
-        days.spoiled[day] += spoiled
-        days.sold[day] = demand[day] - unmet
-        days.held[day] = left + days.sold[day] / 2
-    return days
-
-
-def _adjusted(offer: DatedOffer, packs: float, lacking: Array) -> Array:
-    wanted = packs + np.round(lacking)
-    fewest = offer.bands[0].fewest
-    return np.where(wanted < fewest / 2, 0, np.maximum(wanted, min(fewest, packs)))
 
 
 class _Line(NamedTuple):
@@ -106,27 +58,32 @@ class Run:
     `invoiced` has each invoice's value at list prices. The `reported` ones have a line that is ordered on a shown day.
     `takings` and `paid` are with tax. `tax_owed` is what each day adds to the debt to the tax office, and `tax_paid`
     what goes there. `brought_forward` is what a credit limit has paid sooner of the invoices among the payments.
+    The `shelves` are kept only for a single run: those of many would fill the memory.
     """
 
-    def __init__(self, problem: DatedProblem, schedule: Schedule, shelves: dict[str, Shelved]) -> None:
+    def __init__(self, problem: DatedProblem, schedule: Schedule, shelves: Iterable[Shelved], run_count: int) -> None:
         self.problem = problem
         self.schedule = schedule
-        self.shelves = shelves
-        run_count = next((each.sold.shape[1] for each in shelves.values()), 1)
+        self.shelves: dict[str, Shelved] = {}
         self.invoiced: dict[InvoiceKey, Array] = collections.defaultdict(lambda: np.zeros(run_count))
         self.reported: set[InvoiceKey] = set()
         self.brought_forward: list[BroughtForward] = []
-        self.instalments = self._within_credit_limits(self._instalments())
         self.takings = np.zeros(
             (problem.day_count + max((each.credit_days for each in problem.goods), default=0), run_count)
         )
         self.tax_owed = np.zeros_like(self.takings)
-        for goods in problem.goods:
+        shares = {}
+        for goods, days in zip(problem.goods, shelves, strict=True):
+            if run_count == 1:
+                self.shelves[goods.name] = days
+            is_ordered = schedule.packs[goods.name] != 0
+            shares[goods.name] = days.packs[is_ordered] / schedule.packs[goods.name][is_ordered, None]
             paid_on = slice(goods.credit_days, goods.credit_days + problem.day_count)
-            net = goods.price * shelves[goods.name].sold
+            net = goods.price * days.sold
             self.takings[paid_on] += net * (1 + goods.tax_rate)
             if goods.tax_rate:
                 self.tax_owed[paid_on] += net * goods.tax_rate
+        self.instalments = self._within_credit_limits(self._instalments(shares))
         self.paid = np.zeros((problem.day_count, run_count))
         for each in self.instalments:
             if each.day < problem.day_count:
@@ -140,24 +97,21 @@ class Run:
 
     @classmethod
     def expected(cls, problem: DatedProblem, schedule: Schedule) -> "Run":
-        shelves = {
-            each.name: run_goods(each, schedule.packs[each.name], each.demand[:, None]) for each in problem.goods
-        }
-        return cls(problem, schedule, shelves)
+        shelves = (run_goods(each, schedule.packs[each.name], each.demand[:, None]) for each in problem.goods)
+        return cls(problem, schedule, shelves, run_count=1)
 
     def way_of(self, key: InvoiceKey) -> DatedOption:
         return self.problem.invoices[key][self.schedule.ways[key]]
 
-    def _instalments(self) -> list[Instalment]:
-        """Write each delivery's invoice."""
+    def _instalments(self, shares: dict[str, Array]) -> list[Instalment]:
+        """Write each delivery's invoice. `shares` has for each item what a run orders of its orders, [order, run]."""
         lines = collections.defaultdict(list)
         order_days: dict[tuple[str, int, DatedOption], int] = {}
         for goods in self.problem.goods:
             packs = self.schedule.packs[goods.name]
-            for place in np.flatnonzero(packs).tolist():
+            for place, share in zip(np.flatnonzero(packs).tolist(), shares[goods.name], strict=True):
                 offer = goods.offers[place]
                 key = offer.band_of(packs[place]).invoice
-                share = self.shelves[goods.name].packs[place] / packs[place]
                 value = share * goods.supply_rate * goods.value_of(offer, packs[place])
                 line = _Line(self.way_of(key), value, min(packs[place], 1) * (share > 0), goods.tax_rate)
                 lines[goods.supplier, offer.day].append(line)

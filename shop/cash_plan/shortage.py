@@ -1,14 +1,14 @@
 """What the want of cash costs: the discounts passed up, the sales given up, and what more credit is worth."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
 from ...formulations.dated.problem import InvoiceKey
-from ...solver.linear.highs import Found, solve_whole
-from .programme import Programme
+from .method import Relaxed
+from .planning import DatedPlan
 from .running import Run
 from .today import Outset
 
@@ -35,43 +35,33 @@ class Shortage:
     more_credit: float = 0.0
 
 
-def shortage_of(programme: Programme, outset: Outset, x: Array, run: Run) -> Shortage:
-    line = programme.columns("credit_line")
-    if not len(line):
+def shortage_of(plan: DatedPlan) -> Shortage:
+    outset = plan.outset
+    credit_line = plan.setting.options.credit_line
+    if math.isinf(credit_line):
         return Shortage()
-    passed_up = _passed_up(programme, x, run)
+    passed_up = _passed_up(plan)
     if not outset.binds:
         return Shortage(passed_up, {}, sum(passed_up.values()), 0.0)
-    more = programme.problem.account.credit_line + MORE_CREDIT
-    outset.relaxation.bound(line, more, more)
-    with_more = outset.relaxation.solve() or outset.within
-    weighed = programme.columns("missed", "most_missed", "reserve_used")
+    with_more = plan.method.relax(outset.pins, credit_line + MORE_CREDIT) or outset.within
 
-    def gain(found: Found) -> float:
+    def gain(found: Relaxed) -> float:
         """Only money counts, and not what the line and the reserve are weighed with."""
-        weights = programme.matrix.costs[weighed] @ (outset.within.x - found.x)[weighed]
-        return max(outset.within.cost - found.cost - float(weights), 0.0)
+        return max(outset.within.cost - found.cost - (outset.within.weighed - found.weighed), 0.0)
 
     # Whole invoices and whole packs can cost more than the relaxation, which splits them, says.
-    given_up = _given_up(programme, outset, run)
+    given_up = _given_up(outset, plan.run)
     in_all = max(gain(outset.without), sum(passed_up.values()) + sum(each.margin for each in given_up.values()))
-    share = (outset.within.cost - with_more.cost) / (outset.within.cost - outset.without.cost)
+    share = (outset.within.cost - with_more.cost) / outset.cost_of_line if outset.cost_of_line > 0 else 1.0
     regained = gain(with_more) + (in_all - gain(outset.without)) * min(share, 1)
     return Shortage(passed_up, given_up, in_all, min(regained, in_all))
 
 
-def _passed_up(programme: Programme, x: Array, run: Run) -> dict[InvoiceKey, float]:
+def _passed_up(plan: DatedPlan) -> dict[InvoiceKey, float]:
     """Pay the same orders without a line, and return the discounts that are then taken besides."""
-    columns = np.flatnonzero(programme.item < 0)
-    part = programme.matrix.part(columns, x)
-    part.upper[np.isin(columns, programme.columns("credit_line"))] = np.inf
-    found = solve_whole(part, None, 1e-3, 100)
-    unlimited = x.copy()
-    unlimited[columns] = found.x if found else x[columns]
-    ways = programme.schedule_at(unlimited).ways
-    more_off = {
-        key: programme.problem.invoices[key][ways[key]].discount - run.way_of(key).discount for key in run.reported
-    }
+    run = plan.run
+    ways = plan.method.ways_without_line()
+    more_off = {key: run.problem.invoices[key][ways[key]].discount - run.way_of(key).discount for key in run.reported}
     return {
         key: more * float(run.invoiced[key][0])
         for key, more in sorted(more_off.items())
@@ -79,16 +69,14 @@ def _passed_up(programme: Programme, x: Array, run: Run) -> dict[InvoiceKey, flo
     }
 
 
-def _given_up(programme: Programme, outset: Outset, run: Run) -> dict[str, GivenUp]:
+def _given_up(outset: Outset, run: Run) -> dict[str, GivenUp]:
     """Find the items of which the relaxation sells less under the line, and return what the plan loses of them."""
     given_up = {}
-    for goods in programme.problem.goods:
-        days = np.flatnonzero(goods.demand[: programme.problem.reported_days])
-        variables = [programme.model.lost[goods.name, day] for day in days.tolist()]
-        within, without = (programme.values(variables, each.x) for each in (outset.within, outset.without))
-        lost = run.lost(goods)[days] - without
+    for goods in run.problem.goods:
+        within, without = outset.within.lost[goods.name], outset.without.lost[goods.name]
+        lost = run.lost(goods) - without
         if (within - without).sum() > _NOTICEABLE_UNITS < lost.sum():
-            short_days = days[lost >= min(lost.max(), _NOTICEABLE_UNITS)]
+            short_days = np.flatnonzero(lost >= min(lost.max(), _NOTICEABLE_UNITS))
             units = float(lost.sum())
             given_up[goods.name] = GivenUp(
                 units, units * (goods.price - goods.unit_cost), int(short_days[0]), int(short_days[-1])

@@ -1,8 +1,9 @@
 """The weeks ahead as the tables and the sentences that users get."""
 
 import datetime
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,14 +20,14 @@ from ...files.settings import Settings
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Running
 from ..learning.waste import check_waste
-from ..ordering.order import decide_today
+from ..ordering.order import Today, decide_today
 from ..ordering.tables import NO_SUPPLIER, Order
-from .options import read_cash_options
+from .options import CashOptions, read_cash_options
 from .order import follow
 from .planning import DatedPlan
 from .problem import name_of
-from .programme import Constraints
 from .shortage import Shortage, shortage_of
+from .whole.programme import Constraints
 from .words import sentences_of
 
 
@@ -63,7 +64,7 @@ class Ahead:
     warnings : list of str
         Where the input was used, but perhaps not as it was meant.
     model : ConcreteModel
-        The Pyomo model, with the plan loaded.
+        The Pyomo model, with the plan loaded. For over 20 items it is built only when it is asked for.
     """
 
     date: datetime.date
@@ -81,11 +82,16 @@ class Ahead:
     weeks: pd.DataFrame = field(repr=False)
     shortage: pd.DataFrame = field(repr=False)
     warnings: list[str] = field(repr=False)
-    model: ConcreteModel = field(repr=False)
+    _model: ConcreteModel | Callable[[], ConcreteModel] = field(repr=False)
     _today: Order = field(repr=False)
     _is_complete: bool = field(repr=False)
     _earlier_invoices: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     _currency: str | None = field(repr=False, default=None)
+
+    @functools.cached_property
+    def model(self) -> ConcreteModel:
+        """The Pyomo model, with the plan loaded."""
+        return self._model if isinstance(self._model, ConcreteModel) else self._model()
 
     def _repr_html_(self) -> str:
         return "".join(table.to_html(index=False, max_rows=60) for table in (self.weeks, self.invoices, self.orders))
@@ -102,24 +108,35 @@ def plan_ahead(
     """Plan the weeks from a day on, for items that have been read. What there is to tell is added to their notices."""
     options = read_cash_options(items, settings, day)
     today = decide_today(items, day, settings, limits, running, needs_all=True)
+    return ahead_of(today, options, limits, running, constraints)
+
+
+def ahead_of(
+    today: Today,
+    options: CashOptions,
+    limits: Sequence[SharedLimit],
+    running: Running,
+    constraints: Constraints | None = None,
+) -> Ahead:
+    """Plan the weeks that begin with a morning. Where the line binds, that morning's order is changed to follow."""
     check_waste(today)
     plan = DatedPlan(today, options, limits, constraints, running.progress)
     run = plan.run
     setting = plan.setting
     tables = _Tables(plan)
-    shortage = shortage_of(plan.programme, plan.outset, plan.search.x, run)
+    shortage = shortage_of(plan)
     spread = plan.draws.range_of(run)
     days = tables.days(spread.low, spread.high)
     shortfall = float(run.beyond_line.max())
     value = run.worth() + run.closing_stock()
-    gap = plan.search.gap / setting.problem.margin
+    gap = plan.searched.gap / setting.problem.margin
     shortage_table = tables.shortage(shortage)
     follow(plan)
     todays_order = today.order()
     return Ahead(
         date=date_of(today.day),
         value=value,
-        bound=value + plan.search.gap,
+        bound=value + plan.searched.gap,
         gap=gap,
         closing_stock=run.closing_stock(),
         credit_line=setting.options.credit_line,
@@ -132,7 +149,7 @@ def plan_ahead(
         weeks=_weeks(days),
         shortage=shortage_table,
         warnings=[notice.text for notice in today.items.notices if notice.warning],
-        model=plan.programme.model,
+        _model=plan.model(),
         _today=todays_order,
         _is_complete=shortfall <= HALF_A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
         _earlier_invoices=tables.earlier_invoices(),

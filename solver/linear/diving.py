@@ -14,13 +14,9 @@ _WHOLE = 1e-6
 
 
 class Dive:
-    """`blocks` numbers each column's block, or is −1 for a column that all share. `found` is the present answer.
+    """`blocks` numbers each column's block, or is −1 for a column that all share. `found` is the present answer."""
 
-    One that `is_hasty` rounds the blocks to the nearer side, and tries both only where that is not allowed.
-    """
-
-    def __init__(self, matrix: Matrix, blocks: Array, is_hasty: bool) -> None:
-        self._is_hasty = is_hasty
+    def __init__(self, matrix: Matrix, blocks: Array) -> None:
         self._matrix = matrix
         self._relaxation = Relaxation(matrix)
         self._blocks = blocks
@@ -55,10 +51,6 @@ class Dive:
 
     def _step(self, columns: Array, values: Array) -> None:
         costs = self._matrix.costs - (self._relaxation.row_prices() * self._is_shared) @ self._matrix.entries
-        if self._is_hasty and len(columns) > 1:
-            self.found = self._tried(columns, values.round())
-            if self.found:
-                return
         sides = [np.floor(values), np.ceil(values)]
         down, up = (self._tried(columns, side) for side in sides)
         tries = [(found.cost, side) for found, side in zip((down, up), sides, strict=True) if found]

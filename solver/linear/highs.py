@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Array
 from ...errors import NoOptimumError, SolverError
@@ -12,7 +13,6 @@ from .matrix import Matrix
 ModelStatus = highspy.HighsModelStatus
 
 _MOST_SECONDS = 120.0
-_FEW_STEPS = 6000
 _HEURISTICS = ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 
 
@@ -72,18 +72,15 @@ def _refuse_unbounded(highs: Any) -> None:
 
 
 class Relaxation:
-    """A problem without its whole numbers. After a change of bounds, it goes on from its last answer.
+    """A problem without its whole numbers. After a change of bounds, it goes on from its last answer."""
 
-    One that `is_hard` goes over to the interior-point method after few steps of the simplex method.
-    """
-
-    def __init__(self, matrix: Matrix, is_hard: bool = False) -> None:
+    def __init__(self, matrix: Matrix) -> None:
         self._highs = loaded(
             matrix,
             np.zeros_like(matrix.is_whole),
             simplex_dual_edge_weight_strategy=1,  # Devex, which needs no set-up
             dual_simplex_cost_perturbation_multiplier=0.01,  # the usual one swamps a day's holding cost
-            simplex_iteration_limit=_FEW_STEPS if is_hard else sum(matrix.entries.shape) + 1000,
+            simplex_iteration_limit=sum(matrix.entries.shape) + 1000,
         )
 
     def start_from(self, other: "Relaxation") -> None:
@@ -94,6 +91,17 @@ class Relaxation:
         """Give some columns other bounds."""
         ends = (np.broadcast_to(side, len(columns)).astype(float) for side in (lower, upper))
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *ends)
+
+    def bound_rows(self, rows: Array, sides: Array) -> None:
+        """Give some equations other sides."""
+        for row, side in zip(rows.tolist(), sides.tolist(), strict=True):
+            self._highs.changeRowBounds(row, side, side)
+
+    def add_columns(self, costs: Array, entries: sparse.csc_array) -> None:
+        """Add columns that are at least 0."""
+        bounds = (np.zeros(len(costs)), np.full(len(costs), np.inf))
+        places = (entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32))
+        self._highs.addCols(len(costs), costs, *bounds, entries.nnz, *places, entries.data)
 
     def solve(self) -> Found | None:
         """Return the optimum, or None if no point is allowed. It raises `NoOptimumError` if there is no end."""
@@ -112,6 +120,22 @@ class Relaxation:
             return None
         cost = highs.getObjectiveValue()
         return Found(np.array(highs.getSolution().col_value), cost, cost)
+
+    def as_matrix(self, whole: Array) -> Matrix:
+        """Return the problem as it is now, with some columns as `whole` numbers."""
+        now = self._highs.getLp()
+        shape = (now.num_row_, now.num_col_)
+        entries = sparse.csc_array((now.a_matrix_.value_, now.a_matrix_.index_, now.a_matrix_.start_), shape)
+        return Matrix(
+            entries=entries,
+            row_lower=np.array(now.row_lower_),
+            row_upper=np.array(now.row_upper_),
+            costs=np.array(now.col_cost_),
+            constant=now.offset_,
+            lower=np.array(now.col_lower_),
+            upper=np.array(now.col_upper_),
+            is_whole=np.isin(range(shape[1]), whole),
+        )
 
     def row_prices(self) -> Array:
         return np.array(self._highs.getSolution().row_dual)

@@ -101,6 +101,12 @@ class CompiledModel:
         """Return each variable's column, or −1 for one that is fixed or appears nowhere."""
         return np.array([self._column_of.get(id(variable), -1) for variable in variables], dtype=int)
 
+    def columns_named(self, model: Any, *names: str) -> Array:
+        """Return the columns of the model's variables of some names, as far as it has them."""
+        components = [each for each in map(model.component, names) if each is not None]
+        columns = self.columns_of(variable for each in components for variable in each.values())
+        return columns[columns >= 0]
+
     def load(self, x: Array) -> None:
         """Give the model's variables the values of a point."""
         for variable, value in zip(self.variables, x.tolist(), strict=True):

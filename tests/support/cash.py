@@ -15,6 +15,11 @@ import termlot
 PROBLEMS = json.loads((Path(__file__).parents[1] / "reference" / "cash.json").read_text())
 START = datetime.date(2027, 1, 4)
 WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+TEA = {
+    **{"item": "Tea", "supplier": "Mill", "unit_cost": 10, "price": 14, "order_cost": 2, "holding_rate": 0.3},
+    **{"terms": "2/0 net 14", "delivery_cost": 20, "delivery_days": "Mon, Thu", "lead_time_days": 0, "on_hand": 0},
+    **{"interest_charged": 0.12, "interest_earned": 0.02, "pack_size": 5},
+}
 
 
 def date(day):
@@ -32,6 +37,16 @@ def keywords(problem):
 
 def planned(problem, **more):
     return termlot.ahead(problem["items"], START, **keywords(problem) | more)
+
+
+def small(item=None, payments=(), **more):
+    """Two weeks of sales, in three."""
+    problem = {"items": [TEA | (item or {})], "demand": {"Tea": [20] * 14 + [0] * 7}, "payments": list(payments)}
+    return problem | {"weeks": 3, "cash": 0, "credit_line": None} | more
+
+
+def lots(made):
+    return dict(zip([(day - START).days for day in made.orders["delivery_date"]], made.orders["quantity"], strict=True))
 
 
 def ways_of(terms):

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from termlot.formulations.dated.model import build_dated_model
-from termlot.shop.cash_plan.programme import Programme
 from termlot.shop.cash_plan.running import Run
+from termlot.shop.cash_plan.whole.programme import Programme
 from termlot.solver.linear.highs import solve_whole
 
 TERMS = [[way(0)], [way(5)], [way(2, discount=0.02), way(9)], [way(3, 6, 12)], [way(11, discount=0.0001), way(13)]]

@@ -6,28 +6,12 @@ import cash
 import numpy as np
 import pandas as pd
 import pytest
-from cash import PROBLEMS, START, date
+from cash import PROBLEMS, START, TEA, date, lots, small
 from pytest import approx
 
 import termlot
 
 pytestmark = pytest.mark.usefixtures("plans_once")
-
-TEA = {
-    **{"item": "Tea", "supplier": "Mill", "unit_cost": 10, "price": 14, "order_cost": 2, "holding_rate": 0.3},
-    **{"terms": "2/0 net 14", "delivery_cost": 20, "delivery_days": "Mon, Thu", "lead_time_days": 0, "on_hand": 0},
-    **{"interest_charged": 0.12, "interest_earned": 0.02, "pack_size": 5},
-}
-
-
-def small(item=None, payments=(), **more):
-    """Two weeks of sales, in three."""
-    problem = {"items": [TEA | (item or {})], "demand": {"Tea": [20] * 14 + [0] * 7}, "payments": list(payments)}
-    return problem | {"weeks": 3, "cash": 0, "credit_line": None} | more
-
-
-def lots(made):
-    return dict(zip([(day - START).days for day in made.orders["delivery_date"]], made.orders["quantity"], strict=True))
 
 
 @pytest.mark.parametrize(
@@ -204,11 +188,3 @@ def test_one_answer_for_today():
             made.invoices.sort_values("delivery_date")["pay_date"].iloc[0],
         )
         assert "cash is tight" in line.reason
-
-
-def test_the_way_of_large_shops_gives_the_same_plan(monkeypatch):
-    problem = small({"terms": "net 0"}, cash=100, credit_line=0)
-    usual = cash.planned(problem)
-    monkeypatch.setattr("termlot.shop.cash_plan.programme._MANY_COLUMNS", 0)
-    large = cash.planned(problem)
-    assert large.value == approx(usual.value) and large.sentences == usual.sentences

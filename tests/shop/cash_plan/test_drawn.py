@@ -24,7 +24,9 @@ def range_of(bill, spread):
     today = SimpleNamespace(
         day=1, items=SimpleNamespace(names=["Tea"], history_of=lambda row: None, location_of=lambda row: None)
     )
-    draws = Draws(SimpleNamespace(problem=dated, today=today, lines={"Tea": SimpleNamespace(article=article)}))
+    draws = Draws(
+        SimpleNamespace(problem=dated, today=today, lines={"Tea": SimpleNamespace(article=article)}), lambda *_: None
+    )
     return draws.range_of(Run.expected(dated, Schedule({"Tea": np.zeros(0)}, {})))
 
 

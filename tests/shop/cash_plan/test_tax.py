@@ -14,8 +14,8 @@ import termlot
 from termlot.data.calendar import date_of
 from termlot.data.tax_due import read_tax_due
 from termlot.formulations.dated.problem import Deliverer
-from termlot.shop.cash_plan.programme import Programme
 from termlot.shop.cash_plan.running import Run
+from termlot.shop.cash_plan.whole.programme import Programme
 from termlot.solver.linear.highs import solve_whole
 
 COLA = {"item": "Cola", "demand": 3650, "unit_cost": 1, "price": 2, "order_cost": 5, "holding_rate": 0.2, "on_hand": 0}

@@ -162,24 +162,24 @@ def test_what_is_no_linear_problem_is_refused(model, spoil):
 # HiGHS
 
 
-@pytest.mark.parametrize("is_hard", [False, True])
-def test_a_relaxation_follows_its_bounds(is_hard):
+def test_a_relaxation_follows_its_bounds():
     for matrix in map(random_problem, SEEDS[:15]):
-        relaxation = Relaxation(matrix, is_hard)
+        relaxation = Relaxation(matrix)
         assert cost_of(relaxation.solve()) == approx(scipy_cost(matrix))
         narrow = replace(matrix, lower=np.array([2.0, 0, 2, 0]), upper=np.array([2.0, 3, 3, 3]))
         relaxation.bound(np.array([0, 2]), 2, np.array([2, 3]))
         assert cost_of(relaxation.solve()) == approx(scipy_cost(narrow))
-        follower = Relaxation(matrix, is_hard)
+        follower = Relaxation(matrix)
         follower.start_from(relaxation)
         assert cost_of(follower.solve()) == approx(scipy_cost(matrix))
 
 
-def test_a_relaxation_that_runs_out_of_steps_still_gives_the_optimum(monkeypatch):
-    monkeypatch.setattr("termlot.solver.linear.highs._FEW_STEPS", 0)
-    rng = np.random.default_rng(0)
-    matrix = whole_problem(rng.uniform(0, 1, (12, 20)), -np.inf, 10, -rng.uniform(1, 2, 20), upper=3)
-    assert Relaxation(matrix, is_hard=True).solve().cost == approx(scipy_cost(matrix))
+def test_a_relaxation_takes_more_columns_and_other_sides():
+    relaxation = Relaxation(whole_problem([[1.0]], 4, 4, [3.0], upper=9))
+    assert relaxation.solve().cost == approx(12)
+    relaxation.add_columns(np.array([1.0]), sparse.csc_array([[2.0]]))
+    relaxation.bound_rows(np.array([0]), np.array([6.0]))
+    assert relaxation.solve().x == approx([0, 3]) and relaxation.row_prices() == approx([0.5])
 
 
 def test_a_rows_price_is_the_cost_of_one_more_unit():
@@ -229,8 +229,8 @@ def test_a_search_that_stops_early_keeps_its_start_and_a_true_bound(gap, nodes):
 # Diving
 
 
-def dived(matrix, blocks, by_block, is_hasty=False):
-    dive = Dive(matrix, np.array(blocks), is_hasty)
+def dived(matrix, blocks, by_block):
+    dive = Dive(matrix, np.array(blocks))
     dive.round(np.flatnonzero(matrix.is_whole), by_block)
     return dive.found
 
@@ -253,30 +253,22 @@ def test_blocks_that_share_nothing_scarce_each_take_their_better_side(by_block):
         assert found.x[:6] == approx(np.floor(sales) + (sales % 1 > pack_costs))
 
 
-def test_a_hasty_dive_takes_the_nearer_side_where_that_is_allowed():
-    sales, pack_costs = [2.4, 3.6], [0.1, 0.9]
-    assert dived(*lots_and_lost_sales(sales, pack_costs, 99), by_block=True).x[:2] == approx([3, 3])
-    assert dived(*lots_and_lost_sales(sales, pack_costs, 99), by_block=True, is_hasty=True).x[:2] == approx([2, 4])
-    assert dived(*lots_and_lost_sales(sales, pack_costs, 3.7), by_block=True, is_hasty=True).x[1] == approx(3)
-
-
-@pytest.mark.parametrize(("by_block", "is_hasty"), [(False, False), (True, False), (True, True)])
-def test_a_dive_ends_on_a_whole_point_that_is_allowed(by_block, is_hasty):
+@pytest.mark.parametrize("by_block", [False, True])
+def test_a_dive_ends_on_a_whole_point_that_is_allowed(by_block):
     problems = [(random_problem(seed), [0, 0, 1, 1]) for seed in SEEDS]
-    ends = [(matrix, found) for matrix, blocks in problems if (found := dived(matrix, blocks, by_block, is_hasty))]
+    ends = [(matrix, found) for matrix, blocks in problems if (found := dived(matrix, blocks, by_block))]
     assert len(ends) > 10  # a dive never turns back, so it may miss the points that there are
     for matrix, found in ends:
         assert found.x == approx(found.x.round(), abs=1e-6) and keeps_rows(matrix, found.x)
         assert found.cost == approx(matrix.cost_of(found.x)) and found.cost >= least_cost(matrix) - 1e-6
 
 
-@pytest.mark.parametrize("is_hasty", [False, True])
-def test_a_dive_keeps_a_scarce_budget(is_hasty):
+def test_a_dive_keeps_a_scarce_budget():
     for seed in SEEDS[:10]:
         rng = np.random.default_rng(seed)
         sales, pack_costs = rng.uniform(0, 8, 6), rng.uniform(0.1, 0.9, 6)
         matrix, blocks = lots_and_lost_sales(sales, pack_costs, budget=0.9 * sales @ pack_costs)
-        found = dived(matrix, blocks, True, is_hasty)
+        found = dived(matrix, blocks, True)
         assert keeps_rows(matrix, found.x) and found.x[:6] == approx(found.x[:6].round(), abs=1e-6)
         assert found.cost >= scipy_cost(matrix, matrix.is_whole) - 1e-6
 

@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
-from ...data.purchasing.invoice import HALF_A_CENT
-from ...errors import InfeasibleError, SolverError
-from ...runners.running import Progress
-from ...solver.linear.diving import Dive
-from ...solver.linear.highs import Found, Relaxation, solve_whole
-from ...solver.linear.matrix import Matrix
-from .options import USUAL_SECONDS
+from ....arrays import Array
+from ....data.purchasing.invoice import HALF_A_CENT
+from ....errors import InfeasibleError, SolverError
+from ....runners.running import Progress
+from ....solver.linear.diving import Dive
+from ....solver.linear.highs import Found, Relaxation, solve_whole
+from ....solver.linear.matrix import Matrix
+from ..options import USUAL_SECONDS
+from ..running import Run
 from .programme import Programme
-from .running import Run
 
 _GOOD_ENOUGH = 5e-4
 _EXACT = 1e-9
@@ -37,23 +37,20 @@ _QUICK_WHOLE_NUMBERS = 60
 """In a part with more than these, each entry counts for more."""
 _NODES = 20
 _NODES_A_SECOND = 5
-_OVERTIME = 0.25
 _MOST_REPAIRS = 4
 
 
 class Search:
     """`x` is the best point so far, and `bound` a cost that no plan undercuts. `was_cut_short` is the clock's doing."""
 
-    def __init__(
-        self, programme: Programme, relaxed: Found, seconds: float, began: float, progress: Progress | None
-    ) -> None:
+    def __init__(self, programme: Programme, relaxed: Found, seconds: float, began: float, progress: Progress) -> None:
         self._programme = programme
         self._matrix = programme.matrix
         self._relaxed = relaxed
         self._seconds = seconds
         self._deadline = began + seconds
         self._entries_left = _ENTRIES_A_SECOND * seconds
-        self._progress = progress or (lambda *_: None)
+        self._progress = progress
         problem = programme.problem
         self._has_prices = any(each.price for each in problem.goods)
         self._enough = problem.margin * (_GOOD_ENOUGH if self._has_prices else _EXACT)
@@ -84,7 +81,7 @@ class Search:
             is_own = programme.supplier == supplier
             columns = np.flatnonzero(is_own | (programme.item < 0) & ~is_delivery)
             part = self._matrix.part(columns, self.x)
-            dive = Dive(part, programme.item[columns], self._must_hurry())
+            dive = Dive(part, programme.item[columns])
             by_day = np.lexsort((is_packs[columns], programme.day[columns]))
             dive.round(by_day[(is_delivery & is_own)[columns[by_day]]], by_block=False)
             dive.round(by_day[(self._matrix.is_whole & (programme.item >= 0))[columns[by_day]]], by_block=True)
@@ -102,13 +99,6 @@ class Search:
         if found:
             self._take(shared, found.x)
         return found is not None and self._matrix.allows(self.x)
-
-    def _must_hurry(self) -> bool:
-        """Say whether a large plan is well past its time. Demand that must be met is never rounded in haste."""
-        is_all_priced = all(each.price for each in self._programme.problem.goods)
-        is_late = self._programme.is_large and is_all_priced and self._seconds_left() < -_OVERTIME * self._seconds
-        self.was_cut_short |= is_late
-        return is_late
 
     def _solve_from_nothing(self) -> None:
         found = solve_whole(self._matrix, None, 20 * self._enough, 1 << 30, max(self._seconds_left(), self._seconds))

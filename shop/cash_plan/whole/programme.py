@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ...arrays import Array
-from ...errors import InputError, TermlotError
-from ...formulations.dated.model import BY_ITEM, BY_SUPPLIER, build_dated_model
-from ...formulations.dated.problem import DatedProblem
-from ...formulations.layer.slips import explain_slip, quiet_pyomo
-from ...solver.linear.matrix import CompiledModel
-from .running import Schedule
+from ....arrays import Array
+from ....errors import InputError, TermlotError
+from ....formulations.dated.model import BY_ITEM, BY_SUPPLIER, build_dated_model
+from ....formulations.dated.problem import DatedProblem
+from ....formulations.layer.slips import explain_slip, quiet_pyomo
+from ....solver.linear.matrix import CompiledModel
+from ..method import Pins
+from ..running import Schedule
 
 Constraints = Callable[[Any], Any]
-_MANY_COLUMNS = 50_000
 _BY_DAY = ("packs", "ordered", "in_band", "delivered", "comes_free", "pays")
 
 
@@ -32,7 +32,6 @@ class Programme:
         except ValueError as error:
             raise InputError(f"constraints: the dated plan must stay linear: {' '.join(str(error).split())}") from None
         self.matrix = self.compiled.matrix
-        self.is_large = len(self.matrix.costs) > _MANY_COLUMNS
 
         self.item, self.supplier, self.day = np.full((3, len(self.matrix.costs)), -1)
         suppliers = {name: number for number, name in enumerate(problem.suppliers)}
@@ -52,9 +51,31 @@ class Programme:
 
     def columns(self, *names: str) -> Array:
         """Return the columns of the model's variables of some names, as far as it has them."""
-        components = [each for each in map(self.model.component, names) if each is not None]
-        columns = self.compiled.columns_of(variable for each in components for variable in each.values())
-        return columns[columns >= 0]
+        return self.compiled.columns_named(self.model, *names)
+
+    def hold(self, columns: Array, values: Array) -> None:
+        """Hold some columns from now on, in the matrix and in the model."""
+        self.matrix.lower[columns] = self.matrix.upper[columns] = values
+        for column, value in zip(columns.tolist(), values.tolist(), strict=True):
+            self.compiled.variables[column].bounds = (value, value)
+
+    def columns_held(self, pins: Pins) -> tuple[Array, Array]:
+        """Return the columns that some pins hold, and their values."""
+        m = self.model
+        pairs = [(m.packs[line], packs) for line, packs in pins.packs.items()]
+        pairs += [(m.ordered[line], min(packs, 1)) for line, packs in pins.packs.items()]
+        pairs += [(m.pays[*invoice, way], 1) for invoice, way in pins.ways.items()]
+        columns = self.compiled.columns_of(variable for variable, _ in pairs)
+        return columns[columns >= 0], np.array([value for _, value in pairs], dtype=float)[columns >= 0]
+
+    def lost_at(self, x: Array) -> dict[str, Array]:
+        """Return each item's lost sales on each reported day."""
+        lost = {}
+        for goods in self.problem.goods:
+            lost[goods.name] = np.zeros(self.problem.reported_days)
+            days = np.flatnonzero(goods.demand[: self.problem.reported_days])
+            lost[goods.name][days] = self.values([self.model.lost[goods.name, day] for day in days.tolist()], x)
+        return lost
 
     def values(self, variables: list[Any], x: Array) -> Array:
         columns = self.compiled.columns_of(variables)
