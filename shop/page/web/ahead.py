@@ -13,8 +13,6 @@ from ...books import facts
 from ...books.books import Recurring
 from ...books.store import results
 from ..work.reports import AheadReport
-from ..work.scheduler import MOST_ITEMS_AHEAD
-from .forms import FormError
 from .pages import Visit, changing, document, found, go, showing
 
 _REPEATS = {
@@ -26,10 +24,6 @@ _REPEATS = {
     "year": "Every year",
 }
 _COMMON_TAX_DUE = ("quarterly, 37 days", "monthly, 10th of following month", "quarterly to February, 1 month + 7 days")
-
-
-def _has_too_many_items(visit: Visit) -> bool:
-    return visit.morning is not None and len(visit.morning.content.items) > MOST_ITEMS_AHEAD
 
 
 def _next_due(payment: Recurring, day: int) -> int | None:
@@ -53,7 +47,6 @@ def show(visit: Visit) -> Response:
         payments=visit.paged(payments, lambda pair: pair[0].fact.purpose, 20),
         repeats=_REPEATS,
         never=LAST_DAY,
-        most_items=MOST_ITEMS_AHEAD if _has_too_many_items(visit) else None,
     )
 
 
@@ -152,8 +145,6 @@ def _change_cash(visit: Visit) -> None:
     if form.text("do") == "forget":
         visit.record("Stopped planning the cash", facts.Setting("plans cash", False, day=today))
         return
-    if _has_too_many_items(visit):
-        raise FormError({"": f"The weeks ahead can be planned for at most {MOST_ITEMS_AHEAD} items."})
     balance = form.number("balance") if form.text("balance") or not books.cash else books.cash.balance
     credit_line = form.amount("credit_line") if form.text("credit_line") else None
     form.check()

@@ -27,7 +27,7 @@ from ...labels import with_labels
 from ...ordering.attention import Matter, remarks_if_not_ordered
 from ...ordering.effects import Buying, LineFacts
 from ...ordering.line import Line
-from ...ordering.order import Today
+from ...ordering.order import Today, decide_today
 from ...ordering.report.slips import supplier_title
 from ...ordering.tables import Order
 from ...reading import Job
@@ -39,6 +39,8 @@ from .wording import plain
 
 _PAST_DAYS = 56
 _DAYS_A_MISS_IS_TOLD = 7
+_MOST_CHECKED_AT_ONCE = 100
+"""The cash of more items would keep the order waiting."""
 _SAID_OTHERWISE = ("kept plan", "no credit line", "stale records", "unclear tax")
 """The page tells of these in its own way."""
 _ALWAYS_PRESSING = (Matter.LEFT_OUT, Matter.COUNT, Matter.UNUSUAL)
@@ -56,13 +58,26 @@ def make_plan(task: Task) -> Made:
 
 
 def make_morning(task: Task) -> MorningMade:
+    """Decide today's order. That of a large shop does not wait for its cash, which the weeks ahead then see to."""
     snapshot = task.snapshot()
     job = task.read(snapshot)
     task.progress("Working out the order", 0, 0)
+    decide = functools.partial(decide_today, needs_all=False) if awaits_cash(snapshot) else decide_within_cash
+    joining = rows_sent_today(job.items, snapshot.books)
+    today = decide(job.items, task.today, job.settings, job.limits, task.running, joining=joining)
+    return morning_of(task, snapshot, job, today, awaits_cash(snapshot))
+
+
+def awaits_cash(snapshot: Snapshot) -> bool:
+    books = snapshot.books
+    return (
+        bool(books.cash) and books.setting("credit line") is not None and len(books.items.rows) > _MOST_CHECKED_AT_ONCE
+    )
+
+
+def morning_of(task: Task, snapshot: Snapshot, job: Job, today: Today, awaits_cash: bool) -> MorningMade:
     books = snapshot.books
     sent_on = last_orders(books)
-    joining = _rows_from(job.items, {title for title, day in sent_on.items() if day == task.today})
-    today = decide_within_cash(job.items, task.today, job.settings, job.limits, task.running, joining)
     order = today.order()
     sales = books.sales
     rows = _records(order.items)
@@ -74,6 +89,7 @@ def make_morning(task: Task) -> MorningMade:
         sales_end=sales.end or None,
         missing_days=sales.missing_days(task.today - 14),
         unclear_tax=sorted({each.facts["column"] for each in job.items.notices if each.code == "unclear tax"}),
+        awaits_cash=awaits_cash,
     )
     with task.store.reading() as db:
         if before := results.get(db, "morning", Morning):
@@ -83,8 +99,9 @@ def make_morning(task: Task) -> MorningMade:
     )
 
 
-def _rows_from(items: Catalogue, titles: set[str]) -> set[int]:
-    """Return the rows of the suppliers with some titles."""
+def rows_sent_today(items: Catalogue, books: Books) -> set[int]:
+    """Return the rows of the suppliers that have had an order today."""
+    titles = {title for title, day in last_orders(books).items() if day == books.today}
     return {
         row
         for row in range(len(items))

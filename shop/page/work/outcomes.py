@@ -84,7 +84,8 @@ class Remark(Struct):
 class Morning(Struct):
     """`sales_end` is the day after the last records, and `missing_days` are recent ones that no file covers.
 
-    `unclear_tax` names the columns about tax that some items need, and lack.
+    `unclear_tax` names the columns about tax that some items need, and lack. An order that `awaits_cash` is not yet
+    held to the credit line.
     """
 
     items: dict[str, ItemToday]
@@ -94,6 +95,7 @@ class Morning(Struct):
     sales_end: int | None
     missing_days: list[int]
     unclear_tax: list[str] = []
+    awaits_cash: bool = False
 
 
 class Shown(Struct):
@@ -165,3 +167,15 @@ class MorningMade(NamedTuple):
         entries.put_proposals(
             db, day, {key: item.quantity for key, item in morning.items.items() if item.supplier not in sent_to}
         )
+
+
+class AheadMade(NamedTuple):
+    """The weeks ahead, and the `morning` that was waiting for them. That counts unless the books have moved on."""
+
+    made: Made
+    morning: MorningMade | None
+
+    def keep(self, db: Db) -> None:
+        self.made.keep(db)
+        if self.morning and results.is_current(db, results.stamp_of(db, "ahead"), self.made.day):
+            self.morning.keep(db)

@@ -20,8 +20,6 @@ from .wording import plain
 from .worker import Call, Status, Worker
 
 _SECONDS_BETWEEN_LOOKS = 20
-MOST_ITEMS_AHEAD = 200
-"""The weeks ahead of more items would keep every order waiting for many minutes."""
 STOPPED = "You stopped it."
 
 
@@ -123,7 +121,7 @@ class Scheduler:
         books = books_of(db, self._today())
         if not (books.is_ready and self._is_current(db, "morning")):
             return
-        if books.cash and not self._is_current(db, "ahead"):
+        if books.cash and (not self._is_current(db, "ahead") or _awaits_cash(db)):
             yield Job("Planning the weeks ahead", Call("studies.make_ahead"), (books.today, books.step))
         plan, review = results.kept_plan(db), results.stamp_of(db, "review")
         if plan and self._today() - max(plan.date.toordinal(), review.day if review else 0) > OLD_AFTER_DAYS:
@@ -181,6 +179,11 @@ class Scheduler:
         self.wake()
         self.finished += 1
         lane.job = None
+
+
+def _awaits_cash(db: Db) -> bool:
+    morning = results.get(db, "morning", Morning)
+    return morning is not None and morning.content.awaits_cash
 
 
 REVIEW = Job("Reviewing the plan", Call("replanning.make_review"))

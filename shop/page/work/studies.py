@@ -18,12 +18,15 @@ from ...backtest.replay import Replay, replay_catalogue
 from ...backtest.report import ITEM_FIELDS
 from ...books.books import Books
 from ...books.export import write_tables
+from ...cash_plan.options import read_cash_options
 from ...cash_plan.report import result as ahead_content
-from ...cash_plan.tables import plan_ahead
+from ...cash_plan.tables import ahead_of
 from ...labels import long_date
 from ...money import in_currency
+from ...ordering.order import decide_today
 from ...reading import read_job
-from .outcomes import Made, Report
+from .morning import awaits_cash, morning_of, rows_sent_today
+from .outcomes import AheadMade, Made, Report
 from .reports import BY_ITEM, OLD_RULE, AheadReport, label_with_code, shown
 from .task import Task
 from .wording import all_plain
@@ -33,10 +36,13 @@ _LEAST_DAYS_BEFORE = 28
 _LEAST_REPLAYED_DAYS = 7
 
 
-def make_ahead(task: Task) -> Made:
+def make_ahead(task: Task) -> AheadMade:
     snapshot = task.snapshot()
     job = task.read(snapshot)
-    ahead = plan_ahead(job.items, task.today, job.settings, job.limits, task.running)
+    joining = rows_sent_today(job.items, snapshot.books)
+    options = read_cash_options(job.items, job.settings, task.today)
+    today = decide_today(job.items, task.today, job.settings, job.limits, task.running, needs_all=True, joining=joining)
+    ahead = ahead_of(today, options, job.limits, task.running)
     report = AheadReport(
         sentences=ahead.sentences,
         tables=shown(ahead_content.views_of(ahead)),
@@ -45,7 +51,8 @@ def make_ahead(task: Task) -> Made:
         narrow_picture=render(lambda: ahead_content.chart_of(ahead, is_narrow=True), "svg").decode(),
         page=as_html(ahead_content.ahead_result(ahead)),
     )
-    return Made("ahead", report, task.today, snapshot.books.step)
+    morning = morning_of(task, snapshot, job, today, awaits_cash=False) if awaits_cash(snapshot) else None
+    return AheadMade(Made("ahead", report, task.today, snapshot.books.step), morning)
 
 
 def make_replay(task: Task) -> Made:
