@@ -31,13 +31,22 @@ def leeway_of(expected: Run) -> Leeway:
     days = np.arange(problem.reported_days)[:, None]
     is_open = (ordered > 0) & (due <= days)
     can_wait = is_open & (latest > days)
-    unpaid = ((delivered <= days) & (due > days) | can_wait) @ amounts
-    spare_stock = np.zeros(problem.day_count)
+    is_unpaid = (delivered <= days) & (due > days)
+    paid_stock = _spare_stock(expected) - (is_unpaid | can_wait) @ amounts
+    can_shrink = np.clip(paid_stock, 0, (is_open & ~can_wait) @ amounts)
+    last_mornings = np.max(is_open * ordered, axis=1, initial=0)
+    return Leeway(can_wait @ amounts + can_shrink, last_mornings.astype(int))
+
+
+def _spare_stock(expected: Run) -> Array:
+    """Return the cost of each reported evening's stock above its safety."""
+    problem = expected.problem
+    costs = np.zeros(problem.day_count)
     for goods in problem.goods:
         shelf = expected.shelves[goods.name]
-        spare_stock += goods.unit_cost * np.maximum(shelf.held[:, 0] - shelf.sold[:, 0] / 2 - goods.safety, 0)
-    paid_too_soon = np.clip(spare_stock[: len(days)] - unpaid, 0, (is_open & ~can_wait) @ amounts)
-    return Leeway(can_wait @ amounts + paid_too_soon, (is_open * ordered).max(axis=1, initial=0).astype(int))
+        left = shelf.held - shelf.sold / 2
+        costs += goods.unit_cost * np.maximum(left[:, 0] - goods.safety, 0)
+    return costs[: problem.reported_days]
 
 
 def followed_balance(expected: Run, drawn: Run) -> Array:

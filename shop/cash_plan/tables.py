@@ -48,7 +48,8 @@ class Ahead:
     credit_line : float
         How far below 0 the balance may go; infinite if no line was given.
     shortfall, chance : float
-        The money by which the line is missed, or 0; and the chance, from 0 to 1, of crossing it if sales vary.
+        The money by which the line is missed, or 0; and the chance, from 0 to 1, of crossing it if sales vary
+        and each morning's `order` is followed.
     sentences : list of str
         The outcome in words.
     orders : DataFrame

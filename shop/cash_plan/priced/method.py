@@ -14,7 +14,8 @@ from .market import Market
 from .master import Account
 from .offers import Offers
 from .paths import Bought
-from .repair import Repair, choose_ways, schedule_of
+from .paying import choose_ways, schedule_of
+from .repair import Repair
 
 
 class ByPrices:

@@ -9,26 +9,22 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ....arrays import Array
 from ....data.purchasing.invoice import HALF_A_CENT
 from ....runners.running import Progress
-from ..running import Run, Schedule
+from ..running import Run
 from .bound import CALMING, Bound, Priced
-from .market import Market
 from .master import Account, Master, blocks_of, by_block
 from .paths import Bought
+from .paying import choose_ways, schedule_of
 
 _BLOCKS = 150
-_INVOICE_BLOCKS = 400
 _FIRST_ROUNDS = 6
 _ROUNDS = 12
 _ROUNDINGS = (1e-6, 0.5)
 """A mix of plans is one too, with its packs so far rounded down, or to the nearest."""
 _MOST_REPAIRS = 6
-_CLOSE_ENOUGH = 3e-4
-"""The search for ways to pay ends at this share of the margin from their best."""
 
 
 class Whole(NamedTuple):
@@ -40,6 +36,8 @@ class Whole(NamedTuple):
 
 
 class Repair:
+    """Plans in whole packs at and near the prices of a `bound`."""
+
     def __init__(self, bound: Bound, account: Account, priced: Priced, progress: Progress) -> None:
         self._market = market = bound.market
         self._deliveries = bound.deliveries
@@ -132,49 +130,3 @@ class Repair:
 def _take(bought: Bought, other: Bought, items: Array) -> None:
     for own, others in zip(bought, other, strict=True):
         own[items] = others[items]
-
-
-def choose_ways(
-    market: Market, account: Account, bought: Bought, rest: Array, credit_line: float
-) -> tuple[Array, Array]:
-    """Return each invoice's way to pay beside the `rest` of the flow, and the flow of all invoices.
-
-    Of very many, small ones with the same ways are decided together.
-    """
-    offers = market.offers
-    ways = np.maximum(market.pinned_ways, 0)
-    cells, values = market.invoiced(bought)
-    if not len(values):
-        return ways, 0 * rest
-    invoices, of_line = np.unique(offers.invoice[cells], return_inverse=True)
-    by_kind = sparse.csr_array((values, (of_line, offers.kind[cells])), shape=(len(invoices), len(offers.paying)))
-    kinds = by_kind.indices[by_kind.indptr[:-1]]
-    order = np.lexsort((kinds, market.pinned_ways[invoices]))
-    invoices, by_kind, kinds = invoices[order], by_kind[order], kinds[order]
-    pinned = market.pinned_ways[invoices]
-    is_first = np.diff(blocks_of(by_kind.sum(axis=1), _INVOICE_BLOCKS), prepend=-1) > 0
-    blocks = np.cumsum(is_first | (np.diff(kinds, prepend=-1) != 0) | (np.diff(pinned, prepend=-2) != 0)) - 1
-    merged = sparse.csr_array((np.ones(len(blocks)), (blocks, np.arange(len(blocks))))) @ by_kind
-    firsts = np.flatnonzero(np.diff(blocks, prepend=-1))
-    way_counts = np.array([len(offers.problem.invoices[offers.invoices[each]]) for each in invoices[firsts].tolist()])
-
-    master = Master(account, len(firsts))
-    cases, flows = [], []
-    for way in range(offers.paying.shape[1]):
-        own = np.flatnonzero((way < way_counts) & np.isin(pinned[firsts], (-1, way)))
-        cases += [way] * len(own)
-        flows.append(merged[own] @ offers.paying[:, way])
-        master.add(own, np.zeros(len(own)), flows[-1])
-    master.fix(rest, credit_line)
-    chosen = master.search(_CLOSE_ENOUGH * offers.problem.margin)
-    ways[invoices] = np.array(cases)[chosen][blocks]
-    return ways, np.vstack(flows)[chosen].sum(axis=0)
-
-
-def schedule_of(market: Market, bought: Bought, ways: Array) -> Schedule:
-    offers = market.offers
-    packs = {
-        goods.name: own[[offer.day for offer in goods.offers]]
-        for goods, own in zip(offers.goods, bought.packs, strict=True)
-    }
-    return Schedule(packs, dict(zip(offers.invoices, ways.tolist(), strict=False)))
