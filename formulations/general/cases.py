@@ -121,6 +121,8 @@ class Cases(Features, CaseTable):
             single_valley=starts.single_valley(self),
             pins=starts.pins(self, lower, upper),
             taut=starts.taut(self),
+            tame=True,
+            dead_ends=starts.dead_ends(self),
         )
 
     def runaway(self, values: Named) -> Array:

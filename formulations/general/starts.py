@@ -48,14 +48,30 @@ def single_valley(cases: Features) -> Array:
     """
     shortage = cases.shortage
     list_price = cases.buying.break_price
-    constant_demand = ~cases.demand.shaped & ~cases.demand.on_display
     only_times_decided = (cases.pricing.curve == Curve.FIXED) & ~cases.credit.decided
-    spoilage_never_pays = cases.decay.salvage_value <= after_discount(list_price, cases.payment.discount)
-    convex = constant_demand & only_times_decided & spoilage_never_pays
+    convex = _later_sales_cost_more(cases) & only_times_decided
 
     stock_is_bounded = (cases.basics.order_cost > 0) & (cases.basics.storage(list_price) > 0)
     shortage_is_bounded = (shortage.backorder_cost * shortage.backorder_share > 0) | ~shortage.allowed
     return convex & ~cases.has_rules & stock_is_bounded & shortage_is_bounded
+
+
+def _later_sales_cost_more(cases: Features) -> Array:
+    """Find the cases with constant demand in which spoilage never pays: each sale from stock costs more than the last."""
+    constant_demand = ~cases.demand.shaped & ~cases.demand.on_display
+    paid_price = after_discount(cases.buying.break_price, cases.payment.discount)
+    return constant_demand & (cases.decay.salvage_value <= paid_price)
+
+
+def dead_ends(cases: Features) -> Named:
+    """Return the price at which linear demand ends, for the cases that decide only T₁ and the price; else NaN.
+
+    A longer cycle only raises their mean cost of a sale. So once even that price does not cover it, no price will.
+    """
+    pricing = cases.pricing
+    only_stock_and_price = (pricing.curve == Curve.LINEAR) & ~cases.shortage.allowed & ~cases.credit.decided
+    is_dead = only_stock_and_price & _later_sales_cost_more(cases)
+    return {"selling_price": np.where(is_dead, pricing.highest_price, np.nan)}
 
 
 @dataclass

@@ -54,12 +54,17 @@ class Guide:
     Where there is a `single_valley`, Ipopt starts from the guess. Elsewhere the `axes` are scanned: once, and once
     more for each of the `pins` that is not NaN, with that decision held. Each rule in `taut` marks the cases that
     get one more start: the best point at which that rule is at its lower bound.
+
+    An objective is `tame` if it has no ripples, so that Newton's method can go down a valley from the scan's own point.
+    `dead_ends` are upper bounds, or NaN, at which nothing sells. Where one holds a point, no longer cycle makes a profit.
     """
 
     single_valley: Array
     axes: Named
     pins: Named
     taut: Named
+    tame: bool = False
+    dead_ends: Named = field(default_factory=dict)
 
 
 @dataclass

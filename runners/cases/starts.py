@@ -11,6 +11,7 @@ from ...arrays import Array, best_of, otherwise
 from ...formulations.layer.table import Guide, Named
 from ...solver.checks.findings import smooth_variables
 from ...solver.checks.valleys import valleys_near
+from ...solver.compile.problem import Batch
 from ...solver.ipopt.local import solve_local
 from ...solver.ipopt.solution import Status
 from ...solver.starts.explore import explore, step_inside
@@ -20,6 +21,7 @@ from .forms import CompiledCases, take_rows
 
 _MOST_FINE_LINES = 8
 """A model with more decisions than this is only explored."""
+_JUST_BELOW = 1 - 1e-6
 
 
 def find_starts(compiled: CompiledCases, wanted: Array, warm: Named | None, finely: bool = False) -> Starts:
@@ -42,13 +44,21 @@ def find_starts(compiled: CompiledCases, wanted: Array, warm: Named | None, fine
     warm_x = x * np.nan if warm is None else np.clip(compiled.point(take_rows(warm, compiled.where)), *batch.box)
     is_warm = np.isfinite(warm_x).all(axis=1)
     # The guess knows nothing of prices on the measures, so those are scanned too unless the caller knows a start.
-    has_trusted_start = is_warm | (batch.weights[:, 1:] == 0).all(axis=1)
-    has_no_bounded_row = np.isinf(np.hstack(batch.band)).all(axis=1)
-    has_no_added_variable = set(names).issubset(compiled.cases.decisions())
-    one_start_suffices = guide.single_valley & has_trusted_start & has_no_bounded_row & has_no_added_variable
+    has_trusted_start = is_warm | _has_no_prices(batch)
+    one_start_suffices = guide.single_valley & has_trusted_start & _is_in_plain_box(compiled)
     direct = wanted & one_start_suffices
     single_starts = Starts(np.where(is_warm[:, None], warm_x, x)[direct], np.flatnonzero(direct))
     return Starts.join([single_starts, *_scanned_starts(compiled, guide, x, wanted & ~one_start_suffices)])
+
+
+def _has_no_prices(batch: Batch) -> Array:
+    return np.asarray((batch.weights[:, 1:] == 0).all(axis=1))
+
+
+def _is_in_plain_box(compiled: CompiledCases) -> Array:
+    """Mark the cases that have only their own decisions, and no constraint but the bounds on those."""
+    has_no_bounded_row = np.isinf(np.hstack(compiled.batch.band)).all(axis=1)
+    return has_no_bounded_row & set(compiled.batch.problem.names).issubset(compiled.cases.decisions())
 
 
 def _by_name(names: list[str], x: Array) -> Named:
@@ -91,14 +101,37 @@ def _scanned_starts(compiled: CompiledCases, guide: Guide, x: Array, wanted: Arr
         return
     names = compiled.batch.problem.names
     axes = [guide.axes.get(name, x[None, :, variable]) for variable, name in enumerate(names)]
-    valleys = scan(compiled.batch.take(positions), x[positions], _axes_of(axes, positions))
+    is_plain = _is_in_plain_box(compiled) & guide.tame
+    valleys = scan(compiled.batch.take(positions), x[positions], _axes_of(axes, positions), on_grid=is_plain[positions])
     valleys = Starts(valleys.x, positions[valleys.owner])
+    for name in guide.dead_ends.keys() & names:
+        ends = np.where(is_plain & _has_no_prices(compiled.batch), guide.dead_ends[name], np.nan)
+        valleys = _without_dead_ends(compiled.batch, valleys, names.index(name), ends)
     yield valleys
     yield from _starts_on_taut_rules(compiled, guide, valleys)
     for name, pin in guide.pins.items():
         pinned_cases = np.flatnonzero(wanted & ~np.isnan(pin))
         if len(pinned_cases):
             yield from _pinned_starts(compiled, x, axes, pinned_cases, names.index(name), pin)
+
+
+def _without_dead_ends(batch: Batch, valleys: Starts, variable: int, ends: Array) -> Starts:
+    """Leave out the valleys that a dead end holds, where another valley of their case makes a profit.
+
+    Such a valley only makes a loss, so it cannot win. It lies far out, where the integrals cost the most.
+    """
+    x, owner = valleys
+    at_end = x[:, variable] >= ends[owner]
+    if not at_end.any():
+        return valleys
+    others = np.flatnonzero(~at_end)
+    profitable = owner[others][batch.take(owner[others]).objective(x[others]) < 0]
+    suspects = np.flatnonzero(at_end & np.isin(owner, profitable))
+    points = np.array([x[suspects], x[suspects]])
+    points[1, :, variable] *= _JUST_BELOW
+    loss, loss_below = batch.take(owner[suspects]).objective(points)
+    dead = suspects[(0 <= loss) & (loss < loss_below)]
+    return Starts(np.delete(x, dead, axis=0), np.delete(owner, dead))
 
 
 def _axes_of(axes: list[Array], positions: Array) -> list[Array]:

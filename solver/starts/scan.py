@@ -42,10 +42,18 @@ class Starts(NamedTuple):
         return cls(np.vstack(points), np.concatenate(owners))
 
 
-def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> Starts:
+class _Profile(NamedTuple):
+    """A point for each stop of the first variable, [stop, instance, variable], and its rank, [stop, instance]."""
+
+    x: Array
+    ranks: Array
+
+
+def scan(batch: Batch, guess: Array, axes: Sequence[Array], on_grid: Array | bool = False) -> Starts:
     """Return a start in each of the deepest valleys of each instance.
 
     `guess` is [instance, variable]. `axes[j]` holds the candidates for variable j: [candidate, instance].
+    The starts are moved towards their valleys' bottoms, but for the instances whose starts may stay `on_grid`.
     """
     at_once = _INSTANCES_AT_ONCE
     if len(axes) == 1:
@@ -56,7 +64,7 @@ def scan(batch: Batch, guess: Array, axes: Sequence[Array]) -> Starts:
         their_axes = [axis[:, instances] for axis in axes]
         starts = _scan_part(batch.take(instances), guess[instances], their_axes)
         parts.append(Starts(starts.x, instances[starts.owner]))
-    return Starts.join(parts)
+    return _closer(batch, Starts.join(parts), np.broadcast_to(on_grid, len(batch)))
 
 
 def _scan_part(batch: Batch, guess: Array, axes: Sequence[Array]) -> Starts:
@@ -66,11 +74,18 @@ def _scan_part(batch: Batch, guess: Array, axes: Sequence[Array]) -> Starts:
     ranking = Ranking(batch, x)
     profile = _profile(ranking, x, grid)
     _narrow_into_bands(profile, ranking, x, grid)
-    x, owner = _starts_in_valleys(ranking, profile, grid)
+    return _starts_in_valleys(ranking, profile, grid)
 
-    by_start = batch.take(owner)
-    x = _close_in(by_start, x)
-    worthwhile = _is_worthwhile(by_start, x, owner)
+
+def _closer(batch: Batch, starts: Starts, on_grid: Array) -> Starts:
+    """Close in on the valleys and leave out the hopeless starts, but for the instances that stay `on_grid`."""
+    x, owner = starts
+    rough = np.flatnonzero(~on_grid[owner])
+    worthwhile = np.ones(len(x), dtype=bool)
+    if len(rough):
+        by_start = batch.take(owner[rough])
+        x[rough] = _close_in(by_start, x[rough])
+        worthwhile[rough] = _is_worthwhile(by_start, x[rough], owner[rough])
     return Starts(x[worthwhile], owner[worthwhile])
 
 
@@ -79,50 +94,52 @@ def _inside_box(batch: Batch, axes: Sequence[Array]) -> list[Array]:
     return [np.clip(axis, lower[:, variable], upper[:, variable]) for variable, axis in enumerate(axes)]
 
 
-def _profile(ranking: Ranking, x: Array, grid: list[Array]) -> Array:
-    """Return a point for each stop of the first variable, with the others set to their best, one after another.
-
-    The result is [stop, instance, variable].
-    """
-    profile = np.repeat(x[None], len(grid[0]), axis=0)
-    profile[..., 0] = grid[0]
+def _profile(ranking: Ranking, x: Array, grid: list[Array]) -> _Profile:
+    """Sweep the first variable, with the others set to their best at each stop, one after another."""
+    points = np.repeat(x[None], len(grid[0]), axis=0)
+    points[..., 0] = grid[0]
     others = range(len(grid) - 1, 0, -1)
     if not others:
-        return profile
-    broken_after = []
+        return _Profile(points, ranking(points))
+    ranks_after = []
     for variable in others:
-        profile, ranks = ranking.along(profile, variable, grid[variable])
-        broken_after.append(ranks.min(axis=0) >= BROKEN)
+        points, candidate_ranks = ranking.along(points, variable, grid[variable])
+        ranks_after.append(candidate_ranks.min(axis=0))
+    ranks = ranks_after[-1]
 
     # A variable that was set while a row was broken only served that row. Once it holds, the variable is set again.
-    mended_stops = broken_after[0] & ~broken_after[-1]
+    mended_stops = (ranks_after[0] >= BROKEN) & (ranks < BROKEN)
     mended = np.flatnonzero(mended_stops.any(axis=0))
     if len(mended):
         their_ranking = Ranking(ranking.batch.take(mended), x[mended])
         for variable in others:
-            profile[:, mended] = their_ranking.along(profile[:, mended], variable, grid[variable][:, mended]).x
-    return profile
+            move = their_ranking.along(points[:, mended], variable, grid[variable][:, mended])
+            points[:, mended] = move.x
+            ranks[:, mended] = move.ranks.min(axis=0)
+    return _Profile(points, ranks)
 
 
-def _narrow_into_bands(profile: Array, ranking: Ranking, x: Array, grid: list[Array]) -> None:
+def _narrow_into_bands(profile: _Profile, ranking: Ranking, x: Array, grid: list[Array]) -> None:
     """Refine the profile in place where a row has two bounds: their band is so narrow that most stops would miss it."""
     has_two_bounds = np.isfinite(ranking.upper - ranking.lower)
     banded = np.flatnonzero(has_two_bounds.any(axis=1))
-    if not len(banded):
+    if not len(banded) or len(grid) == 1:
         return
     their_ranking = Ranking(ranking.batch.take(banded), x[banded])
+    points = profile.x[:, banded]
     for variable in range(1, len(grid)):
-        profile[:, banded] = their_ranking.narrow(profile[:, banded], variable, grid[variable][:, banded])
+        points = their_ranking.narrow(points, variable, grid[variable][:, banded])
+    profile.x[:, banded] = points
+    profile.ranks[:, banded] = their_ranking(points)
 
 
-def _starts_in_valleys(ranking: Ranking, profile: Array, grid: list[Array]) -> Starts:
+def _starts_in_valleys(ranking: Ranking, profile: _Profile, grid: list[Array]) -> Starts:
     """Return the valleys of the profile, and the further ones along each other variable through its best point."""
     instance_count = len(ranking.batch)
-    ranks = ranking(profile)
-    stop, owner = valleys(ranks, grid[0])
-    parts = [Starts(profile[stop, owner], owner)]
+    stop, owner = valleys(profile.ranks, grid[0])
+    parts = [Starts(profile.x[stop, owner], owner)]
 
-    best = profile[ranks.argmin(axis=0), np.arange(instance_count)]
+    best = profile.x[profile.ranks.argmin(axis=0), np.arange(instance_count)]
     for variable in range(1, len(grid)):
         ranks = ranking.along(best, variable, grid[variable]).ranks
         stop, owner = valleys(ranks, grid[variable])
