@@ -13,6 +13,8 @@ ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 """Ipopt's systems are too sparse to gain from threads, which only get in the way of other processes."""
+OBJECTS_BETWEEN_COLLECTIONS = 500_000
+"""Imports and models make many objects that stay, and by default the garbage collector walks them often."""
 
 
 def require_ipopt(lean: bool = False) -> Any:

@@ -101,9 +101,15 @@ def plan(
     a terminal gets a table and a pipe gets CSV.
     """
     _load_solver()
-    from .commands import plan as command
+    from .early_workers import likely_worker_count, starting
 
-    raise typer.Exit(command.run(job, prove, kept_plan, save_plan))
+    # One starts during the imports and the others during the reading, so that none takes this process's core.
+    worker_count = likely_worker_count(job)
+    with starting(min(worker_count, 1)):
+        from .commands import plan as command
+
+        with starting(worker_count - 1):
+            raise typer.Exit(command.run(job, prove, kept_plan, save_plan))
 
 
 @app.command()

@@ -13,10 +13,8 @@ from collections.abc import Iterator
 
 from ...errors import TermlotError
 from ...files.reports.text import printable
-from ...solver.loading import ONE_THREAD
+from ...solver.loading import OBJECTS_BETWEEN_COLLECTIONS, ONE_THREAD
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
-"""Imports and models make many objects that stay, and by default the garbage collector walks them often."""
 _SECONDS_TO_STOP_AGAIN = 0.5
 _SIGNAL_EXIT_BASE = 128  # by the shells' convention, a signal's number is added to this
 _ERROR_EXIT_CODE = 2
@@ -39,7 +37,7 @@ _PLAIN_SIGNS = {
 
 def prepare() -> None:
     """Set up the garbage collector, threads, signals and standard output, before any command runs."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)

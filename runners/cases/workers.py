@@ -4,6 +4,8 @@ The batches do not depend on who runs them, so neither do the results. A batch i
 """
 
 import contextlib
+import gc
+import importlib
 import multiprocessing
 import queue
 import signal
@@ -17,7 +19,7 @@ from ...arrays import Array
 from ...data.text.messages import Notice
 from ...errors import InputError, SolverError
 from ...formulations.layer.table import RowTable
-from ...solver.loading import ONE_THREAD, require_ipopt
+from ...solver.loading import OBJECTS_BETWEEN_COLLECTIONS, ONE_THREAD, require_ipopt
 from ..running import IN_THIS_PROCESS, Running
 
 Scheduler = Any
@@ -37,6 +39,9 @@ _IDLE_SECONDS = 20
 """Ends a worker whose parent was killed; loky starts another if it is needed after all."""
 _TRIES = 2
 """How often a whole batch is tried before it is halved."""
+
+_started_ahead: queue.SimpleQueue[Executor] = queue.SimpleQueue()
+"""The processes of `starting_ahead` that nobody has taken yet."""
 
 
 class Workload(NamedTuple):
@@ -172,7 +177,40 @@ def _start_worker() -> None:
     if "fork" in multiprocessing.get_all_start_methods():
         # Nothing is forked. But Pyomo makes a lock on import, which any other method reports as leaked at the end.
         multiprocessing.set_start_method("fork", force=True)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     require_ipopt(lean=True)
+
+
+def _new_process() -> Executor:
+    import loky
+
+    return loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, initializer=_start_worker, env=ONE_THREAD)
+
+
+def _taken_from(executors: queue.SimpleQueue[Executor]) -> Any:
+    """Return one of some executors, or None if there is none."""
+    try:
+        return executors.get_nowait()
+    except queue.Empty:
+        return None
+
+
+def _load(module: str) -> None:
+    importlib.import_module(module)
+
+
+@contextlib.contextmanager
+def starting_ahead(count: int, module: str) -> Iterator[None]:
+    """Start processes that import a `module` while this one still reads. `Workers` takes them; the rest are ended."""
+    try:
+        for _ in range(count):
+            executor = _new_process()
+            _started_ahead.put(executor)
+            executor.submit(_load, module)
+        yield
+    finally:
+        while unused := _taken_from(_started_ahead):
+            unused.shutdown(kill_workers=True)
 
 
 class _Processes:
@@ -190,7 +228,7 @@ class _Processes:
         import loky
 
         try:
-            executor = self._take_idle() or self._start_process()
+            executor = _taken_from(self._idle) or self._start_process()
             result = executor.submit(function, *arguments).result()
         except loky.BrokenProcessPool as error:
             if not self._any_has_started and len(self._executors) > 2 * self.slots:
@@ -200,17 +238,9 @@ class _Processes:
         self._idle.put(executor)
         return result
 
-    def _take_idle(self) -> Executor | None:
-        try:
-            return self._idle.get_nowait()
-        except queue.Empty:
-            return None
-
     def _start_process(self) -> Executor:
         """Start a process, and wait until it has answered a trivial call."""
-        import loky
-
-        executor = loky.ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, initializer=_start_worker, env=ONE_THREAD)
+        executor = _taken_from(_started_ahead) or _new_process()
         self._executors.append(executor)
         if self.closed:
             raise _WorkerLost

@@ -17,6 +17,7 @@ import pytest
 import samples
 
 import termlot
+from termlot.runners.cases import workers as processes
 from termlot.runners.steady import batching
 from termlot.solver.ipopt import call as ipopt
 
@@ -42,6 +43,13 @@ def test_processes_give_the_same_plan():
     alone = termlot.plan(ITEMS, LIMITS, workers=1)
     assert alone.limits_cost > 0
     assert_same(termlot.plan(ITEMS, LIMITS, workers=2), alone)
+    assert not workers_left()
+
+
+def test_workers_that_were_started_ahead_are_used_and_the_rest_are_ended(monkeypatch):
+    with processes.starting_ahead(3, "termlot.runners.steady.plan"):
+        monkeypatch.setattr(processes, "_new_process", lambda: pytest.fail("another process was started"))
+        assert termlot.plan(ITEMS, workers=2).table.equals(termlot.plan(ITEMS, workers=1).table)
     assert not workers_left()
 
 
