@@ -1,9 +1,10 @@
 """Time whole commands side by side, and check that their answers agree: python benchmarks/run.py [PART ...].
 
-Parts: a workload's name, startup, layer, days, suppliers, sales, scaling, workers, report, proof; and random and
-million, which run the first release too, and only when they are named. For Linux, in a git clone.
+Parts: a workload's name, or workloads for all six; startup, layer, days, suppliers, sales, scaling, workers, report,
+proof; and random and million, which run the first release too, and only when they are named. For Linux, in a git clone.
 """
 
+import compileall
 import importlib.util
 import os
 import platform
@@ -25,8 +26,9 @@ import pandas as pd
 from workloads import WORKLOADS, catalogue, varying
 
 ITEMS, AGREE = 10_000, 1e-5
-RIVAL_ITEMS = {"scipy": 1000, "pyomo": 100}
+RIVAL_ITEMS = {"scipy": 500, "pyomo": 100}
 """The rivals' loops take the same time for each item, so they run on the first rows, and that part is scaled up."""
+PAIRS = 3
 HERE = Path(__file__).resolve().parent
 FIRST_RELEASE = "c1ef6bb"
 LAST_RELEASE = "5bc238c"
@@ -71,6 +73,8 @@ def binding_limits(items: pd.DataFrame, free: pd.DataFrame) -> tuple[list[float]
 def rival_seconds(route: str, items: pd.DataFrame, ours: pd.DataFrame, limited: bool) -> tuple[float, str]:
     """The rival's time for all items, and how its answers compare."""
     count, total = RIVAL_ITEMS[route] // (4 if limited else 1), len(items)
+    if route == "scipy":  # a longer table has plainer items, of which more are needed to time the loop well
+        count *= total // ITEMS
     items, ours, amounts = items[:count], ours[:count], list[float]()
     if limited:
         amounts, options = binding_limits(items, ours)
@@ -195,9 +199,16 @@ def scaling() -> None:
 
 def workers() -> None:
     items = catalogue("weibull", 10 * ITEMS)
-    (one, alone), (two, shared) = plan(items), plan(items, workers=2)
-    assert alone.equals(shared)
-    print(f"workers: {len(items):,} items, two are {one.seconds / two.seconds:.2f} times as fast as one", flush=True)
+    gains = []
+    for _ in range(PAIRS):
+        (one, alone), (two, shared) = plan(items), plan(items, workers=2)
+        assert alone.equals(shared)
+        gains.append(one.seconds / two.seconds)
+    print(
+        f"workers: {len(items):,} items, two are {statistics.median(gains):.2f} times as fast as one "
+        f"({min(gains):.2f} to {max(gains):.2f} in {PAIRS} pairs of runs)",
+        flush=True,
+    )
 
 
 def report() -> None:
@@ -266,10 +277,14 @@ def main(wanted: list[str]) -> None:
         each.__name__: each
         for each in (startup, layer, days, suppliers, sales, scaling, workers, report, proof, random, million)
     }
+    wanted = [part for word in wanted for part in (WORKLOADS if word == "workloads" else [word])]
     if set(wanted) - {*WORKLOADS, *others}:
         sys.exit(__doc__)
     processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
     print(f"{processor[0]}, {os.cpu_count()} cores, Python {platform.python_version()}; {ITEMS:,} items on one core")
+    # As pip does on installing, and has done for the rivals' libraries. Python may have been told not to by itself.
+    for path in subprocess.check_output(["git", "ls-files", "*.py"], cwd=HERE.parent, text=True).splitlines():
+        compileall.compile_file(HERE.parent / path, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["PYOMO_CONFIG_DIR"] = folder
