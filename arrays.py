@@ -14,6 +14,10 @@ Field = Any
 """What a record may hold: an array, a record, a dict or tuple of those, or a value that all rows share."""
 
 
+_MANY_ROWS = 1000
+"""From here on, it pays to look whether all rows are taken, since a plain copy is several times as fast."""
+
+
 class Record:
     """The base of such dataclasses. A field may also be a record, or a dict or tuple of them; others are shared."""
 
@@ -23,6 +27,8 @@ class Record:
 
     def take(self, rows: Array) -> Self:
         """Return a copy of some rows."""
+        if len(rows) > _MANY_ROWS and _are_all(rows, len(self)):
+            return self.copy()
         return _select(self, rows)
 
     def row(self, position: int) -> Any:
@@ -52,6 +58,12 @@ class Record:
         joined = cls.join([table for _, table in parts])
         positions = np.concatenate([where for where, _ in parts])
         return joined.take(np.argsort(positions))
+
+
+def _are_all(rows: Array, count: int) -> bool:
+    """Say whether a mask, or some positions, stand for all of `count` rows in their order."""
+    rows = np.asarray(rows)
+    return len(rows) == count and bool(rows.all() if rows.dtype == bool else np.array_equal(rows, np.arange(count)))
 
 
 def _map_arrays(function: Callable[..., Any], *fields: Field) -> Field:
@@ -124,6 +136,13 @@ def distinct(columns: Sequence[Array]) -> Kinds:
     return Kinds(order[starts_kind], kind)
 
 
+def distinct_objects(values: Array) -> tuple[Array, Array]:
+    """Return the different objects in an array, and each row's position among them. Equal ones may stay apart."""
+    identities = np.fromiter(map(id, values.tolist()), np.int64, len(values))
+    _, samples, kind = np.unique(identities, return_index=True, return_inverse=True)
+    return values[samples], kind
+
+
 def group_starts(owner: Array) -> Array:
     """Return where each owner's rows start, in a table that is sorted by owner."""
     return np.flatnonzero(np.diff(owner, prepend=-1))
@@ -150,6 +169,8 @@ def numbered(values: Iterable[Any]) -> tuple[list[Any], Array]:
 
 def best_of(owner: Array, value: Array) -> Array:
     """Return the position of the least value of each distinct owner, in the owners' rising order."""
+    if (np.diff(owner) > 0).all():
+        return np.arange(len(owner))
     order = np.lexsort((value, owner))
     first_of_owner = np.flatnonzero(np.diff(owner[order], prepend=-1))
     return order[first_of_owner]

@@ -28,8 +28,9 @@ from workloads import catalogue
 
 import termlot
 from termlot.data.parsing import dates
+from termlot.data.text.packed import GLUE
 from termlot.files import writing
-from termlot.files.cells.packed import GLUE, PackedRows
+from termlot.files.cells.packed import PackedRows
 from termlot.solver.compile.kernel import Hoisted
 from termlot.solver.compile.translate import Translator
 
@@ -75,6 +76,7 @@ PIECES: dict[str, tuple[str, dict[str, Any]]] = {
         {"solver.compile.problem.Translator": lambda keep_calls, **others: Translator(**others)},
     ),
     "short series": ("credit", {"solver.compile.routines.Routine.kernel": lambda self, _, i: self.kernels[-1][i]}),
+    "dead ends": ("pricing", {"formulations.general.starts.dead_ends": lambda _: {}}),
     "hoisting": (
         "pricing",
         {"solver.compile.problem.hoist": nothing_hoisted, "solver.compile.routines.hoist": nothing_hoisted},
@@ -90,6 +92,7 @@ PIECES: dict[str, tuple[str, dict[str, Any]]] = {
         "sales.csv",
         {"files.cells.packed.PackedRows.columns": lambda *given: list(map(tuple, packed_columns(*given)))},
     ),
+    "numbers as JSON": ("eoq", {"data.parsing.values._json_numbers": lambda *_: None}),
     "unquoted lines": ("sales.csv", {"files.cells.delimited._plain_lines": lambda *_: None}),
     "unwanted columns": ("wide.csv", {"files.cells.delimited._blank_out": lambda *_: None}),
     "hint of totals": ("sales.csv", {"files.cells.totals._may_hold_label": lambda _: True}),

@@ -18,6 +18,7 @@ import msgspec
 import numpy as np
 
 from ..data.text.messages import file_name
+from ..data.text.packed import as_lines
 from ..errors import InputError
 
 if TYPE_CHECKING:
@@ -143,7 +144,13 @@ def save_csv(frame: "pd.DataFrame", path: Path, delimiter: str = ",") -> None:
 
 
 def _is_ascii(cells: "pd.Series | pd.Index") -> bool:
-    return "".join(map(str, cells.tolist())).isascii()
+    values = _objects(cells)
+    return (as_lines(values) or "".join(map(str, values))).isascii()
+
+
+def _objects(cells: "pd.Series | pd.Index") -> list[Any]:
+    """Return the cells as a list. pandas' own way first looks through a column of text for its empty cells."""
+    return list(np.asarray(cells.array, dtype=object).tolist())
 
 
 def write_csv(frame: "pd.DataFrame", stream: TextIO, delimiter: str = ",") -> None:
@@ -164,8 +171,11 @@ def _csv_cells(column: "pd.Series", delimiter: str) -> list[str]:
     """Return a column's cells as they stand in a CSV file, with shortcuts for numbers and for texts."""
     if isinstance(column.dtype, np.dtype) and column.dtype == np.float64:
         return _csv_numbers(column.to_numpy().tobytes())
-    cells = _plain_values(column, empty="")
-    if set(map(type, cells)) != {str}:
+    cells = _objects(column)
+    is_text = set(map(type, cells)) == {str}
+    if not is_text:
+        cells = _plain_values(column, empty="")
+    if not is_text and set(map(type, cells)) != {str}:
         return [_csv_cell(cell, delimiter) for cell in cells]
     texts = set(cells)
     all_texts = "\0".join(["", *texts])

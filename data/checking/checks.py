@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, distinct_objects, objects
 from ...errors import InputError
 from ..catalogue import WHOLE_ROW, Catalogue, Parsed
 from ..columns import BY_THE_DAY, COLUMNS, NEEDED, STOCK
@@ -69,11 +69,10 @@ def _record_notes(items: Catalogue, by_day: Array, selling: Array) -> None:
     """Note the idle cells of the items that sell, and how any item's terms were read."""
     for note in idle_cell_notes(items, by_day):
         items.remark(note.where & selling, note.text)
-    all_terms = items.terms.tolist()
-    notes = {terms: terms and terms.note for terms in set(all_terms)}
-    for position, terms in enumerate(all_terms if any(notes.values()) else ()):
-        if notes[terms]:
-            items.notes[position].append(notes[terms])
+    all_terms, kind = distinct_objects(items.terms)
+    notes = objects([terms and terms.note for terms in all_terms])[kind]
+    for position in np.flatnonzero(notes).tolist():
+        items.notes[position].append(notes[position])
     warn_of_two_readings(items)
     tell_of_unclear_tax(items, selling)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, distinct_objects
 from ..catalogue import Catalogue
 from ..columns import BY_THE_DAY, COLUMNS, LARGEST, RATES
 from ..text.messages import Notice
@@ -167,9 +167,9 @@ def _overruled_cell_notes(items: Catalogue) -> Iterator[Note]:
 
 def _terms_notes(items: Catalogue) -> Iterator[Note]:
     """Yield the notes on payment terms that lack the interest or the lead time that would make them count."""
-    all_terms = items.values["terms"]
-    has_credit = np.array([terms is not None and terms.usual_way.last_day > 0 for terms in all_terms])
-    asks_ahead = np.array([terms is not None and terms.asks_ahead for terms in all_terms])
+    all_terms, kind = distinct_objects(items.values["terms"])
+    has_credit = np.array([terms is not None and terms.usual_way.last_day > 0 for terms in all_terms])[kind]
+    asks_ahead = np.array([terms is not None and terms.asks_ahead for terms in all_terms])[kind]
     has_interest = items.any_given((*RATES, "cost_of_money", "late_interest"))
     has_lead_time = items.given("lead_time_days")
     cause = "interest_charged and interest_earned are empty; cost_of_money fills both"

@@ -8,6 +8,7 @@ they take a number of days. A phrase is *pieces* with *joins* between them:
 To accept another spelling of a piece, add it to `_PIECES`.
 """
 
+import functools
 import re
 import string
 from collections.abc import Callable
@@ -159,7 +160,6 @@ _PIECES: list[tuple[str, str, Callable[[re.Match[str]], Step]]] = [
         _period,
     ),
 ]
-_PATTERNS = [(name, re.compile(rf"(?:{pattern})(?![a-z\d])"), step) for name, pattern, step in _PIECES]
 _START = re.compile(r"(?<![a-z\d])[a-z]|(?<!\d)(?<!\d[.,])\d")
 _NO_DAY = re.compile(rf"\b(?:3[2-9]|[4-9]\d){_ENDING}\b(?! ?(?:prox|mfi))")
 _JOIN = re.compile(
@@ -203,8 +203,14 @@ def mark_due_days(text: str, leave_simple: bool = False) -> Marked:
     return Marked(marked + text[done:], due_days)
 
 
+@functools.cache
+def _patterns() -> list[tuple[str, re.Pattern[str], Callable[[re.Match[str]], Step]]]:
+    """Compile the pieces. That is slow, and a table without terms does not need it."""
+    return [(name, re.compile(rf"(?:{pattern})(?![a-z\d])"), step) for name, pattern, step in _PIECES]
+
+
 def _piece_at(text: str, place: int) -> _Piece | None:
-    for name, pattern, step in _PATTERNS:
+    for name, pattern, step in _patterns():
         if match := pattern.match(text, place):
             return _Piece(name, step(match), match)
     return None

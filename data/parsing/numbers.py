@@ -14,6 +14,7 @@ from decimal import Decimal
 from ...errors import InputError
 from ..text.cells import Cell, Percent
 from ..text.messages import Notice
+from ..text.packed import as_lines
 from .currencies import MARK, currency_named
 
 _LONGEST_NUMBER = 64
@@ -39,7 +40,7 @@ _NUMBER = re.compile(
     r"(?P<exponent>[eE][+-]?[0-9]{1,3})?"
     rf" ?(?P<after>%|{MARK})?(?P<last_sign>-?)"
 )
-_PLAIN_LINES = re.compile(r"[0-9.eE+\-\n]*")
+_PLAIN_SIGNS = b"0123456789.eE+-\n"
 # A line whose point cannot separate thousands: 1.5, 1.2345, 0.125, 1234.567.
 _SURE_POINT = re.compile(r"^-?(?:\d*\.(?:\d\d?|\d{4,})|0\.\d+|\d{4,}\.\d+)$", re.MULTILINE)
 
@@ -181,11 +182,9 @@ def parse_number(text: str, marks: Marks = TYPED) -> float:
 
 def plain_text(cells: Sequence[Cell]) -> str | None:
     """Return the cells as lines, if all are text made of digits, points and exponents alone: most columns are."""
-    try:
-        lines = "\n".join(cells)
-    except TypeError:
-        return None
-    return lines if _PLAIN_LINES.fullmatch(lines) else None
+    lines = as_lines(cells)
+    is_plain = lines is not None and lines.isascii() and not lines.encode().translate(None, _PLAIN_SIGNS)
+    return lines if is_plain else None
 
 
 def _votes_of(cells: Sequence[Cell]) -> Counter[str]:

@@ -35,7 +35,6 @@ from ..purchasing.due_days import DAYS_A_MONTH, LAST, MONTH_END, Chain, DayOfMon
 from ..purchasing.terms import LATEST_DAY, ON_DELIVERY, ON_ORDER, Instalment, PaymentOption, Terms
 from ..text.cells import single_spaced, without_accents
 from .due_days import MARK, DueDay, mark_due_days, month_end_and_days
-from .instalments import read_instalments
 
 # These keep the search through all readings short.
 _LONGEST_TEXT = 600
@@ -184,6 +183,8 @@ def _read(text: str) -> Terms:
     try:
         return _paid_at_once(plain)
     except InputError:
+        from .instalments import read_instalments  # whose patterns are slow to compile
+
         pieces = re.split(r",? (?:or|oder) ", plain)
         if not any(read_instalments(piece) or _AHEAD.fullmatch(piece) for piece in pieces):
             raise
@@ -192,6 +193,8 @@ def _read(text: str) -> Terms:
 
 def _one_offer(plain: str) -> Terms:
     """Read what stands between two "or"s. There, a discount needs no net day of its own."""
+    from .instalments import read_instalments
+
     with contextlib.suppress(InputError):
         return _paid_at_once(plain)
     instalments = read_instalments(plain)

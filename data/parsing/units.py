@@ -13,6 +13,7 @@ from . import unit_words
 from .currencies import LIKE_WORDS, SYMBOL, currency_named
 from .unit_words import CONTAINERS, MEASURES, PER, PERIODS, PIECE, PIECES, SHORT_PERIODS
 
+_PHRASES = [(re.compile(pattern), meaning) for pattern, meaning in unit_words.PHRASES]
 _WORD = re.compile(r"\d+(?:[.,]\d+)*(?!\w)|\w+|[()]")  # a number, a word or a bracket
 _ROUND_BRACKETS = str.maketrans("[]{}", "()()")
 _WHOLE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:[.,]000)+")
@@ -100,8 +101,8 @@ def read_label(text: str, strict: bool = False, of_money: bool = False) -> Label
 def _cut_into_words(text: str) -> list[str]:
     """Return a text's words, numbers and brackets, with phrases and compounds put into known words."""
     text = plain_header(text)
-    for pattern, meaning in unit_words.PHRASES:
-        text = re.sub(pattern, meaning, text)
+    for pattern, meaning in _PHRASES:
+        text = pattern.sub(meaning, text)
     words: list[str] = []
     for word in _WORD.findall(text.translate(_ROUND_BRACKETS)):
         words += unit_words.COMPOUNDS.get(word, word).split()

@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from ...data.text.messages import Notice
+from ...data.text.packed import GLUE
 from ...errors import InputError
 from ..writing import FORMULA
 from .decoding import decode
@@ -25,7 +26,7 @@ from .grids import (
     check_size,
     cut_short,
 )
-from .packed import GLUE, PackedRows
+from .packed import PackedRows
 
 _DELIMITER_LINE = re.compile(r'"?sep=(?P<delimiter>[^"\r\n])"?(?=[\r\n])', re.IGNORECASE)
 """A first line such as sep=; by which Excel is told the delimiter."""

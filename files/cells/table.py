@@ -94,7 +94,7 @@ def _from_grid(name: str, grid: Grid, score: Score) -> Table:
         body = _take(body, kept)
         columns = _as_columns(body, width)
 
-    lengths = body.lengths() if isinstance(body, PackedRows) else list(map(len, body))
+    lengths = body.lengths if isinstance(body, PackedRows) else list(map(len, body))
     headers = header.cells + [""] * (width - len(header.cells))
     used = [place for place in range(width) if headers[place] or not is_blank_row(columns[place])]
     table = Table(

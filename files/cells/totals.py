@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from ...data.parsing.numbers import readings
 from ...data.text.cells import Cell, as_text, folded, is_empty
+from ...data.text.packed import as_lines
 from .grids import Row, cell_at
-from .packed import joined
 
 _WORDS = (
     r"(?:(?:grand|sub|sous)[ -]?)?tota(?:ls?|al|le|les|lt)(?: general| général)?|sum|suma|summa|somme"
@@ -201,7 +201,7 @@ def _labels_by_row(columns: Sequence[Sequence[Cell]]) -> dict[int, int]:
 
 def _texts_with_hint(cells: Sequence[Cell]) -> Sequence[Cell]:
     """Return a column's cells of text, or none if no word for a total can be among them, as is usual."""
-    text = joined(cells)
+    text = as_lines(cells)
     if text is None:
         cells = [cell for cell in cells if isinstance(cell, str)] if str in set(map(type, cells)) else []
         text = "\n".join(cells)

@@ -138,16 +138,16 @@ def _make_names_plain(items: Catalogue, table: Table, layout: Layout) -> None:
     for name in ("item", "description"):
         if name in layout.places and layout.places[name] == layout.places.get("description"):
             items.values[name][:] = [text and (as_name(text) or None) for text in items.values[name]]
-    for row, code in zip(table.rows, items.values.get("item", ()), strict=False):
+    for position, code in enumerate(items.values.get("item", ())):
         if is_cut_short(code):
-            raise InputError(f"{table.name} {cell_too_long(row)}")
+            raise InputError(f"{table.name} {cell_too_long(table.rows[position])}")
 
 
 def _fault_errors_as_names(items: Catalogue) -> None:
     """Fault a failed look-up where a row is joined or grouped by the cell, since "#N/A" is nobody's name."""
     for name in ("item", "supplier", "location"):
         names = items.values.get(name, ())
-        errors = set(filter(is_error, set(names)))
+        errors = set(filter(is_error, set(names))) if "#" in "".join(filter(None, names)) else set()
         for position, text in enumerate(names if errors else ()):
             if text in errors:
                 items.faults[position][name] = f"'{text}' is a spreadsheet's error"

@@ -1,5 +1,6 @@
 """The general model as the one runner sees it. `layer/table.py` says what each of these methods is for."""
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 import numpy as np
 import pyomo.core as pyo
 
-from ...arrays import Array
+from ...arrays import Array, distinct_objects
 from ...data.catalogue import Items
 from ..layer.table import Built, CaseTable, Form, Guide, Named, Range, RowTable
 from . import starts
@@ -108,10 +109,10 @@ class Cases(Features, CaseTable):
         return starts.estimate(self, lower["stock_days"], upper["stock_days"])
 
     def guide(self, guess: Named, lower: Named, upper: Named) -> Guide:
-        axes = starts.grid(self, guess, lower, upper)
+        axes = functools.partial(starts.grid, self, guess, lower, upper)
         if self.has_extra_cost:
             return Guide(
-                axes=starts.fine_grid(axes, guess, lower, upper),
+                axes=lambda: starts.fine_grid(axes(), guess, lower, upper),
                 single_valley=np.zeros(len(self), dtype=bool),
                 pins=starts.pins(self, lower, upper) | starts.fading_price(self, lower, upper),
                 taut=starts.taut(self),
@@ -159,9 +160,9 @@ def _switches_of(features: list[Feature]) -> list[Array]:
     return [switch for feature in features for switch in feature.switches()]
 
 
-def list_cases(items: Items) -> Cases:
-    """Return all cases of some items, item by item."""
-    owner, cases = Features.of(items).split(items)
+def list_cases(items: Items, features: Features | None = None) -> Cases:
+    """Return all cases of some items, item by item. A caller who has their `features` may pass them."""
+    owner, cases = (Features.of(items) if features is None else features).split(items)
     return Cases(owner=owner, **cases.features_by_name())
 
 
@@ -180,8 +181,9 @@ class ItemRows(RowTable):
 
 def _work(items: Items) -> Array:
     """Estimate the work on each item, without listing its cases."""
-    way_counts = np.array([len(terms.ways) for terms in items.terms], dtype=int)
-    band_counts = np.array([1 + len(breaks or ()) for breaks in items.price_breaks], dtype=int)
+    distinct_terms, kind = distinct_objects(items.terms)
+    way_counts = np.array([len(terms.ways) for terms in distinct_terms], dtype=int)[kind]
+    band_counts = np.array([1 + len(breaks) if breaks else 1 for breaks in items.price_breaks.tolist()], dtype=int)
     slow_traits = [
         items.demand_shape != 1,
         items.stock_effect > 0,

@@ -136,7 +136,7 @@ class SafetyCases(Cases):
         factors = np.outer(_SCANNED_FACTORS, np.ones(len(self)))
         return Guide(
             single_valley=np.zeros(len(self), dtype=bool),
-            axes=steady.axes | {"safety_factor": factors},
+            axes=lambda: steady.axes() | {"safety_factor": factors},
             pins={},
             taut={},
         )

@@ -57,7 +57,7 @@ def single_valley(cases: Features) -> Array:
 
 
 def _later_sales_cost_more(cases: Features) -> Array:
-    """Find the cases with constant demand in which spoilage never pays: each sale from stock costs more than the last."""
+    """Find the cases with constant demand in which spoilage never pays. A later sale from stock then costs no less."""
     constant_demand = ~cases.demand.shaped & ~cases.demand.on_display
     paid_price = after_discount(cases.buying.break_price, cases.payment.discount)
     return constant_demand & (cases.decay.salvage_value <= paid_price)
@@ -117,6 +117,8 @@ class _Spoilage:
 
 def _spoilage_near(stock_years: Array, decay: Decay, paid_price: Array) -> _Spoilage:
     """Return decay as one more quadratic around some T₁. Its slope is (cₚ − salvage)(e^G − 1), G = α(T₁ − γ)^β."""
+    if not decay.decay_scale.any():
+        return _Spoilage(*np.zeros((3, len(stock_years))))
     age = decay.years_decaying(stock_years)
     loss = np.minimum(decay.decay_scale * age**decay.decay_shape, _MOST_LOSS_EXPONENT)
     slope = np.maximum(paid_price - decay.salvage_value, 0) * np.expm1(loss)

@@ -6,7 +6,7 @@ them all, which saves compiling the rare ones.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
@@ -56,11 +56,12 @@ class Guide:
     get one more start: the best point at which that rule is at its lower bound.
 
     An objective is `tame` if it has no ripples, so that Newton's method can go down a valley from the scan's own point.
-    `dead_ends` are upper bounds, or NaN, at which nothing sells. Where one holds a point, no longer cycle makes a profit.
+    `dead_ends` are upper bounds at which nothing sells, or NaN. Where one holds a point, longer cycles lose money too.
     """
 
     single_valley: Array
-    axes: Named
+    axes: Callable[[], Named]
+    """Is called only if some case is scanned."""
     pins: Named
     taut: Named
     tame: bool = False

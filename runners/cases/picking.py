@@ -35,6 +35,8 @@ def winners(cases: CaseTable, solved: Solved) -> Array:
     owner = cases.owner
     objective = solved.objective
     best = best_of(owner, objective)
+    if len(best) == len(owner):
+        return best
     still_a_tie = objective[best] + TIE * solved.size[best]
     beaten = objective > still_a_tie[owner]
     sort_keys = [owner, beaten, solved.runaway > 0]

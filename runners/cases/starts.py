@@ -100,7 +100,8 @@ def _scanned_starts(compiled: CompiledCases, guide: Guide, x: Array, wanted: Arr
     if not len(positions):
         return
     names = compiled.batch.problem.names
-    axes = [guide.axes.get(name, x[None, :, variable]) for variable, name in enumerate(names)]
+    named_axes = guide.axes()
+    axes = [named_axes.get(name, x[None, :, variable]) for variable, name in enumerate(names)]
     is_plain = _is_in_plain_box(compiled) & guide.tame
     valleys = scan(compiled.batch.take(positions), x[positions], _axes_of(axes, positions), on_grid=is_plain[positions])
     valleys = Starts(valleys.x, positions[valleys.owner])
@@ -130,7 +131,7 @@ def _without_dead_ends(batch: Batch, valleys: Starts, variable: int, ends: Array
     points = np.array([x[suspects], x[suspects]])
     points[1, :, variable] *= _JUST_BELOW
     loss, loss_below = batch.take(owner[suspects]).objective(points)
-    dead = suspects[(0 <= loss) & (loss < loss_below)]
+    dead = suspects[(loss >= 0) & (loss < loss_below)]
     return Starts(np.delete(x, dead, axis=0), np.delete(owner, dead))
 
 

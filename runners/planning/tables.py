@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array, objects, places
+from ...arrays import Array, distinct_objects, objects, places
 from ...data.calendar import WEEKDAYS
 from ...data.catalogue import Catalogue
 from ...data.purchasing.net_prices import before_rebate
@@ -90,9 +90,8 @@ def _with_notes(items: Catalogue, policies: Policies) -> Policies:
 
 def _terms_column(items: Catalogue) -> Array:
     """Return each row's terms as they were understood; empty where they were not."""
-    row_terms = items.terms
-    spellings = {terms: str(terms or "net 0") for terms in set(row_terms)}
-    column = objects([spellings[terms] for terms in row_terms])
+    distinct_terms, kind = distinct_objects(items.terms)
+    column = objects([str(terms or "net 0") for terms in distinct_terms])[kind]
     # A fault under no column's name is one of the whole row.
     unread = [position for position, faults in items.faults.items() if "terms" in faults or "" in faults]
     column[unread] = None

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, distinct_objects
 from ...data.catalogue import Catalogue, Items
 from ...data.columns import RATES
 from ..cases.workers import Workers
@@ -20,7 +20,7 @@ def note_empty_rates(catalogue: Catalogue, steady_rows: Array, policies: Policie
     has_earned = catalogue.given(earned)
     has_one_rate = (has_charged != has_earned) & ~catalogue.given("cost_of_money")
     in_doubt = has_one_rate & _has_choice_of_ways(catalogue) & policies.planned
-    parts = split_items(catalogue, np.intersect1d(np.flatnonzero(in_doubt), steady_rows)).parts
+    parts = split_items(catalogue, steady_rows[in_doubt[steady_rows]]).parts
 
     would_change = np.zeros(len(catalogue), dtype=bool)
     for rows, pay_days in workers.run("Checking the rates", _pay_day_under_one_rate, parts, catalogue.complete):
@@ -30,10 +30,10 @@ def note_empty_rates(catalogue: Catalogue, steady_rows: Array, policies: Policie
     catalogue.remark(would_change & has_charged, _note(empty=earned, given=charged))
 
 
-def _has_choice_of_ways(catalogue: Catalogue) -> list[bool]:
+def _has_choice_of_ways(catalogue: Catalogue) -> Array:
     """Tell for each row whether its terms offer more than one way to pay."""
-    row_terms = catalogue.values.get("terms", [None] * len(catalogue))
-    return [terms is not None and len(terms.ways) > 1 for terms in row_terms]
+    all_terms, kind = distinct_objects(catalogue.values.get("terms", np.full(len(catalogue), None)))
+    return np.array([terms is not None and len(terms.ways) > 1 for terms in all_terms], dtype=bool)[kind]
 
 
 def _pay_day_under_one_rate(items: Items) -> Array:

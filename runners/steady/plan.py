@@ -46,7 +46,8 @@ def plan_steady_items(
 
     A way to pay that another always beats is solved only `with_cases`, or to `prove`. The plan is the same either way.
     """
-    all_cases = list_cases(items)
+    features = Features.of(items)
+    all_cases = list_cases(items, features)
     if additions.extra_cost:
         all_cases = all_cases.with_extra_cost()
     has_constraints = additions.constraints is not None
@@ -69,7 +70,7 @@ def plan_steady_items(
     policies = best_policies(contenders, solved, places(all_cases.owner)[~outdone])
     policies.floor = np.where(policies.planned, floors.floor, np.nan)
     policies.unproved = floors.cause
-    for position, refusal in _refusals(items, policies, contenders, solved, has_constraints).items():
+    for position, refusal in _refusals(items, features, policies, contenders, solved, has_constraints).items():
         policies.withdraw(position, refusal.status, refusal.message)
     cases = case_results(all_cases, all_solved) if with_cases else CaseResults.empty()
     return Results(policies, cases)
@@ -82,10 +83,9 @@ def _with_outdone_cases(all_cases: Cases, outdone: Array, solved: Solved, additi
 
 
 def _refusals(
-    items: Items, policies: Policies, cases: Cases, solved: Solved, has_constraints: bool
+    items: Items, features: Features, policies: Policies, cases: Cases, solved: Solved, has_constraints: bool
 ) -> dict[int, Refusal]:
     """Return the status and the cause of each item whose best case is no plan. The first cause that is found holds."""
-    features = Features.of(items)
     refusals = contradictions(items, features)
     failed_cases = _first_failed_cases(cases, solved)
 

@@ -5,8 +5,11 @@ import io
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import termlot
+from termlot.data.parsing.numbers import TYPED
+from termlot.data.parsing.values import plain_numbers
 from termlot.files.writing import write_csv
 
 
@@ -35,3 +38,15 @@ def test_numbers_are_written_as_python_writes_them():
     )
     write_csv(pd.DataFrame({"x": values}), stream := io.StringIO())
     assert stream.getvalue().split()[1:] == list(map(repr, values.tolist()))
+
+
+@pytest.mark.parametrize("odd", ["7", "", ".5", "5.", "+1", "007", "1E3", "-0.0", "1e-400", "9" * 30, "4.35e+2"])
+def test_a_column_of_numbers_is_read_as_python_reads_each(odd):
+    rng = np.random.default_rng(0)
+    cells = [*map(repr, (rng.normal(size=500) * 10.0 ** rng.integers(-20, 20, 500)).tolist()), odd]
+    assert np.array_equal(plain_numbers(cells, TYPED), [float(cell or "nan") for cell in cells], equal_nan=True)
+
+
+@pytest.mark.parametrize("odd", ["1\n2", "1,2", "1e999", "-", "1.2.3", "null", "١"])
+def test_a_column_with_anything_else_is_left_to_be_read_cell_by_cell(odd):
+    assert plain_numbers(["1", odd, "3"], TYPED) is None

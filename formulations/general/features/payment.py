@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.core as pyo
 
-from ....arrays import Array, otherwise
+from ....arrays import Array, distinct_objects, otherwise
 from ....data.calendar import DAYS_A_YEAR
 from ....data.catalogue import Items
 from ....data.purchasing.invoice import after_discount
@@ -253,7 +253,8 @@ class Payment(Feature):
 
     def named_by(self) -> list[Array]:
         """Return the columns that the way's words and `timing_words` depend on."""
-        on_order = np.array([way.first_day == ON_ORDER for way in self.way], dtype=bool)
+        ways, kind = distinct_objects(self.way)
+        on_order = np.array([way.first_day == ON_ORDER for way in ways], dtype=bool)[kind]
         return [self.discount, self.late, self.may_run_late, on_order, *self.days.T, *self.shares.T, *self.due.T]
 
     def timing_words(self) -> list[str]:

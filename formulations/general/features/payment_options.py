@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....arrays import Array, Record, distinct, objects, places
+from ....arrays import Array, Record, distinct, distinct_objects, objects, places
 from ....data.purchasing.terms import ON_DELIVERY, PaymentOption
 
 _SPARE_INSTALMENT = (np.inf, 0)
@@ -31,7 +31,7 @@ class DatedOptions(Record):
 
 def any_credit(terms: Array) -> Array:
     """Say where some way to pay is better than the full price on delivery."""
-    distinct_terms, kind = _distinct_terms(terms)
+    distinct_terms, kind = distinct_objects(terms)
     has_credit = np.array([offer.has_credit for offer in distinct_terms], dtype=bool)
     return has_credit[kind]
 
@@ -41,7 +41,7 @@ def list_ways(terms: Array, lead_days: Array, cash_only: Array) -> tuple[Array, 
 
     A row that is `cash_only` pays on delivery, whatever its terms.
     """
-    distinct_terms, offer_of_row = _distinct_terms(terms)
+    distinct_terms, offer_of_row = distinct_objects(terms)
     offers = [offer.ways for offer in distinct_terms]
     offer_of_row[cash_only] = len(offers)
     offers.append((ON_DELIVERY,))
@@ -60,13 +60,6 @@ def list_ways(terms: Array, lead_days: Array, cash_only: Array) -> tuple[Array, 
     sample_ways = [all_ways[number] for number in way_number[samples]]
     sample_leads = [float(lead) for lead in leads[samples]]
     return parent, _date_ways(sample_ways, sample_leads).take(kind)
-
-
-def _distinct_terms(terms: Array) -> tuple[Array, Array]:
-    """Return the different objects among the rows' terms, and each row's position among them."""
-    identities = np.fromiter(map(id, terms), np.int64, len(terms))
-    _, samples, kind = np.unique(identities, return_index=True, return_inverse=True)
-    return terms[samples], kind
 
 
 def _date_ways(ways: list[PaymentOption], leads: list[float]) -> DatedOptions:

@@ -7,7 +7,6 @@ from ....errors import InputError
 from ....files.reports.content.plan.result import plan_result
 from ....files.settings import Routine
 from ....runners.planning.plan import plan_catalogue
-from ....shop.learning.waste import set_beside_plan
 from ....shop.saved_plan.keeping import Keeping
 from ..options import ItemJob
 from ..output import working
@@ -28,7 +27,10 @@ def run(job: ItemJob, prove: bool, old_plan: str | None, new_plan: Path | None) 
             plan_catalogue, inputs.items, inputs.limits, running, with_cases=with_cases, prove=prove
         )
         plan, kept = keeping.plan(inputs.items, inputs.limits, running, make)
-        set_beside_plan(plan)
+        if inputs.items.waste:
+            from ....shop.learning.waste import set_beside_plan  # which loads all that a morning needs
+
+            set_beside_plan(plan)
     source_name = "standard input" if inputs.path == "-" else Path(inputs.path).name
     keeping.save(kept)
     exit_code = inputs.finish(plan_result(plan, source_name, with_cases))

@@ -1,5 +1,7 @@
 """Each thing that saves time, beside the plain way."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
@@ -7,10 +9,12 @@ import samples
 from pytest import approx
 
 import termlot
-from termlot.formulations.general.cases import list_cases
+from termlot.formulations.general.cases import Cases, list_cases
+from termlot.formulations.general.starts import dead_ends
 from termlot.runners.cases.forms import BoundsAndPrices
 from termlot.runners.cases.solving import solve_cases
 from termlot.shop.reading import read_items
+from termlot.solver.ipopt.whole_numbers import solve_whole
 
 
 def cases_of(items):
@@ -51,3 +55,42 @@ def test_each_length_of_series_agrees_with_the_formula_written_out():
         policy = termlot.solve(item)
         case = next(each for each in termlot.cases(item) if each.name == policy.case)
         assert pyo.value(termlot.build_model(item, case).annual_cost) == approx(policy.annual_cost, rel=1e-12)
+
+
+def priced_items():
+    """Linear demand, from margins that leave no profit to ample ones, and from slow decay to fast."""
+    rng, count = np.random.default_rng(2), 120
+    items = pd.DataFrame([samples.CHEESE] * count)
+    price = items["unit_cost"] * (1 + 10 ** rng.uniform(-2, 0.5, count))
+    slope = items["demand"] / price * 10 ** rng.uniform(0, 1.7, count)
+    return items.assign(price=price, price_slope=slope, decay_scale=10 ** rng.uniform(-2, 1.5, count))
+
+
+def test_dead_ends_are_left_out_and_no_answer_changes(monkeypatch):
+    start_counts = []
+
+    def counted(batch, x, *others):
+        start_counts.append(len(x))
+        return solve_whole(batch, x, *others)
+
+    monkeypatch.setattr("termlot.runners.cases.solving.solve_whole", counted)
+    cases = cases_of(priced_items())
+    fast, fast_starts = solve_cases(cases), sum(start_counts)
+    guide = Cases.guide
+    monkeypatch.setattr(Cases, "guide", lambda *given: replace(guide(*given), tame=False))
+    plain, plain_starts = solve_cases(cases), sum(start_counts) - fast_starts
+    assert fast_starts < 0.8 * plain_starts and 0 < (plain.runaway > 0).mean() < 0.5
+    assert fast.done.all() and (fast.runaway == plain.runaway).all()
+    sound = plain.runaway == 0
+    assert (np.abs(fast.objective - plain.objective) < 1e-8 * fast.size)[sound].all()
+
+
+def test_a_price_is_no_dead_end_where_later_sales_may_cost_less():
+    priced = samples.CHEESE | {"price": 30, "price_slope": 100, "terms": "net 0"}
+    changes = [{}, {"demand_shape": 1.5}, {"stock_effect": 0.1}, {"backorder_cost": 9}]
+    ends = dead_ends(cases_of([priced | change for change in changes]))["selling_price"]
+    assert ends == approx([30 + 2400 / 100, np.nan, np.nan, np.nan], nan_ok=True)
+    cases = cases_of([priced | {"terms": "5/0 net 30", "salvage_value": 19.5}])
+    pays_less_than_salvage = cases.payment.discount > 0
+    assert pays_less_than_salvage.any()
+    assert (np.isnan(dead_ends(cases)["selling_price"]) == pays_less_than_salvage).all()
