@@ -8,7 +8,7 @@ To add a column:
 
    That is enough for it to be read from files and `--set`, held to its span, and accepted by `Item`.
    The formulations find it as `items.handling_cost`.
-2. Add its row to the table in `docs/columns.md`, which a test compares with the definitions here.
+2. Run `python tests/docs/reference_tables.py`, which writes its row into `docs/columns.md`.
 3. If exports have other headers for it, add them to `files/headers/synonyms.py`. If it can clash with another column,
    add a rule to `checking/rules.py`.
 4. To let it change plans, use it in a `Feature` of `formulations/general/`, and as `item.cells.handling_cost` in
