@@ -6,7 +6,7 @@ them all, which saves compiling the rare ones.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
@@ -54,12 +54,18 @@ class Guide:
     Where there is a `single_valley`, Ipopt starts from the guess. Elsewhere the `axes` are scanned: once, and once
     more for each of the `pins` that is not NaN, with that decision held. Each rule in `taut` marks the cases that
     get one more start: the best point at which that rule is at its lower bound.
+
+    An objective is `tame` if it has no ripples, so that Newton's method can go down a valley from the scan's own point.
+    `dead_ends` are upper bounds at which nothing sells, or NaN. Where one holds a point, longer cycles lose money too.
     """
 
     single_valley: Array
-    axes: Named
+    axes: Callable[[], Named]
+    """Is called only if some case is scanned."""
     pins: Named
     taut: Named
+    tame: bool = False
+    dead_ends: Named = field(default_factory=dict)
 
 
 @dataclass
