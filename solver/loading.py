@@ -1,7 +1,9 @@
 """Load the compiled libraries when they are needed: Ipopt, or a word on how to get it, and Numba."""
 
 import contextlib
+import ctypes
 import hashlib
+import importlib
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -52,6 +54,8 @@ def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> 
 
     Numba takes most of a second to load, so this is called only where that pays.
     """
+    if sys.platform == "win32":
+        _load_cpp_runtime()
     import numba.extending
 
     for helper in helpers:
@@ -64,6 +68,14 @@ def machine_code(function: Callable[..., Any], *helpers: Callable[..., Any]) -> 
         return _Cached(numba.njit(cache=True, error_model="numpy")(function), uncached)
     except RuntimeError:  # there is no folder in which to keep the compiled code
         return uncached
+
+
+def _load_cpp_runtime() -> None:
+    """Load the library that Numba's wheel needs and a new Windows lacks. scikit-learn loads its own copy of it."""
+    try:
+        ctypes.CDLL("msvcp140.dll")
+    except OSError:
+        importlib.import_module("sklearn")
 
 
 def _fingerprint(*functions: Callable[..., Any]) -> str:

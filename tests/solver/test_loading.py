@@ -1,12 +1,13 @@
 """Compiled code that is kept on disk."""
 
+import ctypes
 import importlib
 import sys
 from pathlib import Path
 
 import pytest
 
-from termlot.solver.loading import machine_code
+from termlot.solver.loading import _load_cpp_runtime, machine_code
 
 SOURCES = {
     "constants": "FACTOR = 2\n",
@@ -35,3 +36,17 @@ def test_an_upgrade_of_another_file_is_noticed(name, old, new, result, monkeypat
 
     Path(f"{name}.py").write_text(SOURCES[name].replace(old, new))
     assert compiled_afresh()(5) == result
+
+
+@pytest.mark.parametrize(("is_there", "imported"), [(True, []), (False, ["sklearn"])])
+def test_a_windows_without_the_cpp_runtime_borrows_one(is_there, imported, monkeypatch):
+    def load(name):
+        if not is_there:
+            raise FileNotFoundError(name)
+
+    modules = []
+    with monkeypatch.context() as patch:
+        patch.setattr(ctypes, "CDLL", load)
+        patch.setattr(importlib, "import_module", modules.append)
+        _load_cpp_runtime()
+    assert modules == imported
