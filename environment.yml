@@ -21,6 +21,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pip
+  - platformdirs>=4.2
   - pyomo>=6.8
   - python-multipart>=0.0.18
   - rich>=13.7

@@ -76,11 +76,12 @@ def web_page(
     example: Annotated[str | None, flag("--example", "shop", "Fill a new folder with a made-up shop.")] = None,
     export: Annotated[Path | None, flag("--export", "DIR", "Write plain tables and a backup there, and end.")] = None,
     date: Annotated[str | None, flag("--date", "DATE", "Act as if it were this day.")] = None,
+    shortcut: Annotated[bool, typer.Option("--shortcut", help="Also make a shortcut that opens this shop.")] = False,
 ) -> None:
     """Open your shop in the browser, on this computer."""
     from .commands import web_page as command
 
-    raise typer.Exit(command.run(folder, port, not no_browser, example, export, date))
+    raise typer.Exit(command.run(folder, port, not no_browser, example, export, date, shortcut))
 
 
 @app.command()

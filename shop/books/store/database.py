@@ -28,6 +28,14 @@ class StoreError(TermlotError):
     """The store cannot be read or written. Nothing in it has changed."""
 
 
+class AlreadyOpenError(InputError):
+    """Another process holds the folder. If that is a server, its page is at `address`."""
+
+    def __init__(self, folder: Path, address: str) -> None:
+        super().__init__(f"{folder} is already open, at {address}. Use that page, or stop it first")
+        self.address = address
+
+
 def _damaged(folder: Path) -> StoreError:
     copies = sorted((folder / BACKUPS).glob("*.sqlite"), key=lambda path: path.stat().st_mtime_ns)
     way = "Move it out of the folder, and start again. The first screen then "
@@ -152,7 +160,5 @@ class Store:
                 if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
                     raise explained(error, self.folder) from None
                 (other,) = lock.execute("SELECT address FROM holder").fetchone() or ["another address"]
-                raise InputError(
-                    f"{self.folder} is already open, at {other}. Use that page, or stop it first"
-                ) from None
+                raise AlreadyOpenError(self.folder, other) from None
             yield
