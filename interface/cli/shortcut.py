@@ -26,7 +26,8 @@ def write_shortcut(name: str, arguments: Sequence[str], system: str = sys.platfo
     elif system == "darwin":
         path, text = platformdirs.user_desktop_path() / f"{name}.command", f"#!/bin/sh\nexec {shlex.join(command)}\n"
     else:
-        path, text = platformdirs.user_data_path() / "applications" / f"{name}.desktop", _desktop_entry(name, command)
+        menu = platformdirs.user_data_path() / "applications"
+        path, text = menu / f"{name.replace(' ', '-')}.desktop", _desktop_entry(name, command)
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as scratch:
         scratch.write_bytes(text.encode())

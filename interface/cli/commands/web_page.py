@@ -59,9 +59,10 @@ def run(
 
 def _make_shortcut(folder: Path, port: int | None) -> None:
     options = [] if port is None else [f"--port={port}"]
-    path = write_shortcut(f"termlot {folder.name}", ["app", str(folder), *options])
+    name = f"termlot {folder.name}"
+    path = write_shortcut(name, ["app", str(folder), *options])
     where = "in the menu of applications" if path.suffix == ".desktop" else "on your desktop"
-    say(f"From now on, open the shop with '{path.stem}' {where} ({path}).")
+    say(f"From now on, open the shop with '{name}' {where} ({path}).")
 
 
 def _export(store: Store, folder: Path, today: int, date: str | None) -> int:

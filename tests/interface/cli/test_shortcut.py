@@ -72,7 +72,7 @@ def test_a_shop_that_is_open_is_shown_again(cli, opened, folder):
     with Store(Path("my-shop")).locked(ADDRESS):
         done = cli("app", "my-shop", "--shortcut")
     assert done.code == 0 and opened == [ADDRESS]
-    (shortcut,) = Path("desktop").rglob("termlot my-shop.*")
+    (shortcut,) = Path("desktop").rglob("termlot?my-shop.*")
     assert str(folder / "my-shop") in shortcut.read_text("utf-8") and shortcut.name in done.err
 
 
