@@ -4,8 +4,8 @@ rem It takes the wheel beside it, or else this folder. uv brings a Python if the
 setlocal
 pushd "%~dp0"
 set "PACKAGE="
-if exist pyproject.toml set "PACKAGE=."
-for %%W in (termlot-*.whl) do set "PACKAGE=.\%%W"
+if exist pyproject.toml set "PACKAGE=--no-binary-package termlot ."
+for %%W in (termlot-*.whl) do set PACKAGE=".\%%W"
 set "ADVICE=termlot is not beside this file. Right-click the download, choose Extract All, and open install there."
 if not defined PACKAGE goto failed
 
@@ -20,10 +20,10 @@ call uv --version >nul 2>nul
 if errorlevel 1 goto failed
 
 :install
-rem CasADi has no wheel for Windows on Arm, which runs the x86-64 Python too.
+rem With --no-build, no library is compiled. CasADi has no wheel for Windows on Arm, which runs the x86-64 Python too.
 set "WANTED=cpython-3.12-windows-x86_64-none"
 set "ADVICE=termlot was not installed. Close the shop's window if it is open, check the connection, and try again."
-call uv tool install --python %WANTED% --reinstall --no-build --no-binary-package termlot "%PACKAGE%"
+call uv tool install --python %WANTED% --reinstall --no-build %PACKAGE%
 if errorlevel 1 goto failed
 call uv tool update-shell --quiet
 

@@ -3,11 +3,11 @@
 # It takes the wheel beside it, or else this folder. uv brings a Python if there is none.
 set -eu
 cd "$(dirname "$0")"
-package=.
+set -- --no-binary-package termlot .
 for wheel in termlot-*.whl; do
-    if [ -f "$wheel" ]; then package=./$wheel; fi
+    if [ -f "$wheel" ]; then set -- "./$wheel"; fi
 done
-if [ "$package" = . ] && [ ! -f pyproject.toml ]; then
+if [ ! -f "$1" ] && [ ! -f pyproject.toml ]; then
     echo "termlot is not beside this file. Unpack the whole download, and run install.sh there." >&2
     exit 2
 fi
@@ -24,7 +24,7 @@ if ! command -v uv >/dev/null; then
 fi
 
 # With --no-build, a library without a wheel for this computer is taken in an earlier release, and never compiled.
-uv tool install --python 3.12 --reinstall --no-build --no-binary-package termlot "$package"
+uv tool install --python 3.12 --reinstall --no-build "$@"
 uv tool update-shell --quiet || true  # it fails if the path was set before, but this window has not read it yet
 cd "$HOME"
 exec "$(uv tool dir --bin)/termlot" app "$HOME/my-shop" --shortcut
