@@ -10,16 +10,16 @@ dependencies:
   - charset-normalizer>=3.3
   - cyipopt>=1.5
   - highspy>=1.11
-  - holidays>=0.60
+  - holidays>=0.62
   - jinja2>=3.1
   - loky>=3.5
-  - matplotlib-base>=3.8
+  - matplotlib-base>=3.8.4
   - mpmath>=1.3
   - msgspec>=0.19
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pip
   - platformdirs>=4.2
   - pyomo>=6.8
@@ -39,7 +39,7 @@ dependencies:
   # For the tests
   - hypothesis>=6.100
   - pint>=0.24
-  - psutil>=5.9
+  - psutil>=5.9.4
   - pytest>=8
   - pytest-xdist>=3.5
   # Earlier releases, such as conda-forge's, read an error cell as an empty one.
