@@ -59,6 +59,7 @@ def cli(monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(SystemExit) as ended:
             for name, value in {"NO_COLOR": "1", "COLUMNS": str(width), "TERM": "xterm"}.items():
                 patch.setenv(name, value)
+            patch.setattr("rich.console.detect_legacy_windows", lambda: False)  # or it would leave a column free
             streams = {"stdout": out, "stderr": err, "stdin": io.TextIOWrapper(io.BytesIO(stdin))}
             for name, value in (streams | {"argv": ["termlot", *map(str, arguments)]}).items():
                 patch.setattr(sys, name, value)

@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import resource
 import subprocess
 import sys
 import zipfile
@@ -335,6 +334,8 @@ def test_data_frames():
 @pytest.mark.parametrize(("rows", "width"), [(5_200_000, 5), (205_000, 1000)])
 def test_too_much_is_refused_under_a_memory_cap(rows, width):
     """Through a pipe, which cannot be measured before it is read."""
+    import resource
+
     cap = lambda: resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))  # noqa: E731
     command = [sys.executable, "-m", "termlot", "plan", "-"]
     lines = ["sh", "-c", f"yes {'1,' * (width - 1)}1 | head -n {rows}"]
