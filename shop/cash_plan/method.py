@@ -9,10 +9,14 @@ from .running import Run, Schedule
 
 
 class Pins(NamedTuple):
-    """What is held of today's order: the `packs` by item and day of delivery, and the places of `ways` to pay."""
+    """What is held of today's order: the `packs` by item and day of delivery, and the places of `ways` to pay.
+
+    Packs that `may_shrink` are only the most.
+    """
 
     packs: Mapping[tuple[str, int], int]
     ways: Mapping[InvoiceKey, int]
+    may_shrink: bool = False
 
 
 NO_PINS = Pins({}, {})

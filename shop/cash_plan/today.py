@@ -7,12 +7,13 @@ makes it dearer than it is without one. Relaxations decide that, so it does not 
 import math
 from typing import NamedTuple
 
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.text.messages import Notice
 from ...errors import InfeasibleError
 from .drawn import Draws
 from .goods import is_known_exactly
 from .method import NO_PINS, Method, Pins, Relaxed
-from .problem import Setting
+from .problem import FEW_ITEMS, Setting
 from .running import Run
 
 _BINDS = 1e-7
@@ -55,7 +56,9 @@ def settle_today(setting: Setting, method: Method, draws: Draws) -> Outset:
     choices = [Outset(pins, within, without)]
     noticeable = _WORTH_A_CHANGE * setting.problem.margin
     if choices[0].cost_of_line > noticeable and pins.packs:
-        for freer in [pins._replace(ways={}), NO_PINS] if pins.ways else [NO_PINS]:
+        for freer in _freer_than(pins, is_small=len(setting.lines) <= FEW_ITEMS):
+            if choices[-1].pins.may_shrink and choices[-1].within.most_missed <= HALF_A_CENT:
+                break
             freer_without = method.relax(freer, math.inf) or without
             choices.append(Outset(freer, method.relax(freer, credit_line) or within, freer_without))
     enough = min(each.cost_of_line for each in choices) + noticeable
@@ -64,6 +67,16 @@ def settle_today(setting: Setting, method: Method, draws: Draws) -> Outset:
     binds = choices[0].cost_of_line > _BINDS * setting.problem.margin
     is_all_pinned = chosen is choices[0] and not any(is_known_exactly(each.article) for each in setting.lines.values())
     return chosen._replace(binds=binds, order_stands=not binds or (is_all_pinned and bool(pins.packs)))
+
+
+def _freer_than(pins: Pins, is_small: bool) -> list[Pins]:
+    """List what today's order may give up in turn: its ways to pay, some of its packs, and all.
+
+    A larger shop gives up all only to keep the line. Else many lines would grow because a few must shrink.
+    """
+    other_ways = [Pins(pins.packs, {})] if pins.ways else []
+    fewer_packs = [] if is_small else [Pins(pins.packs, {}, may_shrink=True)]
+    return [*other_ways, *fewer_packs, NO_PINS]
 
 
 def _without_pins(setting: Setting, method: Method) -> Relaxed:

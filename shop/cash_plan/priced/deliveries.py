@@ -40,7 +40,7 @@ class Deliveries:
         """Return the day until which the largest order of each day lasts, or that of the next offer."""
         market = self._market
         shelves = market.shelves
-        largest = np.minimum(self._offers.most.max(axis=2) * shelves.sellable[:, None], shelves.room)
+        largest = np.minimum(market.most.max(axis=2) * shelves.sellable[:, None], shelves.room)
         days = np.arange(largest.shape[1])
         ends = np.zeros(largest.shape, dtype=int)
         for item, needs in enumerate(shelves.needs):
@@ -181,7 +181,7 @@ class Deliveries:
     def _fill(self, days: Days, bought: Bought, lacking: Array, supplier: int, day: int) -> bool:
         """Raise the order of the item that keeps longest, and of those sells most. Say whether one can be raised."""
         offers, shelves = self._offers, self._market.shelves
-        most = offers.most[:, day].max(axis=1)
+        most = self._market.most[:, day].max(axis=1)
         so_far = np.maximum(bought.packs[:, day], days.at_least[:, day])
         has_room = (so_far < most) & (days.at_least[:, day] <= bought.packs[:, day])
         items = np.flatnonzero(

@@ -25,7 +25,8 @@ class Quote(NamedTuple):
 class Market:
     """The `offers` that some pins leave open, and the `shelves` that they serve.
 
-    `pinned` has the packs that are held, and `pinned_ways` each invoice's way, or −1.
+    `pinned` has the packs that are held, `most` each band's largest order under the pins, and
+    `pinned_ways` each invoice's way, or −1.
     """
 
     def __init__(self, offers: Offers, pins: Pins) -> None:
@@ -35,9 +36,14 @@ class Market:
         places = {goods.name: item for item, goods in enumerate(offers.goods)}
         self.is_open = offers.order_day >= 0
         self.pinned = np.zeros(self.is_open.shape)
+        self.most = offers.most.copy()
         for (name, day), packs in pins.packs.items():
-            self.pinned[places[name], day] = packs
-            self.is_open[places[name], day] = False
+            line = (places[name], day)
+            self.is_open[line] = pins.may_shrink and packs > 0
+            if pins.may_shrink:
+                self.most[line] = np.minimum(self.most[line], packs) * (offers.fewest[line] <= packs)
+            else:
+                self.pinned[line] = packs
         is_reached = (offers.most > 0) & (offers.fewest <= self.pinned[..., None])
         self._pinned_band = np.maximum(is_reached.sum(axis=2) - 1, 0)
         self.pinned_ways = np.array([pins.ways.get(key, -1) for key in offers.invoices] or [-1])
@@ -79,7 +85,7 @@ class Market:
         paid = self._supply[..., None] * (by_way[offers.kind, way] - self._rebate[..., None])
         value, surcharge = self._values(in_packs)
         per_order = paid * surcharge + self._order_cost[..., None]
-        return Bands(offers.fewest, offers.most, paid * value - self._salvage, per_order), way
+        return Bands(offers.fewest, self.most, paid * value - self._salvage, per_order), way
 
     def _values(self, in_packs: bool) -> tuple[Array, Array]:
         offers = self.offers

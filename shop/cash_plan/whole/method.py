@@ -53,7 +53,7 @@ class InOneModel:
 
     def keep_reserve(self, reserve: Array) -> None:
         columns = self.programme.columns("reserve")
-        self.programme.hold(columns, reserve[: len(columns)])
+        self.programme.hold(columns, reserve[: len(columns)], reserve[: len(columns)])
 
     def search(self, pins: Pins) -> Searched:
         programme = self.programme
@@ -78,8 +78,8 @@ class InOneModel:
         return programme.schedule_at(unlimited).ways
 
     def _solve(self, pins: Pins, credit_line: float) -> Found | None:
-        columns, values = self.programme.columns_held(pins)
-        if ((values < self._lower[columns]) | (values > self._upper[columns])).any():
+        columns, lower, upper = self.programme.columns_held(pins)
+        if ((lower < self._lower[columns]) | (upper > self._upper[columns])).any():
             return None
         has_line = math.isfinite(credit_line)
         if has_line not in self._relaxations:
@@ -90,7 +90,7 @@ class InOneModel:
         relaxation.bound(self.programme.columns("credit_line"), credit_line if has_line else 0, credit_line)
         self._pinned = np.union1d(self._pinned, columns)
         relaxation.bound(self._pinned, self._lower[self._pinned], self._upper[self._pinned])
-        relaxation.bound(columns, values, values)
+        relaxation.bound(columns, lower, upper)
         return relaxation.solve()
 
 
@@ -102,7 +102,7 @@ def model_with(problem: DatedProblem, schedule: Schedule) -> Expr:
         for goods in problem.goods
         for offer, packs in zip(goods.offers, schedule.packs[goods.name], strict=True)
     }
-    columns, values = programme.columns_held(Pins(lines, schedule.ways))
+    columns, values, _ = programme.columns_held(Pins(lines, schedule.ways))
     held = replace(programme.matrix, lower=programme.matrix.lower.copy(), upper=programme.matrix.upper.copy())
     held.lower[columns] = held.upper[columns] = values
     found = solve_whole(held, None, 1e-6 * problem.margin, 100, math.inf)

@@ -53,20 +53,22 @@ class Programme:
         """Return the columns of the model's variables of some names, as far as it has them."""
         return self.compiled.columns_named(self.model, *names)
 
-    def hold(self, columns: Array, values: Array) -> None:
-        """Hold some columns from now on, in the matrix and in the model."""
-        self.matrix.lower[columns] = self.matrix.upper[columns] = values
-        for column, value in zip(columns.tolist(), values.tolist(), strict=True):
-            self.compiled.variables[column].bounds = (value, value)
+    def hold(self, columns: Array, lower: Array, upper: Array) -> None:
+        """Bound some columns from now on, in the matrix and in the model."""
+        self.matrix.lower[columns], self.matrix.upper[columns] = lower, upper
+        for column, *bounds in zip(columns.tolist(), lower.tolist(), upper.tolist(), strict=True):
+            self.compiled.variables[column].bounds = tuple(bounds)
 
-    def columns_held(self, pins: Pins) -> tuple[Array, Array]:
-        """Return the columns that some pins hold, and their values."""
+    def columns_held(self, pins: Pins) -> tuple[Array, Array, Array]:
+        """Return the columns that some pins hold, and their lower and upper bounds."""
         m = self.model
         pairs = [(m.packs[line], packs) for line, packs in pins.packs.items()]
         pairs += [(m.ordered[line], min(packs, 1)) for line, packs in pins.packs.items()]
         pairs += [(m.pays[*invoice, way], 1) for invoice, way in pins.ways.items()]
         columns = self.compiled.columns_of(variable for variable, _ in pairs)
-        return columns[columns >= 0], np.array([value for _, value in pairs], dtype=float)[columns >= 0]
+        values = np.array([value for _, value in pairs], dtype=float)[columns >= 0]
+        columns = columns[columns >= 0]
+        return columns, np.minimum(self.matrix.lower[columns], values) if pins.may_shrink else values, values
 
     def lost_at(self, x: Array) -> dict[str, Array]:
         """Return each item's lost sales on each reported day."""

@@ -94,6 +94,17 @@ def test_what_tight_cash_costs_is_told_alike(by_prices):
     assert made.shortage["cost"][0] == approx(best.shortage["cost"][0], rel=0.15)
 
 
+@pytest.mark.parametrize("few_items", [0, 20])
+def test_want_of_cash_cuts_a_larger_shops_order_and_raises_no_line(few_items, monkeypatch):
+    monkeypatch.setattr("termlot.shop.cash_plan.planning.FEW_ITEMS", few_items)
+    monkeypatch.setattr("termlot.shop.cash_plan.today.FEW_ITEMS", 0)
+    tea = TEA | {"demand": 7300, "terms": "net 0", "demand_sd": 5}
+    items = [tea, tea | {"item": "Jam", "supplier": "Farm", "terms": "net 30", "delivery_cost": 60, "on_hand": 30}]
+    usual = termlot.order(items, START).items["order_now"]
+    tight = termlot.order(items, START, cash=0, credit_line=0, weeks=2, seconds=3).items["order_now"]
+    assert 0 < tight[0] < usual[0] and tight[1] <= usual[1]
+
+
 def test_a_shop_of_many_items_begins_with_its_order_and_keeps_its_safety():
     rng = np.random.default_rng(0)
     rates = rng.uniform(5, 30, 2).repeat(11)
