@@ -11,7 +11,7 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -54,21 +54,28 @@ class Worker:
     def run(self, call: Call, today: int, tell: Callable[[Status], None]) -> Outcome:
         try:
             with tempfile.TemporaryDirectory(prefix="termlot-", ignore_cleanup_errors=True) as folder:
-                if not (self._process and self._process.is_alive()):
-                    self._start()
+                process = self._process
+                if not (process and process.is_alive()):
+                    process = self._start()
                 self._pipe.send((call, today, Path(folder)))
-                while isinstance(answer := self._pipe.recv(), Status):
+                while isinstance(answer := self._receive(process), Status):
                     tell(answer)
         except (EOFError, OSError) as error:
             self.stop()
             raise JobError(
-                f"It could not be finished ({error or 'its process ended'}). Memory or disk may be short."
+                f"It could not be finished ({str(error) or 'its process ended'}). Memory or disk may be short."
             ) from None
         if isinstance(answer, str):
             raise JobError(answer)
         return answer
 
-    def _start(self) -> None:
+    def _receive(self, process: Any) -> Any:
+        """Wait for a message, or for the process's end. On Windows, one that dies as it starts leaves the pipe open."""
+        if self._pipe not in wait([self._pipe, process.sentinel]):
+            raise EOFError
+        return self._pipe.recv()
+
+    def _start(self) -> Any:
         # Python tidies up after a killed worker, and need not say so.
         os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
         context = multiprocessing.get_context("spawn")
@@ -77,6 +84,7 @@ class Worker:
         process.start()
         self._process = process
         far_end.close()
+        return process
 
     def stop(self) -> None:
         process, self._process = self._process, None
