@@ -37,8 +37,8 @@ dependencies:
   # For clusters
   - distributed>=2024.8
   # For the tests
-  - hypothesis>=6.100
-  - pint>=0.24
+  - hypothesis>=6.130
+  - pint>=0.24.4
   - psutil>=5.9.4
   - pytest>=8
   - pytest-xdist>=3.5

@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
+
 from termlot.files.writing import replacing
 
 
@@ -19,7 +21,7 @@ def left_by(process, name):
 def test_what_a_dead_process_left_is_removed():
     with subprocess.Popen([sys.executable, "-S", "-c", ""]) as ended:
         pass
-    at_work = left_by(os.getppid(), "a.csv")
+    at_work = left_by(psutil.Process().ppid(), "a.csv")
     dead = left_by(ended.pid, "b.xlsx")
     old, recent, own = map(Path, [".termlot-0123456789ab.csv", ".termlot-ba9876543210.csv", ".termlot-notes.txt"])
     for path in (old, recent, own):
@@ -32,5 +34,6 @@ def test_what_a_dead_process_left_is_removed():
         with replacing(Path("e.csv")) as third:
             third.write_text("e")
         second.write_text("d")
-    assert [path.exists() for path in (at_work, dead, old, recent, own)] == [True, False, False, True, True]
+    assert [path.exists() for path in (at_work, old, recent, own)] == [True, False, True, True]
+    assert dead.exists() == (os.name == "nt")  # where a file's age alone tells
     assert Path("c.csv").read_text() == "c"

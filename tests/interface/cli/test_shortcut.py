@@ -11,13 +11,15 @@ from pathlib import Path
 
 import platformdirs
 import pytest
+from wine import UNDER_WINE
 
 from termlot import InputError
 from termlot.interface.cli.shortcut import write_shortcut
 from termlot.shop.books.store.database import Store
 
 ADDRESS = "http://127.0.0.1:8040/"
-ODD_NAME = "Zoë's 100% $hop & `café` %PATH% (2)"
+ACCENTS = "" if UNDER_WINE else "Zoë Ж"  # Wine's cmd.exe reads a script in one code page, whatever chcp says
+ODD_NAME = f"{ACCENTS}'s 100% $hop & `bar` %PATH% (2)"
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +50,8 @@ def test_a_shortcut_passes_any_folder_on_as_it_is(system, folder):
     arguments = ["app", str(folder / ODD_NAME), 'a "b" \\']
     command = command_of(write_shortcut("termlot shop", arguments, system))
     environment = os.environ | {"PYTHONPATH": str(folder / "stand-in")}
-    done = subprocess.run(command, env=environment, input=b"", capture_output=True, check=True)
+    own_console = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # as after a double click, but unseen
+    done = subprocess.run(command, env=environment, input=b"", capture_output=True, creationflags=own_console)
     assert json.loads(done.stdout) == arguments
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 import psutil
 import pytest
 import samples
+from wine import UNDER_WINE
 
 import termlot
 from termlot.runners.steady import batching
@@ -22,6 +23,7 @@ from termlot.solver.ipopt import call as ipopt
 
 ITEMS = pd.DataFrame(samples.weibull_items(40))
 LIMITS = [termlot.Budget(250_000), termlot.Limit(150, lambda m: m.annual_spoiled_units / 10)]
+needs_dask = pytest.mark.skipif(UNDER_WINE, reason="Dask waits without end for Wine's two clocks to agree")
 
 
 @pytest.fixture(autouse=True)
@@ -45,6 +47,7 @@ def test_processes_give_the_same_plan():
     assert not workers_left()
 
 
+@needs_dask
 def test_a_dask_cluster_gives_the_same_plan(cli):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
@@ -56,6 +59,7 @@ def test_a_dask_cluster_gives_the_same_plan(cli):
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 3
 
 
+@needs_dask
 def test_an_unreachable_scheduler(cli, monkeypatch):
     monkeypatch.setattr("termlot.runners.cases.workers._PATIENCE", 1)
     with socket.socket() as deaf:

@@ -7,12 +7,17 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
+import scipy
 from pytest import approx
 from scipy import integrate, stats
 from uncertain import GOYAL, decay, decay_cost, goyal, goyal_cost, least, model_of
 
 import termlot
 from termlot import Fuzzy, InputError, SolverError
+
+needs_cauchys_tails = pytest.mark.skipif(
+    np.lib.NumpyVersion(scipy.__version__) < "1.15.0", reason="this SciPy's Cauchy is refused earlier, as too rough"
+)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +84,7 @@ def test_a_random_parameter_inside_an_integral():
 @pytest.mark.parametrize(
     ("term", "x"),
     [
-        (lambda x: x, stats.cauchy(5, 0.1)),
+        pytest.param(lambda x: x, stats.cauchy(5, 0.1), marks=needs_cauchys_tails),
         (lambda x: x, stats.pareto(1)),
         (lambda x: x**2, stats.t(2)),
         (lambda x: 1 / x, stats.uniform(0, 1)),

@@ -36,7 +36,7 @@ def test_it_is_in_the_optimum_the_totals_and_its_own_column():
     same = termlot.plan([BOLTS | {"price": 2, "current_order_quantity": 100, "order_cost": 32}])
     for name in ["order_quantity", "annual_cost", "annual_profit", "current_annual_cost", "annual_saving"]:
         assert plan.table[name][0] == approx(same.table[name][0], rel=1e-7)
-    assert plan.total_cost == approx(same.total_cost) == plan.table.filter(regex="^cost_").sum(axis=None)
+    assert plan.total_cost == approx(same.total_cost) == plan.table.filter(regex="^cost_").sum().sum()
     assert plan.table["cost_extra"][0] == approx(0.75 * same.table["cost_ordering"][0])
     assert "cost_extra" not in same.table and termlot.solve(Item(**BOLTS)).cost_extra is None
     assert pyo.value(termlot.joint_model(plan).total_cost) == approx(plan.total_cost)

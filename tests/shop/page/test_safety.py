@@ -15,6 +15,7 @@ import psutil
 import pytest
 import web
 from web import serving
+from wine import UNDER_WINE
 
 from termlot.shop.books.books import books_of
 from termlot.shop.books.store import database
@@ -49,7 +50,13 @@ def test_who_gets_in():
             "termlot.lock",
             "termlot.sqlite",
         }
-        assert {each.laddr.ip for each in psutil.Process().net_connections() if each.laddr.port == int(port)} == {
+
+
+@pytest.mark.skipif(UNDER_WINE, reason="Wine does not list a process's sockets")
+def test_it_listens_on_this_computer_only():
+    with serving("shop") as client:
+        port = int(client.host.split(":")[1])
+        assert {each.laddr.ip for each in psutil.Process().net_connections() if each.laddr.port == port} == {
             "127.0.0.1"
         }
 
