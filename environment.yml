@@ -39,7 +39,7 @@ dependencies:
   # For the tests
   - hypothesis>=6.130
   - pint>=0.24.4
-  - psutil>=5.9.4
+  - psutil>=6
   - pytest>=8
   - pytest-xdist>=3.5
   # Earlier releases, such as conda-forge's, read an error cell as an empty one.

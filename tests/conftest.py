@@ -19,9 +19,13 @@ gc.set_threshold(100_000)  # as the command does, since models and tables are ma
 import pandas as pd  # noqa: E402
 import pytest  # noqa: E402
 from loky.backend.reduction import dumps  # noqa: E402
+from wine import UNDER_WINE  # noqa: E402
 
 from termlot.interface.cli.main import app  # noqa: E402
 from termlot.interface.cli.process import explaining_errors  # noqa: E402
+
+if UNDER_WINE:
+    vars(sys.modules["_winapi"]).pop("CopyFile2", None)  # which Wine 8 lacks; shutil then copies by itself
 
 BROWSER = next(
     filter(
