@@ -23,7 +23,11 @@ from termlot.solver.ipopt import call as ipopt
 
 ITEMS = pd.DataFrame(samples.weibull_items(40))
 LIMITS = [termlot.Budget(250_000), termlot.Limit(150, lambda m: m.annual_spoiled_units / 10)]
-needs_dask = pytest.mark.skipif(UNDER_WINE, reason="Dask waits without end for Wine's two clocks to agree")
+
+
+def require_dask():
+    if UNDER_WINE:
+        pytest.skip("Dask waits without end for Wine's two clocks to agree")
 
 
 @pytest.fixture(autouse=True)
@@ -47,9 +51,9 @@ def test_processes_give_the_same_plan():
     assert not workers_left()
 
 
-@needs_dask
 def test_a_dask_cluster_gives_the_same_plan(cli):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    require_dask()
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         assert_same(termlot.plan(ITEMS, LIMITS, scheduler=client), termlot.plan(ITEMS, LIMITS, workers=1))
         assert (
@@ -59,9 +63,9 @@ def test_a_dask_cluster_gives_the_same_plan(cli):
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 3
 
 
-@needs_dask
 def test_an_unreachable_scheduler(cli, monkeypatch):
     monkeypatch.setattr("termlot.runners.cases.workers._PATIENCE", 1)
+    require_dask()
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         run = cli("plan", "pricing.csv", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
