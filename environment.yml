@@ -9,7 +9,7 @@ dependencies:
   - casadi>=3.7
   - charset-normalizer>=3.3
   - cyipopt>=1.5
-  - highspy>=1.11
+  - highspy>=1.12
   - holidays>=0.62
   - jinja2>=3.1
   - loky>=3.5

@@ -1,5 +1,7 @@
 """A made-up shop with every kind of table, and each command on it. Some items are twins, so that there are ties."""
 
+import datetime
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +17,7 @@ SUPPLIERS = [
 
 
 def day(days):
-    return str((TODAY + pd.Timedelta(days=int(days))).date())
+    return str(TODAY.date() + datetime.timedelta(int(days)))
 
 
 def tables_of(seed, size=2, days=70):

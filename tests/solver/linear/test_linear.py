@@ -62,9 +62,8 @@ def least_cost(matrix):
 def scipy_cost(matrix, is_whole=False):
     rows = optimize.LinearConstraint(matrix.entries.toarray(), matrix.row_lower, matrix.row_upper)
     bounds = optimize.Bounds(matrix.lower, matrix.upper)
-    result = optimize.milp(
-        matrix.costs, constraints=rows, bounds=bounds, integrality=is_whole, options={"mip_rel_gap": 0}
-    )
+    options = {"mip_rel_gap": 0, "presolve": False}  # older SciPys' presolve misses an optimum
+    result = optimize.milp(matrix.costs, constraints=rows, bounds=bounds, integrality=is_whole, options=options)
     return result.fun + matrix.constant if result.success else np.inf
 
 
