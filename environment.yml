@@ -9,7 +9,7 @@ dependencies:
   - casadi>=3.7
   - charset-normalizer>=3.3
   - cyipopt>=1.5
-  - highspy>=1.11
+  - highspy>=1.12
   - holidays>=0.62
   - jinja2>=3.1
   - loky>=3.5
@@ -37,9 +37,9 @@ dependencies:
   # For clusters
   - distributed>=2024.8
   # For the tests
-  - hypothesis>=6.100
-  - pint>=0.24
-  - psutil>=5.9.4
+  - hypothesis>=6.130
+  - pint>=0.24.4
+  - psutil>=6
   - pytest>=8
   - pytest-xdist>=3.5
   # Earlier releases, such as conda-forge's, read an error cell as an empty one.

@@ -15,6 +15,7 @@ import pandas as pd
 import psutil
 import pytest
 import samples
+from wine import UNDER_WINE
 
 import termlot
 from termlot.runners.cases import workers as processes
@@ -23,6 +24,11 @@ from termlot.solver.ipopt import call as ipopt
 
 ITEMS = pd.DataFrame(samples.weibull_items(40))
 LIMITS = [termlot.Budget(250_000), termlot.Limit(150, lambda m: m.annual_spoiled_units / 10)]
+
+
+def require_dask():
+    if UNDER_WINE:
+        pytest.skip("Dask waits without end for Wine's two clocks to agree")
 
 
 @pytest.fixture(autouse=True)
@@ -55,6 +61,7 @@ def test_workers_that_were_started_ahead_are_used_and_the_rest_are_ended(monkeyp
 
 def test_a_dask_cluster_gives_the_same_plan(cli):
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    require_dask()
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         assert_same(termlot.plan(ITEMS, LIMITS, scheduler=client), termlot.plan(ITEMS, LIMITS, workers=1))
         assert (
@@ -66,6 +73,7 @@ def test_a_dask_cluster_gives_the_same_plan(cli):
 
 def test_an_unreachable_scheduler(cli, monkeypatch):
     monkeypatch.setattr("termlot.runners.cases.workers._PATIENCE", 1)
+    require_dask()
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         run = cli("plan", "pricing.csv", "--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
