@@ -59,7 +59,7 @@ class FollowedShop:
         self.batches: list[dict[str, Any]] = []
         for name, rate in zip(self.items["item"], rates, strict=True):
             self.receive(name, round(3 * rate), date(-1))
-        self.payments = [{"date": date(RENT_DAY), "amount": round(30 * float(rates @ costs))}]
+        self.payments: list[dict[str, Any]] = [{"date": date(RENT_DAY), "amount": round(30 * float(rates @ costs))}]
 
         termlot.plan(self.items, sales=self.keywords(0)["sales"], save_plan=plan, workers=1)
         lowest = termlot.ahead(**self.keywords(0), credit_line=0).days.sort_values("balance").iloc[0]

@@ -1,7 +1,6 @@
 """The weeks ahead as the tables and the sentences that users get."""
 
 import datetime
-import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -83,19 +82,31 @@ class Ahead:
     weeks: pd.DataFrame = field(repr=False)
     shortage: pd.DataFrame = field(repr=False)
     warnings: list[str] = field(repr=False)
-    _model: ConcreteModel | Callable[[], ConcreteModel] = field(repr=False)
+    model: ConcreteModel = field(repr=False)
     _today: Order = field(repr=False)
     _is_complete: bool = field(repr=False)
     _earlier_invoices: pd.DataFrame = field(repr=False, default_factory=pd.DataFrame)
     _currency: str | None = field(repr=False, default=None)
 
-    @functools.cached_property
-    def model(self) -> ConcreteModel:
-        """The Pyomo model, with the plan loaded."""
-        return self._model if isinstance(self._model, ConcreteModel) else self._model()
-
     def _repr_html_(self) -> str:
         return "".join(table.to_html(index=False, max_rows=60) for table in (self.weeks, self.invoices, self.orders))
+
+
+class _BuiltWhenAsked:
+    """Lets the field `model` be given as the function that builds it."""
+
+    def __set__(self, ahead: Ahead, model: ConcreteModel | Callable[[], ConcreteModel]) -> None:
+        vars(ahead)["model"] = model
+
+    def __get__(self, ahead: Ahead | None, _: type) -> Any:
+        if ahead is None:
+            return self
+        if not isinstance(vars(ahead)["model"], ConcreteModel):
+            vars(ahead)["model"] = vars(ahead)["model"]()
+        return vars(ahead)["model"]
+
+
+Ahead.model = _BuiltWhenAsked()
 
 
 def plan_ahead(
@@ -150,7 +161,7 @@ def ahead_of(
         weeks=_weeks(days),
         shortage=shortage_table,
         warnings=[notice.text for notice in today.items.notices if notice.warning],
-        _model=plan.model(),
+        model=plan.model(),
         _today=todays_order,
         _is_complete=shortfall <= HALF_A_CENT and all(idle.status in PLANNED for idle in today.morning.idle.values()),
         _earlier_invoices=tables.earlier_invoices(),

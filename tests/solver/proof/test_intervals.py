@@ -40,10 +40,13 @@ def test_intervals_hold_the_exact_result(first, second):
 def test_intervals_hold_the_other_functions(first, second):
     unary = [casadi.exp, casadi.log, casadi.sqrt, casadi.sin, casadi.cos, casadi.tanh, casadi.atan, casadi.fabs]
     unary += [casadi.sinh, casadi.cosh, casadi.asinh, casadi.atanh]
-    for formula in [*(f(X[0]) for f in unary), X[0] ** X[1], casadi.fmax(X[0], X[1]), casadi.fmin(X[0], X[1])]:
+    for formula in [*(f(X[0]) for f in unary), casadi.fmax(X[0], X[1]), casadi.fmin(X[0], X[1])]:
         low, high = enclose(formula, first, second)
         value = casadi.Function("f", [X], [formula])
         assert math.isnan(low) or all(low <= float(value([a, b])) <= high for a in first for b in second)
+    low, high = enclose(X[0] ** X[1], first, second)
+    with np.errstate(all="ignore"):  # CasADi's own power is off by a dozen units in the last place on Windows
+        assert math.isnan(low) or all(low <= np.float64(a) ** b <= high for a in first for b in second)
 
 
 def test_what_is_undefined_somewhere_or_has_no_rule_is_unknown():
