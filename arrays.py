@@ -27,7 +27,7 @@ class Record:
 
     def take(self, rows: Array) -> Self:
         """Return a copy of some rows."""
-        if len(rows) > _MANY_ROWS and _are_all(rows, len(self)):
+        if len(rows) > _MANY_ROWS and _are_all(rows, len(next(_arrays_in(self), ()))):  # it may have no array
             return self.copy()
         return _select(self, rows)
 

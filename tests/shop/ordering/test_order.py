@@ -121,7 +121,7 @@ def test_each_supplier_gets_files_with_nothing_of_the_others(cli):
     Path("elsewhere").mkdir()
     os.chdir("elsewhere")
     again = cli("order", "--settings", "../shop.toml", "--date", MONDAY)
-    assert again.table().equals(table) and "Wrote ../out/order-270104" in again.err
+    assert again.table().equals(table) and f"Wrote {Path('../out/order-270104')}" in again.err
 
 
 def test_only_an_order_saves_its_limits_and_files(cli):
