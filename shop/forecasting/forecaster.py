@@ -60,7 +60,7 @@ class Morning:
             weekday = (means / np.maximum(level, TINY))[weekday_of(self.today + np.arange(day_count))]
             neutral = np.ones(weekday.shape)
             is_young = tracker.days_seen < LEAST_PATTERN_DAYS  # its first guess still counts, and it has no pattern
-            level = np.where(is_young, parts.level, level)
+            level = np.where(is_young, parts.level, np.minimum(level, self._highest_levels))
             weekday = np.where(is_young, parts.weekday, weekday)
             parts = replace(parts, level=level, weekday=weekday, month_day=neutral, season=neutral)
             return Days(parts, neutral, parts.sales)

@@ -132,7 +132,9 @@ def test_what_is_on_order_for_a_delivery_counts_towards_its_least_value():
     assert 0 < line["order_now"] < 30 and "fill" not in line["reason"]
 
 
-def test_a_fall_is_not_taken_for_an_empty_shelf_while_little_sells():
+@pytest.mark.parametrize("plain_means_win", [False, True])
+def test_a_fall_is_not_taken_for_an_empty_shelf_while_little_sells(plain_means_win, monkeypatch):
+    monkeypatch.setattr("termlot.shop.forecasting.errors.Errors.plain_is_better", plain_means_win)
     fallen = [1, 0, 0, 1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1]
     sales = records(Tea=usual(6) + fallen, Rice=usual(9, 100))
     assert termlot.forecast([{"item": "Tea"}], sales=sales).days["forecast"][:7].mean() < 1
