@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ...data.calendar import day_words
 from ...data.suppliers import Supplier
 from .line import Line, most_allowed, quantity_for
-from .worth import Cover, cost_of_chance, keeping_cost, saving
+from .worth import Cover, cost_of_chance, gain_of_line, keeping_cost, saving
 
 LEAST_CHANCE = 0.02
 """A smaller chance of running out is not looked into."""
@@ -77,8 +77,7 @@ def priced_extra(line: Line, cover: Cover, line_cost_share: float) -> _Extra:
     quantity = min(quantity_for(cover, article.safety(cover.until)), most_allowed(cover))
     if not quantity:
         return _NO_EXTRA
-    costs = keeping_cost(cover, 0.0, quantity) + line_cost_share * article.item.cells.order_cost
-    return _Extra(quantity, max(saving(cover, quantity) - costs, 0.0), cover.chance_of_shortage)
+    return _Extra(quantity, max(gain_of_line(cover, quantity, line_cost_share), 0.0), cover.chance_of_shortage)
 
 
 def _gain_of_waiting(lines: list[Line], planned_days: list[int], charge: float) -> float:

@@ -39,8 +39,10 @@ def reach_minimum(supplier: Supplier, lines: Sequence[Line], day: int, extra_gai
     A delivery that is only made off the rhythm has an `extra_gain`, which is what dropping it would cost.
     """
     ordered = [line for line in lines if line.quantity and line.delivery == day]
+    if not (ordered and supplier.least_value):
+        return ""
     value = sum(line.value for line in ordered) + value_on_order(lines, day)
-    if not ordered or value >= supplier.least_value - 1e-9:
+    if value >= supplier.least_value - 1e-9:
         return ""
     joining = ordered + [line for line in lines if not line.quantity and can_join(line, day)]
     covers = [Cover(line.shelf, day, max(line.cover.next_arrival, day + 1)) for line in joining]

@@ -14,7 +14,7 @@ from .line import Line, most_possible, paying_units, quantity_for
 from .minimum import fill, value_on_order
 from .reasons import Need
 from .stock import ArticleShelf
-from .worth import Cover, keeping_cost, saving
+from .worth import Cover, gain_of_line
 
 
 def mostly_bare(shelves: Iterable[ArticleShelf]) -> set[Supplier]:
@@ -64,12 +64,7 @@ def _trial_order(line: Line, is_hurried: bool) -> Line | None:
     expected = quantity_for(Cover(line.shelf, arrival, until), 0.0)
     enough = max(expected, article.item.nearest_lot(paying_units(article)))
     trial = Line(cover.shelf, cover, line.next_order, min(enough, quantity_for(cover, 0.0), most_possible(cover)))
-    return trial if trial.quantity and _gain(trial) > 0 else None
-
-
-def _gain(trial: Line) -> float:
-    costs = keeping_cost(trial.cover, 0.0, trial.quantity) + trial.article.item.cells.order_cost
-    return saving(trial.cover, trial.quantity) - costs
+    return trial if trial.quantity and gain_of_line(cover, trial.quantity) > 0 else None
 
 
 def _pays(trials: list[Line], supplier: Supplier | None, others: float) -> bool:
@@ -81,7 +76,7 @@ def _pays(trials: list[Line], supplier: Supplier | None, others: float) -> bool:
     for trial, quantity in zip(trials, filling.quantities, strict=True):
         trial.quantity = quantity
     charge = 0.0 if others else supplier.handling + supplier.charge_on(sum(trial.value for trial in trials))
-    return filling.is_possible and sum(map(_gain, trials)) > charge
+    return filling.is_possible and sum(gain_of_line(trial.cover, trial.quantity) for trial in trials) > charge
 
 
 def _take_over(line: Line, trial: Line) -> None:

@@ -124,6 +124,12 @@ def keeping_cost(cover: Cover, ordered: float, more: float) -> float:
     return float(more * yearly_rate * waiting_days / DAYS_A_YEAR + spoiling_cost)
 
 
+def gain_of_line(cover: Cover, quantity: float, line_cost_share: float = 1.0) -> float:
+    """Return the sales that an order saves, less the cost of keeping it and a share of its line's own cost."""
+    line_cost = line_cost_share * cover.shelf.article.item.cells.order_cost
+    return saving(cover, quantity) - (keeping_cost(cover, 0.0, quantity) + line_cost)
+
+
 def waste_cost(cover: Cover, ordered: float, more: float) -> float:
     """Return what is expected to be lost on `more` units beside some that are `ordered`, because they expire."""
     item = cover.shelf.article.item

@@ -52,6 +52,13 @@ def test_the_excess_is_paid_on_delivery_from_the_invoice_that_is_due_first():
     ]
 
 
+def test_free_goods_alone_do_not_make_a_delivery_below_the_least_value():
+    rice = RICE | {"min_delivery_value": 500, "on_hand": 900}
+    crates = rice | {"item": "Crates", "unit_cost": 0, "holding_rate": None, "holding_cost": 2, "on_hand": 0}
+    order = termlot.order([rice, crates], "2027-01-31").orders.iloc[0]
+    assert order["lines"] == 0 and "0.00 is below the least value" in order["reason"]
+
+
 def test_a_delivery_is_filled_up_to_be_free():
     order = termlot.order([FREE], date=DAY).orders.iloc[0]
     assert 3200 <= order["value"] == order["amount"] <= 4400 and order["delivery_cost"] == 0
