@@ -1,3 +1,4 @@
+import contextlib
 import functools
 import gc
 import hashlib
@@ -76,19 +77,26 @@ def cli(monkeypatch):
     return run
 
 
-RESULTS = {}
+@pytest.fixture(scope="session")
+def once(tmp_path_factory, worker_id):
+    """Give a copy of what a pure function gave when any worker of this session first called it with equal arguments."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
 
+    def result(function, *arguments):
+        name = hashlib.sha256(dumps((function, arguments))).hexdigest()
+        if not (shared / name).exists():
+            made = tmp_path_factory.mktemp("once") / name
+            made.write_bytes(dumps(function(*arguments)))
+            with contextlib.suppress(PermissionError):  # on Windows, while another worker reads its own
+                made.replace(shared / name)
+        return pickle.loads((shared / name).read_bytes())
 
-def once(function, *arguments):
-    """A copy of what a pure function gave when this session first called it with equal arguments."""
-    key = hashlib.sha256(dumps((function, arguments))).digest()
-    if key not in RESULTS:
-        RESULTS[key] = dumps(function(*arguments))
-    return pickle.loads(RESULTS[key])
+    return result
 
 
 @pytest.fixture
-def plans_once(monkeypatch):
+def plans_once(monkeypatch, once):
     """Plan equal items once in a session. A morning without a kept plan makes the same plan whatever is in stock.
 
     A batch's result depends only on what would be sent to a worker. This is not for tests that patch the planning,

@@ -103,5 +103,7 @@ def test_docstrings():
     found = [
         m.name for name in names for m in pkgutil.walk_packages(importlib.import_module(name).__path__, name + ".")
     ]
-    results = [doctest.testmod(importlib.import_module(name)) for name in found]
+    docstrings = [each for name in found for each in doctest.DocTestFinder().find(importlib.import_module(name))]
+    # Only those with examples, since each run looks at every file that has been read.
+    results = [doctest.DocTestRunner().run(each) for each in docstrings if each.examples]
     assert sum(each.failed for each in results) == 0 and sum(each.attempted for each in results) > 25

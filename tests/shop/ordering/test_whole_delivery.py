@@ -10,7 +10,7 @@ from pytest import approx
 import termlot
 from termlot.data.purchasing.credit_limit import Debt, Part, paid_within
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*a fill rate of 95%")
+pytestmark = [pytest.mark.usefixtures("plans_once"), pytest.mark.filterwarnings("ignore:.*a fill rate of 95%")]
 
 DAY = "2027-01-11"
 RICE = {"item": "Rice", "supplier": "Mill", "demand": 3650, "unit_cost": 10, "holding_rate": 0.2, "cost_of_money": 0.1}
