@@ -42,7 +42,7 @@ class Outlook:
         self.own = own
         self._events = sorted(event for event in events if event.last >= today)
         self._factor = factor
-        self._raised_from = 1.0  # the share of these sales that the morning's own level gives
+        self._level: float | None = None  # where it is not the morning's own
         self._morning = morning
         self._column = column
         self._daily: list[float] = []
@@ -105,11 +105,11 @@ class Outlook:
         return raised if raised.usual.mean > self.usual.mean else self
 
     def _at_level(self, morning: Morning, other_level: float) -> "Outlook":
-        level = morning.days().parts.level[self._column]
-        times = float(self._raised_from * other_level / level) if level else 1.0
+        level = self._level or morning.days().parts.level[self._column]
+        times = float(other_level / level) if level else 1.0
         raised = Outlook(self.today, self.usual, tuple(self._events), times * self._factor, None, morning, self._column)
         raised.usual = replace(self.usual, mean=times * self.usual.mean, sd=math.sqrt(times) * self.usual.sd)
-        raised._raised_from = self._raised_from / times if times else 1.0
+        raised._level = times * level
         return raised
 
     @property

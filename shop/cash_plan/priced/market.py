@@ -131,6 +131,10 @@ class Market:
 
     def lost_takings(self, bought: Bought) -> Array:
         """Return the flow [item, day] of the sales that a plan loses."""
+        return self.takings(self.shelves.needs - bought.served)
+
+    def takings(self, sales: Array) -> Array:
+        """Return the money [item, day] that some sales bring in, less their tax on the days when that is settled."""
         net = np.zeros((len(self.pinned), self.offers.ledger.day_count))
-        np.put_along_axis(net, self._paid_on, self._price * (self.shelves.needs - bought.served), axis=1)
+        np.put_along_axis(net, self._paid_on, self._price * sales, axis=1)
         return self.offers.ledger.with_tax(net, self._tax * net)

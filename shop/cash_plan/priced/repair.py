@@ -111,12 +111,9 @@ class Repair:
     def _unseen(self, run: Run, flow: Array) -> Array:
         """Return how a run's flow differs from the master's, through rounding, the charges' days and credit limits."""
         market, problem = self._market, self._problem
-        all_lost = Bought(*(np.zeros_like(field) for field in self._answers[0]))
-        all_lost.served[:] = market.shelves.needs - np.array([goods.demand for goods in market.offers.goods])
+        takings = market.takings(np.array([goods.demand for goods in market.offers.goods])).sum(axis=0)
         other_tax = np.pad(problem.account.tax, (0, len(flow) - len(problem.account.tax)))
-        foreseen = (
-            flow - market.lost_takings(all_lost).sum(axis=0) - market.offers.ledger.with_tax(-other_tax, other_tax)
-        )
+        foreseen = flow - takings - market.offers.ledger.with_tax(-other_tax, other_tax)
         days = problem.day_count
         difference = (run.paid + run.tax_paid - run.takings[:days])[:, 0] - foreseen[:days]
         return np.pad(np.append(difference, -difference.sum()), (0, len(flow) - days - 1))
