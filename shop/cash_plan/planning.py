@@ -3,12 +3,14 @@
 import functools
 from collections.abc import Callable, Sequence
 
+from ...data.purchasing.invoice import HALF_A_CENT
 from ...data.text.messages import Notice
 from ...formulations.layer.pyomo_types import Expr
 from ...runners.limits.kinds import SharedLimit
 from ...runners.running import Progress
 from ..ordering.order import Today
 from .drawn import Draws
+from .goods import is_known_exactly
 from .method import Method, Searched
 from .options import CashOptions
 from .priced.method import ByPrices
@@ -36,7 +38,9 @@ class DatedPlan:
         progress = progress or (lambda *_: None)
         self.setting = setting_of(today, options, limits, progress)
         problem = self.setting.problem
-        is_limited = constraints is not None or bool(problem.caps) or problem.spend is not None
+        # Prices keep to the money for today only through the morning's order, which does not hold for such items.
+        is_order_free = any(is_known_exactly(line.article) for line in self.setting.lines.values())
+        is_limited = constraints is not None or bool(problem.caps) or (problem.spend is not None and is_order_free)
         self.method: Method
         # Prices do not see a supplier's credit limit. Only many other items can make up for what it brings forward.
         if is_limited or len(problem.goods) <= (_MANY_ITEMS if problem.credit_limits else FEW_ITEMS):
@@ -61,6 +65,12 @@ class DatedPlan:
     def run(self) -> Run:
         """The plan on the expected sales."""
         return self.searched.run
+
+    @property
+    def cannot_keep_line(self) -> bool:
+        """Whether that is certain. With the money for today given, the prices have not tried every first order."""
+        has_tried_all = self.setting.problem.spend is None or isinstance(self.method, InOneModel)
+        return has_tried_all and self.outset.within.most_missed > HALF_A_CENT
 
     def model(self) -> Expr | Callable[[], Expr]:
         """Return the Pyomo model with the plan loaded; for a plan by prices, the function that builds it."""

@@ -67,8 +67,7 @@ def _about_the_line(plan: DatedPlan, days: pd.DataFrame, spread: Range) -> Itera
     chance = f"the chance of crossing it on some day is {chance_words(spread.chance)}"
     if beyond.max() > HALF_A_CENT:
         first, worst = (short_date(days["date"][place]) for place in ((beyond > HALF_A_CENT).idxmax(), beyond.idxmax()))
-        is_certain = plan.outset.within.most_missed > HALF_A_CENT
-        verdict = "No plan keeps" if is_certain else "No plan was found that keeps"
+        verdict = "No plan keeps" if plan.cannot_keep_line else "No plan was found that keeps"
         since = "" if first == worst else f" It is first crossed on {first}."
         least = f"This one misses it least: by {_money(plan, beyond.max())} on {worst}."
         yield f"{verdict} the credit line of {line}. {least}{since}"

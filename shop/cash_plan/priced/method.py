@@ -15,7 +15,7 @@ from .master import Account
 from .offers import Offers
 from .paths import Bought
 from .paying import choose_ways, schedule_of
-from .repair import Repair
+from .repair import Repair, Whole
 
 
 class ByPrices:
@@ -28,7 +28,10 @@ class ByPrices:
         self._bounds: list[tuple[Pins, Bound]] = []
         self._found: tuple[Bound, Bought] | None = None
 
-    def relax(self, pins: Pins, credit_line: float) -> Relaxed:
+    def relax(self, pins: Pins, credit_line: float) -> Relaxed | None:
+        can_order_today = (self._offers.order_day == 0).any()
+        if self._offers.problem.spend is not None and can_order_today and not pins.packs:
+            return None  # only the morning's order is known to keep to the money for today
         return self._bound(pins).solve(credit_line)[0]
 
     def without_line(self, pins: Pins) -> Schedule:
@@ -41,11 +44,25 @@ class ByPrices:
         self._account.reserve = reserve[: len(self._account.reserve)]
 
     def search(self, pins: Pins) -> Searched:
+        plan, least_cost = self._repair(pins)
+        if pins.may_shrink and self._spends_too_much(self._bound(pins), plan.bought):
+            plan, _ = self._repair(Pins(pins.packs, pins.ways))
+        return Searched(plan.run, max(float(plan.cost - least_cost), 0.0))
+
+    def _repair(self, pins: Pins) -> tuple[Whole, float]:
+        """Return a plan in whole packs, and the cost that no other falls below."""
         bound = self._bound(pins)
         relaxed, priced = bound.solve(self._offers.problem.account.credit_line)
         plan = Repair(bound, self._account, priced, self._progress).best_plan(relaxed.most_missed <= HALF_A_CENT)
         self._found = (bound, plan.bought)
-        return Searched(plan.run, max(float(plan.cost - priced.bound), 0.0))
+        return plan, priced.bound
+
+    def _spends_too_much(self, bound: Bound, bought: Bought) -> bool:
+        """Say whether today's order exceeds the money for it. Less may lose a break or the free delivery."""
+        spend = self._offers.problem.spend
+        today = bought._replace(packs=bought.packs * (self._offers.order_day == 0))
+        charges, _ = bound.deliveries.costs_of(today)
+        return spend is not None and bound.market.list_values(today).sum() + charges.sum() > spend + HALF_A_CENT
 
     def ways_without_line(self) -> Mapping[InvoiceKey, int]:
         assert self._found

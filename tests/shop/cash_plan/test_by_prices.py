@@ -8,7 +8,8 @@ from pytest import approx
 
 import termlot
 
-pytestmark = pytest.mark.usefixtures("plans_once")
+# In one group, only one worker waits for Numba.
+pytestmark = [pytest.mark.usefixtures("plans_once"), pytest.mark.xdist_group("by prices")]
 
 
 @pytest.fixture
@@ -103,6 +104,19 @@ def test_want_of_cash_cuts_a_larger_shops_order_and_raises_no_line(few_items, mo
     usual = termlot.order(items, START).items["order_now"]
     tight = termlot.order(items, START, cash=0, credit_line=0, weeks=2, seconds=3).items["order_now"]
     assert 0 < tight[0] < usual[0] and tight[1] <= usual[1]
+
+
+@pytest.mark.parametrize(("charge", "cash_now"), [(20, 900), (20, 5000), (200, 1150)])
+def test_the_money_for_today_is_kept_also_where_less_would_lose_the_free_delivery(charge, cash_now, monkeypatch):
+    for module in ("planning", "today"):
+        monkeypatch.setattr(f"termlot.shop.cash_plan.{module}.FEW_ITEMS", 0)
+    monkeypatch.setattr("termlot.shop.cash_plan.planning.InOneModel.__init__", None)
+    tea = TEA | {"demand": 7300, "demand_sd": 5, "terms": "90% deposit, balance net 10", "lead_time_days": 3}
+    tea |= {"on_hand": 60, "max_order": 140, "customer_credit_days": 4}
+    tea |= {"delivery_cost": charge, "free_delivery_value": 1400}
+    made = termlot.ahead([tea], START, cash=cash_now, credit_line=0, weeks=2, spend=1400)
+    value = made.orders.query("order_date == @START")["value"].sum()
+    assert 0 < value + charge * (value < 1400) <= 1400 and not made.sentences[1].startswith("No plan keeps")
 
 
 def test_a_shop_of_many_items_begins_with_its_order_and_keeps_its_safety():
