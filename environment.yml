@@ -31,7 +31,7 @@ dependencies:
   - sympy>=1.13
   - threadpoolctl>=3.1
   - tomli-w>=1.0
-  - typer>=0.20
+  - typer>=0.26
   - uvicorn>=0.30
   - xlsxwriter>=3.2
   # For clusters
