@@ -71,21 +71,35 @@ class Draws:
     def _demand(self, article: Article, expected: Array) -> Array:
         """Return one item's sales, [day, run]."""
         items = self._setting.today.items
-        usual = article.outlook.usual
-        weeks = None
         if items.history_of(article.row):
             morning = items.forecaster.on(article.today)
             weeks = morning.sales_of(morning.tracker.records.column_of[article.row]).weeks
-        if weeks is None or not weeks.any():
-            scale = usual.sd**2 / usual.mean
-            name = self._names[article.row] + (items.location_of(article.row) or "")
-            rng = np.random.default_rng(zlib.crc32(name.encode(errors="replace")))
-            return rng.gamma(expected / scale, scale, (len(expected), _RUNS)) if scale else np.tile(expected, _RUNS)
+            if weeks is not None and weeks.any():
+                return self._from_past_weeks(weeks, expected)
+        return self._from_spread(article, expected)
 
+    def _from_spread(self, article: Article, expected: Array) -> Array:
+        """Draw independent days from a gamma distribution, with a seed that is the item's own."""
+        usual = article.outlook.usual
+        scale = usual.sd**2 / usual.mean
+        if not scale:
+            return np.tile(expected, _RUNS)
+        location = self._setting.today.items.location_of(article.row) or ""
+        name = self._names[article.row] + location
+        rng = np.random.default_rng(zlib.crc32(name.encode(errors="replace")))
+        return rng.gamma(expected / scale, scale, (len(expected), _RUNS))
+
+    def _from_past_weeks(self, weeks: Array, expected: Array) -> Array:
+        """Add the errors of some past `weeks` [week, weekday] in a row, and let each run's level be off."""
+        week_count = len(weeks)
         means = weeks.mean(axis=0)
-        past = (self._firsts[self._row] * len(weeks)).astype(int) + self._week_in_row[:, None]
-        errors = (weeks - means)[past % len(weeks), self._weekdays[:, None]]
-        errors *= (expected / np.maximum(means[self._weekdays, None], 1e-9)) ** POWER
-        level = weeks.mean(axis=1)[(self._level_weeks * len(weeks)).astype(int)].mean(axis=0) / means.mean()
-        demand = np.maximum(expected + errors, 0)
-        return demand * level * (expected.sum() / (demand.mean(axis=1).sum() or 1))
+        first_weeks = (self._firsts[self._row] * week_count).astype(int)
+        drawn_weeks = (first_weeks + self._week_in_row[:, None]) % week_count
+        errors = (weeks - means)[drawn_weeks, self._weekdays[:, None]]
+        times_usual = expected / np.maximum(means[self._weekdays, None], 1e-9)
+        demand = np.maximum(expected + errors * times_usual**POWER, 0)
+
+        level_weeks = (self._level_weeks * week_count).astype(int)
+        level = weeks.mean(axis=1)[level_weeks].mean(axis=0) / means.mean()
+        drawn_total = demand.mean(axis=1).sum() or 1  # which the cut at 0 has raised
+        return demand * level * (expected.sum() / drawn_total)

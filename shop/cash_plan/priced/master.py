@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....arrays import Array
+from ....arrays import Array, group_starts
 from ....formulations.dated.model import build_account_model
 from ....formulations.dated.problem import DatedProblem
 from ....solver.linear.highs import Relaxation, solve_whole
@@ -135,4 +135,4 @@ def blocks_of(sizes: Array, most: int) -> Array:
 
 def by_block(blocks: Array, amounts: Array) -> Array:
     """Sum some amounts [member, ...] for each block of `blocks_of`."""
-    return np.add.reduceat(amounts, np.flatnonzero(np.diff(blocks, prepend=-1)))
+    return np.add.reduceat(amounts, group_starts(blocks))

@@ -60,9 +60,11 @@ class ByPrices:
     def _spends_too_much(self, bound: Bound, bought: Bought) -> bool:
         """Say whether today's order exceeds the money for it. Less may lose a break or the free delivery."""
         spend = self._offers.problem.spend
+        if spend is None:
+            return False
         today = bought._replace(packs=bought.packs * (self._offers.order_day == 0))
         charges, _ = bound.deliveries.costs_of(today)
-        return spend is not None and bound.market.list_values(today).sum() + charges.sum() > spend + HALF_A_CENT
+        return bound.market.list_values(today).sum() + charges.sum() > spend + HALF_A_CENT
 
     def ways_without_line(self) -> Mapping[InvoiceKey, int]:
         assert self._found

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ....arrays import Array
+from ....arrays import Array, group_starts
 from ..running import Schedule
 from .market import Market
 from .master import Account, Master, blocks_of
@@ -25,7 +25,7 @@ class _Batches(NamedTuple):
 
     @property
     def first_invoices(self) -> Array:
-        return self.invoices[np.flatnonzero(_begins_run(self.batch))]
+        return self.invoices[group_starts(self.batch)]
 
 
 def choose_ways(

@@ -15,6 +15,7 @@ from ....data.purchasing.invoice import HALF_A_CENT
 from ....runners.running import Progress
 from ..running import Run
 from .bound import CALMING, Bound, Priced
+from .market import Quote
 from .master import Account, Master, blocks_of, by_block
 from .paths import Bought
 from .paying import choose_ways, schedule_of
@@ -50,18 +51,18 @@ class Repair:
         self._blocks = blocks_of(bound.sizes, _BLOCKS)
         self._master = Master(account, self._blocks[-1] + 1)
         self._answers: list[Bought] = []  # with only their costs that are no cash
-        for prices in (priced.prices, *priced.in_use[:_FIRST_ROUNDS]):
-            self._answer(prices)
+        self._answer(self._quote)
+        for prices in priced.in_use[:_FIRST_ROUNDS]:
+            self._answer(market.quote(prices, in_packs=True))
 
-    def _answer(self, prices: Array, packs: Array | None = None) -> None:
-        """Give the master the items' best plans at some prices, or those with some `packs`."""
-        quote = self._market.quote(prices, in_packs=True)
+    def _answer(self, quote: Quote, packs: Array | None = None) -> None:
+        """Give the master the items' best plans at a quote's prices, or those with some `packs`."""
         choices = self._deliveries.choices(self._days)
         if packs is not None:
             choices = choices._replace(shared=choices.shared + np.inf, at_least=packs)
         bought = self._market.buy(quote, choices)
         flows = self._market.flows(quote, bought)
-        self._answers.append(bought._replace(cost=bought.cost - flows @ prices))
+        self._answers.append(bought._replace(cost=bought.cost - flows @ quote.prices))
         costs = by_block(self._blocks, self._answers[-1].cost)
         self._master.add(np.arange(len(costs)), costs, by_block(self._blocks, flows))
 
@@ -89,13 +90,14 @@ class Repair:
     def _choose_orders(self, fixed_flow: Array, credit_line: float, round_count: int) -> Bought:
         self._master.fix(fixed_flow, credit_line)
         for _ in range(round_count):
-            self._answer(CALMING * self._quote.prices + (1 - CALMING) * self._master.solve().prices)
+            prices = CALMING * self._quote.prices + (1 - CALMING) * self._master.solve().prices
+            self._answer(self._market.quote(prices, in_packs=True))
         block_count = self._blocks[-1] + 1
         shares = self._master.solve().shares.reshape(-1, block_count)[:, self._blocks, None]
         so_far = sum(share * answer.packs for share, answer in zip(shares, self._answers, strict=True) if share.any())
         for rounding in _ROUNDINGS:
             whole_so_far = np.floor(np.cumsum(so_far, axis=1) + rounding)
-            self._answer(self._quote.prices, np.diff(whole_so_far, prepend=0))
+            self._answer(self._quote, np.diff(whole_so_far, prepend=0))
         answer_of = (self._master.choose(also_tried=len(_ROUNDINGS)) // block_count)[self._blocks]
         bought = Bought(*(field.copy() for field in self._answers[0]))
         for number in np.unique(answer_of).tolist():
